@@ -1,0 +1,1 @@
+"""The validated data set, and reading it from files."""

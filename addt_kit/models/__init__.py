@@ -1,0 +1,1 @@
+"""The three methods, their intervals and their checks."""

@@ -1,0 +1,1 @@
+"""Test plans, simulation and plan optimisation."""

@@ -1,0 +1,1 @@
+"""Ratings and checklists in the style of UL 746B and IEC 60216."""
