@@ -1,0 +1,66 @@
+"""The Arrhenius line, in which all three methods end."""
+
+import math
+from dataclasses import dataclass
+from typing import Self, TypeVar
+
+import numpy as np
+
+from addt_kit.data.batches import Floats
+
+# The paper's constants. Its published figures rest on them, so they are not 273.15 and 11604.5.
+KELVIN_OFFSET = 273.16
+KELVIN_PER_EV = 11605.0
+KJ_PER_MOL_PER_EV = 96.485
+LN10 = math.log(10)
+
+Number = TypeVar("Number", float, Floats)
+
+
+def reciprocal(celsius: Number) -> Number:
+    """The paper's x: one over the absolute temperature."""
+    return 1 / (celsius + KELVIN_OFFSET)
+
+
+def to_celsius(x: float) -> float:
+    """The temperature whose reciprocal is `x`; infinite where `x` is not positive."""
+    return 1 / x - KELVIN_OFFSET if x > 0 else math.inf
+
+
+@dataclass(frozen=True)
+class ArrheniusLine:
+    """Life against temperature: log10(hours) = beta0 + beta1 / (°C + 273.16)."""
+
+    beta0: float
+    beta1: float
+
+    @classmethod
+    def through(cls, celsius: float, hours: float, activation_ev: float) -> Self:
+        """The line with this activation energy on which life at `celsius` is `hours`."""
+        beta1 = activation_ev * KELVIN_PER_EV / LN10
+        return cls(math.log10(hours) - beta1 * reciprocal(celsius), beta1)
+
+    @classmethod
+    def regress(cls, celsius: Floats, hours: Floats) -> Self:
+        """The least-squares line through a life per oven."""
+        x, y = reciprocal(celsius), np.log10(hours)
+        spread = x - x.mean()
+        beta1 = float(spread @ y / (spread @ spread))
+        return cls(float(y.mean() - beta1 * x.mean()), beta1)
+
+    def hours_at(self, celsius: float) -> float:
+        """The life at a temperature."""
+        exponent = self.beta0 + self.beta1 * reciprocal(celsius)
+        return 10**exponent if exponent < 300 else math.inf
+
+    def celsius_at(self, hours: float) -> float:
+        """The temperature at which life is `hours`; infinite if life is always longer."""
+        return to_celsius((math.log10(hours) - self.beta0) / self.beta1)
+
+    @property
+    def activation_ev(self) -> float:
+        return self.beta1 * LN10 / KELVIN_PER_EV
+
+    @property
+    def activation_kj_per_mol(self) -> float:
+        return self.activation_ev * KJ_PER_MOL_PER_EV
