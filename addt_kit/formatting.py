@@ -1,0 +1,76 @@
+"""Numbers as a reader wants them: a true minus sign, and digits that suit the precision."""
+
+import math
+from collections.abc import Iterable
+
+HOURS_PER_YEAR = 8760.0
+MISSING = "–"
+
+
+def fixed(value: float | None, decimals: int = 1) -> str:
+    if value is None or math.isnan(value):
+        return MISSING
+    if math.isinf(value):
+        return "unbounded"
+    return f"{value:z,.{decimals}f}".replace("-", "−")
+
+
+def decimals_for(value: float, digits: int = 3) -> int:
+    """The decimal places that show `value` to so many significant digits."""
+    if not value or not math.isfinite(value):
+        return 0
+    return max(0, digits - 1 - math.floor(math.log10(abs(value))))
+
+
+def significant(value: float | None, digits: int = 3) -> str:
+    if not value or not math.isfinite(value):
+        return fixed(value, 0)
+    value = float(f"{value:.{digits}g}")
+    if not 1e-5 <= abs(value) < 1e10:
+        return f"{value:.{digits - 1}e}".replace("-", "−")
+    return fixed(value, decimals_for(value, digits))
+
+
+def as_given(value: float) -> str:
+    """A number that the user stated, without trailing zeros."""
+    return f"{value:z,.10g}".replace("-", "−")
+
+
+def degrees(celsius: float | None, decimals: int = 1) -> str:
+    text = fixed(celsius, decimals)
+    return f"{text} °C" if celsius is not None and math.isfinite(celsius) else text
+
+
+def oven(celsius: float) -> str:
+    return f"{as_given(round(celsius, 2))} °C"
+
+
+def span(lower: float, upper: float, unit: str = "°C", *, digits: int | None = None) -> str:
+    """An interval in words. Without `digits`, limits have one decimal place."""
+    low, high = (fixed(v) if digits is None else significant(v, digits) for v in (lower, upper))
+    unit = f" {unit}" if unit else ""
+    if math.isfinite(lower) and math.isfinite(upper):
+        return f"{low} to {high}{unit}"
+    if math.isfinite(lower):
+        return f"{low}{unit} to unbounded"
+    return f"unbounded to {high}{unit}" if math.isfinite(upper) else "unbounded"
+
+
+def percent(fraction: float) -> str:
+    return f"{100 * fraction:.4g} %"
+
+
+def p_value(p: float) -> str:
+    return "p < 0.001" if p < 0.001 else f"p = {p:.{3 if p < 0.1 else 2}f}"
+
+
+def counted(count: int, noun: str, plural: str = "") -> str:
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
+def listed(items: Iterable[str], word: str = "and", *, most: int = 12) -> str:
+    """'a, b and c'; a long list is cut short and says by how much."""
+    names = list(items)
+    if len(names) > most:
+        names[most - 1 :] = [f"{len(names) - most + 1:,} more"]
+    return f"{', '.join(names[:-1])} {word} {names[-1]}" if len(names) > 1 else "".join(names)

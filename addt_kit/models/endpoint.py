@@ -1,0 +1,52 @@
+"""The end point: the value of the property at which life is over."""
+
+import math
+from dataclasses import dataclass
+from typing import Self
+
+from addt_kit.errors import InputError
+from addt_kit.formatting import as_given, percent
+
+DEFAULT_RETENTION = 0.5
+DEFAULT_TARGET_HOURS = 100_000.0
+
+
+@dataclass(frozen=True)
+class EndPoint:
+    """A fraction retained, or an absolute limit. A stated baseline makes the fraction absolute."""
+
+    retention: float | None
+    limit: float | None
+
+    @classmethod
+    def define(cls, retention: float | None, limit: float | None, baseline: float | None) -> Self:
+        if limit is not None:
+            if retention is not None:
+                raise InputError("Give --retention or --limit, not both: each sets the end point.")
+            if not math.isfinite(limit):
+                raise InputError("--limit must be a number in the response's unit, such as 40.")
+            return cls(None, float(limit))
+        retention = DEFAULT_RETENTION if retention is None else retention
+        if not 0 < retention < 1:
+            raise InputError(
+                f"The retention is the fraction of the initial value that is kept, between 0 and "
+                f"1, such as 0.5; got {retention:g}."
+            )
+        return cls(retention, None if baseline is None else retention * baseline)
+
+    @property
+    def share(self) -> float:
+        """How much the end point moves when the initial value moves by one."""
+        return self.retention if self.limit is None and self.retention else 0.0
+
+    def level(self, initial: float) -> float:
+        """The end point in the response's unit."""
+        return self.share * initial if self.limit is None else self.limit
+
+    def describe(self, unit: str = "") -> str:
+        absolute = f"{as_given(self.limit or 0)} {unit}".strip()
+        if self.retention is None:
+            return f"a limit of {absolute}"
+        if self.limit is None:
+            return f"{percent(self.retention)} of the initial value"
+        return f"{percent(self.retention)} of the stated baseline ({absolute})"

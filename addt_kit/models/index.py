@@ -1,0 +1,253 @@
+"""What every fit can be asked, and the thermal index that it answers with."""
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, ClassVar, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from addt_kit.data.batches import Floats
+from addt_kit.data.dataset import ABSOLUTE_ZERO_CELSIUS, AgeingData
+from addt_kit.errors import InputError, NoIndexError
+from addt_kit.formatting import as_given, degrees, listed
+from addt_kit.models import trend
+from addt_kit.models.arrhenius import KELVIN_PER_EV, LN10, ArrheniusLine, reciprocal
+from addt_kit.models.endpoint import DEFAULT_TARGET_HOURS, EndPoint
+from addt_kit.models.intervals import (
+    DEFAULT_RESAMPLES,
+    Interval,
+    LineUncertainty,
+    Rng,
+    Wald,
+    checked_level,
+)
+
+NOT_ACCELERATED = (
+    "Life does not shorten as the temperature rises, so the Arrhenius line cannot be "
+    "extrapolated. Check the oven temperatures in the data."
+)
+ALREADY_PAST = (
+    "The unaged material is already past the end point. Check --limit or --baseline, and their "
+    "unit."
+)
+
+
+def require_change(direction: int, end: EndPoint) -> None:
+    """Refuse data in which the property does not move towards the end point."""
+    if direction == trend.FLAT:
+        raise NoIndexError(
+            "The data show no degradation: the property does not change with ageing beyond its "
+            "scatter. Age the specimens for longer or at higher temperatures."
+        )
+    if direction == trend.RISING and end.retention is not None:
+        raise NoIndexError(
+            "The data show no degradation towards a retention: the property rises with ageing. "
+            "If a rise is the failure, give its end point with --limit."
+        )
+
+
+def measured_only(data: AgeingData) -> AgeingData:
+    """The data without censored specimens, for the methods that cannot use them."""
+    try:
+        return data.select(~data.censored) if data.censored.any() else data
+    except InputError:
+        raise NoIndexError(
+            "Without the censored specimens fewer than two ovens remain. Use the parametric method."
+        ) from None
+
+
+def checked_hours(hours: float, name: str = "--target-hours") -> float:
+    if not 0 < hours < math.inf:
+        raise InputError(f"{name} must be a time above zero, in hours; got {hours:g}.")
+    return float(hours)
+
+
+def checked_celsius(celsius: float) -> float:
+    if not ABSOLUTE_ZERO_CELSIUS < celsius < math.inf:
+        raise InputError(f"A temperature in °C must be above absolute zero; got {celsius:g}.")
+    return float(celsius)
+
+
+def _power_of_ten(exponent: float) -> float:
+    return 10**exponent if exponent < 300 else math.inf
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Fit(ABC):
+    """One method fitted to one data set. Asking for another end point refits nothing."""
+
+    method: ClassVar[str]
+    data: AgeingData  # the specimens that the method used
+
+    def thermal_index(
+        self,
+        retention: float | None = None,
+        target_hours: float = DEFAULT_TARGET_HOURS,
+        *,
+        limit: float | None = None,
+    ) -> "ThermalIndex":
+        """The temperature at which the property reaches its end point after `target_hours`.
+
+        The end point is `retention`, the fraction of the initial value that is kept (0.5 unless
+        given), or an absolute `limit`. Raises NoIndexError, with the reason, if there is none.
+        """
+        end = EndPoint.define(retention, limit, self.data.baseline)
+        target_hours = checked_hours(target_hours)
+        require_change(self.direction, end)
+        line = self.line(end)
+        if not line.beta1 > 0:
+            raise NoIndexError(NOT_ACCELERATED)
+        if math.isinf(line.celsius_at(target_hours)):
+            raise NoIndexError(
+                f"The fitted life exceeds {as_given(target_hours)} h at every temperature. "
+                "Check the target time, or age the specimens until they degrade further."
+            )
+        return ThermalIndex(self, end, target_hours, line)
+
+    def predict(self, celsius: ArrayLike, hours: ArrayLike) -> Any:
+        """The property after `hours` at `celsius`: a float, or an array if either is one."""
+        oven, time = np.broadcast_arrays(np.asarray(celsius, float), np.asarray(hours, float))
+        if not (np.isfinite(time) & (time >= 0)).all():
+            raise InputError("Ageing times must be numbers of hours, zero or more.")
+        for extreme in (np.min, np.max):
+            checked_celsius(extreme(oven[time > 0], initial=0))
+        values = self._values(oven.ravel(), time.ravel()).reshape(time.shape)
+        return values if values.ndim else float(values)
+
+    @cached_property
+    def direction(self) -> int:
+        """−1 if the property falls with ageing, 1 if it rises, 0 if neither is clear."""
+        return trend.direction(self.data.batches)
+
+    def lives(self, end: EndPoint) -> dict[float, float]:
+        """Hours to the end point in each oven."""
+        line = self.line(end)
+        return {oven: line.hours_at(oven) for oven in self.data.ovens.tolist()}
+
+    def _checked_interval(self, method: str | None, offered: tuple[str, ...]) -> str:
+        if method is not None and method not in offered:
+            choices = listed(map(repr, offered), "or")
+            raise InputError(f"The {self.method} interval is {choices}; got {method!r}.")
+        return method or offered[0]
+
+    @property
+    @abstractmethod
+    def initial(self) -> float:
+        """The property before ageing, as this method sees it."""
+
+    @abstractmethod
+    def line(self, end: EndPoint) -> ArrheniusLine: ...
+
+    @abstractmethod
+    def uncertainty(
+        self, end: EndPoint, method: str | None, rng: Rng, resamples: int
+    ) -> LineUncertainty: ...
+
+    @abstractmethod
+    def _values(self, celsius: Floats, hours: Floats) -> Floats: ...
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ThermalIndex:
+    """A fit's answer for one end point and target time.
+
+    Every interval takes `method`, `rng` and `resamples`. The parametric fit offers "f-profile"
+    (its default), "likelihood-ratio", "wald" and "bootstrap"; the other fits have one each.
+    """
+
+    fit: Fit
+    end_point: EndPoint
+    target_hours: float
+    line: ArrheniusLine
+    _known: dict[object, LineUncertainty] = field(default_factory=dict)
+
+    def __repr__(self) -> str:
+        end = self.end_point.describe(self.fit.data.response_unit)
+        return (
+            f"Thermal index {degrees(self.celsius)} at {as_given(self.target_hours)} h "
+            f"({self.method} method; end point {end})"
+        )
+
+    @property
+    def celsius(self) -> float:
+        return self.line.celsius_at(self.target_hours)
+
+    @property
+    def method(self) -> str:
+        return self.fit.method
+
+    @property
+    def threshold(self) -> float:
+        """The end point in the response's unit."""
+        return self.end_point.level(self.fit.initial)
+
+    @property
+    def lives(self) -> dict[float, float]:
+        """Hours to the end point, by oven temperature."""
+        return self.fit.lives(self.end_point)
+
+    @property
+    def standard_error(self) -> float:
+        """The Wald standard error in °C. Only the parametric fit has one."""
+        wald = self.uncertainty("wald")
+        assert isinstance(wald, Wald)
+        return wald.standard_error(self.target_hours)
+
+    def at(self, target_hours: float) -> Self:
+        """The same line, read at another target time."""
+        return replace(self, target_hours=checked_hours(target_hours))
+
+    def life(self, celsius: float) -> float:
+        """Hours to the end point at a service temperature."""
+        return self.line.hours_at(checked_celsius(celsius))
+
+    def uncertainty(
+        self, method: str | None = None, rng: Rng = 0, resamples: int = DEFAULT_RESAMPLES
+    ) -> LineUncertainty:
+        key = (method, rng, resamples)
+        if not isinstance(rng, int) or key not in self._known:
+            self._known[key] = self.fit.uncertainty(self.end_point, method, rng, resamples)
+        return self._known[key]
+
+    def confidence_interval(
+        self,
+        level: float = 0.95,
+        *,
+        method: str | None = None,
+        rng: Rng = 0,
+        resamples: int = DEFAULT_RESAMPLES,
+    ) -> Interval:
+        """Two-sided limits for the index, in °C."""
+        checked_level(level)
+        return self.uncertainty(method, rng, resamples).index(self.target_hours, level)
+
+    def lower_limit(self, level: float = 0.95, **how: Any) -> float:
+        """The temperature that the index exceeds with this one-sided confidence."""
+        if not 0.5 < level < 1:
+            raise InputError(f"A one-sided level lies between 0.5 and 1; got {level:g}.")
+        return self.confidence_interval(2 * level - 1, **how).lower
+
+    def life_interval(self, celsius: float, level: float = 0.95, **how: Any) -> Interval:
+        """The life at a service temperature, in hours."""
+        found = self.uncertainty(**how).log_life(checked_celsius(celsius), checked_level(level))
+        return found.transformed(_power_of_ten)
+
+    def activation_energy_ev(self, level: float = 0.95, **how: Any) -> Interval:
+        slope = self.uncertainty(**how).slope(checked_level(level))
+        return slope.transformed(lambda beta1: beta1 * LN10 / KELVIN_PER_EV)
+
+    def activation_energy_kj_per_mol(self, level: float = 0.95, **how: Any) -> Interval:
+        slope = self.uncertainty(**how).slope(checked_level(level))
+        return slope.transformed(lambda beta1: ArrheniusLine(0, beta1).activation_kj_per_mol)
+
+    def acceleration_factor(
+        self, oven_celsius: float, service_celsius: float, level: float = 0.95, **how: Any
+    ) -> Interval:
+        """How many hours of service one hour in the oven stands for."""
+        service, oven = (reciprocal(checked_celsius(c)) for c in (service_celsius, oven_celsius))
+        slope = self.uncertainty(**how).slope(checked_level(level))
+        gap = service - oven
+        return slope.transformed(lambda beta1: _power_of_ten(beta1 * gap) if gap else 1.0)

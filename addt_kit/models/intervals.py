@@ -1,0 +1,236 @@
+"""Intervals, and the ways in which an Arrhenius line's uncertainty can be stated."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from typing import Protocol, Self
+
+import numpy as np
+from scipy.optimize import brentq
+from scipy.special import fdtri, ndtri
+
+from addt_kit.data.batches import Floats
+from addt_kit.errors import InputError
+from addt_kit.formatting import percent, significant, span
+from addt_kit.models.arrhenius import KELVIN_OFFSET, ArrheniusLine, reciprocal, to_celsius
+
+Rng = int | np.random.Generator | None
+Limits = tuple[float, float]
+
+DEFAULT_RESAMPLES = 2000
+_COLDEST_X = 1 / 20  # a limit below 20 K counts as unbounded
+_LOG10_HOURS_RANGE = (-12.0, 30.0)
+
+
+@dataclass(frozen=True, repr=False)
+class Interval:
+    """An estimate with two-sided limits. A limit that the data do not bound is infinite."""
+
+    estimate: float
+    lower: float
+    upper: float
+    level: float
+    method: str
+    note: str = ""
+    failed: int = 0  # resamples that gave no answer
+    monte_carlo_error: float = 0.0  # standard error of a resampled limit
+
+    def __iter__(self) -> Iterator[float]:
+        return iter((self.lower, self.upper))
+
+    def __repr__(self) -> str:
+        limits = span(self.lower, self.upper, "", digits=4)
+        text = f"{significant(self.estimate, 4)} ({percent(self.level)} {self.method}: {limits})"
+        return f"{text}. {self.note}" if self.note else text
+
+    @property
+    def width(self) -> float:
+        return self.upper - self.lower
+
+    def transformed(self, monotone: Callable[[float], float]) -> Self:
+        lower, upper = sorted((monotone(self.lower), monotone(self.upper)))
+        estimate = monotone(self.estimate)
+        error = abs(monotone(self.estimate + self.monte_carlo_error) - estimate)
+        error = error if math.isfinite(error) else 0.0
+        return replace(self, estimate=estimate, lower=lower, upper=upper, monte_carlo_error=error)
+
+
+class LineUncertainty(Protocol):
+    def index(self, hours: float, level: float) -> Interval:
+        """For the temperature at which life is `hours`."""
+
+    def log_life(self, celsius: float, level: float) -> Interval:
+        """For log10 of the life at a temperature."""
+
+    def slope(self, level: float) -> Interval:
+        """For beta1."""
+
+
+def checked_level(level: float) -> float:
+    if not 0 < level < 1:
+        raise InputError(f"A confidence level lies between 0 and 1, such as 0.95; got {level:g}.")
+    return level
+
+
+def f_cutoff(level: float, freedom: float) -> float:
+    return float(fdtri(1, freedom, level))
+
+
+def indices_of(lines: Floats, hours: float | Floats) -> Floats:
+    """The index of each (beta0, beta1) row. A line that does not fall with heat gives ±∞."""
+    beta0, beta1 = lines.T
+    with np.errstate(divide="ignore", invalid="ignore"):
+        kelvin = beta1 / (np.log10(hours) - beta0)
+    never_lasts = np.log10(hours) > beta0
+    return np.where(~never_lasts, np.inf, np.where(beta1 > 0, kelvin - KELVIN_OFFSET, -np.inf))
+
+
+Statistic = Callable[[float], float]
+
+
+def profile_limit(
+    statistic: Statistic, estimate: float, step: float, edge: float, cutoff: float
+) -> float:
+    """Walk from `estimate` towards `edge` until `statistic` passes `cutoff`.
+
+    The square root of such a statistic is nearly linear, which sets the stride.
+    """
+    known = {estimate: -math.sqrt(cutoff)}
+
+    def excess(value: float) -> float:
+        if value not in known:
+            known[value] = math.sqrt(max(statistic(value), 0)) - math.sqrt(cutoff)
+        return known[value]
+
+    inside, reach = estimate, edge - estimate
+    while True:
+        trial = edge if step >= abs(reach) else estimate + math.copysign(step, reach)
+        if not excess(trial) <= 0:
+            return brentq(excess, inside, trial, xtol=step * 1e-5)
+        if trial == edge:
+            return math.copysign(math.inf, reach)
+        progress = 1 + excess(trial) / math.sqrt(cutoff)
+        inside, step = trial, step * max(1.2, 1.05 / max(progress, 0.25))
+
+
+@dataclass(frozen=True)
+class Profiled:
+    """Every value that a test does not reject.
+
+    `through` and `sloped` each make a fresh test, which may remember its last solution.
+    """
+
+    line: ArrheniusLine
+    through: Callable[[], Callable[[float, float], float]]  # of (x, log10 hours)
+    sloped: Callable[[], Statistic]
+    cutoff: Callable[[float], float]
+    method: str
+    note: str = ""
+
+    def _interval(
+        self,
+        test: Callable[[], Statistic],
+        estimate: float,
+        step: float,
+        edges: Limits,
+        level: float,
+    ) -> Interval:
+        edges = (min(edges[0], estimate - step), max(edges[1], estimate + step))
+        cutoff = self.cutoff(level)
+        lower, upper = (profile_limit(test(), estimate, step, edge, cutoff) for edge in edges)
+        return Interval(estimate, lower, upper, level, self.method, self.note)
+
+    def index(self, hours: float, level: float) -> Interval:
+        def test() -> Statistic:
+            through = self.through()
+            return lambda x: through(x, math.log10(hours))
+
+        x = reciprocal(self.line.celsius_at(hours))
+        found = self._interval(test, x, x / 200, (0, _COLDEST_X), level)
+        return found.transformed(lambda x: -math.inf if x == math.inf else to_celsius(x))
+
+    def log_life(self, celsius: float, level: float) -> Interval:
+        def test() -> Statistic:
+            through = self.through()
+            return lambda log_hours: through(reciprocal(celsius), log_hours)
+
+        estimate = self.line.beta0 + self.line.beta1 * reciprocal(celsius)
+        return self._interval(test, estimate, 0.03, _LOG10_HOURS_RANGE, level)
+
+    def slope(self, level: float) -> Interval:
+        return self._interval(self.sloped, self.line.beta1, 150, (-5e4, 1e5), level)
+
+
+@dataclass(frozen=True, eq=False)
+class Wald:
+    """The estimate plus and minus a multiple of its standard error."""
+
+    line: ArrheniusLine
+    covariance: Floats  # of (beta0, beta1); NaN where the likelihood has no proper peak
+
+    def _error(self, gradient: Floats) -> float:
+        variance = float(gradient @ self.covariance @ gradient)
+        return math.sqrt(variance) if variance >= 0 else math.inf
+
+    def _interval(self, estimate: float, error: float, level: float) -> Interval:
+        margin = float(ndtri((1 + level) / 2)) * error
+        return Interval(estimate, estimate - margin, estimate + margin, level, "Wald")
+
+    def standard_error(self, hours: float) -> float:
+        x = reciprocal(self.line.celsius_at(hours))
+        return self._error(np.array([1, x]) / (self.line.beta1 * x**2))
+
+    def index(self, hours: float, level: float) -> Interval:
+        return self._interval(self.line.celsius_at(hours), self.standard_error(hours), level)
+
+    def log_life(self, celsius: float, level: float) -> Interval:
+        x = reciprocal(celsius)
+        estimate = self.line.beta0 + self.line.beta1 * x
+        return self._interval(estimate, self._error(np.array([1, x])), level)
+
+    def slope(self, level: float) -> Interval:
+        return self._interval(self.line.beta1, self._error(np.array([0.0, 1.0])), level)
+
+
+def percentile_interval(estimate: float, draws: Floats, level: float, method: str) -> Interval:
+    """From resampled values, of which failed ones are NaN: they are counted, and said."""
+    kept = np.sort(draws[~np.isnan(draws)])
+    failed = len(draws) - len(kept)
+    note = f"{failed:,} of {len(draws):,} resamples gave no answer" if failed else ""
+    if len(kept) * (1 - level) < 2 or failed > len(kept):
+        note = f"{note or 'The resamples are too few'}, so no limits are given."
+        return Interval(estimate, -math.inf, math.inf, level, method, note, failed)
+    tail = (1 - level) / 2
+    wobble = math.sqrt(tail * (1 - tail) / len(kept))
+    shares = np.add.outer([tail, 1 - tail], [-wobble, 0, wobble]).clip(0, 1)
+    lows, highs = np.quantile(kept, shares, method="nearest").tolist()
+    errors = [(side[2] - side[0]) / 2 for side in (lows, highs)]
+    error = max(filter(math.isfinite, errors), default=0.0)
+    note = note and f"{note}; the limits come from the rest."
+    return Interval(estimate, lows[1], highs[1], level, method, note, failed, error)
+
+
+@dataclass(frozen=True, eq=False)
+class ManyLines:
+    """Limits that `summarise` reads off a set of (beta0, beta1) rows."""
+
+    line: ArrheniusLine
+    lines: Callable[[float], Floats]  # given the confidence level; a failed row is NaN
+    summarise: Callable[[float, Floats, float], Interval]  # of (estimate, values, level)
+
+    @classmethod
+    def resampled(cls, line: ArrheniusLine, draws: Floats, method: str) -> Self:
+        return cls(line, lambda _: draws, lambda *found: percentile_interval(*found, method))
+
+    def index(self, hours: float, level: float) -> Interval:
+        lines = self.lines(level)
+        values = np.where(np.isnan(lines[:, 0]), np.nan, indices_of(lines, hours))
+        return self.summarise(self.line.celsius_at(hours), values, level)
+
+    def log_life(self, celsius: float, level: float) -> Interval:
+        at = np.array([1, reciprocal(celsius)])
+        estimate = float(at @ [self.line.beta0, self.line.beta1])
+        return self.summarise(estimate, (self.lines(level) * at).sum(1), level)
+
+    def slope(self, level: float) -> Interval:
+        return self.summarise(self.line.beta1, self.lines(level)[:, 1], level)

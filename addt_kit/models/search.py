@@ -1,0 +1,124 @@
+"""Maximum likelihood for a parametric curve, when no specimen is censored."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Protocol, Self
+
+import numpy as np
+from scipy.optimize import leastsq
+
+from addt_kit.data.batches import Floats
+from addt_kit.models.curve import Conditions, Curve, Hold, Unknowns
+from addt_kit.models.likelihood import BatchLikelihood
+
+_MAX_ROUNDS = 60
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    theta: Floats
+    sigma: float
+    rho: float
+    loglik: float
+    converged: bool
+
+
+class Search(Protocol):
+    @property
+    def curve(self) -> Curve: ...
+    @property
+    def at(self) -> Conditions: ...
+    @property
+    def likelihood(self) -> BatchLikelihood: ...
+
+    def loglik(self, theta: Floats, sigma: float, rho: float) -> float: ...
+
+    def maximise(self, start: Estimate, hold: Hold = None) -> Estimate: ...
+
+    def resampled(self, truth: Estimate, rng: np.random.Generator) -> Self:
+        """The same search on a study drawn from `truth`, batch effects and all."""
+
+
+@dataclass(frozen=True, eq=False)
+class BatchSearch:
+    """Alternates weighted least squares on the batch means with the best ρ."""
+
+    curve: Curve
+    at: Conditions
+    likelihood: BatchLikelihood
+
+    def residual(self, theta: Floats) -> Floats:
+        return self.likelihood.mean - self.curve.mean(theta, self.at)
+
+    def loglik(self, theta: Floats, sigma: float, rho: float) -> float:
+        return self.likelihood.loglik(self.residual(theta), rho, sigma)
+
+    def least_squares(self, start: Floats, rho: float, hold: Hold = None) -> tuple[Floats, bool]:
+        """The best θ at a given ρ, and whether the search converged."""
+        unknowns = Unknowns(self.curve, start, hold, self.at)
+        root = np.sqrt(self.likelihood.weights(rho))
+        with np.errstate(all="ignore"):  # a trial step may overflow; it is then rejected
+            values, *_, status = leastsq(
+                lambda values: -root * self.residual(unknowns.theta(values)),
+                unknowns.start,
+                Dfun=lambda values: root * unknowns.gradient(unknowns.theta(values), self.at),
+                col_deriv=True,
+                full_output=True,
+                ftol=1e-11,
+                xtol=1e-11,
+                factor=1.0,
+                maxfev=400,
+            )
+        if not np.isfinite(values).all():
+            return unknowns.theta(unknowns.start), False
+        return unknowns.theta(values), status != 5  # 5: out of evaluations
+
+    def maximise(self, start: Estimate, hold: Hold = None) -> Estimate:
+        theta, rho = start.theta, start.rho
+        for _ in range(_MAX_ROUNDS):
+            theta, converged = self.least_squares(theta, rho, hold)
+            residual = self.residual(theta)
+            previous, rho = rho, self.likelihood.best_rho(residual)
+            if abs(rho - previous) < 1e-6:
+                break
+        else:
+            converged = False
+        sigma, loglik = self.likelihood.sigma(residual, rho), self.likelihood.loglik(residual, rho)
+        return Estimate(theta, sigma, rho, loglik, converged)
+
+    def starts(self, count: int) -> list[Estimate]:
+        """The best few points of a grid over η, activation energy and γ. α and the floor enter
+        linearly, so each point has its best ones."""
+        coolness, log_hours = self.at
+        aged, path = log_hours > log_hours.max() - 1e6, self.curve.path
+        energy = np.array([0.3, 0.8, 1.5, 2.5, 4, 6, 9])[:, None, None] / np.ptp(coolness[aged])
+        shape = np.array([path.shape] if path.shape else [0.4, 1, 2.5])[:, None, None, None]
+        scaled = log_hours - energy * coolness
+        first, last = scaled[..., aged].min(-1, keepdims=True), scaled.max(-1, keepdims=True)
+        scale = first - 1 + np.linspace(0, 1, 12)[:, None] * (last - first + 1 + 3 / shape)
+        remaining = path.remaining(shape * (scaled - scale)).reshape(-1, len(coolness))
+
+        mean, weight = self.likelihood.mean, self.likelihood.size
+        if self.curve.lognormal:
+            mean = np.exp(mean)
+            weight = weight / (mean + 0.1 * mean.max()) ** 2
+        weight = weight / weight.sum()
+        level = float(weight @ mean) if path.has_floor else 0.0
+        middle = remaining @ weight if path.has_floor else np.zeros(len(remaining))
+        remaining = remaining - middle[:, None]
+        overlap, size = remaining @ (weight * (mean - level)), remaining**2 @ weight + 1e-12
+        drop = overlap / size
+        floor = level - drop * middle
+        grid = [part.ravel() for part in np.broadcast_arrays(scale, energy, np.log(shape))]
+        points = np.array([floor + drop, floor, *grid]).T[np.argsort(-drop * overlap)[:count]]
+        if self.curve.lognormal and path.has_floor:
+            points[:, :2] = np.maximum(points[:, :2], mean.min() / 2)
+        return [Estimate(theta, math.nan, 0.0, -math.inf, False) for theta in points]
+
+    def resampled(self, truth: Estimate, rng: np.random.Generator) -> Self:
+        old = self.likelihood
+        spread = truth.sigma / np.sqrt(old.weights(truth.rho))
+        mean = rng.normal(self.curve.mean(truth.theta, self.at), spread)
+        spare = old.specimens - len(mean)
+        within = truth.sigma**2 * (1 - truth.rho) * rng.chisquare(spare) if spare else 0.0
+        return replace(self, likelihood=replace(old, mean=mean, within=within))

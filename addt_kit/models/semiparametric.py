@@ -1,0 +1,189 @@
+"""The semiparametric method: Arrhenius acceleration of a path that need only be monotone."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cache
+from typing import ClassVar
+
+import numpy as np
+
+from addt_kit.data.batches import Floats
+from addt_kit.data.dataset import AgeingData
+from addt_kit.errors import InputError, NoIndexError
+from addt_kit.formatting import counted, fixed, significant
+from addt_kit.models import trend
+from addt_kit.models.arrhenius import KELVIN_PER_EV, LN10, ArrheniusLine, reciprocal
+from addt_kit.models.endpoint import EndPoint
+from addt_kit.models.index import ALREADY_PAST, NOT_ACCELERATED, Fit, measured_only
+from addt_kit.models.intervals import Interval, LineUncertainty, ManyLines, Rng
+from addt_kit.models.knot_search import ENERGY_RANGE_EV, MIN_BATCHES, Candidate, search_knots
+from addt_kit.models.likelihood import BatchLikelihood
+from addt_kit.models.spline import SplineProblem
+from addt_kit.models.spline_region import plausible_lines
+
+_CLOSE_AIC = 2.0
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class SemiparametricFit(Fit):
+    method: ClassVar[str] = "semiparametric"
+    errors: str
+    problem: SplineProblem
+    chosen: Candidate
+    tried: list[Candidate]
+
+    def __repr__(self) -> str:
+        return (
+            f"Semiparametric fit of {self.data.name}: degree {self.degree}, "
+            f"{counted(len(self.knots), 'knot')}, {fixed(self.chosen.spline.energy, 3)} eV, "
+            f"sigma {significant(self.sigma, 4)}, rho {fixed(self.rho, 2)}; AIC {fixed(self.aic)}"
+        )
+
+    @property
+    def degree(self) -> int:
+        return self.chosen.spline.layout.degree
+
+    @property
+    def knots(self) -> tuple[float, ...]:
+        """Interior knots, in hours at the hottest oven."""
+        return self.chosen.spline.knots
+
+    @property
+    def coefficients(self) -> Floats:
+        """B-spline coefficients; of the log response under log-normal errors."""
+        return self._sign * self.chosen.spline.coefficients
+
+    @property
+    def params(self) -> dict[str, float]:
+        """beta is the activation energy over Boltzmann's constant, in kelvin. alpha, sigma and
+        rho are as in the parametric fit."""
+        beta = self.chosen.spline.energy * KELVIN_PER_EV
+        return {"alpha": self.initial, "beta": beta, "sigma": self.sigma, "rho": self.rho}
+
+    @property
+    def initial(self) -> float:
+        return float(self.along(np.zeros(1))[0])
+
+    @property
+    def sigma(self) -> float:
+        return self.problem.likelihood.sigma(self.chosen.spline.residual, self.rho)
+
+    @property
+    def rho(self) -> float:
+        return self.chosen.rho
+
+    @property
+    def loglik(self) -> float:
+        return self.chosen.loglik
+
+    @property
+    def parameter_count(self) -> int:
+        return self.chosen.parameter_count
+
+    @property
+    def aic(self) -> float:
+        return self.chosen.aic
+
+    @property
+    def _sign(self) -> int:
+        return -1 if self.direction == trend.RISING else 1
+
+    def scaled_hours(self, celsius: Floats, hours: Floats) -> Floats:
+        """The time in the hottest oven that ages as much."""
+        coolness = _coolness(celsius, hours, self.data)
+        return hours * np.exp(-self.chosen.spline.energy * coolness)
+
+    def along(self, scaled_hours: Floats) -> Floats:
+        """The path at these scaled times; NaN beyond the data."""
+        spline = self.chosen.spline
+        values = self._sign * spline(np.minimum(scaled_hours, spline.end))
+        values[scaled_hours > spline.end * (1 + 1e-9)] = np.nan
+        return np.exp(values) if self.errors == "lognormal" else values
+
+    def _values(self, celsius: Floats, hours: Floats) -> Floats:
+        values = self.along(self.scaled_hours(celsius, hours))
+        if np.isnan(values).any():
+            raise InputError(
+                "That is more ageing than any specimen had, and a spline does not extrapolate. "
+                "Use the parametric fit."
+            )
+        return values
+
+    def _constraint(self, end: EndPoint) -> tuple[float, float]:
+        """(share, offset): the spline is at the end point at share × its start + offset."""
+        if self.errors == "normal":
+            return end.share, self._sign * end.level(0.0)
+        if end.limit is None:
+            return 1.0, math.log(end.share)
+        return 0.0, self._sign * (math.log(end.limit) if end.limit > 0 else -math.inf)
+
+    def _lines(self, energy: Floats, log_life: Floats) -> Floats:
+        slope = energy * KELVIN_PER_EV
+        intercept = log_life - slope * reciprocal(float(self.data.ovens[-1]))
+        return np.column_stack([intercept, slope]) / LN10
+
+    def line(self, end: EndPoint) -> ArrheniusLine:
+        spline, (share, offset) = self.chosen.spline, self._constraint(end)
+        level = share * float(spline(0.0)) + offset
+        if level >= spline(0.0):
+            raise NoIndexError(ALREADY_PAST)
+        life = spline.crossing(level)
+        if life is None:
+            raise NoIndexError(
+                f"The spline reaches {significant(self.along(np.array([spline.end]))[0])} within "
+                f"the data, short of the end point at {significant(end.level(self.initial))}, and "
+                "a spline does not extrapolate. Continue ageing."
+            )
+        if spline.energy <= ENERGY_RANGE_EV[0] * 1.01:
+            raise NoIndexError(NOT_ACCELERATED)
+        if spline.energy >= ENERGY_RANGE_EV[1] * 0.99:
+            raise NoIndexError(
+                f"The activation energy runs to the search's limit of {ENERGY_RANGE_EV[1]:g} eV, "
+                "so the data do not determine it. Age the cooler ovens for longer."
+            )
+        return ArrheniusLine(*self._lines(np.array(spline.energy), np.log(life))[0].tolist())
+
+    def uncertainty(
+        self, end: EndPoint, method: str | None, rng: Rng, resamples: int
+    ) -> LineUncertainty:
+        self._checked_interval(method, ("f-profile",))
+        reach = min(candidate.aic for candidate in self.tried) + _CLOSE_AIC
+        rivals = [self.chosen, *(candidate for candidate in self.tried if candidate.aic <= reach)]
+
+        @cache
+        def lines(level: float) -> Floats:
+            constraint = self._constraint(end)
+            edges = [plausible_lines(self.problem, each, *constraint, level) for each in rivals]
+            return self._lines(*np.vstack(edges).T)
+
+        def extremes(estimate: float, values: Floats, level: float) -> Interval:
+            lower, upper = float(values.min(initial=estimate)), float(values.max(initial=estimate))
+            return Interval(estimate, lower, upper, level, "F profile over knot sets")
+
+        return ManyLines(self.line(end), lines, extremes)
+
+
+def _coolness(celsius: Floats, hours: Floats, data: AgeingData) -> Floats:
+    hottest = reciprocal(float(data.ovens[-1]))
+    return np.where(hours > 0, reciprocal(celsius) - hottest, 0) * KELVIN_PER_EV
+
+
+def fit_semiparametric(
+    data: AgeingData, *, errors: str = "normal", independent: bool = False
+) -> SemiparametricFit:
+    """Fit a monotone spline on scaled time, choosing its degree and knots by AIC.
+
+    `errors` and `independent` are as in `fit_parametric`. Censored specimens are left out.
+    """
+    data = measured_only(data)
+    batches, likelihood = data.batches, BatchLikelihood.of(data, errors, independent)
+    if len(batches) < MIN_BATCHES:
+        raise NoIndexError(
+            f"A spline needs at least {MIN_BATCHES} batches, and there are {len(batches)}. "
+            "Add pull times."
+        )
+    if trend.direction(batches) == trend.RISING:
+        likelihood = replace(likelihood, mean=-likelihood.mean)
+    coolness = _coolness(batches.celsius, batches.hours, data)
+    problem = SplineProblem(batches.hours, coolness, likelihood)
+    return SemiparametricFit(data, errors, problem, *search_knots(problem))

@@ -1,0 +1,70 @@
+"""Whether the property changes with ageing at all, judged without a model.
+
+A curve can be fitted through pure noise, and its index would be a wrong number given silently.
+"""
+
+import math
+
+import numpy as np
+from scipy.special import stdtr
+
+from addt_kit.data.batches import Batches, Floats, Ints
+from addt_kit.models.arrhenius import KELVIN_PER_EV, reciprocal
+
+FALLING, FLAT, RISING = -1, 0, 1
+
+_TYPICAL_EV = 0.9
+_SIGNIFICANCE = 0.002
+_LARGE_CHANGE = 0.15
+
+
+def direction(batches: Batches) -> int:
+    """FALLING, RISING or FLAT."""
+    if np.ptp(batches.mean) <= 1e-9 * np.abs(batches.mean).max():
+        return FLAT
+    # Ordering by time alone catches data in which heat does not speed the change.
+    for energy in (_TYPICAL_EV, 0.0):
+        order = severity_order(batches, energy)
+        means, sizes = batches.mean[order], batches.size[order]
+        found = _step(means, sizes, float(batches.squares.sum())) or _slope(means)
+        if found:
+            return found
+    return FLAT
+
+
+def severity_order(batches: Batches, activation_ev: float) -> Ints:
+    """Batch numbers from the least aged to the most."""
+    x = reciprocal(batches.celsius)
+    slowing = activation_ev * KELVIN_PER_EV * (x - x[-1])
+    severity = np.where(batches.aged, batches.hours * np.exp(-slowing.clip(-500, 500)), 0)
+    return np.argsort(severity, kind="stable")
+
+
+def _step(means: Floats, sizes: Ints, squares: float) -> int:
+    """A large change between the mildest and the harshest batches, whatever lies between."""
+    ends = max(1, len(means) // 6)
+    first, last = means[:ends].mean(), means[-ends:].mean()
+    freedom = int(sizes.sum()) - len(means)
+    if freedom:
+        variance = squares / freedom * ((1 / sizes[:ends]).sum() + (1 / sizes[-ends:]).sum())
+    else:
+        freedom = len(means) - 1
+        variance = float(np.median(np.diff(means) ** 2)) * 2 * ends
+    large = abs(last - first) > _LARGE_CHANGE * max(abs(first), abs(last))
+    return _sign_if_clear(last - first, variance / ends**2, freedom) if large else FLAT
+
+
+def _slope(means: Floats) -> int:
+    """A steady change, however small."""
+    freedom = len(means) - 2
+    if freedom < 1:
+        return FLAT
+    rank = np.arange(len(means)) - (len(means) - 1) / 2
+    slope = float(rank @ means / (rank @ rank))
+    residual = means - means.mean() - slope * rank
+    return _sign_if_clear(slope, float(residual @ residual / freedom / (rank @ rank)), freedom)
+
+
+def _sign_if_clear(change: float, variance: float, freedom: int) -> int:
+    t = abs(change) / math.sqrt(variance) if variance > 0 else math.inf
+    return int(np.sign(change)) if stdtr(freedom, -t) < _SIGNIFICANCE else FLAT
