@@ -3,3 +3,12 @@ from .errors import AddtError as AddtError
 from .errors import InputError as InputError
 from .errors import NoIndexError as NoIndexError
 from .version import __version__ as __version__
+from .models.arrhenius import ArrheniusLine as ArrheniusLine
+from .models.comparison import compare as compare
+from .models.index import ThermalIndex as ThermalIndex
+from .models.intervals import Interval as Interval
+from .models.parametric import fit_parametric as fit_parametric
+from .models.semiparametric import fit_semiparametric as fit_semiparametric
+from .models.traditional import fit_traditional as fit_traditional
+from .planning.plan import AgeingPlan as AgeingPlan
+from .planning.truth import TrueModel as TrueModel

@@ -77,12 +77,12 @@ def f_cutoff(level: float, freedom: float) -> float:
 
 
 def indices_of(lines: Floats, hours: float | Floats) -> Floats:
-    """The index of each (beta0, beta1) row. A line that does not fall with heat gives ±∞."""
+    """The index of each (beta0, beta1) row. A line that does not fall with heat gives −∞."""
     beta0, beta1 = lines.T
     with np.errstate(divide="ignore", invalid="ignore"):
         kelvin = beta1 / (np.log10(hours) - beta0)
-    never_lasts = np.log10(hours) > beta0
-    return np.where(~never_lasts, np.inf, np.where(beta1 > 0, kelvin - KELVIN_OFFSET, -np.inf))
+    celsius = np.where(np.log10(hours) > beta0, kelvin - KELVIN_OFFSET, np.inf)
+    return np.where(beta1 > 0, celsius, -np.inf)
 
 
 Statistic = Callable[[float], float]

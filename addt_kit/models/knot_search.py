@@ -34,14 +34,14 @@ def search_knots(problem: SplineProblem) -> tuple[Candidate, list[Candidate]]:
     """The chosen spline, and every one that was tried on the way."""
     room = len(problem.hours) - _SPARE_BATCHES
     layouts = [
-        Layout(degree, tuple((np.arange(count) + 1) / (count + 1)))
+        Layout(degree, tuple((i + 1) / (count + 1) for i in range(count)))
         for degree in DEGREES
         for count in range(1, MOST_KNOTS + 1)
         if degree + count + 1 <= room
     ] or [Layout(DEGREES[0], ())]
-    tried, rho = [], 0.0
+    tried, rho, grid = [], 0.0, _plausible_energies(problem, layouts)
     for layout in layouts:
-        tried.append(_profile(problem, layout, rho, _COARSE))
+        tried.append(_profile(problem, layout, rho, grid))
         rho = tried[-1].rho
     best = _lowest_aic(tried)
     while best.spline.layout.knots:
@@ -58,6 +58,16 @@ def search_knots(problem: SplineProblem) -> tuple[Candidate, list[Candidate]]:
     return _profile(problem, fixed, best.rho, _around(best), tolerance=1e-7), tried
 
 
+def _plausible_energies(problem: SplineProblem, layouts: list[Layout]) -> Floats:
+    """The part of the coarse grid in which the stiffest or the most supple spline fits at all."""
+    root = np.sqrt(problem.likelihood.size)
+    squares = np.array(
+        [[problem.fit(layouts[i], energy, root).squares for energy in _COARSE] for i in (0, -1)]
+    )
+    kept = np.flatnonzero((squares <= 3 * squares.min(1, keepdims=True)).any(0))
+    return _COARSE[max(kept[0] - 1, 0) : kept[-1] + 2]
+
+
 def _lowest_aic(candidates: list[Candidate]) -> Candidate:
     """Ties, which rounding would otherwise settle, go to the earlier and simpler candidate."""
     least = min(candidate.aic for candidate in candidates)
@@ -69,7 +79,7 @@ def _around(candidate: Candidate) -> Floats:
 
 
 def _profile(
-    problem: SplineProblem, layout: Layout, rho: float, grid: Floats, tolerance: float = 2e-3
+    problem: SplineProblem, layout: Layout, rho: float, grid: Floats, tolerance: float = 4e-3
 ) -> Candidate:
     """The likelihood has kinks and may have several peaks: bracket on a grid, then refine."""
     likelihood = problem.likelihood

@@ -1,6 +1,7 @@
 """A non-increasing B-spline through batch means, on time scaled to the hottest oven."""
 
 import math
+from bisect import bisect
 from dataclasses import dataclass
 from functools import cache, cached_property
 
@@ -89,10 +90,11 @@ class SplineProblem:
         if knots and not layout.in_hours:
             # The specimens' quantiles, interpolated as NumPy does, without listing specimens.
             order = scaled.argsort()
-            counted, times = self.likelihood.size[order].cumsum(), scaled[order]
-            position = np.multiply(knots, self.likelihood.specimens - 1)
-            low, high = times[counted.searchsorted([position // 1, -(-position // 1)], "right")]
-            knots = (low + position % 1 * (high - low)).tolist()
+            counted, times = self.likelihood.size[order].cumsum().tolist(), scaled[order].tolist()
+            for number, quantile in enumerate(layout.knots):
+                rank, part = divmod(quantile * (counted[-1] - 1), 1)
+                low, high = times[bisect(counted, rank)], times[bisect(counted, rank + (part > 0))]
+                knots[number] = low + part * (high - low)
         return sorted({knot for knot in knots if 0 < knot < end})
 
     def fit(self, layout: Layout, energy: float, root_weights: Floats) -> Spline:

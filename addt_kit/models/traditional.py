@@ -176,6 +176,6 @@ def fit_traditional(data: AgeingData) -> TraditionalFit:
         if len(members) >= 2:
             time = np.append(0, batches.hours[members])
             powers = np.vander(time / time[-1], min(len(time), 4), increasing=True)
-            solver = np.linalg.pinv(powers)
+            solver = np.linalg.lstsq(powers, np.eye(len(time)))[0]
             polynomials[celsius] = OvenPolynomial(members, float(time[-1]), powers, solver)
     return TraditionalFit(data, polynomials)

@@ -1,0 +1,74 @@
+"""An ageing plan: how many specimens come out of which oven, and when."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from addt_kit.data.batches import Floats, Ints
+from addt_kit.data.dataset import ABSOLUTE_ZERO_CELSIUS, AgeingData
+from addt_kit.errors import InputError
+
+MAX_PLANNED_SPECIMENS = 100_000
+
+
+class Pull(NamedTuple):
+    celsius: float
+    hours: float
+    specimens: int
+
+
+@dataclass(frozen=True)
+class AgeingPlan:
+    pulls: tuple[Pull, ...]
+    unaged: int = 10
+
+    def __post_init__(self) -> None:
+        pulls = (Pull(float(celsius), float(hours), int(n)) for celsius, hours, n in self.pulls)
+        object.__setattr__(self, "pulls", tuple(sorted(pulls)))
+        if len(self.ovens) < 2:
+            raise InputError("A plan needs two or more ovens, such as --ovens 180 190 200 210.")
+        if not all(ABSOLUTE_ZERO_CELSIUS < celsius < math.inf for celsius in self.ovens):
+            raise InputError("Oven temperatures are in °C, above absolute zero.")
+        if self.unaged < 0 or not all(0 < h < math.inf and n > 0 for _, h, n in self.pulls):
+            raise InputError("Every pull needs a time above zero and at least one specimen.")
+        if len({pull[:2] for pull in self.pulls}) < len(self.pulls):
+            raise InputError("An oven or a pull time is given twice. Give each once.")
+        if self.specimens > MAX_PLANNED_SPECIMENS:
+            raise InputError(f"A plan holds at most {MAX_PLANNED_SPECIMENS:,} specimens.")
+
+    @classmethod
+    def grid(
+        cls, ovens: Sequence[float], hours: Sequence[float], specimens: int = 5, unaged: int = 10
+    ) -> Self:
+        """The same pull times, and so many specimens a batch, in every oven."""
+        return cls(tuple(Pull(oven, time, specimens) for oven in ovens for time in hours), unaged)
+
+    @classmethod
+    def of(cls, data: AgeingData) -> Self:
+        """The plan that a data set followed."""
+        batches = data.batches
+        columns = (column[batches.aged] for column in (batches.celsius, batches.hours, batches.size))
+        return cls(tuple(map(Pull, *columns)), int((~data.aged).sum()))
+
+    @property
+    def ovens(self) -> list[float]:
+        return sorted({pull.celsius for pull in self.pulls})
+
+    @property
+    def specimens(self) -> int:
+        return self.unaged + sum(pull.specimens for pull in self.pulls)
+
+    @property
+    def end_hours(self) -> float:
+        return max(pull.hours for pull in self.pulls)
+
+    @cached_property
+    def columns(self) -> tuple[Floats, Floats, Ints]:
+        """Temperature, time and size of each batch, ordered as in `Batches`."""
+        unaged = [(math.nan, 0.0, self.unaged)] if self.unaged else []
+        celsius, hours, size = np.array([*unaged, *self.pulls]).T
+        return celsius, hours, size.astype(int)

@@ -1,0 +1,171 @@
+"""A material whose behaviour is taken as known, for simulating and planning."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from addt_kit.data.batches import Floats
+from addt_kit.data.dataset import AgeingData, Origin
+from addt_kit.errors import InputError
+from addt_kit.formatting import listed
+from addt_kit.models.arrhenius import KELVIN_PER_EV, ArrheniusLine, reciprocal
+from addt_kit.models.curve import ENERGY, SCALE, Curve
+from addt_kit.models.endpoint import DEFAULT_TARGET_HOURS, EndPoint
+from addt_kit.models.index import checked_celsius, checked_hours
+from addt_kit.models.intervals import Rng
+from addt_kit.models.likelihood import ERROR_MODELS
+from addt_kit.models.parametric import ParametricFit
+from addt_kit.models.paths import DEFAULT_PATH, PATHS
+from addt_kit.planning.plan import AgeingPlan
+
+_CENTRE = reciprocal(150.0)
+
+
+@dataclass(frozen=True)
+class TrueModel:
+    """The parameters of `ParametricFit.params`, with the end point that the index refers to."""
+
+    alpha: float
+    nu0: float
+    nu1: float
+    gamma: float
+    sigma: float
+    rho: float = 0.0
+    floor: float = 0.0
+    path: str = DEFAULT_PATH
+    errors: str = "normal"
+    retention: float | None = None
+    limit: float | None = None
+    target_hours: float = DEFAULT_TARGET_HOURS
+
+    def __post_init__(self) -> None:
+        if self.path not in PATHS or self.errors not in ERROR_MODELS:
+            raise InputError(
+                f"A true model's path is {listed(PATHS, 'or')}, with normal or lognormal errors."
+            )
+        if not all(0 < value < math.inf for value in (self.nu1, self.gamma, self.sigma)):
+            raise InputError("The activation energy, the shape and the scatter must be above zero.")
+        if PATHS[self.path].shape not in (None, self.gamma):
+            raise InputError(f"The {self.path} path has no free shape. Leave out --shape.")
+        if not 0 <= self.rho < 1:
+            raise InputError(f"--rho is a share of the variance, from 0 to below 1; got {self.rho}.")
+        checked_hours(self.target_hours)
+        if not 0 < self.curve.remaining_at(self.theta, self.end_point) < 1:
+            raise InputError("This model never reaches the end point. Choose one that it does.")
+
+    @classmethod
+    def from_fit(
+        cls,
+        fit: ParametricFit,
+        retention: float | None = None,
+        target_hours: float = DEFAULT_TARGET_HOURS,
+        *,
+        limit: float | None = None,
+    ) -> Self:
+        """A pilot's estimates, taken as the truth."""
+        end = fit.thermal_index(retention, target_hours, limit=limit).end_point
+        found = fit.params
+        alpha, nu0, nu1, gamma = (found[name] for name in ("alpha", "nu0", "nu1", "gamma"))
+        noise = (fit.sigma, fit.rho)
+        question = (end.retention if end.limit is None else None, end.limit, target_hours)
+        form = (found.get("floor", 0.0), fit.path, fit.errors)
+        return cls(alpha, nu0, nu1, gamma, *noise, *form, *question)
+
+    @classmethod
+    def from_life(
+        cls,
+        hours: float,
+        celsius: float,
+        activation_ev: float,
+        scatter: float,
+        *,
+        rho: float = 0.0,
+        path: str = DEFAULT_PATH,
+        shape: float | None = None,
+        retention: float | None = None,
+        target_hours: float = DEFAULT_TARGET_HOURS,
+    ) -> Self:
+        """From a rough life at one temperature. The property starts at 100, and `scatter` is a
+        specimen's standard deviation as a fraction of that. Without `shape`, γ is 1.5."""
+        gamma = shape or (PATHS[path].shape if path in PATHS else None) or 1.5
+        model = cls(100.0, 0.0, activation_ev * KELVIN_PER_EV, gamma, 100 * scatter, rho, 0.0, path)
+        model = replace(model, retention=retention, target_hours=target_hours)
+        exponent = model.nu1 * reciprocal(checked_celsius(celsius))
+        exponent += model.curve.delay(model.theta, model.end_point)
+        return replace(model, nu0=math.log(checked_hours(hours, "--life")) - exponent)
+
+    def mistaken(self, celsius: float, life_factor: float, energy_factor: float) -> Self:
+        """The model with its life at `celsius` and its activation energy multiplied."""
+        nu1 = self.nu1 * energy_factor
+        shift = math.log(life_factor) - (nu1 - self.nu1) * reciprocal(celsius)
+        return replace(self, nu0=self.nu0 + shift, nu1=nu1)
+
+    @cached_property
+    def curve(self) -> Curve:
+        """With γ free even where the path fixes it: a laboratory does not know its path."""
+        path = replace(PATHS[self.path], shape=None, has_floor=self.floor != 0)
+        return Curve(path, self.errors == "lognormal", _CENTRE)
+
+    @cached_property
+    def theta(self) -> Floats:
+        scale, energy = self.nu0 + self.nu1 * _CENTRE, self.nu1 / KELVIN_PER_EV
+        return np.array([self.alpha, self.floor, scale, energy, math.log(self.gamma)])
+
+    @cached_property
+    def end_point(self) -> EndPoint:
+        return EndPoint.define(self.retention, self.limit, None)
+
+    @cached_property
+    def line(self) -> ArrheniusLine:
+        return self.curve.line(self.theta, self.end_point)
+
+    @property
+    def thermal_index(self) -> float:
+        """The true index in °C."""
+        return self.line.celsius_at(self.target_hours)
+
+    def value(self, celsius: Floats, hours: Floats) -> Floats:
+        return self.curve.value(self.theta, self.curve.conditions(celsius, hours))
+
+    def draw(self, plan: AgeingPlan, rng: Rng = 0) -> AgeingData:
+        """One simulated study."""
+        generator, (celsius, hours, size) = np.random.default_rng(rng), plan.columns
+        mean = self.curve.mean(self.theta, self.curve.conditions(celsius, hours))
+        mean = generator.normal(mean, self.sigma * math.sqrt(self.rho))
+        values = generator.normal(mean.repeat(size), self.sigma * math.sqrt(1 - self.rho))
+        return AgeingData.from_arrays(
+            celsius.repeat(size),
+            hours.repeat(size),
+            np.exp(values) if self.curve.lognormal else values,
+            name="simulated",
+            origin=Origin(simulated=True),
+        )
+
+    def batch_weights(self, size: Floats) -> Floats:
+        """One over the variance of a batch mean."""
+        return size / (1 + (size - 1) * self.rho) / self.sigma**2
+
+    @cached_property
+    def index_gradient(self) -> Floats:
+        """The derivative of the index by the free entries of θ."""
+        x = reciprocal(self.thermal_index)
+        gradient = self.curve.delay_gradient(self.theta, self.end_point)
+        gradient[SCALE], gradient[ENERGY] = 1, self.curve.coolness(x)
+        return gradient[self.curve.free] / (self.nu1 * x**2)
+
+    def mean_gradient(self, celsius: Floats, hours: Floats) -> Floats:
+        at = self.curve.conditions(celsius, hours)
+        return self.curve.gradient(self.theta, at)[self.curve.free]
+
+    def index_sd(self, plan: AgeingPlan) -> float:
+        """The Cramér–Rao limit: the least standard deviation, in °C, of an unbiased index."""
+        celsius, hours, size = plan.columns
+        rows = self.mean_gradient(celsius, hours) * np.sqrt(self.batch_weights(size.astype(float)))
+        lengths = np.linalg.norm(rows, axis=1) + 1e-300
+        rows, gradient = rows / lengths[:, None], self.index_gradient / lengths
+        if np.linalg.matrix_rank(rows, 1e-7) < len(rows):
+            return math.inf
+        return math.sqrt(gradient @ np.linalg.solve(rows @ rows.T, gradient))
