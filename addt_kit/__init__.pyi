@@ -12,3 +12,6 @@ from .models.semiparametric import fit_semiparametric as fit_semiparametric
 from .models.traditional import fit_traditional as fit_traditional
 from .planning.plan import AgeingPlan as AgeingPlan
 from .planning.truth import TrueModel as TrueModel
+from . import datasets as datasets
+from .data.reading import read as read
+from .data.reading import read_groups as read_groups

@@ -48,7 +48,9 @@ def search_knots(problem: SplineProblem) -> tuple[Candidate, list[Candidate]]:
         layout = best.spline.layout
         fewer = [
             _profile(problem, replace(layout, knots=knots), best.rho, _around(best))
-            for knots in (layout.knots[:i] + layout.knots[i + 1 :] for i in range(len(layout.knots)))
+            for knots in (
+                layout.knots[:i] + layout.knots[i + 1 :] for i in range(len(layout.knots))
+            )
         ]
         tried += fewer
         if _lowest_aic(fewer).aic >= best.aic - 1e-6:

@@ -2,11 +2,12 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import ClassVar
 
 import numpy as np
 
-from addt_kit.data.batches import Floats, Ints
+from addt_kit.data.batches import Floats, Mask
 from addt_kit.data.dataset import AgeingData
 from addt_kit.errors import InputError, NoIndexError
 from addt_kit.formatting import counted, listed, oven
@@ -16,43 +17,23 @@ from addt_kit.models.index import ALREADY_PAST, Fit, measured_only
 from addt_kit.models.intervals import LineUncertainty, ManyLines, Rng
 
 
-@dataclass(frozen=True, eq=False)
-class OvenPolynomial:
-    """The least-squares polynomial through the initial value and one oven's batch means."""
-
-    batches: Ints
-    last_hours: float
-    powers: Floats  # of time over `last_hours`, a row per point
-    solver: Floats  # turns the points into coefficients
-
-    def points(self, initial: Floats, means: Floats) -> Floats:
-        """A row per study, as in `means`."""
-        return np.column_stack([initial, means[:, self.batches]])
-
-    def lives(self, initial: Floats, means: Floats, level: Floats, direction: int) -> Floats:
-        """The first crossing of `level` in each study; NaN where the oven is not used."""
-        points = self.points(initial, means) - level[:, None]
-        coefficients = points @ self.solver.T
-        # The roots in 1/time, whose leading coefficient is the start and so never vanishes.
-        degree = coefficients.shape[1] - 1
-        companion = np.tile(np.eye(degree, k=-1), (len(points), 1, 1))
-        start = coefficients[:, :1]
-        companion[:, 0] = -coefficients[:, 1:] / np.where(start == 0, 1e-300, start)
-        roots = np.linalg.eigvals(companion)
-        first = np.where(np.abs(roots.imag) < 1e-9, roots.real, 0).max(1)
-        used = (direction * points[:, 1:] > 0).any(1) & (direction * start[:, 0] < 0)
-        return self.last_hours / np.where(used & (first >= 1 - 1e-12), first, np.nan)
-
-
 @dataclass(frozen=True, eq=False, repr=False)
 class TraditionalFit(Fit):
-    """Polynomials by oven temperature. An oven with a single pull has none."""
+    """A polynomial for each oven with two or more pulls.
+
+    The *points* are the initial value followed by the aged batches' means. The arrays have a row
+    per oven, so that all ovens, and all resamples, are solved at once.
+    """
 
     method: ClassVar[str] = "traditional"
-    polynomials: dict[float, OvenPolynomial]
+    ovens: Floats
+    last_hours: Floats
+    member: Mask  # which points an oven's polynomial goes through
+    powers: Floats  # of each point's time over the oven's last
+    solver: Floats  # turns the points into the four coefficients
 
     def __repr__(self) -> str:
-        return f"Traditional fit of {self.data.name}: {counted(len(self.polynomials), 'oven')}"
+        return f"Traditional fit of {self.data.name}: {counted(len(self.ovens), 'oven')}"
 
     @property
     def initial(self) -> float:
@@ -64,16 +45,28 @@ class TraditionalFit(Fit):
             "Add them, or give --baseline."
         )
 
-    def _lives(self, end: EndPoint, initial: Floats, means: Floats) -> dict[float, Floats]:
-        level = end.share * initial + end.level(0.0)
-        return {
-            celsius: polynomial.lives(initial, means, level, self.direction)
-            for celsius, polynomial in self.polynomials.items()
-        }
+    @cached_property
+    def points(self) -> Floats:
+        batches = self.data.batches
+        return np.concatenate([[self.initial], batches.mean[batches.aged]])
+
+    def crossings(self, end: EndPoint, points: Floats) -> Floats:
+        """Lives, with a row per row of `points` and a column per oven; NaN for an unused oven."""
+        beyond = self.direction * (points - end.share * points[:, :1] - end.level(0.0))
+        coefficients = (self.solver @ beyond.T).transpose(2, 0, 1)
+        # The roots in 1/time, whose leading coefficient is the start and so never vanishes.
+        start = coefficients[..., :1]
+        companion = np.zeros((*start.shape[:2], 3, 3))
+        companion[..., 0, :] = -coefficients[..., 1:] / np.where(start < 0, start, -1)
+        companion[..., 1, 0] = companion[..., 2, 1] = 1
+        roots = np.linalg.eigvals(companion)
+        first = np.where(np.abs(roots.imag) < 1e-9, roots.real, 0).max(-1, initial=0)
+        used = ((beyond > 0) @ self.member.T) & (start[..., 0] < 0) & (first >= 1 - 1e-12)
+        return self.last_hours / np.where(used, first, np.nan)
 
     def lives(self, end: EndPoint) -> dict[float, float]:
-        found = self._lives(end, np.array([self.initial]), self.data.batches.mean[None])
-        return {oven: float(life[0]) for oven, life in found.items() if not math.isnan(life[0])}
+        found = zip(self.ovens.tolist(), self.crossings(end, self.points[None])[0], strict=True)
+        return {oven: float(life) for oven, life in found if not math.isnan(life)}
 
     def unused_ovens(self, end: EndPoint) -> dict[float, str]:
         """Why each oven without a life has none."""
@@ -81,7 +74,7 @@ class TraditionalFit(Fit):
         passed = self.direction * (batches.mean - end.level(self.initial)) > 0
         reasons = {}
         for celsius in self.data.ovens.tolist():
-            if celsius not in self.polynomials:
+            if celsius not in self.ovens:
                 reasons[celsius] = "one pull is too few for a polynomial"
             elif not passed[batches.celsius == celsius].any():
                 reasons[celsius] = "no batch mean passed the end point"
@@ -99,24 +92,21 @@ class TraditionalFit(Fit):
                 by_reason.setdefault(reason, []).append(oven(celsius))
             why = "; ".join(f"at {listed(ovens)}, {reason}" for reason, ovens in by_reason.items())
             raise NoIndexError(
-                f"The line needs lives from two ovens, and {'one' if lives else 'none'} gave a "
-                f"life: {why}. Continue ageing until a second oven passes the end point."
+                f"The line needs lives from two ovens, and {'only one' if lives else 'none'} gave "
+                f"a life: {why}. Continue ageing until two ovens have passed the end point."
             )
         return ArrheniusLine.regress(np.array(list(lives)), np.array(list(lives.values())))
 
     def _values(self, celsius: Floats, hours: Floats) -> Floats:
-        values = np.full(len(hours), self.initial)
-        known = (hours == 0) & ~np.isin(celsius.round(9), list(self.polynomials))
-        for temperature, polynomial in self.polynomials.items():
-            here = (celsius.round(9) == temperature) & (hours <= polynomial.last_hours)
-            points = polynomial.points(np.array([self.initial]), self.data.batches.mean[None])
-            time = hours[here] / polynomial.last_hours
-            values[here] = np.polyval((polynomial.solver @ points[0])[::-1], time)
-            known |= here
-        if not known.all():
+        values = np.where(hours == 0, self.initial, np.nan)
+        polynomials = zip(self.ovens, self.last_hours, self.solver @ self.points, strict=True)
+        for temperature, last, coefficients in polynomials:
+            here = (celsius.round(9) == temperature) & (hours <= last)
+            values[here] = np.polyval(coefficients[::-1], hours[here] / last)
+        if np.isnan(values).any():
             raise InputError(
-                f"The traditional fit predicts only at {listed(map(oven, self.polynomials))}, up "
-                "to each oven's last pull. Use the parametric fit elsewhere."
+                f"The traditional fit predicts only at {listed(map(oven, self.ovens))}, up to "
+                "each oven's last pull. Use the parametric fit elsewhere."
             )
         return values
 
@@ -129,38 +119,39 @@ class TraditionalFit(Fit):
 
     def resampled_lines(self, end: EndPoint, rng: Rng, resamples: int) -> Floats:
         """The whole method, repeated on redrawn batch means. A failed repeat is a row of NaN."""
-        batches, spread = self.data.batches, self._spread_of_means()
+        spread = self._spread_of_points()
         if spread is None:
             return np.full((resamples, 2), np.nan)
-        means = np.random.default_rng(rng).normal(batches.mean, spread, (resamples, len(batches)))
-        initial = np.full(resamples, self.initial) if batches.aged[0] else means[:, 0]
-        log_life = np.log10(list(self._lives(end, initial, means).values())).T
-        used = ~np.isnan(log_life)
-        count = np.where(used.sum(1) >= 2, used.sum(1), np.nan)
-        x, y = reciprocal(np.array(list(self.polynomials))), np.nan_to_num(log_life)
-        centre = used @ x / count
-        offset = used * (x - centre[:, None])
-        slope = (offset * y).sum(1) / (offset**2).sum(1)
-        return np.column_stack([y.sum(1) / count - slope * centre, slope])
+        points = np.random.default_rng(rng).normal(self.points, spread, (resamples, len(spread)))
+        return regress_many(self.ovens, np.log10(self.crossings(end, points)))
 
-    def _spread_of_means(self) -> Floats | None:
-        """Standard error of each batch mean: scatter within batches, plus a batch effect, which
-        is whatever the polynomials' residuals hold beyond that scatter."""
+    def _spread_of_points(self) -> Floats | None:
+        """Standard error of each point: scatter within batches, plus a batch effect, which is
+        whatever the polynomials' residuals hold beyond that scatter."""
         batches = self.data.batches
         spare = batches.specimens - len(batches)
         within = batches.squares.sum() / max(spare, 1) / batches.size
-        of_initial = 0.0 if batches.aged[0] else within[0]
-        excess = freedom = 0.0
-        for polynomial in self.polynomials.values():
-            points = polynomial.points(np.array([self.initial]), batches.mean[None])[0]
-            residual = points - polynomial.powers @ (polynomial.solver @ points)
-            unfitted = 1 - (polynomial.powers * polynomial.solver.T).sum(1)
-            variances = np.append(of_initial, within[polynomial.batches])
-            excess += residual @ residual - unfitted @ variances
-            freedom += len(points) - polynomial.powers.shape[1]
+        stated = int(batches.aged[0])  # a stated baseline has no scatter of its own
+        within = np.concatenate([np.zeros(stated), within])
+        fitted = np.einsum("opk,ok->op", self.powers, self.solver @ self.points)
+        unfitted = self.member - np.einsum("opk,okp->op", self.powers, self.solver)
+        freedom = round(unfitted.sum())
         if not spare and not freedom:
             return None
-        return np.sqrt(within + (max(excess, 0) / freedom if freedom else 0))
+        excess = ((self.member * self.points - fitted) ** 2 - unfitted * within).sum()
+        within[stated:] += max(excess, 0) / freedom if freedom else 0
+        return np.sqrt(within)
+
+
+def regress_many(celsius: Floats, log_lives: Floats) -> Floats:
+    """(beta0, beta1) for each row of log10 lives; NaN where fewer than two are numbers."""
+    used = ~np.isnan(log_lives)
+    count = np.where(used.sum(1) >= 2, used.sum(1), np.nan)
+    x, y = reciprocal(celsius), np.nan_to_num(log_lives)
+    centre = used @ x / count
+    offset = used * (x - centre[:, None])
+    slope = (offset * y).sum(1) / (offset**2).sum(1)
+    return np.column_stack([y.sum(1) / count - slope * centre, slope])
 
 
 def fit_traditional(data: AgeingData) -> TraditionalFit:
@@ -170,12 +161,13 @@ def fit_traditional(data: AgeingData) -> TraditionalFit:
     reached the end point.
     """
     data = measured_only(data)
-    batches, polynomials = data.batches, {}
-    for celsius in data.ovens.tolist():
-        members = np.flatnonzero(batches.celsius == celsius)
-        if len(members) >= 2:
-            time = np.append(0, batches.hours[members])
-            powers = np.vander(time / time[-1], min(len(time), 4), increasing=True)
-            solver = np.linalg.lstsq(powers, np.eye(len(time)))[0]
-            polynomials[celsius] = OvenPolynomial(members, float(time[-1]), powers, solver)
-    return TraditionalFit(data, polynomials)
+    aged = data.batches.aged
+    hours = np.concatenate([[0], data.batches.hours[aged]])
+    member = np.ones((len(data.ovens), len(hours)), bool)
+    member[:, 1:] = data.ovens[:, None] == data.batches.celsius[aged]
+    count = member.sum(1)
+    ovens, member, count = data.ovens[count > 2], member[count > 2], count[count > 2]
+    last = (member * hours).max(1)
+    powers = member[..., None] * (hours / last[:, None])[..., None] ** np.arange(4)
+    powers[count == 3, :, 3] = 0
+    return TraditionalFit(data, ovens, last, member, powers, np.linalg.pinv(powers))

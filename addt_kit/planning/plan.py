@@ -51,7 +51,9 @@ class AgeingPlan:
     def of(cls, data: AgeingData) -> Self:
         """The plan that a data set followed."""
         batches = data.batches
-        columns = (column[batches.aged] for column in (batches.celsius, batches.hours, batches.size))
+        columns = (
+            column[batches.aged] for column in (batches.celsius, batches.hours, batches.size)
+        )
         return cls(tuple(map(Pull, *columns)), int((~data.aged).sum()))
 
     @property

@@ -51,7 +51,9 @@ class TrueModel:
         if PATHS[self.path].shape not in (None, self.gamma):
             raise InputError(f"The {self.path} path has no free shape. Leave out --shape.")
         if not 0 <= self.rho < 1:
-            raise InputError(f"--rho is a share of the variance, from 0 to below 1; got {self.rho}.")
+            raise InputError(
+                f"--rho is a share of the variance, from 0 to below 1; got {self.rho}."
+            )
         checked_hours(self.target_hours)
         if not 0 < self.curve.remaining_at(self.theta, self.end_point) < 1:
             raise InputError("This model never reaches the end point. Choose one that it does.")
