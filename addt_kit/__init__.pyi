@@ -1,8 +1,14 @@
+from . import datasets as datasets
+from . import plots as plots
+from .analysis.outcome import analyse as analyse
+from .analysis.settings import Settings as Settings
+from .analysis.study import Study as Study
 from .data.dataset import AgeingData as AgeingData
+from .data.reading import read as read
+from .data.reading import read_groups as read_groups
 from .errors import AddtError as AddtError
 from .errors import InputError as InputError
 from .errors import NoIndexError as NoIndexError
-from .version import __version__ as __version__
 from .models.arrhenius import ArrheniusLine as ArrheniusLine
 from .models.comparison import compare as compare
 from .models.index import ThermalIndex as ThermalIndex
@@ -12,6 +18,8 @@ from .models.semiparametric import fit_semiparametric as fit_semiparametric
 from .models.traditional import fit_traditional as fit_traditional
 from .planning.plan import AgeingPlan as AgeingPlan
 from .planning.truth import TrueModel as TrueModel
-from . import datasets as datasets
-from .data.reading import read as read
-from .data.reading import read_groups as read_groups
+from .standards.endurance import Control as Control
+from .standards.endurance import Endurance as Endurance
+from .standards.rating import relative_thermal_index as relative_thermal_index
+from .standards.rating import round_down_rti as round_down_rti
+from .version import __version__ as __version__

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import pairwise
 
 import numpy as np
@@ -29,6 +29,12 @@ class CellReader:
     options: ReadOptions
     decimal: DecimalMark
     notes: list[str]
+    cautions: list[str] = field(default_factory=list)
+
+    def _override(self, option: str, header: Header, own: object, stated: object) -> None:
+        if own is not None and own != stated:
+            file = self.body.table.sheet.place
+            self.cautions.append(f"{option} overrides a different unit in {header} of {file}.")
 
     def fault(self, header: Header, cell: Cell, problem: str) -> InputError:
         cells, table = self.body.cells(header), self.body.table
@@ -54,6 +60,7 @@ class CellReader:
     ) -> dict[Cell, float]:
         """`unit` is the header's, in hours. Unaged marks give 0, and missing marks are absent."""
         if self.options.time_unit is not None:
+            self._override("--time-unit", header, unit, words.hours_per(self.options.time_unit))
             unit = words.hours_per(self.options.time_unit)
             if unit is None:
                 raise InputError(f"--time-unit is {_TIME_UNITS}; got {self.options.time_unit!r}.")
@@ -85,6 +92,7 @@ class CellReader:
         """Unaged marks give NaN, and missing marks are absent."""
         stated = self.options.temperature_unit
         if stated is not None:
+            self._override("--temperature-unit", header, scale, words.temperature_scale(stated))
             scale = words.temperature_scale(stated)
             if scale is None:
                 raise InputError(f"--temperature-unit is C, F or K; got {stated!r}.")

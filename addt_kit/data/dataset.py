@@ -30,6 +30,17 @@ class Omission:
 
 
 @dataclass(frozen=True)
+class Excluded:
+    """A specimen that the user left out, and why."""
+
+    row: int
+    celsius: float
+    hours: float
+    response: float
+    reason: str
+
+
+@dataclass(frozen=True)
 class Origin:
     """Where the data came from and how they were read. All of it is printed in the report."""
 
@@ -40,6 +51,9 @@ class Origin:
     omitted: tuple[Omission, ...] = ()
     credit: str = ""
     simulated: bool = False
+    cautions: tuple[str, ...] = ()  # decisions of the reader that belong on page one
+    excluded: tuple[Excluded, ...] = ()
+    group: tuple[tuple[str, str], ...] = ()  # (column, label)
 
 
 @dataclass(frozen=True, eq=False, repr=False)

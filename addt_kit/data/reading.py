@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -30,7 +29,7 @@ from addt_kit.data.table import find_table, line_of, missing_table
 from addt_kit.errors import InputError
 from addt_kit.formatting import counted, listed
 
-_SIMULATED = words.Words("simulated synthetic")
+_SIMULATED = words.Words("simulated_data simulated_example")
 
 
 def read(
@@ -176,8 +175,16 @@ class _Reading:
             baseline = self._retention_baseline(present, unit, notes)
 
         title = body.table.title + [line_of(sheet.rows[row]) for row in body.remarks[:20]]
-        simulated = any(map(_SIMULATED.within, title))
-        origin = Origin(self.file, sheet.name, tuple(title), tuple(notes), tuple(omitted))
+        origin = Origin(
+            self.file,
+            sheet.name,
+            tuple(title),
+            tuple(notes),
+            tuple(omitted),
+            simulated=any(map(_SIMULATED.within, title)),
+            cautions=tuple(self.reader.cautions),
+            group=tuple(zip((h.text or str(h) for h in self.by), labels, strict=True)),
+        )
         try:
             return AgeingData.from_arrays(
                 present.celsius,
@@ -189,7 +196,7 @@ class _Reading:
                 response_name=self._property_name(labels),
                 response_unit=unit,
                 baseline=baseline,
-                origin=replace(origin, simulated=simulated),
+                origin=origin,
             )
         except InputError as error:
             group = f", group {quoted(', '.join(labels))}" if labels else ""

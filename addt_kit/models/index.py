@@ -75,6 +75,12 @@ def _power_of_ten(exponent: float) -> float:
     return 10**exponent if exponent < 300 else math.inf
 
 
+def acceleration(slope: Interval, oven_celsius: float, service_celsius: float) -> Interval:
+    """The acceleration factor that an interval for beta1 implies."""
+    gap = reciprocal(service_celsius) - reciprocal(oven_celsius)
+    return slope.transformed(lambda beta1: _power_of_ten(beta1 * gap) if gap else 1.0)
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Fit(ABC):
     """One method fitted to one data set. Asking for another end point refits nothing."""
@@ -247,7 +253,5 @@ class ThermalIndex:
         self, oven_celsius: float, service_celsius: float, level: float = 0.95, **how: Any
     ) -> Interval:
         """How many hours of service one hour in the oven stands for."""
-        service, oven = (reciprocal(checked_celsius(c)) for c in (service_celsius, oven_celsius))
         slope = self.uncertainty(**how).slope(checked_level(level))
-        gap = service - oven
-        return slope.transformed(lambda beta1: _power_of_ten(beta1 * gap) if gap else 1.0)
+        return acceleration(slope, checked_celsius(oven_celsius), checked_celsius(service_celsius))

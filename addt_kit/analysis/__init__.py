@@ -1,0 +1,1 @@
+"""A whole analysis of one data set, and studies of several: settings in, results out."""

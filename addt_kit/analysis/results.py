@@ -1,0 +1,153 @@
+"""Analyses as the JSON of results.json. Keys may be added, but never renamed or removed."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict
+from typing import Any
+
+from addt_kit.analysis.estimation import MethodResult
+from addt_kit.analysis.outcome import Analysis
+from addt_kit.data.dataset import AgeingData
+from addt_kit.models.arrhenius import ArrheniusLine
+from addt_kit.models.comparison import LikelihoodFit, charged_aic
+from addt_kit.models.intervals import Interval
+from addt_kit.models.parametric import ParametricFit
+from addt_kit.models.semiparametric import SemiparametricFit
+from addt_kit.models.traditional import TraditionalFit
+from addt_kit.standards.endurance import Control
+from addt_kit.standards.rating import Rating
+from addt_kit.strict_json import Json, plain
+
+SCHEMA = 1
+
+
+def results_of(analyses: Iterable[Analysis]) -> Json:
+    return plain({"schema": SCHEMA, "analyses": list(map(_analysis, analyses))})
+
+
+def _by_number(values: Mapping[float, Any]) -> Json:
+    return {f"{key:.10g}": value for key, value in values.items()}
+
+
+def _limits(interval: Interval | None) -> Json:
+    if interval is None:
+        return {"lower": None, "upper": None}
+    how = {name: getattr(interval, name) for name in ("level", "method", "note", "failed")}
+    error = interval.monte_carlo_error
+    return {
+        "lower": interval.lower,
+        "upper": interval.upper,
+        "interval": how | {"monte_carlo_error": error},
+    }
+
+
+def _estimates(intervals: Mapping[float, Interval], name: str) -> Json:
+    return _by_number({key: {name: i.estimate} | _limits(i) for key, i in intervals.items()})
+
+
+def _line(line: ArrheniusLine) -> Json:
+    energy = {"activation_ev": line.activation_ev}
+    return asdict(line) | energy | {"activation_kj_per_mol": line.activation_kj_per_mol}
+
+
+def _data(data: AgeingData) -> Json:
+    origin = data.origin
+    return {
+        "specimens": len(data),
+        "batches": len(data.batches),
+        "censored": int(data.censored.sum()),
+        "ovens": data.ovens.tolist(),
+        "response": data.response_name,
+        "unit": data.response_unit,
+        "baseline": data.baseline,
+        "simulated": origin.simulated,
+        "file": origin.file,
+        "sheet": origin.sheet,
+        "notes": origin.notes,
+        "missing": [asdict(each) for each in origin.omitted],
+        "excluded": [asdict(each) for each in origin.excluded],
+    }
+
+
+def _method(result: MethodResult, analysis: Analysis) -> Json:
+    fit, index = result.fit, result.index
+    found: Json = {"ti": None, "reason": result.reason}
+    if index and result.activation_ev:
+        found = {"ti": index.celsius, **_limits(result.interval), "lower_limit": result.lower_limit}
+        found |= _line(index.line) | {"activation_ev_interval": list(result.activation_ev)}
+        found |= {"threshold": index.threshold, "lives": _by_number(index.lives)}
+        if isinstance(fit, TraditionalFit):
+            found["unused_ovens"] = _by_number(fit.unused_ovens(index.end_point))
+        if isinstance(fit, ParametricFit):
+            found["wald_se"] = index.standard_error
+    if fit:
+        found["specimens"] = len(fit.data)
+    if isinstance(fit, LikelihoodFit):
+        found |= {"loglik": fit.loglik, "aic": fit.aic, "params": fit.params, "errors": fit.errors}
+    if isinstance(fit, ParametricFit):
+        found |= {"path": fit.path, "converged": fit.converged}
+        found["paths"] = {
+            each.path: {"ti": each.celsius, "aic": each.aic} for each in analysis.paths
+        }
+        found["without_oven"] = _by_number(analysis.without_oven)
+    if isinstance(fit, SemiparametricFit):
+        found |= {"aic_with_knots": charged_aic(fit), "degree": fit.degree, "knots": fit.knots}
+        found["coefficients"] = fit.coefficients.tolist()
+    return found
+
+
+def _rating(rating: Rating, control: Control | None) -> Json:
+    names = ("standard", "correlation_hours", "calculated", "assigned", "halving_interval")
+    found = {name: getattr(rating, name) for name in names} | _limits(rating.interval)
+    found |= {"reason": rating.reason or None, "provisional": bool(rating.provisional)}
+    found |= {"provisional_reasons": rating.provisional, "control": None}
+    found["checklist"] = [
+        asdict(item) | ({"remedy": ""} if item.met else {}) for item in rating.checklist
+    ]
+    if control:
+        material = control.endurance
+        found["control"] = {
+            "name": material.name,
+            "rti": control.rti,
+            "life_hours": control.life_hours,
+            "lives": _by_number(material.lives),
+            "supplied": material.data is None,
+            "data": _data(material.data) if material.data else None,
+            **(_line(material.line) if material.line else {}),
+        }
+    return found
+
+
+def _analysis(analysis: Analysis) -> Json:
+    methods = {name: _method(result, analysis) for name, result in analysis.results.items()}
+    material, top, subject = analysis.endurance, analysis.headline, analysis.subject
+    if analysis.data is None:
+        supplied: Json = {"ti": None, "reason": material.reason}
+        if material.line:
+            supplied = {"ti": material.line.celsius_at(analysis.hours), **_line(material.line)}
+        supplied |= _limits(None) | {"lives": _by_number(material.lives), "supplied": True}
+        methods = {"traditional": supplied}
+    headline: Json = {"label": top.label, "method": top.method, "ti": top.celsius}
+    found = {
+        "name": analysis.name,
+        "material": subject.material or None,
+        "property": subject.property or None,
+        "class": subject.property_class or None,
+        "thickness": subject.thickness or None,
+        "retention": analysis.end_point.retention,
+        "limit": analysis.settings.limit,
+        "target_hours": analysis.hours,
+        "seed": analysis.settings.seed,
+        "data": _data(analysis.data) if analysis.data else {"specimens": None, "batches": None},
+        "headline": headline | _limits(top.interval),
+        "methods": methods,
+        "recommended": analysis.recommendation.method,
+        "recommended_because": analysis.recommendation.reason,
+        "rating": _rating(analysis.rating, analysis.control) if analysis.rating else None,
+        "warnings": [{"code": c.code, "message": c.message} for c in analysis.cautions],
+        "checks": [asdict(check) for check in analysis.checks],
+    }
+    if readings := analysis.readings:
+        found["index_at_hours"] = _estimates(readings.index_at, "ti")
+        found["life_at_celsius"] = _estimates(readings.life_at, "hours")
+        found["acceleration_at_oven"] = _estimates(readings.acceleration, "factor")
+    return found

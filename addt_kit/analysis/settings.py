@@ -1,0 +1,77 @@
+"""The choices that an analysis is run with."""
+
+import math
+from dataclasses import dataclass, field
+
+from addt_kit.errors import InputError
+from addt_kit.formatting import as_given, listed
+from addt_kit.models.comparison import METHODS
+from addt_kit.models.endpoint import DEFAULT_TARGET_HOURS, EndPoint
+from addt_kit.models.index import checked_celsius, checked_hours
+from addt_kit.models.likelihood import ERROR_MODELS
+from addt_kit.models.parametric import check_path
+from addt_kit.models.parametric_intervals import METHODS as INTERVALS
+from addt_kit.models.paths import DEFAULT_PATH
+from addt_kit.standards.endurance import Control
+from addt_kit.standards.rating import rating_hours
+from addt_kit.standards.rules import STANDARDS, Rules
+
+
+@dataclass(frozen=True)
+class Settings:
+    """Each field is the command-line option of the same name.
+
+    `retention` is a fraction, 0.5 unless it or `limit` is given. `target_hours` is 100,000 unless
+    it or `standard` is given. `method` is "all" or one method. `interval` is the parametric one.
+    `service_celsius` lists temperatures at which to state the life.
+    """
+
+    retention: float | None = None
+    limit: float | None = None
+    target_hours: float | None = None
+    method: str = "all"
+    path: str = DEFAULT_PATH
+    shape: float | None = None
+    errors: str = "normal"
+    independent: bool = False
+    interval: str = INTERVALS[0]
+    standard: str | None = None
+    service_celsius: tuple[float, ...] = ()
+    seed: int = 0
+    rules: Rules = field(default_factory=Rules)
+
+    def __post_init__(self) -> None:
+        EndPoint.define(self.retention, self.limit, None)
+        check_path(self.path, self.shape)
+        if self.target_hours is not None:
+            checked_hours(self.target_hours)
+        temperatures = tuple(map(checked_celsius, self.service_celsius))
+        object.__setattr__(self, "service_celsius", temperatures)
+        offered = {"method": ("all", *METHODS), "errors": ERROR_MODELS, "interval": INTERVALS}
+        for name, choices in {**offered, "standard": tuple(STANDARDS)}.items():
+            if (value := getattr(self, name)) is not None and value not in choices:
+                raise InputError(f"--{name} must be {listed(choices, 'or')}; got {value!r}.")
+        if not isinstance(self.seed, int) or self.seed < 0:
+            raise InputError(f"--seed must be a whole number, zero or more; got {self.seed!r}.")
+
+    @property
+    def methods(self) -> tuple[str, ...]:
+        """A rating always needs the traditional method."""
+        asked = (self.method, "traditional" if self.standard else None)
+        return tuple(method for method in METHODS if self.method == "all" or method in asked)
+
+    def headline_hours(self, control: Control | None = None) -> float:
+        """The one time at which a report states its indices."""
+        if control and self.standard != "ul746b":
+            raise InputError("A control belongs to a UL 746B-style rating. Use --standard ul746b.")
+        if self.standard is None:
+            return float(self.target_hours or DEFAULT_TARGET_HOURS)
+        hours = rating_hours(self.standard, control, self.rules)
+        if self.target_hours is not None and not math.isclose(
+            self.target_hours, hours, rel_tol=1e-6
+        ):
+            raise InputError(
+                f"--standard {self.standard} sets the time to {as_given(round(hours))} h, which "
+                f"conflicts with --target-hours {as_given(self.target_hours)}. Leave one out."
+            )
+        return hours

@@ -1,0 +1,258 @@
+"""The study file's format, and errors that say how to mend one."""
+
+import difflib
+import tomllib
+from collections.abc import Mapping
+from dataclasses import fields
+from datetime import date
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self, get_args
+
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    StringConstraints,
+    ValidationError,
+    field_validator,
+    model_validator,
+)
+
+from addt_kit.data.sheet import quoted, text_of
+from addt_kit.data.sources import read_bytes
+from addt_kit.errors import InputError
+from addt_kit.formatting import listed
+from addt_kit.models.endpoint import parse_retention
+from addt_kit.standards.rules import Rules
+
+SCHEMA = 1
+PropertyClass = Literal["Elec", "Imp", "Str"]
+
+
+def _as_text(value: object) -> object:
+    if isinstance(value, date | int) and not isinstance(value, bool):
+        return str(value)
+    return "\n".join(map(text_of, value.strip().splitlines())) if isinstance(value, str) else value
+
+
+def _as_thickness(value: object) -> object:
+    return f"{float(value)} mm" if isinstance(value, int | float) else _as_text(value)
+
+
+def _as_list(value: object) -> object:
+    return list(value) if isinstance(value, list | tuple) else [value]
+
+
+Text = Annotated[str, BeforeValidator(_as_text), StringConstraints(max_length=4000)]
+Retention = Annotated[float, BeforeValidator(parse_retention)]
+Names = Annotated[list[str], BeforeValidator(_as_list)]
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, strict=True, allow_inf_nan=False)
+
+    def given(self, section: type["Section"]) -> dict[str, Any]:
+        """The keys of `section` that were written here."""
+        names = self.model_fields_set & set(section.model_fields)
+        return {name: getattr(self, name) for name in sorted(names)}
+
+
+class Identification(Section):
+    """[report]: what ISO/IEC 17025 asks a test report to state."""
+
+    title: Text = ""
+    identifier: Text = ""
+    laboratory: Text = ""
+    laboratory_address: Text = ""
+    customer: Text = ""
+    customer_address: Text = ""
+    test_method: Text = ""
+    items: Text = ""
+    condition: Text = ""
+    received: Text = ""
+    tested: Text = ""
+    issued: Text = ""
+    deviations: Text = ""
+    prepared_by: Text = ""
+    authorised_by: Text = ""
+    logo: str = ""
+    paper: Literal["A4", "Letter"] = "A4"
+
+    @field_validator("paper", mode="before")
+    @classmethod
+    def _any_case(cls, value: object) -> object:
+        return value.capitalize() if isinstance(value, str) else value
+
+
+class EndPointKeys(Section):
+    retention: Retention | None = None
+    limit: float | None = None
+
+
+class ModelKeys(EndPointKeys):
+    """Settings that one analysis may override."""
+
+    method: str | None = None
+    path: str | None = None
+    shape: float | None = None
+    errors: str | None = None
+    independent: bool | None = None
+    interval: str | None = None
+    service_celsius: Annotated[list[float], BeforeValidator(_as_list)] = []
+
+
+class SettingKeys(ModelKeys):
+    """[settings]"""
+
+    standard: str | None = None
+    target_hours: float | None = None
+    seed: int | None = None
+
+
+class ReadKeys(Section):
+    temperature: str | None = None
+    time: str | None = None
+    response: str | None = None
+    status: str | None = None
+    time_unit: str | None = None
+    temperature_unit: str | None = None
+    decimal: str | None = None
+    sheet: str | int | None = None
+    baseline: float | None = None
+    ignore: Names = []
+
+
+class Exclusion(Section):
+    """Specimens that match every key given."""
+
+    reason: Annotated[Text, StringConstraints(min_length=1)]
+    rows: Annotated[list[int], BeforeValidator(_as_list)] = []
+    celsius: float | None = None
+    hours: float | None = None
+    value: float | None = None
+
+    @model_validator(mode="after")
+    def _names_specimens(self) -> Self:
+        if not self.rows and self.celsius is None and self.hours is None:
+            raise ValueError("say which specimens, by rows, celsius or hours")
+        return self
+
+
+class MaterialKeys(ReadKeys):
+    material: Text = ""
+    data: str | None = None
+    where: dict[str, str | float] = {}
+    lives: dict[str, float] | None = None
+    exclude: list[Exclusion] = []
+
+    @model_validator(mode="after")
+    def _has_one_source(self) -> Self:
+        if (self.data is None) == (self.lives is None):
+            raise ValueError("give either data (a file) or lives (hours by oven temperature)")
+        if self.lives is not None and (self.where or self.exclude or self.given(ReadKeys)):
+            raise ValueError("lives take no reading options and no exclusions")
+        return self
+
+
+class ControlKeys(MaterialKeys, EndPointKeys):
+    """[analysis.control]"""
+
+    rti: float
+
+
+class AnalysisKeys(MaterialKeys, ModelKeys):
+    """[[analysis]]"""
+
+    name: Text = ""
+    property: Text = ""
+    property_class: PropertyClass | None = Field(None, alias="class")
+    thickness: Annotated[str, BeforeValidator(_as_thickness)] = ""
+    by: Names = []
+    control: ControlKeys | None = None
+
+
+class StudyFile(Section):
+    version: int = Field(SCHEMA, alias="schema")
+    report: Identification = Identification()
+    settings: SettingKeys = SettingKeys()
+    rules: dict[str, float | bool] = {}
+    analysis: list[AnalysisKeys] = Field(min_length=1)
+
+
+_KEYS: dict[str, list[str]] = {
+    name: [field.alias or key for key, field in section.model_fields.items()]
+    for name, section in {
+        "": StudyFile,
+        "report": Identification,
+        "settings": SettingKeys,
+        "analysis": AnalysisKeys,
+        "control": ControlKeys,
+        "exclude": Exclusion,
+    }.items()
+} | {"rules": [field.name for field in fields(Rules)]}
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    content = read_bytes(path)
+    try:
+        is_wide = content.startswith((b"\xff\xfe", b"\xfe\xff"))
+        return tomllib.loads(content.decode("utf-16" if is_wide else "utf-8-sig"))
+    except UnicodeDecodeError:
+        raise InputError(f"{path.name} is not UTF-8 text. Save it as UTF-8.") from None
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise InputError(
+            f"{path.name} is not valid TOML: {error}. Text needs quotation marks, and a Windows "
+            "path needs single ones."
+        ) from None
+
+
+def parse_study(document: Mapping[str, Any], name: str) -> StudyFile:
+    version = document.get("schema", SCHEMA)
+    if version != SCHEMA:
+        raise InputError(
+            f"{name} has schema {version!r}, and this version of addt_kit reads schema {SCHEMA}. "
+            "Upgrade addt_kit."
+        )
+    try:
+        study = StudyFile.model_validate(document)
+    except ValidationError as error:
+        # A misspelt key explains a missing one, so it comes first.
+        first = min(error.errors(), key=lambda fault: fault["type"] != "extra_forbidden")
+        raise InputError(f"{name}: {_explain(first)}") from None
+    for key in study.rules:
+        if key not in _KEYS["rules"]:
+            raise InputError(f"{name}: {_unknown(key, 'rules', ' in rules')}")
+    return study
+
+
+def _explain(fault: Mapping[str, Any]) -> str:
+    steps = [str(step + 1) if isinstance(step, int) else step for step in fault["loc"]]
+    if fault["type"] in ("extra_forbidden", "missing"):
+        *parents, key = steps
+        place = f" in {' '.join(parents)}" if parents else ""
+        if fault["type"] == "missing":
+            return f"the key {quoted(key)} is required{place}. Add it."
+        return _unknown(key, next((s for s in reversed(parents) if s in _KEYS), ""), place)
+    place = " ".join(step for step in steps if step not in ("str", "int", "float", "bool"))
+    message = fault["msg"].removeprefix("Value error, ").rstrip(".")
+    if fault["type"] == "list_type" and steps[-1] in ("analysis", "exclude"):
+        message = f"write its heading with double brackets, as in [[{steps[-1]}]]"
+    elif fault["type"] == "string_too_short":
+        message = "it may not be empty"
+    elif "lives" in steps and isinstance(fault["input"], dict):
+        message = 'put a temperature with decimals in quotation marks, as in "172.5" = 1200'
+    return f"{place}: {message[0].lower()}{message[1:]}."
+
+
+def _unknown(key: str, section: str, place: str) -> str:
+    start = f"unknown key {quoted(key)}{place}."
+    homes = [name for name, keys in _KEYS.items() if key in keys]
+    if homes:
+        return f"{start} It belongs under {listed((home or 'no heading' for home in homes), 'or')}."
+    if close := difflib.get_close_matches(key.lower(), _KEYS[section], 1):
+        return f"{start} Did you mean {quoted(close[0])}?"
+    return f"{start} The keys there are {listed(_KEYS[section], most=40)}."
+
+
+PROPERTY_CLASSES: tuple[str, ...] = get_args(PropertyClass)
