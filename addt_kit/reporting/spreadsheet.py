@@ -1,0 +1,22 @@
+"""CSV that a spreadsheet opens safely."""
+
+import csv
+import io
+import math
+from collections.abc import Iterable
+
+
+def _safe(cell: object) -> object:
+    if isinstance(cell, float):
+        return f"{cell:.10g}" if math.isfinite(cell) else ""
+    # A leading apostrophe stops a spreadsheet from running a user's text as a formula.
+    if isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@")):
+        return f"'{cell}"
+    return cell
+
+
+def csv_bytes(rows: Iterable[Iterable[object]]) -> bytes:
+    """With a byte-order mark, without which Excel misreads UTF-8."""
+    text = io.StringIO()
+    csv.writer(text).writerows(map(_safe, row) for row in rows)
+    return text.getvalue().encode("utf-8-sig")
