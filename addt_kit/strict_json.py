@@ -20,3 +20,9 @@ def plain(value: Any) -> Any:
 def dumps(value: Any) -> str:
     """ASCII only, so that no terminal's or editor's encoding can change it."""
     return json.dumps(plain(value), indent=2, allow_nan=False) + "\n"
+
+
+def limits_of(entry: Json) -> tuple[float, float]:
+    """An interval's limits, with null read back as unbounded."""
+    lower, upper = entry.get("lower"), entry.get("upper")
+    return -math.inf if lower is None else lower, math.inf if upper is None else upper

@@ -1,27 +1,22 @@
 """Executing a notebook with papermill, in a fresh kernel of the running interpreter."""
 
-import asyncio
 import os
-import signal
 import sys
 import tempfile
 import threading
 import time
 from collections.abc import Callable, Mapping
-from contextlib import suppress
 from pathlib import Path
 from subprocess import DEVNULL
 from typing import Any
 
 import nbformat
+import papermill
 from jupyter_client.kernelspec import KernelSpec
 from jupyter_client.manager import AsyncKernelManager
-from jupyter_core.utils import run_sync
+from jupyter_core.utils import ensure_event_loop
 from nbclient.exceptions import CellTimeoutError, DeadKernelError
 from nbformat import NotebookNode
-from papermill.engines import NBClientEngine, NotebookExecutionManager
-from papermill.iorw import load_notebook_node
-from papermill.parameterize import parameterize_notebook
 
 from addt_kit.errors import InputError, ReportError
 from addt_kit.formatting import listed
@@ -40,41 +35,51 @@ class CellError(ReportError):
         self.notebook = notebook
 
 
-class _OwnInterpreter(AsyncKernelManager):
-    """Passes over installed kernelspecs, which may name another Python."""
-
-    @property
-    def kernel_spec(self) -> KernelSpec:
-        launch = [sys.executable, "-P", "-m", "ipykernel_launcher", "-f", "{connection_file}"]
-        return KernelSpec(argv=[*launch, "--HistoryManager.enabled=False"], language="python")
-
-    def kill_now(self) -> None:
-        if process := getattr(self.provisioner, "process", None):
-            process.kill()
-
-
 def load(path: Path) -> NotebookNode:
     try:
-        nbformat.validate(nbformat.read(path, as_version=4))
-        # Given as a node, a name such as 'lot{7}' never meets papermill's str.format.
-        notebook: NotebookNode = load_notebook_node(nbformat.read(path, as_version=4))
+        notebook: NotebookNode = nbformat.read(path, as_version=4)
+        nbformat.validate(notebook)
     except (OSError, ValueError, AttributeError, nbformat.ValidationError) as error:
         reason = getattr(error, "strerror", None) or "it is not a valid notebook"
         raise InputError(f"The notebook {path} cannot be read: {reason}.") from None
     return notebook
 
 
-def check_parameters(notebook: NotebookNode, names: list[str], file: str) -> None:
+def _check_parameters(notebook: NotebookNode, names: list[str]) -> None:
     """papermill only warns of a parameter that the notebook would then ignore."""
     cells = (cell for cell in notebook.cells if "parameters" in cell.metadata.get("tags", []))
     lines = [line for cell in cells for line in cell.source.splitlines()]
     known = {line.split("=")[0].split(":")[0].strip() for line in lines}
     if unknown := [name for name in names if name not in known]:
         raise InputError(
-            f"{file} has no parameter {listed(unknown, 'or')}. Start from the copy that "
+            f"The notebook has no parameter {listed(unknown, 'or')}. Start from the copies that "
             "`addt init --customise` makes: study_report.ipynb for a study file, --by or "
             "--control, and thermal_index_report.ipynb otherwise."
         )
+
+
+def _own_kernel(scratch: str, started: list[AsyncKernelManager]) -> type[AsyncKernelManager]:
+    """A manager that passes over installed kernelspecs, which may name another Python."""
+    # One thread is the fastest for matrices this small, and keeps the last digit repeatable.
+    settings = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+    settings |= {"IPYTHONDIR": scratch, "MPLBACKEND": "module://matplotlib_inline.backend_inline"}
+
+    class OwnKernel(AsyncKernelManager):
+        @property
+        def kernel_spec(self) -> KernelSpec:
+            launch = [sys.executable, "-P", "-m", "ipykernel_launcher", "-f", "{connection_file}"]
+            argv = [*launch, "--HistoryManager.enabled=False"]
+            return KernelSpec(argv=argv, language="python", env=settings)
+
+        async def start_kernel(self, **options: Any) -> None:
+            self.connection_file = str(Path(scratch) / "kernel.json")
+            # Sockets in a private folder avoid races for ports, but their path must be short.
+            if os.name == "posix" and len(os.fsencode(scratch)) < 80:
+                self.transport, self.ip, self.cache_ports = "ipc", f"{scratch}/socket", False
+            started.append(self)
+            await super().start_kernel(**options | {"stdout": DEVNULL, "stderr": DEVNULL})
+
+    return OwnKernel
 
 
 def execute(
@@ -85,29 +90,67 @@ def execute(
     stop: threading.Event,
 ) -> NotebookNode:
     """Run every cell with `folder` as the working directory. Setting `stop` ends the kernel."""
-    if parameters:
-        notebook = parameterize_notebook(notebook, dict(parameters), False, kernel_name="python3", language="python")
-    for cell in notebook.cells:
-        cell.metadata.setdefault("papermill", {})
+    _check_parameters(notebook, list(parameters))
+    started: list[AsyncKernelManager] = []
+    live, finished = [notebook], threading.Event()
+    deadline = time.monotonic() + NOTEBOOK_SECONDS
+
+    def watch() -> None:
+        while not finished.wait(0.1):
+            process = getattr(started[0].provisioner, "process", None) if started else None
+            if process and (stop.is_set() or time.monotonic() > deadline):
+                process.kill()
+
+    threading.Thread(target=watch, daemon=True).start()
     with tempfile.TemporaryDirectory(prefix="addt-") as scratch:
-        manager = _manager(Path(scratch))
-        finished = threading.Event()
-        watch = (manager, stop, finished)
-        threading.Thread(target=_watch, args=watch, daemon=True).start()
-        state = _Reporting(notebook, progress)
         try:
-            environment = _environment(scratch)
-            quiet = {"stdout": DEVNULL, "stderr": DEVNULL}
-            run_sync(manager.start_kernel)(cwd=str(folder), env=environment, **quiet)
-            state.notebook_start()
-            NBClientEngine.execute_managed_notebook(
-                state, "python3", km=manager, execution_timeout=CELL_SECONDS, record_timing=False
+            papermill.execute_notebook(
+                notebook,
+                None,  # as a node and without a path, a name never meets papermill's str.format
+                dict(parameters),
+                kernel_name="python3",
+                language="python",
+                progress_bar=False,
+                execution_timeout=CELL_SECONDS,
+                kernel_manager_class=_own_kernel(scratch, started),
+                shutdown_kernel="immediate",
+                resources={"metadata": {"path": str(folder)}},
+                on_notebook_start=lambda notebook: live.append(notebook),
+                on_cell_start=lambda cell, cell_index: progress(cell_index / len(live[-1].cells)),
             )
+        except papermill.PapermillExecutionError:
+            pass  # reported below, with a cell that called sys.exit(0), which papermill accepts
         except (DeadKernelError, CellTimeoutError, RuntimeError) as error:
-            cause = "ran out of time" if isinstance(error, CellTimeoutError) else "died"
-            raise CellError(f"The notebook's kernel {cause}. Run it again.", _tidy(state.nb)) from None
+            late = isinstance(error, CellTimeoutError) or time.monotonic() > deadline
+            cause = "ran out of time" if late else "died, perhaps for want of memory"
+            raise CellError(f"The notebook's kernel {cause}.", _tidied(live[-1])) from None
         finally:
             finished.set()
-            manager.close()
-    _raise_for_errors(_tidy(state.nb))
-    return state.nb
+            if threading.current_thread() is not threading.main_thread():
+                ensure_event_loop().close()
+    _raise_for_errors(live[-1])
+    return _tidied(live[-1])
+
+
+def _raise_for_errors(notebook: NotebookNode) -> None:
+    for cell in (cell for cell in notebook.cells if cell.cell_type == "code"):
+        for output in (output for output in cell.outputs if output.output_type == "error"):
+            if output.ename == InputError.__name__:
+                raise InputError(output.evalue)
+            message = f"Cell {cell.execution_count} failed with {output.ename}: {output.evalue}"
+            raise CellError(message.rstrip(". ") + ".", _tidied(notebook))
+        if cell.source.strip() and cell.execution_count is None:
+            raise CellError("The notebook stopped before its last cell.", _tidied(notebook))
+
+
+def _tidied(notebook: NotebookNode) -> NotebookNode:
+    """Without clock times, random ids, and the warnings and metadata that hold local paths."""
+    notebook.metadata["papermill"] = {"parameters": notebook.metadata.get("papermill", {}).get("parameters", {})}
+    notebook.metadata.pop("widgets", None)
+    for number, cell in enumerate(notebook.cells):
+        cell["id"] = f"cell-{number}"
+        cell.metadata.pop("papermill", None)
+        cell.metadata.pop("execution", None)
+        if cell.cell_type == "code":
+            cell.outputs = [output for output in cell.outputs if output.get("name") != "stderr"]
+    return notebook

@@ -1,0 +1,121 @@
+"""Many reports at once. One bad input does not stop the rest."""
+
+import json
+import threading
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from addt_kit.analysis.study import Study
+from addt_kit.data.options import DATA_SUFFIXES
+from addt_kit.errors import AddtError, InputError, ReportError
+from addt_kit.reporting.build import BuildOptions, Built, build_report
+from addt_kit.reporting.jobs import Job, folder_name, job_for
+from addt_kit.reporting.manifest import MANIFEST, sha256
+from addt_kit.strict_json import Json
+
+SUMMARY, INDEX = "summary.csv", "index.html"
+
+
+@dataclass(frozen=True)
+class Task:
+    name: str
+    job: Callable[[], Job]  # may raise InputError
+    source: str = ""  # the input's file name
+
+
+@dataclass(frozen=True)
+class Outcome:
+    task: Task
+    built: Built | None = None
+    error: AddtError | None = None
+
+    @property
+    def results(self) -> Json:
+        path = self.built.folder / "results.json" if self.built else None
+        return json.loads(path.read_bytes()) if path and path.is_file() else {}
+
+
+def find_inputs(given: Iterable[Path], out: Path) -> list[Path]:
+    """A folder gives its data and study files, less the data that those studies use."""
+    found: dict[Path, Path] = {}
+    for path in given:
+        inside = sorted(_walk(path, out.resolve())) if path.is_dir() else [path]
+        if not inside:
+            raise InputError(f"{path} holds no data or study files. Name the files themselves.")
+        used: set[Path] = set()
+        for study in (each for each in inside if path.is_dir() and each.suffix.lower() == ".toml"):
+            with suppress(InputError):  # it is reported when its turn comes
+                used |= {file.resolve() for file in Study.load(study).files.values()} - {study.resolve()}
+        found |= {each.resolve(): each for each in inside if each.resolve() not in used}
+    return list(found.values())
+
+
+def _walk(folder: Path, out: Path) -> Iterable[Path]:
+    for path in folder.iterdir():
+        if path.name.startswith((".", "~$")) or path.resolve() in (out, out / SUMMARY):
+            continue
+        if path.is_dir():
+            if not path.is_symlink() and not (path / MANIFEST).exists():
+                yield from _walk(path, out)
+        elif path.suffix.lower() in (*DATA_SUFFIXES, ".toml"):
+            yield path
+
+
+def tasks_for(paths: list[Path], options: Mapping[str, Any]) -> list[Task]:
+    """Namesakes are told apart by their folder, then their suffix, whatever their order."""
+    names = {path: folder_name(path) for path in paths}
+    for detail in (
+        lambda path: path.resolve().parent.name,
+        lambda path: path.suffix[1:],
+        lambda path: sha256(bytes(path))[:8],
+    ):
+        counts = Counter(name.casefold() for name in names.values())
+        distinct = Counter((name.casefold(), detail(path)) for path, name in names.items())
+        for path, name in names.items():
+            if counts[name.casefold()] > distinct[name.casefold(), detail(path)]:
+                names[path] = f"{name}-{detail(path)}"
+
+    def task(path: Path) -> Task:
+        return Task(names[path], lambda: job_for(path, options), path.name)
+
+    return list(map(task, paths))
+
+
+def run_tasks(
+    tasks: list[Task], options: BuildOptions, workers: int, progress: Callable[[float], None]
+) -> list[Outcome]:
+    """`progress` is told how many reports are done, fractions included. Each report has its own
+    kernel, so threads are enough; they also leave this one free to hear Ctrl-C."""
+    stop, done = threading.Event(), [0.0] * len(tasks)
+
+    def run(number: int) -> Outcome:
+        def advance(fraction: float) -> None:
+            done[number] = 0.9 * fraction
+
+        task = tasks[number]
+        try:
+            if stop.is_set():
+                raise ReportError("Interrupted.")
+            job = replace(task.job(), name=task.name)
+            return Outcome(task, build_report(job, options, advance, stop))
+        except AddtError as error:
+            return Outcome(task, error=error)
+        except Exception as error:
+            return Outcome(task, error=ReportError(f"Unexpected {type(error).__name__}: {error}"))
+        finally:
+            done[number] = 1.0
+
+    with ThreadPoolExecutor(workers) as pool:
+        try:
+            futures = [pool.submit(run, number) for number in range(len(tasks))]
+            while wait(futures, timeout=0.2).not_done:
+                progress(sum(done))
+        except BaseException:
+            stop.set()
+            raise
+    return [future.result() for future in futures]
