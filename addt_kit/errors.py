@@ -9,6 +9,10 @@ class InputError(AddtError, ValueError):
     """The data, a file or an option cannot be used. The command line exits with 2."""
 
 
+class SplitError(InputError):
+    """A column splits the data into groups, and none was chosen."""
+
+
 class NoIndexError(AddtError):
     """A method has no answer for these data. The message says why."""
 

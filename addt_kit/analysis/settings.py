@@ -1,7 +1,7 @@
 """The choices that an analysis is run with."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 
 from addt_kit.errors import InputError
 from addt_kit.formatting import as_given, listed
@@ -59,6 +59,12 @@ class Settings:
         """A rating always needs the traditional method."""
         asked = (self.method, "traditional" if self.standard else None)
         return tuple(method for method in METHODS if self.method == "all" or method in asked)
+
+    def stated(self) -> dict[str, object]:
+        """For a report's record: every setting, and the rules that were overridden."""
+        own = {name: v for name, v in asdict(self.rules).items() if self.rules.overrides(name)}
+        retention = EndPoint.define(self.retention, self.limit, None).retention
+        return asdict(self) | {"retention": retention, "rules": own}
 
     def headline_hours(self, control: Control | None = None) -> float:
         """The one time at which a report states its indices."""

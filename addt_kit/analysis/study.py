@@ -29,7 +29,7 @@ from addt_kit.data.dataset import AgeingData, Excluded
 from addt_kit.data.options import WORKBOOKS
 from addt_kit.data.reading import read, read_groups
 from addt_kit.data.sheet import quoted
-from addt_kit.errors import InputError
+from addt_kit.errors import InputError, SplitError
 from addt_kit.standards.endurance import Control, Endurance
 from addt_kit.standards.rules import Rules
 
@@ -117,6 +117,17 @@ class Study:
     def analyse(self) -> list[Analysis]:
         return [case.analyse() for case in self.cases]
 
+    def stated(self) -> dict[str, object]:
+        """For a report's record: each setting, listed by analysis where they differ."""
+        each = [
+            case.settings.stated() | {"control_rti": case.control.rti if case.control else None}
+            for case in self.cases
+        ]
+        columns = {name: [settings[name] for settings in each] for name in each[0]}
+        reading = {} if self.file else self.content.analysis[0].given(ReadKeys)
+        same = {name: v[0] for name, v in columns.items() if v.count(v[0]) == len(v)}
+        return {**columns, **same, **reading}
+
     def _settings(self, keys: AnalysisKeys) -> Settings:
         values = _merged(self.content.settings.given(SettingKeys), keys.given(ModelKeys))
         if any(each.control for each in self.content.analysis):
@@ -165,7 +176,7 @@ class Study:
         end = keys if keys.given(EndPointKeys) else settings
         try:
             material = self._material(keys, "Control", end.retention, end.limit)
-        except InputError:
+        except SplitError:
             if not group:
                 raise
             # A control file that is split like the candidate's supplies the matching group.

@@ -13,6 +13,7 @@ from addt_kit.data.numerals import numeral
 from addt_kit.data.options import MAX_GROUPS
 from addt_kit.data.sheet import Cell, quoted, text_of
 from addt_kit.data.specimens import Specimens
+from addt_kit.errors import SplitError
 from addt_kit.formatting import listed
 
 _MEASURED_SPREAD = 1.15  # thicknesses closer than this are one nominal size, measured
@@ -80,8 +81,9 @@ def refuse_pooling(body: Body, specimens: Specimens, spare: list[Header]) -> Non
         labels = labels_of(body, found[0])
         values = dict.fromkeys(labels[position] for position in specimens.position.tolist())
         by = " ".join(f'--by "{header.text or header}"' for header in found)
-        raise body.table.sheet.fault(
-            f"{found[0]} splits the data into {listed(map(quoted, filter(None, values)), most=5)}. "
+        groups = listed(map(quoted, filter(None, values)), most=5)
+        raise SplitError(
+            f"{body.table.sheet.place}: {found[0]} splits the data into {groups}. "
             f"Use {by} for one analysis per group, or --ignore to pool them on purpose."
         )
 

@@ -33,7 +33,9 @@ def _draw_data(ax: Axes, data: AgeingData, batch_time: Floats, *, with_specimens
     time, sample = batch_time[data.batch_number], np.zeros(len(data), bool)
     sample[thinned(len(data))] = with_specimens
     groups = [("Unaged", ~batches.aged, {"color": GREY, "marker": "X"})]
-    groups += [(oven(celsius), batches.celsius == celsius, look) for celsius, look in styles.items()]
+    groups += [
+        (oven(celsius), batches.celsius == celsius, look) for celsius, look in styles.items()
+    ]
     for label, here, look in groups:
         if not here.any():
             continue

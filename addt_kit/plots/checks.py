@@ -21,7 +21,9 @@ def residuals(fit: LikelihoodFit, ax: Axes | None = None) -> Axes:
         groups = [("Unaged", np.isnan(celsius), {"color": GREY, "marker": "X"})]
         groups += [(oven(c), celsius == c, look) for c, look in oven_styles(data.ovens).items()]
         for label, here, look in groups:
-            ax.plot(fitted[here], residual[here], ls="", ms=3.5, mew=0, alpha=0.8, label=label, **look)
+            ax.plot(
+                fitted[here], residual[here], ls="", ms=3.5, mew=0, alpha=0.8, label=label, **look
+            )
         ax.axhline(0, color=GREY, lw=0.8)
         ax.set(xlabel=short(f"Fitted: {data.response_label}"), ylabel="Residual (units of σ)")
         plain_numbers(ax.xaxis)

@@ -116,8 +116,12 @@ def correlation(
         if candidate.line:
             shown.append(candidate.line.celsius_at(hours))
             label = f"Candidate {degrees(shown[-1])}"
-            _draw_line(ax, candidate.line, candidate.lives, hours, label, **METHOD_STYLES["traditional"])
-        _draw_lives(ax, candidate.lives, candidate.data.ovens if candidate.data else candidate.lives)
+            _draw_line(
+                ax, candidate.line, candidate.lives, hours, label, **METHOD_STYLES["traditional"]
+            )
+        _draw_lives(
+            ax, candidate.lives, candidate.data.ovens if candidate.data else candidate.lives
+        )
         if control and control.endurance.line and control.life_hours:
             line, lives = control.endurance.line, control.endurance.lives
             label, grey = f"Control at its RTI, {oven(control.rti)}", "#8d98a3"

@@ -80,7 +80,9 @@ def oven_styles(ovens: Iterable[float]) -> dict[float, dict[str, Any]]:
 
 def short(text: str, width: int = 38) -> str:
     """A user's label, on at most two lines. Matplotlib would hide one that starts with '_'."""
-    return textwrap.fill(text, width, max_lines=2, placeholder="…").replace("_", "\u2060_", text[:1] == "_")
+    return textwrap.fill(text, width, max_lines=2, placeholder="…").replace(
+        "_", "\u2060_", text[:1] == "_"
+    )
 
 
 def plain_numbers(axis: Axis, *, log: bool = False) -> None:

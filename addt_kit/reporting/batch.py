@@ -50,7 +50,9 @@ def find_inputs(given: Iterable[Path], out: Path) -> list[Path]:
         used: set[Path] = set()
         for study in (each for each in inside if path.is_dir() and each.suffix.lower() == ".toml"):
             with suppress(InputError):  # it is reported when its turn comes
-                used |= {file.resolve() for file in Study.load(study).files.values()} - {study.resolve()}
+                used |= {file.resolve() for file in Study.load(study).files.values()} - {
+                    study.resolve()
+                }
         found |= {each.resolve(): each for each in inside if each.resolve() not in used}
     return list(found.values())
 

@@ -171,6 +171,8 @@ def unpack(attachment: Json) -> bytes:
 def nested(blocks: Iterable[Block]) -> list[Block]:
     """The blocks with each heading one level lower."""
     return [
-        replace(block, level=block.level + 1, new_page=False) if isinstance(block, Heading) else block
+        replace(block, level=block.level + 1, new_page=False)
+        if isinstance(block, Heading)
+        else block
         for block in blocks
     ]

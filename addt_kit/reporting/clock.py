@@ -13,4 +13,6 @@ def now() -> datetime:
     try:
         return datetime.fromtimestamp(int(stated), UTC)
     except (ValueError, OverflowError, OSError):
-        raise InputError(f"SOURCE_DATE_EPOCH must be whole seconds since 1970; got {stated!r}.") from None
+        raise InputError(
+            f"SOURCE_DATE_EPOCH must be whole seconds since 1970; got {stated!r}."
+        ) from None

@@ -61,7 +61,9 @@ def _cell_blocks(cell: NotebookNode, with_code: bool) -> list[Json]:
         return markdown_blocks(cell.source)
     blocks = [{"kind": "code", "text": cell.source}] if with_code else []
     blocks += [block for output in cell.outputs for block in _output_blocks(output)]
-    return [{"kind": "solution", "blocks": blocks}] if SOLUTION_TAG in tags and with_code else blocks
+    return (
+        [{"kind": "solution", "blocks": blocks}] if SOLUTION_TAG in tags and with_code else blocks
+    )
 
 
 def _output_blocks(output: NotebookNode) -> Iterator[Json]:

@@ -57,7 +57,9 @@ class ReportFolder:
             raise InputError(f"{self.path} exists and is not a report. Choose another --out.")
         if not force:
             state = "is a different report" if intact_manifest(self.path) else "has been altered"
-            raise InputError(f"{self.path} {state}. Replace it with --force, or choose another --out.")
+            raise InputError(
+                f"{self.path} {state}. Replace it with --force, or choose another --out."
+            )
 
     def publish(self) -> Path | None:
         """Swap the staging folder in. An altered report may hold someone's work, so it is moved

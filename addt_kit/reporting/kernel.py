@@ -18,7 +18,7 @@ from jupyter_core.utils import ensure_event_loop
 from nbclient.exceptions import CellTimeoutError, DeadKernelError
 from nbformat import NotebookNode
 
-from addt_kit.errors import InputError, ReportError
+from addt_kit.errors import InputError, ReportError, SplitError
 from addt_kit.formatting import listed
 
 CELL_SECONDS = 3600
@@ -135,7 +135,7 @@ def execute(
 def _raise_for_errors(notebook: NotebookNode) -> None:
     for cell in (cell for cell in notebook.cells if cell.cell_type == "code"):
         for output in (output for output in cell.outputs if output.output_type == "error"):
-            if output.ename == InputError.__name__:
+            if output.ename in (InputError.__name__, SplitError.__name__):
                 raise InputError(output.evalue)
             message = f"Cell {cell.execution_count} failed with {output.ename}: {output.evalue}"
             raise CellError(message.rstrip(". ") + ".", _tidied(notebook))
@@ -145,7 +145,9 @@ def _raise_for_errors(notebook: NotebookNode) -> None:
 
 def _tidied(notebook: NotebookNode) -> NotebookNode:
     """Without clock times, random ids, and the warnings and metadata that hold local paths."""
-    notebook.metadata["papermill"] = {"parameters": notebook.metadata.get("papermill", {}).get("parameters", {})}
+    notebook.metadata["papermill"] = {
+        "parameters": notebook.metadata.get("papermill", {}).get("parameters", {})
+    }
     notebook.metadata.pop("widgets", None)
     for number, cell in enumerate(notebook.cells):
         cell["id"] = f"cell-{number}"

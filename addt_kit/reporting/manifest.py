@@ -15,7 +15,16 @@ from addt_kit.version import __version__
 SCHEMA = 1
 MANIFEST, SEAL = "manifest.json", "manifest.sha256"
 
-_LIBRARIES = ("numpy", "scipy", "statsmodels", "matplotlib", "seaborn", "papermill", "nbconvert", "typst")
+_LIBRARIES = (
+    "numpy",
+    "scipy",
+    "statsmodels",
+    "matplotlib",
+    "seaborn",
+    "papermill",
+    "nbconvert",
+    "typst",
+)
 _LEFT_BY_VIEWERS = {".DS_Store", "Thumbs.db", "desktop.ini", ".ipynb_checkpoints"}
 
 

@@ -66,4 +66,6 @@ def _runs(parent: SyntaxTreeNode, marks: Json) -> Iterator[Json]:
         else:
             if node.type == "paragraph" and node.previous_sibling or node.type == "list_item":
                 yield {"text": " "}
-            yield from _runs(node, marks | ({node.type: True} if node.type in ("strong", "em") else {}))
+            yield from _runs(
+                node, marks | ({node.type: True} if node.type in ("strong", "em") else {})
+            )

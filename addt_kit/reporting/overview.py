@@ -24,7 +24,10 @@ def _rows(outcome: Outcome) -> list[Json]:
     start["status"] = "up to date" if outcome.built.up_to_date else "written"
     return [
         {key: each[key] for key in ("target_hours", "retention", "limit")}
-        | {key: (each["rating"] or {}).get(key) for key in ("calculated", "assigned", "provisional")}
+        | {
+            key: (each["rating"] or {}).get(key)
+            for key in ("calculated", "assigned", "provisional")
+        }
         | {method: result["ti"] for method, result in each["methods"].items()}
         | {"analysis": each["name"], "cautions": len(each["warnings"])}
         | {"message": " ".join(warning["message"] for warning in each["warnings"])}
@@ -50,9 +53,14 @@ def write_overview(outcomes: list[Outcome], out: Path) -> None:
     page = render("overview.html.j2", rows=list(map(_shown, rows))).encode()
     try:
         out.mkdir(parents=True, exist_ok=True)
-        for name, content, mark in ((SUMMARY, csv_bytes(table), b"report,input,"), (INDEX, page, b'content="addt_kit"')):
+        for name, content, mark in (
+            (SUMMARY, csv_bytes(table), b"report,input,"),
+            (INDEX, page, b'content="addt_kit"'),
+        ):
             if (out / name).exists() and mark not in (out / name).read_bytes()[:1000]:
-                raise ReportError(f"{out / name} was not written by addt_kit, so it was left alone.")
+                raise ReportError(
+                    f"{out / name} was not written by addt_kit, so it was left alone."
+                )
             partial = out / f".{name}.{os.getpid()}"
             partial.write_bytes(content)
             partial.replace(out / name)

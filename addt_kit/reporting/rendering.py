@@ -41,7 +41,9 @@ FILTERS: dict[str, Callable[[Any], str]] = {
 
 @cache
 def _environment() -> Environment:
-    environment = Environment(loader=FileSystemLoader(bundled("templates") / "html"), autoescape=True)
+    environment = Environment(
+        loader=FileSystemLoader(bundled("templates") / "html"), autoescape=True
+    )
     environment.filters.update(FILTERS)
     return environment
 

@@ -69,7 +69,9 @@ def verify(folder: str | Path) -> Verification:
     try:
         stored = json.loads((folder / "results.json").read_bytes())["analyses"]
         study = stored_study(manifest["kind"], manifest["parameters"], folder)
-        if not all(path.resolve().is_relative_to(folder.resolve()) for path in study.files.values()):
+        if not all(
+            path.resolve().is_relative_to(folder.resolve()) for path in study.files.values()
+        ):
             raise ReportError("an input lies outside the folder")
         pairs = list(zip(stored, results_of(study.analyse())["analyses"], strict=True))
         differences = [(new["name"], *d) for old, new in pairs for d in _differences(old, new, "")]

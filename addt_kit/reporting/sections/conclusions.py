@@ -21,7 +21,9 @@ def comparison(analysis: Analysis) -> list[Block]:
         return []
     chosen, time = analysis.recommendation, wording.at_time(analysis)
     lead = f"The {chosen.method} method is recommended." if chosen.method else ""
-    rests = " The rating rests on the traditional method, as the standard's does." * bool(analysis.rating)
+    rests = " The rating rests on the traditional method, as the standard's does." * bool(
+        analysis.rating
+    )
     blocks: list[Block] = [Heading("Comparison"), Paragraph(chosen.reason + rests, lead=lead)]
     rows, strong = [], []
     for method, result in analysis.results.items():
@@ -42,7 +44,9 @@ def comparison(analysis: Analysis) -> list[Block]:
             "A lower AIC is better, on the same specimens. The spread between paths is uncertainty "
             "that no single interval holds. The traditional method has no likelihood, so no AIC."
         )
-        blocks.append(Table(f"Fit and index {time} under each model", header, rows, "lrrrr", note, strong))
+        blocks.append(
+            Table(f"Fit and index {time} under each model", header, rows, "lrrrr", note, strong)
+        )
     return blocks + _readings(analysis)
 
 
@@ -51,13 +55,21 @@ def _readings(analysis: Analysis) -> list[Block]:
     if not (found and best and best.activation_ev):
         return []
     by = f"by the {best.method} method"
-    times = [[wording.hours(t), fixed(i.estimate), wording.limits(i)] for t, i in found.index_at.items()]
+    times = [
+        [wording.hours(t), fixed(i.estimate), wording.limits(i)] for t, i in found.index_at.items()
+    ]
     lives = [
-        [as_given(c), significant(i.estimate), wording.limits(i, 3), significant(i.estimate / HOURS_PER_YEAR)]
+        [
+            as_given(c),
+            significant(i.estimate),
+            wording.limits(i, 3),
+            significant(i.estimate / HOURS_PER_YEAR),
+        ]
         for c, i in found.life_at.items()
     ]
     factors = (
-        f"{significant(i.estimate)} h at {oven(c)} ({wording.limits(i, 2)})" for c, i in found.acceleration.items()
+        f"{significant(i.estimate)} h at {oven(c)} ({wording.limits(i, 2)})"
+        for c, i in found.acceleration.items()
     )
     energy = best.activation_ev
     return [
@@ -68,7 +80,12 @@ def _readings(analysis: Analysis) -> list[Block]:
             "rrr",
             strong=[list(found.index_at).index(analysis.hours)],
         ),
-        Table(f"Life in service, {by}", ["Temperature (°C)", "Life (h)", "95 % interval (h)", "Life (years)"], lives, "rrrr"),
+        Table(
+            f"Life in service, {by}",
+            ["Temperature (°C)", "Life (h)", "95 % interval (h)", "Life (years)"],
+            lives,
+            "rrrr",
+        ),
         Paragraph(
             f"The activation energy is {fixed(energy.estimate, 2)} eV (95 % interval "
             f"{span(*energy, 'eV', digits=3)}). Measured in service at the index of "
@@ -86,7 +103,13 @@ def model_checks(analysis: Analysis) -> list[Block]:
     strong = [number for number, check in enumerate(checks) if check.status == "caution"]
     blocks: list[Block] = [
         Heading("Model checks"),
-        Table("Checks on the model and the data", ["Check", "Result", "Finding"], rows, "llt", strong=strong),
+        Table(
+            "Checks on the model and the data",
+            ["Check", "Result", "Finding"],
+            rows,
+            "llt",
+            strong=strong,
+        ),
     ]
     if fit := analysis.diagnosed:
         caption = (
@@ -97,11 +120,16 @@ def model_checks(analysis: Analysis) -> list[Block]:
         blocks.append(Figure.drawn(caption, *panels, height_cm=5.4))
     if analysis.without_oven and (whole := analysis.results["parametric"].index):
         rows = [
-            [as_given(round(c, 2)), *(["no index", MISSING] if ti is None else [fixed(ti), fixed(ti - whole.celsius)])]
+            [
+                as_given(round(c, 2)),
+                *(["no index", MISSING] if ti is None else [fixed(ti), fixed(ti - whole.celsius)]),
+            ]
             for c, ti in analysis.without_oven.items()
         ]
         caption = f"Parametric index {wording.at_time(analysis)} with each oven left out"
-        blocks.append(Table(caption, ["Oven left out (°C)", "Index (°C)", "Change (°C)"], rows, "rrr"))
+        blocks.append(
+            Table(caption, ["Oven left out (°C)", "Index (°C)", "Change (°C)"], rows, "rrr")
+        )
     return blocks
 
 
@@ -129,21 +157,38 @@ def rating(analysis: Analysis) -> list[Block]:
         blocks += [Paragraph(line_sentence(material.line))] if material.line else []
     table = checklist_table(analysis.checklist, analysis.settings.standard)
     if found is None:
-        return [*blocks, Paragraph("No rating was asked for, so this is for information.", introduces=True), table]
+        return [
+            *blocks,
+            Paragraph("No rating was asked for, so this is for information.", introduces=True),
+            table,
+        ]
     time = f"{wording.hours(found.hours)} h"
-    steps = [f"The index is read at {time}." if found.standard == "iec60216" else f"Without a control, the correlation time is {time}."]
+    steps = [
+        f"The index is read at {time}."
+        if found.standard == "iec60216"
+        else f"Without a control, the correlation time is {time}."
+    ]
     if control := analysis.control:
-        steps = [f"The control is {control.endurance.name}, with a known RTI of {oven(control.rti)}."]
+        steps = [
+            f"The control is {control.endurance.name}, with a known RTI of {oven(control.rti)}."
+        ]
         if control.life_hours is not None:
             capped = f", capped at {time}" * (control.life_hours > found.hours)
-            steps.append(f"Its life there is {wording.hours(control.life_hours)} h{capped}: that is the correlation time.")
+            steps.append(
+                f"Its life there is {wording.hours(control.life_hours)} h{capped}: that is the correlation time."
+            )
     if found.calculated is not None:
         steps.append(f"The candidate's line gives {degrees(found.calculated, 2)} at that time.")
     if found.halving_interval is not None:
-        steps.append(f"Life halves for a rise of {fixed(found.halving_interval)} K (the halving interval).")
+        steps.append(
+            f"Life halves for a rise of {fixed(found.halving_interval)} K (the halving interval)."
+        )
     steps.append(found.reason or f"Rounded down, the rating is {degrees(found.assigned, 0)}.")
     if found.interval:
-        steps += [f"The 95 % {found.interval.method} is {span(*found.interval)}.", found.interval.note]
+        steps += [
+            f"The 95 % {found.interval.method} is {span(*found.interval)}.",
+            found.interval.note,
+        ]
     return [*blocks, Paragraph(" ".join(filter(None, steps))), table]
 
 
@@ -152,12 +197,23 @@ def control_section(analysis: Analysis) -> list[Block]:
         return []
     material = analysis.control.endurance
     text = line_sentence(material.line) if material.line else material.reason
-    source = "were supplied, without their specimens" if material.data is None else "come from the traditional method"
+    source = (
+        "were supplied, without their specimens"
+        if material.data is None
+        else "come from the traditional method"
+    )
     end = material.end_point.describe(material.data.response_unit if material.data else "")
-    blocks: list[Block] = [Heading("Control"), Paragraph(f"The lives of {material.name}, at {end}, {source}. {text}")]
+    blocks: list[Block] = [
+        Heading("Control"),
+        Paragraph(f"The lives of {material.name}, at {end}, {source}. {text}"),
+    ]
     if (fit := material.fit) and material.lives:
         level = material.end_point.level(fit.initial)
         caption = "The control's polynomials through its batch means."
-        blocks.append(Figure.drawn(caption, lambda ax: plots.degradation(fit, threshold=level, ax=ax), height_cm=5.2))
+        blocks.append(
+            Figure.drawn(
+                caption, lambda ax: plots.degradation(fit, threshold=level, ax=ax), height_cm=5.2
+            )
+        )
     blocks.append(lives_table(material, "The control's life in each oven"))
     return blocks + (how_read(material.data) if material.data else [])

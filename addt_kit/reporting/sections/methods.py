@@ -97,7 +97,13 @@ def _estimates(fit: LikelihoodFit) -> Table:
     if isinstance(fit, SemiparametricFit):
         knots = f" at {listed(map(wording.hours, fit.knots))} h" * bool(fit.knots)
         note += f" The spline has degree {fit.degree} and {counted(len(fit.knots), 'knot')}{knots}."
-    return Table(f"Estimates of the {fit.method} fit", ["Parameter", "Estimate", "Meaning"], rows, "lrt", note)
+    return Table(
+        f"Estimates of the {fit.method} fit",
+        ["Parameter", "Estimate", "Meaning"],
+        rows,
+        "lrt",
+        note,
+    )
 
 
 def _estimates_rho(fit: LikelihoodFit) -> bool:
@@ -137,16 +143,28 @@ def method_section(analysis: Analysis, method: str, *, with_statement: bool = Tr
         blocks += statement(method)
     blocks.append(_conclusion(result, analysis))
     data = analysis.data
-    if fit is None or (isinstance(fit, TraditionalFit) and fit.data.unaged_mean is None and not (data and data.baseline)):
+    if fit is None or (
+        isinstance(fit, TraditionalFit)
+        and fit.data.unaged_mean is None
+        and not (data and data.baseline)
+    ):
         return blocks
     level = end.level(fit.initial)
     if isinstance(fit, SemiparametricFit):
         caption = "The spline through all ovens, on the hottest oven's time scale."
-        figure = Figure.drawn(caption, lambda ax: plots.master_curve(fit, threshold=level, ax=ax), height_cm=5.6)
+        figure = Figure.drawn(
+            caption, lambda ax: plots.master_curve(fit, threshold=level, ax=ax), height_cm=5.6
+        )
     else:
         caption = "Polynomials through the batch means."
-        caption = f"The fitted {fit.path} path in each oven." if isinstance(fit, ParametricFit) else caption
-        figure = Figure.drawn(caption, lambda ax: plots.degradation(fit, threshold=level, ax=ax), height_cm=5.6)
+        caption = (
+            f"The fitted {fit.path} path in each oven."
+            if isinstance(fit, ParametricFit)
+            else caption
+        )
+        figure = Figure.drawn(
+            caption, lambda ax: plots.degradation(fit, threshold=level, ax=ax), height_cm=5.6
+        )
     if isinstance(fit, LikelihoodFit):
         return [*blocks, figure, _estimates(fit)]
     return [*blocks, figure, lives_table(analysis.endurance, "Life in each oven")]

@@ -48,11 +48,17 @@ class Provenance:
 
 
 def _setting(value: object) -> str:
-    return f"{value:.10g}" if isinstance(value, float) else json.dumps(value, ensure_ascii=False).strip('"')
+    return (
+        f"{value:.10g}"
+        if isinstance(value, float)
+        else json.dumps(value, ensure_ascii=False).strip('"')
+    )
 
 
 def provenance_appendix(source: Provenance) -> list[Block]:
-    stated = ((name, value) for name, value in source.settings.items() if value not in (None, [], {}))
+    stated = (
+        (name, value) for name, value in source.settings.items() if value not in (None, [], {})
+    )
     facts = [
         ("Computed", f"{clock.now():%Y-%m-%d %H:%M} UTC"),
         ("Code", f"{source.code}, derived from the inputs and settings"),
@@ -73,7 +79,10 @@ def provenance_appendix(source: Provenance) -> list[Block]:
             "The command “addt verify” checks a report's folder. Hashes detect change, but are "
             "no signature.",
         ),
-        *(Attachment.of(f"inputs/{name}", "Input", content) for name, content in source.inputs.items()),
+        *(
+            Attachment.of(f"inputs/{name}", "Input", content)
+            for name, content in source.inputs.items()
+        ),
         Attachment.of("results.json", "Results", results, saved=True),
     ]
 

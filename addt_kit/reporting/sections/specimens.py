@@ -47,10 +47,14 @@ def batch_table(data: AgeingData) -> Table:
             *(_oven(celsius), _time(time), f"{size:,}", fixed(mean, decimals), fixed(sd, decimals)),
             fixed(100 * mean / initial) if initial else MISSING,
         ]
-        for celsius, time, size, mean, sd in zip(*(c[: wording.MOST_ROWS] for c in columns), strict=True)
+        for celsius, time, size, mean, sd in zip(
+            *(c[: wording.MOST_ROWS] for c in columns), strict=True
+        )
     ]
     note = f"Retention is against the {'stated baseline' if data.baseline else 'unaged mean'}."
-    note = note * bool(initial) + " Censored specimens count at their bound." * bool(data.censored.any())
+    note = note * bool(initial) + " Censored specimens count at their bound." * bool(
+        data.censored.any()
+    )
     if len(batches) > len(rows):
         note += f" The first {len(rows)} of {len(batches):,} batches are shown."
     header = ["Oven (°C)", "Time (h)", "Specimens", wording.with_unit("Mean", data)]
@@ -65,7 +69,10 @@ def how_read(data: AgeingData) -> list[Block]:
     entries = [*filter(None, [origin.credit]), *title, *origin.notes]
     if not entries:
         return []
-    return [Paragraph("", lead=f"How {place or 'the table'} was read", introduces=True), Bullets(entries)]
+    return [
+        Paragraph("", lead=f"How {place or 'the table'} was read", introduces=True),
+        Bullets(entries),
+    ]
 
 
 def plan_and_data(analysis: Analysis, *, with_figure: bool = True) -> list[Block]:
@@ -84,7 +91,11 @@ def plan_and_data(analysis: Analysis, *, with_figure: bool = True) -> list[Block
     ]
     if with_figure:
         caption = "Specimens (small marks) and batch means (large marks)."
-        blocks.append(Figure.drawn(caption, lambda ax: plots.specimens(data, threshold=threshold, ax=ax), height_cm=6))
+        blocks.append(
+            Figure.drawn(
+                caption, lambda ax: plots.specimens(data, threshold=threshold, ax=ax), height_cm=6
+            )
+        )
     return [*blocks, batch_table(data), *how_read(data)]
 
 
@@ -109,13 +120,25 @@ def specimen_list(data: AgeingData, name: str, number: int = 0) -> list[Block]:
 
 def left_out(data: AgeingData, name: str) -> list[Block]:
     rows = [
-        [str(each.row), _oven(each.celsius), _time(each.hours), as_given(each.response), each.reason]
+        [
+            str(each.row),
+            _oven(each.celsius),
+            _time(each.hours),
+            as_given(each.response),
+            each.reason,
+        ]
         for each in data.origin.excluded
     ]
     rows += [[str(e.row), *[MISSING] * 3, f"Missing: {e.reason}."] for e in data.origin.omitted]
-    note = f"The first {wording.MOST_ROWS} are shown; results.json lists all." * (len(rows) > wording.MOST_ROWS)
+    note = f"The first {wording.MOST_ROWS} are shown; results.json lists all." * (
+        len(rows) > wording.MOST_ROWS
+    )
     header = ["Row", "Oven (°C)", "Time (h)", "Result", "Reason"]
-    return [Table(f"Left out of {name}", header, rows[: wording.MOST_ROWS], "rrrrt", note)] if rows else []
+    return (
+        [Table(f"Left out of {name}", header, rows[: wording.MOST_ROWS], "rrrrt", note)]
+        if rows
+        else []
+    )
 
 
 def appendices(analyses: list[Analysis]) -> list[Block]:

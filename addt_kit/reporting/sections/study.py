@@ -43,7 +43,9 @@ def _logo(path: Path) -> tuple[str, str]:
             picture.load()
             return base64.b64encode(content).decode(), str(picture.format).lower()
     except (OSError, Image.DecompressionBombError):
-        raise InputError(f"The logo {path.name} is not a PNG, JPEG or SVG picture. Convert it.") from None
+        raise InputError(
+            f"The logo {path.name} is not a PNG, JPEG or SVG picture. Convert it."
+        ) from None
 
 
 def title_block(study: Study, analyses: list[Analysis], provenance: Provenance) -> list[Block]:
@@ -96,7 +98,9 @@ def ratings_table(analyses: list[Analysis]) -> list[Block]:
         for row in rows
     ]
     header = ["Material", "Thickness", *(f"{name} (°C)" for name in PROPERTY_CLASSES)]
-    return [Table(f"{label} by thickness and class", header, cells, "lllll", note, range(len(rows)))]
+    return [
+        Table(f"{label} by thickness and class", header, cells, "lllll", note, range(len(rows)))
+    ]
 
 
 def analyses_table(analyses: list[Analysis]) -> Table:
@@ -104,10 +108,21 @@ def analyses_table(analyses: list[Analysis]) -> Table:
     for each in analyses:
         top, rating = each.headline, each.rating
         name = each.name + " (lives supplied)" * (each.data is None)
-        indices = [r.index.celsius if (r := each.results.get(m)) and r.index else None for m in METHODS]
+        indices = [
+            r.index.celsius if (r := each.results.get(m)) and r.index else None for m in METHODS
+        ]
         if rating:
-            assigned = "none" if top.celsius is None else f"{rating.assigned}{'*' * bool(rating.provisional)}"
-            figures = [assigned, fixed(rating.calculated), wording.limits(top.interval), *map(fixed, indices[1:])]
+            assigned = (
+                "none"
+                if top.celsius is None
+                else f"{rating.assigned}{'*' * bool(rating.provisional)}"
+            )
+            figures = [
+                assigned,
+                fixed(rating.calculated),
+                wording.limits(top.interval),
+                *map(fixed, indices[1:]),
+            ]
         else:
             figures = [fixed(top.celsius), wording.limits(top.interval), *map(fixed, indices)]
         rows.append([name, wording.hours(each.hours), *figures])
@@ -148,7 +163,9 @@ def methods_used(analyses: list[Analysis]) -> list[Block]:
     blocks: list[Block] = [Contents(), Heading("Methods")]
     for method in METHODS:
         fits = [each.results[method].fit for each in analyses if method in each.results]
-        forms = dict.fromkeys((f.path, "floor" in f.params) for f in fits if isinstance(f, ParametricFit))
+        forms = dict.fromkeys(
+            (f.path, "floor" in f.params) for f in fits if isinstance(f, ParametricFit)
+        )
         if fits or method == "traditional":
             blocks.append(Heading(f"{method.capitalize()} method", 2))
             blocks += [b for form in forms or [()] for b in methods.statement(method, *form)]

@@ -24,22 +24,36 @@ def title_block(analysis: Analysis, provenance: Provenance) -> list[Block]:
         ("Ovens", f"{listed((oven(c).removesuffix(' °C') for c in data.ovens), most=8)} °C"),
         ("Data file", data.origin.file or wording.NOT_STATED),
     ]
-    return [Document(f"Thermal index of {analysis.name}", subtitle, provenance.code), Facts(facts, 2)]
+    return [
+        Document(f"Thermal index of {analysis.name}", subtitle, provenance.code),
+        Facts(facts, 2),
+    ]
 
 
 def headline(analysis: Analysis) -> Headline:
     top, rating, time = analysis.headline, analysis.rating, wording.at_time(analysis)
     end = f"End point: {wording.end_point(analysis)}."
     if top.celsius is None:
-        return Headline(f"{top.label} {time}", "No rating" if rating else "No index", [top.reason, end])
+        return Headline(
+            f"{top.label} {time}", "No rating" if rating else "No index", [top.reason, end]
+        )
     spread = f"95 % {top.interval.method}: {span(*top.interval)}." if top.interval else ""
     source = "supplied lives" if analysis.data is None else f"the {top.method} method"
     if rating is None:
-        lines = [spread.replace("95 % ", "95 % interval (").replace(":", "):", 1), f"By {source}.", end]
+        lines = [
+            spread.replace("95 % ", "95 % interval (").replace(":", "):", 1),
+            f"By {source}.",
+            end,
+        ]
         flag = "Very uncertain" * any(check.code == "very_uncertain" for check in analysis.cautions)
-        return Headline(f"{top.label} {time}", degrees(top.celsius), list(filter(None, lines)), flag)
+        return Headline(
+            f"{top.label} {time}", degrees(top.celsius), list(filter(None, lines)), flag
+        )
     value, flag = degrees(top.celsius, 0), "Provisional" * bool(rating.provisional)
-    lines = [f"Calculated as {degrees(rating.calculated, 2)} from {source}, and rounded down.", spread]
+    lines = [
+        f"Calculated as {degrees(rating.calculated, 2)} from {source}, and rounded down.",
+        spread,
+    ]
     if rating.halving_interval is not None:
         lines.append(f"TI (HIC): {rating.assigned} ({fixed(rating.halving_interval)}). {end}")
     else:
@@ -62,11 +76,21 @@ def methods_table(analysis: Analysis) -> Table:
         notes.append("The traditional limits show spread only: that method can be biased.")
     return Table(
         f"Thermal index {wording.at_time(analysis)} by each method",
-        ["Method", "Index (°C)", "95 % interval (°C)", "One-sided 95 % lower limit (°C)", "Activation energy (eV)"],
+        [
+            "Method",
+            "Index (°C)",
+            "95 % interval (°C)",
+            "One-sided 95 % lower limit (°C)",
+            "Activation energy (eV)",
+        ],
         rows,
         "lrrrr",
         " ".join(notes),
-        [number for number, name in enumerate(analysis.results) if name == analysis.headline.method],
+        [
+            number
+            for number, name in enumerate(analysis.results)
+            if name == analysis.headline.method
+        ],
     )
 
 
@@ -93,10 +117,16 @@ def answer(analysis: Analysis) -> list[Block]:
     cautions = wording.cautions(analysis)
     box = Callout("Cautions", cautions)
     if not cautions:
-        tested = "No check raised a caution." if analysis.checks else "Supplied lives cannot be checked."
+        tested = (
+            "No check raised a caution." if analysis.checks else "Supplied lives cannot be checked."
+        )
         box = Callout("Cautions", [tested], caution=False)
     # The plot gives way to the cautions, so that both stay on one page.
     lines = sum(len(text) // 115 + 1.3 for text in cautions)
     table = [methods_table(analysis)] if analysis.results else []
     figure = arrhenius_figure(analysis, min(max(11.5 - 0.42 * lines, 5.2), 8.5))
-    return [headline(analysis), *table, *figure, box] if lines < 9 else [headline(analysis), box, *table, *figure]
+    return (
+        [headline(analysis), *table, *figure, box]
+        if lines < 9
+        else [headline(analysis), box, *table, *figure]
+    )

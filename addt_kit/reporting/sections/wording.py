@@ -49,5 +49,12 @@ def is_simulated(analysis: Analysis) -> bool:
 def cautions(analysis: Analysis) -> list[str]:
     """The page-one cautions, with a provisional rating's reasons one by one and none twice."""
     reasons = analysis.rating.provisional if analysis.rating else ()
-    shown = (c.message for c in analysis.cautions if c.code not in ("provisional", "no_index", "no_rating"))
-    return [*(f"Provisional. {reason}" for reason in reasons), *(m for m in shown if m not in reasons)]
+    shown = (
+        c.message
+        for c in analysis.cautions
+        if c.code not in ("provisional", "no_index", "no_rating")
+    )
+    return [
+        *(f"Provisional. {reason}" for reason in reasons),
+        *(m for m in shown if m not in reasons),
+    ]

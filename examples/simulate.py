@@ -1,0 +1,78 @@
+"""Writes the example data files. They are simulated, and describe no real material."""
+
+import csv
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+import addt_kit as ak
+
+LABEL = "Simulated data: no real material was tested."
+WEEKS = {
+    170: [8, 18, 30, 44, 60],
+    180: [4, 9, 15, 22, 32],
+    190: [2, 5, 8, 12, 17],
+    200: [1, 2.5, 4, 6, 9],
+}
+# Unit, initial value, life in hours at 200 °C, activation energy in eV, and relative scatter.
+PROPERTIES = {
+    "Tensile strength": ("MPa", 178, 850, 1.20, 0.035),
+    "Impact strength": ("kJ/m²", 62, 700, 1.22, 0.045),
+    "Dielectric strength": ("kV/mm", 31, 960, 1.24, 0.04),
+}
+LIFE_BY_THICKNESS = {0.75: 0.92, 3.0: 1.0}
+CONTROL_ENERGY = 0.86  # as a share of the candidate's
+
+
+def plan(weeks: dict[int, list[float]]) -> ak.AgeingPlan:
+    pulls = ((oven, 168 * week, 5) for oven, times in weeks.items() for week in times)
+    return ak.AgeingPlan(tuple(pulls))
+
+
+def polyamide(name: str, thickness: float, *, control: bool) -> ak.TrueModel:
+    _, initial, life, energy, scatter = PROPERTIES[name]
+    life *= LIFE_BY_THICKNESS[thickness]
+    if control:
+        initial, life, energy = 0.93 * initial, 1.2 * life, CONTROL_ENERGY * energy
+    model = ak.TrueModel.from_life(life, 200, energy, scatter, rho=0.1, shape=1.9)
+    return replace(model, alpha=initial, sigma=scatter * initial)
+
+
+def rows(data: ak.AgeingData) -> list[list[str]]:
+    specimens = zip(data.celsius, data.hours, data.response, strict=True)
+    return [[f"{c:g}" if h else "", f"{h:g}", f"{y:.1f}"] for c, h, y in specimens]
+
+
+def write(name: str, title: str, header: list[str], body: list[list[str]]) -> None:
+    path = Path(__file__).with_name(f"{name}.csv")
+    with path.open("w", encoding="utf-8", newline="") as stream:
+        csv.writer(stream, lineterminator="\n").writerows([[title], [LABEL], header, *body])
+
+
+def main() -> None:
+    rng, axes = np.random.default_rng(0), ["Temperature (°C)", "Time (h)"]
+    for name, control in (("polyamide", False), ("control", True)):
+        title = "Control polyamide" if control else "Glass-filled polyamide"
+        body = []
+        for prop, (unit, *_) in PROPERTIES.items():
+            for thickness in LIFE_BY_THICKNESS:
+                drawn = rows(polyamide(prop, thickness, control=control).draw(plan(WEEKS), rng))
+                body += [[prop, str(thickness), *row, unit] for row in drawn]
+                if (prop, thickness) == ("Tensile strength", 3.0):
+                    write(name, title, [*axes, f"{prop} ({unit})"], drawn)
+        header = ["Property", "Thickness (mm)", *axes, "Result", "Unit"]
+        write(f"{name}_programme", title, header, body)
+
+    adhesive = ak.TrueModel.from_life(700, 120, 0.95, 0.05, rho=0.6, shape=1.2)
+    drawn = adhesive.draw(ak.AgeingPlan.grid([90, 105, 120], [336, 840, 1680, 2688, 4032], 6), rng)
+    write("adhesive", "Adhesive with a strong batch effect", [*axes, "Peel force (N)"], rows(drawn))
+
+    seal = ak.TrueModel.from_life(900, 150, 0.9, 0.02, path="stretched-exponential", shape=0.8)
+    seal = replace(seal, alpha=8, floor=95, retention=None, limit=60)
+    drawn = seal.draw(ak.AgeingPlan.grid([110, 130, 150], [168, 504, 1008, 2016, 4032, 6048]), rng)
+    write("seal", "Seal whose compression set rises", [*axes, "Compression set (%)"], rows(drawn))
+
+
+if __name__ == "__main__":
+    main()
