@@ -38,9 +38,9 @@ def headline(analysis: Json) -> str:
     if top["ti"] is None:
         return f"{text}: none"
     details = [f"calculated {degrees(rating['calculated'], 2)}" if rating else top["method"]]
-    details += [f"95 %: {span(*limits_of(top))}"] * ("interval" in top)
-    details += ["provisional"] * bool(rating and rating["provisional"])
-    details += ["simulated data"] * bool(analysis["data"].get("simulated"))
+    details += [f"95 %: {span(*limits_of(top))}"] if "interval" in top else []
+    details += ["provisional"] if rating and rating["provisional"] else []
+    details += ["simulated data"] if analysis["data"].get("simulated") else []
     return f"{text} is {degrees(top['ti'], 0 if rating else 1)} ({'; '.join(details)})"
 
 
@@ -57,7 +57,7 @@ def _describe(analysis: Json) -> None:
     rows = [["Method", "Index (°C)", "95 % interval", "eV", "AIC"]]
     for name, result in analysis["methods"].items():
         limits = span(*limits_of(result), "") if "interval" in result else MISSING
-        label = name + " (recommended)" * (name == analysis["recommended"])
+        label = name + (" (recommended)" if name == analysis["recommended"] else "")
         figures = fixed(result.get("activation_ev"), 2), fixed(result.get("aic"))
         rows.append([label, fixed(result["ti"]), limits, *figures])
     say_table(rows)

@@ -14,6 +14,7 @@ from addt_kit.models.knot_search import ENERGY_RANGE_EV, Candidate
 from addt_kit.models.spline import Spline, SplineProblem, solve
 
 _OUTLINE = (1 - np.cos(np.linspace(0.04, math.pi - 0.04, 15))) / 2  # even steps round an ellipse
+_LEAST_FREEDOM = 4
 _SHORTEST_LOG_LIFE = -30.0  # against the longest scaled time
 
 
@@ -25,7 +26,10 @@ def plausible_lines(
     The end point is `share` × the spline's start + `offset`.
     """
     best, root = candidate.spline, np.sqrt(problem.likelihood.weights(candidate.rho))
-    freedom = max(len(problem.hours) - best.freedom - 1 - len(best.knots), 1)
+    # Knots were searched for, so they count as parameters: without that, coverage falls to 87 %.
+    # The floor keeps a small study's interval from being open on that account alone.
+    spare = len(problem.hours) - best.freedom - 1
+    freedom = max(spare - len(best.knots), min(spare, _LEAST_FREEDOM), 1)
     least = problem.fit(best.layout, best.energy, root).squares
     cutoff = f_cutoff(level, freedom)
 

@@ -70,7 +70,7 @@ def _finish(
     least = (reciprocal(cool) - reciprocal(hot)) / 16
     for tick in MaxNLocator(10, steps=[1, 2, 5, 10]).tick_values(cool, hot):
         if cool <= tick <= hot and tick > -KELVIN_OFFSET:
-            ticks += [tick] * (not ticks or reciprocal(ticks[-1]) - reciprocal(tick) > least)
+            ticks += [tick] if not ticks or reciprocal(ticks[-1]) - reciprocal(tick) > least else []
     ax.xaxis.set_major_locator(FixedLocator([reciprocal(tick) for tick in ticks]))
     ax.set_xticklabels([as_given(round(tick, 6)) for tick in ticks])
     legend_beside(ax)

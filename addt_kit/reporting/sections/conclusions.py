@@ -2,8 +2,17 @@
 
 from addt_kit import plots
 from addt_kit.analysis.outcome import Analysis
-from addt_kit.formatting import MISSING, as_given, degrees, fixed, listed, oven, significant, span
-from addt_kit.formatting import HOURS_PER_YEAR
+from addt_kit.formatting import (
+    HOURS_PER_YEAR,
+    MISSING,
+    as_given,
+    degrees,
+    fixed,
+    listed,
+    oven,
+    significant,
+    span,
+)
 from addt_kit.models.comparison import LikelihoodFit, charged_aic
 from addt_kit.reporting.blocks import Block, Figure, Heading, Paragraph, Table
 from addt_kit.reporting.sections import wording
@@ -21,8 +30,10 @@ def comparison(analysis: Analysis) -> list[Block]:
         return []
     chosen, time = analysis.recommendation, wording.at_time(analysis)
     lead = f"The {chosen.method} method is recommended." if chosen.method else ""
-    rests = " The rating rests on the traditional method, as the standard's does." * bool(
-        analysis.rating
+    rests = (
+        " The rating rests on the traditional method, as the standard's does."
+        if analysis.rating
+        else ""
     )
     blocks: list[Block] = [Heading("Comparison"), Paragraph(chosen.reason + rests, lead=lead)]
     rows, strong = [], []
@@ -31,11 +42,11 @@ def comparison(analysis: Analysis) -> list[Block]:
             continue
         path = getattr(fit, "path", "")
         index = fixed(result.index.celsius) if result.index else "no index"
-        strong += [len(rows)] * (method == chosen.method)
+        strong += [len(rows)] if method == chosen.method else []
         name = f"Parametric, {path}" if path else "Semiparametric"
         rows.append([name, f"{len(fit.data):,}", fixed(fit.aic), fixed(charged_aic(fit)), index])
         for other in (other for other in analysis.paths if path and other.path != path):
-            name = f"Parametric, {other.path}" + " (not converged)" * (not other.converged)
+            name = f"Parametric, {other.path}" + (" (not converged)" if not other.converged else "")
             index = "no index" if other.celsius is None else fixed(other.celsius)
             rows.append([name, f"{len(fit.data):,}", fixed(other.aic), fixed(other.aic), index])
     if rows:
@@ -144,7 +155,8 @@ def checklist_table(items: list[Item], standard: str | None) -> Table:
         ["Rule", "Required", "Found", "Met", "Standing"],
         [[item.rule, item.required, item.found, _MET[item.met], item.standing] for item in items],
         "tllll",
-        note + " The limits here are not the TC of IEC 60216-3." * (standard == "iec60216"),
+        note
+        + (" The limits here are not the TC of IEC 60216-3." if standard == "iec60216" else ""),
         [number for number, item in enumerate(items) if item.met is False],
     )
 
@@ -173,7 +185,7 @@ def rating(analysis: Analysis) -> list[Block]:
             f"The control is {control.endurance.name}, with a known RTI of {oven(control.rti)}."
         ]
         if control.life_hours is not None:
-            capped = f", capped at {time}" * (control.life_hours > found.hours)
+            capped = f", capped at {time}" if control.life_hours > found.hours else ""
             steps.append(
                 f"Its life there is {wording.hours(control.life_hours)} h{capped}: that is the correlation time."
             )

@@ -93,9 +93,9 @@ def _estimates(fit: LikelihoodFit) -> Table:
         figure = fixed(value, 2) if name == "rho" else significant(value, 4)
         rows.append([symbol, figure, meaning + (", held fixed" if fixes.get(name) else "")])
     note = f"Errors are {fit.errors.replace('logn', 'log-n')}."
-    note += " The path and the index refer to the median." * (fit.errors == "lognormal")
+    note += " The path and the index refer to the median." if fit.errors == "lognormal" else ""
     if isinstance(fit, SemiparametricFit):
-        knots = f" at {listed(map(wording.hours, fit.knots))} h" * bool(fit.knots)
+        knots = f" at {listed(map(wording.hours, fit.knots))} h" if fit.knots else ""
         note += f" The spline has degree {fit.degree} and {counted(len(fit.knots), 'knot')}{knots}."
     return Table(
         f"Estimates of the {fit.method} fit",

@@ -52,8 +52,8 @@ def batch_table(data: AgeingData) -> Table:
         )
     ]
     note = f"Retention is against the {'stated baseline' if data.baseline else 'unaged mean'}."
-    note = note * bool(initial) + " Censored specimens count at their bound." * bool(
-        data.censored.any()
+    note = note * bool(initial) + (
+        " Censored specimens count at their bound." if data.censored.any() else ""
     )
     if len(batches) > len(rows):
         note += f" The first {len(rows)} of {len(batches):,} batches are shown."
@@ -130,8 +130,10 @@ def left_out(data: AgeingData, name: str) -> list[Block]:
         for each in data.origin.excluded
     ]
     rows += [[str(e.row), *[MISSING] * 3, f"Missing: {e.reason}."] for e in data.origin.omitted]
-    note = f"The first {wording.MOST_ROWS} are shown; results.json lists all." * (
-        len(rows) > wording.MOST_ROWS
+    note = (
+        f"The first {wording.MOST_ROWS} are shown; results.json lists all."
+        if len(rows) > wording.MOST_ROWS
+        else ""
     )
     header = ["Row", "Oven (°C)", "Time (h)", "Result", "Reason"]
     return (

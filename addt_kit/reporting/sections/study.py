@@ -10,8 +10,8 @@ from PIL import Image
 
 from addt_kit.analysis.outcome import Analysis
 from addt_kit.analysis.study import Study
-from addt_kit.analysis.summary import RatingRow, rating_rows
 from addt_kit.analysis.study_file import PROPERTY_CLASSES
+from addt_kit.analysis.summary import RatingRow, rating_rows
 from addt_kit.data.sources import read_bytes
 from addt_kit.errors import InputError
 from addt_kit.formatting import MISSING, counted, fixed, listed
@@ -52,7 +52,7 @@ def title_block(study: Study, analyses: list[Analysis], provenance: Provenance) 
     about = study.content.report
     style = STANDARDS[analyses[0].settings.standard or "ul746b"]
     subtitle = f"{style} study of accelerated thermal ageing"
-    subtitle += " · SIMULATED DATA" * any(map(wording.is_simulated, analyses))
+    subtitle += " · SIMULATED DATA" if any(map(wording.is_simulated, analyses)) else ""
     identifier = f"{about.identifier} · {provenance.code}" if about.identifier else provenance.code
     logo = _logo(study.locate(about.logo)) if about.logo else ("", "")
     facts = {
@@ -78,7 +78,7 @@ def _rating_cell(row: RatingRow, property_class: str) -> str:
     analysis = row.governing[property_class]
     figure = fixed(analysis.headline.celsius, 0 if analysis.rating else 1)
     figure = "none" if analysis.headline.celsius is None else figure
-    mark = "*" * (property_class in row.provisional)
+    mark = "*" if property_class in row.provisional else ""
     return f"{figure}{mark} ({analysis.subject.property or analysis.name})"
 
 
@@ -91,7 +91,7 @@ def ratings_table(analyses: list[Analysis]) -> list[Block]:
         "lowest result in a class governs it, and its property is in brackets. The next table "
         "gives the time behind each."
     )
-    note += " * Provisional." * any(row.provisional for row in rows)
+    note += " * Provisional." if any(row.provisional for row in rows) else ""
     cells = [
         [row.material or wording.NOT_STATED, row.thickness or wording.NOT_STATED]
         + [_rating_cell(row, name) for name in PROPERTY_CLASSES]
@@ -107,7 +107,7 @@ def analyses_table(analyses: list[Analysis]) -> Table:
     rated, rows = analyses[0].rating is not None, []
     for each in analyses:
         top, rating = each.headline, each.rating
-        name = each.name + " (lives supplied)" * (each.data is None)
+        name = each.name + (" (lives supplied)" if each.data is None else "")
         indices = [
             r.index.celsius if (r := each.results.get(m)) and r.index else None for m in METHODS
         ]
@@ -133,7 +133,11 @@ def analyses_table(analyses: list[Analysis]) -> Table:
         note = "A rating is the traditional index, rounded down. It is an estimate: only UL assigns an RTI."
     ends = listed(dict.fromkeys(map(wording.end_point, analyses)), "or")
     note = f"The end point is {ends}. {note}"
-    note += " * Provisional." * any(each.rating and each.rating.provisional for each in analyses)
+    note += (
+        " * Provisional."
+        if any(each.rating and each.rating.provisional for each in analyses)
+        else ""
+    )
     header = ["Analysis", "Time (h)", *header, "Parametric", "Spline"]
     return Table("Each analysis; temperatures in °C", header, rows, "trrrrrr", note)
 
@@ -150,7 +154,11 @@ def overview(analyses: list[Analysis]) -> list[Block]:
     if len(cautions) > _MOST_CAUTIONS:
         cautions = [
             f"{each.name}: {texts[0]}"
-            + f" Its chapter has {counted(len(texts) - 1, 'more caution')}." * (len(texts) > 1)
+            + (
+                f" Its chapter has {counted(len(texts) - 1, 'more caution')}."
+                if len(texts) > 1
+                else ""
+            )
             for each in analyses
             if (texts := [*filter(None, [each.headline.reason]), *wording.cautions(each)])
         ]

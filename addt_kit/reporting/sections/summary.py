@@ -45,11 +45,15 @@ def headline(analysis: Analysis) -> Headline:
             f"By {source}.",
             end,
         ]
-        flag = "Very uncertain" * any(check.code == "very_uncertain" for check in analysis.cautions)
+        flag = (
+            "Very uncertain"
+            if any(check.code == "very_uncertain" for check in analysis.cautions)
+            else ""
+        )
         return Headline(
             f"{top.label} {time}", degrees(top.celsius), list(filter(None, lines)), flag
         )
-    value, flag = degrees(top.celsius, 0), "Provisional" * bool(rating.provisional)
+    value, flag = degrees(top.celsius, 0), ("Provisional" if rating.provisional else "")
     lines = [
         f"Calculated as {degrees(rating.calculated, 2)} from {source}, and rounded down.",
         spread,
@@ -107,7 +111,9 @@ def arrhenius_figure(analysis: Analysis, height_cm: float = 7.0) -> list[Block]:
         return [figure]
     if not indices:
         return []
-    points = " Points are the traditional method's lives." * (indices[0].method == "traditional")
+    points = (
+        " Points are the traditional method's lives." if indices[0].method == "traditional" else ""
+    )
     caption = f"Arrhenius plot.{points} {dashes}"
     draw = lambda ax: plots.arrhenius(indices, ax, interval=interval)  # noqa: E731
     return [Figure.drawn(caption, draw, height_cm=height_cm)]
