@@ -16,8 +16,14 @@ from .models.intervals import Interval as Interval
 from .models.parametric import fit_parametric as fit_parametric
 from .models.semiparametric import fit_semiparametric as fit_semiparametric
 from .models.traditional import fit_traditional as fit_traditional
+from .planning.forecast import forecast as forecast
+from .planning.optimiser import Limits as Limits
+from .planning.optimiser import propose_plan as propose_plan
 from .planning.plan import AgeingPlan as AgeingPlan
+from .planning.simulation import Experiment as Experiment
+from .planning.simulation import simulate as simulate
 from .planning.truth import TrueModel as TrueModel
+from .reporting.verify import verify as verify
 from .standards.endurance import Control as Control
 from .standards.endurance import Endurance as Endurance
 from .standards.rating import relative_thermal_index as relative_thermal_index

@@ -8,11 +8,9 @@ from addt_kit.analysis.settings import Settings
 from addt_kit.data.dataset import AgeingData
 from addt_kit.errors import NoIndexError
 from addt_kit.formatting import span
+from addt_kit.models.fitting import fit_by
 from addt_kit.models.index import Fit, ThermalIndex, acceleration
 from addt_kit.models.intervals import Interval
-from addt_kit.models.parametric import fit_parametric
-from addt_kit.models.semiparametric import fit_semiparametric
-from addt_kit.models.traditional import fit_traditional
 
 _STANDARD_HOURS = (20_000.0, 60_000.0, 100_000.0)
 
@@ -37,16 +35,6 @@ def interval_options(method: str, settings: Settings) -> dict[str, Any]:
     return {"method": settings.interval if method == "parametric" else None, "rng": settings.seed}
 
 
-def fit_by(method: str, data: AgeingData, settings: Settings) -> Fit:
-    if method == "traditional":
-        return fit_traditional(data)
-    errors, independent = settings.errors, settings.independent
-    if method == "semiparametric":
-        return fit_semiparametric(data, errors=errors, independent=independent)
-    path, shape = settings.path, settings.shape
-    return fit_parametric(data, path=path, shape=shape, errors=errors, independent=independent)
-
-
 def estimate(
     method: str, data: AgeingData, settings: Settings, hours: float | None = None
 ) -> MethodResult | None:
@@ -56,7 +44,8 @@ def estimate(
         return None
     fit, hours = None, hours or settings.headline_hours()
     try:
-        fit = fit_by(method, data, settings)
+        model = ("path", "shape", "errors", "independent")
+        fit = fit_by(method, data, **{name: getattr(settings, name) for name in model})
         index = fit.thermal_index(settings.retention, hours, limit=settings.limit)
     except NoIndexError as error:
         return MethodResult(method, fit, reason=str(error))

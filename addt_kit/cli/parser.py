@@ -23,10 +23,14 @@ def number(text: str) -> float:
     return value
 
 
-def count(text: str) -> int:
-    if (value := int(text)) < 1:
+def count(text: str, least: int = 1) -> int:
+    if (value := int(text)) < least:
         raise ValueError(text)
     return value
+
+
+def seed(text: str) -> int:
+    return count(text, 0)
 
 
 def _numbers(parser: Any, flag: str, unit: str, text: str) -> None:
@@ -51,7 +55,7 @@ def _question(parser: argparse.ArgumentParser) -> Any:
     add(
         "--target-hours", type=number, metavar="H", help="time at which to state the index (100000)"
     )
-    add("--seed", type=int, help="for everything random (0)")
+    add("--seed", type=seed, help="for everything random (0)")
     return group
 
 
@@ -119,6 +123,9 @@ def _plan_and_model(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("the plan")
     _numbers(group, "--ovens", "C", "oven temperatures")
     _numbers(group, "--hours", "H", "pull times; the last is the end date")
+    group.add_argument(
+        "--pulls", nargs="+", metavar="C=H,H", help="instead, each oven's times: 170=2016,4032 ..."
+    )
     group.add_argument("--specimens", type=count, metavar="N", help="in each batch (5)")
     group.add_argument("--unaged", type=int, metavar="N", help="unaged specimens (10)")
     group = parser.add_argument_group("planning values: --pilot, or the next four")
@@ -191,7 +198,13 @@ def build_parser() -> argparse.ArgumentParser:
     _plan_and_model(simulate)
 
     plan = command("plan", "judge an ageing plan, and propose a better one")
-    plan.add_argument("--runs", type=count, metavar="N", help="simulated studies per check (400)")
+    plan.add_argument(
+        "--runs",
+        type=count,
+        default=1000,
+        metavar="N",
+        help="simulated studies of each plan (1000)",
+    )
     group = plan.add_argument_group("the laboratory's limits")
     _numbers(group, "--allowed-ovens", "C", "ovens that a proposal may use (those of the plan)")
     group.add_argument(

@@ -49,11 +49,12 @@ def _build(tasks: list[Task], options: BuildOptions, workers: int) -> list[Outco
         return run_tasks(tasks, options, workers, progress)
 
 
-def build_one(job: Job, options: BuildOptions) -> Outcome:
+def build_one(job: Job, options: BuildOptions) -> Built:
     (outcome,) = _build([Task(job.name, lambda: job)], options, 1)
     if outcome.error:
         raise outcome.error
-    return outcome
+    assert outcome.built
+    return outcome.built
 
 
 def announce(built: Built) -> None:

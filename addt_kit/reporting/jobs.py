@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +11,7 @@ from addt_kit.analysis.study_file import SettingKeys
 from addt_kit.data.sheet import text_of
 from addt_kit.errors import InputError
 from addt_kit.formatting import listed
+from addt_kit.planning.request import Request
 from addt_kit.resources import bundled
 from addt_kit.strict_json import Json
 
@@ -66,6 +67,20 @@ def job_for(path: Path, options: Mapping[str, Any]) -> Job:
         options = {**options, "control": stored[options["control"]]}
     parameters["study"] = study_of_file(stored[str(path)], options)
     return Job("study", name, parameters, study.files, seed)
+
+
+def planning_job(
+    kind: str, request: Request, parameters: Json, inputs: Mapping[str, bytes] | None = None
+) -> Job:
+    """A simulation or a plan. A pilot's file is stored with the report."""
+    files: dict[str, Path | bytes] = dict(inputs or {})
+    stated = asdict(request)
+    if kind == "plan":
+        del stated["paper"]
+    if request.pilot:
+        pilot = Path(request.pilot)
+        files[pilot.name], stated["pilot"] = pilot, f"{INPUTS}/{pilot.name}"
+    return Job(kind, kind, stated | parameters, files, parameters["seed"])
 
 
 def stored_study(kind: str, parameters: Json, folder: Path) -> Study:

@@ -6,8 +6,10 @@ from addt_kit import plots
 from addt_kit.analysis.outcome import Analysis
 from addt_kit.data.dataset import ABOVE, BELOW, EXACT, AgeingData
 from addt_kit.formatting import MISSING, as_given, counted, fixed, listed, oven
+from addt_kit.planning.plan import MAX_PLANNED_SPECIMENS, AgeingPlan
 from addt_kit.reporting.blocks import Attachment, Block, Bullets, Figure, Heading, Paragraph, Table
 from addt_kit.reporting.sections import wording
+from addt_kit.reporting.sections.planning_values import pulls_table
 from addt_kit.reporting.spreadsheet import csv_bytes
 
 _MOST_LISTED = 1000
@@ -25,14 +27,13 @@ def _time(hours: float) -> str:
 def plan_table(data: AgeingData) -> list[Block]:
     batches = data.batches
     times = np.unique(batches.hours[batches.aged]).tolist()
-    if len(data.ovens) > 8 or len(times) > 24:
+    if len(batches) > wording.MOST_ROWS or len(data) > MAX_PLANNED_SPECIMENS:
         return []
+    if len(times) > 10:  # staggered pulls would make a sparse grid
+        return [pulls_table(AgeingPlan.of(data), "Specimens in each batch")]
     size = dict(zip(zip(batches.celsius, batches.hours, strict=True), batches.size, strict=True))
     sizes = [[f"{size[c, t]:,}" if (c, t) in size else "" for t in times] for c in data.ovens]
     header, labels = ["Oven (°C)", *(f"{_time(t)} h" for t in times)], list(map(_oven, data.ovens))
-    if len(times) > 10:
-        header, labels = ["Time (h)", *map(oven, data.ovens)], list(map(_time, times))
-        sizes = [list(column) for column in zip(*sizes, strict=True)]
     rows = [[label, *counts] for label, counts in zip(labels, sizes, strict=True)]
     note = f"Also {counted(int((~data.aged).sum()), 'unaged specimen')}."
     return [Table("Specimens in each batch", header, rows, "l" + "r" * (len(header) - 1), note)]

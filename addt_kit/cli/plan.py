@@ -1,0 +1,75 @@
+"""addt plan"""
+
+import json
+import os
+import sys
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from addt_kit.cli.report import announce, build_one
+from addt_kit.cli.terminal import progress_bar, say, say_table, say_wrapped
+from addt_kit.formatting import as_given, degrees, fixed, listed
+from addt_kit.planning.confirmation import confirm
+from addt_kit.planning.forecast import forecast
+from addt_kit.planning.optimiser import Limits, propose_plan
+from addt_kit.planning.request import Request
+from addt_kit.planning.results import plan_results
+from addt_kit.planning.simulation import Experiment
+from addt_kit.reporting.build import BuildOptions
+from addt_kit.reporting.jobs import planning_job
+from addt_kit.strict_json import Json, dumps
+
+
+def run(
+    *,
+    out: Path,
+    force: bool,
+    notebook: Path | None,
+    template: Path | None,
+    as_json: bool,
+    jobs: int | None,
+    runs: int,
+    seed: int = 0,
+    **options: Any,
+) -> int:
+    limits = Limits(**{name: options.pop(name) for name in asdict(Limits()) if name in options})
+    request = Request.of(options)
+    truth, plan = request.truth, request.plan
+    # Bad input is refused here, before a kernel starts.
+    proposal = propose_plan(plan, truth, limits)
+    Experiment(truth, plan, runs)
+    if jobs:  # the kernel inherits this, and it stays out of the report's settings
+        os.environ["LOKY_MAX_CPU_COUNT"] = str(jobs)
+    if as_json:
+        how = {"runs": runs, "seed": seed}
+        with progress_bar("Simulating", 1) as progress:
+            path = request.fitted_path
+            trials = confirm(plan, proposal, truth, fitted_path=path, progress=progress, **how)
+        given, proposed = (
+            forecast(each, truth, standard=limits.standard, **how) for each in (plan, proposal)
+        )
+        sys.stdout.write(dumps(plan_results(truth, given, proposed, trials, seed)))
+        return 0
+    job = planning_job("plan", request, {"runs": runs, "seed": seed, **asdict(limits)})
+    built = build_one(job, BuildOptions(out, notebook, template, force))
+    if (results := built.folder / "results.json").is_file():
+        _describe(json.loads(results.read_bytes()))
+        say(f"Fill in a copy of {built.folder / 'pull_schedule.csv'}")
+    announce(built)
+    return 0
+
+
+def _describe(results: Json) -> None:
+    given, proposed = results["given"], results["proposed"]
+    before, after = (degrees(plan["simulated"]["parametric"]["sd"]) for plan in (given, proposed))
+    say(f"SD of the index: {before} with the given plan, and {after} with this one:\n")
+    rows = [
+        [fixed(p["celsius"]), as_given(p["hours"]), str(p["specimens"])] for p in proposed["pulls"]
+    ]
+    say_table(
+        [["Oven (°C)", "Time (h)", "Specimens"], ["Unaged", "0", str(proposed["unaged"])], *rows]
+    )
+    say()
+    if missed := proposed["rules_missed"]:
+        say_wrapped(f"Rules likely to be missed: {listed(map(str.lower, missed))}.", "  Caution: ")

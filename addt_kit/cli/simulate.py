@@ -1,0 +1,72 @@
+"""addt simulate"""
+
+import sys
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from addt_kit.cli.report import announce, build_one
+from addt_kit.cli.terminal import complain, progress_bar, say, say_table
+from addt_kit.errors import AddtError
+from addt_kit.formatting import fixed
+from addt_kit.planning.checkpoint import Checkpoint
+from addt_kit.planning.request import Request
+from addt_kit.planning.results import simulation_results
+from addt_kit.planning.simulation import simulate
+from addt_kit.reporting.build import BuildOptions
+from addt_kit.reporting.jobs import INPUTS, planning_job
+from addt_kit.reporting.manifest import sha256
+from addt_kit.strict_json import Json, dumps
+
+_RUNS = "runs.jsonl"
+
+
+def run(
+    *,
+    out: Path,
+    force: bool,
+    notebook: Path | None,
+    template: Path | None,
+    as_json: bool,
+    jobs: int | None,
+    scheduler: str | None,
+    runs: int,
+    method: str = "all",
+    seed: int = 0,
+    **options: Any,
+) -> int:
+    request = Request.of(options)
+    experiments = request.experiments(runs, method)
+    saved = out / f".simulation-{sha256(repr((experiments, seed)).encode())[:12]}.jsonl"
+    if saved.is_file():
+        complain("Resuming an earlier run.")
+    try:
+        with progress_bar("Simulating", 1) as progress:
+            how = {"jobs": jobs, "scheduler": scheduler, "checkpoint": saved, "progress": progress}
+            results = simulation_results(simulate(experiments, seed=seed, **how), seed)
+        if as_json:
+            sys.stdout.write(dumps(results))
+        else:
+            _describe(results)
+            # The notebook is given the finished runs, so that it need not repeat them.
+            own = {"runs": runs, "method": method, "seed": seed, "checkpoint": f"{INPUTS}/{_RUNS}"}
+            job = planning_job("simulation", request, own, {_RUNS: Checkpoint(saved).content()})
+            announce(build_one(job, BuildOptions(out, notebook, template, force)))
+    except (KeyboardInterrupt, AddtError):
+        if saved.is_file():
+            complain("The finished runs are saved, and the same command will resume from them.")
+        raise
+    saved.unlink(missing_ok=True)
+    with suppress(OSError):
+        out.rmdir()  # only if it held nothing else
+    return 0
+
+
+def _describe(results: Json) -> None:
+    rows = [["Setting, scenario, method", "Mean", "Bias", "SD", "RMSE", "Limit", "No index"]]
+    for cell in results["cells"]:
+        label = " ".join(str(cell[key]) for key in ("setting", "scenario", "method") if cell[key])
+        figures = (fixed(cell[key]) for key in ("mean", "bias", "sd", "rmse", "cramer_rao"))
+        rows.append([label, *figures, str(cell["failed"])])
+    say_table(rows)
+    say("  In °C. The limit is the least SD that an unbiased method can reach.")

@@ -1,0 +1,169 @@
+"""The options of `addt simulate` and `addt plan`, turned into a true model and a plan."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, fields, replace
+from functools import cached_property
+from typing import Any, Self
+
+from addt_kit.data.dataset import AgeingData
+from addt_kit.data.reading import read
+from addt_kit.errors import InputError, NoIndexError
+from addt_kit.formatting import listed
+from addt_kit.models.comparison import METHODS
+from addt_kit.models.endpoint import DEFAULT_TARGET_HOURS, parse_retention
+from addt_kit.models.parametric import fit_parametric
+from addt_kit.models.paths import DEFAULT_PATH
+from addt_kit.planning.paper import SCENARIOS, SETTINGS
+from addt_kit.planning.plan import AgeingPlan, Pull
+from addt_kit.planning.simulation import Experiment
+from addt_kit.planning.truth import TrueModel
+
+_ROUGH = ("life", "life_celsius", "activation_ev", "scatter")
+_GRID = ("ovens", "hours", "pulls", "specimens", "unaged")
+_MODEL = ("pilot", *_ROUGH, "rho", "path", "shape", "retention", "limit", "target_hours")
+
+
+def _flags(names: Sequence[str], word: str = "and") -> str:
+    return listed((f"--{name.replace('_', '-')}" for name in names), word)
+
+
+@dataclass(frozen=True)
+class Request:
+    """Each field is the command-line option of the same name. `reading` is for the pilot's file."""
+
+    paper: bool = False
+    setting: str | None = None
+    scenario: int | None = None
+    ovens: Sequence[float] = ()
+    hours: Sequence[float] = ()
+    pulls: Sequence[str] = ()
+    specimens: int | None = None
+    unaged: int | None = None
+    pilot: str | None = None
+    life: float | None = None
+    life_celsius: float | None = None
+    activation_ev: float | None = None
+    scatter: float | str | None = None
+    rho: float | None = None
+    path: str | None = None
+    shape: float | None = None
+    retention: float | str | None = None
+    limit: float | None = None
+    target_hours: float | None = None
+    reading: Mapping[str, Any] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, options: Mapping[str, Any]) -> Self:
+        own = {each.name for each in fields(cls)}
+        reading = {name: value for name, value in options.items() if name not in own}
+        if reading and "pilot" not in options:
+            raise InputError(f"{_flags(list(reading))} is for reading a file given by --pilot.")
+        return cls(**{name: options[name] for name in own & set(options)}, reading=reading)
+
+    def _given(self, *names: str) -> list[str]:
+        return [name for name in names if getattr(self, name) not in (None, (), [])]
+
+    def _refuse(self, beside: str, *names: str) -> None:
+        if extra := self._given(*names):
+            raise InputError(f"{beside} cannot be combined with {_flags(extra, 'or')}. Choose one.")
+
+    @cached_property
+    def pilot_data(self) -> AgeingData | None:
+        return read(self.pilot, **self.reading) if self.pilot else None
+
+    @cached_property
+    def truth(self) -> TrueModel:
+        retention = None if self.retention is None else parse_retention(self.retention)
+        hours = DEFAULT_TARGET_HOURS if self.target_hours is None else self.target_hours
+        path = self.path or DEFAULT_PATH
+        if self.setting:
+            self._refuse("--setting", "pilot", *_ROUGH, "path", "shape")
+            model = replace(
+                SETTINGS[self.setting], retention=retention, limit=self.limit, target_hours=hours
+            )
+        elif self.pilot_data:
+            self._refuse("--pilot", *_ROUGH)
+            try:
+                fit = fit_parametric(self.pilot_data, path=path, shape=self.shape)
+                model = TrueModel.from_fit(fit, retention, hours, limit=self.limit)
+            except NoIndexError as error:
+                raise InputError(f"The pilot gives no planning values. {error}") from None
+        elif None in (self.life, self.life_celsius, self.activation_ev, self.scatter):
+            missing = [name for name in _ROUGH if name not in self._given(*_ROUGH)]
+            raise InputError(
+                f"Planning values are needed. Give --pilot FILE, or {_flags(missing)}."
+            )
+        else:
+            self._refuse("--life", "limit")
+            assert not (
+                self.life is None or self.life_celsius is None or self.activation_ev is None
+            )
+            rough = (self.life, self.life_celsius, self.activation_ev, _share(self.scatter))
+            model = TrueModel.from_life(
+                *rough, path=path, shape=self.shape, retention=retention, target_hours=hours
+            )
+        if math.isinf(model.thermal_index):
+            raise InputError("These planning values give no index. Check the life and its unit.")
+        return model if self.rho is None else replace(model, rho=self.rho)
+
+    @cached_property
+    def plan(self) -> AgeingPlan:
+        size, unaged = self.specimens or 5, 10 if self.unaged is None else self.unaged
+        if self.scenario:
+            self._refuse("--scenario", *_GRID)
+            return SCENARIOS[self.scenario]
+        if self.pulls:
+            self._refuse("--pulls", "ovens", "hours")
+            pulls = (Pull(*pull, size) for text in self.pulls for pull in _pulls(text))
+            return AgeingPlan(tuple(pulls), unaged)
+        if self.ovens and self.hours:
+            return AgeingPlan.grid(self.ovens, self.hours, size, unaged)
+        if self.pilot_data and not self._given(*_GRID):
+            return AgeingPlan.of(self.pilot_data)
+        raise InputError(
+            "A plan is needed. Give --ovens and --hours, as in --ovens 170 180 190 200 --hours "
+            "504 1008 2016 4032, or each oven's own times with --pulls."
+        )
+
+    @property
+    def fitted_path(self) -> str:
+        """The paper fits the log-logistic path in both settings, wrongly in the second."""
+        return DEFAULT_PATH if self.setting else self.truth.path
+
+    def experiments(self, runs: int, method: str = "all") -> list[Experiment]:
+        """With `paper`, a setting or a scenario picks a part of the paper's study."""
+        methods = METHODS if method == "all" else (method,)
+        if not self.paper:
+            label = (self.setting or "own", self.scenario or 0)
+            return [Experiment(self.truth, self.plan, runs, methods, self.fitted_path, *label)]
+        self._refuse("--paper", *_GRID, *_MODEL)
+        return [
+            Experiment(truth, plan, runs, methods, DEFAULT_PATH, setting, scenario)
+            for setting, truth in SETTINGS.items()
+            for scenario, plan in SCENARIOS.items()
+            if self.setting in (None, setting) and self.scenario in (None, scenario)
+        ]
+
+
+def _share(scatter: object) -> float:
+    text = str(scatter).strip()
+    try:
+        share = float(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
+    except ValueError:
+        share = math.nan
+    if not 0 < share < 1:
+        raise InputError(
+            f"--scatter is a share of the initial value, such as 0.05 or 5%; got {text}."
+        )
+    return share
+
+
+def _pulls(text: str) -> list[tuple[float, float]]:
+    try:
+        celsius, times = text.split("=")
+        return [(float(celsius), float(hours)) for hours in times.split(",")]
+    except ValueError:
+        raise InputError(
+            f"--pulls takes an oven and its times, as in 170=2016,4032,6048; got {text}."
+        ) from None

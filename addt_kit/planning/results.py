@@ -1,0 +1,83 @@
+"""Simulations and plans as JSON. Keys may be added, but never renamed or removed."""
+
+from dataclasses import asdict
+
+from addt_kit.planning import paper
+from addt_kit.planning.confirmation import Trial
+from addt_kit.planning.forecast import Forecast
+from addt_kit.planning.plan import AgeingPlan
+from addt_kit.planning.simulation import Performance
+from addt_kit.planning.truth import TrueModel
+from addt_kit.strict_json import Json, plain
+
+SCHEMA = 1
+_FIGURES = ("mean", "bias", "sd", "rmse", "failed", "mean_error", "sd_error", "rmse_error")
+
+
+def _figures(found: Performance) -> Json:
+    return {name: getattr(found, name) for name in _FIGURES} | {"runs": found.experiment.runs}
+
+
+def printed_for(found: Performance) -> dict[str, int] | None:
+    """The paper's figures, if this is exactly one of its experiments."""
+    each = found.experiment
+    theirs = (paper.SETTINGS.get(each.setting), paper.SCENARIOS.get(each.scenario))
+    if theirs != (each.truth, each.plan):
+        return None
+    return paper.printed(each.setting, each.scenario, found.method)
+
+
+def simulation_results(cells: list[Performance], seed: int) -> Json:
+    def cell(found: Performance) -> Json:
+        each = found.experiment
+        return {
+            "setting": each.setting,
+            "scenario": each.scenario or None,
+            "method": found.method,
+            **_figures(found),
+            "true_index": each.truth.thermal_index,
+            "cramer_rao": each.truth.index_sd(each.plan),
+            "paper": printed_for(found),
+        }
+
+    return plain({"schema": SCHEMA, "seed": seed, "cells": list(map(cell, cells))})
+
+
+def _plan(plan: AgeingPlan) -> Json:
+    pulls = [pull._asdict() for pull in plan.pulls]
+    totals = {"specimens": plan.specimens, "end_hours": plan.end_hours}
+    return totals | {"unaged": plan.unaged, "pulls": pulls}
+
+
+def _forecast(found: Forecast, simulated: dict[str, Performance]) -> Json:
+    return _plan(found.plan) | {
+        "cramer_rao": found.index_sd,
+        "simulated": {method: _figures(each) for method, each in simulated.items()},
+        "ovens": list(map(asdict, found.ovens)),
+        "checklist": list(map(asdict, found.rules)),
+        "rules_missed": [rule.rule for rule in found.rules_missed],
+    }
+
+
+def plan_results(
+    truth: TrueModel, given: Forecast, proposed: Forecast, trials: list[Trial], seed: int
+) -> Json:
+    def trial(each: Trial) -> Json:
+        plans = {"given": each.given, "proposed": each.proposed}
+        return {"case": each.case, "sd_cut": each.sd_cut()} | {
+            name: {method: _figures(found) for method, found in plan.items()}
+            for name, plan in plans.items()
+        }
+
+    return plain(
+        {
+            "schema": SCHEMA,
+            "seed": seed,
+            "planning_values": asdict(truth) | {"index": truth.thermal_index},
+            "given": _forecast(given, trials[0].given),
+            "proposed": _forecast(proposed, trials[0].proposed),
+            "sd_cut": trials[0].sd_cut(),
+            "sd_cut_error": trials[0].sd_cut_error(),
+            "values_off": list(map(trial, trials[1:])),
+        }
+    )

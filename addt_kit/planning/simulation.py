@@ -1,0 +1,157 @@
+"""Simulated studies: how far each method's index falls from a known truth."""
+
+import hashlib
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from addt_kit.data.batches import Floats
+from addt_kit.errors import InputError, NoIndexError
+from addt_kit.formatting import listed
+from addt_kit.models.comparison import METHODS
+from addt_kit.models.fitting import fit_by
+from addt_kit.models.paths import DEFAULT_PATH
+from addt_kit.planning.checkpoint import Checkpoint
+from addt_kit.planning.plan import AgeingPlan
+from addt_kit.planning.truth import TrueModel
+from addt_kit.planning.workers import spread
+from addt_kit.version import __version__
+
+_RUNS_PER_CHUNK = 25
+_MOST_RUNS = 1_000_000
+
+
+@dataclass(frozen=True)
+class Experiment:
+    """A true model, tested `runs` times by one plan. The parametric method fits `fitted_path`.
+
+    `setting` and `scenario` label the results, and give each experiment its own random numbers.
+    """
+
+    truth: TrueModel
+    plan: AgeingPlan
+    runs: int = 1000
+    methods: tuple[str, ...] = METHODS
+    fitted_path: str = DEFAULT_PATH
+    setting: str = "own"
+    scenario: int = 0
+
+    def __post_init__(self) -> None:
+        if not 2 <= self.runs <= _MOST_RUNS:
+            raise InputError(f"--runs must be from 2 to {_MOST_RUNS:,}; got {self.runs}.")
+        if not self.methods or set(self.methods) - set(METHODS):
+            raise InputError(f"--method must be {listed(['all', *METHODS], 'or')}.")
+
+
+@dataclass(frozen=True)
+class Performance:
+    """One method in one experiment. Figures are in °C, over the runs that gave an index."""
+
+    experiment: Experiment
+    method: str
+    failed: int  # runs that gave no index
+    mean: float
+    bias: float  # mean − truth
+    sd: float
+    rmse: float
+    mean_error: float  # the Monte Carlo standard error of the mean, and of the bias
+    sd_error: float
+    rmse_error: float
+
+    def __repr__(self) -> str:
+        return (
+            f"{self.method}: bias {self.bias:.1f}, SD {self.sd:.1f}, RMSE {self.rmse:.1f} °C; "
+            f"no index in {self.failed} of {self.experiment.runs} runs"
+        )
+
+
+def _root_mean(squares: Floats) -> tuple[float, float]:
+    """With its standard error, which does not assume normal tails."""
+    root = math.sqrt(squares.mean())
+    return root, float(squares.std(ddof=1)) / math.sqrt(len(squares)) / (2 * root or 1)
+
+
+def _performance(experiment: Experiment, method: str, indices: Floats) -> Performance:
+    found = indices[~np.isnan(indices)]
+    count, failed = len(found), len(indices) - len(found)
+    if count < 2:
+        return Performance(experiment, method, failed, *[math.nan] * 7)
+    mean, truth = float(found.mean()), experiment.truth.thermal_index
+    sd, sd_error = _root_mean((found - mean) ** 2 * count / (count - 1))
+    rmse, rmse_error = _root_mean((found - truth) ** 2)
+    errors = (sd / math.sqrt(count), sd_error, rmse_error)
+    return Performance(experiment, method, failed, mean, mean - truth, sd, rmse, *errors)
+
+
+@dataclass(frozen=True)
+class _Chunk:
+    experiment: Experiment
+    runs: range
+    seed: int
+    version: str = __version__
+
+    @property
+    def key(self) -> str:
+        return hashlib.sha256(repr(self).encode()).hexdigest()[:16]
+
+
+def _run(chunk: _Chunk) -> tuple[str, list[list[float | None]]]:
+    """Each run is seeded by its own number, so it does not matter who runs it, or when."""
+    if chunk.version != __version__:
+        raise InputError(f"A worker has addt_kit {__version__}. Install {chunk.version} on it.")
+    experiment, truth = chunk.experiment, chunk.experiment.truth
+    stream = [chunk.seed, experiment.scenario, *experiment.setting.encode()]
+
+    def index(method: str) -> float | None:
+        try:
+            fit = fit_by(method, data, path=experiment.fitted_path, errors=truth.errors)
+            found = fit.thermal_index(truth.retention, truth.target_hours, limit=truth.limit)
+        except NoIndexError:
+            return None
+        return round(found.celsius, 4)
+
+    rows = []
+    for run in chunk.runs:
+        data = truth.draw(experiment.plan, np.random.default_rng([run, *stream]))
+        rows.append(list(map(index, experiment.methods)))
+    return chunk.key, rows
+
+
+def simulate(
+    experiments: Experiment | Sequence[Experiment],
+    *,
+    seed: int = 0,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    checkpoint: str | Path | None = None,
+    progress: Callable[[float], None] = lambda _: None,
+) -> list[Performance]:
+    """The performance of each method in each experiment.
+
+    Work goes to `jobs` processes (one a core), or to the Dask `scheduler` at that address; the
+    result is the same. Finished runs are added to the `checkpoint` file, and not run again.
+    `progress` is told the fraction done.
+    """
+    if seed < 0:
+        raise InputError(f"--seed must be a whole number, zero or more; got {seed}.")
+    experiments = [experiments] if isinstance(experiments, Experiment) else experiments
+    chunks = [
+        [
+            _Chunk(each, range(start, min(start + _RUNS_PER_CHUNK, each.runs)), seed)
+            for start in range(0, each.runs, _RUNS_PER_CHUNK)
+        ]
+        for each in experiments
+    ]
+    done, total = Checkpoint(checkpoint), sum(map(len, chunks))
+    waiting = [chunk for own in chunks for chunk in own if chunk.key not in done.rows]
+    for number, (key, rows) in enumerate(spread(_run, waiting, jobs, scheduler), 1):
+        done.add(key, rows)
+        progress((total - len(waiting) + number) / total)
+    found = []
+    for each, own in zip(experiments, chunks, strict=True):
+        columns = np.array([row for chunk in own for row in done.rows[chunk.key]], float).T
+        found += [_performance(each, *pair) for pair in zip(each.methods, columns, strict=True)]
+    return found

@@ -1,0 +1,72 @@
+"""Test plans, and the results of simulating them."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from addt_kit.formatting import oven
+from addt_kit.planning.plan import AgeingPlan
+from addt_kit.planning.results import printed_for
+from addt_kit.planning.simulation import Performance
+from addt_kit.planning.truth import TrueModel
+from addt_kit.plots.style import (
+    GREY,
+    INK,
+    METHOD_STYLES,
+    drawing_on,
+    legend_beside,
+    oven_styles,
+    plain_numbers,
+)
+
+_QUANTITIES = {"mean": "Mean", "bias": "Absolute bias", "sd": "SD", "rmse": "RMSE"}
+
+
+def pulls(
+    plan: AgeingPlan, truth: TrueModel, ax: Axes | None = None, *, ovens: Sequence[float] = ()
+) -> Axes:
+    """Each batch on its oven's expected path, with an area that shows its size. `ovens` lists
+    those of other plans, so that an oven keeps its colour between plots."""
+    with drawing_on(ax) as ax:
+        celsius, hours, size = plan.columns
+        styles, time = oven_styles({*plan.ovens, *ovens}), np.linspace(0, plan.end_hours, 200)
+        for temperature in plan.ovens:
+            look, here = styles[temperature], celsius == temperature
+            path = truth.value(np.full(len(time), temperature), time)
+            ax.plot(time, path, color=look["color"], lw=0.8)
+            ax.plot([], [], ls="", label=oven(temperature), **look)
+            area = 30 * size[here] / max(5, size.max() / 4)
+            expected = truth.value(celsius[here], hours[here])
+            ax.scatter(hours[here], expected, area, ec="white", lw=0.5, zorder=3, **look)
+        level = truth.end_point.level(truth.alpha)
+        ax.axhline(level, color=INK, lw=0.8, ls=":", label="End point")
+        ax.set(xlabel="Ageing time (h)", ylabel="Expected property")
+        plain_numbers(ax.xaxis)
+        plain_numbers(ax.yaxis)
+        legend_beside(ax)
+        return ax
+
+
+def performance(cells: Sequence[Performance], quantity: str, ax: Axes | None = None) -> Axes:
+    """`quantity` (mean, bias, sd or rmse) by scenario, with the paper's figures as open marks."""
+    with drawing_on(ax) as ax:
+        for method, look in METHOD_STYLES.items():
+            if not (own := [cell for cell in cells if cell.method == method]):
+                continue
+            scenarios = [cell.experiment.scenario for cell in own]
+            values = np.array([getattr(cell, quantity) for cell in own])
+            values = np.abs(values) if quantity == "bias" else values
+            ax.plot(scenarios, values, ms=3.5, lw=1, label=method.capitalize(), **look)
+            printed = [(printed_for(cell) or {}).get(quantity, np.nan) for cell in own]
+            ax.plot(scenarios, printed, ls="", mfc="none", mew=0.6, ms=6.5, **look)
+        experiments = {cell.experiment.scenario: cell.experiment for cell in cells}
+        if quantity == "mean":
+            ax.axhline(cells[0].experiment.truth.thermal_index, color=GREY, lw=0.8, ls=":")
+        elif quantity != "bias":
+            limits = [each.truth.index_sd(each.plan) for each in experiments.values()]
+            ax.plot(list(experiments), limits, color=GREY, lw=0.8, ls=":")
+        else:
+            ax.legend()
+        ax.set(xlabel="Scenario", ylabel=f"{_QUANTITIES[quantity]} (°C)", xticks=list(experiments))
+        return ax

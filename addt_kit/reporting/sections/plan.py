@@ -1,0 +1,230 @@
+"""A test plan's outlook, the proposed plan, and its pull schedule."""
+
+import math
+from functools import partial
+
+from addt_kit import plots
+from addt_kit.data.dataset import AgeingData
+from addt_kit.formatting import as_given, degrees, fixed, listed, oven, significant
+from addt_kit.planning.confirmation import Trial
+from addt_kit.planning.forecast import LIKELY, Forecast
+from addt_kit.planning.optimiser import Limits
+from addt_kit.planning.plan import AgeingPlan
+from addt_kit.planning.truth import TrueModel
+from addt_kit.reporting.blocks import (
+    Attachment,
+    Block,
+    Callout,
+    Document,
+    Figure,
+    Heading,
+    Headline,
+    Paragraph,
+    Table,
+)
+from addt_kit.reporting.sections.planning_values import model_facts, pulls_table
+from addt_kit.reporting.sections.provenance import Provenance
+from addt_kit.reporting.spreadsheet import csv_bytes
+
+SCHEDULE = "pull_schedule.csv"
+_OFTEN = 0.05
+
+
+def _chance(share: float) -> str:
+    return fixed(100 * share, 0)
+
+
+def _cautions(proposed: Forecast, trials: list[Trial]) -> list[str]:
+    planned = trials[0]
+    found = [
+        f"The proposal is likely to miss a rule. {rule.rule}: {rule.required}."
+        for rule in proposed.rules_missed
+    ]
+    if slow := [each.celsius for each in proposed.ovens if each.reaches_end_point < LIKELY]:
+        found.append(
+            f"At {listed(map(oven, slow))} the end point is unlikely to be reached in time."
+        )
+    if fast := [each.celsius for each in proposed.ovens if each.passed_by_first_pull > 0.2]:
+        found.append(
+            f"At {listed(map(oven, fast))} the end point may be passed before the first pull. "
+            "Pull more often, or use a cooler oven."
+        )
+    if planned.sd_cut("traditional") < -2 * planned.sd_cut_error("traditional"):
+        before, after = planned.given["traditional"].sd, planned.proposed["traditional"].sd
+        found.append(
+            f"The traditional index, on which a rating rests, becomes less precise: its SD grows "
+            f"from {degrees(before)} to {degrees(after)}. Larger batches (--min-per-batch) help it."
+        )
+    for method, result in planned.proposed.items():
+        if (share := result.failed / result.experiment.runs) > _OFTEN:
+            found.append(
+                f"The {method} method gives no index in {_chance(share)} % of studies. Age for "
+                "longer, or use hotter ovens."
+            )
+    if worse := [t.case.lower() for t in trials[1:] if t.sd_cut() < -2 * t.sd_cut_error()]:
+        found.append(f"The given plan is the more precise with {listed(worse, 'or')}.")
+    return found
+
+
+def answer(
+    given: Forecast, proposed: Forecast, trials: list[Trial], provenance: Provenance
+) -> list[Block]:
+    planned = trials[0]
+    cut, error = planned.sd_cut(), planned.sd_cut_error()
+    before, after = planned.given["parametric"], planned.proposed["parametric"]
+    verdict = f"It is no more precise than the given plan ({degrees(before.sd)})."
+    if cut > 2 * error:
+        verdict = f"That is {_chance(cut)} ± {_chance(error)} % less than the given plan's {degrees(before.sd)}."
+    lines = [
+        verdict if math.isfinite(cut) else "Too few studies gave an index to compare the plans.",
+        f"Expect a 95 % interval of about ± {degrees(2 * after.sd, 0)}." if after.sd > 0 else "",
+        f"From {after.experiment.runs:,} simulated studies of each plan.",
+    ]
+    pairs = ((given, planned.given), (proposed, planned.proposed))
+    columns = [
+        [
+            f"{found.plan.specimens:,}",
+            f"{len(found.plan.pulls):,}",
+            as_given(found.plan.end_hours),
+            fixed(found.index_sd),
+            fixed(simulated["parametric"].sd),
+            fixed(simulated["traditional"].rmse),
+            str(len(found.rules_missed)),
+        ]
+        for found, simulated in pairs
+    ]
+    labels = ["Specimens", "Aged batches", "Last pull (h)", "Least possible SD of the index (°C)"]
+    labels += ["SD of the parametric index (°C)", "RMSE of the traditional index (°C)"]
+    labels += ["Checklist rules likely to be missed"]
+    rows = [list(row) for row in zip(labels, *columns, strict=True)]
+    cautions = _cautions(proposed, trials)
+    return [
+        Document(
+            "Ageing test plan", "A forecast from planning values · SIMULATED", provenance.code
+        ),
+        Headline("SD of the index, as proposed", degrees(after.sd), list(filter(None, lines))),
+        Table("The two plans", ["Quantity", "Given", "Proposed"], rows, "trr", strong=[4]),
+        pulls_table(proposed.plan, "The proposed plan"),
+        Callout("Cautions", cautions or ["The simulation raised no caution."], bool(cautions)),
+    ]
+
+
+def assumptions(truth: TrueModel, source: str, limits: Limits) -> list[Block]:
+    rules = "may ignore" if limits.ignore_rules else "keeps"
+    return [
+        Heading("Planning values and limits", new_page=True),
+        model_facts(truth, source),
+        Paragraph(
+            f"The proposal has from {limits.least} to {limits.max_per_batch} specimens in a batch, "
+            f"is pulled at multiples of {as_given(limits.pull_every)} h, and {rules} the "
+            "other checklist rules that a plan can keep. Each oven has a pull before, near and "
+            "after its expected life, as the traditional method needs. The other specimens go "
+            "where they most lower the parametric index's variance, averaged over lives from two "
+            "thirds to one and a half times those expected."
+        ),
+    ]
+
+
+def outlook(found: Forecast, truth: TrueModel, name: str, other: Forecast) -> list[Block]:
+    rows = [
+        [
+            as_given(each.celsius),
+            significant(each.life_hours),
+            *map(_chance, (each.reaches_end_point, each.passed_by_first_pull, each.gives_life)),
+        ]
+        for each in found.ovens
+    ]
+    header = ["Oven (°C)", "Expected life (h)", "Reaches the end point (%)"]
+    header += ["Past it at the first pull (%)", "Gives a traditional life (%)"]
+    return [
+        Heading(f"The {name} plan"),
+        Figure.drawn(
+            f"The {name} batches on their expected paths. A larger mark is a larger batch.",
+            partial(plots.pulls, found.plan, truth, ovens=other.plan.ovens),
+            height_cm=5.4,
+        ),
+        *([pulls_table(found.plan, "The given plan")] if name == "given" else []),
+        Table(f"Each oven's chances under the {name} plan", header, rows, "lrrrr"),
+    ]
+
+
+def checklist(given: Forecast, proposed: Forecast) -> list[Block]:
+    rows = [
+        [
+            old.rule,
+            old.required,
+            old.standing,
+            *map(_chance, (old.chance_missed, new.chance_missed)),
+        ]
+        for old, new in zip(given.rules, proposed.rules, strict=True)
+    ]
+    header = ["Rule", "Required", "Standing", "Given (%)", "Proposed (%)"]
+    missed = [number for number, rule in enumerate(proposed.rules) if rule in proposed.rules_missed]
+    note = (
+        "A rule on lives depends on the ovens and the end date, so no choice of pulls can mend it. "
+        "--allowed-ovens lets the proposal choose other ovens."
+    )
+    return [
+        Heading("Checklist"),
+        Table("The chance of missing each rule", header, rows, "tllrr", note, missed),
+    ]
+
+
+def robustness(trials: list[Trial]) -> list[Block]:
+    def both(trial: Trial, method: str, quantity: str) -> str:
+        plans = (trial.given, trial.proposed)
+        return " → ".join(fixed(getattr(plan[method], quantity)) for plan in plans)
+
+    def failures(trial: Trial) -> str:
+        found = (trial.given["traditional"], trial.proposed["traditional"])
+        return " → ".join(_chance(each.failed / each.experiment.runs) for each in found)
+
+    rows = [
+        [
+            trial.case,
+            both(trial, "parametric", "sd"),
+            f"{_chance(trial.sd_cut())} ± {_chance(trial.sd_cut_error())}",
+            both(trial, "traditional", "rmse"),
+            failures(trial),
+        ]
+        for trial in trials
+    ]
+    header = ["The truth", "Parametric SD (°C)", "Cut (%)", "Traditional RMSE (°C)"]
+    header.append("No traditional index (%)")
+    note = (
+        f"Each other case has {trials[-1].given['parametric'].experiment.runs:,} studies of each "
+        "plan. A figure after ± is a Monte Carlo standard error."
+    )
+    return [
+        Heading("If the planning values are off"),
+        Table("From the given plan to the proposed one", header, rows, "lrrrr", note, [0]),
+    ]
+
+
+def schedule_csv(plan: AgeingPlan, response: str = "Result") -> bytes:
+    """A row per specimen, in the order of pulling, with the result left blank."""
+    batches = [("", 0.0, plan.unaged), *sorted(plan.pulls, key=lambda pull: pull.hours)]
+    specimens = [(celsius, hours) for celsius, hours, size in batches for _ in range(size)]
+    rows = (
+        [number, celsius, hours, "", f"Pull on day {hours / 24:.4g}" if hours else "Test unaged"]
+        for number, (celsius, hours) in enumerate(specimens, 1)
+    )
+    return csv_bytes([["Specimen", "Temperature (°C)", "Time (h)", response, "Notes"], *rows])
+
+
+def schedule(plan: AgeingPlan, pilot: AgeingData | None) -> list[Block]:
+    rows = []
+    for hours in sorted({pull.hours for pull in plan.pulls}):
+        due = (f"{p.specimens} from {oven(p.celsius)}" for p in plan.pulls if p.hours == hours)
+        rows.append([as_given(round(hours / 24, 2)), as_given(hours), listed(due, most=100)])
+    content = schedule_csv(plan, pilot.response_label if pilot else "Result")
+    return [
+        Heading("Pull schedule"),
+        Paragraph(
+            f"Test {plan.unaged} specimens unaged, and load the ovens on day 0. {SCHEDULE} has a "
+            "row for each specimen. Fill in a copy of it, and give that to “addt report”.",
+            introduces=True,
+        ),
+        Table("Pulls in order", ["Day", "Time (h)", "Specimens to pull"], rows, "rrt"),
+        Attachment.of(SCHEDULE, "Pull schedule", content, saved=True),
+    ]
