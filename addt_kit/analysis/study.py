@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import repeat
 from pathlib import Path, PureWindowsPath
 from typing import Any, Self
 
@@ -218,7 +219,7 @@ def _without(data: AgeingData, exclusions: list[Exclusion]) -> AgeingData:
         columns = (
             a[matches & keep].tolist() for a in (data.rows, data.celsius, data.hours, data.response)
         )
-        excluded += [Excluded(*entry, exclusion.reason) for entry in zip(*columns, strict=True)]
+        excluded += [Excluded(*entry) for entry in zip(*columns, repeat(exclusion.reason))]
         keep &= ~matches
     return replace(data.select(keep), origin=replace(data.origin, excluded=tuple(excluded)))
 

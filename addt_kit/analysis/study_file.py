@@ -181,7 +181,7 @@ class StudyFile(Section):
 
 
 _KEYS: dict[str, list[str]] = {
-    name: [field.alias or key for key, field in section.model_fields.items()]
+    name: [field.alias or key for key, field in section.model_fields.items()]  # type: ignore[attr-defined]
     for name, section in {
         "": StudyFile,
         "report": Identification,

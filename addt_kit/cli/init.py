@@ -11,8 +11,9 @@ def run(folder: Path, customise: bool, tutorials: bool, example: bool) -> int:
     for verb, paths in (("Wrote", written), ("Left as it is:", kept)):
         for path in paths:
             say(f"{verb} {path}")
-    own = f" --notebook {folder / 'notebooks' / 'study_report.ipynb'} --template {folder / 'templates'}"
-    say(
-        f"Fill in the workbook and the study file, then run: addt report {folder / 'study.toml'}{own * customise}"
-    )
+    command = f"addt report {folder / 'study.toml'}"
+    if customise:
+        command += f" --notebook {folder / 'notebooks' / 'study_report.ipynb'}"
+        command += f" --template {folder / 'templates'}"
+    say(f"Fill in the workbook and the study file, then run: {command}")
     return 0

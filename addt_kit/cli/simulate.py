@@ -42,8 +42,15 @@ def run(
         complain("Resuming an earlier run.")
     try:
         with progress_bar("Simulating", 1) as progress:
-            how = {"jobs": jobs, "scheduler": scheduler, "checkpoint": saved, "progress": progress}
-            results = simulation_results(simulate(experiments, seed=seed, **how), seed)
+            cells = simulate(
+                experiments,
+                seed=seed,
+                jobs=jobs,
+                scheduler=scheduler,
+                checkpoint=saved,
+                progress=progress,
+            )
+        results = simulation_results(cells, seed)
         if as_json:
             sys.stdout.write(dumps(results))
         else:

@@ -116,8 +116,8 @@ def _likeliest_delimiter(sample: str) -> str:
 
 def _split(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
     if delimiter == SPACES:
-        for number, line in enumerate(text.split("\n"), 1):
-            words = [line] if line.startswith("#") else map("".join, _WORD.findall(line))
+        for number, row in enumerate(text.split("\n"), 1):
+            words = [row] if row.startswith("#") else map("".join, _WORD.findall(row))
             yield number, list(words)
         return
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)

@@ -76,7 +76,7 @@ class DecimalMark:
     ) -> "DecimalMark":
         if stated:
             return cls(stated, True)
-        marks, doubtful = set(), set()
+        marks, doubtful = set[str](), set[str]()
         for each in numerals:
             if len(each.readings) == 1:
                 marks.update(each.readings)

@@ -124,8 +124,8 @@ def _in_rows(body: Body, spare: list[Header]) -> list[Responses]:
             found.append(_with_neighbours(body, header, numeric))
     if any(not each.is_retention for each in found):
         return found
-    means = [header for header in rest if words.MEAN.within(header.text)]
-    means = [Responses([header], header, "a row per batch, with its mean") for header in means]
+    averages = [header for header in rest if words.MEAN.within(header.text)]
+    means = [Responses([header], header, "a row per batch, with its mean") for header in averages]
     # A column of text where results belong is reported cell by cell.
     texts = [h for h in spare if words.RESPONSE.within(h.text) or words.PROPERTY.within(h.text)]
     return means + found or [Responses([h], h, "a row per specimen") for h in texts]

@@ -132,6 +132,6 @@ def _from_frame(frame: "pd.DataFrame") -> Sheet:
             return float(value)
         return "" if value is None else str(value).strip()
 
-    cells = frame.astype(object).to_numpy(na_value=None).tolist()
+    cells = frame.astype(object).to_numpy(na_value="").tolist()
     rows = [list(map(plain, row)) for row in [list(frame.columns), *cells]]
     return Sheet("The DataFrame", "", rows, range(len(rows)))

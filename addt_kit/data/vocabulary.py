@@ -85,7 +85,8 @@ UNAGED = Words(
     "initial original baseline control reference ref virgin fresh t0 rt r.t room room_temp "
     "room_temperature ambient ungealtert unbehandelt anlieferung* ausgangs* neu referenz "
     "raumtemperatur non_vieilli* neuf etat_initial temoin ambiante tel_que_recu sin_envejecer "
-    "no_envejecido inicial ambiente 未老化 未劣化 未処理 未处理 初期 初期値 初始 初始值 原始 室温 常温"
+    "no_envejecido inicial ambiente 未老化 未劣化 未処理 未处理 初期 初期値 初始 初始值 "
+    "原始 室温 常温"
 )
 _MISSING = Words("na n/a n.a #n/a #na nan null none missing nd n.d k.a #nv #n/d s/o <na> nat")
 

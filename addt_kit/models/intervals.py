@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Protocol, Self
 
 import numpy as np
@@ -220,7 +221,7 @@ class ManyLines:
 
     @classmethod
     def resampled(cls, line: ArrheniusLine, draws: Floats, method: str) -> Self:
-        return cls(line, lambda _: draws, lambda *found: percentile_interval(*found, method))
+        return cls(line, lambda _: draws, partial(percentile_interval, method=method))
 
     def index(self, hours: float, level: float) -> Interval:
         lines = self.lines(level)

@@ -1,7 +1,7 @@
 """A better plan for the same specimens and end date.
 
 Specimens are moved between batches for as long as that lowers the parametric index's asymptotic
-variance. Each oven keeps a pull before, near and after its life, which the traditional method needs.
+variance. Each oven keeps a pull before, near and after its life, for the traditional method.
 """
 
 import math
@@ -81,21 +81,24 @@ class _Allocation:
         scale = np.linalg.norm(gradient, axis=2) + 1e-300
         self.gradient = gradient / scale[..., None]
         self.target = np.array([model.index_gradient for model in models]) / scale
-        self.weights = lambda size: truth.batch_weights(size.astype(float)) * truth.sigma**2
+        self.rho = truth.rho
         self.size: Ints = np.zeros(len(batches), int)
         for window in np.unique(self.window[self.window != _FREE]):
             members = np.flatnonzero(self.window == window)
             self.size[members[len(members) // 2]] = self.least[members[0]]
 
+    def _weights(self, size: Ints) -> Floats:
+        return size / (1 + (size - 1) * self.rho)
+
     def _best_target(self, size: Ints, amount: Ints | int, allowed: Mask) -> tuple[float, int]:
         """The lowest mean log variance that adding to one batch gives, by rank-one updates."""
         grown = size + amount
         allowed = allowed & (grown >= self.least) & (grown <= self.most)
-        weight, rows = self.weights(size), self.gradient
+        weight, rows = self._weights(size), self.gradient
         information = (rows * weight) @ rows.transpose(0, 2, 1)
         inverse = np.linalg.inv(information + 1e-10 * np.eye(rows.shape[1]))
         pull = np.einsum("mij,mj->mi", inverse, self.target)
-        gain, leverage = self.weights(grown) - weight, (inverse @ rows * rows).sum(1)
+        gain, leverage = self._weights(grown) - weight, (inverse @ rows * rows).sum(1)
         saved = gain * np.einsum("mi,mib->mb", pull, rows) ** 2 / (1 + gain * leverage)
         variance = (pull * self.target).sum(1, keepdims=True) - saved
         score = np.where(allowed, np.log(np.maximum(variance, 1e-300)).mean(0), np.inf)
@@ -171,7 +174,7 @@ def propose_plan(plan: AgeingPlan, truth: TrueModel, limits: Limits | None = Non
             f"Pulls every {as_given(limits.pull_every)} h give {count:,} pull days by the "
             f"end date; a proposal needs from 3 to {_MOST_PULL_DAYS:,}. Change --pull-every."
         )
-    days = limits.pull_every * np.arange(1, count + 1)
+    days = np.arange(1, count + 1, dtype=np.float64) * limits.pull_every
     allowed = sorted(set(limits.allowed_ovens or plan.ovens))
     affordable = (plan.specimens - limits.least_unaged) // (len(_WINDOWS) * limits.least)
     ovens = min(len(plan.ovens), len(allowed), affordable)

@@ -69,12 +69,14 @@ class TrueModel:
     ) -> Self:
         """A pilot's estimates, taken as the truth."""
         end = fit.thermal_index(retention, target_hours, limit=limit).end_point
-        found = fit.params
-        alpha, nu0, nu1, gamma = (found[name] for name in ("alpha", "nu0", "nu1", "gamma"))
-        noise = (fit.sigma, fit.rho)
-        question = (end.retention if end.limit is None else None, end.limit, target_hours)
-        form = (found.get("floor", 0.0), fit.path, fit.errors)
-        return cls(alpha, nu0, nu1, gamma, *noise, *form, *question)
+        return cls(
+            **fit.params,
+            path=fit.path,
+            errors=fit.errors,
+            retention=end.retention if end.limit is None else None,
+            limit=end.limit,
+            target_hours=target_hours,
+        )
 
     @classmethod
     def from_life(
@@ -146,10 +148,6 @@ class TrueModel:
             origin=Origin(simulated=True),
         )
 
-    def batch_weights(self, size: Floats) -> Floats:
-        """One over the variance of a batch mean."""
-        return size / (1 + (size - 1) * self.rho) / self.sigma**2
-
     @cached_property
     def index_gradient(self) -> Floats:
         """The derivative of the index by the free entries of θ."""
@@ -165,7 +163,8 @@ class TrueModel:
     def index_sd(self, plan: AgeingPlan) -> float:
         """The Cramér–Rao limit: the least standard deviation, in °C, of an unbiased index."""
         celsius, hours, size = plan.columns
-        rows = self.mean_gradient(celsius, hours) * np.sqrt(self.batch_weights(size.astype(float)))
+        error_of_mean = self.sigma * np.sqrt(self.rho + (1 - self.rho) / size)
+        rows = self.mean_gradient(celsius, hours) / error_of_mean
         lengths = np.linalg.norm(rows, axis=1) + 1e-300
         rows, gradient = rows / lengths[:, None], self.index_gradient / lengths
         if np.linalg.matrix_rank(rows, 1e-7) < len(rows):

@@ -7,7 +7,8 @@ from typing import TypeVar
 
 from addt_kit.errors import InputError, ReportError
 
-Task, Result = TypeVar("Task"), TypeVar("Result")
+Task = TypeVar("Task")
+Result = TypeVar("Result")
 
 CONNECT_SECONDS = 15
 

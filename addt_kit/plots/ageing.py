@@ -12,8 +12,8 @@ from addt_kit.models.index import Fit
 from addt_kit.models.semiparametric import SemiparametricFit
 from addt_kit.models.traditional import TraditionalFit
 from addt_kit.plots.style import (
-    GREY,
     INK,
+    UNAGED_STYLE,
     drawing_on,
     legend_beside,
     oven_styles,
@@ -32,7 +32,7 @@ def _draw_data(ax: Axes, data: AgeingData, batch_time: Floats, *, with_specimens
     batches, styles = data.batches, oven_styles(data.ovens)
     time, sample = batch_time[data.batch_number], np.zeros(len(data), bool)
     sample[thinned(len(data))] = with_specimens
-    groups = [("Unaged", ~batches.aged, {"color": GREY, "marker": "X"})]
+    groups = [("Unaged", ~batches.aged, UNAGED_STYLE)]
     groups += [
         (oven(celsius), batches.celsius == celsius, look) for celsius, look in styles.items()
     ]

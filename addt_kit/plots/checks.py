@@ -9,7 +9,15 @@ from addt_kit.formatting import oven
 from addt_kit.models.comparison import LikelihoodFit
 from addt_kit.models.diagnostics.specimen_checks import specimen_residuals
 from addt_kit.plots.ageing import thinned
-from addt_kit.plots.style import ACCENT, GREY, drawing_on, oven_styles, plain_numbers, short
+from addt_kit.plots.style import (
+    ACCENT,
+    GREY,
+    UNAGED_STYLE,
+    drawing_on,
+    oven_styles,
+    plain_numbers,
+    short,
+)
 
 
 def residuals(fit: LikelihoodFit, ax: Axes | None = None) -> Axes:
@@ -18,7 +26,7 @@ def residuals(fit: LikelihoodFit, ax: Axes | None = None) -> Axes:
         data, sample = fit.data, thinned(len(fit.data))
         residual, celsius = specimen_residuals(fit)[sample], data.celsius[sample]
         fitted = fit.predict(celsius, data.hours[sample])
-        groups = [("Unaged", np.isnan(celsius), {"color": GREY, "marker": "X"})]
+        groups = [("Unaged", np.isnan(celsius), UNAGED_STYLE)]
         groups += [(oven(c), celsius == c, look) for c, look in oven_styles(data.ovens).items()]
         for label, here, look in groups:
             ax.plot(

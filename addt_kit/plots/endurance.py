@@ -1,6 +1,5 @@
 """Arrhenius plots: log life against reciprocal temperature, labelled in °C."""
 
-import math
 from collections.abc import Iterable
 from typing import Any
 
@@ -62,7 +61,7 @@ def _finish(
     ax.set(yscale="log", xlim=(reciprocal(cool), reciprocal(hot)))
     ax.set(xlabel="Temperature (°C), on a reciprocal scale", ylabel="Time to end point (h)")
     low, high = ax.get_ylim()
-    ax.set_ylim(10 ** math.floor(math.log10(low) + 0.1), high * 1.3)
+    ax.set_ylim(min(low / 1.2, high / 30), high * 1.3)  # room for two labelled decades
     plain_numbers(ax.yaxis, log=True)
 
     # The scale crowds its hot end, so ticks that would touch are dropped.

@@ -22,6 +22,7 @@ METHOD_STYLES: dict[str, dict[str, Any]] = {
     "parametric": {"color": "#2a7ab8", "marker": "o"},
     "semiparametric": {"color": "#e39a3b", "marker": "^"},
 }
+UNAGED_STYLE: dict[str, Any] = {"color": GREY, "marker": "X"}
 _COOL_TO_HOT = ["#24548f", "#2a9d8f", "#d9a21b", "#d9622b", "#8f1d3f"]
 _MARKERS = "os^Dv<>Ph*"
 

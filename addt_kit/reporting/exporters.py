@@ -31,7 +31,7 @@ class _Exporter(TemplateExporter):
     subfolder = ""
 
     def __init__(self, **options: Any) -> None:
-        super().__init__(**options)
+        super().__init__(**options)  # type: ignore[no-untyped-call]
         self._preprocessors = []  # the stock ones would rewrite or extract the outputs
 
     # nbconvert would otherwise search the user's Jupyter folders for a template of the same name.
@@ -42,11 +42,11 @@ class _Exporter(TemplateExporter):
         return []
 
     def _template_folders(self) -> list[str]:
-        roots = filter(None, [self.folder, bundled("templates")])
+        roots = filter(None, [self.folder, str(bundled("templates"))])
         return [str(Path(root) / self.subfolder) for root in roots]
 
     def default_filters(self) -> Iterator[tuple[str, Any]]:
-        yield from super().default_filters()
+        yield from super().default_filters()  # type: ignore[no-untyped-call]
         yield from FILTERS.items()
 
     def _render(self, notebook: NotebookNode, resources: Json | None) -> tuple[str, Json]:
@@ -106,7 +106,7 @@ def _compile(source: str, root: str) -> bytes:
     fonts = Path(matplotlib.origin).parent / "mpl-data" / "fonts" / "ttf"
 
     def attempt(system_fonts: bool) -> bytes:
-        return typst.compile(
+        return typst.compile(  # type: ignore[misc]
             source.encode(),
             root=root,
             font_paths=[str(fonts)],

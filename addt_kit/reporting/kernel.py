@@ -71,7 +71,7 @@ def _own_kernel(scratch: str, started: list[AsyncKernelManager]) -> type[AsyncKe
             argv = [*launch, "--HistoryManager.enabled=False"]
             return KernelSpec(argv=argv, language="python", env=settings)
 
-        async def start_kernel(self, **options: Any) -> None:
+        async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
             self.connection_file = str(Path(scratch) / "kernel.json")
             # Sockets in a private folder avoid races for ports, but their path must be short.
             if os.name == "posix" and len(os.fsencode(scratch)) < 80:

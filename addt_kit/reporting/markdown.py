@@ -14,10 +14,10 @@ from addt_kit.strict_json import Json
 @cache
 def typeset(latex: str) -> Json:
     """An SVG picture of the maths, with its height and its depth below the baseline in em."""
-    import ziamath
+    from ziamath.zmath import Latex
 
     size = 24
-    maths = ziamath.Latex(latex, size=size, color="#1b2733")
+    maths = Latex(latex, size=size, color="#1b2733")
     picture = maths.svgxml()
     _, top, _, height = map(float, picture.attrib["viewBox"].split())
     return {"svg": maths.svg(), "height": height / size, "depth": (top + height) / size}
@@ -64,7 +64,7 @@ def _runs(parent: SyntaxTreeNode, marks: Json) -> Iterator[Json]:
         elif node.type in ("softbreak", "hardbreak"):
             yield {"text": " "}
         else:
-            if node.type == "paragraph" and node.previous_sibling or node.type == "list_item":
+            if (node.type == "paragraph" and node.previous_sibling) or node.type == "list_item":
                 yield {"text": " "}
             yield from _runs(
                 node, marks | ({node.type: True} if node.type in ("strong", "em") else {})

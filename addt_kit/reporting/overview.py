@@ -1,6 +1,7 @@
 """The index page and the summary CSV of a batch."""
 
 import os
+from collections.abc import Iterable
 from pathlib import Path
 from urllib.parse import quote
 
@@ -49,7 +50,10 @@ def _shown(row: Json) -> Json:
 
 def write_overview(outcomes: list[Outcome], out: Path) -> None:
     rows = [row for outcome in outcomes for row in _rows(outcome)]
-    table = [_COLUMNS, *([row.get(column) for column in _COLUMNS] for row in rows)]
+    table: list[Iterable[object]] = [
+        _COLUMNS,
+        *([row.get(column) for column in _COLUMNS] for row in rows),
+    ]
     page = render("overview.html.j2", rows=list(map(_shown, rows))).encode()
     try:
         out.mkdir(parents=True, exist_ok=True)

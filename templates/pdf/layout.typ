@@ -22,6 +22,7 @@
 #show heading: set block(above: 1.5em, below: 0.75em)
 #show title: set text(20pt, accent)
 #show title: set block(below: 0.5em)
+#show regex("[−\\d][\\d,.]* (°C|%|(h|K|eV|mm)\\b)"): box  // a number stays with its unit
 #set list(indent: 0.2em, spacing: 0.6em)
 
 // A very long word would otherwise run off the page.
@@ -64,7 +65,7 @@
       ..b.rows.enumerate().map(((number, row)) => row.enumerate().map(((x, words)) => table.cell(
         breakable: words.len() > 600,
         cell(words, kinds.at(x), number in b.strong and (x == 0 or kinds.at(x) != "t")),
-      ))).flatten(),
+      ))).intersperse(table.hline(stroke: 0.3pt + rgb("dde2e7"))).flatten(),
       table.hline(stroke: 0.9pt + ink),
     )
     if b.note != "" { block(above: 0.55em, text(8.7pt, grey, wrapped(b.note))) }
@@ -107,7 +108,8 @@
   } else if b.kind == "equation" {
     align(center, picture(b.maths, b.alt))
   } else if b.kind == "facts" {
-    text(9.5pt, grid(
+    set text(9.5pt)
+    block(breakable: b.pairs.flatten().map(str.len).sum() > 2000, grid(
       columns: if b.columns == 2 { (auto, 3fr, auto, 2fr) } else { (auto, 1fr) },
       column-gutter: 1em, row-gutter: 0.65em,
       ..b.pairs.map(((label, value)) => (text(grey, label), wrapped(value))).flatten(),

@@ -63,7 +63,7 @@ class Tangent:
             likelihood = BatchLikelihood.of(data, fit.errors, False)
             residual = -fit.direction * spline.residual
         rank = np.argsort(severity_order(batches, energy / KELVIN_PER_EV)).astype(float)
-        columns = (batches.celsius, likelihood.size, likelihood.mean, residual)
+        columns: tuple[Floats, ...] = (batches.celsius, likelihood.size, likelihood.mean, residual)
         columns += (likelihood.weights(fit.rho), design, by_log_time, rank)
         celsius, size, mean, residual, weight, design, by_log_time, rank = (
             column[whole] for column in columns

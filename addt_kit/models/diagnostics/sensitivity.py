@@ -74,7 +74,9 @@ def path_spread(paths: list[UnderPath], used: str, interval: Interval, is_headli
         )
     if len(close) == 1:
         return check("ok", f"No other path fits within {PLAUSIBLE_AIC:g} of the {used} path's AIC.")
-    start = f"Paths within {PLAUSIBLE_AIC:g} of the best AIC give {span(min(values), max(values))}"
+    low, high = min(values), max(values)
+    found = degrees(low) if fixed(low) == fixed(high) else span(low, high)
+    start = f"Paths within {PLAUSIBLE_AIC:g} of the best AIC give {found}"
     if None in close:
         return check("note", f"{start}, and one levels off before the end point.")
     if outside:

@@ -36,7 +36,8 @@ def comparison(analysis: Analysis) -> list[Block]:
         else ""
     )
     blocks: list[Block] = [Heading("Comparison"), Paragraph(chosen.reason + rests, lead=lead)]
-    rows, strong = [], []
+    rows: list[list[str]] = []
+    strong: list[int] = []
     for method, result in analysis.results.items():
         if not isinstance(fit := result.fit, LikelihoodFit):
             continue
@@ -99,7 +100,7 @@ def _readings(analysis: Analysis) -> list[Block]:
         ),
         Paragraph(
             f"The activation energy is {fixed(energy.estimate, 2)} eV (95 % interval "
-            f"{span(*energy, 'eV', digits=3)}). Measured in service at the index of "
+            f"{wording.limits(energy, 3)} eV). Measured in service at the index of "
             f"{degrees(found.index_at[analysis.hours].estimate)}, one oven hour stands for "
             f"{listed(factors, most=6)}."
         ),
@@ -187,7 +188,8 @@ def rating(analysis: Analysis) -> list[Block]:
         if control.life_hours is not None:
             capped = f", capped at {time}" if control.life_hours > found.hours else ""
             steps.append(
-                f"Its life there is {wording.hours(control.life_hours)} h{capped}: that is the correlation time."
+                f"Its life there is {wording.hours(control.life_hours)} h{capped}: that is the "
+                "correlation time."
             )
     if found.calculated is not None:
         steps.append(f"The candidate's line gives {degrees(found.calculated, 2)} at that time.")

@@ -34,7 +34,8 @@ def statement(method: str, path: str = "log-logistic", has_floor: bool = False) 
             "quadratic where there are two pulls). Its first crossing of the end point is that "
             "oven's life, and the lives are regressed on reciprocal temperature x:"
         )
-        latex = rf"\log_{{10}}(\mathrm{{life}}) = \beta_0 + \beta_1 x, \qquad x = \frac{{1}}{{T + {KELVIN_OFFSET}}}"
+        latex = r"\log_{10}(\mathrm{life}) = \beta_0 + \beta_1 x, \qquad "
+        latex += rf"x = \frac{{1}}{{T + {KELVIN_OFFSET}}}"
         alt = f"log10(life) = β0 + β1 x, where x = 1 / (T + {KELVIN_OFFSET})"
     elif method == "parametric":
         text = (
@@ -43,7 +44,8 @@ def statement(method: str, path: str = "log-logistic", has_floor: bool = False) 
             "reciprocal absolute temperature, the property after t hours is:"
         )
         size = r"\varphi + (\alpha - \varphi)" if has_floor else r"\alpha"
-        latex = rf"\mu = {size} \, {PATHS[path].latex}, \qquad u = t / \eta, \qquad \eta = \exp(\nu_0 + \nu_1 x)"
+        latex = rf"\mu = {size} \, {PATHS[path].latex}, \qquad u = t / \eta, \qquad "
+        latex += r"\eta = \exp(\nu_0 + \nu_1 x)"
         alt = f"μ follows the {path} path in u = t / η, where η = exp(ν0 + ν1 x)"
     else:
         text = (
@@ -59,7 +61,8 @@ def statement(method: str, path: str = "log-logistic", has_floor: bool = False) 
 def line_sentence(line: ArrheniusLine) -> str:
     return (
         f"The line has β₀ = {fixed(line.beta0, 3)} and β₁ = {fixed(line.beta1)} K, an activation "
-        f"energy of {fixed(line.activation_ev, 2)} eV ({fixed(line.activation_kj_per_mol, 0)} kJ/mol)."
+        f"energy of {fixed(line.activation_ev, 2)} eV "
+        f"({fixed(line.activation_kj_per_mol, 0)} kJ/mol)."
     )
 
 
@@ -82,7 +85,7 @@ def lives_table(material: Endurance, caption: str) -> Table:
 
 
 def _estimates(fit: LikelihoodFit) -> Table:
-    rows, fixes = [], {"rho": fit.parameter_count and not _estimates_rho(fit)}
+    rows, fixes = [], {"rho": not _estimates_rho(fit)}
     fixes["gamma"] = isinstance(fit, ParametricFit) and fit.search.curve.path.shape is not None
     for name, value in fit.params.items():
         symbol, meaning = _MEANINGS[name]

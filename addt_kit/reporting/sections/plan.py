@@ -74,7 +74,8 @@ def answer(
     before, after = planned.given["parametric"], planned.proposed["parametric"]
     verdict = f"It is no more precise than the given plan ({degrees(before.sd)})."
     if cut > 2 * error:
-        verdict = f"That is {_chance(cut)} ± {_chance(error)} % less than the given plan's {degrees(before.sd)}."
+        verdict = f"That is {_chance(cut)} ± {_chance(error)} % less than the given plan's "
+        verdict += f"{degrees(before.sd)}."
     lines = [
         verdict if math.isfinite(cut) else "Too few studies gave an index to compare the plans.",
         f"Expect a 95 % interval of about ± {degrees(2 * after.sd, 0)}." if after.sd > 0 else "",

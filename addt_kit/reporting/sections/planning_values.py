@@ -10,7 +10,8 @@ from addt_kit.reporting.blocks import Block, Facts, Table
 def source_of(request: Request) -> str:
     if request.pilot_data:
         data = request.pilot_data
-        return f"Fitted to the pilot {data.origin.file}{' (simulated)' if data.origin.simulated else ''}"
+        label = " (simulated)" if data.origin.simulated else ""
+        return f"Fitted to the pilot {data.origin.file}{label}"
     return f"Setting {request.setting} of the paper" if request.setting else "Stated by the user"
 
 

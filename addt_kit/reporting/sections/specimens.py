@@ -53,9 +53,9 @@ def batch_table(data: AgeingData) -> Table:
         )
     ]
     note = f"Retention is against the {'stated baseline' if data.baseline else 'unaged mean'}."
-    note = note * bool(initial) + (
-        " Censored specimens count at their bound." if data.censored.any() else ""
-    )
+    note = note if initial else ""
+    if data.censored.any():
+        note += " Censored specimens count at their bound."
     if len(batches) > len(rows):
         note += f" The first {len(rows)} of {len(batches):,} batches are shown."
     header = ["Oven (°C)", "Time (h)", "Specimens", wording.with_unit("Mean", data)]

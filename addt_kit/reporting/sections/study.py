@@ -32,6 +32,7 @@ from addt_kit.reporting.sections.provenance import Provenance
 from addt_kit.standards.rules import STANDARDS
 
 _MOST_CAUTIONS = 8
+_PROVISIONAL = " *\u00a0Provisional."
 
 
 def _logo(path: Path) -> tuple[str, str]:
@@ -91,7 +92,7 @@ def ratings_table(analyses: list[Analysis]) -> list[Block]:
         "lowest result in a class governs it, and its property is in brackets. The next table "
         "gives the time behind each."
     )
-    note += " * Provisional." if any(row.provisional for row in rows) else ""
+    note += _PROVISIONAL if any(row.provisional for row in rows) else ""
     cells = [
         [row.material or wording.NOT_STATED, row.thickness or wording.NOT_STATED]
         + [_rating_cell(row, name) for name in PROPERTY_CLASSES]
@@ -115,7 +116,7 @@ def analyses_table(analyses: list[Analysis]) -> Table:
             assigned = (
                 "none"
                 if top.celsius is None
-                else f"{rating.assigned}{'*' * bool(rating.provisional)}"
+                else f"{rating.assigned}{'*' if rating.provisional else ''}"
             )
             figures = [
                 assigned,
@@ -130,13 +131,11 @@ def analyses_table(analyses: list[Analysis]) -> Table:
     note = "The index is that of the recommended method."
     if rated:
         header = ["Rating", "Calculated", "95 % spread"]
-        note = "A rating is the traditional index, rounded down. It is an estimate: only UL assigns an RTI."
+        note = "A rating is the traditional index, rounded down. Only UL assigns an RTI."
     ends = listed(dict.fromkeys(map(wording.end_point, analyses)), "or")
     note = f"The end point is {ends}. {note}"
     note += (
-        " * Provisional."
-        if any(each.rating and each.rating.provisional for each in analyses)
-        else ""
+        _PROVISIONAL if any(each.rating and each.rating.provisional for each in analyses) else ""
     )
     header = ["Analysis", "Time (h)", *header, "Parametric", "Spline"]
     return Table("Each analysis; temperatures in °C", header, rows, "trrrrrr", note)

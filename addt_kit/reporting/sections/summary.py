@@ -55,13 +55,13 @@ def headline(analysis: Analysis) -> Headline:
         )
     value, flag = degrees(top.celsius, 0), ("Provisional" if rating.provisional else "")
     lines = [
-        f"Calculated as {degrees(rating.calculated, 2)} from {source}, and rounded down.",
+        f"Rounded down from {degrees(rating.calculated, 2)}, by {source}.",
         spread,
     ]
     if rating.halving_interval is not None:
         lines.append(f"TI (HIC): {rating.assigned} ({fixed(rating.halving_interval)}). {end}")
     else:
-        lines.append(f"{end} An estimate: only UL assigns an RTI.")
+        lines += [end, "An estimate: only UL assigns an RTI."]
     return Headline(f"{top.label} {time}", value, list(filter(None, lines)), flag)
 
 
@@ -103,8 +103,9 @@ def arrhenius_figure(analysis: Analysis, height_cm: float = 7.0) -> list[Block]:
     material, control, interval = analysis.endurance, analysis.control, analysis.headline.interval
     dashes = "Dashed parts are extrapolated."
     if material.line and (control or not indices):
+        beside = " and its control" if control else ""
         figure = Figure.drawn(
-            f"Arrhenius plot of {analysis.name}{' and its control' * bool(control)}. {dashes}",
+            f"Arrhenius plot of {analysis.name}{beside}. {dashes}",
             lambda ax: plots.correlation(material, control, analysis.hours, ax, interval=interval),
             height_cm=height_cm,
         )

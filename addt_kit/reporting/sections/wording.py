@@ -22,7 +22,7 @@ def at_time(analysis: Analysis) -> str:
 
 
 def limits(interval: Interval | None, digits: int | None = None) -> str:
-    return span(*interval, "", digits=digits) if interval else MISSING
+    return span(interval.lower, interval.upper, "", digits=digits) if interval else MISSING
 
 
 def response_decimals(data: AgeingData) -> int:
