@@ -121,8 +121,8 @@ class _Reading:
             notes.append("The decimal mark is a comma.")
         self.reader = CellReader(body, options, decimal, notes)
         self.specimens = read_specimens(self.reader, self.responses, status)
-        if self.spare:
-            notes.append(f"Not used: {listed(map(str, self.spare))}.")
+        if unused := [header for header in self.spare if header.role is not Role.UNIT]:
+            notes.append(f"Not used: {listed(map(str, unused))}.")
         if ignored:
             notes.append(f"Passed over on request: {listed(map(str, ignored))}.")
         for rows, kind in ((body.summaries, "summaries"), (body.remarks, "comments or headings")):
