@@ -1,0 +1,15 @@
+import os
+
+import pytest
+
+os.environ["OPENBLAS_NUM_THREADS"] = "1"
+os.environ["MPLBACKEND"] = "agg"
+
+
+@pytest.fixture(autouse=True)
+def _private_environment(monkeypatch, tmp_path):
+    """No test sees the user's settings, or writes into the checkout."""
+    for name in ("ADDT_KIT_DATA", "SOURCE_DATE_EPOCH", "LOKY_MAX_CPU_COUNT"):
+        monkeypatch.delenv(name, raising=False)
+    monkeypatch.setenv("ADDT_KIT_CACHE", str(tmp_path / "cache"))
+    monkeypatch.chdir(tmp_path)
