@@ -30,14 +30,21 @@ def test_ambiguous_files_are_refused(name, word):
 
 def test_the_named_options_settle_them():
     assert len(ak.read(FILES / "ask_time_unit.csv", time_unit="hours")) == 110
-    assert "Elongation" in ak.read(FILES / "ask_which_response.csv", response="Elongation").response_name
+    assert (
+        "Elongation"
+        in ak.read(FILES / "ask_which_response.csv", response="Elongation").response_name
+    )
     groups = ak.read_groups(FILES / "ask_two_materials.csv", by="Material")
     assert len(groups) == len({data.name for data in groups}) == 2
 
 
 def test_insulation_breakdown_reads_with_no_options():
     data = ak.read(public("insulation_breakdown.csv"))
-    assert (len(data), data.ovens.tolist(), data.hours.max()) == (128, [180, 225, 250, 275], 64 * 168)
+    assert (len(data), data.ovens.tolist(), data.hours.max()) == (
+        128,
+        [180, 225, 250, 275],
+        64 * 168,
+    )
 
 
 def test_adhesive_bond_a_is_refused():

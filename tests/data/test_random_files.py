@@ -92,7 +92,9 @@ def test_random_layouts_read_back_equal(block):
     for seed in range(75 * block, 75 * (block + 1)):
         rng = random.Random(seed)
         batches = random_batches(rng)
-        expected = [(c or 0, h, round(v, 6), 0) for (c, h), values in batches.items() for v in values]
+        expected = [
+            (c or 0, h, round(v, 6), 0) for (c, h), values in batches.items() for v in values
+        ]
         data = ak.read(save(rng, random_table(rng, batches)))
         assert specimens_of(data) == sorted(expected), seed
 
@@ -101,7 +103,19 @@ def damage(rng, content):
     for _ in range(rng.randint(1, 6)):
         start = rng.randrange(len(content) + 1)
         stop = start + rng.choice([0, 1, 5, 200, len(content)])
-        scraps = [b"", b'"', b"\n", b",", b";", b"\0", b"1e999", b"-", b"<", b"nan", rng.randbytes(4)]
+        scraps = [
+            b"",
+            b'"',
+            b"\n",
+            b",",
+            b";",
+            b"\0",
+            b"1e999",
+            b"-",
+            b"<",
+            b"nan",
+            rng.randbytes(4),
+        ]
         content = content[:start] + rng.choice([*scraps, content[start:stop] * 2]) + content[stop:]
     return content
 

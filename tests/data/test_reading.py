@@ -166,7 +166,10 @@ def test_specimen_numbers_and_notes_do_not_split(name, cells):
 
 def test_censoring_from_cells_or_a_status_column():
     expected = [0, 1, 0, 0, 0, -1]
-    assert read(HEADER, ROWS[0], ",0,>101.5", *ROWS[2:5], "190,1008,<30.5").censoring.tolist() == expected
+    assert (
+        read(HEADER, ROWS[0], ",0,>101.5", *ROWS[2:5], "190,1008,<30.5").censoring.tolist()
+        == expected
+    )
     marked = read(*with_column("Status", ["exact", "right", "", "", "exact", "left"]))
     assert marked.censoring.tolist() == expected
 

@@ -23,7 +23,9 @@ def assert_covers(hits):
 
 
 @pytest.mark.parametrize("rho", [0, 0.5])
-@pytest.mark.parametrize(("fitter", "runs"), [(ak.fit_parametric, 300), (ak.fit_semiparametric, 80)])
+@pytest.mark.parametrize(
+    ("fitter", "runs"), [(ak.fit_parametric, 300), (ak.fit_semiparametric, 80)]
+)
 def test_coverage_on_the_papers_scenario_6(fitter, runs, rho):
     truth, rng = replace(SETTINGS["I"], rho=rho), np.random.default_rng(0)
     studies = (truth.draw(SCENARIOS[6], rng) for _ in range(runs))

@@ -50,11 +50,16 @@ def test_the_censored_likelihood_integrates_over_the_batch_effect():
     data = changed(data, response=data.response.clip(24, 93), censoring=side)
     fit = ak.fit_parametric(data)
     within, between = fit.sigma * np.sqrt(1 - fit.rho), fit.sigma * np.sqrt(fit.rho)
-    residual, effects = data.response - fit.predict(data.celsius, data.hours), np.linspace(-9, 9, 4001)
+    residual, effects = (
+        data.response - fit.predict(data.celsius, data.hours),
+        np.linspace(-9, 9, 4001),
+    )
     z = (residual[:, None] - between * effects) / within
     terms = np.where(side[:, None], stats.norm.sf(side[:, None] * z), stats.norm.pdf(z) / within)
     chances = [
-        integrate.trapezoid(terms[data.batch_number == b].prod(0) * stats.norm.pdf(effects), effects)
+        integrate.trapezoid(
+            terms[data.batch_number == b].prod(0) * stats.norm.pdf(effects), effects
+        )
         for b in range(len(data.batches))
     ]
     assert fit.converged and fit.rho > 0.2
