@@ -81,7 +81,8 @@ def test_an_analysis_overrides_the_settings_and_an_option_overrides_both():
 
 
 def test_the_lowest_property_governs_its_class():
-    entry = '[[analysis]]\nclass = "Str"\nthickness = 3\nproperty = "{}"\nlives = {{ 200 = 500, 170 = {} }}\n'
+    entry = '[[analysis]]\nclass = "Str"\nthickness = 3\nproperty = "{}"\n'
+    entry += "lives = {{ 200 = 500, 170 = {} }}\n"
     text = entry.format("Tensile", 9000) + entry.format("Flexural", 6000)
     (row,) = rating_rows(ak.Study.load(study(text)).analyse())
     assert (row.thickness, row.governing["Str"].subject.property) == ("3.0 mm", "Flexural")

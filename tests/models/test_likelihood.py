@@ -70,7 +70,7 @@ def test_the_censored_likelihood_integrates_over_the_batch_effect():
 @pytest.mark.parametrize("name", PATHS)
 def test_derivatives_and_inverse_of_each_path(name, lognormal):
     curve, data = replace(TRUTH.curve, path=PATHS[name], lognormal=lognormal), sound_study()
-    at, theta = curve.conditions(data.celsius, data.hours), TRUTH.theta + [0, 10, 0, 0, 0]
+    at, theta = curve.conditions(data.celsius, data.hours), replace(TRUTH, floor=10).theta
     steps = 1e-6 * np.eye(5)
     numeric = [(curve.mean(theta + h, at) - curve.mean(theta - h, at)) / 2e-6 for h in steps]
     assert curve.gradient(theta, at) == approx(np.array(numeric), abs=1e-5)
