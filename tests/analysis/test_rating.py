@@ -1,5 +1,7 @@
 """Ratings, rounding and checklists."""
 
+from itertools import pairwise
+
 import pytest
 from pytest import approx
 
@@ -29,7 +31,7 @@ def test_the_worked_figures():
 @pytest.mark.parametrize("close_ovens", [False, True])
 def test_every_rounding_boundary(close_ovens):
     steps = sorted(STEPS + [190, 210] * close_ovens)
-    for below, step in zip(steps, steps[1:], strict=False):
+    for below, step in pairwise(steps):
         found = [
             ak.round_down_rti(celsius, allow_190_and_210=close_ovens)
             for celsius in (step - 0.001, step - 1e-10, step, step + 1)
