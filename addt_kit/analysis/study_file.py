@@ -238,7 +238,7 @@ def _explain(fault: Mapping[str, Any]) -> str:
     message = fault["msg"].removeprefix("Value error, ").rstrip(".")
     if fault["type"] == "list_type" and steps[-1] in ("analysis", "exclude"):
         message = f"write its heading with double brackets, as in [[{steps[-1]}]]"
-    elif fault["type"] == "string_too_short":
+    elif fault["type"] in ("string_too_short", "too_short"):
         message = "it may not be empty"
     elif "lives" in steps and isinstance(fault["input"], dict):
         message = 'put a temperature with decimals in quotation marks, as in "172.5" = 1200'

@@ -127,13 +127,17 @@ class Unknowns:
     def __init__(self, curve: Curve, start: Floats, hold: Hold, at: Conditions) -> None:
         self._curve, self._hold, self._theta = curve, hold, start.copy()
         held = None
+        # Start from the line that keeps the hold while moving least where the path is steep.
+        # A start that leaves those batches on a flat part has no gradient to find its way back.
+        weights = None if hold is None else curve.gradient(start, at)[SCALE] ** 2 + _TINY
         if isinstance(hold, WithEnergy):
             held, self._theta[ENERGY] = ENERGY, hold.ev
+            self._theta[SCALE] -= (hold.ev - start[ENERGY]) * np.average(at[0], weights=weights)
         elif isinstance(hold, Through):
-            # Start from the line that meets the point while moving least at the ovens.
             held, gap = SCALE, self._scale(start, hold) - start[SCALE]
-            spread = float(at[0] @ at[0]) / len(at[0])
-            self._theta[ENERGY] += gap * hold.coolness / (hold.coolness**2 + spread)
+            lever = hold.coolness - at[0]
+            moments = np.average([lever, lever**2], axis=1, weights=weights)
+            self._theta[ENERGY] += gap * moments[0] / moments[1]
         self._moving = np.array([entry for entry in curve.free if entry != held])
         self.start = self._theta[self._moving]
 

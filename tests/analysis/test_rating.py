@@ -68,7 +68,8 @@ def test_another_method_is_never_substituted():
 
 def test_the_interval_carries_the_controls_uncertainty():
     precise, rough = (control(sound_study(1, sigma=sigma), 150) for sigma in (0.1, 8))
-    widths = [rating(sound_study(), control=each).interval.width for each in (precise, rough)]
+    candidate = sound_study(sigma=0.1)
+    widths = [rating(candidate, control=each).interval.width for each in (precise, rough)]
     assert widths[1] > 1.5 * widths[0]
 
 

@@ -54,11 +54,11 @@ TRIGGERS = {
         lambda: pulled(lambda pull: pull.celsius < 200 or in_lives(pull) > 1),
     ),
     "extrapolation": ("caution", lambda: changed(sound_study(), hours=sound_study().hours / 100)),
-    "very_uncertain": ("caution", lambda: sound_study(plan=CLOSE_OVENS, sigma=8, rho=0.5)),
+    "very_uncertain": ("caution", lambda: sound_study(plan=IDLE_OVEN)),
     "not_identified": ("caution", lambda: sound_study(plan=THREE_PULLS)),
     "lives_out_of_order": ("caution", lambda: ageing_faster({180: 2.6})),
 }
-CLOSE_OVENS = ak.AgeingPlan.grid([198, 200], [200, 500, 900, 1500])
+IDLE_OVEN = ak.AgeingPlan.grid([120, 200], [200, 500, 900, 1500])
 THREE_PULLS = ak.AgeingPlan(((180, 1200, 5), (180, 4000, 5), (200, 700, 5)))
 
 

@@ -14,6 +14,7 @@ from addt_kit.planning.paper import SCENARIOS, SETTINGS
 from tests.support import FITTERS, PLAN, TRUTH, changed, sound_study
 
 each_method = pytest.mark.parametrize("fitter", FITTERS)
+IDLE_OVEN = ak.AgeingPlan.grid([120, 200], [200, 500, 900, 1500])
 
 
 def assert_covers(hits):
@@ -121,7 +122,14 @@ def test_too_few_batches_fall_back_and_say_so():
 
 
 def test_a_limit_that_the_data_do_not_bound_is_infinite():
-    data = sound_study(plan=ak.AgeingPlan.grid([120, 200], [200, 500, 900, 1500]))
+    data = sound_study(plan=IDLE_OVEN)
     flat = changed(data, response=np.where(data.celsius == 120, 99.7, data.response))
     found = ak.fit_parametric(flat).thermal_index().activation_energy_ev()
     assert found.upper == math.inf and "unbounded" in repr(found)
+
+
+def test_the_profile_covers_when_an_oven_shows_no_ageing():
+    """The likelihood is flat there, and a refit that gets stuck makes the interval too narrow."""
+    fits = [ak.fit_parametric(sound_study(seed, IDLE_OVEN)) for seed in range(60)]
+    found = [fit.thermal_index().confidence_interval() for fit in fits]
+    assert_covers([lower <= TRUTH.thermal_index <= upper for lower, upper in found])

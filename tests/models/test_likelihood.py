@@ -21,7 +21,7 @@ def dense_loglik(data, mean, sigma, rho, values):
 @pytest.mark.parametrize("errors", ["normal", "lognormal"])
 @pytest.mark.parametrize("fitter", [ak.fit_parametric, ak.fit_semiparametric])
 def test_batch_statistics_give_the_dense_likelihood(fitter, errors):
-    data = sound_study(rho=0.5)
+    data = sound_study(rho=0.85)
     data = data.select(np.random.default_rng(0).random(len(data)) < 0.6)
     assert data.batches.size.min() < data.batches.size.max()
     fit = fitter(data, errors=errors)

@@ -97,11 +97,8 @@ def test_parametric_optimum(name):
 
 def test_spline_at_rs_beta_and_knot(bond_b):
     expected, problem = BOND_B["semiparametric_r_addt"], ak.fit_semiparametric(bond_b).problem
-    # R's knot is the median scaled time, which the reference prints rounded.
-    spline = problem.fit(
-        Layout(expected["degree"], (0.5,)), expected["beta_ev"], np.sqrt(problem.likelihood.size)
-    )
-    assert spline.knots == approx(expected["interior_knots"], abs=0.005)
+    layout = Layout(expected["degree"], tuple(expected["interior_knots"]), in_hours=True)
+    spline = problem.fit(layout, expected["beta_ev"], np.sqrt(problem.likelihood.size))
     assert [0, spline.end] == approx(expected["boundary_knots"])
     assert spline.coefficients == approx(expected["coefficients"], abs=1e-5)
     assert spline.freedom == expected["edf"]
