@@ -67,10 +67,11 @@ def test_another_method_is_never_substituted():
 
 
 def test_the_interval_carries_the_controls_uncertainty():
-    precise, rough = (control(sound_study(1, sigma=sigma), 150) for sigma in (0.1, 8))
-    candidate = sound_study(sigma=0.1)
-    widths = [rating(candidate, control=each).interval.width for each in (precise, rough)]
-    assert widths[1] > 1.5 * widths[0]
+    """A control as uncertain as the candidate doubles the variance."""
+    data = sound_study()
+    found = rating(data, control=control(data, 150))
+    alone = ak.fit_traditional(data).thermal_index(target_hours=found.correlation_hours)
+    assert found.interval.width == approx(2**0.5 * alone.confidence_interval().width, rel=0.1)
 
 
 def test_iec_60216():

@@ -149,7 +149,8 @@ def test_a_repeated_baseline_counts_once_but_distinct_ones_all_count():
     ],
 )
 def test_a_column_that_splits_the_data_is_never_pooled(name, labels):
-    lines = [f"{HEADER},{name}", *(f"{row},{label}" for label in labels for row in ROWS * 2)]
+    rows = [f"{row}{digit}" for row in ROWS for digit in "13"]
+    lines = [f"{HEADER},{name}", *(f"{row},{label}" for label in labels for row in rows)]
     with pytest.raises(ak.InputError, match=re.escape(f'--by "{name}"')):
         read(*lines)
     assert [len(group) for group in ak.read_groups("lot.csv", by=name)] == [12, 12]
