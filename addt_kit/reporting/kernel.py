@@ -63,6 +63,9 @@ def _own_kernel(scratch: str, started: list[AsyncKernelManager]) -> type[AsyncKe
     # One thread is the fastest for matrices this small, and keeps the last digit repeatable.
     settings = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
     settings |= {"IPYTHONDIR": scratch, "MPLBACKEND": "module://matplotlib_inline.backend_inline"}
+    for name in ("ADDT_KIT_DATA", "ADDT_KIT_CACHE"):  # the kernel starts in another folder
+        if os.environ.get(name):
+            settings[name] = str(Path(os.environ[name]).resolve())
 
     class OwnKernel(AsyncKernelManager):
         @property
