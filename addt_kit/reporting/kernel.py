@@ -117,6 +117,7 @@ def execute(
                 execution_timeout=CELL_SECONDS,
                 kernel_manager_class=_own_kernel(scratch, started),
                 shutdown_kernel="immediate",
+                coalesce_streams=True,  # or timing would decide where printed text is split
                 resources={"metadata": {"path": str(folder)}},
                 on_notebook_start=lambda notebook: live.append(notebook),
                 on_cell_start=lambda cell, cell_index: progress(cell_index / len(live[-1].cells)),

@@ -1,0 +1,71 @@
+"""Every tutorial runs, and shows what its text says that it shows."""
+
+import threading
+from pathlib import Path
+
+import nbformat
+import pytest
+
+from addt_kit.reporting import kernel
+from addt_kit.reporting.tutorials import render_tutorial, tutorial_notebooks
+from tests.support import addt, public
+
+# Conditions on each tutorial's own variables, once its last cell has run.
+CLAIMS = {
+    "1_thermal_index": ["abs(index.celsius - 133.76) < 0.01", "abs(by_hand - index.celsius) < 0.5"],
+    "2_traditional_method": [
+        "abs(by_hand - index.celsius) < 1e-6",
+        "bias['Traditional'] < -1 and abs(bias['Parametric']) < 0.5",
+        "width['Traditional'] > 2 * width['Parametric']",
+    ],
+    "3_parametric_model": [
+        "abs(by_hand - index.celsius) < 0.5 and abs(rho - fit.rho) < 0.05",
+        "held['allowed for'] > 180 and held['ignored'] < 160",
+    ],
+    "4_semiparametric_model": [
+        "abs(by_hand - true_index) < 1 and abs(spline.thermal_index().celsius - true_index) < 1",
+        "analysis.recommendation.method == 'semiparametric'",
+    ],
+    "5_how_sure": [
+        "spread[100_000] > 3 * spread[2000]",
+        "real_index < analysis.headline.interval.lower",
+        "any(c.code == 'arrhenius_curvature' and c.status == 'ok' for c in analysis.checks)",
+    ],
+    "6_workbook_to_rating": [
+        "abs(by_hand - rating.calculated) < 1e-6 and rating.assigned == rounded == 140",
+        "verified.passed",
+    ],
+    "7_planning_a_test": [
+        "results['Proposed'][1].sd < 0.7 * results['Usual'][1].sd",
+        "outlook.ovens[-1].passed_by_first_pull > 0.95",
+    ],
+    "paper_adhesive_bond_b": ["table.ti.round().tolist() == [39, 33, 34]"],
+}
+
+
+@pytest.mark.parametrize("path", tutorial_notebooks(), ids=lambda path: path.stem)
+def test_a_tutorial_bears_out_its_text(path, tmp_path, monkeypatch):
+    if path.stem.startswith("paper"):
+        monkeypatch.setenv("ADDT_KIT_DATA", str(public(".")))
+    notebook = kernel.load(path)
+    claims = CLAIMS[path.stem]
+    notebook.cells += [nbformat.v4.new_code_cell(f"bool({claim})") for claim in claims]
+    done = kernel.execute(notebook, {}, tmp_path, lambda _: None, threading.Event())
+    shown = [cell.outputs[-1].data["text/plain"] for cell in done.cells[-len(claims) :]]
+    assert dict(zip(claims, shown, strict=True)) == dict.fromkeys(claims, "True")
+
+
+def test_a_rendered_tutorial_has_pictures_and_folded_solutions(tmp_path):
+    page = render_tutorial(tutorial_notebooks()[0], tmp_path).read_text(encoding="utf-8")
+    assert page.count("<details") == 3 and page.count("<img") >= 3
+    assert "<script" not in page and "interact(" not in page
+
+
+def test_the_command_skips_a_tutorial_whose_data_are_missing(monkeypatch):
+    Path("AdhesiveBondB.rda").write_text("not the published file")
+    monkeypatch.setenv("ADDT_KIT_DATA", ".")
+    first, *_, paper = tutorial_notebooks()
+    monkeypatch.setattr("addt_kit.cli.tutorials.tutorial_notebooks", lambda: [first, paper])
+    run = addt("tutorials", "--out", "pages")
+    assert run.code == 0 and "was skipped" in run.err and "not the published file" in run.err
+    assert [page.stem for page in Path("pages").iterdir()] == [first.stem]
