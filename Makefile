@@ -24,8 +24,8 @@ lint: $(INSTALLED)
 	$(BIN)/mypy addt_kit
 	$(BIN)/lint-imports --no-cache
 
-$(INSTALLED): pyproject.toml
+$(INSTALLED): pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --editable '.[dev]'
+	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable '.[dev]'
 	$(BIN)/python -m compileall -q addt_kit
 	touch $@

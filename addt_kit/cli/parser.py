@@ -160,7 +160,11 @@ def build_parser() -> argparse.ArgumentParser:
     def command(name: str, text: str, operands: str = "") -> argparse.ArgumentParser:
         usage = f"addt {name} {operands} [options]".replace("  ", " ")
         return commands.add_parser(
-            name, help=text, description=f"{text[0].upper()}{text[1:]}.", usage=usage, prog=f"addt {name}"
+            name,
+            help=text,
+            description=f"{text[0].upper()}{text[1:]}.",
+            usage=usage,
+            prog=f"addt {name}",
         )
 
     report = command("report", "write a report for each input", "INPUT...")

@@ -63,7 +63,7 @@ class Performance:
 
     def __repr__(self) -> str:
         return (
-            f"{self.method}: bias {self.bias:.1f}, SD {self.sd:.1f}, RMSE {self.rmse:.1f} °C; "
+            f"{self.method}: bias {self.bias:z.1f}, SD {self.sd:.1f}, RMSE {self.rmse:.1f} °C; "
             f"no index in {self.failed} of {self.experiment.runs} runs"
         )
 
