@@ -4,6 +4,7 @@ A rule is *sourced* if it was seen in the standard body's or a test laboratory's
 *unchecked* if it is common practice that could not be confirmed. docs/standards.md has the sources.
 """
 
+import math
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Self
@@ -45,8 +46,10 @@ class Programme:
         smallest, unaged = int(used.size[used.aged].min()), int(used.size[~used.aged].sum())
         return cls(data.ovens.tolist(), *facts, smallest, unaged)
 
-    def oven_for(self, hours: float) -> str:
-        return f" at about {degrees(self.line.celsius_at(hours), 0)}" if self.line else ""
+    def oven_for(self, hours: float, at_most: float = math.inf) -> str:
+        if not self.line:
+            return ""
+        return f" at about {degrees(min(self.line.celsius_at(hours), at_most), 0)}"
 
     @property
     def further_ageing(self) -> str:
@@ -73,7 +76,8 @@ def _life(test: Programme, rules: Rules, which: str, least: float, *, iec: bool)
     life = test.lives[celsius]
     remedy = f"Replace the hottest oven by one{test.oven_for(least * 1.2) or ' that is cooler'}."
     if which == "coolest":
-        remedy = f"Add a cooler oven{test.oven_for(least * 1.2)}."
+        spaced = math.inf if iec else celsius - rules.min_oven_spacing_celsius
+        remedy = f"Add a cooler oven{test.oven_for(least * 1.2, at_most=spaced)}."
         remedy = test.further_ageing if celsius > min(test.ovens) else remedy
     found = f"{fixed(life, 0)} h at {oven(celsius)}"
     return Item(rule, required, found, life > least if iec else life >= least, source, remedy)

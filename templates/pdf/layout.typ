@@ -104,7 +104,7 @@
   } else if b.kind == "list" {
     (if b.ordered { enum } else { list })(..b.entries.map(prose))
   } else if b.kind == "bullets" {
-    text(9.3pt, list(..b.entries.map(wrapped)))
+    block(breakable: b.entries.map(str.len).sum(default: 0) > 1000, text(9.3pt, list(..b.entries.map(wrapped))))
   } else if b.kind == "equation" {
     align(center, picture(b.maths, b.alt))
   } else if b.kind == "facts" {
@@ -151,8 +151,11 @@
 
 #for (number, file) in attachments.enumerate() {
   let is-results = file.name.ends-with(".json")
+  // An input keeps its own name, so that a study file finds it, unless an output has that name.
+  let own = file.name.trim("inputs/", at: start, repeat: false)
+  let name = if attachments.any(other => other.name == own) { file.name } else { own }
   pdf.attach(
-    file.name.replace("/", "_"), read("attachment-" + str(number), encoding: none),
+    name.replace("/", "_"), read("attachment-" + str(number), encoding: none),
     relationship: if file.description == "Input" { "source" } else { "data" },
     mime-type: if is-results { "application/json" } else { "application/octet-stream" },
     description: file.description,

@@ -107,3 +107,8 @@ def test_each_rule_states_its_standing_and_may_be_overridden():
     assert items["Ovens that gave a life"] == (False, "laboratory's own")
     assert items["End point"] == (True, "sourced")
     assert items["Unaged specimens"] == (True, "unchecked")
+
+
+def test_the_cooler_oven_that_is_advised_keeps_the_spacing_rule():
+    lives = ak.Endurance.supplied("short", {200: 700, 190: 1300, 180: 2500, 170: 4900})
+    assert any("Add a cooler oven at about 160 °C" in text for text in rating(lives).provisional)

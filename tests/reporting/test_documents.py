@@ -49,7 +49,7 @@ def test_page_one_answers_the_question_in_both_formats(built_report):
     analysis = ak.analyse(ak.datasets.example())
     lower, upper = analysis.headline.interval
     expected = [f"{result.index.celsius:.1f}" for result in analysis.results.values()]
-    expected += [f"{lower:.1f} to {upper:.1f}", "100,000 h", "imulated"]
+    expected += [f"{lower:.1f} to {upper:.1f}", "100,000 h", "SIMULATED DATA"]
     page = text_of((built_report / "report.html").read_text(encoding="utf-8"))
     for text in (pdf_pages(built_report / "report.pdf")[0], page):
         assert [phrase for phrase in expected if phrase not in text] == []

@@ -151,7 +151,7 @@ def arrhenius_law(tangent: Tangent) -> list[Check]:
     elif curved is None:
         first = bent("untested", _TOO_FEW)
     else:
-        first = bent("ok", f"There is no sign that the line bends ({p_value(curved)}).")
+        first = bent("ok", f"There is no clear sign that the line bends ({p_value(curved)}).")
     own = tangent.p_of(*(tangent.by_log_time * (tangent.celsius == oven) for oven in ovens))
     if len(ovens) == 3 or own is None:  # with three ovens the two tests are the same
         return [first]

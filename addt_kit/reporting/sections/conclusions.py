@@ -14,6 +14,7 @@ from addt_kit.formatting import (
     span,
 )
 from addt_kit.models.comparison import LikelihoodFit, charged_aic
+from addt_kit.models.diagnostics.check import SERIOUS_P
 from addt_kit.reporting.blocks import Block, Figure, Heading, Paragraph, Table
 from addt_kit.reporting.sections import wording
 from addt_kit.reporting.sections.methods import line_sentence, lives_table
@@ -80,7 +81,7 @@ def _readings(analysis: Analysis) -> list[Block]:
         for c, i in found.life_at.items()
     ]
     factors = (
-        f"{significant(i.estimate)} h at {oven(c)} ({wording.limits(i, 2)})"
+        f"{significant(i.estimate)} at {oven(c)} ({wording.limits(i, 2)})"
         for c, i in found.acceleration.items()
     )
     energy = best.activation_ev
@@ -100,8 +101,8 @@ def _readings(analysis: Analysis) -> list[Block]:
         ),
         Paragraph(
             f"The activation energy is {fixed(energy.estimate, 2)} eV (95 % interval "
-            f"{wording.limits(energy, 3)} eV). Measured in service at the index of "
-            f"{degrees(found.index_at[analysis.hours].estimate)}, one oven hour stands for "
+            f"{wording.limits(energy, 3)} eV). Against service at the index of "
+            f"{degrees(found.index_at[analysis.hours].estimate)}, ageing is faster by a factor of "
             f"{listed(factors, most=6)}."
         ),
     ]
@@ -120,6 +121,7 @@ def model_checks(analysis: Analysis) -> list[Block]:
             ["Check", "Result", "Finding"],
             rows,
             "llt",
+            f"A test raises a caution where p is below {SERIOUS_P}, since many are made at once.",
             strong=strong,
         ),
     ]

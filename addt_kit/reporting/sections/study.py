@@ -32,6 +32,7 @@ from addt_kit.reporting.sections.provenance import Provenance
 from addt_kit.standards.rules import STANDARDS
 
 _MOST_CAUTIONS = 8
+_MOST_ROWS_WITH_PLOT = 8
 _PROVISIONAL = " *\u00a0Provisional."
 
 
@@ -162,7 +163,16 @@ def overview(analyses: list[Analysis]) -> list[Block]:
             if (texts := [*filter(None, [each.headline.reason]), *wording.cautions(each)])
         ]
     box = Callout("Cautions", cautions or ["No check raised a caution."], bool(cautions))
-    return [*ratings_table(analyses), analyses_table(analyses), box]
+    return [*ratings_table(analyses), analyses_table(analyses), box, *_lowest_plot(analyses)]
+
+
+def _lowest_plot(analyses: list[Analysis]) -> list[Block]:
+    """The analysis that limits the material, where page one has room for it."""
+    found = [(top.interval.estimate, each) for each in analyses if (top := each.headline).interval]
+    if not found or len(analyses) > _MOST_ROWS_WITH_PLOT:
+        return []
+    _, lowest = min(found, key=lambda pair: pair[0])
+    return summary.arrhenius_figure(lowest, 8.0)
 
 
 def methods_used(analyses: list[Analysis]) -> list[Block]:
