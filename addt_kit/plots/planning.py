@@ -67,6 +67,6 @@ def performance(cells: Sequence[Performance], quantity: str, ax: Axes | None = N
             limits = [each.truth.index_sd(each.plan) for each in experiments.values()]
             ax.plot(list(experiments), limits, color=GREY, lw=0.8, ls=":")
         else:
-            ax.legend()
+            legend_beside(ax)
         ax.set(xlabel="Scenario", ylabel=f"{_QUANTITIES[quantity]} (°C)", xticks=list(experiments))
         return ax

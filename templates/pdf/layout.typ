@@ -23,6 +23,7 @@
 #show title: set text(20pt, accent)
 #show title: set block(below: 0.5em)
 #show regex("[−\\d][\\d,.]* (°C|%|(h|K|eV|mm)\\b)"): box  // a number stays with its unit
+#show regex("--[a-z-]{2,20}"): box  // and an option with its dashes
 #set list(indent: 0.2em, spacing: 0.6em)
 
 // A very long word would otherwise run off the page.

@@ -25,7 +25,7 @@ def test_a_folder_with_namesakes_and_one_bad_file():
     assert statuses == {"lot-may": "written", "lot-june": "written", "'=1+1": "failed"}
     assert round(float(rows["lot-may"]["ti"]), 3) == 133.491 != float(rows["lot-june"]["ti"])
     page = Path("reports/index.html").read_text(encoding="utf-8")
-    assert 'href="lot-may/report.html"' in page and "&lt;img src=x&gt;" in page
+    assert 'href="./lot-may/report.html"' in page and "&lt;img src=x&gt;" in page
 
     Path("data/=1+1.csv").unlink()
     assert addt(*command).code == 0
