@@ -1,0 +1,75 @@
+"""The examples of the README and the manual, run as a reader would, and their links."""
+
+import contextlib
+import io
+import re
+import shlex
+from pathlib import Path
+
+import matplotlib.pyplot as plt
+import pandas as pd
+import pytest
+
+import addt_kit as ak
+from addt_kit.analysis.study_file import _KEYS
+from tests.support import EXAMPLES, ROOT, addt, specimens_of
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page):
+    """(language, file name or "", text) of each fenced block."""
+    return re.findall(r"(?ms)^```(\w+) ?(\S*)\n(.*?)^```", page.read_text(encoding="utf-8"))
+
+
+def anchors(page):
+    headings = re.findall(r"(?m)^#+ (.*)", page.read_text(encoding="utf-8"))
+    return {re.sub(r"[^\w -]", "", text.lower()).replace(" ", "-") for text in headings}
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if blocks(page)], ids=lambda page: page.name
+)
+def test_the_examples_run(page):
+    addt("init", "--example")
+    for name, example in {"ageing": "polyamide", "control": "control"}.items():
+        table = pd.read_csv(EXAMPLES / f"{example}.csv", skiprows=2)
+        table.to_excel(f"{name}.xlsx", index=False)
+    names = {}
+    for language, file, text in blocks(page):
+        if file:
+            Path(file).write_text(text, encoding="utf-8")
+        elif language == "python":
+            with contextlib.redirect_stdout(io.StringIO()) as printed:
+                exec(text, names)
+            for shown in re.findall(r"(?m)^print\(.*\)  # (\d.*|\w+)$", text):
+                assert shown in printed.getvalue().splitlines()
+        else:
+            for line in text.splitlines():
+                program, *arguments = shlex.split(line, comments=True)
+                run = addt(*arguments)
+                assert (program, run.code) == ("addt", 0), run.err
+    plt.close("all")
+
+
+def test_the_three_layouts_hold_the_same_specimens():
+    found = []
+    for language, file, text in blocks(ROOT / "docs" / "data-files.md"):
+        if language == "csv":
+            Path(file).write_text(text, encoding="utf-8")
+            found.append(specimens_of(ak.read(file)))
+    assert found == [found[0]] * 3 and len(found[0]) == 10
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for path, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
+        target = page.parent / path if path else page
+        assert target.exists(), path
+        assert not anchor or anchor in anchors(target), anchor
+
+
+def test_every_key_of_a_study_file_is_documented():
+    manual = "".join(page.read_text(encoding="utf-8") for page in PAGES)
+    keys = {key for section, keys in _KEYS.items() if section for key in keys}
+    assert {key for key in keys if f"`{key}`" not in manual} == {"control", "exclude"}  # tables
