@@ -72,4 +72,4 @@ def test_links_lead_somewhere(page):
 def test_every_key_of_a_study_file_is_documented():
     manual = "".join(page.read_text(encoding="utf-8") for page in PAGES)
     keys = {key for section, keys in _KEYS.items() if section for key in keys}
-    assert {key for key in keys if f"`{key}`" not in manual} == {"control", "exclude"}  # tables
+    assert {key for key in keys if f"`{key}`" not in manual} <= {"control", "exclude"}  # tables
