@@ -149,6 +149,8 @@ def _with_header_rows(sheet: Sheet, row: int, headers: list[Header], axes: list[
             or len({header.column for header in axes}) == 1
         )
         lead = cells[first]
+        if not values and any(map(_is_unit, cells)) and words.is_missing(text_of(lead)):
+            lead = ""  # a row of units, with a dash for none
         if not (lead == "" or _is_unit(lead)) or (values and not names_values):
             break
         if not values and any(words.UNAGED.matches(text_of(cells[h.column])) for h in axes):

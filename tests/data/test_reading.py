@@ -199,3 +199,7 @@ def test_a_data_set_cannot_be_changed():
     data = read(HEADER, *ROWS)
     with pytest.raises(ValueError, match="read-only"):
         np.put(data.response, 0, 1)
+
+
+def test_a_row_of_units_may_start_with_a_dash():
+    assert specimens_of(read("Temperature (°C),Time,Strength", "-,h,MPa", *ROWS)) == SPECIMENS
