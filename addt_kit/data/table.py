@@ -93,7 +93,7 @@ def missing_table(sheet: Sheet, options: ReadOptions) -> InputError:
                 f"no {axis} column was found among {have}. A thermal index needs each specimen's "
                 f"ageing {axis}: add the column, or name it with --{axis}."
             )
-    return sheet.fault(f"there are no rows of numbers below the header {have}.")
+    return sheet.fault(f"there are no rows of numbers below the header {have}. Fill them in.")
 
 
 def _headers(sheet: Sheet, row: int) -> list[Header]:
