@@ -183,9 +183,12 @@ class Study:
             # A control file that is split like the candidate's supplies the matching group.
             matching = keys.model_copy(update={"where": {**keys.where, **group}})
             material = self._material(matching, "Control", end.retention, end.limit)
+        name = material.name
         if isinstance(material, AgeingData):
+            if keys.sheet is not None:  # the candidate is often in the same workbook
+                name += f", sheet {quoted(material.origin.sheet)}"
             material = Endurance.measured(material, end.retention, end.limit)
-        return Control(replace(material, name=keys.material or material.name), keys.rti)
+        return Control(replace(material, name=keys.material or name), keys.rti)
 
 
 def _merged(base: Mapping[str, Any], over: Mapping[str, Any]) -> dict[str, Any]:

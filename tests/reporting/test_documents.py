@@ -11,6 +11,7 @@ import sys
 from pathlib import Path
 
 import nbformat
+import pandas as pd
 import pypdf
 import pytest
 from PIL import Image
@@ -147,6 +148,22 @@ def test_a_study_with_its_own_logo_notebook_and_template():
     assert "Ovens were calibrated." in " ".join(pages) and "/* our colours */" in page
     first = pypdf.PdfReader(folder / "report.pdf").pages[0]
     assert (first.mediabox.width, len(first.images)) == (612, 1)
+
+
+def test_a_lone_analysis_is_identified_on_page_one():
+    with pd.ExcelWriter("lab.xlsx") as book:
+        for sheet, name in {"New": "polyamide", "Old": "control"}.items():
+            table = pd.read_csv(EXAMPLES / f"{name}.csv", skiprows=2)
+            table.to_excel(book, sheet_name=sheet, index=False)
+    Path("one.toml").write_text(
+        "[[analysis]]\nmaterial = 'PBT 7'\nclass = 'Str'\nthickness = 1.5\nmethod = 'traditional'\n"
+        "data = 'lab.xlsx'\nsheet = 'New'\n"
+        "control = { rti = 135, data = 'lab.xlsx', sheet = 'Old' }"
+    )
+    first, second, *_ = pdf_pages(reported("report", "one.toml") / "report.pdf")
+    for phrase in ("Material PBT 7", "Class Str", "Property Tensile strength", "Thickness 1.5 mm"):
+        assert phrase in first
+    assert "The control is lab, sheet “Old”" in second
 
 
 def test_a_plans_schedule_is_read_once_it_is_filled_in():
