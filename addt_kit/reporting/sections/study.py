@@ -69,6 +69,14 @@ def title_block(study: Study, analyses: list[Analysis], provenance: Provenance) 
         "Test method": about.test_method,
         "Deviations": about.deviations,
     }
+    if len(analyses) == 1:  # no table will name it
+        subject, data = analyses[0].subject, analyses[0].data
+        facts |= {
+            "Material": subject.material,
+            "Class": subject.property_class,
+            "Property": subject.property or (data.response_name if data else ""),
+            "Thickness": subject.thickness,
+        }
     pairs = [(label, value or wording.NOT_STATED) for label, value in facts.items()]
     title = about.title or "Thermal ageing study"
     return [Document(title, subtitle, identifier, about.paper, *logo), Facts(pairs, 2)]
@@ -142,21 +150,10 @@ def analyses_table(analyses: list[Analysis]) -> Table:
     return Table("Each analysis; temperatures in °C", header, rows, "trrrrrr", note)
 
 
-def _subject(analysis: Analysis) -> Facts:
-    subject, data = analysis.subject, analysis.data
-    facts = {
-        "Material": subject.material,
-        "Class": subject.property_class,
-        "Property": subject.property or (data.response_name if data else ""),
-        "Thickness": subject.thickness,
-    }
-    return Facts([(label, value or wording.NOT_STATED) for label, value in facts.items()], 2)
-
-
 def overview(analyses: list[Analysis]) -> list[Block]:
     """Page one. A lone analysis gives its whole answer there."""
     if len(analyses) == 1:
-        return [_subject(analyses[0]), *summary.answer(analyses[0])]
+        return summary.answer(analyses[0])
     cautions = [
         f"{each.name}: {text}"
         for each in analyses
