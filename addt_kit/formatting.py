@@ -41,8 +41,12 @@ def degrees(celsius: float | None, decimals: int = 1) -> str:
     return f"{text} °C" if celsius is not None and math.isfinite(celsius) else text
 
 
+def oven_number(celsius: float) -> str:
+    return as_given(round(celsius, 2))
+
+
 def oven(celsius: float) -> str:
-    return f"{as_given(round(celsius, 2))} °C"
+    return f"{oven_number(celsius)} °C"
 
 
 def span(lower: float, upper: float, unit: str = "°C", *, digits: int | None = None) -> str:
@@ -74,3 +78,8 @@ def listed(items: Iterable[str], word: str = "and", *, most: int = 12) -> str:
     if len(names) > most:
         names[most - 1 :] = [f"{len(names) - most + 1:,} more"]
     return f"{', '.join(names[:-1])} {word} {names[-1]}" if len(names) > 1 else "".join(names)
+
+
+def flags(names: Iterable[str], word: str = "and") -> str:
+    """Options as the command line spells them."""
+    return listed((f"--{name.replace('_', '-')}" for name in names), word)

@@ -33,6 +33,8 @@ PLAN = ak.AgeingPlan(
         for share in (0.2, 0.5, 0.85, 1.3, 2)
     )
 )
+IDLE_OVEN = ak.AgeingPlan.grid([120, 200], [200, 500, 900, 1500])
+THREE_PULLS = ak.AgeingPlan(((180, 1200, 5), (180, 4000, 5), (200, 700, 5)))
 
 
 def public(name):

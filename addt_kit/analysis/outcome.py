@@ -199,7 +199,8 @@ def _model_checks(analysis: Analysis) -> list[Check]:
     tangent, checks = batch_checks.Tangent.of(fit), []
     parametric = analysis.results.get("parametric")
     if parametric and isinstance(path := parametric.fit, ParametricFit):
-        leads, own = fit is path, batch_checks.Tangent.of(path)
+        leads = fit is path
+        own = tangent if leads else batch_checks.Tangent.of(path)
         checks += [reach_checks.convergence(path), batch_checks.lack_of_fit(own)]
         checks.append(batch_checks.residual_pattern(own, path.path, is_headline=leads))
         if interval := parametric.interval:

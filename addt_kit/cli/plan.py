@@ -1,6 +1,5 @@
 """addt plan"""
 
-import json
 import os
 import sys
 from dataclasses import asdict
@@ -53,8 +52,8 @@ def run(
         return 0
     job = planning_job("plan", request, {"runs": runs, "seed": seed, **asdict(limits)})
     built = build_one(job, BuildOptions(out, notebook, template, force))
-    if (results := built.folder / "results.json").is_file():
-        _describe(json.loads(results.read_bytes()))
+    if built.results:
+        _describe(built.results)
         say(f"Fill in a copy of {built.folder / 'pull_schedule.csv'}")
     announce(built)
     return 0

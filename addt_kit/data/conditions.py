@@ -13,7 +13,7 @@ from addt_kit.data.body import Body
 from addt_kit.data.headers import Header, Role
 from addt_kit.data.numerals import DecimalMark, Numeral
 from addt_kit.data.options import ReadOptions
-from addt_kit.data.sheet import Cell, quoted, text_of
+from addt_kit.data.sheet import Cell, carried, quoted, text_of
 from addt_kit.errors import InputError
 from addt_kit.formatting import as_given, listed
 
@@ -204,7 +204,7 @@ def _filled(
     written = [cell for cell, need in zip(cells, needed, strict=True) if need]
     repeats = sum(a == b not in ("", "unaged") for a, b in pairwise(written))
     by_habit = len(blanks) > max(repeats, len(written) / 5)
-    above, below = _carried(cells), _carried(cells[::-1])[::-1]
+    above, below = carried(cells), carried(cells[::-1])[::-1]
     results = [body.cells(h) for h in body.table.headers if h not in body.table.axes]
     for position in blanks:
         sure = by_habit or above[position] in (below[position], "0", 0.0, "unaged")
@@ -219,8 +219,3 @@ def _filled(
     count = as_given(len(blanks))
     reader.notes.append(f"Blank cells in {header} ({count}) repeat the value above them.")
     return above
-
-
-def _carried(cells: list[Cell]) -> list[Cell]:
-    last: Cell = ""
-    return [last := (last if cell == "" else cell) for cell in cells]

@@ -11,7 +11,7 @@ from addt_kit.data.body import Body
 from addt_kit.data.headers import Header, Role
 from addt_kit.data.numerals import numeral
 from addt_kit.data.options import MAX_GROUPS
-from addt_kit.data.sheet import Cell, quoted, text_of
+from addt_kit.data.sheet import Cell, carried, quoted, text_of
 from addt_kit.data.specimens import Specimens
 from addt_kit.errors import SplitError
 from addt_kit.formatting import listed
@@ -38,10 +38,9 @@ def labels_of(body: Body, header: Header) -> list[str]:
         known[cell] = "" if words.is_missing(text) and text.lower() != "none" else text
         known[cell] = spellings.setdefault(label_key(known[cell]), known[cell])
     repeats = sum(a == b != "" for a, b in pairwise(cells))
-    if cells.count("") <= repeats or (cells[0] == "" and header.role is not Role.GROUPING):
-        return [known[cell] for cell in cells]
-    last = ""
-    return [last := (last if cell == "" else known[cell]) for cell in cells]
+    if cells.count("") > repeats and (cells[0] != "" or header.role is Role.GROUPING):
+        cells = carried(cells)
+    return [known[cell] for cell in cells]
 
 
 def split(

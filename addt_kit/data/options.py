@@ -1,5 +1,6 @@
 """What a user can tell the reader, and the limits on what it reads."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from addt_kit.errors import InputError
@@ -31,7 +32,7 @@ class ReadOptions:
     decimal: str | None = None
     sheet: str | int | None = None
     baseline: float | None = None
-    ignore: tuple[str, ...] = ()
+    ignore: Sequence[str] = ()
 
     def __post_init__(self) -> None:
         ignore = (self.ignore,) if isinstance(self.ignore, str) else tuple(self.ignore)

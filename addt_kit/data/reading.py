@@ -56,8 +56,7 @@ def read(
     result says how the file was read.
     """
     columns, units = (temperature, time, response, status), (time_unit, temperature_unit)
-    passed_over = (ignore,) if isinstance(ignore, str) else tuple(ignore)
-    options = ReadOptions(*columns, *units, decimal, sheet, baseline, passed_over)
+    options = ReadOptions(*columns, *units, decimal, sheet, baseline, ignore)
     reading = _Reading(source, options, list(where or ()))
     groups = reading.groups()
     wanted = [label_key(str(label)) for label in (where or {}).values()]

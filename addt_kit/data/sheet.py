@@ -3,10 +3,12 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import TypeVar
 
 from addt_kit.errors import InputError
 
 Cell = str | float  # text is stripped, and a blank cell is ""
+AnyCell = TypeVar("AnyCell", bound=Cell)
 
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u200b\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufeff]")
 
@@ -21,6 +23,14 @@ def text_of(cell: Cell) -> str:
 def quoted(cell: Cell) -> str:
     text = text_of(cell)
     return f"“{text if len(text) <= 80 else text[:79] + '…'}”"
+
+
+def carried(cells: Sequence[AnyCell]) -> list[AnyCell]:
+    """Each blank takes the value before it, as under a merged or left-blank repeated cell."""
+    filled: list[AnyCell] = []
+    for cell in cells:
+        filled.append(filled[-1] if cell == "" and filled else cell)
+    return filled
 
 
 def column_letters(index: int) -> str:

@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from addt_kit.data import vocabulary as words
-from addt_kit.data.headers import Header
+from addt_kit.data.headers import Header, Role
 from addt_kit.data.numerals import numeral
 from addt_kit.data.options import ReadOptions
-from addt_kit.data.sheet import Cell, Sheet, quoted, text_of
+from addt_kit.data.sheet import Cell, Sheet, carried, quoted, text_of
 from addt_kit.errors import InputError
 from addt_kit.formatting import listed
 
@@ -38,8 +38,7 @@ class Table:
         return [line for line in lines if line]
 
     def named(self, name: str, option: str) -> Header:
-        found = [header for header in self.headers if header.is_called(name)]
-        found = [header for header in found if header.text == name] or found
+        found = _called(self.headers, name)
         if len(found) != 1:
             problem = "more than one column" if found else "no column"
             have = listed(str(header) for header in self.headers if header.text)
@@ -114,10 +113,15 @@ def _headers(sheet: Sheet, row: int) -> list[Header]:
     return [Header(column, text) for column, text in enumerate(texts)]
 
 
+def _called(headers: list[Header], name: str) -> list[Header]:
+    """An exact match comes before a loose one."""
+    found = [header for header in headers if header.is_called(name)]
+    return [header for header in found if header.text == name] or found
+
+
 def _best(headers: list[Header], name: str | None, rank: Callable[[Header], int]) -> list[Header]:
     if name is not None:
-        found = [header for header in headers if header.is_called(name)]
-        return [header for header in found if header.text == name] or found
+        return _called(headers, name)
     top = max(map(rank, headers), default=0)
     return [header for header in headers if top and rank(header) == top]
 
@@ -134,7 +138,7 @@ def _with_header_rows(sheet: Sheet, row: int, headers: list[Header], axes: list[
     headers = headers + [Header(column, "") for column in range(len(headers), width)]
     first = min(header.column for header in axes)
     if row and all(sheet.cell(row - 1, column) == "" for column in range(first + 1)):
-        banners = _spread([text_of(sheet.cell(row - 1, column)) for column in range(width)])
+        banners = carried([text_of(sheet.cell(row - 1, column)) for column in range(width)])
         headers = [replace(h, banner=h.banner or banners[h.column]) for h in headers]
     while start < min(row + 4, len(sheet.rows)):
         cells = [sheet.cell(start, column) for column in range(width)]
@@ -155,16 +159,10 @@ def _with_header_rows(sheet: Sheet, row: int, headers: list[Header], axes: list[
             break
         if not values and any(words.UNAGED.matches(text_of(cells[h.column])) for h in axes):
             break
-        spans = _spread([header.text for header in headers])
+        spans = carried([header.text for header in headers])
         headers = [_joined(h, text_of(cells[h.column]), spans[h.column]) for h in headers]
         start += 1
     return Table(sheet, headers, top, start, None, None, [])
-
-
-def _spread(texts: list[str]) -> list[str]:
-    """A merged heading is stored in its first cell only."""
-    last = ""
-    return [last := text or last for text in texts]
 
 
 def _joined(header: Header, below: str, span: str) -> Header:
@@ -174,7 +172,7 @@ def _joined(header: Header, below: str, span: str) -> Header:
         text = f"{header.text} ({below.strip('()[]')})".strip()
         return replace(header, text=text, first_line=header.text)
     sub = Header(header.column, below, span)
-    if sub.quantity or sub.role.name != "OTHER" or not header.text or words.UNAGED.matches(below):
+    if sub.quantity or sub.role is not Role.OTHER or not header.text or words.UNAGED.matches(below):
         return sub
     return replace(header, text=f"{header.text} {below}", first_line=header.text)
 

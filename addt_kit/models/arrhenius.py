@@ -27,6 +27,10 @@ def to_celsius(x: float) -> float:
     return 1 / x - KELVIN_OFFSET if x > 0 else math.inf
 
 
+def power_of_ten(exponent: float) -> float:
+    return 10**exponent if exponent < 300 else math.inf
+
+
 @dataclass(frozen=True)
 class ArrheniusLine:
     """Life against temperature: log10(hours) = beta0 + beta1 / (°C + 273.16)."""
@@ -48,10 +52,12 @@ class ArrheniusLine:
         beta1 = float(spread @ y / (spread @ spread))
         return cls(float(y.mean() - beta1 * x.mean()), beta1)
 
+    def log10_hours_at(self, celsius: Number) -> Number:
+        return self.beta0 + self.beta1 * reciprocal(celsius)
+
     def hours_at(self, celsius: float) -> float:
         """The life at a temperature."""
-        exponent = self.beta0 + self.beta1 * reciprocal(celsius)
-        return 10**exponent if exponent < 300 else math.inf
+        return power_of_ten(self.log10_hours_at(celsius))
 
     def celsius_at(self, hours: float) -> float:
         """The temperature at which life is `hours`; infinite if life is always longer."""

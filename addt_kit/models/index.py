@@ -14,7 +14,7 @@ from addt_kit.data.dataset import ABSOLUTE_ZERO_CELSIUS, AgeingData
 from addt_kit.errors import InputError, NoIndexError
 from addt_kit.formatting import as_given, degrees, listed
 from addt_kit.models import trend
-from addt_kit.models.arrhenius import KELVIN_PER_EV, LN10, ArrheniusLine, reciprocal
+from addt_kit.models.arrhenius import ArrheniusLine, power_of_ten, reciprocal
 from addt_kit.models.endpoint import DEFAULT_TARGET_HOURS, EndPoint
 from addt_kit.models.intervals import (
     DEFAULT_RESAMPLES,
@@ -71,14 +71,10 @@ def checked_celsius(celsius: float) -> float:
     return float(celsius)
 
 
-def _power_of_ten(exponent: float) -> float:
-    return 10**exponent if exponent < 300 else math.inf
-
-
 def acceleration(slope: Interval, oven_celsius: float, service_celsius: float) -> Interval:
     """The acceleration factor that an interval for beta1 implies."""
     gap = reciprocal(service_celsius) - reciprocal(oven_celsius)
-    return slope.transformed(lambda beta1: _power_of_ten(beta1 * gap) if gap else 1.0)
+    return slope.transformed(lambda beta1: power_of_ten(beta1 * gap) if gap else 1.0)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -132,6 +128,10 @@ class Fit(ABC):
         """Hours to the end point in each oven."""
         line = self.line(end)
         return {oven: line.hours_at(oven) for oven in self.data.ovens.tolist()}
+
+    def _require_not_past(self, end: EndPoint) -> None:
+        if self.direction * (self.initial - end.level(self.initial)) >= 0:
+            raise NoIndexError(ALREADY_PAST)
 
     def _checked_interval(self, method: str | None, offered: tuple[str, ...]) -> str:
         if method is not None and method not in offered:
@@ -239,11 +239,11 @@ class ThermalIndex:
     def life_interval(self, celsius: float, level: float = 0.95, **how: Any) -> Interval:
         """The life at a service temperature, in hours."""
         found = self.uncertainty(**how).log_life(checked_celsius(celsius), checked_level(level))
-        return found.transformed(_power_of_ten)
+        return found.transformed(power_of_ten)
 
     def activation_energy_ev(self, level: float = 0.95, **how: Any) -> Interval:
         slope = self.uncertainty(**how).slope(checked_level(level))
-        return slope.transformed(lambda beta1: beta1 * LN10 / KELVIN_PER_EV)
+        return slope.transformed(lambda beta1: ArrheniusLine(0, beta1).activation_ev)
 
     def activation_energy_kj_per_mol(self, level: float = 0.95, **how: Any) -> Interval:
         slope = self.uncertainty(**how).slope(checked_level(level))

@@ -155,7 +155,7 @@ class Profiled:
             through = self.through()
             return lambda log_hours: through(reciprocal(celsius), log_hours)
 
-        estimate = self.line.beta0 + self.line.beta1 * reciprocal(celsius)
+        estimate = self.line.log10_hours_at(celsius)
         return self._interval(test, estimate, 0.03, _LOG10_HOURS_RANGE, level)
 
     def slope(self, level: float) -> Interval:
@@ -185,9 +185,8 @@ class Wald:
         return self._interval(self.line.celsius_at(hours), self.standard_error(hours), level)
 
     def log_life(self, celsius: float, level: float) -> Interval:
-        x = reciprocal(celsius)
-        estimate = self.line.beta0 + self.line.beta1 * x
-        return self._interval(estimate, self._error(np.array([1, x])), level)
+        error = self._error(np.array([1, reciprocal(celsius)]))
+        return self._interval(self.line.log10_hours_at(celsius), error, level)
 
     def slope(self, level: float) -> Interval:
         return self._interval(self.line.beta1, self._error(np.array([0.0, 1.0])), level)

@@ -16,7 +16,7 @@ from addt_kit.models.arrhenius import KELVIN_PER_EV, ArrheniusLine, reciprocal
 from addt_kit.models.censored import CensoredSearch
 from addt_kit.models.curve import ALPHA, ENERGY, FLOOR, SCALE, Curve, shape_of
 from addt_kit.models.endpoint import EndPoint
-from addt_kit.models.index import ALREADY_PAST, Fit
+from addt_kit.models.index import Fit
 from addt_kit.models.intervals import Interval, LineUncertainty, Rng
 from addt_kit.models.likelihood import BatchLikelihood, modelled_values
 from addt_kit.models.paths import DEFAULT_PATH, PATHS
@@ -94,8 +94,7 @@ class ParametricFit(Fit):
 
     def line(self, end: EndPoint) -> ArrheniusLine:
         curve, theta = self.search.curve, self.estimate.theta
-        if self.direction * (self.initial - end.level(self.initial)) >= 0:
-            raise NoIndexError(ALREADY_PAST)
+        self._require_not_past(end)
         if not 0 < curve.remaining_at(theta, end) < 1:
             raise NoIndexError(
                 f"The fitted {self.path} path levels off at {significant(theta[FLOOR])}, short of "

@@ -13,7 +13,7 @@ from addt_kit.errors import InputError, NoIndexError
 from addt_kit.formatting import counted, listed, oven
 from addt_kit.models.arrhenius import ArrheniusLine, reciprocal
 from addt_kit.models.endpoint import EndPoint
-from addt_kit.models.index import ALREADY_PAST, Fit, measured_only
+from addt_kit.models.index import Fit, measured_only
 from addt_kit.models.intervals import LineUncertainty, ManyLines, Rng
 
 
@@ -83,8 +83,7 @@ class TraditionalFit(Fit):
         return reasons
 
     def line(self, end: EndPoint) -> ArrheniusLine:
-        if self.direction * (self.initial - end.level(self.initial)) >= 0:
-            raise NoIndexError(ALREADY_PAST)
+        self._require_not_past(end)
         lives = self.lives(end)
         if len(lives) < 2:
             by_reason: dict[str, list[str]] = {}

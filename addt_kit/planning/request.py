@@ -9,7 +9,7 @@ from typing import Any, Self
 from addt_kit.data.dataset import AgeingData
 from addt_kit.data.reading import read
 from addt_kit.errors import InputError, NoIndexError
-from addt_kit.formatting import listed
+from addt_kit.formatting import flags
 from addt_kit.models.comparison import METHODS
 from addt_kit.models.endpoint import DEFAULT_TARGET_HOURS, parse_retention
 from addt_kit.models.parametric import fit_parametric
@@ -22,10 +22,6 @@ from addt_kit.planning.truth import TrueModel
 _ROUGH = ("life", "life_celsius", "activation_ev", "scatter")
 _GRID = ("ovens", "hours", "pulls", "specimens", "unaged")
 _MODEL = ("pilot", *_ROUGH, "rho", "path", "shape", "retention", "limit", "target_hours")
-
-
-def _flags(names: Sequence[str], word: str = "and") -> str:
-    return listed((f"--{name.replace('_', '-')}" for name in names), word)
 
 
 @dataclass(frozen=True)
@@ -58,7 +54,7 @@ class Request:
         own = {each.name for each in fields(cls)}
         reading = {name: value for name, value in options.items() if name not in own}
         if reading and "pilot" not in options:
-            raise InputError(f"{_flags(list(reading))} is for reading a file given by --pilot.")
+            raise InputError(f"{flags(list(reading))} is for reading a file given by --pilot.")
         return cls(**{name: options[name] for name in own & set(options)}, reading=reading)
 
     def _given(self, *names: str) -> list[str]:
@@ -66,7 +62,7 @@ class Request:
 
     def _refuse(self, beside: str, *names: str) -> None:
         if extra := self._given(*names):
-            raise InputError(f"{beside} cannot be combined with {_flags(extra, 'or')}. Choose one.")
+            raise InputError(f"{beside} cannot be combined with {flags(extra, 'or')}. Choose one.")
 
     @cached_property
     def pilot_data(self) -> AgeingData | None:
@@ -91,9 +87,7 @@ class Request:
                 raise InputError(f"The pilot gives no planning values. {error}") from None
         elif None in (self.life, self.life_celsius, self.activation_ev, self.scatter):
             missing = [name for name in _ROUGH if name not in self._given(*_ROUGH)]
-            raise InputError(
-                f"Planning values are needed. Give --pilot FILE, or {_flags(missing)}."
-            )
+            raise InputError(f"Planning values are needed. Give --pilot FILE, or {flags(missing)}.")
         else:
             self._refuse("--life", "limit")
             assert not (

@@ -1,6 +1,5 @@
 """Many reports at once. One bad input does not stop the rest."""
 
-import json
 import threading
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
@@ -36,8 +35,7 @@ class Outcome:
 
     @property
     def results(self) -> Json:
-        path = self.built.folder / "results.json" if self.built else None
-        return json.loads(path.read_bytes()) if path and path.is_file() else {}
+        return self.built.results if self.built else {}
 
 
 def find_inputs(given: Iterable[Path], out: Path) -> list[Path]:

@@ -56,7 +56,6 @@ class Heading(Block):
 class Paragraph(Block):
     text: str
     lead: str = ""  # a bold opening
-    small: bool = False
     introduces: bool = False  # keeps it on the page of what follows
 
 

@@ -1,9 +1,11 @@
 """One report: copy the inputs, execute the notebook, render it, and publish the folder."""
 
+import json
 import threading
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 import nbformat
@@ -36,6 +38,12 @@ class Built:
     folder: Path
     up_to_date: bool = False
     kept: Path | None = None  # where an altered earlier report was moved to
+
+    @cached_property
+    def results(self) -> Json:
+        """Empty where a user's own notebook writes none."""
+        path = self.folder / "results.json"
+        return json.loads(path.read_bytes()) if path.is_file() else {}
 
 
 def build_report(

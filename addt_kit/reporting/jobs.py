@@ -10,7 +10,7 @@ from addt_kit.analysis.study import Study, study_of_file
 from addt_kit.analysis.study_file import SettingKeys
 from addt_kit.data.sheet import text_of
 from addt_kit.errors import InputError
-from addt_kit.formatting import listed
+from addt_kit.formatting import flags
 from addt_kit.planning.request import Request
 from addt_kit.resources import bundled
 from addt_kit.strict_json import Json
@@ -47,8 +47,9 @@ def open_study(path: Path, options: Mapping[str, Any]) -> Study:
     if path.suffix.lower() != ".toml":
         return Study.load(study_of_file(str(path), options))
     if misplaced := [name for name in options if name not in SettingKeys.model_fields]:
-        flags = listed(f"--{name.replace('_', '-')}" for name in misplaced)
-        raise InputError(f"With a study file, {flags} must be set in its [[analysis]] sections.")
+        raise InputError(
+            f"With a study file, {flags(misplaced)} must be set in its [[analysis]] sections."
+        )
     return Study.load(path, options)
 
 

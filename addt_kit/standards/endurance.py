@@ -1,6 +1,5 @@
 """What a rating needs of one material: a life per oven, and the line through them."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Self
@@ -10,7 +9,7 @@ import numpy as np
 from addt_kit.data.batches import Floats
 from addt_kit.data.dataset import AgeingData
 from addt_kit.errors import InputError, NoIndexError
-from addt_kit.models.arrhenius import ArrheniusLine, reciprocal
+from addt_kit.models.arrhenius import ArrheniusLine
 from addt_kit.models.endpoint import EndPoint
 from addt_kit.models.index import NOT_ACCELERATED, checked_celsius, checked_hours
 from addt_kit.models.traditional import TraditionalFit, fit_traditional, regress_many
@@ -65,7 +64,7 @@ class Endurance:
         ovens, freedom = np.array(list(self.lives)), len(self.lives) - 2
         if self.line is None or freedom < 1:
             return None
-        fitted = self.line.beta0 + self.line.beta1 * reciprocal(ovens)
+        fitted = self.line.log10_hours_at(ovens)
         residual = np.log10(list(self.lives.values())) - fitted
         # Drawing the scatter too gives the limits of Student's t.
         sd = np.sqrt(residual @ residual / rng.chisquare(freedom, (resamples, 1)))
@@ -80,7 +79,7 @@ class Control:
     rti: float
 
     def __post_init__(self) -> None:
-        if not 0 < self.rti < 1000 or math.isnan(self.rti):
+        if not 0 < self.rti < 1000:
             raise InputError(f"--control-rti is the control's rating in °C; got {self.rti:g}.")
 
     @property

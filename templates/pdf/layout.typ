@@ -98,7 +98,6 @@
     if b.new_page { pagebreak(weak: true) }
     heading(level: b.level)[#b.number#h(0.7em)#wrapped(b.text)]
   } else if b.kind == "paragraph" {
-    set text(8.7pt, grey) if b.small
     block(sticky: b.introduces, par(wrapped[#if b.lead != "" [*#b.lead* ]#b.text]))
   } else if b.kind == "prose" {
     par(prose(b.runs))

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import addt_kit as ak
-from tests.support import PLAN, TRUTH, changed, public, sound_study
+from tests.support import IDLE_OVEN, PLAN, THREE_PULLS, TRUTH, changed, public, sound_study
 
 
 def statuses(data, **options):
@@ -58,8 +58,6 @@ TRIGGERS = {
     "not_identified": ("caution", lambda: sound_study(plan=THREE_PULLS)),
     "lives_out_of_order": ("caution", lambda: ageing_faster({180: 2.6})),
 }
-IDLE_OVEN = ak.AgeingPlan.grid([120, 200], [200, 500, 900, 1500])
-THREE_PULLS = ak.AgeingPlan(((180, 1200, 5), (180, 4000, 5), (200, 700, 5)))
 
 
 @pytest.fixture(scope="module")

@@ -11,10 +11,9 @@ from scipy.stats import binom
 import addt_kit as ak
 from addt_kit.models.intervals import percentile_interval
 from addt_kit.planning.paper import SCENARIOS, SETTINGS
-from tests.support import FITTERS, PLAN, TRUTH, changed, sound_study
+from tests.support import FITTERS, IDLE_OVEN, PLAN, THREE_PULLS, TRUTH, changed, sound_study
 
 each_method = pytest.mark.parametrize("fitter", FITTERS)
-IDLE_OVEN = ak.AgeingPlan.grid([120, 200], [200, 500, 900, 1500])
 
 
 def assert_covers(hits):
@@ -116,8 +115,7 @@ def test_failed_resamples_are_counted():
 
 
 def test_too_few_batches_fall_back_and_say_so():
-    plan = ak.AgeingPlan(((180, 1200, 5), (180, 4000, 5), (200, 700, 5)))
-    found = ak.fit_parametric(sound_study(plan=plan)).thermal_index().confidence_interval()
+    found = ak.fit_parametric(sound_study(plan=THREE_PULLS)).thermal_index().confidence_interval()
     assert found.method == "likelihood ratio" and "too few" in found.note
 
 

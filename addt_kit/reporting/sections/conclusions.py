@@ -10,6 +10,7 @@ from addt_kit.formatting import (
     fixed,
     listed,
     oven,
+    oven_number,
     significant,
     span,
 )
@@ -135,7 +136,7 @@ def model_checks(analysis: Analysis) -> list[Block]:
     if analysis.without_oven and (whole := analysis.results["parametric"].index):
         rows = [
             [
-                as_given(round(c, 2)),
+                oven_number(c),
                 *(["no index", MISSING] if ti is None else [fixed(ti), fixed(ti - whole.celsius)]),
             ]
             for c, ti in analysis.without_oven.items()

@@ -3,7 +3,16 @@
 from addt_kit import plots
 from addt_kit.analysis.estimation import MethodResult
 from addt_kit.analysis.outcome import Analysis
-from addt_kit.formatting import MISSING, counted, degrees, fixed, listed, significant, span
+from addt_kit.formatting import (
+    MISSING,
+    counted,
+    degrees,
+    fixed,
+    listed,
+    oven_number,
+    significant,
+    span,
+)
 from addt_kit.formatting import oven as oven_name
 from addt_kit.models.arrhenius import KELVIN_OFFSET, ArrheniusLine
 from addt_kit.models.comparison import LikelihoodFit
@@ -74,7 +83,7 @@ def lives_table(material: Endurance, caption: str) -> Table:
     used = "used" if material.data else "supplied"
     rows = [
         [
-            oven_name(celsius).removesuffix(" °C"),
+            oven_number(celsius),
             wording.hours(material.lives.get(celsius)),
             wording.hours(line.hours_at(celsius)) if line else MISSING,
             used if celsius in material.lives else f"unused: {unused.get(celsius, 'no life')}",

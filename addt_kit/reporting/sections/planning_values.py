@@ -1,6 +1,6 @@
 """A plan and a true model, as the simulation and planning reports state them."""
 
-from addt_kit.formatting import as_given, degrees, fixed, significant
+from addt_kit.formatting import as_given, degrees, fixed, oven_number, significant
 from addt_kit.planning.plan import AgeingPlan
 from addt_kit.planning.request import Request
 from addt_kit.planning.truth import TrueModel
@@ -38,6 +38,6 @@ def pulls_table(plan: AgeingPlan, caption: str) -> Table:
         own = [pull for pull in plan.pulls if pull.celsius == celsius]
         listing = (f"{as_given(round(p.hours, 3))}\u00a0h\u00a0({p.specimens:,})" for p in own)
         total = sum(pull.specimens for pull in own)
-        rows.append([as_given(round(celsius, 2)), f"{total:,}", "\u2003".join(listing)])
+        rows.append([oven_number(celsius), f"{total:,}", "\u2003".join(listing)])
     rows += [["Unaged", f"{plan.unaged:,}", ""]] if plan.unaged else []
     return Table(caption, ["Oven (°C)", "Specimens", "Pulls (specimens in each)"], rows, "lrt")

@@ -5,7 +5,7 @@ import numpy as np
 from addt_kit import plots
 from addt_kit.analysis.outcome import Analysis
 from addt_kit.data.dataset import ABOVE, BELOW, EXACT, AgeingData
-from addt_kit.formatting import MISSING, as_given, counted, fixed, listed, oven
+from addt_kit.formatting import MISSING, as_given, counted, fixed, listed, oven, oven_number
 from addt_kit.planning.plan import MAX_PLANNED_SPECIMENS, AgeingPlan
 from addt_kit.reporting.blocks import Attachment, Block, Bullets, Figure, Heading, Paragraph, Table
 from addt_kit.reporting.sections import wording
@@ -17,7 +17,7 @@ _SIGNS = {EXACT: "", ABOVE: ">", BELOW: "<"}
 
 
 def _oven(celsius: float) -> str:
-    return "Unaged" if np.isnan(celsius) else as_given(round(celsius, 2))
+    return "Unaged" if np.isnan(celsius) else oven_number(celsius)
 
 
 def _time(hours: float) -> str:

@@ -150,26 +150,28 @@ def analyses_table(analyses: list[Analysis]) -> Table:
     return Table("Each analysis; temperatures in °C", header, rows, "trrrrrr", note)
 
 
+def _cautions(analyses: list[Analysis]) -> list[str]:
+    """All of them, or where they are many, the first of each analysis."""
+    found = [
+        (each.name, texts)
+        for each in analyses
+        if (texts := [*filter(None, [each.headline.reason]), *wording.cautions(each)])
+    ]
+    every = [f"{name}: {text}" for name, texts in found for text in texts]
+    if len(every) <= _MOST_CAUTIONS:
+        return every
+    return [
+        f"{name}: {first}"
+        + (f" Its chapter has {counted(len(rest), 'more caution')}." if rest else "")
+        for name, (first, *rest) in found
+    ]
+
+
 def overview(analyses: list[Analysis]) -> list[Block]:
     """Page one. A lone analysis gives its whole answer there."""
     if len(analyses) == 1:
         return summary.answer(analyses[0])
-    cautions = [
-        f"{each.name}: {text}"
-        for each in analyses
-        for text in [*filter(None, [each.headline.reason]), *wording.cautions(each)]
-    ]
-    if len(cautions) > _MOST_CAUTIONS:
-        cautions = [
-            f"{each.name}: {texts[0]}"
-            + (
-                f" Its chapter has {counted(len(texts) - 1, 'more caution')}."
-                if len(texts) > 1
-                else ""
-            )
-            for each in analyses
-            if (texts := [*filter(None, [each.headline.reason]), *wording.cautions(each)])
-        ]
+    cautions = _cautions(analyses)
     box = Callout("Cautions", cautions or ["No check raised a caution."], bool(cautions))
     return [*ratings_table(analyses), analyses_table(analyses), box, *_lowest_plot(analyses)]
 

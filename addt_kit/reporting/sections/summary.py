@@ -2,7 +2,7 @@
 
 from addt_kit import plots
 from addt_kit.analysis.outcome import Analysis
-from addt_kit.formatting import MISSING, degrees, fixed, listed, oven, span
+from addt_kit.formatting import MISSING, degrees, fixed, listed, oven_number, span
 from addt_kit.reporting import clock
 from addt_kit.reporting.blocks import Block, Callout, Document, Facts, Figure, Headline, Table
 from addt_kit.reporting.sections import wording
@@ -21,7 +21,7 @@ def title_block(analysis: Analysis, provenance: Provenance) -> list[Block]:
         ("Report", provenance.code),
         ("Specimens", f"{len(data):,} in {len(data.batches):,} batches"),
         ("Computed", f"{clock.now():%Y-%m-%d}"),
-        ("Ovens", f"{listed((oven(c).removesuffix(' °C') for c in data.ovens), most=8)} °C"),
+        ("Ovens", f"{listed(map(oven_number, data.ovens), most=8)} °C"),
         ("Data file", data.origin.file or wording.NOT_STATED),
     ]
     return [
@@ -37,14 +37,13 @@ def headline(analysis: Analysis) -> Headline:
         return Headline(
             f"{top.label} {time}", "No rating" if rating else "No index", [top.reason, end]
         )
-    spread = f"95 % {top.interval.method}: {span(*top.interval)}." if top.interval else ""
+    spread = ""
+    if top.interval:
+        kind = top.interval.method if rating else f"interval ({top.interval.method})"
+        spread = f"95 % {kind}: {span(*top.interval)}."
     source = "supplied lives" if analysis.data is None else f"the {top.method} method"
     if rating is None:
-        lines = [
-            spread.replace("95 % ", "95 % interval (").replace(":", "):", 1),
-            f"By {source}.",
-            end,
-        ]
+        lines = [spread, f"By {source}.", end]
         flag = (
             "Very uncertain"
             if any(check.code == "very_uncertain" for check in analysis.cautions)
