@@ -11,17 +11,15 @@ from typing import Any, Self
 
 import numpy as np
 
+from addt_kit.analysis.keys.settings import EndPointKeys, ModelKeys, SettingKeys
 from addt_kit.analysis.outcome import Analysis, Subject, analyse, require_degradation
 from addt_kit.analysis.settings import Settings
 from addt_kit.analysis.study_file import (
     AnalysisKeys,
     ControlKeys,
-    EndPointKeys,
     Exclusion,
     MaterialKeys,
-    ModelKeys,
     ReadKeys,
-    SettingKeys,
     StudyFile,
     parse_study,
     read_toml,

@@ -4,110 +4,32 @@ import difflib
 import tomllib
 from collections.abc import Mapping
 from dataclasses import fields
-from datetime import date
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self, get_args
 
 from pydantic import (
-    BaseModel,
     BeforeValidator,
-    ConfigDict,
     Field,
     StringConstraints,
     ValidationError,
-    field_validator,
     model_validator,
 )
 
-from addt_kit.data.sheet import quoted, text_of
+from addt_kit.analysis.keys.report import Identification
+from addt_kit.analysis.keys.section import Names, Section, Text, as_list, as_text
+from addt_kit.analysis.keys.settings import EndPointKeys, ModelKeys, SettingKeys
+from addt_kit.data.sheet import quoted
 from addt_kit.data.sources import read_bytes
 from addt_kit.errors import InputError
 from addt_kit.formatting import listed
-from addt_kit.models.endpoint import parse_retention
 from addt_kit.standards.rules import Rules
 
 SCHEMA = 1
 PropertyClass = Literal["Elec", "Imp", "Str"]
 
 
-def _as_text(value: object) -> object:
-    if isinstance(value, date | int) and not isinstance(value, bool):
-        return str(value)
-    return "\n".join(map(text_of, value.strip().splitlines())) if isinstance(value, str) else value
-
-
 def _as_thickness(value: object) -> object:
-    return f"{float(value)} mm" if isinstance(value, int | float) else _as_text(value)
-
-
-def _as_list(value: object) -> object:
-    return list(value) if isinstance(value, list | tuple) else [value]
-
-
-Text = Annotated[str, BeforeValidator(_as_text), StringConstraints(max_length=4000)]
-Retention = Annotated[float, BeforeValidator(parse_retention)]
-Names = Annotated[list[str], BeforeValidator(_as_list)]
-
-
-class Section(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True, strict=True, allow_inf_nan=False)
-
-    def given(self, section: type["Section"]) -> dict[str, Any]:
-        """The keys of `section` that were written here."""
-        names = self.model_fields_set & set(section.model_fields)
-        return {name: getattr(self, name) for name in sorted(names)}
-
-
-class Identification(Section):
-    """[report]: what ISO/IEC 17025 asks a test report to state."""
-
-    title: Text = ""
-    identifier: Text = ""
-    laboratory: Text = ""
-    laboratory_address: Text = ""
-    customer: Text = ""
-    customer_address: Text = ""
-    test_method: Text = ""
-    items: Text = ""
-    condition: Text = ""
-    received: Text = ""
-    tested: Text = ""
-    issued: Text = ""
-    deviations: Text = ""
-    prepared_by: Text = ""
-    authorised_by: Text = ""
-    logo: str = ""
-    paper: Literal["A4", "Letter"] = "A4"
-
-    @field_validator("paper", mode="before")
-    @classmethod
-    def _any_case(cls, value: object) -> object:
-        return value.capitalize() if isinstance(value, str) else value
-
-
-class EndPointKeys(Section):
-    retention: Retention | None = None
-    limit: float | None = None
-
-
-class ModelKeys(EndPointKeys):
-    """Settings that one analysis may override."""
-
-    method: str | None = None
-    path: str | None = None
-    shape: float | None = None
-    errors: str | None = None
-    independent: bool | None = None
-    interval: str | None = None
-    service_celsius: Annotated[list[float], BeforeValidator(_as_list)] = []
-
-
-class SettingKeys(ModelKeys):
-    """[settings]"""
-
-    standard: str | None = None
-    target_hours: float | None = None
-    seed: int | None = None
+    return f"{float(value)} mm" if isinstance(value, int | float) else as_text(value)
 
 
 class ReadKeys(Section):
@@ -127,7 +49,7 @@ class Exclusion(Section):
     """Specimens that match every key given."""
 
     reason: Annotated[Text, StringConstraints(min_length=1)]
-    rows: Annotated[list[int], BeforeValidator(_as_list)] = []
+    rows: Annotated[list[int], BeforeValidator(as_list)] = []
     celsius: float | None = None
     hours: float | None = None
     value: float | None = None

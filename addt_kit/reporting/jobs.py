@@ -6,8 +6,8 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
+from addt_kit.analysis.keys.settings import SettingKeys
 from addt_kit.analysis.study import Study, study_of_file
-from addt_kit.analysis.study_file import SettingKeys
 from addt_kit.data.sheet import text_of
 from addt_kit.errors import InputError
 from addt_kit.formatting import flags

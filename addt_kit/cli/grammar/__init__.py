@@ -1,0 +1,1 @@
+"""The command line's grammar. It imports no library, so that `addt --help` is instant."""

@@ -1,0 +1,73 @@
+"""The commands that plan and simulate a test."""
+
+import argparse
+
+from addt_kit.cli.grammar.analysis import add_path, add_question
+from addt_kit.cli.grammar.common import AddCommand, add_jobs, add_json, add_numbers, count, number
+from addt_kit.cli.grammar.reading import add_reading
+from addt_kit.cli.grammar.reports import add_output
+
+
+def _add_plan_and_model(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("the plan")
+    add_numbers(group, "--ovens", "C", "oven temperatures")
+    add_numbers(group, "--hours", "H", "pull times; the last is the end date")
+    group.add_argument(
+        "--pulls", nargs="+", metavar="C=H,H", help="instead, each oven's times: 170=2016,4032 ..."
+    )
+    group.add_argument("--specimens", type=count, metavar="N", help="in each batch (5)")
+    group.add_argument("--unaged", type=int, metavar="N", help="unaged specimens (10)")
+    group = parser.add_argument_group("planning values: --pilot, or the next four")
+    add = group.add_argument
+    add("--pilot", metavar="FILE", help="data from an earlier test")
+    add("--life", type=number, metavar="H", help="a rough life")
+    add("--life-celsius", type=number, metavar="C", help="the temperature of that life")
+    add("--activation-ev", type=number, metavar="EV", help="activation energy; often 0.8 to 1.4")
+    add("--scatter", metavar="SHARE", help="a specimen's SD over the initial value: 0.05 or 5%%")
+    add("--rho", type=number, help="correlation within a batch (0, or the pilot's)")
+    add_path(group)
+    add("--setting", choices=["I", "II"], help="take the true model from the paper")
+    add(
+        "--scenario",
+        type=int,
+        choices=range(1, 9),
+        metavar="1-8",
+        help="take the plan from the paper",
+    )
+    add_question(parser)
+    add_reading(parser)
+    add_output(parser)
+    add_json(parser)
+    add_jobs(parser)
+
+
+def add_commands(command: AddCommand) -> None:
+    simulate = command("simulate", "measure each method's bias and precision by simulation")
+    simulate.add_argument("--paper", action="store_true", help="the paper's settings and scenarios")
+    simulate.add_argument(
+        "--runs", type=count, default=1000, metavar="N", help="studies per cell (1000)"
+    )
+    simulate.add_argument("--method", help="all (the default), or one method")
+    simulate.add_argument("--scheduler", default=None, metavar="ADDRESS", help="a Dask scheduler")
+    _add_plan_and_model(simulate)
+
+    plan = command("plan", "judge an ageing plan, and propose a better one")
+    plan.add_argument(
+        "--runs",
+        type=count,
+        default=1000,
+        metavar="N",
+        help="simulated studies of each plan (1000)",
+    )
+    group = plan.add_argument_group("the laboratory's limits")
+    add_numbers(group, "--allowed-ovens", "C", "ovens that a proposal may use (those of the plan)")
+    group.add_argument(
+        "--min-per-batch", type=count, metavar="N", help="(5, as the checklist asks)"
+    )
+    group.add_argument("--max-per-batch", type=count, metavar="N", help="(20)")
+    group.add_argument(
+        "--pull-every", type=number, metavar="H", help="hours between pull days (168)"
+    )
+    group.add_argument("--standard", metavar="NAME", help="whose checklist: ul746b or iec60216")
+    group.add_argument("--ignore-rules", action="store_true", help="let a proposal miss rules")
+    _add_plan_and_model(plan)
