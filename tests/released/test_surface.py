@@ -57,7 +57,8 @@ def test_results_keep_their_attributes():
             if name not in dir(result):
                 faults[f"{label}.{name}"] = ["gone"]
             elif old is not None:
-                assert inspect.ismethod(method := getattr(result, name)), (label, name)
+                method = getattr(result, name)
+                assert inspect.ismethod(method), (label, name)
                 if found := broken_calls(old, surface.arguments(method)):
                     faults[f"{label}.{name}"] = found
     assert faults == {}
