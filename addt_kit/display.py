@@ -1,0 +1,44 @@
+"""How a result shows itself in a notebook: as the table that its `to_frame()` returns."""
+
+from html import escape
+from typing import TYPE_CHECKING
+
+from addt_kit.formatting import MISSING, significant
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_MOST_ROWS = 40
+# JupyterLab and the classic notebook would otherwise typeset a user's "$5 and $6" as mathematics.
+_NOT_MATHEMATICS = "tex2jax_ignore mathjax_ignore"
+
+
+class Tabular:
+    """A result that has a table. Subclasses give `to_frame`, and may add a title and remarks."""
+
+    def to_frame(self) -> "pd.DataFrame":
+        raise NotImplementedError
+
+    def _title(self) -> str:
+        """The line above the table."""
+        return repr(self).splitlines()[0]
+
+    def _shown(self) -> "pd.DataFrame":
+        """The table to display, where a shorter one reads better than `to_frame()`."""
+        return self.to_frame()
+
+    def _remarks(self) -> list[str]:
+        """Sentences under the table, such as cautions."""
+        return []
+
+    def _repr_html_(self) -> str:
+        table = self._shown().to_html(
+            border=0, max_rows=_MOST_ROWS, na_rep=MISSING, float_format=_number
+        )
+        title = f"<p><strong>{escape(self._title())}</strong></p>"
+        remarks = "".join(f"<p>{escape(remark)}</p>" for remark in self._remarks())
+        return f'<div class="{_NOT_MATHEMATICS}">{title}{table}{remarks}</div>'
+
+
+def _number(value: float) -> str:
+    return f"{value:,.0f}" if float(value).is_integer() else significant(value, 5)
