@@ -24,8 +24,9 @@ from addt_kit.analysis.study_file import (
     parse_study,
     read_toml,
 )
-from addt_kit.data.dataset import AgeingData, Excluded
+from addt_kit.data.dataset import AgeingData
 from addt_kit.data.options import WORKBOOKS
+from addt_kit.data.origin import Excluded
 from addt_kit.data.reading import read, read_groups
 from addt_kit.data.sheet import quoted
 from addt_kit.errors import InputError, SplitError

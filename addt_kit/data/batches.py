@@ -1,6 +1,6 @@
 """Batch statistics: all that an uncensored fit needs, whatever the number of specimens."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -9,13 +9,14 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Mask = NDArray[np.bool_]
+Texts = NDArray[np.object_]
 
 
 @dataclass(frozen=True, eq=False)
 class Batches:
-    """One entry per oven and pull time, in that order; the unaged batch, if any, is first.
+    """An entry per oven, humidity and pull time, in that order. Any unaged batch is first.
 
-    The unaged batch has `hours` 0 and `celsius` NaN.
+    The unaged batch has `hours` 0, and `celsius` and `humidity` NaN.
     """
 
     celsius: Floats
@@ -23,15 +24,26 @@ class Batches:
     size: Ints
     mean: Floats
     squares: Floats  # sum of squared deviations from the batch's own mean
+    humidity: Floats | None = None  # % RH
 
     @classmethod
     def summarise(cls, celsius: Floats, hours: Floats, member: Ints, values: Floats) -> Self:
         """Reduce `values`, each belonging to batch number `member`. An empty batch has mean 0."""
-        count = len(hours)
-        size = np.bincount(member, minlength=count)
-        mean = np.bincount(member, values, count) / np.maximum(size, 1)
-        squares = np.bincount(member, (values - mean[member]) ** 2, count).astype(float)
-        return cls(celsius, hours, size, mean, squares)
+        empty = np.zeros(len(hours))
+        return cls(celsius, hours, empty.astype(int), empty, empty).of(member, values)
+
+    def of(
+        self, member: Ints, values: Floats, count: Ints | None = None, sd: Floats | None = None
+    ) -> Self:
+        """The same conditions with other values, each the mean of `count` specimens if given."""
+        weight = 1 if count is None else count
+        size = np.bincount(member, count, len(self)).astype(int)
+        mean = np.bincount(member, weight * values, len(self)) / np.maximum(size, 1)
+        squares = weight * (values - mean[member]) ** 2
+        if sd is not None:
+            squares += (weight - 1) * sd**2
+        total = np.bincount(member, squares, len(self)).astype(float)
+        return replace(self, size=size, mean=mean, squares=total)
 
     def __len__(self) -> int:
         return len(self.hours)
@@ -50,12 +62,17 @@ class Batches:
         return np.sqrt(self.squares / np.where(self.size > 1, self.size - 1, np.nan))
 
 
-def group_specimens(celsius: Floats, hours: Floats) -> tuple[Floats, Floats, Ints]:
-    """Each batch's oven and time, and the batch number of every specimen."""
-    oven = np.where(hours > 0, celsius, -np.inf)
-    order = np.lexsort((hours, oven))
-    oven, time = oven[order], hours[order]
-    starts = np.concatenate([[True], (oven[1:] != oven[:-1]) | (time[1:] != time[:-1])])
+def group_specimens(
+    celsius: Floats, hours: Floats, humidity: Floats | None = None
+) -> tuple[Batches, Ints]:
+    """The batches, still empty, and the batch number of every specimen."""
+    stresses = [celsius] if humidity is None else [humidity, celsius]
+    keys = np.array([hours, *(np.where(hours > 0, stress, -np.inf) for stress in stresses)])
+    order = np.lexsort(keys)
+    starts = np.ones(len(order), bool)
+    starts[1:] = (keys[:, order[1:]] != keys[:, order[:-1]]).any(axis=0)
     member = np.empty(len(order), dtype=np.int64)
     member[order] = np.cumsum(starts) - 1
-    return celsius[order[starts]], time[starts], member
+    first = order[starts]
+    empty, damp = np.zeros(len(first)), None if humidity is None else humidity[first]
+    return Batches(celsius[first], hours[first], empty.astype(int), empty, empty, damp), member

@@ -1,13 +1,16 @@
 """The validated data set that every method takes."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from addt_kit.data.batches import Batches, Floats, Ints, Mask, group_specimens
+from addt_kit.data.batches import Batches, Floats, Ints, Mask, Texts, group_specimens
+from addt_kit.data.origin import Origin as Origin
+from addt_kit.data.text import cell_name
+from addt_kit.display import Tabular
 from addt_kit.errors import InputError
 
 if TYPE_CHECKING:
@@ -21,49 +24,45 @@ EXACT, ABOVE, BELOW = 0, 1, -1  # where a specimen's true value lies, against th
 _CENSORING_NAMES = {EXACT: "exact", ABOVE: "above", BELOW: "below"}
 
 
-@dataclass(frozen=True)
-class Omission:
-    """A source row that was left out, and why."""
-
-    row: int
-    reason: str
-
-
-@dataclass(frozen=True)
-class Excluded:
-    """A specimen that the user left out, and why."""
-
-    row: int
-    celsius: float
-    hours: float
-    response: float
-    reason: str
-
-
-@dataclass(frozen=True)
-class Origin:
-    """Where the data came from and how they were read. All of it is printed in the report."""
-
-    file: str = ""  # a name, never a path
-    sheet: str = ""
-    title: tuple[str, ...] = ()  # title and comment rows found in the file
-    notes: tuple[str, ...] = ()  # one sentence per decision of the reader
-    omitted: tuple[Omission, ...] = ()
-    credit: str = ""
-    simulated: bool = False
-    cautions: tuple[str, ...] = ()  # decisions of the reader that belong on page one
-    excluded: tuple[Excluded, ...] = ()
-    group: tuple[tuple[str, str], ...] = ()  # (column, label)
-
-
 @dataclass(frozen=True, eq=False, repr=False)
-class AgeingData:
-    """One property of one material: an entry per specimen. Make one with `read` or `from_arrays`.
+class AgeingData(Tabular):
+    """One property of one material. Make one with `read` or `from_arrays`.
 
-    Unaged specimens have `hours` 0 and `celsius` NaN. `censoring` is 0 for a measured value,
-    1 where the true value is above the recorded one and -1 where it is below. `rows` holds each
-    specimen's row in its source, counted from 1. `baseline`, if set, is the stated initial value
-    of which a retention is a fraction.
+    Each array has an entry per specimen, or per summary where the source gives only a mean, an SD
+    and a count.
+
+    Attributes
+    ----------
+    celsius, hours : ndarray
+        The oven and the time in it. Unaged specimens have `hours` 0 and `celsius` NaN.
+    response : ndarray
+        The measured property, in `response_unit`.
+    censoring : ndarray
+        0 for a measured value, 1 where the true value is above the recorded one, -1 where below.
+    rows : ndarray
+        Each entry's row in its source, counted from 1. `cell` gives its cell.
+    baseline : float or None
+        The stated initial value of which a retention is a fraction.
+    origin : Origin
+        How the file was read, what was left out, and which pulls are pending.
+    count, sd : ndarray or None
+        For summaries: the specimens behind each `response`, and their standard deviation.
+    humidity : ndarray or None
+        Relative humidity in per cent, NaN for unaged specimens. Batches split by it.
+    remarks : ndarray or None
+        What the log says beside each specimen.
+
+    Examples
+    --------
+    >>> import addt_kit as ak
+    >>> data = ak.AgeingData.from_arrays(
+    ...     celsius=[23, 170, 190], hours=[0, 1008, 1008], response=[100.0, 80.3, 46.1],
+    ...     count=[10, 5, 5], sd=[2.1, 1.7, 1.9],
+    ... )
+    >>> data
+    data: Response of 20 specimens in 3 batches, aged at 170, 190 °C for up to 1,008 h
+    >>> data.batches.sd.tolist()
+    [2.1, 1.7, 1.9]
     """
 
     celsius: Floats
@@ -76,6 +75,12 @@ class AgeingData:
     response_unit: str = ""
     baseline: float | None = None
     origin: Origin = field(default_factory=Origin)
+    count: Ints | None = None
+    sd: Floats | None = None
+    humidity: Floats | None = None
+    remarks: Texts | None = None
+    columns: Ints | None = None  # in the source, counted from 0
+    sheets: Texts | None = None  # where the data come from several
 
     @classmethod
     def from_arrays(
@@ -91,9 +96,15 @@ class AgeingData:
         response_unit: str = "",
         baseline: float | None = None,
         origin: Origin | None = None,
+        count: ArrayLike | None = None,
+        sd: ArrayLike | None = None,
+        humidity: ArrayLike | None = None,
     ) -> Self:
-        """Build a data set from one value per specimen. The temperature at 0 h is ignored."""
+        """Build a data set from the class's attributes. The conditions at 0 h are ignored."""
         try:
+            sizes, spread, damp = (
+                None if a is None else np.array(a, float) for a in (count, sd, humidity)
+            )
             oven, time, values = (np.array(a, dtype=float) for a in (celsius, hours, response))
         except (TypeError, ValueError) as error:
             raise InputError(
@@ -101,15 +112,28 @@ class AgeingData:
             ) from None
         flags = np.zeros(values.shape, int) if censoring is None else np.array(censoring, int)
         source = np.arange(1, values.size + 1) if rows is None else np.array(rows, int)
-        if values.ndim != 1 or any(a.shape != values.shape for a in (oven, time, flags, source)):
+        arrays = (oven, time, flags, source, sizes, spread, damp)
+        if values.ndim != 1 or any(a is not None and a.shape != values.shape for a in arrays):
             raise InputError("Give one temperature, one time and one response per specimen.")
         # Rounding lets 338 °F and 443.15 K name the same oven as 170 °C.
         oven = np.where(time == 0, np.nan, oven.round(9))
-        labels = (name, response_name, response_unit)
-        return cls(oven, time, values, flags, source, *labels, baseline, origin or Origin())
+        if damp is not None:
+            damp = np.where(time == 0, np.nan, damp)
+        if sizes is not None and not (np.isfinite(sizes) & (sizes == sizes.round())).all():
+            raise InputError("Each count must be a whole number of specimens.")
+        if sizes is not None and spread is not None:
+            spread = np.where(sizes == 1, 0.0, spread)
+        labels = (name, response_name, response_unit, baseline, origin or Origin())
+        whole = None if sizes is None else sizes.astype(int)
+        return cls(oven, time, values, flags, source, *labels, whole, spread, damp)
+
+    @property
+    def _arrays(self) -> dict[str, Any]:
+        values = {each.name: getattr(self, each.name) for each in fields(self)}
+        return {name: value for name, value in values.items() if isinstance(value, np.ndarray)}
 
     def __post_init__(self) -> None:
-        for array in (self.celsius, self.hours, self.response, self.censoring, self.rows):
+        for array in self._arrays.values():
             array.flags.writeable = False
         self._check_specimens()
         self._check_plan()
@@ -124,6 +148,15 @@ class AgeingData:
             "an aged specimen needs a temperature above absolute zero": self.aged & ~possible,
             "censoring must be 0, 1 (above) or -1 (below)": np.abs(self.censoring) > 1,
         }
+        if (self.count is None) != (self.sd is None):
+            raise InputError("A summary needs both count and sd beside its mean.")
+        if self.count is not None and self.sd is not None:
+            faults["a summary needs a count of 1 or more"] = self.count < 1
+            faults["the SD is negative or not a number"] = ~np.isfinite(self.sd) | (self.sd < 0)
+            faults["a mean cannot be censored"] = self.censored & (self.count > 1)
+        if self.humidity is not None:
+            inside = (self.humidity >= 0) & (self.humidity <= 100)
+            faults["an aged specimen needs a humidity from 0 to 100 %"] = self.aged & ~inside
         for fault, where in faults.items():
             if where.any():
                 raise InputError(f"Row {self.rows[where][0]}: {fault}. Correct or remove it.")
@@ -156,9 +189,19 @@ class AgeingData:
         ovens = ", ".join(f"{oven:g}" for oven in self.ovens)
         label = " (simulated)" if self.origin.simulated else ""
         return (
-            f"{self.name}{label}: {self.response_label} of {len(self)} specimens in "
+            f"{self.name}{label}: {self.response_label} of {self.specimens} specimens in "
             f"{len(self.batches)} batches, aged at {ovens} °C for up to {self.hours.max():,.0f} h"
         )
+
+    @property
+    def specimens(self) -> int:
+        """How many specimens were tested, which for summaries is more than `len`."""
+        return self.batches.specimens
+
+    @property
+    def summarised(self) -> bool:
+        """Whether the entries are means, so that single specimens are not known."""
+        return self.count is not None
 
     @property
     def aged(self) -> Mask:
@@ -179,19 +222,25 @@ class AgeingData:
         """Oven temperatures in °C, coolest first."""
         return np.unique(self.batches.celsius[self.batches.aged])
 
+    @property
+    def set_points(self) -> Floats:
+        """The set point of each of `ovens`: its own temperature, unless the log gives both."""
+        logged = dict(self.origin.set_points)
+        return np.array([logged.get(oven, oven) for oven in self.ovens.tolist()])
+
     @cached_property
-    def _grouping(self) -> tuple[Floats, Floats, Ints]:
-        return group_specimens(self.celsius, self.hours)
+    def _grouping(self) -> tuple[Batches, Ints]:
+        return group_specimens(self.celsius, self.hours, self.humidity)
 
     @property
     def batch_number(self) -> Ints:
         """Each specimen's position in `batches`."""
-        return self._grouping[2]
+        return self._grouping[1]
 
     @cached_property
     def batches(self) -> Batches:
         """Batch statistics. A censored specimen counts at its recorded value."""
-        return Batches.summarise(*self._grouping, self.response)
+        return self._grouping[0].of(self.batch_number, self.response, self.count, self.sd)
 
     @property
     def unaged_mean(self) -> float | None:
@@ -199,25 +248,48 @@ class AgeingData:
 
     def select(self, keep: Mask) -> Self:
         """The data set with only the specimens where `keep` is true."""
-        return replace(
-            self,
-            celsius=self.celsius[keep],
-            hours=self.hours[keep],
-            response=self.response[keep],
-            censoring=self.censoring[keep],
-            rows=self.rows[keep],
-        )
+        return replace(self, **{name: array[keep] for name, array in self._arrays.items()})
+
+    def cell(self, entry: int) -> str:
+        """Where an entry stands in its source, as in G35 or Oven 2!G35. Empty without a source."""
+        if self.columns is None:
+            return ""
+        sheet = "" if self.sheets is None else self.sheets[entry]
+        return cell_name(int(self.rows[entry]), int(self.columns[entry]), sheet)
 
     def to_frame(self) -> "pd.DataFrame":
-        """A row per specimen: row, celsius, hours, response, censoring."""
+        """A row per entry: row, celsius, hours, response, censoring, and any of humidity, count,
+        sd and remark."""
         import pandas as pd
 
-        return pd.DataFrame(
-            {
-                "row": self.rows,
-                "celsius": self.celsius,
-                "hours": self.hours,
-                "response": self.response,
-                "censoring": [_CENSORING_NAMES[flag] for flag in self.censoring.tolist()],
-            }
-        )
+        columns = {
+            "row": self.rows,
+            "celsius": self.celsius,
+            "hours": self.hours,
+            "response": self.response,
+            "censoring": [_CENSORING_NAMES[flag] for flag in self.censoring.tolist()],
+            "humidity": self.humidity,
+            "count": self.count,
+            "sd": self.sd,
+            "remark": self.remarks,
+        }
+        return pd.DataFrame({name: each for name, each in columns.items() if each is not None})
+
+    def _shown(self) -> "pd.DataFrame":
+        import pandas as pd
+
+        batches = self.batches
+        unit = f" ({self.response_unit})" if self.response_unit else ""
+        columns = {
+            "Oven (°C)": [f"{oven:g}" if oven == oven else "Unaged" for oven in batches.celsius],
+            "Humidity (%)": batches.humidity,
+            "Time (h)": batches.hours,
+            "Specimens": batches.size,
+            f"Mean{unit}": batches.mean,
+            f"SD{unit}": batches.sd,
+        }
+        shown = {name: each for name, each in columns.items() if each is not None}
+        return pd.DataFrame(shown, index=pd.RangeIndex(1, len(batches) + 1))
+
+    def _remarks(self) -> list[str]:
+        return list(self.origin.cautions)

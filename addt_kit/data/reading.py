@@ -10,11 +10,12 @@ import numpy as np
 from addt_kit.data import vocabulary as words
 from addt_kit.data.body import Body, read_body
 from addt_kit.data.conditions import CellReader
-from addt_kit.data.dataset import AgeingData, Omission, Origin
+from addt_kit.data.dataset import AgeingData
 from addt_kit.data.groups import label_key, labels_of, refuse_pooling, split
 from addt_kit.data.headers import Header, Role
 from addt_kit.data.numerals import DecimalMark
 from addt_kit.data.options import ReadOptions
+from addt_kit.data.origin import Caution, Omission, Origin
 from addt_kit.data.responses import Responses, find_responses
 from addt_kit.data.sheet import quoted, text_of
 from addt_kit.data.sources import Source, load_sheets
@@ -181,7 +182,7 @@ class _Reading:
             tuple(notes),
             tuple(omitted),
             simulated=any(map(_SIMULATED.within, title)),
-            cautions=tuple(self.reader.cautions),
+            cautions=tuple(map(Caution, self.reader.cautions)),
             group=tuple(zip((h.text or str(h) for h in self.by), labels, strict=True)),
         )
         try:
