@@ -25,11 +25,11 @@ from addt_kit.analysis.study_file import (
     read_toml,
 )
 from addt_kit.data.dataset import AgeingData
-from addt_kit.data.options import WORKBOOKS
 from addt_kit.data.origin import Excluded
-from addt_kit.data.reading import read, read_groups
-from addt_kit.data.sheet import quoted
+from addt_kit.data.text import quoted
 from addt_kit.errors import InputError, SplitError
+from addt_kit.reading.options import WORKBOOKS
+from addt_kit.reading.reader import read, read_groups
 from addt_kit.standards.endurance import Control, Endurance
 from addt_kit.standards.rules import Rules
 

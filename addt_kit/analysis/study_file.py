@@ -18,10 +18,10 @@ from pydantic import (
 from addt_kit.analysis.keys.report import Identification
 from addt_kit.analysis.keys.section import Names, Section, Text, as_list, as_text
 from addt_kit.analysis.keys.settings import EndPointKeys, ModelKeys, SettingKeys
-from addt_kit.data.sheet import quoted
-from addt_kit.data.sources import read_bytes
+from addt_kit.data.text import quoted
 from addt_kit.errors import InputError
 from addt_kit.formatting import listed
+from addt_kit.reading.files import read_bytes
 from addt_kit.standards.rules import Rules
 
 SCHEMA = 1

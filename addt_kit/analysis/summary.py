@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass, field
 
 from addt_kit.analysis.outcome import Analysis
-from addt_kit.data.groups import label_key
-from addt_kit.data.numerals import numeral
+from addt_kit.reading.groups import label_key
+from addt_kit.reading.numerals import numeral
 
 
 @dataclass(frozen=True)

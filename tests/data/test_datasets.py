@@ -13,7 +13,7 @@ import pytest
 import rdata
 
 import addt_kit as ak
-from addt_kit.data import datasets
+from addt_kit import datasets
 from tests.support import EXAMPLES, public, specimens_of
 
 

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, StringConstraints
 
-from addt_kit.data.sheet import text_of
+from addt_kit.data.text import text_of
 
 
 def as_text(value: object) -> object:

@@ -5,12 +5,12 @@ from collections import Counter
 from dataclasses import dataclass, field
 from functools import lru_cache
 
-from addt_kit.data import vocabulary as words
-from addt_kit.data.delimited import SPACES
-from addt_kit.data.headers import Header, Role
-from addt_kit.data.numerals import Numeral, numeral
-from addt_kit.data.sheet import Cell, text_of
-from addt_kit.data.table import Table, line_of
+from addt_kit.reading import vocabulary as words
+from addt_kit.reading.delimited import SPACES
+from addt_kit.reading.headers import Header, Role
+from addt_kit.reading.numerals import Numeral, numeral
+from addt_kit.reading.sheet import Cell, text_of
+from addt_kit.reading.table import Table, line_of
 
 
 @dataclass(eq=False)

@@ -5,13 +5,13 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from addt_kit.data import vocabulary as words
-from addt_kit.data.headers import Header, Role
-from addt_kit.data.numerals import numeral
-from addt_kit.data.options import ReadOptions
-from addt_kit.data.sheet import Cell, Sheet, carried, quoted, text_of
 from addt_kit.errors import InputError
 from addt_kit.formatting import listed
+from addt_kit.reading import vocabulary as words
+from addt_kit.reading.headers import Header, Role
+from addt_kit.reading.numerals import numeral
+from addt_kit.reading.options import ReadOptions
+from addt_kit.reading.sheet import Cell, Sheet, carried, quoted, text_of
 
 _SEARCHED_ROWS = 500
 

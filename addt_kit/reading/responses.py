@@ -4,12 +4,12 @@ import re
 from collections import Counter
 from dataclasses import dataclass, replace
 
-from addt_kit.data import vocabulary as words
-from addt_kit.data.body import Body
-from addt_kit.data.headers import Header, Role
-from addt_kit.data.options import ReadOptions
-from addt_kit.data.sheet import quoted, text_of
+from addt_kit.data.text import quoted, text_of
 from addt_kit.formatting import listed
+from addt_kit.reading import vocabulary as words
+from addt_kit.reading.body import Body
+from addt_kit.reading.headers import Header, Role
+from addt_kit.reading.options import ReadOptions
 
 
 @dataclass(frozen=True)

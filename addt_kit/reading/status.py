@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from addt_kit.data import vocabulary as words
 from addt_kit.data.batches import Ints
-from addt_kit.data.conditions import CellReader
 from addt_kit.data.dataset import ABOVE, BELOW, EXACT
-from addt_kit.data.headers import Header
-from addt_kit.data.sheet import Cell, text_of
-from addt_kit.data.vocabulary import Words
+from addt_kit.reading import vocabulary as words
+from addt_kit.reading.conditions import CellReader
+from addt_kit.reading.headers import Header
+from addt_kit.reading.sheet import Cell, text_of
+from addt_kit.reading.vocabulary import Words
 
 _MEANINGS = {
     Words(

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from enum import Enum, auto
 from functools import cached_property
 
-from addt_kit.data import vocabulary as words
-from addt_kit.data.numerals import Numeral, numeral
-from addt_kit.data.sheet import column_letters, quoted
-from addt_kit.data.vocabulary import fold, hours_per, temperature_scale
+from addt_kit.reading import vocabulary as words
+from addt_kit.reading.numerals import Numeral, numeral
+from addt_kit.reading.sheet import column_letters, quoted
+from addt_kit.reading.vocabulary import fold, hours_per, temperature_scale
 
 _BRACKETED = re.compile(r"(.*?)\s*[(\[（【]([^()\[\]]*)[)\]）】]\s*(.*)")
 _TRAILING = re.compile(r"(.+?)(?:\s*[,/]\s*|\s+in\s+|\s+en\s+|[\s_]+)(\S+)")

@@ -9,9 +9,9 @@ from collections.abc import Iterator
 from contextlib import suppress
 from itertools import islice
 
-from addt_kit.data.options import MAX_CELLS, MAX_COLUMNS, MAX_ROWS
-from addt_kit.data.sheet import Cell, Sheet
 from addt_kit.errors import InputError
+from addt_kit.reading.options import MAX_CELLS, MAX_COLUMNS, MAX_ROWS
+from addt_kit.reading.sheet import Cell, Sheet
 
 SPACES = " "
 

@@ -7,17 +7,17 @@ from typing import Self
 
 import numpy as np
 
-from addt_kit.data import vocabulary as words
 from addt_kit.data.batches import Floats, Ints, Mask
-from addt_kit.data.conditions import CellReader, read_conditions
 from addt_kit.data.dataset import EXACT
-from addt_kit.data.headers import Header
-from addt_kit.data.numerals import Numeral
-from addt_kit.data.options import MAX_ROWS
-from addt_kit.data.responses import Responses
-from addt_kit.data.sheet import Cell, quoted
-from addt_kit.data.status import read_status
 from addt_kit.formatting import counted, listed
+from addt_kit.reading import vocabulary as words
+from addt_kit.reading.conditions import CellReader, read_conditions
+from addt_kit.reading.headers import Header
+from addt_kit.reading.numerals import Numeral
+from addt_kit.reading.options import MAX_ROWS
+from addt_kit.reading.responses import Responses
+from addt_kit.reading.sheet import Cell, quoted
+from addt_kit.reading.status import read_status
 
 
 @dataclass(frozen=True, eq=False)

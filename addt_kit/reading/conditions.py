@@ -7,15 +7,15 @@ from itertools import pairwise
 
 import numpy as np
 
-from addt_kit.data import vocabulary as words
 from addt_kit.data.batches import Floats
-from addt_kit.data.body import Body
-from addt_kit.data.headers import Header, Role
-from addt_kit.data.numerals import DecimalMark, Numeral
-from addt_kit.data.options import ReadOptions
-from addt_kit.data.sheet import Cell, carried, quoted, text_of
 from addt_kit.errors import InputError
 from addt_kit.formatting import as_given, listed
+from addt_kit.reading import vocabulary as words
+from addt_kit.reading.body import Body
+from addt_kit.reading.headers import Header, Role
+from addt_kit.reading.numerals import DecimalMark, Numeral
+from addt_kit.reading.options import ReadOptions
+from addt_kit.reading.sheet import Cell, carried, quoted, text_of
 
 _TIME_UNITS = "hours, days, weeks, months or years"
 _NONE = "-"  # stands in for a cell that is blank on purpose

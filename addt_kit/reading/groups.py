@@ -6,15 +6,15 @@ from itertools import pairwise
 
 import numpy as np
 
-from addt_kit.data import vocabulary as words
-from addt_kit.data.body import Body
-from addt_kit.data.headers import Header, Role
-from addt_kit.data.numerals import numeral
-from addt_kit.data.options import MAX_GROUPS
-from addt_kit.data.sheet import Cell, carried, quoted, text_of
-from addt_kit.data.specimens import Specimens
 from addt_kit.errors import SplitError
 from addt_kit.formatting import listed
+from addt_kit.reading import vocabulary as words
+from addt_kit.reading.body import Body
+from addt_kit.reading.headers import Header, Role
+from addt_kit.reading.numerals import numeral
+from addt_kit.reading.options import MAX_GROUPS
+from addt_kit.reading.sheet import Cell, carried, quoted, text_of
+from addt_kit.reading.specimens import Specimens
 
 _MEASURED_SPREAD = 1.15  # thicknesses closer than this are one nominal size, measured
 

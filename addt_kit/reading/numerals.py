@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from addt_kit.data.dataset import ABOVE, BELOW, EXACT
-from addt_kit.data.sheet import Cell
+from addt_kit.reading.sheet import Cell
 
 _NUMERAL = re.compile(
     r"(?P<bound>[<>]=?|[≤≥≦≧])? ?(?P<sign>[+-]?)"
