@@ -15,6 +15,13 @@ from addt_kit.errors import AddtError
 INTERRUPTED = 130
 
 
+def _treat_as_interruptions(*names: str) -> None:
+    """So that a closed terminal is cleaned up after like Ctrl-C. `nohup` is still honoured."""
+    for number in (getattr(signal, name) for name in names if hasattr(signal, name)):
+        if signal.getsignal(number) != signal.SIG_IGN:
+            signal.signal(number, signal.default_int_handler)
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     """Exit 0: done, perhaps with cautions. 1: a run failed, or a report does not verify. 2: bad
     input or usage."""
@@ -24,7 +31,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     options = vars(build_parser().parse_args(arguments))
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the matrices are too small to share out
     if threading.current_thread() is threading.main_thread():
-        signal.signal(signal.SIGTERM, signal.default_int_handler)
+        _treat_as_interruptions("SIGTERM", "SIGHUP", "SIGBREAK")
     try:
         # Each command is imported when it is called, so that `addt --help` is instant.
         return int(import_module(f"addt_kit.cli.{options.pop('command')}").run(**options))
