@@ -1,11 +1,10 @@
 from . import datasets as datasets
 from . import plots as plots
+from . import report as report
 from .analysis.outcome import analyse as analyse
 from .analysis.settings import Settings as Settings
 from .analysis.study import Study as Study
 from .data.dataset import AgeingData as AgeingData
-from .data.reading import read as read
-from .data.reading import read_groups as read_groups
 from .errors import AddtError as AddtError
 from .errors import InputError as InputError
 from .errors import NoIndexError as NoIndexError
@@ -23,6 +22,9 @@ from .planning.plan import AgeingPlan as AgeingPlan
 from .planning.simulation import Experiment as Experiment
 from .planning.simulation import simulate as simulate
 from .planning.truth import TrueModel as TrueModel
+from .reading.options import ReadOptions as ReadOptions
+from .reading.reader import read as read
+from .reading.reader import read_groups as read_groups
 from .reporting.verify import verify as verify
 from .standards.endurance import Control as Control
 from .standards.endurance import Endurance as Endurance

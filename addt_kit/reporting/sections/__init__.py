@@ -1,1 +1,10 @@
-"""The sections of the reports. Each function returns blocks for a notebook to show."""
+"""The sections of the reports, a module for each subject. Each function returns blocks to show."""
+
+import pkgutil
+
+import lazy_loader
+
+# A notebook reaches a module as `sections.summary`, and pays only for those that it uses.
+__getattr__, __dir__, __all__ = lazy_loader.attach(
+    __name__, [module.name for module in pkgutil.iter_modules(__path__)]
+)

@@ -110,20 +110,21 @@ def answer(
     ]
 
 
-def assumptions(truth: TrueModel, source: str, limits: Limits) -> list[Block]:
+def values_and_limits(truth: TrueModel, source: str, limits: Limits) -> list[Block]:
     rules = "may ignore" if limits.ignore_rules else "keeps"
     return [
-        Heading("Planning values and limits", new_page=True),
-        model_facts(truth, source),
         Paragraph(
             f"The proposal has from {limits.least} to {limits.max_per_batch} specimens in a batch, "
             f"is pulled at multiples of {as_given(limits.pull_every)} h, and {rules} the "
-            "other checklist rules that a plan can keep. Each oven has a pull before, near and "
-            "after its expected life, as the traditional method needs. The other specimens go "
-            "where they most lower the parametric index's variance, averaged over lives from two "
-            "thirds to one and a half times those expected."
+            "other checklist rules that a plan can keep."
         ),
+        model_facts(truth, source),
     ]
+
+
+def assumptions(truth: TrueModel, source: str, limits: Limits) -> list[Block]:
+    """For copies of the 0.1.0 notebook, which has no heading of its own."""
+    return [Heading("Planning values and limits"), *values_and_limits(truth, source, limits)]
 
 
 def outlook(found: Forecast, truth: TrueModel, name: str, other: Forecast) -> list[Block]:

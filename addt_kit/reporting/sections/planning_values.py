@@ -1,10 +1,30 @@
 """A plan and a true model, as the simulation and planning reports state them."""
 
+from dataclasses import asdict
+from pathlib import Path
+
 from addt_kit.formatting import as_given, degrees, fixed, oven_number, significant
+from addt_kit.planning.optimiser import Limits
 from addt_kit.planning.plan import AgeingPlan
 from addt_kit.planning.request import Request
 from addt_kit.planning.truth import TrueModel
 from addt_kit.reporting.blocks import Block, Facts, Table
+from addt_kit.reporting.sections.provenance import Provenance
+from addt_kit.strict_json import Json
+
+
+def provenance(
+    request: Request,
+    results: Json,
+    *,
+    limits: Limits | None = None,
+    checkpoint: str | None = None,
+    **settings: object,
+) -> Provenance:
+    """Files are recorded by their content, and never by where they lay."""
+    files = {Path(name).name: name for name in (request.pilot, checkpoint) if name}
+    own = asdict(limits) | {"paper": None} if limits else {}
+    return Provenance.of(files, asdict(request) | own | {"pilot": None} | settings, results)
 
 
 def source_of(request: Request) -> str:

@@ -46,11 +46,6 @@ def opening(cells: list[Performance], provenance: Provenance) -> list[Block]:
             f"{'methods' if len(first.methods) > 1 else 'method'}. Of "
             f"{counted(fits, 'fit')}, {failed:,} gave no index. The figures leave those out."
         ),
-        Paragraph(
-            "Bias is the mean index less the true one. RMSE, the root mean squared error, holds "
-            "both bias and SD. The Cramér–Rao limit is the least SD that an unbiased method can "
-            "reach with the plan. A figure after ± is a Monte Carlo standard error."
-        ),
     ]
     if compared := [cell for cell in cells if printed_for(cell)]:
         found = [text for cell in compared for text in departures(cell)]

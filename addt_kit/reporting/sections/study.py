@@ -12,11 +12,11 @@ from addt_kit.analysis.outcome import Analysis
 from addt_kit.analysis.study import Study
 from addt_kit.analysis.study_file import PROPERTY_CLASSES
 from addt_kit.analysis.summary import RatingRow, rating_rows
-from addt_kit.data.sources import read_bytes
 from addt_kit.errors import InputError
 from addt_kit.formatting import MISSING, counted, fixed, listed
 from addt_kit.models.comparison import METHODS
 from addt_kit.models.parametric import ParametricFit
+from addt_kit.reading.files import read_bytes
 from addt_kit.reporting.blocks import (
     Block,
     Callout,

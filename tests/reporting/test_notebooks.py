@@ -1,0 +1,124 @@
+"""The report notebooks: their parameters, and what they import."""
+
+import ast
+from dataclasses import fields
+
+import nbformat
+import pytest
+from papermill.translators import translate_parameters
+
+import addt_kit as ak
+from tests.support import ROOT
+
+COPY = {"brief", "attach", "supersedes"}
+NOTEBOOKS = sorted(path.stem for path in (ROOT / "notebooks").glob("*.ipynb"))
+
+
+def code_cells(name):
+    cells = nbformat.read(ROOT / "notebooks" / f"{name}.ipynb", 4).cells
+    return [cell for cell in cells if cell.cell_type == "code"]
+
+
+def defaults(name):
+    found = {}
+    exec(code_cells(name)[0].source, None, found)
+    return found
+
+
+def names(*classes):
+    return {field.name for each in classes for field in fields(each)}
+
+
+def run_start(name, history=None, **passed):
+    """The namespace after a notebook's first cells, as papermill and IPython would leave it."""
+    declared, opening = (cell.source for cell in code_cells(name)[:2])
+    namespace = {"In": history or [""]}
+    injected = [translate_parameters("python3", "python", passed)] if passed else []
+    for source in (declared, *injected, opening):
+        namespace["In"].append(source)
+        exec(source, namespace)
+    return namespace
+
+
+@pytest.mark.parametrize("name", NOTEBOOKS)
+def test_a_notebook_imports_only_the_package(name):
+    nodes = (node for cell in code_cells(name) for node in ast.walk(ast.parse(cell.source)))
+    imports = [ast.unparse(n) for n in nodes if isinstance(n, ast.Import | ast.ImportFrom)]
+    assert imports == ["import addt_kit as ak"]
+    assert code_cells(name)[0].metadata.tags == ["parameters"]
+
+
+def test_the_parameters_are_the_librarys_options():
+    options = names(ak.ReadOptions, ak.Settings) - {"rules"}  # those come from a study file
+    assert set(defaults("thermal_index_report")) >= {"data", *options, *COPY}
+    request = names(ak.report.Request)
+    assert set(defaults("test_plan")) == request - {"paper"} | names(ak.Limits) | {"runs", "seed"}
+    assert set(defaults("simulation_study")) == request | {"runs", "seed", "method", "checkpoint"}
+
+
+@pytest.mark.parametrize(
+    ("name", "options"),
+    [
+        ("thermal_index_report", ak.Settings),
+        ("thermal_index_report", ak.ReadOptions),
+        ("test_plan", ak.Limits),
+    ],
+)
+def test_the_defaults_are_the_librarys(name, options):
+    own = options(**ak.report.Parameters(defaults(name)).of(options))
+    for option in names(options):
+        assert (getattr(own, option) or None) == (getattr(options(), option) or None), option
+
+
+@pytest.mark.parametrize(
+    ("name", "passed", "meant"),
+    [
+        ("service_celsius", 120, (120,)),
+        ("service_celsius", "120 130", (120, 130)),
+        ("service_celsius", "[120, 130.5]", (120, 130.5)),
+        ("target_hours", "2e4", 20_000),
+        ("retention", "70%", 0.7),
+        ("retention", 70, 0.7),
+        ("independent", "true", True),
+        ("independent", "false", False),
+        ("seed", "1e3", 1000),
+        ("seed", 7.0, 7),
+        ("response", 2024, "2024"),
+        ("ignore", "Lot 7, left", ("Lot 7, left",)),
+        ("baseline", "1e2", 100),
+    ],
+)
+def test_a_parameter_is_taken_as_papermill_passes_it(name, passed, meant):
+    given = run_start("thermal_index_report", **{name: passed})["given"]
+    options = ak.Settings if name in names(ak.Settings) else ak.ReadOptions
+    assert getattr(options(**given.of(options)), name) == meant
+
+
+@pytest.mark.parametrize(
+    ("name", "passed", "wanted"),
+    [
+        ("service_celsius", "120,5", "a number, or a list"),
+        ("target_hours", "long", "a number"),
+        ("target_hours", True, "a number"),
+        ("seed", 1.5, "a whole number"),
+        ("independent", "perhaps", "True or False"),
+    ],
+)
+def test_a_value_that_cannot_be_meant_is_refused(name, passed, wanted):
+    with pytest.raises(ak.InputError, match=f"{name} must be {wanted}"):
+        ak.report.Parameters({name: passed}).of(ak.Settings)
+
+
+@pytest.mark.parametrize("name", NOTEBOOKS)
+def test_an_unknown_parameter_is_refused(name):
+    with pytest.raises(ak.InputError, match="no parameter colour"):
+        run_start(name, colour="red")
+
+
+def test_the_refusal_says_what_to_do_and_does_not_outlast_its_cause():
+    history = [""]
+    with pytest.raises(ak.InputError, match=r"no parameter control\..*study_report\.ipynb"):
+        run_start("thermal_index_report", history, control="old.csv")
+    with pytest.raises(ak.InputError, match="Did you mean retention"):
+        run_start("thermal_index_report", history, retension=0.7)
+    assert run_start("thermal_index_report", history)["given"].value("seed", int) == 0
