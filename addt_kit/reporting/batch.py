@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import Any
 
 from addt_kit.analysis.study import Study
-from addt_kit.data.options import DATA_SUFFIXES
 from addt_kit.errors import AddtError, InputError, ReportError
+from addt_kit.reading.options import DATA_SUFFIXES
 from addt_kit.reporting.build import BuildOptions, Built, build_report
 from addt_kit.reporting.jobs import Job, folder_name, job_for
 from addt_kit.reporting.manifest import MANIFEST, sha256

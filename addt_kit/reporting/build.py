@@ -12,8 +12,8 @@ import nbformat
 from jinja2 import TemplateError
 from nbformat import NotebookNode
 
-from addt_kit.data.sources import read_bytes
 from addt_kit.errors import InputError, ReportError
+from addt_kit.reading.files import read_bytes
 from addt_kit.reporting import clock, kernel
 from addt_kit.reporting.blocks import unpack
 from addt_kit.reporting.folder import ReportFolder

@@ -8,7 +8,7 @@ from typing import Any
 
 from addt_kit.analysis.keys.settings import SettingKeys
 from addt_kit.analysis.study import Study, study_of_file
-from addt_kit.data.sheet import text_of
+from addt_kit.data.text import text_of
 from addt_kit.errors import InputError
 from addt_kit.formatting import flags
 from addt_kit.planning.request import Request

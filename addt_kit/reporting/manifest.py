@@ -14,6 +14,7 @@ from addt_kit.version import __version__
 
 SCHEMA = 1
 MANIFEST, SEAL = "manifest.json", "manifest.sha256"
+RESULTS = "results.json"
 
 _LIBRARIES = (
     "numpy",

@@ -6,17 +6,17 @@ import math
 from collections.abc import Iterable
 
 
-def _safe(cell: object) -> object:
+def _safe(cell: object, digits: int) -> object:
     if isinstance(cell, float):
-        return f"{cell:.10g}" if math.isfinite(cell) else ""
+        return f"{cell:.{digits}g}" if math.isfinite(cell) else ""
     # A leading apostrophe stops a spreadsheet from running a user's text as a formula.
     if isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@")):
         return f"'{cell}"
     return cell
 
 
-def csv_bytes(rows: Iterable[Iterable[object]]) -> bytes:
+def csv_bytes(rows: Iterable[Iterable[object]], digits: int = 10) -> bytes:
     """With a byte-order mark, without which Excel misreads UTF-8."""
     text = io.StringIO()
-    csv.writer(text).writerows(map(_safe, row) for row in rows)
+    csv.writer(text).writerows([_safe(cell, digits) for cell in row] for row in rows)
     return text.getvalue().encode("utf-8-sig")

@@ -1,17 +1,20 @@
 """What a report was made from, who signs it, and where it ends."""
 
 import json
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Self
 
-from addt_kit.data.sheet import text_of
-from addt_kit.data.sources import read_bytes
+from addt_kit.analysis.outcome import Analysis
+from addt_kit.analysis.results import results_of
+from addt_kit.data.text import text_of
+from addt_kit.reading.files import read_bytes
 from addt_kit.reporting import clock
 from addt_kit.reporting.blocks import (
     Attachment,
     Block,
+    Bullets,
     EndMark,
     Facts,
     Heading,
@@ -19,26 +22,66 @@ from addt_kit.reporting.blocks import (
     Signatures,
     Table,
 )
-from addt_kit.reporting.manifest import sha256, versions
+from addt_kit.reporting.manifest import RESULTS, sha256, versions
+from addt_kit.reporting.record import SPECIMENS, attachment_choice, specimens_csv, without_notes
 from addt_kit.strict_json import Json, dumps, plain
+from addt_kit.version import __version__
 
 PAPER = (
     "Xie, Jin, Hong and Van Mullekom, Statistical Methods for Thermal Index Estimation Based on "
     "Accelerated Destructive Degradation Test Data"
 )
+_RECOMPUTED = "The command “addt verify” recomputes the results from it."
+_ATTACHED = {
+    "inputs": f"The input files and the results are attached to the PDF. {_RECOMPUTED}",
+    "specimens": f"The specimens analysed and the results are attached to the PDF. {_RECOMPUTED}",
+    "none": "Nothing is attached to the PDF. The laboratory holds the inputs and the results.",
+}
 
 
 @dataclass(frozen=True)
 class Provenance:
+    """What a report rests on, and which of it travels with the PDF."""
+
     inputs: dict[str, bytes]
     settings: Json
     results: Json
+    brief: bool = False
+    attach: str = "inputs"
+    specimens: bytes = b""  # as a CSV file, if they are attached in place of the inputs
+    supersedes: Json | None = None
 
     @classmethod
     def of(cls, files: Mapping[str, str | Path], settings: Json, results: Json) -> Self:
         """`files` maps the name to show to the file itself."""
         inputs = {text_of(name): read_bytes(Path(path)) for name, path in files.items()}
         return cls(inputs, plain(settings), results)
+
+    @classmethod
+    def of_analyses(
+        cls,
+        analyses: Sequence[Analysis],
+        files: Mapping[str, str | Path],
+        settings: Json,
+        *,
+        brief: bool = False,
+        attach: str | None = None,
+        supersedes: Json | None = None,
+    ) -> Self:
+        """The keywords are the report notebooks' parameters of the same names."""
+        attach, results = attachment_choice(brief, attach), results_of(analyses)
+        return replace(
+            cls.of(files, settings, results if attach == "inputs" else without_notes(results)),
+            brief=bool(brief),
+            attach=attach,
+            specimens=specimens_csv(analyses) if attach == "specimens" else b"",
+            supersedes=supersedes,
+        )
+
+    @property
+    def discreet(self) -> bool:
+        """Whether the report must keep quiet about what else its input files hold."""
+        return self.attach != "inputs"
 
     @property
     def code(self) -> str:
@@ -55,35 +98,50 @@ def _setting(value: object) -> str:
     )
 
 
+def _attachments(source: Provenance, results: bytes) -> list[Block]:
+    """results.json reaches the folder this way, even where the PDF is to hold nothing."""
+    found: list[Block] = []
+    if source.attach == "inputs":
+        inputs = source.inputs.items()
+        found += [Attachment.of(f"inputs/{name}", "Input", content) for name, content in inputs]
+    if source.specimens:
+        found.append(Attachment.of(SPECIMENS, "Specimens analysed", source.specimens))
+    return [*found, Attachment.of(RESULTS, "Results", results, saved=True)]
+
+
 def provenance_appendix(source: Provenance) -> list[Block]:
+    """Every copy needs this: `addt verify` looks for the version and the hash of the results."""
+    results, computed = dumps(source.results).encode(), f"{clock.now():%Y-%m-%d %H:%M} UTC"
+    attached = _ATTACHED[source.attach]
+    if source.brief:
+        record = (
+            f"This is a brief copy, without the annex. It was computed on {computed} by addt_kit "
+            f"{__version__}. {attached}"
+        )
+        digest = f"SHA-256 of {RESULTS}: {sha256(results)}"
+        return [Bullets([record, digest]), *_attachments(source, results)]
     stated = (
         (name, value) for name, value in source.settings.items() if value not in (None, [], {})
     )
     facts = [
-        ("Computed", f"{clock.now():%Y-%m-%d %H:%M} UTC"),
+        ("Computed", computed),
         ("Code", f"{source.code}, derived from the inputs and settings"),
         ("Settings", "; ".join(f"{name} = {_setting(value)}" for name, value in stated)),
         ("Software", ", ".join(f"{name} {version}" for name, version in versions().items())),
         ("Methods", PAPER),
     ]
-    results = dumps(source.results).encode()
-    files = [*source.inputs.items(), ("results.json", results)]
+    files = [*source.inputs.items(), (SPECIMENS, source.specimens), (RESULTS, results)]
     return [
         Heading("Provenance", appendix=True),
         Facts(facts),
         Table(
-            "Files attached to the PDF",
+            "Files behind this report",
             ["File", "SHA-256"],
-            [[name, sha256(content)] for name, content in files],
+            [[name, sha256(content)] for name, content in files if content],
             "tm",
-            "The command “addt verify” checks a report's folder. Hashes detect change, but are "
-            "no signature.",
+            f"{attached} Hashes detect change, but are no signature.",
         ),
-        *(
-            Attachment.of(f"inputs/{name}", "Input", content)
-            for name, content in source.inputs.items()
-        ),
-        Attachment.of("results.json", "Results", results, saved=True),
+        *_attachments(source, results),
     ]
 
 

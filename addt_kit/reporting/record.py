@@ -1,0 +1,162 @@
+"""The specimens that were analysed and the terms of each analysis, apart from their source files.
+
+A brief copy carries these in place of its inputs, and they are enough to repeat every fit.
+"""
+
+import csv
+import io
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import asdict, replace
+
+from pydantic import TypeAdapter
+
+from addt_kit.analysis.outcome import Analysis, Subject
+from addt_kit.analysis.settings import Settings
+from addt_kit.analysis.study import Case
+from addt_kit.data.dataset import ABOVE, BELOW, EXACT, AgeingData
+from addt_kit.data.origin import Excluded, LoggedPull, Omission, Origin
+from addt_kit.errors import InputError
+from addt_kit.formatting import listed
+from addt_kit.reporting.spreadsheet import csv_bytes
+from addt_kit.standards.endurance import Control, Endurance
+from addt_kit.strict_json import Json, plain
+
+ATTACH_CHOICES = ("inputs", "specimens", "none")
+SPECIMENS = "specimens-analysed.csv"
+CANDIDATE, CONTROL = "candidate", "control"
+
+_CENSORING = {"exact": EXACT, "above": ABOVE, "below": BELOW}
+_ALWAYS = ("row", "celsius", "hours", "response", "censoring")
+_OPTIONAL = ("humidity", "count", "sd")
+
+
+def attachment_choice(brief: bool, attach: str | None) -> str:
+    """What the PDF is to hold: as asked, or else the default for that kind of copy."""
+    if attach not in (None, *ATTACH_CHOICES):
+        raise InputError(f"--attach must be {listed(ATTACH_CHOICES, 'or')}; got {attach!r}.")
+    return attach or ("specimens" if brief else "inputs")
+
+
+def data_sets(analysis: Analysis | Case) -> Iterator[tuple[str, AgeingData]]:
+    """The candidate's specimens and the control's, by role. Supplied lives have none."""
+    control = analysis.control.endurance.data if analysis.control else None
+    for role, data in ((CANDIDATE, analysis.data), (CONTROL, control)):
+        if isinstance(data, AgeingData):
+            yield role, data
+
+
+def specimens_csv(analyses: Iterable[Analysis]) -> bytes:
+    entries = [
+        {"analysis": number, "name": analysis.name, "role": role, "unit": data.response_unit} | row
+        for number, analysis in enumerate(analyses, 1)
+        for role, data in data_sets(analysis)
+        for row in data.to_frame().to_dict("records")
+    ]
+    optional = [name for name in _OPTIONAL if any(name in entry for entry in entries)]
+    header = ["analysis", "name", "role", *_ALWAYS, "unit", *optional]
+    rows = ([entry.get(name) for name in header] for entry in entries)
+    return csv_bytes([header, *rows], digits=15)
+
+
+def terms_of(case: Case) -> Json:
+    """All that an analysis depends on, besides its specimens."""
+    control = case.control
+    return plain(
+        {
+            "name": case.name,
+            "subject": asdict(case.subject),
+            "settings": asdict(case.settings),
+            CANDIDATE: _material_terms(case.data),
+            CONTROL: control and _material_terms(control.endurance) | {"rti": control.rti},
+        }
+    )
+
+
+def _material_terms(material: AgeingData | Endurance) -> Json:
+    if isinstance(material, AgeingData):
+        return {"data": _data_terms(material)}
+    end = material.end_point
+    terms = {"name": material.name, "retention": end.retention, "limit": end.limit}
+    if material.data is None:
+        return terms | {"lives": list(material.lives.items())}
+    return terms | {"data": _data_terms(material.data)}
+
+
+def _data_terms(data: AgeingData) -> Json:
+    origin = data.origin
+    labels = ("name", "response_name", "response_unit", "baseline")
+    facts = ("file", "sheet", "simulated", "cautions", "set_points")
+    return {
+        "labels": {name: getattr(data, name) for name in labels},
+        "origin": {name: getattr(origin, name) for name in facts},
+        "omitted": list(map(asdict, origin.omitted)),
+        "excluded": list(map(asdict, origin.excluded)),
+        "pending": [asdict(pull) | {"date": None} for pull in origin.pending],
+    }
+
+
+def recorded_cases(terms: Sequence[Json], specimens: bytes) -> list[Case]:
+    """The reverse of `terms_of` and `specimens_csv`."""
+    entries = defaultdict(list)
+    for entry in csv.DictReader(io.StringIO(specimens.decode("utf-8-sig"), newline="")):
+        entries[int(entry["analysis"]), entry["role"]].append(entry)
+    cases = []
+    for number, each in enumerate(terms, 1):
+        own = _material(each[CANDIDATE], entries[number, CANDIDATE])
+        control = None
+        if stated := each[CONTROL]:
+            material = _material(stated, entries[number, CONTROL])
+            assert isinstance(material, Endurance)
+            control = Control(material, stated["rti"])
+        settings = TypeAdapter(Settings).validate_python(each["settings"])
+        cases.append(Case(each["name"], Subject(**each["subject"]), own, settings, control))
+    return cases
+
+
+def _material(terms: Json, entries: list[Json]) -> AgeingData | Endurance:
+    if "name" not in terms:
+        return data_of(entries, terms["data"])
+    end = terms["retention"], terms["limit"]
+    if "lives" in terms:
+        return Endurance.supplied(terms["name"], dict(terms["lives"]), *end)
+    return replace(Endurance.measured(data_of(entries, terms["data"]), *end), name=terms["name"])
+
+
+def data_of(entries: Sequence[Json], terms: Json) -> AgeingData:
+    """From rows with the columns of `AgeingData.to_frame`, as text or as numbers."""
+
+    def column(name: str) -> list[float]:
+        return [math.nan if entry[name] == "" else float(entry[name]) for entry in entries]
+
+    unknown = dict.fromkeys(("celsius", "hours", "response"), math.nan)
+    origin = Origin(
+        **terms["origin"],
+        omitted=tuple(Omission(**each) for each in terms["omitted"]),
+        excluded=tuple(
+            Excluded(**unknown | {key: value for key, value in each.items() if value is not None})
+            for each in terms["excluded"]
+        ),
+        pending=tuple(LoggedPull(**each) for each in terms.get("pending", ())),
+    )
+    optional = {name: column(name) for name in _OPTIONAL if any(e.get(name) for e in entries)}
+    return AgeingData.from_arrays(
+        *map(column, ("celsius", "hours", "response")),
+        censoring=[_CENSORING[entry["censoring"]] for entry in entries],
+        rows=column("row"),
+        origin=origin,
+        **optional,
+        **terms["labels"],
+    )
+
+
+def without_notes(results: Json) -> Json:
+    """Results without the reader's notes, which may name a file's other sheets and groups."""
+    cleared = plain(results)
+    for analysis in cleared["analyses"]:
+        control = (analysis["rating"] or {}).get("control") or {}
+        for data in (analysis["data"], control.get("data") or {}):
+            if "notes" in data:
+                data["notes"] = []
+    return cleared
