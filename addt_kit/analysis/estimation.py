@@ -7,28 +7,12 @@ from typing import Any
 from addt_kit.analysis.settings import Settings
 from addt_kit.data.dataset import AgeingData
 from addt_kit.errors import NoIndexError
-from addt_kit.formatting import span
+from addt_kit.models.fitting import MethodResult as MethodResult
 from addt_kit.models.fitting import fit_by
-from addt_kit.models.index import Fit, ThermalIndex, acceleration
+from addt_kit.models.index import ThermalIndex, acceleration
 from addt_kit.models.intervals import Interval
 
 _STANDARD_HOURS = (20_000.0, 60_000.0, 100_000.0)
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class MethodResult:
-    method: str
-    fit: Fit | None = None
-    index: ThermalIndex | None = None
-    interval: Interval | None = None
-    lower_limit: float | None = None  # one-sided, 95 %
-    activation_ev: Interval | None = None
-    reason: str = ""  # why there is no index
-
-    def __repr__(self) -> str:
-        if self.index is None or self.interval is None:
-            return f"No {self.method} index. {self.reason}"
-        return f"{self.index}\n95 % {self.interval.method}: {span(*self.interval)}\n{self.fit}"
 
 
 def interval_options(method: str, settings: Settings) -> dict[str, Any]:
@@ -44,8 +28,7 @@ def estimate(
         return None
     fit, hours = None, hours or settings.headline_hours()
     try:
-        model = ("path", "shape", "errors", "independent")
-        fit = fit_by(method, data, **{name: getattr(settings, name) for name in model})
+        fit = fit_by(method, data, settings.specification())
         index = fit.thermal_index(settings.retention, hours, limit=settings.limit)
     except NoIndexError as error:
         return MethodResult(method, fit, reason=str(error))

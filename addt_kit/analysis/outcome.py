@@ -7,16 +7,16 @@ from typing import Any
 from addt_kit.analysis.estimation import MethodResult, Readings, estimate, read_line
 from addt_kit.analysis.settings import Settings
 from addt_kit.data.dataset import AgeingData
+from addt_kit.diagnostics import Check, Context, reach_checks, run_checks
+from addt_kit.diagnostics.context import UnderPath, diagnosed
 from addt_kit.errors import InputError, NoIndexError
 from addt_kit.formatting import as_given, degrees, span
 from addt_kit.models import trend
-from addt_kit.models.comparison import LikelihoodFit, Recommendation, recommend
-from addt_kit.models.diagnostics import batch_checks, reach_checks, sensitivity, specimen_checks
-from addt_kit.models.diagnostics.check import Check
+from addt_kit.models.comparison import Recommendation, recommend
 from addt_kit.models.endpoint import EndPoint
 from addt_kit.models.index import ThermalIndex, require_change
 from addt_kit.models.intervals import Interval
-from addt_kit.models.parametric import ParametricFit
+from addt_kit.models.likelihood_fit import LikelihoodFit
 from addt_kit.standards.checklist import Item, Programme, checklist
 from addt_kit.standards.endurance import Control, Endurance
 from addt_kit.standards.rating import Rating, rate
@@ -58,7 +58,7 @@ class Analysis:
     rating: Rating | None = None
     control: Control | None = None
     readings: Readings | None = None
-    paths: tuple[sensitivity.UnderPath, ...] = ()
+    paths: tuple[UnderPath, ...] = ()
     without_oven: dict[float, float | None] = field(default_factory=dict)
     subject: Subject = field(default_factory=Subject)
 
@@ -85,9 +85,7 @@ class Analysis:
     @property
     def diagnosed(self) -> LikelihoodFit | None:
         """The fit whose residuals are checked: the recommended one if it has a likelihood."""
-        order = (self.recommendation.method or "", "parametric", "semiparametric")
-        fits = (self.results[method].fit for method in order if method in self.results)
-        return next((fit for fit in fits if isinstance(fit, LikelihoodFit) and fit.direction), None)
+        return diagnosed(self.results, self.recommendation.method)
 
     @property
     def cautions(self) -> list[Check]:
@@ -164,55 +162,15 @@ def conclude(
     endurance = Endurance.measured(data, settings.retention, settings.limit)
     hours = settings.headline_hours(control)
     found = Analysis(data.name, settings, hours, endurance, by_method, chosen, control=control)
-    if found.recommended and found.recommended.index:
-        found = replace(found, readings=read_line(found.recommended.index, settings))
-    parametric = by_method.get("parametric")
-    if parametric and parametric.index and isinstance(fit := parametric.fit, ParametricFit):
-        paths = tuple(sensitivity.under_each_path(fit, parametric.index, settings.shape))
-        left_out = sensitivity.without_each_oven(fit, parametric.index)
-        found = replace(found, paths=paths, without_oven=left_out)
-    checks = [*_reach_checks(found), *_model_checks(found), *reach_checks.about_the_data(data)]
+    best = found.recommended or MethodResult("")
+    context = Context(data, by_method, chosen.method, best.index, best.interval)
+    checks = run_checks(context)
+    if best.index:
+        found = replace(found, readings=read_line(best.index, settings))
+    else:
+        checks.insert(0, Check("no_index", "Index", "caution", found.headline.reason))
+    found = replace(found, paths=context.paths, without_oven=context.without_oven)
     return _rated(replace(found, checks=tuple(checks)))
-
-
-def _reach_checks(analysis: Analysis) -> list[Check]:
-    best, results = analysis.recommended, analysis.results
-    if not (best and best.index and best.interval):
-        return [Check("no_index", "Index", "caution", analysis.headline.reason)]
-    checks = [
-        reach_checks.precision(best.interval),
-        reach_checks.agreement([result.index for result in results.values() if result.index]),
-        reach_checks.end_point_reached(best.index),
-        reach_checks.first_pull(best.index),
-        reach_checks.extrapolation(best.index),
-    ]
-    if "traditional" in results and (index := results["traditional"].index):
-        checks.append(reach_checks.traditional_lives(index))
-    if "parametric" in results and (interval := results["parametric"].interval) and interval.note:
-        checks.append(Check("interval_note", "Parametric interval", "caution", interval.note))
-    return checks
-
-
-def _model_checks(analysis: Analysis) -> list[Check]:
-    if (fit := analysis.diagnosed) is None:
-        return []
-    tangent, checks = batch_checks.Tangent.of(fit), []
-    parametric = analysis.results.get("parametric")
-    if parametric and isinstance(path := parametric.fit, ParametricFit):
-        leads = fit is path
-        own = tangent if leads else batch_checks.Tangent.of(path)
-        checks += [reach_checks.convergence(path), batch_checks.lack_of_fit(own)]
-        checks.append(batch_checks.residual_pattern(own, path.path, is_headline=leads))
-        if interval := parametric.interval:
-            checks.append(sensitivity.path_spread(list(analysis.paths), path.path, interval, leads))
-            checks.append(sensitivity.oven_influence(analysis.without_oven, interval))
-    return [
-        *checks,
-        *batch_checks.arrhenius_law(tangent),
-        batch_checks.post_cure(tangent, fit.direction, fit.errors == "lognormal"),
-        specimen_checks.unequal_scatter(fit),
-        specimen_checks.outliers(fit),
-    ]
 
 
 def _rated(analysis: Analysis) -> Analysis:
@@ -234,11 +192,16 @@ def _rated(analysis: Analysis) -> Analysis:
 
 def _control_checks(control: Control) -> list[Check]:
     material = control.endurance
-    found = reach_checks.about_the_data(material.data) if material.data else []
+    if material.data is None:
+        return []
+    index = None
     if material.fit and material.line:
         index = ThermalIndex(material.fit, material.end_point, 1.0, material.line)
-        found += [reach_checks.first_pull(index), reach_checks.traditional_lives(index)]
+    results = {"traditional": MethodResult("traditional", material.fit, index)}
+    context = Context(material.data, results, None, index, None)
+    checks = (reach_checks.about_the_data, reach_checks.first_pull, reach_checks.traditional_lives)
     return [
-        replace(check, title=f"Control: {check.title.lower()}", message=f"Control: {check.message}")
-        for check in found
+        replace(found, title=f"Control: {found.title.lower()}", fact=f"Control: {found.fact}")
+        for check in checks
+        for found in check(context)
     ]

@@ -7,12 +7,9 @@ from typing import Any
 from addt_kit.analysis.estimation import MethodResult
 from addt_kit.analysis.outcome import Analysis
 from addt_kit.data.dataset import AgeingData
+from addt_kit.diagnostics import Check
 from addt_kit.models.arrhenius import ArrheniusLine
-from addt_kit.models.comparison import LikelihoodFit, charged_aic
 from addt_kit.models.intervals import Interval
-from addt_kit.models.parametric import ParametricFit
-from addt_kit.models.semiparametric import SemiparametricFit
-from addt_kit.models.traditional import TraditionalFit
 from addt_kit.standards.endurance import Control
 from addt_kit.standards.rating import Rating
 from addt_kit.strict_json import Json, plain
@@ -75,23 +72,15 @@ def _method(result: MethodResult, analysis: Analysis) -> Json:
         found = {"ti": index.celsius, **_limits(result.interval), "lower_limit": result.lower_limit}
         found |= _line(index.line) | {"activation_ev_interval": list(result.activation_ev)}
         found |= {"threshold": index.threshold, "lives": _by_number(index.lives)}
-        if isinstance(fit, TraditionalFit):
-            found["unused_ovens"] = _by_number(fit.unused_ovens(index.end_point))
-        if isinstance(fit, ParametricFit):
-            found["wald_se"] = index.standard_error
+        found["unused_ovens"] = _by_number(index.fit.unused_ovens(index.end_point))
     if fit:
-        found["specimens"] = len(fit.data)
-    if isinstance(fit, LikelihoodFit):
-        found |= {"loglik": fit.loglik, "aic": fit.aic, "params": fit.params, "errors": fit.errors}
-    if isinstance(fit, ParametricFit):
-        found |= {"path": fit.path, "converged": fit.converged}
+        found |= fit.record()
+    if fit and fit.with_path:
+        found |= {"wald_se": index.standard_error} if index else {}
         found["paths"] = {
             each.path: {"ti": each.celsius, "aic": each.aic} for each in analysis.paths
         }
         found["without_oven"] = _by_number(analysis.without_oven)
-    if isinstance(fit, SemiparametricFit):
-        found |= {"aic_with_knots": charged_aic(fit), "degree": fit.degree, "knots": fit.knots}
-        found["coefficients"] = fit.coefficients.tolist()
     return found
 
 
@@ -115,6 +104,10 @@ def _rating(rating: Rating, control: Control | None) -> Json:
             **(_line(material.line) if material.line else {}),
         }
     return found
+
+
+def _warning(check: Check) -> Json:
+    return {name: getattr(check, name) for name in ("code", "message", "fact", "remedy", "rows")}
 
 
 def _analysis(analysis: Analysis) -> Json:
@@ -143,8 +136,8 @@ def _analysis(analysis: Analysis) -> Json:
         "recommended": analysis.recommendation.method,
         "recommended_because": analysis.recommendation.reason,
         "rating": _rating(analysis.rating, analysis.control) if analysis.rating else None,
-        "warnings": [{"code": c.code, "message": c.message} for c in analysis.cautions],
-        "checks": [asdict(check) for check in analysis.checks],
+        "warnings": list(map(_warning, analysis.cautions)),
+        "checks": [asdict(check) | {"message": check.message} for check in analysis.checks],
     }
     if readings := analysis.readings:
         found["index_at_hours"] = _estimates(readings.index_at, "ti")

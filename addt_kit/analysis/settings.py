@@ -5,13 +5,11 @@ from dataclasses import asdict, dataclass, field
 
 from addt_kit.errors import InputError
 from addt_kit.formatting import as_given, listed
-from addt_kit.models.comparison import METHODS
 from addt_kit.models.endpoint import DEFAULT_TARGET_HOURS, EndPoint
 from addt_kit.models.index import checked_celsius, checked_hours
-from addt_kit.models.likelihood import ERROR_MODELS
-from addt_kit.models.parametric import check_path
-from addt_kit.models.parametric_intervals import METHODS as INTERVALS
+from addt_kit.models.parametric.intervals import INTERVALS
 from addt_kit.models.paths import DEFAULT_PATH
+from addt_kit.models.specification import METHODS, MODEL_OPTIONS, Specification
 from addt_kit.standards.endurance import Control
 from addt_kit.standards.rating import rating_hours
 from addt_kit.standards.rules import STANDARDS, Rules
@@ -42,12 +40,12 @@ class Settings:
 
     def __post_init__(self) -> None:
         EndPoint.define(self.retention, self.limit, None)
-        check_path(self.path, self.shape)
+        self.specification()
         if self.target_hours is not None:
             checked_hours(self.target_hours)
         temperatures = tuple(map(checked_celsius, self.service_celsius))
         object.__setattr__(self, "service_celsius", temperatures)
-        offered = {"method": ("all", *METHODS), "errors": ERROR_MODELS, "interval": INTERVALS}
+        offered = {"method": ("all", *METHODS), "interval": INTERVALS}
         for name, choices in {**offered, "standard": tuple(STANDARDS)}.items():
             if (value := getattr(self, name)) is not None and value not in choices:
                 raise InputError(f"--{name} must be {listed(choices, 'or')}; got {value!r}.")
@@ -59,6 +57,10 @@ class Settings:
         """A rating always needs the traditional method."""
         asked = (self.method, "traditional" if self.standard else None)
         return tuple(method for method in METHODS if self.method == "all" or method in asked)
+
+    def specification(self) -> Specification:
+        """The model that these settings ask for."""
+        return Specification(**{name: getattr(self, name) for name in MODEL_OPTIONS})
 
     def stated(self) -> dict[str, object]:
         """For a report's record: every setting, and the rules that were overridden."""

@@ -11,21 +11,17 @@ from addt_kit.errors import NoIndexError
 from addt_kit.formatting import fixed
 from addt_kit.models.endpoint import DEFAULT_TARGET_HOURS
 from addt_kit.models.index import Fit, ThermalIndex
-from addt_kit.models.parametric import ParametricFit
-from addt_kit.models.semiparametric import SemiparametricFit
+from addt_kit.models.likelihood_fit import LikelihoodFit as LikelihoodFit
+from addt_kit.models.specification import METHODS as METHODS
 
 if TYPE_CHECKING:
     import pandas as pd
 
-METHODS = ("traditional", "parametric", "semiparametric")
 AIC_MARGIN = 4.0
-
-LikelihoodFit = ParametricFit | SemiparametricFit
 
 
 def charged_aic(fit: LikelihoodFit) -> float:
-    """AIC with each knot counted as a parameter, since a spline's knots were searched for."""
-    return fit.aic + (2 * len(fit.knots) if isinstance(fit, SemiparametricFit) else 0)
+    return fit.charged_aic
 
 
 def comparable(first: LikelihoodFit, second: LikelihoodFit) -> bool:
@@ -43,21 +39,22 @@ class Recommendation:
 def recommend(indices: Iterable[ThermalIndex]) -> Recommendation:
     """The parametric method, unless it failed or the spline fits clearly better."""
     fits = {index.method: index.fit for index in indices}
-    path, spline = fits.get("parametric"), fits.get("semiparametric")
+    path = fits["parametric"].with_path if "parametric" in fits else None
+    spline = fits["semiparametric"].with_likelihood if "semiparametric" in fits else None
     if not fits:
         return Recommendation(None, "No method gave an index.")
     if len(fits) == 1:
         return Recommendation(next(iter(fits)), "It is the only method that gave an index.")
-    if not (isinstance(path, ParametricFit) and path.converged):
+    if not (path and path.converged):
         why = "did not converge" if path else "gave no index"
         method = "semiparametric" if spline else "traditional"
         return Recommendation(method, f"The parametric fit {why}.")
-    if not isinstance(spline, SemiparametricFit):
+    if spline is None:
         return Recommendation("parametric", "It uses every specimen; the spline gave no index.")
     if not comparable(path, spline):
         reason = "It uses the censored specimens, which the other methods leave out."
         return Recommendation("parametric", reason)
-    gain = path.aic - charged_aic(spline)
+    gain = path.aic - spline.charged_aic
     start = f"With its knots counted, the spline's AIC is {fixed(abs(gain))}"
     if gain > AIC_MARGIN:
         reason = f"{start} lower than the {path.path} path's, so that path fits clearly worse."
@@ -84,20 +81,21 @@ def compare(
     import pandas as pd
 
     fits, rows = list(fits), []
-    rated = [fit for fit in fits if isinstance(fit, LikelihoodFit)]
+    rated = [fit.with_likelihood for fit in fits if fit.with_likelihood]
     rated = [fit for fit in rated if comparable(fit, rated[0])]
-    least = min(map(charged_aic, rated), default=math.nan)
+    least = min((fit.charged_aic for fit in rated), default=math.nan)
     for fit in fits:
-        row: dict[str, object] = {"method": fit.method, "path": getattr(fit, "path", "")}
+        path = fit.with_path.path if fit.with_path else ""
+        row: dict[str, object] = {"method": fit.method, "path": path}
         try:
             index = fit.thermal_index(retention, target_hours, limit=limit)
             row |= {"ti": index.celsius, "beta0": index.line.beta0, "beta1": index.line.beta1}
             row |= {"activation_ev": index.line.activation_ev, "reason": ""}
         except NoIndexError as error:
             row["reason"] = str(error)
-        if isinstance(fit, LikelihoodFit):
-            row |= {"loglik": fit.loglik, "aic": fit.aic}
-            row["delta_aic"] = charged_aic(fit) - least if fit in rated else math.nan
+        if scored := fit.with_likelihood:
+            row |= {"loglik": scored.loglik, "aic": scored.aic}
+            row["delta_aic"] = scored.charged_aic - least if scored in rated else math.nan
         rows.append(row)
     columns = "method path ti beta0 beta1 activation_ev loglik aic delta_aic reason"
     return pd.DataFrame(rows, columns=columns.split())

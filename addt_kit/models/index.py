@@ -4,7 +4,7 @@ import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, ClassVar, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -24,6 +24,11 @@ from addt_kit.models.intervals import (
     Wald,
     checked_level,
 )
+from addt_kit.strict_json import Json
+
+if TYPE_CHECKING:
+    from addt_kit.models.likelihood_fit import LikelihoodFit
+    from addt_kit.models.parametric import ParametricFit
 
 NOT_ACCELERATED = (
     "Life does not shorten as the temperature rises, so the Arrhenius line cannot be "
@@ -129,6 +134,33 @@ class Fit(ABC):
         line = self.line(end)
         return {oven: line.hours_at(oven) for oven in self.data.ovens.tolist()}
 
+    def unused_ovens(self, end: EndPoint) -> dict[float, str]:
+        """Why each oven without a life has none."""
+        return {}
+
+    @property
+    def label(self) -> str:
+        """The method, with its path if it has one."""
+        return self.method
+
+    @property
+    def converged(self) -> bool:
+        return True
+
+    @property
+    def with_likelihood(self) -> "LikelihoodFit | None":
+        """This fit, if it has a likelihood, residuals and a tangent."""
+        return None
+
+    @property
+    def with_path(self) -> "ParametricFit | None":
+        """This fit, if its path is a formula, which extrapolates and can be exchanged."""
+        return None
+
+    def record(self) -> Json:
+        """What results.json keeps of the fit itself."""
+        return {"specimens": len(self.data)}
+
     def _require_not_past(self, end: EndPoint) -> None:
         if self.direction * (self.initial - end.level(self.initial)) >= 0:
             raise NoIndexError(ALREADY_PAST)
@@ -143,6 +175,10 @@ class Fit(ABC):
     @abstractmethod
     def initial(self) -> float:
         """The property before ageing, as this method sees it."""
+
+    @abstractmethod
+    def refit(self, data: AgeingData) -> "Fit":
+        """The same model, fitted to other specimens."""
 
     @abstractmethod
     def line(self, end: EndPoint) -> ArrheniusLine: ...
@@ -177,6 +213,9 @@ class ThermalIndex:
             f"({self.method} method; end point {end})"
         )
 
+    def __getstate__(self) -> dict[str, object]:
+        return vars(self) | {"_known": {}}  # the cache holds closures
+
     @property
     def celsius(self) -> float:
         return self.line.celsius_at(self.target_hours)
@@ -205,6 +244,11 @@ class ThermalIndex:
     def at(self, target_hours: float) -> Self:
         """The same line, read at another target time."""
         return replace(self, target_hours=checked_hours(target_hours))
+
+    def asked_of(self, fit: Fit) -> "ThermalIndex":
+        """Another fit's answer to the same question."""
+        retention, limit = self.end_point.retention, self.end_point.limit
+        return fit.thermal_index(retention, self.target_hours, limit=None if retention else limit)
 
     def life(self, celsius: float) -> float:
         """Hours to the end point at a service temperature."""

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Protocol, Self
+from typing import Generic, Protocol, Self, TypeVar
 
 import numpy as np
 from scipy.optimize import brentq
@@ -16,7 +16,7 @@ from addt_kit.formatting import percent, significant, span
 from addt_kit.models.arrhenius import KELVIN_OFFSET, ArrheniusLine, reciprocal, to_celsius
 
 Rng = int | np.random.Generator | None
-Limits = tuple[float, float]
+Held = TypeVar("Held")  # what a profile holds
 
 DEFAULT_RESAMPLES = 2000
 _COLDEST_X = 1 / 20  # a limit below 20 K counts as unbounded
@@ -115,51 +115,56 @@ def profile_limit(
 
 
 @dataclass(frozen=True)
-class Profiled:
-    """Every value that a test does not reject.
+class Profiler(Generic[Held]):
+    """Finds every value of a quantity that a test does not reject."""
 
-    `through` and `sloped` each make a fresh test, which may remember its last solution.
-    """
-
-    line: ArrheniusLine
-    through: Callable[[], Callable[[float, float], float]]  # of (x, log10 hours)
-    sloped: Callable[[], Statistic]
-    cutoff: Callable[[float], float]
+    new_test: Callable[[], Callable[[Held], float]]  # a test may remember its last solution
+    cutoff: Callable[[float], float]  # by level
     method: str
     note: str = ""
 
-    def _interval(
+    def interval(
         self,
-        test: Callable[[], Statistic],
+        hold_at: Callable[[float], Held],
         estimate: float,
         step: float,
-        edges: Limits,
+        edges: tuple[float, float],
         level: float,
     ) -> Interval:
-        edges = (min(edges[0], estimate - step), max(edges[1], estimate + step))
+        """`step` is the first stride from the estimate. A limit beyond `edges` is infinite."""
+
+        def limit(edge: float) -> float:
+            test = self.new_test()
+            return profile_limit(lambda v: test(hold_at(v)), estimate, step, edge, cutoff)
+
         cutoff = self.cutoff(level)
-        lower, upper = (profile_limit(test(), estimate, step, edge, cutoff) for edge in edges)
+        lower, upper = limit(min(edges[0], estimate - step)), limit(max(edges[1], estimate + step))
         return Interval(estimate, lower, upper, level, self.method, self.note)
 
-    def index(self, hours: float, level: float) -> Interval:
-        def test() -> Statistic:
-            through = self.through()
-            return lambda x: through(x, math.log10(hours))
 
+@dataclass(frozen=True)
+class Profiled(Generic[Held]):
+    """Every line that a test does not reject."""
+
+    line: ArrheniusLine
+    profiler: Profiler[Held]
+    through: Callable[[float, float], Held]  # of (x, log10 hours)
+    sloped: Callable[[float], Held]  # of beta1
+
+    def index(self, hours: float, level: float) -> Interval:
         x = reciprocal(self.line.celsius_at(hours))
-        found = self._interval(test, x, x / 200, (0, _COLDEST_X), level)
+        found = self.profiler.interval(
+            lambda x: self.through(x, math.log10(hours)), x, x / 200, (0, _COLDEST_X), level
+        )
         return found.transformed(lambda x: -math.inf if x == math.inf else to_celsius(x))
 
     def log_life(self, celsius: float, level: float) -> Interval:
-        def test() -> Statistic:
-            through = self.through()
-            return lambda log_hours: through(reciprocal(celsius), log_hours)
-
+        hold_at = partial(self.through, reciprocal(celsius))
         estimate = self.line.log10_hours_at(celsius)
-        return self._interval(test, estimate, 0.03, _LOG10_HOURS_RANGE, level)
+        return self.profiler.interval(hold_at, estimate, 0.03, _LOG10_HOURS_RANGE, level)
 
     def slope(self, level: float) -> Interval:
-        return self._interval(self.sloped, self.line.beta1, 150, (-5e4, 1e5), level)
+        return self.profiler.interval(self.sloped, self.line.beta1, 150, (-5e4, 1e5), level)
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,18 +7,15 @@ from typing import Self
 import numpy as np
 from scipy.optimize import brentq
 
-from addt_kit.data.batches import Batches, Floats
+from addt_kit.data.batches import Batches, Floats, Ints
 from addt_kit.data.dataset import AgeingData
 from addt_kit.errors import InputError
 
-ERROR_MODELS = ("normal", "lognormal")
 MAX_RHO = 0.9999
 
 
 def modelled_values(data: AgeingData, errors: str) -> Floats:
     """The responses on the scale where their errors are normal."""
-    if errors not in ERROR_MODELS:
-        raise InputError(f"--errors must be normal or lognormal; got {errors!r}.")
     if errors == "normal":
         return data.response
     if (data.response <= 0).any():
@@ -59,7 +56,10 @@ class BatchLikelihood:
             estimates_rho=not independent and len(data) > len(batches),
         )
 
-    def with_batches(self, batches: Batches) -> Self:
+    def with_values(self, member: Ints, values: Floats) -> Self:
+        """The same batches, holding other specimens."""
+        unlabelled = np.zeros(len(self.size))
+        batches = Batches.summarise(unlabelled, unlabelled, member, values)
         size, within = batches.size.astype(float), float(batches.squares.sum())
         return replace(self, size=size, mean=batches.mean, within=within, specimens=size.sum())
 

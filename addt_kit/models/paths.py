@@ -1,6 +1,7 @@
 """Degradation paths: how much of the possible change remains after a scaled time u.
 
-Each is a function of w = γ·log(u), so a new path is one entry in PATHS.
+Each is a function of w = γ·log(u), so a new path is one entry in PATHS. Its functions have names
+so that fits pickle.
 """
 
 import math
@@ -27,18 +28,33 @@ def _hazard(w: Floats) -> Floats:
     return np.exp(np.minimum(w, 6.5))  # beyond this, exp(−hazard) underflows
 
 
-_LOG_LOGISTIC = Path(
-    remaining=lambda w: expit(-w),
-    slope=lambda w: -expit(w) * expit(-w),
-    inverse=lambda fraction: math.log((1 - fraction) / fraction),
-    latex=r"\frac{1}{1 + u^{\gamma}}",
-)
-_STRETCHED = Path(
-    remaining=lambda w: np.exp(-_hazard(w)),
-    slope=lambda w: -_hazard(w) * np.exp(-_hazard(w)),
-    inverse=lambda fraction: math.log(-math.log(fraction)),
-    latex=r"\exp(-u^{\gamma})",
-)
+def _logistic(w: Floats) -> Floats:
+    return expit(-w)
+
+
+def _logistic_slope(w: Floats) -> Floats:
+    return -expit(w) * expit(-w)
+
+
+def _logistic_inverse(fraction: float) -> float:
+    return math.log((1 - fraction) / fraction)
+
+
+def _stretched(w: Floats) -> Floats:
+    return np.exp(-_hazard(w))
+
+
+def _stretched_slope(w: Floats) -> Floats:
+    hazard = _hazard(w)
+    return -hazard * np.exp(-hazard)
+
+
+def _stretched_inverse(fraction: float) -> float:
+    return math.log(-math.log(fraction))
+
+
+_LOG_LOGISTIC = Path(_logistic, _logistic_slope, _logistic_inverse, r"\frac{1}{1 + u^{\gamma}}")
+_STRETCHED = Path(_stretched, _stretched_slope, _stretched_inverse, r"\exp(-u^{\gamma})")
 
 PATHS = {
     "log-logistic": _LOG_LOGISTIC,

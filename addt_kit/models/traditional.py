@@ -82,6 +82,9 @@ class TraditionalFit(Fit):
                 reasons[celsius] = "the polynomial does not cross the end point within the test"
         return reasons
 
+    def refit(self, data: AgeingData) -> "TraditionalFit":
+        return fit_traditional(data)
+
     def line(self, end: EndPoint) -> ArrheniusLine:
         self._require_not_past(end)
         lives = self.lives(end)

@@ -1,6 +1,6 @@
 """The simulation study of Xie, Jin, Hong and Van Mullekom: its design and its printed results."""
 
-from addt_kit.models.comparison import METHODS
+from addt_kit.models.specification import METHODS
 from addt_kit.planning.plan import AgeingPlan
 from addt_kit.planning.truth import TrueModel
 

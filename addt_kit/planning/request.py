@@ -10,10 +10,10 @@ from addt_kit.data.dataset import AgeingData
 from addt_kit.data.reading import read
 from addt_kit.errors import InputError, NoIndexError
 from addt_kit.formatting import flags
-from addt_kit.models.comparison import METHODS
 from addt_kit.models.endpoint import DEFAULT_TARGET_HOURS, parse_retention
 from addt_kit.models.parametric import fit_parametric
 from addt_kit.models.paths import DEFAULT_PATH
+from addt_kit.models.specification import METHODS
 from addt_kit.planning.paper import SCENARIOS, SETTINGS
 from addt_kit.planning.plan import AgeingPlan, Pull
 from addt_kit.planning.simulation import Experiment

@@ -11,9 +11,9 @@ import numpy as np
 from addt_kit.data.batches import Floats
 from addt_kit.errors import InputError, NoIndexError
 from addt_kit.formatting import listed
-from addt_kit.models.comparison import METHODS
 from addt_kit.models.fitting import fit_by
 from addt_kit.models.paths import DEFAULT_PATH
+from addt_kit.models.specification import METHODS, Specification
 from addt_kit.planning.checkpoint import Checkpoint
 from addt_kit.planning.plan import AgeingPlan
 from addt_kit.planning.truth import TrueModel
@@ -107,7 +107,7 @@ def _run(chunk: _Chunk) -> tuple[str, list[list[float | None]]]:
 
     def index(method: str) -> float | None:
         try:
-            fit = fit_by(method, data, path=experiment.fitted_path, errors=truth.errors)
+            fit = fit_by(method, data, Specification(experiment.fitted_path, errors=truth.errors))
             found = fit.thermal_index(truth.retention, truth.target_hours, limit=truth.limit)
         except NoIndexError:
             return None

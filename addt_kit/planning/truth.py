@@ -11,14 +11,15 @@ from addt_kit.data.batches import Floats
 from addt_kit.data.dataset import AgeingData, Origin
 from addt_kit.errors import InputError
 from addt_kit.formatting import listed
+from addt_kit.models.acceleration import Arrhenius
 from addt_kit.models.arrhenius import KELVIN_PER_EV, ArrheniusLine, reciprocal
-from addt_kit.models.curve import ENERGY, SCALE, Curve
 from addt_kit.models.endpoint import DEFAULT_TARGET_HOURS, EndPoint
 from addt_kit.models.index import checked_celsius, checked_hours
 from addt_kit.models.intervals import Rng
-from addt_kit.models.likelihood import ERROR_MODELS
 from addt_kit.models.parametric import ParametricFit
+from addt_kit.models.parametric.curve import Curve
 from addt_kit.models.paths import DEFAULT_PATH, PATHS
+from addt_kit.models.specification import ERROR_MODELS
 from addt_kit.planning.plan import AgeingPlan
 
 _CENTRE = reciprocal(150.0)
@@ -111,7 +112,7 @@ class TrueModel:
     def curve(self) -> Curve:
         """With γ free even where the path fixes it: a laboratory does not know its path."""
         path = replace(PATHS[self.path], shape=None, has_floor=self.floor != 0)
-        return Curve(path, self.errors == "lognormal", _CENTRE)
+        return Curve(path, self.errors == "lognormal", Arrhenius(_CENTRE))
 
     @cached_property
     def theta(self) -> Floats:
@@ -152,8 +153,8 @@ class TrueModel:
     def index_gradient(self) -> Floats:
         """The derivative of the index by the free entries of θ."""
         x = reciprocal(self.thermal_index)
-        gradient = self.curve.delay_gradient(self.theta, self.end_point)
-        gradient[SCALE], gradient[ENERGY] = 1, self.curve.coolness(x)
+        design = self.curve.design_at(self.thermal_index)
+        gradient = self.curve.log_life_gradient(self.theta, self.end_point, design)
         return gradient[self.curve.free] / (self.nu1 * x**2)
 
     def mean_gradient(self, celsius: Floats, hours: Floats) -> Floats:

@@ -10,7 +10,7 @@ import pytest
 from pytest import approx
 
 import addt_kit as ak
-from addt_kit.models.spline import Layout
+from addt_kit.models.semiparametric.spline import Layout
 from addt_kit.planning import paper
 from tests.support import FIXTURES, REFERENCE, public
 

@@ -1,1 +1,1 @@
-"""Model checks. Each ends in a plain sentence, and the serious ones reach page one."""
+"""Former homes of names that the report still imports."""

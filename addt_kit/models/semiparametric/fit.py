@@ -1,4 +1,4 @@
-"""The semiparametric method: Arrhenius acceleration of a path that need only be monotone."""
+"""The semiparametric fit, and what it can be asked."""
 
 import math
 from dataclasses import dataclass, replace
@@ -12,25 +12,56 @@ from addt_kit.data.dataset import AgeingData
 from addt_kit.errors import InputError, NoIndexError
 from addt_kit.formatting import counted, fixed, significant
 from addt_kit.models import trend
+from addt_kit.models.acceleration import Arrhenius, coolness
 from addt_kit.models.arrhenius import KELVIN_PER_EV, LN10, ArrheniusLine, reciprocal
 from addt_kit.models.endpoint import EndPoint
-from addt_kit.models.index import ALREADY_PAST, NOT_ACCELERATED, Fit, measured_only
+from addt_kit.models.index import ALREADY_PAST, NOT_ACCELERATED, measured_only
 from addt_kit.models.intervals import Interval, LineUncertainty, ManyLines, Rng
-from addt_kit.models.knot_search import ENERGY_RANGE_EV, MIN_BATCHES, Candidate, search_knots
 from addt_kit.models.likelihood import BatchLikelihood
-from addt_kit.models.spline import SplineProblem
-from addt_kit.models.spline_region import plausible_lines
+from addt_kit.models.likelihood_fit import LikelihoodFit
+from addt_kit.models.semiparametric.knot_search import (
+    ENERGY_RANGE_EV,
+    MIN_BATCHES,
+    Candidate,
+    search_knots,
+)
+from addt_kit.models.semiparametric.region import plausible_lines
+from addt_kit.models.semiparametric.spline import SplineProblem
+from addt_kit.models.specification import Specification
+from addt_kit.models.tangent import Tangent, oven_numbers
+from addt_kit.strict_json import Json
 
 _CLOSE_AIC = 2.0
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class SemiparametricFit(Fit):
+class SemiparametricFit(LikelihoodFit):
     method: ClassVar[str] = "semiparametric"
-    errors: str
     problem: SplineProblem
     chosen: Candidate
     tried: list[Candidate]
+
+    @classmethod
+    def of(cls, data: AgeingData, specification: Specification) -> "SemiparametricFit":
+        if specification.acceleration.names != Arrhenius().names:
+            raise NoIndexError("The spline is accelerated by the Arrhenius law of heat alone.")
+        data = measured_only(data)
+        batches = data.batches
+        likelihood = BatchLikelihood.of(data, specification.errors, specification.independent)
+        if len(batches) < MIN_BATCHES:
+            raise NoIndexError(
+                f"A spline needs at least {MIN_BATCHES} batches, and there are {len(batches)}. "
+                "Add pull times."
+            )
+        if trend.direction(batches) == trend.RISING:
+            likelihood = replace(likelihood, mean=-likelihood.mean)
+        cooler = _coolness(batches.celsius, batches.hours, data)
+        problem = SplineProblem(batches.hours, cooler, likelihood)
+        return cls(data, specification, problem, *search_knots(problem))
+
+    def refit(self, data: AgeingData) -> "SemiparametricFit":
+        """A spline for other specimens, with its knots chosen afresh."""
+        return self.of(data, self.specification)
 
     def __repr__(self) -> str:
         return (
@@ -81,8 +112,36 @@ class SemiparametricFit(Fit):
         return self.chosen.parameter_count
 
     @property
-    def aic(self) -> float:
-        return self.chosen.aic
+    def estimates_rho(self) -> bool:
+        return self.problem.likelihood.estimates_rho
+
+    @property
+    def charged_aic(self) -> float:
+        """With each knot counted as a parameter, since the knots were searched for."""
+        return self.aic + 2 * len(self.knots)
+
+    def record(self) -> Json:
+        spline = {"degree": self.degree, "knots": self.knots, "coefficients": self.coefficients}
+        return super().record() | {"aic_with_knots": self.charged_aic} | spline
+
+    def _linearised(self) -> Tangent:
+        """The parameters are the drops that are not held at zero, then the activation energy."""
+        spline, problem, celsius = self.chosen.spline, self.problem, self.data.batches.celsius
+        scaled = problem.scaled_hours(spline.energy)
+        by_log_scale = -self._sign * (spline.basis(scaled, 1) @ spline.drops) * scaled
+        by_drops = self._sign * spline.basis(scaled)[:, spline.drops != 0]
+        return Tangent(
+            celsius=celsius,
+            oven=oven_numbers(celsius, problem.coolness),
+            size=problem.likelihood.size,
+            mean=self._sign * problem.likelihood.mean,
+            fitted=self._sign * spline(scaled),
+            weight=problem.likelihood.weights(self.rho),
+            whole=np.ones(len(scaled), bool),
+            by_parameter=np.column_stack([by_drops, by_log_scale * problem.coolness]),
+            by_log_scale=by_log_scale,
+            severity=scaled,
+        )
 
     @property
     def _sign(self) -> int:
@@ -90,8 +149,7 @@ class SemiparametricFit(Fit):
 
     def scaled_hours(self, celsius: Floats, hours: Floats) -> Floats:
         """The time in the hottest oven that ages as much."""
-        coolness = _coolness(celsius, hours, self.data)
-        return hours * np.exp(-self.chosen.spline.energy * coolness)
+        return hours * np.exp(-self.chosen.spline.energy * _coolness(celsius, hours, self.data))
 
     def along(self, scaled_hours: Floats) -> Floats:
         """The path at these scaled times; NaN beyond the data."""
@@ -165,7 +223,7 @@ class SemiparametricFit(Fit):
 
 def _coolness(celsius: Floats, hours: Floats, data: AgeingData) -> Floats:
     hottest = reciprocal(float(data.ovens[-1]))
-    return np.where(hours > 0, reciprocal(celsius) - hottest, 0) * KELVIN_PER_EV
+    return np.where(hours > 0, coolness(celsius, hottest), 0)
 
 
 def fit_semiparametric(
@@ -175,15 +233,4 @@ def fit_semiparametric(
 
     `errors` and `independent` are as in `fit_parametric`. Censored specimens are left out.
     """
-    data = measured_only(data)
-    batches, likelihood = data.batches, BatchLikelihood.of(data, errors, independent)
-    if len(batches) < MIN_BATCHES:
-        raise NoIndexError(
-            f"A spline needs at least {MIN_BATCHES} batches, and there are {len(batches)}. "
-            "Add pull times."
-        )
-    if trend.direction(batches) == trend.RISING:
-        likelihood = replace(likelihood, mean=-likelihood.mean)
-    coolness = _coolness(batches.celsius, batches.hours, data)
-    problem = SplineProblem(batches.hours, coolness, likelihood)
-    return SemiparametricFit(data, errors, problem, *search_knots(problem))
+    return SemiparametricFit.of(data, Specification(errors=errors, independent=independent))

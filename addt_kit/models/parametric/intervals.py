@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import astuple, dataclass, replace
+from functools import partial
 from typing import Self
 
 import numpy as np
@@ -10,22 +11,23 @@ from scipy.special import chdtri
 
 from addt_kit.data.batches import Floats
 from addt_kit.models.arrhenius import KELVIN_PER_EV, LN10
-from addt_kit.models.curve import ALPHA, ENERGY, FLOOR, SCALE, Hold, Through, WithEnergy
 from addt_kit.models.endpoint import EndPoint
-from addt_kit.models.intervals import ManyLines, Profiled, Rng, Statistic, Wald, f_cutoff
-from addt_kit.models.search import BatchSearch, Estimate, Search
+from addt_kit.models.intervals import ManyLines, Profiled, Profiler, Rng, Wald, f_cutoff
+from addt_kit.models.parametric.curve import ALPHA, FLOOR
+from addt_kit.models.parametric.holds import Hold, Through, WithSlope
+from addt_kit.models.parametric.search import BatchSearch, Estimate, Search
 
-METHODS = ("f-profile", "likelihood-ratio", "wald", "bootstrap")
+INTERVALS = ("f-profile", "likelihood-ratio", "wald", "bootstrap")
 
 Test = Callable[[Estimate, Hold], tuple[Estimate, float]]  # refits from a start; the statistic
 
 
 def batch_freedom(search: Search) -> int:
-    return len(search.at[0]) - len(search.curve.free)
+    return len(search.at.log_hours) - len(search.curve.free)
 
 
-def profile(search: Search, best: Estimate, end: EndPoint, method: str) -> Profiled:
-    freedom, curve, note = batch_freedom(search), search.curve, ""
+def profiler(search: Search, best: Estimate, method: str) -> Profiler[Hold]:
+    freedom, note = batch_freedom(search), ""
     test = _likelihood_ratio(search, best)
     if method == "f-profile" and freedom < 1:
         method = "likelihood-ratio"
@@ -39,19 +41,23 @@ def profile(search: Search, best: Estimate, end: EndPoint, method: str) -> Profi
         test = _f_test(search, best)
         name, cutoff = "F profile", lambda level: f_cutoff(level, freedom)
     else:
-        count = len(search.at[0])
+        count = len(search.at.log_hours)
         name = "F-calibrated likelihood ratio"
         cutoff = lambda level: count * math.log1p(f_cutoff(level, freedom) / freedom)  # noqa: E731
+    return Profiler(partial(_remembering, test, best), cutoff, name, note)
 
-    def through() -> Callable[[float, float], float]:
-        held = _remembering(test, best)
-        return lambda x, log_hours: held(Through(end, curve.coolness(x), log_hours * LN10))
 
-    def sloped() -> Statistic:
-        held = _remembering(test, best)
-        return lambda beta1: held(WithEnergy(beta1 * LN10 / KELVIN_PER_EV))
+def profile(search: Search, best: Estimate, end: EndPoint, method: str) -> Profiled[Hold]:
+    curve = search.curve
+    by_coolness = np.eye(len(curve.design_at_origin))[0] * KELVIN_PER_EV
 
-    return Profiled(curve.line(best.theta, end), through, sloped, cutoff, name, note)
+    def through(x: float, log10_hours: float) -> Hold:
+        return Through(end, curve.design_at_origin + x * by_coolness, log10_hours * LN10)
+
+    def sloped(beta1: float) -> Hold:
+        return WithSlope(0, beta1 * LN10 / KELVIN_PER_EV)
+
+    return Profiled(curve.line(best.theta, end), profiler(search, best, method), through, sloped)
 
 
 def _f_test(search: BatchSearch, best: Estimate) -> Test:
@@ -104,9 +110,13 @@ def bootstrap(search: Search, best: Estimate, end: EndPoint, rng: Rng, resamples
     return ManyLines.resampled(search.curve.line(best.theta, end), draws, "parametric bootstrap")
 
 
+# The information matrix runs over θ, then log σ, then ρ.
+THETA, LOG_SIGMA, RHO = slice(None, -2), -2, -1
+
+
 @dataclass(frozen=True, eq=False)
 class Information:
-    """The covariance of (θ, log σ), from the curvature of the likelihood at its peak."""
+    """The covariance of (θ, log σ, ρ), from the curvature of the likelihood at its peak."""
 
     search: Search
     best: Estimate
@@ -117,31 +127,35 @@ class Information:
         from statsmodels.tools.numdiff import approx_hess3
 
         # On its boundary ρ is held: the curvature there says nothing about its variance.
-        free = [*search.curve.free, 5, *([6] if 0.002 < best.rho < 0.998 else [])]
+        free = [*search.curve.free, LOG_SIGMA, *([RHO] if 0.002 < best.rho < 0.998 else [])]
         peak = np.array([*best.theta, math.log(best.sigma), best.rho])
-        size = max(abs(best.theta[ALPHA]), abs(best.theta[FLOOR]))
-        scale = np.array([size, size, 1, 1, 1, 1, 1])[free]
+        scale = np.ones(len(peak))
+        scale[[ALPHA, FLOOR]] = np.abs(best.theta[[ALPHA, FLOOR]]).max()
+        scale = scale[free]
 
         def loglik(step: Floats) -> float:
             point = peak.copy()
             point[free] += step * scale
-            return search.loglik(point[:5], math.exp(point[5]), point[6])
+            return search.loglik(point[THETA], math.exp(point[LOG_SIGMA]), point[RHO])
 
         curvature = -approx_hess3(np.zeros(len(free)), loglik, epsilon=1e-4)
-        covariance = np.zeros((7, 7))
+        covariance = np.zeros((len(peak), len(peak)))
         if np.isfinite(curvature).all() and np.linalg.eigvalsh(curvature).min() > 1e-6:
             covariance[np.ix_(free, free)] = np.linalg.inv(curvature) * np.outer(scale, scale)
         else:
             covariance[:] = np.nan
-        return cls(search, best, covariance[:6, :6])
+        return cls(search, best, covariance)
 
     @property
     def identified(self) -> bool:
         return not np.isnan(self.covariance).any()
 
+    def variance(self, by_theta: Floats, by_log_sigma: float = 0.0) -> float:
+        """Of a quantity with these derivatives."""
+        gradient = np.append(by_theta, [by_log_sigma, 0])
+        return float(gradient @ self.covariance @ gradient)
+
     def wald(self, end: EndPoint) -> Wald:
         curve, theta = self.search.curve, self.best.theta
-        slope = np.eye(5)[ENERGY] * KELVIN_PER_EV
-        intercept = np.eye(5)[SCALE] + curve.delay_gradient(theta, end) - slope * curve.centre
-        rows = np.array([intercept, slope]) / LN10
-        return Wald(curve.line(theta, end), rows @ self.covariance[:5, :5] @ rows.T)
+        rows = curve.line_gradient(theta, end)
+        return Wald(curve.line(theta, end), rows @ self.covariance[THETA, THETA] @ rows.T)

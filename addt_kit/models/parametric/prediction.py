@@ -8,12 +8,11 @@ from scipy.special import ndtr, ndtri, stdtrit
 from addt_kit.data.batches import Floats
 from addt_kit.errors import InputError, NoIndexError
 from addt_kit.formatting import percent
-from addt_kit.models.arrhenius import reciprocal
-from addt_kit.models.curve import ALPHA, ENERGY, FLOOR, SCALE
 from addt_kit.models.endpoint import EndPoint
 from addt_kit.models.index import checked_celsius, checked_hours
 from addt_kit.models.intervals import Interval, checked_level
-from addt_kit.models.parametric_intervals import Information, batch_freedom
+from addt_kit.models.parametric.curve import ALPHA, FLOOR
+from addt_kit.models.parametric.intervals import Information, batch_freedom
 
 
 def _exp(value: float) -> float:
@@ -26,11 +25,12 @@ def _interval(
     gradient: Floats,
     level: float,
     *,
+    by_log_sigma: float = 0.0,
     noise: float = 0.0,
     method: str = "t",
 ) -> Interval:
-    """`gradient` is by (θ, log σ); `noise` is the variance of what has yet to be drawn."""
-    variance, share = float(gradient @ fit.covariance @ gradient) + noise, (1 + level) / 2
+    """`gradient` is by θ; `noise` is the variance of what has yet to be drawn."""
+    variance, share = fit.variance(gradient, by_log_sigma) + noise, (1 + level) / 2
     checked_level(level)
     if method == "wald":
         multiple = float(ndtri(share))
@@ -49,7 +49,7 @@ def _mean(fit: Information, celsius: float, hours: float) -> tuple[float, Floats
     curve, theta = fit.search.curve, fit.best.theta
     time = checked_hours(hours, "The ageing time") if hours else 0.0
     at = curve.conditions(np.array([checked_celsius(celsius)]), np.array([time]))
-    return float(curve.mean(theta, at)[0]), np.append(curve.gradient(theta, at), 0)
+    return float(curve.mean(theta, at)[0]), curve.gradient(theta, at)[:, 0]
 
 
 def _modelled(fit: Information, limit: float) -> float:
@@ -77,8 +77,8 @@ def fraction_below(
 ) -> Interval:
     mean, gradient = _mean(fit, celsius, hours)
     z = (_modelled(fit, limit) - mean) / fit.best.sigma
-    gradient = np.append(-gradient[:5] / fit.best.sigma, -z)
-    return _interval(fit, z, gradient, level).transformed(lambda z: float(ndtr(z)))
+    found = _interval(fit, z, -gradient / fit.best.sigma, level, by_log_sigma=-z)
+    return found.transformed(lambda z: float(ndtr(z)))
 
 
 def hours_to_fraction(
@@ -96,11 +96,10 @@ def hours_to_fraction(
     if not 0 < remaining < 1:
         when = "even before ageing" if remaining >= 1 else "at no time, as the path levels off"
         raise NoIndexError(f"{percent(fraction)} of the specimens are past this limit {when}.")
-    coolness = curve.coolness(reciprocal(checked_celsius(celsius)))
-    gradient = curve.delay_gradient(theta, end)
+    design = curve.design_at(checked_celsius(celsius))
+    gradient = curve.log_life_gradient(theta, end, design)
     # Raising the end point is the same as lowering α and the floor together.
     by_level = -(gradient[ALPHA] + gradient[FLOOR]) * (value if curve.lognormal else 1)
-    gradient[SCALE], gradient[ENERGY] = 1, coolness
-    log_hours = float(theta[SCALE] + theta[ENERGY] * coolness) + curve.delay(theta, end)
-    found = _interval(fit, log_hours, np.append(gradient, by_level * offset), level)
+    log_hours = curve.log_life(theta, end, design)
+    found = _interval(fit, log_hours, gradient, level, by_log_sigma=by_level * offset)
     return found.transformed(_exp)

@@ -13,11 +13,12 @@ import numpy as np
 from scipy.optimize import minimize
 from scipy.special import log_ndtr, roots_hermitenorm
 
-from addt_kit.data.batches import Batches, Floats, Ints
+from addt_kit.data.batches import Floats, Ints
 from addt_kit.data.dataset import ABOVE, BELOW, EXACT
-from addt_kit.models.curve import Conditions, Curve, Hold, Unknowns
 from addt_kit.models.likelihood import MAX_RHO, BatchLikelihood
-from addt_kit.models.search import Estimate
+from addt_kit.models.parametric.curve import Conditions, Curve
+from addt_kit.models.parametric.holds import Hold, Unknowns
+from addt_kit.models.parametric.search import Estimate
 
 _NODES, _WEIGHTS = roots_hermitenorm(48)
 _LOG_ROOT_2PI = math.log(2 * math.pi) / 2
@@ -131,6 +132,5 @@ class CensoredSearch:
             passed = side * values > bound
             values[passed], censoring[passed] = side * bound[passed], side
         exact = censoring == EXACT
-        batches = Batches.summarise(*self.at, self.member[exact], values[exact])
-        likelihood = self.likelihood.with_batches(batches)
+        likelihood = self.likelihood.with_values(self.member[exact], values[exact])
         return replace(self, likelihood=likelihood, values=values, censoring=censoring)

@@ -10,8 +10,8 @@ import numpy as np
 
 from addt_kit.data.batches import Floats
 from addt_kit.models.intervals import f_cutoff, profile_limit
-from addt_kit.models.knot_search import ENERGY_RANGE_EV, Candidate
-from addt_kit.models.spline import Spline, SplineProblem, solve
+from addt_kit.models.semiparametric.knot_search import ENERGY_RANGE_EV, Candidate
+from addt_kit.models.semiparametric.spline import Spline, SplineProblem, solve
 
 _OUTLINE = (1 - np.cos(np.linspace(0.04, math.pi - 0.04, 15))) / 2  # even steps round an ellipse
 _LEAST_FREEDOM = 4

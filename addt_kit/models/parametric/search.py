@@ -1,6 +1,7 @@
 """Maximum likelihood for a parametric curve, when no specimen is censored."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Protocol, Self
 
@@ -8,8 +9,9 @@ import numpy as np
 from scipy.optimize import leastsq
 
 from addt_kit.data.batches import Floats
-from addt_kit.models.curve import Conditions, Curve, Hold, Unknowns
 from addt_kit.models.likelihood import BatchLikelihood
+from addt_kit.models.parametric.curve import ALPHA, FLOOR, Conditions, Curve
+from addt_kit.models.parametric.holds import Hold, Unknowns
 
 _MAX_ROUNDS = 60
 
@@ -39,6 +41,20 @@ class Search(Protocol):
         """The same search on a study drawn from `truth`, batch effects and all."""
 
 
+def _keeping_last(function: Callable[[Floats], Floats]) -> Callable[[Floats], Floats]:
+    """MINPACK's wrapper asks for the start several times, and most searches take few steps."""
+    last: tuple[bytes, Floats] | None = None
+
+    def kept(values: Floats) -> Floats:
+        nonlocal last
+        key = values.tobytes()
+        if last is None or last[0] != key:
+            last = key, function(values)
+        return last[1].copy()  # MINPACK writes into what it is given
+
+    return kept
+
+
 @dataclass(frozen=True, eq=False)
 class BatchSearch:
     """Alternates weighted least squares on the batch means with the best ρ."""
@@ -57,11 +73,12 @@ class BatchSearch:
         """The best θ at a given ρ, and whether the search converged."""
         unknowns = Unknowns(self.curve, start, hold, self.at)
         root = np.sqrt(self.likelihood.weights(rho))
+        theta_at = _keeping_last(unknowns.theta)
         with np.errstate(all="ignore"):  # a trial step may overflow; it is then rejected
             values, *_, status = leastsq(
-                lambda values: -root * self.residual(unknowns.theta(values)),
+                _keeping_last(lambda values: -root * self.residual(theta_at(values))),
                 unknowns.start,
-                Dfun=lambda values: root * unknowns.gradient(unknowns.theta(values), self.at),
+                Dfun=_keeping_last(lambda v: root * unknowns.gradient(theta_at(v), self.at)),
                 col_deriv=True,
                 full_output=True,
                 ftol=1e-11,
@@ -87,16 +104,15 @@ class BatchSearch:
         return Estimate(theta, sigma, rho, loglik, converged)
 
     def starts(self, count: int) -> list[Estimate]:
-        """The best few points of a grid over η, activation energy and γ. α and the floor enter
+        """The best few points of a grid over η, the slopes and γ. α and the floor enter
         linearly, so each point has its best ones."""
-        coolness, log_hours = self.at
-        aged, path = log_hours > log_hours.max() - 1e6, self.curve.path
-        energy = np.array([0.3, 0.8, 1.5, 2.5, 4, 6, 9])[:, None, None] / np.ptp(coolness[aged])
+        (design, log_hours), aged, path = self.at, self.at.aged, self.curve.path
+        slopes = self.curve.acceleration.trial_slopes(design[:, aged])
         shape = np.array([path.shape] if path.shape else [0.4, 1, 2.5])[:, None, None, None]
-        scaled = log_hours - energy * coolness
+        scaled = (log_hours - slopes @ design)[:, None]  # axes: γ, slopes, η, batch
         first, last = scaled[..., aged].min(-1, keepdims=True), scaled.max(-1, keepdims=True)
         scale = first - 1 + np.linspace(0, 1, 12)[:, None] * (last - first + 1 + 3 / shape)
-        remaining = path.remaining(shape * (scaled - scale)).reshape(-1, len(coolness))
+        remaining = path.remaining(shape * (scaled - scale)).reshape(-1, len(log_hours))
 
         mean, weight = self.likelihood.mean, self.likelihood.size
         if self.curve.lognormal:
@@ -109,10 +125,12 @@ class BatchSearch:
         overlap, size = remaining @ (weight * (mean - level)), remaining**2 @ weight + 1e-12
         drop = overlap / size
         floor = level - drop * middle
-        grid = [part.ravel() for part in np.broadcast_arrays(scale, energy, np.log(shape))]
-        points = np.array([floor + drop, floor, *grid]).T[np.argsort(-drop * overlap)[:count]]
+        best = np.argsort(-drop * overlap)[:count]
+        by_shape, by_slopes, _ = np.unravel_index(best, scale.shape[:-1])
+        levels = (floor[best] + drop[best], floor[best], scale.flat[best])
+        points = np.column_stack([*levels, slopes[by_slopes], np.log(shape.flat[by_shape])])
         if self.curve.lognormal and path.has_floor:
-            points[:, :2] = np.maximum(points[:, :2], mean.min() / 2)
+            points[:, [ALPHA, FLOOR]] = np.maximum(points[:, [ALPHA, FLOOR]], mean.min() / 2)
         return [Estimate(theta, math.nan, 0.0, -math.inf, False) for theta in points]
 
     def resampled(self, truth: Estimate, rng: np.random.Generator) -> Self:

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.optimize import minimize_scalar
 
 from addt_kit.data.batches import Floats
-from addt_kit.models.spline import Layout, Spline, SplineProblem
+from addt_kit.models.semiparametric.spline import Layout, Spline, SplineProblem
 
 DEGREES = (2, 3, 4)
 MOST_KNOTS = 5

@@ -1,0 +1,102 @@
+"""How conditions set the time scale: log η = a constant + slopes · design.
+
+A design has a row per slope and a column per batch. The slope of `coolness` is the activation
+energy in eV. A second stress is a subclass of `Arrhenius` that adds a row.
+"""
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, replace
+from itertools import product
+from typing import ClassVar, Self
+
+import numpy as np
+
+from addt_kit.data.batches import Batches, Floats
+from addt_kit.errors import InputError
+from addt_kit.formatting import listed, oven
+from addt_kit.models.arrhenius import KELVIN_PER_EV, reciprocal
+
+# Searches start from these changes in log η across the range of a row.
+_SPANS_BY_HEAT = np.array([0.3, 0.8, 1.5, 2.5, 4, 6, 9])
+_SPANS_BY_OTHER_STRESS = np.array([-5, -3, -1.5, -0.5, 0.5, 1.5, 3, 5])
+
+
+def coolness(celsius: Floats, centre: float) -> Floats:
+    """How much log life exceeds that at the reciprocal temperature `centre`, per eV."""
+    return (reciprocal(celsius) - centre) * KELVIN_PER_EV
+
+
+class Acceleration(ABC):
+    """A law of acceleration. Subclasses are frozen dataclasses."""
+
+    has_line: ClassVar[bool]  # whether the first row is the coolness, and the others ignore heat
+
+    @property
+    @abstractmethod
+    def names(self) -> tuple[str, ...]:
+        """Of the slopes."""
+
+    @abstractmethod
+    def fitted_to(self, batches: Batches) -> Self:
+        """The law with what it takes from the data, such as its centre."""
+
+    @abstractmethod
+    def in_service(self, celsius: Floats) -> Floats:
+        """The design at these temperatures, with any other stress at its service value."""
+
+    def in_ovens(self, batches: Batches) -> Floats:
+        """The design of these batches. The unaged batch's column is ignored."""
+        return self.in_service(batches.celsius)
+
+    @abstractmethod
+    def trial_slopes(self, design: Floats) -> Floats:
+        """Rows of slopes for a search to start from, given the aged batches' design."""
+
+
+@dataclass(frozen=True)
+class Arrhenius(Acceleration):
+    has_line: ClassVar[bool] = True
+    centre: float = math.nan  # the reciprocal temperature at which the coolness is zero
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return ("activation_ev",)
+
+    def fitted_to(self, batches: Batches) -> Self:
+        return replace(self, centre=float(reciprocal(batches.celsius[batches.aged]).mean()))
+
+    def in_service(self, celsius: Floats) -> Floats:
+        return coolness(celsius, self.centre)[None]
+
+    def trial_slopes(self, design: Floats) -> Floats:
+        spans = product(_SPANS_BY_HEAT, *[_SPANS_BY_OTHER_STRESS] * (len(design) - 1))
+        return np.array(list(spans)) / np.ptp(design, axis=1)
+
+
+@dataclass(frozen=True)
+class PerOven(Acceleration):
+    """No law: each slope is the log of an oven's time scale over the hottest oven's."""
+
+    has_line: ClassVar[bool] = False
+    ovens: tuple[float, ...] = ()
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return tuple(f"log_shift_{celsius:g}" for celsius in self.ovens[:-1])
+
+    def fitted_to(self, batches: Batches) -> Self:
+        return replace(self, ovens=tuple(np.unique(batches.celsius[batches.aged]).tolist()))
+
+    def in_service(self, celsius: Floats) -> Floats:
+        member = np.array(self.ovens)[:, None] == celsius.round(9)
+        if not (member.any(0) | np.isnan(celsius)).all():
+            raise InputError(
+                f"Free shift factors are known only at {listed(map(oven, self.ovens))}. Use the "
+                "Arrhenius law elsewhere."
+            )
+        return member[:-1].astype(float)
+
+    def trial_slopes(self, design: Floats) -> Floats:
+        cooler = coolness(np.array(self.ovens[:-1]), reciprocal(self.ovens[-1]))
+        return np.outer(_SPANS_BY_HEAT, cooler / cooler[0])
