@@ -8,12 +8,28 @@ import io
 import zlib
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import asdict, dataclass, replace
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
+from addt_kit.reporting.rendering import preview
 from addt_kit.strict_json import Json, plain
+
+if TYPE_CHECKING:
+    import matplotlib.figure
 
 MIME = "application/vnd.addt-kit.block+json"
 PAGE_WIDTH_CM = 17.0
+
+
+@dataclass(frozen=True)
+class Link:
+    """Words that lead to the block whose `anchor` is `to`, and are plain where there is none."""
+
+    text: str
+    to: str
+    numbered: bool = False  # adds "(Table 3)", for readers on paper
+
+
+Text = str | Link | Sequence[str | Link]
 
 
 @dataclass(frozen=True)
@@ -21,12 +37,25 @@ class Block:
     def as_json(self) -> Json:
         return plain({"kind": type(self).__name__.lower(), **asdict(self)})
 
+    def _ipython_display_(self) -> None:
+        show(self)
+
 
 def show(*parts: Block | Iterable[Block]) -> None:
-    """Add blocks to the report, and display them in the notebook."""
-    from IPython.display import display
+    """Add blocks to the report, and display them in the notebook.
 
-    from addt_kit.reporting.rendering import preview
+    Parameters
+    ----------
+    *parts : Block or iterable of Block
+        What the functions of `addt_kit.report` return, in the order in which it is to be read.
+
+    Examples
+    --------
+    >>> from addt_kit.reporting.blocks import Paragraph, show
+    >>> show(Paragraph("Oven 3 was recalibrated in May."))  # doctest: +ELLIPSIS
+    {...Oven 3 was recalibrated in May...}
+    """
+    from IPython.display import display
 
     blocks = [block.as_json() for p in parts for block in ([p] if isinstance(p, Block) else p)]
     display({MIME: {"blocks": blocks}, "text/html": preview(blocks)}, raw=True)
@@ -49,19 +78,36 @@ class Heading(Block):
     text: str
     level: int = 1
     appendix: bool = False
-    new_page: bool = False
+    new_page: bool = False  # unless much of the page is still empty
+    anchor: str = ""
+
+
+@dataclass(frozen=True)
+class Annex(Block):
+    """Starts the second part, on a new page. Its headings are A1, A2 and so on."""
+
+    title: str = "Annex"
+    text: str = ""
+    omitted: bool = False  # leaves out what follows, except attachments and the end mark
+
+
+@dataclass(frozen=True)
+class Omit(Block):
+    """Leaves out every cell that has one of these tags."""
+
+    tags: Sequence[str]
 
 
 @dataclass(frozen=True)
 class Paragraph(Block):
-    text: str
+    text: Text
     lead: str = ""  # a bold opening
     introduces: bool = False  # keeps it on the page of what follows
 
 
 @dataclass(frozen=True)
 class Bullets(Block):
-    entries: Sequence[str]
+    entries: Sequence[Text]
 
 
 @dataclass(frozen=True)
@@ -74,7 +120,7 @@ class Equation(Block):
 class Facts(Block):
     """Labels and values, in one or two columns."""
 
-    pairs: Sequence[tuple[str, str]]
+    pairs: Sequence[tuple[str, Text]]
     columns: int = 1
 
 
@@ -82,26 +128,39 @@ class Facts(Block):
 class Table(Block):
     """`align` has a letter per column: l(eft), r(ight), t(ext that wraps) or m(onospaced)."""
 
-    caption: str
+    caption: Text
     header: Sequence[str]
-    rows: Sequence[Sequence[str]]
+    rows: Sequence[Sequence[Text]]
     align: str
-    note: str = ""
+    note: Text = ""
     strong: Sequence[int] = ()  # rows in bold
+    anchor: str = ""
+    groups: Sequence[Sequence[tuple[str, int]]] = ()  # rows above the header: (text, columns)
 
 
 @dataclass(frozen=True)
 class Figure(Block):
-    caption: str
+    caption: Text
     svg: str
+    anchor: str = ""
+
+    @classmethod
+    def of(cls, caption: Text, figure: "matplotlib.figure.Figure", anchor: str = "") -> Self:
+        from addt_kit.plots.style import style
+
+        text = io.StringIO()
+        with style():
+            figure.savefig(text, format="svg", metadata=dict.fromkeys(("Date", "Creator")))
+        return cls(caption, text.getvalue(), anchor)
 
     @classmethod
     def drawn(
         cls,
-        caption: str,
+        caption: Text,
         *panels: Callable[[Any], object],
         height_cm: float = 6.6,
         columns: int | None = None,
+        anchor: str = "",
     ) -> Self:
         """Each panel is a function that draws on the axes it is given."""
         import matplotlib.figure
@@ -114,38 +173,50 @@ class Figure(Block):
             columns = columns or len(panels)
             for number, draw in enumerate(panels, 1):
                 draw(figure.add_subplot(-(-len(panels) // columns), columns, number))
-            text = io.StringIO()
-            figure.savefig(text, format="svg", metadata=dict.fromkeys(("Date", "Creator")))
-        return cls(caption, text.getvalue())
+        return cls.of(caption, figure, anchor)
+
+
+@dataclass(frozen=True)
+class Beside(Block):
+    """Narrow blocks side by side. On a phone they stand one under another."""
+
+    blocks: Sequence[Block]
+
+    def as_json(self) -> Json:
+        return {"kind": "beside", "blocks": [block.as_json() for block in self.blocks]}
 
 
 @dataclass(frozen=True)
 class Headline(Block):
     label: str
     value: str
-    lines: Sequence[str]
+    lines: Sequence[Text]
     flag: str = ""  # such as "Provisional"
 
 
 @dataclass(frozen=True)
 class Callout(Block):
     title: str
-    entries: Sequence[str]
+    entries: Sequence[Text]
     caution: bool = True
 
 
 @dataclass(frozen=True)
 class Contents(Block):
-    """A list of the top-level headings."""
+    """A list of the top-level headings that follow it."""
 
 
 @dataclass(frozen=True)
 class Signatures(Block):
+    """They share a page with the heading and the paragraphs just before them."""
+
     people: Sequence[tuple[str, str]]  # (role, name)
 
 
 @dataclass(frozen=True)
 class EndMark(Block):
+    """What a notebook shows after this is moved to before the signatures."""
+
     text: str = "End of report"
 
 

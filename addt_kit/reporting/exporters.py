@@ -1,26 +1,21 @@
 """The nbconvert exporters addt-html and addt-pdf."""
 
-import base64
-import re
-import tempfile
-import unicodedata
 from collections.abc import Iterator
-from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-import typst
+from jinja2 import TemplateError
 from nbconvert.exporters import TemplateExporter
 from nbformat import NotebookNode
 from traitlets import Bool, Unicode
+from traitlets.config import Application
 
-from addt_kit.errors import ReportError
-from addt_kit.reporting import clock
-from addt_kit.reporting.blocks import unpack
-from addt_kit.reporting.document import document_of
+from addt_kit.errors import AddtError, ReportError
 from addt_kit.reporting.rendering import FILTERS
 from addt_kit.resources import bundled
 from addt_kit.strict_json import Json
+
+# A Jupyter server makes every exporter just to list it, so the work's imports wait for the work.
 
 
 class _Exporter(TemplateExporter):
@@ -28,31 +23,68 @@ class _Exporter(TemplateExporter):
     folder.tag(config=True)
     with_code = Bool(False, help="Show the code cells.").tag(config=True)
 
-    subfolder = ""
+    layout = Path()  # the file that lays out the blocks, inside a folder of templates
 
     def __init__(self, **options: Any) -> None:
-        super().__init__(**options)  # type: ignore[no-untyped-call]
-        self._preprocessors = []  # the stock ones would rewrite or extract the outputs
-
-    # nbconvert would otherwise search the user's Jupyter folders for a template of the same name.
-    def _get_conf(self) -> dict[str, Any]:
-        return {}
+        # Of nbconvert's own steps, those that choose content. The others would rewrite outputs.
+        steps = [
+            "nbconvert.preprocessors.ExecutePreprocessor",
+            self._check,
+            "nbconvert.preprocessors.TagRemovePreprocessor",
+            "nbconvert.preprocessors.RegexRemovePreprocessor",
+            "nbconvert.preprocessors.ClearOutputPreprocessor",
+        ]
+        super().__init__(default_preprocessors=steps, optimistic_validation=True, **options)  # type: ignore[no-untyped-call]
+        self.register_preprocessor(self._compose)
 
     def get_template_names(self) -> list[str]:
+        """None, or nbconvert would search the user's Jupyter folders for them."""
         return []
-
-    def _template_folders(self) -> list[str]:
-        roots = filter(None, [self.folder, str(bundled("templates"))])
-        return [str(Path(root) / self.subfolder) for root in roots]
 
     def default_filters(self) -> Iterator[tuple[str, Any]]:
         yield from super().default_filters()  # type: ignore[no-untyped-call]
         yield from FILTERS.items()
 
-    def _render(self, notebook: NotebookNode, resources: Json | None) -> tuple[str, Json]:
-        self.template_paths = self._template_folders()
-        document = document_of(notebook, with_code=self.with_code)
-        return super().from_notebook_node(notebook, {**(resources or {}), "document": document})
+    def from_filename(self, filename: str, resources: Json | None = None, **options: Any) -> Any:  # type: ignore[override]
+        try:
+            return super().from_filename(filename, resources, **options)
+        except AddtError as error:
+            if not isinstance(self.parent, Application):
+                raise
+            self.log.error("%s: %s", filename, error)  # nbconvert would bury it in a traceback
+            self.parent.exit(1)
+
+    def from_notebook_node(self, nb: NotebookNode, resources: Json | None = None, **_: Any) -> Any:  # type: ignore[override]
+        roots = filter(None, [self.folder, str(bundled("templates"))])
+        self.template_paths = [str(root / self.layout.parent) for root in roots]
+        try:
+            return super().from_notebook_node(nb, resources)
+        except TemplateError as error:
+            raise ReportError(f"A template is faulty: {error}. Correct it.") from None
+
+    def _check(self, notebook: NotebookNode, resources: Json) -> tuple[NotebookNode, Json]:
+        from addt_kit.reporting.export.cells import name_cells, require_run
+
+        name_cells(notebook)
+        removed = set(self.config.TagRemovePreprocessor.get("remove_cell_tags", ()))
+        allow_errors = self.config.ExecutePreprocessor.get("allow_errors", False)
+        require_run(notebook, removed, allow_errors=allow_errors)
+        return notebook, resources
+
+    def _compose(self, notebook: NotebookNode, resources: Json) -> tuple[NotebookNode, Json]:
+        from addt_kit.reporting.export.document import document_of
+        from addt_kit.reporting.export.old_templates import for_old_templates, is_old
+
+        folder = resources["metadata"].get("path")
+        document = document_of(
+            notebook,
+            with_code=self.with_code and not self.exclude_input,
+            folder=None if folder is None else Path(folder),
+        )
+        if self.folder and is_old(self.folder / self.layout):
+            document["blocks"] = for_old_templates(document["blocks"])
+        resources["document"] = document
+        return notebook, resources
 
 
 class HtmlExporter(_Exporter):
@@ -60,15 +92,10 @@ class HtmlExporter(_Exporter):
 
     export_from_notebook = "Thermal index report (HTML)"
     output_mimetype = "text/html"
-    subfolder = "html"
+    layout = Path("html/blocks.html.j2")
 
     def __init__(self, **options: Any) -> None:
         super().__init__(**{"template_file": "index.html.j2", "file_extension": ".html", **options})
-
-    def from_notebook_node(  # type: ignore[override]
-        self, nb: NotebookNode, resources: Json | None = None, **_: Any
-    ) -> tuple[str, Json]:
-        return self._render(nb, resources)
 
 
 class PdfExporter(_Exporter):
@@ -76,62 +103,21 @@ class PdfExporter(_Exporter):
 
     export_from_notebook = "Thermal index report (PDF)"
     output_mimetype = "application/pdf"
-    subfolder = "pdf"
+    layout = Path("pdf/layout.typ")
 
     def __init__(self, **options: Any) -> None:
         super().__init__(**{"template_file": "index.typ.j2", "file_extension": ".pdf", **options})
 
-    def from_notebook_node(  # type: ignore[override]
-        self, nb: NotebookNode, resources: Json | None = None, **_: Any
-    ) -> tuple[bytes, Json]:
-        source, resources = self._render(nb, resources)
-        # Typst may read only this folder, which holds nothing but the report's own files.
-        with tempfile.TemporaryDirectory() as root:
-            _write_binaries(resources["document"], Path(root))
-            return _compile(source, root), resources
+    def from_notebook_node(self, nb: NotebookNode, resources: Json | None = None, **_: Any) -> Any:  # type: ignore[override]
+        from addt_kit.reporting.export.pdf import compiled
 
+        source, resources = super().from_notebook_node(nb, resources)
+        document = resources["document"]
+        return compiled(source, document.pop("files"), document["blocks"]), resources
 
-def _write_binaries(document: Json, root: Path) -> None:
-    (root / "logo").write_bytes(base64.b64decode(document["front"]["logo"]))
-    for number, attachment in enumerate(document["attachments"]):
-        (root / f"attachment-{number}").write_bytes(unpack(attachment))
-    pictures = (block for block in document["blocks"] if block["kind"] == "picture")
-    for number, picture in enumerate(pictures):
-        (root / f"picture-{number}").write_bytes(base64.b64decode(picture["png"]))
+    def _compose(self, notebook: NotebookNode, resources: Json) -> tuple[NotebookNode, Json]:
+        from addt_kit.reporting.export.pdf import take_files
 
-
-def _compile(source: str, root: str) -> bytes:
-    matplotlib = find_spec("matplotlib")
-    assert matplotlib and matplotlib.origin
-    fonts = Path(matplotlib.origin).parent / "mpl-data" / "fonts" / "ttf"
-
-    def attempt(system_fonts: bool) -> bytes:
-        return typst.compile(  # type: ignore[misc]
-            source.encode(),
-            root=root,
-            font_paths=[str(fonts)],
-            ignore_system_fonts=not system_fonts,
-            pdf_standards=["a-3a", "ua-1"],
-            timestamp=int(clock.now().timestamp()),
-        )
-
-    # Shipped fonts give the same bytes on every machine, but lack scripts such as Japanese.
-    try:
-        return attempt(False)
-    except typst.TypstError:
-        try:
-            return attempt(True)
-        except typst.TypstError as error:
-            raise ReportError(_explain(str(error))) from None
-
-
-def _explain(message: str) -> str:
-    found = re.search(r'the text `?"(.+?)"`? could not be displayed', message)
-    if not found:
-        return f"The PDF could not be made: {message.splitlines()[0]}. Check the logo and template."
-    character = found[1][0]
-    return (
-        f"No installed font has the character {character} (U+{ord(character):04X}, "
-        f"{unicodedata.name(character, 'unnamed')}), so the PDF would lose it. Install a font "
-        "that has it, such as one of the Noto family."
-    )
+        notebook, resources = super()._compose(notebook, resources)
+        resources["document"]["files"] = take_files(resources["document"])
+        return notebook, resources

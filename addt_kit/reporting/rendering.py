@@ -9,6 +9,7 @@ from typing import Any
 from jinja2 import Environment, FileSystemLoader
 from markupsafe import Markup
 
+from addt_kit.reporting.maths import typeset
 from addt_kit.resources import bundled
 from addt_kit.strict_json import Json
 
@@ -53,8 +54,10 @@ def render(template: str, **context: object) -> str:
 
 
 def preview(blocks: list[Json]) -> str:
-    """The blocks as a notebook displays them."""
-    from addt_kit.reporting.markdown import typeset
-
-    ready = [b | {"maths": typeset(b["latex"])} if b["kind"] == "equation" else b for b in blocks]
-    return render("preview.html.j2", blocks=ready)
+    """The blocks as a notebook displays them. Some mean nothing until the document is whole."""
+    shown = [
+        block | {"maths": typeset(block["latex"])} if block["kind"] == "equation" else block
+        for block in blocks
+        if block["kind"] not in ("attachment", "contents", "endmark", "omit")
+    ]
+    return render("preview.html.j2", blocks=shown) if shown else ""

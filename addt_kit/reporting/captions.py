@@ -1,0 +1,116 @@
+"""A user's own tables and figures, captioned and numbered with the report's."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from addt_kit.errors import InputError
+from addt_kit.reporting.blocks import Block, Figure
+from addt_kit.strict_json import Json
+
+if TYPE_CHECKING:
+    import matplotlib.axes
+    import matplotlib.figure
+    import pandas as pd
+    from pandas.io.formats.style import Styler
+
+    from addt_kit.display import Tabular
+
+
+@dataclass(frozen=True)
+class _Converted(Block):
+    block: Json
+
+    def as_json(self) -> Json:
+        return self.block
+
+
+def table(
+    content: "pd.DataFrame | pd.Series[float] | Styler | Tabular", caption: str, anchor: str = ""
+) -> Block:
+    """Your own table, with a caption and a number in the report.
+
+    End a cell with it, or pass it to `show`.
+
+    Parameters
+    ----------
+    content : DataFrame, Series, Styler or result
+        Every row and column is kept, where pandas alone would elide some. An index that only
+        counts the rows is left out. A Styler keeps its formats and colours.
+    caption : str
+        Plain text, printed after "Table 3.".
+    anchor : str, optional
+        A name by which a Markdown cell can refer to it: ``[](#name)`` prints "Table 3".
+
+    Returns
+    -------
+    Block
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from addt_kit.reporting.captions import table
+    >>> ovens = pd.DataFrame({"Oven": ["A", "B"], "Error (K)": [0.4, -0.2]})
+    >>> block = table(ovens, "Calibration of the ovens", anchor="ovens")
+    """
+    import pandas as pd
+
+    from addt_kit.formatting import MISSING
+    from addt_kit.reporting.export.markup import html_blocks
+    from addt_kit.reporting.export.pictures import Pictures
+
+    frame = content.to_frame() if hasattr(type(content), "to_frame") else content  # type: ignore[operator, union-attr]
+    if isinstance(frame, pd.DataFrame):
+        counts_rows = frame.index.name is None and isinstance(frame.index, pd.RangeIndex)
+        html = frame.to_html(index=not counts_rows, na_rep=MISSING)
+    elif hasattr(frame, "to_html"):
+        html = frame.to_html(max_rows=len(frame.index) + 1, max_columns=len(frame.columns) + 1)  # type: ignore[union-attr]
+    else:
+        raise InputError(f"A {type(content).__name__} is not a table. Make a DataFrame of it.")
+    if not (blocks := html_blocks(html, Pictures())):
+        raise InputError(f"The table “{caption}” has no column. Give it one, or leave it out.")
+    return _Converted(blocks[0] | {"caption": caption, "anchor": anchor})
+
+
+def figure(
+    drawing: "matplotlib.figure.Figure | matplotlib.axes.Axes", caption: str, anchor: str = ""
+) -> Block:
+    """Your own plot, with a caption and a number in the report.
+
+    End a cell with it, or pass it to `show`.
+
+    Parameters
+    ----------
+    drawing : matplotlib Figure or Axes
+        It is printed as wide as the text, so draw it about 17 cm (6.7 in) wide. It is closed,
+        so that the notebook does not show it a second time.
+    caption : str
+        Plain text, printed after "Figure 3.".
+    anchor : str, optional
+        A name by which a Markdown cell can refer to it: ``[](#name)`` prints "Figure 3".
+
+    Returns
+    -------
+    Block
+
+    Examples
+    --------
+    >>> import matplotlib.pyplot as plt
+    >>> from addt_kit.reporting.captions import figure
+    >>> _, ax = plt.subplots(figsize=(6.7, 2.5))
+    >>> _ = ax.plot([0, 500, 1000], [180.2, 179.8, 180.4])
+    >>> block = figure(ax, "The oven's temperature (°C) against hours")
+    """
+    import matplotlib.figure
+    import matplotlib.pyplot as plt
+
+    whole = getattr(drawing, "figure", None)
+    if not isinstance(whole, matplotlib.figure.Figure):
+        raise InputError(
+            f"A {type(drawing).__name__} is not a plot. Pass a matplotlib Figure or Axes. For a "
+            "picture in a file, write ![](file.png) and “Figure: its caption” in a Markdown cell."
+        )
+    if whole.get_layout_engine() is None:  # or labels beyond the edge would be cut
+        whole.set_layout_engine("tight")
+    block = Figure.of(caption, whole, anchor)
+    plt.close(whole)
+    return block

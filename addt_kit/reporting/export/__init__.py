@@ -1,0 +1,1 @@
+"""From an executed notebook to the numbered blocks that both templates lay out."""

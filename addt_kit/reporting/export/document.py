@@ -1,0 +1,88 @@
+"""An executed notebook as one ordered, numbered list of blocks."""
+
+from pathlib import Path
+
+from nbformat import NotebookNode
+
+from addt_kit.reporting.blocks import Document
+from addt_kit.reporting.export.cells import notebook_blocks
+from addt_kit.reporting.export.numbering import number_blocks
+from addt_kit.reporting.export.text import runs_of, within, words
+from addt_kit.reporting.export.widths import fitted
+from addt_kit.strict_json import Json
+
+_CAPTIONED = {"Table": ("table",), "Figure": ("figure", "picture")}
+
+
+def document_of(
+    notebook: NotebookNode, *, with_code: bool = False, folder: Path | None = None
+) -> Json:
+    """`folder` is the notebook's own. Pictures are read from it, and from nowhere else."""
+    blocks = notebook_blocks(notebook, with_code, folder)
+    attachments = [block for block in blocks if block["kind"] == "attachment"]
+    blocks = [block for block in blocks if block["kind"] not in ("attachment", "omit")]
+    blocks = _with_title(_in_order(_captioned(blocks)))
+    number_blocks(blocks)
+    for parent in within(blocks, "blocks"):
+        parent["blocks"] = _fitted(parent["blocks"])
+    return {
+        "front": next(block for block in blocks if block["kind"] == "document"),
+        "blocks": _fitted(blocks),
+        "attachments": attachments,
+    }
+
+
+def _fitted(blocks: list[Json]) -> list[Json]:
+    return [part for b in blocks for part in (fitted(b) if b["kind"] == "table" else [b])]
+
+
+def _place(blocks: list[Json], kind: str) -> int | None:
+    return next((place for place, block in enumerate(blocks) if block["kind"] == kind), None)
+
+
+def _captioned(blocks: list[Json]) -> list[Json]:
+    """A paragraph that starts "Table:" or "Figure:" becomes the caption of its neighbour."""
+    used = set()
+    for place, block in enumerate(blocks):
+        if not (caption := block.get("as_caption")):
+            continue
+        before, after = blocks[max(place - 1, 0) : place], blocks[place + 1 : place + 2]
+        near = after + before if caption["word"] == "Table" else before + after
+        for other in sorted(near, key=lambda other: other["cell"] != block["cell"]):
+            if other["kind"] in _CAPTIONED[caption["word"]] and not other["caption"]:
+                other |= {"caption": runs_of(caption["text"]), "anchor": caption["anchor"]}
+                used.add(place)
+                break
+    return [block for place, block in enumerate(blocks) if place not in used]
+
+
+def _in_order(blocks: list[Json]) -> list[Json]:
+    """What follows the end mark goes before the signatures. An omitted annex goes altogether."""
+    end = _place(blocks, "endmark")
+    body, ending, added = blocks, [], []
+    if end is not None:
+        body, ending, added = blocks[:end], blocks[end : end + 1], blocks[end + 1 :]
+    annex = _place(body, "annex")
+    if annex is not None and body[annex]["omitted"]:
+        body = body[:annex]
+    if (signing := _place(body, "signatures")) is None:
+        return body + added + ending
+    start = signing
+    while start and body[start - 1]["kind"] in ("paragraph", "prose"):
+        start -= 1
+    if start and body[start - 1]["kind"] == "heading":
+        for paragraph in body[start:signing]:
+            paragraph["introduces"] = True
+        signing = start - 1
+    return body[:signing] + added + body[signing:] + ending
+
+
+def _with_title(blocks: list[Json]) -> list[Json]:
+    """A notebook without a title block takes its title from its first `#` heading."""
+    if _place(blocks, "document") is not None:
+        return blocks
+    title = next((b for b in blocks if b["kind"] == "heading" and b["level"] == 0), None)
+    front = Document("Report").as_json() | {"cell": "The title"}
+    if title:
+        front |= {"title": words(title["text"]), "runs": title["text"], "cell": title["cell"]}
+    return [front, *(block for block in blocks if block is not title)]

@@ -1,0 +1,131 @@
+"""Pictures: from a cell's attachments or the notebook's folder, and from nowhere else."""
+
+import base64
+import hashlib
+import io
+import os
+import re
+from dataclasses import dataclass, field
+from pathlib import Path
+from urllib.parse import unquote, unquote_to_bytes, urlsplit
+from xml.etree import ElementTree
+
+from PIL import Image, ImageOps
+
+from addt_kit.errors import InputError
+from addt_kit.strict_json import Json
+
+PAGE_PIXELS = 640  # the width of the text, at 96 to the inch
+_PIXELS = {"": 1, "px": 1, "pt": 96 / 72, "in": 96, "cm": 96 / 2.54, "mm": 96 / 25.4, "em": 14}
+_PIXELS["%"] = PAGE_PIXELS / 100
+_FORMATS = ["PNG", "JPEG", "GIF", "WEBP", "BMP", "TIFF"]
+
+
+@dataclass(frozen=True)
+class Pictures:
+    """Where one cell's pictures may come from."""
+
+    folder: Path | None = None
+    attachments: Json = field(default_factory=dict)
+
+    def block(self, address: str, alt: str, width: str) -> Json:
+        name = unquote(address.removeprefix("attachment:"))
+        subject = f"The picture {name}"
+        if address.startswith("data:"):
+            return picture_block(_embedded(address), "An embedded picture", alt, width)
+        if address.startswith("attachment:"):
+            if name not in self.attachments:
+                raise InputError(f"{subject} is not attached to it. Paste the picture in again.")
+            mime, content = next(iter(self.attachments[name].items()))
+            is_text = mime == "image/svg+xml" and content.lstrip().startswith("<")
+            content = content.encode() if is_text else base64.b64decode(content)
+            return picture_block(content, subject, alt, width)
+        file = self._file(address)
+        try:
+            content = Path(self.folder or "", file).read_bytes()
+        except OSError as error:
+            raise InputError(
+                f"{subject} cannot be read: {error.strerror}. Put it beside the notebook."
+            ) from None
+        return picture_block(content, subject, alt, width) | {"file": file}
+
+    def _file(self, address: str) -> str:
+        parts = urlsplit(address)
+        name = Path(os.path.normpath(unquote(parts.path)))
+        if self.folder and not (parts.scheme or parts.netloc or name.anchor or ".." in name.parts):
+            root = self.folder.resolve()
+            if (root / name).resolve().is_relative_to(root):  # a link may lead out of it
+                return name.as_posix()
+        raise InputError(
+            f"The picture {unquote(address)} is not in the notebook's folder, and nothing else is "
+            "read. Copy it there and give its relative path, or paste it into the cell."
+        )
+
+
+def _embedded(address: str) -> bytes:
+    head, _, body = address.partition(",")
+    try:
+        return (
+            base64.b64decode(unquote(body)) if head.endswith("base64") else unquote_to_bytes(body)
+        )
+    except ValueError:
+        return b""  # and so refused as no picture
+
+
+def picture_block(content: bytes, subject: str, alt: str = "", width: str = "") -> Json:
+    digest = hashlib.sha256(content).hexdigest()
+    try:
+        if content.lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"<"):
+            kind, natural = "svg", _svg_width(content, subject)
+        else:
+            kind, natural, content = _raster(content, subject)
+    except (OSError, ElementTree.ParseError, Image.DecompressionBombError):
+        raise InputError(f"{subject} is no sound PNG, JPEG or SVG picture. Convert it.") from None
+    return {
+        "kind": "picture",
+        "caption": "",
+        "alt": alt,
+        "format": kind,
+        "base64": base64.b64encode(content).decode(),
+        "sha256": digest,
+        "share": min((_pixels(width) or natural) / PAGE_PIXELS, 1),
+    }
+
+
+def _pixels(length: str) -> float | None:
+    found = re.fullmatch(r"(\d+(?:\.\d*)?) *([a-z%]*)", length.strip())
+    return float(found[1]) * _PIXELS[found[2]] if found and found[2] in _PIXELS else None
+
+
+def _raster(content: bytes, subject: str) -> tuple[str, float, bytes]:
+    with Image.open(io.BytesIO(content), formats=_FORMATS) as picture:
+        if picture.format != "MPO" and getattr(picture, "n_frames", 1) > 1:
+            raise InputError(f"{subject} has several frames, and a page has one. Choose a frame.")
+        upright = ImageOps.exif_transpose(picture)
+        if picture.format in ("PNG", "JPEG", "MPO"):
+            return "png" if picture.format == "PNG" else "jpeg", upright.width, content
+        return "png", upright.width, as_png(content)
+
+
+def as_png(content: bytes) -> bytes:
+    converted = io.BytesIO()
+    with Image.open(io.BytesIO(content), formats=_FORMATS) as picture:
+        ImageOps.exif_transpose(picture).convert("RGBA").save(converted, "PNG")
+    return converted.getvalue()
+
+
+def _svg_width(content: bytes, subject: str) -> float:
+    root = ElementTree.fromstring(content)
+    if not root.tag.endswith("}svg"):
+        raise ElementTree.ParseError
+    for element in root.iter():
+        linked = any(
+            name.endswith("href") and not value.startswith(("#", "data:"))
+            for name, value in element.attrib.items()
+        )
+        if element.tag.endswith("}foreignObject") or (linked and not element.tag.endswith("}a")):
+            raise InputError(
+                f"{subject} holds HTML or draws on another file, which the PDF would lose. Save "
+                "it as a PNG."
+            )
+    return _pixels(root.get("width", "")) or PAGE_PIXELS

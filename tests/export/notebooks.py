@@ -1,0 +1,95 @@
+"""Notebooks as a kernel would leave them, made without one, and what their exports say."""
+
+import base64
+import io
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+import pypdf
+from bs4 import BeautifulSoup
+from nbformat import v4
+from PIL import Image
+
+from addt_kit.reporting.blocks import MIME
+from addt_kit.reporting.exporters import HtmlExporter, PdfExporter
+from tests.support import FIXTURES
+
+OLD_TEMPLATES = str(FIXTURES / "released-0.1.0" / "templates")
+
+
+def text(source, *tags, **fields):
+    return v4.new_markdown_cell(source, metadata={"tags": list(tags)}, **fields)
+
+
+def output(data, *tags, source="shown"):
+    shown = [v4.new_output("display_data", data)] if data else []
+    return v4.new_code_cell(source, outputs=shown, metadata={"tags": list(tags)})
+
+
+def showing(*blocks):
+    return output({MIME: {"blocks": [block.as_json() for block in blocks]}})
+
+
+def table(frame):
+    return output({"text/html": frame._repr_html_(), "text/plain": "a table"})
+
+
+def picture(kind="PNG", colour="teal", size=(120, 60)):
+    content = io.BytesIO()
+    Image.new("RGB", size, colour).save(content, kind)
+    return content.getvalue()
+
+
+def encoded(content):
+    return base64.b64encode(content).decode()
+
+
+def notebook_of(*cells):
+    for count, cell in enumerate((cell for cell in cells if cell.cell_type == "code"), 1):
+        cell.execution_count = count
+    return v4.new_notebook(cells=list(cells))
+
+
+@dataclass
+class Exported:
+    """Each format is made when it is first asked for."""
+
+    notebook: object
+    options: dict
+
+    def _as(self, exporter):
+        resources = {"metadata": {"path": str(Path.cwd())}}
+        return exporter(**self.options).from_notebook_node(self.notebook, resources)[0]
+
+    @cached_property
+    def html(self):
+        return BeautifulSoup(self._as(HtmlExporter), "lxml").main
+
+    @cached_property
+    def pdf(self):
+        return pypdf.PdfReader(io.BytesIO(self._as(PdfExporter)))
+
+    @cached_property
+    def pages(self):
+        return ["".join(page.extract_text().split()) for page in self.pdf.pages]
+
+    def says(self, *phrases):
+        """Asserts that both formats hold the phrases, in this order. White space is ignored."""
+        for whole in ("".join(self.html.text.split()), "".join(self.pages)):
+            place = 0
+            for phrase in ("".join(phrase.split()) for phrase in phrases):
+                assert phrase in whole[place:]
+                place = whole.index(phrase, place) + len(phrase)
+
+    def omits(self, *words):
+        for whole in (str(self.html), "".join(self.pages)):
+            assert [word for word in words if word in whole] == []
+
+    def pdf_links(self):
+        links = [each.get_object() for page in self.pdf.pages for each in page.get("/Annots", [])]
+        return [link.get("/A", {}).get("/URI", "#") for link in links]
+
+
+def exported(*cells, **options):
+    return Exported(notebook_of(*cells), options)

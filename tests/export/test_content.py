@@ -1,0 +1,242 @@
+"""Export keeps what the author wrote, in HTML and PDF alike, or stops and names the cell."""
+
+import hashlib
+from pathlib import Path
+
+import matplotlib.pyplot as plt
+import pandas as pd
+import pytest
+from IPython.display import Math
+from nbformat import v4
+
+from addt_kit.errors import AddtError, InputError
+from addt_kit.reporting import captions
+from addt_kit.reporting.blocks import Table
+from addt_kit.reporting.export.cells import linked_pictures
+from tests.export.notebooks import (
+    OLD_TEMPLATES,
+    encoded,
+    exported,
+    notebook_of,
+    output,
+    picture,
+    showing,
+    table,
+    text,
+)
+
+PROSE = r"""# Ageing of PA66 at $T_g$
+
+## Energy $E_a$ {#energy}
+
+CO<sub>2</sub> and m<sup>3</sup>, ***both*** marks,<br>then 10$^5$ h for $5 and $6, $5-$6.
+See [the standard](https://example.org/a_b?c=1&d=2), https://example.org/bare and [](#energy).
+<!-- private one -->
+
+<!-- private two
+
+and three -->
+
+7. seventh, with `a_code()` and $x^2$
+8. eighth
+   - inner
+     1. innermost
+   - second inner
+
+   ```
+   fenced in a list
+   ```
+
+   $$\frac{1}{T} = \sum_i w_i$$
+9. ninth
+
+> quoted
+
+---
+
+\begin{align} a &= b \\ c &= d \end{align}
+
+Table: Ovens and their $\Delta T$ {#ovens}
+
+| Oven | Error $\sigma$ | Remark |
+|:--|--:|:-:|
+| **A** | 0.4 | H<sub>2</sub>O<br>dried |
+| [B](https://example.org/b) | $\pm 2$ | a \| b |
+
+![The rig](rig%20one.jpg)
+Figure: The test rig {#rig}
+
+![pasted](attachment:image.png)
+
+As [](#ovens) and [](#rig) show.
+"""
+LEVELS = pd.DataFrame(
+    [[1.5, 2.5, 3.5, 4.5], [5.5, 6.5, 7.5, 8.5]],
+    pd.MultiIndex.from_tuples([("PA66", 170), ("PA66", 180)], names=["Material", "Oven"]),
+    pd.MultiIndex.from_product([["Tensile", "Impact"], ["mean", "sd"]]),
+)
+WIDE = pd.DataFrame({f"specimen{n:02}": [1000.25 + n] for n in range(18)}, ["first"])
+
+
+def everything():
+    Path("rig one.jpg").write_bytes(picture("JPEG", "navy", (300, 100)))
+    styled = LEVELS.style.format("{:.2f} MPa").highlight_max(color="gold").set_caption("Styled")
+    _, ax = plt.subplots(figsize=(6.7, 1.5))
+    ax.set_xlabel("Hours")
+    return [
+        text(PROSE, attachments={"image.png": {"image/png": encoded(picture())}}),
+        output({"image/jpeg": encoded(picture("JPEG", "olive")), "text/plain": "<Image>"}),
+        text("Figure: A fracture"),
+        output({"text/latex": Math(r"\sqrt{\alpha}")._repr_latex_(), "text/plain": "<Math>"}),
+        table(LEVELS),
+        table(styled),
+        table(WIDE),
+        showing(captions.table(pd.DataFrame({"Lot": ["x17"]}), "Lots"), captions.figure(ax, "Log")),
+        v4.new_raw_cell("raw words"),
+    ]
+
+
+IN_ORDER = [
+    *("Ageing of PA66 at", "1 Energy", "both marks, then 10", "h for $5 and $6, $5-$6."),
+    *("the standard (https://example.org/a_b?c=1&d=2), https://example.org/bare and section 1.",),
+    *("seventh, with a_code()", "eighth", "inner", "innermost", "second inner"),
+    *("fenced in a list", "ninth", "quoted", "Table 1. Ovens and their", "Oven Error", "dried"),
+    *("a | b", "Figure 1. The test rig", "As Table 1 and Figure 1 show.", "Figure 2. A fracture"),
+    *("Tensile", "Impact", "PA66 170 1.5 2.5 3.5 4.5 PA66 180 5.5", "Table 2. Styled", "8.50 MPa"),
+    *(f"{1000.25 + n}" for n in range(18)),
+    *("Table 3. Lots Lot x17", "Figure 3. Log", "raw words"),
+]
+
+
+def alternative_texts(element):
+    element = element.get_object()
+    if isinstance(element, list):
+        return [alt for each in element for alt in alternative_texts(each)]
+    if not isinstance(element, dict):
+        return []
+    own = [element["/Alt"]] if element.get("/S") == "/Figure" else []
+    return own + (alternative_texts(element["/K"]) if "/K" in element else [])
+
+
+def test_every_kind_of_content_is_the_same_in_html_and_pdf():
+    both = exported(*everything())
+    both.says(*IN_ORDER)
+    both.omits("private", "three", "{#", "<Math>", "<Image>")
+
+    pictures = [image["alt"] for image in both.html.find_all("img")]
+    assert pictures == alternative_texts(both.pdf.root_object["/StructTreeRoot"])
+    assert pictures == [
+        *("T_g", "E_a", "^5", "x^2", r"\frac{1}{T} = \sum_i w_i"),
+        *(r"\begin{align} a &= b \\ c &= d \end{align}", r"\Delta T", r"\sigma", r"\pm 2"),
+        *("The rig", "pasted", "A fracture", r"\sqrt{\alpha}", "Log"),
+    ]
+    links = [link["href"] for link in both.html.find_all("a")]
+    assert [link[0] if link[0] == "#" else link for link in links] == both.pdf_links()
+    assert all(both.html.select_one(f'[id="{link[1:]}"]') for link in links if link[0] == "#")
+
+    assert both.html.select_one("ol[start='7'] > li ul ol li").text.strip() == "innermost"
+    assert "7.seventh" in both.pages[0] and "9.ninth" in both.pages[0]
+    assert [each.text for each in both.html.select("sub, sup, strong em")] == [
+        "2",
+        "3",
+        "both",
+        "2",
+    ]
+    assert [each["colspan"] for each in both.html.select("th.group")] == ["2"] * 4
+    assert len(both.html.select("td[style*='#ffd700']")) == 4
+    assert "".join(both.pages).count("first10") == len(both.html.find_all(string="first")) > 1
+
+
+def test_the_released_templates_lose_none_of_it():
+    both = exported(*everything(), folder=OLD_TEMPLATES)
+    both.says(*IN_ORDER)
+    both.says("7. seventh", "1. innermost", "9. ninth", "H_(2)O", "Tensile: mean")
+    assert len(both.html.select("figure > img")) == 4
+    assert sum(len(page.images) for page in both.pdf.pages) == 3
+
+
+def test_struck_out_text_is_struck_out_or_refused():
+    assert exported(text("~~140~~ 130")).html.s.text == "140"
+    with pytest.raises(InputError, match=r"Cell 1 .*struck-out text.*--customise"):
+        exported(text("~~140~~ 130"), folder=OLD_TEMPLATES).says()
+
+
+@pytest.mark.parametrize(
+    ("cell", "reason"),
+    [
+        (text(r"$\frac{1}{2$"), "braces do not pair"),
+        (text(r"$$\left( x$$"), "cannot be typeset"),
+        (text(r"$\degreee$"), r"\\degreee is not known"),
+        (text(r"$\text{日}$"), "font lacks 日"),
+        (text("$x^$"), "cannot be typeset"),
+        (text("![](absent.png)"), "absent.png cannot be read"),
+        (text("![](attachment:gone.png)"), "not attached"),
+        (text("![](notes.txt)"), "no sound PNG"),
+        (text("![](../outside.png)"), "not in the notebook's folder"),
+        (text("![](%2e%2e/outside.png)"), "not in the notebook's folder"),
+        (text("![](shortcut.png)"), "not in the notebook's folder"),
+        (text('<img src="/outside.png">'), "not in the notebook's folder"),
+        (text("![](http://127.0.0.1/a.png)"), "not in the notebook's folder"),
+        (text("![](linked.svg)"), "draws on another file"),
+        (text("the <specimen> broke"), "<specimen>"),
+        (text("<video src='a.mp4'></video>"), "<video>"),
+        (text("[x](javascript:void(0))"), "no web address"),
+        (text("[x](#nowhere)"), "#nowhere"),
+        (text("said <!-- private\n\nstill private -->"), "comment"),
+        (text("<!-- private\n\nPublic text"), "comment"),
+        (text("| a |\n|--|\n| 1 | 2 |"), "more cells"),
+        (output({"text/html": "<div></div><script>draw()</script>"}), "<script>"),
+        (output({"application/vnd.jupyter.widget-view+json": {}, "text/plain": "x"}), "widget"),
+        (table(LEVELS.style.bar()), "draws a bar"),
+        (v4.new_raw_cell(r"\newpage", metadata={"raw_mimetype": "text/latex"}), "raw text/latex"),
+    ],
+)
+@pytest.mark.parametrize("form", ["html", "pdf"])
+def test_what_cannot_be_kept_stops_the_export_and_names_its_cell(cell, reason, form, monkeypatch):
+    Path("outside.png").write_bytes(picture())
+    Path("own").mkdir()
+    monkeypatch.chdir("own")
+    Path("notes.txt").write_text("words")
+    Path("linked.svg").write_text(
+        '<svg xmlns="http://www.w3.org/2000/svg"><image href="../outside.png"/></svg>'
+    )
+    if "shortcut" in cell.source:
+        try:
+            Path("shortcut.png").symlink_to("../outside.png")
+        except OSError:
+            pytest.skip("this account may not make symbolic links")
+    with pytest.raises(InputError, match=rf"^Cell 2 \(“.+”\) cannot be exported.*{reason}"):
+        getattr(exported(text("Fine."), cell), form)
+
+
+def test_a_character_that_no_font_has_names_its_cell():
+    with pytest.raises(AddtError, match=r"U\+10FFFD.*Cell 2"):
+        _ = exported(text("Fine."), text("odd \U0010fffd")).pdf
+
+
+@pytest.mark.parametrize("templates", ["", OLD_TEMPLATES])
+def test_text_from_data_stays_text(templates):
+    odd = "<b>$x$ *y* ![](a.png) <!-- z &amp; #(1)"
+    frame = pd.DataFrame({"Remark": [odd]})
+    blocks = Table(odd, [odd], [[odd]], "t", odd), captions.table(frame, odd)
+    both = exported(table(frame), showing(*blocks), folder=templates)
+    both.says(*[odd] * 7)
+    assert not both.html.select("b, em, img")
+
+
+def test_a_picture_from_a_file_is_hashed():
+    Path("photos").mkdir()
+    Path("photos/a.gif").write_bytes(content := picture("GIF"))
+    cells = text('<img src="./photos/a.gif" width="50%">'), text("![](b.png)", "notebook-only")
+    assert linked_pictures(notebook_of(*cells), Path()) == {"photos/a.gif": content}
+    assert exported(*cells).html.img["data-sha256"] == hashlib.sha256(content).hexdigest()
+
+
+def test_a_captioned_table_keeps_the_rows_that_pandas_elides():
+    frame = pd.DataFrame({"Hours": range(1000, 1100), "Remark": "long " * 20 + "end"})
+    cells = exported(showing(captions.table(frame, "All"))).html.select("td")
+    assert [cell.text for cell in cells] == [str(each) for each in frame.to_numpy().ravel()]
+
+
+def test_a_plots_leftover_value_is_not_printed():
+    exported(output({"text/plain": "[<matplotlib.lines.Line2D at 0x7f>]"})).omits("Line2D")
