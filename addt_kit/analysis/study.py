@@ -128,7 +128,8 @@ class Study:
         same = {name: v[0] for name, v in columns.items() if v.count(v[0]) == len(v)}
         return {**columns, **same, **reading}
 
-    def _settings(self, keys: AnalysisKeys) -> Settings:
+    def settings_for(self, keys: AnalysisKeys) -> Settings:
+        """The settings of one analysis. No file is read."""
         values = _merged(self.content.settings.given(SettingKeys), keys.given(ModelKeys))
         if any(each.control for each in self.content.analysis):
             values.setdefault("standard", "ul746b")
@@ -139,7 +140,7 @@ class Study:
         return Settings(**values, rules=Rules(**rules))
 
     def _cases(self, keys: AnalysisKeys) -> Iterator[Case]:
-        settings = self._settings(keys)
+        settings = self.settings_for(keys)
         subject = Subject(keys.material, keys.property, keys.property_class or "", keys.thickness)
         described = ", ".join(filter(None, [keys.material, keys.property, keys.thickness]))
         name = keys.name or described

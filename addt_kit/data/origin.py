@@ -75,6 +75,7 @@ class Origin:
     pending: tuple[LoggedPull, ...] = ()  # by oven, then time
     dated: tuple[LoggedPull, ...] = ()  # the pulls made, where the log has dates
     started: tuple[tuple[float, datetime.date], ...] = ()  # (oven, its earliest date in)
+    unread: tuple[str, ...] = ()  # the file's other sheets and groups
     interpretation: Drawing | None = field(default=None, compare=False, repr=False)
 
     def __post_init__(self) -> None:

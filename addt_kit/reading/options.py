@@ -1,10 +1,11 @@
 """What a user can tell the reader, and the limits on what it reads."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Any
 
 from addt_kit.errors import InputError
-from addt_kit.formatting import listed
+from addt_kit.formatting import flags, listed
 
 WORKBOOKS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 DATA_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".prn", *WORKBOOKS)
@@ -16,29 +17,51 @@ MAX_COLUMNS = 2_000
 MAX_CELLS = 10_000_000
 MAX_GROUPS = 100
 
-_DECIMALS = {".": ".", "point": ".", "dot": ".", ",": ",", "comma": ","}
+TIME_UNITS = "hours, days, weeks, months, years or kh (thousands of hours)"
+_CHOICES = {
+    "decimal": {"point": ".", "comma": ",", "dot": ".", ".": ".", ",": ","},
+    "dates": {"day-first": "day-first", "month-first": "month-first"},
+    "leave_out": {"hidden": "hidden", "struck": "struck"},
+}
+
+
+def _option(value: str, text: str, default: object = None) -> Any:
+    return field(default=default, metadata={"value": value, "help": text})
 
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """Each one overrides what the reader would find. A column is named by its header."""
+    """Each one overrides what the reader would find. A column is named by its header.
 
-    temperature: str | None = None
-    time: str | None = None
-    response: str | None = None
-    status: str | None = None
-    time_unit: str | None = None
-    temperature_unit: str | None = None
-    decimal: str | None = None
-    sheet: str | int | None = None
-    baseline: float | None = None
-    ignore: Sequence[str] = ()
+    They are declared here alone: the command line's flags and the study file's keys are made from
+    these fields. `read` describes them.
+    """
+
+    temperature: str | None = _option("COLUMN", "the temperature column")
+    time: str | None = _option("COLUMN", "the time column")
+    response: str | None = _option("COLUMN", "the response column")
+    status: str | None = _option("COLUMN", "the column that marks censored results")
+    time_unit: str | None = _option("UNIT", TIME_UNITS)
+    temperature_unit: str | None = _option("UNIT", "C, F or K")
+    decimal: str | None = _option("MARK", "point or comma")
+    sheet: str | int | None = _option("SHEET", "a workbook's sheet, by name or number")
+    baseline: float | None = _option("VALUE", "the initial value, stated")
+    ignore: Sequence[str] = _option("COLUMN", "pass over a column or sheet; may be repeated", ())
+    unit: str | None = _option("UNIT", "the results' unit, where the file does not give it")
+    humidity: str | None = _option("COLUMN", "the relative humidity column")
+    dates: str | None = _option("ORDER", "day-first or month-first")
+    leave_out: Sequence[str] = _option("MARK", "exclude hidden or struck rows; may be repeated", ())
+    as_logged: bool = _option("", "keep close temperatures and times apart", False)
 
     def __post_init__(self) -> None:
-        ignore = (self.ignore,) if isinstance(self.ignore, str) else tuple(self.ignore)
-        object.__setattr__(self, "ignore", ignore)
+        for name in ("ignore", "leave_out"):
+            given = getattr(self, name)
+            object.__setattr__(self, name, (given,) if isinstance(given, str) else tuple(given))
+        for name, choices in _CHOICES.items():
+            given = getattr(self, name)
+            for each in given if isinstance(given, tuple) else [given]:
+                if each is not None and each not in choices:
+                    known = listed(list(choices)[:2], "or")
+                    raise InputError(f"{flags([name])} must be {known}; got {each!r}.")
         if self.decimal is not None:
-            if self.decimal not in _DECIMALS:
-                choices = listed(map(repr, _DECIMALS), "or")
-                raise InputError(f"--decimal must be {choices}; got {self.decimal!r}.")
-            object.__setattr__(self, "decimal", _DECIMALS[self.decimal])
+            object.__setattr__(self, "decimal", _CHOICES["decimal"][self.decimal])
