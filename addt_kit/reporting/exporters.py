@@ -49,10 +49,10 @@ class _Exporter(TemplateExporter):
         try:
             return super().from_filename(filename, resources, **options)
         except AddtError as error:
-            if not isinstance(self.parent, Application):
+            if not Application.initialized() or Application.instance().name != "jupyter-nbconvert":
                 raise
             self.log.error("%s: %s", filename, error)  # nbconvert would bury it in a traceback
-            self.parent.exit(1)
+            raise SystemExit(1) from None
 
     def from_notebook_node(self, nb: NotebookNode, resources: Json | None = None, **_: Any) -> Any:  # type: ignore[override]
         roots = filter(None, [self.folder, str(bundled("templates"))])

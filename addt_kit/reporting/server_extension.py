@@ -1,6 +1,7 @@
 """Makes JupyterLab's File > Save and Export work for addt-html and addt-pdf.
 
-The menu lists every exporter, but Jupyter's own route allows no hyphen in a name.
+The menu lists every exporter, but Jupyter's own route allows no hyphen in a name. The wheel
+installs server_extension.json into etc/jupyter, which enables this module.
 """
 
 from typing import TYPE_CHECKING
