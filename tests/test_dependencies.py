@@ -50,6 +50,7 @@ def test_every_imported_package_is_declared(patterns, extras):
     declared = {
         canonicalize_name(Requirement(each).name) for each in PROJECT["dependencies"] + optional
     }
+    declared |= {"distributed"} if "dask" in declared else set()  # by dask[distributed]
     providers = packages_distributions()
     paths = [path for pattern in patterns for path in ROOT.glob(pattern)]
     imported = {name for path in paths for name in imports(path)}
@@ -58,4 +59,5 @@ def test_every_imported_package_is_declared(patterns, extras):
         for name in imported - OWN - sys.stdlib_module_names
         if declared.isdisjoint(map(canonicalize_name, providers.get(name, [name])))
     }
-    assert len(imported) > 20 and sorted(undeclared) == []
+    assert len(imported) > 20
+    assert not undeclared, f"pyproject.toml does not declare {sorted(undeclared)}"

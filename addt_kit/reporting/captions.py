@@ -1,7 +1,7 @@
 """A user's own tables and figures, captioned and numbered with the report's."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from addt_kit.errors import InputError
 from addt_kit.reporting.blocks import Block, Figure
@@ -58,12 +58,12 @@ def table(
     from addt_kit.reporting.export.markup import html_blocks
     from addt_kit.reporting.export.pictures import Pictures
 
-    frame = content.to_frame() if hasattr(type(content), "to_frame") else content  # type: ignore[operator, union-attr]
+    frame: Any = content.to_frame() if hasattr(type(content), "to_frame") else content  # type: ignore[operator, union-attr]
     if isinstance(frame, pd.DataFrame):
         counts_rows = frame.index.name is None and isinstance(frame.index, pd.RangeIndex)
         html = frame.to_html(index=not counts_rows, na_rep=MISSING)
     elif hasattr(frame, "to_html"):
-        html = frame.to_html(max_rows=len(frame.index) + 1, max_columns=len(frame.columns) + 1)  # type: ignore[union-attr]
+        html = frame.to_html(max_rows=len(frame.index) + 1, max_columns=len(frame.columns) + 1)
     else:
         raise InputError(f"A {type(content).__name__} is not a table. Make a DataFrame of it.")
     if not (blocks := html_blocks(html, Pictures())):

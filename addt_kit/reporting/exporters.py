@@ -35,7 +35,7 @@ class _Exporter(TemplateExporter):
             "nbconvert.preprocessors.ClearOutputPreprocessor",
         ]
         super().__init__(default_preprocessors=steps, optimistic_validation=True, **options)  # type: ignore[no-untyped-call]
-        self.register_preprocessor(self._compose)
+        self.register_preprocessor(self._compose)  # type: ignore[no-untyped-call]
 
     def get_template_names(self) -> list[str]:
         """None, or nbconvert would search the user's Jupyter folders for them."""
@@ -45,7 +45,7 @@ class _Exporter(TemplateExporter):
         yield from super().default_filters()  # type: ignore[no-untyped-call]
         yield from FILTERS.items()
 
-    def from_filename(self, filename: str, resources: Json | None = None, **options: Any) -> Any:  # type: ignore[override]
+    def from_filename(self, filename: str, resources: Json | None = None, **options: Any) -> Any:
         try:
             return super().from_filename(filename, resources, **options)
         except AddtError as error:
@@ -54,7 +54,7 @@ class _Exporter(TemplateExporter):
             self.log.error("%s: %s", filename, error)  # nbconvert would bury it in a traceback
             raise SystemExit(1) from None
 
-    def from_notebook_node(self, nb: NotebookNode, resources: Json | None = None, **_: Any) -> Any:  # type: ignore[override]
+    def from_notebook_node(self, nb: NotebookNode, resources: Json | None = None, **_: Any) -> Any:
         roots = filter(None, [self.folder, str(bundled("templates"))])
         self.template_paths = [str(root / self.layout.parent) for root in roots]
         try:
@@ -108,7 +108,7 @@ class PdfExporter(_Exporter):
     def __init__(self, **options: Any) -> None:
         super().__init__(**{"template_file": "index.typ.j2", "file_extension": ".pdf", **options})
 
-    def from_notebook_node(self, nb: NotebookNode, resources: Json | None = None, **_: Any) -> Any:  # type: ignore[override]
+    def from_notebook_node(self, nb: NotebookNode, resources: Json | None = None, **_: Any) -> Any:
         from addt_kit.reporting.export.pdf import compiled
 
         source, resources = super().from_notebook_node(nb, resources)

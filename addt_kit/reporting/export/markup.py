@@ -4,7 +4,8 @@ import re
 from collections.abc import Iterable, Iterator
 from itertools import groupby
 
-from bs4 import BeautifulSoup, PageElement, Tag
+from bs4 import BeautifulSoup
+from bs4.element import PageElement, Tag
 
 from addt_kit.reporting.blocks import Equation, Heading
 from addt_kit.reporting.export.markdown import MATHS_TAG
