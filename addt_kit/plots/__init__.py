@@ -1,6 +1,10 @@
-"""Plots. Each takes `ax`, or makes one, and returns it."""
+"""Plots. Each takes `ax`, or makes one, and returns it.
 
-from addt_kit.plots.ageing import degradation, master_curve, specimens
+Wherever a plot takes a fit, it takes one by any method, an index, or a whole analysis, which stands
+for the method behind its headline. Where that cannot be drawn, the error says why.
+"""
+
+from addt_kit.plots.ageing import degradation, master_curve, retention, specimens
 from addt_kit.plots.checks import normal_quantiles, residuals
 from addt_kit.plots.endurance import arrhenius, correlation
 from addt_kit.plots.planning import performance, pulls
@@ -14,5 +18,6 @@ __all__ = [
     "performance",
     "pulls",
     "residuals",
+    "retention",
     "specimens",
 ]

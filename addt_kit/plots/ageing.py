@@ -1,16 +1,19 @@
-"""The property against ageing time: specimens, fitted paths, and the spline's master curve."""
+"""The property against ageing time: specimens, fitted paths, retention, and the master curve."""
+
+from collections.abc import Callable
+from contextlib import suppress
 
 import numpy as np
-import seaborn as sns
 from matplotlib.axes import Axes
 
 from addt_kit.data.batches import Floats
 from addt_kit.data.dataset import ABOVE, BELOW, AgeingData
-from addt_kit.errors import NoIndexError
+from addt_kit.errors import InputError, NoIndexError
 from addt_kit.formatting import oven
+from addt_kit.models.endpoint import EndPoint
 from addt_kit.models.index import Fit
 from addt_kit.models.semiparametric import SemiparametricFit
-from addt_kit.models.traditional import TraditionalFit
+from addt_kit.plots.sources import Fitted, data_of, fit_of, threshold_of
 from addt_kit.plots.style import (
     INK,
     UNAGED_STYLE,
@@ -28,28 +31,55 @@ def thinned(count: int) -> slice:
     return slice(None, None, -(-count // MOST_POINTS) or 1)
 
 
-def _draw_data(ax: Axes, data: AgeingData, batch_time: Floats, *, with_specimens: bool) -> None:
-    batches, styles = data.batches, oven_styles(data.ovens)
+def _draw_data(
+    ax: Axes, data: AgeingData, batch_time: Floats, *, scatter: bool = True, scale: float = 1.0
+) -> None:
+    """Batch means at `batch_time`; a NaN hides one. `scatter` adds specimens, or a bar of ± SD."""
+    batches = data.batches
     time, sample = batch_time[data.batch_number], np.zeros(len(data), bool)
-    sample[thinned(len(data))] = with_specimens
+    sample[thinned(len(data))] = True
     groups = [("Unaged", ~batches.aged, UNAGED_STYLE)]
-    groups += [
-        (oven(celsius), batches.celsius == celsius, look) for celsius, look in styles.items()
-    ]
-    for label, here, look in groups:
-        if not here.any():
+    groups += [(oven(c), batches.celsius == c, look) for c, look in oven_styles(data.ovens).items()]
+    for label, member, look in groups:
+        if not (here := member & ~np.isnan(batch_time)).any():
             continue
-        shown = sample & here[data.batch_number] & ~data.censored
-        ax.plot(time[shown], data.response[shown], ls="", ms=2.6, alpha=0.4, mew=0, **look)
-        means = batch_time[here], batches.mean[here]
-        ax.plot(*means, ls="", mec="white", mew=0.5, ms=5.5, label=label, zorder=3, **look)
+        x, mean, sd = batch_time[here], scale * batches.mean[here], scale * batches.sd[here]
+        if scatter and data.summarised:
+            ax.vlines(x, mean - sd, mean + sd, color=look["color"], lw=0.8)
+        elif scatter:
+            shown = sample & here[data.batch_number] & ~data.censored
+            y = scale * data.response[shown]
+            ax.plot(time[shown], y, ls="", ms=2.6, alpha=0.4, mew=0, **look)
+        ax.plot(x, mean, ls="", mec="white", mew=0.4, ms=5, label=label, zorder=3, **look)
     for side, marker, label in ((ABOVE, "2", "Truly higher"), (BELOW, "1", "Truly lower")):
         if (shown := sample & (data.censoring == side)).any():
-            x, y = time[shown], data.response[shown]
-            sns.scatterplot(x=x, y=y, marker=marker, color=INK, linewidth=0.8, label=label, ax=ax)
-    ax.set(xlabel="Ageing time (h)", ylabel=short(data.response_label))
+            y = scale * data.response[shown]
+            ax.plot(time[shown], y, marker, color=INK, ms=6, mew=0.8, label=label)
+    ax.set(xlabel="Ageing time (h)", ylabel=short(data.response_label, 30))
     plain_numbers(ax.xaxis)
     plain_numbers(ax.yaxis)
+
+
+def _draw_paths(
+    ax: Axes, fit: Fit, times: Callable[[float], Floats], *, scale: float = 1.0
+) -> None:
+    """`times` gives the hours to draw, from an oven's last pull."""
+    data = fit.data
+    for celsius, look in oven_styles(data.ovens).items():
+        hours = times(data.hours[data.celsius == celsius].max())
+        with suppress(InputError, NoIndexError):  # an oven may have no polynomial
+            ax.plot(hours, scale * fit.predict(celsius, hours), color=look["color"], lw=1.1)
+
+
+def _join_means(ax: Axes, data: AgeingData, batch_time: Floats, *, scale: float = 1.0) -> None:
+    batches = data.batches
+    for celsius, look in oven_styles(data.ovens).items():
+        here = (batches.celsius == celsius) | ~batches.aged
+        ax.plot(batch_time[here], scale * batches.mean[here], color=look["color"], lw=0.7)
+
+
+def _from_zero(last: float) -> Floats:
+    return np.linspace(0, 1, 60) ** 2 * last
 
 
 def _finish(ax: Axes, threshold: float | None) -> Axes:
@@ -59,45 +89,170 @@ def _finish(ax: Axes, threshold: float | None) -> Axes:
     return ax
 
 
-def specimens(data: AgeingData, *, threshold: float | None = None, ax: Axes | None = None) -> Axes:
-    """Every specimen (small marks) and batch mean (large marks) against ageing time."""
-    with drawing_on(ax) as ax:
-        batches = data.batches
-        for celsius, look in oven_styles(data.ovens).items():
-            here = (batches.celsius == celsius) | ~batches.aged
-            ax.plot(batches.hours[here], batches.mean[here], color=look["color"], lw=0.7)
-        _draw_data(ax, data, batches.hours, with_specimens=True)
-        return _finish(ax, threshold)
-
-
-def degradation(fit: Fit, *, threshold: float | None = None, ax: Axes | None = None) -> Axes:
-    """Each oven's fitted path over the data. `threshold` draws the end point."""
-    with drawing_on(ax) as ax:
-        data, polynomial = fit.data, isinstance(fit, TraditionalFit)
-        for celsius, look in oven_styles(data.ovens).items():
-            if isinstance(fit, TraditionalFit) and celsius not in fit.ovens:
-                continue
-            hours = np.linspace(0, 1, 90) ** 2 * data.hours[data.celsius == celsius].max()
-            try:
-                ax.plot(hours, fit.predict(celsius, hours), color=look["color"])
-            except NoIndexError:  # no initial value, so no polynomials
-                break
-        _draw_data(ax, data, data.batches.hours, with_specimens=not polynomial)
-        return _finish(ax, threshold)
-
-
-def master_curve(
-    fit: SemiparametricFit, *, threshold: float | None = None, ax: Axes | None = None
+def specimens(
+    data: AgeingData | Fitted, *, threshold: float | None = None, ax: Axes | None = None
 ) -> Axes:
-    """All ovens on one time scale, with the spline and its knots."""
+    """Every specimen (small marks) and batch mean (large marks) against ageing time.
+
+    Summaries show a bar of one standard deviation each way in place of their specimens.
+
+    Parameters
+    ----------
+    data : AgeingData, fit, ThermalIndex or Analysis
+        The specimens, or anything that was fitted to them.
+    threshold : float, optional
+        The end point, in the response's unit, for a dotted line. An index brings its own.
+    ax : Axes, optional
+        Where to draw. Without it, a new figure is made.
+
+    Returns
+    -------
+    Axes
+
+    Examples
+    --------
+    >>> import addt_kit as ak
+    >>> ak.plots.specimens(ak.datasets.example(), threshold=90).get_ylabel()
+    'Tensile strength (MPa)'
+    """
+    threshold, data = threshold_of(data, threshold, "specimens"), data_of(data, "specimens")
     with drawing_on(ax) as ax:
-        batches = fit.data.batches
-        scaled = fit.scaled_hours(batches.celsius, batches.hours)
-        _draw_data(ax, fit.data, scaled, with_specimens=True)
-        hours = np.linspace(0, 1, 200) ** 2 * scaled.max()
-        ax.plot(hours, fit.along(hours), color=INK, label="Spline")
-        if fit.knots:
-            knots = np.array(fit.knots)
-            ax.plot(knots, fit.along(knots), "|", color=INK, ms=12, label="Knots", zorder=4)
-        ax.set_xlabel(f"Equivalent time at {oven(fit.data.ovens[-1])} (h)")
+        _join_means(ax, data, data.batches.hours)
+        _draw_data(ax, data, data.batches.hours)
+        return _finish(ax, threshold)
+
+
+def degradation(fit: Fitted, *, threshold: float | None = None, ax: Axes | None = None) -> Axes:
+    """Each oven's fitted path over the data that it was fitted to.
+
+    Parameters
+    ----------
+    fit : fit, ThermalIndex or Analysis
+        By any method. The traditional one is fitted to batch means, so it shows only those.
+    threshold : float, optional
+        The end point, in the response's unit, for a dotted line. An index brings its own.
+    ax : Axes, optional
+        Where to draw. Without it, a new figure is made.
+
+    Returns
+    -------
+    Axes
+
+    Examples
+    --------
+    >>> import addt_kit as ak
+    >>> index = ak.fit_traditional(ak.datasets.example()).thermal_index()
+    >>> ak.plots.degradation(index).get_legend().get_texts()[-1].get_text()
+    'End point'
+    """
+    threshold, fit = threshold_of(fit, threshold, "degradation"), fit_of(fit, "degradation")
+    with drawing_on(ax) as ax:
+        _draw_paths(ax, fit, _from_zero)
+        _draw_data(ax, fit.data, fit.data.batches.hours, scatter=bool(fit.with_likelihood))
+        return _finish(ax, threshold)
+
+
+def initial_value(data: AgeingData, fit: Fit | None = None) -> float | None:
+    """What 100 % stands for. None where the property starts too near zero to be a share of."""
+    initial = data.baseline or data.unaged_mean
+    if initial is None and fit and fit.with_likelihood:
+        initial = fit.initial
+    return initial if initial and initial > 0.1 * np.abs(data.batches.mean).max() else None
+
+
+def retention(
+    fit: AgeingData | Fitted, *, threshold: float | None = None, ax: Axes | None = None
+) -> Axes:
+    """Batch means in per cent of the initial value, against time on a log scale.
+
+    The initial value is the stated baseline, else the unaged mean, else the fitted one. A property
+    that starts near zero keeps its own unit.
+
+    Parameters
+    ----------
+    fit : AgeingData, fit, ThermalIndex or Analysis
+        A fit adds its paths. With data alone, straight lines join the means.
+    threshold : float, optional
+        The end point, in the response's unit and not in per cent. An index brings its own.
+    ax : Axes, optional
+        Where to draw. Without it, a new figure is made.
+
+    Returns
+    -------
+    Axes
+
+    Examples
+    --------
+    >>> import addt_kit as ak
+    >>> ax = ak.plots.retention(ak.datasets.example())
+    >>> ax.get_ylabel(), ax.get_xscale()
+    ('Retention (%)', 'log')
+    """
+    threshold, data = threshold_of(fit, threshold, "retention"), data_of(fit, "retention")
+    paths = None if isinstance(fit, AgeingData) else fit_of(fit, "retention")
+    initial, batches = initial_value(data, paths), data.batches
+    scale, time = 100 / initial if initial else 1.0, np.where(batches.aged, batches.hours, np.nan)
+    with drawing_on(ax) as ax:
+        ax.set_xscale("log")
+        if paths:
+            first = np.nanmin(time) / 1.5
+            _draw_paths(ax, paths, lambda last: np.geomspace(first, last, 40), scale=scale)
+        else:
+            _join_means(ax, data, time, scale=scale)
+        _draw_data(ax, data, time, scatter=False, scale=scale)
+        if initial:
+            ax.set_ylabel("Retention (%)")
+            ax.update_datalim([(np.nanmin(time), 100)])
+            ax.autoscale(axis="y")
+        plain_numbers(ax.xaxis)
+        return _finish(ax, None if threshold is None else scale * threshold)
+
+
+def master_curve(fit: Fitted, *, threshold: float | None = None, ax: Axes | None = None) -> Axes:
+    """All ovens on the hottest one's time scale. Where the Arrhenius law holds, they coincide.
+
+    Parameters
+    ----------
+    fit : fit, ThermalIndex or Analysis
+        By any method. A spline shows its knots. The traditional method has a polynomial for each
+        oven and no common path, so it shows only the shifted data.
+    threshold : float, optional
+        The end point, in the response's unit, for a dotted line. An index brings its own. The
+        traditional line, which shifts the ovens, is that of this end point, or of 50 %.
+    ax : Axes, optional
+        Where to draw. Without it, a new figure is made.
+
+    Returns
+    -------
+    Axes
+
+    Raises
+    ------
+    NoIndexError
+        If the fit has no Arrhenius line to shift the ovens by.
+
+    Examples
+    --------
+    >>> import addt_kit as ak
+    >>> ak.plots.master_curve(ak.fit_parametric(ak.datasets.example())).get_xlabel()
+    'Equivalent time at 200 °C (h)'
+    """
+    threshold, fit = threshold_of(fit, threshold, "master_curve"), fit_of(fit, "master_curve")
+    batches, hottest = fit.data.batches, float(fit.data.ovens[-1])
+    if spline := fit if isinstance(fit, SemiparametricFit) else None:
+        scaled = spline.scaled_hours(batches.celsius, batches.hours)
+    else:
+        line = fit.line(EndPoint.define(None, threshold, fit.data.baseline))
+        lives = line.log10_hours_at(np.where(batches.aged, batches.celsius, hottest))
+        scaled = batches.hours * line.hours_at(hottest) / 10**lives
+    with drawing_on(ax) as ax:
+        _draw_data(ax, fit.data, scaled)
+        hours = np.linspace(0, 1, 120) ** 2 * scaled.max()
+        if spline:
+            ax.plot(hours, spline.along(hours), color=INK, lw=1.1, label="Spline")
+            if (knots := np.array(spline.knots)).size:
+                ax.plot(knots, spline.along(knots), "|", color=INK, ms=12, label="Knots", zorder=4)
+        elif fit.with_path:
+            ax.plot(hours, fit.predict(hottest, hours), color=INK, lw=1.1, label="Fitted path")
+        ax.set_xlabel(f"Equivalent time at {oven(hottest)} (h)")
         return _finish(ax, threshold)

@@ -1,14 +1,17 @@
-"""Residual plots for a parametric or semiparametric fit."""
+"""Residual plots."""
+
+from contextlib import suppress
 
 import numpy as np
-import seaborn as sns
 from matplotlib.axes import Axes
 from scipy.special import ndtri
 
+from addt_kit.data.batches import Floats
+from addt_kit.errors import InputError
 from addt_kit.formatting import oven
-from addt_kit.models.comparison import LikelihoodFit
-from addt_kit.models.diagnostics.specimen_checks import specimen_residuals
+from addt_kit.models.index import Fit
 from addt_kit.plots.ageing import thinned
+from addt_kit.plots.sources import Fitted, fit_of
 from addt_kit.plots.style import (
     ACCENT,
     GREY,
@@ -20,32 +23,100 @@ from addt_kit.plots.style import (
 )
 
 
-def residuals(fit: LikelihoodFit, ax: Axes | None = None) -> Axes:
-    """Residuals against fitted values. Look for a bend, a funnel, or an oven off to one side."""
+def _fitted_and_residual(fit: Fit) -> tuple[Floats, Floats]:
+    """For each entry of the data; NaN where there is none."""
+    data = fit.data
+    if likelihood := fit.with_likelihood:
+        return fit.predict(data.celsius, data.hours), likelihood.residuals
+    fitted = np.full(len(data), fit.initial)
+    for celsius in data.ovens:
+        here = data.celsius == celsius
+        fitted[here] = np.nan
+        with suppress(InputError):  # one pull gives no polynomial
+            fitted[here] = fit.predict(celsius, data.hours[here])
+    residual = data.response - fitted
+    if not (spread := np.sqrt(np.nanmean(residual**2))) > 1e-9 * np.abs(data.response).max():
+        raise InputError(
+            "The polynomials pass through every point, so they leave no residuals. Plot those of "
+            "ak.fit_parametric(data)."
+        )
+    return fitted, residual / spread
+
+
+def residuals(fit: Fitted, ax: Axes | None = None) -> Axes:
+    """Residuals against fitted values. Look for a bend, a funnel, or an oven off to one side.
+
+    Parameters
+    ----------
+    fit : fit, ThermalIndex or Analysis
+        By any method. The traditional one has no σ, so the residuals' own spread stands for it.
+    ax : Axes, optional
+        Where to draw. Without it, a new figure is made.
+
+    Returns
+    -------
+    Axes
+
+    Examples
+    --------
+    >>> import addt_kit as ak
+    >>> ak.plots.residuals(ak.fit_traditional(ak.datasets.example())).get_ylabel()
+    'Residual (units of σ)'
+    """
+    fit = fit_of(fit, "residuals")
+    data, sample = fit.data, thinned(len(fit.data))
+    fitted, residual = (each[sample] for each in _fitted_and_residual(fit))
     with drawing_on(ax) as ax:
-        data, sample = fit.data, thinned(len(fit.data))
-        residual, celsius = specimen_residuals(fit)[sample], data.celsius[sample]
-        fitted = fit.predict(celsius, data.hours[sample])
+        celsius = data.celsius[sample]
         groups = [("Unaged", np.isnan(celsius), UNAGED_STYLE)]
         groups += [(oven(c), celsius == c, look) for c, look in oven_styles(data.ovens).items()]
         for label, here, look in groups:
-            ax.plot(
-                fitted[here], residual[here], ls="", ms=3.5, mew=0, alpha=0.8, label=label, **look
-            )
+            if here.any():
+                x, y = fitted[here], residual[here]
+                ax.plot(x, y, ls="", ms=3.5, mew=0, alpha=0.8, label=label, **look)
         ax.axhline(0, color=GREY, lw=0.8)
-        ax.set(xlabel=short(f"Fitted: {data.response_label}"), ylabel="Residual (units of σ)")
+        ax.set(xlabel=short(f"Fitted: {data.response_label}", 36), ylabel="Residual (units of σ)")
         plain_numbers(ax.xaxis)
-        ax.locator_params("x", nbins=5)
         return ax
 
 
-def normal_quantiles(fit: LikelihoodFit, ax: Axes | None = None) -> Axes:
-    """A Q–Q plot. Normal errors lie along the line."""
+def normal_quantiles(fit: Fitted, ax: Axes | None = None) -> Axes:
+    """A Q–Q plot of the residuals. Normal errors lie along the line.
+
+    Parameters
+    ----------
+    fit : fit, ThermalIndex or Analysis
+        By any method, fitted to single specimens.
+    ax : Axes, optional
+        Where to draw. Without it, a new figure is made.
+
+    Returns
+    -------
+    Axes
+
+    Raises
+    ------
+    InputError
+        If the data are summaries, which do not show how their specimens are distributed.
+
+    Examples
+    --------
+    >>> import addt_kit as ak
+    >>> ak.plots.normal_quantiles(ak.fit_parametric(ak.datasets.example())).get_xlabel()
+    'Normal quantile (units of σ)'
+    """
+    import seaborn as sns  # here, since it takes a second to load
+
+    fit = fit_of(fit, "normal_quantiles")
+    if fit.data.summarised:
+        raise InputError(
+            "A Q–Q plot needs single specimens, and these data are means. Use plots.residuals."
+        )
+    _, residual = _fitted_and_residual(fit)
+    residual = np.sort(residual[~np.isnan(residual)])
+    expected = ndtri((np.arange(len(residual)) + 0.5) / len(residual))
+    sample = np.unique([*range(len(residual))[thinned(len(residual))], len(residual) - 1])
     with drawing_on(ax) as ax:
-        residual = specimen_residuals(fit)
-        residual = np.sort(residual[~np.isnan(residual)])
-        expected = ndtri((np.arange(len(residual)) + 0.5) / len(residual))
-        sample = np.unique([*range(len(residual))[thinned(len(residual))], len(residual) - 1])
         ax.axline((0, 0), slope=1, color=GREY, lw=0.8)
         sns.scatterplot(x=expected[sample], y=residual[sample], s=10, lw=0, color=ACCENT, ax=ax)
         ax.set(xlabel="Normal quantile (units of σ)", ylabel="Residual (units of σ)")

@@ -1,21 +1,25 @@
 """Arrhenius plots: log life against reciprocal temperature, labelled in °C."""
 
+import math
 from collections.abc import Iterable
 from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.ticker import FixedLocator, MaxNLocator
 
+from addt_kit.analysis.outcome import Analysis
+from addt_kit.errors import InputError, NoIndexError
 from addt_kit.formatting import as_given, degrees, fixed, oven
 from addt_kit.models.arrhenius import KELVIN_OFFSET, ArrheniusLine, reciprocal
-from addt_kit.models.index import ThermalIndex
 from addt_kit.models.intervals import Interval
+from addt_kit.plots.sources import Fitted, index_of
 from addt_kit.plots.style import (
     ACCENT,
     GREY,
     METHOD_STYLES,
     drawing_on,
     legend_beside,
+    length_cm,
     oven_styles,
     plain_numbers,
     short,
@@ -25,7 +29,7 @@ from addt_kit.standards.endurance import Control, Endurance
 _COLDEST_DRAWN = -150.0
 
 
-def _draw_line(
+def draw_line(
     ax: Axes, line: ArrheniusLine, tested: Iterable[float], hours: float, label: str, **look: Any
 ) -> None:
     """Solid among the ovens, and dashed from there to the marked index."""
@@ -39,8 +43,22 @@ def _draw_line(
 def _draw_lives(ax: Axes, lives: dict[float, float], ovens: Iterable[float]) -> None:
     styles = oven_styles(ovens)
     for celsius, life in lives.items():
-        label = f"Life at {oven(celsius)}" if len(lives) <= 6 else None
+        label = oven(celsius) if len(lives) <= 6 else None
         ax.plot(reciprocal(celsius), life, ls="", ms=5.5, label=label, zorder=4, **styles[celsius])
+
+
+def temperature_axis(ax: Axes, cool: float, hot: float) -> None:
+    """Reciprocal temperature along x, labelled in °C."""
+    ax.set(xlim=(reciprocal(cool), reciprocal(hot)), xlabel="Temperature (°C)")
+    # The scale crowds its hot end, so ticks that would touch are dropped.
+    ticks: list[float] = []
+    least = (reciprocal(cool) - reciprocal(hot)) * 0.7 / length_cm(ax.xaxis)
+    most = min(max(int(length_cm(ax.xaxis) / 0.8), 4), 10)
+    for tick in MaxNLocator(most, steps=[1, 2, 5, 10]).tick_values(cool, hot):
+        if cool <= tick <= hot and tick > -KELVIN_OFFSET:
+            ticks += [tick] if not ticks or reciprocal(ticks[-1]) - reciprocal(tick) > least else []
+    ax.xaxis.set_major_locator(FixedLocator([reciprocal(tick) for tick in ticks]))
+    ax.set_xticklabels([as_given(round(tick, 6)) for tick in ticks])
 
 
 def _finish(
@@ -50,82 +68,130 @@ def _finish(
     if interval:
         reach = max(shown) - min(shown)
         shown += [limit for limit in interval if min(shown) - reach < limit < max(shown) + reach]
-    margin = 0.06 * (max(shown) - min(shown))
+    margin = 0.06 * (max(shown) - min(shown)) or 10
     cool = max(min(shown) - margin, min(_COLDEST_DRAWN, min(shown)))
     hot = max(shown) + margin
     if interval:
         ends = [reciprocal(min(max(limit, cool), hot)) for limit in interval]
-        band = {"lw": 9, "alpha": 0.2, "solid_capstyle": "butt", "label": "95 % interval"}
+        band = {"lw": 9, "alpha": 0.2, "solid_capstyle": "butt", "label": "95 % limits"}
         ax.plot(ends, [hours, hours], color=ACCENT, **band)  # type: ignore[arg-type]
-    ax.axhline(hours, color=GREY, lw=0.8, ls=":", label=f"{name} {fixed(hours, 0)} h")
-    ax.set(yscale="log", xlim=(reciprocal(cool), reciprocal(hot)))
-    ax.set(xlabel="Temperature (°C), on a reciprocal scale", ylabel="Time to end point (h)")
+    ax.axhline(hours, color=GREY, lw=0.8, ls=":", label=f"{name}: {fixed(hours, 0)} h")
+    temperature_axis(ax, cool, hot)
+    ax.set(yscale="log", ylabel="Time to end point (h)")
     low, high = ax.get_ylim()
     ax.set_ylim(min(low / 1.2, high / 30), high * 1.3)  # room for two labelled decades
-    plain_numbers(ax.yaxis, log=True)
-
-    # The scale crowds its hot end, so ticks that would touch are dropped.
-    ticks: list[float] = []
-    least = (reciprocal(cool) - reciprocal(hot)) / 16
-    for tick in MaxNLocator(10, steps=[1, 2, 5, 10]).tick_values(cool, hot):
-        if cool <= tick <= hot and tick > -KELVIN_OFFSET:
-            ticks += [tick] if not ticks or reciprocal(ticks[-1]) - reciprocal(tick) > least else []
-    ax.xaxis.set_major_locator(FixedLocator([reciprocal(tick) for tick in ticks]))
-    ax.set_xticklabels([as_given(round(tick, 6)) for tick in ticks])
+    plain_numbers(ax.yaxis)
     legend_beside(ax)
     return ax
 
 
 def arrhenius(
-    indices: ThermalIndex | Iterable[ThermalIndex],
-    ax: Axes | None = None,
-    *,
-    interval: Interval | None = None,
+    indices: Fitted | Iterable[Fitted], ax: Axes | None = None, *, interval: Interval | None = None
 ) -> Axes:
-    """Each index's line, with the traditional method's lives, and `interval` as a band."""
-    indices = [indices] if isinstance(indices, ThermalIndex) else list(indices)
+    """Log life against reciprocal temperature: each index's line, dashed where it extrapolates.
+
+    Parameters
+    ----------
+    indices : ThermalIndex, fit or Analysis, or several
+        A bare fit is read at 50 % and 100,000 h. An analysis gives a line for each method. The
+        traditional method also shows each oven's life.
+    ax : Axes, optional
+        Where to draw. Without it, a new figure is made.
+    interval : Interval, optional
+        Limits in °C, to show as a band at the target time.
+
+    Returns
+    -------
+    Axes
+
+    Raises
+    ------
+    NoIndexError
+        If a fit has no line, with the reason.
+
+    Examples
+    --------
+    >>> import addt_kit as ak
+    >>> ax = ak.plots.arrhenius(ak.fit_traditional(ak.datasets.example()))
+    >>> ax.get_legend().get_texts()[0].get_text()
+    'Traditional: 133.8 °C'
+    """
+    if isinstance(indices, Analysis):
+        indices = [each.index for each in indices.results.values() if each.index] or [indices]
+    several = indices if isinstance(indices, Iterable) else [indices]
+    if not (lines := [index_of(each, "arrhenius") for each in several]):
+        raise InputError("plots.arrhenius was given nothing to draw. Give it a fit or an index.")
     with drawing_on(ax) as ax:
         shown: list[float] = []
-        for number, index in enumerate(indices):
+        for number, index in enumerate(lines):
             look, name = dict(METHOD_STYLES[index.method]), index.method.capitalize()
-            if sum(other.method == index.method for other in indices) > 1:
+            if sum(other.method == index.method for other in lines) > 1:
                 look["color"] = f"C{number}"
-                name = short(f"{index.fit.data.name}, {getattr(index.fit, 'path', index.method)}")
-            label = f"{name} {degrees(index.celsius)}"
-            _draw_line(ax, index.line, index.lives, index.target_hours, label, **look)
+                name = short(f"{index.fit.data.name}, {index.fit.label}")
+            label = f"{name}: {degrees(index.celsius)}"
+            draw_line(ax, index.line, index.lives, index.target_hours, label, **look)
             shown += [index.celsius, *index.lives]
-        for index in indices:
+        for index in lines:
             if index.method == "traditional":
                 _draw_lives(ax, index.lives, index.fit.data.ovens)
                 break
-        return _finish(ax, shown, indices[0].target_hours, "Target", interval)
+        return _finish(ax, shown, lines[0].target_hours, "Target", interval)
 
 
 def correlation(
-    candidate: Endurance,
+    candidate: Endurance | Fitted,
     control: Control | None,
     hours: float,
     ax: Axes | None = None,
     *,
     interval: Interval | None = None,
 ) -> Axes:
-    """A candidate's line beside its control's, read at the correlation time `hours`."""
+    """A candidate's Arrhenius line beside its control's, as a rating reads them.
+
+    Parameters
+    ----------
+    candidate : Endurance, fit, ThermalIndex or Analysis
+        The material to rate. A rating uses the traditional lives, which an analysis gives.
+    control : Control or None
+        The material of known RTI. Its line is marked at that RTI.
+    hours : float
+        The correlation time, at which the candidate's line is read.
+    ax : Axes, optional
+        Where to draw. Without it, a new figure is made.
+    interval : Interval, optional
+        Limits in °C, to show as a band at `hours`.
+
+    Returns
+    -------
+    Axes
+
+    Examples
+    --------
+    >>> import addt_kit as ak
+    >>> control = ak.Control(ak.Endurance.measured(ak.datasets.example("control")), rti=135)
+    >>> candidate = ak.Endurance.measured(ak.datasets.example())
+    >>> ak.plots.correlation(candidate, control, control.life_hours).get_yscale()
+    'log'
+    """
+    material = candidate.endurance if isinstance(candidate, Analysis) else candidate
+    if not isinstance(material, Endurance):
+        index = index_of(material, "correlation")
+        data = index.fit.data
+        material = Endurance(data.name, index.end_point, index.lives, index.line, data=data)
+    if not material.lives:
+        raise NoIndexError(f"There is no life to plot. {material.reason}")
     with drawing_on(ax) as ax:
-        shown = list(candidate.lives)
-        if candidate.line:
-            shown.append(candidate.line.celsius_at(hours))
-            label = f"Candidate {degrees(shown[-1])}"
-            _draw_line(
-                ax, candidate.line, candidate.lives, hours, label, **METHOD_STYLES["traditional"]
-            )
-        _draw_lives(
-            ax, candidate.lives, candidate.data.ovens if candidate.data else candidate.lives
-        )
+        shown = list(material.lives)
+        if (line := material.line) and math.isfinite(celsius := line.celsius_at(hours)):
+            shown.append(celsius)
+            label = f"{'Candidate' if control else 'Index'}: {degrees(celsius)}"
+            draw_line(ax, line, material.lives, hours, label, **METHOD_STYLES["traditional"])
+        _draw_lives(ax, material.lives, material.data.ovens if material.data else material.lives)
         if control and control.endurance.line and control.life_hours:
             line, lives = control.endurance.line, control.endurance.lives
-            label, grey = f"Control at its RTI, {oven(control.rti)}", "#8d98a3"
-            _draw_line(ax, line, lives, control.life_hours, label, color=grey, marker="o")
+            label, grey = f"Control at its RTI: {oven(control.rti)}", "#8d98a3"
+            draw_line(ax, line, lives, control.life_hours, label, color=grey, marker="o")
             x = [reciprocal(celsius) for celsius in lives]
             ax.plot(x, list(lives.values()), "x", color=GREY, label="Control's lives")
             shown += [control.rti, *lives]
-        return _finish(ax, shown, hours, "Correlation" if control else "Target", interval)
+        return _finish(ax, shown, hours, "Correlation time" if control else "Target", interval)

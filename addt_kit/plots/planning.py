@@ -5,11 +5,13 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.axes import Axes
 
-from addt_kit.formatting import oven
+from addt_kit.errors import InputError
+from addt_kit.formatting import listed, oven
 from addt_kit.planning.plan import AgeingPlan
 from addt_kit.planning.results import printed_for
 from addt_kit.planning.simulation import Performance
 from addt_kit.planning.truth import TrueModel
+from addt_kit.plots.sources import Fitted, fit_of, index_of
 from addt_kit.plots.style import (
     GREY,
     INK,
@@ -24,10 +26,45 @@ _QUANTITIES = {"mean": "Mean", "bias": "Absolute bias", "sd": "SD", "rmse": "RMS
 
 
 def pulls(
-    plan: AgeingPlan, truth: TrueModel, ax: Axes | None = None, *, ovens: Sequence[float] = ()
+    plan: AgeingPlan,
+    truth: TrueModel | Fitted,
+    ax: Axes | None = None,
+    *,
+    ovens: Sequence[float] = (),
 ) -> Axes:
-    """Each batch on its oven's expected path, with an area that shows its size. `ovens` lists
-    those of other plans, so that an oven keeps its colour between plots."""
+    """Each planned batch on its oven's expected path, with an area that shows its size.
+
+    Parameters
+    ----------
+    plan : AgeingPlan
+        The ovens, times and batch sizes.
+    truth : TrueModel, or a parametric fit or index
+        What the material is expected to do.
+    ax : Axes, optional
+        Where to draw. Without it, a new figure is made.
+    ovens : sequence of float, optional
+        The ovens of other plans, so that each keeps its colour between plots.
+
+    Returns
+    -------
+    Axes
+
+    Examples
+    --------
+    >>> import addt_kit as ak
+    >>> plan = ak.AgeingPlan.grid([170, 200], [500, 2000, 8000])
+    >>> ak.plots.pulls(plan, ak.fit_parametric(ak.datasets.example())).get_ylabel()
+    'Expected property'
+    """
+    if not isinstance(truth, TrueModel):
+        if not (fit := fit_of(truth, "pulls").with_path):
+            raise InputError(
+                "plots.pulls needs a path for any oven and time, which only the parametric "
+                "method has. Give it ak.fit_parametric(data), or a TrueModel."
+            )
+        end = index_of(truth, "pulls").end_point
+        retention = end.retention if end.limit is None else None
+        truth = TrueModel.from_fit(fit, retention, limit=end.limit)
     with drawing_on(ax) as ax:
         celsius, hours, size = plan.columns
         styles, time = oven_styles({*plan.ovens, *ovens}), np.linspace(0, plan.end_hours, 200)
@@ -49,7 +86,37 @@ def pulls(
 
 
 def performance(cells: Sequence[Performance], quantity: str, ax: Axes | None = None) -> Axes:
-    """`quantity` (mean, bias, sd or rmse) by scenario, with the paper's figures as open marks."""
+    """One measure of each method by scenario, with the paper's figures as open marks.
+
+    Parameters
+    ----------
+    cells : sequence of Performance
+        What `simulate` returned.
+    quantity : {"mean", "bias", "sd", "rmse"}
+        The dotted line is the true index for the mean, and the Cramér–Rao limit for the last two.
+    ax : Axes, optional
+        Where to draw. Without it, a new figure is made.
+
+    Returns
+    -------
+    Axes
+
+    Examples
+    --------
+    >>> import addt_kit as ak
+    >>> truth = ak.TrueModel.from_life(5000, 170, 1.2, 0.03)
+    >>> plan = ak.AgeingPlan.grid([170, 200], [500, 2000, 8000])
+    >>> cells = ak.simulate(ak.Experiment(truth, plan, 3, ("parametric",)), jobs=1)
+    >>> ak.plots.performance(cells, "sd").get_ylabel()
+    'SD (°C)'
+    """
+    if not (isinstance(cells, Sequence) and cells and isinstance(cells[0], Performance)):
+        raise InputError(
+            "plots.performance compares many simulated studies, and one fit is not that. Give it "
+            "what ak.simulate returns."
+        )
+    if quantity not in _QUANTITIES:
+        raise InputError(f"quantity must be {listed(_QUANTITIES, 'or')}; got {quantity!r}.")
     with drawing_on(ax) as ax:
         for method, look in METHOD_STYLES.items():
             if not (own := [cell for cell in cells if cell.method == method]):

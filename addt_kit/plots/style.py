@@ -1,16 +1,18 @@
 """One look for every plot, scoped so that it never changes the user's own settings."""
 
+import math
 import textwrap
 import warnings
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
+from contextvars import ContextVar
 from typing import Any
 
 import matplotlib as mpl
-import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
-from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+from matplotlib.colors import LinearSegmentedColormap
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
 from addt_kit.formatting import as_given
 
@@ -23,15 +25,30 @@ METHOD_STYLES: dict[str, dict[str, Any]] = {
     "semiparametric": {"color": "#e39a3b", "marker": "^"},
 }
 UNAGED_STYLE: dict[str, Any] = {"color": GREY, "marker": "X"}
-_COOL_TO_HOT = ["#24548f", "#2a9d8f", "#d9a21b", "#d9622b", "#8f1d3f"]
+_COOL_TO_HOT = LinearSegmentedColormap.from_list(
+    "ovens", ["#24548f", "#2a9d8f", "#d9a21b", "#d9622b", "#8f1d3f"]
+)
 _MARKERS = "os^Dv<>Ph*"
+_OVENS: ContextVar[frozenset[float]] = ContextVar("ovens", default=frozenset())
+_LEGENDS = ContextVar("legends", default=True)
 
 _SETTINGS: dict[Any, Any] = {
-    **sns.axes_style("whitegrid"),
+    "figure.facecolor": "white",
+    "axes.facecolor": "white",
+    "axes.axisbelow": True,
+    "axes.grid": True,
+    "xtick.bottom": False,
+    "ytick.left": False,
+    "xtick.color": INK,
+    "ytick.color": INK,
+    "xtick.major.pad": 0.5,
+    "ytick.major.pad": 0.5,
+    "lines.solid_capstyle": "round",
     "font.family": "sans-serif",
     "font.sans-serif": ["DejaVu Sans"],
     "font.size": 8,
-    "axes.titlesize": 8,
+    "axes.titlesize": 7.5,
+    "axes.titleweight": "bold",
     "axes.edgecolor": GREY,
     "axes.linewidth": 0.6,
     "axes.labelcolor": INK,
@@ -69,13 +86,35 @@ def drawing_on(ax: Axes | None) -> Iterator[Axes]:
         yield ax
 
 
+@contextmanager
+def _set(variable: ContextVar[Any], value: object) -> Iterator[None]:
+    token = variable.set(value)
+    try:
+        yield
+    finally:
+        variable.reset(token)
+
+
+def among_ovens(ovens: Iterable[float]) -> AbstractContextManager[None]:
+    """Within this, each of these ovens keeps one colour and marker from plot to plot."""
+    return _set(_OVENS, frozenset(map(float, ovens)))
+
+
+def legends_withheld() -> AbstractContextManager[None]:
+    return _set(_LEGENDS, False)
+
+
 def oven_styles(ovens: Iterable[float]) -> dict[float, dict[str, Any]]:
     """A colour and a marker for each oven, from cool blue to hot red."""
-    ovens = sorted(ovens)
-    colours = sns.blend_palette(_COOL_TO_HOT, max(len(ovens), 2))
+    own = set(map(float, ovens))
+    every = sorted(own | _OVENS.get())
     return {
-        float(oven): {"color": colours[number], "marker": _MARKERS[number % len(_MARKERS)]}
-        for number, oven in enumerate(ovens)
+        oven: {
+            "color": _COOL_TO_HOT(number / max(len(every) - 1, 1)),
+            "marker": _MARKERS[number % len(_MARKERS)],
+        }
+        for number, oven in enumerate(every)
+        if oven in own
     }
 
 
@@ -86,15 +125,26 @@ def short(text: str, width: int = 38) -> str:
     )
 
 
-def plain_numbers(axis: Axis, *, log: bool = False) -> None:
-    """Ticks such as 10,000, and not 1e4."""
-    if log:
-        axis.set_major_locator(LogLocator(numticks=8))
-        axis.set_minor_formatter(NullFormatter())
+def length_cm(axis: Axis) -> float:
+    box = axis.axes.bbox
+    return 2.54 * (box.width if axis is axis.axes.xaxis else box.height) / axis.figure.dpi
+
+
+def plain_numbers(axis: Axis) -> None:
+    """Ticks such as 10,000, and not 1e4, and no more of them than there is room for."""
+    room = length_cm(axis) / (1.4 if axis is axis.axes.xaxis else 0.7)
+    if axis.get_scale() == "log":
+        low, high = sorted(axis.get_view_interval())
+        decades = math.log10(high / low)
+        steps = (1, 2, 5) if 3 * decades < room else (1, 3) if 2 * decades < room else (1,)
+        axis.set_major_locator(LogLocator(subs=steps, numticks=max(9, int(room))))
+        axis.set_minor_locator(NullLocator())
+    else:
+        axis.set_major_locator(MaxNLocator(min(max(int(room), 3), 7), steps=[1, 2, 2.5, 5, 10]))
     axis.set_major_formatter(FuncFormatter(lambda value, _: as_given(float(f"{value:.8g}"))))
 
 
 def legend_beside(ax: Axes) -> None:
     """Outside the axes, where it covers no data. Too many entries would crowd out the plot."""
-    if len(ax.get_legend_handles_labels()[0]) <= 14:
+    if _LEGENDS.get() and len(ax.get_legend_handles_labels()[0]) <= 14:
         ax.legend(loc="upper left", bbox_to_anchor=(1.01, 1), borderaxespad=0, handlelength=1.8)

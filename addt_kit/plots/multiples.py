@@ -1,0 +1,118 @@
+"""Small multiples: panels in a grid, which share one legend."""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from addt_kit.plots.style import legends_withheld, plain_numbers, short, style
+
+_CM = 1 / 2.54
+_LEGEND_ROW_CM, _TEXT_LINE_CM, _DIGIT_CM = 0.42, 0.34, 0.17
+_GAP_CM = 0.55
+_MOST_IN_LEGEND = 24
+
+
+class Panel(NamedTuple):
+    title: str
+    draw: Callable[..., object]  # is called with ax=
+
+
+def multiples(panels: Sequence[Panel], columns: int, size_cm: tuple[float, float]) -> Figure:
+    """`size_cm` is the figure's width and the height of one plot. Where the panels of every row
+    show the same quantities, they share their scales, and only the first labels the vertical one.
+
+    The margins follow from the labels' lengths. Measuring them would double the cost of a figure.
+    """
+    (width, height), count = size_cm, -(-len(panels) // columns)
+    with style(), legends_withheld():
+        figure = Figure((width * _CM, height * _CM))
+        roughly = (0, 0, (width - 1.5) / columns / width - 0.04, 1)  # tells a plot its room
+        axes = [figure.add_axes(roughly, label=str(number)) for number in range(len(panels))]
+        for ax, panel in zip(axes, panels, strict=True):
+            panel.draw(ax=ax)
+            ax.set_ylabel(short(ax.get_ylabel(), int(7.4 * height)))
+        rows = [axes[first : first + columns] for first in range(0, len(axes), columns)]
+        if shared := all(len({(a.get_xlabel(), a.get_ylabel()) for a in row}) == 1 for row in rows):
+            for row in rows:
+                _share_scales(row)
+        first = max(map(_left_margin, axes))
+        between = _GAP_CM + (0 if shared else first - 0.2)
+        wide = (width - first - _GAP_CM - (columns - 1) * between) / columns
+        for ax, panel in zip(axes, panels, strict=True):
+            ax.set_title(short(panel.title, int(6.3 * wide)), loc="left", y=1, pad=4)
+            ax.set_xlabel(short(ax.get_xlabel(), int(7.4 * wide) + 3))
+        above = 0.2 + _TEXT_LINE_CM * max(_lines(ax.get_title("left")) for ax in axes)
+        below = 0.7 + _TEXT_LINE_CM * max(_lines(ax.get_xlabel()) for ax in axes)
+        pitch = above + height + below
+        total = count * pitch + _legend(figure, axes, width) * _LEGEND_ROW_CM
+        figure.set_size_inches(width * _CM, total * _CM)
+        for number, ax in enumerate(axes):
+            above_it, column = divmod(number, columns)
+            x, bottom = first + column * (wide + between), total - above_it * pitch - above - height
+            ax.set_position((x / width, bottom / total, wide / width, height / total))
+            ax.yaxis.set_label_coords(-_ticks_width(ax) / wide, 0.5)
+            ax.xaxis.set_label_coords(0.5, -0.5 / height)
+    return figure
+
+
+def _lines(text: str) -> int:
+    return len(text.splitlines())
+
+
+def _ticks_width(ax: Axes) -> float:
+    low, high = sorted(ax.get_ylim())
+    ticks = [tick for tick in ax.yaxis.get_majorticklocs() if low <= tick <= high]
+    digits = max(map(len, ax.yaxis.get_major_formatter().format_ticks(ticks)), default=0)
+    return 0.3 + _DIGIT_CM * digits
+
+
+def _left_margin(ax: Axes) -> float:
+    return 0.05 + _ticks_width(ax) + _TEXT_LINE_CM * _lines(ax.get_ylabel())
+
+
+def _share_scales(row: Sequence[Axes]) -> None:
+    """An Arrhenius plot keeps its own temperatures, since its ticks are set for them."""
+    xs, ys = [x for ax in row for x in ax.get_xlim()], [y for ax in row for y in ax.get_ylim()]
+    for ax in row:
+        ax.set_ylim(min(ys), max(ys))
+        plain_numbers(ax.yaxis)
+        if not ax.xaxis_inverted():
+            ax.set_xlim(min(xs), max(xs))
+            plain_numbers(ax.xaxis)
+    for ax in row[1:]:
+        ax.set_ylabel("")
+        ax.tick_params(labelleft=False)
+
+
+def _legend(figure: Figure, axes: Sequence[Axes], width: float) -> int:
+    """Returns its number of rows. A label keeps what follows its colon if the panels agree."""
+    entries: dict[str, tuple[Artist, set[str]]] = {}
+    for ax in axes:
+        for handle, label in zip(*ax.get_legend_handles_labels(), strict=True):
+            entries.setdefault(label.split(":")[0], (handle, set()))[1].add(label)
+    if not 0 < len(entries) <= _MOST_IN_LEGEND:
+        return 0
+    labels = [min(full) if len(full) == 1 else name for name, (_, full) in entries.items()]
+    rows = 1
+    while _legend_width(labels, rows) > width and rows < len(labels):
+        rows += 1
+    figure.legend(
+        [handle for handle, _ in entries.values()],
+        labels,
+        loc="lower center",
+        ncols=-(-len(labels) // rows),
+        borderaxespad=0,
+        borderpad=0.2,
+        columnspacing=1.2,
+        handlelength=1.5,
+        handletextpad=0.5,
+    )
+    return rows
+
+
+def _legend_width(labels: Sequence[str], rows: int) -> float:
+    columns = (labels[first : first + rows] for first in range(0, len(labels), rows))
+    return sum(0.9 + 0.15 * max(map(len, column)) for column in columns)
