@@ -23,6 +23,7 @@ from addt_kit.planning.request import Request
 from addt_kit.planning.results import plan_results, simulation_results
 from addt_kit.reporting import blocks, sections
 from addt_kit.reporting.blocks import show
+from addt_kit.reporting.captions import figure, table
 from addt_kit.reporting.parameters import Parameters
 from addt_kit.reporting.sections.provenance import Provenance
 from addt_kit.resources import bundled
@@ -38,12 +39,14 @@ __all__ = [
     "blocks",
     "build",
     "confirm",
+    "figure",
     "plan_results",
     "require_degradation",
     "results_of",
     "sections",
     "show",
     "simulation_results",
+    "table",
 ]
 
 EXAMPLES = bundled("examples")  # the folder of the simulated examples

@@ -54,19 +54,20 @@ class Parameters:
         self._values = dict(namespace)
 
     def of(self, target: Callable[..., Any]) -> dict[str, Any]:
-        """The keyword arguments of a class or function that the notebook sets.
+        """The optional arguments of a class or function that the notebook changes.
 
         Parameters
         ----------
         target : class or function
-            Its annotations give the types. A parameter that is None is left to its default.
+            Its annotations give the types. A parameter that is None or [] is left to its default.
         """
-        arguments = inspect.signature(target, eval_str=True).parameters
-        return {
-            name: self.value(name, argument.annotation)
-            for name, argument in arguments.items()
-            if self._values.get(name) is not None
-        }
+        found = {}
+        for name, argument in inspect.signature(target, eval_str=True).parameters.items():
+            if argument.default is not argument.empty and self._values.get(name) not in (None, []):
+                found[name] = self.value(name, argument.annotation)
+                if found[name] == argument.default:
+                    del found[name]
+        return found
 
     def value(self, name: str, kind: Any) -> Any:
         """One parameter, or None if it is None.

@@ -143,7 +143,7 @@ def test_a_study_with_its_own_logo_notebook_and_template():
     pages, page = pdf_pages(folder / "report.pdf"), (folder / "report.html").read_text("utf-8")
     for number, text in enumerate(pages, 1):
         assert "EXAMPLE-001" in text and f"age {number} of {len(pages)}" in text
-    for phrase in (HOSTILE, "not stated", "Elec", "0.75 mm"):
+    for phrase in (HOSTILE, "Not stated", "Elec", "0.75 mm"):
         assert phrase in pages[0]
     assert "Ovens were calibrated." in " ".join(pages) and "/* our colours */" in page
     first = pypdf.PdfReader(folder / "report.pdf").pages[0]
@@ -160,10 +160,10 @@ def test_a_lone_analysis_is_identified_on_page_one():
         "data = 'lab.xlsx'\nsheet = 'New'\n"
         "control = { rti = 135, data = 'lab.xlsx', sheet = 'Old' }"
     )
-    first, second, *_ = pdf_pages(reported("report", "one.toml") / "report.pdf")
+    first, *_ = pdf_pages(reported("report", "one.toml") / "report.pdf")
     for phrase in ("Material PBT 7", "Class Str", "Property Tensile strength", "Thickness 1.5 mm"):
         assert phrase in first
-    assert "The control is lab, sheet “Old”" in second
+    assert "lab, sheet “Old”, with an RTI of 135 °C" in first
 
 
 def test_a_plans_schedule_is_read_once_it_is_filled_in():

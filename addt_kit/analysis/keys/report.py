@@ -7,11 +7,20 @@ from pydantic import field_validator
 from addt_kit.analysis.keys.section import Section, Text
 
 
+class OvenKeys(Section):
+    """[[report.ovens]]: which oven stood at this set point, and how it was calibrated."""
+
+    celsius: float
+    identity: Text = ""
+    calibration: Text = ""
+
+
 class Identification(Section):
     """[report]: what ISO/IEC 17025 asks a test report to state."""
 
     title: Text = ""
     identifier: Text = ""
+    revision: Text = ""
     laboratory: Text = ""
     laboratory_address: Text = ""
     customer: Text = ""
@@ -23,6 +32,8 @@ class Identification(Section):
     tested: Text = ""
     issued: Text = ""
     deviations: Text = ""
+    conclusion: Text = ""
+    ovens: list[OvenKeys] = []
     prepared_by: Text = ""
     authorised_by: Text = ""
     logo: str = ""

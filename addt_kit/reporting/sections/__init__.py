@@ -2,7 +2,7 @@
 
 import pkgutil
 
-import lazy_loader
+import lazy_loader  # type: ignore[import-untyped]
 
 # A notebook reaches a module as `sections.summary`, and pays only for those that it uses.
 __getattr__, __dir__, __all__ = lazy_loader.attach(

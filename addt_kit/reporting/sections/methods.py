@@ -1,182 +1,131 @@
-"""Each method: what it assumes, its fitted paths, its estimates and its lives."""
+"""What each method gave: its index, its line and its estimates."""
 
-from addt_kit import plots
-from addt_kit.analysis.estimation import MethodResult
+from collections.abc import Sequence
+
 from addt_kit.analysis.outcome import Analysis
-from addt_kit.formatting import (
-    MISSING,
-    counted,
-    degrees,
-    fixed,
-    listed,
-    oven_number,
-    significant,
-    span,
-)
-from addt_kit.formatting import oven as oven_name
-from addt_kit.models.arrhenius import KELVIN_OFFSET, ArrheniusLine
-from addt_kit.models.comparison import LikelihoodFit
-from addt_kit.models.parametric import ParametricFit
+from addt_kit.formatting import MISSING, counted, degrees, fixed, listed, oven, significant
+from addt_kit.models.arrhenius import ArrheniusLine
+from addt_kit.models.likelihood_fit import LikelihoodFit
 from addt_kit.models.paths import PATHS
 from addt_kit.models.semiparametric import SemiparametricFit
-from addt_kit.models.traditional import TraditionalFit
-from addt_kit.reporting.blocks import Block, Equation, Figure, Heading, Paragraph, Table
+from addt_kit.reporting.blocks import Block, Bullets, Equation, Heading, Paragraph, Table
 from addt_kit.reporting.sections import wording
-from addt_kit.standards.endurance import Endurance
 
-_MEANINGS = {
-    "alpha": ("α", "initial value"),
-    "floor": ("φ", "final value"),
-    "nu0": ("ν₀", "intercept of log η (η in hours)"),
-    "nu1": ("ν₁", "slope of log η (K)"),
-    "beta": ("β", "activation energy over Boltzmann's constant (K)"),
-    "gamma": ("γ", "steepness of the path"),
-    "sigma": ("σ", "standard deviation of one specimen"),
-    "rho": ("ρ", "correlation within a batch"),
-}
+_SYMBOLS = {"alpha": "α", "floor": "φ", "nu0": "ν₀", "nu1": "ν₁", "beta": "β", "gamma": "γ"}
+_SYMBOLS |= {"sigma": "σ", "rho": "ρ"}
 
 
-def statement(method: str, path: str = "log-logistic", has_floor: bool = False) -> list[Block]:
-    if method == "traditional":
-        text = (
-            "For each oven, a cubic in time is fitted to the initial value and the batch means (a "
-            "quadratic where there are two pulls). Its first crossing of the end point is that "
-            "oven's life, and the lives are regressed on reciprocal temperature x:"
-        )
-        latex = r"\log_{10}(\mathrm{life}) = \beta_0 + \beta_1 x, \qquad "
-        latex += rf"x = \frac{{1}}{{T + {KELVIN_OFFSET}}}"
-        alt = f"log10(life) = β0 + β1 x, where x = 1 / (T + {KELVIN_OFFSET})"
-    elif method == "parametric":
-        text = (
-            f"One {path} path is fitted to all specimens by maximum likelihood. Temperature acts "
-            "only on its time scale η, and specimens of one batch may be correlated. With x the "
-            "reciprocal absolute temperature, the property after t hours is:"
-        )
-        size = r"\varphi + (\alpha - \varphi)" if has_floor else r"\alpha"
-        latex = rf"\mu = {size} \, {PATHS[path].latex}, \qquad u = t / \eta, \qquad "
-        latex += r"\eta = \exp(\nu_0 + \nu_1 x)"
-        alt = f"μ follows the {path} path in u = t / η, where η = exp(ν0 + ν1 x)"
-    else:
-        text = (
-            "The Arrhenius law converts every ageing time t to its equivalent in the hottest "
-            "oven. The path g on that scale is a monotone spline, with degree and knots chosen "
-            "by AIC, so no formula for it is assumed:"
-        )
-        latex = r"\mu = g \left( \frac{t}{\exp(\beta (x - x_{\mathrm{hot}}))} \right)"
-        alt = "μ = g(t / exp(β (x − x of the hottest oven)))"
-    return [Paragraph(text, introduces=True), Equation(latex, alt)]
-
-
-def line_sentence(line: ArrheniusLine) -> str:
-    return (
-        f"The line has β₀ = {fixed(line.beta0, 3)} and β₁ = {fixed(line.beta1)} K, an activation "
-        f"energy of {fixed(line.activation_ev, 2)} eV "
-        f"({fixed(line.activation_kj_per_mol, 0)} kJ/mol)."
-    )
-
-
-def lives_table(material: Endurance, caption: str) -> Table:
-    fit, line, unused = material.fit, material.line, {}
-    if fit and material.lives:
-        unused = fit.unused_ovens(material.end_point)
-    ovens = material.data.ovens.tolist() if material.data else list(material.lives)
-    used = "used" if material.data else "supplied"
-    rows = [
-        [
-            oven_number(celsius),
-            wording.hours(material.lives.get(celsius)),
-            wording.hours(line.hours_at(celsius)) if line else MISSING,
-            used if celsius in material.lives else f"unused: {unused.get(celsius, 'no life')}",
+def paths(analyses: Sequence[Analysis]) -> list[Block]:
+    """The formula of each path that was fitted."""
+    results = (each.results.get("parametric") for each in analyses)
+    fits = (result.fit.with_path for result in results if result and result.fit)
+    found: list[Block] = []
+    for name in dict.fromkeys(fit.path for fit in fits if fit):
+        size = r"\varphi + (\alpha - \varphi)" if PATHS[name].has_floor else r"\alpha"
+        found += [
+            Paragraph(f"The {name} path is:", introduces=True),
+            Equation(rf"\mu = {size} \, {PATHS[name].latex}", f"μ follows the {name} path in u"),
         ]
-        for celsius in ovens
-    ]
-    return Table(caption, ["Oven (°C)", "Life (h)", "On the line (h)", "Status"], rows, "lrrt")
+    return found
 
 
-def _estimates(fit: LikelihoodFit) -> Table:
-    rows, fixes = [], {"rho": not _estimates_rho(fit)}
-    fixes["gamma"] = isinstance(fit, ParametricFit) and fit.search.curve.path.shape is not None
-    for name, value in fit.params.items():
-        symbol, meaning = _MEANINGS[name]
-        if name == "sigma" and fit.errors == "lognormal":
-            meaning = "standard deviation of one specimen's natural log"
-        elif name in ("alpha", "floor", "sigma"):
-            meaning = wording.with_unit(meaning, fit.data)
-        figure = fixed(value, 2) if name == "rho" else significant(value, 4)
-        rows.append([symbol, figure, meaning + (", held fixed" if fixes.get(name) else "")])
-    note = f"Errors are {fit.errors.replace('logn', 'log-n')}."
-    note += " The path and the index refer to the median." if fit.errors == "lognormal" else ""
-    if isinstance(fit, SemiparametricFit):
-        knots = f" at {listed(map(wording.hours, fit.knots))} h" if fit.knots else ""
-        note += f" The spline has degree {fit.degree} and {counted(len(fit.knots), 'knot')}{knots}."
-    return Table(
-        f"Estimates of the {fit.method} fit",
-        ["Parameter", "Estimate", "Meaning"],
-        rows,
-        "lrt",
-        note,
+def indices(analysis: Analysis) -> list[Block]:
+    """A row for each method, with the headline's in bold."""
+    rows, notes = [], []
+    for method, result in analysis.results.items():
+        if result.index and result.interval and (energy := result.activation_ev):
+            figures = [fixed(result.index.celsius), wording.limits(result.interval)]
+            figures += [
+                fixed(result.lower_limit),
+                f"{fixed(energy.estimate, 2)} ({wording.limits(energy, 3)})",
+            ]
+            rows.append([method.capitalize(), *figures, result.interval.method])
+            notes += [wording.fact(result.interval.note)]
+        else:
+            rows.append([method.capitalize(), "none", *[MISSING] * 4])
+            notes.append(f"{method.capitalize()}: {wording.fact(result.reason)}")
+    header = ["Method", "Index (°C)", "95 % limits (°C)", "One-sided lower limit (°C)"]
+    header += ["Activation energy (eV)", "Limits by"]
+    caption = f"Index {wording.at_time(analysis)} of {wording.subject(analysis)}, by each method"
+    leading = [n for n, method in enumerate(analysis.results) if method == analysis.headline.method]
+    return (
+        [Table(caption, header, rows, "lrrrrt", wording.sentences(*notes), leading)] if rows else []
     )
 
 
-def _estimates_rho(fit: LikelihoodFit) -> bool:
-    holder = fit.search if isinstance(fit, ParametricFit) else fit.problem
-    return holder.likelihood.estimates_rho
+def choice(analysis: Analysis) -> list[Block]:
+    """A rating has no choice of method, so it recommends none."""
+    chosen = analysis.recommendation
+    if analysis.rating or len(analysis.results) < 2 or not chosen.method:
+        return []
+    return [Paragraph(chosen.reason, lead=f"The {chosen.method} method is recommended.")]
 
 
-def _conclusion(result: MethodResult, analysis: Analysis) -> Paragraph:
-    index, interval = result.index, result.interval
-    if index is None or interval is None:
-        return Paragraph(result.reason, lead="No index.")
-    unit = f" {index.fit.data.response_unit}".rstrip()
-    parts = [
-        f"The 95 % interval ({interval.method}) is {span(*interval)}.",
-        interval.note,
-        f"The end point lies at {significant(index.threshold)}{unit}.",
-        line_sentence(index.line),
+def _parameter(name: str, value: float, fit: LikelihoodFit) -> str:
+    in_unit = name in ("alpha", "floor") or (name == "sigma" and fit.errors == "normal")
+    unit = fit.data.response_unit if in_unit else "K" * (name in ("nu1", "beta"))
+    figure = fixed(value, 2) if name == "rho" else significant(value, 4)
+    text = f"{_SYMBOLS.get(name, name)}\u00a0=\u00a0{figure} {unit}".strip()
+    return f"{text} (fixed)" if name in fit.fixed_params else text
+
+
+def _line(line: ArrheniusLine) -> str:
+    return f"β₀\u00a0=\u00a0{fixed(line.beta0, 3)}, β₁\u00a0=\u00a0{fixed(line.beta1)} K"
+
+
+def _estimates(analysis: Analysis, method: str) -> str:
+    result = analysis.results[method]
+    fit, index, data = result.fit, result.index, analysis.data
+    if not (fit and data):
+        return ""
+    parts = []
+    if index:
+        parts.append(
+            f"the end point is {significant(index.threshold)} {data.response_unit}".strip()
+        )
+        parts.append(_line(index.line))
+    if likelihood := fit.with_likelihood:
+        parts.append(", ".join(_parameter(*each, likelihood) for each in likelihood.params.items()))
+        if isinstance(fit, SemiparametricFit):
+            knots = f" at {listed(map(wording.hours, fit.knots))} h" if fit.knots else ""
+            parts.append(f"degree {fit.degree}, with {counted(len(fit.knots), 'knot')}{knots}")
+        parts += ["log-normal errors, so the path is the median"] * (
+            likelihood.errors == "lognormal"
+        )
+        parts.append(f"AIC {fixed(likelihood.charged_aic)}")
+    if dropped := data.specimens - fit.data.specimens:
+        parts.append(f"{counted(dropped, 'censored specimen')} could not be used")
+    return f"{fit.label.capitalize()}: {'; '.join(parts)}." if parts else ""
+
+
+def _sensitivity(analysis: Analysis) -> list[str]:
+    """How the parametric index depends on its path and on each oven."""
+    by_path = [
+        f"{degrees(each.celsius) if each.celsius is not None else 'none'} ({each.path}, "
+        f"{f'AIC {fixed(each.aic)}' if each.converged else 'not converged'})"
+        for each in analysis.paths
     ]
-    if result.method != "traditional":
-        lives = (f"{significant(life)} h at {oven_name(c)}" for c, life in index.lives.items())
-        parts.append(f"Fitted lives are {listed(lives)}.")
-    if analysis.data and (dropped := len(analysis.data) - len(index.fit.data)):
-        parts.append(f"The {counted(dropped, 'censored specimen')} could not be used.")
-    lead = f"The index is {degrees(index.celsius)} {wording.at_time(analysis)}."
-    return Paragraph(" ".join(filter(None, parts)), lead=lead)
+    by_oven = [
+        f"{'none' if index is None else degrees(index)} without {oven(celsius)}"
+        for celsius, index in analysis.without_oven.items()
+    ]
+    pairs = (("under each path", by_path), ("with one oven left out", by_oven))
+    return [f"The parametric index {how}: {listed(found)}." for how, found in pairs if found]
 
 
-def method_section(analysis: Analysis, method: str, *, with_statement: bool = True) -> list[Block]:
+def estimates(analysis: Analysis) -> list[Block]:
+    entries = [*filter(None, (_estimates(analysis, method) for method in analysis.results))]
+    for material in wording.materials(analysis)[bool(analysis.results) :]:
+        if line := material.line:
+            entries.append(f"{material.name}, at {wording.end_point(material)}: {_line(line)}.")
+    entries += _sensitivity(analysis)
+    return [Bullets(entries)] if entries else []
+
+
+def method_section(analysis: Analysis, method: str) -> list[Block]:
+    """For copies of the 0.1.0 notebook."""
     if method not in analysis.results:
         return []
-    result = analysis.results[method]
-    fit, end = result.fit, analysis.end_point
-    blocks: list[Block] = [Heading(f"{method.capitalize()} method")]
-    if with_statement and isinstance(fit, ParametricFit):
-        blocks += statement(method, fit.path, "floor" in fit.params)
-    elif with_statement:
-        blocks += statement(method)
-    blocks.append(_conclusion(result, analysis))
-    data = analysis.data
-    if fit is None or (
-        isinstance(fit, TraditionalFit)
-        and fit.data.unaged_mean is None
-        and not (data and data.baseline)
-    ):
-        return blocks
-    level = end.level(fit.initial)
-    if isinstance(fit, SemiparametricFit):
-        caption = "The spline through all ovens, on the hottest oven's time scale."
-        figure = Figure.drawn(
-            caption, lambda ax: plots.master_curve(fit, threshold=level, ax=ax), height_cm=5.6
-        )
-    else:
-        caption = "Polynomials through the batch means."
-        caption = (
-            f"The fitted {fit.path} path in each oven."
-            if isinstance(fit, ParametricFit)
-            else caption
-        )
-        figure = Figure.drawn(
-            caption, lambda ax: plots.degradation(fit, threshold=level, ax=ax), height_cm=5.6
-        )
-    if isinstance(fit, LikelihoodFit):
-        return [*blocks, figure, _estimates(fit)]
-    return [*blocks, figure, lives_table(analysis.endurance, "Life in each oven")]
+    text = _estimates(analysis, method) or wording.fact(analysis.results[method].reason)
+    formula = paths([analysis]) if method == "parametric" else []
+    return [Heading(f"{method.capitalize()} method"), *formula, Paragraph(text)]

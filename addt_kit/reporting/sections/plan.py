@@ -22,6 +22,7 @@ from addt_kit.reporting.blocks import (
     Paragraph,
     Table,
 )
+from addt_kit.reporting.sections import wording
 from addt_kit.reporting.sections.planning_values import model_facts, pulls_table
 from addt_kit.reporting.sections.provenance import Provenance
 from addt_kit.reporting.spreadsheet import csv_bytes
@@ -153,22 +154,22 @@ def outlook(found: Forecast, truth: TrueModel, name: str, other: Forecast) -> li
 def checklist(given: Forecast, proposed: Forecast) -> list[Block]:
     rows = [
         [
-            old.rule,
+            old.rule + wording.RULE_MARKS.get(old.standing, ""),
             old.required,
-            old.standing,
             *map(_chance, (old.chance_missed, new.chance_missed)),
         ]
         for old, new in zip(given.rules, proposed.rules, strict=True)
     ]
-    header = ["Rule", "Required", "Standing", "Given (%)", "Proposed (%)"]
+    header = ["Rule", "Required", "Given (%)", "Proposed (%)"]
     missed = [number for number, rule in enumerate(proposed.rules) if rule in proposed.rules_missed]
-    note = (
+    note = wording.sentences(
+        wording.rule_sources(rule.standing for rule in given.rules),
         "A rule on lives depends on the ovens and the end date, so no choice of pulls can mend it. "
-        "--allowed-ovens lets the proposal choose other ovens."
+        "--allowed-ovens lets the proposal choose other ovens.",
     )
     return [
         Heading("Checklist"),
-        Table("The chance of missing each rule", header, rows, "tllrr", note, missed),
+        Table("The chance of missing each rule", header, rows, "tlrr", note, missed),
     ]
 
 

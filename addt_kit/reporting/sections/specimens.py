@@ -1,18 +1,29 @@
-"""The test plan, the data, and every specimen."""
+"""The data: each batch, each specimen, and how the files were read."""
+
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from addt_kit import plots
 from addt_kit.analysis.outcome import Analysis
+from addt_kit.data.batches import Ints
 from addt_kit.data.dataset import ABOVE, BELOW, EXACT, AgeingData
-from addt_kit.formatting import MISSING, as_given, counted, fixed, listed, oven, oven_number
-from addt_kit.planning.plan import MAX_PLANNED_SPECIMENS, AgeingPlan
-from addt_kit.reporting.blocks import Attachment, Block, Bullets, Figure, Heading, Paragraph, Table
+from addt_kit.formatting import MISSING, as_given, fixed, oven_number
+from addt_kit.plots.ageing import initial_value
+from addt_kit.reporting.blocks import (
+    Attachment,
+    Beside,
+    Block,
+    Bullets,
+    Heading,
+    Link,
+    Paragraph,
+    Table,
+)
 from addt_kit.reporting.sections import wording
-from addt_kit.reporting.sections.planning_values import pulls_table
 from addt_kit.reporting.spreadsheet import csv_bytes
 
 _MOST_LISTED = 1000
+_MOST_ROWS_BESIDE = 40  # tables side by side share a page
 _SIGNS = {EXACT: "", ABOVE: ">", BELOW: "<"}
 
 
@@ -21,140 +32,158 @@ def _oven(celsius: float) -> str:
 
 
 def _time(hours: float) -> str:
-    return as_given(round(hours, 3))
+    return MISSING if np.isnan(hours) else as_given(round(hours, 3))
 
 
-def plan_table(data: AgeingData) -> list[Block]:
-    batches = data.batches
-    times = np.unique(batches.hours[batches.aged]).tolist()
-    if len(batches) > wording.MOST_ROWS or len(data) > MAX_PLANNED_SPECIMENS:
-        return []
-    if len(times) > 10:  # staggered pulls would make a sparse grid
-        return [pulls_table(AgeingPlan.of(data), "Specimens in each batch")]
-    size = dict(zip(zip(batches.celsius, batches.hours, strict=True), batches.size, strict=True))
-    sizes = [[f"{size[c, t]:,}" if (c, t) in size else "" for t in times] for c in data.ovens]
-    header, labels = ["Oven (°C)", *(f"{_time(t)} h" for t in times)], list(map(_oven, data.ovens))
-    rows = [[label, *counts] for label, counts in zip(labels, sizes, strict=True)]
-    note = f"Also {counted(int((~data.aged).sum()), 'unaged specimen')}."
-    return [Table("Specimens in each batch", header, rows, "l" + "r" * (len(header) - 1), note)]
+def _data_sets(analysis: Analysis) -> list[tuple[AgeingData, str]]:
+    """Each with its name for a caption."""
+    own, control = wording.subject(analysis), analysis.control
+    named = [(analysis.data, own)]
+    named += [(control.endurance.data, f"the control for {own}")] if control else []
+    return [(data, name) for data, name in named if data]
 
 
-def batch_table(data: AgeingData) -> Table:
-    batches, decimals = data.batches, wording.response_decimals(data)
-    initial = data.baseline or data.unaged_mean
+def _side_by_side(tables: Sequence[Table]) -> list[Block]:
+    fit = len(tables) == 2 and all(len(table.rows) <= _MOST_ROWS_BESIDE for table in tables)
+    return [Beside(tables)] if fit else list(tables)
+
+
+def _batch_table(data: AgeingData, name: str) -> Table:
+    batches, decimals, initial = data.batches, wording.response_decimals(data), initial_value(data)
     columns = (batches.celsius, batches.hours, batches.size, batches.mean, batches.sd)
     rows = [
-        [
-            *(_oven(celsius), _time(time), f"{size:,}", fixed(mean, decimals), fixed(sd, decimals)),
-            fixed(100 * mean / initial) if initial else MISSING,
-        ]
+        [_oven(celsius), _time(time), f"{size:,}", fixed(mean, decimals), fixed(sd, decimals)]
+        + ([fixed(100 * mean / initial)] if initial else [])
         for celsius, time, size, mean, sd in zip(
             *(c[: wording.MOST_ROWS] for c in columns), strict=True
         )
     ]
-    note = f"Retention is against the {'stated baseline' if data.baseline else 'unaged mean'}."
-    note = note if initial else ""
-    if data.censored.any():
-        note += " Censored specimens count at their bound."
-    if len(batches) > len(rows):
-        note += f" The first {len(rows)} of {len(batches):,} batches are shown."
-    header = ["Oven (°C)", "Time (h)", "Specimens", wording.with_unit("Mean", data)]
-    header += [wording.with_unit("SD", data), "Retention (%)"]
-    return Table(f"{data.response_name} by batch", header, rows, "lrrrrr", note.strip())
+    header = ["Oven (°C)", "Time (h)", "n", *(wording.with_unit(h, data) for h in ("Mean", "SD"))]
+    header += ["Retention (%)"] if initial else []
+    note = wording.sentences(
+        "Retention is against the stated baseline" if data.baseline and initial else "",
+        "Censored specimens count at their bound" if data.censored.any() else "",
+        f"The first {len(rows)} of {len(batches):,} are shown" if len(batches) > len(rows) else "",
+    )
+    return Table(f"Batches of {name}", header, rows, "l" + "r" * (len(header) - 1), note)
 
 
-def how_read(data: AgeingData) -> list[Block]:
-    origin = data.origin
-    place = origin.file + (f", sheet “{origin.sheet}”" if origin.sheet else "")
-    title = [f"The file says: “{line[:300]}”" for line in origin.title[:8]]
-    entries = [*filter(None, [origin.credit]), *title, *origin.notes]
-    if not entries:
-        return []
-    return [
-        Paragraph("", lead=f"How {place or 'the table'} was read", introduces=True),
-        Bullets(entries),
-    ]
+def batches(analysis: Analysis) -> list[Block]:
+    """The candidate's batch table, with the control's beside it."""
+    return _side_by_side([_batch_table(*each) for each in _data_sets(analysis)])
 
 
-def plan_and_data(analysis: Analysis, *, with_figure: bool = True) -> list[Block]:
-    if (data := analysis.data) is None:
-        return []
-    best = analysis.recommended
-    threshold = best.index.threshold if best and best.index else analysis.settings.limit
-    blocks: list[Block] = [
-        Heading("Test plan and data", new_page=True),
-        Paragraph(
-            f"{counted(int(data.aged.sum()), 'specimen')} were aged at "
-            f"{listed(map(oven, data.ovens))} for up to {wording.hours(data.hours.max())} h. A "
-            "batch is the specimens pulled from one oven at one time."
-        ),
-        *plan_table(data),
-    ]
-    if with_figure:
-        caption = "Specimens (small marks) and batch means (large marks)."
-        blocks.append(
-            Figure.drawn(
-                caption, lambda ax: plots.specimens(data, threshold=threshold, ax=ax), height_cm=6
-            )
-        )
-    return [*blocks, batch_table(data), *how_read(data)]
+def _place(data: AgeingData, entries: Ints) -> str:
+    """The rows of some entries, in their order, with their sheet where there are several."""
+    sheets = dict.fromkeys([] if data.sheets is None else data.sheets[entries].tolist())
+    rows = ", ".join(wording.row_numbers(data.rows[entries].tolist()))
+    return f"{', '.join(sheets)}: {rows}" if any(sheets) else rows
 
 
-def specimen_list(data: AgeingData, name: str, number: int = 0) -> list[Block]:
-    """Every specimen with its source row. A long list goes into an attachment."""
-    if len(data) > _MOST_LISTED:
-        file = f"specimens-{number}.csv" if number else "specimens.csv"
-        frame = data.to_frame()
-        content = csv_bytes([list(frame.columns), *frame.to_numpy().tolist()])
-        text = f"The {len(data):,} specimens of {name} are listed in {file}, attached to the PDF."
-        return [Paragraph(text), Attachment.of(file, f"Specimens of {name}", content, saved=True)]
-    batches, rows = data.batches, []
-    for batch, (celsius, time) in enumerate(zip(batches.celsius, batches.hours, strict=True)):
-        values = (
-            f"{_SIGNS[data.censoring[i]]}{as_given(data.response[i])}\u00a0[{data.rows[i]}]"
-            for i in np.flatnonzero(data.batch_number == batch)
-        )
-        rows.append([_oven(celsius), _time(time), "\u2003".join(values)])
-    header = ["Oven (°C)", "Time (h)", f"{data.response_label} [row in the file]"]
-    return [Table(f"Specimens of {name}", header, rows, "lrt")]
+def _result(data: AgeingData, entry: int) -> str:
+    text = f"{_SIGNS[data.censoring[entry]]}{as_given(data.response[entry])}"
+    if data.count is not None and data.sd is not None:
+        text += f"\u00a0±\u00a0{as_given(data.sd[entry])}\u00a0({data.count[entry]})"
+    remark = "" if data.remarks is None else data.remarks[entry]
+    return f"{text} “{remark}”" if remark else text
 
 
-def left_out(data: AgeingData, name: str) -> list[Block]:
+def _specimen_table(data: AgeingData, name: str) -> Table:
+    order = np.argsort(data.batch_number, kind="stable")
+    members = np.split(order, np.flatnonzero(np.diff(data.batch_number[order])) + 1)
     rows = [
         [
-            str(each.row),
-            _oven(each.celsius),
-            _time(each.hours),
-            as_given(each.response),
-            each.reason,
+            _oven(celsius),
+            _time(time),
+            _place(data, own),
+            "\u2002".join(_result(data, n) for n in own),
         ]
-        for each in data.origin.excluded
+        for celsius, time, own in zip(
+            data.batches.celsius, data.batches.hours, members, strict=True
+        )
     ]
-    rows += [[str(e.row), *[MISSING] * 3, f"Missing: {e.reason}."] for e in data.origin.omitted]
-    note = (
-        f"The first {wording.MOST_ROWS} are shown; results.json lists all."
-        if len(rows) > wording.MOST_ROWS
-        else ""
-    )
-    header = ["Row", "Oven (°C)", "Time (h)", "Result", "Reason"]
-    return (
-        [Table(f"Left out of {name}", header, rows[: wording.MOST_ROWS], "rrrrt", note)]
-        if rows
-        else []
-    )
+    scattered = any(len(row[2]) > 12 for row in rows)
+    results = wording.with_unit("Mean ± SD" if data.summarised else "Results", data)
+    header = ["Oven (°C)", "Time (h)", "Rows", results + (", and n" if data.summarised else "")]
+    note = "The file gives these summaries, and no single specimens." if data.summarised else ""
+    return Table(f"Specimens of {name}", header, rows, f"lr{'t' if scattered else 'l'}t", note)
+
+
+def _attached(data: AgeingData, name: str, file: str) -> list[Block]:
+    frame = data.to_frame()
+    content = csv_bytes([list(frame.columns), *frame.to_numpy().tolist()])
+    text = f"The {data.specimens:,} specimens of {name} are listed in {file}, attached to the PDF."
+    return [Paragraph(text), Attachment.of(file, f"Specimens of {name}", content, saved=True)]
+
+
+def _excluded(data: AgeingData, name: str) -> list[Block]:
+    rows = [
+        [
+            e.cell or str(e.row),
+            _oven(e.celsius),
+            _time(e.hours),
+            MISSING if np.isnan(e.response) else as_given(e.response),
+            e.reason,
+        ]
+        for e in data.origin.excluded
+    ]
+    shown = rows[: wording.MOST_ROWS]
+    note = f"The first {len(shown)} are shown; results.json lists all." if rows != shown else ""
+    header = ["Row or cell", "Oven (°C)", "Time (h)", wording.with_unit("Result", data), "Reason"]
+    return [Table(f"Excluded from {name}", header, shown, "lrrrt", note)] if rows else []
+
+
+def listing(analyses: Sequence[Analysis]) -> Iterator[Block]:
+    """Every specimen with its row and its remark. A long list goes into an attachment."""
+    sets = {each: _data_sets(each) for each in analyses}
+    total, number = sum(map(len, sets.values())), 0
+    if total:
+        anchor = "" if analyses[1:] else wording.anchor("specimens", analyses[0])
+        yield Heading("Specimens", appendix=True, new_page=True, anchor=anchor)
+    for analysis, own in sets.items():
+        if not own:
+            continue
+        back = Link("Back to the analysis", wording.anchor("chapter", analysis), numbered=True)
+        if analyses[1:]:
+            yield Heading(analysis.name, 2, anchor=wording.anchor("specimens", analysis))
+        tables = []
+        for data, name in own:
+            number += 1
+            if len(data) <= _MOST_LISTED:
+                tables.append(_specimen_table(data, name))
+            else:
+                yield from _attached(data, name, f"specimens-{number}.csv")
+        yield from _side_by_side(tables)
+        yield from (block for each in own for block in _excluded(*each))
+        yield Paragraph([back, "."])
+
+
+def how_read(analyses: Sequence[Analysis], *, discreet: bool = False) -> list[Block]:
+    """Each note once for each file. A `discreet` copy gives only the credit, since the notes can
+    name sheets and groups that are none of its reader's business."""
+    notes: dict[str, dict[str, None]] = {}
+    for data, _ in (each for analysis in analyses for each in _data_sets(analysis)):
+        origin = data.origin
+        title = [f"The file says: “{line[:300]}”" for line in origin.title[:8]]
+        entries = [origin.credit] if discreet else [origin.credit, *title, *origin.notes]
+        place = origin.file + (f", sheet “{origin.sheet}”" if origin.sheet else "")
+        notes.setdefault(place or "The table", {}).update(dict.fromkeys(filter(None, entries)))
+    blocks = [
+        block
+        for place, entries in notes.items()
+        if entries
+        for block in (Paragraph("", lead=place, introduces=True), Bullets(list(entries)))
+    ]
+    heading = "Source of the data" if discreet else "How the files were read"
+    return [Heading(heading, appendix=True), *blocks] if blocks else []
+
+
+# Copies of the 0.1.0 notebooks call these.
+
+
+def plan_and_data(analysis: Analysis) -> list[Block]:
+    return [Heading("Data"), *batches(analysis)]
 
 
 def appendices(analyses: list[Analysis]) -> list[Block]:
-    sets: list[tuple[AgeingData, str]] = []
-    for analysis in analyses:
-        sets += [(analysis.data, analysis.name)] if analysis.data else []
-        if analysis.control and (control := analysis.control.endurance.data):
-            sets.append((control, f"the control for {analysis.name}"))
-    if not sets:
-        return []
-    blocks: list[Block] = [Heading("Specimens", appendix=True, new_page=True)]
-    for number, (data, name) in enumerate(sets, 1):
-        blocks += specimen_list(data, name, number * (len(sets) > 1))
-    gone = [block for data, name in sets for block in left_out(data, name)]
-    nothing = Paragraph("No specimen was excluded, and no result was missing.")
-    return [*blocks, Heading("Exclusions and missing results", appendix=True), *(gone or [nothing])]
+    return [*listing(analyses), *how_read(analyses)]

@@ -1,226 +1,166 @@
-"""The front of a study's report, and the chapter for each of its analyses."""
+"""Page one of a study's report."""
 
-import base64
-import io
-import re
-from dataclasses import replace
-from pathlib import Path
+from collections.abc import Sequence
 
-from PIL import Image
-
+from addt_kit.analysis.keys.report import Identification
 from addt_kit.analysis.outcome import Analysis
 from addt_kit.analysis.study import Study
 from addt_kit.analysis.study_file import PROPERTY_CLASSES
 from addt_kit.analysis.summary import RatingRow, rating_rows
-from addt_kit.errors import InputError
-from addt_kit.formatting import MISSING, counted, fixed, listed
-from addt_kit.models.comparison import METHODS
-from addt_kit.models.parametric import ParametricFit
-from addt_kit.reading.files import read_bytes
+from addt_kit.formatting import MISSING, fixed, listed
 from addt_kit.reporting.blocks import (
     Block,
-    Callout,
     Contents,
     Document,
-    Facts,
     Heading,
+    Link,
+    Paragraph,
     Table,
-    nested,
+    Text,
 )
-from addt_kit.reporting.sections import conclusions, methods, specimens, summary, wording
-from addt_kit.reporting.sections.provenance import Provenance
-from addt_kit.standards.rules import STANDARDS
+from addt_kit.reporting.sections import (
+    annex,
+    figures,
+    findings,
+    laboratory,
+    lives,
+    methods,
+    revision,
+    summary,
+    wording,
+)
+from addt_kit.reporting.sections.provenance import PAPER, Provenance
 
-_MOST_CAUTIONS = 8
-_MOST_ROWS_WITH_PLOT = 8
-_PROVISIONAL = " *\u00a0Provisional."
-
-
-def _logo(path: Path) -> tuple[str, str]:
-    content = read_bytes(path)
-    if re.search(rb"<svg[\s>]", content[:2000]):
-        return base64.b64encode(content).decode(), "svg"
-    try:
-        with Image.open(io.BytesIO(content), formats=["PNG", "JPEG"]) as picture:
-            picture.load()
-            return base64.b64encode(content).decode(), str(picture.format).lower()
-    except (OSError, Image.DecompressionBombError):
-        raise InputError(
-            f"The logo {path.name} is not a PNG, JPEG or SVG picture. Convert it."
-        ) from None
+_MOST_ROWS_BEFORE_CAUTIONS = 8
+_CLASSES = {
+    "Elec": "electrical",
+    "Imp": "mechanical with impact",
+    "Str": "mechanical without impact",
+}
 
 
 def title_block(study: Study, analyses: list[Analysis], provenance: Provenance) -> list[Block]:
     about = study.content.report
-    style = STANDARDS[analyses[0].settings.standard or "ul746b"]
-    subtitle = f"{style} study of accelerated thermal ageing"
-    subtitle += " · SIMULATED DATA" if any(map(wording.is_simulated, analyses)) else ""
-    identifier = f"{about.identifier} · {provenance.code}" if about.identifier else provenance.code
-    logo = _logo(study.locate(about.logo)) if about.logo else ("", "")
-    facts = {
-        "Laboratory": "\n".join(filter(None, [about.laboratory, about.laboratory_address])),
-        "Report": about.identifier,
-        "Customer": "\n".join(filter(None, [about.customer, about.customer_address])),
-        "Received": about.received,
-        "Items": about.items,
-        "Tested": about.tested,
-        "Condition": about.condition,
-        "Issued": about.issued,
-        "Test method": about.test_method,
-        "Deviations": about.deviations,
-    }
-    if len(analyses) == 1:  # no table will name it
-        subject, data = analyses[0].subject, analyses[0].data
-        facts |= {
-            "Material": subject.material,
-            "Class": subject.property_class,
-            "Property": subject.property or (data.response_name if data else ""),
-            "Thickness": subject.thickness,
-        }
-    pairs = [(label, value or wording.NOT_STATED) for label, value in facts.items()]
-    title = about.title or "Thermal ageing study"
-    return [Document(title, subtitle, identifier, about.paper, *logo), Facts(pairs, 2)]
+    logo = laboratory.logo(study.locate(about.logo)) if about.logo else ("", "")
+    title, subtitle = about.title or "Thermal ageing study", wording.subtitle(analyses, "study")
+    return [
+        Document(title, subtitle, laboratory.identifier(provenance, about), about.paper, *logo),
+        *laboratory.identification(about, analyses, revision.label(provenance, about.revision)),
+        *revision.notice(provenance),
+    ]
 
 
-def _rating_cell(row: RatingRow, property_class: str) -> str:
-    if property_class not in row.governing:
+def _figure(analysis: Analysis, *, provisional: bool) -> str:
+    if (celsius := analysis.headline.celsius) is None:
+        return "none"
+    return fixed(celsius, 0 if analysis.rating else 1) + "*" * provisional
+
+
+def _class_cell(row: RatingRow, name: str) -> Text:
+    if not (analysis := row.governing.get(name)):
         return MISSING
-    analysis = row.governing[property_class]
-    figure = fixed(analysis.headline.celsius, 0 if analysis.rating else 1)
-    figure = "none" if analysis.headline.celsius is None else figure
-    mark = "*" if property_class in row.provisional else ""
-    return f"{figure}{mark} ({analysis.subject.property or analysis.name})"
+    figure = _figure(analysis, provisional=name in row.provisional)
+    return Link(
+        f"{figure} ({wording.property_name(analysis) or analysis.name})",
+        wording.anchor("chapter", analysis),
+    )
 
 
 def ratings_table(analyses: list[Analysis]) -> list[Block]:
+    """The lowest result in each class of property, by material and thickness."""
     if not (rows := rating_rows(analyses)):
         return []
-    label = analyses[0].headline.label
-    note = (
-        "Elec is electrical, Imp is mechanical with impact, and Str is mechanical without. The "
-        "lowest result in a class governs it, and its property is in brackets. The next table "
-        "gives the time behind each."
+    classes = [name for name in PROPERTY_CLASSES if any(name in row.governing for row in rows)]
+    note = wording.sentences(
+        listed(f"{name} is {_CLASSES[name]}" for name in classes),
+        "The lowest result in a class governs it",
+        "*\u00a0Provisional" * any(bool(row.provisional) for row in rows),
     )
-    note += _PROVISIONAL if any(row.provisional for row in rows) else ""
     cells = [
         [row.material or wording.NOT_STATED, row.thickness or wording.NOT_STATED]
-        + [_rating_cell(row, name) for name in PROPERTY_CLASSES]
+        + [_class_cell(row, name) for name in classes]
         for row in rows
     ]
-    header = ["Material", "Thickness", *(f"{name} (°C)" for name in PROPERTY_CLASSES)]
+    header = ["Material", "Thickness", *(f"{name} (°C)" for name in classes)]
+    label, interim = analyses[0].headline.label, any(map(findings.is_unfinished, analyses))
+    caption = f"{f'Interim {label.lower()}' if interim else label} by thickness and class"
     return [
-        Table(f"{label} by thickness and class", header, cells, "lllll", note, range(len(rows)))
+        Table(caption, header, cells, "l" * len(header), note, () if interim else range(len(rows)))
     ]
 
 
-def analyses_table(analyses: list[Analysis]) -> Table:
-    rated, rows = analyses[0].rating is not None, []
-    for each in analyses:
-        top, rating = each.headline, each.rating
-        name = each.name + (" (lives supplied)" if each.data is None else "")
-        indices = [
-            r.index.celsius if (r := each.results.get(m)) and r.index else None for m in METHODS
-        ]
-        if rating:
-            assigned = (
-                "none"
-                if top.celsius is None
-                else f"{rating.assigned}{'*' if rating.provisional else ''}"
-            )
-            figures = [
-                assigned,
-                fixed(rating.calculated),
-                wording.limits(top.interval),
-                *map(fixed, indices[1:]),
-            ]
-        else:
-            figures = [fixed(top.celsius), wording.limits(top.interval), *map(fixed, indices)]
-        rows.append([name, wording.hours(each.hours), *figures])
-    header = ["Index", "95 % interval", "Traditional"]
-    note = "The index is that of the recommended method."
-    if rated:
-        header = ["Rating", "Calculated", "95 % spread"]
-        note = "A rating is the traditional index, rounded down. Only UL assigns an RTI."
-    ends = listed(dict.fromkeys(map(wording.end_point, analyses)), "or")
-    note = f"The end point is {ends}. {note}"
-    note += (
-        _PROVISIONAL if any(each.rating and each.rating.provisional for each in analyses) else ""
+def _row(analysis: Analysis) -> dict[str, str]:
+    """By the column's header."""
+    top, rating = analysis.headline, analysis.rating
+    figure = _figure(analysis, provisional=bool(rating and rating.provisional))
+    found = {"Time (h)": wording.hours(analysis.hours)}
+    if rating:
+        found |= {"Rating": figure, "Calculated": fixed(rating.calculated)}
+    else:
+        found |= {
+            "Index": figure,
+            "Method": (top.method or MISSING) if analysis.data else "supplied lives",
+        }
+    return found | {"95 % limits": wording.limits(top.interval)}
+
+
+def analyses_table(analyses: Sequence[Analysis]) -> Table:
+    names, found = wording.short_names(analyses), list(map(_row, analyses))
+    header = list(dict.fromkeys(name for row in found for name in row))
+    rows: list[list[Text]] = [
+        [Link(names[each], wording.anchor("chapter", each)), *(row.get(h, MISSING) for h in header)]
+        for each, row in zip(analyses, found, strict=True)
+    ]
+    note = wording.sentences(
+        f"The end point is {listed(dict.fromkeys(map(wording.end_point, analyses)), 'or', most=4)}",
+        "The rating is the calculated figure, rounded down" * bool(analyses[0].rating),
+        "*\u00a0Provisional"
+        * any(bool(each.rating and each.rating.provisional) for each in analyses),
     )
-    header = ["Analysis", "Time (h)", *header, "Parametric", "Spline"]
-    return Table("Each analysis; temperatures in °C", header, rows, "trrrrrr", note)
+    interim = "Interim results" if any(map(findings.is_unfinished, analyses)) else "Results"
+    caption = f"{interim} for {wording.subjects(analyses)}, in °C"
+    return Table(
+        caption, ["Analysis", *header], rows, "t" + "r" * len(header), note, anchor=wording.RESULTS
+    )
 
 
-def _cautions(analyses: list[Analysis]) -> list[str]:
-    """All of them, or where they are many, the first of each analysis."""
-    found = [
-        (each.name, texts)
-        for each in analyses
-        if (texts := [*filter(None, [each.headline.reason]), *wording.cautions(each)])
-    ]
-    every = [f"{name}: {text}" for name, texts in found for text in texts]
-    if len(every) <= _MOST_CAUTIONS:
-        return every
-    return [
-        f"{name}: {first}"
-        + (f" Its chapter has {counted(len(rest), 'more caution')}." if rest else "")
-        for name, (first, *rest) in found
-    ]
-
-
-def overview(analyses: list[Analysis]) -> list[Block]:
-    """Page one. A lone analysis gives its whole answer there."""
+def overview(analyses: list[Analysis], about: Identification | None = None) -> list[Block]:
+    """The results, the laboratory's conclusion, and whatever qualifies them."""
+    about = about or Identification()
     if len(analyses) == 1:
-        return summary.answer(analyses[0])
-    cautions = _cautions(analyses)
-    box = Callout("Cautions", cautions or ["No check raised a caution."], bool(cautions))
-    return [*ratings_table(analyses), analyses_table(analyses), box, *_lowest_plot(analyses)]
+        return summary.result(analyses[0], about)
+    table, is_long = analyses_table(analyses), len(analyses) > _MOST_ROWS_BEFORE_CAUTIONS
+    ratings, clear = ratings_table(analyses), findings.all_clear(analyses, about.deviations)
+    qualifications = [
+        *laboratory.conclusion(about),
+        *findings.cautions(analyses),
+        *findings.exclusions(analyses, about.deviations),
+    ]
+    return [
+        *findings.unfinished(analyses),
+        *ratings,
+        *([*qualifications, table] if ratings or is_long else [table, *qualifications]),
+        *([Paragraph(clear)] if clear else []),
+    ]
 
 
-def _lowest_plot(analyses: list[Analysis]) -> list[Block]:
-    """The analysis that limits the material, where page one has room for it."""
-    found = [(top.interval.estimate, each) for each in analyses if (top := each.headline).interval]
-    if not found or len(analyses) > _MOST_ROWS_WITH_PLOT:
-        return []
-    _, lowest = min(found, key=lambda pair: pair[0])
-    return summary.arrhenius_figure(lowest, 8.0)
+# Copies of the 0.1.0 notebook call these.
 
 
 def methods_used(analyses: list[Analysis]) -> list[Block]:
-    """Stated once for the whole study."""
-    blocks: list[Block] = [Contents(), Heading("Methods")]
-    for method in METHODS:
-        fits = [each.results[method].fit for each in analyses if method in each.results]
-        forms = dict.fromkeys(
-            (f.path, "floor" in f.params) for f in fits if isinstance(f, ParametricFit)
-        )
-        if fits or method == "traditional":
-            blocks.append(Heading(f"{method.capitalize()} method", 2))
-            blocks += [b for form in forms or [()] for b in methods.statement(method, *form)]
-    return blocks
+    source = Paragraph(f"The methods are those of {PAPER}.")
+    return [Contents(), Heading("Methods"), source, *methods.paths(analyses)]
 
 
 def arrhenius_plots(analyses: list[Analysis]) -> list[Block]:
-    figures = [figure for each in analyses for figure in summary.arrhenius_figure(each, 6.2)]
-    return [Heading("Arrhenius plots", new_page=True), *figures] if figures else []
+    tables = [*lives.in_ovens(analyses), *lives.in_service(analyses)]
+    return [
+        Heading("Thermal endurance"),
+        *figures.arrhenius(analyses),
+        *tables,
+        *figures.retention(analyses),
+    ]
 
 
 def chapter(analysis: Analysis, *, alone: bool) -> list[Block]:
-    """`alone` is for a study of one analysis, whose answer is already on page one."""
-    parts = [
-        *conclusions.rating(analysis),
-        *specimens.plan_and_data(analysis, with_figure=alone),
-        *(b for m in METHODS for b in methods.method_section(analysis, m, with_statement=alone)),
-        *conclusions.control_section(analysis),
-        *conclusions.comparison(analysis),
-        *conclusions.model_checks(analysis),
-    ]
-    if alone:
-        return [replace(b, new_page=b is parts[0]) if isinstance(b, Heading) else b for b in parts]
-    cautions = wording.cautions(analysis)
-    return [
-        Heading(analysis.name, new_page=True),
-        summary.headline(analysis),
-        *([summary.methods_table(analysis)] if analysis.results else []),
-        *([Callout("Cautions", cautions)] if cautions else []),
-        *nested(parts),
-    ]
+    return [*(arrhenius_plots([analysis]) if alone else []), *next(annex.chapters([analysis]))]

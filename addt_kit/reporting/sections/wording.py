@@ -1,16 +1,24 @@
-"""Phrases and cells that several sections share."""
+"""Phrases, names and links that several sections share."""
 
+import hashlib
 import math
+import re
+from collections.abc import Iterable, Sequence
+from itertools import groupby
 
 import numpy as np
 
 from addt_kit.analysis.outcome import Analysis
 from addt_kit.data.dataset import AgeingData
-from addt_kit.formatting import MISSING, decimals_for, fixed, significant, span
+from addt_kit.formatting import MISSING, decimals_for, fixed, listed, significant, span
 from addt_kit.models.intervals import Interval
+from addt_kit.standards.endurance import Endurance
+from addt_kit.standards.rules import STANDARDS
 
 NOT_STATED = "not stated"
 MOST_ROWS = 200
+RESULTS = "results"  # the anchor of page one's figures
+RULE_MARKS = {"unchecked": "\u00a0†", "laboratory's own": "\u00a0‡"}  # by where a rule comes from
 
 
 def hours(value: float | None) -> str:
@@ -25,6 +33,40 @@ def limits(interval: Interval | None, digits: int | None = None) -> str:
     return span(interval.lower, interval.upper, "", digits=digits) if interval else MISSING
 
 
+def between(texts: Iterable[tuple[float, str]]) -> str:
+    """The range of some figures, each given with its wording: "27", or "27 to 31"."""
+    ordered = [text for _, text in sorted(texts)]
+    return ordered[0] if ordered[0] == ordered[-1] else f"{ordered[0]} to {ordered[-1]}"
+
+
+def sentences(*parts: str | None) -> str:
+    """The parts that are not empty, each with a full stop unless it has its own."""
+    stripped = (part.strip() for part in parts if part)
+    return " ".join(p if p.rstrip("”\"')").endswith((".", "!", "?")) else f"{p}." for p in stripped)
+
+
+def fact(reason: str) -> str:
+    """A reason without the remedy, which is for the analyst."""
+    return getattr(reason, "fact", reason)
+
+
+def rule_sources(standings: Iterable[str]) -> str:
+    """The note that explains `RULE_MARKS`."""
+    present = set(standings)
+    return sentences(
+        "The rules are from the standard body's or a test laboratory's own notes",
+        "†\u00a0Common practice, for which no such source was found" * ("unchecked" in present),
+        "‡\u00a0A limit that the laboratory set" * ("laboratory's own" in present),
+    )
+
+
+def row_numbers(rows: Iterable[int]) -> list[str]:
+    """In their order, with runs joined: 12–16, 20."""
+    distinct = enumerate(row for row, _ in groupby(rows))
+    runs = ([row for _, row in run] for _, run in groupby(distinct, lambda n: n[1] - n[0]))
+    return [f"{run[0]}–{run[-1]}" if run[1:] else str(run[0]) for run in runs]
+
+
 def response_decimals(data: AgeingData) -> int:
     """Enough to show the scatter within a batch to two digits."""
     batches = data.batches
@@ -37,24 +79,56 @@ def with_unit(name: str, data: AgeingData) -> str:
     return f"{name} ({data.response_unit})" if data.response_unit else name
 
 
-def end_point(analysis: Analysis) -> str:
-    return analysis.end_point.describe(analysis.data.response_unit if analysis.data else "")
+def end_point(material: Analysis | Endurance) -> str:
+    return material.end_point.describe(material.data.response_unit if material.data else "")
 
 
-def is_simulated(analysis: Analysis) -> bool:
-    sets = (analysis.data, analysis.control.endurance.data if analysis.control else None)
-    return any(data and data.origin.simulated for data in sets)
+def materials(analysis: Analysis) -> list[Endurance]:
+    """The candidate, and then its control if it has one."""
+    return [analysis.endurance, *([analysis.control.endurance] if analysis.control else [])]
 
 
-def cautions(analysis: Analysis) -> list[str]:
-    """The page-one cautions, with a provisional rating's reasons one by one and none twice."""
-    reasons = analysis.rating.provisional if analysis.rating else ()
-    shown = (
-        c.message
-        for c in analysis.cautions
-        if c.code not in ("provisional", "no_index", "no_rating")
-    )
-    return [
-        *(f"Provisional. {reason}" for reason in reasons),
-        *(m for m in shown if m not in reasons),
-    ]
+def subtitle(analyses: Sequence[Analysis], kind: str) -> str:
+    standard = analyses[0].settings.standard
+    text = f"{STANDARDS[standard]} {kind}" if standard else kind.capitalize()
+    sets = (material.data for each in analyses for material in materials(each))
+    simulated = any(data.origin.simulated for data in sets if data)
+    return f"{text} of accelerated thermal ageing{' · SIMULATED DATA' if simulated else ''}"
+
+
+def property_name(analysis: Analysis) -> str:
+    return analysis.subject.property or (analysis.data.response_name if analysis.data else "")
+
+
+def subject(analysis: Analysis) -> str:
+    """The analysis's name, with its property where the name lacks that."""
+    name, measured = analysis.name, property_name(analysis)
+    return name if measured.casefold() in name.casefold() else f"{name}, {measured}"
+
+
+def common_name(analyses: Sequence[Analysis]) -> str:
+    """What every name begins with, such as the material, with its separator."""
+    names = [each.name for each in analyses]
+    starts = [names[0][: found.end()] for found in re.finditer("[,:] ", names[0])]
+    shared = [start for start in starts if all(name.startswith(start) for name in names)]
+    return shared[-1] if shared and names[1:] else ""
+
+
+def short_names(analyses: Sequence[Analysis]) -> dict[Analysis, str]:
+    """For rows and panels, under a caption that gives `subjects`."""
+    start = common_name(analyses)
+    return {each: each.name.removeprefix(start) or each.name for each in analyses}
+
+
+def subjects(analyses: Sequence[Analysis]) -> str:
+    """What a caption must say, beside the short names, to name every material and property."""
+    if len(analyses) == 1:
+        return subject(analyses[0])
+    unnamed = dict.fromkeys(property_name(a) for a in analyses if subject(a) != a.name)
+    start = common_name(analyses)[:-2] or "each analysis"
+    return f"{start} ({listed(unnamed, most=4)})" if unnamed else start
+
+
+def anchor(kind: str, analysis: Analysis) -> str:
+    """Names differ within a study, but may hold any character."""
+    return f"{kind}-{hashlib.sha256(analysis.name.encode()).hexdigest()[:8]}"

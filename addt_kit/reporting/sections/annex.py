@@ -1,0 +1,65 @@
+"""The second part of a report, for the auditor: a chapter for each analysis."""
+
+from collections.abc import Iterator, Sequence
+
+from addt_kit.analysis.outcome import Analysis
+from addt_kit.models.specification import METHODS
+from addt_kit.reporting.blocks import Annex, Block, Contents, Heading, Link, Omit, Paragraph, nested
+from addt_kit.reporting.sections import conclusions, figures, methods, specimens, wording
+from addt_kit.reporting.sections.provenance import Provenance, provenance_appendix
+
+
+def opening(analyses: Sequence[Analysis], source: Provenance) -> list[Block]:
+    """A brief copy ends here, with a note of what it was made from.
+
+    Cells tagged with an unused method, or with `rating` where there is none, are left out.
+    """
+    used = {method for each in analyses for method in each.results}
+    used |= {"traditional", "rating"} if analyses[0].rating else set()
+    used |= {"traditional"} if not all(each.data for each in analyses) else set()
+    unused = Omit([tag for tag in (*METHODS, "rating") if tag not in used])
+    if source.brief:
+        return [*provenance_appendix(source), Annex(omitted=True)]
+    return [unused, Annex(), Contents()]
+
+
+def _chapter(analysis: Analysis, analyses: Sequence[Analysis], plotted: bool) -> list[Block]:
+    links: list[str | Link] = [Link("Back to the results", wording.RESULTS)] * (len(analyses) > 1)
+    if any(material.data for material in wording.materials(analysis)):
+        listed = Link("Every specimen", wording.anchor("specimens", analysis), numbered=True)
+        links = [listed, *(part for link in links for part in (" · ", link))]
+    batches = specimens.batches(analysis)
+    parts = [
+        *([] if plotted else [*figures.arrhenius([analysis]), *figures.retention([analysis])]),
+        *conclusions.rating(analysis),
+        *(conclusions.comparison(analysis) or methods.estimates(analysis)),
+        *conclusions.model_checks(analysis),
+        *([Heading("Batches"), *batches] if batches else []),
+        *([Paragraph(links)] if links else []),
+    ]
+    title = Heading(
+        wording.subject(analysis), new_page=True, anchor=wording.anchor("chapter", analysis)
+    )
+    return [title, *nested(parts)]
+
+
+def chapters(
+    analyses: Sequence[Analysis], source: Provenance | None = None
+) -> Iterator[list[Block]]:
+    """One at a time, so that a large study need not hold them all. A brief copy has none."""
+    plotted = set(figures.in_part_one(analyses))
+    for analysis in () if source and source.brief else analyses:
+        with figures.same_colours(analyses):
+            blocks = _chapter(analysis, analyses, analysis in plotted)
+        yield blocks
+
+
+def records(analyses: Sequence[Analysis], source: Provenance) -> list[Block]:
+    """The specimens, how they were read, and the report's provenance."""
+    if source.brief:
+        return []
+    return [
+        *specimens.listing(analyses),
+        *specimens.how_read(analyses, discreet=source.discreet),
+        *provenance_appendix(source),
+    ]

@@ -1,0 +1,144 @@
+"""What a reader must know beside the figures: cautions, exclusions, deviations, pending pulls.
+
+A signed document states facts. Their remedies are for the analyst, who gets `advice`.
+"""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+
+from addt_kit.analysis.outcome import Analysis
+from addt_kit.data.dataset import AgeingData
+from addt_kit.data.origin import Excluded, Omission
+from addt_kit.formatting import counted, listed, oven
+from addt_kit.reporting.blocks import Block, Callout, Link, Text
+from addt_kit.reporting.sections import wording
+from addt_kit.standards.endurance import Endurance
+
+_SAID_ELSEWHERE = ("provisional", "no_index", "no_rating")
+
+
+def _by_analysis(
+    analyses: Sequence[Analysis], texts: Callable[[Analysis], Iterable[str]]
+) -> list[Text]:
+    """Each text once, after the names of the analyses that it concerns."""
+    concerned: dict[str, list[Analysis]] = {}
+    for each in analyses:
+        for text in dict.fromkeys(texts(each)):
+            concerned.setdefault(text, []).append(each)
+    if len(analyses) == 1:
+        return list(concerned)
+    names, entries = wording.short_names(analyses), list[Text]()
+    for text, those in concerned.items():
+        links = (Link(names[each], wording.anchor("chapter", each)) for each in those)
+        named = [part for link in links for part in ("; ", link)][1:]
+        entries.append([*(["Every analysis"] if len(those) == len(names) else named), f": {text}"])
+    return entries
+
+
+def _cautions(analysis: Analysis) -> Iterator[str]:
+    """A provisional rating's reasons come one by one, and none comes twice."""
+    reasons = list(map(wording.fact, analysis.rating.provisional if analysis.rating else ()))
+    yield from (f"Provisional. {reason}" for reason in reasons)
+    for check in analysis.cautions:
+        if check.code not in (*_SAID_ELSEWHERE, "reading") and check.fact not in reasons:
+            yield check.fact
+
+
+def cautions(analyses: Sequence[Analysis]) -> list[Block]:
+    """Every caution. The reader's come first, as they bear on which specimens count."""
+    entries = _by_analysis(analyses, lambda a: (c.fact for c in a.cautions if c.code == "reading"))
+    if len(analyses) > 1:  # a lone analysis gives this in place of its figure
+        entries += _by_analysis(analyses, lambda a: filter(None, [wording.fact(a.headline.reason)]))
+    entries += _by_analysis(analyses, _cautions)
+    return [Callout("Cautions", entries)] if entries else []
+
+
+def _places(entries: Sequence[Excluded | Omission]) -> str:
+    if all(each.cell for each in entries):
+        word, places = "cell", [each.cell for each in entries]
+    else:
+        word, places = "row", wording.row_numbers(sorted(each.row for each in entries))
+    several = len(places) > 1 or "–" in places[0]
+    return f"{word}{'s' * several} {listed(places, most=30)}"
+
+
+def _not_counted(data: AgeingData, whose: str) -> Iterator[str]:
+    origin = data.origin
+    for verb, entries in (("Excluded", origin.excluded), ("No result", origin.omitted)):
+        by_reason: dict[str, list[Excluded | Omission]] = {}
+        for each in entries:
+            by_reason.setdefault(each.reason, []).append(each)
+        for reason, those in by_reason.items():
+            count = counted(len(those), "batch mean" if data.summarised else "specimen")
+            yield wording.sentences(
+                f"{verb}: {count}{whose} in {_places(those)} ({reason.rstrip('.')})"
+            )
+
+
+def _left_out(analysis: Analysis) -> Iterator[str]:
+    for material, whose in zip(wording.materials(analysis), ("", " of the control"), strict=False):
+        yield from _not_counted(material.data, whose) if material.data else ()
+
+
+def exclusions(analyses: Sequence[Analysis], deviations: str = "") -> list[Block]:
+    """Specimens that do not count, with their rows, and where the test left its method."""
+    entries = _by_analysis(analyses, _left_out)
+    if deviations.rstrip(".").casefold() not in ("", "none"):
+        entries.append(wording.sentences(f"Deviations: {deviations}"))
+    return [Callout("Exclusions and deviations", entries, caution=False)] if entries else []
+
+
+def all_clear(analyses: Sequence[Analysis], deviations: str = "") -> str:
+    """What `cautions` and `exclusions` had no occasion to say."""
+    measured = any(each.data for each in analyses)
+    unchecked = "Supplied lives cannot be checked against their specimens"
+    none_left_out = measured and not any(text for each in analyses for text in _left_out(each))
+    return wording.sentences(
+        "No check raised a caution" if measured and not cautions(analyses) else "",
+        unchecked if not all(each.data for each in analyses) else "",
+        "No specimen was excluded, and no result was missing" if none_left_out else "",
+        "The laboratory states no deviations"
+        if deviations.rstrip(".").casefold() == "none"
+        else "",
+    )
+
+
+def _still_to_come(analysis: Analysis) -> Iterator[str]:
+    rating = analysis.rating
+    unsettled = rating and (rating.provisional or rating.assigned is None)
+    for material, whose in zip(wording.materials(analysis), ("", " of the control"), strict=False):
+        if material.data and (pending := material.data.origin.pending):
+            ovens = listed(map(oven, sorted({pull.celsius for pull in pending})))
+            count = counted(sum(pull.specimens for pull in pending), "specimen")
+            yield f"Still to be tested: {count}{whose}, aged at {ovens}."
+        elif unsettled and (short := _short_of_the_end(material)):
+            yield f"The end point{whose} is not yet reached at {listed(map(oven, short))}."
+
+
+def _short_of_the_end(material: Endurance) -> list[float]:
+    """The ovens in which no batch has passed the end point."""
+    data, fit = material.data, material.fit
+    if not (data and fit and fit.direction and (initial := data.unaged_mean or data.baseline)):
+        return []
+    passed = fit.direction * (data.batches.mean - material.end_point.level(initial)) > 0
+    return [c for c in data.ovens.tolist() if not passed[data.batches.celsius == c].any()]
+
+
+def is_unfinished(analysis: Analysis) -> bool:
+    """Pulls are pending, or the rating waits for an oven."""
+    return any(_still_to_come(analysis))
+
+
+def unfinished(analyses: Sequence[Analysis]) -> list[Block]:
+    if not (entries := _by_analysis(analyses, _still_to_come)):
+        return []
+    meaning = (
+        "An interim figure can lie far from the final one, to either side, and is no rating. "
+        "“addt status” forecasts where the programme is heading."
+    )
+    return [Callout("The programme is unfinished", [*entries, meaning])]
+
+
+def advice(analyses: Sequence[Analysis]) -> list[Block]:
+    """Each finding with its remedy, for a cell that is tagged `notebook-only`."""
+    entries = _by_analysis(analyses, lambda each: (c.message for c in each.checks if c.remedy))
+    return [Callout("For the analyst; not in the report", entries)] if entries else []

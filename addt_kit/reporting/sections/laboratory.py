@@ -1,0 +1,143 @@
+"""What the laboratory states: who tested what, in which ovens, its conclusion, and who signs."""
+
+import base64
+import io
+import re
+from collections.abc import Sequence
+from itertools import zip_longest
+from pathlib import Path
+
+from PIL import Image
+
+from addt_kit.analysis.keys.report import Identification
+from addt_kit.analysis.outcome import Analysis
+from addt_kit.errors import InputError
+from addt_kit.formatting import listed, oven, oven_number
+from addt_kit.reading.files import read_bytes
+from addt_kit.reporting.blocks import Block, Facts, Paragraph, Signatures, Table
+from addt_kit.reporting.sections import revision, wording
+from addt_kit.reporting.sections.provenance import Provenance
+
+_REQUIRED = {
+    "identifier": "report number",
+    "laboratory": "laboratory",
+    "customer": "customer",
+    "items": "items",
+    "condition": "their condition",
+    "test_method": "test method",
+    "received": "date received",
+    "tested": "dates tested",
+    "issued": "date issued",
+    "deviations": "deviations",
+    "ovens": "the ovens' calibration",
+}
+_SAME_OVEN_CELSIUS = 2.0  # an actual temperature lies this near its set point
+
+
+def logo(path: Path) -> tuple[str, str]:
+    """In base64, with its type."""
+    content = read_bytes(path)
+    if re.search(rb"<svg[\s>]", content[:2000]):
+        return base64.b64encode(content).decode(), "svg"
+    try:
+        with Image.open(io.BytesIO(content), formats=["PNG", "JPEG"]) as picture:
+            picture.load()
+            return base64.b64encode(content).decode(), str(picture.format).lower()
+    except (OSError, Image.DecompressionBombError):
+        raise InputError(
+            f"The logo {path.name} is not a PNG, JPEG or SVG picture. Convert it."
+        ) from None
+
+
+def identifier(source: Provenance, about: Identification | None = None) -> str:
+    """For the foot of every page."""
+    about = about or Identification()
+    issue = revision.label(source, about.revision)
+    return " · ".join(filter(None, [about.identifier, issue and f"Revision {issue}", source.code]))
+
+
+def _controls(analyses: Sequence[Analysis]) -> str:
+    """Each control with its RTI, and the classes to which that applies where it has several."""
+    uses: dict[str, dict[float, dict[str, None]]] = {}
+    names = wording.short_names(analyses)
+    for each in analyses:
+        if control := each.control:
+            use = each.subject.property_class or names[each]
+            uses.setdefault(control.endurance.name, {}).setdefault(control.rti, {})[use] = None
+    return "\n".join(
+        f"{name}, with an RTI of "
+        + listed(
+            oven(rti) + (f" ({', '.join(those)})" if len(rtis) > 1 or len(uses) > 1 else "")
+            for rti, those in rtis.items()
+        )
+        for name, rtis in uses.items()
+    )
+
+
+def _lines(*parts: str) -> str:
+    return "\n".join(filter(None, parts))
+
+
+def identification(about: Identification, analyses: Sequence[Analysis], issue: str) -> list[Block]:
+    """What ISO/IEC 17025 asks for. One line names whatever the study file leaves out."""
+    lacking = listed(words for key, words in _REQUIRED.items() if not getattr(about, key))
+    wide = {
+        "Laboratory": _lines(about.laboratory, about.laboratory_address),
+        "Customer": _lines(about.customer, about.customer_address),
+        "Items": about.items,
+        "Condition": about.condition,
+        "Test method": about.test_method,
+        "Control": _controls(analyses),
+        "Not stated": lacking,
+    }
+    narrow = {"Report": about.identifier, "Revision": issue, "Received": about.received}
+    narrow |= {"Tested": about.tested, "Issued": about.issued}
+    if len(analyses) == 1:  # no table will name it
+        subject = analyses[0].subject
+        narrow |= {"Material": subject.material, "Property": wording.property_name(analyses[0])}
+        narrow |= {"Class": subject.property_class, "Thickness": subject.thickness}
+    left, right = ([pair for pair in side.items() if pair[1]] for side in (wide, narrow))
+    if len(right) < 3:
+        return [Facts([*right, *left])]
+    return [
+        Facts([pair for row in zip_longest(left, right, fillvalue=("", "")) for pair in row], 2)
+    ]
+
+
+def conclusion(about: Identification) -> list[Block]:
+    parts = [" ".join(part.split()) for part in re.split(r"\n\s*\n", about.conclusion) if part]
+    return [
+        Paragraph(text, lead="" if number else "The laboratory's conclusion.")
+        for number, text in enumerate(parts)
+    ]
+
+
+def ovens(about: Identification, analyses: Sequence[Analysis]) -> list[Block]:
+    """The ovens that the study file describes, and those of the data that it does not."""
+    if not about.ovens:
+        return []
+    sets = (material.data for each in analyses for material in wording.materials(each))
+    used = {celsius for data in sets if data for celsius in data.set_points.tolist()}
+    entries = [(each.celsius, each.identity, each.calibration) for each in about.ovens]
+    for celsius in sorted(used):
+        if all(abs(celsius - entry[0]) > _SAME_OVEN_CELSIUS for entry in entries):
+            entries.append((celsius, "", ""))
+    rows = [
+        [oven_number(celsius), *(text or wording.NOT_STATED for text in texts)]
+        for celsius, *texts in sorted(entries)
+    ]
+    header = ["Oven (°C)", "Identity", "Calibration"]
+    return [Table(f"The ovens for {wording.subjects(analyses)}", header, rows, "ltt")]
+
+
+def signatures(analyses: Sequence[Analysis], about: Identification | None = None) -> list[Block]:
+    about, standard = about or Identification(), analyses[0].settings.standard
+    claim = wording.sentences(
+        "This report follows the style of the standard that it names, and claims neither "
+        "conformity nor certification",
+        "Only UL assigns an RTI" * (standard == "ul746b"),
+        "“Provisional” is this program's own term"
+        * any(bool(each.rating and each.rating.provisional) for each in analyses),
+    )
+    people = [("Prepared by", about.prepared_by), ("Authorised by", about.authorised_by)]
+    return [*([Paragraph(claim)] if standard else []), Signatures(people)]

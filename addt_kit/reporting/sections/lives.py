@@ -1,0 +1,137 @@
+"""Lives in the ovens and in service, and the index at other times."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from addt_kit.analysis.outcome import Analysis
+from addt_kit.formatting import (
+    HOURS_PER_YEAR,
+    MISSING,
+    as_given,
+    fixed,
+    listed,
+    oven,
+    significant,
+)
+from addt_kit.models.arrhenius import ArrheniusLine
+from addt_kit.reporting.blocks import Beside, Block, Link, Paragraph, Table, Text
+from addt_kit.reporting.sections import wording
+from addt_kit.standards.endurance import Endurance
+
+_MOST_OVEN_COLUMNS = 7
+
+
+class _Lives(NamedTuple):
+    whose: str
+    by_oven: dict[float, float | None]  # None where an oven gave no life
+    line: ArrheniusLine | None
+
+
+def _of_material(whose: str, material: Endurance) -> _Lives:
+    ovens = material.data.ovens.tolist() if material.data else material.lives
+    whose += "" if material.data else " (supplied)"
+    return _Lives(whose, {celsius: material.lives.get(celsius) for celsius in ovens}, material.line)
+
+
+def _lives(analysis: Analysis, *, every_method: bool) -> Iterator[_Lives]:
+    """Those behind the headline."""
+    if analysis.rating or not analysis.results:
+        for whose, material in zip(
+            ("Candidate", "Control"), wording.materials(analysis), strict=False
+        ):
+            yield _of_material(whose, material)
+        return
+    for method, result in analysis.results.items():
+        if every_method or method == (analysis.headline.method or "traditional"):
+            if method == "traditional":
+                yield _of_material("Traditional", analysis.endurance)
+            elif index := result.index:
+                yield _Lives(method.capitalize(), dict(index.lives), index.line)
+
+
+def _why_none(analyses: Sequence[Analysis]) -> list[str]:
+    fitted = (m for each in analyses for m in wording.materials(each) if m.lives)
+    return [why for m in fitted if m.fit for why in m.fit.unused_ovens(m.end_point).values()]
+
+
+def in_ovens(analyses: Sequence[Analysis]) -> list[Block]:
+    """One table for the whole study, with each control under its candidate."""
+    lone, names = len(analyses) == 1, wording.short_names(analyses)
+    found = [(each, lives) for each in analyses for lives in _lives(each, every_method=lone)]
+    if not any(life for _, lives in found for life in lives.by_oven.values()):
+        return []
+    ovens = sorted({celsius for _, lives in found for celsius in lives.by_oven})
+    as_grid, rows = len(ovens) <= _MOST_OVEN_COLUMNS, list[list[Text]]()
+    for number, (analysis, lives) in enumerate(found):
+        cells = {c: "none" if h is None else wording.hours(h) for c, h in lives.by_oven.items()}
+        listing = "; ".join(f"{oven(celsius)}: {cell}" for celsius, cell in cells.items())
+        first = number == 0 or found[number - 1][0] is not analysis
+        name = Link(names[analysis], wording.anchor("chapter", analysis)) if first else ""
+        rows.append(
+            [
+                *([] if lone else [name]),
+                lives.whose,
+                *([cells.get(celsius, "") for celsius in ovens] if as_grid else [listing]),
+                fixed(lives.line.activation_ev, 2) if lives.line else MISSING,
+            ]
+        )
+    header = [*([] if lone else ["Analysis"]), "Material" if analyses[0].rating else "Method"]
+    align = "t" * (not lone) + "l" + ("r" * len(ovens) if as_grid else "t") + "r"
+    header += [*(map(oven, ovens) if as_grid else ["Life in each oven"]), "Activation energy (eV)"]
+    reasons = dict.fromkeys(_why_none(analyses)) if any("none" in str(r) for r in rows) else ()
+    note = f"An oven gives none where {listed(reasons, 'or')}." if reasons else ""
+    return [
+        Table(f"Hours to the end point for {wording.subjects(analyses)}", header, rows, align, note)
+    ]
+
+
+_SERVICE_HEADER = ["Temperature (°C)", "Life (h)", "95 % interval (h)", "Life (years)"]
+
+
+def _service_rows(analysis: Analysis) -> list[list[str]]:
+    return [
+        [
+            as_given(celsius),
+            significant(life.estimate),
+            wording.limits(life, 3),
+            significant(life.estimate / HOURS_PER_YEAR),
+        ]
+        for celsius, life in (analysis.readings.life_at if analysis.readings else {}).items()
+    ]
+
+
+def in_service(analyses: Sequence[Analysis]) -> list[Block]:
+    """For part one: the lives at the temperatures that were asked about."""
+    asked = [each for each in analyses if each.settings.service_celsius and each.readings]
+    if not asked:
+        return []
+    names, named = wording.short_names(analyses), len(analyses) > 1
+    rows = [[names[each]] * named + row for each in asked for row in _service_rows(each)]
+    methods = listed(dict.fromkeys(str(each.recommendation.method) for each in asked), "or")
+    caption = f"Life in service of {wording.subjects(analyses)}, by the {methods} method"
+    return [Table(caption, ["Analysis"] * named + _SERVICE_HEADER, rows, "t" * named + "rrrr")]
+
+
+def other_readings(analysis: Analysis) -> list[Block]:
+    """For the annex: other points on the line."""
+    if not (found := analysis.readings):
+        return []
+    what = f"{wording.subject(analysis)}, by the {analysis.recommendation.method} method"
+    times = Table(
+        f"Index at other times of {what}",
+        ["Time (h)", "Index (°C)", "95 % interval (°C)"],
+        [
+            [wording.hours(t), fixed(i.estimate), wording.limits(i)]
+            for t, i in found.index_at.items()
+        ],
+        "rrr",
+    )
+    service = Table(f"Life in service of {what}", _SERVICE_HEADER, _service_rows(analysis), "rrrr")
+    factors = (
+        f"{significant(factor.estimate)} at {oven(celsius)} ({wording.limits(factor, 2)})"
+        for celsius, factor in found.acceleration.items()
+    )
+    return [
+        times if analysis.settings.service_celsius else Beside([times, service]),
+        Paragraph(f"Against service at the index, ageing is faster by {listed(factors, most=6)}."),
+    ]
