@@ -19,7 +19,7 @@ from addt_kit.reporting.blocks import (
     Table,
 )
 from addt_kit.reporting.rendering import preview
-from tests.export.notebooks import OLD_TEMPLATES, exported, showing, text
+from tests.export.notebooks import OLD_TEMPLATES, encoded, exported, output, picture, showing, text
 
 
 def small(caption, **options):
@@ -86,6 +86,12 @@ def test_a_heading_added_among_the_appendices_gets_a_letter_of_its_own():
 def test_small_chapters_share_a_page():
     chapters = [block for name in "ABC" for block in (Heading(name, new_page=True), small(name))]
     assert len(exported(showing(*chapters)).pages) == 1
+
+
+def test_a_heading_and_its_opening_stay_with_their_picture():
+    tall = {"image/png": encoded(picture(size=(400, 600)))}
+    both = exported(output(tall), text("## Lives\n\nOpening."), output(tall))
+    assert "Lives" not in both.pages[0] and both.pages[1].startswith("1LivesOpening.")
 
 
 def test_a_notebook_can_omit_tagged_cells():

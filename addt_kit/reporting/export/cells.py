@@ -74,11 +74,16 @@ def notebook_blocks(notebook: NotebookNode, with_code: bool, folder: Path | None
             if block["kind"] == "omit"
         )
     )
-    blocks = []
+    blocks: list[Json] = []
     for cell in notebook.cells:
         if omitted.isdisjoint(_tags(cell)):
             with naming(cell.metadata[_NAME]):
                 found = _cell_blocks(cell, with_code, Pictures(folder, cell.get("attachments", {})))
+            if with_code and SOLUTION_TAG in _tags(cell):  # one fold for neighbouring cells
+                earlier = (
+                    blocks.pop()["blocks"] if blocks and blocks[-1]["kind"] == "solution" else []
+                )
+                found = [{"kind": "solution", "blocks": earlier + found}]
             blocks += [block | {"cell": cell.metadata[_NAME]} for block in found]
     return blocks
 
@@ -117,8 +122,6 @@ def _cell_blocks(cell: NotebookNode, with_code: bool, pictures: Pictures) -> lis
     else:
         blocks = [{"kind": "code", "text": source}] if with_code and source.strip() else []
         blocks += [block for output in cell.outputs for block in _output_blocks(output, pictures)]
-    if SOLUTION_TAG in _tags(cell) and with_code:
-        return [{"kind": "solution", "blocks": blocks}]
     return blocks
 
 

@@ -22,6 +22,7 @@ def document_of(
     attachments = [block for block in blocks if block["kind"] == "attachment"]
     blocks = [block for block in blocks if block["kind"] not in ("attachment", "omit")]
     blocks = _with_title(_in_order(_captioned(blocks)))
+    _keep_introductions(blocks)
     number_blocks(blocks)
     for parent in within(blocks, "blocks"):
         parent["blocks"] = _fitted(parent["blocks"])
@@ -75,6 +76,14 @@ def _in_order(blocks: list[Json]) -> list[Json]:
             paragraph["introduces"] = True
         signing = start - 1
     return body[:signing] + added + body[signing:] + ending
+
+
+def _keep_introductions(blocks: list[Json]) -> None:
+    """A section's opening paragraph stays on the page of the figure or table that follows it."""
+    for heading, opening, shown in zip(blocks, blocks[1:], blocks[2:], strict=False):
+        if (heading["kind"], opening["kind"]) in (("heading", "prose"), ("heading", "paragraph")):
+            is_shown = shown["kind"] in ("table", "figure", "picture", "beside", "equation")
+            opening["introduces"] = opening.get("introduces") or is_shown
 
 
 def _with_title(blocks: list[Json]) -> list[Json]:
