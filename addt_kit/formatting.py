@@ -1,7 +1,8 @@
 """Numbers as a reader wants them: a true minus sign, and digits that suit the precision."""
 
 import math
-from collections.abc import Iterable
+import re
+from collections.abc import Callable, Iterable
 
 HOURS_PER_YEAR = 8760.0
 MISSING = "–"
@@ -49,9 +50,16 @@ def oven(celsius: float) -> str:
     return f"{oven_number(celsius)} °C"
 
 
-def span(lower: float, upper: float, unit: str = "°C", *, digits: int | None = None) -> str:
-    """An interval in words. Without `digits`, limits have one decimal place."""
-    low, high = (fixed(v) if digits is None else significant(v, digits) for v in (lower, upper))
+def span(
+    lower: float,
+    upper: float,
+    unit: str = "°C",
+    *,
+    digits: int | None = None,
+    number: Callable[[float], str] = fixed,
+) -> str:
+    """An interval in words. Without `digits`, each limit is written by `number`."""
+    low, high = (number(v) if digits is None else significant(v, digits) for v in (lower, upper))
     unit = f" {unit}" if unit else ""
     if math.isfinite(lower) and math.isfinite(upper):
         return f"{low} to {high}{unit}"
@@ -83,3 +91,10 @@ def listed(items: Iterable[str], word: str = "and", *, most: int = 12) -> str:
 def flags(names: Iterable[str], word: str = "and") -> str:
     """Options as the command line spells them."""
     return listed((f"--{name.replace('_', '-')}" for name in names), word)
+
+
+def as_keywords(remedy: str) -> str:
+    """Advice for someone in Python: `--path power` becomes `path="power"`."""
+
+    with_word = re.sub(r"--(path|errors|method) ([a-z][a-z-]*)", r'\1="\2"', remedy)
+    return re.sub(r"--([a-z][a-z-]*)", lambda found: found[1].replace("-", "_") + "=", with_word)

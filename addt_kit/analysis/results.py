@@ -6,6 +6,7 @@ from typing import Any
 
 from addt_kit.analysis.estimation import MethodResult
 from addt_kit.analysis.outcome import Analysis
+from addt_kit.analysis.straight_line import StraightLine
 from addt_kit.data.dataset import AgeingData
 from addt_kit.diagnostics import Check
 from addt_kit.models.arrhenius import ArrheniusLine
@@ -27,14 +28,22 @@ def _by_number(values: Mapping[float, Any]) -> Json:
 
 def _limits(interval: Interval | None) -> Json:
     if interval is None:
-        return {"lower": None, "upper": None}
+        return {"lower": None, "upper": None, "with_ovens": None}
     how = {name: getattr(interval, name) for name in ("level", "method", "note", "failed")}
     error = interval.monte_carlo_error
     return {
         "lower": interval.lower,
         "upper": interval.upper,
         "interval": how | {"monte_carlo_error": error},
+        "with_ovens": _with_ovens(interval),
     }
+
+
+def _with_ovens(interval: Interval) -> Json | None:
+    if not ((wider := interval.with_ovens) and (ovens := wider.ovens)):
+        return None
+    allowance = {"oven_sd": ovens.sd, "assumed": ovens.assumed, "used_sd": ovens.used_sd}
+    return allowance | {"lower": wider.lower, "upper": wider.upper}
 
 
 def _estimates(intervals: Mapping[float, Interval], name: str) -> Json:
@@ -49,7 +58,7 @@ def _line(line: ArrheniusLine) -> Json:
 def _data(data: AgeingData) -> Json:
     origin = data.origin
     return {
-        "specimens": len(data),
+        "specimens": data.specimens,
         "batches": len(data.batches),
         "censored": int(data.censored.sum()),
         "ovens": data.ovens.tolist(),
@@ -72,7 +81,14 @@ def _method(result: MethodResult, analysis: Analysis) -> Json:
         found = {"ti": index.celsius, **_limits(result.interval), "lower_limit": result.lower_limit}
         found |= _line(index.line) | {"activation_ev_interval": list(result.activation_ev)}
         found |= {"threshold": index.threshold, "lives": _by_number(index.lives)}
+        found["activation_ev_with_ovens"] = _with_ovens(result.activation_ev)
         found["unused_ovens"] = _by_number(index.fit.unused_ovens(index.end_point))
+    if index and result.method == "traditional":
+        line = analysis.endurance.interpolated.line
+        found["interpolated"] = {
+            "ti": line.celsius_at(analysis.hours) if line else None,
+            "lives": _by_number(analysis.endurance.interpolated_lives),
+        }
     if fit:
         found |= fit.record()
     if fit and fit.with_path:
@@ -89,8 +105,11 @@ def _rating(rating: Rating, control: Control | None) -> Json:
     found = {name: getattr(rating, name) for name in names} | _limits(rating.interval)
     found |= {"reason": rating.reason or None, "provisional": bool(rating.provisional)}
     found |= {"provisional_reasons": rating.provisional, "control": None}
+    added = ("provisional_facts", "interpolated", "supported", "spans_step")
+    found |= {name: getattr(rating, name) for name in added}
     found["checklist"] = [
-        asdict(item) | ({"remedy": ""} if item.met else {}) for item in rating.checklist
+        asdict(item) | {"basis": item.basis} | ({"remedy": ""} if item.met else {})
+        for item in rating.checklist
     ]
     if control:
         material = control.endurance
@@ -104,6 +123,17 @@ def _rating(rating: Rating, control: Control | None) -> Json:
             **(_line(material.line) if material.line else {}),
         }
     return found
+
+
+def _straight_line(line: StraightLine | None) -> Json | None:
+    if line is None:
+        return None
+    lower = _by_number(line.with_lower_energy)
+    return {
+        "coolest_celsius": line.coolest_celsius,
+        "kelvin": line.kelvin,
+        "with_lower_energy": lower,
+    }
 
 
 def _warning(check: Check) -> Json:
@@ -139,7 +169,9 @@ def _analysis(analysis: Analysis) -> Json:
         "warnings": list(map(_warning, analysis.cautions)),
         "checks": [asdict(check) | {"message": check.message} for check in analysis.checks],
     }
+    found["straight_line"] = _straight_line(analysis.straight_line)
     if readings := analysis.readings:
+        found["readings_method"] = readings.method
         found["index_at_hours"] = _estimates(readings.index_at, "ti")
         found["life_at_celsius"] = _estimates(readings.life_at, "hours")
         found["acceleration_at_oven"] = _estimates(readings.acceleration, "factor")

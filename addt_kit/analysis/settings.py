@@ -1,27 +1,58 @@
 """The choices that an analysis is run with."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 
 from addt_kit.errors import InputError
 from addt_kit.formatting import as_given, listed
 from addt_kit.models.endpoint import DEFAULT_TARGET_HOURS, EndPoint
 from addt_kit.models.index import checked_celsius, checked_hours
+from addt_kit.models.intervals import OvenAllowance
 from addt_kit.models.parametric.intervals import INTERVALS
 from addt_kit.models.paths import DEFAULT_PATH
 from addt_kit.models.specification import METHODS, MODEL_OPTIONS, Specification
 from addt_kit.standards.endurance import Control
 from addt_kit.standards.rating import rating_hours
-from addt_kit.standards.rules import STANDARDS, Rules
+from addt_kit.standards.rules import Rules, check_deviations, check_standard
 
 
 @dataclass(frozen=True)
 class Settings:
-    """Each field is the command-line option of the same name.
+    """The choices that an analysis is run with. Each is the flag and study key of that name.
 
-    `retention` is a fraction, 0.5 unless it or `limit` is given. `target_hours` is 100,000 unless
-    it or `standard` is given. `method` is "all" or one method. `interval` is the parametric one.
-    `service_celsius` lists temperatures at which to state the life.
+    Parameters
+    ----------
+    retention, limit : float, optional
+        The end point: the fraction of the initial value that is kept (0.5 unless either is
+        given), or a value in the response's unit.
+    target_hours : float, optional
+        The life at which indices are stated: 100,000 unless a `standard` sets it.
+    method : {"all", "traditional", "parametric", "semiparametric"}
+    path, shape, errors, independent
+        The model, as in `fit_parametric`.
+    interval : {"f-profile", "likelihood-ratio", "wald", "bootstrap"}
+        The parametric method's.
+    standard : {"ul746b", "iec60216"}, optional
+        Rate the material, by the traditional method.
+    service_celsius : sequence of float
+        Temperatures at which to state the life.
+    seed : int
+        For everything random.
+    rules : Rules
+        The checklist's limits.
+    oven_sd : float, optional
+        The standard deviation, in °C, of each oven's true temperature about its stated one. It
+        gives every interval its `with_ovens`. Unless stated, 1 °C is assumed; 0 turns it off.
+    deviations : mapping
+        The reason for accepting each missed rule, by the rule's key. The rating is then not
+        provisional on that account.
+
+    Examples
+    --------
+    >>> import addt_kit as ak
+    >>> ak.Settings(standard="iec60216", oven_sd=0.5).headline_hours()
+    20000.0
     """
 
     retention: float | None = None
@@ -37,16 +68,21 @@ class Settings:
     service_celsius: tuple[float, ...] = ()
     seed: int = 0
     rules: Rules = field(default_factory=Rules)
+    oven_sd: float | None = None
+    deviations: Mapping[str, str] = field(default_factory=dict, hash=False)
 
     def __post_init__(self) -> None:
         EndPoint.define(self.retention, self.limit, None)
         self.specification()
+        OvenAllowance.of(self.oven_sd)
+        check_standard(self.standard)
+        check_deviations(self.deviations)
         if self.target_hours is not None:
             checked_hours(self.target_hours)
         temperatures = tuple(map(checked_celsius, self.service_celsius))
         object.__setattr__(self, "service_celsius", temperatures)
         offered = {"method": ("all", *METHODS), "interval": INTERVALS}
-        for name, choices in {**offered, "standard": tuple(STANDARDS)}.items():
+        for name, choices in offered.items():
             if (value := getattr(self, name)) is not None and value not in choices:
                 raise InputError(f"--{name} must be {listed(choices, 'or')}; got {value!r}.")
         if not isinstance(self.seed, int) or self.seed < 0:

@@ -9,6 +9,7 @@ from typing import Any
 from addt_kit.cli.report import announce, build_one
 from addt_kit.cli.terminal import progress_bar, say, say_table, say_wrapped
 from addt_kit.formatting import as_given, degrees, fixed, listed
+from addt_kit.models.intervals import OvenAllowance
 from addt_kit.planning.confirmation import confirm
 from addt_kit.planning.forecast import forecast
 from addt_kit.planning.optimiser import Limits, propose_plan
@@ -30,6 +31,7 @@ def run(
     jobs: int | None,
     runs: int,
     seed: int = 0,
+    oven_sd: float | None = None,
     **options: Any,
 ) -> int:
     limits = Limits(**{name: options.pop(name) for name in asdict(Limits()) if name in options})
@@ -38,6 +40,7 @@ def run(
     # Bad input is refused here, before a kernel starts.
     proposal = propose_plan(plan, truth, limits)
     Experiment(truth, plan, runs)
+    OvenAllowance.of(oven_sd)
     if jobs:  # the kernel inherits this, and it stays out of the report's settings
         os.environ["LOKY_MAX_CPU_COUNT"] = str(jobs)
     if as_json:
@@ -46,11 +49,13 @@ def run(
             path = request.fitted_path
             trials = confirm(plan, proposal, truth, fitted_path=path, progress=progress, **how)
         given, proposed = (
-            forecast(each, truth, standard=limits.standard, **how) for each in (plan, proposal)
+            forecast(each, truth, standard=limits.standard, oven_sd=oven_sd, **how)
+            for each in (plan, proposal)
         )
         sys.stdout.write(dumps(plan_results(truth, given, proposed, trials, seed)))
         return 0
-    job = planning_job("plan", request, {"runs": runs, "seed": seed, **asdict(limits)})
+    stated = {} if oven_sd is None else {"oven_sd": oven_sd}
+    job = planning_job("plan", request, {"runs": runs, "seed": seed, **asdict(limits), **stated})
     built = build_one(job, BuildOptions(out, notebook, template, force))
     if built.results:
         _describe(built.results)
@@ -70,5 +75,12 @@ def _describe(results: Json) -> None:
         [["Oven (°C)", "Time (h)", "Specimens"], ["Unaged", "0", str(proposed["unaged"])], *rows]
     )
     say()
+    if (ovens := proposed["with_ovens"])["oven_sd"]:
+        allowance = OvenAllowance(ovens["oven_sd"], ovens["assumed"], ovens["oven_sd"])
+        say_wrapped(
+            f"Those SDs take the ovens as exact. Allowing for {allowance.describe()}, this plan's "
+            f"is at least {degrees(ovens['sd'])}, and no number of specimens takes it below "
+            f"{degrees(ovens['floor'])}."
+        )
     if missed := proposed["rules_missed"]:
         say_wrapped(f"Rules likely to be missed: {listed(map(str.lower, missed))}.", "  Caution: ")

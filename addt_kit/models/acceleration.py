@@ -49,6 +49,10 @@ class Acceleration(ABC):
         """The design of these batches. The unaged batch's column is ignored."""
         return self.in_service(batches.celsius)
 
+    def activation_ev(self, slopes: Floats) -> float:
+        """The activation energy that these slopes amount to."""
+        return float(slopes[0])
+
     @abstractmethod
     def trial_slopes(self, design: Floats) -> Floats:
         """Rows of slopes for a search to start from, given the aged batches' design."""
@@ -97,6 +101,12 @@ class PerOven(Acceleration):
             )
         return member[:-1].astype(float)
 
+    @property
+    def _coolness(self) -> Floats:
+        return coolness(np.array(self.ovens), reciprocal(self.ovens[-1]))
+
+    def activation_ev(self, slopes: Floats) -> float:
+        return float(np.polyfit(self._coolness, np.append(slopes, 0), 1)[0])
+
     def trial_slopes(self, design: Floats) -> Floats:
-        cooler = coolness(np.array(self.ovens[:-1]), reciprocal(self.ovens[-1]))
-        return np.outer(_SPANS_BY_HEAT, cooler / cooler[0])
+        return np.outer(_SPANS_BY_HEAT, self._coolness[:-1] / self._coolness[0])

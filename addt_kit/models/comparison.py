@@ -11,17 +11,13 @@ from addt_kit.errors import NoIndexError
 from addt_kit.formatting import fixed
 from addt_kit.models.endpoint import DEFAULT_TARGET_HOURS
 from addt_kit.models.index import Fit, ThermalIndex
-from addt_kit.models.likelihood_fit import LikelihoodFit as LikelihoodFit
+from addt_kit.models.likelihood_fit import LikelihoodFit
 from addt_kit.models.specification import METHODS as METHODS
 
 if TYPE_CHECKING:
     import pandas as pd
 
 AIC_MARGIN = 4.0
-
-
-def charged_aic(fit: LikelihoodFit) -> float:
-    return fit.charged_aic
 
 
 def comparable(first: LikelihoodFit, second: LikelihoodFit) -> bool:

@@ -2,15 +2,17 @@
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from functools import cached_property
-from typing import TYPE_CHECKING, Any, ClassVar, Self
+from functools import cached_property, partial
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from addt_kit.data.batches import Floats
 from addt_kit.data.dataset import ABSOLUTE_ZERO_CELSIUS, AgeingData
+from addt_kit.display import Tabular
 from addt_kit.errors import InputError, NoIndexError
 from addt_kit.formatting import as_given, degrees, listed
 from addt_kit.models import trend
@@ -23,34 +25,42 @@ from addt_kit.models.intervals import (
     Rng,
     Wald,
     checked_level,
+    limit_columns,
 )
+from addt_kit.models.oven_error import OvenError
+from addt_kit.models.reason import Reason, no_index
 from addt_kit.strict_json import Json
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from addt_kit.models.likelihood_fit import LikelihoodFit
     from addt_kit.models.parametric import ParametricFit
 
-NOT_ACCELERATED = (
-    "Life does not shorten as the temperature rises, so the Arrhenius line cannot be "
-    "extrapolated. Check the oven temperatures in the data."
+Found = TypeVar("Found")
+
+NOT_ACCELERATED = Reason(
+    "Life does not shorten as the temperature rises, so the Arrhenius line cannot be extrapolated.",
+    "Check the oven temperatures in the data.",
 )
-ALREADY_PAST = (
-    "The unaged material is already past the end point. Check --limit or --baseline, and their "
-    "unit."
+ALREADY_PAST = Reason(
+    "The unaged material is already past the end point.",
+    "Check --limit or --baseline, and their unit.",
 )
 
 
 def require_change(direction: int, end: EndPoint) -> None:
     """Refuse data in which the property does not move towards the end point."""
     if direction == trend.FLAT:
-        raise NoIndexError(
-            "The data show no degradation: the property does not change with ageing beyond its "
-            "scatter. Age the specimens for longer or at higher temperatures."
+        raise no_index(
+            "The data show no degradation: the property does not change with ageing beyond "
+            "its scatter.",
+            "Age the specimens for longer or at higher temperatures.",
         )
     if direction == trend.RISING and end.retention is not None:
-        raise NoIndexError(
-            "The data show no degradation towards a retention: the property rises with ageing. "
-            "If a rise is the failure, give its end point with --limit."
+        raise no_index(
+            "The data show no degradation towards a retention: the property rises with ageing.",
+            "If a rise is the failure, give its end point with --limit.",
         )
 
 
@@ -59,8 +69,9 @@ def measured_only(data: AgeingData) -> AgeingData:
     try:
         return data.select(~data.censored) if data.censored.any() else data
     except InputError:
-        raise NoIndexError(
-            "Without the censored specimens fewer than two ovens remain. Use the parametric method."
+        raise no_index(
+            "Without the censored specimens fewer than two ovens remain.",
+            "Use the parametric method.",
         ) from None
 
 
@@ -76,14 +87,8 @@ def checked_celsius(celsius: float) -> float:
     return float(celsius)
 
 
-def acceleration(slope: Interval, oven_celsius: float, service_celsius: float) -> Interval:
-    """The acceleration factor that an interval for beta1 implies."""
-    gap = reciprocal(service_celsius) - reciprocal(oven_celsius)
-    return slope.transformed(lambda beta1: power_of_ten(beta1 * gap) if gap else 1.0)
-
-
 @dataclass(frozen=True, eq=False, repr=False)
-class Fit(ABC):
+class Fit(Tabular, ABC):
     """One method fitted to one data set. Asking for another end point refits nothing."""
 
     method: ClassVar[str]
@@ -98,8 +103,31 @@ class Fit(ABC):
     ) -> "ThermalIndex":
         """The temperature at which the property reaches its end point after `target_hours`.
 
-        The end point is `retention`, the fraction of the initial value that is kept (0.5 unless
-        given), or an absolute `limit`. Raises NoIndexError, with the reason, if there is none.
+        Parameters
+        ----------
+        retention : float, optional
+            The end point, as the fraction of the initial value that is *kept*: 0.5 unless given.
+        target_hours : float
+            The life at which the index is stated.
+        limit : float, optional
+            An end point in the response's unit instead. A property that rises, or starts at
+            zero, needs one.
+
+        Returns
+        -------
+        ThermalIndex
+
+        Raises
+        ------
+        NoIndexError
+            With the reason, if this method has no answer.
+
+        Examples
+        --------
+        >>> import addt_kit as ak
+        >>> fit = ak.fit_parametric(ak.datasets.example("polyamide"))
+        >>> fit.thermal_index(0.7, 20_000).celsius < fit.thermal_index(0.5, 20_000).celsius
+        True
         """
         end = EndPoint.define(retention, limit, self.data.baseline)
         target_hours = checked_hours(target_hours)
@@ -108,9 +136,9 @@ class Fit(ABC):
         if not line.beta1 > 0:
             raise NoIndexError(NOT_ACCELERATED)
         if math.isinf(line.celsius_at(target_hours)):
-            raise NoIndexError(
-                f"The fitted life exceeds {as_given(target_hours)} h at every temperature. "
-                "Check the target time, or age the specimens until they degrade further."
+            raise no_index(
+                f"The fitted life exceeds {as_given(target_hours)} h at every temperature.",
+                "Check the target time, or age the specimens until they degrade further.",
             )
         return ThermalIndex(self, end, target_hours, line)
 
@@ -159,7 +187,7 @@ class Fit(ABC):
 
     def record(self) -> Json:
         """What results.json keeps of the fit itself."""
-        return {"specimens": len(self.data)}
+        return {"specimens": self.data.specimens}
 
     def _require_not_past(self, end: EndPoint) -> None:
         if self.direction * (self.initial - end.level(self.initial)) >= 0:
@@ -184,6 +212,10 @@ class Fit(ABC):
     def line(self, end: EndPoint) -> ArrheniusLine: ...
 
     @abstractmethod
+    def oven_error(self, end: EndPoint, oven_sd: float | None) -> OvenError:
+        """What an error in each oven's temperature does to the line. None assumes 1 °C."""
+
+    @abstractmethod
     def uncertainty(
         self, end: EndPoint, method: str | None, rng: Rng, resamples: int
     ) -> LineUncertainty: ...
@@ -193,18 +225,32 @@ class Fit(ABC):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class ThermalIndex:
-    """A fit's answer for one end point and target time.
+class ThermalIndex(Tabular):
+    """A fit's answer for one end point and target time. Ask it for its intervals.
 
-    Every interval takes `method`, `rng` and `resamples`. The parametric fit offers "f-profile"
-    (its default), "likelihood-ratio", "wald" and "bootstrap"; the other fits have one each.
+    Attributes
+    ----------
+    fit : Fit
+    end_point : EndPoint
+    target_hours : float
+    line : ArrheniusLine
+        Life against temperature.
+
+    Examples
+    --------
+    >>> import addt_kit as ak
+    >>> index = ak.fit_parametric(ak.datasets.example("polyamide")).thermal_index()
+    >>> index
+    Thermal index 134.6 °C at 100,000 h (parametric method; end point 50 % of the initial value)
+    >>> round(index.life(index.celsius))
+    100000
     """
 
     fit: Fit
     end_point: EndPoint
     target_hours: float
     line: ArrheniusLine
-    _known: dict[object, LineUncertainty] = field(default_factory=dict)
+    _known: dict[object, Any] = field(default_factory=dict)
 
     def __repr__(self) -> str:
         end = self.end_point.describe(self.fit.data.response_unit)
@@ -218,6 +264,7 @@ class ThermalIndex:
 
     @property
     def celsius(self) -> float:
+        """The index."""
         return self.line.celsius_at(self.target_hours)
 
     @property
@@ -254,13 +301,51 @@ class ThermalIndex:
         """Hours to the end point at a service temperature."""
         return self.line.hours_at(checked_celsius(celsius))
 
+    def to_frame(self) -> "pd.DataFrame":
+        """One row, with the default 95 % limits: without oven error, and with 1 °C of it."""
+        import pandas as pd
+
+        interval = self.confidence_interval().beside(self.confidence_interval(oven_sd=None))
+        row = {"ti": self.celsius, **limit_columns(interval), "target_hours": self.target_hours}
+        row |= {"threshold": self.threshold, "activation_ev": self.line.activation_ev}
+        return pd.DataFrame([row], pd.Index([self.fit.label], name="fit"))
+
+    def _remarks(self) -> list[str]:
+        ovens = self.oven_error(None).allowance.describe()
+        return [f"The 95 % limits are in °C. Those with ovens also allow for {ovens}."]
+
+    def _remembered(self, key: object, rng: Rng, compute: Callable[[], Found]) -> Found:
+        """Only a seed repeats its draws; a generator moves on."""
+        if not isinstance(rng, int) or key not in self._known:
+            self._known[key] = compute()
+        return self._known[key]
+
     def uncertainty(
         self, method: str | None = None, rng: Rng = 0, resamples: int = DEFAULT_RESAMPLES
     ) -> LineUncertainty:
-        key = (method, rng, resamples)
-        if not isinstance(rng, int) or key not in self._known:
-            self._known[key] = self.fit.uncertainty(self.end_point, method, rng, resamples)
-        return self._known[key]
+        compute = partial(self.fit.uncertainty, self.end_point, method, rng, resamples)
+        return self._remembered((method, rng, resamples), rng, compute)
+
+    def oven_error(self, oven_sd: float | None) -> OvenError:
+        compute = partial(self.fit.oven_error, self.end_point, oven_sd)
+        return self._remembered(("ovens", oven_sd), 0, compute)
+
+    def _limits(
+        self,
+        question: Literal["index", "log_life", "slope"],
+        where: tuple[float, ...],
+        level: float,
+        how: tuple[str | None, Rng, int],
+        oven_sd: float | None,
+    ) -> Interval:
+        """Puts one question to the line's uncertainty, and then to its oven error."""
+        checked_level(level)
+        found = self._remembered(
+            (question, where, level, how),
+            how[1],
+            lambda: getattr(self.uncertainty(*how), question)(*where, level),
+        )
+        return found if oven_sd == 0 else getattr(self.oven_error(oven_sd), question)(found, *where)
 
     def confidence_interval(
         self,
@@ -269,33 +354,134 @@ class ThermalIndex:
         method: str | None = None,
         rng: Rng = 0,
         resamples: int = DEFAULT_RESAMPLES,
+        oven_sd: float | None = 0,
     ) -> Interval:
-        """Two-sided limits for the index, in °C."""
-        checked_level(level)
-        return self.uncertainty(method, rng, resamples).index(self.target_hours, level)
+        """Two-sided limits for the index, in °C.
 
-    def lower_limit(self, level: float = 0.95, **how: Any) -> float:
-        """The temperature that the index exceeds with this one-sided confidence."""
+        Parameters
+        ----------
+        level : float
+            The confidence.
+        method : str, optional
+            The parametric fit offers "f-profile" (its default), "likelihood-ratio", "wald" and
+            "bootstrap". The other fits have one each.
+        rng : int or numpy.random.Generator
+            The seed of a bootstrap.
+        resamples : int
+            The size of a bootstrap.
+        oven_sd : float or None
+            The standard deviation, in °C, of each oven's true temperature about its stated one.
+            With 0 the limits allow only for the scatter of specimens and batches. None assumes
+            1 °C, as an analysis does. More is allowed for where the ovens clearly scatter more.
+
+        Returns
+        -------
+        Interval
+
+        Examples
+        --------
+        >>> import addt_kit as ak
+        >>> index = ak.fit_parametric(ak.datasets.example("polyamide")).thermal_index()
+        >>> index.confidence_interval()
+        134.6 (95 % F profile: 133.2 to 135.9)
+        >>> index.confidence_interval(oven_sd=1)
+        134.6 (95 % F profile with oven error: 130.3 to 138.9)
+        """
+        return self._limits("index", (self.target_hours,), level, (method, rng, resamples), oven_sd)
+
+    def lower_limit(
+        self,
+        level: float = 0.95,
+        *,
+        method: str | None = None,
+        rng: Rng = 0,
+        resamples: int = DEFAULT_RESAMPLES,
+        oven_sd: float | None = 0,
+    ) -> float:
+        """The temperature that the index exceeds with one-sided confidence.
+
+        Parameters
+        ----------
+        level : float
+            The one-sided confidence: 0.95 gives the lower end of the two-sided 90 % interval.
+        method, rng, resamples, oven_sd
+            As in `confidence_interval`.
+        """
         if not 0.5 < level < 1:
             raise InputError(f"A one-sided level lies between 0.5 and 1; got {level:g}.")
-        return self.confidence_interval(2 * level - 1, **how).lower
+        how = (method, rng, resamples)
+        return self._limits("index", (self.target_hours,), 2 * level - 1, how, oven_sd).lower
 
-    def life_interval(self, celsius: float, level: float = 0.95, **how: Any) -> Interval:
-        """The life at a service temperature, in hours."""
-        found = self.uncertainty(**how).log_life(checked_celsius(celsius), checked_level(level))
-        return found.transformed(power_of_ten)
+    def life_interval(
+        self,
+        celsius: float,
+        level: float = 0.95,
+        *,
+        method: str | None = None,
+        rng: Rng = 0,
+        resamples: int = DEFAULT_RESAMPLES,
+        oven_sd: float | None = 0,
+    ) -> Interval:
+        """The life at a service temperature, in hours.
 
-    def activation_energy_ev(self, level: float = 0.95, **how: Any) -> Interval:
-        slope = self.uncertainty(**how).slope(checked_level(level))
+        Parameters
+        ----------
+        celsius : float
+            The service temperature, which is taken as exact.
+        level, method, rng, resamples, oven_sd
+            As in `confidence_interval`.
+        """
+        where, how = (checked_celsius(celsius),), (method, rng, resamples)
+        return self._limits("log_life", where, level, how, oven_sd).transformed(power_of_ten)
+
+    def activation_energy_ev(
+        self,
+        level: float = 0.95,
+        *,
+        method: str | None = None,
+        rng: Rng = 0,
+        resamples: int = DEFAULT_RESAMPLES,
+        oven_sd: float | None = 0,
+    ) -> Interval:
+        """The activation energy in eV. The parameters are those of `confidence_interval`."""
+        slope = self._limits("slope", (), level, (method, rng, resamples), oven_sd)
         return slope.transformed(lambda beta1: ArrheniusLine(0, beta1).activation_ev)
 
-    def activation_energy_kj_per_mol(self, level: float = 0.95, **how: Any) -> Interval:
-        slope = self.uncertainty(**how).slope(checked_level(level))
+    def activation_energy_kj_per_mol(
+        self,
+        level: float = 0.95,
+        *,
+        method: str | None = None,
+        rng: Rng = 0,
+        resamples: int = DEFAULT_RESAMPLES,
+        oven_sd: float | None = 0,
+    ) -> Interval:
+        """The activation energy in kJ/mol. The parameters are those of `confidence_interval`."""
+        slope = self._limits("slope", (), level, (method, rng, resamples), oven_sd)
         return slope.transformed(lambda beta1: ArrheniusLine(0, beta1).activation_kj_per_mol)
 
     def acceleration_factor(
-        self, oven_celsius: float, service_celsius: float, level: float = 0.95, **how: Any
+        self,
+        oven_celsius: float,
+        service_celsius: float,
+        level: float = 0.95,
+        *,
+        method: str | None = None,
+        rng: Rng = 0,
+        resamples: int = DEFAULT_RESAMPLES,
+        oven_sd: float | None = 0,
     ) -> Interval:
-        """How many hours of service one hour in the oven stands for."""
-        slope = self.uncertainty(**how).slope(checked_level(level))
-        return acceleration(slope, checked_celsius(oven_celsius), checked_celsius(service_celsius))
+        """How many hours of service one hour in an oven stands for.
+
+        Parameters
+        ----------
+        oven_celsius, service_celsius : float
+            The two temperatures, which are taken as exact.
+        level, method, rng, resamples, oven_sd
+            As in `confidence_interval`.
+        """
+        gap = reciprocal(checked_celsius(service_celsius)) - reciprocal(
+            checked_celsius(oven_celsius)
+        )
+        slope = self._limits("slope", (), level, (method, rng, resamples), oven_sd)
+        return slope.transformed(lambda beta1: power_of_ten(beta1 * gap) if gap else 1.0)

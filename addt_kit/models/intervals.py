@@ -4,28 +4,88 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Generic, Protocol, Self, TypeVar
+from typing import TYPE_CHECKING, Generic, Protocol, Self, TypeVar
 
 import numpy as np
 from scipy.optimize import brentq
 from scipy.special import fdtri, ndtri
 
 from addt_kit.data.batches import Floats
+from addt_kit.display import Tabular
 from addt_kit.errors import InputError
-from addt_kit.formatting import percent, significant, span
+from addt_kit.formatting import as_given, degrees, percent, significant, span
 from addt_kit.models.arrhenius import KELVIN_OFFSET, ArrheniusLine, reciprocal, to_celsius
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 Rng = int | np.random.Generator | None
 Held = TypeVar("Held")  # what a profile holds
 
 DEFAULT_RESAMPLES = 2000
+ASSUMED_OVEN_SD, MOST_OVEN_SD = 1.0, 20.0  # °C
 _COLDEST_X = 1 / 20  # a limit below 20 K counts as unbounded
 _LOG10_HOURS_RANGE = (-12.0, 30.0)
 
 
+@dataclass(frozen=True)
+class OvenAllowance:
+    """The standard deviation of an oven's true temperature about its stated one, in °C."""
+
+    sd: float
+    assumed: bool  # nobody stated it
+    used_sd: float  # more than `sd` where the ovens clearly scatter more
+
+    @classmethod
+    def of(cls, oven_sd: float | None) -> Self:
+        sd = ASSUMED_OVEN_SD if oven_sd is None else oven_sd
+        if not 0 <= sd <= MOST_OVEN_SD:
+            raise InputError(
+                "--oven-sd is the standard deviation of an oven's temperature about its stated "
+                f"one, from 0 to {MOST_OVEN_SD:g} °C; got {sd:g}."
+            )
+        return cls(float(sd), oven_sd is None, float(sd))
+
+    def describe(self) -> str:
+        size, source = f"{as_given(self.sd)} °C", "assumed" if self.assumed else "as stated"
+        if self.used_sd > self.sd:
+            source = f"from the ovens' scatter, which exceeds the {size} {source}"
+            size = degrees(self.used_sd)
+        return f"an error in each oven's temperature with an SD of {size} ({source})"
+
+
 @dataclass(frozen=True, repr=False)
-class Interval:
-    """An estimate with two-sided limits. A limit that the data do not bound is infinite."""
+class Interval(Tabular):
+    """An estimate with two-sided limits. It unpacks as ``lower, upper``.
+
+    Attributes
+    ----------
+    estimate, lower, upper : float
+        A limit that the data do not bound is infinite.
+    level : float
+        The confidence, such as 0.95.
+    method, note : str
+        How the limits were found, and anything to bear in mind about them.
+    failed : int
+        Resamples that gave no answer.
+    monte_carlo_error : float
+        The standard error of a resampled limit.
+    ovens : OvenAllowance or None
+        The oven error that these limits allow for. With None they allow only for the scatter of
+        specimens and batches.
+    with_ovens : Interval or None
+        In an analysis, the second interval, which allows for oven error too.
+
+    Examples
+    --------
+    >>> import addt_kit as ak
+    >>> found = ak.Interval(134.6, 131.2, 137.7, 0.95, "F profile")
+    >>> found
+    134.6 (95 % F profile: 131.2 to 137.7)
+    >>> lower, upper = found
+    >>> lower
+    131.2
+    """
 
     estimate: float
     lower: float
@@ -33,27 +93,73 @@ class Interval:
     level: float
     method: str
     note: str = ""
-    failed: int = 0  # resamples that gave no answer
-    monte_carlo_error: float = 0.0  # standard error of a resampled limit
+    failed: int = 0
+    monte_carlo_error: float = 0.0
+    ovens: OvenAllowance | None = None
+    with_ovens: "Interval | None" = None
 
     def __iter__(self) -> Iterator[float]:
         return iter((self.lower, self.upper))
 
     def __repr__(self) -> str:
+        how = f"{percent(self.level)} {self.method}{' with oven error' if self.ovens else ''}"
         limits = span(self.lower, self.upper, "", digits=4)
-        text = f"{significant(self.estimate, 4)} ({percent(self.level)} {self.method}: {limits})"
+        if wider := self.with_ovens:
+            limits += f"; with oven error: {span(wider.lower, wider.upper, '', digits=4)}"
+        text = f"{significant(self.estimate, 4)} ({how}: {limits})"
         return f"{text}. {self.note}" if self.note else text
+
+    def to_frame(self) -> "pd.DataFrame":
+        """A row for these limits, and one for `with_ovens`: estimate, lower, upper, level."""
+        import pandas as pd
+
+        rows = {
+            "scatter and oven error" if each.ovens else "scatter": [
+                each.estimate,
+                *each,
+                each.level,
+            ]
+            for each in filter(None, (self, self.with_ovens))
+        }
+        columns = ["estimate", "lower", "upper", "level"]
+        return pd.DataFrame.from_dict(rows, "index", columns=columns).rename_axis("allows for")
+
+    def _title(self) -> str:
+        return f"{percent(self.level)} interval ({self.method})"
+
+    def _remarks(self) -> list[str]:
+        ovens = self.widest.ovens
+        allowed = f"Oven error is {ovens.describe()}." if ovens else ""
+        return [remark for remark in (self.note, allowed) if remark]
+
+    @property
+    def widest(self) -> "Interval":
+        """`with_ovens` if there is one, and otherwise this interval."""
+        return self.with_ovens or self
+
+    def beside(self, with_ovens: "Interval") -> Self:
+        """This interval, carrying the other if that allows for oven error."""
+        return replace(self, with_ovens=with_ovens if with_ovens.ovens else None)
 
     @property
     def width(self) -> float:
         return self.upper - self.lower
 
     def transformed(self, monotone: Callable[[float], float]) -> Self:
+        """The interval of a function of the quantity, which may rise or fall but not both."""
         lower, upper = sorted((monotone(self.lower), monotone(self.upper)))
         estimate = monotone(self.estimate)
         error = abs(monotone(self.estimate + self.monte_carlo_error) - estimate)
         error = error if math.isfinite(error) else 0.0
-        return replace(self, estimate=estimate, lower=lower, upper=upper, monte_carlo_error=error)
+        found = replace(self, estimate=estimate, lower=lower, upper=upper, monte_carlo_error=error)
+        return found.beside(self.with_ovens.transformed(monotone)) if self.with_ovens else found
+
+
+def limit_columns(interval: Interval | None) -> dict[str, float]:
+    """Both pairs of limits, for a row of a table; NaN for a pair that there is not."""
+    plain, wider = interval or (math.nan, math.nan), interval and interval.with_ovens
+    names = ("lower", "upper", "lower_with_ovens", "upper_with_ovens")
+    return dict(zip(names, [*plain, *(wider or (math.nan, math.nan))], strict=True))
 
 
 class LineUncertainty(Protocol):

@@ -18,12 +18,25 @@ def modelled_values(data: AgeingData, errors: str) -> Floats:
     """The responses on the scale where their errors are normal."""
     if errors == "normal":
         return data.response
+    if data.summarised:
+        raise InputError(
+            "Log-normal errors need single specimens, and these data are means with their SDs. "
+            "Use --errors normal."
+        )
     if (data.response <= 0).any():
         raise InputError(
             f"Row {data.rows[data.response <= 0][0]}: log-normal errors need responses above "
             "zero. Use --errors normal, or record the value as censored, such as <0.5."
         )
     return np.log(data.response)
+
+
+def modelled_batches(data: AgeingData, errors: str) -> Batches:
+    """The batches' measured specimens, on the scale where their errors are normal."""
+    exact, values = ~data.censored, modelled_values(data, errors)
+    count = None if data.count is None else data.count[exact]
+    sd = None if data.sd is None else data.sd[exact]
+    return data.batches.of(data.batch_number[exact], values[exact], count, sd)
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,16 +57,15 @@ class BatchLikelihood:
         values, batches = modelled_values(data, errors), data.batches
         exact = ~data.censored
         if errors != "normal" or not exact.all():
-            member = data.batch_number[exact]
-            batches = Batches.summarise(batches.celsius, batches.hours, member, values[exact])
+            batches = modelled_batches(data, errors)
         return cls(
             size=batches.size.astype(float),
             mean=batches.mean,
             within=float(batches.squares.sum()),
             jacobian=0.0 if errors == "normal" else -float(values[exact].sum()),
             specimens=float(batches.specimens),
-            resolution=len(values) * (1e-9 * float(np.abs(values).max() or 1)) ** 2,
-            estimates_rho=not independent and len(data) > len(batches),
+            resolution=data.specimens * (1e-9 * float(np.abs(values).max() or 1)) ** 2,
+            estimates_rho=not independent and data.specimens > len(batches),
         )
 
     def with_values(self, member: Ints, values: Floats) -> Self:

@@ -3,16 +3,22 @@
 from abc import abstractmethod
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Self
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
 
 from addt_kit.data.batches import Floats
+from addt_kit.formatting import fixed
+from addt_kit.models.endpoint import EndPoint
 from addt_kit.models.index import Fit
 from addt_kit.models.likelihood import modelled_values
+from addt_kit.models.oven_error import OvenError, OvenScatter, allowed_for
 from addt_kit.models.specification import Specification
 from addt_kit.models.tangent import Tangent
 from addt_kit.strict_json import Json
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -45,10 +51,51 @@ class LikelihoodFit(Fit):
 
     @cached_property
     def residuals(self) -> Floats:
-        """(observed − fitted) / σ for each specimen; NaN for a censored one."""
+        """(observed − fitted) / σ for each entry of the data; NaN for a censored one.
+
+        A summary's mean is scaled by its own standard deviation.
+        """
         fitted = self.tangent.fitted[self.data.batch_number]
         residual = (modelled_values(self.data, self.errors) - fitted) / self.sigma
+        if (count := self.data.count) is not None:
+            residual /= np.sqrt(self.rho + (1 - self.rho) / count)
         return np.where(self.data.censored, np.nan, residual)
+
+    @cached_property
+    def oven_scatter(self) -> OvenScatter | None:
+        """How far the ovens lie off the law; None where they cannot but fit it."""
+        tangent = self.tangent.select(self.tangent.whole)
+        if tangent.noise_free or not (tangent.oven >= 0).any():
+            return None
+        root = np.sqrt(tangent.weight)
+        by_parameter, by_oven = tangent.by_parameter, tangent.by_oven_celsius
+        return OvenScatter.of(
+            root * tangent.residual, root[:, None] * by_parameter, root[:, None] * by_oven
+        )
+
+    @cached_property
+    def parameters_by_oven(self) -> Floats:
+        """How the tangent's parameters (rows) move when each oven runs 1 °C hot."""
+        return self.tangent.response_to(self.tangent.by_oven_celsius)
+
+    def oven_error(self, end: EndPoint, oven_sd: float | None) -> OvenError:
+        line, allowance = self.line(end), allowed_for(oven_sd, self.oven_scatter)
+        by_oven = self._line_gradient(end) @ self.parameters_by_oven
+        return OvenError(line, self.tangent.oven_celsius, by_oven, allowance)
+
+    def to_frame(self) -> "pd.DataFrame":
+        """A row per entry of `params`, with its estimate."""
+        import pandas as pd
+
+        return pd.DataFrame({"estimate": self.params}).rename_axis("parameter")
+
+    def _title(self) -> str:
+        return f"{self.label.capitalize()} fit of {self.data.name}"
+
+    def _remarks(self) -> list[str]:
+        scores = f"log-likelihood {fixed(self.loglik)}, AIC {fixed(self.aic)}"
+        state = [] if self.converged else ["The fit did not converge."]
+        return [f"Errors are {self.errors}; {scores}.", *state]
 
     def record(self) -> Json:
         scores = {"loglik": self.loglik, "aic": self.aic}
@@ -86,3 +133,7 @@ class LikelihoodFit(Fit):
 
     @abstractmethod
     def _linearised(self) -> Tangent: ...
+
+    @abstractmethod
+    def _line_gradient(self, end: EndPoint) -> Floats:
+        """The derivatives of beta0 and beta1 (rows) by the tangent's parameters."""

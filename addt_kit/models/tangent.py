@@ -7,6 +7,7 @@ from typing import Self
 import numpy as np
 
 from addt_kit.data.batches import Floats, Ints, Mask
+from addt_kit.models.arrhenius import KELVIN_PER_EV, reciprocal
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +23,7 @@ class Tangent:
     whole: Mask  # no specimen is censored
     by_parameter: Floats  # the derivative of `fitted`: a column per estimated parameter
     by_log_scale: Floats  # its derivative by log η: how it moves when the batch ages more slowly
+    by_celsius: Floats  # and by its oven's true temperature
     severity: Floats  # increases with the batch's ageing
 
     def select(self, keep: Mask) -> Self:
@@ -36,10 +38,23 @@ class Tangent:
         return float(self.residual @ self.residual) <= 1e-12 * float(self.mean @ self.mean)
 
     @cached_property
+    def _member(self) -> Mask:
+        return self.oven[:, None] == np.unique(self.oven[self.oven >= 0])
+
+    @property
+    def oven_celsius(self) -> Floats:
+        """The temperature of each oven, coolest first."""
+        return self.celsius[self._member.argmax(0)]
+
+    @property
     def by_oven_scale(self) -> Floats:
-        """The derivative of `fitted` by each oven's log η: a column per oven, coolest first."""
-        ovens = np.unique(self.oven[self.oven >= 0])
-        return self.by_log_scale[:, None] * (self.oven[:, None] == ovens)
+        """The derivative of `fitted` by each oven's log η: a column per oven."""
+        return self.by_log_scale[:, None] * self._member
+
+    @property
+    def by_oven_celsius(self) -> Floats:
+        """The derivative of `fitted` by each oven's true temperature: a column per oven."""
+        return self.by_celsius[:, None] * self._member
 
     def response_to(self, shifts: Floats) -> Floats:
         """How the parameters (rows) move when the batch means move by each column of `shifts`."""
@@ -55,3 +70,8 @@ def oven_numbers(celsius: Floats, design: Floats) -> Ints:
     conditions = np.vstack([celsius, design]).T[aged]
     numbers[aged] = np.unique(conditions, axis=0, return_inverse=True)[1].ravel()
     return numbers
+
+
+def log_scale_by_celsius(celsius: Floats, activation_ev: float) -> Floats:
+    """How log η moves when an oven runs 1 °C hot; 0 for the unaged batch."""
+    return -activation_ev * KELVIN_PER_EV * np.nan_to_num(reciprocal(celsius)) ** 2

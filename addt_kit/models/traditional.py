@@ -1,25 +1,33 @@
 """The traditional method: a polynomial per oven gives a life, and the lives give the line."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import ClassVar
+from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 
 from addt_kit.data.batches import Floats, Mask
 from addt_kit.data.dataset import AgeingData
-from addt_kit.errors import InputError, NoIndexError
+from addt_kit.errors import InputError
 from addt_kit.formatting import counted, listed, oven
-from addt_kit.models.arrhenius import ArrheniusLine, reciprocal
+from addt_kit.models.arrhenius import LN10, ArrheniusLine, reciprocal
 from addt_kit.models.endpoint import EndPoint
 from addt_kit.models.index import Fit, measured_only
 from addt_kit.models.intervals import LineUncertainty, ManyLines, Rng
+from addt_kit.models.oven_error import OvenError
+from addt_kit.models.reason import no_index
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class TraditionalFit(Fit):
     """A polynomial for each oven with two or more pulls.
+
+    Made by `fit_traditional`, which has an example. Ask it for a `thermal_index`.
 
     The *points* are the initial value followed by the aged batches' means. The arrays have a row
     per oven, so that all ovens, and all resamples, are solved at once.
@@ -40,9 +48,9 @@ class TraditionalFit(Fit):
         for value in (self.data.unaged_mean, self.data.baseline):
             if value is not None:
                 return value
-        raise NoIndexError(
-            "The traditional method needs the initial value, and there are no unaged specimens. "
-            "Add them, or give --baseline."
+        raise no_index(
+            "The traditional method needs the initial value, and there are no unaged specimens.",
+            "Add them, or give --baseline.",
         )
 
     @cached_property
@@ -50,19 +58,62 @@ class TraditionalFit(Fit):
         batches = self.data.batches
         return np.concatenate([[self.initial], batches.mean[batches.aged]])
 
+    def to_frame(self) -> "pd.DataFrame":
+        """A row per oven: its pulls, the last one's time, and its polynomial's coefficients.
+
+        `c0` to `c3` multiply the powers of the time over `last_hours`.
+        """
+        import pandas as pd
+
+        has_initial = self.data.unaged_mean is not None or self.data.baseline is not None
+        table = pd.DataFrame(
+            self.solver @ self.points if has_initial else np.nan,
+            index=pd.Index(self.ovens, name="celsius"),
+            columns=["c0", "c1", "c2", "c3"],
+        )
+        table.insert(0, "last_hours", self.last_hours)
+        table.insert(0, "pulls", self.member.sum(1) - 1)
+        return table
+
+    def _beyond(self, end: EndPoint, points: Floats) -> Floats:
+        """How far past the end point each of the points lies; negative if it is short of it."""
+        return self.direction * (points - end.share * points[..., :1] - end.level(0.0))
+
     def crossings(self, end: EndPoint, points: Floats) -> Floats:
         """Lives, with a row per row of `points` and a column per oven; NaN for an unused oven."""
-        beyond = self.direction * (points - end.share * points[:, :1] - end.level(0.0))
+        beyond = self._beyond(end, points)
         coefficients = (self.solver @ beyond.T).transpose(2, 0, 1)
-        # The roots in 1/time, whose leading coefficient is the start and so never vanishes.
-        start = coefficients[..., :1]
-        companion = np.zeros((*start.shape[:2], 3, 3))
-        companion[..., 0, :] = -coefficients[..., 1:] / np.where(start < 0, start, -1)
-        companion[..., 1, 0] = companion[..., 2, 1] = 1
-        roots = np.linalg.eigvals(companion)
-        first = np.where(np.abs(roots.imag) < 1e-9, roots.real, 0).max(-1, initial=0)
-        used = ((beyond > 0) @ self.member.T) & (start[..., 0] < 0) & (first >= 1 - 1e-12)
-        return self.last_hours / np.where(used, first, np.nan)
+        some_mean_passed = (beyond > 0) @ self.member.T
+        return self.last_hours * np.where(some_mean_passed, _first_roots(coefficients), np.nan)
+
+    def _pulls(self, end: EndPoint) -> Iterator[tuple[float, Floats, Floats]]:
+        """For each oven: its points' times, from zero, and how far past the end point they lie."""
+        beyond = self._beyond(end, self.points)
+        hours = self.powers[..., 1] * self.last_hours[:, None]
+        for celsius, times, own in zip(self.ovens.tolist(), hours, self.member, strict=True):
+            yield celsius, times[own], beyond[own]
+
+    def brackets(self, end: EndPoint, margin: float = 0.0) -> dict[float, tuple[float, float]]:
+        """The times between which each oven's means pass the end point.
+
+        A mean within `margin` of it is on neither side. The later time is infinite for an oven
+        that has not passed.
+        """
+        found = {}
+        for celsius, hours, beyond in self._pulls(end):
+            after = hours[beyond > margin].min(initial=math.inf)
+            before = hours[(beyond <= -margin) & (hours < after)].max(initial=0)
+            found[celsius] = float(before), float(after)
+        return found
+
+    def interpolated_lives(self, end: EndPoint) -> dict[float, float]:
+        """Where a straight line between the bracketing pulls crosses the end point."""
+        lives = {}
+        for celsius, hours, beyond in self._pulls(end):
+            if after := int(np.argmax(beyond > 0)):
+                pair = slice(after - 1, after + 1)
+                lives[celsius] = float(np.interp(0, beyond[pair], hours[pair]))
+        return {celsius: life for celsius, life in lives.items() if life > 0}
 
     def lives(self, end: EndPoint) -> dict[float, float]:
         found = zip(self.ovens.tolist(), self.crossings(end, self.points[None])[0], strict=True)
@@ -93,9 +144,10 @@ class TraditionalFit(Fit):
             for celsius, reason in self.unused_ovens(end).items():
                 by_reason.setdefault(reason, []).append(oven(celsius))
             why = "; ".join(f"at {listed(ovens)}, {reason}" for reason, ovens in by_reason.items())
-            raise NoIndexError(
+            raise no_index(
                 f"The line needs lives from two ovens, and {'only one' if lives else 'none'} gave "
-                f"a life: {why}. Continue ageing until two ovens have passed the end point."
+                f"a life: {why}.",
+                "Continue ageing until two ovens have passed the end point.",
             )
         return ArrheniusLine.regress(np.array(list(lives)), np.array(list(lives.values())))
 
@@ -118,6 +170,22 @@ class TraditionalFit(Fit):
         self._checked_interval(method, ("bootstrap",))
         draws = self.resampled_lines(end, rng, resamples)
         return ManyLines.resampled(self.line(end), draws, "bootstrap spread")
+
+    def oven_error(self, end: EndPoint, oven_sd: float | None) -> OvenError:
+        self.line(end)  # says why, if there is none
+        return OvenError.of_lives(self.lives(end), oven_sd, self._errors_of_lives(end))
+
+    def _errors_of_lives(self, end: EndPoint) -> Floats | None:
+        """The standard error of each log10 life, apart from the initial value that all share."""
+        if (spread := self._spread_of_points()) is None:
+            return None
+        share = self.crossings(end, self.points[None])[0] / self.last_hours
+        used = ~np.isnan(share)
+        powers, solver = share[used, None] ** np.arange(4), self.solver[used]
+        by_log_time = (powers * np.arange(4) * (solver @ self.points)).sum(1)
+        by_point = np.einsum("ok,okp->op", powers, solver)
+        error = np.linalg.norm((by_point * spread)[:, 1:], axis=1)
+        return error / np.maximum(np.abs(by_log_time), 1e-300) / LN10
 
     def resampled_lines(self, end: EndPoint, rng: Rng, resamples: int) -> Floats:
         """The whole method, repeated on redrawn batch means. A failed repeat is a row of NaN."""
@@ -145,6 +213,23 @@ class TraditionalFit(Fit):
         return np.sqrt(within)
 
 
+def _first_roots(cubics: Floats) -> Floats:
+    """Where each cubic, negative at 0, first reaches zero; NaN if it does not by 1.
+
+    The last axis holds the coefficients, from the constant up. The reciprocals of the roots are
+    the eigenvalues of the reversed cubic's companion matrix, which needs only the constant to be
+    other than zero, and so serves for a quadratic too.
+    """
+    constant = cubics[..., 0]
+    starts_short = constant < 0
+    companion = np.zeros((*constant.shape, 3, 3))
+    companion[..., 0, :] = -cubics[..., 1:] / np.where(starts_short, constant, -1)[..., None]
+    companion[..., 1, 0] = companion[..., 2, 1] = 1
+    reciprocals = np.linalg.eigvals(companion)
+    largest = np.where(np.abs(reciprocals.imag) < 1e-9, reciprocals.real, 0).max(-1, initial=0)
+    return 1 / np.where(starts_short & (largest >= 1 - 1e-12), largest, np.nan)
+
+
 def regress_many(celsius: Floats, log_lives: Floats) -> Floats:
     """(beta0, beta1) for each row of log10 lives; NaN where fewer than two are numbers."""
     used = ~np.isnan(log_lives)
@@ -159,8 +244,23 @@ def regress_many(celsius: Floats, log_lives: Floats) -> Floats:
 def fit_traditional(data: AgeingData) -> TraditionalFit:
     """Fit a cubic to each oven's batch means (a quadratic where there are two pulls).
 
-    This is the method of UL 746B. It leaves out censored specimens, and ovens that have not
-    reached the end point.
+    This is the method of UL 746B. It leaves out ovens that have not reached the end point.
+
+    Parameters
+    ----------
+    data : AgeingData
+        With unaged specimens or a baseline. Censored specimens are left out.
+
+    Returns
+    -------
+    TraditionalFit
+
+    Examples
+    --------
+    >>> import addt_kit as ak
+    >>> index = ak.fit_traditional(ak.datasets.example("polyamide")).thermal_index()
+    >>> len(index.lives)
+    4
     """
     data = measured_only(data)
     aged = data.batches.aged

@@ -1,15 +1,24 @@
 """What a plan is likely to give, if the planning values are right."""
 
+import math
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
+from addt_kit.display import Tabular
+from addt_kit.errors import InputError
+from addt_kit.formatting import degrees
+from addt_kit.models.intervals import OvenAllowance
 from addt_kit.planning.plan import AgeingPlan
 from addt_kit.planning.truth import TrueModel
-from addt_kit.standards.checklist import Item, Programme, checklist
+from addt_kit.standards.checklist import BASES, Item, Programme, checklist
 from addt_kit.standards.endurance import Endurance
 from addt_kit.standards.rules import Rules
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 LIKELY = 0.5
 
@@ -30,13 +39,53 @@ class RuleOutlook:
     standing: str
     chance_missed: float
 
+    @property
+    def basis(self) -> str:
+        return BASES[self.standing]
+
 
 @dataclass(frozen=True)
-class Forecast:
+class Forecast(Tabular):
+    """What a plan is likely to give. Made by `forecast`, which has an example.
+
+    Attributes
+    ----------
+    plan : AgeingPlan
+    index_sd : float
+        The least standard deviation of the index with exact ovens (the Cramér–Rao limit), in °C.
+    ovens, rules
+        Each oven's chances, and the chance of missing each rule.
+    oven_floor : float
+        The standard deviation that `ovens_allowed` gives the index, however many specimens.
+    """
+
     plan: AgeingPlan
-    index_sd: float  # the Cramér–Rao limit, in °C
+    index_sd: float
     ovens: tuple[OvenOutlook, ...]
     rules: tuple[RuleOutlook, ...]
+    oven_floor: float
+    ovens_allowed: OvenAllowance
+
+    @property
+    def sd_with_ovens(self) -> float:
+        return math.hypot(self.index_sd, self.oven_floor)
+
+    def to_frame(self) -> "pd.DataFrame":
+        """A row per oven: its life, and its chances."""
+        import pandas as pd
+
+        return pd.DataFrame(map(asdict, self.ovens)).set_index("celsius")
+
+    def _title(self) -> str:
+        return f"Forecast: the index's SD will be at least {degrees(self.index_sd)}"
+
+    def _remarks(self) -> list[str]:
+        floor = (
+            f"It is {degrees(self.sd_with_ovens)} with {self.ovens_allowed.describe()}, and no "
+            f"number of specimens takes it below {degrees(self.oven_floor)}."
+        )
+        missed = [f"Likely to be missed: {rule.rule.lower()}." for rule in self.rules_missed]
+        return [floor, *missed] if self.oven_floor else missed
 
     @property
     def rules_missed(self) -> list[RuleOutlook]:
@@ -50,9 +99,38 @@ def forecast(
     standard: str | None = None,
     runs: int = 1000,
     seed: int = 0,
+    oven_sd: float | None = None,
 ) -> Forecast:
-    """Chances are shares of `runs` simulated studies. The checklist is that of UL 746B unless
-    `standard` is "iec60216"."""
+    """How precise a plan's index will be, which ovens will finish, and which rules it will miss.
+
+    Parameters
+    ----------
+    plan : AgeingPlan
+    truth : TrueModel
+        The planning values.
+    standard : {"ul746b", "iec60216"}, optional
+        Whose checklist; that of UL 746B unless given.
+    runs, seed : int
+        Chances are shares of so many simulated studies.
+    oven_sd : float, optional
+        The error of each oven's temperature, in °C. Unless stated, 1 °C is assumed.
+
+    Returns
+    -------
+    Forecast
+
+    Examples
+    --------
+    >>> import addt_kit as ak
+    >>> truth = ak.TrueModel.from_life(5500, 170, 1.2, 0.04)
+    >>> plan = ak.AgeingPlan.grid([170, 180, 190, 200], [500, 1000, 2000, 4000, 8000])
+    >>> found = ak.forecast(plan, truth, runs=20)
+    >>> found.oven_floor > found.index_sd
+    True
+    """
+    if runs < 1 or seed < 0:
+        raise InputError(f"--runs must be 1 or more, and --seed 0 or more; got {runs} and {seed}.")
+    allowance = OvenAllowance.of(oven_sd)
     rng, counts = np.random.default_rng(seed), Counter[tuple[str, object]]()
     sign = np.sign(truth.floor - truth.alpha)
     items: list[Item] = []
@@ -80,4 +158,5 @@ def forecast(
         RuleOutlook(item.rule, item.required, item.standing, counts["missed", item.rule] / runs)
         for item in items
     )
-    return Forecast(plan, truth.index_sd(plan), tuple(ovens), tuple(rules))
+    floor = truth.index_sd_from_ovens(plan, allowance.sd) if allowance.sd else 0.0
+    return Forecast(plan, truth.index_sd(plan), tuple(ovens), tuple(rules), floor, allowance)

@@ -18,7 +18,7 @@ from addt_kit.models.index import checked_celsius
 from addt_kit.planning.plan import AgeingPlan, Pull
 from addt_kit.planning.truth import TrueModel
 from addt_kit.standards.checklist import Programme, checklist
-from addt_kit.standards.rules import STANDARDS, Rules
+from addt_kit.standards.rules import Rules, check_standard
 
 _WINDOWS = ((0.25, 0.55), (0.7, 1.25), (1.7, 3.0))  # in lives; each oven has a pull in each
 _LIFE_FACTORS = (1, 2 / 3, 3 / 2)  # a proposal must suit lives that are off by so much
@@ -28,9 +28,27 @@ _FREE = -1
 
 @dataclass(frozen=True)
 class Limits:
-    """What the laboratory can do. A proposal uses as many ovens as the given plan, chosen from
-    `allowed_ovens` if that is set. Unless `ignore_rules`, it has the unaged specimens, the choice
-    of ovens and (without `min_per_batch`) the batch size that the checklist asks for."""
+    """What the laboratory can do, which a proposed plan keeps within.
+
+    Parameters
+    ----------
+    allowed_ovens : sequence of float
+        Temperatures to choose from. A proposal uses as many ovens as the given plan.
+    min_per_batch, max_per_batch : int
+        Specimens in a batch. The least is the checklist's unless given.
+    pull_every : float
+        Hours between the days on which specimens can be pulled.
+    standard : {"ul746b", "iec60216"}, optional
+        Whose checklist to keep; that of UL 746B unless given.
+    ignore_rules : bool
+        Let a proposal miss the checklist's unaged specimens, batch size and choice of ovens.
+
+    Examples
+    --------
+    >>> import addt_kit as ak
+    >>> ak.Limits().least, ak.Limits(ignore_rules=True).least
+    (5, 2)
+    """
 
     allowed_ovens: Sequence[float] = ()
     min_per_batch: int | None = None
@@ -47,8 +65,7 @@ class Limits:
                 f"A batch cannot hold at least {self.least} and at most {self.max_per_batch} "
                 "specimens. Change --min-per-batch or --max-per-batch."
             )
-        if self.standard not in (None, *STANDARDS):
-            raise InputError(f"--standard must be {listed(STANDARDS, 'or')}; got {self.standard}.")
+        check_standard(self.standard)
         for celsius in self.allowed_ovens:
             checked_celsius(celsius)
         if len(set(self.allowed_ovens)) > _MOST_ALLOWED_OVENS:
@@ -166,7 +183,28 @@ def _rules_missed(truth: TrueModel, ovens: list[float], end: float, limits: Limi
 
 
 def propose_plan(plan: AgeingPlan, truth: TrueModel, limits: Limits | None = None) -> AgeingPlan:
-    """The most precise plan found with the same number of specimens, and no later end."""
+    """The most precise plan found with the same number of specimens, and no later end.
+
+    Parameters
+    ----------
+    plan : AgeingPlan
+        It sets the number of specimens and ovens, and the end date.
+    truth : TrueModel
+        The planning values. The proposal also suits lives a third shorter or half as long again.
+    limits : Limits, optional
+
+    Returns
+    -------
+    AgeingPlan
+
+    Examples
+    --------
+    >>> import addt_kit as ak
+    >>> truth = ak.TrueModel.from_life(5500, 170, 1.2, 0.04)
+    >>> plan = ak.AgeingPlan.grid([170, 180, 190, 200], [1008, 2016, 4032, 6048, 8736])
+    >>> truth.index_sd(ak.propose_plan(plan, truth)) < truth.index_sd(plan)
+    True
+    """
     limits = limits or Limits()
     count = math.floor(plan.end_hours / limits.pull_every + 1e-9)
     if not len(_WINDOWS) <= count <= _MOST_PULL_DAYS:

@@ -52,6 +52,12 @@ def _plan(plan: AgeingPlan) -> Json:
 def _forecast(found: Forecast, simulated: dict[str, Performance]) -> Json:
     return _plan(found.plan) | {
         "cramer_rao": found.index_sd,
+        "with_ovens": {
+            "oven_sd": found.ovens_allowed.sd,
+            "assumed": found.ovens_allowed.assumed,
+            "floor": found.oven_floor,
+            "sd": found.sd_with_ovens,
+        },
         "simulated": {method: _figures(each) for method, each in simulated.items()},
         "ovens": list(map(asdict, found.ovens)),
         "checklist": list(map(asdict, found.rules)),

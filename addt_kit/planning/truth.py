@@ -17,9 +17,10 @@ from addt_kit.models.endpoint import DEFAULT_TARGET_HOURS, EndPoint
 from addt_kit.models.index import checked_celsius, checked_hours
 from addt_kit.models.intervals import Rng
 from addt_kit.models.parametric import ParametricFit
-from addt_kit.models.parametric.curve import Curve
+from addt_kit.models.parametric.curve import SCALE, Curve
 from addt_kit.models.paths import DEFAULT_PATH, PATHS
 from addt_kit.models.specification import ERROR_MODELS
+from addt_kit.models.tangent import log_scale_by_celsius
 from addt_kit.planning.plan import AgeingPlan
 
 _CENTRE = reciprocal(150.0)
@@ -27,7 +28,26 @@ _CENTRE = reciprocal(150.0)
 
 @dataclass(frozen=True)
 class TrueModel:
-    """The parameters of `ParametricFit.params`, with the end point that the index refers to."""
+    """A material whose behaviour is taken as known. Make one with `from_life` or `from_fit`.
+
+    Parameters
+    ----------
+    alpha, nu0, nu1, gamma, sigma, rho, floor
+        As in `ParametricFit.params`. On the power path, η is the time to reach `floor`.
+    path, errors : str
+        As in `fit_parametric`.
+    retention, limit, target_hours
+        The end point and time that `thermal_index` refers to.
+
+    Examples
+    --------
+    >>> import addt_kit as ak
+    >>> truth = ak.TrueModel.from_life(5500, 170, activation_ev=1.2, scatter=0.04)
+    >>> round(truth.thermal_index, 1)
+    132.6
+    >>> len(truth.draw(ak.AgeingPlan.grid([170, 190], [1000, 3000, 9000]), rng=1))
+    40
+    """
 
     alpha: float
     nu0: float
@@ -68,7 +88,14 @@ class TrueModel:
         *,
         limit: float | None = None,
     ) -> Self:
-        """A pilot's estimates, taken as the truth."""
+        """A pilot's estimates, taken as the truth.
+
+        Parameters
+        ----------
+        fit : ParametricFit
+        retention, target_hours, limit
+            As in `Fit.thermal_index`.
+        """
         end = fit.thermal_index(retention, target_hours, limit=limit).end_point
         return cls(
             **fit.params,
@@ -93,8 +120,23 @@ class TrueModel:
         retention: float | None = None,
         target_hours: float = DEFAULT_TARGET_HOURS,
     ) -> Self:
-        """From a rough life at one temperature. The property starts at 100, and `scatter` is a
-        specimen's standard deviation as a fraction of that. Without `shape`, γ is 1.5."""
+        """From a rough life at one temperature. The property starts at 100.
+
+        Parameters
+        ----------
+        hours, celsius : float
+            The life, and the temperature at which it holds.
+        activation_ev : float
+            Often 0.8 to 1.4.
+        scatter : float
+            A specimen's standard deviation, as a fraction of the initial value.
+        rho : float
+            The share of a specimen's variance that its batch has in common.
+        path, shape
+            As in `fit_parametric`. Without `shape`, γ is 1.5.
+        retention, target_hours
+            As in `Fit.thermal_index`.
+        """
         gamma = shape or (PATHS[path].shape if path in PATHS else None) or 1.5
         model = cls(100.0, 0.0, activation_ev * KELVIN_PER_EV, gamma, 100 * scatter, rho, 0.0, path)
         model = replace(model, retention=retention, target_hours=target_hours)
@@ -161,13 +203,28 @@ class TrueModel:
         at = self.curve.conditions(celsius, hours)
         return self.curve.gradient(self.theta, at)[self.curve.free]
 
-    def index_sd(self, plan: AgeingPlan) -> float:
-        """The Cramér–Rao limit: the least standard deviation, in °C, of an unbiased index."""
+    def _weighted_rows(self, plan: AgeingPlan) -> tuple[Floats, Floats] | None:
+        """The batch means' gradient over their errors, and the weights that turn those errors
+        into the index's. None if the plan cannot determine the model."""
         celsius, hours, size = plan.columns
         error_of_mean = self.sigma * np.sqrt(self.rho + (1 - self.rho) / size)
         rows = self.mean_gradient(celsius, hours) / error_of_mean
         lengths = np.linalg.norm(rows, axis=1) + 1e-300
-        rows, gradient = rows / lengths[:, None], self.index_gradient / lengths
-        if np.linalg.matrix_rank(rows, 1e-7) < len(rows):
+        scaled = rows / lengths[:, None]
+        if np.linalg.matrix_rank(scaled, 1e-7) < len(rows):
+            return None
+        return rows, np.linalg.solve(scaled @ scaled.T, self.index_gradient / lengths) @ scaled
+
+    def index_sd(self, plan: AgeingPlan) -> float:
+        """The Cramér–Rao limit: the least standard deviation, in °C, of an unbiased index."""
+        found = self._weighted_rows(plan)
+        return float(np.linalg.norm(found[1])) if found else math.inf
+
+    def index_sd_from_ovens(self, plan: AgeingPlan, oven_sd: float) -> float:
+        """The standard deviation that oven error alone gives the index, however many specimens."""
+        if not (found := self._weighted_rows(plan)):
             return math.inf
-        return math.sqrt(gradient @ np.linalg.solve(rows @ rows.T, gradient))
+        (rows, weights), celsius = found, plan.columns[0]
+        by_scale = rows[self.curve.free.index(SCALE)]
+        by_batch = weights * by_scale * log_scale_by_celsius(celsius, self.nu1 / KELVIN_PER_EV)
+        return oven_sd * math.hypot(*(by_batch[celsius == oven].sum() for oven in plan.ovens))

@@ -1,6 +1,6 @@
 """A test, set against the rules of a standard.
 
-A rule is *sourced* if it was seen in the standard body's or a test laboratory's own notes, and
+A limit is *sourced* if it was seen in the standard body's or a test laboratory's own notes, and
 *unchecked* if it is common practice that could not be confirmed. docs/standards.md has the sources.
 """
 
@@ -13,7 +13,15 @@ from addt_kit.formatting import as_given, counted, degrees, fixed, listed, oven,
 from addt_kit.models.arrhenius import ArrheniusLine
 from addt_kit.models.endpoint import EndPoint
 from addt_kit.standards.endurance import Endurance
-from addt_kit.standards.rules import Rules
+from addt_kit.standards.rules import Rules, check_standard
+
+# "Unchecked" would read as if the laboratory had not checked the rule.
+BASES = {
+    "sourced": "published source",
+    "unchecked": "common practice",
+    "laboratory's own": "laboratory's own",
+}
+_LOGGED_SPACING_SLACK = 0.1  # ovens set 10 °C apart may be logged as 9.6
 
 
 @dataclass(frozen=True)
@@ -22,8 +30,19 @@ class Item:
     required: str
     found: str
     met: bool | None  # None where the records do not say
-    standing: str  # sourced, unchecked, or laboratory's own
+    standing: str  # of the limit: a key of BASES
     remedy: str = ""
+    key: str = ""  # by which a study file names the rule
+    deviation: str = ""  # the laboratory's reason for accepting that it was missed
+
+    @property
+    def basis(self) -> str:
+        """Where the limit comes from, in words for a report."""
+        return BASES[self.standing]
+
+    @property
+    def shortfall(self) -> str:
+        return f"{self.rule}: {self.found}, where the rule is {self.required}."
 
 
 @dataclass(frozen=True)
@@ -36,6 +55,7 @@ class Programme:
     end_point: EndPoint
     smallest_batch: int | None = None
     unaged: int | None = None
+    set_points: list[float] | None = None  # where the log gives them beside the ovens' readings
 
     @classmethod
     def of(cls, material: Endurance) -> Self:
@@ -44,7 +64,8 @@ class Programme:
             return cls(list(material.lives), *facts)
         used = (material.fit.data if material.fit else data).batches
         smallest, unaged = int(used.size[used.aged].min()), int(used.size[~used.aged].sum())
-        return cls(data.ovens.tolist(), *facts, smallest, unaged)
+        set_points = sorted(data.set_points.tolist()) if data.origin.set_points else None
+        return cls(data.ovens.tolist(), *facts, smallest, unaged, set_points)
 
     def oven_for(self, hours: float, at_most: float = math.inf) -> str:
         if not self.line:
@@ -68,10 +89,11 @@ def standing(rules: Rules, name: str, sourced: bool) -> str:
 
 def _life(test: Programme, rules: Rules, which: str, least: float, *, iec: bool) -> Item:
     """UL asks for at least so long a life, and IEC for more than it."""
-    rule, source = f"Life in the {which} oven", standing(rules, f"min_{which}_life_hours", iec)
+    rule, key = f"Life in the {which} oven", f"min_{which}_life_hours"
+    source = standing(rules, key, True)
     required = f"{'over' if iec else 'at least'} {as_given(least)} h"
     if not test.lives:
-        return Item(rule, required, "no life", False, source, test.further_ageing)
+        return Item(rule, required, "no life", False, source, test.further_ageing, key)
     celsius = min(test.lives) if which == "coolest" else max(test.lives)
     life = test.lives[celsius]
     remedy = f"Replace the hottest oven by one{test.oven_for(least * 1.2) or ' that is cooler'}."
@@ -79,19 +101,39 @@ def _life(test: Programme, rules: Rules, which: str, least: float, *, iec: bool)
         spaced = math.inf if iec else celsius - rules.min_oven_spacing_celsius
         remedy = f"Add a cooler oven{test.oven_for(least * 1.2, at_most=spaced)}."
         remedy = test.further_ageing if celsius > min(test.ovens) else remedy
-    found = f"{fixed(life, 0)} h at {oven(celsius)}"
-    return Item(rule, required, found, life > least if iec else life >= least, source, remedy)
+    met = life > least if iec else life >= least
+    shown = math.floor(life) if life < least <= round(life) else life  # 4,999.7 h is not "5,000 h"
+    return Item(rule, required, f"{fixed(shown, 0)} h at {oven(celsius)}", met, source, remedy, key)
 
 
 def _count(rule: str, count: int | None, rules: Rules, name: str, sourced: bool) -> Item:
     least = getattr(rules, name)
     found, met = ("not stated", None) if count is None else (f"{count:,}", count >= least)
     remedy = f"Test further specimens to make up {least}."
-    return Item(rule, f"at least {least}", found, met, standing(rules, name, sourced), remedy)
+    return Item(rule, f"at least {least}", found, met, standing(rules, name, sourced), remedy, name)
+
+
+def _spacing(test: Programme, rules: Rules) -> Item:
+    """By the set points. Temperatures that are not whole degrees are taken as readings."""
+    key, least = "min_oven_spacing_celsius", rules.min_oven_spacing_celsius
+    spacing = min(hot - cool for cool, hot in pairwise(test.set_points or test.ovens))
+    are_readings = not test.set_points and any(round(c, 6) % 1 for c in test.ovens)
+    slack = _LOGGED_SPACING_SLACK * least if are_readings else 0
+    found = oven(spacing) + (" between set points" if test.set_points else "")
+    if least - slack - 1e-6 <= spacing < least - 1e-6:
+        found += f" as logged, within {oven(slack)} of the rule"
+    return Item(
+        "Spacing of ovens",
+        f"at least {oven(least)}",
+        found,
+        spacing >= least - slack - 1e-6,
+        standing(rules, key, True),
+        "Add an oven further from the others, in place of one of the close pair.",
+        key,
+    )
 
 
 def ul746b(test: Programme, rules: Rules) -> list[Item]:
-    spacing = min(hot - cool for cool, hot in pairwise(test.ovens))
     missing = counted(rules.min_ovens - len(test.ovens), "oven")
     more_ovens = f"Add {missing}." if len(test.ovens) < rules.min_ovens else ""
     hottest = 500 if rules.min_hottest_life_hours is None else rules.min_hottest_life_hours
@@ -103,6 +145,7 @@ def ul746b(test: Programme, rules: Rules) -> list[Item]:
             test.end_point.retention == 0.5,
             "sourced",
             "Analyse at 50 % retention, or agree this end point with the certifier.",
+            "end_point",
         ),
         Item(
             "Ovens that gave a life",
@@ -111,17 +154,11 @@ def ul746b(test: Programme, rules: Rules) -> list[Item]:
             len(test.lives) >= rules.min_ovens,
             standing(rules, "min_ovens", True),
             f"{test.further_ageing} {more_ovens}".strip(),
+            "min_ovens",
         ),
         _count("Specimens in each batch", test.smallest_batch, rules, "min_batch_specimens", True),
         _count("Unaged specimens", test.unaged, rules, "min_unaged_specimens", False),
-        Item(
-            "Spacing of ovens",
-            f"at least {oven(rules.min_oven_spacing_celsius)}",
-            oven(spacing),
-            spacing >= rules.min_oven_spacing_celsius - 1e-6,
-            standing(rules, "min_oven_spacing_celsius", False),
-            "Add an oven further from the others, in place of one of the close pair.",
-        ),
+        _spacing(test, rules),
         _life(test, rules, "hottest", hottest, iec=False),
         _life(test, rules, "coolest", rules.min_coolest_life_hours, iec=False),
     ]
@@ -140,14 +177,16 @@ def iec60216(test: Programme, rules: Rules) -> list[Item]:
         gap = max(min(test.lives) - index, 0)
         found, met = f"{fixed(gap)} K", gap <= most
         remedy = f"Age to the end point in an oven at {degrees(index + most - 0.5, 0)} or below."
-    source = standing(rules, "max_extrapolation_kelvin", True)
+    key = "max_extrapolation_kelvin"
+    source = standing(rules, key, True)
     return [
         _life(test, rules, "coolest", rules.min_coolest_life_hours, iec=True),
         _life(test, rules, "hottest", hottest, iec=True),
-        Item("Extrapolation", f"at most {as_given(most)} K", found, met, source, remedy),
+        Item("Extrapolation", f"at most {as_given(most)} K", found, met, source, remedy, key),
     ]
 
 
 def checklist(standard: str | None, test: Programme, rules: Rules) -> list[Item]:
     """Without a standard, the rules of UL 746B are given for information."""
+    check_standard(standard)
     return (iec60216 if standard == "iec60216" else ul746b)(test, rules)

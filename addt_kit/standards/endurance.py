@@ -1,42 +1,78 @@
 """What a rating needs of one material: a life per oven, and the line through them."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Self
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
 
 from addt_kit.data.batches import Floats
 from addt_kit.data.dataset import AgeingData
+from addt_kit.display import Tabular
 from addt_kit.errors import InputError, NoIndexError
 from addt_kit.models.arrhenius import ArrheniusLine
 from addt_kit.models.endpoint import EndPoint
 from addt_kit.models.index import NOT_ACCELERATED, checked_celsius, checked_hours
+from addt_kit.models.oven_error import OvenError
+from addt_kit.models.reason import Reason
 from addt_kit.models.traditional import TraditionalFit, fit_traditional, regress_many
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 @dataclass(frozen=True, eq=False)
-class Endurance:
+class Endurance(Tabular):
+    """One material's life in each oven, and the line through them.
+
+    Make one with `measured` or `supplied`. `analyse` takes it in place of a data set.
+
+    Attributes
+    ----------
+    lives : dict
+        Hours to the end point, by oven temperature in °C.
+    line : ArrheniusLine or None
+    reason : str
+        Why there is no line.
+    fit, data
+        None where the lives were supplied.
+
+    Examples
+    --------
+    >>> import addt_kit as ak
+    >>> old = ak.Endurance.supplied("PA 66", {200: 1200, 190: 1824, 180: 3288, 170: 5232})
+    >>> round(old.line.celsius_at(60_000), 2)
+    128.85
+    """
+
     name: str
     end_point: EndPoint
     lives: dict[float, float]
     line: ArrheniusLine | None
-    reason: str = ""  # why there is no line
+    reason: str = ""
     fit: TraditionalFit | None = None
-    data: AgeingData | None = None  # None where the lives were supplied
+    data: AgeingData | None = None
 
     @classmethod
     def measured(
         cls, data: AgeingData, retention: float | None = None, limit: float | None = None
     ) -> Self:
-        """By the traditional method, as the standards do."""
+        """By the traditional method, as the standards do.
+
+        Parameters
+        ----------
+        data : AgeingData
+        retention, limit : float, optional
+            The end point: the fraction kept (0.5 unless given), or a value in the response's unit.
+        """
         end, fit, lives = EndPoint.define(retention, limit, data.baseline), None, {}
         try:
             fit = fit_traditional(data)
             lives = fit.lives(end)
             line = fit.thermal_index(retention, limit=limit).line
         except NoIndexError as error:
-            return cls(data.name, end, lives, None, str(error), fit, data)
+            return cls(data.name, end, lives, None, Reason.of(error), fit, data)
         return cls(data.name, end, lives, line, "", fit, data)
 
     @classmethod
@@ -47,15 +83,63 @@ class Endurance:
         retention: float | None = None,
         limit: float | None = None,
     ) -> Self:
-        """From hours to the end point by oven temperature, as old records often give them."""
+        """From hours to the end point by oven temperature, as old records often give them.
+
+        Parameters
+        ----------
+        name : str
+            Of the material.
+        lives : mapping
+            Hours by °C, for two or more ovens.
+        retention, limit : float, optional
+            The end point that those lives refer to. It is recorded, and changes no number.
+        """
         known = {checked_celsius(c): checked_hours(lives[c], "A life") for c in sorted(lives)}
         if len(known) < 2:
             raise InputError(f"{name}: give lives for two or more oven temperatures.")
-        end = EndPoint.define(retention, limit, None)
-        line = ArrheniusLine.regress(np.array(list(known)), np.array(list(known.values())))
+        return cls._through(name, EndPoint.define(retention, limit, None), known)
+
+    @classmethod
+    def _through(cls, name: str, end: EndPoint, lives: dict[float, float]) -> Self:
+        line = ArrheniusLine.regress(np.array(list(lives)), np.array(list(lives.values())))
         if not line.beta1 > 0:
-            return cls(name, end, known, None, NOT_ACCELERATED)
-        return cls(name, end, known, line)
+            return cls(name, end, lives, None, NOT_ACCELERATED)
+        return cls(name, end, lives, line)
+
+    @cached_property
+    def interpolated_lives(self) -> dict[float, float]:
+        """The same ovens' lives, read off a straight line between the pulls that bracket each."""
+        if not (self.fit and self.lives):
+            return {}
+        found = self.fit.interpolated_lives(self.end_point)
+        return {celsius: found[celsius] for celsius in self.lives if celsius in found}
+
+    @property
+    def interpolated(self) -> "Endurance":
+        """With `interpolated_lives` in place of the cubics'. Supplied lives stay as they are."""
+        if len(self.interpolated_lives) < 2:
+            return self if self.fit is None else replace(self, line=None)
+        return self._through(self.name, self.end_point, self.interpolated_lives)
+
+    def to_frame(self) -> "pd.DataFrame":
+        """A row per oven with a life: that life, the interpolated one, and the line's."""
+        import pandas as pd
+
+        on_line = {c: self.line.hours_at(c) for c in self.lives} if self.line else {}
+        columns = {"hours": self.lives, "interpolated": self.interpolated_lives, "line": on_line}
+        return pd.DataFrame(columns, dtype=float).rename_axis("celsius")
+
+    def _title(self) -> str:
+        return f"{self.name}: hours to {self.end_point.describe()}"
+
+    def _remarks(self) -> list[str]:
+        return [self.reason] if self.reason else []
+
+    def oven_error(self, oven_sd: float | None) -> OvenError:
+        """What an error in each oven's temperature does to the line. None assumes 1 °C."""
+        if self.fit is not None:
+            return self.fit.oven_error(self.end_point, oven_sd)
+        return OvenError.of_lives(self.lives, oven_sd)
 
     def resampled_lines(self, rng: np.random.Generator, resamples: int) -> Floats | None:
         """Rows of (beta0, beta1); None for two supplied lives, which show no scatter."""
@@ -73,7 +157,22 @@ class Endurance:
 
 @dataclass(frozen=True, eq=False)
 class Control:
-    """A material of known relative thermal index, aged beside the candidate."""
+    """A material of known relative thermal index, aged beside the candidate.
+
+    Parameters
+    ----------
+    endurance : Endurance
+        Its lives, measured or supplied.
+    rti : float
+        Its rating in °C. Its life there is the time at which the candidate is rated.
+
+    Examples
+    --------
+    >>> import addt_kit as ak
+    >>> control = ak.Control(ak.Endurance.measured(ak.datasets.example("control")), rti=135)
+    >>> 5_000 < control.life_hours < 60_000
+    True
+    """
 
     endurance: Endurance
     rti: float

@@ -1,41 +1,169 @@
 """Ratings in the style of UL 746B and IEC 60216. Only UL assigns an RTI: ours is an estimate."""
 
 import math
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING
 
-import numpy as np
-
-from addt_kit.formatting import as_given, fixed
-from addt_kit.models.arrhenius import reciprocal
+from addt_kit.display import Tabular
+from addt_kit.formatting import as_given, degrees, fixed, span
 from addt_kit.models.index import ThermalIndex
-from addt_kit.models.intervals import (
-    DEFAULT_RESAMPLES,
-    Interval,
-    Rng,
-    indices_of,
-    percentile_interval,
-)
+from addt_kit.models.intervals import Interval, Rng, limit_columns
+from addt_kit.models.reason import Reason
 from addt_kit.standards.checklist import Item, Programme, checklist, standing
 from addt_kit.standards.endurance import Control, Endurance
-from addt_kit.standards.rules import Rules
+from addt_kit.standards.rating_limits import rating_interval
+from addt_kit.standards.rules import CONTROL_PREFIX, STANDARDS, Rules
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 @dataclass(frozen=True)
-class Rating:
+class Rating(Tabular):
+    """A material's rating by a standard, as found in `Analysis.rating`.
+
+    Attributes
+    ----------
+    standard : {"ul746b", "iec60216"}
+    hours, correlation_hours : float
+        The time at which the line is read. Only UL 746B calls it a correlation time.
+    calculated : float or None
+        The temperature read there, by the traditional method.
+    assigned : int or None
+        That, rounded down to the standard's step. `reason` says why there is none.
+    interval : Interval or None
+        The 95 % limits of `calculated`, with their `with_ovens`.
+    halving_interval : float or None
+        For IEC 60216: the rise in temperature that halves the life.
+    checklist : tuple of Item
+    provisional, provisional_facts : tuple of str
+        Each reason why the rating is not final, with and without what would mend it.
+    interpolated : float or None
+        `calculated`, had the lives been interpolated between pulls instead of read off cubics.
+
+    Examples
+    --------
+    >>> import addt_kit as ak
+    >>> old = ak.Endurance.supplied("PA 66", {200: 1200, 190: 1824, 180: 3288, 170: 5232})
+    >>> rating = ak.analyse(old, standard="ul746b").rating
+    >>> rating.assigned, rating.shown(rating.calculated), rating.shown(129.96)
+    (125, '128.8 °C', '129.96 °C')
+    """
+
     standard: str
-    hours: float  # the time at which the line is read
+    hours: float
     correlation_hours: float | None
     calculated: float | None
     assigned: int | None
-    reason: str  # why nothing is assigned
+    reason: str
     interval: Interval | None
     halving_interval: float | None
     checklist: tuple[Item, ...]
-    provisional: tuple[str, ...] = ()  # each reason, with what would mend it
+    provisional: tuple[str, ...] = ()
+    provisional_facts: tuple[str, ...] = ()
+    interpolated: float | None = None
+    rules: Rules = field(default_factory=Rules)
+
+    @property
+    def label(self) -> str:
+        return "Relative thermal index" if self.standard == "ul746b" else "Temperature index"
+
+    def step(self, celsius: float) -> int:
+        """The rating that a calculated temperature earns."""
+        if self.standard == "ul746b":
+            return round_down_rti(celsius, allow_190_and_210=self.rules.allow_190_and_210)
+        return math.floor(round(celsius, 6))
+
+    def number(self, celsius: float) -> str:
+        """To one decimal, unless that would round up to a step which `celsius` falls short of."""
+        if math.isfinite(celsius) and self.step(round(celsius, 1)) > self.step(celsius):
+            return fixed(min(round(celsius, 2), round(celsius, 1) - 0.01), 2)
+        return fixed(celsius)
+
+    def shown(self, celsius: float | None) -> str:
+        """`number`, with its unit."""
+        if celsius is None or not math.isfinite(celsius):
+            return degrees(celsius)
+        return f"{self.number(celsius)} °C"
+
+    def shown_span(self, interval: Interval) -> str:
+        return span(interval.lower, interval.upper, number=self.number)
+
+    @property
+    def supported(self) -> int | None:
+        """The rating that the lower limit earns, with oven error unless that is turned off."""
+        if self.assigned is None or not self.interval or math.isinf(self.interval.widest.lower):
+            return None
+        return min(self.step(self.interval.widest.lower), self.assigned)
+
+    @property
+    def spans_step(self) -> bool:
+        """Whether the two limits would not earn the same rating."""
+        if self.assigned is None or self.interval is None:
+            return False
+        lower, upper = self.interval.widest
+        return math.isinf(upper - lower) or self.step(lower) != self.step(upper)
+
+    @property
+    def steps_sentence(self) -> str:
+        """Empty unless the limits span a step."""
+        if not (self.interval and self.spans_step):
+            return ""
+        limits = "The limits with oven error" if self.interval.with_ovens else "The limits"
+        if self.supported is None:
+            return f"{limits} are open below, so they support no rating."
+        lowest, upper = degrees(self.supported, 0), self.interval.widest.upper
+        if self.standard != "ul746b" or math.isinf(upper):
+            return f"The lower limit{limits.removeprefix('The limits')} supports {lowest}."
+        steps = span(self.supported, self.step(upper), number=as_given)
+        return f"{limits} span the ratings from {steps}; the lower limit supports {lowest}."
+
+    def unsettled_by(self, fact: str, remedy: str) -> "Rating":
+        """With one more reason to be provisional."""
+        return replace(
+            self,
+            provisional=(*self.provisional, f"{fact} {remedy}".strip()),
+            provisional_facts=(*self.provisional_facts, fact),
+        )
+
+    def to_frame(self) -> "pd.DataFrame":
+        """One row, in °C and hours."""
+        import pandas as pd
+
+        row = {"assigned": self.assigned, "calculated": self.calculated}
+        row |= limit_columns(self.interval)
+        row |= {"supported": self.supported, "interpolated": self.interpolated, "hours": self.hours}
+        table = pd.DataFrame([row], pd.Index([self.standard], name="standard"), dtype=float)
+        return table.assign(provisional=bool(self.provisional))
+
+    def _title(self) -> str:
+        figure = "none" if self.assigned is None else degrees(self.assigned, 0)
+        return f"{self.label} ({STANDARDS[self.standard]}): {figure}"
+
+    def _remarks(self) -> list[str]:
+        unsettled = (f"Provisional: {fact}" for fact in self.provisional_facts)
+        return list(filter(None, [self.reason, self.steps_sentence, *unsettled]))
 
 
 def round_down_rti(celsius: float, *, allow_190_and_210: bool = False) -> int:
-    """Steps of 5 °C up to 130, of 10 °C up to 180 (and 155), and of 20 °C above."""
+    """The UL 746B step at or below a temperature.
+
+    Steps are of 5 °C up to 130, of 10 °C up to 180 (and 155), and of 20 °C above.
+
+    Parameters
+    ----------
+    celsius : float
+        The calculated rating.
+    allow_190_and_210 : bool
+        Also offer these two, which need closely held ovens.
+
+    Examples
+    --------
+    >>> import addt_kit as ak
+    >>> ak.round_down_rti(139.96), ak.round_down_rti(157), ak.round_down_rti(199)
+    (130, 155, 180)
+    """
     celsius = round(celsius, 6)  # 129.9999999999 is arithmetic's way of writing 130
     step = 5 if celsius < 130 else 10 if celsius < 180 else 20
     extras = (155, 190, 210) if allow_190_and_210 else (155,)
@@ -50,6 +178,20 @@ def relative_thermal_index(
     """The paper's relative index: the candidate's temperature at the control's life at its RTI.
 
     Unlike a rating, it is neither capped nor rounded, and it takes indices from any method.
+
+    Parameters
+    ----------
+    candidate, control : ThermalIndex
+        Only their lines matter, and not their target times.
+    control_rti : float
+        The control's known rating, in °C.
+
+    Examples
+    --------
+    >>> import addt_kit as ak
+    >>> index = ak.fit_traditional(ak.datasets.example("control")).thermal_index()
+    >>> round(ak.relative_thermal_index(index, index, 135), 6)
+    135.0
     """
     return candidate.at(control.life(control_rti)).celsius
 
@@ -62,53 +204,86 @@ def rating_hours(standard: str, control: Control | None, rules: Rules) -> float:
     return float(min(math.inf if life is None else life, rules.max_correlation_hours))
 
 
+def calculated_rating(
+    standard: str, candidate: Endurance, control: Control | None, rules: Rules
+) -> float | None:
+    """The candidate's temperature at the standard's time; None if either material has no line."""
+    if candidate.line is None or (control and control.life_hours is None):
+        return None
+    celsius = candidate.line.celsius_at(max(rating_hours(standard, control, rules), 1e-300))
+    return celsius if celsius < math.inf else None
+
+
 def rate(
-    standard: str, candidate: Endurance, control: Control | None, rules: Rules, rng: Rng = 0
+    standard: str,
+    candidate: Endurance,
+    control: Control | None,
+    rules: Rules,
+    rng: Rng = 0,
+    oven_sd: float | None = None,
+    deviations: Mapping[str, str] | None = None,
 ) -> Rating:
     hours, is_ul = rating_hours(standard, control, rules), standard == "ul746b"
-    items = checklist(standard, Programme.of(candidate), rules)
+    items = _checklist(standard, candidate, control, rules, deviations or {})
     correlation, reason = hours if is_ul else None, ""
-    if control:
-        own = checklist(standard, Programme.of(control.endurance), rules)
-        items += [replace(item, rule=f"Control: {item.rule.lower()}") for item in own]
-        items.append(_correlation_item(control, rules))
-        if control.life_hours is None:
-            correlation = None
-            reason = f"The control gives no correlation time. {control.endurance.reason}"
-        elif not items[-1].met:
-            reason = (
-                f"The correlation time is {fixed(hours, 0)} h, under the least of "
-                f"{as_given(rules.min_correlation_hours)} h. {items[-1].remedy}"
-            )
+    if control and control.life_hours is None:
+        correlation = None
+        reason = Reason.joined(["The control gives no correlation time.", control.endurance.reason])
+    elif control and not items[-1].met:
+        reason = Reason(
+            f"The correlation time is {fixed(hours, 0)} h, under the least of "
+            f"{as_given(rules.min_correlation_hours)} h.",
+            items[-1].remedy,
+        )
     line = candidate.line
     if line is None or math.isinf(line.celsius_at(hours)):
         why = candidate.reason or "Its line gives this life at no temperature."
-        reason, line = (
-            f"The rating rests on the traditional method, which has no index. {why}",
-            None,
+        reason = Reason.joined(
+            ["The rating rests on the traditional method, which has no index.", why]
         )
-    if line is None or (is_ul and correlation is None):
-        return Rating(standard, hours, correlation, None, None, reason, None, None, tuple(items))
+    calculated = calculated_rating(standard, candidate, control, rules)
+    found = Rating(
+        standard, hours, correlation, calculated, None, reason, None, None, items, rules=rules
+    )
+    if line is None or calculated is None:
+        return found
 
-    calculated = line.celsius_at(hours)
-    assigned = math.floor(round(calculated, 6))
-    if is_ul:
-        assigned = round_down_rti(calculated, allow_190_and_210=rules.allow_190_and_210)
-    return Rating(
-        standard,
-        hours,
-        correlation,
-        calculated,
-        None if reason else assigned,
-        reason,
-        _interval(calculated, hours, candidate, control, rules, rng),
-        None if is_ul else line.celsius_at(hours / 2) - calculated,
-        tuple(items),
-        tuple(
-            f"{item.rule}: {item.found}, where the rule is {item.required}. {item.remedy}".strip()
-            for item in items
-            if item.met is False
-        ),
+    straight = control and replace(control, endurance=control.endurance.interpolated)
+    interpolated = calculated_rating(standard, candidate.interpolated, straight, rules)
+    is_measured = candidate.fit or (control and control.endurance.fit)
+    most_hours = rules.max_correlation_hours
+    found = replace(
+        found,
+        interval=rating_interval(candidate, control, hours, most_hours, rng, oven_sd),
+        halving_interval=None if is_ul else line.celsius_at(hours / 2) - calculated,
+        interpolated=interpolated if is_measured else None,
+    )
+    if reason:
+        return found
+    for item in items:
+        if item.met is False and not item.deviation:
+            found = found.unsettled_by(item.shortfall, item.remedy)
+    return replace(found, assigned=found.step(calculated))
+
+
+def _checklist(
+    standard: str,
+    candidate: Endurance,
+    control: Control | None,
+    rules: Rules,
+    deviations: Mapping[str, str],
+) -> tuple[Item, ...]:
+    """Both materials' rules; with a control, the correlation time comes last."""
+    items = checklist(standard, Programme.of(candidate), rules)
+    if control:
+        items += [
+            replace(item, rule=f"Control: {item.rule.lower()}", key=CONTROL_PREFIX + item.key)
+            for item in checklist(standard, Programme.of(control.endurance), rules)
+        ]
+        items.append(_correlation_item(control, rules))
+    return tuple(
+        replace(item, deviation=deviations.get(item.key, "")) if item.met is False else item
+        for item in items
     )
 
 
@@ -123,31 +298,5 @@ def _correlation_item(control: Control, rules: Rules) -> Item:
         life is not None and round(life, 6) >= least,
         standing(rules, f"{name}_correlation_hours", True),
         "Check the control's RTI and its data, or age another control.",
+        "min_correlation_hours",
     )
-
-
-def _interval(
-    estimate: float,
-    hours: float,
-    candidate: Endurance,
-    control: Control | None,
-    rules: Rules,
-    rng: Rng,
-) -> Interval | None:
-    """Both materials' lines are redrawn, and the rating is worked out afresh for each pair."""
-    generator = np.random.default_rng(rng)
-    lines = candidate.resampled_lines(generator, DEFAULT_RESAMPLES)
-    if lines is None:
-        return None
-    theirs = control.endurance.resampled_lines(generator, len(lines)) if control else None
-    times = np.full(len(lines), hours)
-    if control and theirs is not None:
-        log_life = theirs[:, 0] + theirs[:, 1] * reciprocal(control.rti)
-        times = 10 ** np.clip(log_life, -30, math.log10(rules.max_correlation_hours))
-    draws = np.where(np.isnan(lines[:, 0] + times), np.nan, indices_of(lines, times))
-    both = " of both materials" if theirs is not None else ""
-    found = percentile_interval(estimate, draws, 0.95, f"bootstrap spread{both}")
-    if control and theirs is None:
-        omitted = "Two supplied lives show no scatter, so the control's uncertainty is omitted."
-        return replace(found, note=f"{found.note} {omitted}".strip())
-    return found

@@ -126,4 +126,6 @@ def test_flags_study_keys_and_settings_follow_the_one_specification():
     assert ak.Settings().specification() == Specification()
     (commands,) = (action for action in build_parser()._actions if action.choices)
     for command in ("fit", "report"):
-        assert settings <= {action.dest for action in commands.choices[command]._actions}
+        assert settings - {"deviations"} <= {
+            action.dest for action in commands.choices[command]._actions
+        }

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import BeforeValidator
 
-from addt_kit.analysis.keys.section import Section, as_list
+from addt_kit.analysis.keys.section import Section, Text, as_list
 from addt_kit.models.endpoint import parse_retention
 
 Retention = Annotated[float, BeforeValidator(parse_retention)]
@@ -25,6 +25,8 @@ class ModelKeys(EndPointKeys):
     independent: bool | None = None
     interval: str | None = None
     service_celsius: Annotated[list[float], BeforeValidator(as_list)] = []
+    oven_sd: float | None = None
+    deviations: dict[str, Text] = {}
 
 
 class SettingKeys(ModelKeys):

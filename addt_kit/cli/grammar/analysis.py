@@ -20,8 +20,13 @@ def add_question(parser: argparse.ArgumentParser) -> Any:
     return group
 
 
+def add_oven_sd(group: Any) -> None:
+    text = "SD of an oven's true temperature about its stated one (1 is assumed; 0 for none)"
+    group.add_argument("--oven-sd", type=number, metavar="C", help=text)
+
+
 def add_path(group: Any, also: str = "") -> None:
-    paths = f"log-logistic (the default), exponential, stretched-exponential, plateau{also}"
+    paths = f"log-logistic (the default), exponential, stretched-exponential, plateau, power{also}"
     group.add_argument("--path", metavar="NAME", help=paths)
     group.add_argument("--shape", type=number, metavar="GAMMA", help="fix the path's steepness")
 
@@ -38,6 +43,7 @@ def add_analysis(parser: argparse.ArgumentParser) -> None:
     add("--method", help="all (the default), traditional, parametric or semiparametric")
     add_path(group, " or best")
     add("--errors", metavar="KIND", help="normal (the default) or lognormal")
+    add_oven_sd(group)
     add("--independent", action="store_true", help="no correlation within batches")
     add(
         "--interval",

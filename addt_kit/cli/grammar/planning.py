@@ -2,7 +2,7 @@
 
 import argparse
 
-from addt_kit.cli.grammar.analysis import add_path, add_question
+from addt_kit.cli.grammar.analysis import add_oven_sd, add_path, add_question
 from addt_kit.cli.grammar.common import AddCommand, add_jobs, add_json, add_numbers, count, number
 from addt_kit.cli.grammar.reading import add_reading
 from addt_kit.cli.grammar.reports import add_output
@@ -68,6 +68,7 @@ def add_commands(command: AddCommand) -> None:
     group.add_argument(
         "--pull-every", type=number, metavar="H", help="hours between pull days (168)"
     )
+    add_oven_sd(group)
     group.add_argument("--standard", metavar="NAME", help="whose checklist: ul746b or iec60216")
     group.add_argument("--ignore-rules", action="store_true", help="let a proposal miss rules")
     _add_plan_and_model(plan)

@@ -4,7 +4,7 @@ import math
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
-from typing import ClassVar, Self
+from typing import TYPE_CHECKING, ClassVar, Self
 
 import numpy as np
 
@@ -18,6 +18,7 @@ from addt_kit.models.endpoint import EndPoint
 from addt_kit.models.intervals import Interval, LineUncertainty, Profiler, Rng, checked_level
 from addt_kit.models.likelihood import BatchLikelihood, modelled_values
 from addt_kit.models.likelihood_fit import LikelihoodFit
+from addt_kit.models.oven_error import allowed_for
 from addt_kit.models.parametric import intervals, prediction
 from addt_kit.models.parametric.censored import CensoredSearch
 from addt_kit.models.parametric.curve import (
@@ -32,13 +33,23 @@ from addt_kit.models.parametric.curve import (
 from addt_kit.models.parametric.holds import Hold, WithSlope
 from addt_kit.models.parametric.search import BatchSearch, Estimate, Search
 from addt_kit.models.paths import DEFAULT_PATH, PATHS
+from addt_kit.models.reason import no_index
 from addt_kit.models.specification import Specification
-from addt_kit.models.tangent import Tangent, oven_numbers
+from addt_kit.models.tangent import Tangent, log_scale_by_celsius, oven_numbers
 from addt_kit.strict_json import Json
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class ParametricFit(LikelihoodFit):
+    """One path for all ovens, with a time scale that follows the Arrhenius law.
+
+    Made by `fit_parametric`, which has an example. Ask it for a `thermal_index`, its `summary`,
+    or predictions with limits.
+    """
+
     method: ClassVar[str] = "parametric"
     path: str
     search: Search
@@ -86,8 +97,12 @@ class ParametricFit(LikelihoodFit):
         deviation (of its log, under log-normal errors), and rho the share of its variance that a
         whole batch has in common.
         """
-        curve, theta = self.search.curve, self.estimate.theta
-        scale, slopes = float(theta[SCALE]), self.slopes
+        return self._params_at(self.estimate)
+
+    def _params_at(self, estimate: Estimate) -> dict[str, float]:
+        curve, theta = self.search.curve, estimate.theta
+        scale = float(theta[SCALE])
+        slopes = dict(zip(curve.acceleration.names, theta[SLOPES].tolist(), strict=True))
         if curve.acceleration.has_line:
             scale += float(theta[SLOPES] @ curve.design_at_origin)
             slopes = {"nu1": slopes.pop("activation_ev") * KELVIN_PER_EV, **slopes}
@@ -97,8 +112,8 @@ class ParametricFit(LikelihoodFit):
             "nu0": scale,
             **slopes,
             "gamma": shape_of(theta),
-            "sigma": self.sigma,
-            "rho": self.rho,
+            "sigma": estimate.sigma,
+            "rho": estimate.rho,
         }
 
     @property
@@ -158,6 +173,7 @@ class ParametricFit(LikelihoodFit):
     def _linearised(self) -> Tangent:
         search, theta, data = self.search, self.estimate.theta, self.data
         gradient = search.curve.gradient(theta, search.at)
+        energy = search.curve.acceleration.activation_ev(theta[SLOPES])
         return Tangent(
             celsius=data.batches.celsius,
             oven=oven_numbers(data.batches.celsius, search.at.design),
@@ -168,8 +184,36 @@ class ParametricFit(LikelihoodFit):
             whole=search.likelihood.size == data.batches.size,
             by_parameter=gradient[search.curve.free].T,
             by_log_scale=gradient[SCALE],
+            by_celsius=gradient[SCALE] * log_scale_by_celsius(data.batches.celsius, energy),
             severity=search.curve.log_scaled_time(theta, search.at),
         )
+
+    def _line_gradient(self, end: EndPoint) -> Floats:
+        curve = self.search.curve
+        return curve.line_gradient(self.estimate.theta, end)[:, curve.free]
+
+    def summary(self) -> "pd.DataFrame":
+        """Each of `params` with its standard error, from the curvature of the likelihood.
+
+        The error is NaN for a parameter that was fixed, for a rho on its boundary, and throughout
+        where the likelihood has no proper peak. It leaves out oven error. For the index, ask for
+        a profile interval instead of combining these: nu0 and nu1 are almost collinear.
+
+        Examples
+        --------
+        >>> import addt_kit as ak
+        >>> table = ak.fit_parametric(ak.datasets.example("polyamide")).summary()
+        >>> list(table.index)
+        ['alpha', 'nu0', 'nu1', 'gamma', 'sigma', 'rho']
+        >>> list(table.columns)
+        ['estimate', 'standard_error']
+        """
+        errors = self.information.standard_errors(self._params_at)
+        return super().to_frame().assign(standard_error=errors)
+
+    def to_frame(self) -> "pd.DataFrame":
+        """The same as `summary`."""
+        return self.summary()
 
     @cached_property
     def information(self) -> intervals.Information:
@@ -179,10 +223,10 @@ class ParametricFit(LikelihoodFit):
         curve, theta = self.search.curve, self.estimate.theta
         self._require_not_past(end)
         if not 0 < curve.remaining_at(theta, end) < 1:
-            raise NoIndexError(
+            raise no_index(
                 f"The fitted {self.path} path levels off at {significant(theta[FLOOR])}, short of "
-                f"the end point at {significant(end.level(self.initial))}. Choose an end point "
-                "that the material reaches."
+                f"the end point at {significant(end.level(self.initial))}.",
+                "Choose an end point that the material reaches.",
             )
 
     def line(self, end: EndPoint) -> ArrheniusLine:
@@ -225,9 +269,35 @@ class ParametricFit(LikelihoodFit):
             return intervals.bootstrap(self.search, self.estimate, end, rng, resamples)
         return intervals.profile(self.search, self.estimate, end, method)
 
-    def mean_interval(self, celsius: float, hours: float, level: float = 0.95) -> Interval:
-        """The property's mean (its median, under log-normal errors) after this ageing."""
-        return prediction.batch_mean(self.information, celsius, hours, None, level, "t")
+    def _predictor(self, oven_sd: float | None) -> prediction.Predictor:
+        ovens = allowed_for(oven_sd, None if oven_sd == 0 else self.oven_scatter)
+        covariance = self.information.covariance
+        return prediction.Predictor(
+            self.search, self.estimate, covariance, self.parameters_by_oven, ovens
+        )
+
+    def mean_interval(
+        self, celsius: float, hours: float, level: float = 0.95, *, oven_sd: float | None = 0
+    ) -> Interval:
+        """The property's mean (its median, under log-normal errors) after some ageing.
+
+        Parameters
+        ----------
+        celsius, hours : float
+            The ageing. The temperature is taken as exact.
+        level : float
+            The two-sided confidence.
+        oven_sd : float or None
+            Allow for this error in the test's ovens, as in `ThermalIndex.confidence_interval`.
+
+        Examples
+        --------
+        >>> import addt_kit as ak
+        >>> fit = ak.fit_parametric(ak.datasets.example("polyamide"))
+        >>> fit.mean_interval(150, 20_000, oven_sd=1).width > fit.mean_interval(150, 20_000).width
+        True
+        """
+        return prediction.batch_mean(self._predictor(oven_sd), celsius, hours, None, level, "t")
 
     def prediction_interval(
         self,
@@ -237,25 +307,64 @@ class ParametricFit(LikelihoodFit):
         level: float = 0.95,
         *,
         method: str = "t",
+        oven_sd: float | None = 0,
     ) -> Interval:
         """Where the mean of a future batch will lie (its geometric mean, under log-normal errors).
 
-        `method="wald"` is the normal-theory interval, which takes σ as known.
+        Parameters
+        ----------
+        celsius, hours, level, oven_sd
+            As in `mean_interval`.
+        specimens : int
+            In that batch.
+        method : {"t", "wald"}
+            "wald" is the normal-theory interval, which takes σ as known.
         """
-        method = self._checked_interval(method, ("t", "wald"))
-        return prediction.batch_mean(self.information, celsius, hours, specimens, level, method)
+        method, predictor = self._checked_interval(method, ("t", "wald")), self._predictor(oven_sd)
+        return prediction.batch_mean(predictor, celsius, hours, specimens, level, method)
 
     def fraction_below(
-        self, limit: float, celsius: float, hours: float, level: float = 0.95
+        self,
+        limit: float,
+        celsius: float,
+        hours: float,
+        level: float = 0.95,
+        *,
+        oven_sd: float | None = 0,
     ) -> Interval:
-        """The fraction of specimens below `limit` after this ageing."""
-        return prediction.fraction_below(self.information, limit, celsius, hours, level)
+        """The fraction of specimens below a limit after some ageing.
+
+        Parameters
+        ----------
+        limit : float
+            In the response's unit.
+        celsius, hours, level, oven_sd
+            As in `mean_interval`.
+        """
+        return prediction.fraction_below(self._predictor(oven_sd), limit, celsius, hours, level)
 
     def hours_to_fraction(
-        self, fraction: float, limit: float, celsius: float, level: float = 0.95
+        self,
+        fraction: float,
+        limit: float,
+        celsius: float,
+        level: float = 0.95,
+        *,
+        oven_sd: float | None = 0,
     ) -> Interval:
-        """The time by which `fraction` of the specimens have passed `limit`."""
-        return prediction.hours_to_fraction(self.information, fraction, limit, celsius, level)
+        """The time by which a fraction of the specimens have passed a limit.
+
+        Parameters
+        ----------
+        fraction : float
+            Such as 0.01, for the time that 99 % of the specimens outlast.
+        limit : float
+            In the response's unit.
+        celsius, level, oven_sd
+            As in `mean_interval`.
+        """
+        predictor = self._predictor(oven_sd)
+        return prediction.hours_to_fraction(predictor, fraction, limit, celsius, level)
 
 
 def fit_parametric(
@@ -268,10 +377,36 @@ def fit_parametric(
 ) -> ParametricFit:
     """Fit one degradation path to every specimen, censored ones included.
 
-    `path` is "log-logistic", "exponential", "stretched-exponential", "plateau", or "best" for the
-    one with the lowest AIC. `shape` fixes γ. `errors` is "normal" or "lognormal". `independent`
-    fixes the within-batch correlation ρ at 0. For a rising property every path gains a fitted
-    final level, which makes the log-logistic path the plateau.
+    Parameters
+    ----------
+    data : AgeingData
+    path : {"log-logistic", "exponential", "stretched-exponential", "plateau", "power", "best"}
+        The shape of the change with time. "plateau" levels off at a fitted floor. "power" never
+        levels off, and suits a property that starts at zero. "best" has the lowest AIC. Where the
+        property rises or goes below zero, the first three gain a fitted final level too.
+    shape : float, optional
+        Fix the steepness γ instead of estimating it.
+    errors : {"normal", "lognormal"}
+        "lognormal" suits scatter that is in proportion to the value.
+    independent : bool
+        Take the specimens of a batch as independent, instead of estimating their correlation.
+
+    Returns
+    -------
+    ParametricFit
+        See that it has `converged`.
+
+    Raises
+    ------
+    NoIndexError
+        If there are too few batches for the path.
+
+    Examples
+    --------
+    >>> import addt_kit as ak
+    >>> fit = ak.fit_parametric(ak.datasets.example("polyamide"))
+    >>> fit.converged, round(fit.thermal_index().celsius, 1)
+    (True, 134.6)
     """
     return ParametricFit.of(data, Specification(path, shape, errors, independent))
 
@@ -284,10 +419,11 @@ def _maximised(data: AgeingData, specification: Specification) -> tuple[str, Sea
     form = replace(form, shape=shape or form.shape, has_floor=form.has_floor or rising)
     path = "plateau" if rising and path == "log-logistic" else path
     curve = Curve(form, errors == "lognormal", specification.acceleration.fitted_to(batches))
-    if len(batches) < len(curve.free) or len(data) <= len(curve.free):
-        raise NoIndexError(
-            f"The {path} path has {len(curve.free)} parameters, which {len(data)} specimens in "
-            f"{len(batches)} batches cannot determine. Add pull times."
+    if len(batches) < len(curve.free) or data.specimens <= len(curve.free):
+        raise no_index(
+            f"The {path} path has {len(curve.free)} parameters, which {data.specimens} "
+            f"specimens in {len(batches)} batches cannot determine.",
+            "Add pull times.",
         )
     at = curve.conditions_of(batches)
     _require_distinct_stresses(at)
@@ -296,8 +432,10 @@ def _maximised(data: AgeingData, specification: Specification) -> tuple[str, Sea
         search = BatchSearch(curve, at, likelihood)
         return path, search, _from_grid(search)
 
+    if data.summarised:
+        raise NoIndexError("Censored results need single specimens, and these data hold means.")
     if np.count_nonzero(likelihood.size) < 2:
-        raise NoIndexError("Almost every specimen is censored. Measured values are needed too.")
+        raise no_index("Almost every specimen is censored.", "Measured values are needed too.")
     values = modelled_values(data, errors)
     rough = BatchSearch(curve, at, likelihood.with_values(data.batch_number, values))
     censored = CensoredSearch(curve, at, likelihood, data.batch_number, values, data.censoring)
@@ -309,9 +447,9 @@ def _maximised(data: AgeingData, specification: Specification) -> tuple[str, Sea
 def _require_distinct_stresses(at: Conditions) -> None:
     design = at.design[:, at.aged]
     if len(design) > 1 and np.linalg.matrix_rank(design - design[:, :1]) < len(design):
-        raise NoIndexError(
-            "The stresses only change together, so their effects cannot be told apart. Add a "
-            "condition in which one changes without the other."
+        raise no_index(
+            "The stresses only change together, so their effects cannot be told apart.",
+            "Add a condition in which one changes without the other.",
         )
 
 
@@ -325,7 +463,7 @@ def _from_grid(search: BatchSearch) -> Estimate:
         if best.converged and tried >= (3 if search.curve.path.has_floor else 1):
             break
     if best is None or not math.isfinite(best.loglik):
-        raise NoIndexError("The likelihood could not be evaluated. Check the responses' sizes.")
+        raise no_index("The likelihood could not be evaluated.", "Check the responses' sizes.")
     return best
 
 

@@ -114,6 +114,10 @@ def bootstrap(search: Search, best: Estimate, end: EndPoint, rng: Rng, resamples
 THETA, LOG_SIGMA, RHO = slice(None, -2), -2, -1
 
 
+def _point(estimate: Estimate) -> Floats:
+    return np.array([*estimate.theta, math.log(estimate.sigma), estimate.rho])
+
+
 @dataclass(frozen=True, eq=False)
 class Information:
     """The covariance of (θ, log σ, ρ), from the curvature of the likelihood at its peak."""
@@ -128,7 +132,7 @@ class Information:
 
         # On its boundary ρ is held: the curvature there says nothing about its variance.
         free = [*search.curve.free, LOG_SIGMA, *([RHO] if 0.002 < best.rho < 0.998 else [])]
-        peak = np.array([*best.theta, math.log(best.sigma), best.rho])
+        peak = _point(best)
         scale = np.ones(len(peak))
         scale[[ALPHA, FLOOR]] = np.abs(best.theta[[ALPHA, FLOOR]]).max()
         scale = scale[free]
@@ -154,6 +158,19 @@ class Information:
         """Of a quantity with these derivatives."""
         gradient = np.append(by_theta, [by_log_sigma, 0])
         return float(gradient @ self.covariance @ gradient)
+
+    def standard_errors(self, params_at: Callable[[Estimate], dict[str, float]]) -> Floats:
+        """Of each value of `params_at`, by the delta method; NaN for one that does not vary."""
+        from statsmodels.tools.numdiff import approx_fprime
+
+        def values(point: Floats) -> Floats:
+            sigma = math.exp(point[LOG_SIGMA])
+            estimate = replace(self.best, theta=point[THETA], sigma=sigma, rho=point[RHO])
+            return np.array(list(params_at(estimate).values()))
+
+        rows = approx_fprime(_point(self.best), values, centered=True)
+        variance = (rows @ self.covariance * rows).sum(1)
+        return np.sqrt(np.where(variance > 0, variance, np.nan))
 
     def wald(self, end: EndPoint) -> Wald:
         curve, theta = self.search.curve, self.best.theta

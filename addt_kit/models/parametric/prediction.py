@@ -1,6 +1,7 @@
 """What a parametric fit says about future specimens, with delta-method intervals."""
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import ndtr, ndtri, stdtrit
@@ -10,7 +11,8 @@ from addt_kit.errors import InputError, NoIndexError
 from addt_kit.formatting import percent
 from addt_kit.models.endpoint import EndPoint
 from addt_kit.models.index import checked_celsius, checked_hours
-from addt_kit.models.intervals import Interval, checked_level
+from addt_kit.models.intervals import Interval, OvenAllowance, checked_level
+from addt_kit.models.oven_error import widened
 from addt_kit.models.parametric.curve import ALPHA, FLOOR
 from addt_kit.models.parametric.intervals import Information, batch_freedom
 
@@ -19,8 +21,16 @@ def _exp(value: float) -> float:
     return math.exp(value) if value < 700 else math.inf
 
 
+@dataclass(frozen=True, eq=False)
+class Predictor(Information):
+    """The information matrix, with what the ovens' error adds to it."""
+
+    theta_by_oven: Floats  # of the free entries
+    ovens: OvenAllowance
+
+
 def _interval(
-    fit: Information,
+    fit: Predictor,
     estimate: float,
     gradient: Floats,
     level: float,
@@ -42,17 +52,18 @@ def _interval(
         multiple = float(stdtrit(freedom, share)) * math.sqrt(unbiased)
     margin = multiple * math.sqrt(variance) if variance >= 0 else math.inf
     name = "Wald" if method == "wald" else "delta method"
-    return Interval(estimate, estimate - margin, estimate + margin, level, name)
+    found = Interval(estimate, estimate - margin, estimate + margin, level, name)
+    return widened(found, gradient[fit.search.curve.free] @ fit.theta_by_oven, fit.ovens)
 
 
-def _mean(fit: Information, celsius: float, hours: float) -> tuple[float, Floats]:
+def _mean(fit: Predictor, celsius: float, hours: float) -> tuple[float, Floats]:
     curve, theta = fit.search.curve, fit.best.theta
     time = checked_hours(hours, "The ageing time") if hours else 0.0
     at = curve.conditions(np.array([checked_celsius(celsius)]), np.array([time]))
     return float(curve.mean(theta, at)[0]), curve.gradient(theta, at)[:, 0]
 
 
-def _modelled(fit: Information, limit: float) -> float:
+def _modelled(fit: Predictor, limit: float) -> float:
     if not fit.search.curve.lognormal:
         return limit
     if limit <= 0:
@@ -61,7 +72,7 @@ def _modelled(fit: Information, limit: float) -> float:
 
 
 def batch_mean(
-    fit: Information, celsius: float, hours: float, specimens: int | None, level: float, method: str
+    fit: Predictor, celsius: float, hours: float, specimens: int | None, level: float, method: str
 ) -> Interval:
     """For the mean of so many new specimens; without `specimens`, for the true mean."""
     if specimens is not None and specimens < 1:
@@ -73,7 +84,7 @@ def batch_mean(
 
 
 def fraction_below(
-    fit: Information, limit: float, celsius: float, hours: float, level: float
+    fit: Predictor, limit: float, celsius: float, hours: float, level: float
 ) -> Interval:
     mean, gradient = _mean(fit, celsius, hours)
     z = (_modelled(fit, limit) - mean) / fit.best.sigma
@@ -82,7 +93,7 @@ def fraction_below(
 
 
 def hours_to_fraction(
-    fit: Information, fraction: float, limit: float, celsius: float, level: float
+    fit: Predictor, fraction: float, limit: float, celsius: float, level: float
 ) -> Interval:
     """That fraction has passed the limit when the mean is a fixed number of σ short of it."""
     if not 0 < fraction < 1:

@@ -19,6 +19,7 @@ from addt_kit.models.index import ALREADY_PAST, NOT_ACCELERATED, measured_only
 from addt_kit.models.intervals import Interval, LineUncertainty, ManyLines, Rng
 from addt_kit.models.likelihood import BatchLikelihood
 from addt_kit.models.likelihood_fit import LikelihoodFit
+from addt_kit.models.reason import no_index
 from addt_kit.models.semiparametric.knot_search import (
     ENERGY_RANGE_EV,
     MIN_BATCHES,
@@ -28,7 +29,7 @@ from addt_kit.models.semiparametric.knot_search import (
 from addt_kit.models.semiparametric.region import plausible_lines
 from addt_kit.models.semiparametric.spline import SplineProblem
 from addt_kit.models.specification import Specification
-from addt_kit.models.tangent import Tangent, oven_numbers
+from addt_kit.models.tangent import Tangent, log_scale_by_celsius, oven_numbers
 from addt_kit.strict_json import Json
 
 _CLOSE_AIC = 2.0
@@ -36,6 +37,11 @@ _CLOSE_AIC = 2.0
 
 @dataclass(frozen=True, eq=False, repr=False)
 class SemiparametricFit(LikelihoodFit):
+    """A monotone spline through every oven's batches, on time scaled to the hottest oven.
+
+    Made by `fit_semiparametric`, which has an example. Ask it for a `thermal_index`.
+    """
+
     method: ClassVar[str] = "semiparametric"
     problem: SplineProblem
     chosen: Candidate
@@ -49,9 +55,9 @@ class SemiparametricFit(LikelihoodFit):
         batches = data.batches
         likelihood = BatchLikelihood.of(data, specification.errors, specification.independent)
         if len(batches) < MIN_BATCHES:
-            raise NoIndexError(
-                f"A spline needs at least {MIN_BATCHES} batches, and there are {len(batches)}. "
-                "Add pull times."
+            raise no_index(
+                f"A spline needs at least {MIN_BATCHES} batches, and there are {len(batches)}.",
+                "Add pull times.",
             )
         if trend.direction(batches) == trend.RISING:
             likelihood = replace(likelihood, mean=-likelihood.mean)
@@ -140,6 +146,7 @@ class SemiparametricFit(LikelihoodFit):
             whole=np.ones(len(scaled), bool),
             by_parameter=np.column_stack([by_drops, by_log_scale * problem.coolness]),
             by_log_scale=by_log_scale,
+            by_celsius=by_log_scale * log_scale_by_celsius(celsius, spline.energy),
             severity=scaled,
         )
 
@@ -187,19 +194,29 @@ class SemiparametricFit(LikelihoodFit):
             raise NoIndexError(ALREADY_PAST)
         life = spline.crossing(level)
         if life is None:
-            raise NoIndexError(
+            raise no_index(
                 f"The spline reaches {significant(self.along(np.array([spline.end]))[0])} within "
                 f"the data, short of the end point at {significant(end.level(self.initial))}, and "
-                "a spline does not extrapolate. Continue ageing."
+                "a spline does not extrapolate.",
+                "Continue ageing.",
             )
         if spline.energy <= ENERGY_RANGE_EV[0] * 1.01:
             raise NoIndexError(NOT_ACCELERATED)
         if spline.energy >= ENERGY_RANGE_EV[1] * 0.99:
-            raise NoIndexError(
+            raise no_index(
                 f"The activation energy runs to the search's limit of {ENERGY_RANGE_EV[1]:g} eV, "
-                "so the data do not determine it. Age the cooler ovens for longer."
+                "so the data do not determine it.",
+                "Age the cooler ovens for longer.",
             )
         return ArrheniusLine(*self._lines(np.array(spline.energy), np.log(life))[0].tolist())
+
+    def _line_gradient(self, end: EndPoint) -> Floats:
+        spline, (share, _) = self.chosen.spline, self._constraint(end)
+        life = self.line(end).hours_at(float(self.data.ovens[-1]))
+        lift = (spline.basis(life) - share * spline.basis(0.0))[spline.drops != 0]
+        by_drops = -lift / (life * float(spline.basis(life, 1) @ spline.drops))
+        by_energy = np.append(np.zeros(len(by_drops)), 1)
+        return self._lines(by_energy, np.append(by_drops, 0)).T  # which is linear in both
 
     def uncertainty(
         self, end: EndPoint, method: str | None, rng: Rng, resamples: int
@@ -231,6 +248,31 @@ def fit_semiparametric(
 ) -> SemiparametricFit:
     """Fit a monotone spline on scaled time, choosing its degree and knots by AIC.
 
-    `errors` and `independent` are as in `fit_parametric`. Censored specimens are left out.
+    It assumes no shape for the path, and so cannot extrapolate in time.
+
+    Parameters
+    ----------
+    data : AgeingData
+        At least six batches. Censored specimens are left out.
+    errors : {"normal", "lognormal"}
+        "lognormal" suits scatter that is in proportion to the value.
+    independent : bool
+        Take the specimens of a batch as independent, instead of estimating their correlation.
+
+    Returns
+    -------
+    SemiparametricFit
+
+    Raises
+    ------
+    NoIndexError
+        If there are too few batches.
+
+    Examples
+    --------
+    >>> import addt_kit as ak
+    >>> fit = ak.fit_semiparametric(ak.datasets.example("polyamide"))
+    >>> round(fit.thermal_index().celsius)
+    134
     """
     return SemiparametricFit.of(data, Specification(errors=errors, independent=independent))

@@ -1,0 +1,215 @@
+"""An analysis: the methods' results, the recommendation, the checks and the rating."""
+
+import math
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from addt_kit.analysis.estimation import MethodResult, Readings, read_line
+from addt_kit.analysis.settings import Settings
+from addt_kit.analysis.straight_line import StraightLine
+from addt_kit.data.dataset import AgeingData
+from addt_kit.diagnostics import Check
+from addt_kit.diagnostics.context import UnderPath, diagnosed
+from addt_kit.display import Tabular
+from addt_kit.formatting import as_given, as_keywords, degrees, span
+from addt_kit.models.comparison import Recommendation
+from addt_kit.models.endpoint import EndPoint
+from addt_kit.models.intervals import Interval
+from addt_kit.models.likelihood_fit import LikelihoodFit
+from addt_kit.models.reason import Reason
+from addt_kit.standards.checklist import Item, Programme, checklist
+from addt_kit.standards.endurance import Control, Endurance
+from addt_kit.standards.rating import Rating
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True)
+class Subject:
+    """What was tested, as a study file describes it. A field left out is empty."""
+
+    material: str = ""
+    property: str = ""
+    property_class: str = ""
+    thickness: str = ""
+
+
+@dataclass(frozen=True)
+class HeadlineFigure:
+    """The number that a report leads with: the rating if there is a standard, else the
+    recommended method's index."""
+
+    label: str
+    method: str | None
+    celsius: float | None
+    interval: Interval | None
+    reason: str = ""
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Analysis(Tabular):
+    """One property of one material, by every method, checked and perhaps rated.
+
+    Made by `analyse`, which has an example. Start from `headline` and `cautions`.
+
+    Attributes
+    ----------
+    hours : float
+        The time at which every index is stated.
+    endurance : Endurance
+        The traditional or supplied lives.
+    results : dict of MethodResult
+        By method.
+    recommendation : Recommendation
+        The method that suits the data best. A rating rests on the traditional one regardless.
+    checks : tuple of Check
+        Those of the control too.
+    rating : Rating or None
+        None without a standard.
+    paths, without_oven
+        The parametric index under each path, and with each oven left out.
+    """
+
+    name: str
+    settings: Settings
+    hours: float
+    endurance: Endurance
+    results: dict[str, MethodResult]
+    recommendation: Recommendation
+    checks: tuple[Check, ...] = ()
+    rating: Rating | None = None
+    control: Control | None = None
+    paths: tuple[UnderPath, ...] = ()
+    without_oven: dict[float, float | None] = field(default_factory=dict)
+    subject: Subject = field(default_factory=Subject)
+
+    def __repr__(self) -> str:
+        return "\n".join([self._title(), *self._cautions_in_python()])
+
+    def _title(self) -> str:
+        top = self.headline
+        if top.celsius is None:
+            return f"{self.name}: {as_keywords(top.reason)}"
+        figure = degrees(top.celsius, 0 if self.rating else 1)
+        text = f"{self.name}: {top.label} {figure} at {as_given(round(self.hours))} h"
+        details = [f"calculated {self.shown(self.calculated)}"] if self.rating else []
+        if top.interval:
+            details.append(self.shown_span(top.interval))
+        if top.interval and top.interval.with_ovens:
+            details.append(f"with oven error {self.shown_span(top.interval.with_ovens)}")
+        return f"{text} ({'; '.join(details)})" if details else text
+
+    def _cautions_in_python(self) -> list[str]:
+        return [f"Caution: {c.fact} {as_keywords(c.remedy)}".strip() for c in self.cautions]
+
+    def _remarks(self) -> list[str]:
+        line = self.straight_line
+        return [*([line.sentence] if line else []), *self._cautions_in_python()]
+
+    def to_frame(self) -> "pd.DataFrame":
+        """A row per method, as in `MethodResult.to_frame`; `headline` marks the one that leads."""
+        import pandas as pd
+
+        if not self.results:
+            line = self.endurance.line
+            row = {"ti": self.calculated, "activation_ev": line.activation_ev if line else None}
+            table = pd.DataFrame([row], pd.Index(["traditional"], name="method"), dtype=float)
+        else:
+            table = pd.concat([result.to_frame() for result in self.results.values()])
+        return table.assign(headline=table.index == self.headline.method)
+
+    def _shown(self) -> "pd.DataFrame":
+        table = self.to_frame().dropna(axis="columns", how="all")
+        if "reason" in table and not any(table["reason"]):
+            return table.drop(columns="reason")
+        return table
+
+    @property
+    def data(self) -> AgeingData | None:
+        """None where lives were supplied in place of specimens."""
+        return self.endurance.data
+
+    @property
+    def end_point(self) -> EndPoint:
+        return self.endurance.end_point
+
+    @property
+    def recommended(self) -> MethodResult | None:
+        return self.results.get(self.recommendation.method or "")
+
+    @property
+    def leading(self) -> MethodResult | None:
+        """The result that the headline rests on: the traditional one, under a standard."""
+        return self.results.get("traditional") if self.settings.standard else self.recommended
+
+    @cached_property
+    def readings(self) -> Readings | None:
+        """Indices at other times, lives and acceleration factors, by the recommended method."""
+        best = self.recommended
+        return read_line(best.index, best.how, self.settings) if best and best.index else None
+
+    @property
+    def diagnosed(self) -> LikelihoodFit | None:
+        """The fit whose residuals are checked: the recommended one if it has a likelihood."""
+        return diagnosed(self.results, self.recommendation.method)
+
+    @property
+    def cautions(self) -> list[Check]:
+        """The findings that belong on page one."""
+        return [check for check in self.checks if check.status == "caution"]
+
+    @property
+    def checklist(self) -> list[Item]:
+        """The standard's rules; without a standard, those of UL 746B for information."""
+        if self.rating:
+            return list(self.rating.checklist)
+        return checklist(None, Programme.of(self.endurance), self.settings.rules)
+
+    @property
+    def headline(self) -> HeadlineFigure:
+        """The rating if there is a standard, and otherwise the recommended method's index."""
+        if rating := self.rating:
+            found = (rating.assigned, rating.interval, rating.reason)
+            return HeadlineFigure(rating.label, "traditional", *found)
+        if self.data is None and (line := self.endurance.line):
+            return HeadlineFigure("Thermal index", "traditional", line.celsius_at(self.hours), None)
+        if (best := self.recommended) and best.index:
+            return HeadlineFigure("Thermal index", best.method, best.index.celsius, best.interval)
+        reasons = [result.reason for result in self.results.values()] or [self.endurance.reason]
+        if any(result.index for result in self.results.values()):
+            reasons.insert(0, self.recommendation.reason)
+        return HeadlineFigure("Thermal index", None, None, None, Reason.joined(reasons))
+
+    @property
+    def calculated(self) -> float | None:
+        """The headline in °C, before a standard rounds it down."""
+        return self.rating.calculated if self.rating else self.headline.celsius
+
+    @property
+    def interpolated_celsius(self) -> float | None:
+        """The calculated rating, or the traditional index, with each life read off a straight
+        line between the pulls that bracket it, instead of the cubic."""
+        if self.rating:
+            return self.rating.interpolated
+        line = self.endurance.interpolated.line if "traditional" in self.results else None
+        celsius = line.celsius_at(self.hours) if line and self.endurance.line else math.inf
+        return celsius if celsius < math.inf else None
+
+    @property
+    def straight_line(self) -> StraightLine | None:
+        """How far the headline is extrapolated; None if it is not."""
+        if self.calculated is None or self.headline.celsius is None:
+            return None
+        if self.data is None or self.headline.method == "traditional":
+            return StraightLine.below(min(self.endurance.lives), self.calculated)
+        return StraightLine.below(float(self.data.ovens[0]), self.calculated)
+
+    def shown(self, celsius: float | None) -> str:
+        """A temperature in words, never rounded up to a step that it falls short of."""
+        return self.rating.shown(celsius) if self.rating else degrees(celsius)
+
+    def shown_span(self, interval: Interval) -> str:
+        """An interval in words, with the care of `shown`."""
+        return self.rating.shown_span(interval) if self.rating else span(*interval)

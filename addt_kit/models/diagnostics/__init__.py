@@ -1,1 +1,0 @@
-"""Former homes of names that the report still imports."""

@@ -1,3 +1,0 @@
-"""Now in addt_kit.diagnostics."""
-
-SERIOUS_P = 0.01

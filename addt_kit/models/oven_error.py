@@ -1,0 +1,129 @@
+"""Each oven is a little off its stated temperature for the whole test.
+
+No number of specimens averages that away. Its effect on a quantity comes from the fit's own
+gradient, and is added in quadrature to each arm of the interval.
+"""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+from scipy.linalg import orth
+from scipy.optimize import brentq
+from scipy.special import fdtrc, ndtri
+
+from addt_kit.data.batches import Floats
+from addt_kit.models.arrhenius import ArrheniusLine, reciprocal
+from addt_kit.models.intervals import MOST_OVEN_SD, Interval, OvenAllowance
+
+_WIDEN_BELOW_P = 0.05
+_KNOWN_VARIANCE = 1e6  # degrees of freedom
+
+
+@dataclass(frozen=True, eq=False)
+class OvenScatter:
+    """How far the ovens lie off the fitted law, in independent contrasts among them."""
+
+    contrasts: Floats
+    per_kelvin: Floats  # the standard deviation that 1 °C of oven error gives each
+    variance: float  # that the scatter of batches gives each
+    freedom: float  # of that variance
+
+    @classmethod
+    def of(
+        cls, residual: Floats, by_parameter: Floats, by_oven: Floats, variance: float | None = None
+    ) -> Self | None:
+        """From weighted residuals and derivatives. None if the ovens cannot but fit the law."""
+        plane = orth(by_parameter / (np.linalg.norm(by_parameter, axis=0) + 1e-300), rcond=1e-8)
+        axes, lengths, _ = np.linalg.svd(by_oven - plane @ (plane.T @ by_oven), full_matrices=False)
+        free = lengths > 1e-6 * np.linalg.norm(by_oven)
+        contrasts = axes[:, free].T @ residual
+        freedom = len(residual) - plane.shape[1] - len(contrasts)
+        if not free.any() or (variance is None and freedom < 2):
+            return None
+        if variance is not None:
+            return cls(contrasts, lengths[free], variance, _KNOWN_VARIANCE)
+        rest = residual - plane @ (plane.T @ residual) - axes[:, free] @ contrasts
+        return cls(contrasts, lengths[free], float(rest @ rest) / freedom, freedom)
+
+    def _mean_square(self, sd: float) -> float:
+        return float(
+            np.mean(self.contrasts**2 / (self.variance + (sd * self.per_kelvin) ** 2 + 1e-300))
+        )
+
+    def p_value(self, sd: float) -> float:
+        """The chance of so much scatter if each oven's error has this standard deviation."""
+        return float(fdtrc(len(self.contrasts), self.freedom, self._mean_square(sd)))
+
+    @property
+    def sd(self) -> float:
+        """The oven error, in °C, that would account for the scatter (Paule and Mandel)."""
+        if self._mean_square(0) <= 1:
+            return 0.0
+        if self._mean_square(MOST_OVEN_SD) >= 1:
+            return MOST_OVEN_SD
+        return brentq(lambda sd: 1 / self._mean_square(sd) - 1, 0, MOST_OVEN_SD)
+
+
+def allowed_for(oven_sd: float | None, scatter: OvenScatter | None) -> OvenAllowance:
+    """The stated error, or more where the ovens clearly scatter more than it allows."""
+    stated = OvenAllowance.of(oven_sd)
+    if stated.sd and scatter and scatter.p_value(stated.sd) < _WIDEN_BELOW_P:
+        return replace(stated, used_sd=max(scatter.sd, stated.sd))
+    return stated
+
+
+def widened(interval: Interval, by_oven: Floats, ovens: OvenAllowance) -> Interval:
+    """`by_oven` is how the estimate moves with each oven's temperature, per °C."""
+    if not ovens.sd or not math.isfinite(interval.estimate):
+        return interval
+    margin = float(ndtri((1 + interval.level) / 2) * ovens.used_sd * np.linalg.norm(by_oven))
+    lower = interval.estimate - math.hypot(interval.estimate - interval.lower, margin)
+    upper = interval.estimate + math.hypot(interval.upper - interval.estimate, margin)
+    return replace(interval, lower=lower, upper=upper, ovens=ovens)
+
+
+@dataclass(frozen=True, eq=False)
+class OvenError:
+    """What the ovens' error does to one Arrhenius line."""
+
+    line: ArrheniusLine
+    celsius: Floats  # of each oven that the line rests on
+    line_by_oven: Floats  # how beta0 and beta1 (rows) move when an oven runs 1 °C hot
+    allowance: OvenAllowance
+
+    @classmethod
+    def of_lives(
+        cls, lives: dict[float, float], oven_sd: float | None, errors: Floats | None = None
+    ) -> Self:
+        """For the least-squares line through lives, whose log10 have these standard `errors`."""
+        celsius, hours = np.array(list(lives.items())).T
+        line, x = ArrheniusLine.regress(celsius, hours), reciprocal(celsius)
+        design, by_oven = np.column_stack([np.ones(len(x)), x]), np.diag(-line.beta1 * x**2)
+        scatter = None
+        if errors is not None:
+            root = 1 / np.maximum(errors, 1e-6)[:, None]
+            residual = root[:, 0] * (np.log10(hours) - line.log10_hours_at(celsius))
+            scatter = OvenScatter.of(residual, root * design, root * by_oven, variance=1.0)
+        return cls(line, celsius, np.linalg.pinv(design) @ by_oven, allowed_for(oven_sd, scatter))
+
+    def log_life_by_oven(self, celsius: float) -> Floats:
+        """How log10 of the life at a temperature moves with each oven."""
+        return np.array([1, reciprocal(celsius)]) @ self.line_by_oven
+
+    def index_by_oven(self, hours: float) -> Floats:
+        """How the temperature at which life is `hours` moves with each oven."""
+        celsius = self.line.celsius_at(hours)
+        return self.log_life_by_oven(celsius) / (self.line.beta1 * reciprocal(celsius) ** 2)
+
+    def index(self, interval: Interval, hours: float) -> Interval:
+        if math.isinf(interval.estimate):
+            return interval
+        return widened(interval, self.index_by_oven(hours), self.allowance)
+
+    def log_life(self, interval: Interval, celsius: float) -> Interval:
+        return widened(interval, self.log_life_by_oven(celsius), self.allowance)
+
+    def slope(self, interval: Interval) -> Interval:
+        return widened(interval, self.line_by_oven[1], self.allowance)
