@@ -1,19 +1,34 @@
 """addt verify"""
 
+import sys
 from pathlib import Path
 
-from addt_kit.cli.terminal import complain, say
+from addt_kit.cli.terminal import complain, exit_code, say
+from addt_kit.errors import InputError
+from addt_kit.reporting.folder import ReportFolder
 from addt_kit.reporting.verify import verify
 
+_MOST_FAULTS = 12
 
-def run(folders: list[Path]) -> int:
-    failed = False
+
+def run(folders: list[Path], trust: list[Path]) -> int:
+    codes = []
     for folder in folders:
-        outcome = verify(folder)
+        try:
+            outcome = verify(folder, trust=trust)
+        except InputError as error:
+            complain(error)
+            codes.append(exit_code(error))
+            continue
         say(f"{folder} {'verifies' if outcome.passed else 'DOES NOT VERIFY'}.")
         for note in outcome.notes:
             say(f"  {note}")
-        for fault in outcome.faults:
+        if folder.is_dir() and (successor := ReportFolder(folder.resolve()).superseded_by):
+            say(f"  It has been superseded by {successor}.")
+        sys.stdout.flush()
+        for fault in outcome.faults[:_MOST_FAULTS]:
             complain(f"{folder}: {fault}")
-        failed |= not outcome.passed
-    return int(failed)
+        if (more := len(outcome.faults) - _MOST_FAULTS) > 0:
+            complain(f"{folder}: and {more:,} more faults.")
+        codes += [] if outcome.passed else [1]
+    return min(codes, default=0)  # a report that fails outranks bad input

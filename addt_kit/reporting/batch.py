@@ -15,9 +15,8 @@ from addt_kit.reading.options import DATA_SUFFIXES
 from addt_kit.reporting.build import BuildOptions, Built, build_report
 from addt_kit.reporting.jobs import Job, folder_name, job_for
 from addt_kit.reporting.manifest import MANIFEST, sha256
+from addt_kit.reporting.overview import SUMMARY
 from addt_kit.strict_json import Json
-
-SUMMARY, INDEX = "summary.csv", "index.html"
 
 
 @dataclass(frozen=True)

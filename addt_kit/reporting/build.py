@@ -1,49 +1,195 @@
 """One report: copy the inputs, execute the notebook, render it, and publish the folder."""
 
 import json
+import os
+import tempfile
 import threading
-from collections.abc import Callable
-from contextlib import suppress
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 import nbformat
-from jinja2 import TemplateError
 from nbformat import NotebookNode
 
+from addt_kit.data.text import text_of
+from addt_kit.display import Tabular
 from addt_kit.errors import InputError, ReportError
 from addt_kit.reading.files import read_bytes
 from addt_kit.reporting import clock, kernel
-from addt_kit.reporting.blocks import unpack
-from addt_kit.reporting.folder import ReportFolder
-from addt_kit.reporting.jobs import INPUTS, Job
-from addt_kit.reporting.manifest import file_sha256, files_in, fingerprint, sha256, write_manifest
+from addt_kit.reporting import manifest as files
+from addt_kit.reporting.export.cells import linked_pictures
+from addt_kit.reporting.folder import Kept, ReportFolder, require_folder
+from addt_kit.reporting.jobs import Job, checked_options, job_for
+from addt_kit.reporting.manifest import INPUTS, file_sha256, sha256
+from addt_kit.reporting.outputs import rendered
+from addt_kit.reporting.overview import refresh_overview, rows_of
+from addt_kit.reporting.record import attachment_choice
 from addt_kit.resources import bundled
 from addt_kit.strict_json import Json, plain
 
-_RENDERING = threading.Lock()  # ziamath and the nbconvert import are not safe across threads
+if TYPE_CHECKING:
+    import pandas as pd
+
+StrPath = str | os.PathLike[str]
 
 
 @dataclass(frozen=True)
 class BuildOptions:
+    """Each field is the command-line option of the same name."""
+
     out: Path
     notebook: Path | None = None
     template: Path | None = None
     force: bool = False
+    brief: bool = False
+    attach: str | None = None
+    supersedes: Path | None = None
+    reason: str | None = None
+
+    def __post_init__(self) -> None:
+        attachment_choice(self.brief, self.attach)
+        if bool(self.supersedes) != bool(text_of(self.reason or "")):
+            raise InputError(
+                "--supersedes and --reason go together: the earlier report's folder, and why it "
+                "is replaced."
+            )
+        require_folder(self.out)
+
+    @property
+    def attached(self) -> str:
+        return attachment_choice(self.brief, self.attach)
 
 
 @dataclass(frozen=True)
-class Built:
+class Built(Tabular):
+    """A report that `build` has written, or has found to be up to date.
+
+    Attributes
+    ----------
+    folder : Path
+        The report's folder. `pdf` and `html` are the documents in it.
+    up_to_date : bool
+        Whether this very report was there already, so that nothing was run.
+    kept : Kept or None
+        Where `force` moved an earlier report that was altered, signed or superseded.
+    disclosed : tuple of str
+        The sheets and groups that were not analysed, and yet are attached to the PDF.
+    remarks : tuple of str
+        Anything else that the caller should know.
+    """
+
     folder: Path
     up_to_date: bool = False
-    kept: Path | None = None  # where an altered earlier report was moved to
+    kept: Kept | None = None
+    disclosed: tuple[str, ...] = ()
+    remarks: tuple[str, ...] = ()
+
+    @property
+    def pdf(self) -> Path:
+        return self.folder / files.PDF
+
+    @property
+    def html(self) -> Path:
+        return self.folder / files.HTML
+
+    @property
+    def status(self) -> str:
+        return "up to date" if self.up_to_date else "written"
 
     @cached_property
     def results(self) -> Json:
-        """Empty where a user's own notebook writes none."""
-        path = self.folder / "results.json"
+        """The contents of results.json. Empty where a user's own notebook writes none."""
+        path = self.folder / files.RESULTS
         return json.loads(path.read_bytes()) if path.is_file() else {}
+
+    def to_frame(self) -> "pd.DataFrame":
+        """A row per analysis, with the columns of a batch's summary.csv."""
+        import pandas as pd
+
+        return pd.DataFrame(rows_of(self.folder, self.status))
+
+    def _title(self) -> str:
+        return f"{self.pdf}: {self.status}"
+
+    def _shown(self) -> "pd.DataFrame":
+        return self.to_frame()[["analysis", "label", "ti", "lower", "upper", "cautions"]]
+
+    def _remarks(self) -> list[str]:
+        attached = (f"Attached to the PDF, though not analysed: {each}" for each in self.disclosed)
+        return [*attached, *self.remarks]
+
+
+def build(
+    source: StrPath,
+    out: StrPath = "reports",
+    *,
+    brief: bool = False,
+    attach: str | None = None,
+    supersedes: StrPath | None = None,
+    reason: str | None = None,
+    force: bool = False,
+    notebook: StrPath | None = None,
+    template: StrPath | None = None,
+    **options: Any,
+) -> Built:
+    """Write one report, as ``addt report`` does. It takes some seconds, and starts its own kernel.
+
+    Parameters
+    ----------
+    source : path
+        A data file, or a study file.
+    out : path
+        The report's folder is made in this one, and named after `source`.
+    brief : bool
+        Give only part one, the customer's, without the annex.
+    attach : {"inputs", "specimens", "none"}, optional
+        What the PDF carries: the input files whole, only the specimens analysed, or nothing. A
+        full report has the inputs unless told otherwise, and a brief one the specimens.
+    supersedes : path, optional
+        The folder of the report that this one revises. It must verify, and is left untouched.
+    reason : str, optional
+        Why it is revised, for page one. Needed with `supersedes`.
+    force : bool
+        Replace an earlier, different report. One that is signed, superseded or altered is moved
+        aside, and never deleted.
+    notebook, template : path, optional
+        Your own notebook, and your own folder of templates.
+    **options
+        The other options of ``addt report``, with underscores: the fields of `Settings` such as
+        ``retention=0.7``, the arguments of `read` such as ``sheet="Lot 7"``, and ``by``,
+        ``control`` and ``control_rti``.
+
+    Returns
+    -------
+    Built
+        Its `folder`, `pdf`, `html` and `results`.
+
+    Raises
+    ------
+    InputError
+        For bad data or an unknown option, or if a different report is in the way.
+    ReportError
+        If the notebook fails, or the folder cannot be written.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> import addt_kit as ak
+    >>> with tempfile.TemporaryDirectory() as out:
+    ...     built = ak.report.build(ak.report.EXAMPLES / "polyamide.csv", out, brief=True)
+    ...     built.pdf.name, round(built.results["analyses"][0]["headline"]["ti"], 1)
+    ('report.pdf', 134.6)
+    """
+    own, templates, old = (
+        Path(each) if each else None for each in (notebook, template, supersedes)
+    )
+    how = BuildOptions(Path(out), own, templates, force, brief, attach, old, reason)
+    built = build_report(job_for(Path(source), checked_options(options)), how)
+    refresh_overview(how.out, {built.folder.name: built.status})
+    return built
 
 
 def build_report(
@@ -53,43 +199,125 @@ def build_report(
     stop: threading.Event | None = None,
 ) -> Built:
     """The folder appears whole or not at all. Setting `stop` abandons the run."""
-    stop, folder = stop or threading.Event(), ReportFolder(options.out / job.name)
-    source = options.notebook or job.notebook
+    stop, source = stop or threading.Event(), options.notebook or job.notebook
     notebook = kernel.load(source)
     inputs = {
         f"{INPUTS}/{name}": read_bytes(content) if isinstance(content, Path) else content
         for name, content in job.inputs.items()
     }
+    pictures = _pictures(notebook, source)
+    recipe = _recipe(job, options, source, inputs, pictures)
+    kernel.require_parameters(notebook, list(recipe["parameters"]), source)
+    clock.now()  # a bad SOURCE_DATE_EPOCH is bad input, and not a failed cell
+    folder = _destination(job.name, options, recipe)
+    built = Built(folder.path, disclosed=job.not_analysed if options.attached == "inputs" else ())
+    with _writing_to(options.out), folder.held(stop):
+        if not options.force and folder.is_up_to_date(files.fingerprint(recipe)):
+            built = replace(built, up_to_date=True)
+        else:
+            folder.require_free(options.force)
+            _write(folder.staging, inputs | pictures)
+            with _writing_to(None):
+                executed = _execute(notebook, recipe["parameters"], folder, progress, stop)
+                outputs = rendered(executed, job, recipe, folder.staging, options.template)
+            _write(folder.staging, outputs)
+            files.write_manifest(folder.staging, recipe, job.seed)
+            if stop.is_set():
+                raise ReportError("Interrupted.")
+            built = replace(built, kept=folder.publish())
+    return replace(built, remarks=tuple(_mark_superseded(options, folder)))
+
+
+def _pictures(notebook: NotebookNode, source: Path) -> dict[str, bytes]:
+    """They keep their names in the folder, so that the stored notebook shows them too."""
+    pictures = linked_pictures(notebook, source.parent)
+    for name in pictures:
+        if name.casefold().startswith((f"{INPUTS}/", "report.", "results.", "manifest.")):
+            raise InputError(f"The picture {name} has a name that the report needs. Rename it.")
+    return pictures
+
+
+def _recipe(
+    job: Job,
+    options: BuildOptions,
+    source: Path,
+    inputs: dict[str, bytes],
+    pictures: dict[str, bytes],
+) -> Json:
+    """All that the report follows from. Only what was asked for is passed to the notebook, so
+    that a copy from before an option existed still runs without it."""
+    hashes = {name: sha256(content) for name, content in inputs.items()}
+    asked: Json = {"brief": True} if options.brief else {}
+    if options.attached != attachment_choice(options.brief, None):
+        asked["attach"] = options.attached
+    if options.supersedes:
+        from addt_kit.reporting.revisions import describe_superseded
+
+        asked["supersedes"] = describe_superseded(
+            options.supersedes, options.reason or "", job, hashes
+        )
     recipe = {
         "kind": job.kind,
-        "parameters": plain(job.parameters),
-        "inputs": {name: sha256(content) for name, content in inputs.items()},
+        "parameters": plain(job.parameters | asked),
+        "inputs": hashes,
         "notebook": {"name": source.name, "sha256": file_sha256(source)},
         "templates": _template_hashes(options.template),
     }
-    clock.now()  # a bad SOURCE_DATE_EPOCH is bad input, and not a failed cell
+    recipe["customised"] = file_sha256(source) != file_sha256(job.notebook) or recipe[
+        "templates"
+    ] != _template_hashes(None)
+    if pictures:
+        recipe["pictures"] = {name: sha256(content) for name, content in pictures.items()}
+    return recipe
+
+
+def _destination(name: str, options: BuildOptions, recipe: Json) -> ReportFolder:
+    """A revision steps aside where its own name is that of an earlier issue."""
+    folder = ReportFolder(options.out / name)
+    if not (old := options.supersedes):
+        return folder
+    if options.out.resolve().is_relative_to(old.resolve()):
+        raise InputError(f"--out lies within {old}, which must stay untouched. Choose another.")
+    number = recipe["parameters"]["supersedes"]["number"]
+    while folder.path.resolve() == old.resolve() or (
+        folder.superseded_by and not folder.is_up_to_date(files.fingerprint(recipe))
+    ):
+        number += 1
+        folder = ReportFolder(options.out / f"{name}-rev{number}")
+    return folder
+
+
+def _mark_superseded(options: BuildOptions, successor: ReportFolder) -> Iterator[str]:
+    if not (old := options.supersedes):
+        return
     try:
-        with folder.held(stop):
-            if not options.force and folder.is_up_to_date(fingerprint(recipe)):
-                return Built(folder.path, up_to_date=True)
-            folder.require_free(options.force)
-            folder.staging.mkdir()
-            for name, content in inputs.items():
-                (folder.staging / name).parent.mkdir(parents=True, exist_ok=True)
-                (folder.staging / name).write_bytes(content)
-            executed = _execute(notebook, recipe["parameters"], folder, progress, stop)
-            _write_outputs(executed, folder.staging, options.template)
-            write_manifest(folder.staging, recipe, job.seed)
-            if stop.is_set():
-                raise ReportError("Interrupted.")
-            return Built(folder.path, kept=folder.publish())
-    except (FileExistsError, NotADirectoryError):
-        raise InputError(f"--out {options.out} is not a folder. Choose another.") from None
+        ReportFolder(old.resolve()).mark_superseded(successor.path.name, options.reason or "")
+        yield f"It supersedes {old}, which is untouched."
+    except ReportError as error:
+        yield f"It supersedes {old}, but no note of that could be left beside it. {error}"
+
+
+@contextmanager
+def _writing_to(out: Path | None) -> Iterator[None]:
+    """Names the folder that was at fault: `out`, or else the temporary one."""
+    try:
+        yield
     except OSError as error:
+        cause = f"{error.strerror or error}. Earlier reports are unharmed."
+        if out:
+            raise ReportError(f"The report could not be written to {out}: {cause}") from None
+        where = f" {tempfile.tempdir}" if tempfile.tempdir else ""
         raise ReportError(
-            f"The report could not be written to {options.out}: {error.strerror or error}. "
-            "Earlier reports are unharmed."
+            f"The temporary folder{where} could not be used: {cause} Free some space there, or "
+            "name another folder in TMPDIR."
         ) from None
+
+
+def _write(staging: Path, contents: dict[str, bytes]) -> None:
+    staging.mkdir(exist_ok=True)
+    for name, content in contents.items():
+        (staging / name).parent.mkdir(parents=True, exist_ok=True)
+        (staging / name).write_bytes(content)
 
 
 def _template_hashes(own: Path | None) -> dict[str, str]:
@@ -104,7 +332,7 @@ def _template_hashes(own: Path | None) -> dict[str, str]:
         for root in filter(None, [bundled("templates"), own])
         for part in ("html", "pdf")
         if (root / part).is_dir()
-        for name in files_in(root / part)
+        for name in files.files_in(root / part)
     }
 
 
@@ -125,21 +353,3 @@ def _execute(
             nbformat.write(error.notebook, folder.failed_notebook)
             kept = f" The notebook is kept as {folder.failed_notebook}."
         raise ReportError(f"{error}{kept}") from None
-
-
-def _write_outputs(notebook: NotebookNode, staging: Path, template: Path | None) -> None:
-    with _RENDERING:
-        from addt_kit.reporting.exporters import HtmlExporter, PdfExporter
-
-        try:
-            html, resources = HtmlExporter(folder=str(template or "")).from_notebook_node(notebook)
-            pdf, _ = PdfExporter(folder=str(template or "")).from_notebook_node(notebook)
-        except TemplateError as error:
-            raise ReportError(f"A template is faulty: {error}. Correct it.") from None
-    files = {"report.html": html.encode(), "report.pdf": pdf}
-    files["report.ipynb"] = (nbformat.writes(notebook) + "\n").encode()
-    for attachment in resources["document"]["attachments"]:
-        if attachment["saved"]:
-            files[Path(attachment["name"]).name] = unpack(attachment)
-    for name, content in files.items():
-        (staging / name).write_bytes(content)

@@ -5,74 +5,171 @@ import os
 import shutil
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
 from pathlib import Path
 
 from filelock import FileLock, Timeout
 
 from addt_kit.errors import InputError, ReportError
-from addt_kit.reporting.manifest import MANIFEST, SEAL, files_in, intact_manifest
+from addt_kit.reporting.manifest import (
+    MANIFEST,
+    SEAL,
+    file_sha256,
+    files_in,
+    intact_manifest,
+    survey,
+)
+
+HELD_OPEN = "If it is open in another program, such as a viewer or a spreadsheet, close it there."
+_SUPERSEDED_BY = "Superseded by: "
+
+
+@contextmanager
+def locked(path: Path, stop: threading.Event | None = None) -> Iterator[None]:
+    """Wait for any other run that writes to `path`. No lock file is left."""
+    file = path.with_name(f".{path.name}.lock")
+    lock = FileLock(file)
+    while not lock.is_locked:
+        try:
+            lock.acquire(timeout=0.2)
+        except Timeout:
+            if stop and stop.is_set():
+                raise ReportError("Interrupted.") from None
+    try:
+        yield
+    finally:
+        with suppress(OSError):  # Windows refuses, and there filelock removes it
+            file.unlink()
+        lock.release()
+
+
+def replace_file(path: Path, content: bytes) -> None:
+    """The file is replaced whole or not at all."""
+    partial = path.with_name(f".{path.name}.{os.getpid()}")
+    try:
+        partial.write_bytes(content)
+        partial.replace(path)
+    except OSError as error:
+        hint = f" {HELD_OPEN}" if isinstance(error, PermissionError) and path.exists() else ""
+        raise ReportError(f"{path} could not be written: {error.strerror}.{hint}") from None
+    finally:
+        with suppress(OSError):
+            partial.unlink()
+
+
+def require_folder(out: Path) -> None:
+    nearest = next((path for path in (out, *out.parents) if os.path.lexists(path)), None)
+    if nearest and not nearest.is_dir():
+        where = "" if nearest == out else f" cannot be made, since {nearest}"
+        raise InputError(f"--out {out}{where} is not a folder. Choose another.")
+
+
+@dataclass(frozen=True)
+class Kept:
+    """An earlier report that was moved aside, and not deleted."""
+
+    folder: Path
+    because: str
 
 
 class ReportFolder:
     def __init__(self, path: Path) -> None:
         self.path = path
-        self.staging, self._previous, self._lock = (
-            path.with_name(f".{path.name}.{suffix}") for suffix in ("partial", "previous", "lock")
+        self._real = real = Path(os.path.realpath(path)) if path.is_symlink() else path
+        self.staging, self._previous = (
+            real.with_name(f".{real.name}.{suffix}") for suffix in ("partial", "previous")
         )
         self.failed_notebook = path.with_name(f"{path.name}.failed.ipynb")
+        self._supersession = real.with_name(f"{real.name}.superseded.txt")
 
     @contextmanager
     def held(self, stop: threading.Event) -> Iterator[None]:
         """Wait for any other run into this folder, then clear up after one that was killed."""
-        self.path.parent.mkdir(parents=True, exist_ok=True)
-        lock = FileLock(self._lock)
-        while not lock.is_locked:
+        self._real.parent.mkdir(parents=True, exist_ok=True)
+        with locked(self._real, stop):
             try:
-                lock.acquire(timeout=0.2)
-            except Timeout:
-                if stop.is_set():
-                    raise ReportError("Interrupted.") from None
-        try:
-            self._settle()
-            yield
-        finally:
-            self._settle()
-            lock.release()
+                self._settle()
+                yield
+            finally:
+                self._settle()
 
     def _settle(self) -> None:
         shutil.rmtree(self.staging, ignore_errors=True)
-        if self._previous.exists() and not self.path.exists():
-            self._previous.rename(self.path)
+        if self._previous.exists() and not self._real.exists():
+            self._previous.rename(self._real)
         shutil.rmtree(self._previous, ignore_errors=True)
 
     def is_up_to_date(self, fingerprint: str) -> bool:
         manifest = intact_manifest(self.path)
         return manifest is not None and manifest["fingerprint"] == fingerprint
 
+    @property
+    def superseded_by(self) -> str:
+        """The folder of the report that replaced this very one, if any has."""
+        try:
+            note = self._supersession.read_text(encoding="utf-8", errors="replace")
+            is_this_one = file_sha256(self.path / MANIFEST) in note
+        except OSError:
+            return ""
+        return note.partition("\n")[0].removeprefix(_SUPERSEDED_BY) if is_this_one else ""
+
+    def mark_superseded(self, successor: str, reason: str) -> None:
+        """The note stands beside the folder, which must stay as it was issued."""
+        note = (
+            f"{_SUPERSEDED_BY}{successor}\nReason: {reason}\n"
+            f"SHA-256 of the superseded {MANIFEST}: {file_sha256(self.path / MANIFEST)}\n"
+        )
+        replace_file(self._supersession, note.encode(errors="backslashreplace"))
+
+    def _worth_keeping(self) -> str:
+        """Why the report here may not be discarded, if it may not."""
+        if not (manifest := intact_manifest(self.path)):
+            return "has been altered" if any(self.path.iterdir()) else ""
+        if survey(self.path, manifest).extended:
+            return "is signed"
+        return "has been superseded" if self.superseded_by else ""
+
     def require_free(self, force: bool) -> None:
         if not self.path.exists() or (self.path.is_dir() and not any(self.path.iterdir())):
             return
         if not any((self.path / name).exists() for name in (MANIFEST, SEAL)):
             raise InputError(f"{self.path} exists and is not a report. Choose another --out.")
-        if not force:
-            state = "is a different report" if intact_manifest(self.path) else "has been altered"
+        if force:
+            return
+        if because := self._worth_keeping():
+            revise = " To revise it, use --supersedes." if because == "is signed" else ""
             raise InputError(
-                f"{self.path} {state}. Replace it with --force, or choose another --out."
+                f"{self.path} {because}. Choose another --out, or move it aside with "
+                f"--force.{revise}"
             )
+        raise InputError(
+            f"{self.path} is a different report. Replace it with --force, or choose another --out."
+        )
 
-    def publish(self) -> Path | None:
-        """Swap the staging folder in. An altered report may hold someone's work, so it is moved
-        aside and not deleted; its new path is returned."""
+    def publish(self) -> Kept | None:
+        """Swap the staging folder in. An altered, signed or superseded report is moved aside."""
         for name in files_in(self.staging):
             with (self.staging / name).open("r+b") as stream:
                 os.fsync(stream.fileno())
-        kept = None
-        if self.path.exists():
-            if any(self.path.iterdir()) and not intact_manifest(self.path):
-                names = (f"{self.path.name}.replaced-{number}" for number in itertools.count(1))
-                kept = next(p for p in map(self.path.with_name, names) if not p.exists())
-            self.path.rename(kept or self._previous)
-        self.staging.rename(self.path)
+        kept = self._make_room() if self._real.exists() else None
+        self.staging.rename(self._real)
         self.failed_notebook.unlink(missing_ok=True)
+        return kept
+
+    def _make_room(self) -> Kept | None:
+        kept, was_superseded = None, self.superseded_by
+        if because := self._worth_keeping():
+            names = (f"{self._real.name}.replaced-{number}" for number in itertools.count(1))
+            free = next(path for path in map(self._real.with_name, names) if not path.exists())
+            kept = Kept(free, because)
+        try:
+            self._real.rename(kept.folder if kept else self._previous)
+        except PermissionError as error:
+            raise ReportError(
+                f"{self.path} could not be replaced, and is unharmed: {error.strerror}. One of "
+                f"its files may be in use. {HELD_OPEN}"
+            ) from None
+        if kept and was_superseded:
+            self._supersession.replace(ReportFolder(kept.folder)._supersession)
         return kept

@@ -1,27 +1,25 @@
 """What one report is made from, and its numbers without a notebook."""
 
+import difflib
+import os
 import re
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 from addt_kit.analysis.keys.settings import SettingKeys
-from addt_kit.analysis.study import Study, study_of_file
+from addt_kit.analysis.study import Case, Study, study_of_file
+from addt_kit.analysis.study_file import ReadKeys
 from addt_kit.data.text import text_of
 from addt_kit.errors import InputError
-from addt_kit.formatting import flags
+from addt_kit.formatting import flags, listed
 from addt_kit.planning.request import Request
+from addt_kit.reporting.kinds import KINDS
+from addt_kit.reporting.manifest import INPUTS as INPUTS
+from addt_kit.reporting.record import data_sets
 from addt_kit.resources import bundled
-from addt_kit.strict_json import Json
-
-INPUTS = "inputs"
-NOTEBOOKS = {
-    "analysis": "thermal_index_report.ipynb",
-    "study": "study_report.ipynb",
-    "simulation": "simulation_study.ipynb",
-    "plan": "test_plan.ipynb",
-}
+from addt_kit.strict_json import Json, plain
 
 
 @dataclass(frozen=True)
@@ -31,10 +29,26 @@ class Job:
     parameters: Json  # for the notebook; paths in them point into the report's inputs
     inputs: Mapping[str, Path | bytes] = field(default_factory=dict)  # by name within inputs
     seed: int | None = None
+    study: Study | None = None  # already read
 
     @property
     def notebook(self) -> Path:
-        return bundled("notebooks") / NOTEBOOKS[self.kind]
+        return bundled("notebooks") / KINDS[self.kind].notebook
+
+    @property
+    def cases(self) -> list[Case]:
+        return self.study.cases if self.study else []
+
+    @property
+    def not_analysed(self) -> tuple[str, ...]:
+        """The sheets and groups of the input files that no analysis uses."""
+        unused: dict[str, list[str]] = {}
+        for origin in (data.origin for case in self.cases for _, data in data_sets(case)):
+            unread = getattr(origin, "unread", ())
+            unused[origin.file] = [
+                each for each in unused.get(origin.file, unread) if each in unread
+            ]
+        return tuple(f"{each} in {file}" for file, parts in unused.items() for each in parts)
 
 
 def folder_name(path: Path) -> str:
@@ -53,21 +67,44 @@ def open_study(path: Path, options: Mapping[str, Any]) -> Study:
     return Study.load(path, options)
 
 
+def checked_options(options: Mapping[str, Any]) -> Json:
+    """A script's options, as the command line would give them. None stands for the default."""
+    known = [*ReadKeys.model_fields, *SettingKeys.model_fields, "by", "control", "control_rti"]
+    if unknown := [name for name in options if name not in known]:
+        near = difflib.get_close_matches(unknown[0], known, 1)
+        advice = f"Did you mean {near[0]}?" if near else f"They are {listed(known, most=99)}."
+        raise InputError(f"A report has no option {listed(unknown, 'or')}. {advice}")
+    return {
+        name: os.fspath(value) if isinstance(value, os.PathLike) else plain(value)
+        for name, value in options.items()
+        if value is not None
+    }
+
+
 def job_for(path: Path, options: Mapping[str, Any]) -> Job:
-    """Reads the data too, so that bad input is refused before a kernel starts."""
+    """The report of `addt report`. A lone data file has the simpler notebook."""
+    job = study_job("study", path, options)
+    if isinstance(job.parameters["study"], str) or "control" in options or "by" in options:
+        return job
+    (stored,) = job.inputs
+    return replace(job, kind="analysis", parameters={"data": f"{INPUTS}/{stored}", **options})
+
+
+def study_job(kind: str, path: Path, options: Mapping[str, Any], **own: Any) -> Job:
+    """For a notebook that takes study, overrides and stored_in, and its `own` parameters.
+
+    Reads the data too, so that bad input is refused before a kernel starts.
+    """
     study = open_study(path, options)
-    name, seed = folder_name(path), study.cases[0].settings.seed
     parameters: Json = {"stored_in": INPUTS}
     if study.file:
         parameters |= {"study": study.file, "overrides": dict(options)}
-        return Job("study", name, parameters, study.files, seed)
-    stored = {written: f"{INPUTS}/{kept}" for written, kept in study.stored_names.items()}
-    if "control" not in options and "by" not in options:
-        return Job("analysis", name, {"data": stored[str(path)], **options}, study.files, seed)
-    if "control" in options:
-        options = {**options, "control": stored[options["control"]]}
-    parameters["study"] = study_of_file(stored[str(path)], options)
-    return Job("study", name, parameters, study.files, seed)
+    else:
+        stored = {written: f"{INPUTS}/{kept}" for written, kept in study.stored_names.items()}
+        control = {"control": stored[options["control"]]} if "control" in options else {}
+        parameters["study"] = study_of_file(stored[str(path)], {**options, **control})
+    seed = study.cases[0].settings.seed
+    return Job(kind, folder_name(path), parameters | own, study.files, seed, study)
 
 
 def planning_job(
@@ -82,10 +119,3 @@ def planning_job(
         pilot = Path(request.pilot)
         files[pilot.name], stated["pilot"] = pilot, f"{INPUTS}/{pilot.name}"
     return Job(kind, kind, stated | parameters, files, parameters["seed"])
-
-
-def stored_study(kind: str, parameters: Json, folder: Path) -> Study:
-    """The study behind a report, from the files in its folder alone."""
-    options = dict(parameters)
-    source = options["study"] if kind == "study" else study_of_file(options.pop("data"), options)
-    return Study.load(source, options.get("overrides"), stored_in=folder / INPUTS)

@@ -1,17 +1,21 @@
 """Executing a notebook with papermill, in a fresh kernel of the running interpreter."""
 
+import itertools
 import os
+import re
 import sys
 import tempfile
 import threading
 import time
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from pathlib import Path
 from subprocess import DEVNULL
 from typing import Any
 
 import nbformat
 import papermill
+import psutil
 from jupyter_client.kernelspec import KernelSpec
 from jupyter_client.manager import AsyncKernelManager
 from jupyter_core.utils import ensure_event_loop
@@ -45,20 +49,42 @@ def load(path: Path) -> NotebookNode:
     return notebook
 
 
-def _check_parameters(notebook: NotebookNode, names: list[str]) -> None:
+def require_parameters(notebook: NotebookNode, names: list[str], path: Path) -> None:
     """papermill only warns of a parameter that the notebook would then ignore."""
     cells = (cell for cell in notebook.cells if "parameters" in cell.metadata.get("tags", []))
-    lines = [line for cell in cells for line in cell.source.splitlines()]
-    known = {line.split("=")[0].split(":")[0].strip() for line in lines}
+    known = re.findall(r"^(\w+) *[:=]", "\n".join(cell.source for cell in cells), re.MULTILINE)
     if unknown := [name for name in names if name not in known]:
         raise InputError(
-            f"The notebook has no parameter {listed(unknown, 'or')}. Start from the copies that "
-            "`addt init --customise` makes: study_report.ipynb for a study file, --by or "
-            "--control, and thermal_index_report.ipynb otherwise."
+            f"The notebook {path.name} has no parameter {listed(unknown, 'or')}, so it cannot do "
+            "what was asked. Start from the copies that `addt init --customise` makes: "
+            "study_report.ipynb for a study file, --by or --control, and "
+            "thermal_index_report.ipynb otherwise."
         )
 
 
-def _own_kernel(scratch: str, started: list[AsyncKernelManager]) -> type[AsyncKernelManager]:
+class _Workers:
+    """The processes that a kernel starts. Killing it does not end them, least of all on Windows."""
+
+    def __init__(self) -> None:
+        self._seen: set[psutil.Process] = set()
+
+    def note(self, kernel: AsyncKernelManager) -> None:
+        process = getattr(kernel.provisioner, "process", None)
+        if process and process.poll() is None:
+            with suppress(psutil.Error):
+                self._seen.update(psutil.Process(process.pid).children(recursive=True))
+
+    def end(self) -> None:
+        for worker in list(self._seen):
+            with suppress(psutil.Error):  # it also refuses a number that another process has taken
+                worker.kill()
+        if os.name == "nt":  # until they have gone, the folder that they work in cannot be moved
+            psutil.wait_procs(list(self._seen), timeout=5)
+
+
+def _own_kernel(
+    scratch: str, started: list[AsyncKernelManager], workers: _Workers
+) -> type[AsyncKernelManager]:
     """A manager that passes over installed kernelspecs, which may name another Python."""
     # One thread is the fastest for matrices this small, and keeps the last digit repeatable.
     settings = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
@@ -82,6 +108,10 @@ def _own_kernel(scratch: str, started: list[AsyncKernelManager]) -> type[AsyncKe
             started.append(self)
             await super().start_kernel(**options | {"stdout": DEVNULL, "stderr": DEVNULL})
 
+        async def shutdown_kernel(self, now: bool = False, restart: bool = False) -> None:  # type: ignore[override]
+            workers.note(self)
+            await super().shutdown_kernel(now, restart)
+
     return OwnKernel
 
 
@@ -93,19 +123,23 @@ def execute(
     stop: threading.Event,
 ) -> NotebookNode:
     """Run every cell with `folder` as the working directory. Setting `stop` ends the kernel."""
-    _check_parameters(notebook, list(parameters))
     started: list[AsyncKernelManager] = []
-    live, finished = [notebook], threading.Event()
+    live, finished, workers = [notebook], threading.Event(), _Workers()
     deadline = time.monotonic() + NOTEBOOK_SECONDS
 
     def watch() -> None:
-        while not finished.wait(0.1):
+        for tick in itertools.count():
+            if finished.wait(0.1):
+                return
             process = getattr(started[0].provisioner, "process", None) if started else None
-            if process and (stop.is_set() or time.monotonic() > deadline):
+            must_end = stop.is_set() or time.monotonic() > deadline
+            if process and (must_end or tick % 10 == 0):  # it may die with no warning
+                workers.note(started[0])
+            if process and must_end:
                 process.kill()
 
     threading.Thread(target=watch, daemon=True).start()
-    with tempfile.TemporaryDirectory(prefix="addt-") as scratch:
+    with tempfile.TemporaryDirectory(prefix="addt-", ignore_cleanup_errors=True) as scratch:
         try:
             papermill.execute_notebook(
                 notebook,
@@ -115,7 +149,7 @@ def execute(
                 language="python",
                 progress_bar=False,
                 execution_timeout=CELL_SECONDS,
-                kernel_manager_class=_own_kernel(scratch, started),
+                kernel_manager_class=_own_kernel(scratch, started, workers),
                 shutdown_kernel="immediate",
                 coalesce_streams=True,  # or timing would decide where printed text is split
                 resources={"metadata": {"path": str(folder)}},
@@ -130,6 +164,7 @@ def execute(
             raise CellError(f"The notebook's kernel {cause}.", _tidied(live[-1])) from None
         finally:
             finished.set()
+            workers.end()
             if threading.current_thread() is not threading.main_thread():
                 ensure_event_loop().close()
     _raise_for_errors(live[-1])

@@ -3,18 +3,25 @@
 import hashlib
 import json
 import platform
+import re
 from collections.abc import Iterator
+from dataclasses import dataclass, field
+from fnmatch import fnmatchcase
 from importlib.metadata import version
 from pathlib import Path, PurePosixPath
 
 from addt_kit.errors import ReportError
+from addt_kit.formatting import listed
 from addt_kit.reporting import clock
 from addt_kit.strict_json import Json, dumps
 from addt_kit.version import __version__
 
 SCHEMA = 1
 MANIFEST, SEAL = "manifest.json", "manifest.sha256"
-RESULTS = "results.json"
+PDF, HTML, NOTEBOOK = "report.pdf", "report.html", "report.ipynb"
+RESULTS, WORKBOOK, SIGNED = "results.json", "results.xlsx", "report.signed.pdf"
+INPUTS = "inputs"
+RECIPE = "recipe.json"  # attached to the PDF: how to recompute its results
 
 _LIBRARIES = (
     "numpy",
@@ -26,7 +33,16 @@ _LIBRARIES = (
     "nbconvert",
     "typst",
 )
-_LEFT_BY_VIEWERS = {".DS_Store", "Thumbs.db", "desktop.ini", ".ipynb_checkpoints"}
+_LEFT_BY_VIEWERS = (
+    *(".DS_Store", "._*", "Thumbs.db", "desktop.ini", "~$*", ".~lock.*#"),
+    *(".ipynb_checkpoints", ".virtual_documents", ".jupyter_ystore.db"),
+    *(".gitattributes", f".{SIGNED}.*"),
+)
+_RECIPE_KEYS = ("kind", "parameters", "inputs", "notebook", "templates", "pictures")
+_GIT = (
+    "Git does that on a checkout with core.autocrlf. Put the line “* -text” in a .gitattributes "
+    "file above the report, and commit and check out the original files again."
+)
 
 
 def sha256(content: bytes) -> str:
@@ -43,20 +59,28 @@ def versions() -> dict[str, str]:
     return own | {name: version(name) for name in _LIBRARIES}
 
 
-def fingerprint(recipe: Json) -> str:
+def fingerprint(recipe: Json, made_with: str = __version__) -> str:
     """Equal for two runs of the same inputs, settings, notebook, templates and version."""
-    return sha256(json.dumps([recipe, __version__], sort_keys=True).encode())
+    stated = {key: recipe[key] for key in _RECIPE_KEYS if key in recipe}
+    return sha256(json.dumps([stated, made_with], sort_keys=True).encode())
+
+
+def _is_litter(name: str) -> bool:
+    parts = name.split("/")
+    return any(fnmatchcase(part, pattern) for part in parts for pattern in _LEFT_BY_VIEWERS)
+
+
+def _every_file(folder: Path) -> Iterator[str]:
+    for path in sorted(folder.iterdir()):
+        if path.is_dir() and not path.is_symlink():
+            yield from (f"{path.name}/{name}" for name in _every_file(path))
+        else:
+            yield path.name
 
 
 def files_in(folder: Path) -> Iterator[str]:
-    """Names with forward slashes. A link is listed, and never followed."""
-    for path in sorted(folder.iterdir()):
-        if path.name in _LEFT_BY_VIEWERS:
-            continue
-        if path.is_dir() and not path.is_symlink():
-            yield from (f"{path.name}/{name}" for name in files_in(path))
-        else:
-            yield path.name
+    """Names with forward slashes, less what viewers leave. A link is listed, and never followed."""
+    return (name for name in _every_file(folder) if not _is_litter(name))
 
 
 def _seal(manifest: bytes) -> bytes:
@@ -81,21 +105,29 @@ def write_manifest(folder: Path, recipe: Json, seed: int | None) -> None:
     (folder / SEAL).write_bytes(_seal(content))
 
 
+def _with_other_line_endings(content: bytes) -> tuple[bytes, bytes]:
+    unix = content.replace(b"\r\n", b"\n")
+    return unix, unix.replace(b"\n", b"\r\n")
+
+
 def read_manifest(folder: Path) -> Json:
     """Raises ReportError unless the manifest is the one that was sealed."""
     for name in (MANIFEST, SEAL):
         if (folder / name).is_symlink() or not (folder / name).is_file():
             raise ReportError(f"{name} is missing.")
-    content = (folder / MANIFEST).read_bytes()
-    if (folder / SEAL).read_bytes() != _seal(content):
+    content, seal = (folder / MANIFEST).read_bytes(), (folder / SEAL).read_bytes()
+    if seal != _seal(content):
+        if _with_other_line_endings(seal)[0] == _seal(_with_other_line_endings(content)[0]):
+            raise ReportError(f"The line endings of {MANIFEST} or {SEAL} have changed. {_GIT}")
         raise ReportError(f"{MANIFEST} does not match {SEAL}: one of them has changed.")
     try:
         manifest: Json = json.loads(content)
         if manifest["schema"] > SCHEMA:
             raise ReportError(f"{MANIFEST} has schema {manifest['schema']}. Upgrade addt_kit.")
         names = [*manifest["inputs"].keys(), *manifest["outputs"].keys()]
-        manifest["versions"]["addt_kit"], manifest["parameters"].keys(), manifest["fingerprint"]
-        manifest["kind"].strip()
+        manifest["versions"]["addt_kit"].strip(), manifest["versions"]["python"]
+        manifest["parameters"].keys(), manifest["fingerprint"], manifest["templates"].keys()
+        manifest["kind"].strip(), manifest["created"].strip()
     except (ValueError, KeyError, TypeError, AttributeError):
         raise ReportError(f"{MANIFEST} is not a manifest of addt_kit.") from None
     for name in names:
@@ -104,25 +136,81 @@ def read_manifest(folder: Path) -> Json:
     return manifest
 
 
-def changed_files(folder: Path, manifest: Json) -> list[str]:
-    """A sentence for each file that differs from the manifest. Only the folder's own are read."""
-    recorded, present = manifest["inputs"] | manifest["outputs"], set(files_in(folder))
-    faults = []
+@dataclass(frozen=True)
+class Survey:
+    """A folder's files against its manifest."""
+
+    faults: list[str] = field(default_factory=list)  # a sentence each
+    resaved: list[str] = field(default_factory=list)  # saved again by a viewer, but not edited
+    extended: list[str] = field(default_factory=list)  # report.pdf with more bytes, as when signed
+
+
+def survey(folder: Path, manifest: Json) -> Survey:
+    """Only the folder's own files are read."""
+    recorded, present = manifest["inputs"] | manifest["outputs"], set(_every_file(folder))
+    found, converted = Survey(), []
     for name, digest in recorded.items():
+        path = folder / name
         if name not in present:
-            faults.append(f"{name} is missing.")
-        elif (folder / name).is_symlink() or not (folder / name).is_file():
-            faults.append(f"{name} has been replaced by a link.")
-        elif file_sha256(folder / name) != digest:
-            faults.append(f"{name} has changed.")
-    extra = sorted(present - set(recorded) - {MANIFEST, SEAL})
-    return faults + [f"{name} is not part of the report." for name in extra]
+            found.faults.append(f"{name} is missing.")
+        elif path.is_symlink() or not path.is_file():
+            found.faults.append(f"{name} has been replaced by a link.")
+        elif file_sha256(path) == digest:
+            continue
+        elif digest in map(sha256, _with_other_line_endings(path.read_bytes())):
+            converted.append(name)
+        elif name == NOTEBOOK and _is_only_resaved(path, manifest):
+            found.resaved.append(name)
+        elif name == PDF and _begins_with_pdf(path, digest):
+            found.extended.append(name)
+        else:
+            found.faults.append(f"{name} has changed.")
+    if converted:
+        found.faults.append(f"Only the line endings of {listed(converted)} have changed. {_GIT}")
+    for name in sorted(present - set(recorded) - {MANIFEST, SEAL}):
+        path, is_pdf = folder / name, name.lower().endswith(".pdf")
+        if _is_litter(name):
+            continue
+        if is_pdf and not path.is_symlink() and _begins_with_pdf(path, recorded.get(PDF)):
+            found.extended.append(name)
+        else:
+            copy = f": it is not {PDF} with signatures added" if is_pdf and PDF in present else ""
+            found.faults.append(f"{name} is not part of the report{copy}.")
+    return found
+
+
+def _is_only_resaved(path: Path, manifest: Json) -> bool:
+    import nbformat
+
+    from addt_kit.reporting.stored_notebook import as_stored
+
+    try:
+        notebook = nbformat.v4.reads(path.read_text(encoding="utf-8"))
+        restored = as_stored(notebook, manifest["parameters"], manifest["versions"]["python"])
+    except (ValueError, KeyError, TypeError, AttributeError, nbformat.ValidationError):
+        return False
+    return bool(sha256(restored) == manifest["outputs"][NOTEBOOK])
+
+
+def first_revision(pdf: bytes) -> bytes:
+    """A PDF as it was written, without what signing has appended."""
+    # An attached PDF has such an ending too, but not at the offset that it states.
+    for end in re.finditer(rb"startxref\s+(\d{1,12})\s+%%EOF", pdf):
+        if int(end[1]) < end.start() and re.match(rb"xref|\d+ 0 obj", pdf[int(end[1]) :][:20]):
+            return pdf[: end.end()]
+    return pdf
+
+
+def _begins_with_pdf(path: Path, digest: str | None) -> bool:
+    content = path.read_bytes() if path.is_file() else b""
+    first = first_revision(content)
+    return len(first) < len(content) and sha256(first) == digest
 
 
 def intact_manifest(folder: Path) -> Json | None:
-    """The manifest, if the folder is exactly as it was written."""
+    """The manifest, if the folder is as it was written. It may have gained signed copies."""
     try:
         manifest = read_manifest(folder)
-        return None if changed_files(folder, manifest) else manifest
+        return None if survey(folder, manifest).faults else manifest
     except (ReportError, OSError):
         return None

@@ -1,72 +1,130 @@
-"""The index page and the summary CSV of a batch."""
+"""The index page and the summary CSV of a batch, made from the report folders that are there."""
 
-import os
-from collections.abc import Iterable
+import csv
+import io
+import json
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from urllib.parse import quote
 
+from addt_kit.data.text import text_of
 from addt_kit.errors import ReportError
-from addt_kit.formatting import MISSING, degrees, fixed, span
-from addt_kit.reporting.batch import INDEX, SUMMARY, Outcome
+from addt_kit.formatting import MISSING, as_given, degrees, fixed, percent, span
+from addt_kit.reporting.folder import ReportFolder, locked, replace_file
+from addt_kit.reporting.manifest import MANIFEST, RESULTS, SIGNED, read_manifest
 from addt_kit.reporting.rendering import render
-from addt_kit.reporting.spreadsheet import csv_bytes
+from addt_kit.reporting.spreadsheet import csv_bytes, unguarded
 from addt_kit.strict_json import Json, limits_of
 
+SUMMARY, INDEX = "summary.csv", "index.html"
+
+Failure = tuple[str, str, str]  # the report's name, its input, and the message
+
+_MARKS = {SUMMARY: b"report,input,", INDEX: b'content="addt_kit"'}
 _COLUMNS = (
     "report input analysis status label method ti lower upper target_hours retention limit "
-    "traditional parametric semiparametric calculated assigned provisional cautions message"
+    "traditional parametric semiparametric calculated assigned provisional cautions message "
+    "created signed superseded_by"
 ).split()
 
 
-def _rows(outcome: Outcome) -> list[Json]:
-    start = {"report": outcome.task.name, "input": outcome.task.source}
-    if outcome.built is None:
-        return [start | {"status": "failed", "message": str(outcome.error)}]
-    start["status"] = "up to date" if outcome.built.up_to_date else "written"
-    return [
+def rows_of(folder: Path, status: str) -> list[Json]:
+    """A row for each analysis. Plans and the other kinds of report have none."""
+    manifest = read_manifest(folder)
+    if manifest["kind"] not in ("analysis", "study"):
+        return []
+    start = {
+        "report": folder.name,
+        "input": text_of(next(iter(manifest["inputs"]), "").partition("/")[2]),
+        "status": status,
+        "created": manifest["created"],
+        "signed": (folder / SIGNED).is_file(),
+        "superseded_by": ReportFolder(folder).superseded_by,
+    }
+    results = json.loads((folder / RESULTS).read_bytes()) if RESULTS in manifest["outputs"] else {}
+    rows = [
         {key: each[key] for key in ("target_hours", "retention", "limit")}
-        | {
-            key: (each["rating"] or {}).get(key)
-            for key in ("calculated", "assigned", "provisional")
-        }
+        | (each["rating"] or {})
         | {method: result["ti"] for method, result in each["methods"].items()}
         | {"analysis": each["name"], "cautions": len(each["warnings"])}
         | {"message": " ".join(warning["message"] for warning in each["warnings"])}
         | each["headline"]
         | start
-        for each in outcome.results.get("analyses", [])
-    ] or [start]
+        for each in results.get("analyses", [])
+    ]
+    return [{column: row.get(column) for column in _COLUMNS} for row in rows or [start]]
+
+
+def _failed(name: str, source: str, message: str) -> Json:
+    row = {"report": name, "input": source, "status": "failed", "message": message}
+    return dict.fromkeys(_COLUMNS) | {key: text_of(text) for key, text in row.items()}
+
+
+def _rows(out: Path, statuses: Mapping[str, str]) -> Iterable[Json]:
+    for folder in out.iterdir():
+        set_aside = folder.name.startswith(".") or ".replaced-" in folder.name
+        if folder.name in statuses or (not set_aside and (folder / MANIFEST).is_file()):
+            try:
+                yield from rows_of(folder, statuses.get(folder.name, "earlier"))
+            except (ReportError, OSError, ValueError, KeyError, TypeError):
+                yield _failed(folder.name, folder.name, "The folder is damaged. Run `addt verify`.")
 
 
 def _shown(row: Json) -> Json:
-    rated = row.get("assigned") is not None
+    retention, limit = row["retention"], row["limit"]
+    has_limits = row["lower"] is not None or row["upper"] is not None
     return row | {
-        "link": quote(row["report"]),
-        "index": degrees(row.get("ti"), 0 if rated else 1),
-        "limits": span(*limits_of(row)) if "interval" in row else MISSING,
-        "hours": fixed(row.get("target_hours"), 0),
+        "report": text_of(row["report"]),
+        "link": quote(row["report"], errors="surrogateescape"),
+        "index": degrees(row["ti"], 1 if row["assigned"] is None else 0),
+        "limits": span(*limits_of(row)) if has_limits else MISSING,
+        "hours": fixed(row["target_hours"], 0),
+        "end_point": percent(retention)
+        if retention
+        else MISSING
+        if limit is None
+        else f"limit {as_given(limit)}",
+        "date": (row["created"] or "")[:10],
     }
 
 
-def write_overview(outcomes: list[Outcome], out: Path) -> None:
-    rows = [row for outcome in outcomes for row in _rows(outcome)]
-    table: list[Iterable[object]] = [
-        _COLUMNS,
-        *([row.get(column) for column in _COLUMNS] for row in rows),
-    ]
-    page = render("overview.html.j2", rows=list(map(_shown, rows))).encode()
+def _is_ours(path: Path) -> bool:
+    return _MARKS[path.name] in path.read_bytes()[:1000]
+
+
+def write_overview(out: Path, statuses: Mapping[str, str], failures: Sequence[Failure]) -> None:
+    """`statuses` says what this run did to each folder. Any other is listed as an earlier one."""
     try:
         out.mkdir(parents=True, exist_ok=True)
-        for name, content, mark in (
-            (SUMMARY, csv_bytes(table), b"report,input,"),
-            (INDEX, page, b'content="addt_kit"'),
-        ):
-            if (out / name).exists() and mark not in (out / name).read_bytes()[:1000]:
-                raise ReportError(
-                    f"{out / name} was not written by addt_kit, so it was left alone."
-                )
-            partial = out / f".{name}.{os.getpid()}"
-            partial.write_bytes(content)
-            partial.replace(out / name)
+        with locked(out / INDEX):
+            for name in _MARKS:
+                if (out / name).exists() and not _is_ours(out / name):
+                    raise ReportError(f"{out / name} is not addt_kit's, so it was left alone.")
+            rows = [*_rows(out, statuses), *(_failed(*failure) for failure in failures)]
+            rows.sort(key=lambda row: row["report"].casefold())
+            page = render("overview.html.j2", rows=list(map(_shown, rows)))
+            replace_file(out / INDEX, page.encode())
+            table = [[*(row | {"report": text_of(row["report"])}).values()] for row in rows]
+            replace_file(out / SUMMARY, csv_bytes([_COLUMNS, *table]))
     except OSError as error:
         raise ReportError(f"The index could not be written to {out}: {error.strerror}.") from None
+
+
+def refresh_overview(out: Path, statuses: Mapping[str, str]) -> None:
+    """Keep a batch's index true after a lone report. Inputs that had failed stay listed."""
+    try:
+        if not all((out / name).is_file() and _is_ours(out / name) for name in _MARKS):
+            return
+        text = (out / SUMMARY).read_bytes().decode("utf-8-sig", errors="replace")
+    except OSError as error:
+        raise ReportError(f"The index in {out} could not be read: {error.strerror}.") from None
+    failures = [
+        (name, source, message)
+        for row in csv.DictReader(io.StringIO(text, newline=""), restval="")
+        if row.get("status") == "failed"
+        for name, source, message in [
+            [unguarded(row.get(key, "")) for key in ("report", "input", "message")]
+        ]
+        if name not in statuses and name != source
+    ]
+    write_overview(out, statuses, failures)

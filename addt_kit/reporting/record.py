@@ -10,11 +10,13 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import asdict, replace
 
+import numpy as np
 from pydantic import TypeAdapter
 
 from addt_kit.analysis.outcome import Analysis, Subject
 from addt_kit.analysis.settings import Settings
 from addt_kit.analysis.study import Case
+from addt_kit.data.batches import Floats
 from addt_kit.data.dataset import ABOVE, BELOW, EXACT, AgeingData
 from addt_kit.data.origin import Excluded, LoggedPull, Omission, Origin
 from addt_kit.errors import InputError
@@ -130,25 +132,37 @@ def data_of(entries: Sequence[Json], terms: Json) -> AgeingData:
     def column(name: str) -> list[float]:
         return [math.nan if entry[name] == "" else float(entry[name]) for entry in entries]
 
-    unknown = dict.fromkeys(("celsius", "hours", "response"), math.nan)
+    def excluded(stated: Json) -> Excluded:
+        known: Json = {key: math.nan if value is None else value for key, value in stated.items()}
+        return Excluded(**known)
+
     origin = Origin(
         **terms["origin"],
         omitted=tuple(Omission(**each) for each in terms["omitted"]),
-        excluded=tuple(
-            Excluded(**unknown | {key: value for key, value in each.items() if value is not None})
-            for each in terms["excluded"]
-        ),
+        excluded=tuple(map(excluded, terms["excluded"])),
         pending=tuple(LoggedPull(**each) for each in terms.get("pending", ())),
     )
-    optional = {name: column(name) for name in _OPTIONAL if any(e.get(name) for e in entries)}
+    given = [name for name in _OPTIONAL if any(entry.get(name) for entry in entries)]
+    arrays: Json = {name: column(name) for name in ("celsius", "hours", "response", *given)}
+    censoring = [_CENSORING[entry["censoring"]] for entry in entries]
     return AgeingData.from_arrays(
-        *map(column, ("celsius", "hours", "response")),
-        censoring=[_CENSORING[entry["censoring"]] for entry in entries],
-        rows=column("row"),
-        origin=origin,
-        **optional,
-        **terms["labels"],
+        **arrays, censoring=censoring, rows=column("row"), origin=origin, **terms["labels"]
     )
+
+
+def same_specimens(first: Sequence[Case], second: Sequence[Case]) -> bool:
+    sets = [[data for case in cases for _, data in data_sets(case)] for cases in (first, second)]
+    return len(sets[0]) == len(sets[1]) and all(map(_same_data, *sets))
+
+
+def _same_data(first: AgeingData, second: AgeingData) -> bool:
+    def table(data: AgeingData) -> Floats:
+        arrays = (data.rows, np.nan_to_num(data.celsius), data.hours, data.response, data.censoring)
+        given = [*arrays, *([] if data.count is None else [data.count])]
+        return np.array(given)[:, np.lexsort(given[::-1])]
+
+    one, other = table(first), table(second)
+    return one.shape == other.shape and np.allclose(one, other, rtol=1e-8, atol=0)
 
 
 def without_notes(results: Json) -> Json:

@@ -1,125 +1,250 @@
-"""Checking a report folder: its hashes, and its results against a fresh computation.
+"""Checking a report: its hashes, its results against a fresh computation, and its signatures.
 
 Hashes detect change, but are no signature: whoever can edit a file can also rewrite its hash.
 """
 
 import json
-import math
-from collections.abc import Iterator
-from dataclasses import dataclass, field
-from fnmatch import fnmatchcase
+import os
+import tempfile
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
-from addt_kit.analysis.results import results_of
+from addt_kit.analysis.study import Case
 from addt_kit.errors import AddtError, InputError, ReportError
-from addt_kit.reporting.jobs import stored_study
-from addt_kit.reporting.manifest import changed_files, read_manifest
-from addt_kit.strict_json import Json, limits_of
-from addt_kit.version import __version__
+from addt_kit.formatting import listed
+from addt_kit.reading.files import read_bytes
+from addt_kit.reporting import manifest as files
+from addt_kit.reporting import record, workbook
+from addt_kit.reporting.blocks import unpack
+from addt_kit.reporting.kinds import KINDS, Kind, Recomputed, Stored, analysed
+from addt_kit.reporting.manifest import HTML, NOTEBOOK, PDF, RECIPE, RESULTS, WORKBOOK, sha256
+from addt_kit.reporting.stored_notebook import printed, shown
+from addt_kit.reporting.verification import documents, history
+from addt_kit.reporting.verification.documents import Pdf
+from addt_kit.reporting.verification.first_recipe import recipe_from_text
+from addt_kit.reporting.verification.outcome import Verification as Verification
+from addt_kit.reporting.verification.outcome import claim
+from addt_kit.reporting.verification.results import check_results, check_workbook
+from addt_kit.reporting.verification.signatures import check_signatures, load_trust
+from addt_kit.strict_json import Json
 
-INDEX_TOLERANCE_CELSIUS = 0.01
-_MONTE_CARLO_ERRORS = 4  # of the difference between two independent runs
-_RELATIVE_TOLERANCE = 1e-3
+StrPath = str | os.PathLike[str]
 
-_INDICES = ("ti", "calculated", "halving_interval")
-_LIMITS = ("lower", "upper", "lower_limit")
-_EXACT = ("assigned", "specimens", "batches", "recommended", "retention", "limit", "provisional")
-_RELATIVE = ("beta0", "beta1", "target_hours", "correlation_hours", "life_hours")
-_SECTIONS = ("data", "headline", "methods", "rating", "control", "lives")
-
-
-@dataclass(frozen=True)
-class Correction:
-    """A released fix that changes results. Older reports that differ by it still verify."""
-
-    version: str  # the first version with the fix
-    results: str  # a pattern, such as "methods.semiparametric.*"
-    description: str
+_NOT_REDRAWN = "Not redone: the plots, and the layout and wording of the documents."
 
 
-CORRECTIONS: tuple[Correction, ...] = ()
+def verify(folder: StrPath, *, trust: StrPath | Iterable[StrPath] = ()) -> Verification:
+    """Check a report, as ``addt verify`` does.
 
+    Every file's hash is checked, every stored number and finding is computed again, and the PDF,
+    the HTML page and the workbook must be those of these results. Nothing outside the report is
+    read, no network is used, and the stored notebook is never run.
 
-@dataclass(frozen=True)
-class Verification:
-    faults: list[str]
-    notes: list[str] = field(default_factory=list)
+    Parameters
+    ----------
+    folder : path
+        A report's folder, or its PDF alone, signed or not. A PDF is recomputed from its own
+        attachments.
+    trust : path or list of paths, optional
+        Certificates (PEM or DER) of the signers, or of the authority that issued theirs. Every
+        signature must then lead to one of them. Without any, signers are named but not vouched for.
 
-    @property
-    def passed(self) -> bool:
-        return not self.faults
+    Returns
+    -------
+    Verification
+        `passed`, the `faults`, and `notes` that say what was and was not checked.
 
+    Raises
+    ------
+    InputError
+        If `folder` is neither a folder nor a PDF, or a certificate cannot be read.
 
-def verify(folder: str | Path) -> Verification:
-    """Nothing outside the folder is read, and its notebook is never executed."""
-    folder = Path(folder)
-    if not folder.is_dir():
-        raise InputError(f"{folder} is not a folder. Name the folder that holds report.pdf.")
+    Examples
+    --------
+    >>> import tempfile
+    >>> import addt_kit as ak
+    >>> with tempfile.TemporaryDirectory() as empty:
+    ...     ak.verify(empty).faults
+    ['manifest.json is missing.']
+    """
+    path = Path(folder)
+    anchors = load_trust([trust] if isinstance(trust, str | os.PathLike) else list(trust))
+    if path.is_dir():
+        return examine_folder(path, anchors)[0]
+    if not path.is_file() or not (content := read_bytes(path)).startswith(b"%PDF-"):
+        raise InputError(f"{path} is not a folder or a PDF. Name a report's folder, or its PDF.")
+    first = files.first_revision(content)
+    signed = {path.name: content} if content[len(first) :].strip() else {}
     try:
-        manifest = read_manifest(folder)
-        if faults := changed_files(folder, manifest):
-            return Verification(faults)
+        with _failing("The results cannot be recomputed"):
+            found = _examine_pdf(path.name, Pdf(first))
+    except ReportError as error:
+        found = Verification([str(error)])
+    return found + check_signatures(signed, anchors)
+
+
+@contextmanager
+def _failing(consequence: str) -> Iterator[None]:
+    """A report may hold anything at all, and whatever cannot be made sense of is a fault."""
+    try:
+        yield
+    except AddtError as error:
+        raise ReportError(f"{consequence}: {error}") from None
+    except Exception as error:
+        raise ReportError(f"{consequence}: {type(error).__name__}: {error}") from None
+
+
+def examine_folder(
+    folder: Path, anchors: Sequence[object] = ()
+) -> tuple[Verification, Sequence[Case]]:
+    """With the analyses that the report's results were recomputed from."""
+    found = Verification()
+    try:
+        manifest = files.read_manifest(folder)
+        survey = files.survey(folder, manifest)
+        if faults := survey.faults or _incomplete(manifest):
+            return Verification(faults), ()
+        count = len(manifest["inputs"]) + len(manifest["outputs"])
+        notes = [f"All {count} files match the manifest."]
+        notes += [f"Jupyter has saved {name} again, with no edit." for name in survey.resaved]
+        found = Verification([], notes)
+        with _failing("The report cannot be checked against its inputs"):
+            contents, cases = _examine_contents(folder, manifest)
+        signed = {name: (folder / name).read_bytes() for name in survey.extended}
     except (ReportError, OSError) as error:
-        return Verification([str(error)])
-    count = len(manifest["inputs"]) + len(manifest["outputs"])
-    notes = [f"All {count} files match the manifest."]
-    if manifest["kind"] in ("simulation", "plan"):
-        return Verification([], [*notes, f"A {manifest['kind']} report is not recomputed."])
-    try:
-        stored = json.loads((folder / "results.json").read_bytes())["analyses"]
-        study = stored_study(manifest["kind"], manifest["parameters"], folder)
-        if not all(
-            path.resolve().is_relative_to(folder.resolve()) for path in study.files.values()
-        ):
-            raise ReportError("an input lies outside the folder")
-        pairs = list(zip(stored, results_of(study.analyse())["analyses"], strict=True))
-        differences = [(new["name"], *d) for old, new in pairs for d in _differences(old, new, "")]
-    except (AddtError, OSError, ValueError, KeyError, TypeError, AttributeError) as error:
-        return Verification([f"The results cannot be recomputed: {error}"], notes)
-    made_with = str(manifest["versions"]["addt_kit"])
-    for name, key, old, new in differences:
-        text = f"{name}: {key} is {old} by addt_kit {made_with}, and {new} by {__version__}."
-        if correction := _correction_for(key, made_with):
-            notes.append(f"{text} Corrected in {correction.version}: {correction.description}")
-        else:
-            faults.append(text)
-    if not differences:
-        notes.append(f"The results agree with those recomputed by addt_kit {__version__}.")
-    return Verification(faults, notes)
+        return found + Verification([str(error)]), ()
+    return found + contents + check_signatures(signed, anchors), cases
 
 
-def _correction_for(key: str, made_with: str) -> Correction | None:
-    def order(version: str) -> list[int]:
-        return [int(part) for part in version.split(".") if part.isdigit()]
-
-    later = (each for each in CORRECTIONS if order(each.version) > order(made_with))
-    return next((each for each in later if fnmatchcase(key, each.results)), None)
-
-
-def _differences(old: Json, new: Json, place: str) -> Iterator[tuple[str, Any, Any]]:
-    """Only stored keys are compared, so that a later version may add its own."""
-    for key, value in old.items():
-        fresh = new.get(key)
-        is_section = key in _SECTIONS or place == "methods."
-        if is_section and isinstance(value, dict) and isinstance(fresh, dict):
-            yield from _differences(value, fresh, f"{place}{key}.")
-        elif (is_section and value != fresh) or not _agrees(key, value, fresh, new, place):
-            yield place + key, value, fresh
+def _incomplete(manifest: Json) -> list[str]:
+    made_with = manifest["versions"]["addt_kit"]
+    required = [PDF, HTML, NOTEBOOK, RESULTS]
+    required += [] if history.is_before(made_with, "0.2.0") else [WORKBOOK]
+    if lacking := [name for name in required if name not in manifest["outputs"]]:
+        return [f"The report lacks {listed(lacking)}."]
+    if files.fingerprint(manifest, made_with) != manifest["fingerprint"]:
+        return [f"{files.MANIFEST} has been edited: its fingerprint is not that of its contents."]
+    return []
 
 
-def _agrees(key: str, old: Any, new: Any, entry: Json, place: str) -> bool:
-    relative = key in _RELATIVE or place.endswith("lives.")
-    if old == new or not (relative or key in (*_INDICES, *_LIMITS, *_EXACT)):
-        return True
-    if old is None or new is None or key in _EXACT:
-        return False
-    if relative:
-        return math.isclose(old, new, rel_tol=_RELATIVE_TOLERANCE, abs_tol=_RELATIVE_TOLERANCE)
-    tolerance = INDEX_TOLERANCE_CELSIUS
-    if key in _LIMITS:
-        lower, upper = limits_of(entry)
-        error = entry.get("interval", {}).get("monte_carlo_error") or 0
-        tolerance += _MONTE_CARLO_ERRORS * math.sqrt(2) * error
-        tolerance += _RELATIVE_TOLERANCE * (upper - lower if upper - lower < math.inf else 100)
-    return bool(abs(old - new) <= tolerance)
+def _kind(name: str) -> Kind:
+    if name not in KINDS:
+        raise ReportError(f"this version knows no report of the kind “{name}”. Upgrade addt_kit.")
+    return KINDS[name]
+
+
+def _recomputed(kind: Kind, stored: Stored) -> Recomputed:
+    fresh, stated = kind.recompute(stored), stored.parameters
+    if record.attachment_choice(stated.get("brief", False), stated.get("attach")) == "inputs":
+        return fresh
+    return replace(fresh, results=record.without_notes(fresh.results))
+
+
+def _examine_contents(folder: Path, manifest: Json) -> tuple[Verification, Sequence[Case]]:
+    kind, made_with = _kind(manifest["kind"]), manifest["versions"]["addt_kit"]
+    content = (folder / RESULTS).read_bytes()
+    results = json.loads(content)
+    notebook = json.loads((folder / NOTEBOOK).read_bytes())
+    fresh = _recomputed(kind, Stored(manifest["parameters"], folder, manifest["inputs"], made_with))
+    found = check_results(results, fresh, made_with, "the inputs")
+    found += _check_documents(folder, manifest, notebook, fresh.cases)
+    if found.passed and WORKBOOK in manifest["outputs"]:
+        expected = workbook.tables(kind.tables(results), fresh.cases, sha256(content))
+        found += check_workbook((folder / WORKBOOK).read_bytes(), expected, made_with)
+    return found, fresh.cases
+
+
+def _check_documents(
+    folder: Path, manifest: Json, notebook: Json, cases: Sequence[Case]
+) -> Verification:
+    made_with, results = manifest["versions"]["addt_kit"], (folder / RESULTS).read_bytes()
+    pdf = Pdf(files.first_revision((folder / PDF).read_bytes()))
+    if faults := _wrong_attachments(pdf, notebook, manifest, cases):
+        return Verification(faults)
+    blocks = printed(notebook)
+    rows, page = documents.rows_of(blocks), documents.html_text((folder / HTML).read_bytes())
+    lines = [*rows, *documents.sentences_of(blocks)]
+    large = [block["value"] for block in blocks if block["kind"] == "headline"]
+    for name, text, lost in (
+        (PDF, pdf.text, documents.lost_lines(rows, pdf.text, documents.digits)),
+        (HTML, page, documents.lost_lines(lines, page, documents.characters)),
+    ):
+        faults += documents.unprinted(name, text, results, made_with, lost)
+        faults += documents.wrong_headlines(name, text, large, json.loads(results))
+    return _tied(faults, f"{PDF} and {HTML} print", history.is_customised(manifest))
+
+
+def _tied(faults: list[str], subject: str, customised: bool) -> Verification:
+    """A laboratory's own notebook or template may leave out what it pleases."""
+    if faults and customised:
+        note = "The report has its own notebook or templates, so its text is not vouched for."
+        return Verification([], [f"{note} {faults[0]}"])
+    tied = f"{subject} the hash of these results, each rating or index, and the tables as computed."
+    return claim(faults, f"{tied} {_NOT_REDRAWN}")
+
+
+def _wrong_attachments(
+    pdf: Pdf, notebook: Json, manifest: Json, cases: Sequence[Case]
+) -> list[str]:
+    blocks = (block for each in shown(notebook) for block in each)
+    given = {block["name"]: unpack(block) for block in blocks if block["kind"] == "attachment"}
+    if sha256(given.get(RESULTS, b"")) != manifest["outputs"][RESULTS]:
+        return [f"{RESULTS} is not the one that {NOTEBOOK} gave, from which {PDF} was made."]
+    expected = {} if manifest["parameters"].get("attach") == "none" else given
+    attached, faults = set(map(sha256, pdf.attachments.values())), []
+    if attached - set(map(sha256, expected.values())):
+        faults.append(f"{PDF} has attachments that are not this report's: it is another report.")
+    elif expected and not attached and not history.is_customised(manifest):
+        faults.append(f"{PDF} has lost its attachments.")
+    inputs = {sha256(each) for name, each in given.items() if name.startswith(f"{files.INPUTS}/")}
+    if inputs - set(manifest["inputs"].values()) and not history.is_customised(manifest):
+        faults.append(f"The inputs are not those from which {PDF} was made.")
+    recipe = json.loads(given.get(RECIPE, b"{}"))
+    if recipe and recipe["fingerprint"] != manifest["fingerprint"]:
+        faults.append(f"{files.MANIFEST} describes another report than {PDF} does.")
+    if "cases" in recipe and record.SPECIMENS in given:
+        listed_cases = record.recorded_cases(recipe["cases"], given[record.SPECIMENS])
+        if not record.same_specimens(listed_cases, cases):
+            faults.append(f"The specimens attached to {PDF} are not those of the inputs.")
+    return faults
+
+
+def _examine_pdf(name: str, pdf: Pdf) -> Verification:
+    if RESULTS not in pdf.attachments:
+        raise ReportError(
+            f"{name} has no results attached. It was made with --attach none, or saved again by "
+            "another program, or is no report of addt_kit. Verify the report's folder."
+        )
+    content = pdf.attachments[RESULTS]
+    results = json.loads(content)
+    stated = pdf.attachments.get(RECIPE)
+    recipe = json.loads(stated) if stated else recipe_from_text(pdf, results)
+    made_with = recipe["addt_kit"]
+    if "cases" in recipe:
+        cases = record.recorded_cases(recipe["cases"], pdf.attachments[record.SPECIMENS])
+        caveat = "Not checked: how the specimens were read, since their files are not attached."
+        fresh = replace(analysed(cases), skipped=("*.data.notes",), caveat=caveat)
+        found = check_results(results, fresh, made_with, "the attached specimens")
+    else:
+        with tempfile.TemporaryDirectory(prefix="addt-") as scratch:
+            _unpack_inputs(pdf, recipe["inputs"], Path(scratch))
+            stored = Stored(recipe["parameters"], Path(scratch), recipe["inputs"], made_with)
+            fresh = _recomputed(_kind(recipe["kind"]), stored)
+            found = check_results(results, fresh, made_with, "the attached inputs")
+    lost = documents.lost_lines(recipe["rows"], pdf.text, documents.digits)
+    faults = documents.unprinted(name, pdf.text, content, made_with, lost)
+    faults += documents.wrong_headlines(name, pdf.text, [], results)
+    return found + _tied(faults, f"{name} prints", recipe["customised"])
+
+
+def _unpack_inputs(pdf: Pdf, inputs: dict[str, str], folder: Path) -> None:
+    by_hash = {sha256(content): content for content in pdf.attachments.values()}
+    for name, digest in inputs.items():
+        if not (path := (folder / name).resolve()).is_relative_to(folder.resolve()):
+            raise ReportError(f"{RECIPE} names {name}, which lies outside the report.")
+        if digest not in by_hash:
+            raise ReportError(f"the attached {Path(name).name} is missing, or has changed.")
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(by_hash[digest])

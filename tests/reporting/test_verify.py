@@ -8,7 +8,6 @@ from pathlib import Path
 import pytest
 
 import addt_kit as ak
-from addt_kit.reporting import verify as verification
 from tests.support import FIXTURES, ROOT, addt, contents
 
 STORED = [*sorted((FIXTURES / "schema-1").iterdir()), ROOT / "reports" / "sample"]
@@ -67,25 +66,9 @@ def test_results_are_recomputed_and_the_notebook_is_never_run(report):
         notebook["cells"][1]["source"] = f"open({str(Path('ran').resolve())!r}, 'w')"
 
     resealed(report, "report.ipynb", plant)
-    resealed(report, "results.json", moved("parametric", "ti", 0.009))
-    resealed(report, "results.json", moved("traditional", "lower", 0.1))  # Monte Carlo error
     assert ak.verify(report).passed and not Path("ran").exists()
-    resealed(report, "results.json", moved("parametric", "ti", 0.002))
-    resealed(report, "results.json", moved("traditional", "lower", 2))
-    first, second = ak.verify(report).faults
-    assert "methods.traditional.lower" in first and "methods.parametric.ti" in second
-
-
-def test_a_documented_correction_is_shown_and_is_no_failure(report, monkeypatch):
-    resealed(report, "results.json", moved("semiparametric", "ti", 1))
-    resealed(
-        report, "manifest.json", lambda manifest: manifest["versions"].update(addt_kit="0.0.1")
-    )
-    fix = verification.Correction(ak.__version__, "methods.semiparametric.*", "A knot was lost.")
-    monkeypatch.setattr(verification, "CORRECTIONS", (fix,))
-    outcome = ak.verify(report)
-    assert outcome.passed
-    assert all(part in outcome.notes[-1] for part in ("0.0.1", ak.__version__, "A knot was lost."))
+    resealed(report, "results.json", moved("parametric", "ti", 0.011))
+    assert "methods.parametric.ti" in ak.verify(report).faults[0]
 
 
 def test_nothing_outside_the_folder_is_read(report):

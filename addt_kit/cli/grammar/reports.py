@@ -22,10 +22,42 @@ def add_commands(command: AddCommand) -> None:
     )
     add_jobs(report)
     add_output(report)
+    add = report.add_argument_group("the copy").add_argument
+    add("--brief", action="store_true", help="part one only, for the customer")
+    add(
+        "--attach",
+        choices=("inputs", "specimens", "none"),
+        help="what the PDF carries (inputs; with --brief, specimens)",
+    )
+    add("--supersedes", type=Path, metavar="FOLDER", help="the report that this one revises")
+    add("--reason", metavar="TEXT", help="why it is revised")
     add_analysis(report)
 
-    verify = command("verify", "check a report's hashes and recompute its results", "FOLDER...")
-    verify.add_argument("folders", nargs="+", type=Path, metavar="FOLDER")
+    add = command(
+        "sign", "write a signed copy of a report's PDF", "FOLDER... --key FILE"
+    ).add_argument
+    add("folders", nargs="+", type=Path, metavar="FOLDER")
+    add(
+        "--key",
+        type=Path,
+        required=True,
+        metavar="FILE",
+        help="a .p12 or .pfx file; its password is asked for, or is ADDT_KIT_KEY_PASSWORD",
+    )
+    add("--reason", default=None, metavar="TEXT", help="the signer's part, such as Authorised")
+
+    add = command(
+        "verify", "check a report, its results and its signatures", "REPORT..."
+    ).add_argument
+    add("folders", nargs="+", type=Path, metavar="REPORT", help="a report's folder, or its PDF")
+    add(
+        "--trust",
+        type=Path,
+        action="append",
+        default=[],
+        metavar="CERT",
+        help="a certificate that every signer's must lead to; may be repeated",
+    )
 
     tutorials = command("tutorials", "render the tutorials as HTML")
     tutorials.add_argument("--out", type=Path, default=Path("reports/tutorials"), metavar="FOLDER")

@@ -1,0 +1,129 @@
+"""The kinds of report. A new kind is a notebook and one entry in `KINDS`."""
+
+import shutil
+import tempfile
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass, fields
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from addt_kit.analysis.results import results_of
+from addt_kit.analysis.study import Case, Study, study_of_file
+from addt_kit.errors import ReportError
+from addt_kit.planning.confirmation import confirm
+from addt_kit.planning.forecast import forecast
+from addt_kit.planning.optimiser import Limits, propose_plan
+from addt_kit.planning.request import Request
+from addt_kit.planning.results import plan_results, simulation_results
+from addt_kit.planning.simulation import simulate
+from addt_kit.reporting import sheets
+from addt_kit.reporting.manifest import INPUTS
+from addt_kit.strict_json import Json
+from addt_kit.version import __version__
+
+_SIMULATED = ("mean*", "bias", "sd*", "rmse*", "failed", "runs")
+
+
+@dataclass(frozen=True)
+class Stored:
+    """What a report was made from, as its folder or its PDF keeps it."""
+
+    parameters: Json  # of its notebook
+    folder: Path
+    inputs: Collection[str]  # the hashed files, by their names within the folder
+    made_with: str  # the version of addt_kit
+
+    def input(self, written: str | Path) -> Path:
+        """The stored file that a parameter names. No other file may be read."""
+        if (name := Path(written).as_posix()) not in self.inputs:
+            raise ReportError(f"{name} is not one of the report's inputs.")
+        return self.folder / name
+
+    @cached_property
+    def study(self) -> Study:
+        """For parameters that `jobs.job_for` or `jobs.study_job` made."""
+        options = dict(self.parameters)
+        source = options.get("study") or study_of_file(options.pop("data"), options)
+        study = Study.load(source, options.get("overrides"), stored_in=self.folder / INPUTS)
+        for name in study.files:
+            self.input(f"{INPUTS}/{name}")
+        return study
+
+
+@dataclass(frozen=True)
+class Recomputed:
+    results: Json  # in the form of results.json
+    cases: Sequence[Case] = ()  # whose specimens results.xlsx lists
+    skipped: tuple[str, ...] = ()  # patterns for the places in `results` that are not to be trusted
+    caveat: str = ""  # a sentence that says what those are
+
+
+@dataclass(frozen=True)
+class Kind:
+    notebook: str
+    recompute: Callable[[Stored], Recomputed]
+    tables: Callable[[Json], sheets.Sheets] = sheets.every_figure  # for results.xlsx
+
+
+def analysed(cases: Sequence[Case]) -> Recomputed:
+    return Recomputed(results_of(case.analyse() for case in cases), cases)
+
+
+def _study(stored: Stored) -> Recomputed:
+    return analysed(stored.study.cases)
+
+
+def _stated(record: Any, parameters: Json) -> Json:
+    return {each.name: parameters[each.name] for each in fields(record) if each.name in parameters}
+
+
+def _request(stored: Stored) -> Request:
+    stated = _stated(Request, stored.parameters)
+    if stated.get("pilot"):
+        stated["pilot"] = str(stored.input(stated["pilot"]))
+    return Request(**stated)
+
+
+def _plan(stored: Stored) -> Recomputed:
+    request, limits = _request(stored), Limits(**_stated(Limits, stored.parameters))
+    truth, runs, seed = request.truth, stored.parameters["runs"], stored.parameters["seed"]
+    plans = request.plan, propose_plan(request.plan, truth, limits)
+    given, proposed = (
+        forecast(plan, truth, standard=limits.standard, runs=runs, seed=seed) for plan in plans
+    )
+    stand_ins = confirm(*plans, truth, fitted_path=request.fitted_path, runs=2, seed=seed)
+    return Recomputed(
+        plan_results(truth, given, proposed, stand_ins, seed),
+        skipped=("*.simulated", "sd_cut*", "values_off"),
+        caveat="Not recomputed: the simulated fits, which give each plan's bias and SD, the cut "
+        "in the SD, and the trials with planning values that are off.",
+    )
+
+
+def _simulation(stored: Stored) -> Recomputed:
+    request, stated = _request(stored), stored.parameters
+    if stored.made_with != __version__:  # its runs are filed under keys that only it can derive
+        cells = simulate(request.experiments(2, stated["method"]), seed=stated["seed"], jobs=1)
+        return Recomputed(
+            simulation_results(cells, stated["seed"]),
+            skipped=tuple(f"cells.*.{name}" for name in _SIMULATED),
+            caveat="Not recomputed: the simulated mean, bias, SD, RMSE and failures, since "
+            "another version made the runs.",
+        )
+    with tempfile.TemporaryDirectory(prefix="addt-") as scratch:
+        runs = shutil.copyfile(stored.input(stated["checkpoint"]), Path(scratch, "runs"))
+        experiments = request.experiments(stated["runs"], stated["method"])
+        cells = simulate(experiments, seed=stated["seed"], checkpoint=runs)
+    return Recomputed(
+        simulation_results(cells, stated["seed"]),
+        caveat="Not repeated: the single runs. Their stored indices were summarised afresh.",
+    )
+
+
+KINDS = {
+    "analysis": Kind("thermal_index_report.ipynb", _study, sheets.of_analyses),
+    "study": Kind("study_report.ipynb", _study, sheets.of_analyses),
+    "plan": Kind("test_plan.ipynb", _plan, sheets.of_plan),
+    "simulation": Kind("simulation_study.ipynb", _simulation, sheets.of_simulation),
+}

@@ -1,0 +1,1 @@
+"""The parts of `verify`: each checks one claim that a report makes."""

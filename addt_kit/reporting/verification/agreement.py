@@ -1,0 +1,167 @@
+"""Stored results against fresh ones. Every value is compared, whatever its key."""
+
+import math
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from fnmatch import fnmatchcase
+from itertools import zip_longest
+from typing import Any
+
+from addt_kit.reporting.verification import history
+from addt_kit.strict_json import Json, limits_of
+
+INDEX_TOLERANCE_CELSIUS = 0.01
+RELATIVE_TOLERANCE = 1e-3
+ABSENT = "absent"
+
+_MONTE_CARLO_ERRORS = 4 * math.sqrt(2)  # four of the difference between two independent runs
+_NEAR_ZERO = 1e-6
+_CELSIUS = ("ti", "calculated", "halving_interval", "index", "true_index")
+_LIMITS = ("lower", "upper", "lower_limit")
+_STATED = ("retention", "limit", "rti", "level", "baseline", "celsius", "response", "oven_sd")
+_WORDING = (
+    *("message", "fact", "remedy", "title", "label", "note", "notes", "reason"),
+    *("recommended_because", "provisional_reasons", "required", "found", "standing"),
+)
+_NUMBER = re.compile(r"(\d[\d,]*(?:\.\d+)?)")
+
+Place = tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Difference:
+    place: Place  # such as analyses, 1, methods, parametric, ti
+    stored: Any
+    fresh: Any
+
+
+@dataclass
+class Comparison:
+    """An earlier version may have worded things otherwise, and had fewer keys and findings."""
+
+    same_version: bool
+    skipped: tuple[str, ...] = ()
+    numbers: int = field(default=0, init=False)
+    findings: int = field(default=0, init=False)
+
+    def differences(
+        self, stored: Any, fresh: Any, place: Place = (), entry: Json | None = None
+    ) -> Iterator[Difference]:
+        """`entry` is the fresh dictionary that holds the value."""
+        key = place[-1] if place else ""
+        if any(fnmatchcase(".".join(place), pattern) for pattern in self.skipped):
+            return
+        if key in _WORDING and not self.same_version and not _holds_numbers(stored):
+            return
+        if isinstance(stored, dict) and isinstance(fresh, dict):
+            yield from self._of_entries(stored, fresh, place)
+        elif isinstance(stored, list) and isinstance(fresh, list):
+            both = [*stored, *fresh]
+            if both and all(map(_finding_name, both)):
+                yield from self._of_findings(stored, fresh, place)
+            elif len(stored) != len(fresh):
+                yield Difference(place, f"{len(stored)} long", f"{len(fresh)} long")
+            else:
+                for number, pair in enumerate(zip(stored, fresh, strict=True), 1):
+                    yield from self.differences(*pair, (*place, str(number)), entry)
+        elif _is_number(stored) and _is_number(fresh):
+            self.numbers += 1
+            if not abs(stored - fresh) <= tolerance(place, fresh, entry or {}):
+                yield Difference(place, stored, fresh)
+        elif key in _WORDING or (len(place) > 1 and place[-2] in _WORDING):
+            if not _reads_alike(stored, fresh):
+                yield Difference(place, stored, fresh)
+        elif stored != fresh or type(stored) is not type(fresh):
+            yield Difference(place, stored, fresh)
+
+    def _of_entries(self, stored: Json, fresh: Json, place: Place) -> Iterator[Difference]:
+        for key in stored | fresh:
+            here = (*place, key)
+            if key not in fresh:
+                yield Difference(here, stored[key], ABSENT)
+            elif key in stored:
+                yield from self.differences(stored[key], fresh[key], here, fresh)
+            elif self.same_version or history.always_stored(here):
+                yield Difference(here, ABSENT, fresh[key])
+
+    def _of_findings(
+        self, stored: list[Json], fresh: list[Json], place: Place
+    ) -> Iterator[Difference]:
+        """Checks, cautions and rules are matched by name, and not by their order."""
+        by_name: dict[str, tuple[list[Json], list[Json]]] = defaultdict(lambda: ([], []))
+        for side, findings in enumerate((stored, fresh)):
+            for finding in findings:
+                by_name[_finding_name(finding)][side].append(finding)
+        self.findings += len(stored)
+        for name, sides in by_name.items():
+            for old, new in zip_longest(*sides):
+                if old and new:
+                    yield from self.differences(old, new, (*place, name))
+                elif old:
+                    yield Difference((*place, name), old.get("status", "present"), ABSENT)
+                elif self.same_version or history.always_found(name, new):
+                    yield Difference((*place, name), ABSENT, new.get("status", "present"))
+
+
+def _finding_name(finding: object) -> str:
+    if not isinstance(finding, dict):
+        return ""
+    if "code" not in finding:
+        return str(finding.get("rule", ""))
+    of_control = str(finding.get("message")).startswith("Control")
+    return f"{'control:' if of_control else ''}{finding['code']}"
+
+
+def _is_number(value: object) -> bool:
+    return isinstance(value, int | float) and not isinstance(value, bool)
+
+
+def _holds_numbers(value: object) -> bool:
+    return _is_number(value) or isinstance(value, dict)
+
+
+def tolerance(place: Place, fresh: float, entry: Json) -> float:
+    """How far a stored number may lie from the fresh one."""
+    key, parent = place[-1], place[-2] if len(place) > 1 else ""
+    resampling = entry.get("interval", entry)
+    error = (resampling.get("monte_carlo_error") if isinstance(resampling, dict) else 0) or 0
+    if key == "failed" and "monte_carlo_error" in entry:
+        return _MONTE_CARLO_ERRORS * math.sqrt(fresh)
+    if key == "monte_carlo_error":
+        return fresh / 2
+    if isinstance(fresh, int):
+        return 0
+    if key in _STATED or parent == "ovens":
+        return 1e-9 * abs(fresh)
+    if key in _CELSIUS or parent == "without_oven":
+        return INDEX_TOLERANCE_CELSIUS
+    lower, upper = limits_of(entry) if _is_number(entry.get("lower") or 0) else (0, 0)
+    width = upper - lower if upper - lower < math.inf else abs(fresh)
+    if key in _LIMITS:
+        in_celsius = parent == "with_ovens" or any(name in entry for name in _CELSIUS)
+        least = INDEX_TOLERANCE_CELSIUS if in_celsius else RELATIVE_TOLERANCE * abs(fresh)
+        spread = RELATIVE_TOLERANCE * (width if in_celsius else 0)
+        return least + spread + _MONTE_CARLO_ERRORS * error
+    allowed = RELATIVE_TOLERANCE * abs(fresh) + _NEAR_ZERO
+    if parent == "activation_ev_interval" and error and None not in entry[parent]:
+        # It comes from the same resamples as the index's limits, and so is as noisy for its width.
+        low, high = entry[parent]
+        allowed += _MONTE_CARLO_ERRORS * error / (width or 1) * (high - low)
+    return allowed
+
+
+def _reads_alike(stored: object, fresh: object) -> bool:
+    """The same words, and numbers that differ by a rounding at most."""
+    if not (isinstance(stored, str) and isinstance(fresh, str)):
+        return stored == fresh
+    old, new = _NUMBER.split(stored), _NUMBER.split(fresh)
+    if old[::2] != new[::2]:
+        return False
+    for was, now in zip(old[1::2], new[1::2], strict=True):
+        last_digit = 10.0 ** -len(now.partition(".")[2]) if "." in now else 0
+        before, after = (float(number.replace(",", "")) for number in (was, now))
+        if abs(before - after) > 1.001 * max(last_digit, RELATIVE_TOLERANCE * after):
+            return False
+    return True

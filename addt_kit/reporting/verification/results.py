@@ -1,0 +1,78 @@
+"""Whether a report's results, and its workbook, are those that its inputs give."""
+
+import json
+import math
+from collections import defaultdict
+from typing import Any
+
+from addt_kit.formatting import counted, listed
+from addt_kit.reporting.kinds import Recomputed
+from addt_kit.reporting.manifest import RESULTS, WORKBOOK
+from addt_kit.reporting.verification import history
+from addt_kit.reporting.verification.agreement import Comparison, Difference
+from addt_kit.reporting.verification.outcome import Verification, claim
+from addt_kit.reporting.workbook import Columns, read_tables
+from addt_kit.strict_json import Json
+from addt_kit.version import __version__
+
+_MOST_CHARACTERS = 160
+
+
+def check_results(stored: Json, fresh: Recomputed, made_with: str, source: str) -> Verification:
+    """`source` says what the results were recomputed from."""
+    comparison = Comparison(made_with == __version__, fresh.skipped)
+    faults, corrected = [], defaultdict(list)
+    for difference in comparison.differences(stored, fresh.results):
+        place, old, new = _located(difference, stored, fresh.results)
+        name = f"{new['name']}: " if "name" in new else ""
+        was, now = _shown(difference.stored), _shown(difference.fresh)
+        text = f"{place} is {was} by addt_kit {made_with}, and {now} by {__version__}"
+        fixes = (each for each in history.CORRECTIONS if each.explains(place, old, new, made_with))
+        if correction := next(fixes, None):
+            corrected[name, correction].append(text)
+        else:
+            faults.append(f"{name}{text}.")
+    amount = counted(comparison.numbers, "number")
+    amount += f" and {counted(comparison.findings, 'finding')}" if comparison.findings else ""
+    but = ", but for the corrections below" if corrected else ""
+    agree = f"The results agree with those that addt_kit {__version__} recomputed from {source}"
+    notes = [fresh.caveat] if fresh.caveat else []
+    if not comparison.same_version:
+        notes.append(f"Not compared: the wording of findings, since {made_with} wrote it.")
+    notes += [
+        f"Corrected in {fix.version}: {fix.description} {name}{listed(texts, most=3)}."
+        for (name, fix), texts in corrected.items()
+    ]
+    return claim(faults, f"{agree} ({amount}){but}.") + Verification([], notes)
+
+
+def _located(difference: Difference, stored: Json, fresh: Json) -> tuple[str, Json, Json]:
+    """The place within its analysis, if it lies in one, and that analysis as stored and afresh."""
+    place = difference.place
+    if len(place) > 2 and place[0] == "analyses":
+        number = int(place[1]) - 1
+        return ".".join(place[2:]), stored["analyses"][number], fresh["analyses"][number]
+    return ".".join(place) or RESULTS, stored, fresh
+
+
+def _shown(value: Any) -> str:
+    text = f"{value:.8g}" if isinstance(value, float) else json.dumps(value, ensure_ascii=False)
+    return text if len(text) <= _MOST_CHARACTERS else f"{text[: _MOST_CHARACTERS - 1]}…"
+
+
+def check_workbook(content: bytes, expected: dict[str, Columns], made_with: str) -> Verification:
+    """A later version may add sheets and columns."""
+    found, faults = read_tables(content), []
+    for sheet in found | expected if made_with == __version__ else found:
+        has, should = found.get(sheet, {}), expected.get(sheet, {})
+        for heading in has | should if made_with == __version__ else has:
+            cells, right = has.get(heading, []), should.get(heading, [])
+            if len(cells) != len(right) or not all(map(_same_cell, cells, right)):
+                faults.append(f"{WORKBOOK}: “{heading}” in “{sheet}” differs from the results.")
+    return claim(faults, f"Every cell of {WORKBOOK} agrees with the results and the specimens.")
+
+
+def _same_cell(found: Any, expected: Any) -> bool:
+    if isinstance(found, float) and isinstance(expected, int | float):
+        return math.isclose(found, expected, rel_tol=1e-9, abs_tol=1e-12)
+    return bool(found == expected)

@@ -1,0 +1,95 @@
+"""results.xlsx: written so that its bytes repeat and a user's text stays text, and read back."""
+
+import io
+import zipfile
+from collections.abc import Sequence
+from datetime import datetime
+from typing import Any
+
+from addt_kit.analysis.study import Case
+from addt_kit.data.text import text_of
+from addt_kit.reporting.record import data_sets
+from addt_kit.reporting.sheets import Sheets, of_cases
+from addt_kit.strict_json import Json
+
+Columns = dict[str, list[Any]]  # cells by heading; an empty one is None
+
+_WIDEST = 60
+_MOST_CHARACTERS = 32_767  # in a cell
+
+
+def _cell(value: Any) -> Any:
+    if isinstance(value, str):
+        return (
+            text_of(value.replace("\ufffe", " ").replace("\uffff", " "))[:_MOST_CHARACTERS] or None
+        )
+    return value
+
+
+def _columns(rows: list[Json]) -> Columns:
+    headings = dict.fromkeys(heading for row in rows for heading in row)
+    columns = {heading: [_cell(row.get(heading)) for row in rows] for heading in headings}
+    return {name: cells for name, cells in columns.items() if any(c is not None for c in cells)}
+
+
+def tables(own: Sheets, cases: Sequence[Case], results_sha256: str) -> dict[str, Columns]:
+    """What the workbook holds. Sheets and columns with nothing in them are left out."""
+    about = {
+        "SHA-256 of results.json": results_sha256,
+        "Empty cells": "A value that does not exist, or a limit that is unbounded.",
+    }
+    if any(data.origin.simulated for case in cases for _, data in data_sets(case)):
+        about["Simulated data"] = "No real material was tested."
+    notes = [{"Item": item, "Value": value} for item, value in about.items()]
+    sheets = own | of_cases(cases) | {"About": notes}
+    return {name: _columns(rows) for name, rows in sheets.items() if rows}
+
+
+def xlsx_bytes(sheets: dict[str, Columns], created: datetime) -> bytes:
+    from openpyxl import Workbook
+    from openpyxl.styles import Font
+    from openpyxl.writer.excel import ExcelWriter
+
+    book = Workbook()
+    book.remove(book.active)
+    book.properties.creator = "addt_kit"
+    book.properties.created = book.properties.modified = created.replace(tzinfo=None)
+    for name, columns in sheets.items():
+        sheet = book.create_sheet(name)
+        sheet.freeze_panes = "A2"
+        for number, (heading, values) in enumerate(columns.items(), 1):
+            top = sheet.cell(1, number, heading)
+            top.font = Font(bold=True)
+            texts = (value for value in (heading, *values) if isinstance(value, str))
+            width = min(max(8, *map(len, texts)), _WIDEST) + 3
+            sheet.column_dimensions[top.column_letter].width = width
+            for row, value in enumerate(values, 2):
+                cell = sheet.cell(row, number, value)
+                if isinstance(value, str):  # or "=1+1" would be a formula, and "#N/A" an error
+                    cell.data_type, cell.number_format = "s", "@"
+    written = io.BytesIO()
+    ExcelWriter(book, zipfile.ZipFile(written, "w")).save()  # Workbook.save would read the clock
+    return _undated(written)
+
+
+def _undated(archive: io.BytesIO) -> bytes:
+    packed = io.BytesIO()
+    with zipfile.ZipFile(archive) as source, zipfile.ZipFile(packed, "w") as target:
+        for name in source.namelist():
+            entry = zipfile.ZipInfo(name)
+            entry.create_system = 0
+            target.writestr(entry, source.read(name), zipfile.ZIP_DEFLATED)
+    return packed.getvalue()
+
+
+def read_tables(content: bytes) -> dict[str, Columns]:
+    from python_calamine import CalamineWorkbook
+
+    book, found = CalamineWorkbook.from_filelike(io.BytesIO(content)), {}
+    for name in book.sheet_names:
+        columns = zip(*book.get_sheet_by_name(name).to_python(), strict=True)
+        found[name] = {
+            str(heading): [None if cell == "" else cell for cell in cells]
+            for heading, *cells in columns
+        }
+    return found
