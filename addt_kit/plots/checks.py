@@ -75,7 +75,8 @@ def residuals(fit: Fitted, ax: Axes | None = None) -> Axes:
                 x, y = fitted[here], residual[here]
                 ax.plot(x, y, ls="", ms=3.5, mew=0, alpha=0.8, label=label, **look)
         ax.axhline(0, color=GREY, lw=0.8)
-        ax.set(xlabel=short(f"Fitted: {data.response_label}", 36), ylabel="Residual (units of σ)")
+        unit = f" ({data.response_unit})" if data.response_unit else ""
+        ax.set(xlabel=short(f"Fitted value{unit}"), ylabel="Residual (units of σ)")
         plain_numbers(ax.xaxis)
         return ax
 

@@ -65,16 +65,18 @@ def _finish(
     ax: Axes, shown: list[float], hours: float, name: str, interval: Interval | None
 ) -> Axes:
     """`shown` holds the temperatures that the axis must span."""
+    bands = {"95 % limits": interval, "With oven error": interval and interval.with_ovens}
     if interval:
-        reach = max(shown) - min(shown)
-        shown += [limit for limit in interval if min(shown) - reach < limit < max(shown) + reach]
+        reach, limits = max(shown) - min(shown), interval.widest
+        shown += [limit for limit in limits if min(shown) - reach < limit < max(shown) + reach]
     margin = 0.06 * (max(shown) - min(shown)) or 10
     cool = max(min(shown) - margin, min(_COLDEST_DRAWN, min(shown)))
     hot = max(shown) + margin
-    if interval:
-        ends = [reciprocal(min(max(limit, cool), hot)) for limit in interval]
-        band = {"lw": 9, "alpha": 0.2, "solid_capstyle": "butt", "label": "95 % limits"}
-        ax.plot(ends, [hours, hours], color=ACCENT, **band)  # type: ignore[arg-type]
+    for (label, band), alpha in zip(bands.items(), (0.35, 0.15), strict=True):
+        if band:
+            ends = [reciprocal(min(max(limit, cool), hot)) for limit in band]
+            look: dict[str, Any] = {"lw": 9, "alpha": alpha, "solid_capstyle": "butt"}
+            ax.plot(ends, [hours, hours], color=ACCENT, label=label, **look)
     ax.axhline(hours, color=GREY, lw=0.8, ls=":", label=f"{name}: {fixed(hours, 0)} h")
     temperature_axis(ax, cool, hot)
     ax.set(yscale="log", ylabel="Time to end point (h)")
@@ -184,7 +186,10 @@ def correlation(
         shown = list(material.lives)
         if (line := material.line) and math.isfinite(celsius := line.celsius_at(hours)):
             shown.append(celsius)
-            label = f"{'Candidate' if control else 'Index'}: {degrees(celsius)}"
+            figure = (
+                candidate.shown(celsius) if isinstance(candidate, Analysis) else degrees(celsius)
+            )
+            label = f"{'Candidate' if control else 'Calculated'}: {figure}"
             draw_line(ax, line, material.lives, hours, label, **METHOD_STYLES["traditional"])
         _draw_lives(ax, material.lives, material.data.ovens if material.data else material.lives)
         if control and control.endurance.line and control.life_hours:

@@ -71,7 +71,7 @@
 )
 #let length(value) = if type(value) == str { value.len() } else if type(value) == array { value.map(length).sum(default: 0) } else { value.text.len() }
 // Turns the page unless much of it is left, so that no page holds only a scrap.
-#let fresh-page() = { block(height: 10cm, breakable: false, above: 0pt, below: 0pt); v(-10cm) }
+#let fresh-page() = { block(height: 10cm, breakable: false, above: 1.9em, below: 0pt); v(-10cm) }
 
 #let data-table(b) = {
   let kinds = b.align.clusters()
@@ -142,6 +142,7 @@
     title-bar({ heading(text(20pt, wrapped(b.title))); if b.text != "" { text(grey, wrapped(b.text)) } })
   } else if b.kind == "heading" {
     if b.new_page { fresh-page() }
+    show heading: set block(above: if b.new_page { 0pt } else { 1.5em })
     [#heading(level: b.level)[#b.number#h(0.7em)#words(b.text, linked: false)]#label(b.id)]
   } else if b.kind == "paragraph" {
     block(sticky: b.introduces, par[#if b.lead != "" [*#wrapped(b.lead)* ]#words(b.text)])
@@ -167,7 +168,7 @@
     }))
   } else if b.kind == "facts" {
     set text(9.5pt)
-    block(breakable: length(b.pairs) > 2000, grid(
+    block(breakable: length(b.pairs) > 2000, below: 1.6em, grid(
       columns: if b.columns == 2 { (auto, 3fr, auto, 2fr) } else { (auto, 1fr) },
       column-gutter: 1em, row-gutter: 0.65em,
       ..b.pairs.map(((label, value)) => (text(grey, label), words(value))).flatten(),
@@ -194,7 +195,7 @@
     })
   } else if b.kind == "contents" and has(b, "entries") {
     fresh-page()
-    block(above: 1.5em, below: 0.9em, text(14pt, accent)[*Contents*])
+    block(above: 0pt, below: 0.9em, text(14pt, accent)[*Contents*])
     context outline(title: none, target: heading.where(level: 1).after(here()))
   } else if b.kind == "signatures" {
     block(breakable: false, b.people.map(signature-lines).join())

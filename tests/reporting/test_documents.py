@@ -37,7 +37,7 @@ def reported(*arguments):
 def test_the_folder_holds_what_is_promised(built_report):
     files = contents(built_report)
     assert set(files) == {
-        *("report.html", "report.pdf", "report.ipynb", "results.json"),
+        *("report.html", "report.pdf", "report.ipynb", "results.json", "results.xlsx"),
         *("manifest.json", "manifest.sha256", "inputs/polyamide.csv"),
     }
     assert files["inputs/polyamide.csv"] == (EXAMPLES / "polyamide.csv").read_bytes()

@@ -11,6 +11,7 @@ import addt_kit as ak
 from tests.support import ROOT
 
 COPY = {"brief", "attach", "supersedes"}
+OUTLOOK = {"runs", "seed", "oven_sd"}
 NOTEBOOKS = sorted(path.stem for path in (ROOT / "notebooks").glob("*.ipynb"))
 
 
@@ -52,7 +53,7 @@ def test_the_parameters_are_the_librarys_options():
     options = names(ak.ReadOptions, ak.Settings) - {"rules"}  # those come from a study file
     assert set(defaults("thermal_index_report")) >= {"data", *options, *COPY}
     request = names(ak.report.Request)
-    assert set(defaults("test_plan")) == request - {"paper"} | names(ak.Limits) | {"runs", "seed"}
+    assert set(defaults("test_plan")) == request - {"paper"} | names(ak.Limits) | OUTLOOK
     assert set(defaults("simulation_study")) == request | {"runs", "seed", "method", "checkpoint"}
 
 

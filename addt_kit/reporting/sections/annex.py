@@ -24,18 +24,19 @@ def opening(analyses: Sequence[Analysis], source: Provenance) -> list[Block]:
 
 
 def _chapter(analysis: Analysis, analyses: Sequence[Analysis], plotted: bool) -> list[Block]:
-    links: list[str | Link] = [Link("Back to the results", wording.RESULTS)] * (len(analyses) > 1)
-    if any(material.data for material in wording.materials(analysis)):
-        listed = Link("Every specimen", wording.anchor("specimens", analysis), numbered=True)
-        links = [listed, *(part for link in links for part in (" · ", link))]
+    links: list[str | Link] = [Link("Back to the results", wording.RESULTS), ". "] * (
+        len(analyses) > 1
+    )
+    if specimens.are_listed(analysis):
+        links += [Link("Every specimen", wording.anchor("specimens", analysis), numbered=True), "."]
     batches = specimens.batches(analysis)
     parts = [
+        *([Paragraph(links, introduces=True)] if links else []),
         *([] if plotted else [*figures.arrhenius([analysis]), *figures.retention([analysis])]),
         *conclusions.rating(analysis),
         *(conclusions.comparison(analysis) or methods.estimates(analysis)),
         *conclusions.model_checks(analysis),
         *([Heading("Batches"), *batches] if batches else []),
-        *([Paragraph(links)] if links else []),
     ]
     title = Heading(
         wording.subject(analysis), new_page=True, anchor=wording.anchor("chapter", analysis)

@@ -2,7 +2,7 @@
 
 from addt_kit.analysis.outcome import Analysis
 from addt_kit.diagnostics import SERIOUS_P
-from addt_kit.formatting import degrees, fixed, listed, oven, span
+from addt_kit.formatting import degrees, fixed, listed, oven
 from addt_kit.reporting.blocks import Block, Heading, Paragraph, Table
 from addt_kit.reporting.sections import figures, lives, methods, wording
 from addt_kit.standards.checklist import Item
@@ -67,6 +67,8 @@ def _checklist(analysis: Analysis, standard: str) -> Table:
         missed += [len(rows)] if False in met else []
         cells = [_found(item), _found(twin)] if twin or not theirs else ["", _found(item)]
         verdict = "no" if False in met else "not known" if None in met else "yes"
+        if False in met and all(i.deviation for i in (item, twin) if i and i.met is False):
+            verdict = "no; accepted"
         rule = item.rule + wording.RULE_MARKS.get(item.standing, "")
         rows.append([rule, item.required, *cells[: 1 + bool(theirs)], verdict])
     header = ["Rule", "Required", *(["Candidate", "Control"] if theirs else ["Found"]), "Met"]
@@ -94,14 +96,15 @@ def _steps(analysis: Analysis, found: Rating) -> str:
                 f"Its life there, the correlation time, is {wording.hours(life)} h{capped}"
             )
     if found.calculated is not None:
-        steps.append(f"The candidate's line gives {degrees(found.calculated, 2)} at that time")
+        steps.append(f"The candidate's line gives {found.shown(found.calculated)} at that time")
     if found.halving_interval is not None:
         steps.append(f"Life halves for a rise of {fixed(found.halving_interval)} K (the HIC)")
     steps.append(
         wording.fact(found.reason) or f"Rounded down, the rating is {degrees(found.assigned, 0)}"
     )
     if interval := found.interval:
-        steps += [f"The 95 % {interval.method} is {span(*interval)}", wording.fact(interval.note)]
+        steps.append(f"The 95 % limits are the {interval.method}")
+        steps.append(wording.fact(interval.note))
     return wording.sentences(*steps)
 
 

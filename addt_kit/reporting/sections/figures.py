@@ -39,8 +39,7 @@ def in_part_one(analyses: Sequence[Analysis]) -> list[Analysis]:
 
 
 def _figure(analysis: Analysis) -> float:
-    celsius = analysis.rating.calculated if analysis.rating else analysis.headline.celsius
-    return math.inf if celsius is None else celsius
+    return math.inf if analysis.calculated is None else analysis.calculated
 
 
 def _drawn(caption: str, panels: Sequence[Panel], columns: int, height_cm: float) -> Figure:

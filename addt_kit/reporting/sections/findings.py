@@ -8,8 +8,8 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from addt_kit.analysis.outcome import Analysis
 from addt_kit.data.dataset import AgeingData
 from addt_kit.data.origin import Excluded, Omission
-from addt_kit.formatting import counted, listed, oven
-from addt_kit.reporting.blocks import Block, Callout, Link, Text
+from addt_kit.formatting import as_keywords, counted, listed, oven
+from addt_kit.reporting.blocks import Block, Callout, Link, Paragraph, Text
 from addt_kit.reporting.sections import wording
 from addt_kit.standards.endurance import Endurance
 
@@ -36,20 +36,19 @@ def _by_analysis(
 
 def _cautions(analysis: Analysis) -> Iterator[str]:
     """A provisional rating's reasons come one by one, and none comes twice."""
-    reasons = list(map(wording.fact, analysis.rating.provisional if analysis.rating else ()))
+    reasons = analysis.rating.provisional_facts if analysis.rating else ()
     yield from (f"Provisional. {reason}" for reason in reasons)
     for check in analysis.cautions:
         if check.code not in (*_SAID_ELSEWHERE, "reading") and check.fact not in reasons:
             yield check.fact
 
 
-def cautions(analyses: Sequence[Analysis]) -> list[Block]:
-    """Every caution. The reader's come first, as they bear on which specimens count."""
+def _caution_entries(analyses: Sequence[Analysis]) -> list[Text]:
+    """The reader's come first, as they bear on which specimens count."""
     entries = _by_analysis(analyses, lambda a: (c.fact for c in a.cautions if c.code == "reading"))
     if len(analyses) > 1:  # a lone analysis gives this in place of its figure
         entries += _by_analysis(analyses, lambda a: filter(None, [wording.fact(a.headline.reason)]))
-    entries += _by_analysis(analyses, _cautions)
-    return [Callout("Cautions", entries)] if entries else []
+    return entries + _by_analysis(analyses, _cautions)
 
 
 def _places(entries: Sequence[Excluded | Omission]) -> str:
@@ -79,27 +78,34 @@ def _left_out(analysis: Analysis) -> Iterator[str]:
         yield from _not_counted(material.data, whose) if material.data else ()
 
 
-def exclusions(analyses: Sequence[Analysis], deviations: str = "") -> list[Block]:
-    """Specimens that do not count, with their rows, and where the test left its method."""
-    entries = _by_analysis(analyses, _left_out)
-    if deviations.rstrip(".").casefold() not in ("", "none"):
-        entries.append(wording.sentences(f"Deviations: {deviations}"))
-    return [Callout("Exclusions and deviations", entries, caution=False)] if entries else []
+def _accepted(analysis: Analysis) -> Iterator[str]:
+    for item in analysis.rating.checklist if analysis.rating else ():
+        if item.deviation and item.met is False:
+            yield wording.sentences(item.shortfall, f"Accepted as a deviation: {item.deviation}")
 
 
-def all_clear(analyses: Sequence[Analysis], deviations: str = "") -> str:
-    """What `cautions` and `exclusions` had no occasion to say."""
-    measured = any(each.data for each in analyses)
-    unchecked = "Supplied lives cannot be checked against their specimens"
-    none_left_out = measured and not any(text for each in analyses for text in _left_out(each))
-    return wording.sentences(
-        "No check raised a caution" if measured and not cautions(analyses) else "",
-        unchecked if not all(each.data for each in analyses) else "",
-        "No specimen was excluded, and no result was missing" if none_left_out else "",
-        "The laboratory states no deviations"
-        if deviations.rstrip(".").casefold() == "none"
-        else "",
+def qualifications(analyses: Sequence[Analysis], deviations: str = "") -> list[Block]:
+    """Every caution, each specimen that does not count, and where the test left its method."""
+    cautions, left_out = _caution_entries(analyses), _by_analysis(analyses, _left_out)
+    accepted, has_none = _by_analysis(analyses, _accepted), deviations.rstrip(".").lower() == "none"
+    stated = [wording.sentences(f"Deviations: {deviations}")] if deviations and not has_none else []
+    measured = [each.data is not None for each in analyses]
+    answered = all(each.headline.celsius is not None for each in analyses)
+    otherwise = wording.sentences(
+        "No check raised a caution" * (any(measured) and answered and not cautions),
+        "Supplied lives cannot be checked against their specimens" * (not all(measured)),
+        "No specimen was excluded, and no result was missing"
+        * (any(measured) and not left_out and not _reader_has_cautions(analyses)),
+        f"The laboratory states no {'other ' * bool(accepted)}deviations" * has_none,
     )
+    blocks: list[Block] = [Callout("Cautions", cautions)] if cautions else []
+    if entries := [*left_out, *accepted, *stated]:
+        blocks.append(Callout("Exclusions and deviations", entries, caution=False))
+    return [*blocks, Paragraph(otherwise)] if otherwise else blocks
+
+
+def _reader_has_cautions(analyses: Sequence[Analysis]) -> bool:
+    return any(check.code == "reading" for each in analyses for check in each.cautions)
 
 
 def _still_to_come(analysis: Analysis) -> Iterator[str]:
@@ -138,7 +144,16 @@ def unfinished(analyses: Sequence[Analysis]) -> list[Block]:
     return [Callout("The programme is unfinished", [*entries, meaning])]
 
 
+def _remedies(analysis: Analysis) -> Iterator[str]:
+    reasons = [analysis.headline.reason, *(each.reason for each in analysis.results.values())]
+    yield from (as_keywords(reason) for reason in reasons if reason != wording.fact(reason))
+    yield from map(as_keywords, analysis.rating.provisional if analysis.rating else ())
+    for check in analysis.checks:
+        if check.remedy and check.code not in _SAID_ELSEWHERE:
+            yield as_keywords(check.message)
+
+
 def advice(analyses: Sequence[Analysis]) -> list[Block]:
     """Each finding with its remedy, for a cell that is tagged `notebook-only`."""
-    entries = _by_analysis(analyses, lambda each: (c.message for c in each.checks if c.remedy))
+    entries = _by_analysis(analyses, _remedies)
     return [Callout("For the analyst; not in the report", entries)] if entries else []

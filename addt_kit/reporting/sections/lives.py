@@ -7,15 +7,17 @@ from addt_kit.analysis.outcome import Analysis
 from addt_kit.formatting import (
     HOURS_PER_YEAR,
     MISSING,
-    as_given,
+    degrees,
     fixed,
     listed,
     oven,
     significant,
+    span,
 )
 from addt_kit.models.arrhenius import ArrheniusLine
-from addt_kit.reporting.blocks import Beside, Block, Link, Paragraph, Table, Text
-from addt_kit.reporting.sections import wording
+from addt_kit.models.intervals import Interval
+from addt_kit.reporting.blocks import Block, Link, Table, Text
+from addt_kit.reporting.sections import certainty, wording
 from addt_kit.standards.endurance import Endurance
 
 _MOST_OVEN_COLUMNS = 7
@@ -85,53 +87,59 @@ def in_ovens(analyses: Sequence[Analysis]) -> list[Block]:
     ]
 
 
-_SERVICE_HEADER = ["Temperature (°C)", "Life (h)", "95 % interval (h)", "Life (years)"]
-
-
-def _service_rows(analysis: Analysis) -> list[list[str]]:
+def _life(life: Interval) -> list[str]:
+    years = significant(life.estimate / HOURS_PER_YEAR, 2)
+    both = filter(None, (life, life.with_ovens))
     return [
-        [
-            as_given(celsius),
-            significant(life.estimate),
-            wording.limits(life, 3),
-            significant(life.estimate / HOURS_PER_YEAR),
-        ]
-        for celsius, life in (analysis.readings.life_at if analysis.readings else {}).items()
+        f"{significant(life.estimate)} h ({years} years)",
+        *(span(*each, "h", digits=3) for each in both),
     ]
+
+
+def _header(first: Sequence[str], rows: Sequence[Sequence[str]]) -> list[str]:
+    return [*first, certainty.LIMITS, certainty.WITH_OVENS][: max(map(len, rows))]
 
 
 def in_service(analyses: Sequence[Analysis]) -> list[Block]:
     """For part one: the lives at the temperatures that were asked about."""
-    asked = [each for each in analyses if each.settings.service_celsius and each.readings]
-    if not asked:
-        return []
+    asked = {a: a.readings for a in analyses if a.settings.service_celsius and a.readings}
     names, named = wording.short_names(analyses), len(analyses) > 1
-    rows = [[names[each]] * named + row for each in asked for row in _service_rows(each)]
-    methods = listed(dict.fromkeys(str(each.recommendation.method) for each in asked), "or")
+    rows = [
+        [*[names[each]] * named, oven(celsius), *_life(life)]
+        for each, readings in asked.items()
+        for celsius, life in readings.life_at.items()
+    ]
+    if not rows:
+        return []
+    header = _header([*["Analysis"] * named, "Temperature", "Life"], rows)
+    methods = listed(dict.fromkeys(readings.method for readings in asked.values()), "or")
     caption = f"Life in service of {wording.subjects(analyses)}, by the {methods} method"
-    return [Table(caption, ["Analysis"] * named + _SERVICE_HEADER, rows, "t" * named + "rrrr")]
+    rows = [row + [MISSING] * (len(header) - len(row)) for row in rows]
+    return [Table(caption, header, rows, "t" * named + "l" + "r" * (len(header) - 1 - named))]
 
 
 def other_readings(analysis: Analysis) -> list[Block]:
     """For the annex: other points on the line."""
     if not (found := analysis.readings):
         return []
-    what = f"{wording.subject(analysis)}, by the {analysis.recommendation.method} method"
-    times = Table(
-        f"Index at other times of {what}",
-        ["Time (h)", "Index (°C)", "95 % interval (°C)"],
-        [
-            [wording.hours(t), fixed(i.estimate), wording.limits(i)]
-            for t, i in found.index_at.items()
-        ],
-        "rrr",
-    )
-    service = Table(f"Life in service of {what}", _SERVICE_HEADER, _service_rows(analysis), "rrrr")
+    rows = [
+        [f"Index at {wording.hours(hours)} h", degrees(index.estimate)]
+        + [span(*each) for each in (index, index.with_ovens) if each]
+        for hours, index in found.index_at.items()
+        if hours != analysis.hours
+    ]
+    if not analysis.settings.service_celsius:
+        rows += [[f"Life at {oven(c)}", *_life(life)] for c, life in found.life_at.items()]
     factors = (
-        f"{significant(factor.estimate)} at {oven(celsius)} ({wording.limits(factor, 2)})"
+        f"{significant(factor.estimate)} at {oven(celsius)} ({wording.limits(factor.widest, 2)})"
         for celsius, factor in found.acceleration.items()
     )
-    return [
-        times if analysis.settings.service_celsius else Beside([times, service]),
-        Paragraph(f"Against service at the index, ageing is faster by {listed(factors, most=6)}."),
-    ]
+    if not rows:
+        return []
+    header = _header(["Quantity", "Estimate"], rows)
+    caption = f"Other readings for {wording.subject(analysis)}, by the {found.method} method"
+    note = (
+        f"Against service at the index, ageing is faster by a factor of {listed(factors, most=6)}."
+    )
+    rows = [row + [MISSING] * (len(header) - len(row)) for row in rows]
+    return [Table(caption, header, rows, "l" + "r" * (len(header) - 1), note)]

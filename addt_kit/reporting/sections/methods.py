@@ -9,7 +9,7 @@ from addt_kit.models.likelihood_fit import LikelihoodFit
 from addt_kit.models.paths import PATHS
 from addt_kit.models.semiparametric import SemiparametricFit
 from addt_kit.reporting.blocks import Block, Bullets, Equation, Heading, Paragraph, Table
-from addt_kit.reporting.sections import wording
+from addt_kit.reporting.sections import certainty, wording
 
 _SYMBOLS = {"alpha": "α", "floor": "φ", "nu0": "ν₀", "nu1": "ν₁", "beta": "β", "gamma": "γ"}
 _SYMBOLS |= {"sigma": "σ", "rho": "ρ"}
@@ -22,6 +22,7 @@ def paths(analyses: Sequence[Analysis]) -> list[Block]:
     found: list[Block] = []
     for name in dict.fromkeys(fit.path for fit in fits if fit):
         size = r"\varphi + (\alpha - \varphi)" if PATHS[name].has_floor else r"\alpha"
+        size += "" if getattr(PATHS[name], "bounded", True) else r" \pm"
         found += [
             Paragraph(f"The {name} path is:", introduces=True),
             Equation(rf"\mu = {size} \, {PATHS[name].latex}", f"μ follows the {name} path in u"),
@@ -31,26 +32,44 @@ def paths(analyses: Sequence[Analysis]) -> list[Block]:
 
 def indices(analysis: Analysis) -> list[Block]:
     """A row for each method, with the headline's in bold."""
-    rows, notes = [], []
+    found, notes, kinds = dict[str, dict[str, str]](), [], []
     for method, result in analysis.results.items():
-        if result.index and result.interval and (energy := result.activation_ev):
-            figures = [fixed(result.index.celsius), wording.limits(result.interval)]
-            figures += [
-                fixed(result.lower_limit),
-                f"{fixed(energy.estimate, 2)} ({wording.limits(energy, 3)})",
-            ]
-            rows.append([method.capitalize(), *figures, result.interval.method])
-            notes += [wording.fact(result.interval.note)]
-        else:
-            rows.append([method.capitalize(), "none", *[MISSING] * 4])
-            notes.append(f"{method.capitalize()}: {wording.fact(result.reason)}")
-    header = ["Method", "Index (°C)", "95 % limits (°C)", "One-sided lower limit (°C)"]
-    header += ["Activation energy (eV)", "Limits by"]
-    caption = f"Index {wording.at_time(analysis)} of {wording.subject(analysis)}, by each method"
-    leading = [n for n, method in enumerate(analysis.results) if method == analysis.headline.method]
-    return (
-        [Table(caption, header, rows, "lrrrrt", wording.sentences(*notes), leading)] if rows else []
+        name, index, interval, energy = (
+            method.capitalize(),
+            result.index,
+            result.interval,
+            result.activation_ev,
+        )
+        if not (index and interval and energy):
+            found[name] = {"Index": "none"}
+            notes.append(f"{name}: {wording.fact(result.reason)}")
+            continue
+        found[name] = {"Index": certainty.figure(analysis, index.celsius)}
+        found[name] |= certainty.limits(analysis, interval)
+        found[name]["One-sided limit"] = certainty.figure(analysis, result.lower_limit)
+        found[name]["Activation energy (eV)"] = (
+            f"{fixed(energy.estimate, 2)} ({wording.limits(energy.widest, 3)})"
+        )
+        kinds.append(f"{interval.method} ({method})")
+        notes.append(wording.fact(interval.note))
+        if method == "traditional" and analysis.interpolated_celsius and not analysis.rating:
+            found["Interpolated"] = {"Index": fixed(analysis.interpolated_celsius)}
+    if not found:
+        return []
+    header = list(max(found.values(), key=len))
+    rows = [[name, *(row.get(h, MISSING) for h in header)] for name, row in found.items()]
+    note = wording.sentences(
+        f"The limits are by {listed(kinds)}" * bool(kinds),
+        "Unlike those of the rating, they omit the control" * bool(kinds and analysis.control),
+        "The one-sided 95 % limit omits oven error, and the energy's limits include it"
+        * (certainty.WITH_OVENS in header),
+        *notes,
     )
+    caption = (
+        f"Index {wording.at_time(analysis)} of {wording.subject(analysis)}, by each method, in °C"
+    )
+    leading = [n for n, name in enumerate(found) if name.lower() == analysis.headline.method]
+    return [Table(caption, ["Method", *header], rows, "l" + "r" * len(header), note, leading)]
 
 
 def choice(analysis: Analysis) -> list[Block]:

@@ -67,6 +67,17 @@ def _cautions(proposed: Forecast, trials: list[Trial]) -> list[str]:
     return found
 
 
+def _oven_floor(proposed: Forecast, sd: float) -> list[Block]:
+    if not (floor := proposed.oven_floor):
+        return []
+    text = (
+        f"The SDs above take the ovens as exact. Allowing for {proposed.ovens_allowed.describe()}, "
+    )
+    text += f"the proposal's SD is {degrees(math.hypot(sd, floor))}, and " if sd > 0 else ""
+    text += f"no number of specimens takes it below {degrees(floor)}."
+    return [Paragraph(text, lead="The floor under precision.")]
+
+
 def answer(
     given: Forecast, proposed: Forecast, trials: list[Trial], provenance: Provenance
 ) -> list[Block]:
@@ -79,7 +90,8 @@ def answer(
         verdict += f"{degrees(before.sd)}."
     lines = [
         verdict if math.isfinite(cut) else "Too few studies gave an index to compare the plans.",
-        f"Expect a 95 % interval of about ± {degrees(2 * after.sd, 0)}." if after.sd > 0 else "",
+        f"With exact ovens, expect 95 % limits of about ± {degrees(2 * after.sd, 0)}."
+        * (after.sd > 0),
         f"From {after.experiment.runs:,} simulated studies of each plan.",
     ]
     pairs = ((given, planned.given), (proposed, planned.proposed))
@@ -106,6 +118,7 @@ def answer(
         ),
         Headline("SD of the index, as proposed", degrees(after.sd), list(filter(None, lines))),
         Table("The two plans", ["Quantity", "Given", "Proposed"], rows, "trr", strong=[4]),
+        *_oven_floor(proposed, after.sd),
         pulls_table(proposed.plan, "The proposed plan"),
         Callout("Cautions", cautions or ["The simulation raised no caution."], bool(cautions)),
     ]

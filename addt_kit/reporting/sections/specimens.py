@@ -1,17 +1,19 @@
 """The data: each batch, each specimen, and how the files were read."""
 
-from collections.abc import Iterator, Sequence
+import itertools
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from addt_kit.analysis.outcome import Analysis
-from addt_kit.data.batches import Ints
+from addt_kit.data.batches import Floats, Ints
 from addt_kit.data.dataset import ABOVE, BELOW, EXACT, AgeingData
-from addt_kit.formatting import MISSING, as_given, fixed, oven_number
+from addt_kit.formatting import MISSING, as_given, fixed, oven_number, significant
 from addt_kit.plots.ageing import initial_value
 from addt_kit.reporting.blocks import (
     Attachment,
-    Beside,
     Block,
     Bullets,
     Heading,
@@ -23,16 +25,15 @@ from addt_kit.reporting.sections import wording
 from addt_kit.reporting.spreadsheet import csv_bytes
 
 _MOST_LISTED = 1000
-_MOST_ROWS_BESIDE = 40  # tables side by side share a page
 _SIGNS = {EXACT: "", ABOVE: ">", BELOW: "<"}
 
 
 def _oven(celsius: float) -> str:
-    return "Unaged" if np.isnan(celsius) else oven_number(celsius)
+    return oven_number(celsius) if np.isfinite(celsius) else "Unaged"
 
 
-def _time(hours: float) -> str:
-    return MISSING if np.isnan(hours) else as_given(round(hours, 3))
+def _number(value: float) -> str:
+    return as_given(float(f"{value:.7g}")) if np.isfinite(value) else MISSING
 
 
 def _data_sets(analysis: Analysis) -> list[tuple[AgeingData, str]]:
@@ -43,34 +44,92 @@ def _data_sets(analysis: Analysis) -> list[tuple[AgeingData, str]]:
     return [(data, name) for data, name in named if data]
 
 
-def _side_by_side(tables: Sequence[Table]) -> list[Block]:
-    fit = len(tables) == 2 and all(len(table.rows) <= _MOST_ROWS_BESIDE for table in tables)
-    return [Beside(tables)] if fit else list(tables)
+class _Columns(NamedTuple):
+    """What a table says of each batch of one data set."""
+
+    header: list[str]
+    align: str
+    cells: list[list[str]]
+    note: str = ""
 
 
-def _batch_table(data: AgeingData, name: str) -> Table:
-    batches, decimals, initial = data.batches, wording.response_decimals(data), initial_value(data)
-    columns = (batches.celsius, batches.hours, batches.size, batches.mean, batches.sd)
-    rows = [
-        [_oven(celsius), _time(time), f"{size:,}", fixed(mean, decimals), fixed(sd, decimals)]
-        + ([fixed(100 * mean / initial)] if initial else [])
-        for celsius, time, size, mean, sd in zip(
-            *(c[: wording.MOST_ROWS] for c in columns), strict=True
-        )
+def _conditions(data: AgeingData) -> list[tuple[float, float, float]]:
+    """Each batch's oven, humidity and time, such that they sort. −inf stands for none."""
+    each = data.batches
+    humidity = np.full(len(each), np.nan) if each.humidity is None else each.humidity
+    columns = (
+        np.where(np.isnan(c), -np.inf, c).tolist() for c in (each.celsius, humidity, each.hours)
+    )
+    return list(zip(*columns, strict=True))
+
+
+def _table(
+    caption: str, sets: Sequence[AgeingData], columns: Callable[[AgeingData], _Columns]
+) -> Table:
+    """A row per batch. A second data set is the control, and stands beside the first."""
+    parts = list(map(columns, sets))
+    cells = [
+        dict(zip(_conditions(d), p.cells, strict=True)) for d, p in zip(sets, parts, strict=True)
     ]
-    header = ["Oven (°C)", "Time (h)", "n", *(wording.with_unit(h, data) for h in ("Mean", "SD"))]
+    every, damp = sorted(set().union(*cells)), any(data.humidity is not None for data in sets)
+    rows = []
+    for key in every[: wording.MOST_ROWS]:
+        celsius, humidity, time = key
+        row = [_oven(celsius), *[_number(humidity)] * damp, _number(time)]
+        for own, part in zip(cells, parts, strict=True):
+            row += own.get(key, [""] * len(part.header))
+        rows.append(row)
+    header = ["Oven\n(°C)", *["Humidity\n(%)"] * damp, "Time\n(h)"]
+    groups = [
+        ("", len(header)),
+        ("Candidate", len(parts[0].header)),
+        ("Control", len(parts[-1].header)),
+    ]
+    cut_short = f"The first {len(rows)} of {len(every):,} batches are shown" * (
+        len(every) > len(rows)
+    )
+    return Table(
+        caption,
+        header + [text for part in parts for text in part.header],
+        rows,
+        "lr" + "r" * damp + "".join(part.align for part in parts),
+        wording.sentences(*dict.fromkeys(part.note for part in parts), cut_short),
+        groups=[groups] if parts[1:] else (),
+    )
+
+
+def _tables(
+    kind: str, sets: Sequence[tuple[AgeingData, str]], columns: Callable[[AgeingData], _Columns]
+) -> list[Table]:
+    """One for a candidate and its control, if they were mostly pulled together."""
+    if len(sets) == 2:
+        own, theirs = (set(_conditions(data)) for data, _ in sets)
+        if len(own & theirs) >= len(own ^ theirs):
+            caption = f"{kind} of {sets[0][1]}, and of its control"
+            return [_table(caption, [data for data, _ in sets], columns)]
+    return [_table(f"{kind} of {name}", [data], columns) for data, name in sets]
+
+
+def _statistics(data: AgeingData) -> _Columns:
+    each, decimals, initial = data.batches, wording.response_decimals(data), initial_value(data)
+    cells = [
+        [f"{size:,}", fixed(mean, decimals), fixed(sd, decimals)]
+        + ([fixed(100 * mean / initial)] if initial else [])
+        for size, mean, sd in zip(each.size, each.mean, each.sd, strict=True)
+    ]
+    header = ["n", *(wording.with_unit(name, data) for name in ("Mean", "SD"))]
     header += ["Retention (%)"] if initial else []
+    header = [name.replace(" (", "\n(", 1) for name in header]
     note = wording.sentences(
         "Retention is against the stated baseline" if data.baseline and initial else "",
         "Censored specimens count at their bound" if data.censored.any() else "",
-        f"The first {len(rows)} of {len(batches):,} are shown" if len(batches) > len(rows) else "",
     )
-    return Table(f"Batches of {name}", header, rows, "l" + "r" * (len(header) - 1), note)
+    return _Columns(header, "r" * len(header), cells, note)
 
 
-def batches(analysis: Analysis) -> list[Block]:
-    """The candidate's batch table, with the control's beside it."""
-    return _side_by_side([_batch_table(*each) for each in _data_sets(analysis)])
+def batches(analysis: Analysis) -> list[Table]:
+    """The candidate's batch means, with the control's beside them."""
+    return _tables("Batches", _data_sets(analysis), _statistics)
 
 
 def _place(data: AgeingData, entries: Ints) -> str:
@@ -80,33 +139,30 @@ def _place(data: AgeingData, entries: Ints) -> str:
     return f"{', '.join(sheets)}: {rows}" if any(sheets) else rows
 
 
-def _result(data: AgeingData, entry: int) -> str:
-    text = f"{_SIGNS[data.censoring[entry]]}{as_given(data.response[entry])}"
+def _as_written(values: Floats) -> list[str]:
+    """With the decimals of the most precise, since 28.0 is read as 28."""
+    exact = (n for n in range(7) if np.allclose(values.round(n), values, rtol=1e-9, atol=0))
+    decimals = next(exact, None)
+    return [significant(v, 6) if decimals is None else fixed(v, decimals) for v in values.tolist()]
+
+
+def _results(data: AgeingData) -> _Columns:
+    texts = [_SIGNS[s] + v for s, v in zip(data.censoring, _as_written(data.response), strict=True)]
+    header, note = wording.with_unit("Results", data), ""
     if data.count is not None and data.sd is not None:
-        text += f"\u00a0±\u00a0{as_given(data.sd[entry])}\u00a0({data.count[entry]})"
-    remark = "" if data.remarks is None else data.remarks[entry]
-    return f"{text} “{remark}”" if remark else text
-
-
-def _specimen_table(data: AgeingData, name: str) -> Table:
+        spreads = zip(texts, _as_written(data.sd), data.count, strict=True)
+        texts = [f"{mean}\u00a0±\u00a0{sd}\u00a0({count})" for mean, sd, count in spreads]
+        header = f"{wording.with_unit('Mean ± SD', data)}, and n"
+        note = "The file gives these summaries, and no single specimens"
+    if data.remarks is not None:
+        texts = [
+            f"{t} “{said}”" if said else t for t, said in zip(texts, data.remarks, strict=True)
+        ]
     order = np.argsort(data.batch_number, kind="stable")
     members = np.split(order, np.flatnonzero(np.diff(data.batch_number[order])) + 1)
-    rows = [
-        [
-            _oven(celsius),
-            _time(time),
-            _place(data, own),
-            "\u2002".join(_result(data, n) for n in own),
-        ]
-        for celsius, time, own in zip(
-            data.batches.celsius, data.batches.hours, members, strict=True
-        )
-    ]
-    scattered = any(len(row[2]) > 12 for row in rows)
-    results = wording.with_unit("Mean ± SD" if data.summarised else "Results", data)
-    header = ["Oven (°C)", "Time (h)", "Rows", results + (", and n" if data.summarised else "")]
-    note = "The file gives these summaries, and no single specimens." if data.summarised else ""
-    return Table(f"Specimens of {name}", header, rows, f"lr{'t' if scattered else 'l'}t", note)
+    cells = [[_place(data, own), "\u2002".join(texts[n] for n in own)] for own in members]
+    scattered = any(len(place) > 12 for place, _ in cells)
+    return _Columns(["Rows", header], "tt" if scattered else "lt", cells, note)
 
 
 def _attached(data: AgeingData, name: str, file: str) -> list[Block]:
@@ -118,13 +174,7 @@ def _attached(data: AgeingData, name: str, file: str) -> list[Block]:
 
 def _excluded(data: AgeingData, name: str) -> list[Block]:
     rows = [
-        [
-            e.cell or str(e.row),
-            _oven(e.celsius),
-            _time(e.hours),
-            MISSING if np.isnan(e.response) else as_given(e.response),
-            e.reason,
-        ]
+        [e.cell or str(e.row), *map(_number, (e.celsius, e.hours, e.response)), e.reason]
         for e in data.origin.excluded
     ]
     shown = rows[: wording.MOST_ROWS]
@@ -133,29 +183,28 @@ def _excluded(data: AgeingData, name: str) -> list[Block]:
     return [Table(f"Excluded from {name}", header, shown, "lrrrt", note)] if rows else []
 
 
-def listing(analyses: Sequence[Analysis]) -> Iterator[Block]:
+def _is_long(data: AgeingData) -> bool:
+    return len(data) > _MOST_LISTED or len(data.batches) > wording.MOST_ROWS // 2
+
+
+def are_listed(analysis: Analysis) -> bool:
+    return not all(_is_long(data) for data, _ in _data_sets(analysis))
+
+
+def listing(analyses: Sequence[Analysis]) -> list[Block]:
     """Every specimen with its row and its remark. A long list goes into an attachment."""
-    sets = {each: _data_sets(each) for each in analyses}
-    total, number = sum(map(len, sets.values())), 0
-    if total:
-        anchor = "" if analyses[1:] else wording.anchor("specimens", analyses[0])
-        yield Heading("Specimens", appendix=True, new_page=True, anchor=anchor)
-    for analysis, own in sets.items():
-        if not own:
-            continue
+    blocks, files = list[Block](), (f"specimens-{number}.csv" for number in itertools.count(1))
+    for analysis in analyses:
+        sets, anchor = _data_sets(analysis), wording.anchor("specimens", analysis)
         back = Link("Back to the analysis", wording.anchor("chapter", analysis), numbered=True)
-        if analyses[1:]:
-            yield Heading(analysis.name, 2, anchor=wording.anchor("specimens", analysis))
-        tables = []
-        for data, name in own:
-            number += 1
-            if len(data) <= _MOST_LISTED:
-                tables.append(_specimen_table(data, name))
-            else:
-                yield from _attached(data, name, f"specimens-{number}.csv")
-        yield from _side_by_side(tables)
-        yield from (block for each in own for block in _excluded(*each))
-        yield Paragraph([back, "."])
+        for table in _tables("Specimens", [s for s in sets if not _is_long(s[0])], _results):
+            blocks.append(
+                replace(table, note=[f"{table.note} ".lstrip(), back, "."], anchor=anchor)
+            )
+            anchor = ""
+        blocks += [b for each in sets if _is_long(each[0]) for b in _attached(*each, next(files))]
+        blocks += [block for each in sets for block in _excluded(*each)]
+    return [Heading("Specimens", appendix=True, new_page=True), *blocks] if blocks else []
 
 
 def how_read(analyses: Sequence[Analysis], *, discreet: bool = False) -> list[Block]:
@@ -175,7 +224,7 @@ def how_read(analyses: Sequence[Analysis], *, discreet: bool = False) -> list[Bl
         for block in (Paragraph("", lead=place, introduces=True), Bullets(list(entries)))
     ]
     heading = "Source of the data" if discreet else "How the files were read"
-    return [Heading(heading, appendix=True), *blocks] if blocks else []
+    return [Heading(heading, appendix=True, new_page=True), *blocks] if blocks else []
 
 
 # Copies of the 0.1.0 notebooks call these.

@@ -7,7 +7,7 @@ from addt_kit.analysis.outcome import Analysis
 from addt_kit.analysis.study import Study
 from addt_kit.analysis.study_file import PROPERTY_CLASSES
 from addt_kit.analysis.summary import RatingRow, rating_rows
-from addt_kit.formatting import MISSING, fixed, listed
+from addt_kit.formatting import MISSING, counted, fixed, listed
 from addt_kit.reporting.blocks import (
     Block,
     Contents,
@@ -20,6 +20,7 @@ from addt_kit.reporting.blocks import (
 )
 from addt_kit.reporting.sections import (
     annex,
+    certainty,
     figures,
     findings,
     laboratory,
@@ -32,6 +33,13 @@ from addt_kit.reporting.sections import (
 from addt_kit.reporting.sections.provenance import PAPER, Provenance
 
 _MOST_ROWS_BEFORE_CAUTIONS = 8
+_CALCULATED = "Calculated\n(interpolated)"
+_COLUMN_NOTES = {
+    "Rating": "A rating is the calculated figure, rounded down",
+    _CALCULATED: "The interpolated one has straight lines between pulls in place of cubics",
+    "Ratings\nspanned": "The widest limits span the ratings shown; the lower supports the first",
+    "HIC (K)": "HIC is the rise in temperature that halves the life",
+}
 _CLASSES = {
     "Elec": "electrical",
     "Imp": "mechanical with impact",
@@ -93,35 +101,65 @@ def _row(analysis: Analysis) -> dict[str, str]:
     """By the column's header."""
     top, rating = analysis.headline, analysis.rating
     figure = _figure(analysis, provisional=bool(rating and rating.provisional))
-    found = {"Time (h)": wording.hours(analysis.hours)}
-    if rating:
-        found |= {"Rating": figure, "Calculated": fixed(rating.calculated)}
-    else:
-        found |= {
-            "Index": figure,
-            "Method": (top.method or MISSING) if analysis.data else "supplied lives",
-        }
-    return found | {"95 % limits": wording.limits(top.interval)}
+    found, limits = (
+        {"Time\n(h)": wording.hours(analysis.hours)},
+        certainty.limits(analysis, top.interval),
+    )
+    if not rating:
+        method = (top.method or MISSING) if analysis.data else "supplied lives"
+        return found | {"Index": figure, "Method": method} | limits
+    calculated = certainty.figure(analysis, rating.calculated)
+    if rating.interpolated is not None and rating.calculated is not None:
+        calculated += f" ({certainty.figure(analysis, rating.interpolated)})"
+    found |= {"Rating": figure, _CALCULATED: calculated}
+    if rating.standard == "ul746b":
+        return found | limits | {"Ratings\nspanned": certainty.ratings_spanned(analysis)}
+    return found | limits | {"HIC (K)": fixed(rating.halving_interval)}
 
 
 def analyses_table(analyses: Sequence[Analysis]) -> Table:
     names, found = wording.short_names(analyses), list(map(_row, analyses))
-    header = list(dict.fromkeys(name for row in found for name in row))
+    header = list(max(found, key=len) | {name: "" for row in found for name in row})
     rows: list[list[Text]] = [
         [Link(names[each], wording.anchor("chapter", each)), *(row.get(h, MISSING) for h in header)]
         for each, row in zip(analyses, found, strict=True)
     ]
     note = wording.sentences(
         f"The end point is {listed(dict.fromkeys(map(wording.end_point, analyses)), 'or', most=4)}",
-        "The rating is the calculated figure, rounded down" * bool(analyses[0].rating),
+        *(text for name, text in _COLUMN_NOTES.items() if name in header),
         "*\u00a0Provisional"
         * any(bool(each.rating and each.rating.provisional) for each in analyses),
     )
     interim = "Interim results" if any(map(findings.is_unfinished, analyses)) else "Results"
     caption = f"{interim} for {wording.subjects(analyses)}, in °C"
+    header = [name.replace("oven error", "oven\nerror") for name in header]
     return Table(
         caption, ["Analysis", *header], rows, "t" + "r" * len(header), note, anchor=wording.RESULTS
     )
+
+
+def _in_a_sentence(analyses: Sequence[Analysis]) -> list[Block]:
+    """The range of the results, the weakest of them, and how they stand to the control."""
+    found = {each: top for each in analyses if (top := each.headline.celsius) is not None}
+    if not found:
+        return []
+    names, rated = wording.short_names(analyses), analyses[0].rating is not None
+    least, most = (fixed(end(found.values()), 0 if rated else 1) for end in (min, max))
+    lowest = min(found, key=lambda each: each.calculated or 0)
+    controlled = {each: each.control.rti for each in found if each.control}
+    below = [names[each] for each, rti in controlled.items() if found[each] < rti]
+    against = f"The rating is below the control's RTI for {listed(below, most=4)}"
+    provisional = sum(bool(each.rating and each.rating.provisional) for each in found)
+    without = len(analyses) - len(found)
+    text = wording.sentences(
+        f"The {'ratings' if rated else 'indices'} of {wording.subjects(analyses)} "
+        + (f"are all {most} °C" if least == most else f"run from {least} to {most} °C"),
+        f"The lowest result is that of {names[lowest]}",
+        f"{counted(provisional, 'rating is', 'ratings are')} provisional" * bool(provisional),
+        (against if below else "No rating is below its control's RTI") * bool(controlled),
+        f"{counted(without, 'analysis gives', 'analyses give')} no result" * bool(without),
+    )
+    return [Paragraph(text, lead="Result.")]
 
 
 def overview(analyses: list[Analysis], about: Identification | None = None) -> list[Block]:
@@ -129,19 +167,16 @@ def overview(analyses: list[Analysis], about: Identification | None = None) -> l
     about = about or Identification()
     if len(analyses) == 1:
         return summary.result(analyses[0], about)
-    table, is_long = analyses_table(analyses), len(analyses) > _MOST_ROWS_BEFORE_CAUTIONS
-    ratings, clear = ratings_table(analyses), findings.all_clear(analyses, about.deviations)
-    qualifications = [
-        *laboratory.conclusion(about),
-        *findings.cautions(analyses),
-        *findings.exclusions(analyses, about.deviations),
+    answer = [
+        *(findings.unfinished(analyses) or _in_a_sentence(analyses)),
+        *ratings_table(analyses),
     ]
-    return [
-        *findings.unfinished(analyses),
-        *ratings,
-        *([*qualifications, table] if ratings or is_long else [table, *qualifications]),
-        *([Paragraph(clear)] if clear else []),
-    ]
+    table = [analyses_table(analyses), *certainty.statement(analyses)]
+    rest = [*laboratory.conclusion(about), *findings.qualifications(analyses, about.deviations)]
+    # A long table must not push the cautions off the page.
+    if len(answer) > 1 or len(analyses) > _MOST_ROWS_BEFORE_CAUTIONS:
+        return [*answer, *rest, *table]
+    return [*answer, table[0], *rest, *table[1:]]
 
 
 # Copies of the 0.1.0 notebook call these.

@@ -9,11 +9,18 @@ from addt_kit.formatting import (
     listed,
     oven_number,
     significant,
-    span,
 )
 from addt_kit.reporting import clock
 from addt_kit.reporting.blocks import Block, Document, Facts, Headline, Paragraph
-from addt_kit.reporting.sections import figures, findings, laboratory, lives, revision, wording
+from addt_kit.reporting.sections import (
+    certainty,
+    figures,
+    findings,
+    laboratory,
+    lives,
+    revision,
+    wording,
+)
 from addt_kit.reporting.sections.provenance import Provenance
 
 
@@ -37,75 +44,78 @@ def title_block(analysis: Analysis, provenance: Provenance) -> list[Block]:
     ]
 
 
+def _how(analysis: Analysis) -> list[str]:
+    """The lines beside the figure."""
+    top, rating = analysis.headline, analysis.rating
+    end = f"End point: {wording.end_point(analysis)}"
+    if top.celsius is None:
+        return [wording.sentences(wording.fact(top.reason)), f"{end}."]
+    source = "from supplied lives" if analysis.data is None else f"by the {top.method} method"
+    limits = {certainty.LIMITS: top.interval}
+    limits[certainty.WITH_OVENS] = top.interval and top.interval.with_ovens
+    lines = [f"{name}: {analysis.shown_span(each)}." for name, each in limits.items() if each]
+    if rating is None:
+        return [*lines, wording.sentences(source.capitalize(), end)]
+    standing = "Only UL assigns an RTI"
+    if rating.halving_interval is not None:
+        standing = f"TI (HIC): {rating.assigned} ({fixed(rating.halving_interval)})"
+    rounded = f"Rounded down from {rating.shown(rating.calculated)}, {source}."
+    return [rounded, *lines, wording.sentences(end, standing)]
+
+
 def headline(analysis: Analysis) -> Headline:
     """The rating, or else the index, with its limits."""
     top, rating = analysis.headline, analysis.rating
-    label, end = f"{top.label} {wording.at_time(analysis)}", wording.end_point(analysis)
+    label = f"{top.label} {wording.at_time(analysis)}"
     if top.celsius is None:
-        lines = [wording.fact(top.reason), f"End point: {end}."]
-        return Headline(label, "No rating" if rating else "No index", lines)
-    source = "from supplied lives" if analysis.data is None else f"by the {top.method} method"
-    lines = [f"95 % limits: {span(*top.interval)}."] if top.interval else []
-    if rating is None:
-        uncertain = any(check.code == "very_uncertain" for check in analysis.cautions)
-        lines += [f"{source.capitalize()}.", f"End point: {end}."]
-        return Headline(label, degrees(top.celsius), lines, "Very uncertain" * uncertain)
-    lines.insert(0, f"Rounded down from {degrees(rating.calculated, 2)}, {source}.")
-    if rating.halving_interval is None:
-        lines.append(f"End point: {end}. An estimate: only UL assigns an RTI.")
-    else:
-        lines.append(
-            f"End point: {end}. TI (HIC): {rating.assigned} ({fixed(rating.halving_interval)})."
-        )
-    return Headline(label, degrees(top.celsius, 0), lines, "Provisional" * bool(rating.provisional))
+        return Headline(label, "No rating" if rating else "No index", _how(analysis))
+    if rating:
+        flag = "Provisional" if rating.provisional else ""
+        return Headline(label, degrees(top.celsius, 0), _how(analysis), flag)
+    uncertain = any(check.code == "very_uncertain" for check in analysis.cautions)
+    return Headline(label, degrees(top.celsius), _how(analysis), "Very uncertain" * uncertain)
 
 
 def _meaning(analysis: Analysis) -> str:
     """The headline in plain words, and what the other methods make of the same data."""
-    top, rating = analysis.headline, analysis.rating
-    if (celsius := rating.calculated if rating else top.celsius) is None or top.celsius is None:
+    top = analysis.headline
+    if top.celsius is None:
         return ""
-    years = significant(analysis.hours / HOURS_PER_YEAR, 2)
     others = [
-        f"{degrees(result.index.celsius)} ({method})"
+        f"{analysis.shown(result.index.celsius)} ({method})"
         for method, result in analysis.results.items()
         if result.index and method != top.method
     ]
+    interpolated = analysis.interpolated_celsius if top.method == "traditional" else None
+    years = significant(analysis.hours / HOURS_PER_YEAR, 2)
     return wording.sentences(
-        f"At {degrees(celsius)}, the line reaches the end point after "
-        f"{wording.hours(analysis.hours)} h, or {years} years",
+        f"At {analysis.shown(analysis.calculated)}, the material is estimated to reach its end "
+        f"point after {wording.hours(analysis.hours)} h, or {years} years",
+        f"Interpolating between pulls, in place of the cubic, gives {analysis.shown(interpolated)}"
+        * (interpolated is not None),
         f"The other {'methods give' if others[1:] else 'method gives'} {listed(others)}"
         * bool(others),
     )
 
 
 def result(analysis: Analysis, about: Identification | None = None) -> list[Block]:
-    """An interim figure is stated, but never in large type."""
+    """The figure, and whatever qualifies it. An interim one is never in large type."""
     about, top = about or Identification(), headline(analysis)
-    answer: list[Block] = [top]
+    answer: list[Block] = [top, *(Paragraph(text) for text in [_meaning(analysis)] if text)]
     if interim := findings.unfinished([analysis]):
-        lead = f"Interim {top.label[0].lower()}{top.label[1:]}: {top.value}."
-        answer = [*interim, Paragraph(" ".join([lead, *map(str, top.lines)]))]
-    clear = findings.all_clear([analysis], about.deviations)
+        value = "none yet" if analysis.headline.celsius is None else top.value
+        text = wording.sentences(f"Interim {top.label.lower()}: {value}", *_how(analysis))
+        answer = [*interim, Paragraph(text)]
     return [
         *answer,
         *laboratory.conclusion(about),
-        *findings.cautions([analysis]),
-        *findings.exclusions([analysis], about.deviations),
-        *(
-            Paragraph(text)
-            for text in [wording.sentences("" if interim else _meaning(analysis), clear)]
-            if text
-        ),
+        *findings.qualifications([analysis], about.deviations),
+        *certainty.statement([analysis]),
     ]
 
 
 def answer(analysis: Analysis) -> list[Block]:
     """For copies of the 0.1.0 notebook."""
-    return [
-        *result(analysis),
-        *figures.arrhenius([analysis]),
-        *lives.in_ovens([analysis]),
-        *lives.in_service([analysis]),
-        *figures.retention([analysis]),
-    ]
+    one = [analysis]
+    tables = [*lives.in_ovens(one), *lives.in_service(one)]
+    return [*result(analysis), *figures.arrhenius(one), *tables, *figures.retention(one)]

@@ -12,6 +12,7 @@ from addt_kit.analysis.outcome import Analysis
 from addt_kit.data.dataset import AgeingData
 from addt_kit.formatting import MISSING, decimals_for, fixed, listed, significant, span
 from addt_kit.models.intervals import Interval
+from addt_kit.models.reason import Reason
 from addt_kit.standards.endurance import Endurance
 from addt_kit.standards.rules import STANDARDS
 
@@ -33,12 +34,6 @@ def limits(interval: Interval | None, digits: int | None = None) -> str:
     return span(interval.lower, interval.upper, "", digits=digits) if interval else MISSING
 
 
-def between(texts: Iterable[tuple[float, str]]) -> str:
-    """The range of some figures, each given with its wording: "27", or "27 to 31"."""
-    ordered = [text for _, text in sorted(texts)]
-    return ordered[0] if ordered[0] == ordered[-1] else f"{ordered[0]} to {ordered[-1]}"
-
-
 def sentences(*parts: str | None) -> str:
     """The parts that are not empty, each with a full stop unless it has its own."""
     stripped = (part.strip() for part in parts if part)
@@ -47,7 +42,7 @@ def sentences(*parts: str | None) -> str:
 
 def fact(reason: str) -> str:
     """A reason without the remedy, which is for the analyst."""
-    return getattr(reason, "fact", reason)
+    return Reason.joined([reason]).fact
 
 
 def rule_sources(standings: Iterable[str]) -> str:
