@@ -137,7 +137,10 @@ def _straight_line(line: StraightLine | None) -> Json | None:
 
 
 def _warning(check: Check) -> Json:
-    return {name: getattr(check, name) for name in ("code", "message", "fact", "remedy", "rows")}
+    return {
+        name: getattr(check, name)
+        for name in ("code", "message", "fact", "remedy", "rows", "control")
+    }
 
 
 def _analysis(analysis: Analysis) -> Json:

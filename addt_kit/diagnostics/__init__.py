@@ -2,7 +2,15 @@
 
 from collections.abc import Callable, Iterable
 
-from addt_kit.diagnostics import batch_checks, reach_checks, sensitivity, specimen_checks
+from addt_kit.diagnostics import (
+    batch_checks,
+    cubic_checks,
+    data_checks,
+    line_checks,
+    outliers,
+    reach_checks,
+    sensitivity,
+)
 from addt_kit.diagnostics.check import SERIOUS_P, Check
 from addt_kit.diagnostics.context import Context
 
@@ -15,18 +23,23 @@ CHECKS: tuple[Callable[[Context], Iterable[Check]], ...] = (
     reach_checks.end_point_reached,
     reach_checks.first_pull,
     reach_checks.extrapolation,
-    reach_checks.traditional_lives,
+    line_checks.order_of_lives,
+    cubic_checks.life_between_pulls,
+    cubic_checks.departure_from_likelihood,
     reach_checks.interval_note,
     reach_checks.convergence,
     batch_checks.lack_of_fit,
     batch_checks.residual_pattern,
     sensitivity.path_spread,
     sensitivity.oven_influence,
-    batch_checks.arrhenius_law,
+    line_checks.arrhenius_law,
     batch_checks.post_cure,
-    specimen_checks.unequal_scatter,
-    specimen_checks.outliers,
-    reach_checks.about_the_data,
+    data_checks.unequal_scatter,
+    outliers.outliers,
+    data_checks.reading,
+    data_checks.baseline,
+    data_checks.censoring,
+    data_checks.pending_pulls,
 )
 
 

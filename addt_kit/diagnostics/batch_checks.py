@@ -1,4 +1,4 @@
-"""Checks on the batch means: lack of fit, a wrong path, a bent Arrhenius line, post-cure.
+"""Checks on the batch means: lack of fit, a wrong path, post-cure.
 
 Each adds terms to the fitted model's tangent plane and asks whether they matter, against the
 scatter between batches. A batch effect alone therefore does not trigger them.
@@ -12,21 +12,17 @@ from scipy.special import fdtrc, stdtr
 
 from addt_kit.diagnostics.check import SERIOUS_P, Check
 from addt_kit.diagnostics.context import Context
-from addt_kit.diagnostics.regression import measured_tangent, p_of, regression
+from addt_kit.diagnostics.regression import TOO_FEW, measured_tangent, p_of, regression
 from addt_kit.formatting import fixed, p_value, percent
-from addt_kit.models.arrhenius import reciprocal
-from addt_kit.models.likelihood import modelled_values
-
-TOO_FEW = "There are too few batches to test this."
+from addt_kit.models.likelihood import modelled_batches
 
 
 def lack_of_fit(context: Context) -> Iterator[Check]:
     if not (fit := context.path_fit):
         return
     check = partial(Check, "lack_of_fit", "Lack of fit", statistical=True)
-    tangent, member = measured_tangent(fit), fit.data.batch_number
-    deviation = modelled_values(fit.data, fit.errors) - fit.tangent.mean[member]
-    squares = float((deviation[fit.tangent.whole[member]] ** 2).sum())
+    tangent = measured_tangent(fit)
+    squares = float(modelled_batches(fit.data, fit.errors).squares[fit.tangent.whole].sum())
     between = len(tangent.size) - tangent.by_parameter.shape[1]
     within = tangent.size.sum() - len(tangent.size)
     if between < 1 or within < 1 or tangent.noise_free or not squares > 0:
@@ -64,50 +60,10 @@ def residual_pattern(context: Context) -> Iterator[Check]:
         )
     else:
         yield check(
-            "caution" if fit is context.fit else "note",
+            "caution" if context.rests_on("parametric") else "note",
             f"The data depart from the {fit.path} path in a systematic way ({p_value(p)}), so the "
             "parametric index may be biased.",
             "Compare the other paths and the spline.",
-        )
-
-
-def arrhenius_law(context: Context) -> Iterator[Check]:
-    """Curvature of the line, and ovens that sit off it in any other way."""
-    if not context.fit:
-        return
-    tangent = measured_tangent(context.fit)
-    bent = partial(Check, "arrhenius_curvature", "Arrhenius curvature", statistical=True)
-    ovens = np.unique(tangent.celsius[~np.isnan(tangent.celsius)])
-    if len(ovens) < 3:
-        yield bent("untested", "Two ovens always lie on a line, so the law cannot be tested.")
-        return
-    x = np.nan_to_num(reciprocal(tangent.celsius) - reciprocal(ovens).mean())
-    curved = p_of(tangent, tangent.by_log_scale, tangent.by_log_scale * x**2)
-    is_bent = curved is not None and curved < SERIOUS_P
-    if curved is None:
-        yield bent("untested", TOO_FEW)
-    elif is_bent:
-        yield bent(
-            "caution",
-            f"The Arrhenius line is curved ({p_value(curved)}). The ageing mechanism may change "
-            "with temperature, and then the extrapolation does not hold.",
-            "Add a cooler oven.",
-            p_value=curved,
-        )
-    else:
-        fact = f"There is no clear sign that the line bends ({p_value(curved)})."
-        yield bent("ok", fact, p_value=curved)
-    own = p_of(tangent, *tangent.by_oven_scale.T)
-    if len(ovens) == 3 or own is None:  # with three ovens the two tests are the same
-        return
-    apart = partial(Check, "ovens_disagree", "Agreement of ovens", statistical=True, p_value=own)
-    if own >= SERIOUS_P:
-        yield apart("ok", f"One line suits all {len(ovens)} ovens ({p_value(own)}).")
-    else:
-        yield apart(
-            "note" if is_bent else "caution",
-            f"The ovens do not lie on one Arrhenius line ({p_value(own)}).",
-            "Check their temperature records, and see the index with each oven left out.",
         )
 
 

@@ -26,6 +26,10 @@ class Check:
         The figure that was judged, in the unit that the fact names, and its test's p.
     rows
         The specimens concerned, by their rows in the source.
+    unsettles
+        As a caution, it makes a rating provisional.
+    control
+        It is about the control.
     """
 
     code: str
@@ -38,6 +42,8 @@ class Check:
     statistic: float | None = None
     p_value: float | None = None
     rows: tuple[int, ...] = ()
+    unsettles: bool = False
+    control: bool = False
 
     def __str__(self) -> str:
         return f"{self.title} ({self.status}): {self.message}"

@@ -1,5 +1,6 @@
 """Asking whether terms added to a fit's tangent matter, against the scatter between batches."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,8 @@ from scipy.linalg import orth
 from addt_kit.data.batches import Floats
 from addt_kit.models.likelihood_fit import LikelihoodFit
 from addt_kit.models.tangent import Tangent
+
+TOO_FEW = "There are too few batches to test this."
 
 
 def measured_tangent(fit: LikelihoodFit) -> Tangent:
@@ -37,3 +40,9 @@ def p_of(tangent: Tangent, *extra: Floats) -> float | None:
     if full is None or full.df_resid >= plain.df_resid:
         return None
     return float(np.nan_to_num(full.compare_f_test(plain)[1], nan=1.0))
+
+
+def coefficient_of(tangent: Tangent, *extra: Floats) -> float:
+    """That of the last of the extra terms."""
+    wider = replace(tangent, by_parameter=np.column_stack([tangent.by_parameter, *extra]))
+    return float(wider.response_to(tangent.residual[:, None])[-1, 0])

@@ -23,7 +23,7 @@ def path_spread(context: Context) -> Iterator[Check]:
     if behind > PLAUSIBLE_AIC:
         gives = "no index" if best.celsius is None else degrees(best.celsius)
         yield check(
-            "caution" if fit is context.fit and best.celsius in outside else "note",
+            "caution" if context.rests_on("parametric") and best.celsius in outside else "note",
             f"The {best.path} path fits much better than the {fit.path} path (AIC lower by "
             f"{fixed(behind)}) and gives {gives}.",
             f"Consider --path {best.path}.",

@@ -1,7 +1,8 @@
 """Setting fits side by side, and choosing among them."""
 
 import math
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -10,14 +11,18 @@ import numpy as np
 from addt_kit.errors import NoIndexError
 from addt_kit.formatting import fixed
 from addt_kit.models.endpoint import DEFAULT_TARGET_HOURS
-from addt_kit.models.index import Fit, ThermalIndex
+from addt_kit.models.fitting import MethodResult
+from addt_kit.models.index import Fit
 from addt_kit.models.likelihood_fit import LikelihoodFit
+from addt_kit.models.parametric import ParametricFit
+from addt_kit.models.reason import Reason
 from addt_kit.models.specification import METHODS as METHODS
 
 if TYPE_CHECKING:
     import pandas as pd
 
 AIC_MARGIN = 4.0
+_MOST_CENSORED_FOR_SPLINE = 0.1  # leaving out more would bias the spline, and flatter it too
 
 
 def comparable(first: LikelihoodFit, second: LikelihoodFit) -> bool:
@@ -32,26 +37,45 @@ class Recommendation:
     reason: str
 
 
-def recommend(indices: Iterable[ThermalIndex]) -> Recommendation:
+def recommend(results: Mapping[str, MethodResult]) -> Recommendation:
     """The parametric method, unless it failed or the spline fits clearly better."""
-    fits = {index.method: index.fit for index in indices}
-    path = fits["parametric"].with_path if "parametric" in fits else None
-    spline = fits["semiparametric"].with_likelihood if "semiparametric" in fits else None
-    if not fits:
+    fits = {name: result.index.fit for name, result in results.items() if result.index}
+    usable = {name: fit for name, fit in fits.items() if fit.converged}
+    if not usable and fits:
+        remedy = "Try --path best, or another --method."
+        return Recommendation(None, Reason("The parametric fit did not converge.", remedy))
+    if not usable:
         return Recommendation(None, "No method gave an index.")
     if len(fits) == 1:
-        return Recommendation(next(iter(fits)), "It is the only method that gave an index.")
-    if not (path and path.converged):
-        why = "did not converge" if path else "gave no index"
+        was = "gave an index" if len(results) > 1 else "was asked for"
+        return Recommendation(next(iter(fits)), f"It is the only method that {was}.")
+    path = usable["parametric"].with_path if "parametric" in usable else None
+    spline = usable["semiparametric"].with_likelihood if "semiparametric" in usable else None
+    if path is None:
+        why = "gave no index" if "parametric" in results else "was not asked for"
+        why = "did not converge" if "parametric" in fits else why
         method = "semiparametric" if spline else "traditional"
         return Recommendation(method, f"The parametric fit {why}.")
     if spline is None:
-        return Recommendation("parametric", "It uses every specimen; the spline gave no index.")
-    if not comparable(path, spline):
-        reason = "It uses the censored specimens, which the other methods leave out."
-        return Recommendation("parametric", reason)
+        why = "gave no index" if "semiparametric" in results else "was not asked for"
+        return Recommendation("parametric", f"It uses every specimen; the spline {why}.")
+    return _path_or_spline(path, spline)
+
+
+def _path_or_spline(path: ParametricFit, spline: LikelihoodFit) -> Recommendation:
+    start = "With its knots counted"
+    if path.data.censored.any():
+        uses_all = Recommendation(
+            "parametric", "It uses the censored specimens, which the other methods leave out."
+        )
+        if path.data.censored.mean() > _MOST_CENSORED_FOR_SPLINE:
+            return uses_all
+        try:
+            path, start = path.refit(spline.data), f"On the measured specimens, {start.lower()}"
+        except NoIndexError:
+            return uses_all
     gain = path.aic - spline.charged_aic
-    start = f"With its knots counted, the spline's AIC is {fixed(abs(gain))}"
+    start += f", the spline's AIC is {fixed(abs(gain))}"
     if gain > AIC_MARGIN:
         reason = f"{start} lower than the {path.path} path's, so that path fits clearly worse."
         return Recommendation("semiparametric", reason)
@@ -63,20 +87,41 @@ def recommend(indices: Iterable[ThermalIndex]) -> Recommendation:
 
 
 def compare(
-    fits: Iterable[Fit],
+    fits: Iterable[Fit] | Mapping[str, Fit],
     retention: float | None = None,
     target_hours: float = DEFAULT_TARGET_HOURS,
     *,
     limit: float | None = None,
 ) -> "pd.DataFrame":
-    """A row per fit: its index, line, log-likelihood and AIC, or the reason why it has no index.
+    """Set fits side by side.
 
-    `delta_aic` counts a spline's knots as parameters. It is given only for fits that share the
-    specimens and error model of the first fit with a likelihood.
+    Parameters
+    ----------
+    fits : iterable of Fit, or mapping of them
+        Of any methods and materials. A mapping's keys name the rows.
+    retention, target_hours, limit
+        The question put to each, as in `Fit.thermal_index`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row per fit, with a `name` that tells it from the others: its index `ti`, line,
+        log-likelihood and AIC, or the `reason` why it has no index. `delta_aic` counts a spline's
+        knots as parameters. It is given only for fits that share the specimens and error model of
+        the first fit with a likelihood.
+
+    Examples
+    --------
+    >>> import addt_kit as ak
+    >>> data = ak.datasets.example("polyamide")
+    >>> table = ak.compare([ak.fit_traditional(data), ak.fit_parametric(data)])
+    >>> list(table["name"])
+    ['traditional', 'parametric, log-logistic']
     """
     import pandas as pd
 
-    fits, rows = list(fits), []
+    names = list(fits) if isinstance(fits, Mapping) else None
+    fits, rows = list(fits.values() if isinstance(fits, Mapping) else fits), []
     rated = [fit.with_likelihood for fit in fits if fit.with_likelihood]
     rated = [fit for fit in rated if comparable(fit, rated[0])]
     least = min((fit.charged_aic for fit in rated), default=math.nan)
@@ -94,4 +139,19 @@ def compare(
             row["delta_aic"] = scored.charged_aic - least if scored in rated else math.nan
         rows.append(row)
     columns = "method path ti beta0 beta1 activation_ev loglik aic delta_aic reason"
-    return pd.DataFrame(rows, columns=columns.split())
+    table = pd.DataFrame(rows, columns=columns.split())
+    table.insert(0, "name", names or _names(fits))
+    return table
+
+
+def _names(fits: list[Fit]) -> list[str]:
+    """Each fit's label, with its material and errors where those differ, and a number for twins."""
+    materials = {fit.data.name for fit in fits}
+    names, seen = [], Counter[str]()
+    for fit in fits:
+        name = f"{fit.data.name}: {fit.label}" if len(materials) > 1 else fit.label
+        if fit.with_likelihood and fit.with_likelihood.errors != "normal":
+            name += f", {fit.with_likelihood.errors}"
+        seen[name] += 1
+        names.append(name if seen[name] == 1 else f"{name} ({seen[name]})")
+    return names

@@ -9,6 +9,8 @@ from addt_kit.formatting import as_given, percent
 
 DEFAULT_RETENTION = 0.5
 DEFAULT_TARGET_HOURS = 100_000.0
+_LARGEST_LIMIT = 1e100  # its square and its ratio to any response stay finite
+_USE_LIMIT = " For an end point at a value of zero, use --limit 0."
 
 
 def parse_retention(value: object) -> float:
@@ -23,7 +25,7 @@ def parse_retention(value: object) -> float:
     if not 0 < fraction < 1 or (1 < number < 5 and not text.endswith("%")):
         raise InputError(
             f"--retention is the share of the initial value that is kept, such as 0.5, 50 or 50%; "
-            f"got {text}."
+            f"got {text}.{_USE_LIMIT if number == 0 else ''}"
         )
     return fraction
 
@@ -40,16 +42,23 @@ class EndPoint:
         if limit is not None:
             if retention is not None:
                 raise InputError("Give --retention or --limit, not both: each sets the end point.")
-            if not math.isfinite(limit):
-                raise InputError("--limit must be a number in the response's unit, such as 40.")
+            if not abs(limit) < _LARGEST_LIMIT:
+                raise InputError(
+                    f"--limit must be a value in the response's unit, such as 40; got {limit:g}."
+                )
             return cls(None, float(limit))
         retention = DEFAULT_RETENTION if retention is None else retention
         if not 0 < retention < 1:
             raise InputError(
                 f"The retention is the fraction of the initial value that is kept, between 0 and "
-                f"1, such as 0.5; got {retention:g}."
+                f"1, such as 0.5; got {retention:g}.{_USE_LIMIT if retention == 0 else ''}"
             )
         return cls(retention, None if baseline is None else retention * baseline)
+
+    @property
+    def as_asked(self) -> tuple[float | None, float | None]:
+        """The `retention` and `limit` that ask for this end point."""
+        return self.retention, None if self.retention else self.limit
 
     @property
     def share(self) -> float:

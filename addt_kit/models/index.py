@@ -36,6 +36,7 @@ if TYPE_CHECKING:
 
     from addt_kit.models.likelihood_fit import LikelihoodFit
     from addt_kit.models.parametric import ParametricFit
+    from addt_kit.models.traditional import TraditionalFit
 
 Found = TypeVar("Found")
 
@@ -49,13 +50,19 @@ ALREADY_PAST = Reason(
 )
 
 
-def require_change(direction: int, end: EndPoint) -> None:
+def require_change(data: AgeingData, direction: int, end: EndPoint) -> None:
     """Refuse data in which the property does not move towards the end point."""
     if direction == trend.FLAT:
         raise no_index(
             "The data show no degradation: the property does not change with ageing beyond "
             "its scatter.",
             "Age the specimens for longer or at higher temperatures.",
+        )
+    if end.retention is not None and trend.starts_at_zero(data):
+        raise no_index(
+            "The property starts at about zero, or below, so a share of its initial value is no "
+            "end point.",
+            "Give the value at which it fails with --limit.",
         )
     if direction == trend.RISING and end.retention is not None:
         raise no_index(
@@ -131,7 +138,7 @@ class Fit(Tabular, ABC):
         """
         end = EndPoint.define(retention, limit, self.data.baseline)
         target_hours = checked_hours(target_hours)
-        require_change(self.direction, end)
+        require_change(self.data, self.direction, end)
         line = self.line(end)
         if not line.beta1 > 0:
             raise NoIndexError(NOT_ACCELERATED)
@@ -183,6 +190,11 @@ class Fit(Tabular, ABC):
     @property
     def with_path(self) -> "ParametricFit | None":
         """This fit, if its path is a formula, which extrapolates and can be exchanged."""
+        return None
+
+    @property
+    def with_cubics(self) -> "TraditionalFit | None":
+        """This fit, if it has a polynomial for each oven."""
         return None
 
     def record(self) -> Json:
@@ -294,8 +306,8 @@ class ThermalIndex(Tabular):
 
     def asked_of(self, fit: Fit) -> "ThermalIndex":
         """Another fit's answer to the same question."""
-        retention, limit = self.end_point.retention, self.end_point.limit
-        return fit.thermal_index(retention, self.target_hours, limit=None if retention else limit)
+        retention, limit = self.end_point.as_asked
+        return fit.thermal_index(retention, self.target_hours, limit=limit)
 
     def life(self, celsius: float) -> float:
         """Hours to the end point at a service temperature."""

@@ -14,6 +14,10 @@ from addt_kit.errors import InputError
 MAX_RHO = 0.9999
 
 
+def allows_lognormal(data: AgeingData) -> bool:
+    return not data.summarised and bool((data.response > 0).all())
+
+
 def modelled_values(data: AgeingData, errors: str) -> Floats:
     """The responses on the scale where their errors are normal."""
     if errors == "normal":

@@ -16,12 +16,13 @@ from addt_kit.data.batches import Floats
 
 @dataclass(frozen=True)
 class Path:
-    remaining: Callable[[Floats], Floats]  # falls from 1 to 0 as w grows
+    remaining: Callable[[Floats], Floats]  # falls from 1 as w grows
     slope: Callable[[Floats], Floats]  # its derivative
     inverse: Callable[[float], float]
-    latex: str  # `remaining` in terms of u
+    latex: str  # `remaining` in terms of u; for an unbounded path, the change
     shape: float | None = None  # γ, where the path fixes it
     has_floor: bool = False  # levels off at a fitted value instead of zero
+    bounded: bool = True  # otherwise it never levels off, and the floor only sets the unit of η
 
 
 def _hazard(w: Floats) -> Floats:
@@ -53,6 +54,18 @@ def _stretched_inverse(fraction: float) -> float:
     return math.log(-math.log(fraction))
 
 
+def _power_slope(w: Floats) -> Floats:
+    return -np.exp(np.minimum(w, 100))
+
+
+def _power(w: Floats) -> Floats:
+    return 1 + _power_slope(w)
+
+
+def _power_inverse(fraction: float) -> float:
+    return math.log1p(-fraction)
+
+
 _LOG_LOGISTIC = Path(_logistic, _logistic_slope, _logistic_inverse, r"\frac{1}{1 + u^{\gamma}}")
 _STRETCHED = Path(_stretched, _stretched_slope, _stretched_inverse, r"\exp(-u^{\gamma})")
 
@@ -61,5 +74,6 @@ PATHS = {
     "exponential": replace(_STRETCHED, latex=r"\exp(-u)", shape=1.0),
     "stretched-exponential": _STRETCHED,
     "plateau": replace(_LOG_LOGISTIC, has_floor=True),
+    "power": Path(_power, _power_slope, _power_inverse, r"u^{\gamma}", bounded=False),
 }
 DEFAULT_PATH = "log-logistic"

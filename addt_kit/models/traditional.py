@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, ClassVar
+from typing import TYPE_CHECKING, ClassVar, Self
 
 import numpy as np
 
@@ -132,6 +132,17 @@ class TraditionalFit(Fit):
             elif celsius not in lives:
                 reasons[celsius] = "the polynomial does not cross the end point within the test"
         return reasons
+
+    @property
+    def with_cubics(self) -> Self:
+        return self
+
+    @property
+    def error_of_a_mean(self) -> float:
+        """The standard error of a typical batch mean, from the scatter within batches."""
+        batches = self.data.batches
+        within = batches.squares.sum() / max(batches.specimens - len(batches), 1)
+        return math.sqrt(within / np.median(batches.size))
 
     def refit(self, data: AgeingData) -> "TraditionalFit":
         return fit_traditional(data)

@@ -9,6 +9,7 @@ import numpy as np
 from scipy.special import stdtr
 
 from addt_kit.data.batches import Batches, Floats, Ints
+from addt_kit.data.dataset import AgeingData
 from addt_kit.models.arrhenius import KELVIN_PER_EV, reciprocal
 
 FALLING, FLAT, RISING = -1, 0, 1
@@ -16,6 +17,8 @@ FALLING, FLAT, RISING = -1, 0, 1
 _TYPICAL_EV = 0.9
 _SIGNIFICANCE = 0.002
 _LARGE_CHANGE = 0.15
+_LEAST_RANKS = 10  # fewer fall into order by chance too often
+_NEAR_ZERO = 0.1  # of the whole change
 
 
 def direction(batches: Batches) -> int:
@@ -29,7 +32,27 @@ def direction(batches: Batches) -> int:
         found = _step(means, sizes, float(batches.squares.sum())) or _slope(means)
         if found:
             return found
-    return FLAT
+    # One wild specimen hides any change from those tests, but not from the ranks.
+    ranks = batches.mean[severity_order(batches, _TYPICAL_EV)].argsort().argsort()
+    return _slope(ranks.astype(float)) if len(set(batches.mean)) >= _LEAST_RANKS else FLAT
+
+
+def _typical_range(batches: Batches) -> float:
+    """Of the batch means, without the one or two that a wild specimen may have moved."""
+    return float(np.ptp(np.quantile(batches.mean, [0.1, 0.9], method="nearest")))
+
+
+def starts_at_zero(data: AgeingData) -> bool:
+    """Whether the initial value is about zero, or below, beside the change that ageing makes."""
+    initial = data.unaged_mean if data.baseline is None else data.baseline
+    if initial is None:
+        initial = float(data.batches.mean[severity_order(data.batches, _TYPICAL_EV)[0]])
+    return initial <= _NEAR_ZERO * _typical_range(data.batches)
+
+
+def goes_below_zero(batches: Batches) -> bool:
+    """Clearly, so that zero cannot be where a falling property ends."""
+    return float(batches.mean.min()) < -2 * _NEAR_ZERO * float(np.ptp(batches.mean))
 
 
 def severity_order(batches: Batches, activation_ev: float) -> Ints:

@@ -76,7 +76,7 @@ class TrueModel:
                 f"--rho is a share of the variance, from 0 to below 1; got {self.rho}."
             )
         checked_hours(self.target_hours)
-        if not 0 < self.curve.remaining_at(self.theta, self.end_point) < 1:
+        if not self.curve.reaches(self.theta, self.end_point):
             raise InputError("This model never reaches the end point. Choose one that it does.")
 
     @classmethod
@@ -97,8 +97,11 @@ class TrueModel:
             As in `Fit.thermal_index`.
         """
         end = fit.thermal_index(retention, target_hours, limit=limit).end_point
+        params = fit.params
+        if not PATHS[fit.path].bounded:
+            params["floor"] = params["alpha"] + fit.direction
         return cls(
-            **fit.params,
+            **params,
             path=fit.path,
             errors=fit.errors,
             retention=end.retention if end.limit is None else None,
@@ -153,7 +156,8 @@ class TrueModel:
     @cached_property
     def curve(self) -> Curve:
         """With γ free even where the path fixes it: a laboratory does not know its path."""
-        path = replace(PATHS[self.path], shape=None, has_floor=self.floor != 0)
+        path = PATHS[self.path]
+        path = replace(path, shape=None, has_floor=path.bounded and self.floor != 0)
         return Curve(path, self.errors == "lognormal", Arrhenius(_CENTRE))
 
     @cached_property

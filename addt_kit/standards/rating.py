@@ -60,14 +60,17 @@ class Rating(Tabular):
     interval: Interval | None
     halving_interval: float | None
     checklist: tuple[Item, ...]
-    provisional: tuple[str, ...] = ()
-    provisional_facts: tuple[str, ...] = ()
+    provisional: tuple[Reason, ...] = ()
     interpolated: float | None = None
     rules: Rules = field(default_factory=Rules)
 
     @property
     def label(self) -> str:
         return "Relative thermal index" if self.standard == "ul746b" else "Temperature index"
+
+    @property
+    def provisional_facts(self) -> tuple[str, ...]:
+        return tuple(reason.fact for reason in self.provisional)
 
     def step(self, celsius: float) -> int:
         """The rating that a calculated temperature earns."""
@@ -123,8 +126,7 @@ class Rating(Tabular):
         """With one more reason to be provisional."""
         return replace(
             self,
-            provisional=(*self.provisional, f"{fact} {remedy}".strip()),
-            provisional_facts=(*self.provisional_facts, fact),
+            provisional=(*self.provisional, Reason(fact, remedy)),
         )
 
     def to_frame(self) -> "pd.DataFrame":

@@ -49,7 +49,7 @@ def test_the_spline_never_rises(seed):
 
 
 @pytest.mark.parametrize("errors", ["normal", "lognormal"])
-@pytest.mark.parametrize("path", PATHS)
+@pytest.mark.parametrize("path", [name for name, path in PATHS.items() if path.bounded])
 def test_noise_free_data_give_back_the_parameters(path, errors):
     gamma, floor = PATHS[path].shape or 1.8, 20 * PATHS[path].has_floor
     truth = replace(TRUTH, path=path, gamma=gamma, floor=floor, retention=0.7)

@@ -104,9 +104,12 @@ class Curve:
         return rows / np.where(value > TINY, value, np.inf)
 
     def remaining_at(self, theta: Floats, end: EndPoint) -> float:
-        """The share of the change still to come at the end point; in (0, 1) if it is reached."""
+        """The share of the change still to come at the end point."""
         alpha, floor = float(theta[ALPHA]), float(theta[FLOOR])
         return (end.level(alpha) - floor) / (alpha - floor) if alpha != floor else math.inf
+
+    def reaches(self, theta: Floats, end: EndPoint) -> bool:
+        return (0 if self.path.bounded else -math.inf) < self.remaining_at(theta, end) < 1
 
     def delay(self, theta: Floats, end: EndPoint) -> float:
         """log(life / η)."""
@@ -125,7 +128,8 @@ class Curve:
         return gradient
 
     def _within_reach(self, theta: Floats, end: EndPoint) -> float:
-        return min(max(self.remaining_at(theta, end), 1e-12), 1 - 1e-12)
+        least = 1e-12 if self.path.bounded else -1e200
+        return min(max(self.remaining_at(theta, end), least), 1 - 1e-12)
 
     def log_life(self, theta: Floats, end: EndPoint, design: Floats) -> float:
         """The natural log of the hours to the end point, under one column of the design."""

@@ -1,6 +1,7 @@
 """The parametric fit, and what it can be asked."""
 
 import math
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
@@ -95,13 +96,15 @@ class ParametricFit(LikelihoodFit):
         alpha is the initial value, and floor the final one where the path has one. The time scale
         is η = exp(nu0 + nu1·x), and gamma is the steepness. sigma is one specimen's standard
         deviation (of its log, under log-normal errors), and rho the share of its variance that a
-        whole batch has in common.
+        whole batch has in common. The power path is alpha ± (t/η)^gamma.
         """
         return self._params_at(self.estimate)
 
     def _params_at(self, estimate: Estimate) -> dict[str, float]:
         curve, theta = self.search.curve, estimate.theta
         scale = float(theta[SCALE])
+        if not curve.path.bounded:
+            scale -= math.log(abs(theta[ALPHA] - theta[FLOOR]) or 1) / shape_of(theta)
         slopes = dict(zip(curve.acceleration.names, theta[SLOPES].tolist(), strict=True))
         if curve.acceleration.has_line:
             scale += float(theta[SLOPES] @ curve.design_at_origin)
@@ -163,6 +166,11 @@ class ParametricFit(LikelihoodFit):
         return len(self.search.curve.free) + 1 + self.estimates_rho
 
     @property
+    def levels_off(self) -> bool:
+        """Whether a final level was fitted."""
+        return self.search.curve.path.has_floor
+
+    @property
     def identified(self) -> bool:
         """Whether the data determine every parameter."""
         return self.information.identified and intervals.batch_freedom(self.search) > 0
@@ -222,7 +230,7 @@ class ParametricFit(LikelihoodFit):
     def _require_reached(self, end: EndPoint) -> None:
         curve, theta = self.search.curve, self.estimate.theta
         self._require_not_past(end)
-        if not 0 < curve.remaining_at(theta, end) < 1:
+        if not curve.reaches(theta, end):
             raise no_index(
                 f"The fitted {self.path} path levels off at {significant(theta[FLOOR])}, short of "
                 f"the end point at {significant(end.level(self.initial))}.",
@@ -415,9 +423,11 @@ def _maximised(data: AgeingData, specification: Specification) -> tuple[str, Sea
     """The path's name for these data, its likelihood, and the peak."""
     batches, path, errors = data.batches, specification.path, specification.errors
     form, shape = PATHS[path], specification.shape
-    rising = trend.direction(batches) == trend.RISING
-    form = replace(form, shape=shape or form.shape, has_floor=form.has_floor or rising)
-    path = "plateau" if rising and path == "log-logistic" else path
+    needs_floor = form.bounded and (
+        trend.direction(batches) == trend.RISING or trend.goes_below_zero(batches)
+    )
+    form = replace(form, shape=shape or form.shape, has_floor=form.has_floor or needs_floor)
+    path = "plateau" if needs_floor and path == "log-logistic" else path
     curve = Curve(form, errors == "lognormal", specification.acceleration.fitted_to(batches))
     if len(batches) < len(curve.free) or data.specimens <= len(curve.free):
         raise no_index(
@@ -470,13 +480,24 @@ def _from_grid(search: BatchSearch) -> Estimate:
 def fit_every_path(
     data: AgeingData, specification: Specification, known: ParametricFit | None = None
 ) -> list[ParametricFit]:
-    """A fit for each path that the data can determine. One that is `known` is not repeated."""
-    fits = {}
-    for name in PATHS:
-        with suppress(NoIndexError):
-            if known and known.path == name:
-                fit = known
-            else:
-                fit = ParametricFit.of(data, specification.with_path(name))
-            fits[fit.path] = fit
-    return list(fits.values())
+    """A fit for each path that the data can determine. One that is `known` is not repeated.
+
+    The power path is the limit of the others as the final level recedes. It joins them only where
+    the best of them cannot find that level.
+    """
+
+    def fitted(names: Iterable[str]) -> Iterator[ParametricFit]:
+        for name in names:
+            with suppress(NoIndexError):
+                if known and known.path == name:
+                    yield known
+                else:
+                    yield ParametricFit.of(data, specification.with_path(name))
+
+    bounded = [name for name, path in PATHS.items() if path.bounded]
+    fits = list({fit.path: fit for fit in fitted(bounded)}.values())
+    best = min(fits, key=lambda fit: fit.aic, default=None)
+    is_lost = best and best.levels_off and not (best.converged and best.information.identified)
+    if is_lost or (known and known.path not in bounded):
+        fits += fitted(name for name in PATHS if name not in bounded)
+    return fits

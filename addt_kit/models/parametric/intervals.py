@@ -100,7 +100,7 @@ def resampled_lines(
     generator, lines = np.random.default_rng(rng), np.full((resamples, 2), np.nan)
     for row in lines:
         found = search.resampled(best, generator).maximise(best)
-        if found.converged and 0 < search.curve.remaining_at(found.theta, end) < 1:
+        if found.converged and search.curve.reaches(found.theta, end):
             row[:] = astuple(search.curve.line(found.theta, end))
     return lines
 

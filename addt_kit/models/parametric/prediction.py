@@ -103,8 +103,8 @@ def hours_to_fraction(
     mean = _modelled(fit, limit) + offset
     value = math.exp(mean) if curve.lognormal else mean
     end = EndPoint(None, value)
-    remaining = curve.remaining_at(theta, end)
-    if not 0 < remaining < 1:
+    if not curve.reaches(theta, end):
+        remaining = curve.remaining_at(theta, end)
         when = "even before ageing" if remaining >= 1 else "at no time, as the path levels off"
         raise NoIndexError(f"{percent(fraction)} of the specimens are past this limit {when}.")
     design = curve.design_at(checked_celsius(celsius))

@@ -112,6 +112,9 @@ class BatchSearch:
         scaled = (log_hours - slopes @ design)[:, None]  # axes: γ, slopes, η, batch
         first, last = scaled[..., aged].min(-1, keepdims=True), scaled.max(-1, keepdims=True)
         scale = first - 1 + np.linspace(0, 1, 12)[:, None] * (last - first + 1 + 3 / shape)
+        if not path.bounded:  # η only sets the floor, which is then the last batch's level
+            scale = np.broadcast_to(last, scale[..., :1, :].shape)
+        two_levels = path.has_floor or not path.bounded
         remaining = path.remaining(shape * (scaled - scale)).reshape(-1, len(log_hours))
 
         mean, weight = self.likelihood.mean, self.likelihood.size
@@ -119,8 +122,8 @@ class BatchSearch:
             mean = np.exp(mean)
             weight = weight / (mean + 0.1 * mean.max()) ** 2
         weight = weight / weight.sum()
-        level = float(weight @ mean) if path.has_floor else 0.0
-        middle = remaining @ weight if path.has_floor else np.zeros(len(remaining))
+        level = float(weight @ mean) if two_levels else 0.0
+        middle = remaining @ weight if two_levels else np.zeros(len(remaining))
         remaining = remaining - middle[:, None]
         overlap, size = remaining @ (weight * (mean - level)), remaining**2 @ weight + 1e-12
         drop = overlap / size
@@ -129,7 +132,7 @@ class BatchSearch:
         by_shape, by_slopes, _ = np.unravel_index(best, scale.shape[:-1])
         levels = (floor[best] + drop[best], floor[best], scale.flat[best])
         points = np.column_stack([*levels, slopes[by_slopes], np.log(shape.flat[by_shape])])
-        if self.curve.lognormal and path.has_floor:
+        if self.curve.lognormal and two_levels:
             points[:, [ALPHA, FLOOR]] = np.maximum(points[:, [ALPHA, FLOOR]], mean.min() / 2)
         return [Estimate(theta, math.nan, 0.0, -math.inf, False) for theta in points]
 

@@ -1,0 +1,162 @@
+"""Specimens that do not belong with the rest, and what they do to the figure on page one.
+
+Nothing here needs a sound fit, since one slipped decimal is enough to ruin that.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+from scipy.special import stdtr
+
+from addt_kit.data.batches import Floats, Mask
+from addt_kit.data.dataset import AgeingData
+from addt_kit.diagnostics.check import SERIOUS_P, Check
+from addt_kit.diagnostics.context import Context, Signed
+from addt_kit.errors import InputError
+from addt_kit.formatting import as_given, counted, listed
+from addt_kit.models.likelihood import modelled_values
+from addt_kit.models.likelihood_fit import LikelihoodFit
+
+_MOST_OUTLIERS, _MOST_SLIPS = 10, 3
+_SLIP_MATTERS_CELSIUS = 0.45
+
+
+def outliers(context: Context) -> Iterator[Check]:
+    if not (data := context.data):
+        return
+    check = partial(Check, "outliers", "Outlying specimens", statistical=True)
+    far = outlying_specimens(data, context.errors, context.fit)
+    suspects = _slipped_decimals(data, context.fit, far or [])
+    slips = [entry for entry, mended in suspects if _matters(context.signed, data, entry, mended)]
+    found = sorted([*slips, *(far or [])])
+    if not found and far is None:
+        need = "single specimens, and these data are means" if data.summarised else "replicates"
+        yield check("untested", f"This needs {need}.")
+    elif not found:
+        yield check("ok", "No specimen lies implausibly far from the rest of its batch.")
+    else:
+        subject = (
+            ("mean lies", "means lie") if data.summarised else ("specimen lies", "specimens lie")
+        )
+        without, signed = _without(context.signed, data, found), context.signed
+        shift = None if without is None or signed.celsius is None else without - signed.celsius
+        yield check(
+            "caution",
+            f"{counted(len(found), *subject)} far from the rest: {named(data, found)}. Nothing "
+            f"was removed.{_effect(signed, without, 'it' if len(found) == 1 else 'them')}",
+            "Check the records; a study file can exclude a specimen, with a reason.",
+            statistic=shift,
+            rows=tuple(data.rows[found].tolist()),
+        )
+
+
+def named(data: AgeingData, entries: list[int]) -> str:
+    """By row, and by cell too where a row holds several specimens."""
+
+    def one(entry: int) -> str:
+        shares_row = np.count_nonzero(data.rows == data.rows[entry]) > 1
+        cell = f" in {data.cell(entry)}" if shares_row and data.cell(entry) else ""
+        return f"row {data.rows[entry]} ({as_given(data.response[entry])}{cell})"
+
+    return listed(map(one, entries), most=_MOST_OUTLIERS + _MOST_SLIPS)
+
+
+def _without(signed: Signed, data: AgeingData, entries: list[int]) -> float | None:
+    try:
+        return signed.with_specimens(data.select(~np.isin(np.arange(len(data)), entries)))
+    except InputError:  # too few ovens remain
+        return None
+
+
+def _effect(signed: Signed, without: float | None, them: str) -> str:
+    if without is None:
+        return "" if signed.celsius is None else f" Without {them} there is no {signed.noun}."
+    now, then = signed.shown(signed.celsius), signed.shown(without)
+    if then == now:
+        return f" The {signed.noun} is the same without {them}."
+    instead = "" if signed.celsius is None else f" instead of {now}"
+    return f" Without {them} the {signed.noun} would be {then}{instead}."
+
+
+def outlying_specimens(
+    data: AgeingData, errors: str, fit: LikelihoodFit | None
+) -> list[int] | None:
+    """Specimens far from the rest of their batch, or from the path if batches hold one each.
+
+    Each is judged against the scatter without it, with a Bonferroni allowance for their number.
+    None if that cannot be done.
+    """
+    has_replicates = len(data) - len(data.batches) >= len(data.batches) / 2
+    if data.summarised or not (has_replicates or fit):
+        return None
+    values = modelled_values(data, errors)
+    resolution = 1e-7 * np.abs(values).max()
+    off_path = values - _fitted(data, fit, modelled=True) if fit else np.zeros(len(data))
+    member = data.batch_number if has_replicates else np.zeros_like(data.batch_number)
+    values = values if has_replicates else off_path
+    kept = np.flatnonzero(~data.censored & np.isfinite(values))
+    off_path = np.nan_to_num(np.abs(off_path) / (np.abs(values[kept]).max(initial=0) or 1))
+    found: list[int] = []
+    while len(found) < _MOST_OUTLIERS and len(kept):
+        batch = member[kept]
+        size = np.bincount(batch)[batch]
+        deviation = values[kept] - np.bincount(batch, values[kept])[batch] / size
+        freedom = len(kept) - len(set(batch.tolist())) - 1
+        own = deviation**2 * size / np.maximum(size - 1, 1)
+        # In a batch of two, both deviate alike: blame the one further from the path.
+        worst = int(np.argmax(own * (1 + 1e-6 * off_path[kept])))
+        rest = float(deviation @ deviation - own[worst])
+        if freedom < 3 or rest <= len(kept) * resolution**2:
+            break
+        if 2 * stdtr(freedom, -np.sqrt(own[worst] * freedom / rest)) * len(kept) >= SERIOUS_P:
+            break
+        found.append(int(kept[worst]))
+        kept = np.delete(kept, worst)
+    return sorted(found)
+
+
+def _fitted(data: AgeingData, fit: LikelihoodFit, *, modelled: bool) -> Floats:
+    """For each entry; NaN for one that the fit left out."""
+    used: Mask = np.ones(len(data), bool) if len(fit.data) == len(data) else ~data.censored
+    fitted = np.full(len(data), np.nan)
+    fitted[used] = fit.tangent.fitted[fit.data.batch_number]
+    return np.exp(fitted) if fit.errors == "lognormal" and not modelled else fitted
+
+
+def _slipped_decimals(
+    data: AgeingData, fit: LikelihoodFit | None, known: list[int]
+) -> list[tuple[int, float]]:
+    """Entries that stand out, but would not at ten times or a tenth of their value; with that.
+
+    A weak specimen can lose a digit and still be within reach of chance, among so many.
+    """
+    usable = ~data.censored & ~np.isin(data.batch_number, data.batch_number[known])
+    member, values = data.batch_number, data.response
+    mates = np.bincount(member, usable)[member] - 1
+    total = np.bincount(member, usable * values)[member]
+    on_path = _fitted(data, fit, modelled=False) if fit else np.nan
+    off = values - np.where(mates > 0, (total - values) / np.maximum(mates, 1), on_path)
+    usable &= ~np.isnan(off)
+    if not usable.any():
+        return []
+    scatter = 1.4826 * float(np.median(np.abs(off[usable])))  # an SD that no slip can inflate
+    trials = np.outer([10, 0.1], values)
+    left = np.abs(trials - (values - off))
+    mended, left, off = np.choose(left.argmin(0), trials), left.min(0), np.abs(off)
+    fits_in = (left < off / 2) | (left < np.minimum(off, 3 * scatter))
+    suspects = np.flatnonzero(usable & fits_in & (off > 2 * scatter))
+    worst_first = suspects[np.argsort(-off[suspects], kind="stable")]
+    first_of_batch = np.sort(np.unique(member[worst_first], return_index=True)[1])
+    return [(int(i), float(mended[i])) for i in worst_first[first_of_batch][:_MOST_SLIPS]]
+
+
+def _matters(signed: Signed, data: AgeingData, entry: int, mended: float) -> bool:
+    response = data.response.copy()
+    response[entry] = mended
+    other = signed.with_specimens(replace(data, response=response))
+    if other is None or signed.celsius is None:
+        return other != signed.celsius
+    return not math.isclose(other, signed.celsius, abs_tol=_SLIP_MATTERS_CELSIUS)
