@@ -154,9 +154,7 @@ def degradation(fit: Fitted, *, threshold: float | None = None, ax: Axes | None 
 
 def initial_value(data: AgeingData, fit: Fit | None = None) -> float | None:
     """What 100 % stands for. None where the property starts too near zero to be a share of."""
-    initial = data.baseline or data.unaged_mean
-    if initial is None and fit and fit.with_likelihood:
-        initial = fit.initial
+    initial = data.baseline or (fit.initial if fit and fit.with_likelihood else data.unaged_mean)
     return initial if initial and initial > 0.1 * np.abs(data.batches.mean).max() else None
 
 
@@ -165,8 +163,9 @@ def retention(
 ) -> Axes:
     """Batch means in per cent of the initial value, against time on a log scale.
 
-    The initial value is the stated baseline, else the unaged mean, else the fitted one. A property
-    that starts near zero keeps its own unit.
+    The initial value is the one that the end point is a share of: the stated baseline, else that of
+    a parametric or spline fit, else the unaged mean. A property that starts near zero keeps its
+    own unit.
 
     Parameters
     ----------

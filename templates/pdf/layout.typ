@@ -79,10 +79,13 @@
   let cell(y, x, value) = {
     let kind = kinds.at(x)
     let body = if kind == "m" { text(font: "DejaVu Sans Mono", 7pt, words(value)) } else { words(value) }
+    let large = b.at("anchor", default: "") == "ratings"
     table.cell(
+      align: if large { horizon } else { auto }, inset: if large { (x: 3pt, y: 6pt) } else { auto },
       breakable: length(value) > 600,
       fill: if has(b, "fills") and b.fills.at(y).at(x) != "" { rgb(b.fills.at(y).at(x)) },
-      if y in b.strong and (x == 0 or kind != "t") { strong(body) } else { body },
+      if large and x > 1 { show regex("^[−\\d.]+\u{a0}°C\\*?"): set text(17pt, accent, weight: "bold"); body }
+      else if y in b.strong and (x == 0 or kind != "t") { strong(body) } else { body },
     )
   }
   let group((value, span)) = table.cell(
@@ -124,7 +127,7 @@
   columns: (1fr, auto), column-gutter: 1em, align: horizon, ..cells,
 ))
 
-#let lay-out(blocks) = for b in blocks {
+#let lay-out(blocks) = for (place-in-list, b) in blocks.enumerate() {
   if b.kind == "document" {
     title-bar(
       { title(words(b.at("runs", default: b.title))); if b.subtitle != "" { text(grey, b.subtitle) } },
@@ -168,7 +171,9 @@
     }))
   } else if b.kind == "facts" {
     set text(9.5pt)
-    block(breakable: length(b.pairs) > 2000, below: 1.6em, grid(
+    // Or the table that closes a report could be left alone on the last page.
+    let before-table = blocks.at(place-in-list + 1, default: (kind: none)).kind == "table"
+    block(breakable: length(b.pairs) > 2000, sticky: before-table, below: 1.6em, grid(
       columns: if b.columns == 2 { (auto, 3fr, auto, 2fr) } else { (auto, 1fr) },
       column-gutter: 1em, row-gutter: 0.65em,
       ..b.pairs.map(((label, value)) => (text(grey, label), words(value))).flatten(),

@@ -176,7 +176,9 @@ def test_the_laboratory_states_its_conclusion_and_its_ovens(rated):
     assert [each.text for each in laboratory.conclusion(about)] == ["Fit for use.", "Up to 130 °C."]
     (table,) = laboratory.ovens(about, [rated])
     assert table.rows[:2] == [["170", "OV-1", "Certificate 118"], ["180", *["not stated"] * 2]]
-    assert "control, with an RTI of 135 °C" in words(laboratory.identification(about, [rated], ""))
+    assert "control.csv, with an RTI of 135 °C" in words(
+        laboratory.identification(about, [rated], "")
+    )
 
 
 def test_the_controls_batches_stand_beside_the_candidates(rated):

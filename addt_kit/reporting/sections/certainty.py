@@ -21,7 +21,7 @@ def limits(analysis: Analysis, interval: Interval | None) -> dict[str, str]:
     """Limits in °C, by the header of their column."""
     found = {LIMITS: interval, WITH_OVENS: interval and interval.with_ovens}
     return {
-        header: span(*each, "", number=lambda limit: figure(analysis, limit))
+        header: span(each.lower, each.upper, "", number=lambda limit: figure(analysis, limit))
         for header, each in found.items()
         if each
     }

@@ -1,7 +1,7 @@
 """How an analysis is judged: the steps to its rating, the checklist, and the checks."""
 
 from addt_kit.analysis.outcome import Analysis
-from addt_kit.diagnostics import SERIOUS_P
+from addt_kit.diagnostics import SERIOUS_P, Check
 from addt_kit.formatting import degrees, fixed, listed, oven
 from addt_kit.reporting.blocks import Block, Heading, Paragraph, Table
 from addt_kit.reporting.sections import figures, lives, methods, wording
@@ -9,7 +9,7 @@ from addt_kit.standards.checklist import Item
 from addt_kit.standards.rating import Rating
 from addt_kit.standards.rules import STANDARDS
 
-_STATUS = {"note": "note", "caution": "caution", "untested": "not tested"}
+_STATUS = {"note": "note", "untested": "not tested"}
 _CONTROL = "Control: "
 
 
@@ -26,31 +26,59 @@ def comparison(analysis: Analysis) -> list[Block]:
     ]
 
 
+def _titles(checks: list[Check], lead: str) -> list[Block]:
+    """One line, which names the control's checks only where they differ from the candidate's."""
+    own, theirs = (
+        [
+            c.title.removeprefix(_CONTROL).lower()
+            for c in checks
+            if c.title.startswith(_CONTROL) == side
+        ]
+        for side in (False, True)
+    )
+    groups = {
+        "Both materials" if theirs else "": [
+            title for title in own if title in theirs or not theirs
+        ],
+        "The candidate": [title for title in own if theirs and title not in theirs],
+        "The control": [title for title in theirs if title not in own],
+    }
+    parts = (
+        f"{who}{': ' * bool(who)}{listed(dict.fromkeys(titles), most=99)}"
+        for who, titles in groups.items()
+        if titles
+    )
+    text = wording.sentences(*parts).replace("arrhenius", "Arrhenius")
+    return [Paragraph(text[0].upper() + text[1:], lead=lead)] if text else []
+
+
 def model_checks(analysis: Analysis) -> list[Block]:
-    """A row for each finding. The checks that were passed share one line."""
+    """Passed checks share one line. So do the cautions, which part one gives in full."""
     checks = [check for check in analysis.checks if check.code not in ("provisional", "no_rating")]
     if not checks:
         return []
-    blocks: list[Block] = [Heading("Checks")]
-    passed = [check.title for check in checks if check.status == "ok"]
-    own = [title for title in passed if not title.startswith(_CONTROL)]
-    theirs = [title.removeprefix(_CONTROL) for title in passed if title.startswith(_CONTROL)]
-    for lead, titles in (("Passed:", own), ("Passed by the control:", theirs)):
-        names = (title if title.startswith("Arrh") else title.lower() for title in titles)
-        blocks += [Paragraph(f"{listed(names, most=99)}.", lead=lead)] if titles else []
-    if found := [check for check in checks if check.status != "ok"]:
-        blocks.append(
-            Table(
-                f"Findings on {wording.subject(analysis)}",
-                ["Check", "Result", "Finding"],
-                [[c.title, _STATUS[c.status], c.fact.removeprefix(_CONTROL)] for c in found],
-                "llt",
-                f"A statistical test raises a caution only where p is below {SERIOUS_P}, since "
-                "many are made at once.",
-                [number for number, check in enumerate(found) if check.status == "caution"],
-            )
-        )
-    return blocks
+    blocks = [
+        Heading("Checks"),
+        *_titles([c for c in checks if c.status == "caution"], "Cautioned in part one."),
+        *_titles([c for c in checks if c.status == "ok"], "Passed."),
+    ]
+    threshold = (
+        f"A statistical test raises a caution only where p is below {SERIOUS_P}, since many are "
+        "made at once."
+    )
+    rows = [
+        [check.title, _STATUS[check.status], check.fact.removeprefix(_CONTROL)]
+        for check in checks
+        if check.status in _STATUS
+    ]
+    caption, header = (
+        f"Other findings on {wording.subject(analysis)}",
+        ["Check", "Result", "Finding"],
+    )
+    return [
+        *blocks,
+        Table(caption, header, rows, "llt", threshold) if rows else Paragraph(threshold),
+    ]
 
 
 def _found(item: Item | None) -> str:
@@ -87,9 +115,8 @@ def _steps(analysis: Analysis, found: Rating) -> str:
     elif control is None:
         steps = [f"Without a control, the correlation time is {time}"]
     else:
-        steps = [
-            f"The control is {control.endurance.name}, with a known RTI of {oven(control.rti)}"
-        ]
+        name = wording.material_name(control.endurance)
+        steps = [f"The control is {name}, with a known RTI of {oven(control.rti)}"]
         if (life := control.life_hours) is not None:
             capped = f", which is capped at {time}" if life > found.hours else ""
             steps.append(

@@ -69,7 +69,7 @@ def arrhenius(analyses: Sequence[Analysis]) -> list[Block]:
     caption = f"Arrhenius {'plots' if panels[1:] else 'plot'} of {wording.subjects(analyses)}"
     columns = 1 if len(panels) == 1 else 2 if len(panels) in (2, 4) else 3
     with same_colours(analyses):
-        found: list[Block] = [_drawn(f"{caption}{beside}.", panels, columns, 6.4 - 0.9 * columns)]
+        found: list[Block] = [_drawn(f"{caption}{beside}.", panels, columns, 5.9 - 0.4 * columns)]
     if len(shown) < len(analyses):
         found.append(
             Paragraph(
@@ -91,13 +91,24 @@ def _retention_panel(title: str, material: Endurance, fit: Fit | None) -> Panel:
 def _retention_panels(analysis: Analysis, name: str) -> list[Panel]:
     """The candidate with the paths behind its headline, and then its control."""
     own, control = analysis.endurance, analysis.control
-    result = analysis.results.get(analysis.headline.method or "")
+    result = analysis.leading
     panels = [_retention_panel(name, own, result.fit if result else own.fit)] if own.data else []
     if control and (theirs := control.endurance).data:
-        title = theirs.name if "control" in theirs.name.casefold() else f"Control: {theirs.name}"
+        title = wording.material_name(theirs)
+        title = title if title.startswith("Control") else f"Control: {title}"
         title = title if panels else f"Control for {name}"
         panels.append(_retention_panel(title, theirs, theirs.fit))
     return panels
+
+
+def _in_per_cent(analysis: Analysis) -> bool:
+    fit = analysis.leading.fit if analysis.leading else None
+    return not analysis.data or bool(initial_value(analysis.data, fit))
+
+
+def _from_fitted_start(analysis: Analysis) -> bool:
+    fit = analysis.leading.fit if analysis.leading else None
+    return bool(fit and fit.with_likelihood and not fit.data.baseline and _in_per_cent(analysis))
 
 
 def retention(analyses: Sequence[Analysis]) -> list[Block]:
@@ -114,9 +125,11 @@ def retention(analyses: Sequence[Analysis]) -> list[Block]:
         columns = 2 if paired or len(panels) in (2, 4) else min(len(panels), 3)
         what = wording.subjects(analyses)
         what += f": {'; '.join(names[each] for each in group)}" if groups[1:] else ""
-        in_per_cent = any(each.data and initial_value(each.data) for each in group)
-        caption = f"{'Retention' if in_per_cent else 'Ageing'} of {what}."
-        caption += " The control is on the right." if paired else ""
+        caption = wording.sentences(
+            f"{'Retention' if any(map(_in_per_cent, group)) else 'Ageing'} of {what}",
+            "The control is on the right" * paired,
+            "100 % is the fitted initial value" * any(map(_from_fitted_start, group)),
+        )
         panels = [panels[0]._replace(title="")] if len(analyses) == len(panels) == 1 else panels
         with same_colours(analyses):
             found.append(_drawn(caption, panels, columns, 3.3 if panels[2:] else 4.6))

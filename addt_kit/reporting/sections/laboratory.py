@@ -14,6 +14,7 @@ from addt_kit.analysis.outcome import Analysis
 from addt_kit.errors import InputError
 from addt_kit.formatting import listed, oven, oven_number
 from addt_kit.reading.files import read_bytes
+from addt_kit.reporting import clock
 from addt_kit.reporting.blocks import Block, Facts, Paragraph, Signatures, Table
 from addt_kit.reporting.sections import revision, wording
 from addt_kit.reporting.sections.provenance import Provenance
@@ -63,7 +64,9 @@ def _controls(analyses: Sequence[Analysis]) -> str:
     for each in analyses:
         if control := each.control:
             use = each.subject.property_class or names[each]
-            uses.setdefault(control.endurance.name, {}).setdefault(control.rti, {})[use] = None
+            uses.setdefault(wording.material_name(control.endurance), {}).setdefault(
+                control.rti, {}
+            )[use] = None
     return "\n".join(
         f"{name}, with an RTI of "
         + listed(
@@ -92,9 +95,13 @@ def identification(about: Identification, analyses: Sequence[Analysis], issue: s
     }
     narrow = {"Report": about.identifier, "Revision": issue, "Received": about.received}
     narrow |= {"Tested": about.tested, "Issued": about.issued}
+    narrow["Computed"] = "" if about.issued else f"{clock.now():%Y-%m-%d}"
     if len(analyses) == 1:  # no table will name it
         subject = analyses[0].subject
-        narrow |= {"Material": subject.material, "Property": wording.property_name(analyses[0])}
+        narrow |= {
+            "Material": subject.material or analyses[0].name,
+            "Property": wording.property_name(analyses[0]),
+        }
         narrow |= {"Class": subject.property_class, "Thickness": subject.thickness}
     left, right = ([pair for pair in side.items() if pair[1]] for side in (wide, narrow))
     if len(right) < 3:

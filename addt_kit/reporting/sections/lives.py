@@ -45,14 +45,15 @@ def _lives(analysis: Analysis, *, every_method: bool) -> Iterator[_Lives]:
         return
     for method, result in analysis.results.items():
         if every_method or method == (analysis.headline.method or "traditional"):
-            if method == "traditional":
+            if method == "traditional" and (analysis.endurance.lives or not analysis.leading):
                 yield _of_material("Traditional", analysis.endurance)
             elif index := result.index:
                 yield _Lives(method.capitalize(), dict(index.lives), index.line)
 
 
 def _why_none(analyses: Sequence[Analysis]) -> list[str]:
-    fitted = (m for each in analyses for m in wording.materials(each) if m.lives)
+    every = (material for each in analyses for material in wording.materials(each))
+    fitted = (m for m in every if m.data and (m.data.unaged_mean is not None or m.data.baseline))
     return [why for m in fitted if m.fit for why in m.fit.unused_ovens(m.end_point).values()]
 
 
@@ -92,7 +93,7 @@ def _life(life: Interval) -> list[str]:
     both = filter(None, (life, life.with_ovens))
     return [
         f"{significant(life.estimate)} h ({years} years)",
-        *(span(*each, "h", digits=3) for each in both),
+        *(f"{wording.limits(each, 3)} h" for each in both),
     ]
 
 

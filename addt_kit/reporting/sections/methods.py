@@ -56,7 +56,7 @@ def indices(analysis: Analysis) -> list[Block]:
             found["Interpolated"] = {"Index": fixed(analysis.interpolated_celsius)}
     if not found:
         return []
-    header = list(max(found.values(), key=len))
+    header = wording.columns(found.values())
     rows = [[name, *(row.get(h, MISSING) for h in header)] for name, row in found.items()]
     note = wording.sentences(
         f"The limits are by {listed(kinds)}" * bool(kinds),
@@ -136,7 +136,8 @@ def estimates(analysis: Analysis) -> list[Block]:
     entries = [*filter(None, (_estimates(analysis, method) for method in analysis.results))]
     for material in wording.materials(analysis)[bool(analysis.results) :]:
         if line := material.line:
-            entries.append(f"{material.name}, at {wording.end_point(material)}: {_line(line)}.")
+            whose = "The supplied lives" if material is analysis.endurance else "The control"
+            entries.append(f"{whose}, at {wording.end_point(material)}: {_line(line)}.")
     entries += _sensitivity(analysis)
     return [Bullets(entries)] if entries else []
 

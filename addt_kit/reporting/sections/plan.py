@@ -67,6 +67,11 @@ def _cautions(proposed: Forecast, trials: list[Trial]) -> list[str]:
     return found
 
 
+def _expected_limits(sd: float, floor: float) -> str:
+    wider = f", or ± {degrees(2 * math.hypot(sd, floor), 0)} with oven error" * (floor > 0)
+    return f"Expect 95 % limits of about ± {degrees(2 * sd, 0)}{wider}." if sd > 0 else ""
+
+
 def _oven_floor(proposed: Forecast, sd: float) -> list[Block]:
     if not (floor := proposed.oven_floor):
         return []
@@ -90,8 +95,7 @@ def answer(
         verdict += f"{degrees(before.sd)}."
     lines = [
         verdict if math.isfinite(cut) else "Too few studies gave an index to compare the plans.",
-        f"With exact ovens, expect 95 % limits of about ± {degrees(2 * after.sd, 0)}."
-        * (after.sd > 0),
+        _expected_limits(after.sd, proposed.oven_floor),
         f"From {after.experiment.runs:,} simulated studies of each plan.",
     ]
     pairs = ((given, planned.given), (proposed, planned.proposed))

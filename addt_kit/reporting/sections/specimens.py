@@ -224,7 +224,7 @@ def how_read(analyses: Sequence[Analysis], *, discreet: bool = False) -> list[Bl
         for block in (Paragraph("", lead=place, introduces=True), Bullets(list(entries)))
     ]
     heading = "Source of the data" if discreet else "How the files were read"
-    return [Heading(heading, appendix=True, new_page=True), *blocks] if blocks else []
+    return [Heading(heading, appendix=True), *blocks] if blocks else []
 
 
 # Copies of the 0.1.0 notebooks call these.

@@ -35,7 +35,7 @@ from addt_kit.reporting.sections.provenance import PAPER, Provenance
 _MOST_ROWS_BEFORE_CAUTIONS = 8
 _CALCULATED = "Calculated\n(interpolated)"
 _COLUMN_NOTES = {
-    "Rating": "A rating is the calculated figure, rounded down",
+    "Rating": "A rating is the figure calculated by the traditional method, rounded down",
     _CALCULATED: "The interpolated one has straight lines between pulls in place of cubics",
     "Ratings\nspanned": "The widest limits span the ratings shown; the lower supports the first",
     "HIC (K)": "HIC is the rise in temperature that halves the life",
@@ -50,28 +50,31 @@ _CLASSES = {
 def title_block(study: Study, analyses: list[Analysis], provenance: Provenance) -> list[Block]:
     about = study.content.report
     logo = laboratory.logo(study.locate(about.logo)) if about.logo else ("", "")
-    title, subtitle = about.title or "Thermal ageing study", wording.subtitle(analyses, "study")
+    name = wording.common_name(analyses)[:-2] if analyses[1:] else analyses[0].name
+    title = about.title or (f"Thermal endurance of {name}" if name else "Thermal endurance")
+    subtitle, issue = (
+        wording.subtitle(analyses, "study"),
+        revision.label(provenance, about.revision),
+    )
     return [
         Document(title, subtitle, laboratory.identifier(provenance, about), about.paper, *logo),
-        *laboratory.identification(about, analyses, revision.label(provenance, about.revision)),
+        *laboratory.identification(about, analyses, issue),
         *revision.notice(provenance),
     ]
 
 
-def _figure(analysis: Analysis, *, provisional: bool) -> str:
+def _figure(analysis: Analysis, unit: str = "", *, provisional: bool) -> str:
     if (celsius := analysis.headline.celsius) is None:
         return "none"
-    return fixed(celsius, 0 if analysis.rating else 1) + "*" * provisional
+    return fixed(celsius, 0 if analysis.rating else 1) + unit + "*" * provisional
 
 
 def _class_cell(row: RatingRow, name: str) -> Text:
     if not (analysis := row.governing.get(name)):
         return MISSING
-    figure = _figure(analysis, provisional=name in row.provisional)
-    return Link(
-        f"{figure} ({wording.property_name(analysis) or analysis.name})",
-        wording.anchor("chapter", analysis),
-    )
+    figure = _figure(analysis, "\u00a0°C", provisional=name in row.provisional)
+    governed_by = wording.property_name(analysis) or analysis.name
+    return [Link(figure, wording.anchor("chapter", analysis)), f"\n{governed_by}"]
 
 
 def ratings_table(analyses: list[Analysis]) -> list[Block]:
@@ -89,12 +92,12 @@ def ratings_table(analyses: list[Analysis]) -> list[Block]:
         + [_class_cell(row, name) for name in classes]
         for row in rows
     ]
-    header = ["Material", "Thickness", *(f"{name} (°C)" for name in classes)]
-    label, interim = analyses[0].headline.label, any(map(findings.is_unfinished, analyses))
-    caption = f"{f'Interim {label.lower()}' if interim else label} by thickness and class"
-    return [
-        Table(caption, header, cells, "l" * len(header), note, () if interim else range(len(rows)))
-    ]
+    header, label = ["Material", "Thickness", *classes], analyses[0].headline.label
+    anchor = "ratings"  # the templates set this table's figures in large type
+    if any(map(findings.is_unfinished, analyses)):
+        label, anchor = f"Interim {label.lower()}", ""
+    caption = f"{label} by thickness and class"
+    return [Table(caption, header, cells, "l" * len(header), note, anchor=anchor)]
 
 
 def _row(analysis: Analysis) -> dict[str, str]:
@@ -119,7 +122,7 @@ def _row(analysis: Analysis) -> dict[str, str]:
 
 def analyses_table(analyses: Sequence[Analysis]) -> Table:
     names, found = wording.short_names(analyses), list(map(_row, analyses))
-    header = list(max(found, key=len) | {name: "" for row in found for name in row})
+    header = wording.columns(found)
     rows: list[list[Text]] = [
         [Link(names[each], wording.anchor("chapter", each)), *(row.get(h, MISSING) for h in header)]
         for each, row in zip(analyses, found, strict=True)
@@ -155,7 +158,8 @@ def _in_a_sentence(analyses: Sequence[Analysis]) -> list[Block]:
         f"The {'ratings' if rated else 'indices'} of {wording.subjects(analyses)} "
         + (f"are all {most} °C" if least == most else f"run from {least} to {most} °C"),
         f"The lowest result is that of {names[lowest]}",
-        f"{counted(provisional, 'rating is', 'ratings are')} provisional" * bool(provisional),
+        f"Of the {len(found)} ratings, {counted(provisional, 'is', 'are')} provisional"
+        * bool(provisional),
         (against if below else "No rating is below its control's RTI") * bool(controlled),
         f"{counted(without, 'analysis gives', 'analyses give')} no result" * bool(without),
     )

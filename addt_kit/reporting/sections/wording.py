@@ -3,8 +3,9 @@
 import hashlib
 import math
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import groupby
+from pathlib import PurePath
 
 import numpy as np
 
@@ -62,6 +63,12 @@ def row_numbers(rows: Iterable[int]) -> list[str]:
     return [f"{run[0]}–{run[-1]}" if run[1:] else str(run[0]) for run in runs]
 
 
+def columns(rows: Iterable[Mapping[str, str]]) -> list[str]:
+    """The headers that any row has, in the order of the fullest."""
+    fullest_first = sorted(rows, key=len, reverse=True)
+    return list(dict.fromkeys(name for row in fullest_first for name in row))
+
+
 def response_decimals(data: AgeingData) -> int:
     """Enough to show the scatter within a batch to two digits."""
     batches = data.batches
@@ -81,6 +88,12 @@ def end_point(material: Analysis | Endurance) -> str:
 def materials(analysis: Analysis) -> list[Endurance]:
     """The candidate, and then its control if it has one."""
     return [analysis.endurance, *([analysis.control.endurance] if analysis.control else [])]
+
+
+def material_name(material: Endurance) -> str:
+    """One that is named after its file is called by that file, as "control" alone would puzzle."""
+    file = material.data.origin.file if material.data else ""
+    return file if PurePath(file).stem == material.name else material.name
 
 
 def subtitle(analyses: Sequence[Analysis], kind: str) -> str:
