@@ -72,6 +72,20 @@ def percent(fraction: float) -> str:
     return f"{100 * fraction:.4g} %"
 
 
+def share_of(fraction: float) -> str:
+    """A measured share, which is never rounded to all or nothing."""
+    if 0 < fraction < 0.001 or 0.999 < fraction < 1 - 1e-12:
+        return "under 0.1 %" if fraction < 0.5 else "over 99.9 %"
+    return percent(round(fraction, 2 if 0.1 <= fraction <= 0.99 else 3))
+
+
+def duration(hours: float) -> str:
+    """In hours, and in years where that says more."""
+    text = f"{significant(hours)} h" if math.isfinite(hours) else fixed(hours)
+    long = 1.1 * HOURS_PER_YEAR <= hours < math.inf
+    return f"{text} ({significant(hours / HOURS_PER_YEAR)} years)" if long else text
+
+
 def p_value(p: float) -> str:
     return "p < 0.001" if p < 0.001 else f"p = {p:.{3 if p < 0.1 else 2}f}"
 

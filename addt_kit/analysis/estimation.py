@@ -21,6 +21,7 @@ def estimate(
     """Fit, and ask for the index at `hours`. None if the settings leave this method out."""
     if method not in settings.methods:
         return None
+    settings.specification().acceleration.require_suited(data.batches)
     fit, hours = None, hours or settings.headline_hours()
     try:
         fit = fit_by(method, data, settings.specification())

@@ -20,8 +20,11 @@ from addt_kit.standards.endurance import Control, Endurance
 
 
 def require_degradation(cases: Iterable[tuple[AgeingData | Endurance, Settings]]) -> None:
-    """Refuse as bad input a request in which nothing at all degrades."""
-    reasons = []
+    """Refuse as bad input a request in which nothing at all degrades, or that no law suits."""
+    reasons, cases = [], list(cases)
+    for data, settings in cases:
+        if isinstance(data, AgeingData):
+            settings.specification().acceleration.require_suited(data.batches)
     for data, settings in cases:
         if isinstance(data, Endurance):
             return

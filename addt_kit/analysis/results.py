@@ -10,6 +10,7 @@ from addt_kit.analysis.straight_line import StraightLine
 from addt_kit.data.dataset import AgeingData
 from addt_kit.diagnostics import Check
 from addt_kit.models.arrhenius import ArrheniusLine
+from addt_kit.models.humidity_effect import HumidityEffect
 from addt_kit.models.intervals import Interval
 from addt_kit.standards.endurance import Control
 from addt_kit.standards.rating import Rating
@@ -22,7 +23,7 @@ def results_of(analyses: Iterable[Analysis]) -> Json:
     return plain({"schema": SCHEMA, "analyses": list(map(_analysis, analyses))})
 
 
-def _by_number(values: Mapping[float, Any]) -> Json:
+def by_number(values: Mapping[float, Any]) -> Json:
     return {f"{key:.10g}": value for key, value in values.items()}
 
 
@@ -47,7 +48,7 @@ def _with_ovens(interval: Interval) -> Json | None:
 
 
 def _estimates(intervals: Mapping[float, Interval], name: str) -> Json:
-    return _by_number({key: {name: i.estimate} | _limits(i) for key, i in intervals.items()})
+    return by_number({key: {name: i.estimate} | _limits(i) for key, i in intervals.items()})
 
 
 def _line(line: ArrheniusLine) -> Json:
@@ -55,7 +56,7 @@ def _line(line: ArrheniusLine) -> Json:
     return asdict(line) | energy | {"activation_kj_per_mol": line.activation_kj_per_mol}
 
 
-def _data(data: AgeingData) -> Json:
+def data_record(data: AgeingData) -> Json:
     origin = data.origin
     return {
         "specimens": data.specimens,
@@ -80,14 +81,14 @@ def _method(result: MethodResult, analysis: Analysis) -> Json:
     if index and result.activation_ev:
         found = {"ti": index.celsius, **_limits(result.interval), "lower_limit": result.lower_limit}
         found |= _line(index.line) | {"activation_ev_interval": list(result.activation_ev)}
-        found |= {"threshold": index.threshold, "lives": _by_number(index.lives)}
+        found |= {"threshold": index.threshold, "lives": by_number(index.lives)}
         found["activation_ev_with_ovens"] = _with_ovens(result.activation_ev)
-        found["unused_ovens"] = _by_number(index.fit.unused_ovens(index.end_point))
+        found["unused_ovens"] = by_number(index.fit.unused_ovens(index.end_point))
     if index and result.method == "traditional":
         line = analysis.endurance.interpolated.line
         found["interpolated"] = {
             "ti": line.celsius_at(analysis.hours) if line else None,
-            "lives": _by_number(analysis.endurance.interpolated_lives),
+            "lives": by_number(analysis.endurance.interpolated_lives),
         }
     if fit:
         found |= fit.record()
@@ -96,7 +97,7 @@ def _method(result: MethodResult, analysis: Analysis) -> Json:
         found["paths"] = {
             each.path: {"ti": each.celsius, "aic": each.aic} for each in analysis.paths
         }
-        found["without_oven"] = _by_number(analysis.without_oven)
+        found["without_oven"] = by_number(analysis.without_oven)
     return found
 
 
@@ -117,9 +118,9 @@ def _rating(rating: Rating, control: Control | None) -> Json:
             "name": material.name,
             "rti": control.rti,
             "life_hours": control.life_hours,
-            "lives": _by_number(material.lives),
+            "lives": by_number(material.lives),
             "supplied": material.data is None,
-            "data": _data(material.data) if material.data else None,
+            "data": data_record(material.data) if material.data else None,
             **(_line(material.line) if material.line else {}),
         }
     return found
@@ -128,7 +129,7 @@ def _rating(rating: Rating, control: Control | None) -> Json:
 def _straight_line(line: StraightLine | None) -> Json | None:
     if line is None:
         return None
-    lower = _by_number(line.with_lower_energy)
+    lower = by_number(line.with_lower_energy)
     return {
         "coolest_celsius": line.coolest_celsius,
         "kelvin": line.kelvin,
@@ -136,7 +137,20 @@ def _straight_line(line: StraightLine | None) -> Json | None:
     }
 
 
-def _warning(check: Check) -> Json:
+def _humidity(result: MethodResult | None) -> Json | None:
+    if not (effect := HumidityEffect.of(result)):
+        return None
+    return {
+        "service_humidity": effect.law.service_humidity,
+        "law": effect.law.law,
+        "tested": effect.tested,
+        "log_life_per_term": {"estimate": effect.slope.estimate} | _limits(effect.slope),
+        "laws": {each.law: {"ti": each.celsius, "aic": each.aic} for each in effect.under_each_law},
+        "index_at_humidity": _estimates(effect.index_at, "ti"),
+    }
+
+
+def warning_record(check: Check) -> Json:
     return {
         name: getattr(check, name)
         for name in ("code", "message", "fact", "remedy", "rows", "control")
@@ -150,7 +164,7 @@ def _analysis(analysis: Analysis) -> Json:
         supplied: Json = {"ti": None, "reason": material.reason}
         if material.line:
             supplied = {"ti": material.line.celsius_at(analysis.hours), **_line(material.line)}
-        supplied |= _limits(None) | {"lives": _by_number(material.lives), "supplied": True}
+        supplied |= _limits(None) | {"lives": by_number(material.lives), "supplied": True}
         methods = {"traditional": supplied}
     headline: Json = {"label": top.label, "method": top.method, "ti": top.celsius}
     found = {
@@ -163,15 +177,18 @@ def _analysis(analysis: Analysis) -> Json:
         "limit": analysis.settings.limit,
         "target_hours": analysis.hours,
         "seed": analysis.settings.seed,
-        "data": _data(analysis.data) if analysis.data else {"specimens": None, "batches": None},
+        "data": data_record(analysis.data)
+        if analysis.data
+        else {"specimens": None, "batches": None},
         "headline": headline | _limits(top.interval),
         "methods": methods,
         "recommended": analysis.recommendation.method,
         "recommended_because": analysis.recommendation.reason,
         "rating": _rating(analysis.rating, analysis.control) if analysis.rating else None,
-        "warnings": list(map(_warning, analysis.cautions)),
+        "warnings": list(map(warning_record, analysis.cautions)),
         "checks": [asdict(check) | {"message": check.message} for check in analysis.checks],
     }
+    found["humidity"] = _humidity(analysis.results.get("parametric"))
     found["straight_line"] = _straight_line(analysis.straight_line)
     if readings := analysis.readings:
         found["readings_method"] = readings.method

@@ -7,6 +7,7 @@ from dataclasses import asdict, dataclass, field
 from addt_kit.errors import InputError
 from addt_kit.formatting import as_given, listed
 from addt_kit.models.endpoint import DEFAULT_TARGET_HOURS, EndPoint
+from addt_kit.models.humidity import law_of_stresses
 from addt_kit.models.index import checked_celsius, checked_hours
 from addt_kit.models.intervals import OvenAllowance
 from addt_kit.models.parametric.intervals import INTERVALS
@@ -47,6 +48,8 @@ class Settings:
     deviations : mapping
         The reason for accepting each missed rule, by the rule's key. The rating is then not
         provisional on that account.
+    service_humidity, humidity_law
+        Fit humidity as a second stress, as in `fit_parametric`. The other methods stand aside.
 
     Examples
     --------
@@ -70,6 +73,8 @@ class Settings:
     rules: Rules = field(default_factory=Rules)
     oven_sd: float | None = None
     deviations: Mapping[str, str] = field(default_factory=dict, hash=False)
+    service_humidity: float | None = None
+    humidity_law: str | None = None
 
     def __post_init__(self) -> None:
         EndPoint.define(self.retention, self.limit, None)
@@ -90,13 +95,16 @@ class Settings:
 
     @property
     def methods(self) -> tuple[str, ...]:
-        """A rating always needs the traditional method."""
-        asked = (self.method, "traditional" if self.standard else None)
+        """A rating always needs the traditional method, and humidity the parametric one."""
+        asked = [self.method, *["traditional"] * bool(self.standard)]
+        asked += ["parametric"] * (self.service_humidity is not None)
         return tuple(method for method in METHODS if self.method == "all" or method in asked)
 
     def specification(self) -> Specification:
         """The model that these settings ask for."""
-        return Specification(**{name: getattr(self, name) for name in MODEL_OPTIONS})
+        law = law_of_stresses(self.service_humidity, self.humidity_law)
+        choices = {name: getattr(self, name) for name in MODEL_OPTIONS}
+        return Specification(**choices, acceleration=law)
 
     def stated(self) -> dict[str, object]:
         """For a report's record: every setting, and the rules that were overridden."""

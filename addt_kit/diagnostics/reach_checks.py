@@ -4,11 +4,10 @@ import math
 from collections.abc import Iterator
 from functools import partial
 
-import numpy as np
-
 from addt_kit.diagnostics.check import Check
 from addt_kit.diagnostics.context import Context
-from addt_kit.formatting import as_given, degrees, fixed, listed, oven, significant, span
+from addt_kit.formatting import degrees, fixed, listed, significant, span
+from addt_kit.models.humidity import chambers
 from addt_kit.models.index import ThermalIndex
 
 METHODS_APART_CELSIUS = 10.0
@@ -61,14 +60,9 @@ def agreement(context: Context) -> Iterator[Check]:
 
 def _past_end_point(index: ThermalIndex) -> dict[str, list[bool]]:
     """For each oven, by name, whether each of its batch means has passed the end point."""
-    batches, found = index.fit.data.batches, dict[str, list[bool]]()
+    batches = index.fit.data.batches
     passed = index.fit.direction * (batches.mean - index.threshold) > 0
-    for batch in np.flatnonzero(batches.aged):
-        name = oven(float(batches.celsius[batch]))
-        if batches.humidity is not None:
-            name += f"/{as_given(batches.humidity[batch])} % RH"
-        found.setdefault(name, []).append(bool(passed[batch]))
-    return found
+    return {str(chamber): passed[own].tolist() for chamber, own in chambers(batches).items()}
 
 
 def end_point_reached(context: Context) -> Iterator[Check]:

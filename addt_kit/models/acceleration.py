@@ -14,7 +14,7 @@ import numpy as np
 
 from addt_kit.data.batches import Batches, Floats
 from addt_kit.errors import InputError
-from addt_kit.formatting import listed, oven
+from addt_kit.formatting import as_given, listed, oven
 from addt_kit.models.arrhenius import KELVIN_PER_EV, reciprocal
 
 # Searches start from these changes in log η across the range of a row.
@@ -25,6 +25,11 @@ _SPANS_BY_OTHER_STRESS = np.array([-5, -3, -1.5, -0.5, 0.5, 1.5, 3, 5])
 def coolness(celsius: Floats, centre: float) -> Floats:
     """How much log life exceeds that at the reciprocal temperature `centre`, per eV."""
     return (reciprocal(celsius) - centre) * KELVIN_PER_EV
+
+
+def humidities(batches: Batches) -> list[float]:
+    """Those that were tested, driest first; none where humidity was not recorded."""
+    return [] if batches.humidity is None else np.unique(batches.humidity[batches.aged]).tolist()
 
 
 class Acceleration(ABC):
@@ -48,6 +53,14 @@ class Acceleration(ABC):
     def in_ovens(self, batches: Batches) -> Floats:
         """The design of these batches. The unaged batch's column is ignored."""
         return self.in_service(batches.celsius)
+
+    def require_suited(self, batches: Batches) -> None:
+        """Refuse data whose stresses the law would get wrong."""
+        if len(tested := humidities(batches)) > 1:
+            raise InputError(
+                f"The specimens were aged at {listed(map(as_given, tested))} % RH, which must not "
+                "be pooled. Give --service-humidity, to fit temperature and humidity together."
+            )
 
     def activation_ev(self, slopes: Floats) -> float:
         """The activation energy that these slopes amount to."""

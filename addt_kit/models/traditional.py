@@ -14,6 +14,7 @@ from addt_kit.errors import InputError
 from addt_kit.formatting import counted, listed, oven
 from addt_kit.models.arrhenius import LN10, ArrheniusLine, reciprocal
 from addt_kit.models.endpoint import EndPoint
+from addt_kit.models.humidity import require_heat_alone
 from addt_kit.models.index import Fit, measured_only
 from addt_kit.models.intervals import LineUncertainty, ManyLines, Rng
 from addt_kit.models.oven_error import OvenError
@@ -273,6 +274,7 @@ def fit_traditional(data: AgeingData) -> TraditionalFit:
     >>> len(index.lives)
     4
     """
+    require_heat_alone(data.batches, "traditional")
     data = measured_only(data)
     aged = data.batches.aged
     hours = np.concatenate([[0], data.batches.hours[aged]])

@@ -14,7 +14,7 @@ from addt_kit.models.arrhenius import KELVIN_PER_EV, reciprocal
 
 FALLING, FLAT, RISING = -1, 0, 1
 
-_TYPICAL_EV = 0.9
+_TYPICAL_EV, _TYPICAL_PECK = 0.9, 2.0
 _SIGNIFICANCE = 0.002
 _LARGE_CHANGE = 0.15
 _LEAST_RANKS = 10  # fewer fall into order by chance too often
@@ -26,8 +26,10 @@ def direction(batches: Batches) -> int:
     if np.ptp(batches.mean) <= 1e-9 * np.abs(batches.mean).max():
         return FLAT
     # Ordering by time alone catches data in which heat does not speed the change.
-    for energy in (_TYPICAL_EV, 0.0):
-        order = severity_order(batches, energy)
+    guesses = [(_TYPICAL_EV, 0.0), (0.0, 0.0)]
+    guesses += [(_TYPICAL_EV, _TYPICAL_PECK)] * (batches.humidity is not None)
+    for guess in guesses:
+        order = severity_order(batches, *guess)
         means, sizes = batches.mean[order], batches.size[order]
         found = _step(means, sizes, float(batches.squares.sum())) or _slope(means)
         if found:
@@ -55,10 +57,12 @@ def goes_below_zero(batches: Batches) -> bool:
     return float(batches.mean.min()) < -2 * _NEAR_ZERO * float(np.ptp(batches.mean))
 
 
-def severity_order(batches: Batches, activation_ev: float) -> Ints:
+def severity_order(batches: Batches, activation_ev: float, peck_exponent: float = 0.0) -> Ints:
     """Batch numbers from the least aged to the most."""
     x = reciprocal(batches.celsius)
     slowing = activation_ev * KELVIN_PER_EV * (x - x[-1])
+    if batches.humidity is not None:
+        slowing -= peck_exponent * np.log(np.maximum(batches.humidity, 1))
     severity = np.where(batches.aged, batches.hours * np.exp(-slowing.clip(-500, 500)), 0)
     return np.argsort(severity, kind="stable")
 

@@ -25,6 +25,8 @@ class ModelKeys(EndPointKeys):
     independent: bool | None = None
     interval: str | None = None
     service_celsius: Annotated[list[float], BeforeValidator(as_list)] = []
+    service_humidity: float | None = None
+    humidity_law: str | None = None
     oven_sd: float | None = None
     deviations: dict[str, Text] = {}
 

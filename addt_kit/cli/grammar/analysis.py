@@ -42,6 +42,13 @@ def add_analysis(parser: argparse.ArgumentParser) -> None:
     add = group.add_argument
     add("--method", help="all (the default), traditional, parametric or semiparametric")
     add_path(group, " or best")
+    add(
+        "--service-humidity",
+        type=number,
+        metavar="RH",
+        help="fit humidity as a second stress, and answer for this per cent",
+    )
+    add("--humidity-law", metavar="NAME", help="peck (the default), logit or linear")
     add("--errors", metavar="KIND", help="normal (the default) or lognormal")
     add_oven_sd(group)
     add("--independent", action="store_true", help="no correlation within batches")

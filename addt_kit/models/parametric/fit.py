@@ -16,6 +16,7 @@ from addt_kit.formatting import fixed, significant
 from addt_kit.models import trend
 from addt_kit.models.arrhenius import KELVIN_PER_EV, LN10, ArrheniusLine, power_of_ten
 from addt_kit.models.endpoint import EndPoint
+from addt_kit.models.humidity import law_of_stresses
 from addt_kit.models.intervals import Interval, LineUncertainty, Profiler, Rng, checked_level
 from addt_kit.models.likelihood import BatchLikelihood, modelled_values
 from addt_kit.models.likelihood_fit import LikelihoodFit
@@ -284,6 +285,12 @@ class ParametricFit(LikelihoodFit):
             self.search, self.estimate, covariance, self.parameters_by_oven, ovens
         )
 
+    def slopes_interval(
+        self, weights: Floats, level: float = 0.95, *, oven_sd: float | None = 0
+    ) -> Interval:
+        """For a weighted sum of `slopes`, such as the log of the lives' ratio in two chambers."""
+        return prediction.sum_of_slopes(self._predictor(oven_sd), weights, level)
+
     def mean_interval(
         self, celsius: float, hours: float, level: float = 0.95, *, oven_sd: float | None = 0
     ) -> Interval:
@@ -382,6 +389,8 @@ def fit_parametric(
     shape: float | None = None,
     errors: str = "normal",
     independent: bool = False,
+    service_humidity: float | None = None,
+    humidity_law: str | None = None,
 ) -> ParametricFit:
     """Fit one degradation path to every specimen, censored ones included.
 
@@ -398,6 +407,12 @@ def fit_parametric(
         "lognormal" suits scatter that is in proportion to the value.
     independent : bool
         Take the specimens of a batch as independent, instead of estimating their correlation.
+    service_humidity : float, optional
+        For data aged at several humidities: fit humidity as a second stress, and give every index
+        and life at this relative humidity, in per cent.
+    humidity_law : {"peck", "logit", "linear"}, optional
+        How log life follows humidity: as ln RH (the default), as ln(RH / (100 − RH)), or as RH.
+        Two humidities fit all three equally well, so the choice matters only away from them.
 
     Returns
     -------
@@ -416,7 +431,8 @@ def fit_parametric(
     >>> fit.converged, round(fit.thermal_index().celsius, 1)
     (True, 134.6)
     """
-    return ParametricFit.of(data, Specification(path, shape, errors, independent))
+    law = law_of_stresses(service_humidity, humidity_law)
+    return ParametricFit.of(data, Specification(path, shape, errors, independent, law))
 
 
 def _maximised(data: AgeingData, specification: Specification) -> tuple[str, Search, Estimate]:
@@ -428,6 +444,7 @@ def _maximised(data: AgeingData, specification: Specification) -> tuple[str, Sea
     )
     form = replace(form, shape=shape or form.shape, has_floor=form.has_floor or needs_floor)
     path = "plateau" if needs_floor and path == "log-logistic" else path
+    specification.acceleration.require_suited(batches)
     curve = Curve(form, errors == "lognormal", specification.acceleration.fitted_to(batches))
     if len(batches) < len(curve.free) or data.specimens <= len(curve.free):
         raise no_index(

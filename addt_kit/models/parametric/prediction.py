@@ -13,7 +13,7 @@ from addt_kit.models.endpoint import EndPoint
 from addt_kit.models.index import checked_celsius, checked_hours
 from addt_kit.models.intervals import Interval, OvenAllowance, checked_level
 from addt_kit.models.oven_error import widened
-from addt_kit.models.parametric.curve import ALPHA, FLOOR
+from addt_kit.models.parametric.curve import ALPHA, FLOOR, SLOPES
 from addt_kit.models.parametric.intervals import Information, batch_freedom
 
 
@@ -69,6 +69,12 @@ def _modelled(fit: Predictor, limit: float) -> float:
     if limit <= 0:
         raise InputError("Under log-normal errors the limit must be above zero.")
     return math.log(limit)
+
+
+def sum_of_slopes(fit: Predictor, weights: Floats, level: float) -> Interval:
+    gradient = np.zeros(len(fit.best.theta))
+    gradient[SLOPES] = weights
+    return _interval(fit, float(gradient @ fit.best.theta), gradient, level)
 
 
 def batch_mean(

@@ -15,6 +15,7 @@ from addt_kit.models import trend
 from addt_kit.models.acceleration import Arrhenius, coolness
 from addt_kit.models.arrhenius import KELVIN_PER_EV, LN10, ArrheniusLine, reciprocal
 from addt_kit.models.endpoint import EndPoint
+from addt_kit.models.humidity import require_heat_alone
 from addt_kit.models.index import ALREADY_PAST, NOT_ACCELERATED, measured_only
 from addt_kit.models.intervals import Interval, LineUncertainty, ManyLines, Rng
 from addt_kit.models.likelihood import BatchLikelihood
@@ -49,6 +50,7 @@ class SemiparametricFit(LikelihoodFit):
 
     @classmethod
     def of(cls, data: AgeingData, specification: Specification) -> "SemiparametricFit":
+        require_heat_alone(data.batches, "semiparametric")
         if specification.acceleration.names != Arrhenius().names:
             raise NoIndexError("The spline is accelerated by the Arrhenius law of heat alone.")
         data = measured_only(data)
