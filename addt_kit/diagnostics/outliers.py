@@ -147,7 +147,9 @@ def _slipped_decimals(
     left = np.abs(trials - (values - off))
     mended, left, off = np.choose(left.argmin(0), trials), left.min(0), np.abs(off)
     fits_in = (left < off / 2) | (left < np.minimum(off, 3 * scatter))
-    suspects = np.flatnonzero(usable & fits_in & (off > 2 * scatter))
+    # Near zero, any value fits in at a tenth of itself, so that direction needs more evidence.
+    stands_out = off > np.where(np.abs(mended) > np.abs(values), 2, 3) * scatter
+    suspects = np.flatnonzero(usable & fits_in & stands_out)
     worst_first = suspects[np.argsort(-off[suspects], kind="stable")]
     first_of_batch = np.sort(np.unique(member[worst_first], return_index=True)[1])
     return [(int(i), float(mended[i])) for i in worst_first[first_of_batch][:_MOST_SLIPS]]

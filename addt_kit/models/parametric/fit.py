@@ -481,15 +481,8 @@ def _require_distinct_stresses(at: Conditions) -> None:
 
 
 def _from_grid(search: BatchSearch) -> Estimate:
-    best = None
-    for tried, start in enumerate(search.starts(4), 1):
-        found = search.maximise(start)
-        if best is None or found.loglik > best.loglik + 1e-7:
-            best = found
-        # A floor gives the likelihood several peaks, so its search always uses three starts.
-        if best.converged and tried >= (3 if search.curve.path.has_floor else 1):
-            break
-    if best is None or not math.isfinite(best.loglik):
+    best = search.highest_peak()
+    if not math.isfinite(best.loglik):
         raise no_index("The likelihood could not be evaluated.", "Check the responses' sizes.")
     return best
 

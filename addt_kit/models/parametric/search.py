@@ -1,7 +1,7 @@
 """Maximum likelihood for a parametric curve, when no specimen is censored."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Protocol, Self
 
@@ -10,10 +10,11 @@ from scipy.optimize import leastsq
 
 from addt_kit.data.batches import Floats
 from addt_kit.models.likelihood import BatchLikelihood
-from addt_kit.models.parametric.curve import ALPHA, FLOOR, Conditions, Curve
+from addt_kit.models.parametric.curve import ALPHA, FLOOR, SCALE, SHAPE, Conditions, Curve
 from addt_kit.models.parametric.holds import Hold, Unknowns
 
 _MAX_ROUNDS = 60
+_SHAPES, _SCATTERED_SHAPES = (0.4, 1.0, 2.5), (0.6, 5.0, 15.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,7 +70,9 @@ class BatchSearch:
     def loglik(self, theta: Floats, sigma: float, rho: float) -> float:
         return self.likelihood.loglik(self.residual(theta), rho, sigma)
 
-    def least_squares(self, start: Floats, rho: float, hold: Hold = None) -> tuple[Floats, bool]:
+    def least_squares(
+        self, start: Floats, rho: float, hold: Hold = None, tolerance: float = 1e-11
+    ) -> tuple[Floats, bool]:
         """The best θ at a given ρ, and whether the search converged."""
         unknowns = Unknowns(self.curve, start, hold, self.at)
         root = np.sqrt(self.likelihood.weights(rho))
@@ -81,8 +84,8 @@ class BatchSearch:
                 Dfun=_keeping_last(lambda v: root * unknowns.gradient(theta_at(v), self.at)),
                 col_deriv=True,
                 full_output=True,
-                ftol=1e-11,
-                xtol=1e-11,
+                ftol=tolerance,
+                xtol=tolerance,
                 factor=1.0,
                 maxfev=400,
             )
@@ -103,15 +106,54 @@ class BatchSearch:
         sigma, loglik = self.likelihood.sigma(residual, rho), self.likelihood.loglik(residual, rho)
         return Estimate(theta, sigma, rho, loglik, converged)
 
-    def starts(self, count: int) -> list[Estimate]:
+    def highest_peak(self) -> Estimate:
+        """Searched from a grid of starts."""
+        first, *others = self.starts(4)
+        best = self.maximise(first)
+        for start in others:
+            if not best.converged and (found := self.maximise(start)).loglik > best.loglik + 1e-7:
+                best = found
+        # A floor gives the likelihood several peaks, and the grid's best points all lie near one.
+        if best.converged and self.curve.path.has_floor:
+            for start in [*others[:2], *self._scattered_starts(best)]:
+                best = self._higher(best, start)
+        return best
+
+    def _higher(self, best: Estimate, start: Estimate) -> Estimate:
+        """One round shows whether `start` leads anywhere new."""
+        theta, _ = self.least_squares(start.theta, 0.0, tolerance=1e-5)
+        residual = self.residual(theta)
+        rho = self.likelihood.best_rho(residual)
+        is_same = np.abs(residual - self.residual(best.theta)).max() < 0.05 * best.sigma
+        if is_same or not self.likelihood.loglik(residual, rho) > best.loglik - 1:
+            return best
+        found = self.maximise(replace(start, theta=theta, rho=rho))
+        return found if found.loglik > best.loglik + 1e-3 else best
+
+    def _scattered_starts(self, near: Estimate) -> Iterator[Estimate]:
+        """The grid's best for other shapes, then a steep path down to the last batch."""
+        if self.curve.path.shape is None:
+            yield from (self.starts(1, [shape], scales=40)[0] for shape in _SCATTERED_SHAPES)
+        theta, time = near.theta.copy(), self.curve.log_scaled_time(near.theta, self.at)
+        order, mean = time.argsort(), self.likelihood.mean
+        mean = np.exp(mean) if self.curve.lognormal else mean
+        theta[FLOOR] = mean[order[-1]]
+        is_past_half = np.abs(mean - theta[FLOOR]) < np.abs(mean - theta[ALPHA])
+        theta[SCALE] += time[is_past_half & self.at.aged].min(initial=time.max())
+        theta[SHAPE] += 0 if self.curve.path.shape else 1.5
+        yield replace(near, theta=theta)
+
+    def starts(
+        self, count: int, shapes: Sequence[float] = _SHAPES, scales: int = 12
+    ) -> list[Estimate]:
         """The best few points of a grid over η, the slopes and γ. α and the floor enter
         linearly, so each point has its best ones."""
         (design, log_hours), aged, path = self.at, self.at.aged, self.curve.path
         slopes = self.curve.acceleration.trial_slopes(design[:, aged])
-        shape = np.array([path.shape] if path.shape else [0.4, 1, 2.5])[:, None, None, None]
+        shape = np.array([path.shape] if path.shape else shapes)[:, None, None, None]
         scaled = (log_hours - slopes @ design)[:, None]  # axes: γ, slopes, η, batch
         first, last = scaled[..., aged].min(-1, keepdims=True), scaled.max(-1, keepdims=True)
-        scale = first - 1 + np.linspace(0, 1, 12)[:, None] * (last - first + 1 + 3 / shape)
+        scale = first - 1 + np.linspace(0, 1, scales)[:, None] * (last - first + 1 + 3 / shape)
         if not path.bounded:  # η only sets the floor, which is then the last batch's level
             scale = np.broadcast_to(last, scale[..., :1, :].shape)
         two_levels = path.has_floor or not path.bounded
