@@ -1,6 +1,7 @@
 """The report notebooks: their parameters, and what they import."""
 
 import ast
+import re
 from dataclasses import fields
 
 import nbformat
@@ -8,6 +9,8 @@ import pytest
 from papermill.translators import translate_parameters
 
 import addt_kit as ak
+from addt_kit.models.paths import PATHS
+from addt_kit.models.specification import METHODS
 from tests.support import ROOT
 
 COPY = {"brief", "attach", "supersedes"}
@@ -51,7 +54,7 @@ def test_a_notebook_imports_only_the_package(name):
 
 def test_the_parameters_are_the_librarys_options():
     options = names(ak.ReadOptions, ak.Settings) - {"rules"}  # those come from a study file
-    assert set(defaults("thermal_index_report")) >= {"data", *options, *COPY}
+    assert set(defaults("thermal_index_report")) == {"data", "where", *options, *COPY}
     request = names(ak.report.Request)
     assert set(defaults("test_plan")) == request - {"paper"} | names(ak.Limits) | OUTLOOK
     assert set(defaults("simulation_study")) == request | {"runs", "seed", "method", "checkpoint"}
@@ -123,3 +126,16 @@ def test_the_refusal_says_what_to_do_and_does_not_outlast_its_cause():
     with pytest.raises(ak.InputError, match="Did you mean retention"):
         run_start("thermal_index_report", history, retension=0.7)
     assert run_start("thermal_index_report", history)["given"].value("seed", int) == 0
+
+
+def test_both_notebooks_state_every_method_and_path_alike():
+    def statements(name):
+        cells = nbformat.read(ROOT / "notebooks" / f"{name}.ipynb", 4).cells
+        tagged = (
+            cell for cell in cells if cell.cell_type == "markdown" and "tags" in cell.metadata
+        )
+        return {cell.metadata.tags[0]: cell.source for cell in tagged}
+
+    single, several = statements("thermal_index_report"), statements("study_report")
+    assert [single[method] for method in METHODS] == [several[method] for method in METHODS]
+    assert re.findall(r"(?m)^\| ([a-z-]+) \|", single["parametric"]) == list(PATHS)

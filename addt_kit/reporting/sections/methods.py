@@ -1,33 +1,15 @@
 """What each method gave: its index, its line and its estimates."""
 
-from collections.abc import Sequence
-
 from addt_kit.analysis.outcome import Analysis
 from addt_kit.formatting import MISSING, counted, degrees, fixed, listed, oven, significant
 from addt_kit.models.arrhenius import ArrheniusLine
 from addt_kit.models.likelihood_fit import LikelihoodFit
-from addt_kit.models.paths import PATHS
 from addt_kit.models.semiparametric import SemiparametricFit
-from addt_kit.reporting.blocks import Block, Bullets, Equation, Heading, Paragraph, Table
+from addt_kit.reporting.blocks import Block, Bullets, Heading, Paragraph, Table
 from addt_kit.reporting.sections import certainty, wording
 
 _SYMBOLS = {"alpha": "α", "floor": "φ", "nu0": "ν₀", "nu1": "ν₁", "beta": "β", "gamma": "γ"}
 _SYMBOLS |= {"sigma": "σ", "rho": "ρ"}
-
-
-def paths(analyses: Sequence[Analysis]) -> list[Block]:
-    """The formula of each path that was fitted."""
-    results = (each.results.get("parametric") for each in analyses)
-    fits = (result.fit.with_path for result in results if result and result.fit)
-    found: list[Block] = []
-    for name in dict.fromkeys(fit.path for fit in fits if fit):
-        size = r"\varphi + (\alpha - \varphi)" if PATHS[name].has_floor else r"\alpha"
-        size += "" if getattr(PATHS[name], "bounded", True) else r" \pm"
-        found += [
-            Paragraph(f"The {name} path is:", introduces=True),
-            Equation(rf"\mu = {size} \, {PATHS[name].latex}", f"μ follows the {name} path in u"),
-        ]
-    return found
 
 
 def indices(analysis: Analysis) -> list[Block]:
@@ -147,5 +129,4 @@ def method_section(analysis: Analysis, method: str) -> list[Block]:
     if method not in analysis.results:
         return []
     text = _estimates(analysis, method) or wording.fact(analysis.results[method].reason)
-    formula = paths([analysis]) if method == "parametric" else []
-    return [Heading(f"{method.capitalize()} method"), *formula, Paragraph(text)]
+    return [Heading(f"{method.capitalize()} method"), Paragraph(text)]

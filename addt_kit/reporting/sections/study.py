@@ -25,7 +25,6 @@ from addt_kit.reporting.sections import (
     findings,
     laboratory,
     lives,
-    methods,
     revision,
     summary,
     wording,
@@ -188,7 +187,7 @@ def overview(analyses: list[Analysis], about: Identification | None = None) -> l
 
 def methods_used(analyses: list[Analysis]) -> list[Block]:
     source = Paragraph(f"The methods are those of {PAPER}.")
-    return [Contents(), Heading("Methods"), source, *methods.paths(analyses)]
+    return [Contents(), Heading("Methods"), source]
 
 
 def arrhenius_plots(analyses: list[Analysis]) -> list[Block]:
