@@ -55,8 +55,9 @@ _PUBLISHED = {
 
 
 def example(name: str = "polyamide") -> AgeingData:
-    """A simulated data set that ships with addt_kit: polyamide, control, adhesive or seal."""
-    names = ("polyamide", "control", "adhesive", "seal")
+    """A simulated data set that ships with addt_kit: polyamide, control, adhesive, seal, or
+    running, which is the log of a half-finished programme."""
+    names = ("polyamide", "control", "adhesive", "seal", "running")
     if name not in names:
         raise InputError(f"There is no example {name!r}. Choose {listed(names, 'or')}.")
     return read(bundled("examples") / f"{name}.csv")
@@ -68,14 +69,44 @@ def load(name: str) -> AgeingData:
     It comes from the folder that ADDT_KIT_DATA names, else from the cache, else by download.
     `origin.credit` names its authors; cite them if you use it.
     """
-    if name not in _PUBLISHED:
-        raise InputError(f"There is no data set {name!r}. Choose {listed(_PUBLISHED, 'or')}.")
-    entry = _PUBLISHED[name]
+    entry = _published(name)
     path = _local_copy(name, entry) or _cached_copy(entry)
     data = read(path) if path.suffix == ".csv" else _read_r_data(path)
     origin = Origin(path.name, credit=f"Data of {entry.authors}, {_DISTRIBUTOR}.")
     labels = {"response_name": "Strength", "response_unit": entry.unit}
     return replace(data, name=name, origin=origin, **labels)  # type: ignore[arg-type]
+
+
+def download_address(name: str) -> str | None:
+    """Where `load` would download a published data set from, or None if there is a copy here.
+
+    Parameters
+    ----------
+    name : str
+        As for `load`.
+
+    Examples
+    --------
+    >>> import addt_kit as ak
+    >>> address = ak.datasets.download_address("adhesive_bond_b")
+    >>> address is None or address.endswith("AdhesiveBondB.rda")
+    True
+    """
+    entry = _published(name)
+    is_here = _local_copy(name, entry) or (_cache() / entry.file).is_file()
+    return None if is_here else _ADDRESS + entry.file
+
+
+def _published(name: str) -> _Published:
+    if name not in _PUBLISHED:
+        raise InputError(f"There is no data set {name!r}. Choose {listed(_PUBLISHED, 'or')}.")
+    return _PUBLISHED[name]
+
+
+def _cache() -> Path:
+    import pooch
+
+    return Path(os.environ.get("ADDT_KIT_CACHE") or pooch.os_cache("addt_kit"))
 
 
 def _local_copy(name: str, entry: _Published) -> Path | None:
@@ -93,8 +124,7 @@ def _local_copy(name: str, entry: _Published) -> Path | None:
 def _cached_copy(entry: _Published) -> Path:
     import pooch
 
-    cache = os.environ.get("ADDT_KIT_CACHE") or pooch.os_cache("addt_kit")
-    address = _ADDRESS + entry.file
+    address, cache = _ADDRESS + entry.file, _cache()
     try:
         downloader = pooch.HTTPDownloader(timeout=20)
         return Path(pooch.retrieve(address, entry.sha256, entry.file, cache, downloader=downloader))

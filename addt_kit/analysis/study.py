@@ -5,33 +5,35 @@ from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import repeat
 from pathlib import Path, PureWindowsPath
 from typing import Any, Self
 
-import numpy as np
-
+from addt_kit.analysis.exclusions import check_exclusions, without
 from addt_kit.analysis.keys.settings import EndPointKeys, ModelKeys, SettingKeys
 from addt_kit.analysis.outcome import Analysis, Subject, analyse, require_degradation
 from addt_kit.analysis.settings import Settings
 from addt_kit.analysis.study_file import (
     AnalysisKeys,
     ControlKeys,
-    Exclusion,
     MaterialKeys,
     ReadKeys,
     StudyFile,
     parse_study,
     read_toml,
 )
+from addt_kit.analysis.subjects import describe, look_up
 from addt_kit.data.dataset import AgeingData
-from addt_kit.data.origin import Excluded
+from addt_kit.data.origin import TooEarlyError
 from addt_kit.data.text import quoted
 from addt_kit.errors import InputError, SplitError
-from addt_kit.reading.options import WORKBOOKS
-from addt_kit.reading.reader import read, read_groups
+from addt_kit.reading.assembly import Group
+from addt_kit.reading.labels import label_key
+from addt_kit.reading.options import FIND_IT, WORKBOOKS, ReadOptions
+from addt_kit.reading.reader import Reader, Where
 from addt_kit.standards.endurance import Control, Endurance
 from addt_kit.standards.rules import Rules
+
+GROUP_OPTIONS = ("by", "where", "control", "control_where", "control_rti")  # of `study_of_file`
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +52,36 @@ class Case:
 
 
 @dataclass(frozen=True, eq=False)
+class Waiting:
+    """An analysis of a running programme in which fewer than two ovens have results."""
+
+    name: str
+    subject: Subject
+    settings: Settings
+    refusal: TooEarlyError
+
+
+@dataclass(frozen=True, eq=False)
 class Study:
+    """A programme of analyses, as a study file records it. Make one with `load`.
+
+    Attributes
+    ----------
+    cases : list of Case
+        Each analysis with its data, its settings and its control, read and checked. An
+        ``[[analysis]]`` with ``by`` gives one for each group.
+    files : dict
+        Every input's path, by the name under which a report stores it.
+
+    Examples
+    --------
+    >>> import addt_kit as ak
+    >>> from addt_kit.resources import bundled
+    >>> study = ak.Study.load(bundled("examples") / "study.toml")
+    >>> study.cases[0].name
+    'PA66-GF30, Dielectric strength, 0.75 mm'
+    """
+
     content: StudyFile
     folder: Path  # that the paths in `content` start from
     file: str = ""  # the study file's name, if there is one
@@ -64,8 +95,25 @@ class Study:
         *,
         stored_in: str | os.PathLike[str] | None = None,
     ) -> Self:
-        """From a study file, or a dictionary of the same form. `overrides` replaces settings in
-        every analysis. `stored_in` is a report's inputs folder, which then supplies every file."""
+        """Open a study. Its data are read when they are first needed.
+
+        Parameters
+        ----------
+        source : path or dict
+            A study file, or a dictionary of the same form.
+        overrides : dict, optional
+            Keys of ``[settings]`` that replace the file's, in every analysis.
+        stored_in : path, optional
+            A report's inputs folder, which then supplies every file.
+
+        Examples
+        --------
+        >>> import addt_kit as ak
+        >>> lives = {"200": 1200, "190": 1824, "180": 3288, "170": 5232}
+        >>> study = ak.Study.load({"analysis": [{"lives": lives}]}, {"standard": "ul746b"})
+        >>> study.analyse()[0].rating.assigned
+        125
+        """
         folder, file = Path(stored_in or "."), ""
         if not isinstance(source, Mapping):
             path = folder / Path(source).name if stored_in else Path(source)
@@ -99,14 +147,27 @@ class Study:
 
     @cached_property
     def cases(self) -> list[Case]:
-        cases: list[Case] = []
-        for number, keys in enumerate(self.content.analysis, 1):
-            try:
-                cases += self._cases(keys)
-            except InputError as error:
-                where = f"{self.file}, analysis {number}: " if self.file else ""
-                raise InputError(f"{where}{error}") from None
+        cases = []
+        for case in self.cases_so_far:
+            if isinstance(case, Waiting):
+                raise case.refusal
+            cases.append(case)
         require_degradation((case.data, case.settings) for case in cases)
+        return cases
+
+    @cached_property
+    def cases_so_far(self) -> list[Case | Waiting]:
+        """Without refusing a programme for being too young."""
+        cases: list[Case | Waiting] = []
+        for number, keys in enumerate(self.content.analysis, 1):
+            where = f"{self.file}, analysis {number}: " if self.file else ""
+            try:
+                own = list(self._cases(keys))
+            except InputError as error:
+                raise InputError(f"{where}{error}") from None
+            for refusal in {case.refusal for case in own if isinstance(case, Waiting)}:
+                refusal.args = (f"{where}{refusal}",)
+            cases += own
         names, seen = Counter(case.name for case in cases), Counter[str]()
         for position, case in enumerate(cases):
             if names[case.name] > 1:
@@ -115,13 +176,15 @@ class Study:
         return cases
 
     def analyse(self) -> list[Analysis]:
+        """Run every analysis, in the study's order."""
         return [case.analyse() for case in self.cases]
 
     def stated(self) -> dict[str, object]:
         """For a report's record: each setting, listed by analysis where they differ."""
         each = [
-            case.settings.stated() | {"control_rti": case.control.rti if case.control else None}
-            for case in self.cases
+            case.settings.stated()
+            | {"control_rti": case.control.rti if isinstance(case, Case) and case.control else None}
+            for case in self.cases_so_far
         ]
         columns = {name: [settings[name] for settings in each] for name in each[0]}
         reading = {} if self.file else self.content.analysis[0].given(ReadKeys)
@@ -139,63 +202,120 @@ class Study:
         }
         return Settings(**values, rules=Rules(**rules))
 
-    def _cases(self, keys: AnalysisKeys) -> Iterator[Case]:
+    @cached_property
+    def _readers(self) -> dict[Path, Reader]:
+        """So that each file is parsed once, however many analyses it serves."""
+        return {path: Reader(path) for path in self.files.values()}
+
+    def _groups(
+        self, keys: MaterialKeys, settings: Settings, where: Where, by: list[str]
+    ) -> list[Group]:
+        options = keys.given(ReadKeys)
+        if getattr(settings, "service_humidity", None) is not None:
+            options.setdefault("humidity", FIND_IT)
+        elif "humidity" in options:
+            raise InputError("--humidity needs --service-humidity, the % RH in service.")
+        return self._readers[self.locate(keys.data or "")].groups(ReadOptions(**options), where, by)
+
+    def _cases(self, keys: AnalysisKeys) -> Iterator[Case | Waiting]:
         settings = self.settings_for(keys)
-        subject = Subject(keys.material, keys.property, keys.property_class or "", keys.thickness)
-        described = ", ".join(filter(None, [keys.material, keys.property, keys.thickness]))
-        name = keys.name or described
-        materials: list[AgeingData | Endurance]
-        if keys.by and keys.data:
-            if keys.where or keys.exclude:
-                raise InputError("by cannot be combined with where or exclude. Use where.")
-            materials = [*read_groups(self.locate(keys.data), by=keys.by, **keys.given(ReadKeys))]
-        else:
-            materials = [
-                self._material(keys, name or "Candidate", settings.retention, settings.limit)
-            ]
-        for material in materials:
-            group = dict(material.origin.group) if isinstance(material, AgeingData) else {}
-            group = group if keys.by else {}
-            control = self._control(keys.control, settings, group) if keys.control else None
+        found: list[tuple[dict[str, str], AgeingData | Endurance | TooEarlyError]] = []
+        if keys.data is None:
+            found = [({}, _supplied(keys, describe(keys, {})[0] or "Candidate", settings))]
+        for group in self._groups(keys, settings, keys.where, keys.by) if keys.data else ():
+            labels = dict(list(group.titled.items())[len(keys.where) :])
+            if not _is_the_control(keys, labels):
+                try:
+                    found.append((labels, group.data_set()))
+                except TooEarlyError as error:
+                    found.append((labels, error))
+        if sets := [data for _, data in found if isinstance(data, AgeingData)]:
+            check_exclusions(sets, keys.exclude)
+        if isinstance(classes := keys.property_class, dict):  # in the order that the user gave
+            order = {label: place for place, label in enumerate(classes)}
+            found.sort(key=lambda each: look_up("class", order, [*each[0].values(), keys.property]))
+        controls: list[AgeingData] = []
+        for labels, material in found:
+            name, subject = describe(keys, labels)
+            try:
+                if isinstance(material, TooEarlyError):
+                    raise material
+                control = None
+                if keys.control:
+                    control = self._control(keys.control, settings, labels, subject, controls)
+            except TooEarlyError as error:
+                stem = ": ".join(
+                    filter(None, [Path(keys.data or "").stem, ", ".join(labels.values())])
+                )
+                yield Waiting(name or stem, subject, settings, error)
+                continue
             settings.headline_hours(control)
-            own = f"{name}: {', '.join(group.values())}" if name and group else name
-            yield Case(own or material.name, subject, material, settings, control)
+            if isinstance(material, AgeingData):
+                material = without(material, keys.exclude)
+            yield Case(name or material.name, subject, material, settings, control)
+        if keys.control and controls:
+            check_exclusions(controls, keys.control.exclude)
 
-    def _material(
-        self, keys: MaterialKeys, name: str, retention: float | None, limit: float | None
-    ) -> AgeingData | Endurance:
-        if keys.data is not None:
-            data = read(self.locate(keys.data), where=keys.where, **keys.given(ReadKeys))
-            return _without(data, keys.exclude)
-        try:
-            lives = {float(celsius): hours for celsius, hours in (keys.lives or {}).items()}
-        except ValueError:
-            raise InputError("lives are hours by °C, as in { 200 = 1200, 190 = 1824 }.") from None
-        return Endurance.supplied(name, lives, retention, limit)
-
-    def _control(self, keys: ControlKeys, settings: Settings, group: dict[str, str]) -> Control:
+    def _control(
+        self,
+        keys: ControlKeys,
+        settings: Settings,
+        labels: dict[str, str],
+        subject: Subject,
+        read: list[AgeingData],
+    ) -> Control:
+        """Adds the data set, before its exclusions, to `read`."""
         end = keys if keys.given(EndPointKeys) else settings
+        choices = [*labels.values(), subject.property, subject.property_class]
+        rti = look_up("the control's rti", keys.rti, choices)
+        if keys.data is None:
+            return Control(_supplied(keys, keys.material or "Control", end), rti)
         try:
-            material = self._material(keys, "Control", end.retention, end.limit)
+            data = self._groups(keys, settings, keys.where, [])[0].data_set()
         except SplitError:
-            if not group:
+            if not labels:
                 raise
             # A control file that is split like the candidate's supplies the matching group.
-            matching = keys.model_copy(update={"where": {**keys.where, **group}})
-            material = self._material(matching, "Control", end.retention, end.limit)
-        name = material.name
-        if isinstance(material, AgeingData):
-            if keys.sheet is not None:  # the candidate is often in the same workbook
-                name += f", sheet {quoted(material.origin.sheet)}"
-            material = Endurance.measured(material, end.retention, end.limit)
-        return Control(replace(material, name=keys.material or name), keys.rti)
+            own = {name.casefold() for name in keys.where}
+            matching = {name: label for name, label in labels.items() if name.casefold() not in own}
+            data = self._groups(keys, settings, {**keys.where, **matching}, [])[0].data_set()
+        read.append(data)
+        # The candidate is often in the same workbook.
+        name = data.name + ("" if _sheet(keys) is None else f", sheet {quoted(data.origin.sheet)}")
+        material = Endurance.measured(without(data, keys.exclude), end.retention, end.limit)
+        return Control(replace(material, name=keys.material or name), rti)
+
+
+def _sheet(keys: MaterialKeys) -> str | int | None:
+    return keys.given(ReadKeys).get("sheet")
+
+
+def _supplied(keys: MaterialKeys, name: str, end: Settings | EndPointKeys) -> Endurance:
+    try:
+        lives = {float(celsius): hours for celsius, hours in (keys.lives or {}).items()}
+    except ValueError:
+        raise InputError("lives are hours by °C, as in { 200 = 1200, 190 = 1824 }.") from None
+    return Endurance.supplied(name, lives, end.retention, end.limit)
+
+
+def _is_the_control(keys: AnalysisKeys, labels: dict[str, str]) -> bool:
+    """Whether a group of the candidates' file is their control, and so no candidate."""
+    if not keys.control or keys.control.data != keys.data:
+        return False
+    picked = [*keys.control.where.values(), *filter(None, [_sheet(keys.control)])]
+    own = set(map(label_key, labels.values()))
+    return bool(picked) and {label_key(str(label)) for label in picked} <= own
 
 
 def _merged(base: Mapping[str, Any], over: Mapping[str, Any]) -> dict[str, Any]:
-    """A retention replaces a limit, and a limit a retention; a new path drops the old shape."""
+    """A retention replaces a limit, and a limit a retention; a new path drops the old shape.
+    Deviations add up."""
     dropped = {"retention", "limit"} if {"retention", "limit"} & set(over) else set()
     dropped |= {"shape"} if "path" in over else set()
-    return {key: value for key, value in base.items() if key not in dropped} | dict(over)
+    merged = {key: value for key, value in base.items() if key not in dropped} | dict(over)
+    if "deviations" in base and "deviations" in over:
+        merged["deviations"] = {**base["deviations"], **over["deviations"]}
+    return merged
 
 
 def _overridden(document: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:
@@ -207,41 +327,23 @@ def _overridden(document: Mapping[str, Any], overrides: Mapping[str, Any]) -> di
     }
 
 
-def _without(data: AgeingData, exclusions: list[Exclusion]) -> AgeingData:
-    keep, excluded = np.ones(len(data), bool), []
-    for exclusion in exclusions:
-        matches = np.isin(data.rows, exclusion.rows) if exclusion.rows else np.ones(len(data), bool)
-        wanted = (exclusion.celsius, exclusion.hours, exclusion.value)
-        for values, value in zip((data.celsius, data.hours, data.response), wanted, strict=True):
-            matches &= True if value is None else np.isclose(values, value, rtol=1e-6, atol=0)
-        if not matches.any() or set(exclusion.rows) - set(data.rows[matches].tolist()):
-            raise InputError(
-                f"the exclusion {quoted(exclusion.reason)} names specimens that are not in these "
-                "data. Rows count as in the file, header included; units are °C and hours."
-            )
-        columns = (
-            a[matches & keep].tolist() for a in (data.rows, data.celsius, data.hours, data.response)
-        )
-        excluded += [Excluded(*entry) for entry in zip(*columns, repeat(exclusion.reason))]
-        keep &= ~matches
-    return replace(data.select(keep), origin=replace(data.origin, excluded=tuple(excluded)))
-
-
 def study_of_file(data: str, options: Mapping[str, Any]) -> dict[str, Any]:
     """The study that a data file and command-line options amount to."""
     reading = {key: value for key, value in options.items() if key in ReadKeys.model_fields}
     analysis: dict[str, Any] = {"data": data, **reading, "by": options.get("by", [])}
-    if ("control" in options) != ("control_rti" in options):
+    if options.get("where"):
+        analysis["where"] = options["where"]
+    if bool("control" in options or options.get("control_where")) != ("control_rti" in options):
         raise InputError(
-            "--control and --control-rti go together: a file, and its known RTI in °C."
+            "--control and --control-rti go together: a file, and its known RTI in °C. For a "
+            "control in the same file, give --control-where in place of --control."
         )
-    if "control" in options:
-        own = (
-            ("baseline",)
-            if options["control"].lower().endswith(WORKBOOKS)
-            else ("baseline", "sheet")
-        )
+    if "control_rti" in options:
+        file = options.get("control", data)
+        own = ("baseline",) if file.lower().endswith(WORKBOOKS) else ("baseline", "sheet")
         shared = {key: value for key, value in reading.items() if key not in own}
-        analysis["control"] = {"data": options["control"], "rti": options["control_rti"], **shared}
+        analysis["control"] = {"data": file, "rti": options["control_rti"], **shared}
+        if options.get("control_where"):
+            analysis["control"]["where"] = options["control_where"]
     settings = {key: value for key, value in options.items() if key in SettingKeys.model_fields}
     return {"settings": settings, "analysis": [analysis]}

@@ -1,17 +1,19 @@
 """The study file's format, and errors that say how to mend one."""
 
 import difflib
+import re
 import tomllib
 from collections.abc import Mapping
 from dataclasses import fields
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self, get_args
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self, get_args
 
 from pydantic import (
     BeforeValidator,
     Field,
     StringConstraints,
     ValidationError,
+    create_model,
     model_validator,
 )
 
@@ -22,6 +24,7 @@ from addt_kit.data.text import quoted
 from addt_kit.errors import InputError
 from addt_kit.formatting import listed
 from addt_kit.reading.files import read_bytes
+from addt_kit.reading.options import ReadOptions
 from addt_kit.standards.rules import Rules
 
 SCHEMA = 1
@@ -32,17 +35,17 @@ def _as_thickness(value: object) -> object:
     return f"{float(value)} mm" if isinstance(value, int | float) else as_text(value)
 
 
-class ReadKeys(Section):
-    temperature: str | None = None
-    time: str | None = None
-    response: str | None = None
-    status: str | None = None
-    time_unit: str | None = None
-    temperature_unit: str | None = None
-    decimal: str | None = None
-    sheet: str | int | None = None
-    baseline: float | None = None
-    ignore: Names = []
+if TYPE_CHECKING:
+    ReadKeys = Section
+else:
+    ReadKeys = create_model(
+        "ReadKeys",
+        __base__=Section,
+        **{
+            option.name: (Names, []) if option.default == () else (option.type, option.default)
+            for option in fields(ReadOptions)
+        },
+    )
 
 
 class Exclusion(Section):
@@ -50,14 +53,19 @@ class Exclusion(Section):
 
     reason: Annotated[Text, StringConstraints(min_length=1)]
     rows: Annotated[list[int], BeforeValidator(as_list)] = []
+    cell: Annotated[list[str], BeforeValidator(as_list)] = []
     celsius: float | None = None
     hours: float | None = None
     value: float | None = None
 
     @model_validator(mode="after")
     def _names_specimens(self) -> Self:
-        if not self.rows and self.celsius is None and self.hours is None:
-            raise ValueError("say which specimens, by rows, celsius or hours")
+        if not (self.rows or self.cell) and self.celsius is None and self.hours is None:
+            raise ValueError("say which specimens, by rows, cell, celsius or hours")
+        if not all(
+            re.fullmatch(r"(.+!)?\$?[A-Za-z]{1,3}\$?[0-9]{1,9}", cell) for cell in self.cell
+        ):
+            raise ValueError('write a cell as "G35", or with its sheet as "170 °C!G35"')
         return self
 
 
@@ -80,7 +88,7 @@ class MaterialKeys(ReadKeys):
 class ControlKeys(MaterialKeys, EndPointKeys):
     """[analysis.control]"""
 
-    rti: float
+    rti: float | dict[str, float]  # by class, or by a label of the group
 
 
 class AnalysisKeys(MaterialKeys, ModelKeys):
@@ -88,10 +96,22 @@ class AnalysisKeys(MaterialKeys, ModelKeys):
 
     name: Text = ""
     property: Text = ""
-    property_class: PropertyClass | None = Field(None, alias="class")
+    property_class: PropertyClass | dict[str, PropertyClass] | None = Field(None, alias="class")
     thickness: Annotated[str, BeforeValidator(_as_thickness)] = ""
     by: Names = []
     control: ControlKeys | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _control_in_the_same_file(cls, keys: Any) -> Any:
+        """A control that names only its rows or its sheet is read as the candidate is."""
+        control = keys.get("control") if isinstance(keys, dict) else None
+        if not isinstance(control, dict) or {"data", "lives"} & set(control):
+            return keys
+        if not {"where", "sheet", "response"} & set(control):
+            return keys
+        shared = {"data", *ReadKeys.model_fields} - {"baseline"}
+        return keys | {"control": {key: keys[key] for key in shared & set(keys)} | control}
 
 
 class StudyFile(Section):
@@ -140,7 +160,14 @@ def parse_study(document: Mapping[str, Any], name: str) -> StudyFile:
         study = StudyFile.model_validate(document)
     except ValidationError as error:
         # A misspelt key explains a missing one, so it comes first.
-        first = min(error.errors(), key=lambda fault: fault["type"] != "extra_forbidden")
+        first = min(
+            error.errors(),
+            key=lambda fault: (
+                fault["type"] != "extra_forbidden",
+                isinstance(fault["input"], dict)
+                and fault["type"] in ("literal_error", "float_type"),
+            ),
+        )
         raise InputError(f"{name}: {_explain(first)}") from None
     for key in study.rules:
         if key not in _KEYS["rules"]:
@@ -156,7 +183,8 @@ def _explain(fault: Mapping[str, Any]) -> str:
         if fault["type"] == "missing":
             return f"the key {quoted(key)} is required{place}. Add it."
         return _unknown(key, next((s for s in reversed(parents) if s in _KEYS), ""), place)
-    place = " ".join(step for step in steps if step not in ("str", "int", "float", "bool"))
+    kinds = ("str", "int", "float", "bool")  # pydantic adds the kind of value that it tried
+    place = " ".join(step for step in steps if step not in kinds and "[" not in step)
     message = fault["msg"].removeprefix("Value error, ").rstrip(".")
     if fault["type"] == "list_type" and steps[-1] in ("analysis", "exclude"):
         message = f"write its heading with double brackets, as in [[{steps[-1]}]]"

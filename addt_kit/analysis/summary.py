@@ -1,11 +1,21 @@
 """A study's ratings by material, thickness and class of property."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, field
+from typing import Protocol, TypeVar
 
-from addt_kit.analysis.outcome import Analysis
-from addt_kit.reading.groups import label_key
+from addt_kit.analysis.analysis import Analysis, Subject
+from addt_kit.reading.labels import label_key
 from addt_kit.reading.numerals import numeral
+
+
+class HasSubject(Protocol):
+    @property
+    def subject(self) -> Subject: ...
+
+
+Described = TypeVar("Described", bound=HasSubject)
 
 
 @dataclass(frozen=True)
@@ -23,19 +33,27 @@ def _severity(analysis: Analysis) -> float:
     return (analysis.rating and analysis.rating.calculated) or analysis.headline.celsius
 
 
+def by_class(analyses: Iterable[Described]) -> list[list[Described]]:
+    """Those of each material, thickness and class together. Any without a class is left out."""
+    groups: dict[tuple[str, str, str], list[Described]] = {}
+    for each in sorted(analyses, key=lambda a: (a.subject.material, _size(a.subject.thickness))):
+        if (subject := each.subject).property_class:
+            key = subject.material, label_key(subject.thickness), subject.property_class
+            groups.setdefault(key, []).append(each)
+    return list(groups.values())
+
+
 def rating_rows(analyses: list[Analysis]) -> list[RatingRow]:
-    """The lowest result in each class governs it. Analyses without a class are left out."""
+    """The lowest result in each class governs it."""
     rows: dict[tuple[str, str], RatingRow] = {}
-    for analysis in sorted(analyses, key=lambda each: _size(each.subject.thickness)):
-        subject = analysis.subject
-        if not (name := subject.property_class):
-            continue
+    for members in by_class(analyses):
+        subject = members[0].subject
         key = subject.material, label_key(subject.thickness)
         row = rows.setdefault(key, RatingRow(subject.material, subject.thickness))
-        row.governing[name] = min(row.governing.get(name, analysis), analysis, key=_severity)
-        if analysis.rating and analysis.rating.provisional:
-            row.provisional.add(name)
-    return sorted(rows.values(), key=lambda row: row.material)
+        row.governing[subject.property_class] = min(members, key=_severity)
+        if any(each.rating and each.rating.provisional for each in members):
+            row.provisional.add(subject.property_class)
+    return list(rows.values())
 
 
 def _size(label: str) -> float:

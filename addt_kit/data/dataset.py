@@ -165,6 +165,11 @@ class AgeingData(Tabular):
 
     def _check_plan(self) -> None:
         ovens = self.ovens
+        if len(self.batches) > MAX_BATCHES and len(ovens) <= MAX_OVENS:
+            raise InputError(
+                f"The data hold {len(self.batches):,} batches; the limit is {MAX_BATCHES:,}. "
+                "Give specimens that were pulled together the same time."
+            )
         if len(ovens) < 2:
             found = f"one oven only ({ovens[0]:g} °C)" if len(ovens) else "no aged specimens"
             raise InputError(
@@ -175,11 +180,6 @@ class AgeingData(Tabular):
             raise InputError(
                 f"The data hold {len(ovens):,} oven temperatures; the limit is {MAX_OVENS}. "
                 "Give each oven's set point, not its readings."
-            )
-        if len(self.batches) > MAX_BATCHES:
-            raise InputError(
-                f"The data hold {len(self.batches):,} batches; the limit is {MAX_BATCHES:,}. "
-                "Give specimens that were pulled together the same time."
             )
 
     def __len__(self) -> int:

@@ -1,221 +1,332 @@
-"""Each row's ageing temperature and time, in °C and hours."""
+"""Each row's oven and time, in °C and hours."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable
 from dataclasses import dataclass, field
-from itertools import pairwise
+from typing import TypeVar
 
 import numpy as np
 
-from addt_kit.data.batches import Floats
-from addt_kit.errors import InputError
-from addt_kit.formatting import as_given, listed
+from addt_kit.data.batches import Floats, Mask
+from addt_kit.data.origin import Caution
+from addt_kit.data.text import quoted, text_of
 from addt_kit.reading import vocabulary as words
-from addt_kit.reading.body import Body
-from addt_kit.reading.headers import Header, Role
-from addt_kit.reading.numerals import DecimalMark, Numeral
-from addt_kit.reading.options import ReadOptions
-from addt_kit.reading.sheet import Cell, carried, quoted, text_of
+from addt_kit.reading.columns import Column, last_known
+from addt_kit.reading.dates import read_duration
+from addt_kit.reading.detect.tables import Table
+from addt_kit.reading.headers import Header, Kind
+from addt_kit.reading.interpretation import Finding
+from addt_kit.reading.labels import is_unaged, read_label
+from addt_kit.reading.numerals import Numeral
+from addt_kit.reading.oven_log import OvenLog
+from addt_kit.reading.scales import Scales
+from addt_kit.reading.sheet import Cell, error_name, is_error
 
-_TIME_UNITS = "hours, days, weeks, months or years"
-_NONE = "-"  # stands in for a cell that is blank on purpose
+_ROOM_CELSIUS = 30
+Unit = TypeVar("Unit")
 
 
 @dataclass(frozen=True, eq=False)
-class CellReader:
-    """Reads number cells under the file's decimal mark and the user's options."""
+class Conditions:
+    """By row, NaN where there is none, as for an axis that runs across the header."""
 
-    body: Body
-    options: ReadOptions
-    decimal: DecimalMark
-    notes: list[str]
-    cautions: list[str] = field(default_factory=list)
+    celsius: Floats
+    set_point: Floats
+    hours: Floats
+    has_own_time: Mask
+    doubt: list[tuple[Column, Mask]]  # blanks that may or may not repeat the cell above
+    findings: list[Finding]
 
-    def _override(self, option: str, header: Header, own: object, stated: object) -> None:
-        if own is not None and own != stated:
-            file = self.body.table.sheet.place
-            self.cautions.append(f"{option} overrides a different unit in {header} of {file}.")
 
-    def fault(self, header: Header, cell: Cell, problem: str) -> InputError:
-        cells, table = self.body.cells(header), self.body.table
-        row = self.body.rows[cells.index(cell)] if cell in cells else table.start - 1
-        return table.sheet.fault(f"{quoted(cell)} in {header} {problem}", row)
+@dataclass(frozen=True, eq=False)
+class _Axis:
+    """What a column's cells say by themselves."""
 
-    def values(self, header: Header, numerals: Mapping[Cell, Numeral | None]) -> dict[Cell, float]:
-        known = {cell: number for cell, number in numerals.items() if number}
-        odd, found = self.decimal.out_of_place(known.values()), {}
-        for cell, number in known.items():
-            value = self.decimal.value(number)
-            if value is None and self.decimal.stated:
-                raise self.fault(header, cell, "does not suit --decimal. Correct one of them.")
-            if value is None or number is odd:
-                ways = listed((f"{v:.10g}" for v in sorted(number.readings.values())), "or")
-                remedy = "Give the decimal mark with --decimal point or --decimal comma."
-                raise self.fault(header, cell, f"could be {ways}. {remedy}")
-            found[cell] = value
-        return found
+    values: Floats
+    blank: Mask
+    ditto: Mask
+    dash: Mask
+    unaged: Mask
+    findings: list[Finding] = field(default_factory=list)
 
-    def hours(
-        self, header: Header, numerals: Mapping[Cell, Numeral | None], unit: float | None
-    ) -> dict[Cell, float]:
-        """`unit` is the header's, in hours. Unaged marks give 0, and missing marks are absent."""
-        if self.options.time_unit is not None:
-            self._override("--time-unit", header, unit, words.hours_per(self.options.time_unit))
-            unit = words.hours_per(self.options.time_unit)
-            if unit is None:
-                raise InputError(f"--time-unit is {_TIME_UNITS}; got {self.options.time_unit!r}.")
-        found, used = self.values(header, numerals), set()
-        for cell, number in numerals.items():
-            if number is None and _is_unaged(cell):
-                found[cell] = 0.0
-                continue
-            own = words.hours_per(number.unit) if number and number.unit else unit
-            if number is None or number.censoring or (number.unit and not own) or found[cell] < 0:
-                raise self.fault(header, cell, "is not an ageing time. Correct the cell.")
-            if found[cell]:
-                if own is None:
-                    raise self.body.table.sheet.fault(
-                        f"the times in {header} have no unit. Give it with --time-unit "
-                        f"({_TIME_UNITS}), or in the header, as in “Time (h)”."
-                    )
-                # Rounding lets 0.1 days and 2.4 h name the same pull.
-                found[cell] = float(f"{found[cell] * own:.12g}")
-                used.add(own)
-        names = listed(words.TIME_UNIT_NAMES[hours] for hours in sorted(used))
-        source = "as stated" if self.options.time_unit else "as the file says"
-        self.notes.append(f"Times are in {names or 'hours'}, {source}.")
-        return found
+    @classmethod
+    def of(cls, column: Column, values: Floats, findings: list[Finding]) -> "_Axis":
+        def where(holds: Callable[[str], object]) -> Mask:
+            return column.map(lambda c: c not in column.numerals and bool(holds(text_of(c))), bool)
 
-    def celsius(
-        self, header: Header, numerals: Mapping[Cell, Numeral | None], scale: str | None
-    ) -> dict[Cell, float]:
-        """Unaged marks give NaN, and missing marks are absent."""
-        stated = self.options.temperature_unit
-        if stated is not None:
-            self._override("--temperature-unit", header, scale, words.temperature_scale(stated))
-            scale = words.temperature_scale(stated)
-            if scale is None:
-                raise InputError(f"--temperature-unit is C, F or K; got {stated!r}.")
-        found = self.values(header, numerals)
-        used = {words.temperature_scale(n.unit) for n in numerals.values() if n} - {None}
-        for cell, number in numerals.items():
-            if number is None and _is_unaged(cell):
-                found[cell] = math.nan
-                continue
-            unit = number.unit.removesuffix("°") if number else ""
-            own = words.temperature_scale(unit)
-            if number is None or number.censoring or (unit and not own):
-                raise self.fault(header, cell, "is not a temperature. Correct the cell.")
-            if not (own or scale) and used - {"°C"}:
-                remedy = "Add it, or give --temperature-unit."
-                raise self.fault(header, cell, f"has no unit, while other cells do. {remedy}")
-            found[cell] = words.in_celsius(found[cell], own or scale or "°C")
-        scales = sorted(filter(None, used | {scale}))
-        source = "as stated" if stated else "as the file says"
-        self.notes.append(
-            f"Temperatures are in {listed(scales)}, {source}."
-            if scales
-            else "The temperatures have no unit and were taken as °C."
+        unaged = where(lambda text: read_label(text).unaged)
+        return cls(
+            values, column.blank, where(words.DITTO.matches), where(words.is_dash), unaged, findings
         )
-        return found
+
+    @classmethod
+    def absent(cls, count: int) -> "_Axis":
+        no = np.zeros(count, bool)
+        return cls(np.full(count, math.nan), ~no, no, no, no)
+
+    @property
+    def known(self) -> Mask:
+        return ~np.isnan(self.values)
 
 
-def _is_unaged(cell: Cell) -> bool:
-    """'Unaged', but also 'Unaged (23 °C)' and '0 (as received)'."""
-    outside, _, inside = text_of(cell).partition("(")
-    if outside.strip() in ("0", "0 h"):
-        return words.UNAGED.matches(inside)
-    return words.UNAGED.matches(outside)
+def read_conditions(table: Table, scales: Scales, log: OvenLog, tested: Mask) -> Conditions:
+    """`tested` marks the rows that have a result."""
+    axes, count = table.axes, len(tested)
+    oven_header = axes.set_point or axes.temperature
+    oven = _ovens(table, oven_header, scales) if oven_header else _Axis.absent(count)
+    time_header = axes.time or (axes.date_out if axes.is_dated else None)
+    time = _times(table, axes.time, scales) if axes.time else _Axis.absent(count)
+    if axes.is_dated and axes.date_out and not axes.time:
+        time = _Axis.of(table.column(axes.date_out).unmerged, log.hours, [])
+    findings = [*oven.findings, *time.findings, *log.findings]
+    planned = _times(table, axes.planned_time, scales).values if axes.planned_time else None
+    doubt: list[tuple[Column, Mask]] = []
+
+    hours = _stated_hours(table, scales, oven, time, planned, tested, findings)
+    if time_header:
+        column = table.column(time_header)
+        dashes = time.dash & _dashes_repeat(time)
+        hours[np.isnan(hours) & ~dashes & _says_unaged(table, oven, time, dashes)] = 0
+        gaps = np.isnan(hours) & (time.blank | time.ditto | dashes)
+        hours, unsure, labelled = _repeated_times(table, hours, gaps, oven, time, tested)
+        if planned is not None:
+            hours, unsure = np.where(unsure, planned, hours), unsure & np.isnan(planned)
+        doubt.append((column, unsure))
+        hours[unsure & ~tested] = math.nan  # a specimen with no pull planned
+        findings += [*_repeat_findings(table, column, gaps & ~unsure & tested, dashes), *labelled]
+        findings += _checked_against_dates(table, hours, log, tested)
+
+    celsius = _stated_ovens(table, scales, oven, findings)
+    if oven_header:
+        column, needed = table.column(oven_header), hours != 0
+        _refuse_errors(column, needed)
+        dashes = oven.dash & needed
+        gaps = np.isnan(celsius) & (oven.blank | oven.ditto | dashes)
+        above, below = _neighbours(celsius, gaps)
+        sure = oven.ditto | (above == below) | _is_habit(celsius, gaps, needed & tested)
+        celsius = np.where(gaps, above, celsius)
+        doubt.append((column, gaps & needed & ~sure))
+        findings += _repeat_findings(table, column, gaps & needed & sure & tested, dashes)
+        findings += _restarts(table, column, hours, gaps)
+    set_point = np.full(count, math.nan)
+    if axes.set_point and axes.temperature:
+        actual = _ovens(table, axes.temperature, scales, axes.set_point.scale)
+        _refuse_errors(table.column(axes.temperature), hours != 0)
+        set_point, celsius = celsius, np.where(actual.known, actual.values, math.nan)
+    return Conditions(celsius, set_point, hours, time.known, doubt, findings)
 
 
-def read_conditions(reader: CellReader) -> tuple[Floats, Floats]:
-    """Temperature and time by row, NaN where there is none. An axis that runs across the header
-    is all NaN."""
-    body, table = reader.body, reader.body.table
-    blank: list[Cell] = [_NONE] * len(body.rows)
-    ovens = list(body.unmerged(table.temperature)) if table.temperature else blank
-    times = list(body.unmerged(table.time)) if table.time else blank
-    celsius: dict[Cell, float] = {}
-    hours: dict[Cell, float] = {}
-    if table.temperature:
-        numerals = body.numerals(table.temperature)
-        celsius = reader.celsius(table.temperature, numerals, table.temperature.scale)
-    if table.time:
-        unit = table.time.hours_per_unit or _unit_from_column(body)
-        hours = reader.hours(table.time, body.numerals(table.time), unit)
-        _mark_unaged(body, ovens, times, celsius, hours)
-        hours["unaged"] = 0.0
-        times = _filled(reader, table.time, times, [True] * len(times))
-    if table.temperature:
-        aged = [hours.get(cell, 1.0) > 0 for cell in times]
-        ovens = _filled(reader, table.temperature, ovens, aged)
-    return (
-        np.array([celsius.get(cell, math.nan) for cell in ovens]),
-        np.array([hours.get(cell, math.nan) for cell in times]),
-    )
-
-
-def _unit_from_column(body: Body) -> float | None:
-    """The time unit, where a 'Unit' column gives one."""
-    for header in body.table.headers:
-        if header.role is Role.UNIT:
-            units = {words.hours_per(text_of(cell)) for cell in body.numerals(header)}
-            if len(units) == 1 and None not in units:
-                return units.pop()
-    return None
-
-
-def _mark_unaged(
-    body: Body,
-    ovens: list[Cell],
-    times: list[Cell],
-    celsius: dict[Cell, float],
-    hours: dict[Cell, float],
-) -> None:
-    """Give a time to the rows that have none, and that say in another cell that they are unaged."""
-    table, leading = body.table, body.table.temperature is not None
-    labels = [
-        body.cells(header)
-        for header in table.headers
-        if header not in table.axes and any(map(_is_unaged, list(body.numerals(header))[:50]))
-    ]
-    for position, (oven, time) in enumerate(zip(ovens, times, strict=True)):
-        leading &= time not in hours and oven not in celsius
-        if time in hours:
+def _numerals(column: Column, axis: str) -> dict[Cell, Numeral]:
+    """Each cell's temperature or time, whether it stands alone or inside a label."""
+    fits = words.hours_per if axis == "time" else words.temperature_scale
+    found = {}
+    for cell in column.distinct:
+        number, text = column.numerals.get(cell), text_of(cell)
+        if number and (number.unit in ("", "°") or fits(number.unit)):
+            found[cell] = number
+        elif axis == "time" and (duration := read_duration(cell)) is not None:
+            found[cell] = Numeral({".": duration, ",": duration}, "h")
+        elif is_error(cell) or words.is_missing(text) or (label := read_label(text)).unaged:
             continue
-        no_oven = table.temperature is not None and oven != "" and not celsius.get(oven, 0) > 0
-        dashed = table.temperature is not None and time != "" and oven == ""
-        if leading or no_oven or dashed or any(_is_unaged(cells[position]) for cells in labels):
-            times[position] = "unaged"
+        elif inside := label.time if axis == "time" else label.temperature:
+            found[cell] = inside
+        elif not (
+            words.DITTO.matches(text)
+            or words.PENDING.matches(text)
+            or (axis != "time" and label.time and not label.time.rough)
+        ):
+            kind = "an ageing time" if axis == "time" else "a temperature"
+            raise column.fault(cell, f"is not {kind}. Correct the cell.")
+    return found
 
 
-def _filled(
-    reader: CellReader, header: Header, cells: list[Cell], needed: list[bool]
-) -> list[Cell]:
-    """A blank repeats the cell above, but only in a column that is written that way.
+def _ovens(table: Table, header: Header, scales: Scales, scale: str | None = None) -> _Axis:
+    column = table.column(header).unmerged
+    numerals = _numerals(column, "temperature")
+    scale = header.scale or scale or _stated_unit(table, words.temperature_scale, "temperature")
+    values, findings = scales.celsius(column, numerals, scale)
+    return _Axis.of(column, column.lookup(values), findings)
 
-    In a column that is otherwise filled in, a blank is a slip, and is read only if the cells on
-    both sides agree.
-    """
-    body = reader.body
-    blanks = [i for i, cell in enumerate(cells) if cell == "" and needed[i]]
-    if not blanks:
-        return cells
-    written = [cell for cell, need in zip(cells, needed, strict=True) if need]
-    repeats = sum(a == b not in ("", "unaged") for a, b in pairwise(written))
-    by_habit = len(blanks) > max(repeats, len(written) / 5)
-    above, below = carried(cells), carried(cells[::-1])[::-1]
-    results = [body.cells(h) for h in body.table.headers if h not in body.table.axes]
-    for position in blanks:
-        sure = by_habit or above[position] in (below[position], "0", 0.0, "unaged")
-        if header is body.table.temperature and not by_habit:
-            sure = above[position] == below[position]
-        if not sure and any(column[position] != "" for column in results):
-            raise body.table.sheet.fault(
-                f"{header} is blank, although other rows repeat it. Fill it in; an unaged "
-                "specimen has time 0.",
-                body.rows[position],
-            )
-    count = as_given(len(blanks))
-    reader.notes.append(f"Blank cells in {header} ({count}) repeat the value above them.")
-    return above
+
+def _times(table: Table, header: Header, scales: Scales) -> _Axis:
+    column = table.column(header).unmerged
+    _refuse_errors(column, ~column.blank)
+    other = table.axes.planned_time
+    unit = header.hours_per_unit or _stated_unit(table, words.hours_per, "time")
+    unit = unit or (other.hours_per_unit if other else None)
+    values, findings = scales.hours(column, _numerals(column, "time"), unit)
+    return _Axis.of(column, column.lookup(values), findings)
+
+
+def _stated_unit(table: Table, meaning: Callable[[str], Unit | None], axis: str) -> Unit | None:
+    """An axis's unit, from a 'Unit' column or from a title such as 'Times in days'."""
+    for column in table.columns:
+        if (
+            column.header.kind is Kind.UNIT
+            and len(units := set(map(meaning, column.texts))) == 1
+            and (unit := units.pop())
+        ):
+            return unit
+    names = words.TIME if axis == "time" else words.TEMPERATURE
+    said = {meaning(unit) for line in table.title for unit in words.units_after(names, line)} - {
+        None
+    }
+    return said.pop() if len(said) == 1 else None
+
+
+def _refuse_errors(column: Column, needed: Mask) -> None:
+    for position in np.flatnonzero(column.unmerged.map(is_error, bool) & needed)[:1].tolist():
+        problem = f"{column} holds {error_name(column.unmerged.cells[position])}"
+        remedy = "Correct it, or calculate the workbook and save it again."
+        raise column.sheet.fault(f"{problem}. {remedy}", column.rows[position])
+
+
+def _from_heading(table: Table, number: Numeral) -> tuple[Column, dict[Cell, Numeral]]:
+    return Column(table.sheet, Header(0, "the heading"), [], []), {f"{number.rough:g}": number}
+
+
+def _stated_hours(
+    table: Table,
+    scales: Scales,
+    oven: _Axis,
+    time: _Axis,
+    planned: Floats | None,
+    tested: Mask,
+    findings: list[Finding],
+) -> Floats:
+    """From the row itself, or from the heading above it."""
+    hours = np.where(time.unaged, 0.0, time.values)
+    if planned is not None:
+        is_new_pull = np.diff(last_known(planned), prepend=np.nan) != 0
+        stands_in = np.isnan(hours) & ~np.isnan(planned) & (is_new_pull | ~tested)
+        hours[stands_in] = planned[stands_in]
+        if (used := stands_in & tested & (planned > 0)).any():
+            rows, named = table.numbered(used)
+            findings.append(Caution(f"The planned time stands in for the actual in {named}.", rows))
+    for section, span in table.spans:
+        label = section.context.label
+        until = np.flatnonzero(~np.isnan(hours[span]) | (oven.known[span] & label.unaged))
+        headed = slice(span.start, span.start + int(until[0])) if len(until) else span
+        if label.time:
+            values, found = scales.hours(*_from_heading(table, label.time), None)
+            (hours[headed],) = values.values()
+            findings += found
+        elif label.unaged:
+            hours[headed] = 0.0
+    return hours
+
+
+def _stated_ovens(table: Table, scales: Scales, oven: _Axis, findings: list[Finding]) -> Floats:
+    celsius, has_column = oven.values.copy(), table.axes.temperature is not None
+    before = table.rows.sections[0].context.label.temperature
+    for section, span in table.spans:
+        number = section.context.label.temperature
+        if number and (not has_column or (number != before and oven.blank[span.start])):
+            values, found = scales.celsius(*_from_heading(table, number), None)
+            (celsius[span.start if has_column else span],) = values.values()
+            findings += found
+        before = number
+    return celsius
+
+
+def _dashes_repeat(time: _Axis) -> bool:
+    """Whether a dash follows most of the times that are written, as a ditto mark would."""
+    followed = int((time.dash[1:] & time.known[:-1]).sum())
+    return followed > max(2, time.known.sum() / 2)
+
+
+def _says_unaged(table: Table, oven: _Axis, time: _Axis, dashes: Mask) -> Mask:
+    """Rows without a time whose temperature, or lack of one, shows that they never went in."""
+    if not table.axes.temperature:
+        return time.dash & ~dashes
+    in_oven = oven.values > _ROOM_CELSIUS
+    leading = np.cumsum(time.known | in_oven) == 0
+    no_oven = ~(oven.blank | oven.ditto | oven.known) & ~(
+        oven.dash & time.blank & _dashes_repeat(oven)
+    )
+    marked = ~(time.blank | time.ditto)
+    errors = table.column(table.axes.set_point or table.axes.temperature).map(is_error, bool)
+    return (leading | no_oven | (marked & ~in_oven)) & ~errors
+
+
+def _neighbours(values: Floats, gaps: Mask) -> tuple[Floats, Floats]:
+    return last_known(values, gaps), last_known(values[::-1], gaps[::-1])[::-1]
+
+
+def _is_habit(values: Floats, gaps: Mask, counted: Mask) -> bool:
+    """Whether the column is left blank where it repeats. If not, a blank is a slip."""
+    written = values[counted]
+    repeats = ((written[1:] == written[:-1]) & (written[1:] != 0)).sum()
+    return bool((gaps & counted).sum() > max(repeats, len(written) / 5))
+
+
+def _repeated_times(
+    table: Table, hours: Floats, gaps: Mask, oven: _Axis, time: _Axis, tested: Mask
+) -> tuple[Floats, Mask, list[Finding]]:
+    """The times with gaps filled, the gaps that are in doubt, and any caution."""
+    above, below = _neighbours(hours, gaps)
+    sure = time.ditto | (above == below) | _is_habit(hours, gaps, tested)
+    sure |= (above == 0) & (oven.blank | np.roll(gaps, 1) | np.roll(gaps, -1))
+    sure &= ~np.isnan(above)
+    filled, findings = np.where(gaps, above, hours), list[Finding]()
+    # A word in another column settles only what would otherwise be refused.
+    for column in table.columns if gaps.any() else ():
+        if column.header not in table.axes.columns and len(column.texts) < 1000:
+            marks = set(filter(is_unaged, column.texts))
+            marks -= {column.cells[row] for row in np.flatnonzero(hours > 0)} if marks else marks
+            marked = column.map(marks.__contains__, bool) & gaps
+            filled[marked & ~sure], sure = 0, sure | marked
+            plainly = column.map(set(filter(words.SURELY_UNAGED.within, marks)).__contains__, bool)
+            if (odd := plainly & gaps & (filled > 0) & tested).any():
+                rows, named = table.numbered(odd)
+                fact = f"{column} says unaged in {named}, but the blank time repeats the one above."
+                findings.append(Caution(fact, rows, "Give an unaged specimen the time 0."))
+    return filled, gaps & ~sure, findings
+
+
+def _repeat_findings(table: Table, column: Column, repeated: Mask, dashes: Mask) -> list[Finding]:
+    findings: list[Finding] = []
+    if (blanks := repeated & ~dashes).any():
+        findings.append(f"Blank or ditto cells in {column} repeat the value above them.")
+    if (repeated & dashes).any():
+        rows, named = table.numbered(repeated & dashes)
+        dash = quoted(column.cells[int(np.flatnonzero(repeated & dashes)[0])])
+        fact = f"A dash ({dash}) in {column} was read as “the same as above”, in {named}."
+        findings.append(Caution(fact, rows, "Write the values out if it means anything else."))
+    if blanks.any() and not table.sheet.shows_errors:
+        rows, named = table.numbered(blanks & column.unmerged.blank)
+        fact = f"In this file format an error looks like the blanks in {column}, in {named}."
+        findings += [Caution(fact, rows, "Save the workbook as xlsx.")] * bool(rows)
+    return findings
+
+
+def _restarts(table: Table, column: Column, hours: Floats, gaps: Mask) -> list[Finding]:
+    """Times that start again under one oven, and not under the others, suggest a lost label."""
+    falls = gaps & (np.diff(hours, prepend=np.nan) < 0) & (hours > 0)
+    ovens = np.cumsum(~gaps)
+    if not 0 < len(np.unique(ovens[falls])) <= len(np.unique(ovens[gaps & (hours > 0)])) / 2:
+        return []
+    rows, named = table.numbered(falls)
+    fact = (
+        f"The times start again in {named}, where {column} is blank and so repeats the oven above."
+    )
+    return [Caution(fact, rows, "If another oven begins there, fill in its temperature.")]
+
+
+def _checked_against_dates(
+    table: Table, hours: Floats, log: OvenLog, tested: Mask
+) -> list[Finding]:
+    axes = table.axes
+    if not axes.time:
+        return []
+    if (differs := tested & (hours > 0) & (np.abs(log.hours - hours) > 24 + 0.02 * hours)).any():
+        rows, named = table.numbered(differs)
+        fact = f"The dates disagree with {axes.time}, which was used, in {named}."
+        return [Caution(fact, rows, f"Correct them, or use the dates with --ignore {axes.time}.")]
+    if axes.downtime and np.isnan(log.hours).all():
+        column = table.column(axes.downtime)
+        down = column.map(lambda c: c in column.numerals and column.numerals[c].rough > 0, bool)
+        rows, named = table.numbered(down & tested)
+        fact = f"{axes.time} was taken as already less {axes.downtime}, in {named}."
+        return [Caution(fact, rows, "If it is not, subtract the downtime.")] * bool(rows)
+    return []

@@ -1,108 +1,162 @@
-"""Further columns that split the data, such as material or thickness. They are never pooled."""
+"""What splits the data: a column, a sheet, or a second table. It is never pooled unasked."""
 
 from collections import defaultdict
-from collections.abc import Iterator
-from itertools import pairwise
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from addt_kit.errors import SplitError
+from addt_kit.data.batches import Ints, Texts
+from addt_kit.data.text import quoted
+from addt_kit.errors import InputError, SplitError
 from addt_kit.formatting import listed
 from addt_kit.reading import vocabulary as words
-from addt_kit.reading.body import Body
-from addt_kit.reading.headers import Header, Role
+from addt_kit.reading.headers import Kind
+from addt_kit.reading.long_table import SHEET, TABLE, LongTable
+from addt_kit.reading.melt import HUMIDITY, Melted
 from addt_kit.reading.numerals import numeral
 from addt_kit.reading.options import MAX_GROUPS
-from addt_kit.reading.sheet import Cell, carried, quoted, text_of
-from addt_kit.reading.specimens import Specimens
 
 _MEASURED_SPREAD = 1.15  # thicknesses closer than this are one nominal size, measured
 
 
-def label_key(label: str) -> str:
-    """Equal for '3', '3.0' and '3,0', and for 'Grade A' and 'grade a'."""
-    number = numeral(label)
-    if number and not number.ambiguous and not number.censoring:
-        return f"{number.rough:.12g} {words.fold(number.unit)}".strip()
-    return " ".join(label.casefold().split())
-
-
-def labels_of(body: Body, header: Header) -> list[str]:
-    """Each row's label, in its first spelling. Blanks repeat the label above in a column that is
-    written that way."""
-    cells = body.unmerged(header)
-    spellings: dict[str, str] = {}
-    known: dict[Cell, str] = {}
-    for cell in dict.fromkeys(cells):
-        text = text_of(cell)
-        known[cell] = "" if words.is_missing(text) and text.lower() != "none" else text
-        known[cell] = spellings.setdefault(label_key(known[cell]), known[cell])
-    repeats = sum(a == b != "" for a, b in pairwise(cells))
-    if cells.count("") > repeats and (cells[0] != "" or header.role is Role.GROUPING):
-        cells = carried(cells)
-    return [known[cell] for cell in cells]
-
-
-def split(
-    body: Body, specimens: Specimens, by: list[Header], notes: list[str]
-) -> Iterator[tuple[tuple[str, ...], Specimens]]:
-    """Each group's labels and specimens. Unaged specimens without a label belong to every group
+def split(long: LongTable, keys: Sequence[str]) -> Iterator[tuple[tuple[str, ...], Ints]]:
+    """Each group's labels and entries. Unaged specimens without a label belong to every group
     that their other labels allow."""
-    columns = [labels_of(body, header) for header in by]
+    entries, names = long.entries, [quoted(long.title_of(key)) for key in keys]
     members: dict[tuple[str, ...], list[int]] = defaultdict(list)
-    for number, position in enumerate(specimens.position.tolist()):
-        members[tuple(column[position] for column in columns)].append(number)
+    for number, labels in enumerate(zip(*(long.labels(key).tolist() for key in keys), strict=True)):
+        members[labels].append(number)
     if len(members) > MAX_GROUPS:
-        raise body.table.sheet.fault(
-            f"{listed(map(str, by))} would make {len(members):,} groups; the limit is "
+        raise InputError(
+            f"{long.place}: {listed(names)} would make {len(members):,} groups; the limit is "
             f"{MAX_GROUPS}. Give nominal values, not each specimen's own."
         )
     shared = {labels: numbers for labels, numbers in members.items() if "" in labels}
     for labels, numbers in shared.items():
-        part = specimens.select(np.array(numbers))
-        stray = part.position[(part.hours != 0) & ~np.isnan(part.response)]
+        stray = np.array(numbers)[(entries.hours[numbers] != 0) & entries.tested[numbers]]
         if len(stray) or len(shared) == len(members):
-            row = body.rows[stray[0] if len(stray) else part.position[0]]
-            raise body.table.sheet.fault(f"{by[labels.index('')]} is blank. Fill it in.", row)
-        notes.append(f"Unaged rows with no {by[labels.index('')]} count in every group.")
+            blank = names[labels.index("")]
+            raise long.fault(
+                stray[0] if len(stray) else numbers[0], f"{blank} is blank. Fill it in."
+            )
     for labels, numbers in members.items():
         if labels not in shared:
             for partial, extra in shared.items():
                 if all(given in ("", label) for given, label in zip(partial, labels, strict=True)):
                     numbers = numbers + extra
-            yield labels, specimens.select(np.sort(numbers))
+            yield labels, np.sort(numbers)
 
 
-def refuse_pooling(body: Body, specimens: Specimens, spare: list[Header]) -> None:
-    found = [header for header in spare if _splits(body, specimens, header)]
-    found = [header for header in found if header.role is Role.GROUPING] or found
-    if found:
-        labels = labels_of(body, found[0])
-        values = dict.fromkeys(labels[position] for position in specimens.position.tolist())
-        by = " ".join(f'--by "{header.text or header}"' for header in found)
-        groups = listed(map(quoted, filter(None, values)), most=5)
-        raise SplitError(
-            f"{body.table.sheet.place}: {found[0]} splits the data into {groups}. "
-            f"Use {by} for one analysis per group, or --ignore to pool them on purpose."
+def refuse_pooling(long: LongTable, pooled: set[str], used: set[str]) -> None:
+    """`long` has the specimens that count. `pooled` are the keys that the user passed over."""
+    results = {_result_key(melted): melted.roles.layout.label for melted in long.own_tables}
+    results.pop(("", ""), None)
+    units, names = (
+        {unit for _, unit in results} - {""},
+        sorted({name for name, _ in results}, key=len),
+    )
+    alike = len(units) < 2 and all(shorter in names[-1] for shorter in names)
+    several = len(long.sheets) > 1
+    if several and (not alike or (SHEET not in pooled and not _is_sheet_per_oven(long))):
+        sheets = listed(quoted(sheet.name) for sheet in long.sheets)
+        whole = _can_split(long, [long.sheet_names])
+        remedies = ["--sheet to choose one"] * whole + _remedies(long, [SHEET], alike)
+        remedies += ["--ignore with the name of a sheet to pass it over"] * (not whole)
+        raise SplitError(f"{long.place} has data on sheets {sheets}. Use {_either(remedies)}.")
+    if not alike:
+        properties = listed(quoted(label.text) for label in results.values())
+        raise SplitError(f"{long.place} has tables of {properties}. Choose one with --response.")
+    found = [key for key in long.entries.labels if key not in used and _splits(long, key)]
+    if refused := [key for key in found if key not in pooled]:
+        raise _split_error(long, refused)
+    tables = dict.fromkeys(long.labels(TABLE).tolist())
+    if len(tables) > 1 and not found and not pooled & {TABLE, SHEET}:
+        second = int(np.flatnonzero(long.labels(TABLE) == list(tables)[1])[0])
+        problem = (
+            "the ovens and times start again here, so this may be another data set: the file "
+            f"holds {listed(map(quoted, tables), most=5)}. Use "
+            f"{_either(_remedies(long, [TABLE], True))}."
         )
+        raise SplitError(str(long.fault(second, problem)))
 
 
-def _splits(body: Body, specimens: Specimens, header: Header) -> bool:
-    if header.role in (Role.NOTE, Role.SUMMARY, Role.RETENTION) or len(body.numerals(header)) < 2:
+def _result_key(melted: Melted) -> tuple[str, str]:
+    label = melted.roles.layout.label
+    generic = words.RESPONSE.matches(label.name)
+    return "" if generic else words.fold(label.name), words.fold(label.unit).replace(" ", "")
+
+
+def _is_sheet_per_oven(long: LongTable) -> bool:
+    """Or per pull: each sheet has its own, and their names do not also fall into families."""
+    aged = long.entries.aged
+    sheets, families = long.sheet_names[aged].tolist(), set(long.labels(SHEET)[aged].tolist())
+    count = len(set(sheets))
+    for values in (long.entries.celsius[aged].tolist(), long.entries.hours[aged].tolist()):
+        if len(set(zip(sheets, values, strict=True))) == len(set(values)) == count:
+            return len(families - {""}) in (0, 1, count)
+    return count < 2
+
+
+def _can_split(long: LongTable, labels: list[Texts]) -> bool:
+    """Whether each group would have two ovens, without which the advice to split would fail."""
+    aged, ovens = long.entries.aged, defaultdict(set)
+    for oven, *group in zip(
+        *(each[aged].tolist() for each in (long.entries.celsius, *labels)), strict=False
+    ):
+        ovens[tuple(group)].add(oven)
+    return 1 < len(ovens) <= MAX_GROUPS and all(
+        len(o) > 1 and "" not in g for g, o in ovens.items()
+    )
+
+
+def _remedies(long: LongTable, keys: list[str], can_pool: bool) -> list[str]:
+    def each(option: str) -> str:
+        names = (f'"{long.title_of(key)}"' if long.column(key) else key for key in keys)
+        return " ".join(f"{option} {name}" for name in names)
+
+    remedies = [f"{each('--ignore')} to pool them on purpose"] * can_pool
+    if _can_split(long, [long.labels(key) for key in keys]):
+        remedies.insert(0, f"{each('--by')} for one analysis each")
+    return remedies
+
+
+def _either(remedies: list[str]) -> str:
+    return ", or ".join(remedies)
+
+
+def _split_error(long: LongTable, keys: list[str]) -> SplitError:
+    keys = sorted(keys, key=lambda key: (key == HUMIDITY, not _is_named(long, key)))
+    values = filter(None, dict.fromkeys(long.labels(keys[0])[long.entries.aged].tolist()))
+    remedies = _remedies(long, [key for key in keys if key != HUMIDITY], True)
+    if keys[0] == HUMIDITY:
+        joint = "--service-humidity with the % RH in service, to fit temperature and humidity"
+        remedies = [f"{joint} together", _remedies(long, keys, True)[-1]]
+        if _can_split(long, [long.labels(HUMIDITY)]):
+            remedies[-1] += f'. With --by "{long.title_of(HUMIDITY)}", wet can rank above dry'
+    groups = listed(map(quoted, values), most=5)
+    name = long.column(keys[0]) or "the humidity"
+    return SplitError(
+        f"{long.place}: {name} splits the data into {groups}. Use {_either(remedies)}."
+    )
+
+
+def _is_named(long: LongTable, key: str) -> bool:
+    column = long.column(key)
+    return key == HUMIDITY or (column is not None and column.kind is Kind.GROUPING)
+
+
+def _splits(long: LongTable, key: str) -> bool:
+    column, named, labels = long.column(key), _is_named(long, key), long.labels(key)
+    numeric = column is None or column.is_numeric
+    if column and (
+        column.kind is Kind.UNIT or (not named and len(column.distinct) > len(labels) / 3)
+    ):
         return False
-    named, numeric = header.role is Role.GROUPING, body.is_numeric(header)
-    if not named and len(body.numerals(header)) > min(len(specimens.hours) / 3, MAX_GROUPS):
-        return False
-    labels = labels_of(body, header)
     # Unaged specimens may fairly have their own humidity, but not their own material.
-    part = specimens if named and not numeric else specimens.select(specimens.hours > 0)
-    entries = [
-        (labels[position], celsius, hours)
-        for position, celsius, hours in zip(
-            part.position.tolist(), part.celsius.tolist(), part.hours.tolist(), strict=True
-        )
-        if labels[position] and (named or not words.UNAGED.matches(labels[position]))
-    ]
+    counted = np.ones(len(labels), bool) if named and not numeric else long.entries.aged
+    columns = (labels, long.entries.celsius, long.entries.hours)
+    own = counted & (labels != "")
+    entries = list(zip(*(each[own].tolist() for each in columns), strict=True))
     distinct = {label for label, _, _ in entries}
     if len(distinct) < 2:
         return False
@@ -111,15 +165,15 @@ def _splits(body: Body, specimens: Specimens, header: Header) -> bool:
         fractional = any(not size.is_integer() for size in sizes) or len(sizes) > 5
         measured = len(sizes) == len(distinct) > 2 and fractional
         return not (measured and max(sizes) <= _MEASURED_SPREAD * min(sizes))
-    if len(entries) < len(part.hours) / 2:
+    if column is None or len(entries) < counted.sum() / 2:
         return False  # occasional remarks
     in_batches = len(set(entries))
     counts_specimens = in_batches > 0.7 * len(entries)
-    if header.role is Role.IDENTIFIER and (numeric or counts_specimens):
+    if column.kind is Kind.IDENTIFIER and (numeric or counts_specimens):
         return False
     if counts_specimens and all(len(label) == 1 or label.isdigit() for label in distinct):
         return len(distinct) < 3
-    if numeric and (len(distinct) > 6 or words.PROPERTY.within(header.text)):
+    if numeric and (len(distinct) > 6 or words.PROPERTY.within(column.header.text)):
         return False
     # A label for each oven, pull or batch only names what the data already say.
     ovens, times = ({entry[axis] for entry in entries} for axis in (1, 2))

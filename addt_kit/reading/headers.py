@@ -5,9 +5,10 @@ from dataclasses import dataclass
 from enum import Enum, auto
 from functools import cached_property
 
+from addt_kit.data.text import column_letters, quoted
 from addt_kit.reading import vocabulary as words
+from addt_kit.reading.labels import Label, read_label
 from addt_kit.reading.numerals import Numeral, numeral
-from addt_kit.reading.sheet import column_letters, quoted
 from addt_kit.reading.vocabulary import fold, hours_per, temperature_scale
 
 _BRACKETED = re.compile(r"(.*?)\s*[(\[（【]([^()\[\]]*)[)\]）】]\s*(.*)")
@@ -15,16 +16,21 @@ _TRAILING = re.compile(r"(.+?)(?:\s*[,/]\s*|\s+in\s+|\s+en\s+|[\s_]+)(\S+)")
 _RUN_TOGETHER = re.compile(
     r"\b(temperature|temp|time|degrees|deg)(c|f|k|h|hrs?|hours|days|weeks)\b"
 )
+_THOUSANDS = re.compile(r"(?:[x×] ?)?(?:1[ ,.]?000s?|10\^?3|thousands?(?: of)?) ?h(?:ours|rs?)?\b")
 _NUMBERED = re.compile(r"(.*?)[\s_.#-]*(?<![0-9])([0-9]{1,3})")
 
 
-class Role(Enum):
+class Kind(Enum):
+    """What a header proposes for a column that is neither temperature nor time."""
+
     STATUS = auto()
+    EXCLUSION = auto()
     UNIT = auto()
     SUMMARY = auto()
     RETENTION = auto()
     GROUPING = auto()
-    NOTE = auto()
+    REMARK = auto()
+    RECORD = auto()  # who and when
     IDENTIFIER = auto()
     OTHER = auto()
 
@@ -40,7 +46,7 @@ class Header:
         return quoted(self.text) if self.text else f"column {column_letters(self.column)}"
 
     def is_called(self, name: str) -> bool:
-        names = (self.text, self.first_line, self.name) if self.text else (str(self),)
+        names = (self.text, self.first_line, self.name, f"column {column_letters(self.column)}")
         return fold(name) in map(fold, filter(None, names))
 
     @cached_property
@@ -65,7 +71,8 @@ class Header:
     @cached_property
     def _spaced(self) -> str:
         text = fold(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", self.text)).replace("_", " ")
-        return _RUN_TOGETHER.sub(r"\1 \2", text)
+        text = re.sub(r"(?:±|\+/?-) ?[0-9.,]+", "", text)  # a tolerance
+        return _RUN_TOGETHER.sub(r"\1 \2", _THOUSANDS.sub("kh", text))
 
     @cached_property
     def _tokens(self) -> list[str]:
@@ -96,9 +103,39 @@ class Header:
         text = self._spaced
         if self._is_transformed or words.UNIT.within(text) or not (named or hinted):
             return 0
+        ageing = words.AGEING.within(text) or self.is_planned or self.is_actual
+        if words.NOT_AGEING.within(text) and not words.OVEN.within(text):
+            return 1
         if not named:
-            return 2 if words.AGEING.within(text) or len(self._tokens) <= 2 else 1
-        return 1 if words.NOT_AGEING.within(text) else 4 if words.AGEING.within(text) else 3
+            return 2 if ageing or len(self._tokens) <= 2 else 1
+        return 4 if ageing else 3
+
+    @property
+    def is_planned(self) -> bool:
+        return words.PLANNED.within(self._spaced)
+
+    @property
+    def is_actual(self) -> bool:
+        return words.ACTUAL.within(self._spaced) or self.statistic == "mean"
+
+    @property
+    def is_downtime(self) -> bool:
+        timed = self.hours_per_unit or words.TIME.within(self._spaced) or len(self._tokens) == 1
+        net = re.search(
+            r"\b(less|minus|net|excl|without|corrected|ohne|abzug|hors|sin)", self._spaced
+        )
+        return words.DOWNTIME.within(self._spaced) and bool(timed) and not net
+
+    @property
+    def date_side(self) -> str:
+        """'in' or 'out', if this could be a date of going into the oven or of leaving it."""
+        sides = {"out": words.CAME_OUT, "in": words.WENT_IN}
+        found = next((side for side, known in sides.items() if known.within(self._spaced)), "")
+        return (
+            ""
+            if re.search(r"\b(test|pruf|essai|ensayo)", self._spaced) and found == "out"
+            else found
+        )
 
     @cached_property
     def temperature_rank(self) -> int:
@@ -111,27 +148,37 @@ class Header:
         )
         hinted = words.OVEN.matches(self.text) or (bool(self.scale) and "°" in self._spaced)
         hinted |= bool(self.scale) and words.AGEING.within(self._spaced)
+        hinted |= bool(re.fullmatch(r"set ?(point|pt\.?)|sollwert|consigne", self._spaced))
+        hinted |= bool(self.scale) and self.is_actual
         lone_letter = fold(self.text) in ("f", "k")  # more often a force or a count
         return self._rank(named and not lone_letter, hinted)
 
     @cached_property
     def time_rank(self) -> int:
         """How surely this column holds the ageing time; 0 if it does not."""
-        if self.temperature_rank > 2 or self.scale == "°C":
+        if self.temperature_rank > 2 or self.scale == "°C" or self.is_downtime:
             return 0
         tokens = [token for token in self._tokens if not hours_per(token)]
         has_unit = bool(self.hours_per_unit) and fold(self.text) not in ("y", "min", "std", "sem")
         named = words.TIME.within(self._spaced) or self.text == "t"
         named |= has_unit and (set(tokens) <= {"t"} or words.AGEING.within(self._spaced))
+        named |= has_unit and (self.is_planned or self.is_actual) and len(tokens) == 1
+        if has_unit and len(self.text) == 1 and self.text != "t":  # 'D' may as well be a result
+            return 2
         elapsed = words.ELAPSED.within(self._spaced)
         in_brackets = has_unit and hours_per(self.unit) is not None
+        in_brackets |= has_unit and words.LIFE.within(self._spaced)
         return self._rank(named, in_brackets or (elapsed and (has_unit or len(tokens) == 1)))
 
+    @property
+    def label(self) -> Label:
+        return read_label(self.text)
+
     @cached_property
-    def quantity(self) -> Numeral | None:
-        """The one number in a header such as '170 °C', 'Oven 170C' or '1,008 h'."""
-        found = re.fullmatch(r"\D*?([0-9][0-9., ]*)[\s_(\[]*([°℃℉º˚]?\s?[^\W\d_]*)\D*", self.text)
-        return numeral(f"{found[1].strip()} {found[2]}".strip()) if found else None
+    def bare_number(self) -> Numeral | None:
+        """The number of a header such as '170', 'T170' or, from R, 'X1008'."""
+        number = numeral(re.sub(r"(?i)^[tx]\W?(?=\d)", "", self.text))
+        return number if number and not number.unit else None
 
     @cached_property
     def numbered(self) -> tuple[str, int] | None:
@@ -140,21 +187,40 @@ class Header:
         return (found[1], int(found[2])) if found else None
 
     @cached_property
-    def role(self) -> Role:
-        text, name = self._spaced, self.name
+    def statistic(self) -> str | None:
+        named = words.statistic(self.text) or words.statistic(self._spaced)
         # 'Max load' is a property, but 'Max' and 'Strength SD' are summaries.
-        spread = words.SPREAD.matches(name) or self.text == "n"
-        spread |= words.SPREAD.within(text) and not re.search(r"\b(max|min|total)|最[大小]", text)
+        if named in ("min", "max", "sum", "range") and len(self.name.split()) > 1:
+            return None
+        return (
+            "mean"
+            if named in ("sd", "se") and words.STATISTICS["mean"].within(self.text)
+            else named
+        )
+
+    @cached_property
+    def kind(self) -> Kind:
+        text, name = self._spaced, self.name
         is_property = words.PROPERTY.within(text) or words.RESPONSE.within(name)
+        asks = len(self._tokens) <= 4 and words.EXCLUDE.matches("".join(self._tokens[:1]))
+        asks &= not (self.unit and words.is_unit(self.unit)) and self.statistic is None
+        asks &= not re.match(r"(void|drop) \w", text) and not words.REMARK.within(text)
         tests = {
-            Role.STATUS: words.STATUS.within(text),
-            Role.UNIT: words.UNIT.within(name) and not is_property,
-            Role.RETENTION: words.RETENTION.within(text) and not spread,
-            Role.SUMMARY: spread or words.MEAN.within(text),
-            Role.GROUPING: words.GROUPING.within(name) and not is_property,
-            Role.NOTE: words.NOTE.within(name) and not is_property,
-            Role.IDENTIFIER: (words.IDENTIFIER.within(name.replace("_", " ")) and not self.unit)
+            Kind.STATUS: words.STATUS.within(text),
+            Kind.EXCLUSION: asks or words.EXCLUDE.matches(name) or self.includes,
+            Kind.UNIT: words.UNIT.within(name) and not is_property,
+            Kind.RETENTION: self.statistic == "retention",
+            Kind.SUMMARY: self.statistic is not None,
+            Kind.GROUPING: words.GROUPING.within(name) and not is_property,
+            Kind.REMARK: words.REMARK.within(name) and not is_property,
+            Kind.RECORD: words.RECORD.within(name) and not is_property,
+            Kind.IDENTIFIER: (words.IDENTIFIER.within(name.replace("_", " ")) and not self.unit)
             or words.IDENTIFIER.matches(next(iter(self._tokens[-1:]), ""))
             or self.text in ("#", "№", "N°"),
         }
-        return next((role for role, holds in tests.items() if holds), Role.OTHER)
+        return next((kind for kind, holds in tests.items() if holds), Kind.OTHER)
+
+    @property
+    def includes(self) -> bool:
+        """Whether it asks 'Include?' and not 'Exclude?'."""
+        return words.INCLUDE.matches(re.sub(r" (in|for) .*| y/n$", "", fold(self.name)))

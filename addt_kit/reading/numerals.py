@@ -8,12 +8,18 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from addt_kit.data.dataset import ABOVE, BELOW, EXACT
-from addt_kit.reading.sheet import Cell
+from addt_kit.reading.sheet import Cell, Measured
 
 _NUMERAL = re.compile(
     r"(?P<bound>[<>]=?|[≤≥≦≧])? ?(?P<sign>[+-]?)"
     r"(?P<digits>[0-9]{1,3}(?:[ '’][0-9]{3})+(?:[.,][0-9]+)?|[0-9][0-9.,]*|[.,][0-9]+)"
     r"(?P<power>[eE][+-]?[0-9]{1,3})? ?(?P<unit>(?:[^\W\d]|[°%]).{0,19})?"
+)
+_PLAIN = re.compile(r"[0-9]{1,15}(\.[0-9]{1,2}|\.[0-9]{4,})?")
+_PLUS_MINUS = re.compile(
+    r"(?P<mean>.+?) ?(?:(?:±|\+/?-) ?(?P<spread>[^(),;]+(?:,[0-9][^(),;]*)?)"
+    r"|\((?P<bracketed>[0-9.,]+)\))"
+    r"[,; ]*\(?(?:[nN] ?= ?)?(?P<count>(?<=[(= ])[0-9]+)?\)?"
 )
 _BOTH_WAYS = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
 _WRITTEN_WITH = {
@@ -28,6 +34,8 @@ class Numeral(NamedTuple):
     readings: dict[str, float]
     unit: str = ""
     censoring: int = EXACT
+    spread: "Numeral | None" = None  # as in 183.0 ± 6.4
+    size: int | None = None  # as in 183.0 ± 6.4 (n = 5)
 
     @property
     def ambiguous(self) -> bool:
@@ -43,6 +51,10 @@ def numeral(cell: Cell) -> Numeral | None:
     """None unless the whole cell is one finite number, perhaps with a bound and a unit."""
     if not isinstance(cell, str):
         return Numeral({".": cell, ",": cell}) if math.isfinite(cell) else None
+    if isinstance(cell, Measured):
+        return Numeral({".": cell.value, ",": cell.value}, cell.unit)
+    if simple := _PLAIN.fullmatch(cell):
+        return Numeral(dict.fromkeys("." if simple[1] else ".,", float(cell)))
     if len(cell) > 60:
         return None
     if not cell.isascii():
@@ -50,8 +62,8 @@ def numeral(cell: Cell) -> Numeral | None:
         cell = re.sub("(?<=[0-9])[⁰¹²³⁴-⁹⁻½¼¾]", "^", re.sub("[º˚]", "°", cell))
         cell = unicodedata.normalize("NFKC", cell).replace("−", "-").strip()
     found = _NUMERAL.fullmatch(cell.removeprefix("'"))
-    if not found:
-        return None
+    if not found or "±" in cell:
+        return _with_spread(cell)
     digits, readings = found["digits"], {}
     for mark, form in _WRITTEN_WITH.items():
         if form.fullmatch(digits):
@@ -65,10 +77,23 @@ def numeral(cell: Cell) -> Numeral | None:
     return Numeral(readings, (found["unit"] or "").strip(), censoring)
 
 
+def _with_spread(text: str) -> Numeral | None:
+    found = _PLUS_MINUS.fullmatch(text)
+    if not found:
+        return None
+    mean, spread = numeral(found["mean"]), numeral((found["spread"] or found["bracketed"]).strip())
+    # A bracketed whole number may be a footnote or a count, so only '183.0 (6.4)' is a spread.
+    if not mean or not spread or mean.spread or (found["bracketed"] or "").isdigit():
+        return None
+    count = int(found["count"]) if found["count"] else None
+    return mean._replace(unit=mean.unit or spread.unit, spread=spread, size=count)
+
+
 @dataclass(frozen=True)
 class DecimalMark:
     mark: str | None  # None where the file does not settle it
     stated: bool
+    open: bool = False  # whether every number could be read with either mark
 
     @classmethod
     def settle(
@@ -83,8 +108,8 @@ class DecimalMark:
             elif each.ambiguous:
                 doubtful.add(min(each.readings, key=lambda mark: abs(each.readings[mark])))
         if not marks and delimiter == "," and doubtful == {"."}:
-            marks = {"."}  # programs that separate with commas write decimal points
-        return cls(marks.pop() if len(marks) == 1 else None, False)
+            return cls(".", False, True)  # programs that separate with commas write decimal points
+        return cls(min(marks) if len(marks) == 1 else None, False, not marks)
 
     def value(self, number: Numeral) -> float | None:
         """None if the number can be read in two ways, or not in the stated one."""

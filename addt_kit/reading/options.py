@@ -16,8 +16,13 @@ MAX_ROWS = 1_000_000
 MAX_COLUMNS = 2_000
 MAX_CELLS = 10_000_000
 MAX_GROUPS = 100
+TOO_LARGE = (
+    f"exceeds the limits of {MAX_ROWS:,} rows, {MAX_COLUMNS:,} columns and {MAX_CELLS:,} cells. "
+    "Copy the data alone into a new file."
+)
 
-TIME_UNITS = "hours, days, weeks, months, years or kh (thousands of hours)"
+FIND_IT = "auto"  # in place of the humidity column's name
+TIME_UNITS = "hours, days, weeks, months, years or kh"
 _CHOICES = {
     "decimal": {"point": ".", "comma": ",", "dot": ".", ".": ".", ",": ","},
     "dates": {"day-first": "day-first", "month-first": "month-first"},
@@ -48,7 +53,7 @@ class ReadOptions:
     baseline: float | None = _option("VALUE", "the initial value, stated")
     ignore: Sequence[str] = _option("COLUMN", "pass over a column or sheet; may be repeated", ())
     unit: str | None = _option("UNIT", "the results' unit, where the file does not give it")
-    humidity: str | None = _option("COLUMN", "the relative humidity column")
+    humidity: str | None = _option("COLUMN", f"the relative humidity column, or {FIND_IT}")
     dates: str | None = _option("ORDER", "day-first or month-first")
     leave_out: Sequence[str] = _option("MARK", "exclude hidden or struck rows; may be repeated", ())
     as_logged: bool = _option("", "keep close temperatures and times apart", False)

@@ -1,8 +1,12 @@
-"""The words that laboratories use, in English, German, French, Spanish, Japanese and Chinese."""
+"""The words that laboratories use. A word proposes a role; the values below it must bear it out.
+
+English, German, French, Spanish, Japanese and Chinese are covered throughout. A few more languages
+have the words for temperature and time.
+"""
 
 import re
 import unicodedata
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 from addt_kit.formatting import HOURS_PER_YEAR
 
@@ -10,6 +14,8 @@ from addt_kit.formatting import HOURS_PER_YEAR
 @lru_cache(maxsize=4096)
 def fold(text: str) -> str:
     """Lower case, without accents or full-width forms, and with one kind of degree sign."""
+    if text.isascii():
+        return " ".join(text.lower().split())
     text = unicodedata.normalize("NFKD", re.sub("[º˚]", "°", text)).casefold()
     return " ".join("".join(c for c in text if not unicodedata.combining(c)).split())
 
@@ -18,22 +24,31 @@ class Words:
     """A word list. '*' stands for any letters; Japanese and Chinese match inside other text."""
 
     def __init__(self, words: str) -> None:
-        self._any = "|".join(
+        self.words = words.split()
+        self.pattern = "|".join(
             re.escape(word).replace(r"\*", "[a-z]*").replace("_", "[ _-]?")
             for word in sorted(fold(words).split(), key=len, reverse=True)
         )
 
+    @cached_property
+    def _word(self) -> re.Pattern[str]:
+        return re.compile(f"(?<![a-z])(?:{self.pattern})(?![a-z])")
+
     def within(self, text: str) -> bool:
-        return bool(re.search(f"(?<![a-z])(?:{self._any})(?![a-z])", fold(text)))
+        return bool(self._word.search(fold(text)))
 
     def matches(self, text: str) -> bool:
-        return bool(re.fullmatch(self._any, fold(text).strip(" .:=()[]") or "\n"))
+        return bool(self._word.fullmatch(fold(text).strip(" .:=()[]?") or "\n"))
 
 
-TEMPERATURE = Words("temp temps_c *temperatur* *temp tmp 温度 溫度")
+TEMPERATURE = Words(
+    "temp temps_c *temperatur* *temp tmp 温度 溫度 teplota hőmérséklet sıcaklık sicaklik "
+    "температура อุณหภูมิ"
+)
 OVEN = Words("oven* ofen* four etuve horno estufa chamber 炉 烘箱 オーブン 槽")
 TIME = Words(
-    "time times *zeit *dauer duration duree temps tiempo duracion 時間 时间 期間 时长 日数"
+    "time times *zeit *dauer duration duree temps tiempo duracion 時間 时间 期間 时长 日数 "
+    "tempo czas čas doba idő süre süresi zaman время เวลา"
 )
 ELAPSED = Words("age aged exposure period interval elapsed pull ageing aging 周期")
 AGEING = Words(
@@ -41,41 +56,104 @@ AGEING = Words(
     "vieilliss* consigne four etuve envejec* horno 老化 劣化 暴露 加熱 エージング 設定 设定"
 )
 NOT_AGEING = Words(
-    "test* room ambient lab* actual measured conditioning induction glass melt* break* failure "
-    "start end stamp clock pruf* raum* ist* uhrzeit essai ensayo 試験 试验 测试 室"
+    "test* room ambient lab* conditioning conditioned dried drying cured induction glass "
+    "melt* break* failure tg "
+    "start end stamp clock pruf* raum* uhrzeit essai ensayo 試験 试验 测试 室"
+)
+PLANNED = Words(
+    "set setpoint* setting sp nominal* target plan* scheduled due soll* geplant* consigne prevu* "
+    "consigna previst* 設定 设定 予定 计划"
+)
+ACTUAL = Words(
+    "actual* act measured logged recorded reading real true net effective pv ist ist_temp* "
+    "istwert istzeit gemessen* reel* mesure* medid* 実測 実際 实际 实测"
+)
+WENT_IN = Words(
+    "in into start* begin* began loaded load loading entry entered inserted placed from einlager* "
+    "eingelagert ein von entree debut mise inicio entrada 投入 開始 开始 放入"
+)
+CAME_OUT = Words(
+    "out end ended stop* remov* pull* unload* withdraw* finish* exit to due entnahme* entnommen "
+    "auslager* ausgelagert aus ende enddatum bis sortie fin retrait prelevement salida retir* "
+    "extraccion 取出 取り出し 終了 结束"
+)
+DOWNTIME = Words(
+    "down downtime outage* interrupt* stoppage* shutdown* off offline lost stillstand* ausfall* "
+    "unterbrech* arret* panne parada* 停止 停机 中断"
+)
+LIFE = Words(
+    "fail* life lifetime* lives ttf breakdown to_break to_rupture lebensdauer ausfall* "
+    "defaillance vie fallo vida 寿命 故障 失效"
 )
 DERIVED = Words("log* ln lg sqrt root inverse reciprocal scaled")
 RESPONSE = Words("response result value measurement y messwert wert valeur valor 測定値 测量值")
 PROPERTY = Words(
-    "strength tensile elongation impact *festigkeit *dehnung resistance resistencia 強度 強さ 强度"
+    "strength tensile elongation impact flexural dielectric modulus *festigkeit *dehnung "
+    "resistance resistencia 強度 強さ 强度"
 )
 STATUS = Words("censor* cens status event zensiert zensur censur* 打切 打ち切り 删失")
 CENSORING = Words("censor* cens zensiert zensur censur* 打切 打ち切り 删失")
+EXCLUDE = Words(
+    "exclu* omit* reject* discard* outlier* invalid* void ignore* skip drop dropped do_not_use "
+    "ausschl* ausgeschlossen ausreisser ungultig verworfen rejet* descart* 除外 排除 剔除 無効 无效"
+)
+INCLUDE = Words(
+    "include* use used valid keep accept* gultig verwenden valide valido 採用 有効 有效"
+)
+YES = Words("1 yes y true x ✓ ✔ ok ja j wahr oui vrai si はい 是 ○")
+NO = Words("0 no n false nein falsch non faux いいえ 否")
+PENDING = Words(
+    "pending planned scheduled due tbd tba in_oven running ongoing not_yet ausstehend offen "
+    "geplant en_cours en_attente pendiente 予定 待测"
+)
+DITTO = Words("\" '' ” “ „ 〃 ↓ do ditto dito idem same 同上")
 UNIT = Words("unit units einheit unite unidad 単位 单位")
 IDENTIFIER = Words(
     "specimen* spec sample* id no nr num number rep reps replicate* repeat* row index obs serial "
     "bar coupon piece position run item unnamed probe* prufkorper* lfd *nummer eprouvette* "
     "echantillon* numero probeta* muestra* 試験片 試料 番号 试样 样品 编号 序号"
 )
-NOTE = Words(
-    "note* comment* remark* observa* date* operator* technician* tester initials by mode "
-    "bemerkung* notiz* kommentar* anmerkung* *datum prufer remarque* operateur nota* comentario* "
-    "fecha operador 備考 注記 日付 コメント 测试员 备注 日期"
+REMARK = Words(
+    "note* comment* remark* observa* mode reason bemerkung* notiz* kommentar* anmerkung* "
+    "remarque* nota* comentario* 備考 注記 コメント 备注"
 )
+RECORD = Words(
+    "date* operator* technician* tech tester analyst initials by *datum prufer bearbeiter "
+    "operateur fecha operador 日付 测试员 日期"
+)
+MATERIAL = Words(
+    "material* grade product compound formulation resin polymer werkstoff materiau matiere "
+    "材料 材質"
+)
+PROPERTY_NAME = Words("property eigenschaft propriete propiedad 特性 性能")
+THICKNESS = Words("thickness *dicke epaisseur espesor 厚さ 厚度")
+HUMIDITY = Words("humidity rh r.h *feuchte *feuchtigkeit humidite humedad 湿度")
 GROUPING = Words(
-    "material* grade product compound formulation resin polymer supplier colour color lot "
-    "property thickness width humidity rh atmosphere werkstoff eigenschaft *dicke breite *feuchte "
-    "*feuchtigkeit farbe materiau matiere propriete epaisseur humidite propiedad espesor humedad "
-    "材料 材質 厚さ 厚度 湿度 特性 性能"
+    " ".join([*MATERIAL.words, *PROPERTY_NAME.words, *THICKNESS.words, *HUMIDITY.words])
+    + " supplier colour color lot width atmosphere breite farbe"
 )
-MEAN = Words(
-    "mean* average* avg ave median mittel* mw durchschnitt moyenne moy media promedio 平均* 均值"
-)
-SPREAD = Words(
-    "sd s.d std stdev* stddev* std_dev std._dev deviation standard_deviation se sem cv cov "
-    "variance min max minimum maximum range count total sum subtotal stabw standardabweichung "
-    "anzahl summe ecart_type desviacion desv 標準偏差 标准差 标准偏差 合計 合计 最大 最小"
-)
+STATISTICS = {  # 'Std error' and 'Rel. SD' must be tried before 'SD'
+    "se": Words("se sem s.e std_err* std._err* standard_error standardfehler"),
+    "cv": Words(
+        "cv c.v cov rsd rel._sd rel_sd coefficient_of_variation variationskoeff* vk 変動係数"
+    ),
+    "sd": Words(
+        "sd s.d std stdev* stddev* std_dev std._dev st._dev st_dev deviation sigma stabw "
+        "standardabw* ecart_type desviacion desv 標準偏差 标准差 标准偏差"
+    ),
+    "mean": Words(
+        "mean* average* avg ave x_bar mittel* mw durchschn* moyenne moy media promedio 平均* 均值"
+    ),
+    "median": Words("median mediane mediana 中央値 中位数"),
+    "variance": Words("variance var varianz"),
+    "min": Words("min minimum 最小"),
+    "max": Words("max maximum 最大"),
+    "range": Words("range spannweite"),
+    "count": Words("count anzahl no._of number_of 個数 数量"),
+    "sum": Words("total sum subtotal summe 合計 合计"),
+}
+_SYMBOLS = {"x\u0304": "mean", "x\u0305": "mean", "ø": "mean", "⌀": "mean", "μ": "mean"}
+_SYMBOLS |= {"s": "sd", "σ": "sd", "±": "sd", "+/-": "sd", "n": "count"}
 RETENTION = Words(
     "retention retained ret remaining of_initial of_original of_unaged *erhalt restwert retencion "
     "保持率 残率 保留率"
@@ -88,13 +166,24 @@ UNAGED = Words(
     "no_envejecido inicial ambiente 未老化 未劣化 未処理 未处理 初期 初期値 初始 初始值 "
     "原始 室温 常温"
 )
+SURELY_UNAGED = Words(
+    "unaged un_aged not_aged non_aged as_received before_ag*ing ungealtert non_vieilli* "
+    "sin_envejecer 未老化 未劣化"
+)
+INITIAL = Words(
+    "unaged initial original baseline as_received ungealtert ausgangswert 初期値 初始值"
+)
 _MISSING = Words("na n/a n.a #n/a #na nan null none missing nd n.d k.a #nv #n/d s/o <na> nat")
 
 _HOURS_BY_WORDS = {
     Words("second seconds sec secs sekunden secondes segundos 秒"): 1 / 3600,
     Words("minute minutes min mins minuten minutos 分 分钟"): 1 / 60,
-    Words("h hr hrs hour hours std stunde stunden heure heures hora horas 時間 小时 小時"): 1.0,
-    Words("d day days tag tage tagen jour jours dia dias 日 天 日数 天数 日間"): 24.0,
+    Words(
+        "h hr hrs hour hours std stunde stunden heure heures hora horas 時間 小时 小時 "
+        "godz hod óra saat ч ชั่วโมง ชม"
+    ): 1.0,
+    Words("kh khr khrs"): 1000.0,
+    Words("d day days tag tage tagen jour jours dia dias 日 天 日数 天数 日間 dni gün วัน"): 24.0,
     Words("w wk wks week weeks woche wochen sem semaine* semana* 週 周 週間 週数 周数"): 168.0,
     Words("mo mos mth mths month months monat monate mois mes meses 月 ヶ月 か月 个月"): 730.0,
     Words("y yr yrs year years jahr jahre an ans annee* ano anos 年"): HOURS_PER_YEAR,
@@ -103,6 +192,7 @@ TIME_UNIT_NAMES = {
     1 / 3600: "seconds",
     1 / 60: "minutes",
     1.0: "hours",
+    1000.0: "thousands of hours",
     24.0: "days (24 h)",
     168.0: "weeks (168 h)",
     730.0: "months (730 h)",
@@ -118,6 +208,29 @@ PROPERTY_UNIT = re.compile(
     r"%|[kmg]?pa|k?psi|ksi|[kmcd]?n|newtons?|lbf?|kgf?|k?j|k?v|[mµμ]?m|m?g|shore ?[ad]|"
     r"[a-z-]{1,6}/[a-z]{1,3}\^?[23]?"
 )
+
+
+_ANY_STATISTIC = Words(
+    " ".join(w for each in (*STATISTICS.values(), RETENTION) for w in each.words)
+)
+
+
+def statistic(text: str) -> str | None:
+    """The statistic that a label names: a key of STATISTICS, or 'retention'."""
+    if symbol := _SYMBOLS.get(text.partition("(")[0].strip(" =:.").lower().replace("µ", "μ")):
+        return symbol
+    if not _ANY_STATISTIC.within(text):
+        return None
+    named = next((name for name, each in STATISTICS.items() if each.within(text)), None)
+    return "retention" if named in (None, "mean") and RETENTION.within(text) else named
+
+
+def is_unit(text: str) -> bool:
+    return bool(hours_per(text) or temperature_scale(text) or PROPERTY_UNIT.fullmatch(fold(text)))
+
+
+def is_dash(text: str) -> bool:
+    return bool(text) and not text.strip(" -–—―−")
 
 
 @lru_cache(maxsize=4096)
@@ -138,3 +251,18 @@ def temperature_scale(unit: str) -> str | None:
 
 def in_celsius(value: float, scale: str) -> float:
     return {"°C": value, "°F": (value - 32) / 1.8, "K": value - 273.15}[scale]
+
+
+def unit_word(hours: float) -> str:
+    return next(known.words[0] for known, each in _HOURS_BY_WORDS.items() if each == hours)
+
+
+def units_after(names: Words, line: str) -> list[str]:
+    """The units that a title gives for something, as in 'Times in days' or 'Strength (MPa)'."""
+    form = r"[(\[]([^()\[\]]{1,12})[)\]]|(?:\b(?:in|en)|[:=,]) +([^\s,;]{1,12}?)(?=[.,;]?(?:\s|$))"
+    return [
+        unit
+        for found in re.finditer(form, line)
+        if is_unit(unit := found[1] or found[2])
+        and names.within(re.split("[;)]|[,.] ", line[: found.start()].rstrip(") "))[-1])
+    ]

@@ -1,0 +1,120 @@
+"""A column of a table, and its cells as numbers."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from addt_kit.data.batches import Floats, Ints, Mask
+from addt_kit.data.text import quoted, text_of
+from addt_kit.errors import InputError
+from addt_kit.formatting import listed
+from addt_kit.reading import vocabulary as words
+from addt_kit.reading.headers import Header, Kind
+from addt_kit.reading.numerals import DecimalMark, Numeral, numeral
+from addt_kit.reading.sheet import Cell, Sheet, is_error
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """Its cells in the data rows. Work is done once for each distinct cell."""
+
+    sheet: Sheet
+    header: Header
+    rows: Sequence[int]
+    cells: list[Cell]
+    merged: Sequence[Cell] = ()  # in each row, the value of a merged cell that covers it
+
+    def __str__(self) -> str:
+        return str(self.header)
+
+    @cached_property
+    def unmerged(self) -> Self:
+        if not self.merged:
+            return self
+        cells = [
+            own if over == "" else over for own, over in zip(self.cells, self.merged, strict=False)
+        ]
+        return replace(self, cells=cells, merged=())
+
+    @cached_property
+    def distinct(self) -> dict[Cell, int]:
+        return {cell: code for code, cell in enumerate(dict.fromkeys(self.cells))}
+
+    @cached_property
+    def _codes(self) -> Ints:
+        return np.fromiter(map(self.distinct.__getitem__, self.cells), int, len(self.cells))
+
+    def map(self, meaning: Callable[[Cell], object], dtype: type = float) -> NDArray[Any]:
+        return np.array([meaning(cell) for cell in self.distinct], dtype)[self._codes]
+
+    def lookup(self, values: Mapping[Cell, float]) -> Floats:
+        return self.map(lambda cell: values.get(cell, math.nan))
+
+    @cached_property
+    def blank(self) -> Mask:
+        return self._codes == self.distinct.get("", -1)
+
+    @cached_property
+    def numerals(self) -> dict[Cell, Numeral]:
+        return {cell: number for cell in self.distinct if (number := numeral(cell))}
+
+    @cached_property
+    def texts(self) -> list[str]:
+        """The distinct cells that are no number, no error and no mark for a missing value."""
+        rest = (str(cell) for cell in self.distinct if cell not in self.numerals)
+        return [text for text in rest if not (words.is_missing(text_of(text)) or is_error(text))]
+
+    @property
+    def is_empty(self) -> bool:
+        return not (self.numerals or self.texts)
+
+    @cached_property
+    def is_numeric(self) -> bool:
+        texts = {text for text in self.texts if not words.PENDING.matches(text)}
+        return bool(self.map(lambda cell: (cell in self.numerals) - (cell in texts), int).sum() > 0)
+
+    @cached_property
+    def kind(self) -> Kind:
+        """The header's, unless the cells say otherwise."""
+        if self.header.kind is Kind.UNIT:  # in reliability work, a unit is a specimen
+            known = len(self.texts) < 2 or any(map(words.is_unit, self.texts))
+            return Kind.UNIT if known and not self.numerals else Kind.IDENTIFIER
+        if self.header.kind is Kind.EXCLUSION and len(self.numerals) > 2:
+            return Kind.OTHER
+        return self.header.kind
+
+    def fault(self, cell: Cell, problem: str) -> InputError:
+        row = self.rows[self.cells.index(cell)] if cell in self.distinct else None
+        return self.sheet.fault(f"{quoted(cell)} in {self} {problem}", row)
+
+    def values(
+        self, decimal: DecimalMark, numerals: Mapping[Cell, Numeral] | None = None
+    ) -> dict[Cell, float]:
+        """Its own numerals, or those given, under the file's decimal mark."""
+        numerals = self.numerals if numerals is None else numerals
+        odd, found = decimal.out_of_place(numerals.values()), {}
+        for cell, number in numerals.items():
+            value = decimal.value(number)
+            if value is None and decimal.stated:
+                raise self.fault(cell, "does not suit --decimal. Correct one of them.")
+            if value is None or number is odd:
+                ways = listed((f"{v:.10g}" for v in sorted(number.readings.values())), "or")
+                remedy = (
+                    "Write the file's numbers with one decimal mark and no thousands separator."
+                )
+                if decimal.open:
+                    remedy = "Give the decimal mark with --decimal point or --decimal comma."
+                raise self.fault(cell, f"could be {ways}. {remedy}")
+            found[cell] = value
+        return found
+
+
+def last_known(values: Floats, gaps: Mask | None = None) -> Floats:
+    """Each gap, by default each NaN, takes the last value before it."""
+    gaps = np.isnan(values) if gaps is None else gaps
+    return values[np.maximum.accumulate(np.where(gaps, 0, np.arange(len(values))))]

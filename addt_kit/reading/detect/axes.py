@@ -1,0 +1,262 @@
+"""Where a table gives the temperature and the time: in columns, in its header, or above it."""
+
+import re
+import statistics
+from collections.abc import Callable
+from dataclasses import dataclass, field, fields, replace
+from functools import cached_property
+
+from addt_kit.data.text import text_of
+from addt_kit.formatting import listed
+from addt_kit.reading import vocabulary as words
+from addt_kit.reading.dates import read_clock, read_date
+from addt_kit.reading.detect.context import Context
+from addt_kit.reading.headers import Header, Kind
+from addt_kit.reading.labels import Label, is_unaged, read_label
+from addt_kit.reading.numerals import numeral
+from addt_kit.reading.options import ReadOptions
+from addt_kit.reading.sheet import Cell, Sheet
+
+OVEN_NUMBERS = 20  # values up to this number the ovens, and are not their temperatures
+_SAMPLED_ROWS = 500
+
+
+@dataclass(frozen=True)
+class Axes:
+    temperature: Header | None = None
+    set_point: Header | None = None
+    time: Header | None = None
+    planned_time: Header | None = None
+    date_in: Header | None = None
+    date_out: Header | None = None
+    clock_in: Header | None = None
+    clock_out: Header | None = None
+    downtime: Header | None = None
+    is_dated: bool = False  # whether the dates give the time
+    heads: dict[int, Label] = field(default_factory=dict)  # conditions in the header, by column
+
+    @cached_property
+    def columns(self) -> list[Header]:
+        values = (getattr(self, each.name) for each in fields(self))
+        return list(dict.fromkeys(value for value in values if isinstance(value, Header)))
+
+    @cached_property
+    def main(self) -> list[Header]:
+        """The columns that say which batch a row is, the time first."""
+        timed = self.time or (self.date_out if self.is_dated else None)
+        return list(dict.fromkeys(filter(None, [timed, self.set_point or self.temperature])))
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """The first rows below a header, by which a column's name is put to the test."""
+
+    sheet: Sheet
+    start: int
+
+    def cells(self, header: Header) -> list[Cell]:
+        rows = range(self.start, min(self.start + _SAMPLED_ROWS, len(self.sheet.rows)))
+        return [self.sheet.cell(row, header.column) for row in rows]
+
+    def mostly(self, header: Header, holds: Callable[[Cell], object]) -> bool:
+        cells = list(dict.fromkeys(self.cells(header)))[:40]
+        cells = [c for c in cells if not (words.is_missing(text_of(c)) or is_unaged(c))]
+        return sum(bool(holds(cell)) for cell in cells if cell != header.text) > len(cells) / 3
+
+    def values(self, header: Header, axis: str) -> list[float | None]:
+        """In °C or hours, roughly."""
+        cells, unit, scale = self.cells(header), header.hours_per_unit or 1, header.scale or "°C"
+        known = {cell: number.rough for cell in set(cells) if (number := numeral(cell))}
+        for cell, value in known.items():
+            known[cell] = value * unit if axis == "time" else words.in_celsius(value, scale)
+        return [known.get(cell) for cell in cells]
+
+    def differences(self, one: Header, other: Header, axis: str) -> list[tuple[float, float]]:
+        """Each row's difference, with the first value."""
+        pairs = zip(self.values(one, axis), self.values(other, axis), strict=True)
+        return [(abs(a - b), a) for a, b in pairs if a is not None and b is not None]
+
+
+def find_axes(
+    sample: Sample, headers: list[Header], context: Context, options: ReadOptions
+) -> Axes | None:
+    """None unless every result can be given both a temperature and a time."""
+    others = [*options.ignore, *filter(None, [options.response, options.status, options.humidity])]
+    free = [header for header in headers if not any(map(header.is_called, others))] or headers
+    dates = _dates(sample, free, context)
+    free = [header for header in free if header not in dates.values()]
+    ovens = [h for h in free if h.temperature_rank and not h.is_called(options.time or "\n")]
+    times = [h for h in free if h.time_rank and not h.is_called(options.temperature or "\n")]
+    times = [header for header in times if not sample.mostly(header, _is_written_date)]
+    hot = [
+        h for h in ovens if any((v or 0) > OVEN_NUMBERS for v in sample.values(h, "temperature"))
+    ]
+    temperature, set_point = _choose(sample, headers, hot, "temperature", options.temperature)
+    times = [header for header in times if header not in (temperature, set_point)]
+    time, planned = _choose(sample, headers, times, "time", options.time)
+    if (options.temperature and not temperature) or (options.time and not time):
+        return None
+    dated = "date_out" in dates and ("date_in" in dates or bool(context.started))
+    if dated and time and not options.time and (time.is_planned or _is_clock(sample, time)):
+        planned, time = time if time.is_planned else None, None
+
+    timed = bool(time or dated)
+    spare = [h for h in headers if h not in (temperature, set_point, time, *dates.values())]
+    heads, above = _heads(spare, bool(temperature), timed, context), context.label
+    if not temperature and not any(head.temperature for head in heads.values()):
+        temperature = _labelled(sample, free, lambda label: label.temperature)
+        if not (temperature or above.temperature or (above.unaged and not ovens)):
+            rest = [header for header in ovens if header not in (time, planned)]
+            if not (temperature := _best(sample, rest, "temperature")):
+                return None
+    if not timed and not any(head.time for head in heads.values()):
+        time = _labelled(sample, [*free, *filter(None, [temperature])], lambda label: label.time)
+        if not (time or above.time or (above.unaged and not temperature and not heads)):
+            time = _best(sample, times, "time") if temperature or above.temperature else None
+            if not time:
+                return None
+    if above.unaged and not (temperature or above.temperature or heads) and (time or dated):
+        aged = any(sample.values(time, "time")) if time else True
+        if aged:  # a sheet called 'Control' that lacks its temperatures
+            return None
+    downtime = next((header for header in free if header.is_downtime), None)
+    found = Axes(
+        temperature, set_point, time, planned, downtime=downtime, is_dated=dated, heads=heads
+    )
+    return replace(found, **dates)  # type: ignore[arg-type]
+
+
+def called(headers: list[Header], name: str) -> list[Header]:
+    """An exact match comes before a loose one."""
+    found = [header for header in headers if header.is_called(name)]
+    return [header for header in found if header.text == name] or found
+
+
+def _rank(header: Header, axis: str) -> int:
+    return header.time_rank if axis == "time" else header.temperature_rank
+
+
+def _choose(
+    sample: Sample, headers: list[Header], rivals: list[Header], axis: str, name: str | None
+) -> tuple[Header | None, Header | None]:
+    """The column to use, and the one that holds what was set or planned, if there are both."""
+    rivals = [header for header in rivals if _rank(header, axis) > 1]
+    nominal = [header for header in rivals if header.is_planned and not header.is_actual]
+    if name is not None:
+        found = called(headers, name)
+        if len(found) > 1:
+            raise sample.sheet.fault(
+                f"--{axis} {found[0]} names more than one column. Rename one of them."
+            )
+        actual = found
+    else:
+        actual = [header for header in rivals if header.is_actual]
+        actual += [header for header in headers if words.ACTUAL.matches(header.text)]
+        if actual:
+            nominal = nominal or [header for header in rivals if header not in actual]
+        else:
+            actual = [h for h in rivals if h not in nominal and _rank(h, axis) > 2]
+    for measured in actual:
+        for planned in (header for header in nominal if header != measured):
+            gaps = sample.differences(planned, measured, axis)
+            relative = [gap / (0.3 * value + 24 if axis == "time" else 15) for gap, value in gaps]
+            if gaps and statistics.median(relative) < 1:
+                return measured, planned
+    if name is not None:
+        return next(iter(actual), None), None
+    filled = [header for header in rivals if any(cell != "" for cell in sample.cells(header))]
+    usual = [header for header in filled if not header.is_actual]
+    return _best(sample, usual or filled or rivals, axis), None
+
+
+def _best(sample: Sample, rivals: list[Header], axis: str) -> Header | None:
+    """Of the likeliest columns, the one in the finest unit, provided that they agree."""
+    top = max((_rank(header, axis) for header in rivals), default=0)
+    rivals = [header for header in rivals if _rank(header, axis) == top]
+    rivals.sort(key=lambda header: (header.scale != "°C", header.hours_per_unit or 0))
+    for rival in rivals[1:]:
+        units = [each.hours_per_unit if axis == "time" else each.scale for each in rivals]
+        gaps = sample.differences(rivals[0], rival, axis)
+        if not all(units) or any(gap > (rival.hours_per_unit or 1) for gap, _ in gaps):
+            raise sample.sheet.fault(
+                f"{listed(map(str, rivals))} could each be the ageing {axis}. Name the right "
+                f"one with --{axis}."
+            )
+    return rivals[0] if rivals else None
+
+
+def _is_written_date(cell: Cell) -> bool:
+    return numeral(cell) is None and bool(read_date(cell))
+
+
+def _is_clock(sample: Sample, header: Header) -> bool:
+    return not header.hours_per_unit and sample.mostly(header, lambda c: read_clock(c) is not None)
+
+
+def _dates(sample: Sample, headers: list[Header], context: Context) -> dict[str, Header]:
+    found: dict[str, Header] = {}
+    sided = [header for header in headers if header.date_side and not header.hours_per_unit]
+    for header in sorted(sided, key=lambda each: (each.is_planned, not each.is_actual)):
+        is_empty = all(cell == "" for cell in sample.cells(header))
+        if sample.mostly(header, read_date) or (is_empty and header.kind is Kind.RECORD):
+            found.setdefault(f"date_{header.date_side}", header)
+        elif _is_clock(sample, header):
+            found.setdefault(f"clock_{header.date_side}", header)
+    return found if "date_in" in found or ("date_out" in found and context.started) else {}
+
+
+def _labelled(
+    sample: Sample, headers: list[Header], part: Callable[[Label], object]
+) -> Header | None:
+    """A column of labels, such as 'air 170C', that hold a temperature or a time."""
+
+    def holds(cell: Cell) -> bool:
+        return isinstance(cell, str) and bool(part(read_label(cell)))
+
+    named = (h for h in headers if h.kind not in (Kind.REMARK, Kind.RECORD, Kind.SUMMARY))
+    named = (h for h in named if not words.NOT_AGEING.within(h.text) or "cond" in h.text.lower())
+    return next((h for h in named if not h.is_downtime and sample.mostly(h, holds)), None)
+
+
+def _heads(
+    headers: list[Header], has_ovens: bool, has_times: bool, context: Context
+) -> dict[int, Label]:
+    """The conditions that head each column, in its own cell or in the banner over it."""
+    if has_ovens and has_times:
+        return {}
+    heads: dict[int, Label] = {}
+    bare = [header.bare_number.rough for header in headers if header.bare_number]
+    counts = bool(bare) and set(bare) == set(range(1, len(set(bare)) + 1))
+    for header in headers:
+        own, over = header.label, read_label(header.banner)
+        spanning = Header(header.column, header.banner)
+        temperature, time = own.temperature or over.temperature, own.time or over.time
+        names = [own.rest, "" if spanning.temperature_rank or spanning.time_rank else over.rest]
+        for place, number in enumerate([header.bare_number, spanning.bare_number]):
+            names[place] = "" if number else names[place]
+            if number and not (counts and place == 0):
+                if has_times or (time and not has_ovens):
+                    temperature = temperature or number._replace(unit=spanning.scale or "")
+                elif has_ovens or temperature or spanning.time_rank:
+                    unit = spanning.hours_per_unit
+                    time = time or number._replace(unit=words.unit_word(unit) if unit else "")
+        temperature, time = None if has_ovens else temperature, None if has_times else time
+        unaged = (own.unaged or over.unaged) and not (time or (temperature and has_times))
+        if unaged:
+            names = [
+                "" if label.unaged else name
+                for label, name in zip((own, over), names, strict=False)
+            ]
+        if temperature or time or unaged:
+            humidity = over.humidity if own.humidity is None else own.humidity
+            rest = "\n".join(
+                re.sub(r"\(\s*\)|[(\[]°?[CFK][)\]]", "", name).strip() for name in names
+            )
+            heads[header.column] = Label(temperature, time, humidity, unaged, rest)
+    ovens = {head.temperature.rough for head in heads.values() if head.temperature}
+    times = {head.time.rough for head in heads.values() if head.time}
+    stated = any(head.temperature and head.temperature.unit for head in heads.values())
+    if context.label.temperature and has_times and (len(ovens) < 2 or max(ovens) < 40):
+        return {}  # 'Impact at 23 °C'
+    several = len(ovens) > 1 or len(times) + any(head.unaged for head in heads.values()) > 1
+    return heads if several or (stated and has_times and min(ovens) >= 40) else {}

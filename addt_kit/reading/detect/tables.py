@@ -1,0 +1,180 @@
+"""A sheet's tables, one under another or side by side."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+
+from addt_kit.data.batches import Ints, Mask
+from addt_kit.data.text import quoted
+from addt_kit.errors import InputError
+from addt_kit.formatting import listed
+from addt_kit.reading import vocabulary as words
+from addt_kit.reading.columns import Column
+from addt_kit.reading.detect.axes import Sample, called
+from addt_kit.reading.detect.context import Context
+from addt_kit.reading.detect.header_rows import SEARCHED_ROWS, Frame, frame_at, headers_of
+from addt_kit.reading.detect.rows import Line, Rows, Section, read_rows, uncommented
+from addt_kit.reading.headers import Header
+from addt_kit.reading.numerals import numeral
+from addt_kit.reading.options import ReadOptions
+from addt_kit.reading.sheet import Sheet, error_name, is_error, line_of, rows_named
+
+LIVES = (
+    "Give each oven's life in a study file instead, as in lives = { 200 = 1200, 190 = 1824 }, "
+    "which is hours by °C."
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Table(Frame):
+    rows: Rows
+    above: range  # the rows between it and the table before
+
+    @cached_property
+    def columns(self) -> list[Column]:
+        """One for each header. A merged cell's value is in every row that it covers."""
+        sheet, data = self.sheet, self.rows.data
+        rows = [sheet.rows[row] for row in data]
+        for position in np.flatnonzero(self.among(Line.COMMENTED_OUT)).tolist():
+            rows[position] = list(map(uncommented, rows[position]))
+        columns = []
+        for header in self.headers:
+            at, covered = header.column, dict[int, int]()
+            cells = [cells[at] if at < len(cells) else "" for cells in rows]
+            for column, top, bottom in sheet.merged:
+                if column == at and self.start <= top < self.rows.stop:
+                    covered |= dict.fromkeys(range(top + 1, min(bottom + 1, self.rows.stop)), top)
+            merged = [sheet.cell(covered[r], at) if r in covered else "" for r in data if covered]
+            columns.append(Column(sheet, header, data, cells, merged))
+        return columns
+
+    def column(self, header: Header) -> Column:
+        return self.columns[header.column]
+
+    def named(self, name: str, option: str) -> Column | None:
+        found = called(self.headers, name)
+        if len(found) > 1:
+            raise self.sheet.fault(f"{option} {quoted(name)} names more than one column.")
+        return self.column(found[0]) if found else None
+
+    def among(self, line: Line) -> Mask:
+        return np.isin(self.rows.data, self.rows.other[line])
+
+    @cached_property
+    def section(self) -> Ints:
+        """Each data row's position in `rows.sections`."""
+        firsts = [section.first for section in self.rows.sections]
+        return np.searchsorted(firsts, np.arange(len(self.rows.data)), side="right") - 1
+
+    @property
+    def spans(self) -> list[tuple[Section, slice]]:
+        """The sections that have data rows, with their positions."""
+        sections = self.rows.sections
+        stops = [*(section.first for section in sections[1:]), len(self.rows.data)]
+        return [
+            (s, slice(s.first, stop))
+            for s, stop in zip(sections, stops, strict=False)
+            if s.first < stop
+        ]
+
+    def numbered(self, which: Mask | Ints) -> tuple[list[int], str]:
+        """Some data rows as the user numbers them, and the same in words."""
+        rows = [self.sheet.numbers[row] for row in np.array(self.rows.data)[which].tolist()]
+        sheet = f" of sheet {quoted(self.sheet.name)}" if self.sheet.name else ""
+        return sorted(set(rows)), rows_named(rows) + sheet
+
+    @cached_property
+    def title(self) -> list[str]:
+        return list(filter(None, (line_of(self.sheet.rows[row]) for row in self.above)))
+
+
+def find_tables(sheet: Sheet, options: ReadOptions) -> Iterator[Table]:
+    for panel in _panels(sheet):
+        context, since, row = Context.of_sheet(panel), 0, 0
+        while row < min(len(panel.rows), since + SEARCHED_ROWS):
+            if not (frame := frame_at(panel, row, context, options)):
+                context, row = context.after(panel.rows[row]), row + 1
+                continue
+            _refuse_errors(frame)
+            rows = read_rows(frame, context, options)
+            if rows.data:
+                yield Table(**vars(frame), rows=rows, above=range(since, frame.top))
+                since = rows.stop
+            context, row = rows.context, rows.stop
+
+
+def _refuse_errors(frame: Frame) -> None:
+    for row in range(frame.top, frame.start):
+        for cell in filter(is_error, frame.sheet.rows[row]):
+            raise frame.sheet.fault(f"the header holds {error_name(cell)}. Correct it.", row)
+
+
+def _panels(sheet: Sheet) -> list[Sheet]:
+    """Tables side by side are known by a time column that comes again."""
+    for row, cells in enumerate(sheet.rows[:50]):
+        texts = [cell for cell in cells if isinstance(cell, str) and cell]
+        if len(set(texts)) == len(texts):
+            continue
+        headers = headers_of(sheet, row, Context())
+        time = max(headers, key=lambda header: header.time_rank)
+        times = [header.column for header in headers if header.text == time.text]
+        if time.time_rank < 3 or len(times) < 2 or min(b - a for a, b in pairwise(times)) < 2:
+            continue
+        lead = 0
+        while lead < times[0] and len({headers[c - lead - 1].text or c for c in times}) == 1:
+            lead += 1
+        lefts = [column - lead for column in times]
+        has_own_ovens = any(header.temperature_rank for header in headers[lefts[0] : lefts[1]])
+        shared = lefts[0] if any(h.text for h in headers[: lefts[0]]) and not has_own_ovens else 0
+        edges = [0, *lefts[1:], sheet.width]
+        return [sheet.panel(min(shared, left), left, right) for left, right in pairwise(edges)]
+    return [sheet]
+
+
+def missing_table(sheet: Sheet, options: ReadOptions) -> InputError:
+    """Why no table was found, judged from the row that looks most like a header."""
+
+    def likeness(row: int) -> tuple[int, int]:
+        headers = headers_of(sheet, row, Context())
+        axes = any(h.temperature_rank for h in headers) + any(h.time_rank for h in headers)
+        names = sum(bool(h.text) and not numeral(h.text) for h in headers)
+        return axes * (names > 1), names
+
+    row = max(range(min(len(sheet.rows), SEARCHED_ROWS)), key=likeness, default=None)
+    for above, cells in enumerate(sheet.rows[: (row or 0) + 1]):
+        for cell in filter(is_error, cells):
+            return sheet.fault(f"it holds {error_name(cell)}. Correct it.", above)
+    if row is None or likeness(row)[1] < 2:
+        return sheet.fault(
+            "no header row was found. Add one that names the temperature, time and response "
+            "columns, such as: Temperature (°C), Time (h), Strength (MPa)."
+        )
+    headers = [header for header in headers_of(sheet, row, Context()) if header.text]
+    have, sample = listed(map(str, headers)), Sample(sheet, row + 1)
+    axes = {
+        "temperature": (options.temperature, any(h.temperature_rank for h in headers)),
+        "time": (options.time, any(h.time_rank for h in headers)),
+    }
+    for axis, (name, _) in axes.items():
+        if name is not None and not called(headers, name):
+            return sheet.fault(f"--{axis} {quoted(name)} names no column. The file has {have}.")
+    if lacking := [axis for axis, (name, known) in axes.items() if name is None and not known]:
+        if "time" in lacking and any(words.LIFE.within(header.text) for header in headers):
+            return sheet.fault(f"{have} look like times to failure, not aged specimens. {LIVES}")
+        flags = listed(f"--{axis}" for axis in lacking)
+        enough = sum(sample.mostly(header, numeral) for header in headers) > 2
+        dated = "time" in lacking and any(header.date_side for header in headers)
+        return sheet.fault(
+            f"no {lacking[0]} column was found among {have}. A thermal index needs each "
+            f"specimen's ageing {listed(lacking)}: "
+            + (
+                f"name the column with {flags}, or add it."
+                if enough
+                else f"add the column, and name it with {flags} if its header is unusual."
+            )
+            + (" Dates will do, under “Date in” and “Date out”." if dated else "")
+        )
+    return sheet.fault(f"there are no rows of numbers below the header {have}. Fill them in.")

@@ -1,0 +1,120 @@
+"""Conditions written in words: 'Oven 2: 170 °C', 'air 170C', '85C/85RH', 'Week 6', 'Unaged'."""
+
+import re
+import unicodedata
+from functools import lru_cache
+from typing import NamedTuple
+
+from addt_kit.data.text import text_of
+from addt_kit.reading import vocabulary as words
+from addt_kit.reading.numerals import Numeral, numeral
+from addt_kit.reading.sheet import Cell
+
+_QUANTITY = re.compile(
+    r"(?P<number>(?<![^:=(/,] )(?<![\w.,])[0-9]{1,3} [0-9]{3}(?= ?h)|[0-9]{1,3} 0[0-9]{2}\b"
+    r"|[0-9]+(?:[.,][0-9]+)*)(?: ?(?:±|\+/?-) ?[0-9.,]+\)?)?"
+    r"(?:[ _]?[(\[]?(?P<unit>% ?(?i:r\.?[hf]\.?|hr)?|(?i:deg\w*\.? ?|° ?)?[^\W\d_]+|°)[)\]]?)?"
+)
+_FILLER = words.Words("at after for of in the aged bei nach a apres t x @ no nr")
+# Below these, a letter without a degree sign is more likely part of a name, as in 'Lot 3C'.
+_LEAST = {"°C": 21, "°F": 100, "K": 290}
+
+
+class Label(NamedTuple):
+    temperature: Numeral | None = None
+    time: Numeral | None = None
+    humidity: float | None = None
+    unaged: bool = False
+    rest: str = ""  # what else it says, such as a material or an atmosphere
+    set_point: Numeral | None = None
+
+    @property
+    def has_conditions(self) -> bool:
+        return bool(self.temperature or self.time or self.unaged or self.humidity is not None)
+
+
+def is_unaged(cell: Cell) -> bool:
+    """'Unaged', but also 'Unaged (23 °C)' and '0 (as received)'."""
+    outside, _, inside = text_of(cell).partition("(")
+    return words.UNAGED.matches(inside if outside.strip() in ("0", "0 h") else outside)
+
+
+@lru_cache(maxsize=4096)
+def read_label(text: str) -> Label:
+    """An axis with two different values in one label, as in a list of ovens, has none."""
+    text = unicodedata.normalize("NFKC", re.sub("[º˚]", "°", text[:300]))
+    found: dict[str, list[Numeral]] = {"temperature": [], "time": [], "humidity": [], "actual": []}
+    rest, end = [], 0
+    for match in _QUANTITY.finditer(text):
+        before = text[end : match.start()]
+        axis, number, takes_unit = _quantity(before, match["number"], match["unit"] or "")
+        if number and axis and (axis == "humidity" or not _is_of_the_test(before)):
+            is_actual = axis == "temperature" and words.ACTUAL.within(before)
+            found["actual" if is_actual else axis].append(number)
+            rest.append(before)
+            end = match.end() if takes_unit else match.end("number")
+    temperature, time, humidity, actual = (
+        each[0] if len({number.rough for number in each}) == 1 else None for each in found.values()
+    )
+    unaged = is_unaged(text) or (not time and words.SURELY_UNAGED.within(text))
+    if unaged:
+        temperature = actual = None
+    remainder = _without_conditions(" ".join([*rest, text[end:]])) if rest or unaged else text
+    dampness = humidity.rough if humidity else None
+    return Label(actual or temperature, time, dampness, unaged, remainder, actual and temperature)
+
+
+def _is_of_the_test(before: str) -> bool:
+    """'tested at 23 °C' is no ageing condition, but 'Tensile test, oven 170 °C' is."""
+    near = re.split(r"[,;|]| [-–] ", before)[-1]
+    return words.NOT_AGEING.within(near) and not words.AGEING.within(near)
+
+
+def _quantity(before: str, digits: str, unit: str) -> tuple[str, Numeral | None, bool]:
+    """Its axis or "", the number with its unit, and whether that unit is the text after it."""
+    number = numeral(digits)
+    if not number or re.search(r"(?<![A-Za-z])(?![TtXx]$)[A-Za-z]{1,3}$", before):  # 'PA66'
+        return "", None, False
+    near = re.split(r"[,;|]", before)[-1]
+    names = re.findall(r"°?[^\W\d_]+", near)[-4:]
+    named = " ".join(names)
+    if re.fullmatch(r"(?i)% ?(r\.?[hf]\.?|hr)|rh", unit) or (
+        unit in ("", "%") and words.HUMIDITY.within(" ".join(names[-2:]))
+    ):
+        return "humidity", number, True
+    hot = words.TEMPERATURE.within(named) or words.OVEN.matches("".join(names[-1:]))
+    if scale := words.temperature_scale(unit):
+        plain = len(unit) == 1 and number.rough < _LEAST[scale]
+        return "" if plain else "temperature", number._replace(unit=scale), True
+    if words.hours_per(unit) and unit.lower() not in ("y", "an", "std", "sem", "mo", "mes"):
+        return "time", number._replace(unit=unit), True
+    own = names[-1] if names else ""
+    if own and words.hours_per(own) and (len(own) > 2 or words.TIME.within(named)):
+        return "time", number._replace(unit=own), False
+    scale = words.temperature_scale(own) if "°" in own or hot else None
+    if (hot or unit == "°" or scale) and number.rough >= _LEAST["°C"] and not near.endswith("#"):
+        return "temperature", number._replace(unit=scale or ""), unit == "°"
+    return "", None, False
+
+
+def _without_conditions(text: str) -> str:
+    """'Oven 2 (air), temperature:' leaves 'air'."""
+    kinds = [_FILLER, words.TEMPERATURE, words.TIME, words.AGEING, words.OVEN, words.ELAPSED]
+    kinds += (words.PLANNED, words.ACTUAL, words.HUMIDITY, words.SURELY_UNAGED)
+    kept, after_oven = [], False
+    for word in re.findall(r"\([^()]*\)|\[[^\[\]]*\]|[^\s_,;:=|]+", text):
+        bare = word.strip("/-–()[]@ ")
+        is_unit = len(bare) > 1 and (words.hours_per(bare) or words.temperature_scale(bare))
+        names_oven = after_oven and (len(bare) < 3 or bare[-1].isdigit())
+        if bare and not (is_unit or names_oven or any(kind.matches(bare) for kind in kinds)):
+            kept.append(word.strip("/-–"))
+        after_oven = words.OVEN.matches(bare) or (after_oven and _FILLER.matches(bare))
+    return " ".join(kept)
+
+
+def label_key(label: str) -> str:
+    """Equal for '3', '3.0' and '3,0', and for 'Grade A' and 'grade a'."""
+    number = numeral(label)
+    if number and not number.ambiguous and not number.censoring:
+        return f"{number.rough:.12g} {words.fold(number.unit)}".strip()
+    return " ".join(label.casefold().split())

@@ -1,0 +1,104 @@
+"""What a row says besides its numbers: censoring, exclusion, remarks."""
+
+from functools import partial
+
+import numpy as np
+
+from addt_kit.data.batches import Ints, Texts
+from addt_kit.data.dataset import ABOVE, BELOW, EXACT
+from addt_kit.data.text import text_of
+from addt_kit.reading import vocabulary as words
+from addt_kit.reading.columns import Column
+from addt_kit.reading.detect.rows import Line
+from addt_kit.reading.detect.tables import Table
+from addt_kit.reading.entries import blanks
+from addt_kit.reading.headers import Kind
+from addt_kit.reading.sheet import Cell, is_error
+from addt_kit.reading.vocabulary import Words
+
+_MEANINGS = {
+    Words(
+        "exact measured observed ok valid good failed failure broke* uncensored not_censored "
+        "complete* done tested pulled pass aged unaged exakt gemessen gultig valide exacto "
+        "正常 有効 有效"
+    ): EXACT,
+    words.PENDING: EXACT,
+    words.EXCLUDE: EXACT,
+    Words("right right_censored above greater > >= ≥ suspended rechts droite derecha 右"): ABOVE,
+    Words("left left_censored below less < <= ≤ links gauche izquierda 左"): BELOW,
+}
+
+
+def read_status(column: Column) -> tuple[Ints, list[str]]:
+    """Each row's censoring, and notes. Yes and no are read only under a header that asks
+    'censored?', since a bare 'Status' of 1 means the opposite in half of the programs."""
+    header, notes = column.header, []
+    asks = words.CENSORING.within(header.text) and not words.fold(header.text).startswith("un")
+    side = BELOW if Words("left below").within(header.text) else ABOVE
+
+    def meaning(cell: Cell) -> int:
+        text = text_of(cell)
+        found = [code for known, code in _MEANINGS.items() if known.matches(text)]
+        if (
+            found
+            or (asks and words.NO.matches(text))
+            or (words.is_missing(text) and not is_error(cell))
+        ):
+            return found[0] if found else EXACT
+        if words.CENSORING.matches(text) or (asks and words.YES.matches(text)):
+            where = "above" if side == ABOVE else "below"
+            notes.append(f"“{text}” in {header} was read as: truly {where} the value given.")
+            return side
+        raise column.fault(
+            cell,
+            "is not a known status. Write exact, right (the true value is higher) or left "
+            f"(it is lower), or pass over the column with --ignore {header}.",
+        )
+
+    return column.map(meaning, int), notes
+
+
+def read_remarks(columns: list[Column], count: int) -> Texts:
+    remarks = blanks(count)
+    for column in columns:
+        own = column.map(
+            lambda cell: "" if words.is_missing(text_of(cell)) else text_of(cell), object
+        )
+        remarks = np.where((remarks != "") & (own != ""), remarks + "; ", remarks) + own
+    return remarks
+
+
+def is_remarks(column: Column) -> bool:
+    unheaded = not column.header.text and bool(column.texts) and column.blank.mean() > 0.5
+    return column.kind is Kind.REMARK or unheaded
+
+
+def read_exclusions(table: Table, columns: list[Column], remarks: Texts) -> Texts:
+    """Why the file itself leaves each row out: the mark's own words, or else the row's remark."""
+    reasons = blanks(len(remarks))
+    reasons[table.among(Line.COMMENTED_OUT)] = "Commented out in the file"
+    for column in columns:
+        own = column.map(partial(_reason, column), object)
+        reasons = np.where(own != "", own, reasons)
+    explained = (reasons != "") & (remarks != "")
+    reasons[explained] += ": " + remarks[explained]
+    return reasons
+
+
+def _reason(column: Column, cell: Cell) -> str:
+    text, marked = text_of(cell), f"Marked in {column}"
+    if column.kind is not Kind.EXCLUSION:  # a status
+        return marked if words.EXCLUDE.matches(text) else ""
+    if is_error(cell):
+        raise column.fault(cell, "is an error. Correct it.")
+    if column.header.includes:
+        refused = any(words.NO.matches(text_of(each)) for each in column.distinct)
+        if words.YES.matches(text) and not refused and column.blank.any():
+            raise column.fault(cell, "marks only some rows. Write yes or no in each of the others.")
+        if not (words.YES.matches(text) or words.INCLUDE.matches(text) or words.is_missing(text)):
+            return marked if words.NO.matches(text) else f"{marked}: {text}"
+        return ""
+    kept = words.NO.matches(text) or words.INCLUDE.matches(text) or words.fold(text) == "ok"
+    if kept or words.is_missing(text):
+        return ""
+    return marked if words.YES.matches(text) or words.EXCLUDE.matches(text) else f"{marked}: {text}"

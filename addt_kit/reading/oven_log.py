@@ -1,0 +1,158 @@
+"""Hours from a date in and a date out, less any downtime."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from addt_kit.data.batches import Floats, Mask
+from addt_kit.data.origin import Caution
+from addt_kit.data.text import quoted, text_of
+from addt_kit.reading import vocabulary as words
+from addt_kit.reading.columns import Column, last_known
+from addt_kit.reading.dates import DAY_FIRST, possible_orders, read_clock, read_date, read_duration
+from addt_kit.reading.detect.tables import Table
+from addt_kit.reading.headers import Header
+from addt_kit.reading.interpretation import Finding
+from addt_kit.reading.labels import is_unaged
+from addt_kit.reading.scales import Scales
+from addt_kit.reading.sheet import Cell, is_error
+
+
+@dataclass(frozen=True, eq=False)
+class OvenLog:
+    """By row. Moments are in hours since day 0, and NaN where there is none."""
+
+    went_in: Floats
+    came_out: Floats
+    hours: Floats
+    findings: list[Finding]
+
+
+def date_order(tables: list[Table], stated: str | None) -> str | None:
+    """Which of day and month comes first in the whole file; None if only its record needs it."""
+    dated = [table for table in tables if table.axes.date_in or table.axes.date_out]
+    cells: dict[Cell, Table] = {}
+    for table in dated:
+        cells |= dict.fromkeys((section.context.started for section in table.rows.sections), table)
+        for header in filter(None, [table.axes.date_in, table.axes.date_out]):
+            cells |= dict.fromkeys(table.column(header).distinct, table)
+    dates = {cell: read_date(cell) for cell in cells}
+    orders = possible_orders(dates.values())
+    if stated and all(stated in each for each in dates.values() if each):
+        return stated
+    if len(orders) == 1 and not stated:
+        return orders[0]
+    if all(table.axes.time for table in dated):
+        return None
+    if len(orders) == 2:
+        cell = next(cell for cell, each in dates.items() if len(set(each.values())) > 1)
+        problem = "could have its day or its month first. Say which, with --dates day-first or "
+        raise cells[cell].sheet.fault(f"the date {quoted(cell)} {problem}--dates month-first.")
+    counts = {
+        order: sum(order in each for each in dates.values())
+        for each in dates.values()
+        for order in each
+    }
+    order = stated or max(counts, key=counts.__getitem__, default=DAY_FIRST)
+    cell = next(cell for cell, each in dates.items() if each and order not in each)
+    others = "as --dates says" if stated else "as the others are"
+    raise cells[cell].sheet.fault(f"the date {quoted(cell)} is not {order}, {others}. Correct it.")
+
+
+def read_oven_log(table: Table, order: str | None, scales: Scales) -> OvenLog:
+    axes, nothing = table.axes, np.full(len(table.rows.data), math.nan)
+    if not (axes.date_in or axes.date_out):
+        return OvenLog(nothing, nothing, nothing, [])
+    if order is None:
+        return OvenLog(nothing, nothing, nothing, ["The dates are ambiguous, and were not used."])
+    went_in = _moments(table, axes.date_in, axes.clock_in, order)
+    came_out = _moments(table, axes.date_out, axes.clock_out, order)
+    for section in table.rows.sections:
+        if section.first < len(went_in) and np.isnan(went_in[section.first]):
+            went_in[section.first] = read_date(section.context.started).get(order, math.nan)
+    went_in = last_known(went_in)
+    hours = came_out - went_in
+    findings: list[Finding] = []
+    if axes.downtime:
+        down = _downtime(table.column(axes.downtime), went_in, came_out, scales)
+        hours -= down
+        findings += _downtime_that_shrinks(table, went_in, came_out, down)
+    if not axes.time:
+        for problem, where in {
+            "has no date in. Fill it in.": np.isnan(went_in) & ~np.isnan(came_out),
+            "is before the date in, with any downtime. Correct it.": hours < 0,
+        }.items():
+            for position in np.flatnonzero(where)[:1].tolist():
+                raise table.sheet.fault(f"{axes.date_out} {problem}", table.rows.data[position])
+        less = f", less {axes.downtime}" if axes.downtime else ""
+        start = axes.date_in or "the starting date"
+        findings.append(f"Each time is {axes.date_out} minus {start}{less}.")
+    return OvenLog(went_in, came_out, hours.round(6), findings)
+
+
+def _is_empty(cell: Cell) -> bool:
+    text = text_of(cell)
+    marks = (words.PENDING, words.DITTO)
+    return words.is_missing(text) or is_unaged(cell) or any(each.matches(text) for each in marks)
+
+
+def _moments(table: Table, dates: Header | None, clocks: Header | None, order: str) -> Floats:
+    moments = np.full(len(table.rows.data), math.nan)
+    for header, read, kind in (
+        (dates, lambda cell: read_date(cell).get(order), "a date. Write it as 2025-03-14."),
+        (clocks, read_clock, "a time of day. Write it as 14:30."),
+    ):
+        if header:
+            column = table.column(header).unmerged
+            known = {cell: value for cell in column.distinct if (value := read(cell)) is not None}
+            for cell in column.distinct:
+                unread = cell not in known and (is_error(cell) or not _is_empty(cell))
+                if unread and not table.axes.time:
+                    raise column.fault(cell, f"is not {kind}")
+            values = column.lookup(known)
+            moments = values if header is dates else moments + np.nan_to_num(values)
+    return moments
+
+
+def _downtime(column: Column, went_in: Floats, came_out: Floats, scales: Scales) -> Floats:
+    """A blank is none, unless the row above has the same dates."""
+    column, unit = column.unmerged, column.header.hours_per_unit
+    known = column.values(scales.decimal)
+    for cell in column.distinct:
+        number = column.numerals.get(cell)
+        own = words.hours_per(number.unit) if number and number.unit else unit
+        if (duration := read_duration(cell)) is not None:
+            known[cell] = duration
+        elif number and known[cell] >= 0 and (own or not known[cell]):
+            known[cell] *= own or 1
+        elif is_error(cell) or not _is_empty(cell):
+            raise column.fault(cell, "is not a length of time. Write it with its unit, as 12 h.")
+        elif cell != "" and not words.DITTO.matches(str(cell)):
+            known[cell] = 0.0
+    down, out = column.lookup(known), last_known(came_out)
+    new_pull: Mask = (np.diff(out, prepend=np.nan) != 0) | (np.diff(went_in, prepend=np.nan) != 0)
+    return last_known(np.where(new_pull, np.nan_to_num(down), down))
+
+
+def _downtime_that_shrinks(
+    table: Table, went_in: Floats, came_out: Floats, down: Floats
+) -> list[Finding]:
+    """Specimens that stayed in longer have had at least the downtime of those before them."""
+    oven = table.axes.set_point or table.axes.temperature
+    ovens = table.column(oven).unmerged.cells if oven else [""] * len(down)
+    dated = np.flatnonzero(~np.isnan(came_out))
+    before, after = dated[:-1], dated[1:]
+    later = (went_in[before] == went_in[after]) & (came_out[before] < came_out[after])
+    shrinks = later & (down[after] < down[before])
+    found = [
+        b
+        for a, b in zip(before[shrinks], after[shrinks], strict=False)
+        if ovens[b] in ("", ovens[a])
+    ]
+    rows, named = table.numbered(np.array(found, int))
+    fact = (
+        f"{table.axes.downtime} was taken as each pull's own total, but it is less in {named} "
+        "than at the oven's pull before."
+    )
+    return [Caution(fact, rows, "Give each pull all the downtime since it went in.")] * bool(found)

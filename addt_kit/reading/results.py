@@ -1,0 +1,121 @@
+"""The property's name, its unit and its initial value."""
+
+import numpy as np
+
+from addt_kit.data.origin import Caution
+from addt_kit.data.text import quoted, text_of
+from addt_kit.formatting import listed
+from addt_kit.reading import vocabulary as words
+from addt_kit.reading.headers import Header, Kind
+from addt_kit.reading.interpretation import Finding
+from addt_kit.reading.long_table import LongTable
+from addt_kit.reading.sheet import Cell, Measured, is_error
+
+_NOT_A_NUMBER = (
+    "is not a number. Correct it, write NA to leave the specimen out, or give a bound such as >40."
+)
+_OF_THE_RESULTS = words.Words(
+    " ".join([*words.PROPERTY.words, *words.UNIT.words, "result* value*"])
+)
+
+
+def result_label(long: LongTable) -> Header:
+    labels = [melted.roles.layout.label for melted in long.own_tables or long.tables]
+    return min(labels, key=lambda label: (not label.name, not label.unit, len(label.name)))
+
+
+def _titles(long: LongTable) -> list[str]:
+    return [line for melted in long.own_tables for line in melted.roles.table.title]
+
+
+def property_name(long: LongTable, group: dict[str, str]) -> str:
+    name = result_label(long).name
+    if not name or words.RESPONSE.matches(name):
+        for column, label in group.items():
+            if words.PROPERTY_NAME.within(column) or words.PROPERTY.within(label):
+                return label
+    if not name:
+        for title in (Header(0, line) for line in _titles(long)):
+            if words.PROPERTY.within(title.name) and len(title.name.split()) < 5:
+                return title.name
+    return name or "Response"
+
+
+def _same(unit: str) -> str:
+    return words.fold(unit).replace(" ", "")
+
+
+def _unit_in_cells(long: LongTable, stated: str) -> str:
+    """The unit that the result cells share. Any other text in one of them is an error."""
+    entries, units, bare = long.entries, dict[str, Cell](), list[float]()
+    first = {cell: entry for entry, cell in reversed(list(enumerate(entries.cell.tolist())))}
+
+    def fault(cell: Cell, problem: str) -> Exception:
+        table = long.tables[entries.table[first[cell]]].roles.table
+        column = table.columns[entries.column[first[cell]]]
+        return long.fault(first[cell], f"{quoted(cell)} in {column} {problem}")
+
+    numerals = {}
+    for melted in long.own_tables:
+        for result in melted.roles.layout.results:
+            numerals.update(result.column.numerals)
+    for cell in sorted(first, key=first.__getitem__):
+        if not (number := numerals.get(cell)):
+            text = text_of(cell)
+            if not (words.is_missing(text) or is_error(cell) or words.PENDING.matches(text)):
+                raise fault(cell, _NOT_A_NUMBER)
+        elif number.unit:
+            units.setdefault(number.unit, cell)
+        else:
+            bare.append(number.rough)
+    for unit, cell in units.items():
+        is_known = _same(unit) == _same(stated) or words.PROPERTY_UNIT.fullmatch(words.fold(unit))
+        if not is_known and (bare or len(units) > 1):
+            raise fault(cell, _NOT_A_NUMBER)
+    for unit, cell in units.items():
+        expected = stated or ("" if bare else next(iter(units)))
+        if unit == "%" and isinstance(cell, Measured) and bare and max(bare) < cell.value / 10:
+            raise fault(cell, "is shown as per cent, but others are not. Format them all alike.")
+        if _same(unit) != _same(expected) and not (unit == "%" and stated == "-"):
+            others = f"are in {expected}" if expected else "have no unit"
+            raise fault(cell, f"is in {unit}, but others {others}. Use one unit.")
+    return next(iter(units), stated) if stated in ("", "-") else stated
+
+
+def result_unit(long: LongTable, given: str | None) -> tuple[str, list[Finding]]:
+    """From the header, the cells, a 'Unit' column or a title, unless the user gives it."""
+    unit = _unit_in_cells(long, result_label(long).unit)
+    for key in long.entries.labels:
+        if (column := long.column(key)) and column.kind is Kind.UNIT:
+            units = set(long.labels(key)[long.entries.tested].tolist()) - {""}
+            if len(units) > 1:
+                held = listed(map(quoted, sorted(units)))
+                raise column.sheet.fault(f"{column} holds {held}. Convert to one unit.")
+            unit = unit or next((each for each in units if not words.hours_per(each)), "")
+    if given is not None:
+        differs = unit and _same(unit) != _same(given)
+        fact = f"The results are labelled {given} on request, but the file says {unit}."
+        return text_of(given), [Caution(fact)] * bool(differs)
+    titled = {u for line in _titles(long) for u in words.units_after(_OF_THE_RESULTS, line)}
+    titled = {each for each in titled if words.PROPERTY_UNIT.fullmatch(words.fold(each))}
+    if not unit and len(titled) == 1:
+        return min(titled), [f"The results are in {min(titled)}, as the title says."]
+    return unit, []
+
+
+def retention_baseline(long: LongTable, unit: str) -> float | None:
+    """100, or 1 for fractions."""
+    label, response = result_label(long), long.entries.response
+    if not all(melted.roles.layout.is_retention for melted in long.own_tables) or not len(response):
+        return None
+    baseline, unaged = 1.0 if response.max() <= 2 else 100.0, response[long.entries.hours == 0]
+    marked = unit == "%" or "%" in label.text
+    start = np.mean(unaged) if len(unaged) else baseline if marked else response.max()
+    if abs(start / baseline - 1) <= 0.25:
+        return baseline
+    if marked:
+        raise long.sheets[0].fault(
+            f"{label} is a retention, but its unaged results average {start:.3g}. State the "
+            "initial value with --baseline."
+        )
+    return None

@@ -1,0 +1,168 @@
+"""Which of a table's columns does what, and why."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Self
+
+from addt_kit.formatting import listed
+from addt_kit.reading import vocabulary as words
+from addt_kit.reading.columns import Column
+from addt_kit.reading.detect.rows import Line
+from addt_kit.reading.detect.tables import LIVES, Table
+from addt_kit.reading.headers import Kind
+from addt_kit.reading.interpretation import Claim, Finding, Role
+from addt_kit.reading.layouts import Layout, find_layout
+from addt_kit.reading.marks import is_remarks
+from addt_kit.reading.options import FIND_IT, ReadOptions
+from addt_kit.reading.sheet import is_error, rows_named
+
+_AXES = {
+    "temperature": (Role.TEMPERATURE, "the oven's temperature"),
+    "set_point": (Role.TEMPERATURE, "the set point, beside the actual temperature"),
+    "time": (Role.TIME, "the ageing time"),
+    "planned_time": (Role.TIME, "the planned time, for rows without an actual one"),
+    "date_in": (Role.TIME, "the date in"),
+    "date_out": (Role.TIME, "the date out"),
+    "clock_in": (Role.TIME, "the time of day in"),
+    "clock_out": (Role.TIME, "the time of day out"),
+    "downtime": (Role.TIME, "downtime"),
+}
+_LINES = {
+    Line.HEADING: (Role.TITLE, "a heading for the rows below"),
+    Line.REMARK: (Role.REMARK, "a comment"),
+    Line.HEADER_AGAIN: (Role.HEADER, "the header again"),
+    Line.SUMMARY: (Role.SUMMARY, "a statistic's name stands where the oven or the time belongs"),
+}
+_UNUSED = {
+    Kind.SUMMARY: (Role.SUMMARY, "a summary of the results"),
+    Kind.RETENTION: (Role.SUMMARY, "a retention, beside the results themselves"),
+    Kind.IDENTIFIER: (Role.UNUSED, "names the specimens"),
+    Kind.RECORD: (Role.UNUSED, "says who or when"),
+    Kind.UNIT: (Role.HEADER, "the unit"),
+    Kind.GROUPING: (Role.GROUP, "could split the data"),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Roles:
+    table: Table
+    layout: Layout
+    status: Column | None
+    humidity: Column | None
+    exclusions: list[Column]
+    remarks: list[Column]
+    by: list[Column]
+    ignored: list[Column]
+    spare: list[Column]
+
+    @classmethod
+    def assign(cls, table: Table, options: ReadOptions, by: Sequence[str]) -> Self | None:
+        """None if the table holds no results."""
+
+        def named(names: Sequence[str | None], option: str) -> list[Column]:
+            return list(filter(None, (table.named(name, option) for name in names if name)))
+
+        groups, ignored = named(by, "--by"), named(options.ignore, "--ignore")
+        free = [c for c in table.columns if c.header not in table.axes.columns]
+        free = [column for column in free if column not in groups + ignored]
+        statuses = named([options.status], "--status") or [c for c in free if c.kind is Kind.STATUS]
+        if len(statuses) > 1:
+            names = listed(map(str, statuses))
+            raise table.sheet.fault(f"{names} could each mark censoring. Choose with --status.")
+        damp = [column for column in free + groups if words.HUMIDITY.within(column.header.text)]
+        damp = [column for column in damp if not words.NOT_AGEING.within(column.header.text)]
+        if options.humidity not in (None, FIND_IT):
+            damp = named([options.humidity], "--humidity")
+        damp = sorted(damp, key=lambda column: not column.header.is_actual)[:1]
+        exclusions = [column for column in free if column.kind is Kind.EXCLUSION]
+        free = [column for column in free if column not in statuses + damp + exclusions]
+        layout = find_layout(table, free, options.response)
+        if options.response is None:
+            _refuse_lives(table, layout, statuses)
+        if layout is None:
+            return None
+        free = [c for c in free if c not in layout.columns and not c.blank.all()]
+        remarks = list(filter(is_remarks, free))
+        spare = [column for column in free if column not in remarks]
+        status, humidity = next(iter(statuses), None), next(iter(damp), None)
+        return cls(table, layout, status, humidity, exclusions, remarks, groups, ignored, spare)
+
+    def findings(self) -> Iterator[Finding]:
+        table, sheet = self.table, self.table.sheet
+        columns = range(sheet.left, max(map(len, sheet.rows[: table.rows.stop])))
+
+        def claim(role: Role, reason: str, *each: Column | None) -> Claim:
+            places = [column.header.column for column in each if column]
+            return Claim(role, reason, sheet.name, table.rows.data, places)
+
+        yield Claim(Role.TITLE, "stands above the header", sheet.name, table.above, columns)
+        header = range(table.top, table.start)
+        yield Claim(Role.HEADER, "names the columns", sheet.name, header, columns)
+        for line, (role, reason) in _LINES.items():
+            yield Claim(role, reason, sheet.name, table.rows.other[line], columns)
+        for column in self.spare:
+            yield claim(*_UNUSED.get(column.kind, (Role.UNUSED, "not needed")), column)
+        yield claim(Role.UNUSED, "passed over on request", *self.ignored)
+        yield claim(Role.GROUP, "splits the data, on request", *self.by)
+        yield claim(Role.REMARK, "a remark on the specimen", *self.remarks)
+        yield claim(Role.STATUS, "marks specimens to leave out", *self.exclusions)
+        yield claim(Role.STATUS, "says which results are only bounds", self.status)
+        yield claim(Role.HUMIDITY, "the relative humidity", self.humidity)
+        for name, (role, reason) in _AXES.items():
+            if axis := getattr(table.axes, name):
+                yield claim(role, f"{reason}, headed {axis}", table.column(axis))
+        results = [result.column for result in self.layout.results]
+        yield claim(Role.RESULT, "the spread or the count behind a mean", *self.layout.columns)
+        yield claim(Role.RESULT, self.layout.description, *results)
+        yield from self._notes(results)
+
+    def _notes(self, results: list[Column]) -> Iterator[str]:
+        table, axes = self.table, self.table.axes
+        sources = {
+            "temperature": axes.temperature or self._source("temperature"),
+            "set point": axes.set_point,
+            "time": axes.time or ("the dates" if axes.is_dated else self._source("time")),
+            "status": self.status,
+            "results": results[0] if len(results) == 1 else f"{results[0]} to {results[-1]}",
+        }
+        parts = ", ".join(f"{role} from {source}" for role, source in sources.items() if source)
+        yield f"The layout is {self.layout.description}: {parts}."
+        if unused := [column for column in self.spare if column.kind is not Kind.UNIT]:
+            yield f"Not used: {listed(map(str, unused))}."
+        if self.ignored:
+            yield f"Passed over on request: {listed(map(str, self.ignored))}."
+        sheet = table.sheet
+        for line in (Line.HEADING, Line.REMARK, Line.SUMMARY):
+            for row in table.rows.other[line][:1000]:
+                for cell in filter(is_error, sheet.rows[row]):
+                    yield f"Not used: {cell} in {rows_named([sheet.numbers[row]])}."
+        for column in table.columns:
+            if column not in results and (errors := list(filter(is_error, column.distinct))):
+                _, named = table.numbered(column.map(is_error, bool))
+                yield f"Not used: {listed(map(str, errors), most=3)} in {column}, {named}."
+
+    def _source(self, axis: str) -> str | None:
+        if any(getattr(head, axis) for head in self.table.axes.heads.values()):
+            return "the header"
+        given = any(getattr(each.context.label, axis) for each in self.table.rows.sections)
+        return "the heading or the sheet's name" if given else None
+
+
+def _refuse_lives(table: Table, layout: Layout | None, statuses: list[Column]) -> None:
+    """Specimens that were left in until they failed each have a time of their own."""
+    if not table.axes.time:
+        return
+    time = table.column(table.axes.time)
+    own_times = len(time.numerals) > len(time.cells) / 2
+    failed = any(words.LIFE.within(text) for column in statuses for text in column.texts)
+    unrepeated = layout is None or len(layout.results[0].column.numerals) < len(time.numerals) / 2
+    has_unaged = any(number.rough == 0 for number in time.numerals.values())
+    named = words.LIFE.within(time.header.text)
+    if (
+        named
+        or (own_times and not has_unaged and unrepeated and (failed or statuses or not layout))
+    ) and (layout is not None or named or statuses or len(table.headers) < 4):
+        raise table.sheet.fault(
+            f"{time} seems to hold times to failure, and not the times at which specimens "
+            f"were taken out and tested. {LIVES}"
+        )

@@ -1,0 +1,264 @@
+"""Rows that sum up their batch. One is known by its arithmetic; a label only confirms it."""
+
+import math
+import statistics
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from addt_kit.data.batches import Mask, Texts
+from addt_kit.data.origin import Caution
+from addt_kit.data.text import text_of
+from addt_kit.reading import vocabulary as words
+from addt_kit.reading.columns import Column
+from addt_kit.reading.detect.tables import Table
+from addt_kit.reading.entries import Entries, blanks
+from addt_kit.reading.interpretation import Finding
+from addt_kit.reading.sheet import Cell
+
+# A specimen equals these whenever it ties, so they count only beside a mean or in many batches.
+_WEAK = ("min", "max", "median", "count")
+_LUCK = 1e-6  # unlabelled rows must be less likely than this to match by chance
+_LONGEST_RUN = 50  # past this many specimens, only the end of a batch is searched
+_MOST_SUMMARIES = 8  # under one batch
+
+
+def half_step(value: float) -> float:
+    """How far rounding may have moved a number that is written so."""
+    decimals = len(f"{value:.9f}".rstrip("0").partition(".")[2])
+    return 0.5 * 10.0**-decimals + 1e-9 * abs(value)
+
+
+def _statistics(values: list[float], initial: float) -> dict[str, list[float]]:
+    count, mean = len(values), math.fsum(values) / len(values)
+    squares = math.fsum((value - mean) ** 2 for value in values)
+    spreads = [math.sqrt(squares / max(count - 1, 1)), math.sqrt(squares / count)]
+    return {
+        "mean": [mean],
+        "sd": spreads,
+        "se": [spread / math.sqrt(count) for spread in spreads],
+        "cv": [scale * spread / mean for spread in spreads for scale in (1, 100) if mean],
+        "variance": [spread**2 for spread in spreads],
+        "sum": [mean * count],
+        "range": [max(values) - min(values)],
+        "retention": [scale * mean / initial for scale in (1, 100) if initial],
+        "median": [statistics.median(values)],
+        "min": [min(values)],
+        "max": [max(values)],
+        "count": [count],
+    }
+
+
+@dataclass(frozen=True, eq=False)
+class SummaryRows:
+    table: Table
+    entries: Entries  # of this table
+    worded: list[Column]  # those that may hold a label
+    has_own_time: Mask
+    in_doubt: Mask  # rows that have no conditions unless they repeat the row above
+
+    def find(self) -> tuple[Mask, list[Finding]]:
+        """By row."""
+        found, findings = self._labelled() if (self._names != "").any() else (set[int](), [])
+        if not found and (found := self._unlabelled()):
+            rows, named = self.table.numbered(self.entries.position[sorted(found)])
+            fact = f"The mean or spread of each batch stands in {named}, left out as no specimen."
+            findings.append(Caution(fact, rows))
+        count, entries = len(self._names), self.entries
+        votes = np.bincount(entries.position[sorted(found)], minlength=count)
+        results = np.bincount(entries.position[entries.tested], minlength=count)
+        named = self._names != ""
+        follows = np.zeros(count, bool)
+        follows[1:] = (votes[:-1] > 0) & named[1:] & (results[1:] == 0) & ~self.has_own_time[1:]
+        return ((votes > 0) & (2 * votes >= results)) | (named & self.in_doubt) | follows, findings
+
+    @cached_property
+    def _labels(self) -> list[Texts]:
+        """For each column that names any, the statistic that each row names."""
+        named: list[dict[Cell, str]] = [
+            {text: name for text in column.texts if (name := words.statistic(text_of(text)))}
+            for column in self.worded
+        ]
+        return [
+            column.map(defaultdict(str, names).__getitem__, object)
+            for column, names in zip(self.worded, named, strict=True)
+            if names
+        ]
+
+    @cached_property
+    def _names(self) -> Texts:
+        return sum(self._labels, blanks(len(self.has_own_time)))
+
+    @cached_property
+    def _runs(self) -> list[list[int]]:
+        """The entries of each batch that stand together in one column."""
+        entries = self.entries
+        order = np.flatnonzero(entries.tested & (entries.censoring == 0))
+        order = order[np.argsort(entries.column[order], kind="stable")]
+        changes = (np.diff(entries.batch[order]) != 0) | (np.diff(entries.column[order]) != 0)
+        starts = np.flatnonzero(changes) + 1
+        if not self._labels and len(starts) > len(order) / 3:
+            return []
+        return [run.tolist() for run in np.split(order, starts)]
+
+    @cached_property
+    def _initial(self) -> float:
+        entries = self.entries
+        unaged = entries.tested & (entries.hours == 0) & (self._names[entries.position] == "")
+        return float(entries.response[unaged].mean()) if unaged.any() else 0.0
+
+    def _equals(self, entry: int, members: list[int], loosely: bool) -> set[str]:
+        """The statistics of `members`, with or without those excluded, that an entry equals."""
+        value, found = float(self.entries.response[entry]), set()
+        kept = [member for member in members if not self.entries.exclusion[member]]
+        for each in filter(None, [members, kept if len(kept) < len(members) else []]):
+            values = self.entries.response[each].tolist()
+            slack = half_step(value) + loosely * min(map(half_step, values[:20]))
+            for name, candidates in _statistics(values, self._initial).items():
+                found |= {name for candidate in candidates if abs(candidate - value) <= slack}
+        return found
+
+    def _claims(self, entry: int) -> list[tuple[int, str]]:
+        """(column of labels, statistic)"""
+        row = self.entries.position[entry]
+        return [(number, names[row]) for number, names in enumerate(self._labels) if names[row]]
+
+    def _walk(
+        self, trusted: set[tuple[int, str]]
+    ) -> Iterator[tuple[int, tuple[int, str] | None, bool]]:
+        """Each labelled entry, the label that its arithmetic bears out, and whether a summary below
+        it counts it as a specimen."""
+        batches, entries, keys = defaultdict(list), self.entries, self.entries.batch
+        claims = {
+            e: [c for c in self._claims(e) if c in trusted] for run in self._runs for e in run
+        }
+        for entry in (entry for entry, own in claims.items() if not own):
+            batches[keys[entry], entries.column[entry]].append(entry)
+        for run in self._runs:
+            members: list[int] = []
+            closed = False
+            for place, entry in enumerate(run):
+                holds = None
+                if claims[entry] and (place < _LONGEST_RUN or len(run) - place <= _MOST_SUMMARIES):
+                    whole = batches[keys[entry], entries.column[entry]]
+                    equal = self._equals(entry, members, True) | self._equals(entry, whole, True)
+                    holds = next((claim for claim in claims[entry] if claim[1] in equal), None)
+                    implied = closed and not self.has_own_time[entries.position[entry]]
+                    holds = holds or (
+                        claims[entry][-1] if implied and "retention" in claims[entry][-1] else None
+                    )
+                if holds:
+                    yield from (
+                        (each, None, True) for each in members if claims[each] and not closed
+                    )
+                    yield entry, holds, False
+                    closed = bool(members)
+                    continue
+                if claims[entry]:
+                    yield entry, None, False
+                members, closed = [] if closed else members, False
+                members.append(entry)
+
+    def _labelled(self) -> tuple[set[int], list[Finding]]:
+        """A label that fails in most of its rows is someone's name, and is dropped."""
+        trusted = {(n, name) for n, names in enumerate(self._labels) for name in set(names) - {""}}
+        every = set(trusted)
+        while True:
+            walked = list(self._walk(trusted))
+            held = Counter(claim for _, claim, _ in walked if claim)
+            tried = Counter(
+                c for entry, _, again in walked if not again for c in self._claims(entry)
+            )
+            strong = any(name not in _WEAK for _, name in held)
+            weak = {c for c in trusted if c[1] in _WEAK and not strong and held[c] < 3}
+            failed = weak | {claim for claim in trusted if 2 * held[claim] < tried[claim]}
+            failed |= {c for c in trusted if held[c] == 1 and not self._stands_last(walked, c)}
+            if not failed:
+                break
+            trusted -= failed
+        found = {entry for entry, claim, _ in walked if claim}
+        counted = {entry for entry, _, again in walked if again}
+        for entry in (e for e, claim, _ in walked if not claim and e not in counted):
+            claim = next(claim for claim in self._claims(entry) if claim in trusted)
+            if held[claim] > 1 and not self.in_doubt[self.entries.position[entry]]:
+                raise self.table.sheet.fault(
+                    f"it is labelled like the other rows that hold a batch's {_named(claim[1])}, "
+                    "but its number is not that of the specimens above it. Correct it, "
+                    "or delete it.",
+                    self.table.rows.data[self.entries.position[entry]],
+                )
+        return found, self._cautions(found, every - trusted, len(found) == 1)
+
+    def _stands_last(
+        self, walked: list[tuple[int, tuple[int, str] | None, bool]], claim: tuple[int, str]
+    ) -> bool:
+        """A label that holds once only may be luck, unless no specimen of its batch follows."""
+        entry = next(entry for entry, holds, _ in walked if holds == claim)
+        run = next(run for run in self._runs if entry in run)
+        found = {each for each, holds, _ in walked if holds}
+        return run.index(entry) > 1 and set(run[run.index(entry) :]) <= found
+
+    def _cautions(
+        self, found: set[int], failed: set[tuple[int, str]], alone: bool
+    ) -> list[Finding]:
+        position, findings = self.entries.position, list[Finding]()
+        if alone and self.has_own_time[position[min(found)]]:
+            rows, named = self.table.numbered(position[sorted(found)])
+            findings.append(Caution(f"A summary of its batch, in {named}, was left out.", rows))
+        for number, name in sorted(failed):
+            marked = (self._labels[number] == name) & ~self.in_doubt
+            own = [(run, e) for run in self._runs for e in run if marked[position[e]]]
+            tails = (
+                run[run.index(e) :][:_MOST_SUMMARIES] for run, e in own if len(run) < _LONGEST_RUN
+            )
+            trailing = all(all(self._names[position[e]] for e in tail) for tail in tails)
+            once_each = len({run[0] for run, _ in own}) == len(own)
+            if (
+                own
+                and trailing
+                and once_each
+                and (name in ("mean", "sd") or (found and name not in _WEAK))
+            ):
+                rows, named = self.table.numbered(position[[entry for _, entry in own]])
+                if (
+                    all(len(run) < 4 and all(self._names[position[run]]) for run, _ in own)
+                    and own[1:]
+                ):
+                    raise self.table.sheet.fault(
+                        f"{named} hold a {_named(name)}, with no specimens. Give the mean, the SD "
+                        "and n a column each, with a row per batch."
+                    )
+                fact = (
+                    f"The label in {named} suggests a {_named(name)}, but the arithmetic does "
+                    "not, so it counts as a specimen."
+                )
+                findings.append(Caution(fact, rows, "Delete it if it is none."))
+        return findings
+
+    def _unlabelled(self) -> set[int]:
+        """A mean, and perhaps more, that ends most batches."""
+        runs = [run for run in self._runs if len(run) > 3]
+        found, luck, misses = set[int](), 1.0, 0
+        for run in runs:
+            for size in range(max(2, len(run) - _MOST_SUMMARIES), len(run)):
+                values = self.entries.response[run[:size]]
+                slack = half_step(float(self.entries.response[run[size]]))
+                if abs(
+                    values.mean() - self.entries.response[run[size]]
+                ) <= slack < values.std() and all(
+                    self._equals(entry, run[:size], False) for entry in run[size:]
+                ):
+                    found.update(run[size:])
+                    luck *= min(1, 2 * slack / values.std())
+                    break
+            else:
+                if (misses := misses + 1) > 0.3 * len(runs) or (misses > 10 and not found):
+                    return set()
+        return found if luck < _LUCK else set()
+
+
+def _named(statistic: str) -> str:
+    return statistic.upper() if len(statistic) == 2 else statistic
