@@ -1,11 +1,27 @@
 import shutil
+from types import SimpleNamespace
 
 import nbformat
+import pandas as pd
 import pytest
 
-from tests.support import EXAMPLES, finish, start_addt
+import addt_kit as ak
+from tests.support import EXAMPLES, addt, contents, finish, start_addt
 
 EPOCH = "1767225600"
+SECRET = "Confidential"
+STUDY = f"""# {SECRET} comment
+[report]
+identifier = "TEST-7"
+[settings]
+method = "traditional"
+[[analysis]]
+material = "=1+1"
+data = "log.xlsx"
+sheet = "Results"
+where = {{ Grade = "Ours" }}
+control = {{ data = "control.csv", rti = 135 }}
+"""
 
 
 @pytest.fixture(scope="session")
@@ -29,10 +45,38 @@ def report(built_report, tmp_path):
 def notebook_that(tmp_path):
     """Makes a notebook that runs the given code. It loads no library, so it is quick."""
 
-    def write(*cells):
-        first = nbformat.v4.new_code_cell("data = None", metadata={"tags": ["parameters"]})
+    def write(*cells, parameters="data = None"):
+        first = nbformat.v4.new_code_cell(parameters, metadata={"tags": ["parameters"]})
         notebook = nbformat.v4.new_notebook(cells=[first, *map(nbformat.v4.new_code_cell, cells)])
         nbformat.write(notebook, tmp_path / "own.ipynb")
         return tmp_path / "own.ipynb"
 
     return write
+
+
+@pytest.fixture(scope="session")
+def revised_study(tmp_path_factory):
+    """A brief report from a workbook that also holds others' results, and its revision."""
+    root = tmp_path_factory.mktemp("revised")
+    own = pd.read_csv(EXAMPLES / "polyamide.csv", skiprows=2).assign(Grade="Ours")
+    shutil.copy(EXAMPLES / "control.csv", root)
+
+    def write(study):
+        with pd.ExcelWriter(root / "log.xlsx") as book:
+            both = pd.concat([own, own.assign(Grade=f"{SECRET} grade")])
+            both.to_excel(book, sheet_name="Results", index=False)
+            own.to_excel(book, sheet_name=f"{SECRET} sheet", index=False)
+        (root / "study.toml").write_text(study, encoding="utf-8")
+
+    write(STUDY)
+    first = ak.report.build(root / "study.toml", root / "reports", brief=True).folder
+    as_issued = contents(first)
+    own.iloc[20, 2] += 1.5
+    write(STUDY + '[[analysis.exclude]]\nrows = [17]\nreason = "=Broke in the grip"\n')
+    run = addt(
+        *("report", root / "study.toml", "--out", root / "reports", "--brief", "--attach", "none"),
+        *("--retention", 70, "--supersedes", first, "--reason", "A slip was #found"),
+    )
+    assert run.code == 0, run.err
+    second = root / "reports" / "study-rev2"
+    return SimpleNamespace(root=root, first=first, second=second, as_issued=as_issued, run=run)

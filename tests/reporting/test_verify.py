@@ -1,36 +1,30 @@
-"""`addt verify`, and report folders stored by earlier versions."""
+"""`addt verify` means what it says."""
 
-import hashlib
 import json
 import shutil
+from copy import deepcopy
 from pathlib import Path
 
+import nbformat
+import openpyxl
+import pypdf
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 import addt_kit as ak
+from addt_kit.reporting.kinds import analysed
+from addt_kit.reporting.verification.results import check_results
+from addt_kit.strict_json import dumps
+from tests.reporting.forgery import reseal, resealed
 from tests.support import FIXTURES, ROOT, addt, contents
 
-STORED = [*sorted((FIXTURES / "schema-1").iterdir()), ROOT / "reports" / "sample"]
+OLD = FIXTURES / "schema-1"
+STORED = [*sorted(OLD.iterdir()), ROOT / "reports" / "sample"]
 
 
-def resealed(folder, name, edit):
-    """Edits a JSON file and mends the hashes, as someone covering their tracks would."""
-    document = json.loads((folder / name).read_bytes())
-    edit(document)
-    (folder / name).write_text(json.dumps(document))
-    manifest = json.loads((folder / "manifest.json").read_bytes())
-    if name in manifest["outputs"]:
-        manifest["outputs"][name] = hashlib.sha256((folder / name).read_bytes()).hexdigest()
-    (folder / "manifest.json").write_text(json.dumps(manifest))
-    digest = hashlib.sha256((folder / "manifest.json").read_bytes()).hexdigest()
-    (folder / "manifest.sha256").write_bytes(f"{digest}  manifest.json\n".encode())
-
-
-def moved(method, key, amount):
-    def edit(results):
-        results["analyses"][0]["methods"][method][key] += amount
-
-    return edit
+def faults(path):
+    return " ".join(ak.verify(path).faults)
 
 
 @pytest.mark.parametrize("folder", STORED, ids=lambda path: path.name)
@@ -38,7 +32,22 @@ def test_stored_reports_still_verify(folder):
     """Never regenerate fixtures/schema-1: it stands for what users keep."""
     run = addt("verify", shutil.copytree(folder, "moved"))
     assert run.code == 0, run.err
-    assert "All" in run.out
+    assert "The results agree" in run.out and "print the hash of these results" in run.out
+    assert ("Not recomputed: the simulated fits" in run.out) == (folder.name == "plan")
+
+
+def test_a_pdf_verifies_alone(built_report):
+    for pdf in (built_report / "report.pdf", OLD / "adhesive" / "report.pdf"):
+        run = addt("verify", shutil.copy(pdf, "alone.pdf"))
+        assert run.code == 0 and "recomputed from the attached inputs" in run.out, run.err
+
+
+def test_what_is_no_report_is_named_and_the_rest_are_still_checked():
+    Path("notes.txt").write_text("mine")
+    Path("torn.pdf").write_bytes((OLD / "plan" / "report.pdf").read_bytes()[:5000])
+    run = addt("verify", "notes.txt", "torn.pdf")
+    assert run.code == 1 and "not a folder or a PDF" in run.err and "cannot be read" in run.err
+    assert addt("verify", "notes.txt").code == 2
 
 
 def test_one_changed_byte_in_any_file_fails(report):
@@ -47,10 +56,8 @@ def test_one_changed_byte_in_any_file_fails(report):
             altered = bytearray(content)
             altered[position] ^= 1
             (report / name).write_bytes(altered)
-            run = addt("verify", report)
-            assert run.code == 1 and name in run.err
+            assert name in faults(report)
         (report / name).write_bytes(content)
-    assert addt("verify", report).code == 0
 
 
 def test_missing_and_added_files_are_named(report):
@@ -61,19 +68,229 @@ def test_missing_and_added_files_are_named(report):
     ]
 
 
-def test_results_are_recomputed_and_the_notebook_is_never_run(report):
+def test_nothing_outside_the_folder_is_read(report):
+    (report / "inputs" / "polyamide.csv").rename("outside.csv")
+    (report / "inputs" / "polyamide.csv").symlink_to(Path("outside.csv").resolve())
+    assert "link" in faults(report)
+    reseal(report, lambda manifest: manifest["inputs"].update({"../../outside.csv": "0"}))
+    assert "outside the folder" in faults(report)
+
+
+def opened_in_jupyter(folder):
+    """What JupyterLab's autosave does to a notebook that nobody edits."""
+    notebook = nbformat.read(folder / "report.ipynb", 4)
+    notebook.metadata.kernelspec.display_name = "Python 3 (ipykernel)"
+    notebook.metadata.language_info.version = "3.13.1"
+    notebook.cells[1].metadata.update(editable=True, slideshow={"slide_type": ""})
+    nbformat.write(notebook, folder / "report.ipynb")
+    return notebook
+
+
+def test_viewers_leave_a_report_sound_but_an_edit_does_not(report):
+    for folder in (report, shutil.copytree(OLD / "adhesive", Path("old"))):
+        for litter in ("._report.pdf", "~$results.xlsx", "inputs/.~lock.a.csv#", "Thumbs.db"):
+            (folder / litter).write_text("left by a viewer")
+        notebook = opened_in_jupyter(folder)
+        outcome = ak.verify(folder)
+        assert outcome.passed and "Jupyter has saved report.ipynb again" in outcome.notes[1]
+        notebook.cells[1].source += " "
+        nbformat.write(notebook, folder / "report.ipynb")
+        assert ak.verify(folder).faults == ["report.ipynb has changed."]
+
+
+def test_line_endings_changed_by_git_are_named(report):
+    for name in ("inputs/polyamide.csv", "manifest.json"):
+        (report / name).write_bytes((report / name).read_bytes().replace(b"\n", b"\r\n"))
+        (fault,) = ak.verify(report).faults
+        assert name in fault and "line endings" in fault and ".gitattributes" in fault
+
+
+def test_the_notebook_is_never_run(report):
     def plant(notebook):
         notebook["cells"][1]["source"] = f"open({str(Path('ran').resolve())!r}, 'w')"
 
     resealed(report, "report.ipynb", plant)
     assert ak.verify(report).passed and not Path("ran").exists()
-    resealed(report, "results.json", moved("parametric", "ti", 0.011))
-    assert "methods.parametric.ti" in ak.verify(report).faults[0]
 
 
-def test_nothing_outside_the_folder_is_read(report):
-    (report / "inputs" / "polyamide.csv").rename("outside.csv")
-    (report / "inputs" / "polyamide.csv").symlink_to(Path("outside.csv").resolve())
-    assert "link" in ak.verify(report).faults[0]
-    resealed(report, "manifest.json", lambda m: m["inputs"].update({"../../outside.csv": "0"}))
-    assert "outside the folder" in ak.verify(report).faults[0]
+@pytest.fixture(scope="module")
+def fresh():
+    """A rated study with a control, an exclusion, a censored specimen and supplied lives."""
+    return analysed(ak.Study.load(OLD / "study" / "inputs" / "study.toml").cases)
+
+
+def holder(results, place):
+    *above, last = place
+    for key in above:
+        results = results[key]
+    return results, last
+
+
+def places(value, place=()):
+    if isinstance(value, dict | list):
+        for key in value if isinstance(value, dict) else range(len(value)):
+            yield from places(value[key], (*place, key))
+    else:
+        yield place
+
+
+def beyond_tolerance(results, place, amount):
+    """Another value, as far off as docs/signing.md says is too far, and `amount` times that."""
+    entry, key = holder(results, place)
+    value = entry[key]
+    if value is None or isinstance(value, bool | str):
+        return {None: 1.5, True: False, False: True}.get(value, f"x{value}")
+    if key == "monte_carlo_error":
+        return value + amount * (0.5 * value + 1e-6)
+    if key == "failed":
+        return value + amount * (5.7 * value**0.5 + 0.5)
+    if isinstance(value, int):
+        return value + round(amount)
+    if key in ("ti", "calculated") or "without_oven" in place:
+        return value + amount * 0.01
+    if key in ("lower", "upper", "lower_limit") or "activation_ev_interval" in place:
+        entry = entry if isinstance(entry, dict) else holder(results, place[:-1])[0]
+        error = entry.get("interval", entry).get("monte_carlo_error") or 0
+        return value + amount * (0.01 + 1e-3 * abs(value) + 5.7 * error)
+    return value + amount * (1e-3 * abs(value) + 1e-6)
+
+
+def test_each_stored_value_is_compared(fresh):
+    stored = json.loads(dumps(fresh.results))
+    every = list(places(stored))
+    assert len(every) > 500 and check_results(stored, fresh, ak.__version__, "").passed
+    for place in every:
+        entry, key = holder(stored, place)
+        entry[key], value = beyond_tolerance(stored, place, 1.05), entry[key]
+        assert not check_results(stored, fresh, ak.__version__, "").passed, place
+        entry[key] = value
+
+
+@pytest.fixture(scope="module")
+def forgeable(revised_study, tmp_path_factory):
+    folder = shutil.copytree(revised_study.first, tmp_path_factory.mktemp("forged") / "report")
+    return folder, json.loads((folder / "results.json").read_bytes())
+
+
+@settings(max_examples=25, deadline=None, derandomize=True, database=None)
+@given(data=st.data(), amount=st.floats(1.05, 1000), sign=st.sampled_from([-1, 1]))
+def test_any_one_value_changed_in_a_resealed_folder_fails(forgeable, data, amount, sign):
+    folder, results = forgeable
+    place, forged = data.draw(st.sampled_from(list(places(results)))), deepcopy(results)
+    entry, key = holder(forged, place)
+    entry[key] = beyond_tolerance(results, place, sign * amount)
+    (folder / "results.json").write_text(dumps(forged))
+    reseal(folder)
+    assert f"by addt_kit {ak.__version__}, and" in faults(folder)  # by recomputing, not by a hash
+
+
+def test_what_lies_within_its_tolerance_agrees(fresh):
+    stored = deepcopy(fresh.results)
+    methods = stored["analyses"][0]["methods"]
+    methods["parametric"]["ti"] += 0.009
+    methods["parametric"]["lives"]["170"] *= 1.0009
+    methods["traditional"]["lower"] += 0.1  # resampled
+    assert check_results(stored, fresh, ak.__version__, "").passed
+
+
+def without_cautions(analysis):
+    analysis["warnings"] = []
+    analysis["checks"] = [check for check in analysis["checks"] if check["status"] != "caution"]
+
+
+def hushed(analysis):
+    analysis["warnings"] = []
+    for check in analysis["checks"]:
+        check["status"] = check["status"].replace("caution", "ok")
+
+
+@pytest.mark.parametrize(
+    ("edit", "place"),
+    [
+        (lambda a: a["methods"]["parametric"]["lives"].update({"170": 640995.6}), "lives.170"),
+        (lambda a: a["methods"]["traditional"].update(activation_ev=2.0), "activation_ev"),
+        (lambda a: a["life_at_celsius"]["130"].update(hours=1e7), "life_at_celsius.130"),
+        (lambda a: a["warnings"][0].update(code="post_cure"), "warnings.post_cure"),
+        (lambda a: a["rating"].update(provisional=True), "rating.provisional"),
+        (lambda a: a["rating"]["checklist"].pop(), "checklist.Correlation time"),
+        (lambda a: a.pop("rating"), "rating is"),
+        (without_cautions, "checks.censored"),
+        (hushed, "checks.censored.status"),
+        (dict.clear, "headline is"),
+    ],
+)
+def test_an_earlier_versions_results_get_no_licence(fresh, edit, place):
+    stored = json.loads((OLD / "study" / "results.json").read_bytes())
+    assert check_results(stored, fresh, "0.1.0", "").passed
+    edit(stored["analyses"][0])
+    assert place in " ".join(check_results(stored, fresh, "0.1.0", "").faults)
+
+
+def test_a_finding_that_a_later_version_adds_is_no_failure(fresh):
+    later = deepcopy(fresh.results)
+    later["analyses"][0]["warnings"].append({"code": "new_check", "message": "New."})
+    later["analyses"][0]["new_figure"] = 1.0
+    stored, later = json.loads((OLD / "study" / "results.json").read_bytes()), type(fresh)(later)
+    assert check_results(stored, later, "0.1.0", "").passed
+    assert len(check_results(fresh.results, later, ak.__version__, "").faults) == 2
+
+
+@pytest.mark.parametrize("name", ["report.pdf", "report.html", "results.json", "results.xlsx"])
+def test_each_output_is_required(report, name):
+    (report / name).unlink()
+    reseal(report)
+    assert ak.verify(report).faults == [f"The report lacks {name}."]
+
+
+@pytest.mark.parametrize("name", ["report.pdf", "report.html", "results.xlsx"])
+def test_another_studys_output_fails(revised_study, name):
+    folder = shutil.copytree(revised_study.first, Path("swapped"))
+    shutil.copy(revised_study.second / name, folder / name)
+    reseal(folder)
+    assert name in faults(folder)
+
+
+@pytest.mark.parametrize("kind", ["plan", "simulation", "unheard-of"])
+def test_another_kind_is_no_way_out(report, kind):
+    reseal(report, lambda manifest: manifest.update(kind=kind))
+    assert "cannot be checked" in faults(report)
+
+
+def test_a_figure_changed_in_one_place_of_a_document_fails(revised_study):
+    folder = shutil.copytree(revised_study.first, Path("forged"))
+    results = json.loads((folder / "results.json").read_bytes())
+    figure = f"{results['analyses'][0]['headline']['ti']}"
+    page = (folder / "report.html").read_text(encoding="utf-8")
+    start = page.index(f">{figure}", page.index("<main"))
+    (folder / "report.html").write_text(page[:start] + ">199" + page[start + 4 :], encoding="utf-8")
+    reseal(folder)
+    assert "report.html should read" in faults(folder)
+
+    (folder / "report.html").write_text(page, encoding="utf-8", newline="")
+    book = openpyxl.load_workbook(folder / "results.xlsx")
+    (cell,) = (cell for cell in book["Ratings"][2] if str(cell.value) == figure)
+    cell.value = 199
+    book.save(folder / "results.xlsx")
+    reseal(folder)
+    assert ak.verify(folder).faults == [
+        "results.xlsx: “Rating (°C)” in “Ratings” differs from the results."
+    ]
+
+
+def test_a_pdf_alone_fails_with_another_page_or_attachment(revised_study):
+    def rewritten(edit):
+        writer = pypdf.PdfWriter(clone_from=revised_study.first / "report.pdf")
+        edit(writer)
+        writer.write("forged.pdf")
+        return faults("forged.pdf")
+
+    def other_page(writer):
+        writer.remove_page(0)
+        writer.insert_page(pypdf.PdfReader(revised_study.second / "report.pdf").pages[0], 0)
+
+    def other_specimens(writer):
+        (file,) = (each for each in writer.attachment_list if each.name.endswith(".csv"))
+        file.content = file.content.replace(b",candidate,", b",control,", 5)
+
+    assert "should read" in rewritten(other_page)
+    assert "by addt_kit" in rewritten(other_specimens)

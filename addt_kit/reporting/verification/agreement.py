@@ -140,10 +140,8 @@ def tolerance(place: Place, fresh: float, entry: Json) -> float:
     lower, upper = limits_of(entry) if _is_number(entry.get("lower") or 0) else (0, 0)
     width = upper - lower if upper - lower < math.inf else abs(fresh)
     if key in _LIMITS:
-        in_celsius = parent == "with_ovens" or any(name in entry for name in _CELSIUS)
-        least = INDEX_TOLERANCE_CELSIUS if in_celsius else RELATIVE_TOLERANCE * abs(fresh)
-        spread = RELATIVE_TOLERANCE * (width if in_celsius else 0)
-        return least + spread + _MONTE_CARLO_ERRORS * error
+        spread = RELATIVE_TOLERANCE * min(width, abs(fresh))
+        return INDEX_TOLERANCE_CELSIUS + spread + _MONTE_CARLO_ERRORS * error
     allowed = RELATIVE_TOLERANCE * abs(fresh) + _NEAR_ZERO
     if parent == "activation_ev_interval" and error and None not in entry[parent]:
         # It comes from the same resamples as the index's limits, and so is as noisy for its width.

@@ -106,7 +106,7 @@ def _check_signature(name: str, signature: Any, anchors: Sequence[Any], last: bo
     status: Any
     if is_person:
         is_limited = signature.signer_cert.key_usage_value is not None
-        uses = {"non_repudiation", "digital_signature"} if is_limited else None
+        uses = {"non_repudiation", "digital_signature"} if is_limited else set()
         usage = KeyUsageConstraints(key_usage=uses)
         status = validate_pdf_signature(
             signature, context, key_usage_settings=usage, skip_diff=not last

@@ -1,0 +1,197 @@
+"""`addt sign`, and what `addt verify` makes of a signed copy."""
+
+import io
+import shutil
+import socket
+from pathlib import Path
+from types import SimpleNamespace
+
+import pytest
+
+import addt_kit as ak
+from addt_kit.reporting.signing import load_key
+from addt_kit.reporting.verification.signatures import check_signatures, load_trust, require_pyhanko
+from tests.reporting.keys import PASSWORD, identity
+from tests.support import addt, contents
+
+require_pyhanko()
+
+from pyhanko.pdf_utils import generic  # noqa: E402
+from pyhanko.pdf_utils.incremental_writer import IncrementalPdfFileWriter  # noqa: E402
+from pyhanko.sign import fields, signers  # noqa: E402
+
+VARIABLE = "ADDT_KIT_KEY_PASSWORD"
+
+
+@pytest.fixture(autouse=True)
+def no_network(monkeypatch):
+    monkeypatch.setattr(socket, "getaddrinfo", lambda *_, **__: pytest.fail("a host was looked up"))
+
+
+@pytest.fixture(scope="module")
+def signed(revised_study, tmp_path_factory):
+    """A report that two people have signed."""
+    root = tmp_path_factory.mktemp("signed")
+    authority = identity("Laboratory", root, authority=True)
+    engineer, manager = identity("Engineer", root, issuer=authority), identity("Manager", root)
+    folder = shutil.copytree(revised_study.first, root / "study")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv(VARIABLE, PASSWORD)
+        assert addt("sign", folder, "--key", engineer.p12, "--reason", "Prepared").code == 0
+        once = (folder / "report.signed.pdf").read_bytes()
+        assert "“Engineer” and “Manager”" in addt("sign", folder, "--key", manager.p12).out
+    plain, twice = ((folder / name).read_bytes() for name in ("report.pdf", "report.signed.pdf"))
+    return SimpleNamespace(**locals())
+
+
+def checked(content, *trusted):
+    return check_signatures({"copy.pdf": content}, load_trust([each.pem for each in trusted]))
+
+
+def test_two_people_sign_and_are_named(signed, revised_study):
+    assert signed.plain == revised_study.as_issued["report.pdf"]
+    assert signed.twice.startswith(signed.once) and signed.once.startswith(signed.plain + b"\n")
+    assert signed.twice.count(b"/SubFilter /ETSI.CAdES.detached") == 2
+    for path in (signed.folder, shutil.copy(signed.folder / "report.signed.pdf", "alone.pdf")):
+        run = addt("verify", path)
+        assert run.code == 0 and "Trust was NOT checked" in run.out, run.err
+        assert "signed by “Engineer” (“Prepared”)" in run.out and "signed by “Manager”" in run.out
+
+
+def test_trust(signed):
+    outcome = checked(signed.twice, signed.authority, signed.manager)
+    assert outcome.passed and "Trust was checked" in outcome.notes[-1]
+    (fault,) = checked(signed.twice, signed.authority).faults
+    assert "“Manager”, whom no certificate" in fault
+    assert not checked(signed.once, identity("Laboratory", ".", authority=True)).passed
+    assert (
+        "not signed" in ak.verify(signed.folder / "report.pdf", trust=signed.manager.pem).faults[0]
+    )
+    run = addt("verify", signed.folder, "--trust", signed.manager.p12)
+    assert run.code == 2 and "holds no certificate" in run.err
+
+
+def appended(content, edit):
+    writer, out = IncrementalPdfFileWriter(io.BytesIO(content)), io.BytesIO()
+    edit(writer)
+    writer.write(out)
+    return out.getvalue()
+
+
+def signed_elsewhere(content, who, box=None, **details):
+    return signers.sign_pdf(
+        IncrementalPdfFileWriter(io.BytesIO(content)),
+        signers.PdfSignatureMetadata("Other", **details),
+        load_key(who.p12, PASSWORD),
+        new_field_spec=fields.SigFieldSpec("Other", box=box),
+    ).getvalue()
+
+
+def first_page(writer):
+    reference = writer.find_page_for_modification(0)[0]
+    writer.mark_update(reference)
+    return reference.get_object()
+
+
+def paint_over(writer):
+    stream = generic.StreamObject(stream_data=b"1 g 0 600 300 100 re f")
+    writer.add_stream_to_page(0, writer.add_object(stream))
+
+
+def replace_content(writer):
+    reference = writer.find_page_for_modification(0)[0].get_object().raw_get("/Contents")
+    writer.objects[0, reference.idnum] = generic.StreamObject(stream_data=b"")
+
+
+def annotate(writer):
+    note = generic.DictionaryObject({generic.pdf_name("/Subtype"): generic.pdf_name("/FreeText")})
+    writer.register_annotation(writer.find_page_for_modification(0)[0], writer.add_object(note))
+
+
+def crop(writer):
+    first_page(writer)["/CropBox"] = generic.ArrayObject(map(generic.NumberObject, (0, 0, 99, 99)))
+
+
+def detach(writer):
+    del writer.root["/Names"]
+    writer.update_root()
+
+
+@pytest.mark.parametrize("edit", [paint_over, replace_content, annotate, crop, detach])
+def test_a_changed_page_fails_whether_before_the_signing_or_after(signed, edit):
+    before = signed_elsewhere(appended(signed.plain, edit), signed.manager)
+    between = signed_elsewhere(appended(signed.once, edit), signed.manager)
+    for content in (before, between, appended(signed.twice, edit)):
+        (fault,) = checked(content).faults
+        assert "is not the report with only signatures added" in fault
+
+
+def test_verify_fails_a_folder_or_a_pdf_with_such_a_copy(signed, revised_study):
+    folder = shutil.copytree(signed.folder, Path("changed"))
+    (folder / "report.signed.pdf").write_bytes(appended(signed.twice, paint_over))
+    assert addt("verify", folder).code == addt("verify", folder / "report.signed.pdf").code == 1
+    other = signed_elsewhere((revised_study.second / "report.pdf").read_bytes(), signed.manager)
+    (folder / "report.signed.pdf").write_bytes(other)
+    assert "is not report.pdf with signatures added" in ak.verify(folder).faults[0]
+
+
+def test_other_additions_fail(signed):
+    assert "does not match" in checked(signed.once.replace(b"(Prepared)", b"(Approved)")).faults[0]
+    assert not checked(signed.twice + b"% a remark\n").passed
+    unsigned = appended(signed.plain, lambda writer: writer.update_root())
+    assert "not with a signature" in checked(unsigned).faults[0]
+    spec = fields.SigFieldSpec("Blank", box=(50, 700, 150, 740))
+    late = appended(signed.twice, lambda writer: fields.append_signature_field(writer, spec))
+    assert "since it was last signed" in checked(late).faults[0]
+
+
+def test_a_copy_signed_elsewhere_is_accepted_and_its_stamp_is_named(signed, revised_study):
+    folder = shutil.copytree(revised_study.first, Path("elsewhere"))
+    stamped = signed_elsewhere(signed.plain, signed.manager, (350, 40, 550, 90), certify=True)
+    (folder / "Final (signed).PDF").write_bytes(stamped)
+    outcome = ak.verify(folder)
+    assert outcome.passed and "Page 1 of Final (signed).PDF has a signature's stamp" in repr(
+        outcome
+    )
+    covered = signed_elsewhere(signed.plain, signed.manager, (0, 400, 595, 842))
+    assert "covered by a stamp" in checked(covered).faults[0]
+
+
+def test_what_cannot_be_signed_is_refused_and_left_alone(signed, revised_study, monkeypatch):
+    before = contents(signed.folder)
+
+    def refusal(key, folder=signed.folder, code=2):
+        run = addt("sign", folder, "--key", key)
+        assert run.code == code
+        return run.err
+
+    monkeypatch.delenv(VARIABLE, raising=False)
+    assert VARIABLE in refusal(signed.manager.p12)
+    monkeypatch.setenv(VARIABLE, "wrong")
+    assert "password does not open" in refusal(signed.manager.p12)
+    monkeypatch.setenv(VARIABLE, PASSWORD)
+    assert "not a PKCS #12 file" in refusal(signed.manager.pem)
+    assert "and not today" in refusal(identity("Expired", ".", days=(-9, -2)).p12)
+    assert "already signed" in refusal(signed.manager.p12)
+    assert "superseded" in refusal(signed.manager.p12, revised_study.first)
+    altered = shutil.copytree(revised_study.first, Path("altered"))
+    (altered / "report.html").write_text("changed")
+    assert "does not verify" in refusal(signed.manager.p12, altered, code=1)
+    assert contents(signed.folder) == before
+
+
+def test_the_password_is_asked_for_in_a_terminal(revised_study, monkeypatch):
+    monkeypatch.delenv(VARIABLE, raising=False)
+    monkeypatch.setattr("sys.stdin", SimpleNamespace(isatty=lambda: True))
+    monkeypatch.setattr("getpass.getpass", lambda prompt: PASSWORD)
+    folder = shutil.copytree(revised_study.first, Path("asked"))
+    assert addt("sign", folder, "--key", identity("Engineer", ".").p12).code == 0
+
+
+def test_force_keeps_a_signed_report(signed, revised_study, notebook_that):
+    folder = shutil.copytree(signed.folder, Path("reports/study"))
+    own = notebook_that("1", parameters="study = None\noverrides = {}\nstored_in = None")
+    command = ("report", revised_study.root / "study.toml", "--notebook", own)
+    assert "is signed" in addt(*command).err
+    assert addt(*command, "--force").code == 0
+    assert contents(folder.with_name("study.replaced-1")) == contents(signed.folder)
