@@ -121,6 +121,7 @@ def _simulation(stored: Stored) -> Recomputed:
     )
 
 
+ANALYSES = ("analysis", "study")  # the kinds that state an index or a rating
 KINDS = {
     "analysis": Kind("thermal_index_report.ipynb", _study, sheets.of_analyses),
     "study": Kind("study_report.ipynb", _study, sheets.of_analyses),

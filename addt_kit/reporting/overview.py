@@ -11,6 +11,7 @@ from addt_kit.data.text import text_of
 from addt_kit.errors import ReportError
 from addt_kit.formatting import MISSING, as_given, degrees, fixed, percent, span
 from addt_kit.reporting.folder import ReportFolder, locked, replace_file
+from addt_kit.reporting.kinds import ANALYSES
 from addt_kit.reporting.manifest import MANIFEST, RESULTS, SIGNED, read_manifest
 from addt_kit.reporting.rendering import render
 from addt_kit.reporting.spreadsheet import csv_bytes, unguarded
@@ -31,7 +32,7 @@ _COLUMNS = (
 def rows_of(folder: Path, status: str) -> list[Json]:
     """A row for each analysis. Plans and the other kinds of report have none."""
     manifest = read_manifest(folder)
-    if manifest["kind"] not in ("analysis", "study"):
+    if manifest["kind"] not in ANALYSES:
         return []
     start = {
         "report": folder.name,

@@ -152,17 +152,19 @@ def data_of(entries: Sequence[Json], terms: Json) -> AgeingData:
 
 def same_specimens(first: Sequence[Case], second: Sequence[Case]) -> bool:
     sets = [[data for case in cases for _, data in data_sets(case)] for cases in (first, second)]
-    return len(sets[0]) == len(sets[1]) and all(map(_same_data, *sets))
+    return len(sets[0]) == len(sets[1]) and all(map(same_data, *sets))
 
 
-def _same_data(first: AgeingData, second: AgeingData) -> bool:
+def same_data(first: AgeingData, second: AgeingData) -> bool:
     def table(data: AgeingData) -> Floats:
-        arrays = (data.rows, np.nan_to_num(data.celsius), data.hours, data.response, data.censoring)
-        given = [*arrays, *([] if data.count is None else [data.count])]
-        return np.array(given)[:, np.lexsort(given[::-1])]
+        counts = np.ones(len(data)) if data.count is None else data.count
+        conditions = np.nan_to_num(data.celsius), data.hours
+        columns = np.array([data.rows, *conditions, data.response, data.censoring, counts])
+        return columns[:, np.lexsort(columns[::-1])]
 
     one, other = table(first), table(second)
-    return one.shape == other.shape and np.allclose(one, other, rtol=1e-8, atol=0)
+    rounding = np.array([[0], [0], [6e-4], [0], [0], [0]])  # 0.1.0 listed hours to three decimals
+    return one.shape == other.shape and np.allclose(one, other, rtol=1e-8, atol=rounding)
 
 
 def without_notes(results: Json) -> Json:

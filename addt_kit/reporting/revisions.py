@@ -12,7 +12,7 @@ from addt_kit.errors import InputError
 from addt_kit.formatting import MISSING, as_given, counted, listed, oven
 from addt_kit.reporting import manifest as files
 from addt_kit.reporting.jobs import Job
-from addt_kit.reporting.kinds import Stored
+from addt_kit.reporting.kinds import ANALYSES, Stored
 from addt_kit.reporting.record import CONTROL, data_sets
 from addt_kit.reporting.sections.revision import figures
 from addt_kit.reporting.sheets import leaves
@@ -37,7 +37,7 @@ def describe_superseded(folder: Path, reason: str, job: Job, inputs: dict[str, s
             f"{outcome.faults[0]} Restore the report as it was issued."
         )
     manifest = files.read_manifest(folder)
-    if manifest["kind"] not in ("analysis", "study"):
+    if manifest["kind"] not in ANALYSES:
         raise InputError(f"{folder} is a {manifest['kind']} report, and states no index to revise.")
     notebook = json.loads((folder / files.NOTEBOOK).read_bytes())
     titles = (

@@ -17,6 +17,7 @@ RELATIVE_TOLERANCE = 1e-3
 ABSENT = "absent"
 
 _MONTE_CARLO_ERRORS = 4 * math.sqrt(2)  # four of the difference between two independent runs
+_WIDE = 50
 _NEAR_ZERO = 1e-6
 _CELSIUS = ("ti", "calculated", "halving_interval", "index", "true_index")
 _LIMITS = ("lower", "upper", "lower_limit")
@@ -56,10 +57,12 @@ class Comparison:
         if key in _WORDING and not self.same_version and not _holds_numbers(stored):
             return
         if isinstance(stored, dict) and isinstance(fresh, dict):
-            yield from self._of_entries(stored, fresh, place)
+            # Limits with oven error are widened from those beside them, and share their noise.
+            beside = {"interval": entry.get("interval")} if entry and key == "with_ovens" else {}
+            yield from self._of_entries(stored, fresh, place, beside | fresh)
         elif isinstance(stored, list) and isinstance(fresh, list):
             both = [*stored, *fresh]
-            if both and all(map(_finding_name, both)):
+            if both and all(map(finding_name, both)):
                 yield from self._of_findings(stored, fresh, place)
             elif len(stored) != len(fresh):
                 yield Difference(place, f"{len(stored)} long", f"{len(fresh)} long")
@@ -76,13 +79,15 @@ class Comparison:
         elif stored != fresh or type(stored) is not type(fresh):
             yield Difference(place, stored, fresh)
 
-    def _of_entries(self, stored: Json, fresh: Json, place: Place) -> Iterator[Difference]:
+    def _of_entries(
+        self, stored: Json, fresh: Json, place: Place, entry: Json
+    ) -> Iterator[Difference]:
         for key in stored | fresh:
             here = (*place, key)
             if key not in fresh:
                 yield Difference(here, stored[key], ABSENT)
             elif key in stored:
-                yield from self.differences(stored[key], fresh[key], here, fresh)
+                yield from self.differences(stored[key], fresh[key], here, entry)
             elif self.same_version or history.always_stored(here):
                 yield Difference(here, ABSENT, fresh[key])
 
@@ -93,25 +98,33 @@ class Comparison:
         by_name: dict[str, tuple[list[Json], list[Json]]] = defaultdict(lambda: ([], []))
         for side, findings in enumerate((stored, fresh)):
             for finding in findings:
-                by_name[_finding_name(finding)][side].append(finding)
+                by_name[finding_name(finding)][side].append(finding)
         self.findings += len(stored)
         for name, sides in by_name.items():
             for old, new in zip_longest(*sides):
+                is_routine = not self.same_version and history.always_found(name, old or new)
+                if is_routine and _passed(old) and _passed(new):
+                    continue  # which checks are made, and what counts as a note, has changed
                 if old and new:
                     yield from self.differences(old, new, (*place, name))
                 elif old:
                     yield Difference((*place, name), old.get("status", "present"), ABSENT)
-                elif self.same_version or history.always_found(name, new):
+                elif self.same_version or is_routine:
                     yield Difference((*place, name), ABSENT, new.get("status", "present"))
 
 
-def _finding_name(finding: object) -> str:
+def finding_name(finding: object) -> str:
     if not isinstance(finding, dict):
         return ""
     if "code" not in finding:
         return str(finding.get("rule", ""))
     of_control = str(finding.get("message")).startswith("Control")
     return f"{'control:' if of_control else ''}{finding['code']}"
+
+
+def _passed(check: Json | None) -> bool:
+    """Whether a finding is no caution and no rule, or is not there at all."""
+    return check is None or check.get("status") in ("ok", "note", "untested")
 
 
 def _is_number(value: object) -> bool:
@@ -140,7 +153,8 @@ def tolerance(place: Place, fresh: float, entry: Json) -> float:
     lower, upper = limits_of(entry) if _is_number(entry.get("lower") or 0) else (0, 0)
     width = upper - lower if upper - lower < math.inf else abs(fresh)
     if key in _LIMITS:
-        spread = RELATIVE_TOLERANCE * min(width, abs(fresh))
+        is_flat = width > max(_WIDE, abs(lower) / 2)  # the likelihood, so its crossing is vague
+        spread = RELATIVE_TOLERANCE * min(width, abs(fresh)) * (10 if is_flat else 1)
         return INDEX_TOLERANCE_CELSIUS + spread + _MONTE_CARLO_ERRORS * error
     allowed = RELATIVE_TOLERANCE * abs(fresh) + _NEAR_ZERO
     if parent == "activation_ev_interval" and error and None not in entry[parent]:

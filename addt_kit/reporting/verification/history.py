@@ -1,8 +1,6 @@
-"""What earlier versions stored, and which of their results have been corrected since."""
+"""What earlier versions stored, so that a key or a finding that is missing is noticed."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from fnmatch import fnmatchcase
+from collections.abc import Sequence
 
 from addt_kit.strict_json import Json
 
@@ -55,9 +53,9 @@ _BY_NAME = ("checks", "warnings", "checklist")
 _CODES = """very_uncertain methods_disagree end_point_beyond_data passed_before_first_pull
     extrapolation lives_out_of_order not_identified lack_of_fit residual_pattern path_spread
     oven_influence arrhenius_curvature ovens_disagree post_cure unequal_scatter outliers censored
-    stated_baseline initial_extrapolated interval_note no_index no_rating provisional
+    stated_baseline initial_extrapolated interval_note no_index no_rating provisional two_ovens
     control:passed_before_first_pull control:lives_out_of_order control:censored
-    control:stated_baseline control:initial_extrapolated"""
+    control:stated_baseline control:initial_extrapolated control:two_ovens"""
 _RULES = (
     *("end point", "ovens that gave a life", "specimens in each batch", "unaged specimens"),
     *("spacing of ovens", "life in the hottest oven", "life in the coolest oven"),
@@ -97,25 +95,8 @@ def always_found(name: str, finding: Json) -> bool:
     return name.lower().removeprefix("control: ") in _RULES
 
 
-@dataclass(frozen=True)
-class Correction:
-    """A released fix that changes results. An older report that differs by it still verifies."""
-
-    version: str  # the first version with the fix
-    results: str  # patterns for places within an analysis, such as "methods.semiparametric.*"
-    description: str
-    affects: Callable[[Json, Json], bool]  # is given the stored analysis and the fresh one
-
-    def explains(self, place: str, stored: Json, fresh: Json, made_with: str) -> bool:
-        covered = any(fnmatchcase(place, pattern) for pattern in self.results.split())
-        return covered and is_before(made_with, self.version) and self.affects(stored, fresh)
-
-
 def is_before(made_with: str, version: str) -> bool:
     def order(text: str) -> list[int]:
         return [int(part) for part in text.split(".") if part.isdigit()]
 
     return order(made_with) < order(version)
-
-
-CORRECTIONS: tuple[Correction, ...] = ()

@@ -8,8 +8,8 @@ from typing import Any
 from addt_kit.formatting import counted, listed
 from addt_kit.reporting.kinds import Recomputed
 from addt_kit.reporting.manifest import RESULTS, WORKBOOK
-from addt_kit.reporting.verification import history
-from addt_kit.reporting.verification.agreement import Comparison, Difference
+from addt_kit.reporting.verification.agreement import ABSENT, Comparison, Difference
+from addt_kit.reporting.verification.corrections import CORRECTIONS, Evidence
 from addt_kit.reporting.verification.outcome import Verification, claim
 from addt_kit.reporting.workbook import Columns, read_tables
 from addt_kit.strict_json import Json
@@ -23,11 +23,11 @@ def check_results(stored: Json, fresh: Recomputed, made_with: str, source: str) 
     comparison = Comparison(made_with == __version__, fresh.skipped)
     faults, corrected = [], defaultdict(list)
     for difference in comparison.differences(stored, fresh.results):
-        place, old, new = _located(difference, stored, fresh.results)
-        name = f"{new['name']}: " if "name" in new else ""
+        place, found = _located(difference, stored, fresh)
+        name = f"{found.fresh['name']}: " if found else ""
         was, now = _shown(difference.stored), _shown(difference.fresh)
         text = f"{place} is {was} by addt_kit {made_with}, and {now} by {__version__}"
-        fixes = (each for each in history.CORRECTIONS if each.explains(place, old, new, made_with))
+        fixes = (each for each in CORRECTIONS if found and each.explains(place, found, made_with))
         if correction := next(fixes, None):
             corrected[name, correction].append(text)
         else:
@@ -46,16 +46,20 @@ def check_results(stored: Json, fresh: Recomputed, made_with: str, source: str) 
     return claim(faults, f"{agree} ({amount}){but}.") + Verification([], notes)
 
 
-def _located(difference: Difference, stored: Json, fresh: Json) -> tuple[str, Json, Json]:
-    """The place within its analysis, if it lies in one, and that analysis as stored and afresh."""
-    place = difference.place
-    if len(place) > 2 and place[0] == "analyses":
-        number = int(place[1]) - 1
-        return ".".join(place[2:]), stored["analyses"][number], fresh["analyses"][number]
-    return ".".join(place) or RESULTS, stored, fresh
+def _located(
+    difference: Difference, stored: Json, fresh: Recomputed
+) -> tuple[str, Evidence | None]:
+    """The place within its analysis, if it lies in one."""
+    place, analyses = difference.place, fresh.results.get("analyses", [])
+    if len(place) > 2 and place[0] == "analyses" and len(fresh.cases) == len(analyses):
+        at = int(place[1]) - 1
+        return ".".join(place[2:]), Evidence(stored["analyses"][at], analyses[at], fresh.cases[at])
+    return ".".join(place) or RESULTS, None
 
 
 def _shown(value: Any) -> str:
+    if value in (ABSENT, "present"):
+        return str(value)
     text = f"{value:.8g}" if isinstance(value, float) else json.dumps(value, ensure_ascii=False)
     return text if len(text) <= _MOST_CHARACTERS else f"{text[: _MOST_CHARACTERS - 1]}…"
 
