@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from addt_kit.analysis.keys.settings import SettingKeys
-from addt_kit.analysis.study import Case, Study, study_of_file
+from addt_kit.analysis.study import GROUP_OPTIONS, Case, Study, study_of_file
 from addt_kit.analysis.study_file import ReadKeys
 from addt_kit.data.text import text_of
 from addt_kit.errors import InputError
@@ -69,7 +69,7 @@ def open_study(path: Path, options: Mapping[str, Any]) -> Study:
 
 def checked_options(options: Mapping[str, Any]) -> Json:
     """A script's options, as the command line would give them. None stands for the default."""
-    known = [*ReadKeys.model_fields, *SettingKeys.model_fields, "by", "control", "control_rti"]
+    known = [*ReadKeys.model_fields, *SettingKeys.model_fields, *GROUP_OPTIONS]
     if unknown := [name for name in options if name not in known]:
         near = difflib.get_close_matches(unknown[0], known, 1)
         advice = f"Did you mean {near[0]}?" if near else f"They are {listed(known, most=99)}."
@@ -84,7 +84,7 @@ def checked_options(options: Mapping[str, Any]) -> Json:
 def job_for(path: Path, options: Mapping[str, Any]) -> Job:
     """The report of `addt report`. A lone data file has the simpler notebook."""
     job = study_job("study", path, options)
-    if isinstance(job.parameters["study"], str) or "control" in options or "by" in options:
+    if isinstance(job.parameters["study"], str) or "control_rti" in options or "by" in options:
         return job
     (stored,) = job.inputs
     return replace(job, kind="analysis", parameters={"data": f"{INPUTS}/{stored}", **options})

@@ -149,7 +149,8 @@ def beyond_tolerance(results, place, amount):
     if key in ("ti", "calculated") or "without_oven" in place:
         return value + amount * 0.01
     if key in ("lower", "upper", "lower_limit") or "activation_ev_interval" in place:
-        entry = entry if isinstance(entry, dict) else holder(results, place[:-1])[0]
+        if not isinstance(entry, dict) or "with_ovens" in place:
+            entry = holder(results, place[:-1])[0]
         error = entry.get("interval", entry).get("monte_carlo_error") or 0
         return value + amount * (0.01 + 1e-3 * abs(value) + 5.7 * error)
     return value + amount * (1e-3 * abs(value) + 1e-6)
