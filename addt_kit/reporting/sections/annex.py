@@ -25,8 +25,8 @@ def opening(analyses: Sequence[Analysis], source: Provenance) -> list[Block]:
 
 
 def _chapter(analysis: Analysis, analyses: Sequence[Analysis], plotted: bool) -> list[Block]:
-    links: list[str | Link] = [Link("Back to the results", wording.RESULTS), ". "] * (
-        len(analyses) > 1
+    links: list[str | Link] = (
+        [Link("Back to the results", wording.RESULTS), ". "] if len(analyses) > 1 else []
     )
     if specimens.are_listed(analysis):
         links += [Link("Every specimen", wording.anchor("specimens", analysis), numbered=True), "."]

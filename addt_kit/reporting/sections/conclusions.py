@@ -29,24 +29,18 @@ def comparison(analysis: Analysis) -> list[Block]:
 def _titles(checks: list[Check], lead: str) -> list[Block]:
     """One line, which names the control's checks only where they differ from the candidate's."""
     own, theirs = (
-        [
-            c.title.removeprefix(_CONTROL).lower()
-            for c in checks
-            if c.title.startswith(_CONTROL) == side
-        ]
+        [c.title.removeprefix(_CONTROL).lower() for c in checks if c.control == side]
         for side in (False, True)
     )
     groups = {
-        "Both materials" if theirs else "": [
+        "Both materials: " if theirs else "": [
             title for title in own if title in theirs or not theirs
         ],
-        "The candidate": [title for title in own if theirs and title not in theirs],
-        "The control": [title for title in theirs if title not in own],
+        "The candidate: ": [title for title in own if theirs and title not in theirs],
+        "The control: ": [title for title in theirs if title not in own],
     }
     parts = (
-        f"{who}{': ' * bool(who)}{listed(dict.fromkeys(titles), most=99)}"
-        for who, titles in groups.items()
-        if titles
+        who + listed(dict.fromkeys(titles), most=99) for who, titles in groups.items() if titles
     )
     text = wording.sentences(*parts).replace("arrhenius", "Arrhenius")
     return [Paragraph(text[0].upper() + text[1:], lead=lead)] if text else []
@@ -102,7 +96,7 @@ def _checklist(analysis: Analysis, standard: str) -> Table:
     header = ["Rule", "Required", *(["Candidate", "Control"] if theirs else ["Found"]), "Met"]
     note = wording.sentences(
         wording.rule_sources(item.standing for item in analysis.checklist),
-        "The limits here are not the TC of IEC 60216-3" * (standard == "iec60216"),
+        "The limits here are not the TC of IEC 60216-3" if standard == "iec60216" else "",
     )
     caption = f"{STANDARDS[standard]} checklist for {wording.subject(analysis)}"
     return Table(caption, header, rows, "t" + "l" * (len(header) - 1), note, missed)

@@ -8,7 +8,6 @@ from functools import partial
 from addt_kit import plots
 from addt_kit.analysis.outcome import Analysis
 from addt_kit.errors import NoIndexError
-from addt_kit.formatting import listed
 from addt_kit.models.index import Fit
 from addt_kit.plots.ageing import initial_value
 from addt_kit.plots.multiples import Panel, multiples
@@ -127,8 +126,8 @@ def retention(analyses: Sequence[Analysis]) -> list[Block]:
         what += f": {'; '.join(names[each] for each in group)}" if groups[1:] else ""
         caption = wording.sentences(
             f"{'Retention' if any(map(_in_per_cent, group)) else 'Ageing'} of {what}",
-            "The control is on the right" * paired,
-            "100 % is the fitted initial value" * any(map(_from_fitted_start, group)),
+            "The control is on the right" if paired else "",
+            "100 % is the fitted initial value" if any(map(_from_fitted_start, group)) else "",
         )
         panels = [panels[0]._replace(title="")] if len(analyses) == len(panels) == 1 else panels
         with same_colours(analyses):
@@ -147,5 +146,5 @@ def fits(analysis: Analysis) -> list[Block]:
         panels.append(Panel(f"Residuals, {fit.method}", partial(plots.residuals, fit)))
     if not panels:
         return []
-    what = listed(["fits"] * (len(panels) > bool(fit)) + ["residuals"] * bool(fit)).capitalize()
+    what = "Fits" if not fit else "Fits and residuals" if panels[1:] else "Residuals"
     return [_drawn(f"{what} of {wording.subject(analysis)}.", panels, len(panels), 3.6)]

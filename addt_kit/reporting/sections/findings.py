@@ -92,11 +92,12 @@ def qualifications(analyses: Sequence[Analysis], deviations: str = "") -> list[B
     measured = [each.data is not None for each in analyses]
     answered = all(each.headline.celsius is not None for each in analyses)
     otherwise = wording.sentences(
-        "No check raised a caution" * (any(measured) and answered and not cautions),
-        "Supplied lives cannot be checked against their specimens" * (not all(measured)),
+        "No check raised a caution" if any(measured) and answered and (not cautions) else "",
+        "Supplied lives cannot be checked against their specimens" if not all(measured) else "",
         "No specimen was excluded, and no result was missing"
-        * (any(measured) and not left_out and not _reader_has_cautions(analyses)),
-        f"The laboratory states no {'other ' * bool(accepted)}deviations" * has_none,
+        if any(measured) and (not left_out) and (not _reader_has_cautions(analyses))
+        else "",
+        f"The laboratory states no {'other ' * bool(accepted)}deviations" if has_none else "",
     )
     blocks: list[Block] = [Callout("Cautions", cautions)] if cautions else []
     if entries := [*left_out, *accepted, *stated]:

@@ -142,9 +142,10 @@ def signatures(analyses: Sequence[Analysis], about: Identification | None = None
     claim = wording.sentences(
         "This report follows the style of the standard that it names, and claims neither "
         "conformity nor certification",
-        "Only UL assigns an RTI" * (standard == "ul746b"),
+        "Only UL assigns an RTI" if standard == "ul746b" else "",
         "“Provisional” is this program's own term"
-        * any(bool(each.rating and each.rating.provisional) for each in analyses),
+        if any(map(wording.is_provisional, analyses))
+        else "",
     )
     people = [("Prepared by", about.prepared_by), ("Authorised by", about.authorised_by)]
     return [*([Paragraph(claim)] if standard else []), Signatures(people)]

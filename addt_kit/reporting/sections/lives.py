@@ -21,18 +21,22 @@ from addt_kit.reporting.sections import certainty, wording
 from addt_kit.standards.endurance import Endurance
 
 _MOST_OVEN_COLUMNS = 7
+_EVERY_OVEN = "Life in each oven"
+_ALIGN = {"Analysis": "t", "Material": "l", "Method": "l", "End point": "t", _EVERY_OVEN: "t"}
 
 
 class _Lives(NamedTuple):
     whose: str
     by_oven: dict[float, float | None]  # None where an oven gave no life
     line: ArrheniusLine | None
+    end_point: str
 
 
 def _of_material(whose: str, material: Endurance) -> _Lives:
     ovens = material.data.ovens.tolist() if material.data else material.lives
     whose += "" if material.data else " (supplied)"
-    return _Lives(whose, {celsius: material.lives.get(celsius) for celsius in ovens}, material.line)
+    by_oven = {celsius: material.lives.get(celsius) for celsius in ovens}
+    return _Lives(whose, by_oven, material.line, wording.end_point(material))
 
 
 def _lives(analysis: Analysis, *, every_method: bool) -> Iterator[_Lives]:
@@ -48,7 +52,8 @@ def _lives(analysis: Analysis, *, every_method: bool) -> Iterator[_Lives]:
             if method == "traditional" and (analysis.endurance.lives or not analysis.leading):
                 yield _of_material("Traditional", analysis.endurance)
             elif index := result.index:
-                yield _Lives(method.capitalize(), dict(index.lives), index.line)
+                end = wording.end_point(analysis)
+                yield _Lives(method.capitalize(), dict(index.lives), index.line, end)
 
 
 def _why_none(analyses: Sequence[Analysis]) -> list[str]:
@@ -57,35 +62,38 @@ def _why_none(analyses: Sequence[Analysis]) -> list[str]:
     return [why for m in fitted if m.fit for why in m.fit.unused_ovens(m.end_point).values()]
 
 
+def _cells(lives: _Lives, ovens: Sequence[float]) -> dict[str, str]:
+    """By header: a column for each oven, or one for them all where they are many."""
+    own = {c: "none" if life is None else wording.hours(life) for c, life in lives.by_oven.items()}
+    if len(ovens) <= _MOST_OVEN_COLUMNS:
+        return {oven(celsius): own.get(celsius, "") for celsius in ovens}
+    return {_EVERY_OVEN: "; ".join(f"{oven(celsius)}: {life}" for celsius, life in own.items())}
+
+
 def in_ovens(analyses: Sequence[Analysis]) -> list[Block]:
     """One table for the whole study, with each control under its candidate."""
     lone, names = len(analyses) == 1, wording.short_names(analyses)
-    found = [(each, lives) for each in analyses for lives in _lives(each, every_method=lone)]
-    if not any(life for _, lives in found for life in lives.by_oven.values()):
+    found = {each: list(_lives(each, every_method=lone)) for each in analyses}
+    every = [lives for own in found.values() for lives in own]
+    if not any(life for lives in every for life in lives.by_oven.values()):
         return []
-    ovens = sorted({celsius for _, lives in found for celsius in lives.by_oven})
-    as_grid, rows = len(ovens) <= _MOST_OVEN_COLUMNS, list[list[Text]]()
-    for number, (analysis, lives) in enumerate(found):
-        cells = {c: "none" if h is None else wording.hours(h) for c, h in lives.by_oven.items()}
-        listing = "; ".join(f"{oven(celsius)}: {cell}" for celsius, cell in cells.items())
-        first = number == 0 or found[number - 1][0] is not analysis
-        name = Link(names[analysis], wording.anchor("chapter", analysis)) if first else ""
-        rows.append(
-            [
-                *([] if lone else [name]),
-                lives.whose,
-                *([cells.get(celsius, "") for celsius in ovens] if as_grid else [listing]),
-                fixed(lives.line.activation_ev, 2) if lives.line else MISSING,
-            ]
-        )
-    header = [*([] if lone else ["Analysis"]), "Material" if analyses[0].rating else "Method"]
-    align = "t" * (not lone) + "l" + ("r" * len(ovens) if as_grid else "t") + "r"
-    header += [*(map(oven, ovens) if as_grid else ["Life in each oven"]), "Activation energy (eV)"]
-    reasons = dict.fromkeys(_why_none(analyses)) if any("none" in str(r) for r in rows) else ()
+    ovens = sorted({celsius for lives in every for celsius in lives.by_oven})
+    end_points_differ, rows = len({lives.end_point for lives in every}) > 1, []
+    for analysis, own in found.items():
+        for lives in own:
+            name = Link(names[analysis], wording.anchor("chapter", analysis))
+            row: dict[str, Text] = {} if lone else {"Analysis": name if lives is own[0] else ""}
+            row["Material" if analyses[0].rating else "Method"] = lives.whose
+            row |= {"End point": lives.end_point} if end_points_differ else {}
+            row |= _cells(lives, ovens)
+            row["Activation\nenergy (eV)"] = fixed(lives.line and lives.line.activation_ev, 2)
+            rows.append(row)
+    align = "".join(_ALIGN.get(header, "r") for header in rows[0])
+    gaps = any(None in lives.by_oven.values() for lives in every)
+    reasons = dict.fromkeys(_why_none(analyses) if gaps else ())
     note = f"An oven gives none where {listed(reasons, 'or')}." if reasons else ""
-    return [
-        Table(f"Hours to the end point for {wording.subjects(analyses)}", header, rows, align, note)
-    ]
+    caption = f"Hours to the end point for {wording.subjects(analyses)}"
+    return [Table(caption, list(rows[0]), [list(row.values()) for row in rows], align, note)]
 
 
 def _life(life: Interval) -> list[str]:
@@ -106,17 +114,17 @@ def in_service(analyses: Sequence[Analysis]) -> list[Block]:
     asked = {a: a.readings for a in analyses if a.settings.service_celsius and a.readings}
     names, named = wording.short_names(analyses), len(analyses) > 1
     rows = [
-        [*[names[each]] * named, oven(celsius), *_life(life)]
+        [*([names[each]] if named else []), oven(celsius), *_life(life)]
         for each, readings in asked.items()
         for celsius, life in readings.life_at.items()
     ]
     if not rows:
         return []
-    header = _header([*["Analysis"] * named, "Temperature", "Life"], rows)
+    header = _header([*(["Analysis"] if named else []), "Temperature", "Life"], rows)
     methods = listed(dict.fromkeys(readings.method for readings in asked.values()), "or")
     caption = f"Life in service of {wording.subjects(analyses)}, by the {methods} method"
     rows = [row + [MISSING] * (len(header) - len(row)) for row in rows]
-    return [Table(caption, header, rows, "t" * named + "l" + "r" * (len(header) - 1 - named))]
+    return [Table(caption, header, rows, ("tl" if named else "l").ljust(len(header), "r"))]
 
 
 def other_readings(analysis: Analysis) -> list[Block]:

@@ -41,10 +41,11 @@ def indices(analysis: Analysis) -> list[Block]:
     header = wording.columns(found.values())
     rows = [[name, *(row.get(h, MISSING) for h in header)] for name, row in found.items()]
     note = wording.sentences(
-        f"The limits are by {listed(kinds)}" * bool(kinds),
-        "Unlike those of the rating, they omit the control" * bool(kinds and analysis.control),
+        f"The limits are by {listed(kinds)}" if kinds else "",
+        "Unlike those of the rating, they omit the control" if kinds and analysis.control else "",
         "The one-sided 95 % limit omits oven error, and the energy's limits include it"
-        * (certainty.WITH_OVENS in header),
+        if certainty.WITH_OVENS in header
+        else "",
         *notes,
     )
     caption = (
@@ -90,8 +91,10 @@ def _estimates(analysis: Analysis, method: str) -> str:
         if isinstance(fit, SemiparametricFit):
             knots = f" at {listed(map(wording.hours, fit.knots))} h" if fit.knots else ""
             parts.append(f"degree {fit.degree}, with {counted(len(fit.knots), 'knot')}{knots}")
-        parts += ["log-normal errors, so the path is the median"] * (
-            likelihood.errors == "lognormal"
+        parts += (
+            ["log-normal errors, so the path is the median"]
+            if likelihood.errors == "lognormal"
+            else []
         )
         parts.append(f"AIC {fixed(likelihood.charged_aic)}")
     if dropped := data.specimens - fit.data.specimens:

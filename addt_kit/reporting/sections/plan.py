@@ -68,7 +68,7 @@ def _cautions(proposed: Forecast, trials: list[Trial]) -> list[str]:
 
 
 def _expected_limits(sd: float, floor: float) -> str:
-    wider = f", or ± {degrees(2 * math.hypot(sd, floor), 0)} with oven error" * (floor > 0)
+    wider = f", or ± {degrees(2 * math.hypot(sd, floor), 0)} with oven error" if floor > 0 else ""
     return f"Expect 95 % limits of about ± {degrees(2 * sd, 0)}{wider}." if sd > 0 else ""
 
 

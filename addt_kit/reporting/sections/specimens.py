@@ -75,18 +75,20 @@ def _table(
     rows = []
     for key in every[: wording.MOST_ROWS]:
         celsius, humidity, time = key
-        row = [_oven(celsius), *[_number(humidity)] * damp, _number(time)]
+        row = [_oven(celsius), *([_number(humidity)] if damp else []), _number(time)]
         for own, part in zip(cells, parts, strict=True):
             row += own.get(key, [""] * len(part.header))
         rows.append(row)
-    header = ["Oven\n(°C)", *["Humidity\n(%)"] * damp, "Time\n(h)"]
+    header = ["Oven\n(°C)", *(["Humidity\n(%)"] if damp else []), "Time\n(h)"]
     groups = [
         ("", len(header)),
         ("Candidate", len(parts[0].header)),
         ("Control", len(parts[-1].header)),
     ]
-    cut_short = f"The first {len(rows)} of {len(every):,} batches are shown" * (
-        len(every) > len(rows)
+    cut_short = (
+        f"The first {len(rows)} of {len(every):,} batches are shown"
+        if len(every) > len(rows)
+        else ""
     )
     return Table(
         caption,

@@ -49,15 +49,12 @@ _CLASSES = {
 def title_block(study: Study, analyses: list[Analysis], provenance: Provenance) -> list[Block]:
     about = study.content.report
     logo = laboratory.logo(study.locate(about.logo)) if about.logo else ("", "")
-    name = wording.common_name(analyses)[:-2] if analyses[1:] else analyses[0].name
+    name = wording.common_name(analyses) if analyses[1:] else analyses[0].name
     title = about.title or (f"Thermal endurance of {name}" if name else "Thermal endurance")
-    subtitle, issue = (
-        wording.subtitle(analyses, "study"),
-        revision.label(provenance, about.revision),
-    )
+    subtitle = wording.subtitle(analyses, "study")
     return [
         Document(title, subtitle, laboratory.identifier(provenance, about), about.paper, *logo),
-        *laboratory.identification(about, analyses, issue),
+        *laboratory.identification(about, analyses, revision.label(provenance, about.revision)),
         *revision.notice(provenance),
     ]
 
@@ -65,7 +62,7 @@ def title_block(study: Study, analyses: list[Analysis], provenance: Provenance) 
 def _figure(analysis: Analysis, unit: str = "", *, provisional: bool) -> str:
     if (celsius := analysis.headline.celsius) is None:
         return "none"
-    return fixed(celsius, 0 if analysis.rating else 1) + unit + "*" * provisional
+    return fixed(celsius, 0 if analysis.rating else 1) + unit + ("*" if provisional else "")
 
 
 def _class_cell(row: RatingRow, name: str) -> Text:
@@ -84,7 +81,7 @@ def ratings_table(analyses: list[Analysis]) -> list[Block]:
     note = wording.sentences(
         listed(f"{name} is {_CLASSES[name]}" for name in classes),
         "The lowest result in a class governs it",
-        "*\u00a0Provisional" * any(bool(row.provisional) for row in rows),
+        "*\u00a0Provisional" if any(bool(row.provisional) for row in rows) else "",
     )
     cells = [
         [row.material or wording.NOT_STATED, row.thickness or wording.NOT_STATED]
@@ -102,11 +99,9 @@ def ratings_table(analyses: list[Analysis]) -> list[Block]:
 def _row(analysis: Analysis) -> dict[str, str]:
     """By the column's header."""
     top, rating = analysis.headline, analysis.rating
-    figure = _figure(analysis, provisional=bool(rating and rating.provisional))
-    found, limits = (
-        {"Time\n(h)": wording.hours(analysis.hours)},
-        certainty.limits(analysis, top.interval),
-    )
+    figure = _figure(analysis, provisional=wording.is_provisional(analysis))
+    found = {"Time\n(h)": wording.hours(analysis.hours)}
+    limits = certainty.limits(analysis, top.interval)
     if not rating:
         method = (top.method or MISSING) if analysis.data else "supplied lives"
         return found | {"Index": figure, "Method": method} | limits
@@ -129,8 +124,7 @@ def analyses_table(analyses: Sequence[Analysis]) -> Table:
     note = wording.sentences(
         f"The end point is {listed(dict.fromkeys(map(wording.end_point, analyses)), 'or', most=4)}",
         *(text for name, text in _COLUMN_NOTES.items() if name in header),
-        "*\u00a0Provisional"
-        * any(bool(each.rating and each.rating.provisional) for each in analyses),
+        "*\u00a0Provisional" if any(map(wording.is_provisional, analyses)) else "",
     )
     interim = "Interim results" if any(map(findings.is_unfinished, analyses)) else "Results"
     caption = f"{interim} for {wording.subjects(analyses)}, in °C"
@@ -147,20 +141,22 @@ def _in_a_sentence(analyses: Sequence[Analysis]) -> list[Block]:
         return []
     names, rated = wording.short_names(analyses), analyses[0].rating is not None
     least, most = (fixed(end(found.values()), 0 if rated else 1) for end in (min, max))
+    material = wording.common_name(analyses)
     lowest = min(found, key=lambda each: each.calculated or 0)
     controlled = {each: each.control.rti for each in found if each.control}
     below = [names[each] for each, rti in controlled.items() if found[each] < rti]
     against = f"The rating is below the control's RTI for {listed(below, most=4)}"
-    provisional = sum(bool(each.rating and each.rating.provisional) for each in found)
+    provisional = sum(map(wording.is_provisional, found))
     without = len(analyses) - len(found)
     text = wording.sentences(
-        f"The {'ratings' if rated else 'indices'} of {wording.subjects(analyses)} "
+        f"The {'ratings' if rated else 'indices'} {f'of {material} ' if material else ''}"
         + (f"are all {most} °C" if least == most else f"run from {least} to {most} °C"),
         f"The lowest result is that of {names[lowest]}",
         f"Of the {len(found)} ratings, {counted(provisional, 'is', 'are')} provisional"
-        * bool(provisional),
+        if provisional
+        else "",
         (against if below else "No rating is below its control's RTI") * bool(controlled),
-        f"{counted(without, 'analysis gives', 'analyses give')} no result" * bool(without),
+        f"{counted(without, 'analysis gives', 'analyses give')} no result" if without else "",
     )
     return [Paragraph(text, lead="Result.")]
 

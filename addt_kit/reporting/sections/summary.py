@@ -73,7 +73,9 @@ def headline(analysis: Analysis) -> Headline:
         flag = "Provisional" if rating.provisional else ""
         return Headline(label, degrees(top.celsius, 0), _how(analysis), flag)
     uncertain = any(check.code == "very_uncertain" for check in analysis.cautions)
-    return Headline(label, degrees(top.celsius), _how(analysis), "Very uncertain" * uncertain)
+    return Headline(
+        label, degrees(top.celsius), _how(analysis), "Very uncertain" if uncertain else ""
+    )
 
 
 def _meaning(analysis: Analysis) -> str:
@@ -92,9 +94,11 @@ def _meaning(analysis: Analysis) -> str:
         f"At {analysis.shown(analysis.calculated)}, the material is estimated to reach its end "
         f"point after {wording.hours(analysis.hours)} h, or {years} years",
         f"Interpolating between pulls, in place of the cubic, gives {analysis.shown(interpolated)}"
-        * (interpolated is not None),
+        if interpolated is not None
+        else "",
         f"The other {'methods give' if others[1:] else 'method gives'} {listed(others)}"
-        * bool(others),
+        if others
+        else "",
     )
 
 

@@ -51,8 +51,10 @@ def rule_sources(standings: Iterable[str]) -> str:
     present = set(standings)
     return sentences(
         "The rules are from the standard body's or a test laboratory's own notes",
-        "†\u00a0Common practice, for which no such source was found" * ("unchecked" in present),
-        "‡\u00a0A limit that the laboratory set" * ("laboratory's own" in present),
+        "†\u00a0Common practice, for which no such source was found"
+        if "unchecked" in present
+        else "",
+        "‡\u00a0A limit that the laboratory set" if "laboratory's own" in present else "",
     )
 
 
@@ -90,6 +92,10 @@ def materials(analysis: Analysis) -> list[Endurance]:
     return [analysis.endurance, *([analysis.control.endurance] if analysis.control else [])]
 
 
+def is_provisional(analysis: Analysis) -> bool:
+    return bool(analysis.rating and analysis.rating.provisional)
+
+
 def material_name(material: Endurance) -> str:
     """One that is named after its file is called by that file, as "control" alone would puzzle."""
     file = material.data.origin.file if material.data else ""
@@ -115,17 +121,17 @@ def subject(analysis: Analysis) -> str:
 
 
 def common_name(analyses: Sequence[Analysis]) -> str:
-    """What every name begins with, such as the material, with its separator."""
+    """What every name begins with, such as the material."""
     names = [each.name for each in analyses]
     starts = [names[0][: found.end()] for found in re.finditer("[,:] ", names[0])]
     shared = [start for start in starts if all(name.startswith(start) for name in names)]
-    return shared[-1] if shared and names[1:] else ""
+    return shared[-1][:-2] if shared and names[1:] else ""
 
 
 def short_names(analyses: Sequence[Analysis]) -> dict[Analysis, str]:
     """For rows and panels, under a caption that gives `subjects`."""
-    start = common_name(analyses)
-    return {each: each.name.removeprefix(start) or each.name for each in analyses}
+    start = len(common) + 2 if (common := common_name(analyses)) else 0
+    return {each: each.name[start:] or each.name for each in analyses}
 
 
 def subjects(analyses: Sequence[Analysis]) -> str:
@@ -133,7 +139,7 @@ def subjects(analyses: Sequence[Analysis]) -> str:
     if len(analyses) == 1:
         return subject(analyses[0])
     unnamed = dict.fromkeys(property_name(a) for a in analyses if subject(a) != a.name)
-    start = common_name(analyses)[:-2] or "each analysis"
+    start = common_name(analyses) or "each analysis"
     return f"{start} ({listed(unnamed, most=4)})" if unnamed else start
 
 
