@@ -1,16 +1,19 @@
 """The property against ageing time: specimens, fitted paths, retention, and the master curve."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.colors import to_rgb
 
-from addt_kit.data.batches import Floats
+from addt_kit.data.batches import Floats, Mask
 from addt_kit.data.dataset import ABOVE, BELOW, AgeingData
 from addt_kit.errors import InputError, NoIndexError
-from addt_kit.formatting import oven
+from addt_kit.models.acceleration import humidities
 from addt_kit.models.endpoint import EndPoint
+from addt_kit.models.humidity import Chamber, chambers, fit_at_humidity, humid_law
 from addt_kit.models.index import Fit
 from addt_kit.models.semiparametric import SemiparametricFit
 from addt_kit.plots.sources import Fitted, data_of, fit_of, threshold_of
@@ -31,16 +34,32 @@ def thinned(count: int) -> slice:
     return slice(None, None, -(-count // MOST_POINTS) or 1)
 
 
-def _draw_data(
+def _chambers(data: AgeingData) -> Iterator[tuple[Chamber, Mask, dict[str, Any]]]:
+    """Each with its batches and its look. The drier a chamber, the paler its marks inside."""
+    styles, tested = oven_styles(data.ovens), humidities(data.batches)
+    for chamber, member in chambers(data.batches).items():
+        look = styles[chamber.celsius]
+        if chamber.humidity is not None and chamber.humidity < tested[-1]:
+            wetness = tested.index(chamber.humidity) / (len(tested) - 1)
+            inside = 1 + wetness * (np.array(to_rgb(look["color"])) - 1)
+            look = look | {"mfc": tuple(inside), "mec": look["color"], "mew": 0.8}
+        yield chamber, member, look
+
+
+def groups_of(data: AgeingData) -> list[tuple[str, Mask, dict[str, Any]]]:
+    """The unaged batch and each oven: a label, its batches and its look."""
+    aged = [(str(chamber), member, look) for chamber, member, look in _chambers(data)]
+    return [("Unaged", ~data.batches.aged, UNAGED_STYLE), *aged]
+
+
+def draw_data(
     ax: Axes, data: AgeingData, batch_time: Floats, *, scatter: bool = True, scale: float = 1.0
 ) -> None:
     """Batch means at `batch_time`; a NaN hides one. `scatter` adds specimens, or a bar of ± SD."""
     batches = data.batches
     time, sample = batch_time[data.batch_number], np.zeros(len(data), bool)
     sample[thinned(len(data))] = True
-    groups = [("Unaged", ~batches.aged, UNAGED_STYLE)]
-    groups += [(oven(c), batches.celsius == c, look) for c, look in oven_styles(data.ovens).items()]
-    for label, member, look in groups:
+    for label, member, look in groups_of(data):
         if not (here := member & ~np.isnan(batch_time)).any():
             continue
         x, mean, sd = batch_time[here], scale * batches.mean[here], scale * batches.sd[here]
@@ -49,8 +68,9 @@ def _draw_data(
         elif scatter:
             shown = sample & here[data.batch_number] & ~data.censored
             y = scale * data.response[shown]
-            ax.plot(time[shown], y, ls="", ms=2.6, alpha=0.4, mew=0, **look)
-        ax.plot(x, mean, ls="", mec="white", mew=0.4, ms=5, label=label, zorder=3, **look)
+            ax.plot(time[shown], y, ls="", ms=2.6, alpha=0.4, **{"mew": 0} | look)
+        edged = {"mec": "white", "mew": 0.4} | look
+        ax.plot(x, mean, ls="", ms=5, label=label, zorder=3, **edged)
     for side, marker, label in ((ABOVE, "2", "Truly higher"), (BELOW, "1", "Truly lower")):
         if (shown := sample & (data.censoring == side)).any():
             y = scale * data.response[shown]
@@ -64,17 +84,16 @@ def _draw_paths(
     ax: Axes, fit: Fit, times: Callable[[float], Floats], *, scale: float = 1.0
 ) -> None:
     """`times` gives the hours to draw, from an oven's last pull."""
-    data = fit.data
-    for celsius, look in oven_styles(data.ovens).items():
-        hours = times(data.hours[data.celsius == celsius].max())
+    for (celsius, humidity), member, look in _chambers(fit.data):
+        hours, there = times(fit.data.batches.hours[member].max()), fit_at_humidity(fit, humidity)
         with suppress(InputError, NoIndexError):  # an oven may have no polynomial
-            ax.plot(hours, scale * fit.predict(celsius, hours), color=look["color"], lw=1.1)
+            ax.plot(hours, scale * there.predict(celsius, hours), color=look["color"], lw=1.1)
 
 
 def _join_means(ax: Axes, data: AgeingData, batch_time: Floats, *, scale: float = 1.0) -> None:
     batches = data.batches
-    for celsius, look in oven_styles(data.ovens).items():
-        here = (batches.celsius == celsius) | ~batches.aged
+    for _, member, look in _chambers(data):
+        here = member | ~batches.aged
         ax.plot(batch_time[here], scale * batches.mean[here], color=look["color"], lw=0.7)
 
 
@@ -118,7 +137,7 @@ def specimens(
     threshold, data = threshold_of(data, threshold, "specimens"), data_of(data, "specimens")
     with drawing_on(ax) as ax:
         _join_means(ax, data, data.batches.hours)
-        _draw_data(ax, data, data.batches.hours)
+        draw_data(ax, data, data.batches.hours)
         return _finish(ax, threshold)
 
 
@@ -148,7 +167,7 @@ def degradation(fit: Fitted, *, threshold: float | None = None, ax: Axes | None 
     threshold, fit = threshold_of(fit, threshold, "degradation"), fit_of(fit, "degradation")
     with drawing_on(ax) as ax:
         _draw_paths(ax, fit, _from_zero)
-        _draw_data(ax, fit.data, fit.data.batches.hours, scatter=bool(fit.with_likelihood))
+        draw_data(ax, fit.data, fit.data.batches.hours, scatter=bool(fit.with_likelihood))
         return _finish(ax, threshold)
 
 
@@ -198,7 +217,7 @@ def retention(
             _draw_paths(ax, paths, lambda last: np.geomspace(first, last, 40), scale=scale)
         else:
             _join_means(ax, data, time, scale=scale)
-        _draw_data(ax, data, time, scatter=False, scale=scale)
+        draw_data(ax, data, time, scatter=False, scale=scale)
         if initial:
             ax.set_ylabel("Retention (%)")
             ax.update_datalim([(np.nanmin(time), 100)])
@@ -241,11 +260,12 @@ def master_curve(fit: Fitted, *, threshold: float | None = None, ax: Axes | None
     if spline := fit if isinstance(fit, SemiparametricFit) else None:
         scaled = spline.scaled_hours(batches.celsius, batches.hours)
     else:
-        line = fit.line(EndPoint.define(None, threshold, fit.data.baseline))
-        lives = line.log10_hours_at(np.where(batches.aged, batches.celsius, hottest))
-        scaled = batches.hours * line.hours_at(hottest) / 10**lives
+        end, scaled = EndPoint.define(None, threshold, fit.data.baseline), batches.hours.copy()
+        for (celsius, humidity), member in chambers(batches).items():
+            life = fit_at_humidity(fit, humidity).line(end).hours_at(celsius)
+            scaled[member] *= fit.line(end).hours_at(hottest) / life
     with drawing_on(ax) as ax:
-        _draw_data(ax, fit.data, scaled)
+        draw_data(ax, fit.data, scaled)
         hours = np.linspace(0, 1, 120) ** 2 * scaled.max()
         if spline:
             ax.plot(hours, spline.along(hours), color=INK, lw=1.1, label="Spline")
@@ -253,5 +273,8 @@ def master_curve(fit: Fitted, *, threshold: float | None = None, ax: Axes | None
                 ax.plot(knots, spline.along(knots), "|", color=INK, ms=12, label="Knots", zorder=4)
         elif fit.with_path:
             ax.plot(hours, fit.predict(hottest, hours), color=INK, lw=1.1, label="Fitted path")
-        ax.set_xlabel(f"Equivalent time at {oven(hottest)} (h)")
+        law = humid_law(fit)
+        ax.set_xlabel(
+            f"Equivalent time at {Chamber(hottest, law.service_humidity if law else None)} (h)"
+        )
         return _finish(ax, threshold)

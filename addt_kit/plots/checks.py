@@ -8,16 +8,13 @@ from scipy.special import ndtri
 
 from addt_kit.data.batches import Floats
 from addt_kit.errors import InputError
-from addt_kit.formatting import oven
 from addt_kit.models.index import Fit
-from addt_kit.plots.ageing import thinned
+from addt_kit.plots.ageing import groups_of, thinned
 from addt_kit.plots.sources import Fitted, fit_of
 from addt_kit.plots.style import (
     ACCENT,
     GREY,
-    UNAGED_STYLE,
     drawing_on,
-    oven_styles,
     plain_numbers,
     short,
 )
@@ -27,7 +24,8 @@ def _fitted_and_residual(fit: Fit) -> tuple[Floats, Floats]:
     """For each entry of the data; NaN where there is none."""
     data = fit.data
     if likelihood := fit.with_likelihood:
-        return fit.predict(data.celsius, data.hours), likelihood.residuals
+        mean = likelihood.tangent.fitted[data.batch_number]
+        return np.exp(mean) if likelihood.errors == "lognormal" else mean, likelihood.residuals
     fitted = np.full(len(data), fit.initial)
     for celsius in data.ovens:
         here = data.celsius == celsius
@@ -67,13 +65,10 @@ def residuals(fit: Fitted, ax: Axes | None = None) -> Axes:
     data, sample = fit.data, thinned(len(fit.data))
     fitted, residual = (each[sample] for each in _fitted_and_residual(fit))
     with drawing_on(ax) as ax:
-        celsius = data.celsius[sample]
-        groups = [("Unaged", np.isnan(celsius), UNAGED_STYLE)]
-        groups += [(oven(c), celsius == c, look) for c, look in oven_styles(data.ovens).items()]
-        for label, here, look in groups:
-            if here.any():
+        for label, member, look in groups_of(data):
+            if (here := member[data.batch_number[sample]]).any():
                 x, y = fitted[here], residual[here]
-                ax.plot(x, y, ls="", ms=3.5, mew=0, alpha=0.8, label=label, **look)
+                ax.plot(x, y, ls="", ms=3.5, alpha=0.8, label=label, **{"mew": 0} | look)
         ax.axhline(0, color=GREY, lw=0.8)
         unit = f" ({data.response_unit})" if data.response_unit else ""
         ax.set(xlabel=short(f"Fitted value{unit}"), ylabel="Residual (units of σ)")

@@ -41,7 +41,7 @@ def _figure(analysis: Analysis) -> float:
     return math.inf if analysis.calculated is None else analysis.calculated
 
 
-def _drawn(caption: str, panels: Sequence[Panel], columns: int, height_cm: float) -> Figure:
+def drawn_panels(caption: str, panels: Sequence[Panel], columns: int, height_cm: float) -> Figure:
     size = (PAGE_WIDTH_CM, height_cm)
     return Figure.of(caption, multiples(panels, columns, size))
 
@@ -67,8 +67,9 @@ def arrhenius(analyses: Sequence[Analysis]) -> list[Block]:
     beside = ", with the control" if any(each.control for each in shown) else ""
     caption = f"Arrhenius {'plots' if panels[1:] else 'plot'} of {wording.subjects(analyses)}"
     columns = 1 if len(panels) == 1 else 2 if len(panels) in (2, 4) else 3
+    caption += f"{wording.at_humidity(shown)}{beside}."
     with same_colours(analyses):
-        found: list[Block] = [_drawn(f"{caption}{beside}.", panels, columns, 5.9 - 0.4 * columns)]
+        found: list[Block] = [drawn_panels(caption, panels, columns, 5.9 - 0.4 * columns)]
     if len(shown) < len(analyses):
         found.append(
             Paragraph(
@@ -131,7 +132,7 @@ def retention(analyses: Sequence[Analysis]) -> list[Block]:
         )
         panels = [panels[0]._replace(title="")] if len(analyses) == len(panels) == 1 else panels
         with same_colours(analyses):
-            found.append(_drawn(caption, panels, columns, 3.3 if panels[2:] else 4.6))
+            found.append(drawn_panels(caption, panels, columns, 3.3 if panels[2:] else 4.6))
     return found
 
 
@@ -147,4 +148,4 @@ def fits(analysis: Analysis) -> list[Block]:
     if not panels:
         return []
     what = "Fits" if not fit else "Fits and residuals" if panels[1:] else "Residuals"
-    return [_drawn(f"{what} of {wording.subject(analysis)}.", panels, len(panels), 3.6)]
+    return [drawn_panels(f"{what} of {wording.subject(analysis)}.", panels, len(panels), 3.6)]

@@ -93,6 +93,7 @@ def in_ovens(analyses: Sequence[Analysis]) -> list[Block]:
     reasons = dict.fromkeys(_why_none(analyses) if gaps else ())
     note = f"An oven gives none where {listed(reasons, 'or')}." if reasons else ""
     caption = f"Hours to the end point for {wording.subjects(analyses)}"
+    caption += wording.at_humidity(analyses)
     return [Table(caption, list(rows[0]), [list(row.values()) for row in rows], align, note)]
 
 
@@ -122,7 +123,10 @@ def in_service(analyses: Sequence[Analysis]) -> list[Block]:
         return []
     header = _header([*(["Analysis"] if named else []), "Temperature", "Life"], rows)
     methods = listed(dict.fromkeys(readings.method for readings in asked.values()), "or")
-    caption = f"Life in service of {wording.subjects(analyses)}, by the {methods} method"
+    caption = (
+        f"Life in service{wording.at_humidity(asked)} of {wording.subjects(analyses)}, by the "
+        f"{methods} method"
+    )
     rows = [row + [MISSING] * (len(header) - len(row)) for row in rows]
     return [Table(caption, header, rows, ("tl" if named else "l").ljust(len(header), "r"))]
 
@@ -146,7 +150,8 @@ def other_readings(analysis: Analysis) -> list[Block]:
     if not rows:
         return []
     header = _header(["Quantity", "Estimate"], rows)
-    caption = f"Other readings for {wording.subject(analysis)}, by the {found.method} method"
+    caption = f"Other readings for {wording.subject(analysis)}{wording.at_humidity([analysis])}"
+    caption += f", by the {found.method} method"
     note = (
         f"Against service at the index, ageing is faster by a factor of {listed(factors, most=6)}."
     )

@@ -9,7 +9,7 @@ from addt_kit.reporting.blocks import Block, Bullets, Heading, Paragraph, Table
 from addt_kit.reporting.sections import certainty, wording
 
 _SYMBOLS = {"alpha": "α", "floor": "φ", "nu0": "ν₀", "nu1": "ν₁", "beta": "β", "gamma": "γ"}
-_SYMBOLS |= {"sigma": "σ", "rho": "ρ"}
+_SYMBOLS |= {"humidity_slope": "ν₂", "sigma": "σ", "rho": "ρ"}
 
 
 def indices(analysis: Analysis) -> list[Block]:
@@ -65,7 +65,7 @@ def choice(analysis: Analysis) -> list[Block]:
 
 def _parameter(name: str, value: float, fit: LikelihoodFit) -> str:
     in_unit = name in ("alpha", "floor") or (name == "sigma" and fit.errors == "normal")
-    unit = fit.data.response_unit if in_unit else "K" * (name in ("nu1", "beta"))
+    unit = fit.data.response_unit if in_unit else "K" if name in ("nu1", "beta") else ""
     figure = fixed(value, 2) if name == "rho" else significant(value, 4)
     text = f"{_SYMBOLS.get(name, name)}\u00a0=\u00a0{figure} {unit}".strip()
     return f"{text} (fixed)" if name in fit.fixed_params else text

@@ -92,7 +92,7 @@ def ratings_table(analyses: list[Analysis]) -> list[Block]:
     anchor = "ratings"  # the templates set this table's figures in large type
     if any(map(findings.is_unfinished, analyses)):
         label, anchor = f"Interim {label.lower()}", ""
-    caption = f"{label} by thickness and class"
+    caption = f"{label}{wording.at_humidity(analyses)} by thickness and class"
     return [Table(caption, header, cells, "l" * len(header), note, anchor=anchor)]
 
 
@@ -127,7 +127,7 @@ def analyses_table(analyses: Sequence[Analysis]) -> Table:
         "*\u00a0Provisional" if any(map(wording.is_provisional, analyses)) else "",
     )
     interim = "Interim results" if any(map(findings.is_unfinished, analyses)) else "Results"
-    caption = f"{interim} for {wording.subjects(analyses)}, in °C"
+    caption = f"{interim} for {wording.subjects(analyses)}{wording.at_humidity(analyses)}, in °C"
     header = [name.replace("oven error", "oven\nerror") for name in header]
     return Table(
         caption, ["Analysis", *header], rows, "t" + "r" * len(header), note, anchor=wording.RESULTS

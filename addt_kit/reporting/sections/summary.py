@@ -7,7 +7,6 @@ from addt_kit.formatting import (
     degrees,
     fixed,
     listed,
-    oven_number,
     significant,
 )
 from addt_kit.reporting import clock
@@ -33,7 +32,7 @@ def title_block(analysis: Analysis, provenance: Provenance) -> list[Block]:
         ("Report", identifier),
         ("Specimens", f"{data.specimens:,} in {len(data.batches):,} batches"),
         ("Computed", f"{clock.now():%Y-%m-%d}"),
-        ("Ovens", f"{listed(map(oven_number, data.ovens), most=8)} °C"),
+        ("Ovens", wording.ovens([data])),
         ("Data file", data.origin.file or wording.NOT_STATED),
     ]
     title = f"Thermal index of {analysis.name}"
@@ -91,8 +90,9 @@ def _meaning(analysis: Analysis) -> str:
     interpolated = analysis.interpolated_celsius if top.method == "traditional" else None
     years = significant(analysis.hours / HOURS_PER_YEAR, 2)
     return wording.sentences(
-        f"At {analysis.shown(analysis.calculated)}, the material is estimated to reach its end "
-        f"point after {wording.hours(analysis.hours)} h, or {years} years",
+        f"At {analysis.shown(analysis.calculated)}{wording.at_humidity([analysis], 'and')}, the "
+        f"material is estimated to reach its end point after {wording.hours(analysis.hours)} h, "
+        f"or {years} years",
         f"Interpolating between pulls, in place of the cubic, gives {analysis.shown(interpolated)}"
         if interpolated is not None
         else "",

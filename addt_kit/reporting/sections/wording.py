@@ -11,7 +11,8 @@ import numpy as np
 
 from addt_kit.analysis.outcome import Analysis
 from addt_kit.data.dataset import AgeingData
-from addt_kit.formatting import MISSING, decimals_for, fixed, listed, significant, span
+from addt_kit.formatting import MISSING, decimals_for, fixed, listed, oven_number, significant, span
+from addt_kit.models.humidity import chambers, relative_humidity
 from addt_kit.models.intervals import Interval
 from addt_kit.models.reason import Reason
 from addt_kit.standards.endurance import Endurance
@@ -28,7 +29,13 @@ def hours(value: float | None) -> str:
 
 
 def at_time(analysis: Analysis) -> str:
-    return f"at {hours(analysis.hours)} h"
+    return f"at {hours(analysis.hours)} h{at_humidity([analysis], 'and')}"
+
+
+def at_humidity(analyses: Iterable[Analysis], word: str = "at") -> str:
+    """To follow a phrase about lives or indices; empty unless humidity is a stress."""
+    damp = sorted({rh for each in analyses if (rh := each.settings.service_humidity) is not None})
+    return f" {word} {listed(map(relative_humidity, damp), 'or')}" if damp else ""
 
 
 def limits(interval: Interval | None, digits: int | None = None) -> str:
@@ -146,3 +153,15 @@ def subjects(analyses: Sequence[Analysis]) -> str:
 def anchor(kind: str, analysis: Analysis) -> str:
     """Names differ within a study, but may hold any character."""
     return f"{kind}-{hashlib.sha256(analysis.name.encode()).hexdigest()[:8]}"
+
+
+def ovens(sets: Iterable[AgeingData]) -> str:
+    """Their temperatures, for each humidity where that is recorded."""
+    tested: dict[float | None, set[float]] = {}
+    for celsius, humidity in (each for data in sets for each in chambers(data.batches)):
+        tested.setdefault(humidity, set()).add(celsius)
+    return "; ".join(
+        f"{listed(dict.fromkeys(map(oven_number, sorted(tested[damp]))), most=8)} °C"
+        + ("" if damp is None else f" at {relative_humidity(damp)}")
+        for damp in sorted(tested, key=lambda each: each or 0)
+    )
