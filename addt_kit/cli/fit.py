@@ -1,71 +1,170 @@
 """addt fit"""
 
 import sys
+from contextlib import nullcontext
+from functools import partial
 from pathlib import Path
 from typing import Any
 
+from addt_kit.analysis.analysis import Analysis
 from addt_kit.analysis.results import results_of
 from addt_kit.cli.terminal import progress_bar, say, say_table, say_wrapped
-from addt_kit.formatting import MISSING, degrees, fixed, span
+from addt_kit.formatting import MISSING, as_given, degrees, duration, fixed, listed, oven, span
+from addt_kit.models.humidity import relative_humidity
+from addt_kit.models.intervals import Interval
 from addt_kit.reporting.jobs import open_study
+from addt_kit.standards.rating import short_of_step
 from addt_kit.strict_json import Json, dumps, limits_of
 
 
 def run(source: Path, as_json: bool, **options: Any) -> int:
     cases = open_study(source, options).cases
-    if len(cases) == 1:
-        analyses = [cases[0].analyse()]
-    else:
-        analyses = []
-        with progress_bar("Fitting", len(cases)) as progress:
-            for case in cases:
-                analyses.append(case.analyse())
+    analyses, records = [], results_of([])
+    with progress_bar("Fitting", len(cases)) if len(cases) > 1 else nullcontext() as progress:
+        for case in cases:
+            analyses.append(case.analyse())
+            records["analyses"] += results_of(analyses[-1:])["analyses"]
+            if progress:
                 progress(len(analyses))
-    results = results_of(analyses)
     if as_json:
-        sys.stdout.write(dumps(results))
+        sys.stdout.write(dumps(records))
         return 0
-    for number, analysis in enumerate(results["analyses"]):
+    for number, (analysis, record) in enumerate(zip(analyses, records["analyses"], strict=True)):
         if number:
             say()
-        _describe(analysis)
+        _describe(analysis, record)
     return 0
 
 
 def headline(analysis: Json) -> str:
+    """In one line, from an analysis as results.json holds it."""
     top, rating = analysis["headline"], analysis["rating"]
     text = f"{analysis['name']}: {top['label'].lower()} at {fixed(analysis['target_hours'], 0)} h"
+    if humidity := analysis.get("humidity"):
+        text += f" and {relative_humidity(humidity['service_humidity'])}"
     if top["ti"] is None:
         return f"{text}: none"
-    details = [f"calculated {degrees(rating['calculated'], 2)}" if rating else top["method"]]
-    details += [f"95 %: {span(*limits_of(top))}"] if "interval" in top else []
+    number = partial(short_of_step, standard=rating["standard"] if rating else None)
+    details = [
+        f"calculated {number(rating['calculated'], decimals=2)} °C" if rating else top["method"]
+    ]
+    if "interval" in top:
+        details.append(f"95 %: {span(*limits_of(top), number=number)}")
+    if top.get("with_ovens"):
+        details.append(f"with oven error: {span(*limits_of(top['with_ovens']), number=number)}")
     details += ["provisional"] if rating and rating["provisional"] else []
     details += ["simulated data"] if analysis["data"].get("simulated") else []
     return f"{text} is {degrees(top['ti'], 0 if rating else 1)} ({'; '.join(details)})"
 
 
-def _describe(analysis: Json) -> None:
-    say(headline(analysis))
-    data, retention = analysis["data"], analysis["retention"]
-    end = f"{100 * retention:.4g} % retention" if retention else f"limit {analysis['limit']:g}"
-    source = (
-        "Lives supplied"
-        if data["specimens"] is None
-        else f"{data['specimens']:,} specimens in {data['batches']:,} batches"
-    )
-    say(f"  {source}; end point: {end}.\n")
-    rows = [["Method", "Index (°C)", "95 % interval", "eV", "AIC"]]
-    for name, result in analysis["methods"].items():
-        limits = span(*limits_of(result), "") if "interval" in result else MISSING
-        label = name + (" (recommended)" if name == analysis["recommended"] else "")
-        figures = fixed(result.get("activation_ev"), 2), fixed(result.get("aic"))
-        rows.append([label, fixed(result["ti"]), limits, *figures])
-    say_table(rows)
+def _describe(analysis: Analysis, record: Json) -> None:
+    say(headline(record))
+    data, end = analysis.data, analysis.end_point
+    source = "Lives supplied"
+    if data:
+        source = f"{data.specimens:,} specimens in {len(data.batches):,} batches"
+    level = f"{100 * end.retention:.4g} % retention" if end.retention else f"limit {end.limit:g}"
+    say(f"  {source}; end point: {level}.\n")
+    say_table(_methods(analysis, record))
     say()
-    for name, result in analysis["methods"].items():
+    if lives := _lives(analysis):
+        say_table(lives)
+        say()
+    for sentence in filter(None, [*_assumptions(analysis), *_humidity(record.get("humidity"))]):
+        say_wrapped(sentence)
+    for name, result in record["methods"].items():
         if result["ti"] is None:
             say_wrapped(f"No {name} index. {result['reason']}")
-    for warning in analysis["warnings"]:
-        say_wrapped(warning["message"], "  Caution: ")
-    if data.get("notes"):
-        say_wrapped(" ".join(data["notes"]), "  Reading: ")
+    _say_cautions(analysis)
+    if data and data.origin.notes:
+        say_wrapped(" ".join(data.origin.notes), "  Reading: ")
+
+
+def _methods(analysis: Analysis, record: Json) -> list[list[str]]:
+    number = partial(short_of_step, standard=analysis.settings.standard)
+    role = " (rated)" if analysis.rating else " (recommended)"
+    rows = [["Method", "Index (°C)", "95 % interval", "With oven error", "eV", "AIC"]]
+    for name, result in record["methods"].items():
+        pairs = (result if "interval" in result else None, result.get("with_ovens"))
+        rows.append(
+            [
+                name + (role if name == analysis.headline.method else ""),
+                MISSING if result["ti"] is None else number(result["ti"]),
+                *(span(*limits_of(each), "", number=number) if each else MISSING for each in pairs),
+                fixed(result.get("activation_ev"), 2),
+                fixed(result.get("aic")),
+            ]
+        )
+    return _without_empty_columns(rows)
+
+
+def _lives(analysis: Analysis) -> list[list[str]]:
+    """At the service temperatures that were asked for."""
+    if not (service := analysis.settings.service_celsius):
+        return []
+
+    def limits(interval: Interval | None) -> str:
+        return span(*interval, "h", digits=3) if interval else MISSING
+
+    if readings := analysis.readings:
+        method = readings.method
+        rows = [
+            [oven(celsius), duration(life.estimate), limits(life), limits(life.with_ovens)]
+            for celsius, life in readings.life_at.items()
+        ]
+    elif analysis.data is None and (line := analysis.endurance.line):
+        method = "traditional"
+        rows = [[oven(c), duration(line.hours_at(c)), MISSING, MISSING] for c in service]
+    else:
+        return []
+    header = ["In service at", f"Life ({method})", "95 % interval", "With oven error"]
+    return _without_empty_columns([header, *rows])
+
+
+def _without_empty_columns(rows: list[list[str]]) -> list[list[str]]:
+    columns = [column for column in zip(*rows, strict=True) if set(column[1:]) != {MISSING}]
+    return [list(row) for row in zip(*columns, strict=True)]
+
+
+def _assumptions(analysis: Analysis) -> list[str]:
+    found, interval, rating = [], analysis.headline.interval, analysis.rating
+    if interval and (ovens := interval.widest.ovens):
+        found.append(
+            "The 95 % interval allows for the scatter of specimens and batches. The other adds "
+            f"{ovens.describe()}.{' Give your own with --oven-sd.' if ovens.assumed else ''}"
+        )
+    if rating:
+        found.append(rating.steps_sentence)
+    if (interpolated := analysis.interpolated_celsius) is not None:
+        figure = "calculated rating" if rating else "traditional index"
+        found.append(
+            f"With lives interpolated between pulls instead of read off cubics, the {figure} would "
+            f"be {analysis.shown(interpolated)}."
+        )
+    if line := analysis.straight_line:
+        found.append(line.sentence)
+    accepted = [item for item in analysis.checklist if item.deviation]
+    return found + [f"Accepted deviation. {item.shortfall} {item.deviation}" for item in accepted]
+
+
+def _humidity(record: Json | None) -> list[str]:
+    if not record:
+        return []
+    at = (
+        f"{degrees(each['ti'])} at {as_given(float(rh))} %"
+        for rh, each in record["index_at_humidity"].items()
+    )
+    laws = (f"{law} {degrees(each['ti'])}" for law, each in record["laws"].items())
+    return [f"By humidity, the index is {listed(at)} RH. By law, it is: {listed(laws)}."]
+
+
+def _say_cautions(analysis: Analysis) -> None:
+    """A caution that makes the rating provisional is said once, among those reasons."""
+    reasons = analysis.rating.provisional if analysis.rating else ()
+    for check in analysis.cautions:
+        if check.code == "provisional":
+            say("  Caution: The rating is provisional.")
+            for reason in reasons:
+                say_wrapped(reason, "    - ")
+        elif check.message not in reasons:
+            say_wrapped(check.message, "  Caution: ")

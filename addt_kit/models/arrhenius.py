@@ -33,7 +33,21 @@ def power_of_ten(exponent: float) -> float:
 
 @dataclass(frozen=True)
 class ArrheniusLine:
-    """Life against temperature: log10(hours) = beta0 + beta1 / (°C + 273.16)."""
+    """Life against temperature: log10(hours) = beta0 + beta1 / (°C + 273.16).
+
+    Parameters
+    ----------
+    beta0 : float
+    beta1 : float
+        In kelvin: the activation energy over Boltzmann's constant and ln 10.
+
+    Examples
+    --------
+    >>> import addt_kit as ak
+    >>> line = ak.ArrheniusLine.through(celsius=170, hours=5500, activation_ev=1.2)
+    >>> round(line.celsius_at(100_000), 1), round(line.hours_at(200))
+    (132.6, 750)
+    """
 
     beta0: float
     beta1: float

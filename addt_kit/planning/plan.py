@@ -4,13 +4,18 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple, Self
+from typing import TYPE_CHECKING, NamedTuple, Self
 
 import numpy as np
 
 from addt_kit.data.batches import Floats, Ints
 from addt_kit.data.dataset import ABSOLUTE_ZERO_CELSIUS, AgeingData
+from addt_kit.display import Tabular
 from addt_kit.errors import InputError
+from addt_kit.formatting import as_given, counted
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 MAX_PLANNED_SPECIMENS = 100_000
 
@@ -22,7 +27,24 @@ class Pull(NamedTuple):
 
 
 @dataclass(frozen=True)
-class AgeingPlan:
+class AgeingPlan(Tabular):
+    """How many specimens come out of which oven, and when.
+
+    Parameters
+    ----------
+    pulls : sequence of (celsius, hours, specimens)
+        One for each batch, from two or more ovens.
+    unaged : int
+        Specimens tested without ageing.
+
+    Examples
+    --------
+    >>> import addt_kit as ak
+    >>> plan = ak.AgeingPlan.grid([170, 180, 190, 200], [500, 1000, 2000, 4000, 8000])
+    >>> plan.specimens, plan.end_hours
+    (110, 8000.0)
+    """
+
     pulls: tuple[Pull, ...]
     unaged: int = 10
 
@@ -67,6 +89,16 @@ class AgeingPlan:
     @property
     def end_hours(self) -> float:
         return max(pull.hours for pull in self.pulls)
+
+    def to_frame(self) -> "pd.DataFrame":
+        """A row per batch, the unaged one first: celsius, hours, specimens."""
+        import pandas as pd
+
+        return pd.DataFrame(dict(zip(Pull._fields, self.columns, strict=True)))
+
+    def _title(self) -> str:
+        ovens = counted(len(self.ovens), "oven")
+        return f"{self.specimens:,} specimens in {ovens}, for up to {as_given(self.end_hours)} h"
 
     @cached_property
     def columns(self) -> tuple[Floats, Floats, Ints]:

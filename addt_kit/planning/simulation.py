@@ -5,10 +5,12 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from addt_kit.data.batches import Floats
+from addt_kit.display import Tabular
 from addt_kit.errors import InputError, NoIndexError
 from addt_kit.formatting import listed
 from addt_kit.models.fitting import fit_by
@@ -20,15 +22,36 @@ from addt_kit.planning.truth import TrueModel
 from addt_kit.planning.workers import spread
 from addt_kit.version import __version__
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 _RUNS_PER_CHUNK = 25
 _MOST_RUNS = 1_000_000
 
 
 @dataclass(frozen=True)
 class Experiment:
-    """A true model, tested `runs` times by one plan. The parametric method fits `fitted_path`.
+    """A true model, tested `runs` times by one plan.
 
-    `setting` and `scenario` label the results, and give each experiment its own random numbers.
+    Parameters
+    ----------
+    truth : TrueModel
+    plan : AgeingPlan
+    runs : int
+        Simulated studies.
+    methods : tuple of str
+        Those to try on each; all three unless given.
+    fitted_path : str
+        It may differ from the true one, to see what a wrong path costs.
+    setting, scenario
+        They label the results, and give each experiment its own random numbers.
+
+    Examples
+    --------
+    >>> import addt_kit as ak
+    >>> truth = ak.TrueModel.from_life(5500, 170, 1.2, 0.04)
+    >>> ak.Experiment(truth, ak.AgeingPlan.grid([170, 190], [1000, 3000, 9000]), runs=50).methods
+    ('traditional', 'parametric', 'semiparametric')
     """
 
     truth: TrueModel
@@ -47,7 +70,7 @@ class Experiment:
 
 
 @dataclass(frozen=True)
-class Performance:
+class Performance(Tabular):
     """One method in one experiment. Figures are in °C, over the runs that gave an index."""
 
     experiment: Experiment
@@ -66,6 +89,13 @@ class Performance:
             f"{self.method}: bias {self.bias:z.1f}, SD {self.sd:.1f}, RMSE {self.rmse:.1f} °C; "
             f"no index in {self.failed} of {self.experiment.runs} runs"
         )
+
+    def to_frame(self) -> "pd.DataFrame":
+        """One row, with every figure."""
+        import pandas as pd
+
+        row = {name: value for name, value in vars(self).items() if name != "experiment"}
+        return pd.DataFrame([row]).set_index("method")
 
 
 def _root_mean(squares: Floats) -> tuple[float, float]:
@@ -131,9 +161,35 @@ def simulate(
 ) -> list[Performance]:
     """The performance of each method in each experiment.
 
-    Work goes to `jobs` processes (one a core), or to the Dask `scheduler` at that address; the
-    result is the same. Finished runs are added to the `checkpoint` file, and not run again.
-    `progress` is told the fraction done.
+    The ovens are taken as exact; `forecast` gives what their error adds.
+
+    Parameters
+    ----------
+    experiments : Experiment or sequence of them
+    seed : int
+        It gives the same result however the work is shared out.
+    jobs : int, optional
+        Processes; one a core unless given.
+    scheduler : str, optional
+        The address of a Dask scheduler, to use instead.
+    checkpoint : path, optional
+        Finished runs are added to this file, and not run again.
+    progress : callable
+        Is told the fraction done.
+
+    Returns
+    -------
+    list of Performance
+        For each experiment, one a method.
+
+    Examples
+    --------
+    >>> import addt_kit as ak
+    >>> truth = ak.TrueModel.from_life(5500, 170, 1.2, 0.04)
+    >>> plan = ak.AgeingPlan.grid([170, 190], [1000, 3000, 9000])
+    >>> (found,) = ak.simulate(ak.Experiment(truth, plan, 20, ("parametric",)), jobs=1)
+    >>> found.failed, abs(found.bias) < found.sd
+    (0, True)
     """
     if seed < 0:
         raise InputError(f"--seed must be a whole number, zero or more; got {seed}.")

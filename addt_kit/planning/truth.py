@@ -3,14 +3,15 @@
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Self
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
 
 from addt_kit.data.batches import Floats
 from addt_kit.data.dataset import AgeingData, Origin
+from addt_kit.display import Tabular
 from addt_kit.errors import InputError
-from addt_kit.formatting import listed
+from addt_kit.formatting import as_given, degrees, listed
 from addt_kit.models.acceleration import Arrhenius
 from addt_kit.models.arrhenius import KELVIN_PER_EV, ArrheniusLine, reciprocal
 from addt_kit.models.endpoint import DEFAULT_TARGET_HOURS, EndPoint
@@ -23,11 +24,14 @@ from addt_kit.models.specification import ERROR_MODELS
 from addt_kit.models.tangent import log_scale_by_celsius
 from addt_kit.planning.plan import AgeingPlan
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 _CENTRE = reciprocal(150.0)
 
 
 @dataclass(frozen=True)
-class TrueModel:
+class TrueModel(Tabular):
     """A material whose behaviour is taken as known. Make one with `from_life` or `from_fit`.
 
     Parameters
@@ -146,6 +150,18 @@ class TrueModel:
         exponent = model.nu1 * reciprocal(checked_celsius(celsius))
         exponent += model.curve.delay(model.theta, model.end_point)
         return replace(model, nu0=math.log(checked_hours(hours, "--life")) - exponent)
+
+    def to_frame(self) -> "pd.DataFrame":
+        """A row per parameter, with its value."""
+        import pandas as pd
+
+        names = ("alpha", "floor", "nu0", "nu1", "gamma", "sigma", "rho")
+        values = {name: getattr(self, name) for name in names}
+        return pd.DataFrame({"value": values}).rename_axis("parameter")
+
+    def _title(self) -> str:
+        index = f"{degrees(self.thermal_index)} at {as_given(self.target_hours)} h"
+        return f"True model ({self.path} path, {self.errors} errors): index {index}"
 
     def mistaken(self, celsius: float, life_factor: float, energy_factor: float) -> Self:
         """The model with its life at `celsius` and its activation energy multiplied."""

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import TYPE_CHECKING
 
 from addt_kit.display import Tabular
@@ -74,24 +75,16 @@ class Rating(Tabular):
 
     def step(self, celsius: float) -> int:
         """The rating that a calculated temperature earns."""
-        if self.standard == "ul746b":
-            return round_down_rti(celsius, allow_190_and_210=self.rules.allow_190_and_210)
-        return math.floor(round(celsius, 6))
-
-    def number(self, celsius: float) -> str:
-        """To one decimal, unless that would round up to a step which `celsius` falls short of."""
-        if math.isfinite(celsius) and self.step(round(celsius, 1)) > self.step(celsius):
-            return fixed(min(round(celsius, 2), round(celsius, 1) - 0.01), 2)
-        return fixed(celsius)
+        return _step(celsius, self.standard, self.rules.allow_190_and_210)
 
     def shown(self, celsius: float | None) -> str:
-        """`number`, with its unit."""
+        """A temperature in words, never rounded up to a step that it falls short of."""
         if celsius is None or not math.isfinite(celsius):
             return degrees(celsius)
-        return f"{self.number(celsius)} °C"
+        return f"{short_of_step(celsius, self.standard)} °C"
 
     def shown_span(self, interval: Interval) -> str:
-        return span(interval.lower, interval.upper, number=self.number)
+        return span(*interval, number=partial(short_of_step, standard=self.standard))
 
     @property
     def supported(self) -> int | None:
@@ -172,6 +165,24 @@ def round_down_rti(celsius: float, *, allow_190_and_210: bool = False) -> int:
     return max(
         [step * math.floor(celsius / step), *(extra for extra in extras if extra <= celsius)]
     )
+
+
+def _step(celsius: float, standard: str, allow_190_and_210: bool) -> int:
+    if standard == "ul746b":
+        return round_down_rti(celsius, allow_190_and_210=allow_190_and_210)
+    return math.floor(round(celsius, 6))
+
+
+def short_of_step(celsius: float, standard: str | None, decimals: int = 1) -> str:
+    """A number that is never rounded up to a step of the standard: 139.96, and not 140.0."""
+    rounded = round(celsius, decimals)
+    if (
+        standard
+        and math.isfinite(celsius)
+        and _step(rounded, standard, True) > _step(celsius, standard, True)
+    ):
+        return fixed(min(round(celsius, 2), rounded - 0.01), 2)
+    return fixed(celsius, decimals)
 
 
 def relative_thermal_index(

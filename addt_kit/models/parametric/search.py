@@ -14,7 +14,7 @@ from addt_kit.models.parametric.curve import ALPHA, FLOOR, SCALE, SHAPE, Conditi
 from addt_kit.models.parametric.holds import Hold, Unknowns
 
 _MAX_ROUNDS = 60
-_SHAPES, _SCATTERED_SHAPES = (0.4, 1.0, 2.5), (0.6, 5.0, 15.0)
+_SHAPES, _SCATTERED_SHAPES = (0.4, 1.0, 2.5), (0.6, 7.0, 20.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -133,7 +133,7 @@ class BatchSearch:
     def _scattered_starts(self, near: Estimate) -> Iterator[Estimate]:
         """The grid's best for other shapes, then a steep path down to the last batch."""
         if self.curve.path.shape is None:
-            yield from (self.starts(1, [shape], scales=40)[0] for shape in _SCATTERED_SHAPES)
+            yield from (self.starts(1, [shape])[0] for shape in _SCATTERED_SHAPES)
         theta, time = near.theta.copy(), self.curve.log_scaled_time(near.theta, self.at)
         order, mean = time.argsort(), self.likelihood.mean
         mean = np.exp(mean) if self.curve.lognormal else mean
@@ -143,9 +143,7 @@ class BatchSearch:
         theta[SHAPE] += 0 if self.curve.path.shape else 1.5
         yield replace(near, theta=theta)
 
-    def starts(
-        self, count: int, shapes: Sequence[float] = _SHAPES, scales: int = 12
-    ) -> list[Estimate]:
+    def starts(self, count: int, shapes: Sequence[float] = _SHAPES) -> list[Estimate]:
         """The best few points of a grid over η, the slopes and γ. α and the floor enter
         linearly, so each point has its best ones."""
         (design, log_hours), aged, path = self.at, self.at.aged, self.curve.path
@@ -153,7 +151,7 @@ class BatchSearch:
         shape = np.array([path.shape] if path.shape else shapes)[:, None, None, None]
         scaled = (log_hours - slopes @ design)[:, None]  # axes: γ, slopes, η, batch
         first, last = scaled[..., aged].min(-1, keepdims=True), scaled.max(-1, keepdims=True)
-        scale = first - 1 + np.linspace(0, 1, scales)[:, None] * (last - first + 1 + 3 / shape)
+        scale = first - 1 + np.linspace(0, 1, 12)[:, None] * (last - first + 1 + 3 / shape)
         if not path.bounded:  # η only sets the floor, which is then the last batch's level
             scale = np.broadcast_to(last, scale[..., :1, :].shape)
         two_levels = path.has_floor or not path.bounded
