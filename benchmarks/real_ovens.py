@@ -2,8 +2,8 @@
 
     python benchmarks/real_ovens.py [paths] [controls] [sound] [bends] [--scale 0.1] [--seed 1]
 
-Every run is a whole `ak.analyse`, judged by its headline, its limits and its cautions. Prints
-Markdown tables for docs/validation.md.
+Every run is a whole analysis, judged by its headline, its limits and its cautions. Prints Markdown
+tables for docs/validation.md.
 """
 
 import argparse
@@ -11,7 +11,7 @@ import math
 import time
 import zlib
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 
@@ -20,6 +20,8 @@ from joblib import Parallel, delayed
 from scipy.optimize import brentq
 
 import addt_kit as ak
+from addt_kit.analysis.estimation import estimate
+from addt_kit.analysis.outcome import Analysis, conclude
 from addt_kit.models.arrhenius import KELVIN_PER_EV, reciprocal
 
 SHAPES: dict[str, Callable] = {
@@ -78,7 +80,7 @@ class Material:
         return ak.AgeingData.from_arrays(celsius.repeat(size), hours.repeat(size), values)
 
 
-# Its life is 125,000 h at 125 °C, and 25,000 h at 145 °C.
+# Its life is about 200,000 h at 120 °C, and 29,000 h at 145 °C.
 CONTROL = Material(energies_ev=(1.1,), life_at_170=5200)
 CONTROL_RTI = {"capped": 120.0, "uncapped": 145.0}
 BENDS = {
@@ -94,27 +96,33 @@ BENDS = {
 class Cell:
     material: Material = Material()
     schedule: str = "base"
-    figure: str = "index"  # or "rating", or a key of CONTROL_RTI
     oven_error: float = 1.0  # the true one; the analysis always assumes 1 °C
+    figures: tuple[str, ...] = ("index", "rating")  # or keys of CONTROL_RTI
     runs: int = 100
 
-    @property
-    def truth(self) -> float:
-        hours = INDEX_HOURS if self.figure == "index" else CAP_HOURS
-        if self.figure in CONTROL_RTI:
-            hours = min(hours, CONTROL.life(CONTROL_RTI[self.figure]))
+    def truth(self, figure: str) -> float:
+        hours = INDEX_HOURS if figure == "index" else CAP_HOURS
+        if figure in CONTROL_RTI:
+            hours = min(hours, CONTROL.life(CONTROL_RTI[figure]))
         return self.material.celsius_at(hours)
 
-    def analysis(self, seed: int, run: int) -> "ak.Analysis":
-        stream = zlib.crc32(repr(replace(self, runs=0)).encode())
+    def analyses(self, seed: int, run: int) -> Iterator[Analysis]:
+        """One study, as `ak.analyse` would give it for each figure, but fitted only once."""
+        stream = zlib.crc32(repr((self.material, self.schedule, self.oven_error)).encode())
         rng = np.random.default_rng([seed, stream, run])
         off = rng.normal(0, self.oven_error, len(self.material.ovens))
-        data, control = self.material.draw(self.schedule, off, rng), None
-        if self.figure in CONTROL_RTI:
-            lives = ak.Endurance.measured(CONTROL.draw(self.schedule, off, rng))
-            control = ak.Control(lives, CONTROL_RTI[self.figure])
-        standard = None if self.figure == "index" else "ul746b"
-        return ak.analyse(data, control=control, standard=standard)
+        data = self.material.draw(self.schedule, off, rng)
+        lives = ak.Endurance.measured(CONTROL.draw(self.schedule, off, rng))
+        fitted = [estimate(method, data, ak.Settings()) for method in ak.Settings().methods]
+        for figure in self.figures:
+            control = ak.Control(lives, CONTROL_RTI[figure]) if figure in CONTROL_RTI else None
+            settings = ak.Settings(standard=None if figure == "index" else "ul746b")
+            hours = settings.headline_hours(control)
+            results = [replace(each, index=each.index and each.index.at(hours)) for each in fitted]
+            yield conclude(data, settings, results, control)
+
+    def pages(self, seed: int, run: int) -> list["Page"]:
+        return list(map(Page.of, self.analyses(seed, run), map(self.truth, self.figures)))
 
 
 @dataclass(frozen=True)
@@ -129,8 +137,7 @@ class Page:
     statistical: bool
 
     @classmethod
-    def of(cls, cell: Cell, seed: int, run: int) -> "Page":
-        analysis, truth = cell.analysis(seed, run), cell.truth
+    def of(cls, analysis: Analysis, truth: float) -> "Page":
         codes = frozenset(check.code for check in analysis.cautions)
         statistical = any(check.statistical for check in analysis.cautions)
         limits = analysis.headline.interval
@@ -145,27 +152,20 @@ class Page:
 
 
 def studies() -> dict[str, dict[str, Cell]]:
-    """Each study's cells, by the label of their row."""
+    """Each study's cells, by the label of their rows."""
     return {
         "paths": {
-            f"{shape}, {schedule}, {figure}": Cell(
-                Material(shape), schedule, figure, runs=400 if shape == "smooth" else 100
-            )
-            for shape in SHAPES
+            f"{shape}, {schedule}": Cell(Material(shape), schedule, runs=100 if number else 400)
+            for number, shape in enumerate(SHAPES)
             for schedule in SCHEDULES
-            for figure in ("index", "rating")
         },
-        "controls": {f"smooth, base, {cap}": Cell(figure=cap, runs=400) for cap in CONTROL_RTI},
+        "controls": {"smooth, base": Cell(figures=tuple(CONTROL_RTI), runs=400)},
         "sound": {
-            f"exact ovens, {figure}": Cell(figure=figure, oven_error=0, runs=200)
-            for figure in ("index", "rating", "uncapped")
+            "exact ovens": Cell(oven_error=0, figures=("index", "rating", "uncapped"), runs=200)
         },
         "bends": {
             f"{name}, ovens {error} °C off": Cell(
-                material,
-                figure="rating" if "strong" in name else "index",
-                oven_error=error,
-                runs=200 if "strong" in name else 100,
+                material, "base", error, ("rating" if "strong" in name else "index",)
             )
             for name, material in BENDS.items()
             for error in (0, 1)
@@ -173,10 +173,10 @@ def studies() -> dict[str, dict[str, Cell]]:
     }
 
 
-def row(label: str, pages: list[Page]) -> str:
+def row(label: str, pages: Sequence[Page]) -> str:
     given = [page for page in pages if not math.isnan(page.error)]
 
-    def share(among: list[Page], happened: Callable[[Page], object]) -> str:
+    def share(among: Sequence[Page], happened: Callable[[Page], object]) -> str:
         return f"{100 * sum(bool(happened(page)) for page in among) / max(len(among), 1):.1f}"
 
     commonest = Counter(code for page in pages for code in sorted(page.cautions))
@@ -202,7 +202,7 @@ def main() -> None:
     parser.add_argument("--scale", type=float, default=1, help="of the runs in each cell")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--jobs", type=int, default=-1)
-    args, started = parser.parse_args(), time.perf_counter()
+    args, started = parser.parse_args(), time.process_time()
     header = (
         "Cell | With a figure | Median error (°C) | Covered (%) | With ovens (%) | Width (°C) | "
         "Statistical caution (%) | Any caution (%) | Quiet miss (%) | Commonest cautions"
@@ -211,9 +211,10 @@ def main() -> None:
         print(f"\n{study}\n\n| {header} |\n{'|---' * 10}|")
         for label, cell in studies()[study].items():
             runs = range(math.ceil(cell.runs * args.scale))
-            pages = Parallel(args.jobs)(delayed(Page.of)(cell, args.seed, run) for run in runs)
-            print(row(label, pages), flush=True)
-    print(f"\n{time.perf_counter() - started:.0f} s")
+            pages = Parallel(args.jobs)(delayed(cell.pages)(args.seed, run) for run in runs)
+            for figure, own in zip(cell.figures, zip(*pages, strict=True), strict=True):
+                print(row(f"{label}, {figure}", own), flush=True)
+    print(f"\n{time.process_time() - started:.0f} CPU-seconds in this process")
 
 
 if __name__ == "__main__":

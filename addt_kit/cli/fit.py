@@ -73,7 +73,7 @@ def _describe(analysis: Analysis, record: Json) -> None:
     for sentence in filter(None, [*_assumptions(analysis), *_humidity(record.get("humidity"))]):
         say_wrapped(sentence)
     for name, result in record["methods"].items():
-        if result["ti"] is None:
+        if result["ti"] is None and analysis.recommendation.method:  # or else a caution says it
             say_wrapped(f"No {name} index. {result['reason']}")
     _say_cautions(analysis)
     if data and data.origin.notes:
@@ -104,7 +104,7 @@ def _lives(analysis: Analysis) -> list[list[str]]:
         return []
 
     def limits(interval: Interval | None) -> str:
-        return span(*interval, "h", digits=3) if interval else MISSING
+        return span(interval.lower, interval.upper, "h", digits=3) if interval else MISSING
 
     if readings := analysis.readings:
         method = readings.method

@@ -6,6 +6,7 @@ from addt_kit.diagnostics import (
     batch_checks,
     cubic_checks,
     data_checks,
+    humidity_checks,
     line_checks,
     outliers,
     reach_checks,
@@ -18,6 +19,7 @@ __all__ = ["CHECKS", "SERIOUS_P", "Check", "Context", "run_checks"]
 
 # In the order of the report. A check yields nothing where it does not apply.
 CHECKS: tuple[Callable[[Context], Iterable[Check]], ...] = (
+    outliers.outliers,  # first, since one slip can be the cause of all the rest
     reach_checks.precision,
     reach_checks.agreement,
     reach_checks.end_point_reached,
@@ -33,9 +35,9 @@ CHECKS: tuple[Callable[[Context], Iterable[Check]], ...] = (
     sensitivity.path_spread,
     sensitivity.oven_influence,
     line_checks.arrhenius_law,
+    humidity_checks.humidity,
     batch_checks.post_cure,
     data_checks.unequal_scatter,
-    outliers.outliers,
     data_checks.reading,
     data_checks.baseline,
     data_checks.censoring,

@@ -85,9 +85,9 @@ def post_cure(context: Context) -> Iterator[Check]:
         return
     start, weight = float(tangent.mean[0]), tangent.weight[early]
     gain = -fit.direction * (float(weight @ tangent.mean[early] / weight.sum()) - start)
-    error = np.sqrt(loose.scale * (1 / tangent.weight[0] + 1 / weight.sum()))
+    error = np.sqrt(loose.variance * (1 / tangent.weight[0] + 1 / weight.sum()))
     size = 1.0 if fit.errors == "lognormal" else max(abs(start), float(np.ptp(tangent.mean)))
-    share, p = gain / size, float(stdtr(loose.df_resid, -gain / (error or 1e-300)))
+    share, p = gain / size, float(stdtr(loose.freedom, -gain / (error or 1e-300)))
     check = partial(check, statistic=share, p_value=p)
     if share < 0.02 or p >= SERIOUS_P:
         yield check("ok", "The least aged batches are no better than the unaged specimens.")

@@ -4,17 +4,17 @@ from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
+from scipy.special import stdtr
 
 from addt_kit.diagnostics.check import SERIOUS_P, Check
 from addt_kit.diagnostics.context import Context
+from addt_kit.diagnostics.outliers import outlying_specimens
 from addt_kit.formatting import counted, fixed, listed, oven, p_value
 from addt_kit.models.likelihood import allows_lognormal, modelled_batches
 
 
 def unequal_scatter(context: Context) -> Iterator[Check]:
     """Whether scatter within batches follows the level of the property."""
-    from statsmodels.regression.linear_model import WLS
-
     if not (fit := context.fit):
         return
     check = partial(Check, "unequal_scatter", "Equal scatter", statistical=True)
@@ -24,10 +24,11 @@ def unequal_scatter(context: Context) -> Iterator[Check]:
     if usable.sum() < 5 or not np.ptp(level) or np.ptp(sd) <= 1e-9 * np.abs(level).max():
         yield check("untested", "This needs five or more batches with scatter among specimens.")
         return
-    design = np.column_stack([np.ones(len(sd)), (level - level.min()) / np.ptp(level)])
     # The power 2/3 makes a standard deviation nearly normal (Wilson and Hilferty).
-    line = WLS((sd / sd.max()) ** (2 / 3), design, batches.size[usable] - 1).fit()
-    p, ends = float(line.pvalues[1]), np.maximum([line.params[0], line.params.sum()], 0.05) ** 1.5
+    x, y = (level - level.min()) / np.ptp(level), (sd / sd.max()) ** (2 / 3)
+    line, covariance = np.polyfit(x, y, 1, w=np.sqrt(batches.size[usable] - 1), cov=True)
+    p = float(2 * stdtr(len(x) - 2, -abs(line[0]) / (np.sqrt(covariance[0, 0]) or 1e-300)))
+    ends = np.maximum(np.polyval(line, [0, 1]), 0.05) ** 1.5
     grows, ratio = ends[1] > ends[0], float(ends.max() / ends.min())
     check = partial(check, statistic=ratio, p_value=p)
     if not p < SERIOUS_P:
@@ -36,11 +37,14 @@ def unequal_scatter(context: Context) -> Iterator[Check]:
     other = {(True, "normal"): "lognormal", (False, "lognormal"): "normal"}.get((grows, fit.errors))
     if other == "lognormal" and not allows_lognormal(fit.data):
         other = None  # it would be refused
+    remedy = f"Try --errors {other}." if other else "Read the intervals as approximate."
+    if outlying_specimens(fit.data, fit.errors, fit):
+        remedy = f"The outlying specimens may be the cause. If they are sound, {remedy.lower()}"
     yield check(
         "caution" if ratio > 3 and p < SERIOUS_P / 5 else "note",
         f"Scatter is about {fixed(ratio)} times larger at {'high' if grows else 'low'} values of "
         f"the property ({p_value(p)}), while the model takes it as constant.",
-        f"Try --errors {other}." if other else "Read the intervals as approximate.",
+        remedy,
     )
 
 

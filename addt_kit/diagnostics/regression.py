@@ -1,10 +1,11 @@
 """Asking whether terms added to a fit's tangent matter, against the scatter between batches."""
 
 from dataclasses import replace
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import orth
+from scipy.special import fdtrc
 
 from addt_kit.data.batches import Floats
 from addt_kit.models.likelihood_fit import LikelihoodFit
@@ -18,16 +19,27 @@ def measured_tangent(fit: LikelihoodFit) -> Tangent:
     return fit.tangent.select(fit.tangent.whole)
 
 
-def regression(tangent: Tangent, *extra: Floats) -> Any:
-    """Weighted least squares of the residuals on the model's terms and `extra` ones."""
-    from statsmodels.regression.linear_model import OLS
+class Remainder(NamedTuple):
+    """What a regression leaves unexplained. Importing statsmodels for it takes a second."""
 
+    squares: float
+    freedom: int
+
+    @property
+    def variance(self) -> float:
+        return self.squares / self.freedom
+
+
+def regression(tangent: Tangent, *extra: Floats) -> Remainder | None:
+    """Weighted least squares of the residuals on the model's terms and `extra` ones."""
     root = np.sqrt(tangent.weight)
     columns = np.column_stack([tangent.by_parameter, *extra]) * root[:, None]
     columns = orth(columns / (np.linalg.norm(columns, axis=0) + 1e-300), rcond=1e-8)
     if len(root) - columns.shape[1] < 2:
         return None
-    return OLS(tangent.residual * root, columns, hasconst=False).fit()
+    rest = root * tangent.residual
+    rest -= columns @ (columns.T @ rest)
+    return Remainder(float(rest @ rest), len(root) - columns.shape[1])
 
 
 def p_of(tangent: Tangent, *extra: Floats) -> float | None:
@@ -37,9 +49,10 @@ def p_of(tangent: Tangent, *extra: Floats) -> float | None:
     if tangent.noise_free:
         return 1.0
     full, plain = regression(tangent, *extra), regression(tangent)
-    if full is None or full.df_resid >= plain.df_resid:
+    if full is None or plain is None or (added := plain.freedom - full.freedom) < 1:
         return None
-    return float(np.nan_to_num(full.compare_f_test(plain)[1], nan=1.0))
+    gain = max(plain.squares - full.squares, 0) / added
+    return float(fdtrc(added, full.freedom, gain / (full.variance or 1e-300)))
 
 
 def coefficient_of(tangent: Tangent, *extra: Floats) -> float:

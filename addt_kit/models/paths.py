@@ -19,7 +19,6 @@ class Path:
     remaining: Callable[[Floats], Floats]  # falls from 1 as w grows
     slope: Callable[[Floats], Floats]  # its derivative
     inverse: Callable[[float], float]
-    latex: str  # `remaining` in terms of u; for an unbounded path, the change
     shape: float | None = None  # γ, where the path fixes it
     has_floor: bool = False  # levels off at a fitted value instead of zero
     bounded: bool = True  # otherwise it never levels off, and the floor only sets the unit of η
@@ -66,14 +65,14 @@ def _power_inverse(fraction: float) -> float:
     return math.log1p(-fraction)
 
 
-_LOG_LOGISTIC = Path(_logistic, _logistic_slope, _logistic_inverse, r"\frac{1}{1 + u^{\gamma}}")
-_STRETCHED = Path(_stretched, _stretched_slope, _stretched_inverse, r"\exp(-u^{\gamma})")
+_LOG_LOGISTIC = Path(_logistic, _logistic_slope, _logistic_inverse)
+_STRETCHED = Path(_stretched, _stretched_slope, _stretched_inverse)
 
 PATHS = {
     "log-logistic": _LOG_LOGISTIC,
-    "exponential": replace(_STRETCHED, latex=r"\exp(-u)", shape=1.0),
+    "exponential": replace(_STRETCHED, shape=1.0),
     "stretched-exponential": _STRETCHED,
     "plateau": replace(_LOG_LOGISTIC, has_floor=True),
-    "power": Path(_power, _power_slope, _power_inverse, r"u^{\gamma}", bounded=False),
+    "power": Path(_power, _power_slope, _power_inverse, bounded=False),
 }
 DEFAULT_PATH = "log-logistic"

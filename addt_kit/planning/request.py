@@ -7,7 +7,6 @@ from functools import cached_property
 from typing import Any, Self
 
 from addt_kit.data.dataset import AgeingData
-from addt_kit.data.reading import read
 from addt_kit.errors import InputError, NoIndexError
 from addt_kit.formatting import flags
 from addt_kit.models.endpoint import DEFAULT_TARGET_HOURS, parse_retention
@@ -18,6 +17,7 @@ from addt_kit.planning.paper import SCENARIOS, SETTINGS
 from addt_kit.planning.plan import AgeingPlan, Pull
 from addt_kit.planning.simulation import Experiment
 from addt_kit.planning.truth import TrueModel
+from addt_kit.reading.reader import read
 
 _ROUGH = ("life", "life_celsius", "activation_ev", "scatter")
 _GRID = ("ovens", "hours", "pulls", "specimens", "unaged")

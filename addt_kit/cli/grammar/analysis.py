@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from addt_kit.cli.grammar.common import AddCommand, add_json, add_numbers, number, seed
-from addt_kit.cli.grammar.reading import add_reading
+from addt_kit.cli.grammar.reading import add_groups, add_reading, add_where
 
 
 def add_question(parser: argparse.ArgumentParser) -> Any:
@@ -35,9 +35,7 @@ def add_analysis(parser: argparse.ArgumentParser) -> None:
     add_numbers(
         add_question(parser), "--service-celsius", "C", "temperatures at which to state the life"
     )
-    add_reading(parser).add_argument(
-        "--by", action="append", metavar="COLUMN", help="one analysis per group; may be repeated"
-    )
+    add_groups(add_reading(parser))
     group = parser.add_argument_group("the model")
     add = group.add_argument
     add("--method", help="all (the default), traditional, parametric or semiparametric")
@@ -57,9 +55,11 @@ def add_analysis(parser: argparse.ArgumentParser) -> None:
         metavar="KIND",
         help="f-profile (the default), likelihood-ratio, wald or bootstrap",
     )
-    add = parser.add_argument_group("the rating").add_argument
+    group = parser.add_argument_group("the rating")
+    add = group.add_argument
     add("--standard", metavar="NAME", help="ul746b or iec60216; it sets the target time")
     add("--control", metavar="FILE", help="data of a control material, read with the same options")
+    add_where(group, "--control-where", "the control's rows, in that file or in INPUT")
     add("--control-rti", type=number, metavar="C", help="the control's known RTI")
 
 
