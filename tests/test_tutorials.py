@@ -6,8 +6,9 @@ from pathlib import Path
 import nbformat
 import pytest
 
+from addt_kit.cli import tutorials as command
 from addt_kit.reporting import kernel
-from addt_kit.reporting.tutorials import render_tutorial, tutorial_notebooks
+from addt_kit.reporting.tutorials import render_tutorial, tutorial_notebooks, with_solutions
 from tests.support import addt, public
 
 # Conditions on each tutorial's own variables, once its last cell has run.
@@ -33,7 +34,8 @@ CLAIMS = {
     ],
     "6_workbook_to_rating": [
         "abs(by_hand - rating.calculated) < 1e-6 and rating.assigned == rounded == 140",
-        "verified.passed",
+        "verified.passed and ak.verify(report).passed and not ak.verify(forged).passed",
+        "folder.name == 'tutorial-6-2' and Path('tutorial-6/ageing.xlsx').read_text() == 'mine'",
     ],
     "7_planning_a_test": [
         "results['Proposed'][1].sd < 0.7 * results['Usual'][1].sd",
@@ -47,12 +49,45 @@ CLAIMS = {
 def test_a_tutorial_bears_out_its_text(path, tmp_path, monkeypatch):
     if path.stem.startswith("paper"):
         monkeypatch.setenv("ADDT_KIT_DATA", str(public(".")))
-    notebook = kernel.load(path)
+    (tmp_path / "tutorial-6").mkdir()
+    (tmp_path / "tutorial-6" / "ageing.xlsx").write_text("mine")
+    notebook = with_solutions(kernel.load(path))
     claims = CLAIMS[path.stem]
     notebook.cells += [nbformat.v4.new_code_cell(f"bool({claim})") for claim in claims]
     done = kernel.execute(notebook, {}, tmp_path, lambda _: None, threading.Event())
     shown = [cell.outputs[-1].data["text/plain"] for cell in done.cells[-len(claims) :]]
     assert dict(zip(claims, shown, strict=True)) == dict.fromkeys(claims, "True")
+
+
+@pytest.mark.parametrize("path", tutorial_notebooks(), ids=lambda path: path.stem)
+def test_an_exercise_has_an_empty_cell_and_a_solution_that_run_all_passes_by(path):
+    cells = kernel.load(path).cells
+    places = [n for n, cell in enumerate(cells) if "solution" in cell.metadata.get("tags", [])]
+    assert places or path.stem.startswith("paper")
+    for number, place in enumerate(places, 1):
+        question, answer, solution = cells[place - 2 : place + 1]
+        assert f"**{number}.**" in question.source
+        assert (answer.cell_type, answer.source, solution.cell_type) == ("code", "", "markdown")
+        assert solution.source.startswith(f"<details>\n<summary>Solution {number}</summary>")
+    assert not any("from addt_kit" in cell.source for cell in cells)
+
+
+def test_the_command_says_so_before_it_downloads(monkeypatch, capsys):
+    said = []
+
+    def render(path, out):
+        said.append(capsys.readouterr().err)
+        return out
+
+    monkeypatch.setattr("addt_kit.cli.tutorials.render_tutorial", render)
+    command.run(Path("pages"))
+    assert said[0].count("will download") == 1 and "AdhesiveBondB.rda" in said[0]
+
+    said.clear()
+    Path("adhesive_bond_b.csv").touch()
+    monkeypatch.setenv("ADDT_KIT_DATA", ".")
+    command.run(Path("pages"))
+    assert "download" not in "".join(said)
 
 
 def test_a_rendered_tutorial_has_pictures_and_folded_solutions(tmp_path):

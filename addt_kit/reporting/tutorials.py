@@ -1,11 +1,16 @@
-"""Rendering the tutorials, with their code shown and their solutions folded."""
+"""Rendering the tutorials, with their code shown and their solutions run and folded."""
 
 import tempfile
 import threading
 from pathlib import Path
 
-from addt_kit.errors import ReportError
+from markdown_it import MarkdownIt
+from nbformat import NotebookNode, v4
+
+from addt_kit import datasets
+from addt_kit.errors import InputError, ReportError
 from addt_kit.reporting import kernel
+from addt_kit.reporting.export.cells import SOLUTION_TAG
 from addt_kit.reporting.exporters import HtmlExporter
 from addt_kit.resources import bundled
 
@@ -14,11 +19,33 @@ def tutorial_notebooks() -> list[Path]:
     return sorted((bundled("notebooks") / "tutorials").glob("*.ipynb"))
 
 
+def downloads_of(path: Path) -> list[str]:
+    """The addresses that running the tutorial would fetch. Its metadata names its data."""
+    names = kernel.load(path).metadata.get("addt_kit", {}).get("published_data", [])
+    try:
+        return [address for name in names if (address := datasets.download_address(name))]
+    except InputError:  # a wrong local copy, which running the tutorial reports
+        return []
+
+
+def with_solutions(notebook: NotebookNode) -> NotebookNode:
+    """A solution is kept as folded text, which Run All passes by. Here it becomes code."""
+    cells = []
+    for cell in notebook.cells:
+        if cell.cell_type != "markdown" or SOLUTION_TAG not in cell.metadata.get("tags", []):
+            cells.append(cell)
+            continue
+        for token in MarkdownIt().parse(cell.source):
+            make = {"fence": v4.new_code_cell, "inline": v4.new_markdown_cell}.get(token.type)
+            if make:
+                cells.append(make(token.content.strip(), metadata={"tags": [SOLUTION_TAG]}))
+    return NotebookNode(notebook, cells=cells)
+
+
 def render_tutorial(path: Path, out: Path) -> Path:
+    notebook = with_solutions(kernel.load(path))
     with tempfile.TemporaryDirectory() as scratch:
-        notebook = kernel.execute(
-            kernel.load(path), {}, Path(scratch), lambda _: None, threading.Event()
-        )
+        notebook = kernel.execute(notebook, {}, Path(scratch), lambda _: None, threading.Event())
     page, _ = HtmlExporter(with_code=True).from_notebook_node(notebook)
     target = out / f"{path.stem}.html"
     try:
