@@ -63,7 +63,8 @@ class _Exporter(TemplateExporter):
             raise ReportError(f"A template is faulty: {error}. Correct it.") from None
 
     def _check(self, notebook: NotebookNode, resources: Json) -> tuple[NotebookNode, Json]:
-        from addt_kit.reporting.export.cells import name_cells, require_run
+        from addt_kit.reporting.export.cells import name_cells
+        from addt_kit.reporting.export.freshness import require_run
 
         name_cells(notebook)
         removed = set(self.config.TagRemovePreprocessor.get("remove_cell_tags", ()))

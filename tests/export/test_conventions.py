@@ -71,10 +71,15 @@ def test_tags_remove_cells_inputs_and_outputs():
         ([1, 2, None], "Cell 4 .* has not been run"),
         ([4, 2, 3], "Cell 2 .* was run after a cell below it"),
         ([4, 5, 3], "Cell 2 .* was run after a cell below it"),
+        ([1, 4, 3], "Cell 3 .* was run after a cell below it"),
     ],
 )
 def test_an_unrun_or_stale_notebook_is_refused(counts, message):
-    cells = output(None, "parameters", source="retention = 50"), printed("a"), printed("b")
+    cells = (
+        output(None, "parameters", source="retention = 50"),
+        printed("a", "notebook-only", source="fit = f()\nfit"),
+        printed("b", source="show(fit)"),
+    )
     both = exported(text("Title"), *cells)
     for cell, count in zip(cells, counts, strict=True):
         cell.execution_count = count
@@ -82,8 +87,13 @@ def test_an_unrun_or_stale_notebook_is_refused(counts, message):
         both.says()
 
 
-def test_a_cell_that_only_shows_may_be_run_again_and_an_empty_one_never():
-    cells = output(None, source="x = 1"), printed("a"), printed("b"), output(None, source="")
+def test_a_cell_that_feeds_no_other_may_be_run_again_and_an_empty_one_never():
+    cells = (
+        output(None, source="x = 1"),
+        printed("a", source="ax = f(x)"),
+        printed("b", source="ax = g(x)\nax"),
+        output(None, source=""),
+    )
     both = exported(*cells)
     cells[1].execution_count, cells[3].execution_count = 9, None
     both.says("a", "b")

@@ -28,6 +28,7 @@ MEASURE = """elements => elements.filter(each => each.innerText.trim()).map(elem
   const lines = new Set([...range.getClientRects()].map(box => Math.round(box.bottom))).size;
   return {text: element.innerText, lines, contrast: (light + 0.05) / (dark + 0.05)};
 })"""
+ALIGNMENT = "cell => getComputedStyle(cell).textAlign"
 
 
 @pytest.fixture(scope="module")
@@ -73,6 +74,7 @@ def test_the_report_notebook_reads_well_in_both_themes_and_exports_from_the_menu
             assert len(labels) > 3
             assert [each for each in labels if each["lines"] > len(each["text"].split())] == []
             assert len(page.locator(".addt th").all()) > 10
+            assert page.locator(".addt td.l").first.evaluate(ALIGNMENT) == "left"
             words = page.locator(".addt :is(th, td, dt, dd, p, li, h1, h2, figcaption)")
             assert [each for each in words.evaluate_all(MEASURE) if each["contrast"] < 4.5] == []
 

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from nbformat import NotebookNode
 
-from addt_kit.errors import InputError, ReportError
+from addt_kit.errors import InputError
 from addt_kit.reporting.blocks import MIME
 from addt_kit.reporting.export.markdown import html_of
 from addt_kit.reporting.export.markup import html_blocks
@@ -38,29 +38,8 @@ def name_cells(notebook: NotebookNode) -> None:
         cell.metadata.setdefault(_NAME, f"Cell {number} (“{start}”)")
 
 
-def require_run(notebook: NotebookNode, removed_tags: set[str], *, allow_errors: bool) -> None:
-    """Stops at a cell that failed, was never run, or shows results from before a change."""
-    remedy = "Restart the kernel and run all cells, or export with --execute."
-    latest = None  # the last to run of the cells that set what later cells use
-    for cell in notebook.cells:
-        if cell.cell_type != "code" or not cell.source.strip():
-            continue
-        name, tags = cell.metadata[_NAME], _tags(cell)
-        error = next((output for output in cell.outputs if output.output_type == "error"), None)
-        if error and not allow_errors and "raises-exception" not in tags:
-            cause = f"{error.ename}: {error.evalue}".rstrip(". :")
-            raise ReportError(f"{name} failed with {cause}. Correct it, and run all cells again.")
-        if not {HIDDEN_TAG, "skip-execution", *removed_tags}.isdisjoint(tags):
-            continue
-        if cell.execution_count is None:
-            raise ReportError(f"{name} has not been run. {remedy}")
-        if latest and cell.execution_count < latest.execution_count:
-            raise ReportError(
-                f"{latest.metadata[_NAME]} was run after a cell below it, so the results may be "
-                f"out of date. {remedy}"
-            )
-        if not cell.outputs or "parameters" in tags:
-            latest = cell
+def name_of(cell: NotebookNode) -> str:
+    return cell.metadata[_NAME]
 
 
 def notebook_blocks(notebook: NotebookNode, with_code: bool, folder: Path | None) -> list[Json]:
@@ -76,15 +55,15 @@ def notebook_blocks(notebook: NotebookNode, with_code: bool, folder: Path | None
     )
     blocks: list[Json] = []
     for cell in notebook.cells:
-        if omitted.isdisjoint(_tags(cell)):
-            with naming(cell.metadata[_NAME]):
+        if omitted.isdisjoint(tags_of(cell)):
+            with naming(name_of(cell)):
                 found = _cell_blocks(cell, with_code, Pictures(folder, cell.get("attachments", {})))
-            if with_code and SOLUTION_TAG in _tags(cell):  # one fold for neighbouring cells
+            if with_code and SOLUTION_TAG in tags_of(cell):  # one fold for neighbouring cells
                 earlier = (
                     blocks.pop()["blocks"] if blocks and blocks[-1]["kind"] == "solution" else []
                 )
                 found = [{"kind": "solution", "blocks": earlier + found}]
-            blocks += [block | {"cell": cell.metadata[_NAME]} for block in found]
+            blocks += [block | {"cell": name_of(cell)} for block in found]
     return blocks
 
 
@@ -109,7 +88,7 @@ def naming(cell: str) -> Iterator[None]:
         raise InputError(f"{cell} cannot be exported. {error}") from None
 
 
-def _tags(cell: NotebookNode) -> list[str]:
+def tags_of(cell: NotebookNode) -> list[str]:
     return cell.metadata.get("tags", [])
 
 
