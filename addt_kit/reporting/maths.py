@@ -23,9 +23,9 @@ def typeset(latex: str, inline: bool = False) -> Json:
         from ziamath.zmath import Latex
 
         try:
-            _check_braces(source)
+            _check_source(source)
             maths = Latex(source, size=_SIZE, color="#1b2733", inline=inline)
-            _check_symbols("".join(maths.mathml.itertext()), maths.font.glyphindex)
+            _check_symbols(" ".join(maths.mathml.itertext()), maths.font.glyphindex)
             picture = maths.svgxml()
         except Exception as error:  # the parser raises a dozen kinds, with no common base
             reason = error if isinstance(error, InputError) else "it is incomplete or malformed"
@@ -35,13 +35,19 @@ def typeset(latex: str, inline: bool = False) -> Json:
             ) from None
         svg = maths.svg()
     _, top, width, height = (float(each) / _SIZE for each in picture.attrib["viewBox"].split())
+    if width <= 0 or height <= 0:
+        raise InputError(
+            f"The maths “{latex}” shows nothing. Remove it, or define a macro where it is used."
+        )
     return {"svg": svg, "width": width, "height": height, "depth": top + height}
 
 
-def _check_braces(source: str) -> None:
+def _check_source(source: str) -> None:
     bare = re.sub(r"\\.", "", source)
     if bare.count("{") != bare.count("}"):
         raise InputError("its braces do not pair")
+    if "%" in bare.rpartition("\n")[2]:
+        raise InputError("% would hide the rest of it, and a per cent sign is \\%")
 
 
 def _check_symbols(text: str, glyph: Callable[[str], int]) -> None:

@@ -155,6 +155,28 @@ def test_the_released_templates_lose_none_of_it():
     assert sum(len(page.images) for page in both.pdf.pages) == 3
 
 
+@pytest.mark.parametrize(
+    ("source", "shown"),
+    [
+        ("so\n$$\na\n- b\n$$\nthen", "so [a - b] then"),
+        ("> $$\n> a\n> $$", "[a]"),
+        ("| a | b |\n|--|--|\n| $|x|$ | 2 |", "a b [|x|] 2"),
+        ("<div>$x^2$</div>", "[x^2]"),
+        (r"$ x $, \\(y\\), $a<b$, $c>d$ and $\pm$5", "[x] , [y] , [a<b] , [c>d] and [\\pm] 5"),
+        (r"\$x$ `$y$` [z](https://example.org/?$a=b$)", "$x$ $y$ z (https://example.org/?$a=b$)"),
+        ("    $x$ <!-- code\n\n```\n$y$\n```\n$z$", "$x$ <!-- code $y$ [z]"),
+        ("a <!-- $x^$\n\n![](no.png) --> b\n\n<!-- c --> **d**", "a b d"),
+        ("<a id='here'></a>\n\n## Lives\n\n[](#here), [too](#lives)", "1 Lives section 1 , too"),
+        ("<ul>loose<li>a<li>b</ul>", "loose a b"),
+    ],
+)
+def test_maths_comments_and_code_are_told_apart(source, shown):
+    page = exported(text(source)).html
+    for image in page.select("img"):
+        image.replace_with(f"[{image['alt']}]")
+    assert " ".join(page.get_text(" ").split()) == f"Report {shown}"
+
+
 def test_struck_out_text_is_struck_out_or_refused():
     assert exported(text("~~140~~ 130")).html.s.text == "140"
     with pytest.raises(InputError, match=r"Cell 1 .*struck-out text.*--customise"):
@@ -182,7 +204,10 @@ def test_struck_out_text_is_struck_out_or_refused():
         (text("<video src='a.mp4'></video>"), "<video>"),
         (text("[x](javascript:void(0))"), "no web address"),
         (text("[x](#nowhere)"), "#nowhere"),
-        (text("said <!-- private\n\nstill private -->"), "comment"),
+        (text("$50% of x$"), "per cent sign"),
+        (text(r"$\newcommand{\R}{x}$"), "shows nothing"),
+        (text("<ol type='a'><li>x</ol>"), "counts in letters"),
+        (table(pd.DataFrame(["x<!--y", "z"]).style), "comment"),
         (text("<!-- private\n\nPublic text"), "comment"),
         (text("| a |\n|--|\n| 1 | 2 |"), "more cells"),
         (output({"text/html": "<div></div><script>draw()</script>"}), "<script>"),

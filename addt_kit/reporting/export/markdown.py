@@ -1,93 +1,110 @@
-"""A Markdown cell as HTML, so that one reader serves text, tables and outputs alike."""
+"""A Markdown cell as HTML, so that one reader serves text, tables and outputs alike.
+
+As in JupyterLab, maths is set aside before the Markdown is read. So a bar in it ends no table's
+cell, and a minus at the start of its line starts no list.
+"""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator
 from functools import cache
 from html import escape
+from itertools import accumulate
 
 from markdown_it import MarkdownIt
-from markdown_it.rules_core import StateCore
-from markdown_it.rules_inline import StateInline
 from markdown_it.token import Token
-from mdit_py_plugins.amsmath import amsmath_plugin
-from mdit_py_plugins.dollarmath import dollarmath_plugin
 
 from addt_kit.errors import InputError
 
 MATHS_TAG = "addt-maths"
+UNCLOSED_COMMENT = "A comment opens with <!-- and does not end. Close it with -->."
 
-# As JupyterLab has it, except that "$5 and $6" and "$5-$6" are prices.
-_MATHS = re.compile(
-    r"""
-      \$\$(?P<display>.+?)\$\$
-    | \\\\\[(?P<bracketed>.+?)\\\\\]
-    | \\\\\((?P<parenthesised>.+?)\\\\\)
-    | \$(?P<spaced>\ (?:\\.|[^$\\])+?\ )\$(?!\ ?\d)
-    | \$(?P<figure>\d(?:\\.|[^$\\])*?)(?<!\s)\$(?!\d)
-    | \$(?P<inline>(?![\s\d])(?:\\.|[^$\\])+?)(?<!\s)\$
+_ANY = r"(?:(?!\n[ \t>]*\n).)"  # within one paragraph
+_MATHS = rf"(?:\\.|(?![$\\`]){_ANY})"
+# Unlike JupyterLab, this takes "$5 and $6" and "$5-$6" for prices.
+_PIECE = re.compile(
+    rf"""
+      (?P<comment> ^[ \t]*<!--(?:(?!-->).)*-->[ \t]*\n | ^<!--.*?-->[ \t]* | <!--.*?--> )
+    | (?P<unclosed> <!-- )
+    | \$\$ (?P<display>{_ANY}+?) \$\$
+    | \\\\\[ (?P<bracketed>{_ANY}+?) \\\\\]
+    | (?P<environment> \\begin\{{(?P<name>[a-z]+\*?)\}} {_ANY}*? \\end\{{(?P=name)\}} )
+    | \\\\\( (?P<parenthesised>{_ANY}+?) \\\\\)
+    | \$ (?P<spaced>\ {_MATHS}+?\ ) \$(?!\ ?\d)
+    | \$ (?P<figure>\d{_MATHS}*?) (?<!\s)\$(?!\d)
+    | \$ (?P<inline>(?![\s\d]){_MATHS}+?) (?<!\s)\$
+    | (?P<verbatim>
+          \\[^a-z] | (?P<ticks>`+)(?!`){_ANY}+?(?<!`)(?P=ticks)(?!`)
+        | !\[[^\]\n]*\] | \]\([^)\n]*\) | https?://[^\s<|]+ | </?[a-zA-Z][^<>$\n]*>
+      )
     """,
-    re.VERBOSE | re.DOTALL,
+    re.VERBOSE | re.DOTALL | re.MULTILINE,
 )
+_DISPLAYED = ("display", "bracketed", "environment")
+_STAND_IN = "\ue000"  # of Unicode's private area, so that no text has it
 
 
 def html_of(source: str) -> str:
-    return _parser().render(source)
+    source = source.replace("\r\n", "\n")
+    kept, formulas, end = "", [], 0
+    for piece in _pieces(source):
+        kept, end = kept + source[end : piece.start()], piece.end()
+        if piece.lastgroup != "comment":
+            kept += f"${_STAND_IN}{len(formulas)}$"
+            formulas.append(_element(piece))
+    kept += source[end:]
+    tokens = _parser().parse(kept)
+    _require_whole_rows(tokens, kept)
+    html = _parser().renderer.render(tokens, _parser().options, {})
+    return re.sub(rf"\${_STAND_IN}(\d+)\$", lambda found: formulas[int(found[1])], html)
 
 
 @cache
 def _parser() -> MarkdownIt:
     parser = MarkdownIt("commonmark").enable(["table", "strikethrough"])
-    parser.use(dollarmath_plugin, allow_labels=False).use(amsmath_plugin)
-    parser.inline.ruler.at("math_inline", _inline_maths)
-    parser.core.ruler.after("block", "whole_rows", _require_whole_rows)
-    parser.core.ruler.after("inline", "closed_comments", _require_closed_comments)
     # Addresses are judged later, with those in HTML.
     parser.validateLink = lambda url: True  # type: ignore[method-assign]
-    for name in ("math_inline", "math_block", "amsmath"):
-        parser.add_render_rule(name, _maths_element)
     return parser
 
 
-def _inline_maths(state: StateInline, silent: bool) -> bool:
-    if not (found := _MATHS.match(state.src, state.pos, state.posMax)):
-        return False
-    if not silent:
-        shown = found.lastgroup in ("display", "bracketed")
-        token = state.push("math_block" if shown else "math_inline", "math", 0)
-        token.content = found[str(found.lastgroup)]
-    state.pos = found.end()
-    return True
+def _pieces(source: str) -> Iterator[re.Match[str]]:
+    """The maths and the comments, outside code."""
+    starts = [0, *accumulate(len(line) + 1 for line in source.split("\n"))]
+    code = [
+        range(starts[token.map[0]], starts[token.map[1]])
+        for token in _parser().parse(source)
+        if token.type in ("fence", "code_block") and token.map
+    ]
+    place = 0
+    while piece := _PIECE.search(source, place):
+        place = piece.end()
+        if block := next((block for block in code if piece.start() in block), None):
+            place = block.stop
+        elif piece.lastgroup == "unclosed":
+            raise InputError(UNCLOSED_COMMENT)
+        elif piece.lastgroup != "verbatim":
+            yield piece
 
 
-def _require_whole_rows(state: StateCore) -> None:
+def _element(piece: re.Match[str]) -> str:
+    latex = piece[str(piece.lastgroup)]
+    if piece.string[: piece.start()].rpartition("\n")[2].lstrip().startswith(">"):  # a quotation
+        latex = re.sub(r"\n[ >]*", "\n", latex)
+    display = " display" if piece.lastgroup in _DISPLAYED else ""
+    return f"<{MATHS_TAG}{display}>{escape(latex.strip())}</{MATHS_TAG}>"
+
+
+def _require_whole_rows(tokens: list[Token], source: str) -> None:
     """Markdown drops the cells of a row beyond those of the header, without a word."""
-    lines, columns = state.src.split("\n"), 0
-    for token in state.tokens:
+    lines, columns, row = source.split("\n"), 0, 0
+    for token in tokens:
         if token.type == "table_open":
-            columns = 0
+            columns = row = 0
         elif token.type == "th_open":
             columns += 1
         elif token.type == "tr_open" and columns and token.map:
-            row = lines[token.map[0]].strip("> ")
-            if len(re.split(r"(?<!\\)\|", row.strip("| "))) > columns:
+            row += 1
+            if len(re.split(r"(?<!\\)\|", lines[token.map[0]].lstrip("> ").strip("| "))) > columns:
                 raise InputError(
-                    f"The row “{row}” has more cells than the table's header. Add a column, or "
-                    "write \\| for a bar inside a cell."
+                    f"Row {row} of a table has more cells than its header. Add a column, or write "
+                    "\\| for a bar inside a cell."
                 )
-
-
-def _require_closed_comments(state: StateCore) -> None:
-    """A broken comment would be printed, or else hide the text after it."""
-    for token in (each for block in state.tokens for each in block.children or [block]):
-        _, opened, rest = token.content.rpartition("<!--")
-        if opened and "-->" not in rest and token.type in ("text", "html_block"):
-            raise InputError(
-                "A comment opens with <!-- and does not end. Close it with -->, and if it holds "
-                "an empty line, start it on a line of its own."
-            )
-
-
-def _maths_element(_: object, tokens: Sequence[Token], index: int, *__: object) -> str:
-    token = tokens[index]
-    display = "" if token.type == "math_inline" else " display"
-    return f"<{MATHS_TAG}{display}>{escape(token.content.strip())}</{MATHS_TAG}>"

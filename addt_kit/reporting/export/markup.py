@@ -7,8 +7,9 @@ from itertools import groupby
 from bs4 import BeautifulSoup
 from bs4.element import PageElement, Tag
 
+from addt_kit.errors import InputError
 from addt_kit.reporting.blocks import Equation, Heading
-from addt_kit.reporting.export.markdown import MATHS_TAG
+from addt_kit.reporting.export.markdown import MATHS_TAG, UNCLOSED_COMMENT
 from addt_kit.reporting.export.pictures import Pictures
 from addt_kit.reporting.export.runs import runs
 from addt_kit.reporting.export.styles import apply_style_sheets, is_hidden, marks_of
@@ -29,8 +30,16 @@ _CAPTION = re.compile(r"(Table|Figure): +")
 
 
 def html_blocks(html: str, pictures: Pictures) -> list[Json]:
+    if html.rfind("<!--") > html.rfind("-->"):  # it would hide all that follows
+        raise InputError(UNCLOSED_COMMENT)
     page = BeautifulSoup(f"<body>{html}", "lxml")
     apply_style_sheets(page)
+    for mark in page.select("a[id], a[name]"):  # the older way to name a heading
+        near = (
+            find(list(_HEADINGS)) for find in (mark.find_parent, mark.find_next, mark.find_previous)
+        )
+        if heading := next(filter(None, near), None):
+            heading["id"] = mark.get("id") or mark["name"]
     return list(_blocks(page.children, pictures, {}))
 
 
@@ -57,19 +66,11 @@ def _element(element: Tag, pictures: Pictures, marks: Json) -> Iterator[Json]:
     name = element.name
     if name in _HEADINGS:
         text, anchor = _without_anchor(runs(element.children, pictures))
-        named = element.find(id=True) or element
-        heading = Heading("", _HEADINGS[name], anchor=anchor or str(named.get("id", "")))
+        heading = Heading("", _HEADINGS[name], anchor=anchor or str(element.get("id", "")))
         if text:
             yield heading.as_json() | {"text": text}
     elif name in ("ul", "ol"):
-        start = str(element.get("start", ""))
-        items = (each for each in element.children if isinstance(each, Tag) and not is_hidden(each))
-        yield {
-            "kind": "list",
-            "ordered": name == "ol",
-            "start": int(start) if start.isdecimal() else 1,
-            "entries": [{"blocks": list(_blocks([item], pictures, marks))} for item in items],
-        }
+        yield _list(element, pictures, marks)
     elif name == MATHS_TAG:
         yield Equation(element.text, element.text).as_json() | {"maths": typeset(element.text)}
     elif name == "pre":
@@ -85,6 +86,28 @@ def _element(element: Tag, pictures: Pictures, marks: Json) -> Iterator[Json]:
     else:
         marks = marks | ({"strong": True} if name in ("dt", "summary") else {})
         yield from inside(element)
+
+
+def _list(element: Tag, pictures: Pictures, marks: Json) -> Json:
+    if element.name == "ol" and (
+        element.get("type", "1") != "1"
+        or element.has_attr("reversed")
+        or element.select(":scope > li[value]")
+    ):
+        raise InputError(
+            "A list in it counts in letters, backwards or with gaps. Use plain numbers, and start "
+            "a new list at each gap."
+        )
+    start = str(element.get("start", ""))
+    items = ((each, list(_blocks([each], pictures, marks))) for each in element.children)
+    return {
+        "kind": "list",
+        "ordered": element.name == "ol",
+        "start": int(start) if start.isdecimal() else 1,
+        "entries": [
+            {"blocks": blocks} for each, blocks in items if blocks or isinstance(each, Tag)
+        ],
+    }
 
 
 def _figure(element: Tag, pictures: Pictures, marks: Json) -> list[Json]:

@@ -70,8 +70,9 @@ def _identify(blocks: list[Json]) -> dict[str, Json]:
         if block.get("anchor"):
             targets.setdefault(block["anchor"], block)
     for block in blocks:
-        if block["kind"] == "heading":  # JupyterLab's own name for it
-            targets.setdefault(words(block["text"]).replace(" ", "-"), block)
+        if block["kind"] == "heading":  # by JupyterLab's name for it, and GitHub's
+            name = words(block["text"]).replace(" ", "-")
+            targets = dict.fromkeys((name, name.lower()), block) | targets
     return targets
 
 
