@@ -1,10 +1,12 @@
 """Writes reference.md from the docstrings: `python docs/reference.py`."""
 
 import inspect
+import pkgutil
 import re
 import textwrap
 from collections.abc import Iterator
 from functools import cached_property
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -46,7 +48,10 @@ def _offered(module: Any) -> list[str]:
 def results() -> dict[str, type]:
     """The results that a user receives and never makes, found from signatures and docstrings."""
     exported = list(public_names().values())
-    kinds = _kinds_of(Tabular)
+    for module in pkgutil.walk_packages(ak.__path__, "addt_kit."):  # whatever was loaded before
+        if not module.name.endswith("__main__"):
+            import_module(module.name)
+    kinds = {kind for kind in _kinds_of(Tabular) if kind.__module__.startswith("addt_kit")}
     waiting = exported
     found: list[type] = []
     while waiting:
@@ -142,30 +147,44 @@ def _body(value: Any) -> Iterator[str]:
             yield _markdown(text)
 
 
-def _entry(name: str, value: Any, *, called: bool) -> Iterator[str]:
+def _entry(name: str, value: Any, listed: dict[str, Any], *, called: bool) -> Iterator[str]:
     yield f"### {name}"
     if called and parameters(value):
         yield f"`{name}{_signature(value)}`"
     yield from _body(value)
-    for own, member in members(value).items() if inspect.isclass(value) else ():
-        if member.__doc__:
-            is_method = not isinstance(
-                inspect.getattr_static(value, own), property | cached_property
-            )
-            yield f"#### `{name.rpartition('.')[2]}.{own}{_signature(member) if is_method else ''}`"
+    if not inspect.isclass(value):
+        return
+    bases = {each: base for each, base in listed.items() if base in value.__mro__[1:]}
+    if bases:
+        yield f"It also has all that is listed under {' and '.join(map(_link, bases))}."
+    inherited = [member for base in bases.values() for member in members(base).values()]
+    for own, member in members(value).items():
+        if is_offered(member) and member not in inherited:
+            is_value = isinstance(inspect.getattr_static(value, own), property | cached_property)
+            yield f"#### `{name.rpartition('.')[2]}.{own}{'' if is_value else _signature(member)}`"
             yield from _body(member)
+
+
+def is_offered(member: Any) -> bool:
+    """A method that does not describe its parameters is the library's own business."""
+    return bool(member.__doc__) and (not parameters(member) or "Parameters" in sections(member))
+
+
+def _link(name: str) -> str:
+    return f"[`{name}`](#{name.lower().replace('.', '')})"
 
 
 def page() -> str:
     groups = {"Names": public_names(), "Results": results()}
     parts = [_INTRODUCTION.strip()]
     for title, names in groups.items():
-        links = (f"[`{name}`](#{name.lower().replace('.', '')})" for name in names)
-        parts.append(f"**{title}:** " + ", ".join(links))
+        parts.append(f"**{title}:** " + ", ".join(map(_link, names)))
     for title, names in groups.items():
         parts.append(f"## {title}")
         for name, value in names.items():
-            parts += _entry(name, value, called=title == "Names")
+            parts += _entry(
+                name, value, groups["Names"] | groups["Results"], called=title == "Names"
+            )
     return "\n\n".join(parts) + "\n"
 
 

@@ -30,7 +30,7 @@ CLAIMS = {
     "5_how_sure": [
         "spread[100_000] > 3 * spread[2000]",
         "abs(from_ovens - np.linalg.norm(index.oven_error(1).index_by_oven(100_000))) < 0.1",
-        "held[0] < 85 and held[1] >= 90",
+        "held[0] < 0.85 * 300 and held[1] >= 0.9 * 300",
         "width['Calibrated'] < 0.8 * width['More specimens']",
         "real_index < analysis.headline.interval.lower",
         "any(c.code == 'arrhenius_curvature' and c.status == 'ok' for c in analysis.checks)",

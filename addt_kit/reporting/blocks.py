@@ -47,12 +47,13 @@ def show(*parts: Block | Iterable[Block]) -> None:
     Parameters
     ----------
     *parts : Block or iterable of Block
-        What the functions of `addt_kit.report` return, in the order in which it is to be read.
+        From `blocks`, `sections`, `table` or `figure`, in the order in which it is to be read.
 
     Examples
     --------
-    >>> from addt_kit.reporting.blocks import Paragraph, show
-    >>> show(Paragraph("Oven 3 was recalibrated in May."))  # doctest: +ELLIPSIS
+    >>> import addt_kit as ak
+    >>> remark = ak.report.blocks.Paragraph("Oven 3 was recalibrated in May.")
+    >>> ak.report.show(remark)  # doctest: +ELLIPSIS
     {...Oven 3 was recalibrated in May...}
     """
     from IPython.display import display

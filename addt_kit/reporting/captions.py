@@ -48,9 +48,9 @@ def table(
     Examples
     --------
     >>> import pandas as pd
-    >>> from addt_kit.reporting.captions import table
+    >>> import addt_kit as ak
     >>> ovens = pd.DataFrame({"Oven": ["A", "B"], "Error (K)": [0.4, -0.2]})
-    >>> block = table(ovens, "Calibration of the ovens", anchor="ovens")
+    >>> block = ak.report.table(ovens, "Calibration of the ovens", anchor="ovens")
     """
     import pandas as pd
 
@@ -95,10 +95,10 @@ def figure(
     Examples
     --------
     >>> import matplotlib.pyplot as plt
-    >>> from addt_kit.reporting.captions import figure
+    >>> import addt_kit as ak
     >>> _, ax = plt.subplots(figsize=(6.7, 2.5))
     >>> _ = ax.plot([0, 500, 1000], [180.2, 179.8, 180.4])
-    >>> block = figure(ax, "The oven's temperature (°C) against hours")
+    >>> block = ak.report.figure(ax, "The oven's temperature (°C) against hours")
     """
     import matplotlib.figure
     import matplotlib.pyplot as plt
