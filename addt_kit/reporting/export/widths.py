@@ -9,6 +9,7 @@ from addt_kit.strict_json import Json
 _PAGE, _PHONE, _GAP = 108, 44, 2.5
 _LONGEST_WORD = 28  # the templates break a longer one
 _NARROWEST_TEXT = 12
+_BOLD, _CAPITAL = 1.12, 1.6  # how much wider these are
 
 
 def fitted(table: Json) -> list[Json]:
@@ -30,6 +31,10 @@ def fitted(table: Json) -> list[Json]:
     return [*(part | {"note": ""} for part in earlier), last]
 
 
+def _length(text: str) -> float:
+    return len(text) + (_CAPITAL - 1) * sum(map(str.isupper, text))
+
+
 def _widths(table: Json) -> tuple[list[float], list[float]]:
     """For each column, the least that it can have, and what it needs if no row is to wrap."""
     least, full = [], []
@@ -37,20 +42,21 @@ def _widths(table: Json) -> tuple[list[float], list[float]]:
         cells = [words(row[column]) for row in table["rows"]]
         head = words(table["header"][column]) if table["header"] else ""
         longest = max(
-            [len(word) for cell in cells for word in cell.split()]
-            + [1.15 * len(word) for word in head.split()],  # bold is wider
+            [_length(word) for cell in cells for word in cell.split()]
+            + [_BOLD * _length(word) for word in head.split()],
             default=1,
         )
         longest = max(min(longest, _LONGEST_WORD), _NARROWEST_TEXT if kind == "t" else 1)
         least.append(longest + _GAP)
-        full.append(max([longest, *map(len, cells)]) + _GAP)
+        full.append(max([longest, *map(_length, cells)]) + _GAP)
     return least, full
 
 
 def _measured(table: Json) -> Json:
     least, full = _widths(table)
-    found = table | {"stacked": sum(least) - len(least) > _PHONE, "labels": _labels(table)}
-    heads = [1.15 * len(words(head)) + _GAP for head in table["header"]] or full
+    stacked = sum(least) - len(least) > _PHONE or max(least) >= _LONGEST_WORD
+    found = table | {"stacked": stacked, "labels": _labels(table)}
+    heads = [_BOLD * _length(words(head)) + _GAP for head in table["header"]] or full
     # Typst would share the page equally, and so let a long word run into its neighbour.
     if table.get("authored") and sum(map(max, full, heads)) > _PAGE:
         wanted = [
