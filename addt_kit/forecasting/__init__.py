@@ -1,0 +1,1 @@
+"""Where a running programme is heading, and what to pull next."""

@@ -1,0 +1,154 @@
+"""The status of one analysis: one property of a candidate, with its control."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from addt_kit.analysis.analysis import Subject
+from addt_kit.analysis.settings import Settings
+from addt_kit.diagnostics import Check
+from addt_kit.forecasting import cautions
+from addt_kit.forecasting.calendar import Calendar
+from addt_kit.forecasting.ending import Ending, Materials
+from addt_kit.forecasting.extra_oven import ExtraOven, best_extra_oven
+from addt_kit.forecasting.material import OvenStatus
+from addt_kit.forecasting.outlook import Outlook
+from addt_kit.forecasting.replay import Replay, replay
+from addt_kit.formatting import degrees
+
+TOO_EARLY, RUNNING, FINISHED = "too early", "running", "finished"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class AnalysisStatus:
+    """Where one analysis is heading. Each part is worked out when it is first asked for.
+
+    Attributes
+    ----------
+    stage : {"too early", "running", "finished"}
+    forecast : Outlook or None
+        The figure that the pulls in the log will give: its `median`, `lower` and `upper`, the
+        `chances` of each step, and `chance_of(celsius)`. None if it is too early, or if those
+        pulls will give no figure.
+    forecast_as_advised : Outlook or None
+        The same, if the advice is followed.
+    ovens, control_ovens : dict of OvenStatus
+        By temperature: the life, and the pulls made, planned and advised.
+    look_again : float or None
+        While it is too early, the programme's time at which a forecast may be possible.
+    extra_oven : ExtraOven or None
+        The best further oven, and whether it is worthwhile. None if none could finish in time.
+    replay : Replay
+        The `forecasts` at each earlier pull, and the `surprises` among the pulls.
+    cautions : list of Check
+    """
+
+    name: str
+    subject: Subject
+    materials: Materials
+    calendar: Calendar
+    goal: float | None = None
+
+    def __repr__(self) -> str:
+        figure = f"{self.forecast}. " if self.forecast and self.stage == RUNNING else ""
+        return f"{self.name}: {figure}{self.sentence}"
+
+    @property
+    def settings(self) -> Settings:
+        return self.materials.settings
+
+    @property
+    def stage(self) -> str:
+        if all(material.log.finished for material in self.materials.logged):
+            return FINISHED
+        return RUNNING if self.materials.ready else TOO_EARLY
+
+    @cached_property
+    def as_planned(self) -> Ending | None:
+        return self.materials.ending(lambda m: m.as_planned) if self.materials.ready else None
+
+    @cached_property
+    def as_advised(self) -> Ending | None:
+        return self.materials.ending(lambda m: m.as_advised) if self.materials.ready else None
+
+    @cached_property
+    def forecast(self) -> Outlook | None:
+        return self._outlook(self.as_planned)
+
+    @cached_property
+    def forecast_as_advised(self) -> Outlook | None:
+        return self._outlook(self.as_advised)
+
+    def _outlook(self, ending: Ending | None) -> Outlook | None:
+        return Outlook.of(ending.figures, self.settings, self.goal) if ending else None
+
+    @property
+    def hours(self) -> float | None:
+        """The time at which the figure is read. With a control it is a forecast too: the median."""
+        if not (self.forecast and self.as_planned):
+            return None
+        return float(np.nanmedian(self.as_planned.hours))
+
+    @property
+    def ovens(self) -> dict[float, OvenStatus]:
+        return self._ovens(of_control=False)
+
+    @property
+    def control_ovens(self) -> dict[float, OvenStatus]:
+        return self._ovens(of_control=True)
+
+    def _ovens(self, *, of_control: bool) -> dict[float, OvenStatus]:
+        own = (each for each in self.materials.logged if each.is_control == of_control)
+        return {oven.celsius: oven for material in own for oven in material.ovens}
+
+    @property
+    def ends(self) -> float:
+        """The programme's time at the last planned pull."""
+        return max((each.end_of(each.planned) for each in self.materials.logged), default=0.0)
+
+    @property
+    def ends_as_advised(self) -> float:
+        return max((each.end_of(each.advised) for each in self.materials.logged), default=0.0)
+
+    @property
+    def look_again(self) -> float | None:
+        waiting = (material.too_early for material in self.materials.logged)
+        return max((each.look_again for each in waiting if each), default=None)
+
+    @cached_property
+    def extra_oven(self) -> ExtraOven | None:
+        return best_extra_oven(self.materials) if self.stage == RUNNING else None
+
+    @cached_property
+    def replay(self) -> Replay:
+        return replay(self.materials, self.forecast)
+
+    @cached_property
+    def cautions(self) -> list[Check]:
+        found = [each for material in self.materials.logged for each in cautions.of_log(material)]
+        if self.stage == RUNNING and self.as_planned and self.as_advised:
+            found += cautions.of_figure(self.forecast, self.forecast_as_advised)
+            found += cautions.of_rules(self.as_planned, self.as_advised)
+        return found + [cautions.of_surprise(s, self.calendar) for s in self.replay.surprises]
+
+    @property
+    def sentence(self) -> str:
+        """The answer in plain words."""
+        if self.look_again is not None:
+            first = next(each for each in self.materials.logged if each.too_early)
+            reason = first.too_early.reason if first.too_early else ""
+            later = self.look_again > self.calendar.now
+            return (
+                f"It is too early for a forecast{' of the control' * first.is_control}. {reason}"
+                + f" Look again {self.calendar.at(self.look_again)}." * later
+            )
+        if self.stage == FINISHED:
+            figure = degrees(self.forecast.median) if self.forecast else "no figure"
+            return (
+                f"The ageing is finished, and the standard's method gives {figure}. "
+                "“addt report” states the result, with its limits and checks."
+            )
+        if self.forecast is None:
+            return "The pulls that are planned will almost surely give no figure."
+        return self.forecast.sentence

@@ -1,0 +1,120 @@
+"""What the reader of a forecast should know, or act on while there is time."""
+
+from collections.abc import Iterator
+
+from addt_kit.data.origin import Caution
+from addt_kit.diagnostics import Check
+from addt_kit.forecasting.calendar import Calendar
+from addt_kit.forecasting.ending import Ending
+from addt_kit.forecasting.material import MaterialStatus
+from addt_kit.forecasting.outlook import LEVEL, Outlook, chance
+from addt_kit.forecasting.replay import Surprise
+from addt_kit.formatting import counted, fixed, listed, oven, significant
+from addt_kit.models.paths import DEFAULT_PATH
+
+_AT_RISK = 0.2  # the chance from which a rule, or the lack of a figure, is worth a caution
+_STALE_HOURS = 24 * 183
+
+
+def _caution(code: str, fact: str, remedy: str = "", *, of_control: bool = False) -> Check:
+    title = code.replace("_", " ").capitalize()
+    return Check(code, title, "caution", f"Control: {fact}" if of_control else fact, remedy)
+
+
+def of_log(material: MaterialStatus) -> Iterator[Check]:
+    for code, found in (*_about_the_log(material), *_about_the_ovens(material)):
+        yield _caution(code, str(found), found.remedy, of_control=material.is_control)
+
+
+def _about_the_log(material: MaterialStatus) -> Iterator[tuple[str, Caution]]:
+    log, calendar, settings = material.log, material.calendar, material.settings
+    yield from (("reading", caution) for caution in log.origin.cautions)
+    if calendar.now < calendar.latest_pull and not material.is_control:
+        fact = f"Results after {calendar.name(calendar.now)} are set aside, as if still to come."
+        yield "set_aside", Caution(fact, remedy="Leave out --now to use them.")
+    if log.data and log.data.censored.any():
+        censored = counted(int(log.data.censored.sum()), "censored result")
+        yield "censored", Caution(f"The standard's method leaves out {censored}; so does this.")
+    if settings.path != DEFAULT_PATH or settings.shape:
+        yield "every_path", Caution("A forecast weighs every path, whichever one is asked for.")
+    if material.assumed and material.planned:
+        waiting = listed(dict.fromkeys(oven(pull.celsius) for pull in material.planned))
+        fact = (
+            f"The log has no blank rows, so the pulls to come are assumed: "
+            f"{counted(len(material.planned), 'batch', 'batches')} of {log.batch_size} at "
+            f"{waiting}, at the advised times."
+        )
+        yield "assumed_pulls", Caution(fact, remedy="Add a blank row for each specimen in an oven.")
+    if overdue := material.overdue:
+        first = calendar.name(min(map(material.time_of, overdue)))
+        fact = f"{counted(len(overdue), 'pull is', 'pulls are')} overdue, since {first}."
+        remedy = "Enter the results if they were made: the advice takes them as still in the oven."
+        if not calendar.start:
+            remedy += " If an oven was loaded later than the others, add dates to the log."
+        elif calendar.now - calendar.latest_pull > _STALE_HOURS:
+            remedy += " For an old copy of a log, give its date with --now."
+        yield "overdue", Caution(fact, remedy=remedy)
+
+
+def _about_the_ovens(material: MaterialStatus) -> Iterator[tuple[str, Caution]]:
+    calendar = material.calendar
+    for each in material.ovens:
+        if each.life is None or each.chance_as_advised is None or each.chance_as_advised >= LEVEL:
+            continue
+        named = f"The {oven(each.celsius)} oven"
+        if not material.specimens_left(each.celsius):
+            fact = f"{named} has given no life, and the log shows no specimens left in it."
+            yield "no_specimens", Caution(fact, remedy="If there are some, add their blank rows.")
+            continue
+        by = f" by {calendar.name(calendar.until)}" if calendar.until else ""
+        fact = (
+            f"{named} may give no life{by}: the chance of one is {chance(each.chance_as_advised)}."
+        )
+        reached = each.life.upper + each.offset
+        remedy = "It needs two pulls or more, one of them past the end point."
+        if reached > material.end_of(each.advised):
+            remedy = "The property may level off short of the end point."
+            if reached < calendar.now + 10 * 8760:
+                remedy = f"It may need until {calendar.name(reached)}."
+        yield "no_life", Caution(fact, remedy=remedy)
+
+
+def of_figure(planned: Outlook | None, advised: Outlook | None) -> Iterator[Check]:
+    none, none_then = (each.chance_of_none if each else 1.0 for each in (planned, advised))
+    if none >= 1 - LEVEL:
+        fact = f"The chance that the planned pulls give no figure at all is {chance(none)}."
+        fact += " The limits describe the other outcomes." if planned else ""
+        yield _caution("no_figure", fact, _if_advised(none, none_then))
+    if planned and planned.goal is not None and planned.settings.standard == "ul746b":
+        goal, step = planned.goal, planned.step(planned.goal)
+        if step != goal:
+            fact = f"The goal is no rating step: a figure of {oven(goal)} is rated {oven(step)}."
+            yield _caution("goal_between_steps", fact)
+
+
+def of_rules(planned: Ending, advised: Ending) -> Iterator[Check]:
+    whose = "Rule" if planned.settings.standard else "UL 746B-style rule"
+    for key, rule in planned.rules.items():
+        if rule.chance_missed < _AT_RISK:
+            continue
+        item, then = rule.item, advised.rules[key].chance_missed if key in advised.rules else 0.0
+        fact = f"{whose} at risk: {item.rule.lower()}, {item.required}."
+        fact += f" The chance of a miss is {chance(rule.chance_missed)}."
+        yield _caution("rule_at_risk", fact, _if_advised(rule.chance_missed, then) or item.remedy)
+
+
+def _if_advised(risk: float, then: float) -> str:
+    return f"With the advised pulls it is {chance(then)}." if then < risk / 2 else ""
+
+
+def of_surprise(surprise: Surprise, calendar: Calendar) -> Check:
+    pull, when = surprise.pull, f" ({calendar.name(surprise.time)})" if calendar.start else ""
+    mean, lower, upper = (
+        significant(v, 4) for v in (surprise.mean, surprise.lower, surprise.upper)
+    )
+    fact = (
+        f"The pull at {oven(pull.celsius)} after {fixed(pull.hours, 0)} h{when} gave a mean of "
+        f"{mean}, outside the {lower} to {upper} that earlier pulls predicted (99 % limits)."
+    )
+    remedy = "The forecast includes it. Check that batch and its oven's record."
+    return _caution("surprise", fact, remedy, of_control=surprise.is_control)

@@ -1,0 +1,193 @@
+"""One material in a running programme: its ovens' lives, and its pulls, planned and advised."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from addt_kit.analysis.settings import Settings
+from addt_kit.data.batches import Floats
+from addt_kit.forecasting.advice import Schedule, Stock, advise
+from addt_kit.forecasting.calendar import Calendar
+from addt_kit.forecasting.completion import Completions, complete
+from addt_kit.forecasting.log import Log, in_oven
+from addt_kit.forecasting.outlook import limits_of
+from addt_kit.forecasting.posterior import Posterior, draw_posterior
+from addt_kit.forecasting.readiness import TooEarly, too_early
+from addt_kit.models.intervals import Interval
+from addt_kit.planning.optimiser import Limits
+from addt_kit.planning.plan import Pull
+
+DRAWS = 2000
+USUAL_PULLS = 5  # in an oven, where the log does not say
+_DRAWS_TO_ADVISE = 300
+
+
+@dataclass(frozen=True)
+class OvenStatus:
+    """One material in one oven. All hours are the oven's own.
+
+    Attributes
+    ----------
+    offset : float
+        What to add to these hours for the programme's time: more than zero if the oven was
+        loaded late, or has stood idle.
+    life : Interval or None
+        When the property's mean reaches the end point, with 90 % limits. None while it is too
+        early.
+    measured_life : float or None
+        The standard's life from the results so far, once the oven has passed the end point.
+    made, planned, advised : tuple of Pull
+        `planned` is the log's pending pulls, or the advice where the log gives no times.
+    spare : int
+        Specimens that the advice leaves in the oven.
+    chance_of_life, chance_as_advised : float or None
+        That the oven will have given a life when its last specimens are out.
+    """
+
+    celsius: float
+    offset: float
+    life: Interval | None
+    measured_life: float | None
+    made: Schedule
+    planned: Schedule
+    advised: Schedule
+    spare: int
+    chance_of_life: float | None
+    chance_as_advised: float | None
+
+    @property
+    def next_pull_hours(self) -> float | None:
+        return self.advised[0].hours if self.advised else None
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class MaterialStatus:
+    """Everything is worked out when it is first asked for."""
+
+    log: Log
+    settings: Settings
+    calendar: Calendar
+    limits: Limits
+    is_control: bool = False
+    draws: int = DRAWS
+
+    @cached_property
+    def too_early(self) -> TooEarly | None:
+        return too_early(self.log, self.calendar)
+
+    @property
+    def foreseen(self) -> Sequence[float]:
+        """The ovens whose lives can be forecast."""
+        return self.too_early.under_way if self.too_early else self.log.ovens
+
+    @property
+    def assumed(self) -> bool:
+        """Whether the pulls to come are a guess, since the log has no blank rows."""
+        return not self.log.pending and not self.log.finished
+
+    @cached_property
+    def posterior(self) -> Posterior:
+        data, initial = self.log.measured, self.log.initial
+        assert data is not None and initial is not None
+        level = self.log.end_point.level(initial)
+        return draw_posterior(data, initial, level, self.settings, self.draws)
+
+    def completed(self, pending: Schedule, draws: int | None = None) -> Completions:
+        assert self.log.measured is not None
+        posterior = self.posterior.select(slice(draws))
+        return complete(self.log.measured, self.log.end_point, posterior, pending)
+
+    def stock(self, celsius: float, specimens: int, offset: float) -> Stock:
+        days = self.calendar.pull_days(self.limits.pull_every, self.end_of(self.log.timed)) - offset
+        lives = self.posterior.select(slice(_DRAWS_TO_ADVISE)).lives(celsius)
+        return Stock(celsius, specimens, self.log.batch_size, days[days > 0].round(6), lives)
+
+    def specimens_left(self, celsius: float) -> int:
+        log = self.log
+        if not self.assumed:
+            return sum(pull.specimens for pull in log.pending if pull.celsius == celsius)
+        fullest = max(USUAL_PULLS, *(len(in_oven(log.made, oven)) for oven in log.ovens))
+        pulls = max(fullest - len(in_oven(log.made, celsius)), 2)
+        return 0 if celsius in log.lives else pulls * log.batch_size
+
+    @cached_property
+    def overdue(self) -> Schedule:
+        """Pending pulls whose time has passed."""
+        return tuple(p for p in self.log.timed if not self.calendar.is_open(self.time_of(p)))
+
+    @cached_property
+    def advised(self) -> Schedule:
+        """An oven that cannot yet be foreseen keeps its logged pulls that are still to come."""
+        calendar, log, limits = self.calendar, self.log, self.limits
+        kept = (p for p in log.timed if p.celsius not in self.foreseen and p not in self.overdue)
+        stocks = []
+        for celsius in filter(self.specimens_left, self.foreseen):
+            logged = in_oven(log.timed, celsius)
+            feasible = all(
+                pull not in self.overdue
+                and self.time_of(pull) <= (calendar.until or np.inf)
+                and (limits.min_per_batch or 1) <= pull.specimens <= limits.max_per_batch
+                for pull in logged
+            )
+            stock = self.stock(celsius, self.specimens_left(celsius), calendar.offset(log, celsius))
+            if len(stock.days):
+                stocks.append(replace(stock, logged=logged if feasible else ()))
+        found = advise(stocks, limits, lambda pulls: self.completed(pulls, _DRAWS_TO_ADVISE))
+        return tuple(sorted([*kept, *found]))
+
+    @cached_property
+    def planned(self) -> Schedule:
+        """The log's own pulls, and the advice for any oven whose specimens have no times."""
+        timed = self.log.timed
+        untimed = {c for c in self.log.ovens if self.specimens_left(c) and not in_oven(timed, c)}
+        if not untimed:
+            return timed
+        return tuple(sorted([*timed, *(p for p in self.advised if p.celsius in untimed)]))
+
+    @cached_property
+    def as_planned(self) -> Completions:
+        return self.completed(self.planned)
+
+    @cached_property
+    def as_advised(self) -> Completions:
+        same = sorted(self.advised) == sorted(self.planned)
+        return self.as_planned if same else self.completed(self.advised)
+
+    def time_of(self, pull: Pull) -> float:
+        return self.calendar.time_of(self.log, pull)
+
+    def end_of(self, pulls: Schedule) -> float:
+        """The programme's time at the last of these pulls, or of those made."""
+        return max(map(self.time_of, (*self.log.made, *pulls)), default=0.0)
+
+    @cached_property
+    def ovens(self) -> tuple[OvenStatus, ...]:
+        return tuple(map(self._oven, self.log.ovens))
+
+    def _oven(self, celsius: float) -> OvenStatus:
+        log, life = self.log, None
+        chances: list[float | None] = [None, None]
+        if celsius in self.foreseen:
+            life = limits_of(self.posterior.lives(celsius))
+            chances = [
+                _share(each.lives_in(celsius)) for each in (self.as_planned, self.as_advised)
+            ]
+        made, planned, advised = (
+            in_oven(p, celsius) for p in (log.made, self.planned, self.advised)
+        )
+        left = 0 if self.assumed else self.specimens_left(celsius)
+        spare = max(left - sum(pull.specimens for pull in advised), 0)
+        offset, measured = self.calendar.offset(log, celsius), log.lives.get(celsius)
+        return OvenStatus(celsius, offset, life, measured, made, planned, advised, spare, *chances)
+
+    def as_it_stood(self, time: float, draws: int) -> Self:
+        """With the results known then, and bound for the same pulls as now."""
+        log = self.calendar.as_it_stood(self.log.with_pending(self.planned), time)
+        return replace(self, log=log, calendar=replace(self.calendar, now=time), draws=draws)
+
+
+def _share(lives: Floats) -> float:
+    return float(np.mean(~np.isnan(lives)))

@@ -1,0 +1,76 @@
+"""Whether a log shows enough degradation for a forecast, and if not, when it may."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from addt_kit.forecasting.calendar import HOURS_PER_MONTH, Calendar
+from addt_kit.forecasting.log import Log, in_oven
+from addt_kit.formatting import counted, fixed, oven
+from addt_kit.models import trend
+
+_NEEDED = (0.5, 0.2)  # of the way to the end point, in the leading oven and in a second one
+_UNDER_WAY = 0.25
+
+
+@dataclass(frozen=True)
+class TooEarly:
+    reason: str
+    look_again: float  # in the programme's time
+    under_way: tuple[float, ...] = ()  # ovens that are far enough along to be advised on already
+
+
+def too_early(log: Log, calendar: Calendar) -> TooEarly | None:
+    data, initial = log.measured, log.initial
+    if data is None:
+        count = len({pull.celsius for pull in log.made})
+        reason = f"{counted(count, 'oven has', 'ovens have')} results" if count else "No oven has"
+        reason = f"Only {reason}" if count else f"{reason} results"
+        reason = "Nearly every result is censored" if log.data else reason
+        return _waiting(f"{reason}, and a forecast needs two ovens.", log, calendar, {})
+    if initial is None:
+        reason = "The initial value is unknown. Test unaged specimens, or give --baseline."
+        return TooEarly(reason, calendar.now)
+
+    batches, way = data.batches, log.end_point.level(initial) - initial
+    shares = (batches.mean - initial) / way if way else 0 * batches.mean
+    progress = {c: float(shares[batches.celsius == c].max()) for c in data.ovens.tolist()}
+    first, second, *_ = sorted(progress, key=lambda celsius: -progress[celsius])
+    heading = trend.direction(batches) * np.sign(way)
+    if heading > 0 and progress[first] >= _NEEDED[0] and progress[second] >= _NEEDED[1]:
+        return None
+    done = [f"{fixed(100 * max(progress[c], 0), 0)} %" for c in (first, second)]
+    reason = (
+        f"The property has gone {done[0]} of the way to its end point at {oven(first)}, and "
+        f"{done[1]} at {oven(second)}. A forecast needs 50 % in one oven and 20 % in another."
+    )
+    if heading < 0:
+        reason = (
+            "So far the property moves away from its end point. Some materials cure further at "
+            "first; if this change is itself the failure, give its end point with --limit."
+        )
+    elif not heading and progress[first] >= _NEEDED[0] and progress[second] >= _NEEDED[1]:
+        reason = "The property's change is not yet clear of its scatter."
+    # A slow material's hottest oven would be emptied before any forecast could say so.
+    spare = batches.specimens - len(batches)
+    scatter = np.sqrt(batches.squares.sum() / spare) if spare else np.inf
+    least = 0 if heading > 0 else np.inf if heading < 0 else 2.5 * scatter
+    under_way = (c for c, p in progress.items() if p >= _UNDER_WAY and p * abs(way) > least)
+    return replace(_waiting(reason, log, calendar, progress), under_way=tuple(under_way))
+
+
+def _waiting(reason: str, log: Log, calendar: Calendar, progress: dict[float, float]) -> TooEarly:
+    """Look again once the two hottest ovens, at their pace so far, have gone far enough."""
+    times = []
+    for celsius, needed in zip(reversed(log.ovens), _NEEDED, strict=False):
+        if (done := progress.get(celsius, 0.0)) >= needed:
+            continue
+        made, offset = in_oven(log.made, celsius), calendar.offset(log, celsius)
+        # A path that starts flat speeds up, so no more than twice the time so far is waited.
+        hours = made[-1].hours * needed / max(done, needed / 2) if made else 0.0
+        planned = [p.hours for p in in_oven(log.timed, celsius) if p.hours >= 0.8 * hours]
+        times.append(offset + (planned[0] if planned else hours))
+    upcoming = [t for p in log.timed if (t := calendar.time_of(log, p)) > calendar.now]
+    wanted = max(times, default=0.0)
+    soonest = min(upcoming, default=calendar.now + HOURS_PER_MONTH)
+    return TooEarly(reason, wanted if wanted > calendar.now else soonest)
