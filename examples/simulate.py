@@ -1,6 +1,7 @@
 """Writes the example data files. They are simulated, and describe no real material."""
 
 import csv
+import datetime
 from dataclasses import replace
 from pathlib import Path
 
@@ -22,6 +23,14 @@ PROPERTIES = {
     "Dielectric strength": ("kV/mm", 31, 960, 1.24, 0.04),
 }
 LIFE_BY_THICKNESS = {0.75: 0.92, 3.0: 1.0}
+# A programme at its 22nd week. It was planned for shorter lives than the material has.
+STARTED, WEEKS_SO_FAR = datetime.date(2025, 1, 6), 22
+RUNNING_WEEKS: dict[int, list[float]] = {
+    170: [8, 16, 26, 34, 42],
+    180: [4, 9, 15, 22, 30],
+    190: [2, 5, 8, 12, 17],
+    200: [1, 2, 4, 6, 9],
+}
 CONTROL_ENERGY = 0.86  # as a share of the candidate's
 
 
@@ -50,6 +59,19 @@ def write(name: str, title: str, header: list[str], body: list[list[str]]) -> No
         csv.writer(stream, lineterminator="\n").writerows([[title], [LABEL], header, *body])
 
 
+def write_running(rng: np.random.Generator) -> None:
+    """A log with dates, in which each specimen still in an oven has a row without a result."""
+    model = ak.TrueModel.from_life(7000, 170, 1.3, 0.04, rho=0.12, shape=2)
+    drawn = replace(model, alpha=142, sigma=0.04 * 142).draw(plan(RUNNING_WEEKS), rng)
+    body = []
+    for oven, hours, result in rows(drawn):
+        pulled = STARTED + datetime.timedelta(hours=float(hours))
+        dates = [str(STARTED), str(pulled)] if oven else ["", ""]
+        body.append([oven, *dates, hours, result if float(hours) <= 168 * WEEKS_SO_FAR else ""])
+    header = ["Temperature (°C)", "Date in", "Date out", "Time (h)", "Tensile strength (MPa)"]
+    write("polyester", "Polyester five months into its programme", header, body)
+
+
 def main() -> None:
     rng, axes = np.random.default_rng(0), ["Temperature (°C)", "Time (h)"]
     for name, control in (("polyamide", False), ("control", True)):
@@ -72,6 +94,8 @@ def main() -> None:
     seal = replace(seal, alpha=8, floor=95, retention=None, limit=60)
     drawn = seal.draw(ak.AgeingPlan.grid([110, 130, 150], [168, 504, 1008, 2016, 4032, 6048]), rng)
     write("seal", "Seal whose compression set rises", [*axes, "Compression set (%)"], rows(drawn))
+
+    write_running(rng)
 
 
 if __name__ == "__main__":

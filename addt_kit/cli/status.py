@@ -1,0 +1,89 @@
+"""addt status"""
+
+import sys
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from addt_kit.cli.report import announce, build_one
+from addt_kit.cli.terminal import say, say_table, say_wrapped
+from addt_kit.forecasting.programme import status
+from addt_kit.forecasting.results import status_results
+from addt_kit.formatting import MISSING, degrees, fixed, significant, span
+from addt_kit.planning.optimiser import Limits
+from addt_kit.reporting.build import BuildOptions
+from addt_kit.reporting.jobs import Job, folder_name, open_study, study_parameters
+from addt_kit.strict_json import Json, dumps, limits_of
+
+_LIMITS = ("allowed_ovens", "min_per_batch", "max_per_batch", "pull_every")
+
+
+def run(
+    *,
+    source: Path,
+    out: Path,
+    force: bool,
+    notebook: Path | None,
+    template: Path | None,
+    as_json: bool,
+    **options: Any,
+) -> int:
+    asked = {name: options.pop(name, None) for name in ("goal", "until", "now")}
+    limits = Limits(**{name: options.pop(name) for name in _LIMITS if name in options})
+    study = open_study(source, options)
+    found = status(study, limits=limits, **asked)  # refuses bad input before a kernel starts
+    if as_json:
+        sys.stdout.write(dumps(status_results(found)))
+        return 0
+    # A stored report must not read the clock, and tomorrow's must not replace today's.
+    calendar = found.calendar
+    day = calendar.date(calendar.now)
+    asked["now"] = asked["now"] or (day and day.isoformat())
+    name = f"{folder_name(source)}-status-{day or f'{calendar.now:.0f}h'}"
+    own = asked | {key: value for key, value in asdict(limits).items() if key in _LIMITS}
+    parameters = study_parameters(study, source, options) | own
+    job = Job("status", name, parameters, study.files, found.analyses[0].settings.seed)
+    built = build_one(job, BuildOptions(out, notebook, template, force))
+    for analysis in built.results.get("analyses", []):
+        _describe(analysis)
+    for group in built.results.get("classes", []):
+        if len(group["chances_of_governing"]) > 1:
+            label = ", ".join(filter(None, (group[k] for k in ("material", "thickness", "class"))))
+            say_wrapped(f"{label}: {_figure(group)}; {group['governing']} likely governs.", "")
+    for schedule in sorted(built.folder.glob("*pull_schedule.csv"), reverse=True):
+        say(f"The advised pulls are in {schedule}")
+    announce(built)
+    return 0
+
+
+def _figure(entry: Json) -> str:
+    forecast = entry["forecast"]
+    return f"heading for {degrees(forecast['median'])} (90 %: {span(*limits_of(forecast))})"
+
+
+def _describe(analysis: Json) -> None:
+    name = analysis["name"] + " (simulated data)" * analysis["simulated"]
+    if analysis["stage"] == "running" and analysis["forecast"]["median"] is not None:
+        name += f": {_figure(analysis)}. A forecast, not a rating."
+    say_wrapped(name, "")
+    say_wrapped(analysis["sentence"])
+    rows = [
+        [
+            f"{label}{celsius}",
+            significant(oven["life_hours"]),
+            span(*limits_of(oven), "", digits=3) if oven["lower"] else MISSING,
+            fixed(oven["next_pull_hours"], 0),
+            oven["next_pull_date"] or "",
+        ]
+        for label, key in (("", "ovens"), ("Control, ", "control_ovens"))
+        for celsius, oven in analysis[key].items()
+    ]
+    if rows and analysis["stage"] != "finished":
+        say()
+        say_table([["Oven (°C)", "Life (h)", "90 % limits", "Next pull (h)", ""], *rows])
+        say()
+    if (extra := analysis["extra_oven"]) and extra["worthwhile"]:
+        say_wrapped(extra["sentence"])
+    for warning in analysis["warnings"]:
+        say_wrapped(warning["message"], "  Caution: ")
+    say()

@@ -1,0 +1,224 @@
+"""A running programme: when its ovens will finish, and what to pull next."""
+
+from collections.abc import Callable, Iterable
+from functools import partial
+
+from addt_kit import plots
+from addt_kit.forecasting.analysis import RUNNING, AnalysisStatus
+from addt_kit.forecasting.calendar import HOURS_PER_MONTH, Calendar
+from addt_kit.forecasting.material import MaterialStatus, OvenStatus
+from addt_kit.forecasting.outlook import chance
+from addt_kit.forecasting.programme import Status
+from addt_kit.formatting import (
+    MISSING,
+    as_given,
+    counted,
+    fixed,
+    listed,
+    oven,
+    oven_number,
+    significant,
+    span,
+)
+from addt_kit.planning.plan import Pull
+from addt_kit.reporting.blocks import Annex, Attachment, Block, Figure, Heading, Paragraph, Table
+from addt_kit.reporting.sections.plan import SCHEDULE
+from addt_kit.reporting.sections.status import by_sentence, short_names, subject
+from addt_kit.reporting.spreadsheet import csv_bytes
+
+_SIMULATED = "Simulated data: no real material was tested."
+
+
+def _oven_label(material: MaterialStatus, each: OvenStatus) -> str:
+    return oven_number(each.celsius) + ", control" * material.is_control
+
+
+def _end_point(each: OvenStatus, calendar: Calendar) -> str:
+    """When the property gets there, as a date or in the programme's hours."""
+    if each.measured_life or not each.life:
+        return "passed" if each.measured_life else MISSING
+    time = each.life.estimate + each.offset
+    return calendar.name(time if calendar.start else float(f"{time:.3g}"))
+
+
+def _lives(analysis: AnalysisStatus, name: str) -> list[Block]:
+    calendar, rows = analysis.calendar, []
+    for material in analysis.materials.logged:
+        for each in material.ovens:
+            life, pulls = each.life, len(each.made) + len(each.planned)
+            dates = _end_point(each, calendar)
+            if life and not each.measured_life:
+                earliest, latest = (calendar.name(hours + each.offset) for hours in life)
+                dates = f"{dates} ({earliest} to {latest})" if calendar.start else "not yet"
+            rows.append(
+                [
+                    _oven_label(material, each),
+                    f"{len(each.made)} of {pulls}",
+                    significant(life.estimate) if life else MISSING,
+                    span(life.lower, life.upper, "", digits=3) if life else MISSING,
+                    dates,
+                ]
+            )
+    header = ["Oven (°C)", "Pulls made", "Life (h)", "90 % limits (h)", "End point"]
+    return [Table(f"Life in each oven: {name}", header, rows, "lrrrl")] if rows else []
+
+
+def _timeline(analysis: AnalysisStatus, name: str) -> list[Block]:
+    if not (rows := sum(len(material.ovens) for material in analysis.materials.logged)):
+        return []
+    draw, height = partial(plots.timeline, analysis), min(max(1.5 + 0.55 * rows, 3.6), 16)
+    return [Figure.drawn(f"Timeline of {name}", draw, height_cm=height)]
+
+
+def _grid(
+    status: Status, caption: str, cell: Callable[[MaterialStatus, OvenStatus], str]
+) -> list[Block]:
+    """A row for each material of a study, and a column for each oven."""
+    names, rows = short_names(status), []
+    ovens = sorted({round(c) for _, material in status.materials for c in material.log.ovens})
+    for analysis, material in status.materials:
+        cells = {round(each.celsius): cell(material, each) for each in material.ovens}
+        is_beside = material.is_control and material is not analysis.materials.logged[0]
+        label = (
+            "\u2003its control"
+            if is_beside
+            else names[analysis] + ", control" * material.is_control
+        )
+        rows.append([label, *(cells.get(celsius, MISSING) for celsius in ovens)])
+    header = ["Analysis", *map(oven, ovens)]
+    return (
+        [Table(f"{caption}: {subject(status)}", header, rows, "t" + "r" * len(ovens))]
+        if rows
+        else []
+    )
+
+
+def when(status: Status) -> list[Block]:
+    """Each oven's life and timeline; for a study, the expected dates side by side."""
+    first, *others = status.analyses
+    if not others:
+        return [*_lives(first, subject(status)), *_timeline(first, subject(status))]
+    caption = "When each end point is expected (the annex has the limits)"
+    return _grid(status, caption, lambda _, each: _end_point(each, status.calendar))
+
+
+def _pull(material: MaterialStatus, pull: Pull) -> str:
+    calendar, hours = material.calendar, f"{fixed(pull.hours, 0)} h"
+    text = f"{calendar.name(material.time_of(pull))} ({hours})" if calendar.start else hours
+    text += f" × {pull.specimens}" * (pull.specimens != material.log.batch_size)
+    return text.replace(" ", "\u00a0")
+
+
+def _advice(analysis: AnalysisStatus, name: str) -> list[Block]:
+    rows = []
+    for material in analysis.materials.logged:
+        for each in (each for each in material.ovens if each.advised or each.spare):
+            pulls = [_pull(material, pull) for pull in each.advised]
+            pulls += [counted(each.spare, "spare specimen")] if each.spare else []
+            logged = any(pull in material.log.timed for pull in each.planned)
+            planned, advised = (
+                MISSING if share is None else chance(share)
+                for share in (each.chance_of_life, each.chance_as_advised)
+            )
+            text = ", ".join(pulls) + ", as planned" * (logged and each.advised == each.planned)
+            rows.append(
+                [_oven_label(material, each), text, planned if logged else MISSING, advised]
+            )
+    header = ["Oven (°C)", "Pull", "As planned", "As advised"]
+    sizes = listed(
+        sorted({str(material.log.batch_size) for material in analysis.materials.logged}), "or"
+    )
+    note = f"A pull takes {sizes} specimens unless another number is shown."
+    groups = [[("", 2), ("Chance of a life", 2)]]
+    return (
+        [Table(f"Advised pulls: {name}", header, rows, "ltrr", note, groups=groups)] if rows else []
+    )
+
+
+def _extra_oven(analysis: AnalysisStatus) -> str:
+    if extra := analysis.extra_oven:
+        return extra.sentence(analysis.calendar)
+    return "One more oven is not worth it: none would give a life in the time that is left."
+
+
+def _extra_oven_briefly(analysis: AnalysisStatus) -> list[str]:
+    extra = analysis.extra_oven
+    return (
+        [f"One more oven, at {oven(extra.celsius)}, is worth it."]
+        if extra and extra.worthwhile
+        else []
+    )
+
+
+def _schedules(status: Status) -> list[Attachment]:
+    found = []
+    for name, control in ((SCHEDULE, False), (f"control_{SCHEDULE}", True)):
+        own = [material for _, material in status.materials if material.is_control == control]
+        if any(material.advised and material.log.data for material in own):
+            table = status.schedule(control=control)
+            title = [[_SIMULATED]] * any(material.log.origin.simulated for material in own)
+            rows: list[Iterable[object]] = [
+                *title,
+                list(table),
+                *table.astype(object).itertuples(index=False),
+            ]
+            found.append(Attachment.of(name, "Pull schedule", csv_bytes(rows), saved=True))
+    return found
+
+
+def _effect(status: Status) -> str:
+    calendar, running = status.calendar, [a for a in status.analyses if a.stage == RUNNING]
+    ends, planned = max(a.ends_as_advised for a in running), max(a.ends for a in running)
+    text = f"With the advised pulls, the ageing ends {calendar.at(ends)}"
+    if months := round((ends - planned) / HOURS_PER_MONTH):
+        text += (
+            f", {counted(abs(months), 'month')} {'later' if months > 0 else 'sooner'} than planned"
+        )
+    first, *others = status.analyses
+    if not others and (then := first.forecast_as_advised) and first.as_advised and first.as_planned:
+        same = all(m.as_advised is m.as_planned for m in first.materials.logged)
+        text += "" if same else f", and the forecast is {span(then.lower, then.upper)}"
+    every = as_given(status.limits.pull_every)
+    return f"{text}. New times fall on pull days, which are every {every} h from the start."
+
+
+def what_next(status: Status) -> list[Block]:
+    """The advised pulls, the verdict on one more oven, and the schedules as files."""
+    first, *others = status.analyses
+    if not any(material.advised for _, material in status.materials):
+        blocks: list[Block] = [Paragraph("There is no pull to advise on.")]
+    elif others:
+
+        def next_pull(material: MaterialStatus, each: OvenStatus) -> str:
+            return (
+                status.calendar.name(material.time_of(each.advised[0])) if each.advised else MISSING
+            )
+
+        blocks = _grid(status, "The next pull from each oven", next_pull)
+    else:
+        blocks = _advice(first, subject(status))
+    schedules = _schedules(status)
+    if any(each.stage == RUNNING for each in status.analyses):
+        files = listed(each.name for each in schedules)
+        kept = f" The log is written again with these pulls as blank rows, in {files}."
+        blocks += [Paragraph(_effect(status) + kept)] if schedules else []
+        extra = by_sentence(status, _extra_oven_briefly) if others else [_extra_oven(first)]
+        blocks.append(
+            Paragraph(" ".join(extra) or "One more oven is not worth it for any analysis.")
+        )
+    elif any(material.advised for _, material in status.materials):
+        blocks.append(Paragraph("Ovens without a forecast life keep to the plan."))
+    return [*blocks, *schedules]
+
+
+def annex(status: Status) -> list[Block]:
+    """For a study: each analysis's ovens, timeline and pulls."""
+    if not status.analyses[1:]:
+        return []
+    blocks: list[Block] = [Annex("Annex: each analysis")]
+    for analysis, name in short_names(status).items():
+        blocks += [Heading(name), Paragraph(analysis.sentence, introduces=True)]
+        for part in (_lives, _timeline, _advice):
+            blocks += part(analysis, analysis.name)
+        blocks += [Paragraph(_extra_oven(analysis))] if analysis.stage == RUNNING else []
+    return blocks

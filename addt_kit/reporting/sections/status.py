@@ -1,0 +1,222 @@
+"""A running programme: where it is heading, and how that has moved."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any
+
+from addt_kit import plots
+from addt_kit.analysis.study import Study
+from addt_kit.forecasting.analysis import FINISHED, RUNNING, AnalysisStatus
+from addt_kit.forecasting.outlook import Outlook, chance
+from addt_kit.forecasting.programme import Status
+from addt_kit.formatting import MISSING, counted, degrees, fixed, listed, oven, significant, span
+from addt_kit.models.intervals import OvenAllowance
+from addt_kit.plots.multiples import Panel, multiples
+from addt_kit.reporting.blocks import (
+    PAGE_WIDTH_CM,
+    Block,
+    Callout,
+    Document,
+    Facts,
+    Figure,
+    Headline,
+    Paragraph,
+    Table,
+)
+from addt_kit.reporting.sections import laboratory, wording
+from addt_kit.reporting.sections.provenance import Provenance
+from addt_kit.standards.rules import STANDARDS
+from addt_kit.strict_json import Json
+
+_MOST_CAUTIONS = 12
+
+
+def provenance(study: Study, status: Status, results: Json) -> Provenance:
+    calendar, limits = status.calendar, status.limits
+    asked = {"goal": status.goal, "now": calendar.now, "until": calendar.until}
+    asked |= {name: value for name, value in vars(limits).items() if value}
+    unused = ("method", "path", "interval")
+    stated = {name: value for name, value in study.stated().items() if name not in unused}
+    return Provenance.of(study.files, stated | asked, results)
+
+
+def short_names(status: Status) -> dict[AnalysisStatus, str]:
+    analyses: Any = status.analyses  # only their names are read
+    return wording.short_names(analyses)  # type: ignore[return-value]
+
+
+def subject(status: Status) -> str:
+    """For a caption: the material and property, or what a study's analyses have in common."""
+    first, *others = analyses = status.analyses
+    if others:
+        return wording.common_name(analyses)[:-2] or "each analysis"  # type: ignore[arg-type]
+    data = next((material.log.data for material in first.materials.logged), None)
+    measured = data.response_name if data and not first.subject.property else ""
+    return f"{first.name}, {measured}" if measured not in first.name else first.name
+
+
+def title_block(study: Study, status: Status, source: Provenance) -> list[Block]:
+    about, calendar = study.content.report, status.calendar
+    logs = [material.log for _, material in status.materials]
+    named = about.title or (status.analyses[0].name if len(status.analyses) == 1 else "")
+    standard = STANDARDS.get(status.analyses[0].settings.standard or "", "thermal ageing")
+    subtitle = f"Forecast for a running {standard} programme"
+    subtitle += " · SIMULATED DATA" * any(log.origin.simulated for log in logs)
+    logo = laboratory.logo(study.locate(about.logo)) if about.logo else ("", "")
+    made = sum(len(log.made) for log in logs)
+    planned = sum(len(material.planned) for _, material in status.materials)
+    stands = calendar.name(calendar.now)
+    if calendar.start:
+        stands += f", {fixed(calendar.now, 0)} h from the start"
+    elif calendar.now == calendar.latest_pull:
+        stands += ", the latest pull"
+    ends = max(each.ends for each in status.analyses)
+    facts = [
+        ("As of", stands),
+        ("Pulls", f"{made:,} made, {planned:,} to come"),
+        ("Files", listed(list(study.files)[: 1 if study.file else None])),
+        ("Last pull", calendar.name(ends) if planned else "none is planned"),
+    ]
+    title = f"Status: {named}" if named else "Status of the programme"
+    return [Document(title, subtitle, source.code, about.paper, *logo), Facts(facts, 2)]
+
+
+def _limits(outlook: Outlook) -> str:
+    return span(outlook.lower, outlook.upper, "")
+
+
+def _read_at(analysis: AnalysisStatus) -> str:
+    if analysis.materials.control is None:
+        return f"at {fixed(analysis.hours, 0)} h"
+    return f"at the control's correlation time, about {significant(analysis.hours, 2)} h"
+
+
+def _alone(status: Status) -> list[Block]:
+    (analysis,) = status.analyses
+    if analysis.stage != RUNNING or not (outlook := analysis.forecast):
+        value = {FINISHED: "Finished", RUNNING: "No figure"}.get(analysis.stage, "Too early")
+        return [Headline(subject(status), value, [analysis.sentence])]
+    lines = [
+        analysis.sentence,
+        f"The finished programme will most likely give {degrees(outlook.median)} "
+        f"{_read_at(analysis)}. The range is its 90 % limits.",
+    ]
+    then = analysis.forecast_as_advised
+    if then and (then.verdict or then.called) != (outlook.verdict or outlook.called):
+        lines.append(
+            f"With the advised pulls instead: {then.sentence[0].lower()}{then.sentence[1:]}"
+        )
+    is_rating = analysis.settings.standard == "ul746b"
+    steps = Table(
+        f"Chance of each {'rating' if is_rating else 'figure'}: {subject(status)}",
+        ["At least", *map(oven, outlook.chances)],
+        [["Chance", *map(chance, outlook.chances.values())]],
+        "l" + "r" * len(outlook.chances),
+    )
+    value = span(outlook.lower, outlook.upper)
+    return [
+        Headline(f"Heading for: {subject(status)}", value, lines, "Forecast, not a rating"),
+        steps,
+    ]
+
+
+def _cells(outlook: Outlook | None, analyses: Sequence[AnalysisStatus]) -> list[str]:
+    if outlook is None:
+        waits = [each.look_again for each in analyses if each.look_again is not None]
+        again = f"Too early: look again {analyses[0].calendar.at(max(waits))}" if waits else ""
+        return [MISSING, MISSING, MISSING, again or "The planned pulls will give no figure"]
+    if all(each.stage == FINISHED for each in analyses):
+        return [fixed(outlook.median), MISSING, MISSING, "Finished"]
+    open_steps = {step: p for step, p in outlook.chances.items() if p >= 0.01}
+    shown = {step: p for step, p in open_steps.items() if step >= (outlook.called or step)}
+    steps = "; ".join(f"{step}: {chance(p)}".replace(" ", "\u00a0") for step, p in shown.items())
+    words = f"On course for {outlook.called}" if outlook.called else "Too early to say"
+    if outlook.verdict and outlook.chance_of_goal is not None:
+        words = f"{outlook.verdict.capitalize()} ({chance(outlook.chance_of_goal)})"
+    return [fixed(outlook.median), _limits(outlook), steps, words]
+
+
+def _study(status: Status) -> list[Block]:
+    names, goal = short_names(status), status.goal
+    header = ["Forecast (°C)", "90 % limits (°C)", "Chance of at least (°C)"]
+    header.append("Outlook" if goal is None else f"Goal of {oven(goal)}")
+    materials = {group.analyses[0].subject.material for group in status.classes}
+    rows = []
+    for group in status.classes:
+        about = group.analyses[0].subject
+        label = [about.material * (len(materials) > 1), about.property_class, about.thickness]
+        first, share = next(iter(group.governs.items()), (group.analyses[0], None))
+        governs = first.subject.property or names[first]
+        if group.analyses[1:]:
+            governs = MISSING if share is None else f"{governs} ({chance(share)})"
+        rows.append(
+            [", ".join(filter(None, label)), governs, *_cells(group.forecast, group.analyses)]
+        )
+    caption, note = f"of {subject(status)}", "Each figure is a forecast, and not a rating."
+    blocks: list[Block] = []
+    if rows:
+        header_by_class = ["Class, thickness", "Likely to govern", *header]
+        blocks.append(Table(f"Forecast by class {caption}", header_by_class, rows, "ttrrtt", note))
+    if len(rows) < len(names):
+        rows = [[name, *_cells(each.forecast, [each])] for each, name in names.items()]
+        note = "" if blocks else note
+        blocks.append(Table(f"Forecasts {caption}", ["Analysis", *header], rows, "trrtt", note))
+    return blocks
+
+
+def heading(status: Status) -> list[Block]:
+    """The forecast, the chances and the verdict; for a study, by class and thickness."""
+    return _study(status) if status.analyses[1:] else _alone(status)
+
+
+def by_sentence(status: Status, said: Callable[[AnalysisStatus], Sequence[str]]) -> list[str]:
+    """Each sentence once, after the analyses that it holds for unless that is all of them."""
+    holds: dict[str, list[str]] = {}
+    for analysis, name in short_names(status).items():
+        for sentence in dict.fromkeys(said(analysis)):
+            holds.setdefault(sentence, []).append(name)
+    everyone = len(status.analyses)
+    return [
+        sentence if len(names) == everyone else f"{'; '.join(names)}. {sentence}"
+        for sentence, names in holds.items()
+    ]
+
+
+def cautions(status: Status) -> list[Block]:
+    found = by_sentence(status, lambda each: [check.message for check in each.cautions])
+    if status.analyses[1:]:
+        found[:0] = by_sentence(status, lambda a: [a.sentence] * (a.look_again is not None))
+    if len(found) > _MOST_CAUTIONS:
+        more = counted(len(found) - _MOST_CAUTIONS + 1, "further caution")
+        found[_MOST_CAUTIONS - 1 :] = [f"results.xlsx lists {more}."]
+    return [Callout("Cautions", found)] if found else []
+
+
+def movement(status: Status) -> list[Block]:
+    """The forecast replayed at each earlier pull."""
+    names = short_names(status)
+    moved = [each for each in status.analyses if len(each.replay.forecasts) > 1]
+    if not moved:
+        return [Paragraph("No earlier pull allowed a forecast, so there is nothing to compare.")]
+    caption = f"The forecast for {subject(status)}, as it would have stood after each pull."
+    if not any(each.replay.surprises for each in status.analyses):
+        caption += " No pull fell outside the 99 % limits that the earlier ones predicted."
+    if len(names) == 1:
+        return [Figure.drawn(caption, partial(plots.replay, moved[0]), height_cm=4.6)]
+    panels = [Panel(names[each], partial(plots.replay, each)) for each in moved]
+    return [Figure.of(caption, multiples(panels, min(len(panels), 3), (PAGE_WIDTH_CM, 2.4)))]
+
+
+def assumptions(status: Status) -> list[Block]:
+    ovens = OvenAllowance.of(status.analyses[0].settings.oven_sd)
+    allowed = ["the choice of path", "the scatter of the batches to come"]
+    allowed += [ovens.describe()] if ovens.sd else []
+    allowed += ["the control's own forecast"] * any(m.is_control for _, m in status.materials)
+    return [
+        Paragraph(
+            "What is forecast is the figure that the standard's method (a cubic for each oven) "
+            f"will give once the planned pulls are made. The limits allow for {listed(allowed)}. "
+            "They assume that the cool ovens will repeat the hot ovens' path, on one Arrhenius "
+            "line. The finished figure will have an uncertainty of its own, which they leave out."
+        )
+    ]
