@@ -1,6 +1,19 @@
 """The parts of a document. A notebook shows them, and the templates lay them out.
 
 Every string in a block is plain text. No template reads it as markup, so a user's text stays text.
+
+- `Heading(text, level=1, anchor="")`, `Paragraph(text, lead="")` and `Bullets(entries)`.
+- `Table(caption, header, rows, align)`, of strings, and `Facts(pairs)`, of labels and values.
+- `Callout(title, entries)`, a box of cautions, and `Equation(latex, alt)`.
+- `Beside(blocks)` sets narrow blocks side by side.
+- `Link(text, to)` may stand in any text, or in a list with strings, and leads to an anchor.
+
+Examples
+--------
+>>> import addt_kit as ak
+>>> blocks = ak.report.blocks
+>>> ovens = blocks.Table("Ovens", ["Oven", "Error (K)"], [["A", "0.4"]], "lr", anchor="ovens")
+>>> remark = blocks.Paragraph(["See ", blocks.Link("the calibration", "ovens", numbered=True)])
 """
 
 import base64

@@ -13,11 +13,13 @@ from addt_kit.errors import InputError
 from addt_kit.reporting.blocks import Heading, Paragraph
 from addt_kit.reporting.export.cells import naming
 from addt_kit.reporting.export.pictures import as_png
-from addt_kit.reporting.export.text import runs_of, words
+from addt_kit.reporting.export.text import runs_of
+from addt_kit.reporting.export.widths import column_names
 from addt_kit.reporting.maths import typeset
 from addt_kit.strict_json import Json
 
 _MARK = "addt_kit blocks, version 2"
+_SPELLINGS = {"maths": "${}$", "sub": "_({})", "sup": "^({})"}
 _INDENT = "\u2003\u2003"
 
 
@@ -70,11 +72,9 @@ def _list(block: Json, indent: str) -> Iterator[Json]:
 
 
 def _table(block: Json) -> Json:
-    rows = [[text for text, span in row for _ in range(span)] for row in block.get("groups", [])]
-    columns = zip(*rows, block["header"] or [""] * len(block["align"]), strict=True)
     return block | {
         "caption": _string(block["caption"]),
-        "header": [": ".join(filter(None, map(_string, column))) for column in columns],
+        "header": column_names(block, _string),
         "rows": [list(map(_string, row)) for row in block["rows"]],
         "align": block["align"].replace("c", "l"),
         "note": _string(block["note"]),
@@ -113,14 +113,7 @@ def _string(text: Any) -> str:
                 "Make new copies with `addt init NEW_FOLDER --customise`, and carry your changes "
                 "over."
             )
-        form = (
-            "${}$"
-            if "maths" in run
-            else "_({})"
-            if run.get("sub")
-            else "^({})"
-            if run.get("sup")
-            else "{}"
+        found += next((form for mark, form in _SPELLINGS.items() if mark in run), "{}").format(
+            run["text"]
         )
-        found += form.format(words(run))
     return found

@@ -1,6 +1,8 @@
 """Fitting a table to a page and to a phone, from the lengths of its words."""
 
+from collections.abc import Callable
 from itertools import groupby
+from typing import Any
 
 from addt_kit.reporting.export.text import words
 from addt_kit.strict_json import Json
@@ -55,7 +57,7 @@ def _widths(table: Json) -> tuple[list[float], list[float]]:
 def _measured(table: Json) -> Json:
     least, full = _widths(table)
     stacked = sum(least) - len(least) > _PHONE or max(least) >= _LONGEST_WORD
-    found = table | {"stacked": stacked, "labels": _labels(table)}
+    found = table | {"stacked": stacked, "labels": column_names(table)}
     heads = [_BOLD * _length(words(head)) + _GAP for head in table["header"]] or full
     # Typst would share the page equally, and so let a long word run into its neighbour.
     if table.get("authored") and sum(map(max, full, heads)) > _PAGE:
@@ -67,11 +69,11 @@ def _measured(table: Json) -> Json:
     return found
 
 
-def _labels(table: Json) -> list[str]:
+def column_names(table: Json, spelt: Callable[[Any], str] = words) -> list[str]:
     """Each column's whole name, with those of the groups above it."""
     rows = [[text for text, span in row for _ in range(span)] for row in table.get("groups", [])]
     return [
-        ": ".join(filter(None, map(words, column)))
+        ": ".join(filter(None, map(spelt, column)))
         for column in zip(*rows, table["header"] or [""] * len(table["align"]), strict=True)
     ]
 
