@@ -36,9 +36,11 @@ def with_solutions(notebook: NotebookNode) -> NotebookNode:
             cells.append(cell)
             continue
         for token in MarkdownIt().parse(cell.source):
-            make = {"fence": v4.new_code_cell, "inline": v4.new_markdown_cell}.get(token.type)
-            if make:
-                cells.append(make(token.content.strip(), metadata={"tags": [SOLUTION_TAG]}))
+            text, tags = token.content.strip(), {"tags": [SOLUTION_TAG]}
+            if token.type == "fence":
+                cells.append(v4.new_code_cell(text, metadata=tags))
+            elif token.type == "inline":
+                cells.append(v4.new_markdown_cell(text, metadata=tags))
     return NotebookNode(notebook, cells=cells)
 
 

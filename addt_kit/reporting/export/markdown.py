@@ -45,7 +45,8 @@ _STAND_IN = "\ue000"  # of Unicode's private area, so that no text has it
 
 def html_of(source: str) -> str:
     source = source.replace("\r\n", "\n")
-    kept, formulas, end = "", [], 0
+    formulas: list[str] = []
+    kept, end = "", 0
     for piece in _pieces(source):
         kept, end = kept + source[end : piece.start()], piece.end()
         if piece.lastgroup != "comment":
