@@ -1,0 +1,77 @@
+"""Sums and differences of two materials' results, and the ovens that they share."""
+
+import math
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+
+import numpy as np
+
+from addt_kit.data.batches import Floats
+from addt_kit.models.humidity import Chamber, chambers
+from addt_kit.models.index import ThermalIndex
+from addt_kit.models.intervals import Interval
+from addt_kit.models.oven_error import OvenError, widened
+
+_SAME_CELSIUS, _SAME_HUMIDITY = 0.5, 1.5  # two logs of one chamber differ by less
+
+
+def combined(first: Interval, second: Interval) -> Interval:
+    """The sum of two independent estimates. Their arms add in quadrature, so skew is kept."""
+    total = first.estimate + second.estimate
+    below = math.hypot(first.estimate - first.lower, second.estimate - second.lower)
+    above = math.hypot(first.upper - first.estimate, second.upper - second.estimate)
+    how = " and ".join(dict.fromkeys([first.method, second.method]))
+    return Interval(total, total - below, total + above, first.level, how, ovens=first.ovens)
+
+
+def difference(first: Interval, second: Interval) -> Interval:
+    return combined(first, second.transformed(lambda value: -value))
+
+
+def same_chamber(chamber: Chamber, others: Iterable[Chamber]) -> Chamber | None:
+    """The nearest of `others`, if it is near enough to be the same oven."""
+    near = [
+        other
+        for other in others
+        if abs(other.celsius - chamber.celsius) <= _SAME_CELSIUS
+        and abs((other.humidity or 0) - (chamber.humidity or 0)) <= _SAME_HUMIDITY
+    ]
+    return min(near, key=lambda other: abs(other.celsius - chamber.celsius), default=None)
+
+
+def _by_chamber(index: ThermalIndex, error: OvenError, gradient: Floats) -> dict[Chamber, float]:
+    tested = list(chambers(index.fit.data.batches))
+    if len(tested) != len(gradient):  # the traditional line leaves out ovens without a life
+        tested = list(map(Chamber, error.celsius.tolist()))
+    return dict(zip(tested, gradient.tolist(), strict=True))
+
+
+def with_oven_error(
+    gap: Interval,
+    first: ThermalIndex,
+    second: ThermalIndex,
+    by_oven: Callable[[OvenError], Floats],
+    oven_sd: float | None,
+    *,
+    separate_ovens: bool = False,
+    second_by_oven: Callable[[OvenError], Floats] | None = None,
+) -> Interval:
+    """A difference, carrying its `with_ovens`. `by_oven` says how a term moves with each oven.
+
+    An oven that held both materials has one error, which largely cancels. Scatter of the ovens
+    beyond the stated error may belong to the material, so it is not taken to cancel.
+    """
+    errors = first.oven_error(oven_sd), second.oven_error(oven_sd)
+    gradients = by_oven(errors[0]), (second_by_oven or by_oven)(errors[1])
+    mine, theirs = map(_by_chamber, (first, second), errors, gradients)
+    if not separate_ovens:
+        for chamber in mine:
+            if twin := same_chamber(chamber, theirs):
+                mine[chamber] -= theirs.pop(twin)
+    allowance = max((error.allowance for error in errors), key=lambda each: each.used_sd)
+    if not allowance.sd:
+        return gap
+    excess = [math.sqrt(error.allowance.used_sd**2 - allowance.sd**2) for error in errors]
+    stated = allowance.sd * np.array([*mine.values(), *theirs.values()])
+    effects = np.concatenate([stated, excess[0] * gradients[0], excess[1] * gradients[1]])
+    return replace(gap, with_ovens=widened(gap, effects / allowance.used_sd, allowance))

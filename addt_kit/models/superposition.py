@@ -1,0 +1,142 @@
+"""Time–temperature superposition: one path, a free shift factor per oven, and no Arrhenius law."""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
+from typing import Self
+
+import numpy as np
+from scipy.interpolate import make_interp_spline
+
+from addt_kit.data.batches import Batches, Floats
+from addt_kit.errors import NoIndexError
+from addt_kit.models.acceleration import Acceleration, Arrhenius, PerOven
+from addt_kit.models.arrhenius import LN10, power_of_ten, reciprocal
+from addt_kit.models.endpoint import EndPoint
+from addt_kit.models.humidity import chambers
+from addt_kit.models.intervals import Interval, OvenAllowance
+from addt_kit.models.oven_error import widened
+from addt_kit.models.parametric import ParametricFit
+from addt_kit.models.parametric.curve import SLOPES
+from addt_kit.models.parametric.holds import Through
+
+MOST_OVENS = 12
+_LOG_HOURS_RANGE = (-25.0, 70.0)
+
+
+def exp_or_infinity(log: float) -> float:
+    return power_of_ten(log / LN10)
+
+
+@dataclass(frozen=True)
+class FreeShifts(PerOven):
+    """Straight in 1/T from oven to oven, and beyond the ends with the slope of the last two.
+
+    A second stress keeps its `law`, so the shift factors are those of temperature alone.
+    """
+
+    law: Acceleration = field(default_factory=Arrhenius)
+    start: tuple[float, ...] = ()  # the slopes that were fitted under that law
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return (*super().names, *self.law.names[1:])
+
+    def require_suited(self, batches: Batches) -> None:
+        if self.law.names[1:] and len(chambers(batches)) == len(self.fitted_to(batches).ovens):
+            raise NoIndexError(
+                "No temperature was tested at two humidities, so a free factor for each "
+                "temperature would absorb the effect of humidity."
+            )
+
+    def _by_heat(self, celsius: Floats) -> Floats:
+        knots = -reciprocal(np.array(self.ovens))
+        return make_interp_spline(knots, np.eye(len(knots)), k=1)(-reciprocal(celsius)).T[:-1]
+
+    def in_service(self, celsius: Floats) -> Floats:
+        return np.vstack([self._by_heat(celsius), self.law.in_service(celsius)[1:]])
+
+    def in_ovens(self, batches: Batches) -> Floats:
+        return np.vstack([self._by_heat(batches.celsius), self.law.in_ovens(batches)[1:]])
+
+    def activation_ev(self, slopes: Floats) -> float:
+        return self.start[0]
+
+    def trial_slopes(self, design: Floats) -> Floats:
+        energy, *others = self.start
+        return np.array([[*(k * energy * self._coolness[:-1]), *others] for k in (0.7, 1, 1.4)])
+
+
+@dataclass(frozen=True, eq=False)
+class Superposition:
+    """The master curve, which tests the Arrhenius law instead of assuming it."""
+
+    fit: ParametricFit
+    end: EndPoint
+    _known: dict[object, Interval] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, under_law: ParametricFit, end: EndPoint) -> Self:
+        """The same path and errors as a fit under a law. Raises NoIndexError with the reason."""
+        data, specification = under_law.data, under_law.specification.with_path(under_law.path)
+        if len(data.ovens) > MOST_OVENS:
+            raise NoIndexError(f"Shift factors are fitted for at most {MOST_OVENS} ovens.")
+        law, start = under_law.search.curve.acceleration, tuple(under_law.slopes.values())
+        free = replace(specification, acceleration=FreeShifts(law=law, start=start))
+        fit = ParametricFit.of(data, free)
+        fit.lives(end)  # refuses a path that never gets there
+        if not fit.converged:
+            raise NoIndexError(
+                "The fit with free shift factors did not converge, as happens where an oven shows "
+                "hardly any change."
+            )
+        return cls(fit, end)
+
+    @property
+    def reference_celsius(self) -> float:
+        """The hottest oven, whose shift factor is 1."""
+        return float(self.fit.data.ovens[-1])
+
+    @property
+    def shifted_hours(self) -> Floats:
+        """Each batch's time, as its equivalent in the hottest oven at any service humidity."""
+        slopes, fit = self.fit.estimate.theta[SLOPES], self.fit
+        reference = self.design(np.array([self.reference_celsius]))
+        return fit.data.batches.hours * np.exp(slopes @ (reference - fit.search.at.design))
+
+    @cached_property
+    def shift_factors(self) -> dict[float, Interval]:
+        """Each oven's rate of ageing over the hottest oven's, as the ovens really ran."""
+        cooler = zip(self.fit.data.ovens[:-1].tolist(), self.fit.slopes, strict=False)
+        factors = {
+            celsius: self.fit.slope_interval(name).transformed(lambda log: exp_or_infinity(-log))
+            for celsius, name in cooler
+        }
+        return factors | {self.reference_celsius: Interval(1.0, 1.0, 1.0, 0.95, "by definition")}
+
+    @property
+    def cool_end_ev(self) -> float:
+        """The activation energy between the two coolest ovens."""
+        two = self.fit.data.ovens[:2]
+        log_scale = self.fit.estimate.theta[SLOPES] @ self.design(two)
+        heat = Arrhenius(0.0).in_service(two)[0]
+        return float(np.diff(log_scale)[0] / np.diff(heat)[0])
+
+    def design(self, celsius: Floats) -> Floats:
+        return self.fit.search.curve.acceleration.in_service(celsius)
+
+    def log_life(self, design: Floats, ovens: OvenAllowance) -> Interval:
+        """The natural log of the life under one column of the design, with its `with_ovens`."""
+        fit, curve, theta = self.fit, self.fit.search.curve, self.fit.estimate.theta
+        estimate, hold_at = (
+            curve.log_life(theta, self.end, design),
+            partial(Through, self.end, design),
+        )
+        found = fit.profiler().interval(hold_at, estimate, 0.05, _LOG_HOURS_RANGE, 0.95)
+        gradient = curve.log_life_gradient(theta, self.end, design)[curve.free]
+        return found.beside(widened(found, gradient @ fit.parameters_by_oven, ovens))
+
+    def log_life_in_oven(self, celsius: float, oven_sd: float | None) -> Interval:
+        if (key := (celsius, oven_sd)) not in self._known:
+            design = self.design(np.array([celsius]))[:, 0]
+            self._known[key] = self.log_life(design, OvenAllowance.of(oven_sd))
+        return self._known[key]
