@@ -1,0 +1,53 @@
+"""What a service life and a comparison take from an analysis."""
+
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import replace
+
+from addt_kit.analysis.outcome import Analysis
+from addt_kit.diagnostics import Check
+from addt_kit.errors import NoIndexError
+from addt_kit.formatting import as_keywords
+from addt_kit.models.fitting import MethodResult
+from addt_kit.models.parametric import ParametricFit
+from addt_kit.models.parametric.fit import fit_every_path
+
+# These judge the index or the rating, which is not the question here.
+_ON_THE_INDEX = ("very_uncertain", "extrapolation", "humidity_extrapolated")
+_ON_THE_RATING = ("provisional", "no_rating", "no_index")
+
+
+def basis_of(analysis: Analysis) -> MethodResult:
+    """The result behind the headline, or failing that the recommended one. It has an index."""
+    if analysis.data is None:
+        raise NoIndexError("Lives were supplied without their specimens, which this needs.")
+    for result in (analysis.leading, analysis.recommended):
+        if result and result.index:
+            return result
+    raise NoIndexError(replace(analysis, rating=None).headline.reason)
+
+
+def path_of(analysis: Analysis) -> ParametricFit:
+    """The parametric fit if it is the recommended one, and otherwise that of the best path."""
+    assert analysis.data is not None
+    result, end = analysis.results.get("parametric"), analysis.end_point
+    if result and result.index and analysis.recommended is result:
+        assert result.fit and result.fit.with_path
+        return result.fit.with_path
+    fits = fit_every_path(analysis.data, analysis.settings.specification())
+    for fit in sorted(fits, key=lambda each: (not each.converged, each.aic)):
+        with suppress(NoIndexError):
+            fit.lives(end)
+            return fit
+    raise NoIndexError("No path that was fitted reaches the end point.")
+
+
+def cautions_beside(analysis: Analysis, *, index: bool = False) -> list[Check]:
+    """Those on the data and the fit, and with `index` those on the index too."""
+    dropped = _ON_THE_RATING if index else (*_ON_THE_RATING, *_ON_THE_INDEX)
+    own = (check for check in analysis.cautions if not check.title.startswith("Control:"))
+    return [check for check in own if check.code not in dropped]
+
+
+def in_python(cautions: Iterable[Check]) -> list[str]:
+    return [f"Caution: {each.fact} {as_keywords(each.remedy)}".strip() for each in cautions]

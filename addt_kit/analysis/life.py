@@ -1,0 +1,270 @@
+"""How long a material lasts in service."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from addt_kit.analysis import life_checks
+from addt_kit.analysis.basis import basis_of, cautions_beside, in_python, path_of
+from addt_kit.analysis.outcome import Analysis, analyse
+from addt_kit.analysis.service import Service
+from addt_kit.analysis.settings import Settings
+from addt_kit.data.dataset import AgeingData
+from addt_kit.data.mission import Condition, MissionProfile
+from addt_kit.diagnostics import Check
+from addt_kit.display import Tabular
+from addt_kit.errors import InputError, NoIndexError
+from addt_kit.formatting import duration, oven, span
+from addt_kit.models.exposure import Exposure
+from addt_kit.models.humidity import Chamber, chambers, relative_humidity
+from addt_kit.models.intervals import Interval
+from addt_kit.models.parametric import ParametricFit
+from addt_kit.models.reason import Reason
+from addt_kit.models.superposition import Superposition, exp_or_infinity
+from addt_kit.reading.mission import ProfileSource
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+ENERGY_CUTS = (0.1, 0.25, 0.5)
+_MOST_BANDS = 10
+
+
+class Band(NamedTuple):
+    """A step of the profile, or neighbouring steps of a long one."""
+
+    coolest: float
+    hottest: float
+    humidity: float | None  # the mean, by time
+    time_share: float
+    damage_share: float
+    life_hours: float  # if all the time were spent so
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ServiceLife(Tabular):
+    """A material's life under one service. Made by `service_life`, which has an example.
+
+    Each interval is at 95 %, and carries the wider one that allows for oven error as `with_ovens`.
+    `widest` gives that if there is one. Reports and JSON state the widest.
+
+    Attributes
+    ----------
+    analysis : Analysis
+        The fits and checks that the life rests on.
+    profile : MissionProfile
+    life : Interval or None
+        Hours to the end point. None, with a `reason`, where the data give no line.
+    equivalent_celsius : float
+        The constant temperature that gives the same life, at the service humidity if there is one.
+    required_hours : float or None
+        As stated. `horizon_hours` is this, or else the analysis's target time.
+    property_left : Interval or None
+        The mean property after `horizon_hours`, in the response's unit.
+    oven_tests : dict of Chamber to Interval
+        The hours in each chamber that age the material as much as `horizon_hours` of service.
+    superposition : Superposition or None
+        The fit with free `shift_factors`; None with a `no_superposition` reason.
+    cool_end_life : Interval or None
+        The life by those factors, extended with the slope between the two coolest ovens. It needs
+        three ovens. It is no safe bound: where lines bend it has proved optimistic too.
+    bends : bool
+        Whether the shift factors clearly bend towards a shorter life.
+    checks : tuple of Check
+        Those with the status "caution" are the `cautions`.
+    """
+
+    analysis: Analysis
+    profile: MissionProfile
+    required_hours: float | None
+    exposure: Exposure | None = None
+    reason: str = ""
+    path: ParametricFit | None = None  # gives the property where the headline's method cannot
+    property_left: Interval | None = None
+    oven_tests: dict[Chamber, Interval] = field(default_factory=dict)
+    superposition: Superposition | None = None
+    no_superposition: str = ""
+    cool_end_life: Interval | None = None
+    bends: bool = False
+    checks: tuple[Check, ...] = ()
+
+    def __repr__(self) -> str:
+        if not (life := self.life):
+            return f"{self.analysis.name}: no life. {self.reason}"
+        text = f"{self.analysis.name}: life {self.conditions} is {duration(life.estimate)}"
+        limits = span(life.widest.lower, life.widest.upper, "h", digits=3)
+        return "\n".join([f"{text}; 95 %: {limits}", *self._remarks()])
+
+    @property
+    def life(self) -> Interval | None:
+        return self.exposure.life if self.exposure else None
+
+    @property
+    def equivalent_celsius(self) -> float:
+        return self.exposure.equivalent_celsius if self.exposure else math.nan
+
+    @property
+    def horizon_hours(self) -> float:
+        return self.required_hours or self.analysis.hours
+
+    @property
+    def shift_factors(self) -> dict[float, Interval]:
+        """Each oven's rate of ageing over the hottest oven's, assuming no law."""
+        return self.superposition.shift_factors if self.superposition else {}
+
+    @property
+    def if_energy_lower(self) -> dict[float, float]:
+        """The life if, below the coolest oven, the activation energy were lower by a fraction."""
+        exposure = self.exposure
+        if not exposure or self.profile.celsius[-1] >= exposure.index.fit.data.ovens[0]:
+            return {}
+        return {cut: exposure.life_if_flatter(cut) for cut in ENERGY_CUTS}
+
+    @property
+    def cautions(self) -> list[Check]:
+        return [check for check in self.checks if check.status == "caution"]
+
+    @property
+    def conditions(self) -> str:
+        """The service, as a phrase."""
+        if len(self.profile) > 1:
+            return "under the profile"
+        damp = self.exposure.humidity if self.exposure else None
+        heat = f"at {oven(self.profile.celsius[0])}"
+        return heat if damp is None else f"{heat} and {relative_humidity(damp[0])}"
+
+    @property
+    def requirement(self) -> str | None:
+        """ "met" or "missed" if both limits say so, and otherwise "undecided"."""
+        if self.required_hours is None or self.life is None:
+            return None
+        lower, upper = self.life.widest
+        if upper < self.required_hours:
+            return "missed"
+        if self.bends and self.cool_end_life:
+            lower = min(lower, self.cool_end_life.widest.lower)
+        return "met" if lower >= self.required_hours else "undecided"
+
+    @property
+    def bands(self) -> list[Band]:
+        """Which part of the profile does the damage, hottest first."""
+        if not (exposure := self.exposure):
+            return []
+        celsius, share, damp = self.profile.celsius, self.profile.share, exposure.humidity
+        member = np.arange(len(celsius))
+        if len(celsius) > _MOST_BANDS + 2:
+            width = next(w for w in (1, 2, 5, 10, 20, 50, 200) if np.ptp(celsius) < w * _MOST_BANDS)
+            member = -np.floor(celsius / width).astype(int)
+        found = []
+        for own in (member == each for each in np.unique(member)):
+            time, damage = float(share[own].sum()), float(exposure.damage[own].sum())
+            humidity = None if damp is None else float(np.average(damp[own], weights=share[own]))
+            alone = exposure.life.estimate * time / damage if damage else math.inf
+            ends = float(celsius[own].min()), float(celsius[own].max())
+            found.append(Band(*ends, humidity, time, damage, alone))
+        return found
+
+    def to_frame(self) -> "pd.DataFrame":
+        """A row per step: celsius, any humidity, time_share, damage_share, life_hours there."""
+        frame = self.profile.to_frame()
+        if not (exposure := self.exposure):
+            return frame
+        if exposure.humidity is not None:
+            frame = frame.assign(humidity=exposure.humidity)[["celsius", "humidity", "time_share"]]
+        lives = list(map(exp_or_infinity, exposure.log_lives.tolist()))
+        return frame.assign(damage_share=exposure.damage, life_hours=lives)
+
+    def _remarks(self) -> list[str]:
+        return in_python(self.cautions)
+
+
+def service_life(
+    material: AgeingData | Analysis,
+    *,
+    at: Condition | str | None = None,
+    profile: "ProfileSource | None" = None,
+    required: float | str | None = None,
+    test: Sequence[Condition | str] | float = (),
+    **settings: Any,
+) -> ServiceLife:
+    """The life at one temperature, or under a mission profile.
+
+    Each step uses up its time over the life at its temperature, and the life is over when these
+    add up to one. The line is that of the method behind the analysis's headline.
+
+    Parameters
+    ----------
+    material : AgeingData or Analysis
+    at : float, optional
+        One service temperature in °C, or a pair with its humidity.
+    profile : dict, str, path, DataFrame or MissionProfile, optional
+        Instead: the time at each temperature, as ``{120: 0.1, 90: 0.9}`` or ``"120:10% 90:90%"``,
+        or a file of steps or of logged temperatures. A key ``(85, 85)`` carries a humidity.
+    required : float or str, optional
+        The life that the design needs, in hours or as ``"15y"``. A stated `target_hours` serves
+        otherwise. The result says whether it is met, and what is left of the property by then.
+    test : sequence, optional
+        Oven temperatures, or pairs with a humidity, at which to state the test that stands for the
+        required life. The default is the ovens of the data.
+    **settings
+        Fields of `Settings`, for data that are not yet analysed.
+
+    Returns
+    -------
+    ServiceLife
+
+    Examples
+    --------
+    >>> import addt_kit as ak
+    >>> found = ak.service_life(ak.datasets.example(), profile="160:10% 130:90%", required="5y")
+    >>> found.to_frame()["damage_share"].round(2).tolist()
+    [0.55, 0.45]
+    >>> found.life.widest.lower < found.life.lower < found.life.estimate
+    True
+    >>> found.requirement
+    'met'
+    """
+    if isinstance(material, Analysis) and settings:
+        raise InputError("An analysis has its settings already. Give them to analyse.")
+    chosen = material.settings if isinstance(material, Analysis) else Settings(**settings)
+    service = Service.of(chosen, at, profile, required, test)
+    analysis = material if isinstance(material, Analysis) else analyse(material, chosen)
+    found = ServiceLife(analysis, service.profile, service.required_hours)
+    try:
+        result = basis_of(analysis)
+    except NoIndexError as error:
+        reason = Reason.of(error)
+        none = Check("no_index", "Life", "caution", reason.fact, reason.remedy)
+        return replace(found, reason=reason, checks=(none, *cautions_beside(analysis)))
+    assert result.index is not None
+    exposure, hours = Exposure(result.index, result.how, service.profile), found.horizon_hours
+    tests = {
+        chamber: exposure.acceleration(chamber).transformed(lambda x: hours / x if x else math.inf)
+        for chamber in service.tests or list(chambers(result.index.fit.data.batches))[-6:]
+    }
+    found = _along_a_path(replace(found, exposure=exposure, oven_tests=tests), exposure)
+    checks = (*found.checks, *life_checks.service_checks(exposure), *cautions_beside(analysis))
+    return replace(found, checks=checks)
+
+
+def _along_a_path(found: ServiceLife, exposure: Exposure) -> ServiceLife:
+    """Adds what needs a formula for the path: the property left, and the superposition."""
+    analysis = found.analysis
+    try:
+        path = path_of(analysis)
+        left = exposure.property_after(found.horizon_hours, path)
+        found = replace(found, path=path, property_left=left)
+        shifts = Superposition.of(path, analysis.end_point)
+    except NoIndexError as error:
+        return replace(found, no_superposition=Reason.of(error))
+    if len(path.data.ovens) < 3:
+        return replace(found, superposition=shifts)
+    life, energy = exposure.life_by_shifts(shifts), exposure.index.line.activation_ev
+    curved = (c for c in cautions_beside(analysis) if c.code == "arrhenius_curvature")
+    bends = any((check.statistic or 0) < 0 for check in curved)
+    shorter = life.estimate < exposure.life.estimate
+    checks = (life_checks.bend(life, shifts.cool_end_ev, energy),) if bends and shorter else ()
+    return replace(found, superposition=shifts, cool_end_life=life, bends=bends, checks=checks)

@@ -1,0 +1,131 @@
+"""Cautions on a service life: how far it reaches beyond the test, and how firmly."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from addt_kit.data.batches import Mask
+from addt_kit.diagnostics import Check
+from addt_kit.diagnostics.humidity_checks import beyond_tested, tested_range
+from addt_kit.diagnostics.reach_checks import FAR_KELVIN, FAR_TIMES
+from addt_kit.formatting import degrees, duration, fixed, oven, share_of, significant
+from addt_kit.models.acceleration import humidities
+from addt_kit.models.exposure import Exposure
+from addt_kit.models.intervals import Interval
+
+_VERY_WIDE_TIMES = 30.0  # between the limits
+_NOTICEABLE_DAMAGE = 0.05
+
+
+def _part(exposure: Exposure, steps: Mask) -> str:
+    time, damage = exposure.profile.share[steps].sum(), exposure.damage[steps].sum()
+    if steps.all():
+        return "all of the time"
+    return f"{share_of(time)} of the time, which does {share_of(damage)} of the damage"
+
+
+def _hotter(exposure: Exposure) -> Iterator[Check]:
+    celsius, hottest = exposure.profile.celsius, float(exposure.index.fit.data.ovens[-1])
+    if (above := celsius > hottest + 0.5).any():
+        yield Check(
+            "hotter_than_ovens",
+            "Hotter than the ovens",
+            "caution",
+            f"The service reaches {oven(celsius[0])}, and is hotter than the hottest oven "
+            f"({oven(hottest)}) for {_part(exposure, above)}. Melting or a faster reaction there "
+            "would not have shown in the test.",
+            "Age specimens at the service's peak temperature.",
+            statistic=float(celsius[0] - hottest),
+        )
+
+
+def _far_below(exposure: Exposure) -> Iterator[Check]:
+    data, centre = exposure.index.fit.data, exposure.centre.celsius
+    gap, times = float(data.ovens[0]) - centre, exposure.life.estimate / float(data.hours.max())
+    where = f"{fixed(gap, 0)} K below the coolest oven" if gap > 0.5 else "not below the ovens"
+    fact = (
+        f"The damage centres on {degrees(centre, 0)}, {where}, and the life is "
+        f"{significant(times, 2)} times the longest ageing."
+    )
+    far = gap > FAR_KELVIN or times > FAR_TIMES
+    if far:
+        fact += (
+            " So far below the ovens a slower reaction, or something other than heat, may well "
+            "end the life much sooner."
+        )
+    yield Check("extrapolation", "Extrapolation", "caution" if far else "note", fact, statistic=gap)
+
+
+def _precision(exposure: Exposure) -> Iterator[Check]:
+    lower, upper = exposure.life.widest
+    if not upper <= _VERY_WIDE_TIMES * lower:
+        bounded = lower > 0 and upper < np.inf
+        extent = f"differ by a factor of {significant(upper / lower, 2)}" if bounded else "are open"
+        yield Check(
+            "very_uncertain",
+            "Precision",
+            "caution",
+            f"The life is very uncertain: its limits {extent}.",
+            "Design to the lower limit. Cooler ovens and more batches would raise it.",
+        )
+
+
+def _one_pass(exposure: Exposure) -> Iterator[Check]:
+    profile = exposure.profile
+    if len(profile) > 1 and (profile.hours or 0) > exposure.life.estimate:
+        yield Check(
+            "within_one_pass",
+            "Order of the steps",
+            "caution",
+            f"The life is shorter than the profile itself ({duration(profile.hours or 0)}). It "
+            "holds if the steps alternate; if the hot ones come first, the end comes sooner.",
+        )
+
+
+def _humidity(exposure: Exposure) -> Iterator[Check]:
+    if exposure.humidity is None:
+        if exposure.profile.humidity is not None:
+            yield Check(
+                "humidity_ignored",
+                "Humidity",
+                "caution",
+                "The service's humidity is left out, since the ageing test does not show what "
+                "humidity does. A material that hydrolyses will fail sooner.",
+                "Age specimens at two humidities, and give --service-humidity.",
+            )
+        return
+    tested = humidities(exposure.index.fit.data.batches)
+    outside = beyond_tested(exposure.humidity, tested)
+    # The law may understate a dry step's damage, so its share of the time counts too.
+    if (
+        max(exposure.damage[outside].sum(), exposure.profile.share[outside].sum())
+        > _NOTICEABLE_DAMAGE
+    ):
+        yield Check(
+            "humidity_extrapolated",
+            "Humidity tested",
+            "caution",
+            f"The humidity lies outside {tested_range(tested)} for {_part(exposure, outside)}. "
+            "There the life rests on the humidity law alone.",
+            "Compare the life under each --humidity-law.",
+        )
+
+
+def bend(life: Interval, cool_ev: float, line_ev: float) -> Check:
+    return Check(
+        "cool_end",
+        "Bend",
+        "caution",
+        f"The shift factors bend: the two coolest ovens give {fixed(cool_ev, 2)} eV, against "
+        f"{fixed(line_ev, 2)} eV for the straight line. By the cool end's slope the life is "
+        f"{duration(life.estimate)}. Even this has proved optimistic, since a bend tends to go on "
+        "below the ovens.",
+        "Add a cooler oven.",
+        statistical=True,
+    )
+
+
+def service_checks(exposure: Exposure) -> list[Check]:
+    read = (Check("profile", "Profile", "caution", text) for text in exposure.profile.cautions)
+    checks = (_hotter, _far_below, _precision, _one_pass, _humidity)
+    return [*read, *(found for check in checks for found in check(exposure))]

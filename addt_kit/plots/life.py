@@ -1,0 +1,229 @@
+"""A service life: where it lies on the line, the property's decline, and the superposition."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from addt_kit.analysis.life import ServiceLife
+from addt_kit.errors import NoIndexError
+from addt_kit.formatting import HOURS_PER_YEAR, oven
+from addt_kit.models.arrhenius import ArrheniusLine, reciprocal
+from addt_kit.models.exposure import Exposure
+from addt_kit.models.humidity import Chamber
+from addt_kit.models.intervals import Interval
+from addt_kit.models.superposition import Superposition
+from addt_kit.plots.ageing import draw_data
+from addt_kit.plots.endurance import temperature_axis
+from addt_kit.plots.style import (
+    ACCENT,
+    GREY,
+    INK,
+    WARM,
+    drawing_on,
+    legend_beside,
+    oven_styles,
+    plain_numbers,
+    short,
+)
+
+_DASHED = (0, (4, 2.5))
+_LONGEST_BAR = 1e3  # times the estimate; an open limit is drawn so far
+
+
+def _exposure(life: ServiceLife) -> Exposure:
+    if life.exposure is None:
+        raise NoIndexError(f"There is no life to plot. {life.reason}")
+    return life.exposure
+
+
+def _shifts(life: ServiceLife) -> Superposition:
+    if life.superposition is None:
+        raise NoIndexError(f"There are no shift factors. {life.no_superposition or life.reason}")
+    return life.superposition
+
+
+def _point(ax: Axes, celsius: float, value: Interval, label: str | None, **look: Any) -> None:
+    x, y = reciprocal(celsius), value.estimate
+    ends = np.clip(list(value.widest), y / _LONGEST_BAR, y * _LONGEST_BAR)
+    ax.plot([x, x], ends, color=look["color"], lw=1.1, marker="_", ms=5)
+    ax.plot(x, y, ls="", ms=5, label=label, zorder=4, **look)
+
+
+def _finish(ax: Axes, celsius: list[float], ylabel: str) -> Axes:
+    margin = 0.07 * (max(celsius) - min(celsius))
+    temperature_axis(ax, max(min(celsius) - margin, -270), max(celsius) + margin)
+    ax.set(yscale="log", ylabel=ylabel)
+    low, high = ax.get_ylim()
+    ax.set_ylim(min(low, high / 4), high)
+    plain_numbers(ax.yaxis)
+    legend_beside(ax)
+    return ax
+
+
+def _line(ax: Axes, line: ArrheniusLine, ends: tuple[float, float], **look: Any) -> None:
+    ax.plot(reciprocal(np.array(ends)), list(map(line.hours_at, ends)), lw=1.1, **look)
+
+
+def life_on_line(life: ServiceLife, ax: Axes | None = None) -> Axes:
+    """The Arrhenius line, with the life and its limits at the equivalent temperature.
+
+    The marks are the ovens' own lives, by their free shift factors.
+
+    Parameters
+    ----------
+    life : ServiceLife
+    ax : Axes, optional
+        Where to draw. Without it, a new figure is made.
+
+    Returns
+    -------
+    Axes
+
+    Examples
+    --------
+    >>> import addt_kit as ak
+    >>> life = ak.service_life(ak.datasets.example(), at=140, method="parametric")
+    >>> ak.plots.life_on_line(life).get_yscale()
+    'log'
+    """
+    exposure, celsius = _exposure(life), life.equivalent_celsius
+    line, ovens = exposure.index.line, exposure.index.fit.data.ovens.tolist()
+    with drawing_on(ax) as ax:
+        _line(ax, line, (ovens[0], ovens[-1]), color=INK, label="Arrhenius line")
+        _line(ax, line, (celsius, min(max(celsius, ovens[0]), ovens[-1])), color=INK, ls=_DASHED)
+        if shifts := life.superposition:
+            lives = shifts.fit.lives(shifts.end)
+            for each, look in oven_styles(ovens).items():
+                ax.plot(reciprocal(each), lives[each], ls="", ms=5, label=oven(each), **look)
+            if life.bends and celsius < ovens[0]:
+                cool = ArrheniusLine.through(ovens[0], lives[ovens[0]], shifts.cool_end_ev)
+                _line(
+                    ax, cool, (celsius, ovens[1]), color=WARM, ls=_DASHED, label="Cool end's slope"
+                )
+        _point(
+            ax, celsius, exposure.life, "Life, 95 % limits", color=ACCENT, marker="o", mfc="white"
+        )
+        if life.required_hours:
+            ax.axhline(life.required_hours, color=GREY, lw=0.8, ls=_DASHED, label="Required life")
+        return _finish(ax, [celsius, *ovens], "Time to end point (h)")
+
+
+def decline(life: ServiceLife, ax: Axes | None = None) -> Axes:
+    """The property against the time in service, within the band that the life's limits give.
+
+    Parameters
+    ----------
+    life : ServiceLife
+    ax : Axes, optional
+        Where to draw. Without it, a new figure is made.
+
+    Returns
+    -------
+    Axes
+
+    Examples
+    --------
+    >>> import addt_kit as ak
+    >>> life = ak.service_life(ak.datasets.example(), at=140, method="parametric")
+    >>> ak.plots.decline(life).get_xlabel()
+    'Time in service (years)'
+    """
+    exposure = _exposure(life)
+    if life.path is None:
+        raise NoIndexError("There is no fitted path to plot.")
+    estimate, (lower, upper) = exposure.life.estimate, exposure.life.widest
+    last = max(1.6 * estimate, min(1.1 * (life.required_hours or 0), 5 * estimate))
+    hours = np.linspace(0, 1, 80) ** 2 * last
+    unit, name = (HOURS_PER_YEAR, "years") if last > 3 * HOURS_PER_YEAR else (1.0, "h")
+    middle, shortest, longest = (
+        exposure.decline(hours, each, life.path) for each in (estimate, lower, upper)
+    )
+    with drawing_on(ax) as ax:
+        ax.fill_between(hours / unit, shortest, longest, color=ACCENT, alpha=0.15, lw=0)
+        ax.plot(hours / unit, middle, color=ACCENT)
+        ax.axhline(exposure.index.threshold, color=INK, lw=0.8, ls=":", label="End point")
+        if life.required_hours and life.required_hours <= last:
+            ax.axvline(
+                life.required_hours / unit, color=GREY, lw=0.8, ls=_DASHED, label="Required life"
+            )
+        ax.set(xlabel=f"Time in service ({name})", ylabel=short(life.path.data.response_label, 30))
+        plain_numbers(ax.xaxis)
+        plain_numbers(ax.yaxis)
+        legend_beside(ax)
+        return ax
+
+
+def superposition(life: ServiceLife, ax: Axes | None = None) -> Axes:
+    """The master curve: each oven's times, multiplied by its free shift factor.
+
+    Where the ovens do not fall on one curve, they do not age the material in the same way.
+
+    Parameters
+    ----------
+    life : ServiceLife
+    ax : Axes, optional
+        Where to draw. Without it, a new figure is made.
+
+    Returns
+    -------
+    Axes
+
+    Examples
+    --------
+    >>> import addt_kit as ak
+    >>> life = ak.service_life(ak.datasets.example(), at=140, method="parametric")
+    >>> ak.plots.superposition(life).get_xlabel()
+    'Shifted time at 200 °C (h)'
+    """
+    shifts = _shifts(life)
+    fit, shifted = shifts.fit, shifts.shifted_hours
+    with drawing_on(ax) as ax:
+        ax.set_xscale("log")
+        shifted = np.where(fit.data.batches.aged, shifted, np.nan)
+        hours = np.geomspace(np.nanmin(shifted) / 1.3, np.nanmax(shifted) * 1.2, 80)
+        values = fit.predict(shifts.reference_celsius, hours)
+        ax.plot(hours, values, color=INK, lw=1.1, label="Master curve")
+        draw_data(ax, fit.data, shifted)
+        ax.axhline(shifts.end.level(fit.initial), color=INK, lw=0.8, ls=":", label="End point")
+        reference = Chamber(shifts.reference_celsius, life.analysis.settings.service_humidity)
+        ax.set_xlabel(f"Shifted time at {reference} (h)")
+        legend_beside(ax)
+        return ax
+
+
+def shift_factors(life: ServiceLife, ax: Axes | None = None) -> Axes:
+    """The shift factors with their 95 % limits, on an Arrhenius plot. They should lie on its line.
+
+    Parameters
+    ----------
+    life : ServiceLife
+    ax : Axes, optional
+        Where to draw. Without it, a new figure is made.
+
+    Returns
+    -------
+    Axes
+
+    Examples
+    --------
+    >>> import addt_kit as ak
+    >>> life = ak.service_life(ak.datasets.example(), at=140, method="parametric")
+    >>> ak.plots.shift_factors(life).get_ylabel()
+    'Shift factor (1 at 200 °C)'
+    """
+    shifts, line = _shifts(life), _exposure(life).index.line
+    ovens, hottest = list(shifts.shift_factors), shifts.reference_celsius
+    there = shifts.fit.lives(shifts.end)[hottest]
+    with drawing_on(ax) as ax:
+        x = reciprocal(np.array([ovens[0], hottest]))
+        by_law = [there / line.hours_at(each) for each in (ovens[0], hottest)]
+        ax.plot(x, by_law, color=GREY, lw=1.1, label="Arrhenius line")
+        for celsius, look in oven_styles(ovens).items():
+            label = None if life.analysis.settings.service_humidity is not None else oven(celsius)
+            _point(ax, celsius, shifts.shift_factors[celsius], label, **look)
+        if life.bends:
+            two = [shifts.shift_factors[each].estimate for each in ovens[:2]]
+            x = reciprocal(np.array(ovens[:2]))
+            ax.plot(x, two, color=WARM, lw=1.1, ls=_DASHED, label="Cool end's slope")
+        return _finish(ax, ovens, f"Shift factor (1 at {oven(hottest)})")

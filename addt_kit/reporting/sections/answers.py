@@ -1,0 +1,74 @@
+"""What the reports on a service life and on a comparison have in common."""
+
+from collections.abc import Iterable, Mapping, Sequence
+
+from addt_kit.analysis.outcome import Analysis
+from addt_kit.diagnostics import Check
+from addt_kit.formatting import fixed, listed
+from addt_kit.models.humidity import LAWS, humid_law
+from addt_kit.models.index import ThermalIndex
+from addt_kit.reporting import clock
+from addt_kit.reporting.blocks import Block, Callout, Document, EndMark, Facts, Table
+from addt_kit.reporting.sections import laboratory, specimens, wording
+from addt_kit.reporting.sections.provenance import Provenance, provenance_appendix
+
+
+def title_block(title: str, analyses: Sequence[Analysis], source: Provenance) -> list[Block]:
+    sets = [each.data for each in analyses if each.data]
+    identifier = laboratory.identifier(source)
+    facts = [
+        ("Property", listed(dict.fromkeys(data.response_label for data in sets), most=3)),
+        ("Report", identifier),
+        ("Ovens", wording.ovens(sets)),
+        ("Computed", f"{clock.now():%Y-%m-%d}"),
+    ]
+    simulated = " · SIMULATED DATA" * any(data.origin.simulated for data in sets)
+    subtitle = f"An estimate from accelerated ageing{simulated}"
+    return [Document(title, subtitle, identifier), Facts(facts, 2)]
+
+
+def cautions(checks: Iterable[Check]) -> list[Block]:
+    facts = [check.fact for check in checks]
+    return [Callout("Cautions", facts)] if facts else []
+
+
+def _model(index: ThermalIndex) -> str:
+    law = humid_law(index.fit)
+    return index.fit.label.capitalize() + (f"; humidity by {LAWS[law.law].label}" if law else "")
+
+
+def basis(indices: Mapping[Analysis, ThermalIndex]) -> list[Block]:
+    """A row for each line, with the oven error that its limits allow for."""
+    if not indices:
+        return []
+    names, analyses = wording.short_names(list(indices)), list(indices)
+    rows = [
+        [
+            names[analysis],
+            _model(index),
+            f"{index.fit.data.specimens:,}",
+            fixed(index.line.activation_ev, 2),
+            fixed(index.line.beta0, 3),
+            fixed(index.line.beta1),
+        ]
+        for analysis, index in indices.items()
+    ]
+    allowances: dict[str, list[str]] = {}
+    for analysis, index in indices.items():
+        if (ovens := index.oven_error(analysis.settings.oven_sd).allowance).sd:
+            allowances.setdefault(ovens.describe(), []).append(names[analysis])
+    notes = [
+        f"{f'For {listed(whose)}, the' if len(whose) < len(names) else 'The'} limits allow for "
+        f"{text}"
+        for text, whose in allowances.items()
+    ]
+    note = wording.sentences(*notes or ["The limits take the ovens' temperatures as exact"])
+    header = ["Analysis", "Method", "Specimens", "Energy (eV)", "β₀", "β₁ (K)"]
+    return [
+        Table(f"The Arrhenius line of {wording.subjects(analyses)}", header, rows, "ttrrrr", note)
+    ]
+
+
+def records(analyses: Sequence[Analysis], source: Provenance) -> list[Block]:
+    """How the files were read, what the report was made from, and its end."""
+    return [*specimens.how_read(analyses), *provenance_appendix(source), EndMark()]

@@ -1,0 +1,318 @@
+"""The report on a service life."""
+
+import math
+from collections.abc import Callable, Sequence
+from functools import partial
+
+from addt_kit.analysis.life import Band, ServiceLife
+from addt_kit.formatting import (
+    HOURS_PER_YEAR,
+    MISSING,
+    as_given,
+    degrees,
+    duration,
+    fixed,
+    oven,
+    percent,
+    share_of,
+    significant,
+    span,
+)
+from addt_kit.models.humidity import relative_humidity
+from addt_kit.models.intervals import Interval
+from addt_kit.plots import life as plots
+from addt_kit.plots.multiples import Panel
+from addt_kit.reporting.blocks import Beside, Block, Bullets, Heading, Headline, Paragraph, Table
+from addt_kit.reporting.sections import answers, figures, findings, wording
+from addt_kit.reporting.sections.provenance import Provenance
+
+_FLAGS = {"met": "", "missed": "Short of the required life", "undecided": "Required life not shown"}
+_VERDICTS = {
+    "met": "is met, even at the lower limit",
+    "missed": "is missed, even at the upper limit",
+    "undecided": "is not shown to be met: the data allow a life on either side of it",
+}
+
+
+def title_block(lives: Sequence[ServiceLife], source: Provenance) -> list[Block]:
+    analyses = [each.analysis for each in lives]
+    name = analyses[0].name if len(lives) == 1 else wording.common_name(analyses)[:-2]
+    return answers.title_block(f"Service life{' of ' * bool(name)}{name}", analyses, source)
+
+
+def _in_its_unit(life: Interval) -> tuple[Interval, str]:
+    """Years for a long life, and otherwise hours."""
+    if life.estimate < 2 * HOURS_PER_YEAR:
+        return life, "h"
+    return life.transformed(lambda hours: hours / HOURS_PER_YEAR), "years"
+
+
+def _limits(interval: Interval, unit: str = "") -> str:
+    return span(interval.widest.lower, interval.widest.upper, unit, digits=3)
+
+
+def _headline(found: ServiceLife) -> Headline:
+    label, end = f"Life {found.conditions}", f"End point: {wording.end_point(found.analysis)}."
+    if not (life := found.life):
+        return Headline(label, "No life", [wording.fact(found.reason), end])
+    shown, unit = _in_its_unit(life)
+    lines = [f"95 % limits{', with oven error' * bool(life.with_ovens)}: {_limits(shown, unit)}."]
+    lines += [f"In hours: {significant(life.estimate)} ({_limits(life)})."] * (unit != "h")
+    if len(found.profile) > 1:
+        at = wording.at_humidity([found.analysis])
+        lines.append(f"Equivalent temperature: {degrees(found.equivalent_celsius)}{at}.")
+    flag = "Optimistic: the line bends" if found.bends else _FLAGS[found.requirement or "met"]
+    return Headline(label, f"{significant(shown.estimate)} {unit}", [*lines, end], flag)
+
+
+def _left(found: ServiceLife) -> str:
+    if not ((left := found.property_left) and found.exposure and (data := found.analysis.data)):
+        return ""
+    unit, index = data.response_unit, found.exposure.index
+    initial = data.baseline or index.fit.initial
+    kept = (
+        f", or {share_of(left.estimate / initial)} of the initial value"
+        if index.end_point.retention
+        else ""
+    )
+    when = "By then" if found.required_hours else f"After {duration(found.horizon_hours)}"
+    beyond = index.fit.direction * (left.estimate - data.batches.mean) > 0
+    return wording.sentences(
+        f"{when}, the property's mean is {significant(left.estimate)} {unit}".strip()
+        + f" ({_limits(left)}){kept}",
+        "No batch was aged so far, so that figure rests on the path's formula" * bool(beyond.all()),
+    )
+
+
+def _meaning(found: ServiceLife) -> str:
+    if not (life := found.life):
+        return ""
+    required, length = found.required_hours, found.profile.hours
+    return wording.sentences(
+        (
+            required
+            and f"The required life of {duration(required)} {_VERDICTS[str(found.requirement)]}"
+        )
+        or "",
+        _left(found),
+        (
+            f"One pass of the profile, {duration(length)}, uses up "
+            f"{share_of(length / life.estimate)} of the life"
+            if length and len(found.profile) > 1 and length < life.estimate
+            else ""
+        ),
+    )
+
+
+def _step(band: Band) -> str:
+    ends = (as_given(round(end, 1)) for end in (band.coolest, band.hottest))
+    return " to ".join(dict.fromkeys(ends))
+
+
+def _damage(found: ServiceLife) -> list[Table]:
+    if len(bands := found.bands) < 2:
+        return []
+    damp = bands[0].humidity is not None
+    rows = [
+        [
+            _step(band),
+            *[fixed(band.humidity, 0)] * damp,
+            *(
+                share_of(share).removesuffix(" %").replace("under ", "< ").replace("over ", "> ")
+                for share in (band.time_share, band.damage_share)
+            ),
+            significant(band.life_hours) if band.life_hours < 1e9 else "> 10⁹",
+        ]
+        for band in bands
+    ]
+    header = ["Step (°C)", *["RH (%)"] * damp, "Time (%)", "Damage (%)", "Life there (h)"]
+    worst = max(range(len(bands)), key=lambda number: bands[number].damage_share)
+    caption = f"Where the damage is done to {wording.subject(found.analysis)}"
+    return [Table(caption, header, rows, "l" + "r" * (len(header) - 1), strong=[worst])]
+
+
+def _tests(found: ServiceLife) -> list[Table]:
+    if not found.oven_tests or not (data := found.analysis.data):
+        return []
+    rows = [
+        [str(chamber), significant(hours.estimate), _limits(hours)]
+        for chamber, hours in found.oven_tests.items()
+    ]
+    caption = (
+        f"Oven tests that stand for {duration(found.horizon_hours)} of this service, for "
+        f"{wording.subject(found.analysis)}"
+    )
+    hotter = any(chamber.celsius > data.ovens[-1] + 0.5 for chamber in found.oven_tests)
+    note = wording.sentences(
+        "To cover the line's uncertainty, test for the upper limit",
+        f"Above {oven(data.ovens[-1])} nothing shows that the material ages in the same way"
+        * hotter,
+    )
+    return [Table(caption, ["Oven", "Time (h)", "95 % limits (h)"], rows, "lrr", note)]
+
+
+def _figure(found: ServiceLife, caption: str, *plot: Callable[..., object]) -> Block:
+    panels = [Panel("", partial(each, found)) for each in plot]
+    return figures.drawn_panels(caption, panels, len(panels), 4.8)
+
+
+def answer(found: ServiceLife) -> list[Block]:
+    """Page one: the life, what it means for the design, and the cautions."""
+    blocks: list[Block] = [_headline(found)]
+    blocks += [Paragraph(text) for text in [_meaning(found)] if text]
+    blocks += answers.cautions(c for c in found.cautions if c.code != "no_index")
+    blocks += findings.exclusions([found.analysis])
+    if found.life:
+        caption = f"Life {found.conditions} of {wording.subject(found.analysis)}"
+        caption += ", and its decline in service within the life's limits." if found.path else "."
+        blocks.append(
+            _figure(found, caption, plots.life_on_line, *[plots.decline] * bool(found.path))
+        )
+    tables = [*_damage(found), *_tests(found)]
+    return [*blocks, *([Beside(tables)] if tables[1:] else tables)]
+
+
+def _factors(found: ServiceLife) -> list[Table]:
+    if not (shifts := found.superposition):
+        return []
+    lives = shifts.fit.lives(shifts.end)
+    rows = [
+        [
+            as_given(round(celsius, 2)),
+            significant(factor.estimate),
+            _limits(factor) if factor.width else MISSING,
+            significant(lives[celsius]),
+        ]
+        for celsius, factor in shifts.shift_factors.items()
+    ]
+    damp = found.analysis.settings.service_humidity
+    note = wording.sentences(
+        "The limits are for the ovens as they really ran, without oven error",
+        (
+            ""
+            if damp is None
+            else (
+                "Humidity is allowed for by its law, and the lives are at "
+                f"{relative_humidity(damp)}"
+            )
+        ),
+    )
+    header = ["Oven (°C)", "Shift factor", "95 % limits", "Life (h)"]
+    return [
+        Table(f"Shift factors of {wording.subject(found.analysis)}", header, rows, "lrrr", note)
+    ]
+
+
+def _other_slopes(found: ServiceLife) -> list[Table]:
+    if not ((exposure := found.exposure) and (lower := found.if_energy_lower)):
+        return []
+    energy, (_, unit) = exposure.index.line.activation_ev, _in_its_unit(exposure.life)
+    per = 1 if unit == "h" else HOURS_PER_YEAR
+    cases = [("The line's", energy, exposure.life.estimate)]
+    cases += [(f"{percent(cut)} lower", (1 - cut) * energy, life) for cut, life in lower.items()]
+    note = "No test shows a bend below its ovens, so none of these is a safe bound."
+    if (shifts := found.superposition) and (cool := found.cool_end_life):
+        cases.insert(1, ("The cool end's", shifts.cool_end_ev, cool.estimate))
+        limits = _limits(cool.transformed(lambda hours: hours / per), unit)
+        note = f"By the cool end's slope the 95 % limits are {limits}. {note}"
+    rows = [[name, fixed(ev, 2), significant(life / per)] for name, ev, life in cases]
+    caption = f"Life of {wording.subject(found.analysis)} with other slopes below the ovens"
+    return [
+        Table(
+            caption,
+            ["Slope", "Energy (eV)", f"Life ({unit})"],
+            rows,
+            "lrr",
+            note,
+            [1] * found.bends,
+        )
+    ]
+
+
+def _straightness(found: ServiceLife) -> str:
+    if not found.superposition:
+        return f"There are no free shift factors. {wording.fact(found.no_superposition)}"
+    if not found.cool_end_life:
+        return "Two ovens always lie on a line, so these data cannot test the Arrhenius law."
+    if found.bends:
+        return (
+            "The shift factors bend to the unsafe side. A slower reaction may take over at the cool"
+            " end, or an oven may have been off its temperature."
+        )
+    return "The shift factors show no clear bend towards a shorter life."
+
+
+def superposition(found: ServiceLife) -> list[Block]:
+    """The test of the Arrhenius law, and the life if the law fails."""
+    if not found.life:
+        return []
+    reach = (c.fact for c in found.checks if c.code == "extrapolation" and c.status != "caution")
+    blocks: list[Block] = [
+        Paragraph(wording.sentences(_straightness(found), *reach), introduces=True)
+    ]
+    if found.superposition:
+        caption = f"Master curve and shift factors of {wording.subject(found.analysis)}."
+        blocks.append(_figure(found, caption, plots.superposition, plots.shift_factors))
+    tables = [*_factors(found), *_other_slopes(found)]
+    return [*blocks, *([Beside(tables)] if tables[1:] else tables)]
+
+
+def each_of(
+    lives: Sequence[ServiceLife], section: Callable[[ServiceLife], list[Block]], level: int = 1
+) -> list[Block]:
+    """One section for every analysis, under its name if there are several."""
+    return [
+        block
+        for found in lives
+        for block in [
+            *[Heading(found.analysis.name, level)]
+            * (len(lives) > 1 and bool(found.life or level == 1)),
+            *section(found),
+        ]
+    ]
+
+
+def overview(lives: Sequence[ServiceLife]) -> list[Block]:
+    """For several analyses: the shortest life, which governs, and a row for each."""
+    if len(lives) < 2:
+        return []
+    ordered = sorted(lives, key=lambda each: each.life.estimate if each.life else -math.inf)
+    names, judged = wording.short_names([each.analysis for each in lives]), lives[0].required_hours
+    rows = [
+        [
+            names[each.analysis],
+            *(
+                [
+                    significant(each.life.estimate),
+                    _limits(each.life),
+                    significant(each.life.estimate / HOURS_PER_YEAR),
+                ]
+                if each.life
+                else ["none", MISSING, MISSING]
+            ),
+            *[each.requirement or MISSING] * bool(judged),
+            str(len(each.cautions) or MISSING),
+        ]
+        for each in ordered
+    ]
+    header = [
+        "Analysis",
+        "Life (h)",
+        "95 % limits (h)",
+        "Life (years)",
+        *["Required life"] * bool(judged),
+        "Cautions",
+    ]
+    caption = (
+        f"Life {lives[0].conditions} of {wording.subjects([each.analysis for each in lives])}, "
+        "shortest first"
+    )
+    return [Table(caption, header, rows, "t" + "r" * (len(header) - 1), strong=[0])]
+
+
+def basis(lives: Sequence[ServiceLife]) -> list[Block]:
+    """Which line each life rests on, and how the profile was read."""
+    results = {each.analysis: each.exposure.index for each in lives if each.exposure}
+    notes = lives[0].profile.notes
+    read: list[Block] = [Heading("How the profile was read", appendix=True), Bullets(notes)]
+    return [*answers.basis(results), *(read if notes else [])]
