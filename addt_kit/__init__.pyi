@@ -1,10 +1,13 @@
 from . import datasets as datasets
 from . import plots as plots
 from . import report as report
+from .analysis.comparison import compare_materials as compare_materials
+from .analysis.life import service_life as service_life
 from .analysis.outcome import analyse as analyse
 from .analysis.settings import Settings as Settings
 from .analysis.study import Study as Study
 from .data.dataset import AgeingData as AgeingData
+from .data.mission import MissionProfile as MissionProfile
 from .errors import AddtError as AddtError
 from .errors import InputError as InputError
 from .errors import NoIndexError as NoIndexError
@@ -30,4 +33,5 @@ from .standards.endurance import Control as Control
 from .standards.endurance import Endurance as Endurance
 from .standards.rating import relative_thermal_index as relative_thermal_index
 from .standards.rating import round_down_rti as round_down_rti
+from .standards.relative import relative_thermal_index_interval as relative_thermal_index_interval
 from .version import __version__ as __version__
