@@ -80,8 +80,8 @@ class Material:
         return ak.AgeingData.from_arrays(celsius.repeat(size), hours.repeat(size), values)
 
 
-# Its life is about 200,000 h at 120 °C, and 29,000 h at 145 °C.
-CONTROL = Material(energies_ev=(1.1,), life_at_170=5200)
+# Its life is about 250,000 h at 120 °C, and 36,000 h at 145 °C.
+CONTROL = Material(energies_ev=(1.1,), life_at_170=6500)
 CONTROL_RTI = {"capped": 120.0, "uncapped": 145.0}
 BENDS = {
     "1.4 → 0.7 eV at 160 °C": Material(energies_ev=(1.4, 0.7), crossover=160),
