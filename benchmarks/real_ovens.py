@@ -8,12 +8,10 @@ tables for docs/validation.md.
 
 import argparse
 import math
-import time
 import zlib
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cache
 
 import numpy as np
 from joblib import Parallel, delayed
@@ -40,11 +38,8 @@ FIXED_HOURS = {
 SCHEDULES = ("base", *FIXED_HOURS)
 SPECIMENS, UNAGED, SPECIMEN_SD, BATCH_SD = 5, 10, 4.0, 1.5
 INDEX_HOURS, CAP_HOURS = 100_000, 60_000
-
-
-@cache
-def _half_way(shape: str) -> float:
-    return brentq(lambda u: SHAPES[shape](u) - 0.5, 0.5, 10)
+# The u at which each shape has fallen to a half, and so the life.
+HALF_WAY = {name: brentq(lambda u, f=f: f(u) - 0.5, 0.5, 10) for name, f in SHAPES.items()}
 
 
 @dataclass(frozen=True)
@@ -72,7 +67,7 @@ class Material:
         batches = [(math.nan, 0.0, 100.0, UNAGED)]
         for oven, error in zip(self.ovens, off, strict=True):
             hours = FIXED_HOURS.get(schedule, (PULLS_IN_LIVES * self.life(oven)).round())
-            kept = SHAPES[self.shape](_half_way(self.shape) * hours / self.life(oven + error))
+            kept = SHAPES[self.shape](HALF_WAY[self.shape] * hours / self.life(oven + error))
             batches += [(oven, t, 100 * f, SPECIMENS) for t, f in zip(hours, kept, strict=True)]
         celsius, hours, mean, size = np.array(batches).T
         size = size.astype(int)
@@ -202,7 +197,7 @@ def main() -> None:
     parser.add_argument("--scale", type=float, default=1, help="of the runs in each cell")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--jobs", type=int, default=-1)
-    args, started = parser.parse_args(), time.process_time()
+    args = parser.parse_args()
     header = (
         "Cell | With a figure | Median error (°C) | Covered (%) | With ovens (%) | Width (°C) | "
         "Statistical caution (%) | Any caution (%) | Quiet miss (%) | Commonest cautions"
@@ -214,7 +209,6 @@ def main() -> None:
             pages = Parallel(args.jobs)(delayed(cell.pages)(args.seed, run) for run in runs)
             for figure, own in zip(cell.figures, zip(*pages, strict=True), strict=True):
                 print(row(f"{label}, {figure}", own), flush=True)
-    print(f"\n{time.process_time() - started:.0f} CPU-seconds in this process")
 
 
 if __name__ == "__main__":

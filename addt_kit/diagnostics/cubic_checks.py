@@ -9,6 +9,7 @@ from addt_kit.diagnostics.context import Context
 from addt_kit.formatting import degrees, fixed, oven, span
 
 _SLACK_CELSIUS = 0.5  # very precise data would otherwise raise a difference that matters to nobody
+_SLACK_IN_LIFE = 1.005  # likewise; and less would not show once the hours are rounded
 _MORE_PULLS = "Pulls nearer each oven's life, and none far beyond it, would hold the cubics better."
 
 
@@ -21,9 +22,10 @@ def life_between_pulls(context: Context) -> Iterator[Check]:
     def outside(margin: float) -> dict[float, tuple[float, float]]:
         brackets = fit.brackets(index.end_point, margin)
         return {
-            celsius: brackets[celsius]
-            for celsius, life in lives.items()
-            if not brackets[celsius][0] * (1 - 1e-9) <= life <= brackets[celsius][1] * (1 + 1e-9)
+            celsius: (before, after)
+            for celsius, (before, after) in brackets.items()
+            if celsius in lives
+            and not before / _SLACK_IN_LIFE <= lives[celsius] <= after * _SLACK_IN_LIFE
         }
 
     def where(celsius: float, before: float, after: float) -> str:

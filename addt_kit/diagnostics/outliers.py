@@ -16,7 +16,7 @@ from addt_kit.data.dataset import AgeingData
 from addt_kit.diagnostics.check import SERIOUS_P, Check
 from addt_kit.diagnostics.context import Context, Signed
 from addt_kit.errors import InputError
-from addt_kit.formatting import as_given, counted, listed
+from addt_kit.formatting import as_given, counted, listed, oven
 from addt_kit.models.likelihood import modelled_values
 from addt_kit.models.likelihood_fit import LikelihoodFit
 
@@ -45,8 +45,9 @@ def outliers(context: Context) -> Iterator[Check]:
         shift = None if without is None or signed.celsius is None else without - signed.celsius
         yield check(
             "caution",
-            f"{counted(len(found), *subject)} far from the rest: {named(data, found)}. Nothing "
-            f"was removed.{_effect(signed, without, 'it' if len(found) == 1 else 'them')}",
+            f"{counted(len(found), *subject)} far from the rest: {named(data, found)}. "
+            f"{'It was' if len(found) == 1 else 'They were'} kept."
+            f"{_effect(signed, without, 'it' if len(found) == 1 else 'them')}",
             "Check the records; a study file can exclude a specimen, with a reason.",
             statistic=shift,
             rows=tuple(data.rows[found].tolist()),
@@ -59,7 +60,11 @@ def named(data: AgeingData, entries: list[int]) -> str:
     def one(entry: int) -> str:
         shares_row = np.count_nonzero(data.rows == data.rows[entry]) > 1
         cell = f" in {data.cell(entry)}" if shares_row and data.cell(entry) else ""
-        return f"row {data.rows[entry]} ({as_given(data.response[entry])}{cell})"
+        value = f"{as_given(float(f'{data.response[entry]:.6g}'))} {data.response_unit}".strip()
+        ageing = "unaged"
+        if data.aged[entry]:
+            ageing = f"{as_given(round(data.hours[entry], 1))} h at {oven(data.celsius[entry])}"
+        return f"row {data.rows[entry]} ({value}{cell}; {ageing})"
 
     return listed(map(one, entries), most=_MOST_OUTLIERS + _MOST_SLIPS)
 

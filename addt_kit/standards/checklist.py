@@ -5,10 +5,13 @@ A limit is *sourced* if it was seen in the standard body's or a test laboratory'
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Self
 
+import numpy as np
+
+from addt_kit.data.batches import Batches
 from addt_kit.formatting import as_given, counted, degrees, fixed, listed, oven, significant
 from addt_kit.models.arrhenius import ArrheniusLine
 from addt_kit.models.endpoint import EndPoint
@@ -56,6 +59,7 @@ class Programme:
     smallest_batch: int | None = None
     unaged: int | None = None
     set_points: list[float] | None = None  # where the log gives them beside the ovens' readings
+    batches: Batches | None = None  # the measured ones
 
     @classmethod
     def of(cls, material: Endurance) -> Self:
@@ -65,7 +69,7 @@ class Programme:
         used = (material.fit.data if material.fit else data).batches
         smallest, unaged = int(used.size[used.aged].min()), int(used.size[~used.aged].sum())
         set_points = sorted(data.set_points.tolist()) if data.origin.set_points else None
-        return cls(data.ovens.tolist(), *facts, smallest, unaged, set_points)
+        return cls(data.ovens.tolist(), *facts, smallest, unaged, set_points, used)
 
     def oven_for(self, hours: float, at_most: float = math.inf) -> str:
         if not self.line:
@@ -113,6 +117,23 @@ def _count(rule: str, count: int | None, rules: Rules, name: str, sourced: bool)
     return Item(rule, f"at least {least}", found, met, standing(rules, name, sourced), remedy, name)
 
 
+def _batch_size(test: Programme, rules: Rules) -> Item:
+    item = _count(
+        "Specimens in each batch", test.smallest_batch, rules, "min_batch_specimens", True
+    )
+    if item.met or (batches := test.batches) is None:
+        return item
+    short = np.flatnonzero(batches.aged & (batches.size < rules.min_batch_specimens))
+    if len(short) == batches.aged.sum():
+        return item
+    fewest = "" if np.ptp(batches.size[short]) == 0 else "as few as "
+    found = f"{fewest}{item.found} in {len(short)} of {batches.aged.sum()} batches"
+    if len(short) <= 2:
+        which = (f"{fixed(batches.hours[i], 0)} h at {oven(batches.celsius[i])}" for i in short)
+        found += f" ({listed(which)})"
+    return replace(item, found=found)
+
+
 def _spacing(test: Programme, rules: Rules) -> Item:
     """By the set points. Temperatures that are not whole degrees are taken as readings."""
     key, least = "min_oven_spacing_celsius", rules.min_oven_spacing_celsius
@@ -156,7 +177,7 @@ def ul746b(test: Programme, rules: Rules) -> list[Item]:
             f"{test.further_ageing} {more_ovens}".strip(),
             "min_ovens",
         ),
-        _count("Specimens in each batch", test.smallest_batch, rules, "min_batch_specimens", True),
+        _batch_size(test, rules),
         _count("Unaged specimens", test.unaged, rules, "min_unaged_specimens", False),
         _spacing(test, rules),
         _life(test, rules, "hottest", hottest, iec=False),

@@ -100,10 +100,13 @@ def test_a_line_through_two_ovens_is_a_caution():
 
 
 def test_few_sound_studies_get_a_statistical_caution():
-    """A small version of `benchmarks/coverage.py cautions`; 11 of 40 is beyond a rate of 10 %."""
-    studies = [replace(TRUTH, rho=0.5 * (seed % 2)).draw(PLAN, seed) for seed in range(40)]
+    """A small version of `benchmarks/coverage.py cautions`, held to the goal of 10 % itself.
+
+    At the measured 3 %, 13 of 120 has a chance of 1 in 10,000; at 15 %, of 9 in 10.
+    """
+    studies = [replace(TRUTH, rho=0.5 * (seed % 2)).draw(PLAN, seed) for seed in range(120)]
     cautions = [ak.analyse(data, method="parametric").cautions for data in studies]
-    assert sum(any(check.statistical for check in each) for each in cautions) < 11
+    assert sum(any(check.statistical for check in each) for each in cautions) <= 12
 
 
 @pytest.mark.parametrize(

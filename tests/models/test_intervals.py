@@ -6,10 +6,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from pytest import approx
-from scipy.stats import binom
+from scipy.stats import binom, f
 
 import addt_kit as ak
 from addt_kit.models.intervals import percentile_interval
+from addt_kit.models.semiparametric.region import plausible_lines
 from addt_kit.planning.paper import SCENARIOS, SETTINGS
 from tests.support import FITTERS, IDLE_OVEN, PLAN, THREE_PULLS, TRUTH, changed, sound_study
 
@@ -31,6 +32,22 @@ def test_coverage_on_the_papers_scenario_6(fitter, runs, rho):
     studies = (truth.draw(SCENARIOS[6], rng) for _ in range(runs))
     found = [fitter(data).thermal_index().confidence_interval() for data in studies]
     assert_covers([lower <= truth.thermal_index <= upper for lower, upper in found])
+
+
+def test_the_splines_limits_charge_for_its_knots():
+    """Eighty runs cannot tell 87 % from 95 %, so this holds the cut-off itself: at the limits of
+    the activation energy, the sum of squares has risen as F says with each knot a parameter."""
+    fit = ak.fit_semiparametric(sound_study(floor=40, gamma=4, sigma=1))
+    best, problem = fit.chosen, fit.problem
+    energies = plausible_lines(problem, best, 0.5, 0.0, 0.95)[:, 0]
+    root = np.sqrt(problem.likelihood.weights(best.rho))
+    least, edge = (
+        problem.fit(best.spline.layout, energy, root).squares
+        for energy in (best.spline.energy, energies.max())
+    )
+    freedom = len(fit.data.batches) - best.spline.freedom - 1 - len(fit.knots)
+    assert len(fit.knots) >= 1 and freedom > 4
+    assert edge / least - 1 == approx(f.ppf(0.95, 1, freedom) / freedom, rel=0.02)
 
 
 @pytest.mark.parametrize("rho", [0, 0.5])

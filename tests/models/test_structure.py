@@ -109,6 +109,22 @@ def test_a_refit_keeps_the_specification():
     assert refit.params == ak.fit_parametric(sound_study(1), **options).params
 
 
+def test_the_summary_has_the_errors_that_repeated_studies_show():
+    tables = [ak.fit_parametric(sound_study(seed, rho=0.4)).summary() for seed in range(100)]
+    spread = np.std([table["estimate"] for table in tables], axis=0)
+    stated = np.nanmedian([table["standard_error"] for table in tables], axis=0)
+    assert stated == approx(spread, rel=0.25)
+    fixed = ak.fit_parametric(sound_study(), shape=2, independent=True).summary()
+    assert list(fixed.index[fixed["standard_error"].isna()]) == ["gamma", "rho"]
+
+
+def test_compare_names_its_rows():
+    fits = [ak.fit_parametric(ak.datasets.example(name)) for name in ("polyamide", "control")]
+    names = [f"{name}: parametric, log-logistic" for name in ("polyamide", "control")]
+    assert list(ak.compare(fits)["name"]) == names
+    assert list(ak.compare({"new": fits[0], "old": fits[1]})["name"]) == ["new", "old"]
+
+
 def test_fits_and_analyses_pickle():
     control = ak.Control(ak.Endurance.measured(sound_study(1)), 140)
     analysis = ak.analyse(sound_study(), control=control)
