@@ -83,7 +83,8 @@ def duration(hours: float) -> str:
     """In hours, and in years where that says more."""
     text = f"{significant(hours)} h" if math.isfinite(hours) else fixed(hours)
     long = 1.1 * HOURS_PER_YEAR <= hours < math.inf
-    return f"{text} ({significant(hours / HOURS_PER_YEAR)} years)" if long else text
+    years = as_given(float(f"{hours / HOURS_PER_YEAR:.3g}"))
+    return f"{text} ({years} years)" if long else text
 
 
 def p_value(p: float) -> str:

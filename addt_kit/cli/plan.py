@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from addt_kit.cli.report import announce, build_one
-from addt_kit.cli.terminal import progress_bar, say, say_table, say_wrapped
+from addt_kit.cli.terminal import complain, progress_bar, say, say_table, say_wrapped
 from addt_kit.formatting import as_given, degrees, fixed, listed
 from addt_kit.models.intervals import OvenAllowance
 from addt_kit.planning.confirmation import confirm
@@ -41,6 +41,8 @@ def run(
     proposal = propose_plan(plan, truth, limits)
     Experiment(truth, plan, runs)
     OvenAllowance.of(oven_sd)
+    if request.pilot_notice:
+        complain(request.pilot_notice)
     if jobs:  # the kernel inherits this, and it stays out of the report's settings
         os.environ["LOKY_MAX_CPU_COUNT"] = str(jobs)
     if as_json:

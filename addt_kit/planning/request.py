@@ -19,6 +19,10 @@ from addt_kit.planning.simulation import Experiment
 from addt_kit.planning.truth import TrueModel
 from addt_kit.reading.reader import read
 
+FOR_A_NEW_TEST = (
+    "This plan is for a new test with fresh specimens, and its times count from that test's first "
+    "day. For specimens that are in the ovens now, use “addt status”."
+)
 _ROUGH = ("life", "life_celsius", "activation_ev", "scatter")
 _GRID = ("ovens", "hours", "pulls", "specimens", "unaged")
 _MODEL = ("pilot", *_ROUGH, "rho", "path", "shape", "retention", "limit", "target_hours")
@@ -67,6 +71,15 @@ class Request:
     @cached_property
     def pilot_data(self) -> AgeingData | None:
         return read(self.pilot, **self.reading) if self.pilot else None
+
+    @property
+    def pilot_notice(self) -> str:
+        """A running programme's log makes a fair pilot, but the proposal is not its schedule."""
+        if self.pilot_data is None:
+            return ""
+        pending = sum(pull.specimens for pull in self.pilot_data.origin.pending)
+        still = f"The pilot is still running, with {pending:,} specimens to pull. " * bool(pending)
+        return still + FOR_A_NEW_TEST
 
     @cached_property
     def truth(self) -> TrueModel:

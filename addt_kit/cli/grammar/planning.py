@@ -1,6 +1,7 @@
 """The commands that plan and simulate a test."""
 
 import argparse
+from typing import Any
 
 from addt_kit.cli.grammar.analysis import add_oven_sd, add_path, add_question
 from addt_kit.cli.grammar.common import AddCommand, add_jobs, add_json, add_numbers, count, number
@@ -19,7 +20,9 @@ def _add_plan_and_model(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--unaged", type=int, metavar="N", help="unaged specimens (10)")
     group = parser.add_argument_group("planning values: --pilot, or the next four")
     add = group.add_argument
-    add("--pilot", metavar="FILE", help="data from an earlier test")
+    add(
+        "--pilot", metavar="FILE", help="data from an earlier test (for a running one: addt status)"
+    )
     add("--life", type=number, metavar="H", help="a rough life")
     add("--life-celsius", type=number, metavar="C", help="the temperature of that life")
     add("--activation-ev", type=number, metavar="EV", help="activation energy; often 0.8 to 1.4")
@@ -41,6 +44,16 @@ def _add_plan_and_model(parser: argparse.ArgumentParser) -> None:
     add_jobs(parser)
 
 
+def add_limits(parser: argparse.ArgumentParser, ovens: str, least: str) -> Any:
+    group = parser.add_argument_group("the laboratory's limits")
+    add = group.add_argument
+    add_numbers(group, "--allowed-ovens", "C", ovens)
+    add("--min-per-batch", type=count, metavar="N", help=f"({least})")
+    add("--max-per-batch", type=count, metavar="N", help="(20)")
+    add("--pull-every", type=number, metavar="H", help="hours between pull days (168)")
+    return group
+
+
 def add_commands(command: AddCommand) -> None:
     simulate = command("simulate", "measure each method's bias and precision by simulation")
     simulate.add_argument("--paper", action="store_true", help="the paper's settings and scenarios")
@@ -51,7 +64,7 @@ def add_commands(command: AddCommand) -> None:
     simulate.add_argument("--scheduler", default=None, metavar="ADDRESS", help="a Dask scheduler")
     _add_plan_and_model(simulate)
 
-    plan = command("plan", "judge an ageing plan, and propose a better one")
+    plan = command("plan", "judge the plan of a new test, and propose a better one")
     plan.add_argument(
         "--runs",
         type=count,
@@ -59,15 +72,8 @@ def add_commands(command: AddCommand) -> None:
         metavar="N",
         help="simulated studies of each plan (1000)",
     )
-    group = plan.add_argument_group("the laboratory's limits")
-    add_numbers(group, "--allowed-ovens", "C", "ovens that a proposal may use (those of the plan)")
-    group.add_argument(
-        "--min-per-batch", type=count, metavar="N", help="(5, as the checklist asks)"
-    )
-    group.add_argument("--max-per-batch", type=count, metavar="N", help="(20)")
-    group.add_argument(
-        "--pull-every", type=number, metavar="H", help="hours between pull days (168)"
-    )
+    ovens = "ovens that a proposal may use (those of the plan)"
+    group = add_limits(plan, ovens, least="5, as the checklist asks")
     add_oven_sd(group)
     group.add_argument("--standard", metavar="NAME", help="whose checklist: ul746b or iec60216")
     group.add_argument("--ignore-rules", action="store_true", help="let a proposal miss rules")
