@@ -18,11 +18,12 @@ from addt_kit.reading.files import read_bytes
 from addt_kit.reporting import manifest as files
 from addt_kit.reporting import record, workbook
 from addt_kit.reporting.blocks import unpack
-from addt_kit.reporting.kinds import KINDS, Kind, Recomputed, Stored, analysed
+from addt_kit.reporting.kinds import ANALYSES, KINDS, Kind, Recomputed, Stored, analysed
 from addt_kit.reporting.manifest import HTML, NOTEBOOK, PDF, RECIPE, RESULTS, WORKBOOK, sha256
 from addt_kit.reporting.stored_notebook import printed, shown
 from addt_kit.reporting.verification import documents, history
 from addt_kit.reporting.verification.documents import Pdf
+from addt_kit.reporting.verification.first_reading import misreading
 from addt_kit.reporting.verification.first_recipe import recipe_from_text
 from addt_kit.reporting.verification.outcome import Verification as Verification
 from addt_kit.reporting.verification.outcome import claim
@@ -147,8 +148,17 @@ def _examine_contents(folder: Path, manifest: Json) -> tuple[Verification, Seque
     content = (folder / RESULTS).read_bytes()
     results = json.loads(content)
     notebook = json.loads((folder / NOTEBOOK).read_bytes())
-    fresh = _recomputed(kind, Stored(manifest["parameters"], folder, manifest["inputs"], made_with))
-    found = check_results(results, fresh, made_with, "the inputs")
+    stored = Stored(manifest["parameters"], folder, manifest["inputs"], made_with)
+    has_old_reader = history.is_before(made_with, "0.2.0") and manifest["kind"] in ANALYSES
+    if has_old_reader and (misread := misreading(stored.study, results, notebook)):
+        fresh, source = (
+            misread.as_it_was_read,
+            "the specimens listed, which match the input's cells",
+        )
+        found = Verification([], misread.corrections)
+    else:
+        fresh, source, found = _recomputed(kind, stored), "the inputs", Verification()
+    found = check_results(results, fresh, made_with, source) + found
     found += _check_documents(folder, manifest, notebook, fresh.cases)
     if found.passed and WORKBOOK in manifest["outputs"]:
         expected = workbook.tables(kind.tables(results), fresh.cases, sha256(content))

@@ -14,6 +14,7 @@ import pypdf
 import pytest
 
 import addt_kit as ak
+from addt_kit.reporting.jobs import job_for
 from tests.reporting.conftest import SECRET
 from tests.reporting.forgery import resealed
 from tests.support import EXAMPLES, FIXTURES, addt, contents, pdf_pages
@@ -50,6 +51,16 @@ def test_each_copy_verifies_as_far_as_it_can(revised_study):
     assert run.code == 0 and "Not checked: how the specimens were read" in run.out
     run = addt("verify", revised_study.second / "report.pdf")
     assert run.code == 1 and "--attach none" in run.err
+
+
+def test_the_terminal_names_what_is_attached_but_not_analysed(revised_study, notebook_that):
+    own = notebook_that("1", parameters="study = None\noverrides = {}\nstored_in = None")
+    run = addt("report", revised_study.root / "study.toml", "--notebook", own)
+    said = " ".join(run.out.split())
+    assert f"{SECRET} sheet" in said and f"{SECRET} grade" in said and "--attach specimens" in said
+    assert "Before you send it" not in revised_study.run.out
+    assert job_for(DATA, {}).not_analysed == ()
+    assert job_for(EXAMPLES / "study.toml", {}).not_analysed == ()
 
 
 @pytest.mark.parametrize("flags", [["--brief"], ["--attach", "none"]])

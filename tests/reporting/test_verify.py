@@ -152,7 +152,9 @@ def beyond_tolerance(results, place, amount):
         if not isinstance(entry, dict) or "with_ovens" in place:
             entry = holder(results, place[:-1])[0]
         error = entry.get("interval", entry).get("monte_carlo_error") or 0
-        return value + amount * (0.01 + 1e-3 * abs(value) + 5.7 * error)
+        lower, upper = entry.get("lower") or 0, entry.get("upper") or 0
+        share = 1e-2 if upper > 10 * lower > 0 else 1e-3
+        return value + amount * (0.01 + share * abs(value) + 5.7 * error)
     return value + amount * (1e-3 * abs(value) + 1e-6)
 
 

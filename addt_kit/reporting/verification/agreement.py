@@ -17,7 +17,7 @@ RELATIVE_TOLERANCE = 1e-3
 ABSENT = "absent"
 
 _MONTE_CARLO_ERRORS = 4 * math.sqrt(2)  # four of the difference between two independent runs
-_WIDE = 50
+_WIDE_CELSIUS = 50
 _NEAR_ZERO = 1e-6
 _CELSIUS = ("ti", "calculated", "halving_interval", "index", "true_index")
 _LIMITS = ("lower", "upper", "lower_limit")
@@ -153,7 +153,8 @@ def tolerance(place: Place, fresh: float, entry: Json) -> float:
     lower, upper = limits_of(entry) if _is_number(entry.get("lower") or 0) else (0, 0)
     width = upper - lower if upper - lower < math.inf else abs(fresh)
     if key in _LIMITS:
-        is_flat = width > max(_WIDE, abs(lower) / 2)  # the likelihood, so its crossing is vague
+        # Where the likelihood is nearly flat, the place at which it crosses a level is vague.
+        is_flat = width > _WIDE_CELSIUS if "ti" in entry else upper > 10 * lower > 0
         spread = RELATIVE_TOLERANCE * min(width, abs(fresh)) * (10 if is_flat else 1)
         return INDEX_TOLERANCE_CELSIUS + spread + _MONTE_CARLO_ERRORS * error
     allowed = RELATIVE_TOLERANCE * abs(fresh) + _NEAR_ZERO

@@ -8,7 +8,7 @@ from typing import Any
 from addt_kit.formatting import counted, listed
 from addt_kit.reporting.kinds import Recomputed
 from addt_kit.reporting.manifest import RESULTS, WORKBOOK
-from addt_kit.reporting.verification.agreement import ABSENT, Comparison, Difference
+from addt_kit.reporting.verification.agreement import ABSENT, Comparison, Difference, finding_name
 from addt_kit.reporting.verification.corrections import CORRECTIONS, Evidence
 from addt_kit.reporting.verification.outcome import Verification, claim
 from addt_kit.reporting.workbook import Columns, read_tables
@@ -39,11 +39,22 @@ def check_results(stored: Json, fresh: Recomputed, made_with: str, source: str) 
     notes = [fresh.caveat] if fresh.caveat else []
     if not comparison.same_version:
         notes.append(f"Not compared: the wording of findings, since {made_with} wrote it.")
+        notes += _added_cautions(stored, fresh.results) if not faults else []
     notes += [
         f"Corrected in {fix.version}: {fix.description} {name}{listed(texts, most=3)}."
         for (name, fix), texts in corrected.items()
     ]
     return claim(faults, f"{agree} ({amount}){but}.") + Verification([], notes)
+
+
+def _added_cautions(stored: Json, fresh: Json) -> list[str]:
+    pairs = zip(stored.get("analyses", []), fresh.get("analyses", []), strict=True)
+    return [
+        f"{new['name']} would have another caution today: {warning.get('fact', warning['message'])}"
+        for old, new in pairs
+        for warning in new.get("warnings", [])
+        if finding_name(warning) not in map(finding_name, old.get("warnings", []))
+    ]
 
 
 def _located(
