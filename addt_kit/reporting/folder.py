@@ -90,6 +90,11 @@ class ReportFolder:
         with locked(self._real, stop):
             try:
                 self._settle()
+                if self.staging.exists():
+                    raise ReportError(
+                        f"{self.staging} is left from an earlier run, and cannot be removed. "
+                        f"{HELD_OPEN}"
+                    )
                 yield
             finally:
                 self._settle()

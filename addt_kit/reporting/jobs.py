@@ -96,6 +96,12 @@ def study_job(kind: str, path: Path, options: Mapping[str, Any], **own: Any) -> 
     Reads the data too, so that bad input is refused before a kernel starts.
     """
     study = open_study(path, options)
+    parameters, seed = study_parameters(study, path, options), study.cases[0].settings.seed
+    return Job(kind, folder_name(path), parameters | own, study.files, seed, study)
+
+
+def study_parameters(study: Study, path: Path, options: Mapping[str, Any]) -> Json:
+    """What opens `study` again from a report's inputs."""
     parameters: Json = {"stored_in": INPUTS}
     if study.file:
         parameters |= {"study": study.file, "overrides": dict(options)}
@@ -103,8 +109,7 @@ def study_job(kind: str, path: Path, options: Mapping[str, Any], **own: Any) -> 
         stored = {written: f"{INPUTS}/{kept}" for written, kept in study.stored_names.items()}
         control = {"control": stored[options["control"]]} if "control" in options else {}
         parameters["study"] = study_of_file(stored[str(path)], {**options, **control})
-    seed = study.cases[0].settings.seed
-    return Job(kind, folder_name(path), parameters | own, study.files, seed, study)
+    return parameters
 
 
 def planning_job(

@@ -11,6 +11,8 @@ from typing import Any
 from addt_kit.analysis.results import results_of
 from addt_kit.analysis.study import Case, Study, study_of_file
 from addt_kit.errors import ReportError
+from addt_kit.forecasting.programme import status
+from addt_kit.forecasting.results import status_results
 from addt_kit.planning.confirmation import confirm
 from addt_kit.planning.forecast import forecast
 from addt_kit.planning.optimiser import Limits, propose_plan
@@ -19,6 +21,7 @@ from addt_kit.planning.results import plan_results, simulation_results
 from addt_kit.planning.simulation import simulate
 from addt_kit.reporting import sheets
 from addt_kit.reporting.manifest import INPUTS
+from addt_kit.reporting.status_sheets import of_status
 from addt_kit.strict_json import Json
 from addt_kit.version import __version__
 
@@ -121,10 +124,17 @@ def _simulation(stored: Stored) -> Recomputed:
     )
 
 
+def _status(stored: Stored) -> Recomputed:
+    asked = {name: stored.parameters.get(name) for name in ("goal", "until", "now")}
+    limits = Limits(**_stated(Limits, stored.parameters))
+    return Recomputed(status_results(status(stored.study, limits=limits, **asked)))
+
+
 ANALYSES = ("analysis", "study")  # the kinds that state an index or a rating
 KINDS = {
     "analysis": Kind("thermal_index_report.ipynb", _study, sheets.of_analyses),
     "study": Kind("study_report.ipynb", _study, sheets.of_analyses),
+    "status": Kind("programme_status.ipynb", _status, of_status),
     "plan": Kind("test_plan.ipynb", _plan, sheets.of_plan),
     "simulation": Kind("simulation_study.ipynb", _simulation, sheets.of_simulation),
 }

@@ -43,8 +43,14 @@ def kernel_pid():
     return int(Path("pid").read_text())
 
 
+def as_in_a_terminal():
+    for number in (signal.SIGINT, signal.SIGHUP):
+        signal.signal(number, signal.SIG_DFL)
+
+
 def folders():
-    return [path.name for path in Path("reports").iterdir() if path.is_dir()]
+    """With any litter, such as a lock file."""
+    return [path.name for path in Path("reports").iterdir() if path.suffix != ".ipynb"]
 
 
 @pytest.mark.parametrize(
@@ -65,17 +71,23 @@ def test_a_failing_cell_or_a_dead_kernel(report, notebook_that, tell_pid, code, 
 
 
 @posix_only
-@pytest.mark.parametrize(("name", "code"), [("SIGINT", 130), ("SIGTERM", 130), ("SIGKILL", -9)])
-def test_an_interrupted_or_killed_run(report, notebook_that, tell_pid, name, code):
+@pytest.mark.parametrize(("name", "code"), [("SIGINT", 130), ("SIGHUP", 130), ("SIGKILL", -9)])
+def test_an_interrupted_or_killed_run(report, notebook_that, tell_pid, name, code, monkeypatch):
+    Path("temporary").mkdir()
+    monkeypatch.setenv("TMPDIR", str(Path("temporary").resolve()))
     before, notebook = contents(report), notebook_that(tell_pid, "import time; time.sleep(200)")
     process = start_addt(
         *("report", DATA, "--force", "--notebook", notebook),
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # as in a terminal
+        preexec_fn=as_in_a_terminal,
     )
     kernel = kernel_pid()
     process.send_signal(getattr(signal, name))
+    if name != "SIGKILL":
+        time.sleep(0.05)
+        process.send_signal(signal.SIGTERM if name == "SIGHUP" else signal.SIGINT)  # impatiently
     run = finish(process)
     assert run.code == code and "Traceback" not in run.err
+    assert name == "SIGKILL" or (folders(), os.listdir("temporary")) == (["polyamide"], [])
     wait_until(lambda: has_ended(kernel), 15)
     assert contents(report) == before
     assert "Up to date" in addt("report", DATA).out
@@ -140,3 +152,61 @@ def test_the_kernel_is_this_interpreter_whatever_is_installed(notebook_that, mon
     monkeypatch.setenv("JUPYTER_PATH", str(tmp_path))
     notebook = notebook_that(f"import sys; assert sys.executable == {sys.executable!r}")
     assert addt("report", DATA, "--notebook", notebook).code == 0
+
+
+@pytest.mark.parametrize("ending", ["pass", "import time; time.sleep(1.5); os._exit(1)"])
+def test_no_worker_outlives_the_kernel(notebook_that, tmp_path, ending):
+    """In a session of its own, a worker is as far from jupyter_client's reach as on Windows."""
+    start = (
+        "import os, pathlib, subprocess, sys\n"
+        "sleep = [sys.executable, '-c', 'import time; time.sleep(60)']\n"
+        "worker = subprocess.Popen(sleep, start_new_session=True)\n"
+        f"pathlib.Path({str(tmp_path / 'pid')!r}).write_text(str(worker.pid))"
+    )
+    addt("report", DATA, "--notebook", notebook_that(start, ending))
+    wait_until(lambda: has_ended(kernel_pid()), 5)
+
+
+@posix_only
+def test_force_replaces_what_a_linked_folder_leads_to(report, notebook_that):
+    archive = report.rename(Path("archive").resolve())
+    report.symlink_to(archive)
+    before = contents(archive)
+    assert addt("report", DATA, "--force", "--notebook", notebook_that("1")).code == 0
+    assert report.is_symlink() and contents(archive) != before
+    assert folders() == ["polyamide"] and not list(Path().glob(".archive*"))
+
+
+def test_a_full_temporary_folder_is_named(report, monkeypatch):
+    def full(*_, **__):
+        raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+
+    monkeypatch.setattr("tempfile.mkdtemp", full)
+    run = addt("report", DATA, "--force")
+    assert run.code == 1 and "temporary folder" in run.err and "TMPDIR" in run.err
+    assert "reports:" not in run.err and folders() == ["polyamide"]
+
+
+def test_a_pdf_that_a_viewer_holds_open(report, notebook_that, monkeypatch):
+    before, rename = contents(report), Path.rename
+
+    def as_on_windows(path, target):
+        if path.name == "polyamide":
+            raise PermissionError(errno.EACCES, "Access is denied")
+        return rename(path, target)
+
+    monkeypatch.setattr(Path, "rename", as_on_windows)
+    run = addt("report", DATA, "--force", "--notebook", notebook_that("1"))
+    assert run.code == 1 and "viewer" in run.err
+    assert contents(report) == before and folders() == ["polyamide"]
+
+
+def test_out_is_called_no_folder_only_when_it_is_none(notebook_that, monkeypatch):
+    Path("file").write_text("mine")
+    assert "--out file is not a folder" in addt("report", DATA, "--out", "file").err
+    assert "since file is not a folder" in addt("report", DATA, "--out", "file/below").err
+    Path("reports/.polyamide.partial").mkdir(parents=True)
+    Path("reports/.polyamide.partial/stale.txt").write_text("held by a worker")
+    monkeypatch.setattr("shutil.rmtree", lambda *_, **__: None)
+    run = addt("report", DATA, "--notebook", notebook_that("1"))
+    assert run.code == 1 and ".polyamide.partial" in run.err and "not a folder" not in run.err

@@ -46,7 +46,7 @@ def _holds(values: Sequence[float], wanted: float, within: float = 0) -> bool:
 def _units(cell: Cell, heading: str, stated: str | None) -> list[str]:
     """The words that may give a cell's unit: the user's, or else its own, or else its heading's."""
     own = "" if isinstance(cell, Measured) else getattr(numeral(cell), "unit", "")
-    written = re.findall(r"°? ?[^\W\d_]+", heading)
+    written = re.findall(r"°? ?[^\W\d_]+", re.sub("(?<=[a-z])(?=[A-Z])", " ", heading))  # TimeH
     return [stated or own] if stated or own else [*written, getattr(cell, "unit", "")]
 
 
@@ -206,15 +206,20 @@ class Listing:
         excluded = {(each.row, each.response) for each in origin.excluded}
         missing = {each.row for each in origin.omitted}
         kept_words = {pair for row in self._rows for pair in enumerate(self.sheet.rows[row])}
-        groups = [(self._down(column), label) for column, label in self._group_labels.items()]
+        down = list(map(self._down, range(self.sheet.width)))
+        groups = [(down[column], label) for column, label in self._group_labels.items()]
+        unaged = set(self.data.response[~self.data.aged].tolist())
         columns, headings = {at for _, at in listed}, self.sheet.rows[: min(self._rows)]
         for row in range(self._top, len(self.sheet.rows)):
             cells, number = self.sheet.rows[row], self.sheet.numbers[row]
             results = [
                 _numbers(self.sheet.cell(row, at)) for at in columns if (row, at) not in listed
             ]
-            if all((number, value) in excluded for each in results for value in each[:1]):
+            values = {value for each in results for value in each[:1]}
+            if all((number, value) in excluded for value in values):
                 continue
+            if values <= unaged and any(0 in _numbers(column[row]) for column in down):
+                continue  # the unaged results, repeated under another oven
             texts = [
                 cell
                 for at, cell in enumerate(cells)
