@@ -30,6 +30,8 @@ def run(inputs: list[Path], jobs: int | None, **options: Any) -> int:
             say(headline(analysis))
             for warning in [] if is_batch else analysis["warnings"]:
                 say_wrapped(warning["message"], "  Caution: ")
+            if analysis["warnings"] and how.attached != "inputs" and not is_batch:
+                say("  This copy holds no remedies. `addt fit` gives them.")
         if outcome.built:
             announce(outcome.built)
         else:

@@ -9,6 +9,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import asdict, replace
+from typing import Any
 
 import numpy as np
 from pydantic import TypeAdapter
@@ -167,12 +168,20 @@ def same_data(first: AgeingData, second: AgeingData) -> bool:
     return one.shape == other.shape and np.allclose(one, other, rtol=1e-8, atol=rounding)
 
 
-def without_notes(results: Json) -> Json:
-    """Results without the reader's notes, which may name a file's other sheets and groups."""
-    cleared = plain(results)
-    for analysis in cleared["analyses"]:
-        control = (analysis["rating"] or {}).get("control") or {}
-        for data in (analysis["data"], control.get("data") or {}):
-            if "notes" in data:
-                data["notes"] = []
-    return cleared
+def for_customer(results: Any) -> Any:
+    """Results without the analyst's remedies, and without the reader's notes, which may name a
+    file's other sheets and groups."""
+    if isinstance(results, list):
+        return list(map(for_customer, results))
+    if not isinstance(results, dict):
+        return results
+    plainer = {
+        "notes": [],
+        "remedy": "",
+        "message": results.get("fact"),
+        "provisional_reasons": results.get("provisional_facts"),
+    }
+    return {
+        key: for_customer(value) if plainer.get(key) is None else plainer[key]
+        for key, value in results.items()
+    }

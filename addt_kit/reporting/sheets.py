@@ -95,7 +95,7 @@ def _lives(analysis: Json) -> Iterator[Json]:
 
 
 def _cautions(analysis: Json) -> Iterator[Json]:
-    return ({"Code": each["code"], "Caution": each["message"]} for each in analysis["warnings"])
+    return ({"Code": each["code"], "Caution": each["fact"]} for each in analysis["warnings"])
 
 
 def of_analyses(results: Json) -> Sheets:

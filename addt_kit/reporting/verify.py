@@ -140,7 +140,7 @@ def _recomputed(kind: Kind, stored: Stored) -> Recomputed:
     fresh, stated = kind.recompute(stored), stored.parameters
     if record.attachment_choice(stated.get("brief", False), stated.get("attach")) == "inputs":
         return fresh
-    return replace(fresh, results=record.without_notes(fresh.results))
+    return replace(fresh, results=record.for_customer(fresh.results))
 
 
 def _examine_contents(folder: Path, manifest: Json) -> tuple[Verification, Sequence[Case]]:
@@ -235,7 +235,7 @@ def _examine_pdf(name: str, pdf: Pdf) -> Verification:
     if "cases" in recipe:
         cases = record.recorded_cases(recipe["cases"], pdf.attachments[record.SPECIMENS])
         caveat = "Not checked: how the specimens were read, since their files are not attached."
-        fresh = replace(analysed(cases), skipped=("*.data.notes",), caveat=caveat)
+        fresh = Recomputed(record.for_customer(analysed(cases).results), cases, caveat=caveat)
         found = check_results(results, fresh, made_with, "the attached specimens")
     else:
         with tempfile.TemporaryDirectory(prefix="addt-") as scratch:

@@ -74,4 +74,8 @@ def test_a_summary_that_a_spreadsheet_holds_open(report, monkeypatch):
     monkeypatch.setattr(Path, "replace", as_on_windows)
     run = addt("report", "data")
     assert run.code == 1 and "summary.csv could not be written" in run.err and "close it" in run.err
-    assert sorted(os.listdir("reports")) == ["index.html", "polyamide", "summary.csv"]
+    assert sorted(path.name for path in Path("reports").iterdir()) == [
+        "index.html",
+        "polyamide",
+        "summary.csv",
+    ]

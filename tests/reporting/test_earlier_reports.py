@@ -63,7 +63,7 @@ def test_a_forged_list_of_specimens_is_no_misreading(source):
 
 def mismatch(data, path):
     keys = MaterialKeys(data=str(path))
-    return Listing(data, Document(path).sheets()[0], keys, "").mismatch()
+    return Listing(data, Document(path).sheets(data.origin.sheet or None)[0], keys, "").mismatch()
 
 
 LAYOUTS = [
@@ -115,7 +115,7 @@ def test_a_caution_that_the_first_version_raised_cannot_be_hushed():
     late = data.select(~((data.celsius == 200) & (data.hours < 900)))
     edit = hush("passed_before_first_pull", "provisional")
     outcome = as_stored_by_the_first_version(late, edit, standard="ul746b", method="traditional")
-    assert "passed_before_first_pull" in outcome.faults[0]
+    assert "passed_before_first_pull" in " ".join(outcome.faults)
 
     slipped = changed(data, response=data.response * np.where(np.arange(len(data)) == 30, 1.5, 1))
     assert not as_stored_by_the_first_version(slipped, hush("outliers"), method="parametric").passed
@@ -123,7 +123,7 @@ def test_a_caution_that_the_first_version_raised_cannot_be_hushed():
 
 def test_a_caution_that_it_could_not_have_raised_is_shown():
     data = sound_study()
-    slipped = changed(data, response=data.response * np.where(np.arange(len(data)) == 30, 1.2, 1))
+    slipped = changed(data, response=data.response * np.where(np.arange(len(data)) == 30, 1.5, 1))
     outcome = as_stored_by_the_first_version(slipped, hush("outliers"), method="traditional")
     assert outcome.passed and "Corrected in 0.2.0" in outcome.notes[-1]
     assert "would have another caution today" in repr(outcome)

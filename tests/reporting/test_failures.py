@@ -87,7 +87,7 @@ def test_an_interrupted_or_killed_run(report, notebook_that, tell_pid, name, cod
         process.send_signal(signal.SIGTERM if name == "SIGHUP" else signal.SIGINT)  # impatiently
     run = finish(process)
     assert run.code == code and "Traceback" not in run.err
-    assert name == "SIGKILL" or (folders(), os.listdir("temporary")) == (["polyamide"], [])
+    assert name == "SIGKILL" or (folders(), [*Path("temporary").iterdir()]) == (["polyamide"], [])
     wait_until(lambda: has_ended(kernel), 15)
     assert contents(report) == before
     assert "Up to date" in addt("report", DATA).out

@@ -23,7 +23,7 @@ from addt_kit.reporting.blocks import (
     Table,
 )
 from addt_kit.reporting.manifest import RESULTS, sha256, versions
-from addt_kit.reporting.record import SPECIMENS, attachment_choice, specimens_csv, without_notes
+from addt_kit.reporting.record import SPECIMENS, attachment_choice, for_customer, specimens_csv
 from addt_kit.strict_json import Json, dumps, plain
 from addt_kit.version import __version__
 
@@ -31,7 +31,7 @@ PAPER = (
     "Xie, Jin, Hong and Van Mullekom, Statistical Methods for Thermal Index Estimation Based on "
     "Accelerated Destructive Degradation Test Data"
 )
-_RECOMPUTED = "The command “addt verify” recomputes the results from it."
+_RECOMPUTED = "The command “addt verify” recomputes the results from the PDF."
 _ATTACHED = {
     "inputs": f"The input files and the results are attached to the PDF. {_RECOMPUTED}",
     "specimens": f"The specimens analysed and the results are attached to the PDF. {_RECOMPUTED}",
@@ -71,7 +71,7 @@ class Provenance:
         """The keywords are the report notebooks' parameters of the same names."""
         attach, results = attachment_choice(brief, attach), results_of(analyses)
         return replace(
-            cls.of(files, settings, results if attach == "inputs" else without_notes(results)),
+            cls.of(files, settings, results if attach == "inputs" else for_customer(results)),
             brief=bool(brief),
             attach=attach,
             specimens=specimens_csv(analyses) if attach == "specimens" else b"",
@@ -118,7 +118,7 @@ def provenance_appendix(source: Provenance) -> list[Block]:
             f"This is a brief copy, without the annex. It was computed on {computed} by addt_kit "
             f"{__version__}. {attached}"
         )
-        digest = f"SHA-256 of {RESULTS}: {sha256(results)}"
+        digest = f"SHA-256 of this copy's {RESULTS}: {sha256(results)}"
         return [Bullets([record, digest]), *_attachments(source, results)]
     stated = (
         (name, value) for name, value in source.settings.items() if value not in (None, [], {})
