@@ -117,13 +117,13 @@ def test_a_caution_that_the_first_version_raised_cannot_be_hushed():
     outcome = as_stored_by_the_first_version(late, edit, standard="ul746b", method="traditional")
     assert "passed_before_first_pull" in " ".join(outcome.faults)
 
-    slipped = changed(data, response=data.response * np.where(np.arange(len(data)) == 30, 1.5, 1))
+    slipped = changed(data, response=data.response + 30 * (np.arange(len(data)) == 30))
     assert not as_stored_by_the_first_version(slipped, hush("outliers"), method="parametric").passed
 
 
 def test_a_caution_that_it_could_not_have_raised_is_shown():
     data = sound_study()
-    slipped = changed(data, response=data.response * np.where(np.arange(len(data)) == 30, 1.5, 1))
+    slipped = changed(data, response=data.response + 30 * (np.arange(len(data)) == 30))
     outcome = as_stored_by_the_first_version(slipped, hush("outliers"), method="traditional")
     assert outcome.passed and "Corrected in 0.2.0" in outcome.notes[-1]
     assert "would have another caution today" in repr(outcome)
