@@ -8,6 +8,10 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from addt_kit.analysis.comparison import compare_materials
+from addt_kit.analysis.comparison_results import comparison_results
+from addt_kit.analysis.life import service_life
+from addt_kit.analysis.life_results import life_results
 from addt_kit.analysis.results import results_of
 from addt_kit.analysis.study import Case, Study, study_of_file
 from addt_kit.errors import ReportError
@@ -19,7 +23,8 @@ from addt_kit.planning.optimiser import Limits, propose_plan
 from addt_kit.planning.request import Request
 from addt_kit.planning.results import plan_results, simulation_results
 from addt_kit.planning.simulation import simulate
-from addt_kit.reporting import sheets
+from addt_kit.reading.mission import typed_steps
+from addt_kit.reporting import service_sheets, sheets
 from addt_kit.reporting.manifest import INPUTS
 from addt_kit.reporting.status_sheets import of_status
 from addt_kit.strict_json import Json
@@ -130,11 +135,30 @@ def _status(stored: Stored) -> Recomputed:
     return Recomputed(status_results(status(stored.study, limits=limits, **asked)))
 
 
+def _asked(stored: Stored, *names: str) -> Json:
+    return {name: stored.parameters[name] for name in names if name in stored.parameters}
+
+
+def _life(stored: Stored) -> Recomputed:
+    asked, cases = _asked(stored, "at", "profile", "required", "test"), stored.study.cases
+    if "profile" in asked and not typed_steps(asked["profile"]):
+        asked["profile"] = stored.input(asked["profile"])
+    return Recomputed(life_results(service_life(case.analyse(), **asked) for case in cases), cases)
+
+
+def _comparison(stored: Stored) -> Recomputed:
+    asked, cases = _asked(stored, "reference", "margin", "separate_ovens"), stored.study.cases
+    found = compare_materials([case.analyse() for case in cases], **asked)
+    return Recomputed(comparison_results(found), cases)
+
+
 ANALYSES = ("analysis", "study")  # the kinds that state an index or a rating
 KINDS = {
     "analysis": Kind("thermal_index_report.ipynb", _study, sheets.of_analyses),
     "study": Kind("study_report.ipynb", _study, sheets.of_analyses),
     "status": Kind("programme_status.ipynb", _status, of_status),
+    "life": Kind("service_life.ipynb", _life, service_sheets.of_lives),
+    "comparison": Kind("comparison.ipynb", _comparison, service_sheets.of_comparison),
     "plan": Kind("test_plan.ipynb", _plan, sheets.of_plan),
     "simulation": Kind("simulation_study.ipynb", _simulation, sheets.of_simulation),
 }

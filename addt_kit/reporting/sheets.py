@@ -1,6 +1,6 @@
 """The tables of results.xlsx: numbers as numbers, with the unit in each column's heading."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
 from addt_kit.analysis.study import Case
@@ -94,12 +94,16 @@ def _lives(analysis: Json) -> Iterator[Json]:
         yield life(CANDIDATE, analysis["recommended"], "service", celsius, entry)
 
 
-def _cautions(analysis: Json) -> Iterator[Json]:
+def cautions(analysis: Json) -> Iterator[Json]:
     return ({"Code": each["code"], "Caution": each["fact"]} for each in analysis["warnings"])
 
 
 def of_analyses(results: Json) -> Sheets:
-    tables = {"Ratings": _ratings, "Indices": _indices, "Lives": _lives, "Cautions": _cautions}
+    tables = {"Ratings": _ratings, "Indices": _indices, "Lives": _lives, "Cautions": cautions}
+    return by_analysis(results, tables)
+
+
+def by_analysis(results: Json, tables: Mapping[str, Callable[[Json], Iterator[Json]]]) -> Sheets:
     return {
         name: [
             {"Analysis": each["name"]} | row for each in results["analyses"] for row in rows(each)
