@@ -16,8 +16,12 @@ Examples
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from addt_kit.analysis.comparison_results import comparison_results
+from addt_kit.analysis.life_results import life_results
 from addt_kit.analysis.outcome import require_degradation
 from addt_kit.analysis.results import results_of
+from addt_kit.analysis.service import profile_file
+from addt_kit.forecasting.results import status_results
 from addt_kit.planning.confirmation import confirm
 from addt_kit.planning.request import Request
 from addt_kit.planning.results import plan_results, simulation_results
@@ -38,14 +42,18 @@ __all__ = [
     "Request",
     "blocks",
     "build",
+    "comparison_results",
     "confirm",
     "figure",
+    "life_results",
     "plan_results",
+    "profile_file",
     "require_degradation",
     "results_of",
     "sections",
     "show",
     "simulation_results",
+    "status_results",
     "table",
 ]
 

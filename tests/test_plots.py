@@ -32,7 +32,7 @@ def _close_figures():
     plt.close("all")
 
 
-@pytest.mark.parametrize("name", ak.plots.__all__)
+@pytest.mark.parametrize("name", PLOTS)
 def test_a_plot_draws_on_the_given_axes_and_leaves_the_style_alone(name):
     _, ax = plt.subplots()
     style = dict(mpl.rcParams)
@@ -61,7 +61,7 @@ ARGUMENTS["performance"] = lambda fit: (fit, "sd")
 
 
 @pytest.mark.parametrize("method", ["traditional", "parametric", "semiparametric"])
-@pytest.mark.parametrize("name", ak.plots.__all__)
+@pytest.mark.parametrize("name", PLOTS)
 def test_any_plot_takes_any_fit_or_says_why_not(name, method, analysis):
     result = analysis.results[method]
     for source in (result.fit, result.index):

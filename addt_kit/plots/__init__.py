@@ -6,18 +6,29 @@ for the method behind its headline. Where that cannot be drawn, the error says w
 
 from addt_kit.plots.ageing import degradation, master_curve, retention, specimens
 from addt_kit.plots.checks import normal_quantiles, residuals
+from addt_kit.plots.comparison import differences, overlaid_lines
 from addt_kit.plots.endurance import arrhenius, correlation
+from addt_kit.plots.life import decline, life_on_line, shift_factors, superposition
 from addt_kit.plots.planning import performance, pulls
+from addt_kit.plots.programme import replay, timeline
 
 __all__ = [
     "arrhenius",
     "correlation",
+    "decline",
     "degradation",
+    "differences",
+    "life_on_line",
     "master_curve",
     "normal_quantiles",
+    "overlaid_lines",
     "performance",
     "pulls",
+    "replay",
     "residuals",
     "retention",
+    "shift_factors",
     "specimens",
+    "superposition",
+    "timeline",
 ]

@@ -1,5 +1,7 @@
 """What a plot can be given. Each takes any fit, or says why it cannot."""
 
+from types import UnionType
+
 from addt_kit.analysis.estimation import MethodResult
 from addt_kit.analysis.outcome import Analysis
 from addt_kit.data.dataset import AgeingData
@@ -53,3 +55,12 @@ def threshold_of(source: AgeingData | Fitted, stated: float | None, plot: str) -
         return stated
     found = _unwrapped(source, plot)
     return found.threshold if isinstance(found, ThermalIndex) else None
+
+
+def require(source: object, kind: type | UnionType, plot: str, maker: str) -> None:
+    """For a plot of something that no single fit holds."""
+    if not isinstance(source, kind):
+        raise InputError(
+            f"plots.{plot} cannot draw this {type(source).__name__}, which lacks what it shows. "
+            f"Give it what {maker} returns."
+        )
