@@ -68,8 +68,9 @@ def draw_data(
         elif scatter:
             shown = sample & here[data.batch_number] & ~data.censored
             y = scale * data.response[shown]
-            ax.plot(time[shown], y, ls="", ms=2.6, alpha=0.4, **{"mew": 0} | look)
-        edged = {"mec": "white", "mew": 0.4} | look
+            faint: dict[str, Any] = {"ms": 2.6, "alpha": 0.4, "mew": 0, **look}
+            ax.plot(time[shown], y, ls="", **faint)
+        edged: dict[str, Any] = {"mec": "white", "mew": 0.4, **look}
         ax.plot(x, mean, ls="", ms=5, label=label, zorder=3, **edged)
     for side, marker, label in ((ABOVE, "2", "Truly higher"), (BELOW, "1", "Truly lower")):
         if (shown := sample & (data.censoring == side)).any():

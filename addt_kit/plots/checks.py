@@ -67,8 +67,8 @@ def residuals(fit: Fitted, ax: Axes | None = None) -> Axes:
     with drawing_on(ax) as ax:
         for label, member, look in groups_of(data):
             if (here := member[data.batch_number[sample]]).any():
-                x, y = fitted[here], residual[here]
-                ax.plot(x, y, ls="", ms=3.5, alpha=0.8, label=label, **{"mew": 0} | look)
+                look = {"ms": 3.5, "alpha": 0.8, "mew": 0, **look}
+                ax.plot(fitted[here], residual[here], ls="", label=label, **look)
         ax.axhline(0, color=GREY, lw=0.8)
         unit = f" ({data.response_unit})" if data.response_unit else ""
         ax.set(xlabel=short(f"Fitted value{unit}"), ylabel="Residual (units of σ)")

@@ -1,7 +1,9 @@
 """Small multiples: panels in a grid, which share one legend."""
 
-from collections.abc import Callable, Sequence
-from typing import NamedTuple
+import re
+from collections.abc import Callable, Iterable, Sequence
+from itertools import takewhile
+from typing import Any, NamedTuple
 
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
@@ -13,6 +15,14 @@ _CM = 1 / 2.54
 _LEGEND_ROW_CM, _TEXT_LINE_CM, _DIGIT_CM = 0.42, 0.34, 0.17
 _GAP_CM = 0.55
 _MOST_IN_LEGEND = 24
+_LEGEND: dict[str, Any] = {
+    "loc": "lower center",
+    "borderaxespad": 0,
+    "borderpad": 0.2,
+    "columnspacing": 1.2,
+    "handlelength": 1.5,
+    "handletextpad": 0.5,
+}
 
 
 class Panel(NamedTuple):
@@ -41,13 +51,14 @@ def multiples(panels: Sequence[Panel], columns: int, size_cm: tuple[float, float
         first = max(map(_left_margin, axes))
         between = _GAP_CM + (0 if shared else first - 0.2)
         wide = (width - first - _GAP_CM - (columns - 1) * between) / columns
-        for ax, panel in zip(axes, panels, strict=True):
-            ax.set_title(short(panel.title, int(6.3 * wide)), loc="left", y=1, pad=4)
+        for ax, title in zip(axes, _titles(panels, int(6.1 * wide)), strict=True):
+            ax.set_title(title, loc="left", y=1, pad=4)
             ax.set_xlabel(short(ax.get_xlabel(), int(7.4 * wide) + 3))
         above = 0.2 + _TEXT_LINE_CM * max(_lines(ax.get_title("left")) for ax in axes)
         below = 0.7 + _TEXT_LINE_CM * max(_lines(ax.get_xlabel()) for ax in axes)
         pitch = above + height + below
-        total = count * pitch + _legend(figure, axes, width) * _LEGEND_ROW_CM
+        legend = _legend_rows(axes, width)
+        total = count * pitch + len(legend) * _LEGEND_ROW_CM
         figure.set_size_inches(width * _CM, total * _CM)
         for number, ax in enumerate(axes):
             above_it, column = divmod(number, columns)
@@ -55,7 +66,28 @@ def multiples(panels: Sequence[Panel], columns: int, size_cm: tuple[float, float
             ax.set_position((x / width, bottom / total, wide / width, height / total))
             ax.yaxis.set_label_coords(-_ticks_width(ax) / wide, 0.5)
             ax.xaxis.set_label_coords(0.5, -0.5 / height)
+        for from_bottom, entries in enumerate(reversed(legend)):
+            place = (0.5, from_bottom * _LEGEND_ROW_CM / total)
+            figure.legend(
+                entries.values(), entries, ncols=len(entries), bbox_to_anchor=place, **_LEGEND
+            )
     return figure
+
+
+def _titles(panels: Sequence[Panel], width: int) -> list[str]:
+    """Long titles that would be cut to the same words start just before they differ."""
+    full, found = [panel.title for panel in panels], []
+    for title in full:
+        alike = [
+            each for each in full if each != title and short(each, width) == short(title, width)
+        ]
+        same = max((_agreeing(title, each) for each in alike), default=0)
+        found.append(short(f"…{title[max(same - width // 2, 0) :]}" if alike else title, width))
+    return found
+
+
+def _agreeing(first: str, second: str) -> int:
+    return len(list(takewhile(bool, map(str.__eq__, first, second))))
 
 
 def _lines(text: str) -> int:
@@ -87,32 +119,26 @@ def _share_scales(row: Sequence[Axes]) -> None:
         ax.tick_params(labelleft=False)
 
 
-def _legend(figure: Figure, axes: Sequence[Axes], width: float) -> int:
-    """Returns its number of rows. A label keeps what follows its colon if the panels agree."""
-    entries: dict[str, tuple[Artist, set[str]]] = {}
+def _legend_rows(axes: Sequence[Axes], width: float) -> list[dict[str, Artist]]:
+    """The ovens, then the rest. A label keeps what follows its colon if the panels agree."""
+    found: dict[str, tuple[Artist, set[str]]] = {}
     for ax in axes:
         for handle, label in zip(*ax.get_legend_handles_labels(), strict=True):
-            entries.setdefault(label.split(":")[0], (handle, set()))[1].add(label)
-    if not 0 < len(entries) <= _MOST_IN_LEGEND:
-        return 0
-    labels = [min(full) if len(full) == 1 else name for name, (_, full) in entries.items()]
-    rows = 1
-    while _legend_width(labels, rows) > width and rows < len(labels):
-        rows += 1
-    figure.legend(
-        [handle for handle, _ in entries.values()],
-        labels,
-        loc="lower center",
-        ncols=-(-len(labels) // rows),
-        borderaxespad=0,
-        borderpad=0.2,
-        columnspacing=1.2,
-        handlelength=1.5,
-        handletextpad=0.5,
-    )
+            found.setdefault(label.split(":")[0], (handle, set()))[1].add(label)
+    entries = {min(full) if len(full) == 1 else name: h for name, (h, full) in found.items()}
+    heat = {label: float(n[1]) for label in entries if (n := re.match(r"([\d.]+) °C", label))}
+    heat |= {"Unaged": -1.0} if "Unaged" in entries else {}
+    groups = [sorted(heat, key=heat.__getitem__), [each for each in entries if each not in heat]]
+    if _width_cm(entries) <= width:
+        groups = [groups[0] + groups[1]]
+    rows: list[dict[str, Artist]] = []
+    for group in groups if len(entries) <= _MOST_IN_LEGEND else ():
+        for label in group:
+            if label == group[0] or _width_cm([*rows[-1], label]) > width:
+                rows.append({})
+            rows[-1][label] = entries[label]
     return rows
 
 
-def _legend_width(labels: Sequence[str], rows: int) -> float:
-    columns = (labels[first : first + rows] for first in range(0, len(labels), rows))
-    return sum(0.9 + 0.15 * max(map(len, column)) for column in columns)
+def _width_cm(labels: Iterable[str]) -> float:
+    return sum(0.85 + 0.145 * len(label) for label in labels)

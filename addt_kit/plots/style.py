@@ -119,10 +119,14 @@ def oven_styles(ovens: Iterable[float]) -> dict[float, dict[str, Any]]:
 
 
 def short(text: str, width: int = 38) -> str:
-    """A user's label, on at most two lines. Matplotlib would hide one that starts with '_'."""
-    return textwrap.fill(text, width, max_lines=2, placeholder="…").replace(
-        "_", "\u2060_", text[:1] == "_"
-    )
+    """A user's label, on at most two lines. It keeps its end, which has the unit or the lot."""
+    lines = textwrap.wrap(text, width)
+    if len(lines) > 2:
+        text = " ".join(text.split())
+        cut = len(text) > 2 * width
+        lines = [f"{text[: width - 1]}…", text[-width:]] if cut else [text[:width], text[width:]]
+    label = "\n".join(lines)
+    return f"\u2060{label}" if label.startswith("_") else label  # or matplotlib would hide it
 
 
 def length_cm(axis: Axis) -> float:

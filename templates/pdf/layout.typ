@@ -94,6 +94,12 @@
   )
   let spread = "t" not in kinds and kinds.len() > 3 and not has(b, "widths")
   let lines = b.rows.map(row => 1 + calc.quo(calc.max(..row.map(length)), 85)).sum(default: 0)
+  // Empty on the table's first page. On the others it says whose numbers these are.
+  let continuation = table.cell(colspan: kinds.len(), inset: 0pt, align: left, context {
+    if here().page() > locate(label(b.id)).page() {
+      pad(bottom: 5pt, box(width: 0pt, box(width: 17cm, text(9.5pt)[*Table #b.number, continued.* #words(b.caption, linked: false)])))
+    }
+  })
   block(breakable: lines > 10, above: 1.3em, below: 1.3em, {
     if has(b, "caption") or has(b, "continued") { block(sticky: true, below: 0.5em, anchor(b) + caption("Table", b)) } else { anchor(b) }
     set text(9.3pt, number-width: "tabular")
@@ -104,6 +110,7 @@
       inset: (x: 3pt, y: 3.1pt),
       stroke: none,
       ..if has(b, "header") { (table.header(
+        ..if lines > 10 and has(b, "caption") and has(b, "id") { (continuation,) },
         table.hline(stroke: 0.9pt + ink),
         ..groups.map(row => row.map(group)).flatten(),
         // A repeated header is page furniture to PDF/UA, which allows it no link.

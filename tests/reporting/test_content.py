@@ -97,7 +97,9 @@ def test_page_one_gives_both_intervals_and_the_straight_line(plain, rated):
         text, interval = page_one(analysis), analysis.headline.interval
         assert f"95 % limits: {analysis.shown_span(interval)}" in text
         assert f"With oven error: {analysis.shown_span(interval.with_ovens)}" in text
-        assert "SD of 1 °C (assumed)" in text and analysis.straight_line.sentence in text
+        line = analysis.straight_line
+        assert "SD of 1 °C (assumed)" in text and f"straight for {line.kelvin:.0f} K" in text
+        assert f"or {line.celsius - line.with_lower_energy[0.5]:.0f} °C too high" in text
     assert rated.rating.steps_sentence and rated.rating.steps_sentence in page_one(rated)
     assert f"gives {rated.shown(rated.interpolated_celsius)}" in page_one(rated)
     exact = page_one(quick(DATA, oven_sd=0))
@@ -175,7 +177,12 @@ def test_the_laboratory_states_its_conclusion_and_its_ovens(rated):
     about = Identification(conclusion="Fit for\nuse.\n\nUp to 130 °C.", ovens=ovens)
     assert [each.text for each in laboratory.conclusion(about)] == ["Fit for use.", "Up to 130 °C."]
     (table,) = laboratory.ovens(about, [rated])
-    assert table.rows[:2] == [["170", "OV-1", "Certificate 118"], ["180", *["not stated"] * 2]]
+    assert table.rows == [["170", "OV-1", "Certificate 118"]]
+    assert "calibration at 180 °C, 190 °C and 200" in words(
+        laboratory.identification(about, [rated], "")
+    )
+    with pytest.raises(ak.InputError, match="describes 175 °C, where no specimen was aged"):
+        laboratory.identification(Identification(ovens=[{"celsius": 175}]), [rated], "")
     assert "control.csv, with an RTI of 135 °C" in words(
         laboratory.identification(about, [rated], "")
     )
@@ -218,3 +225,21 @@ def test_a_large_study_plots_each_analysis_once():
     assert re.findall(r"lot \d+", words(first)) == [f"lot {number:02}" for number in range(2, 11)]
     drawn = [any(isinstance(b, blocks.Figure) for b in each) for each in annex.chapters(analyses)]
     assert drawn == [True] * 2 + [False] * 9
+
+
+@pytest.mark.parametrize("ending", ["", "_of_the_second_campaign_in_the_old_building_by_the_river"])
+def test_long_names_are_told_apart_and_say_their_shared_parts_once(ending):
+    material = "Ultraflam_PA66/6T-GF35_FR(40)_black_9005_development_lot_2026-0044"
+    analyses = [supplied(140, f"{material}-{lot}{ending}, Impact, 3 mm") for lot in "AB"]
+    (figure,) = figures.arrhenius(analyses)
+    titles = "".join(re.findall(r">([^<>]+)</text>", figure.svg))
+    assert "0044-A" in titles and "0044-B" in titles and "Impact" not in titles
+    assert figure.caption == "Arrhenius plots of both analyses (Impact, 3 mm)."
+
+
+def test_each_result_has_its_own_end_point_where_they_differ():
+    analyses = [quick(DATA, f"Lot {share}", retention=share / 100) for share in (50, 60)]
+    rows = study.analyses_table(analyses).rows
+    assert [words(row[0]) for row in rows] == [
+        f"Lot {share} End point: {share} % of the initial value" for share in (50, 60)
+    ]

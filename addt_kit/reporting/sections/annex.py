@@ -12,13 +12,14 @@ from addt_kit.reporting.sections.provenance import Provenance, provenance_append
 def opening(analyses: Sequence[Analysis], source: Provenance) -> list[Block]:
     """A brief copy ends here, with a note of what it was made from.
 
-    A cell tagged with a method, `rating` or `oven-error` is left out unless that was used.
+    A cell tagged with a method, `rating`, `control` or `oven-error` is left out unless it applies.
     """
     used = {method for each in analyses for method in each.results}
     used |= {"traditional", "rating"} if analyses[0].rating else set()
     used |= {"traditional"} if not all(each.data for each in analyses) else set()
     used |= {"oven-error"} if any(each.settings.oven_sd != 0 for each in analyses) else set()
-    unused = Omit([tag for tag in (*METHODS, "rating", "oven-error") if tag not in used])
+    used |= {"control"} if any(each.control for each in analyses) else set()
+    unused = Omit([tag for tag in (*METHODS, "rating", "control", "oven-error") if tag not in used])
     if source.brief:
         return [*provenance_appendix(source), Annex(omitted=True)]
     return [unused, Annex(), Contents()]

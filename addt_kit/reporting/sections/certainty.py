@@ -8,13 +8,14 @@ from addt_kit.formatting import MISSING, as_given, fixed, listed, span
 from addt_kit.models.intervals import Interval
 from addt_kit.reporting.blocks import Block, Paragraph
 from addt_kit.reporting.sections import wording
+from addt_kit.standards.rating import short_of_step
 
 LIMITS, WITH_OVENS = "95 % limits", "With oven error"
 
 
 def figure(analysis: Analysis, celsius: float | None) -> str:
     """Without its unit, and never rounded up to a step that it falls short of."""
-    return analysis.rating.number(celsius) if analysis.rating and celsius else fixed(celsius)
+    return MISSING if celsius is None else short_of_step(celsius, analysis.settings.standard)
 
 
 def limits(analysis: Analysis, interval: Interval | None) -> dict[str, str]:
@@ -47,17 +48,17 @@ def _allowed_for(analyses: Sequence[Analysis]) -> str:
 
 
 def _straight_line(analyses: Sequence[Analysis]) -> str:
-    lines = [line for each in analyses if (line := each.straight_line)]
-    if len(analyses) == 1 or not lines:
-        return lines[0].sentence if lines else ""
-    least, most = (fixed(end(line.kelvin for line in lines), 0) for end in (min, max))
+    if not (lines := [line for each in analyses if (line := each.straight_line)]):
+        return ""
+    distances = dict.fromkeys(fixed(end(line.kelvin for line in lines), 0) for end in (min, max))
     cuts = lines[0].with_lower_energy
     costs = (max(line.celsius - line.with_lower_energy[cut] for line in lines) for cut in cuts)
     return (
-        f"The Arrhenius lines are assumed straight for {f'{least} to ' * (least != most)}{most} K "
-        "below the coolest oven, where nothing was measured; an activation energy "
-        f"{listed((f'{100 * cut:g}' for cut in cuts), 'or')} % lower there would cost up to "
-        f"{listed((fixed(cost, 0 if cost >= 1 else 1) for cost in costs), 'or')} °C"
+        f"The Arrhenius line is assumed straight for {' to '.join(distances)} K below the coolest "
+        "oven that it rests on, and no limit allows for a bend there. Were the activation energy "
+        f"there {listed((f'{100 * cut:g}' for cut in cuts), 'or')} % lower, "
+        f"{'a result would be up to' if lines[1:] else 'the result would be'} "
+        f"{listed((fixed(cost, 0 if cost >= 1 else 1) for cost in costs), 'or')} °C too high"
     )
 
 

@@ -26,24 +26,26 @@ def comparison(analysis: Analysis) -> list[Block]:
     ]
 
 
-def _titles(checks: list[Check], lead: str) -> list[Block]:
-    """One line, which names the control's checks only where they differ from the candidate's."""
+def _titles(checks: list[Check], status: str, verb: str, *, has_control: bool) -> list[Block]:
+    """The checks with this status, in a line for both materials and one for each alone."""
     own, theirs = (
-        [c.title.removeprefix(_CONTROL).lower() for c in checks if c.control == side]
-        for side in (False, True)
+        [
+            check.title.removeprefix(_CONTROL).lower().replace("arrhenius", "Arrhenius")
+            for check in checks
+            if check.status == status and check.control == of_control
+        ]
+        for of_control in (False, True)
     )
     groups = {
-        "Both materials: " if theirs else "": [
-            title for title in own if title in theirs or not theirs
-        ],
-        "The candidate: ": [title for title in own if theirs and title not in theirs],
-        "The control: ": [title for title in theirs if title not in own],
+        " for both materials": [title for title in own if title in theirs],
+        " for the candidate" if has_control else "": [t for t in own if t not in theirs],
+        " for the control": [title for title in theirs if title not in own],
     }
-    parts = (
-        who + listed(dict.fromkeys(titles), most=99) for who, titles in groups.items() if titles
-    )
-    text = wording.sentences(*parts).replace("arrhenius", "Arrhenius")
-    return [Paragraph(text[0].upper() + text[1:], lead=lead)] if text else []
+    return [
+        Paragraph(f"{listed(dict.fromkeys(titles), most=99)}.", lead=f"{verb}{whose}:")
+        for whose, titles in groups.items()
+        if titles
+    ]
 
 
 def model_checks(analysis: Analysis) -> list[Block]:
@@ -51,14 +53,15 @@ def model_checks(analysis: Analysis) -> list[Block]:
     checks = [check for check in analysis.checks if check.code not in ("provisional", "no_rating")]
     if not checks:
         return []
+    has_control = analysis.control is not None
     blocks = [
         Heading("Checks"),
-        *_titles([c for c in checks if c.status == "caution"], "Cautioned in part one."),
-        *_titles([c for c in checks if c.status == "ok"], "Passed."),
+        *_titles(checks, "caution", "Cautioned in part one", has_control=has_control),
+        *_titles(checks, "ok", "Passed", has_control=has_control),
     ]
     threshold = (
         f"A statistical test raises a caution only where p is below {SERIOUS_P}, since many are "
-        "made at once."
+        "made at once. Even then, a departure that the limits allow for is a note."
     )
     rows = [
         [check.title, _STATUS[check.status], check.fact.removeprefix(_CONTROL)]
@@ -99,7 +102,7 @@ def _checklist(analysis: Analysis, standard: str) -> Table:
         "The limits here are not the TC of IEC 60216-3" if standard == "iec60216" else "",
     )
     caption = f"{STANDARDS[standard]} checklist for {wording.subject(analysis)}"
-    return Table(caption, header, rows, "t" + "l" * (len(header) - 1), note, missed)
+    return Table(caption, header, rows, "t".ljust(len(header), "l"), note, missed)
 
 
 def _steps(analysis: Analysis, found: Rating) -> str:

@@ -37,9 +37,13 @@ def _by_analysis(
 def _cautions(analysis: Analysis) -> Iterator[str]:
     """A provisional rating's reasons come one by one, and none comes twice."""
     reasons = analysis.rating.provisional_facts if analysis.rating else ()
-    yield from (f"Provisional. {reason}" for reason in reasons)
+    pending = [check.fact for check in analysis.checks if check.code == "pending_pulls"]
+    yield from (f"Provisional. {reason}" for reason in reasons if reason not in pending)
     for check in analysis.cautions:
-        if check.code not in (*_SAID_ELSEWHERE, "reading") and check.fact not in reasons:
+        if (
+            check.code not in (*_SAID_ELSEWHERE, "reading", "pending_pulls")
+            and check.fact not in reasons
+        ):
             yield check.fact
 
 
@@ -76,6 +80,12 @@ def _not_counted(data: AgeingData, whose: str) -> Iterator[str]:
 def _left_out(analysis: Analysis) -> Iterator[str]:
     for material, whose in zip(wording.materials(analysis), ("", " of the control"), strict=False):
         yield from _not_counted(material.data, whose) if material.data else ()
+
+
+def exclusions(analyses: Sequence[Analysis]) -> list[Block]:
+    """The specimens that do not count, for a report that has cautions of its own."""
+    entries = _by_analysis(analyses, _left_out)
+    return [Callout("Exclusions", entries, caution=False)] if entries else []
 
 
 def _accepted(analysis: Analysis) -> Iterator[str]:

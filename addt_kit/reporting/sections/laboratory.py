@@ -3,7 +3,7 @@
 import base64
 import io
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import zip_longest
 from pathlib import Path
 
@@ -83,7 +83,9 @@ def _lines(*parts: str) -> str:
 
 def identification(about: Identification, analyses: Sequence[Analysis], issue: str) -> list[Block]:
     """What ISO/IEC 17025 asks for. One line names whatever the study file leaves out."""
-    lacking = listed(words for key, words in _REQUIRED.items() if not getattr(about, key))
+    lacking = [words for key, words in _REQUIRED.items() if not getattr(about, key)]
+    if undescribed := _undescribed(about, analyses):
+        lacking.append(f"the oven's calibration at {listed(map(oven, undescribed))}")
     wide = {
         "Laboratory": _lines(about.laboratory, about.laboratory_address),
         "Customer": _lines(about.customer, about.customer_address),
@@ -91,7 +93,7 @@ def identification(about: Identification, analyses: Sequence[Analysis], issue: s
         "Condition": about.condition,
         "Test method": about.test_method,
         "Control": _controls(analyses),
-        "Not stated": lacking,
+        "Not stated": listed(lacking),
     }
     narrow = {"Report": about.identifier, "Revision": issue, "Received": about.received}
     narrow |= {"Tested": about.tested, "Issued": about.issued}
@@ -119,22 +121,40 @@ def conclusion(about: Identification) -> list[Block]:
     ]
 
 
-def ovens(about: Identification, analyses: Sequence[Analysis]) -> list[Block]:
-    """The ovens that the study file describes, and those of the data that it does not."""
-    if not about.ovens:
-        return []
+def _near(celsius: float, others: Iterable[float]) -> bool:
+    return any(abs(celsius - other) <= _SAME_OVEN_CELSIUS for other in others)
+
+
+def _ovens_used(analyses: Sequence[Analysis]) -> list[float]:
     sets = (material.data for each in analyses for material in wording.materials(each))
-    used = {celsius for data in sets if data for celsius in data.set_points.tolist()}
-    entries = [(each.celsius, each.identity, each.calibration) for each in about.ovens]
-    for celsius in sorted(used):
-        if all(abs(celsius - entry[0]) > _SAME_OVEN_CELSIUS for entry in entries):
-            entries.append((celsius, "", ""))
+    return sorted({celsius for data in sets if data for celsius in data.set_points.tolist()})
+
+
+def _undescribed(about: Identification, analyses: Sequence[Analysis]) -> list[float]:
+    """The ovens of the data that the study file's list lacks."""
+    used, described = _ovens_used(analyses), [each.celsius for each in about.ovens]
+    lacking = [celsius for celsius in used if not _near(celsius, described)]
+    if lacking and (stray := [celsius for celsius in described if not _near(celsius, used)]):
+        raise InputError(
+            f"[report] ovens describes {listed(map(oven, stray))}, where no specimen was aged, and "
+            f"not {listed(map(oven, lacking))}. Correct or remove that entry."
+        )
+    return lacking if about.ovens else []
+
+
+def ovens(about: Identification, analyses: Sequence[Analysis]) -> list[Block]:
+    """The identity and calibration of those ovens of the study file that were used."""
+    used = _ovens_used(analyses)
     rows = [
-        [oven_number(celsius), *(text or wording.NOT_STATED for text in texts)]
-        for celsius, *texts in sorted(entries)
+        [
+            oven_number(each.celsius),
+            *(t or wording.NOT_STATED for t in (each.identity, each.calibration)),
+        ]
+        for each in sorted(about.ovens, key=lambda each: each.celsius)
+        if _near(each.celsius, used) or not used
     ]
-    header = ["Oven (°C)", "Identity", "Calibration"]
-    return [Table(f"The ovens for {wording.subjects(analyses)}", header, rows, "ltt")]
+    caption = f"The ovens that aged the specimens of {wording.subjects(analyses)}"
+    return [Table(caption, ["Oven (°C)", "Identity", "Calibration"], rows, "ltt")] if rows else []
 
 
 def signatures(analyses: Sequence[Analysis], about: Identification | None = None) -> list[Block]:
@@ -143,7 +163,8 @@ def signatures(analyses: Sequence[Analysis], about: Identification | None = None
         "This report follows the style of the standard that it names, and claims neither "
         "conformity nor certification",
         "Only UL assigns an RTI" if standard == "ul746b" else "",
-        "“Provisional” is this program's own term"
+        "A provisional result has missed a rule or failed a check, as the cautions say, and "
+        "further testing may change it. The term is not the standard's"
         if any(map(wording.is_provisional, analyses))
         else "",
     )

@@ -78,16 +78,18 @@ def in_ovens(analyses: Sequence[Analysis]) -> list[Block]:
     if not any(life for lives in every for life in lives.by_oven.values()):
         return []
     ovens = sorted({celsius for lives in every for celsius in lives.by_oven})
-    end_points_differ, rows = len({lives.end_point for lives in every}) > 1, []
+    rows, whose = [], {lives.whose for lives in every}
+    end_points_differ = any(own[0].end_point != own[-1].end_point for own in found.values() if own)
     for analysis, own in found.items():
         for lives in own:
             name = Link(names[analysis], wording.anchor("chapter", analysis))
             row: dict[str, Text] = {} if lone else {"Analysis": name if lives is own[0] else ""}
-            row["Material" if analyses[0].rating else "Method"] = lives.whose
+            if whose != {"Candidate"}:
+                row["Material" if analyses[0].rating else "Method"] = lives.whose
             row |= {"End point": lives.end_point} if end_points_differ else {}
             row |= _cells(lives, ovens)
-            row["Activation\nenergy (eV)"] = fixed(lives.line and lives.line.activation_ev, 2)
-            rows.append(row)
+            energy = lives.line.activation_ev if lives.line else None
+            rows.append(row | {"Activation\nenergy (eV)": fixed(energy, 2)})
     align = "".join(_ALIGN.get(header, "r") for header in rows[0])
     gaps = any(None in lives.by_oven.values() for lives in every)
     reasons = dict.fromkeys(_why_none(analyses) if gaps else ())
@@ -144,7 +146,7 @@ def other_readings(analysis: Analysis) -> list[Block]:
     if not analysis.settings.service_celsius:
         rows += [[f"Life at {oven(c)}", *_life(life)] for c, life in found.life_at.items()]
     factors = (
-        f"{significant(factor.estimate)} at {oven(celsius)} ({wording.limits(factor.widest, 2)})"
+        f"{significant(factor.estimate)} at {oven(celsius)} ({wording.limits(factor.widest, 3)})"
         for celsius, factor in found.acceleration.items()
     )
     if not rows:

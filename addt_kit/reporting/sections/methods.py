@@ -1,15 +1,21 @@
 """What each method gave: its index, its line and its estimates."""
 
 from addt_kit.analysis.outcome import Analysis
-from addt_kit.formatting import MISSING, counted, degrees, fixed, listed, oven, significant
+from addt_kit.formatting import MISSING, counted, degrees, fixed, listed, oven, significant, span
 from addt_kit.models.arrhenius import ArrheniusLine
+from addt_kit.models.intervals import Interval
 from addt_kit.models.likelihood_fit import LikelihoodFit
 from addt_kit.models.semiparametric import SemiparametricFit
 from addt_kit.reporting.blocks import Block, Bullets, Heading, Paragraph, Table
 from addt_kit.reporting.sections import certainty, wording
 
+_WITH_CONTROL = "With the control"
 _SYMBOLS = {"alpha": "α", "floor": "φ", "nu0": "ν₀", "nu1": "ν₁", "beta": "β", "gamma": "γ"}
 _SYMBOLS |= {"humidity_slope": "ν₂", "sigma": "σ", "rho": "ρ"}
+
+
+def _energies(interval: Interval) -> str:
+    return span(interval.lower, interval.upper, "", number=lambda limit: fixed(limit, 2))
 
 
 def indices(analysis: Analysis) -> list[Block]:
@@ -30,7 +36,7 @@ def indices(analysis: Analysis) -> list[Block]:
         found[name] |= certainty.limits(analysis, interval)
         found[name]["One-sided limit"] = certainty.figure(analysis, result.lower_limit)
         found[name]["Activation energy (eV)"] = (
-            f"{fixed(energy.estimate, 2)} ({wording.limits(energy.widest, 3)})"
+            f"{fixed(energy.estimate, 2)} ({_energies(energy.widest)})"
         )
         kinds.append(f"{interval.method} ({method})")
         notes.append(wording.fact(interval.note))
@@ -38,11 +44,14 @@ def indices(analysis: Analysis) -> list[Block]:
             found["Interpolated"] = {"Index": fixed(analysis.interpolated_celsius)}
     if not found:
         return []
+    if analysis.control and (top := analysis.headline).interval:
+        both = {"Index": certainty.figure(analysis, analysis.calculated)}
+        found = {_WITH_CONTROL: both | certainty.limits(analysis, top.interval)} | found
     header = wording.columns(found.values())
     rows = [[name, *(row.get(h, MISSING) for h in header)] for name, row in found.items()]
     note = wording.sentences(
         f"The limits are by {listed(kinds)}" if kinds else "",
-        "Unlike those of the rating, they omit the control" if kinds and analysis.control else "",
+        "Only the first row allows for the control" if _WITH_CONTROL in found else "",
         "The one-sided 95 % limit omits oven error, and the energy's limits include it"
         if certainty.WITH_OVENS in header
         else "",
@@ -51,7 +60,8 @@ def indices(analysis: Analysis) -> list[Block]:
     caption = (
         f"Index {wording.at_time(analysis)} of {wording.subject(analysis)}, by each method, in °C"
     )
-    leading = [n for n, name in enumerate(found) if name.lower() == analysis.headline.method]
+    first = _WITH_CONTROL if _WITH_CONTROL in found else str(analysis.headline.method).capitalize()
+    leading = [number for number, name in enumerate(found) if name == first]
     return [Table(caption, ["Method", *header], rows, "l" + "r" * len(header), note, leading)]
 
 

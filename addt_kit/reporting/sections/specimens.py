@@ -14,6 +14,7 @@ from addt_kit.formatting import MISSING, as_given, fixed, oven_number, significa
 from addt_kit.plots.ageing import initial_value
 from addt_kit.reporting.blocks import (
     Attachment,
+    Beside,
     Block,
     Bullets,
     Heading,
@@ -25,6 +26,7 @@ from addt_kit.reporting.sections import wording
 from addt_kit.reporting.spreadsheet import csv_bytes
 
 _MOST_LISTED = 1000
+_MOST_ROWS_BESIDE = 40
 _SIGNS = {EXACT: "", ABOVE: ">", BELOW: "<"}
 
 
@@ -129,9 +131,11 @@ def _statistics(data: AgeingData) -> _Columns:
     return _Columns(header, "r" * len(header), cells, note)
 
 
-def batches(analysis: Analysis) -> list[Table]:
+def batches(analysis: Analysis) -> list[Block]:
     """The candidate's batch means, with the control's beside them."""
-    return _tables("Batches", _data_sets(analysis), _statistics)
+    tables = _tables("Batches", _data_sets(analysis), _statistics)
+    narrow = all(len(each.rows) <= _MOST_ROWS_BESIDE and len(each.header) <= 6 for each in tables)
+    return [Beside(tables)] if tables[1:] and narrow else list(tables)
 
 
 def _place(data: AgeingData, entries: Ints) -> str:
@@ -198,19 +202,17 @@ def listing(analyses: Sequence[Analysis]) -> list[Block]:
     blocks, files = list[Block](), (f"specimens-{number}.csv" for number in itertools.count(1))
     for analysis in analyses:
         sets, anchor = _data_sets(analysis), wording.anchor("specimens", analysis)
-        back = Link("Back to the analysis", wording.anchor("chapter", analysis), numbered=True)
+        back = Link("its analysis", wording.anchor("chapter", analysis), numbered=True)
+        blocks += [block for each in sets for block in _excluded(*each)]
         for table in _tables("Specimens", [s for s in sets if not _is_long(s[0])], _results):
-            blocks.append(
-                replace(table, note=[f"{table.note} ".lstrip(), back, "."], anchor=anchor)
-            )
+            blocks.append(replace(table, caption=[f"{table.caption}; see ", back], anchor=anchor))
             anchor = ""
         blocks += [b for each in sets if _is_long(each[0]) for b in _attached(*each, next(files))]
-        blocks += [block for each in sets for block in _excluded(*each)]
     return [Heading("Specimens", appendix=True, new_page=True), *blocks] if blocks else []
 
 
 def how_read(analyses: Sequence[Analysis], *, discreet: bool = False) -> list[Block]:
-    """Each note once for each file. A `discreet` copy gives only the credit, since the notes can
+    """Each note once. A `discreet` copy gives only the credit, since the notes can
     name sheets and groups that are none of its reader's business."""
     notes: dict[str, dict[str, None]] = {}
     for data, _ in (each for analysis in analyses for each in _data_sets(analysis)):
@@ -219,6 +221,12 @@ def how_read(analyses: Sequence[Analysis], *, discreet: bool = False) -> list[Bl
         entries = [origin.credit] if discreet else [origin.credit, *title, *origin.notes]
         place = origin.file + (f", sheet “{origin.sheet}”" if origin.sheet else "")
         notes.setdefault(place or "The table", {}).update(dict.fromkeys(filter(None, entries)))
+    shared = [
+        note for note in next(iter(notes.values()), ()) if all(note in n for n in notes.values())
+    ]
+    if len(notes) > 1:
+        own = {place: {n: None for n in found if n not in shared} for place, found in notes.items()}
+        notes = {"Every file": dict.fromkeys(shared), **own}
     blocks = [
         block
         for place, entries in notes.items()

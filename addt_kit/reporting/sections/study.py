@@ -33,10 +33,12 @@ from addt_kit.reporting.sections.provenance import PAPER, Provenance
 
 _MOST_ROWS_BEFORE_CAUTIONS = 8
 _CALCULATED = "Calculated\n(interpolated)"
+_TIME, _SPANNED = "Correlation\ntime (h)", "Ratings\nspanned"
 _COLUMN_NOTES = {
-    "Rating": "A rating is the figure calculated by the traditional method, rounded down",
-    _CALCULATED: "The interpolated one has straight lines between pulls in place of cubics",
-    "Ratings\nspanned": "The widest limits span the ratings shown; the lower supports the first",
+    _TIME: "The correlation time is the life that a rating stands for, and is set by the control",
+    _CALCULATED: "The calculated figure is by the traditional method, and is then rounded down. "
+    "The one in brackets checks it, by reading each life off a straight line between two pulls",
+    _SPANNED: "The last column gives the ratings that the lowest and the highest limit would earn",
     "HIC (K)": "HIC is the rise in temperature that halves the life",
 }
 _CLASSES = {
@@ -57,6 +59,11 @@ def title_block(study: Study, analyses: list[Analysis], provenance: Provenance) 
         *laboratory.identification(about, analyses, revision.label(provenance, about.revision)),
         *revision.notice(provenance),
     ]
+
+
+def _label(analyses: Sequence[Analysis]) -> str:
+    label = analyses[0].headline.label
+    return f"Interim {label.lower()}" if any(map(findings.is_unfinished, analyses)) else label
 
 
 def _figure(analysis: Analysis, unit: str = "", *, provisional: bool) -> str:
@@ -88,11 +95,10 @@ def ratings_table(analyses: list[Analysis]) -> list[Block]:
         + [_class_cell(row, name) for name in classes]
         for row in rows
     ]
-    header, label = ["Material", "Thickness", *classes], analyses[0].headline.label
-    anchor = "ratings"  # the templates set this table's figures in large type
-    if any(map(findings.is_unfinished, analyses)):
-        label, anchor = f"Interim {label.lower()}", ""
-    caption = f"{label}{wording.at_humidity(analyses)} by thickness and class"
+    header = ["Material", "Thickness", *classes]
+    # The templates set the figures of the table with this anchor in large type.
+    anchor = "" if any(map(findings.is_unfinished, analyses)) else "ratings"
+    caption = f"{_label(analyses)}{wording.at_humidity(analyses)} by thickness and class"
     return [Table(caption, header, cells, "l" * len(header), note, anchor=anchor)]
 
 
@@ -100,38 +106,42 @@ def _row(analysis: Analysis) -> dict[str, str]:
     """By the column's header."""
     top, rating = analysis.headline, analysis.rating
     figure = _figure(analysis, provisional=wording.is_provisional(analysis))
-    found = {"Time\n(h)": wording.hours(analysis.hours)}
     limits = certainty.limits(analysis, top.interval)
     if not rating:
         method = (top.method or MISSING) if analysis.data else "supplied lives"
-        return found | {"Index": figure, "Method": method} | limits
+        return {"Index": figure, "Method": method} | limits
     calculated = certainty.figure(analysis, rating.calculated)
     if rating.interpolated is not None and rating.calculated is not None:
         calculated += f" ({certainty.figure(analysis, rating.interpolated)})"
-    found |= {"Rating": figure, _CALCULATED: calculated}
     if rating.standard == "ul746b":
-        return found | limits | {"Ratings\nspanned": certainty.ratings_spanned(analysis)}
-    return found | limits | {"HIC (K)": fixed(rating.halving_interval)}
+        spanned = {_SPANNED: certainty.ratings_spanned(analysis)}
+        return {"Rating": figure, _CALCULATED: calculated} | limits | spanned
+    halving = {"HIC (K)": fixed(rating.halving_interval)}
+    return {"TI": figure, _CALCULATED: calculated} | limits | halving
 
 
 def analyses_table(analyses: Sequence[Analysis]) -> Table:
+    """A time or an end point that all share is stated once, and otherwise in each row."""
     names, found = wording.short_names(analyses), list(map(_row, analyses))
-    header = wording.columns(found)
-    rows: list[list[Text]] = [
-        [Link(names[each], wording.anchor("chapter", each)), *(row.get(h, MISSING) for h in header)]
-        for each, row in zip(analyses, found, strict=True)
-    ]
+    times = [wording.hours(each.hours) for each in analyses]
+    ends = list(map(wording.end_point, analyses))
+    if len(set(times)) > 1:
+        found = [{_TIME: time} | row for time, row in zip(times, found, strict=True)]
+    header, rows = wording.columns(found), list[list[Text]]()
+    for each, row, end in zip(analyses, found, ends, strict=True):
+        link = Link(names[each], wording.anchor("chapter", each))
+        name = [link, f"\nEnd point: {end}"] if len(set(ends)) > 1 else link
+        rows.append([name, *(row.get(column, MISSING) for column in header)])
     note = wording.sentences(
-        f"The end point is {listed(dict.fromkeys(map(wording.end_point, analyses)), 'or', most=4)}",
+        f"The end point is {ends[0]}" if len(set(ends)) == 1 else "",
         *(text for name, text in _COLUMN_NOTES.items() if name in header),
         "*\u00a0Provisional" if any(map(wording.is_provisional, analyses)) else "",
     )
-    interim = "Interim results" if any(map(findings.is_unfinished, analyses)) else "Results"
-    caption = f"{interim} for {wording.subjects(analyses)}{wording.at_humidity(analyses)}, in °C"
-    header = [name.replace("oven error", "oven\nerror") for name in header]
-    return Table(
-        caption, ["Analysis", *header], rows, "t" + "r" * len(header), note, anchor=wording.RESULTS
-    )
+    when = "" if _TIME in header else f" at {times[0]} h"
+    when += wording.at_humidity(analyses, "and" if when else "at")
+    caption = f"{_label(analyses)}{when} for {wording.subjects(analyses)}, in °C"
+    header = ["Analysis", *(name.replace("oven error", "oven\nerror") for name in header)]
+    return Table(caption, header, rows, "t".ljust(len(header), "r"), note, anchor=wording.RESULTS)
 
 
 def _in_a_sentence(analyses: Sequence[Analysis]) -> list[Block]:
@@ -139,23 +149,24 @@ def _in_a_sentence(analyses: Sequence[Analysis]) -> list[Block]:
     found = {each: top for each in analyses if (top := each.headline.celsius) is not None}
     if not found:
         return []
-    names, rated = wording.short_names(analyses), analyses[0].rating is not None
-    least, most = (fixed(end(found.values()), 0 if rated else 1) for end in (min, max))
-    material = wording.common_name(analyses)
+    names, decimals = wording.short_names(analyses), 0 if analyses[0].rating else 1
+    least, most = (fixed(end(found.values()), decimals) for end in (min, max))
+    extent = f"is {most} °C" if least == most else f"runs from {least} to {most} °C"
+    material = f" of {name}" if (name := wording.common_name(analyses)) else ""
     lowest = min(found, key=lambda each: each.calculated or 0)
     controlled = {each: each.control.rti for each in found if each.control}
     below = [names[each] for each, rti in controlled.items() if found[each] < rti]
-    against = f"The rating is below the control's RTI for {listed(below, most=4)}"
-    provisional = sum(map(wording.is_provisional, found))
-    without = len(analyses) - len(found)
+    against = f"The rating is below the control's RTI for {'; '.join(below[:4])}"
+    against += f" and {len(below) - 4} more" if below[4:] else ""
+    provisional, without = sum(map(wording.is_provisional, found)), len(analyses) - len(found)
+    some = f"Of the {len(found)} results, {counted(provisional, 'is', 'are')}"
     text = wording.sentences(
-        f"The {'ratings' if rated else 'indices'} {f'of {material} ' if material else ''}"
-        + (f"are all {most} °C" if least == most else f"run from {least} to {most} °C"),
-        f"The lowest result is that of {names[lowest]}",
-        f"Of the {len(found)} ratings, {counted(provisional, 'is', 'are')} provisional"
+        f"The {_label(analyses).lower()}{material} {extent}",
+        f"The lowest result is that of {names[lowest]}" if len(found) > 1 else "",
+        f"{some if provisional < len(found) else 'Every result is'} provisional"
         if provisional
         else "",
-        (against if below else "No rating is below its control's RTI") * bool(controlled),
+        (against if below else "No rating is below its control's RTI") if controlled else "",
         f"{counted(without, 'analysis gives', 'analyses give')} no result" if without else "",
     )
     return [Paragraph(text, lead="Result.")]

@@ -127,18 +127,27 @@ def subject(analysis: Analysis) -> str:
     return name if measured.casefold() in name.casefold() else f"{name}, {measured}"
 
 
+def _parts(analyses: Sequence[Analysis]) -> tuple[list[str], list[list[str]]]:
+    """The parts of the names that all share, such as the material, and the rest of each name."""
+    split = [re.split("[,:] ", each.name) for each in analyses]
+    shared = [
+        n for n, part in enumerate(split[0]) if all(own[n : n + 1] == [part] for own in split)
+    ]
+    rest = [[part for n, part in enumerate(own) if n not in shared] for own in split]
+    return (
+        ([split[0][n] for n in shared], rest) if all(rest) else ([], [[a.name] for a in analyses])
+    )
+
+
 def common_name(analyses: Sequence[Analysis]) -> str:
-    """What every name begins with, such as the material."""
-    names = [each.name for each in analyses]
-    starts = [names[0][: found.end()] for found in re.finditer("[,:] ", names[0])]
-    shared = [start for start in starts if all(name.startswith(start) for name in names)]
-    return shared[-1][:-2] if shared and names[1:] else ""
+    """What every name says. Empty unless they begin alike."""
+    shared, _ = _parts(analyses)
+    return ", ".join(shared) if shared and analyses[0].name.startswith(shared[0]) else ""
 
 
 def short_names(analyses: Sequence[Analysis]) -> dict[Analysis, str]:
-    """For rows and panels, under a caption that gives `subjects`."""
-    start = len(common) + 2 if (common := common_name(analyses)) else 0
-    return {each: each.name[start:] or each.name for each in analyses}
+    """What tells the analyses apart: for rows and panels, under a caption that gives `subjects`."""
+    return {each: ", ".join(own) for each, own in zip(analyses, _parts(analyses)[1], strict=True)}
 
 
 def subjects(analyses: Sequence[Analysis]) -> str:
@@ -146,8 +155,10 @@ def subjects(analyses: Sequence[Analysis]) -> str:
     if len(analyses) == 1:
         return subject(analyses[0])
     unnamed = dict.fromkeys(property_name(a) for a in analyses if subject(a) != a.name)
-    start = common_name(analyses) or "each analysis"
-    return f"{start} ({listed(unnamed, most=4)})" if unnamed else start
+    common = common_name(analyses)
+    details = [*([] if common else _parts(analyses)[0]), listed(unnamed, most=4)]
+    start = common or ("both analyses" if len(analyses) == 2 else f"all {len(analyses)} analyses")
+    return f"{start} ({', '.join(filter(None, details))})" if any(details) else start
 
 
 def anchor(kind: str, analysis: Analysis) -> str:
