@@ -44,12 +44,8 @@ def run(
     parameters = study_parameters(study, source, options) | own
     job = Job("status", name, parameters, study.files, found.analyses[0].settings.seed)
     built = build_one(job, BuildOptions(out, notebook, template, force))
-    for analysis in built.results.get("analyses", []):
-        _describe(analysis)
-    for group in built.results.get("classes", []):
-        if len(group["chances_of_governing"]) > 1:
-            label = ", ".join(filter(None, (group[k] for k in ("material", "thickness", "class"))))
-            say_wrapped(f"{label}: {_figure(group)}; {group['governing']} likely governs.", "")
+    if built.results:
+        _describe(built.results)
     for schedule in sorted(built.folder.glob("*pull_schedule.csv"), reverse=True):
         say(f"The advised pulls are in {schedule}")
     announce(built)
@@ -58,32 +54,45 @@ def run(
 
 def _figure(entry: Json) -> str:
     forecast = entry["forecast"]
-    return f"heading for {degrees(forecast['median'])} (90 %: {span(*limits_of(forecast))})"
+    return f"Heading for {degrees(forecast['median'])} (90 %: {span(*limits_of(forecast))})."
 
 
-def _describe(analysis: Json) -> None:
-    name = analysis["name"] + " (simulated data)" * analysis["simulated"]
-    if analysis["stage"] == "running" and analysis["forecast"]["median"] is not None:
-        name += f": {_figure(analysis)}. A forecast, not a rating."
-    say_wrapped(name, "")
-    say_wrapped(analysis["sentence"])
+def _describe(results: Json) -> None:
+    analyses = results["analyses"]
+    simulated = " Simulated data." * any(analysis["simulated"] for analysis in analyses)
+    present = results["now_date"] or f"{fixed(results['now_hours'], 0)} h"
+    say(f"A forecast as of {present}, and not a rating.{simulated}\n")
+    for analysis in analyses:
+        say(analysis["name"])
+        if analysis["stage"] == "running" and analysis["forecast"]["median"] is not None:
+            say_wrapped(_figure(analysis))
+        say_wrapped(analysis["sentence"])
+        if not analyses[1:] and analysis["stage"] != "finished":
+            _ovens(analysis)
+        if (extra := analysis["extra_oven"]) and extra["worthwhile"]:
+            say_wrapped(extra["sentence"])
+        for message in (warning["message"] for warning in analysis["warnings"]):
+            say_wrapped(message, "  Caution: ")
+        say()
+    for group in results["classes"]:
+        if len(group["chances_of_governing"]) > 1:
+            say(", ".join(filter(None, (group[key] for key in ("material", "thickness", "class")))))
+            say_wrapped(f"{_figure(group)} Likely to govern: {group['governing']}.")
+
+
+def _ovens(analysis: Json) -> None:
     rows = [
         [
-            f"{label}{celsius}",
+            f"{celsius}{label}",
             significant(oven["life_hours"]),
             span(*limits_of(oven), "", digits=3) if oven["lower"] else MISSING,
             fixed(oven["next_pull_hours"], 0),
             oven["next_pull_date"] or "",
         ]
-        for label, key in (("", "ovens"), ("Control, ", "control_ovens"))
+        for label, key in (("", "ovens"), (", control", "control_ovens"))
         for celsius, oven in analysis[key].items()
     ]
-    if rows and analysis["stage"] != "finished":
+    if rows:
         say()
         say_table([["Oven (°C)", "Life (h)", "90 % limits", "Next pull (h)", ""], *rows])
         say()
-    if (extra := analysis["extra_oven"]) and extra["worthwhile"]:
-        say_wrapped(extra["sentence"])
-    for warning in analysis["warnings"]:
-        say_wrapped(warning["message"], "  Caution: ")
-    say()

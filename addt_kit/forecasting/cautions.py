@@ -45,6 +45,12 @@ def _about_the_log(material: MaterialStatus) -> Iterator[tuple[str, Caution]]:
             f"{waiting}, at the advised times."
         )
         yield "assumed_pulls", Caution(fact, remedy="Add a blank row for each specimen in an oven.")
+    if calendar.until and material.end_of(log.timed) > calendar.until:
+        fact = (
+            f"The log plans pulls after {calendar.name(calendar.until)}. The forecast counts on "
+            "them, and the advice does not."
+        )
+        yield "planned_too_late", Caution(fact)
     if overdue := material.overdue:
         first = calendar.name(min(map(material.time_of, overdue)))
         fact = f"{counted(len(overdue), 'pull is', 'pulls are')} overdue, since {first}."
@@ -93,18 +99,22 @@ def of_figure(planned: Outlook | None, advised: Outlook | None) -> Iterator[Chec
 
 
 def of_rules(planned: Ending, advised: Ending) -> Iterator[Check]:
-    whose = "Rule" if planned.settings.standard else "UL 746B-style rule"
-    for key, rule in planned.rules.items():
-        if rule.chance_missed < _AT_RISK:
+    kind = "Rule" if planned.settings.standard else "UL 746B-style rule"
+    for key, rule in (advised.rules | planned.rules).items():
+        risk, then = (ending.chance_missed(key) for ending in (planned, advised))
+        if max(risk, then) < _AT_RISK:
             continue
-        item, then = rule.item, advised.rules[key].chance_missed if key in advised.rules else 0.0
-        fact = f"{whose} at risk: {item.rule.lower()}, {item.required}."
-        fact += f" The chance of a miss is {chance(rule.chance_missed)}."
-        yield _caution("rule_at_risk", fact, _if_advised(rule.chance_missed, then) or item.remedy)
+        name = rule.item.rule.lower()
+        whose = " for the control" * name.startswith("control: ")
+        fact = (
+            f"{kind} at risk{whose}: {name.removeprefix('control: ')}, {rule.item.required}. The "
+            f"chance of a miss is {chance(risk)}. {_if_advised(risk, then)}"
+        )
+        yield _caution("rule_at_risk", fact.strip(), rule.item.remedy * (then >= _AT_RISK))
 
 
 def _if_advised(risk: float, then: float) -> str:
-    return f"With the advised pulls it is {chance(then)}." if then < risk / 2 else ""
+    return f"With the advised pulls it is {chance(then)}." if abs(then - risk) >= 0.1 else ""
 
 
 def of_surprise(surprise: Surprise, calendar: Calendar) -> Check:

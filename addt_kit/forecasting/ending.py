@@ -63,14 +63,26 @@ class Ending:
         times = Counter(item.key for item in missed)
         return {key: RuleAtRisk(item, times[key] / count) for key, item in examples.items()}
 
+    def chance_missed(self, key: str) -> float:
+        return self.rules[key].chance_missed if key in self.rules else 0.0
+
     def _checklist(self, number: int) -> list[Item]:
-        standard, rules = self.settings.standard, self.settings.rules
-        items = checklist(standard, self.candidate.programme(number), rules)
+        rules = self.settings.rules
+
+        def items_of(material: Completions) -> list[Item]:
+            # How much longer to age is for the advice to say, and not for one completion.
+            test = material.programme(number)
+            return [
+                replace(item, remedy=item.remedy.replace(test.further_ageing, "").strip())
+                for item in checklist(self.settings.standard, test, rules)
+            ]
+
+        items = items_of(self.candidate)
         if self.control is None:
             return items
         items += [
             replace(item, rule=f"Control: {item.rule.lower()}", key=CONTROL_PREFIX + item.key)
-            for item in checklist(standard, self.control.programme(number), rules)
+            for item in items_of(self.control)
         ]
         least, met = f"at least {as_given(rules.min_correlation_hours)} h", self.hours[number] > 0
         remedy, key = "Check the control's RTI and its data.", "min_correlation_hours"

@@ -6,6 +6,7 @@ from functools import partial
 from addt_kit import plots
 from addt_kit.forecasting.analysis import RUNNING, AnalysisStatus
 from addt_kit.forecasting.calendar import HOURS_PER_MONTH, Calendar
+from addt_kit.forecasting.extra_oven import ExtraOven
 from addt_kit.forecasting.material import MaterialStatus, OvenStatus
 from addt_kit.forecasting.outlook import chance
 from addt_kit.forecasting.programme import Status
@@ -23,7 +24,7 @@ from addt_kit.formatting import (
 from addt_kit.planning.plan import Pull
 from addt_kit.reporting.blocks import Annex, Attachment, Block, Figure, Heading, Paragraph, Table
 from addt_kit.reporting.sections.plan import SCHEDULE
-from addt_kit.reporting.sections.status import by_sentence, short_names, subject
+from addt_kit.reporting.sections.status import short_names, subject
 from addt_kit.reporting.spreadsheet import csv_bytes
 
 _SIMULATED = "Simulated data: no real material was tested."
@@ -38,6 +39,8 @@ def _end_point(each: OvenStatus, calendar: Calendar) -> str:
     if each.measured_life or not each.life:
         return "passed" if each.measured_life else MISSING
     time = each.life.estimate + each.offset
+    if time < calendar.now:
+        return "probably passed"
     return calendar.name(time if calendar.start else float(f"{time:.3g}"))
 
 
@@ -47,7 +50,7 @@ def _lives(analysis: AnalysisStatus, name: str) -> list[Block]:
         for each in material.ovens:
             life, pulls = each.life, len(each.made) + len(each.planned)
             dates = _end_point(each, calendar)
-            if life and not each.measured_life:
+            if life and not each.measured_life and life.estimate + each.offset >= calendar.now:
                 earliest, latest = (calendar.name(hours + each.offset) for hours in life)
                 dates = f"{dates} ({earliest} to {latest})" if calendar.start else "not yet"
             rows.append(
@@ -141,13 +144,22 @@ def _extra_oven(analysis: AnalysisStatus) -> str:
     return "One more oven is not worth it: none would give a life in the time that is left."
 
 
-def _extra_oven_briefly(analysis: AnalysisStatus) -> list[str]:
-    extra = analysis.extra_oven
-    return (
-        [f"One more oven, at {oven(extra.celsius)}, is worth it."]
-        if extra and extra.worthwhile
-        else []
-    )
+def _extra_ovens(status: Status) -> list[str]:
+    """A study's verdicts, by temperature. The annex has each analysis's figures."""
+    wanted: dict[float, dict[str, ExtraOven]] = {}
+    for analysis, name in short_names(status).items():
+        if (extra := analysis.extra_oven) and extra.worthwhile:
+            wanted.setdefault(extra.celsius, {})[name] = extra
+    sentences = []
+    for celsius, those in wanted.items():
+        rules = listed(sorted({rule for extra in those.values() for rule in extra.mends}))
+        gain = f"meet the rule on {rules}" if rules else "make the figure more accurate"
+        ends = status.calendar.at(max(extra.ends for extra in those.values()))
+        sentences.append(
+            f"One more oven, at {oven(celsius)}, is worth it for {'; '.join(those)}. Started now, "
+            f"it would {gain}, and be emptied {ends}."
+        )
+    return sentences or ["One more oven is not worth it for any analysis."]
 
 
 def _schedules(status: Status) -> list[Attachment]:
@@ -202,10 +214,7 @@ def what_next(status: Status) -> list[Block]:
         files = listed(each.name for each in schedules)
         kept = f" The log is written again with these pulls as blank rows, in {files}."
         blocks += [Paragraph(_effect(status) + kept)] if schedules else []
-        extra = by_sentence(status, _extra_oven_briefly) if others else [_extra_oven(first)]
-        blocks.append(
-            Paragraph(" ".join(extra) or "One more oven is not worth it for any analysis.")
-        )
+        blocks += map(Paragraph, _extra_ovens(status) if others else [_extra_oven(first)])
     elif any(material.advised for _, material in status.materials):
         blocks.append(Paragraph("Ovens without a forecast life keep to the plan."))
     return [*blocks, *schedules]

@@ -49,7 +49,7 @@ def subject(status: Status) -> str:
     """For a caption: the material and property, or what a study's analyses have in common."""
     first, *others = analyses = status.analyses
     if others:
-        return wording.common_name(analyses)[:-2] or "each analysis"  # type: ignore[arg-type]
+        return wording.common_name(analyses) or "each analysis"  # type: ignore[arg-type]
     data = next((material.log.data for material in first.materials.logged), None)
     measured = data.response_name if data and not first.subject.property else ""
     return f"{first.name}, {measured}" if measured not in first.name else first.name
@@ -123,8 +123,8 @@ def _alone(status: Status) -> list[Block]:
 def _cells(outlook: Outlook | None, analyses: Sequence[AnalysisStatus]) -> list[str]:
     if outlook is None:
         waits = [each.look_again for each in analyses if each.look_again is not None]
-        again = f"Too early: look again {analyses[0].calendar.at(max(waits))}" if waits else ""
-        return [MISSING, MISSING, MISSING, again or "The planned pulls will give no figure"]
+        again = f"Look again {analyses[0].calendar.at(max(waits))}" if waits else MISSING
+        return [MISSING, MISSING, again, "Too early" if waits else "No figure as planned"]
     if all(each.stage == FINISHED for each in analyses):
         return [fixed(outlook.median), MISSING, MISSING, "Finished"]
     open_steps = {step: p for step, p in outlook.chances.items() if p >= 0.01}
@@ -132,13 +132,14 @@ def _cells(outlook: Outlook | None, analyses: Sequence[AnalysisStatus]) -> list[
     steps = "; ".join(f"{step}: {chance(p)}".replace(" ", "\u00a0") for step, p in shown.items())
     words = f"On course for {outlook.called}" if outlook.called else "Too early to say"
     if outlook.verdict and outlook.chance_of_goal is not None:
-        words = f"{outlook.verdict.capitalize()} ({chance(outlook.chance_of_goal)})"
+        words = outlook.verdict.capitalize()
+        words += f" ({chance(outlook.chance_of_goal)})" * (outlook.goal not in shown)
     return [fixed(outlook.median), _limits(outlook), steps, words]
 
 
 def _study(status: Status) -> list[Block]:
     names, goal = short_names(status), status.goal
-    header = ["Forecast (°C)", "90 % limits (°C)", "Chance of at least (°C)"]
+    header = ["Forecast (°C)", "90 % limits (°C)", "°C or more: chance"]
     header.append("Outlook" if goal is None else f"Goal of {oven(goal)}")
     materials = {group.analyses[0].subject.material for group in status.classes}
     rows = []
@@ -152,15 +153,17 @@ def _study(status: Status) -> list[Block]:
         rows.append(
             [", ".join(filter(None, label)), governs, *_cells(group.forecast, group.analyses)]
         )
-    caption, note = f"of {subject(status)}", "Each figure is a forecast, and not a rating."
+    caption, note = subject(status), "Each figure is a forecast, and not a rating."
     blocks: list[Block] = []
     if rows:
         header_by_class = ["Class, thickness", "Likely to govern", *header]
-        blocks.append(Table(f"Forecast by class {caption}", header_by_class, rows, "ttrrtt", note))
+        blocks.append(Table(f"Forecast by class: {caption}", header_by_class, rows, "llrrtl", note))
     if len(rows) < len(names):
         rows = [[name, *_cells(each.forecast, [each])] for each, name in names.items()]
         note = "" if blocks else note
-        blocks.append(Table(f"Forecasts {caption}", ["Analysis", *header], rows, "trrtt", note))
+        blocks.append(
+            Table(f"Forecast by analysis: {caption}", ["Analysis", *header], rows, "trrtl", note)
+        )
     return blocks
 
 
@@ -169,7 +172,7 @@ def heading(status: Status) -> list[Block]:
     return _study(status) if status.analyses[1:] else _alone(status)
 
 
-def by_sentence(status: Status, said: Callable[[AnalysisStatus], Sequence[str]]) -> list[str]:
+def _by_sentence(status: Status, said: Callable[[AnalysisStatus], Sequence[str]]) -> list[str]:
     """Each sentence once, after the analyses that it holds for unless that is all of them."""
     holds: dict[str, list[str]] = {}
     for analysis, name in short_names(status).items():
@@ -177,15 +180,15 @@ def by_sentence(status: Status, said: Callable[[AnalysisStatus], Sequence[str]])
             holds.setdefault(sentence, []).append(name)
     everyone = len(status.analyses)
     return [
-        sentence if len(names) == everyone else f"{'; '.join(names)}. {sentence}"
+        sentence if len(names) == everyone else f"{'; '.join(names)}: {sentence}"
         for sentence, names in holds.items()
     ]
 
 
 def cautions(status: Status) -> list[Block]:
-    found = by_sentence(status, lambda each: [check.message for check in each.cautions])
+    found = _by_sentence(status, lambda each: [check.message for check in each.cautions])
     if status.analyses[1:]:
-        found[:0] = by_sentence(status, lambda a: [a.sentence] * (a.look_again is not None))
+        found[:0] = _by_sentence(status, lambda a: [a.sentence] * (a.look_again is not None))
     if len(found) > _MOST_CAUTIONS:
         more = counted(len(found) - _MOST_CAUTIONS + 1, "further caution")
         found[_MOST_CAUTIONS - 1 :] = [f"results.xlsx lists {more}."]

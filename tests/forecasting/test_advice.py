@@ -1,0 +1,220 @@
+"""What to pull next, and when: the calendar, the advice, one more oven and the schedule."""
+
+import datetime
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import addt_kit as ak
+from addt_kit.reporting.spreadsheet import csv_bytes
+from tests.support import EXAMPLES, PLAN, TRUTH, changed, sound_study, specimens_of
+
+START = datetime.date(2025, 1, 6)
+SLOW = {"nu0": TRUTH.nu0 + np.log(2.4)}  # no oven's planned pulls reach the end point
+
+
+def status_of(data, **options):
+    (analysis,) = ak.status(data, **options).analyses
+    return analysis
+
+
+def cautions(analysis):
+    return {check.code: check.message for check in analysis.cautions}
+
+
+def advised(analysis):
+    return [pull for oven in analysis.ovens.values() for pull in oven.advised]
+
+
+@pytest.fixture
+def log():
+    """The example as a table, which without its title is not marked as simulated."""
+    return pd.read_csv(EXAMPLES / "polyester.csv", skiprows=2)
+
+
+def read_back(table):
+    Path("log.csv").write_bytes(csv_bytes([list(table), *table.astype(object).values.tolist()]))
+    return ak.read("log.csv")
+
+
+@pytest.mark.parametrize("now", [1500, 3000, 3024, 6000])
+def test_the_advice_uses_the_specimens_left_and_never_the_past(now):
+    analysis = status_of(sound_study(**SLOW), now=now)
+    for celsius, oven in analysis.ovens.items():
+        left = sum(n for c, hours, n in PLAN.pulls if c == celsius and hours > now)
+        assert sum(pull.specimens for pull in oven.advised) == left
+    assert advised(analysis) and all(pull.hours >= now for pull in advised(analysis))
+
+
+def test_the_advice_brackets_a_life_that_the_plan_would_miss():
+    analysis = status_of(sound_study(**SLOW), now=3000, standard="ul746b")
+    oven, life = analysis.ovens[170], 2.4 * 5000
+    assert oven.chance_of_life < 0.3 and oven.chance_as_advised > 0.93
+    assert oven.advised[0].hours < life < oven.advised[-1].hours < 2 * life
+    assert all(pull.hours % 168 == 0 for pull in oven.advised)
+    assert "no specimens left" in cautions(analysis)["no_specimens"]
+    assert analysis.as_planned.chance_missed("min_ovens") > 0.9
+
+
+def test_a_fast_material_is_finished_sooner():
+    analysis = status_of(sound_study(nu0=TRUTH.nu0 - np.log(2)), now=1000)
+    assert analysis.ends_as_advised < 0.5 * analysis.ends
+
+
+def test_a_slow_hot_oven_is_held_back_before_there_is_a_forecast():
+    analysis = status_of(sound_study(**SLOW), now=900)
+    assert analysis.stage == "too early"
+    assert analysis.ovens[200].advised[-1].hours > 2.4 * TRUTH.line.hours_at(200)
+    assert analysis.ovens[170].advised == analysis.ovens[170].planned
+
+
+def test_advice_that_was_taken_stands(log):
+    first = ak.status(read_back(log), now="2025-06-09")
+    again = status_of(read_back(first.schedule()), now="2025-06-09")
+    assert advised(again) == advised(first.analyses[0])
+    assert all(oven.planned == oven.advised for oven in again.ovens.values())
+    assert again.forecast.median == pytest.approx(first.analyses[0].forecast_as_advised.median)
+
+
+def test_until_is_kept_and_too_little_time_is_said():
+    analysis = status_of(sound_study(**SLOW), now=3000, until=8000)
+    assert max(pull.hours for pull in advised(analysis)) == 47 * 168
+    assert "170 °C oven may give no life by 8,000 h" in " ".join(map(str, analysis.cautions))
+    assert "planned_too_late" in cautions(analysis)
+
+
+@pytest.mark.parametrize(
+    ("limits", "until", "sizes", "spare"),
+    [
+        (ak.Limits(pull_every=500, min_per_batch=7), None, [7, 8], 0),
+        (ak.Limits(pull_every=500, min_per_batch=2, max_per_batch=3), None, [3] * 5, 0),
+        (ak.Limits(pull_every=500, max_per_batch=6), 3600, [6], 9),
+    ],
+)
+def test_the_laboratorys_limits_are_kept(limits, until, sizes, spare):
+    oven = status_of(sound_study(), now=3000, until=until, limits=limits).ovens[170]
+    assert ([pull.specimens for pull in oven.advised], oven.spare) == (sizes, spare)
+    assert all(pull.hours % 500 == 0 for pull in oven.advised)
+
+
+def test_without_blank_rows_a_schedule_is_assumed():
+    data = sound_study()
+    analysis = status_of(data.select(data.hours <= 3000))
+    assert "assumed" in cautions(analysis)["assumed_pulls"]
+    assert [len(oven.planned) for oven in analysis.ovens.values()] == [3, 2, 0, 0]
+    assert all(pull.hours > analysis.calendar.latest_pull for pull in advised(analysis))
+    assert analysis.forecast.lower < TRUTH.thermal_index < analysis.forecast.upper
+
+
+def test_blank_rows_without_times_are_given_some(log):
+    log.loc[log.iloc[:, -1].isna(), ["Date out", "Time (h)"]] = None
+    analysis = status_of(read_back(log), now="2025-06-09")
+    assert [len(oven.planned) for oven in analysis.ovens.values()] == [3, 1, 0, 0]
+    assert "assumed_pulls" not in cautions(analysis)
+
+
+def test_a_real_log_stands_at_today_and_a_simulated_one_at_its_latest_pull(log):
+    today = datetime.date.today()
+    analysis = status_of(read_back(log))
+    assert analysis.calendar.date(analysis.calendar.now) == today
+    assert "--now" in cautions(analysis)["overdue"]
+    assert all(analysis.calendar.date(pull.hours) > today for pull in advised(analysis))
+    assert ak.status(ak.datasets.example("polyester")).calendar.now == 22 * 168
+
+
+def test_an_oven_that_was_loaded_late_has_its_own_hours(log):
+    late = pd.DataFrame({"Temperature (°C)": 160, "Date in": ["2025-06-02"] * 25})
+    analysis = status_of(read_back(pd.concat([log, late])), now="2025-06-09")
+    oven, calendar = analysis.ovens[160], analysis.calendar
+    assert oven.offset == 21 * 168 and not oven.made and len(oven.advised) == 5
+    assert (
+        oven.life.lower < 7000 * np.exp(1.3 * 11605 * (1 / 433.16 - 1 / 443.16)) < oven.life.upper
+    )
+    assert {calendar.date(p.hours + oven.offset).weekday() for p in oven.advised} == {0}
+
+
+def test_idle_time_puts_the_dates_back(log):
+    later = (log["Temperature (°C)"] == 170) & (log["Time (h)"] > 2000)
+    log.loc[later, "Date out"] = [
+        str(datetime.date.fromisoformat(day) + datetime.timedelta(7))
+        for day in log.loc[later, "Date out"]
+    ]
+    status = ak.status(read_back(log), now="2025-06-09")
+    assert status.analyses[0].ovens[170].offset == 168
+    dates = status.schedule().query("`Temperature (°C)` == 170")["Date out"].unique()
+    assert list(dates[:2]) == ["2025-03-03", "2025-05-05"]
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ({"until": "2025-06-09"}, "not in the future"),
+        ({"until": "31.12.2025"}, "2026-03-31"),
+        ({"until": "2025-02-30"}, "2026-03-31"),
+        ({"until": float("inf")}, "takes a date"),
+        ({"now": -5}, "takes a date"),
+        ({"now": datetime.date(2024, 1, 1)}, "before the programme began"),
+        ({"goal": float("nan")}, "--goal"),
+    ],
+)
+def test_bad_times_and_goals_are_refused(options, words):
+    with pytest.raises(ak.InputError, match=words):
+        ak.status(ak.datasets.example("polyester"), **options)
+
+
+def test_a_date_needs_a_log_with_dates():
+    with pytest.raises(ak.InputError, match="the log has none"):
+        ak.status(sound_study(), until=START)
+
+
+def test_several_humidities_are_refused():
+    data = sound_study()
+    with pytest.raises(ak.InputError, match="--where"):
+        ak.status(replace(data, humidity=np.where(data.rows % 2, 50.0, 85.0)))
+
+
+def test_one_more_oven_is_worth_it_where_it_meets_a_rule():
+    data = sound_study()
+    extra = status_of(data.select(data.celsius != 190), now=3000, standard="ul746b").extra_oven
+    assert (extra.celsius, extra.worthwhile, extra.delay_hours) == (190, True, 0)
+    assert extra.mends == ("ovens that gave a life",)
+
+
+def test_a_cooler_oven_is_worth_it_only_if_there_is_time():
+    hurried, patient = (
+        status_of(sound_study(), now=1500, until=until).extra_oven for until in (None, 30_000)
+    )
+    assert not hurried.worthwhile and hurried.delay_hours > 5000
+    assert (patient.celsius, patient.worthwhile) == (160, True)
+    assert patient.error_with < 0.8 * patient.error_without and patient.ends <= 30_000
+    limits = ak.Limits(allowed_ovens=(120, 170))
+    assert status_of(sound_study(), now=1500, limits=limits).extra_oven is None
+
+
+@pytest.mark.parametrize("kind", ["censored", "summaries", "spares"])
+def test_the_reader_takes_the_schedule_back(kind):
+    data, options = sound_study(), {}
+    data = changed(data, response=data.response.round(2))
+    if kind == "censored":
+        data = changed(data, censoring=-1 * (data.response < 22))
+    elif kind == "summaries":
+        b = data.batches
+        summary = {"count": b.size, "sd": b.sd.round(2)}
+        data = ak.AgeingData.from_arrays(b.celsius, b.hours, b.mean.round(2), **summary)
+    else:
+        options = {"until": 3100, "limits": ak.Limits(max_per_batch=6)}
+    status = ak.status(data, now=3000, **options)
+    back, ovens = read_back(status.schedule()), status.analyses[0].ovens.values()
+    assert specimens_of(back) == specimens_of(data.select(data.hours <= 3000))
+    expected = [
+        entry
+        for oven in ovens
+        for entry in [
+            *map(tuple, oven.advised),
+            *[(oven.celsius, None, oven.spare)] * bool(oven.spare),
+        ]
+    ]
+    assert [(p.celsius, p.hours, p.specimens) for p in back.origin.pending] == expected

@@ -1,0 +1,134 @@
+"""`addt status`: its JSON, a study, and the report."""
+
+import json
+import shutil
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import addt_kit as ak
+from addt_kit.reporting.blocks import Table, unpack
+from addt_kit.reporting.sections import programme
+from addt_kit.reporting.sections import status as sections
+from tests.support import EXAMPLES, addt, pdf_pages
+
+LOG = EXAMPLES / "polyester.csv"
+PROGRAMME = str(EXAMPLES / "polyamide_programme.csv")
+
+
+def log_until(hours, *, blank_rows=True):
+    table = pd.read_csv(LOG, skiprows=2).drop(columns=["Date in", "Date out"])
+    later = table["Time (h)"] > hours
+    table.loc[later, table.columns[-1]] = None
+    (table if blank_rows else table[~later]).to_csv("log.csv", index=False)
+    return "log.csv"
+
+
+def entry(name, **more):
+    where = {"Property": name, "Thickness": 3.0}
+    return {"data": PROGRAMME, "where": where, "property": name, "class": "Str", **more}
+
+
+def every_block(study, status):
+    record = sections.provenance(study, status, ak.report.status_results(status))
+    parts = (sections.heading, sections.cautions, programme.when, programme.what_next)
+    parts += (sections.movement, sections.assumptions, programme.annex)
+    return sections.title_block(study, status, record) + [b for part in parts for b in part(status)]
+
+
+def test_the_json_keeps_its_contract_and_writes_nothing():
+    (analysis,) = addt("status", LOG, "--goal", 140, "--standard", "ul746b", "--json").json[
+        "analyses"
+    ]
+    forecast, coolest = analysis["forecast"], analysis["ovens"]["170"]
+    assert forecast["lower"] < forecast["median"] < forecast["upper"] and forecast["level"] == 0.9
+    assert forecast["chance_of_goal"] == forecast["chances"]["140"] < forecast["chances"]["130"]
+    assert 3696 < coolest["next_pull_hours"] < coolest["lower"] < coolest["life_hours"]
+    assert coolest["life_hours"] < coolest["upper"] and coolest["next_pull_date"] > "2025-06-09"
+    assert analysis["ovens"]["200"]["next_pull_hours"] is None
+    assert "rule_at_risk" in [warning["code"] for warning in analysis["warnings"]]
+    assert not list(Path().iterdir())
+
+
+@pytest.mark.parametrize("blank_rows", [True, False])
+@pytest.mark.parametrize("hours", [0, 200, 400, 700])
+def test_a_young_log_is_too_early_and_no_error(hours, blank_rows):
+    if not blank_rows and hours < 400:  # nothing shows that there are other ovens
+        assert "oven" in addt("status", log_until(hours, blank_rows=False), "--json").err
+        return
+    file = log_until(hours, blank_rows=blank_rows)
+    (analysis,) = addt("status", file, "--json").json["analyses"]
+    assert analysis["stage"] == "too early" and analysis["forecast"]["median"] is None
+    assert analysis["look_again_hours"] > hours
+    study = ak.Study.load({"analysis": [{"data": file}]})
+    assert "Too early" in [getattr(b, "value", "") for b in every_block(study, ak.status(study))]
+
+
+@pytest.mark.parametrize("blank_rows", [True, False])
+@pytest.mark.parametrize("standard", [None, "ul746b"])
+def test_a_report_on_an_unfinished_programme_says_so_and_points_here(blank_rows, standard):
+    analysis = ak.analyse(ak.read(log_until(3000, blank_rows=blank_rows)), standard=standard)
+    (notice,) = ak.report.sections.findings.unfinished([analysis])
+    assert "unfinished" in notice.title and "addt status" in str(notice.entries)
+
+
+def test_a_plan_from_a_running_log_says_that_it_is_for_a_new_test():
+    run = addt("plan", "--pilot", LOG, "--runs", 3, "--jobs", 1, "--json")
+    assert run.code == 0 and "20 specimens to pull" in run.err and "addt status" in run.err
+
+
+def test_the_weakest_property_governs_its_class():
+    names = ["Dielectric strength", "Impact strength"]
+    study = ak.Study.load({"settings": {"standard": "ul746b"}, "analysis": list(map(entry, names))})
+    status = ak.status(study, now=3650, goal=140)
+    (group,), (strong, weak) = status.classes, status.analyses
+    assert list(group.governs) == [weak, strong] and group.governs[weak] > 0.8
+    assert sum(group.governs.values()) == pytest.approx(1)
+    assert group.forecast.chance_of_goal <= min(a.forecast.chance_of_goal for a in status.analyses)
+
+    blocks = every_block(study, status)
+    by_class = next(block for block in blocks if isinstance(block, Table))
+    assert by_class.rows[0][1].startswith("Impact strength (")
+    (schedule,) = (block for block in blocks if getattr(block, "saved", False))
+    Path("schedule.csv").write_bytes(unpack(schedule.as_json()))
+    for back, analysis in zip(
+        ak.read_groups("schedule.csv", by=["Analysis"]), status.analyses, strict=True
+    ):
+        assert back.origin.simulated and back.response_unit in ("kV/mm", "kJ/m²")
+        pulls = [tuple(pull) for oven in analysis.ovens.values() for pull in oven.advised]
+        assert [(p.celsius, p.hours, p.specimens) for p in back.origin.pending] == pulls
+
+
+def test_a_property_that_lags_leaves_only_its_class_open():
+    young = {"data": log_until(200), "property": "Young", "class": "Str"}
+    old = {"lives": {"200": 1200, "170": 5232}, "property": "Old", "class": "Imp"}
+    entries = [entry("Tensile strength"), young, entry("Impact strength", **{"class": "Imp"}), old]
+    study = ak.Study.load({"analysis": entries})
+    status = ak.status(study, now=3650)
+    assert [each.stage for each in status.analyses] == [
+        "running",
+        "too early",
+        "running",
+        "finished",
+    ]
+    lagging, other = status.classes
+    assert lagging.forecast is None and next(iter(other.governs)).name == "Old"
+    assert "Look again" in str(every_block(study, status))
+
+
+def test_the_report_has_two_pages_and_verifies():
+    shutil.copy(LOG, "$x_1$ &amp;.csv")
+    run = addt(
+        "status", "$x_1$ &amp;.csv", "--goal", 140, "--standard", "ul746b", "--until", "2026-01-31"
+    )
+    assert run.code == 0, run.err
+    (folder,) = Path("reports").glob("*-status-2025-06-09")
+    pages = pdf_pages(folder / "report.pdf")
+    (analysis,) = json.loads((folder / "results.json").read_bytes())["analyses"]
+    limits = "{lower:.1f} to {upper:.1f} °C".format(**analysis["forecast"])
+    assert len(pages) == 2 and limits in pages[0] and limits in run.out
+    for words in ("FORECAST, NOT A RATING", "SIMULATED", "$x_1$ &amp;", analysis["sentence"]):
+        assert words in pages[0]
+    assert ak.read(folder / "pull_schedule.csv").origin.pending[0].hours > 3696
+    assert ak.verify(folder).passed
