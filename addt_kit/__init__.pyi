@@ -11,6 +11,8 @@ from .data.mission import MissionProfile as MissionProfile
 from .errors import AddtError as AddtError
 from .errors import InputError as InputError
 from .errors import NoIndexError as NoIndexError
+from .forecasting.programme import Status as Status
+from .forecasting.programme import status as status
 from .models.arrhenius import ArrheniusLine as ArrheniusLine
 from .models.comparison import compare as compare
 from .models.index import ThermalIndex as ThermalIndex

@@ -22,7 +22,8 @@ THETA, WAVES, OVENS = slice(5), slice(5, 10), slice(10, None)
 FORMS = [
     PATHS[name] for name in ("log-logistic", "exponential", "stretched-exponential", "plateau")
 ]
-_EXPONENTS = np.linspace(-8, 6, 57)  # where a curve is searched for the end point
+_EXPONENTS = np.linspace(-8, 6, 29)  # where a curve is searched for the end point
+_HALVINGS = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,14 +68,16 @@ class Curves:
     def lives(self, level: float, celsius: Floats) -> Floats:
         """When each curve first reaches `level` in each oven; infinite where it never does."""
         alpha, floor, *_, log_shape = self._theta
-        exponents = np.broadcast_to(_EXPONENTS, (len(self), len(_EXPONENTS)))
-        left = (self._at(exponents) - level) * np.sign(alpha - floor)
-        after = np.maximum((left <= 0).argmax(1), 1)[:, None]
-        before, past = np.take_along_axis(left, after - 1, 1), np.take_along_axis(left, after, 1)
-        share = (before / np.where(before > past, before - past, np.inf)).clip(0, 1)
-        exponent = _EXPONENTS[after - 1] + share * (_EXPONENTS[1] - _EXPONENTS[0])
+        sign, grid = np.sign(alpha - floor), np.tile(_EXPONENTS, (len(self), 1))
+        passed = sign * (self._at(grid) - level) <= 0
+        after = _EXPONENTS[passed.argmax(1), None]
+        before = after - (_EXPONENTS[1] - _EXPONENTS[0])
+        for _ in range(_HALVINGS):
+            exponent = (before + after) / 2
+            past = sign * (self._at(exponent) - level) <= 0
+            before, after = np.where(past, before, exponent), np.where(past, exponent, after)
         log_lives = self._log_scale(celsius) + exponent / np.exp(log_shape)
-        return np.where((left <= 0).any(1)[:, None], np.exp(log_lives.clip(-50, 50)), np.inf)
+        return np.where(passed.any(1)[:, None], np.exp(log_lives.clip(-50, 50)), np.inf)
 
     @property
     def _theta(self) -> Floats:

@@ -1,6 +1,5 @@
 """A running programme: its timeline, and how its forecast has moved."""
 
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -12,6 +11,7 @@ from addt_kit.forecasting.analysis import AnalysisStatus
 from addt_kit.forecasting.calendar import HOURS_PER_MONTH, Calendar
 from addt_kit.forecasting.programme import Status
 from addt_kit.formatting import oven, oven_number
+from addt_kit.plots.sources import require
 from addt_kit.plots.style import (
     ACCENT,
     GREY,
@@ -51,7 +51,7 @@ def timeline(status: Status | AnalysisStatus, ax: Axes | None = None) -> Axes:
     >>> ak.plots.timeline(ak.status(ak.datasets.example("polyester"))).get_xlabel()
     'Date'
     """
-    analysis = _one(status)
+    analysis = _one(status, "timeline")
     calendar = analysis.calendar
     rows = [(m, each) for m in analysis.materials.logged for each in m.ovens]
     last = max(analysis.ends, analysis.ends_as_advised, calendar.now, calendar.until or 0, 1)
@@ -105,7 +105,7 @@ def replay(status: Status | AnalysisStatus, ax: Axes | None = None) -> Axes:
     >>> ak.plots.replay(ak.status(ak.datasets.example("polyester"))).get_ylabel()
     'Forecast (°C)'
     """
-    analysis = _one(status)
+    analysis = _one(status, "replay")
     calendar, found = analysis.calendar, analysis.replay
     if not found.forecasts:
         raise InputError(f"There is no forecast to draw. {analysis.sentence}")
@@ -131,11 +131,12 @@ def replay(status: Status | AnalysisStatus, ax: Axes | None = None) -> Axes:
         return ax
 
 
-def _one(status: Status | AnalysisStatus) -> AnalysisStatus:
-    found: Sequence[object] = status.analyses if isinstance(status, Status) else [status]
-    if len(found) > 1 or not isinstance(found[0], AnalysisStatus):
-        raise InputError("Give what ak.status returns or, for a study, one of its `analyses`.")
-    return found[0]
+def _one(status: Status | AnalysisStatus, plot: str) -> AnalysisStatus:
+    require(status, Status | AnalysisStatus, plot, "ak.status")
+    first, *others = status.analyses if isinstance(status, Status) else [status]
+    if others:
+        raise InputError(f"plots.{plot} draws one analysis. Give it one of the `analyses`.")
+    return first
 
 
 def _time_axis(ax: Axes, calendar: Calendar, last: float) -> None:

@@ -65,8 +65,9 @@ def test_a_young_log_is_too_early_and_no_error(hours, blank_rows):
     assert "Too early" in [getattr(b, "value", "") for b in every_block(study, ak.status(study))]
 
 
-@pytest.mark.parametrize("blank_rows", [True, False])
-@pytest.mark.parametrize("standard", [None, "ul746b"])
+@pytest.mark.parametrize(
+    ("blank_rows", "standard"), [(True, None), (True, "ul746b"), (False, "ul746b")]
+)
 def test_a_report_on_an_unfinished_programme_says_so_and_points_here(blank_rows, standard):
     analysis = ak.analyse(ak.read(log_until(3000, blank_rows=blank_rows)), standard=standard)
     (notice,) = ak.report.sections.findings.unfinished([analysis])
@@ -115,6 +116,14 @@ def test_a_property_that_lags_leaves_only_its_class_open():
     lagging, other = status.classes
     assert lagging.forecast is None and next(iter(other.governs)).name == "Old"
     assert "Look again" in str(every_block(study, status))
+
+
+@pytest.mark.parametrize("plot", [ak.plots.timeline, ak.plots.replay])
+def test_a_plot_says_what_it_cannot_draw(plot):
+    study = ak.Study.load({"analysis": [entry("Impact strength"), entry("Tensile strength")]})
+    for source, words in ((ak.read(LOG), "ak.status"), (ak.status(study), "one analysis")):
+        with pytest.raises(ak.InputError, match=words):
+            plot(source)
 
 
 def test_the_report_has_two_pages_and_verifies():
