@@ -55,19 +55,42 @@ _PUBLISHED = {
 
 
 def example(name: str = "polyamide") -> AgeingData:
-    """A simulated data set that ships with addt_kit: polyamide, control, adhesive, seal, or
-    running, which is the log of a half-finished programme."""
-    names = ("polyamide", "control", "adhesive", "seal", "running")
+    """A simulated data set that ships with addt_kit.
+
+    Parameters
+    ----------
+    name : {"polyamide", "control", "adhesive", "seal", "polyester"}
+        "control" is the polyamide's control material, and "polyester" is the log of a half-finished
+        programme.
+
+    Examples
+    --------
+    >>> import addt_kit as ak
+    >>> ak.datasets.example().ovens.tolist()
+    [170.0, 180.0, 190.0, 200.0]
+    """
+    names = ("polyamide", "control", "adhesive", "seal", "polyester")
     if name not in names:
         raise InputError(f"There is no example {name!r}. Choose {listed(names, 'or')}.")
     return read(bundled("examples") / f"{name}.csv")
 
 
 def load(name: str) -> AgeingData:
-    """A published data set: adhesive_bond_b, seal_strength, polymer_y or formulation_k.
+    """A published data set.
 
     It comes from the folder that ADDT_KIT_DATA names, else from the cache, else by download.
     `origin.credit` names its authors; cite them if you use it.
+
+    Parameters
+    ----------
+    name : {"adhesive_bond_b", "seal_strength", "polymer_y", "formulation_k"}
+        One of the four sets of R's ADDT package.
+
+    Examples
+    --------
+    >>> import addt_kit as ak
+    >>> len(ak.datasets.load("adhesive_bond_b"))  # doctest: +SKIP
+    82
     """
     entry = _published(name)
     path = _local_copy(name, entry) or _cached_copy(entry)

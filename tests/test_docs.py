@@ -52,18 +52,23 @@ def test_the_examples_run(page):
     plt.close("all")
 
 
-def test_the_three_layouts_hold_the_same_specimens():
-    found = []
+def test_the_layouts_hold_the_same_specimens():
+    found = {}
     for language, file, text in blocks(ROOT / "docs" / "data-files.md"):
         if language == "csv":
             Path(file).write_text(text, encoding="utf-8")
-            found.append(specimens_of(ak.read(file)))
-    assert found == [found[0]] * 3 and len(found[0]) == 10
+            found[file] = ak.read(file)
+    first, means = found["specimens.csv"], found.pop("means.csv")
+    assert len(first) == 10 and len(found) == 6
+    assert all(specimens_of(data) == specimens_of(first) for data in found.values())
+    assert means.batches.mean == pytest.approx(first.batches.mean)
+    assert means.batches.sd == pytest.approx(first.batches.sd, abs=1e-3)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    for path, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
+    prose = re.sub(r"(?m)^    .*|`[^`\n]*`", "", page.read_text(encoding="utf-8"))  # without code
+    for path, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", prose):
         target = page.parent / path if path else page
         assert target.exists(), path
         assert not anchor or anchor in anchors(target), anchor

@@ -104,7 +104,7 @@ def read_conditions(table: Table, scales: Scales, log: OvenLog, tested: Mask) ->
         gaps = np.isnan(celsius) & (oven.blank | oven.ditto | dashes)
         above, below = _neighbours(celsius, gaps)
         sure = oven.ditto | (above == below) | _is_habit(celsius, gaps, needed & tested)
-        celsius = np.where(gaps, above, celsius)
+        celsius = np.where(gaps & (sure | tested | ~np.isnan(hours)), above, celsius)
         doubt.append((column, gaps & needed & ~sure))
         findings += _repeat_findings(table, column, gaps & needed & sure & tested, dashes)
         findings += _restarts(table, column, hours, gaps)
@@ -130,11 +130,7 @@ def _numerals(column: Column, axis: str) -> dict[Cell, Numeral]:
             continue
         elif inside := label.time if axis == "time" else label.temperature:
             found[cell] = inside
-        elif not (
-            words.DITTO.matches(text)
-            or words.PENDING.matches(text)
-            or (axis != "time" and label.time and not label.time.rough)
-        ):
+        elif not (words.DITTO.matches(text) or words.PENDING.matches(text)):
             kind = "an ageing time" if axis == "time" else "a temperature"
             raise column.fault(cell, f"is not {kind}. Correct the cell.")
     return found
@@ -244,7 +240,8 @@ def _says_unaged(table: Table, oven: _Axis, time: _Axis, dashes: Mask) -> Mask:
     no_oven = ~(oven.blank | oven.ditto | oven.known) & ~(
         oven.dash & time.blank & _dashes_repeat(oven)
     )
-    marked = ~(time.blank | time.ditto)
+    oven_repeats = (oven.blank & (time.values > 0)).any()
+    marked = ~(time.blank | time.ditto | (oven.blank & oven_repeats))
     errors = table.column(table.axes.set_point or table.axes.temperature).map(is_error, bool)
     return (leading | no_oven | (marked & ~in_oven)) & ~errors
 

@@ -56,18 +56,22 @@ def refuse_pooling(long: LongTable, pooled: set[str], used: set[str]) -> None:
         sorted({name for name, _ in results}, key=len),
     )
     alike = len(units) < 2 and all(shorter in names[-1] for shorter in names)
+    properties = listed(quoted(label.text) for label in results.values())
+    found = [key for key in long.entries.labels if key not in used and _splits(long, key)]
+    refused = [key for key in found if key not in pooled]
+    if refused == [HUMIDITY]:
+        raise _split_error(long, refused)
     several = len(long.sheets) > 1
     if several and (not alike or (SHEET not in pooled and not _is_sheet_per_oven(long))):
         sheets = listed(quoted(sheet.name) for sheet in long.sheets)
         whole = _can_split(long, [long.sheet_names])
         remedies = ["--sheet to choose one"] * whole + _remedies(long, [SHEET], alike)
         remedies += ["--ignore with the name of a sheet to pass it over"] * (not whole)
+        sheets += "" if alike else f", of {properties}"
         raise SplitError(f"{long.place} has data on sheets {sheets}. Use {_either(remedies)}.")
     if not alike:
-        properties = listed(quoted(label.text) for label in results.values())
         raise SplitError(f"{long.place} has tables of {properties}. Choose one with --response.")
-    found = [key for key in long.entries.labels if key not in used and _splits(long, key)]
-    if refused := [key for key in found if key not in pooled]:
+    if refused:
         raise _split_error(long, refused)
     tables = dict.fromkeys(long.labels(TABLE).tolist())
     if len(tables) > 1 and not found and not pooled & {TABLE, SHEET}:
@@ -91,7 +95,8 @@ def _is_sheet_per_oven(long: LongTable) -> bool:
     aged = long.entries.aged
     sheets, families = long.sheet_names[aged].tolist(), set(long.labels(SHEET)[aged].tolist())
     count = len(set(sheets))
-    for values in (long.entries.celsius[aged].tolist(), long.entries.hours[aged].tolist()):
+    ovens = zip(long.entries.celsius[aged].tolist(), long.labels(HUMIDITY)[aged], strict=True)
+    for values in (list(ovens), long.entries.hours[aged].tolist()):
         if len(set(zip(sheets, values, strict=True))) == len(set(values)) == count:
             return len(families - {""}) in (0, 1, count)
     return count < 2
@@ -180,6 +185,8 @@ def _splits(long: LongTable, key: str) -> bool:
     by_oven = len({(label, celsius) for label, celsius, _ in entries})
     by_time = len({(label, hours) for label, _, hours in entries})
     batches = len({entry[1:] for entry in entries})
+    if column.kind is Kind.IDENTIFIER and len(distinct) > max(2, batches / 3):
+        return False  # of rows that hold several specimens each
     if in_batches == batches and (by_oven == len(distinct) or by_time == len(distinct)):
         return False
     one_pull_each = by_oven == in_batches == batches

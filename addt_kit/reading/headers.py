@@ -72,6 +72,7 @@ class Header:
     def _spaced(self) -> str:
         text = fold(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", self.text)).replace("_", " ")
         text = re.sub(r"(?:±|\+/?-) ?[0-9.,]+", "", text)  # a tolerance
+        text = re.sub(r"\b[dl]['’]", "", text)  # the d of d'entrée is not days
         return _RUN_TOGETHER.sub(r"\1 \2", _THOUSANDS.sub("kh", text))
 
     @cached_property
@@ -91,7 +92,7 @@ class Header:
         if tokens[:1] == ["時間"]:
             tokens = tokens[1:]
         tokens = [re.sub(".+(?=[日天週周]数$)", "", token) for token in tokens]
-        found = {hours_per(token) for token in tokens} - {None}
+        found = {hours_per(token) for token in [*tokens, self.unit]} - {None}
         return found.pop() if len(found) == 1 and not self._is_transformed else None
 
     @cached_property
@@ -129,13 +130,12 @@ class Header:
     @property
     def date_side(self) -> str:
         """'in' or 'out', if this could be a date of going into the oven or of leaving it."""
-        sides = {"out": words.CAME_OUT, "in": words.WENT_IN}
-        found = next((side for side, known in sides.items() if known.within(self._spaced)), "")
-        return (
-            ""
-            if re.search(r"\b(test|pruf|essai|ensayo)", self._spaced) and found == "out"
-            else found
-        )
+        text = self._spaced
+        if words.CAME_OUT.within(text) and not re.search(r"\b(test|pruf|essai|ensayo)", text):
+            return "out"
+        if words.WENT_IN.within(text):
+            return "in"
+        return "out" if re.search(r"\b(to|auslager\w*|ausgelagert|due)\b", text) else ""
 
     @cached_property
     def temperature_rank(self) -> int:

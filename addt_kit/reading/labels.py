@@ -15,7 +15,9 @@ _QUANTITY = re.compile(
     r"|[0-9]+(?:[.,][0-9]+)*)(?: ?(?:±|\+/?-) ?[0-9.,]+\)?)?"
     r"(?:[ _]?[(\[]?(?P<unit>% ?(?i:r\.?[hf]\.?|hr)?|(?i:deg\w*\.? ?|° ?)?[^\W\d_]+|°)[)\]]?)?"
 )
-_FILLER = words.Words("at after for of in the aged bei nach a apres t x @ no nr")
+_FILLER = words.Words(
+    "data values results specimens at after for of in the aged bei nach a apres t x @ no nr"
+)
 # Below these, a letter without a degree sign is more likely part of a name, as in 'Lot 3C'.
 _LEAST = {"°C": 21, "°F": 100, "K": 290}
 
@@ -53,11 +55,14 @@ def read_label(text: str) -> Label:
             found["actual" if is_actual else axis].append(number)
             rest.append(before)
             end = match.end() if takes_unit else match.end("number")
+    # In 'Oven 23: 170 °C', only the number with a unit is a temperature.
+    found["temperature"] = [n for n in found["temperature"] if n.unit] or found["temperature"]
     temperature, time, humidity, actual = (
         each[0] if len({number.rough for number in each}) == 1 else None for each in found.values()
     )
     unaged = is_unaged(text) or (not time and words.SURELY_UNAGED.within(text))
-    if unaged:
+    initial = not rest and len(text.split()) < 3 and words.INITIAL.within(text)
+    if unaged := unaged or initial or bool(time and not time.rough and not temperature):
         temperature = actual = None
     remainder = _without_conditions(" ".join([*rest, text[end:]])) if rest or unaged else text
     dampness = humidity.rough if humidity else None
@@ -100,7 +105,14 @@ def _quantity(before: str, digits: str, unit: str) -> tuple[str, Numeral | None,
 def _without_conditions(text: str) -> str:
     """'Oven 2 (air), temperature:' leaves 'air'."""
     kinds = [_FILLER, words.TEMPERATURE, words.TIME, words.AGEING, words.OVEN, words.ELAPSED]
-    kinds += (words.PLANNED, words.ACTUAL, words.HUMIDITY, words.SURELY_UNAGED)
+    kinds += (
+        words.PLANNED,
+        words.ACTUAL,
+        words.HUMIDITY,
+        words.INITIAL,
+        words.SURELY_UNAGED,
+        words.RESPONSE,
+    )
     kept, after_oven = [], False
     for word in re.findall(r"\([^()]*\)|\[[^\[\]]*\]|[^\s_,;:=|]+", text):
         bare = word.strip("/-–()[]@ ")

@@ -296,7 +296,7 @@ def find_layout(table: Table, spare: list[Column], response: str | None) -> Layo
         return _named(table, spare, found, response)
     if len(found) > 1 and not table.axes.heads:
         found = [each for each in found if _could_be_result(table, each)] or found
-        singles = [e for e in found if not (isinstance(e, Means) and _averages(e, found))]
+        singles = [e for e in found if not (isinstance(e, Means) and _averages(table, e, found))]
         found = singles or found
     found = [each for each in found if not each.is_retention] or found
     plain = [each for each in found if words.RESPONSE.matches(each.label.name)]
@@ -320,19 +320,15 @@ def _names_result(header: Header) -> bool:
     return named and header.kind in (Kind.OTHER, Kind.RETENTION)
 
 
-def _averages(means: Layout, others: list[Layout]) -> bool:
+def _averages(table: Table, means: Layout, others: list[Layout]) -> bool:
     """Whether a column of means stands beside the specimens, and is no property of its own."""
-    name = words.fold(means.label.name)
-    return any(
-        not isinstance(other, Means)
-        and not other.is_retention
-        and (
-            len(other.results) > 1
-            or name in words.fold(other.label.text)
-            or not words.PROPERTY.within(name)
-        )
-        for other in others
-    )
+    name, column = words.fold(means.label.name), means.results[0].column
+    others = [each for each in others if not (isinstance(each, Means) or each.is_retention)]
+    if any(len(each.results) > 1 for each in others) or words.GROUPING.within(name):
+        return bool(others)
+    by_batch = len(column.numerals) < len(column.cells) / 2
+    alike = any(name in words.fold(each.label.text) for each in others)
+    return bool(others) and (by_batch or alike) and not _is_row_per_batch(table)
 
 
 def _named(table: Table, spare: list[Column], found: list[Layout], name: str) -> Layout | None:

@@ -16,7 +16,7 @@ from addt_kit.reading.detect.context import sheet_label
 from addt_kit.reading.detect.tables import Table
 from addt_kit.reading.entries import Entries, blanks
 from addt_kit.reading.labels import label_key
-from addt_kit.reading.melt import Melted
+from addt_kit.reading.melt import HUMIDITY, Melted
 from addt_kit.reading.sheet import Sheet, rows_named
 
 SHEET, TABLE = "sheet", "table"  # labels that are in no column
@@ -112,7 +112,7 @@ class LongTable:
         entries = self.entries
         section = self._by_table(lambda table: table.section)
         starts = np.flatnonzero(np.diff(section, prepend=-1) | np.diff(entries.table, prepend=-1))
-        labels, spans = blanks(len(entries)), dict[str, dict[float, float]]()
+        labels, spans = blanks(len(entries)), dict[str, dict[object, float]]()
         current, waiting, had_unaged = "", 0, False
         for start, stop in zip(starts.tolist(), [*starts[1:].tolist(), len(entries)], strict=False):
             table = self.tables[entries.table[start]].roles.table
@@ -121,7 +121,13 @@ class LongTable:
             aged = part.select(part.aged & part.tested)
             if not len(aged):
                 continue  # unaged rows go with the table that follows, unless that has a new name
-            ovens = np.round(np.nan_to_num(aged.oven)).tolist()
+            ovens = list(
+                zip(
+                    np.round(np.nan_to_num(aged.oven)).tolist(),
+                    aged.labels.get(HUMIDITY, blanks(len(aged))),
+                    strict=True,
+                )
+            )
             times = defaultdict(list)
             for oven, hours in zip(ovens, aged.hours.tolist(), strict=False):
                 times[oven].append(hours)

@@ -112,9 +112,9 @@ def melt(roles: Roles, number: int, scales: Scales, date_order: str | None) -> M
 
 def _could_be_specimens(roles: Roles, tested: Mask, has_own_time: Mask) -> Mask:
     """A lone cell that the next row leaves blank is a heading, and no specimen without a result."""
-    filled = np.array([~column.blank for column in roles.table.columns])
+    filled = np.array([~column.blank for column in roles.table.columns if column.header.text])
     carried_on = np.append(~(filled[:, :-1] & filled[:, 1:]).any(axis=0), False)
-    return tested | has_own_time | (filled.sum(axis=0) > 1) | ~carried_on
+    return tested | has_own_time | (filled.sum(axis=0) > carried_on)
 
 
 def _of_column(

@@ -13,6 +13,7 @@ from addt_kit.data.text import text_of
 from addt_kit.formatting import as_given, listed, oven
 from addt_kit.reading import vocabulary as words
 from addt_kit.reading.dates import day_of
+from addt_kit.reading.detect.axes import OVEN_NUMBERS
 from addt_kit.reading.entries import Entries
 from addt_kit.reading.long_table import LongTable
 
@@ -50,8 +51,9 @@ def _oven_ranges(ovens: Floats, hours: Floats, as_logged: bool) -> Iterator[tupl
     """Readings that are further apart than a degree are two ovens if they share pull times."""
     values = np.unique(ovens[~np.isnan(ovens)])
     gaps = np.diff(values)
-    linked = (gaps <= _SURELY_ONE_OVEN + 1e-9) & (not as_logged)
-    for gap in np.flatnonzero(~linked & (gaps <= _PERHAPS_ONE_OVEN) & (not as_logged))[:100]:
+    near = (gaps <= _PERHAPS_ONE_OVEN) & (values[1:] > OVEN_NUMBERS) & (not as_logged)
+    linked = near & (gaps <= _SURELY_ONE_OVEN + 1e-9)
+    for gap in np.flatnonzero(near & ~linked)[:100]:
         shared = np.intersect1d(*(hours[ovens == value] for value in values[gap : gap + 2]))
         linked[gap] = len(shared) < 2
     for chain in np.split(values, np.flatnonzero(~linked) + 1) if len(values) else ():
@@ -144,7 +146,7 @@ def repeated_baseline(entries: Entries, counted: Mask) -> Mask:
         for i, members in enumerate(sets):
             several = len(members) > 1 or not np.isnan(entries.sd[members]).any()
             copies[members] = (i and all_same and (labels is by_oven or several)) or (
-                len(tallies[i]) > 2 and any(tallies[i] <= earlier for earlier in tallies[:i])
+                len(tallies[i]) > 1 and any(tallies[i] <= earlier for earlier in tallies[:i])
             )
         if copies.any():
             break

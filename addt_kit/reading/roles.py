@@ -14,7 +14,6 @@ from addt_kit.reading.interpretation import Claim, Finding, Role
 from addt_kit.reading.layouts import Layout, find_layout
 from addt_kit.reading.marks import is_remarks
 from addt_kit.reading.options import FIND_IT, ReadOptions
-from addt_kit.reading.sheet import is_error, rows_named
 
 _AXES = {
     "temperature": (Role.TEMPERATURE, "the oven's temperature"),
@@ -70,6 +69,7 @@ class Roles:
             names = listed(map(str, statuses))
             raise table.sheet.fault(f"{names} could each mark censoring. Choose with --status.")
         damp = [column for column in free + groups if words.HUMIDITY.within(column.header.text)]
+        damp = [c for c in damp if c.kind is Kind.GROUPING and not c.header.label.has_conditions]
         damp = [column for column in damp if not words.NOT_AGEING.within(column.header.text)]
         if options.humidity not in (None, FIND_IT):
             damp = named([options.humidity], "--humidity")
@@ -117,7 +117,7 @@ class Roles:
         yield from self._notes(results)
 
     def _notes(self, results: list[Column]) -> Iterator[str]:
-        table, axes = self.table, self.table.axes
+        axes = self.table.axes
         sources = {
             "temperature": axes.temperature or self._source("temperature"),
             "set point": axes.set_point,
@@ -131,15 +131,6 @@ class Roles:
             yield f"Not used: {listed(map(str, unused))}."
         if self.ignored:
             yield f"Passed over on request: {listed(map(str, self.ignored))}."
-        sheet = table.sheet
-        for line in (Line.HEADING, Line.REMARK, Line.SUMMARY):
-            for row in table.rows.other[line][:1000]:
-                for cell in filter(is_error, sheet.rows[row]):
-                    yield f"Not used: {cell} in {rows_named([sheet.numbers[row]])}."
-        for column in table.columns:
-            if column not in results and (errors := list(filter(is_error, column.distinct))):
-                _, named = table.numbered(column.map(is_error, bool))
-                yield f"Not used: {listed(map(str, errors), most=3)} in {column}, {named}."
 
     def _source(self, axis: str) -> str | None:
         if any(getattr(head, axis) for head in self.table.axes.heads.values()):

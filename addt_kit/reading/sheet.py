@@ -15,7 +15,7 @@ AnyCell = TypeVar("AnyCell", bound=Cell)
 
 SPACES = " "  # the delimiter of text in which a missing value leaves no trace
 
-_ERROR = re.compile(r"#(?:[¡¿]?[^\W\d][\w/]{1,14}[!?]|N/[AD]|NV|#{2,})|Err:\d+|=[\w($'\[+-].*")
+_ERROR = re.compile(r"#(?:[¡¿]?[^\W\d][\w/]{1,14}[!?]|(?i:N/?[ADV])|#{2,})|Err:\d+|=[\w($'\[+-].*")
 
 
 class Measured(str):

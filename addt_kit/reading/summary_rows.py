@@ -17,7 +17,7 @@ from addt_kit.reading.columns import Column
 from addt_kit.reading.detect.tables import Table
 from addt_kit.reading.entries import Entries, blanks
 from addt_kit.reading.interpretation import Finding
-from addt_kit.reading.sheet import Cell
+from addt_kit.reading.sheet import Cell, is_error
 
 # A specimen equals these whenever it ties, so they count only beside a mean or in many batches.
 _WEAK = ("min", "max", "median", "count")
@@ -76,17 +76,13 @@ class SummaryRows:
         return ((votes > 0) & (2 * votes >= results)) | (named & self.in_doubt) | follows, findings
 
     @cached_property
+    def _naming(self) -> list[Column]:
+        return [c for c in self.worded if any(words.statistic(text_of(text)) for text in c.texts)]
+
+    @cached_property
     def _labels(self) -> list[Texts]:
         """For each column that names any, the statistic that each row names."""
-        named: list[dict[Cell, str]] = [
-            {text: name for text in column.texts if (name := words.statistic(text_of(text)))}
-            for column in self.worded
-        ]
-        return [
-            column.map(defaultdict(str, names).__getitem__, object)
-            for column, names in zip(self.worded, named, strict=True)
-            if names
-        ]
+        return [column.map(_statistic_in, object) for column in self._naming]
 
     @cached_property
     def _names(self) -> Texts:
@@ -174,12 +170,16 @@ class SummaryRows:
             )
             strong = any(name not in _WEAK for _, name in held)
             weak = {c for c in trusted if c[1] in _WEAK and not strong and held[c] < 3}
-            failed = weak | {claim for claim in trusted if 2 * held[claim] < tried[claim]}
+            proven = {claim for claim in trusted if claim[1] not in _WEAK and held[claim] > 2}
+            failed = weak | {claim for claim in trusted - proven if 2 * held[claim] < tried[claim]}
             failed |= {c for c in trusted if held[c] == 1 and not self._stands_last(walked, c)}
             if not failed:
                 break
             trusted -= failed
         found = {entry for entry, claim, _ in walked if claim}
+        for column in (self._naming[number] for number, _ in trusted):
+            for cell in filter(is_error, column.distinct):
+                raise column.fault(cell, "is an error, among the labels of summaries. Correct it.")
         counted = {entry for entry, _, again in walked if again}
         for entry in (e for e, claim, _ in walked if not claim and e not in counted):
             claim = next(claim for claim in self._claims(entry) if claim in trusted)
@@ -190,7 +190,7 @@ class SummaryRows:
                     "or delete it.",
                     self.table.rows.data[self.entries.position[entry]],
                 )
-        return found, self._cautions(found, every - trusted, len(found) == 1)
+        return found, self._cautions(found, every - trusted)
 
     def _stands_last(
         self, walked: list[tuple[int, tuple[int, str] | None, bool]], claim: tuple[int, str]
@@ -201,39 +201,33 @@ class SummaryRows:
         found = {each for each, holds, _ in walked if holds}
         return run.index(entry) > 1 and set(run[run.index(entry) :]) <= found
 
-    def _cautions(
-        self, found: set[int], failed: set[tuple[int, str]], alone: bool
-    ) -> list[Finding]:
+    def _cautions(self, found: set[int], failed: set[tuple[int, str]]) -> list[Finding]:
         position, findings = self.entries.position, list[Finding]()
-        if alone and self.has_own_time[position[min(found)]]:
+        if len(found) == 1 and self.has_own_time[position[min(found)]]:
             rows, named = self.table.numbered(position[sorted(found)])
             findings.append(Caution(f"A summary of its batch, in {named}, was left out.", rows))
+        runs = [run for run in self._runs if 1 < len(run) < _LONGEST_RUN]
+        names = [self._names[position[run]].tolist() for run in runs]
+        bare = [own for own in names if all(own) and len(set(own)) == len(own)]
+        if sum({"mean", "sd"} <= set(own) for own in bare) > len(self._runs) / 2:
+            raise self.table.sheet.fault(
+                "its rows hold each batch's mean and SD, with no specimens. Give the mean, the SD "
+                "and n a column each, with a row per batch."
+            )
         for number, name in sorted(failed):
             marked = (self._labels[number] == name) & ~self.in_doubt
-            own = [(run, e) for run in self._runs for e in run if marked[position[e]]]
-            tails = (
-                run[run.index(e) :][:_MOST_SUMMARIES] for run, e in own if len(run) < _LONGEST_RUN
-            )
-            trailing = all(all(self._names[position[e]] for e in tail) for tail in tails)
-            once_each = len({run[0] for run, _ in own}) == len(own)
-            if (
-                own
-                and trailing
-                and once_each
-                and (name in ("mean", "sd") or (found and name not in _WEAK))
+            places = [np.flatnonzero(marked[position[run]]).tolist() for run in runs]
+            # Someone called SD tests specimens anywhere in a batch, but a summary ends it.
+            if any(
+                own[1:] or (own and not all(each[own[0] :]))
+                for own, each in zip(places, names, strict=True)
             ):
-                rows, named = self.table.numbered(position[[entry for _, entry in own]])
-                if (
-                    all(len(run) < 4 and all(self._names[position[run]]) for run, _ in own)
-                    and own[1:]
-                ):
-                    raise self.table.sheet.fault(
-                        f"{named} hold a {_named(name)}, with no specimens. Give the mean, the SD "
-                        "and n a column each, with a row per batch."
-                    )
+                continue
+            if any(places) and (name in ("mean", "sd") or (found and name not in _WEAK)):
+                rows, named = self.table.numbered(marked)
                 fact = (
-                    f"The label in {named} suggests a {_named(name)}, but the arithmetic does "
-                    "not, so it counts as a specimen."
+                    f"The label in {named} suggests a batch's {_named(name)}, but the arithmetic "
+                    "does not, so it counts as a specimen."
                 )
                 findings.append(Caution(fact, rows, "Delete it if it is none."))
         return findings
@@ -258,6 +252,10 @@ class SummaryRows:
                 if (misses := misses + 1) > 0.3 * len(runs) or (misses > 10 and not found):
                     return set()
         return found if luck < _LUCK else set()
+
+
+def _statistic_in(cell: Cell) -> str:
+    return (isinstance(cell, str) and not is_error(cell) and words.statistic(text_of(cell))) or ""
 
 
 def _named(statistic: str) -> str:

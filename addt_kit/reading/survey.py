@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from addt_kit.data.origin import Caution
-from addt_kit.data.text import quoted, text_of
+from addt_kit.data.text import cell_name, quoted, text_of
 from addt_kit.errors import InputError
 from addt_kit.formatting import listed
 from addt_kit.reading import vocabulary as words
@@ -26,7 +26,7 @@ from addt_kit.reading.options import FIND_IT, ReadOptions
 from addt_kit.reading.oven_log import date_order
 from addt_kit.reading.roles import Roles
 from addt_kit.reading.scales import Scales
-from addt_kit.reading.sheet import Sheet, is_error, line_of, rows_named
+from addt_kit.reading.sheet import Sheet, error_name, is_error, line_of, rows_named
 from addt_kit.reading.sources import Document
 from addt_kit.reading.summary_rows import half_step
 
@@ -165,7 +165,7 @@ class Survey:
                     Claim(Role.UNUSED, "the sheet has no results", sheet.name, *everything)
                 )
                 findings += self._unread(sheet)
-            findings += filter(None, [sheet.note])
+            findings += filter(None, [sheet.note, _errors_on(sheet)])
         for table in self._tables:
             if not any(roles.table is table for roles in self._roles):
                 findings += _whole(table, Role.UNUSED, "a table without results")
@@ -186,8 +186,8 @@ class Survey:
         like_the_others = any(line_of(cells) in headers for cells in sheet.rows[:50])
         label = sheet_label(sheet)
         numbers = sum(bool(numeral(cell)) for cells in sheet.rows[:200] for cell in cells)
-        if numbers > 3 and (
-            like_the_others or label.temperature or (label.unaged and not label.rest)
+        if numbers > 1 and (
+            like_the_others or label.temperature or label.time or (label.unaged and not label.rest)
         ):
             raise sheet.fault(
                 "it seems to hold results, but not each one's oven and time. Put the temperature "
@@ -234,6 +234,16 @@ class Survey:
         return groups
 
 
+def _errors_on(sheet: Sheet) -> str:
+    errors = [
+        f"{cell_name(number, column)} ({cell})"
+        for number, cells in zip(sheet.numbers, sheet.rows, strict=True)
+        for column, cell in enumerate(cells)
+        if isinstance(cell, str) and cell.startswith(("#", "=", "Err:")) and is_error(cell)
+    ]
+    return f"Errors in {sheet.place}, never read as blanks: {listed(errors)}." * bool(errors)
+
+
 def _has_oven(table: Table) -> bool:
     return any(s.context.label.temperature and s.context.label.time for s in table.rows.sections)
 
@@ -249,12 +259,17 @@ def _whole(table: Table, role: Role, reason: str) -> list[Finding]:
 def _unread_above(table: Table) -> Iterator[Finding]:
     sheet = table.sheet
     for row in table.above:
+        is_header = sheet.rows[row] == sheet.rows[table.start - 1] and row + 1 < table.top
+        if is_header and any(map(numeral, sheet.rows[row + 1])):
+            raise sheet.fault("this block has no oven above it. Write one, as in “170 °C”.", row)
+    rows = []
+    for row in table.above:
+        numbers = [numeral(cell) for cell in sheet.rows[row] if cell != ""]
+        if sum(bool(n and not n.unit) for n in numbers) > min(2, len(numbers) - 0.5) > 0:
+            rows.append(sheet.numbers[row])
+    for row in table.above if rows or not table.axes.temperature else ():
         for cell in filter(is_error, sheet.rows[row]):
-            yield f"Not used: {cell} in {rows_named([sheet.numbers[row]])}."
-    numbers = {
-        row: [n for n in map(numeral, sheet.rows[row]) if n and not n.unit] for row in table.above
-    }
-    rows = [sheet.numbers[row] for row, own in numbers.items() if len(own) > 2]
+            raise sheet.fault(f"it holds {error_name(cell)}, above the table. Correct it.", row)
     if len(rows) > 1 or (rows and words.INITIAL.within(" ".join(table.title))):
         fact = f"The numbers above the table, in {rows_named(rows)}, were not read."
         yield Caution(fact, rows, "If they are results, move them into the table.")

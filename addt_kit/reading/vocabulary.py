@@ -73,8 +73,8 @@ WENT_IN = Words(
     "eingelagert ein von entree debut mise inicio entrada 投入 開始 开始 放入"
 )
 CAME_OUT = Words(
-    "out end ended stop* remov* pull* unload* withdraw* finish* exit to due entnahme* entnommen "
-    "auslager* ausgelagert aus ende enddatum bis sortie fin retrait prelevement salida retir* "
+    "out end ended stop* remov* pull* unload* withdraw* finish* exit entnahme* entnommen "
+    "aus ende enddatum bis sortie fin retrait prelevement salida retir* "
     "extraccion 取出 取り出し 終了 结束"
 )
 DOWNTIME = Words(
@@ -171,7 +171,7 @@ SURELY_UNAGED = Words(
     "sin_envejecer 未老化 未劣化"
 )
 INITIAL = Words(
-    "unaged initial original baseline as_received ungealtert ausgangswert 初期値 初始值"
+    "unaged initial original baseline as_received ungealtert ausgangswert* 初期値 初始值"
 )
 _MISSING = Words("na n/a n.a #n/a #na nan null none missing nd n.d k.a #nv #n/d s/o <na> nat")
 

@@ -22,6 +22,8 @@ _INSTRUCTIONS = [
     "An unaged specimen has ageing time 0, and needs no temperature.",
     "Rename the result's column to suit, and keep its unit in brackets.",
     "Leave a lost result blank. Write one that is only a bound as >40 or <2.",
+    "Enter planned pulls with their results blank: they are read as pending.",
+    "To leave a specimen out, write the reason in a column headed Exclude.",
     "For another property or thickness, copy a sheet and add an analysis to study.toml.",
 ]
 

@@ -8,7 +8,9 @@ import pytest
 
 import addt_kit as ak
 from addt_kit.analysis.summary import rating_rows
-from tests.support import EXAMPLES, addt
+from addt_kit.reading import sources
+from tests.data.files import HEADER, workbook
+from tests.support import EXAMPLES, FIXTURES, addt, specimens_of
 
 ANALYSIS = '[[analysis]]\ndata = "polyamide.csv"\n'
 LIVES = "lives = { 200 = 1200, 190 = 1824, 180 = 3288, 170 = 5232 }\n"
@@ -39,6 +41,8 @@ def fitted(text, *options):
         (ANALYSIS + "[analysis.control]\n" + LIVES, "“rti” is required"),
         (ANALYSIS + LIVES, "either data"),
         (ANALYSIS + 'class = "Mech"', "'Elec', 'Imp' or 'Str'"),
+        (ANALYSIS + 'class = { A = "Mech" }', "class A: input should be 'Elec'"),
+        (ANALYSIS + 'class = { A = "Str" }', "class has no entry"),
         ('[analysis]\ndata = "polyamide.csv"', "double brackets"),
         ('[[analysis]]\ndata = "gone.csv"', "does not exist"),
         ("[[analysis]]\ndata = polyamide.csv", "not valid TOML"),
@@ -98,3 +102,83 @@ def test_by_matches_each_group_to_its_control():
     listed = addt("fit", EXAMPLES / "study.toml", *common).json["analyses"]
     assert len(grouped) == len(listed) == 6
     assert grouped[1]["rating"]["calculated"] == listed[5]["rating"]["calculated"]
+
+
+def test_groups_with_a_class_are_rated_apart():
+    entry = f"[[analysis]]\ndata = '{EXAMPLES / 'polyamide_programme.csv'}'\n"
+    entry += 'by = "Thickness"\nwhere = { Property = "Tensile strength" }\nclass = "Str"\n'
+    rows = rating_rows(ak.Study.load(study(entry), {"method": "traditional"}).analyse())
+    assert [row.thickness for row in rows] == ["0.75 mm", "3.0 mm"]
+
+
+def test_the_example_is_short_and_keeps_its_six_analyses():
+    assert len((EXAMPLES / "study.toml").read_text(encoding="utf-8").splitlines()) <= 25
+    shutil.copytree(EXAMPLES, "long")
+    shutil.copy(FIXTURES / "released-0.1.0" / "study.toml", "long")
+    short, long = (ak.Study.load(Path(each, "study.toml")).cases for each in (EXAMPLES, "long"))
+    for one, other in zip(short, long, strict=True):
+        assert (one.name, one.subject, one.control.rti) == (
+            other.name,
+            other.subject,
+            other.control.rti,
+        )
+        assert specimens_of(one.data) == specimens_of(other.data)
+        assert one.control.endurance.line.hours_at(130) == other.control.endurance.line.hours_at(
+            130
+        )
+
+
+def test_a_file_is_parsed_once(monkeypatch):
+    parsed, parse = [], sources.read_text
+    monkeypatch.setattr(
+        sources, "read_text", lambda *given: parsed.append(given[2]) or parse(*given)
+    )
+    assert len(ak.Study.load(EXAMPLES / "study.toml").cases) == 6
+    assert parsed == ["polyamide_programme.csv", "control_programme.csv"]
+
+
+def test_candidates_and_control_in_one_workbook():
+    def rows(name):
+        data = ak.datasets.example(name).to_frame().fillna(23)
+        return data[["celsius", "hours", "response"]].to_numpy().tolist()
+
+    materials = {"A": "polyamide", "B": "polyamide", "Old": "control"}
+    sheet = [
+        ["Material", *HEADER],
+        *([m, *row] for m, name in materials.items() for row in rows(name)),
+    ]
+    entry = f"[[analysis]]\ndata = '../{workbook({'Tensile': sheet, 'Impact': sheet})}'\n"
+    entry += 'by = ["Material", "sheet"]\nclass = { Tensile = "Str", Impact = "Imp" }\n'
+    entry += '[analysis.control]\nwhere = { Material = "Old" }\nrti = { Str = 135, Impact = 130 }\n'
+    cases = ak.Study.load(study(entry)).cases
+    assert [(case.name, case.subject.property_class, case.control.rti) for case in cases] == [
+        ("A, Tensile", "Str", 135),
+        ("B, Tensile", "Str", 135),
+        ("A, Impact", "Imp", 130),
+        ("B, Impact", "Imp", 130),
+    ]
+    assert specimens_of(cases[0].control.endurance.data) == specimens_of(
+        ak.datasets.example("control")
+    )
+
+
+def test_an_exclusion_names_a_cell_or_says_that_it_takes_a_row():
+    entry = f"[[analysis]]\ndata = '{FIXTURES / 'lab-files' / 'specimens_across.csv'}'\n"
+    entry += '[[analysis.exclude]]\nreason = "Void"\n'
+    one, row = (
+        ak.Study.load(study(entry + key)).cases[0].data for key in ('cell = "d3"', "rows = [3]")
+    )
+    assert [(each.cell, each.response) for each in one.origin.excluded] == [("D3", 141.5)]
+    assert (len(one), one.origin.cautions, len(row)) == (109, (), 105)
+    assert "all 5 specimens" in row.origin.cautions[0]
+    with pytest.raises(ak.InputError, match="not in these data"):
+        ak.Study.load(study(entry + 'cell = "M3"')).analyse()
+
+
+def test_an_exclusion_on_several_sheets_needs_the_sheet():
+    entry = f"[[analysis]]\ndata = '{FIXTURES / 'lab-logs' / 'sheet_per_oven.xlsx'}'\n"
+    entry += '[[analysis.exclude]]\nreason = "Void"\n'
+    with pytest.raises(ak.InputError, match='cell = "170 °C!B3"'):
+        ak.Study.load(study(entry + 'cell = "B3"')).analyse()
+    (case,) = ak.Study.load(study(entry + 'cell = "170 °C!B3"')).cases
+    assert [each.response for each in case.data.origin.excluded] == [141.5]

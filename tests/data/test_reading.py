@@ -136,6 +136,7 @@ def test_a_repeated_baseline_counts_once_but_distinct_ones_all_count():
     repeated = baselines(["190,0,101.5", "190,0,99.5"])
     assert specimens_of(repeated) == SPECIMENS
     assert "count once" in " ".join(repeated.origin.notes)
+    assert repeated.origin.cautions[0].rows == (6, 7)
     assert (~baselines(["190,0,98.5", "190,0,99.5"]).aged).sum() == 4
 
 

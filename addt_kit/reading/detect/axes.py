@@ -5,6 +5,7 @@ import statistics
 from collections.abc import Callable
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
+from itertools import islice
 
 from addt_kit.data.text import text_of
 from addt_kit.formatting import listed
@@ -59,9 +60,11 @@ class Sample:
         return [self.sheet.cell(row, header.column) for row in rows]
 
     def mostly(self, header: Header, holds: Callable[[Cell], object]) -> bool:
-        cells = list(dict.fromkeys(self.cells(header)))[:40]
-        cells = [c for c in cells if not (words.is_missing(text_of(c)) or is_unaged(c))]
-        return sum(bool(holds(cell)) for cell in cells if cell != header.text) > len(cells) / 3
+        cells = (
+            c for c in self.cells(header) if not (words.is_missing(text_of(c)) or is_unaged(c))
+        )
+        first = list(islice(cells, 30))
+        return sum(bool(holds(cell)) for cell in first) > len(first) / 2
 
     def values(self, header: Header, axis: str) -> list[float | None]:
         """In °C or hours, roughly."""
@@ -101,16 +104,19 @@ def find_axes(
         planned, time = time if time.is_planned else None, None
 
     timed = bool(time or dated)
+    labels = [
+        h for h in headers if h not in dates.values() and not h.is_called(options.response or "\n")
+    ]
     spare = [h for h in headers if h not in (temperature, set_point, time, *dates.values())]
     heads, above = _heads(spare, bool(temperature), timed, context), context.label
     if not temperature and not any(head.temperature for head in heads.values()):
-        temperature = _labelled(sample, free, lambda label: label.temperature)
+        temperature = _labelled(sample, labels, lambda label: label.temperature)
         if not (temperature or above.temperature or (above.unaged and not ovens)):
             rest = [header for header in ovens if header not in (time, planned)]
             if not (temperature := _best(sample, rest, "temperature")):
                 return None
     if not timed and not any(head.time for head in heads.values()):
-        time = _labelled(sample, [*free, *filter(None, [temperature])], lambda label: label.time)
+        time = _labelled(sample, labels, lambda label: label.time)
         if not (time or above.time or (above.unaged and not temperature and not heads)):
             time = _best(sample, times, "time") if temperature or above.temperature else None
             if not time:
@@ -258,5 +264,9 @@ def _heads(
     stated = any(head.temperature and head.temperature.unit for head in heads.values())
     if context.label.temperature and has_times and (len(ovens) < 2 or max(ovens) < 40):
         return {}  # 'Impact at 23 °C'
+    if any(head.time and not head.time.unit for head in heads.values()) and len(ovens) == len(
+        heads
+    ):
+        return {}  # a number under each oven is a result, and no pull time
     several = len(ovens) > 1 or len(times) + any(head.unaged for head in heads.values()) > 1
     return heads if several or (stated and has_times and min(ovens) >= 40) else {}

@@ -54,7 +54,7 @@ def frame_at(sheet: Sheet, row: int, context: Context, options: ReadOptions) -> 
     if not named and not _is_followed_by_numbers(sheet, start):
         return None
     axes = find_axes(Sample(sheet, start), headers, context, options)
-    if axes is None or not _has_values(sheet, start, axes):
+    if axes is None or not _has_values(sheet, start, axes, context):
         return None
     if not axes.heads and any(header.bare_number for header in headers) and not named:
         return None
@@ -165,7 +165,7 @@ def _is_followed_by_numbers(sheet: Sheet, start: int) -> bool:
     return any(map(numeral, next(rows, [])))
 
 
-def _has_values(sheet: Sheet, start: int, axes: Axes) -> bool:
+def _has_values(sheet: Sheet, start: int, axes: Axes, context: Context) -> bool:
     """Whether data follow, which tells a header from a title block's 'Test temperature: 23 °C'."""
     columns = [header.column for header in axes.columns] or list(axes.heads)
     for row in range(start, min(start + SEARCHED_ROWS, len(sheet.rows))):
@@ -186,4 +186,4 @@ def _has_values(sheet: Sheet, start: int, axes: Axes) -> bool:
             ) and not any(header.bare_number for header in headers):
                 return False
     # Text where numbers belong is for the caller to report, with its row.
-    return len(sheet.rows) > start + 5
+    return len(sheet.rows) > start + 5 or context.label.unaged

@@ -1,5 +1,6 @@
 """A sheet's tables, one under another or side by side."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -134,6 +135,10 @@ def _panels(sheet: Sheet) -> list[Sheet]:
     return [sheet]
 
 
+def _names_lives(line: str) -> bool:
+    return words.LIFE.within(line) and not re.search(r"(?i)\b(mode|at fail\w*|voltage)\b", line)
+
+
 def missing_table(sheet: Sheet, options: ReadOptions) -> InputError:
     """Why no table was found, judged from the row that looks most like a header."""
 
@@ -147,6 +152,10 @@ def missing_table(sheet: Sheet, options: ReadOptions) -> InputError:
     for above, cells in enumerate(sheet.rows[: (row or 0) + 1]):
         for cell in filter(is_error, cells):
             return sheet.fault(f"it holds {error_name(cell)}. Correct it.", above)
+    timed = row is None or any(h.time_rank > 2 for h in headers_of(sheet, row, Context()))
+    lives = filter(_names_lives, map(line_of, sheet.rows[: (row or 0) + 1]))
+    if not (timed or options.time) and (said := next(lives, "")):
+        return sheet.fault(f"{quoted(said)} suggests times to failure. {LIVES}")
     if row is None or likeness(row)[1] < 2:
         return sheet.fault(
             "no header row was found. Add one that names the temperature, time and response "
@@ -162,8 +171,6 @@ def missing_table(sheet: Sheet, options: ReadOptions) -> InputError:
         if name is not None and not called(headers, name):
             return sheet.fault(f"--{axis} {quoted(name)} names no column. The file has {have}.")
     if lacking := [axis for axis, (name, known) in axes.items() if name is None and not known]:
-        if "time" in lacking and any(words.LIFE.within(header.text) for header in headers):
-            return sheet.fault(f"{have} look like times to failure, not aged specimens. {LIVES}")
         flags = listed(f"--{axis}" for axis in lacking)
         enough = sum(sample.mostly(header, numeral) for header in headers) > 2
         dated = "time" in lacking and any(header.date_side for header in headers)
