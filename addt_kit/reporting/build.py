@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import tempfile
 import threading
 from collections.abc import Callable, Iterator
@@ -202,7 +203,9 @@ def build_report(
     stop, source = stop or threading.Event(), options.notebook or job.notebook
     notebook = kernel.load(source)
     inputs = {
-        f"{INPUTS}/{name}": read_bytes(content) if isinstance(content, Path) else content
+        f"{INPUTS}/{_encodable(name)}": read_bytes(content)
+        if isinstance(content, Path)
+        else content
         for name, content in job.inputs.items()
     }
     pictures = _pictures(notebook, source)
@@ -226,6 +229,11 @@ def build_report(
                 raise ReportError("Interrupted.")
             built = replace(built, kept=folder.publish())
     return replace(built, remarks=tuple(_mark_superseded(options, folder)))
+
+
+def _encodable(text: str) -> str:
+    """A file's name may be in another encoding than the system's, and no notebook can hold that."""
+    return re.sub("[\ud800-\udfff]", lambda byte: text_of(byte[0]) or " ", text)
 
 
 def _pictures(notebook: NotebookNode, source: Path) -> dict[str, bytes]:
@@ -256,9 +264,10 @@ def _recipe(
         asked["supersedes"] = describe_superseded(
             options.supersedes, options.reason or "", job, hashes
         )
+    parameters = json.dumps(plain(job.parameters | asked), ensure_ascii=False)
     recipe = {
         "kind": job.kind,
-        "parameters": plain(job.parameters | asked),
+        "parameters": json.loads(_encodable(parameters)),
         "inputs": hashes,
         "notebook": {"name": source.name, "sha256": file_sha256(source)},
         "templates": _template_hashes(options.template),
