@@ -1,6 +1,7 @@
 from . import datasets as datasets
 from . import plots as plots
 from . import report as report
+from .analysis.analysis import Analysis as Analysis
 from .analysis.comparison import compare_materials as compare_materials
 from .analysis.life import service_life as service_life
 from .analysis.outcome import analyse as analyse
@@ -11,10 +12,12 @@ from .data.mission import MissionProfile as MissionProfile
 from .errors import AddtError as AddtError
 from .errors import InputError as InputError
 from .errors import NoIndexError as NoIndexError
+from .errors import ReportError as ReportError
 from .forecasting.programme import Status as Status
 from .forecasting.programme import status as status
 from .models.arrhenius import ArrheniusLine as ArrheniusLine
 from .models.comparison import compare as compare
+from .models.index import Fit as Fit
 from .models.index import ThermalIndex as ThermalIndex
 from .models.intervals import Interval as Interval
 from .models.parametric import fit_parametric as fit_parametric
@@ -33,7 +36,9 @@ from .reading.reader import read_groups as read_groups
 from .reporting.verify import verify as verify
 from .standards.endurance import Control as Control
 from .standards.endurance import Endurance as Endurance
+from .standards.rating import Rating as Rating
 from .standards.rating import relative_thermal_index as relative_thermal_index
 from .standards.rating import round_down_rti as round_down_rti
 from .standards.relative import relative_thermal_index_interval as relative_thermal_index_interval
+from .standards.rules import Rules as Rules
 from .version import __version__ as __version__
