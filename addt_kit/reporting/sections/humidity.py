@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from addt_kit.analysis.outcome import Analysis
-from addt_kit.formatting import MISSING, as_given, fixed, span
+from addt_kit.formatting import MISSING, as_given, fixed
 from addt_kit.models.humidity import LAWS, relative_humidity
 from addt_kit.models.humidity_effect import HumidityEffect
 from addt_kit.reporting.blocks import Beside, Block, Heading, Paragraph, Table
@@ -22,7 +22,7 @@ def slope_in_words(effect: HumidityEffect) -> str:
             f"By {law.label}, ageing speeds up as the relative humidity to the power "
             f"{fixed(slope.estimate, 2)}"
         )
-    return f"{start} (95 % limits: {span(*slope.widest, '', digits=3)})."
+    return f"{start} (95 % limits: {wording.limits(slope.widest, 3)})."
 
 
 def _by_humidity(effect: HumidityEffect, analysis: Analysis) -> Table:
