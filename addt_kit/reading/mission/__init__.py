@@ -13,7 +13,8 @@ from addt_kit.data.mission import Condition, MissionProfile
 from addt_kit.data.text import quoted
 from addt_kit.errors import InputError
 from addt_kit.reading import vocabulary as words
-from addt_kit.reading.mission_file import read_mission_file, require_whole
+from addt_kit.reading.mission.file import read_mission_file
+from addt_kit.reading.mission.times import require_whole
 from addt_kit.reading.numerals import numeral
 
 if TYPE_CHECKING:
