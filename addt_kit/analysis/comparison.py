@@ -172,7 +172,7 @@ def compare_materials(
     >>> resins = ak.read_groups(ak.report.EXAMPLES / "resins.csv", by="Resin")
     >>> found = ak.compare_materials(resins[:3], "Current", margin=5, method="parametric")
     >>> found.to_frame()["verdict"].to_dict()
-    {'Stabilised': 'better', 'Second source': 'equivalent', 'Current': 'reference'}
+    {'Stabilised': 'better', 'Current': 'reference', 'Second source': 'equivalent'}
     """
     given = list(materials.values() if isinstance(materials, Mapping) else materials)
     names = list(map(str, materials)) if isinstance(materials, Mapping) else [m.name for m in given]

@@ -137,6 +137,12 @@ class ServiceLife(Tabular):
         return heat if damp is None else f"{heat} and {relative_humidity(damp[0])}"
 
     @property
+    def shorter_by_cool_end(self) -> Interval | None:
+        """`cool_end_life`, if the line bends and that matters for this service."""
+        life, cool = self.life, self.cool_end_life
+        return cool if self.bends and life and cool and cool.estimate < life.estimate else None
+
+    @property
     def requirement(self) -> str | None:
         """ "met" or "missed" if both limits say so, and otherwise "undecided"."""
         if self.required_hours is None or self.life is None:
@@ -144,8 +150,8 @@ class ServiceLife(Tabular):
         lower, upper = self.life.widest
         if upper < self.required_hours:
             return "missed"
-        if self.bends and self.cool_end_life:
-            lower = min(lower, self.cool_end_life.widest.lower)
+        if cool := self.shorter_by_cool_end:
+            lower = min(lower, cool.widest.lower)
         return "met" if lower >= self.required_hours else "undecided"
 
     @property
@@ -245,9 +251,10 @@ def service_life(
         chamber: exposure.acceleration(chamber).transformed(lambda x: hours / x if x else math.inf)
         for chamber in service.tests or list(chambers(result.index.fit.data.batches))[-6:]
     }
-    found = _along_a_path(replace(found, exposure=exposure, oven_tests=tests), exposure)
-    checks = (*found.checks, *life_checks.service_checks(exposure), *cautions_beside(analysis))
-    return replace(found, checks=checks)
+    checks = (*life_checks.service_checks(exposure), *cautions_beside(analysis))
+    return _along_a_path(
+        replace(found, exposure=exposure, oven_tests=tests, checks=checks), exposure
+    )
 
 
 def _along_a_path(found: ServiceLife, exposure: Exposure) -> ServiceLife:
@@ -263,8 +270,11 @@ def _along_a_path(found: ServiceLife, exposure: Exposure) -> ServiceLife:
     if len(path.data.ovens) < 3:
         return replace(found, superposition=shifts)
     life, energy = exposure.life_by_shifts(shifts), exposure.index.line.activation_ev
-    curved = (c for c in cautions_beside(analysis) if c.code == "arrhenius_curvature")
-    bends = any((check.statistic or 0) < 0 for check in curved)
-    shorter = life.estimate < exposure.life.estimate
-    checks = (life_checks.bend(life, shifts.cool_end_ev, energy),) if bends and shorter else ()
-    return replace(found, superposition=shifts, cool_end_life=life, bends=bends, checks=checks)
+    found = replace(found, superposition=shifts, cool_end_life=life)
+    for check in found.cautions:
+        flattens = check.code == "arrhenius_curvature" and (check.statistic or 0) < 0
+        if flattens:
+            others = (each for each in found.checks if each is not check)
+            told = life_checks.bend(check, life, shifts.cool_end_ev, energy)
+            return replace(found, bends=True, checks=(told, *others))
+    return found

@@ -1,6 +1,7 @@
 """Cautions on a service life: how far it reaches beyond the test, and how firmly."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -8,7 +9,7 @@ from addt_kit.data.batches import Mask
 from addt_kit.diagnostics import Check
 from addt_kit.diagnostics.humidity_checks import beyond_tested, tested_range
 from addt_kit.diagnostics.reach_checks import FAR_KELVIN, FAR_TIMES
-from addt_kit.formatting import degrees, duration, fixed, oven, share_of, significant
+from addt_kit.formatting import degrees, duration, fixed, oven, p_value, share_of, significant
 from addt_kit.models.acceleration import humidities
 from addt_kit.models.exposure import Exposure
 from addt_kit.models.intervals import Interval
@@ -44,8 +45,9 @@ def _far_below(exposure: Exposure) -> Iterator[Check]:
     gap, times = float(data.ovens[0]) - centre, exposure.life.estimate / float(data.hours.max())
     where = f"{fixed(gap, 0)} K below the coolest oven" if gap > 0.5 else "not below the ovens"
     fact = (
-        f"The damage centres on {degrees(centre, 0)}, {where}, and the life is "
-        f"{significant(times, 2)} times the longest ageing."
+        f"The {'damage centres on' if len(exposure.profile) > 1 else 'service is at'} "
+        f"{degrees(centre, 0)}, {where}, and the life is {significant(times, 2)} times the "
+        "longest ageing."
     )
     far = gap > FAR_KELVIN or times > FAR_TIMES
     if far:
@@ -111,18 +113,16 @@ def _humidity(exposure: Exposure) -> Iterator[Check]:
         )
 
 
-def bend(life: Interval, cool_ev: float, line_ev: float) -> Check:
-    return Check(
-        "cool_end",
-        "Bend",
-        "caution",
-        f"The shift factors bend: the two coolest ovens give {fixed(cool_ev, 2)} eV, against "
-        f"{fixed(line_ev, 2)} eV for the straight line. By the cool end's slope the life is "
-        f"{duration(life.estimate)}. Even this has proved optimistic, since a bend tends to go on "
-        "below the ovens.",
-        "Add a cooler oven.",
-        statistical=True,
+def bend(curvature: Check, life: Interval, cool_ev: float, line_ev: float) -> Check:
+    """The analysis's finding of a bend to the unsafe side, told in terms of the life."""
+    fact = (
+        f"The Arrhenius line bends ({p_value(curvature.p_value or 0)}): the two coolest ovens give "
+        f"{fixed(cool_ev, 2)} eV, against {fixed(line_ev, 2)} eV for the straight line. Either a "
+        "slower reaction takes over there, or an oven was off its temperature. By the cool end's "
+        f"slope the life is {duration(life.estimate)}. Below the ovens even this has proved "
+        "optimistic, since a bend tends to go on. All other figures follow the straight line."
     )
+    return replace(curvature, fact=fact)
 
 
 def service_checks(exposure: Exposure) -> list[Check]:

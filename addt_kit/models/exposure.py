@@ -21,7 +21,7 @@ from addt_kit.models.difference import combined
 from addt_kit.models.fitting import IntervalOptions
 from addt_kit.models.humidity import SLOPE, Chamber, Humid, at_humidity, humid_law
 from addt_kit.models.index import Fit, ThermalIndex
-from addt_kit.models.intervals import Interval
+from addt_kit.models.intervals import Interval, OvenAllowance
 from addt_kit.models.parametric import ParametricFit
 from addt_kit.models.parametric.curve import SLOPES
 from addt_kit.models.superposition import Superposition, exp_or_infinity
@@ -127,12 +127,15 @@ class Exposure:
         return exp_or_infinity(_log_life(self.log_lives - cut * gain.clip(0), self.profile.share))
 
     def life_by_shifts(self, shifts: Superposition) -> Interval:
-        """By the free shift factors, which below the ovens follow the cool end's slope."""
+        """By the free shift factors, which below the ovens follow the cool end's slope.
+
+        The oven error is the stated one: here the ovens' scatter about the line is no error.
+        """
         design, share = shifts.design(self.profile.celsius), self.profile.share
         design[-1] += self._wetness
         log_scales = shifts.fit.estimate.theta[SLOPES] @ design
         damage = _damage(log_scales, share)
-        found = shifts.log_life(design @ damage, self.index.oven_error(self.how.oven_sd).allowance)
+        found = shifts.log_life(design @ damage, OvenAllowance.of(self.how.oven_sd))
         offset = _log_life(log_scales, share) - float(log_scales @ damage)
         return found.transformed(lambda log: exp_or_infinity(log + offset))
 

@@ -9,6 +9,7 @@ from addt_kit.analysis.comparison import MaterialComparison
 from addt_kit.formatting import as_given, fixed
 from addt_kit.models.arrhenius import reciprocal
 from addt_kit.plots.endurance import draw_line, temperature_axis
+from addt_kit.plots.sources import require
 from addt_kit.plots.style import (
     ACCENT,
     GREY,
@@ -23,7 +24,8 @@ _COLOURS = ("#2a7ab8", "#d9622b", "#2a9d8f", "#8f1d3f", "#d9a21b", "#7a5ca8", "#
 _MARKERS = "o^Dv<>Ph"
 
 
-def _looks(comparison: MaterialComparison) -> dict[str, dict[str, Any]]:
+def _looks(comparison: MaterialComparison, plot: str) -> dict[str, dict[str, Any]]:
+    require(comparison, MaterialComparison, plot, "ak.compare_materials")
     others = [each.name for each in comparison.ranked if each.name != comparison.reference]
     return {comparison.reference: {"color": INK, "marker": "s"}} | {
         name: {"color": _COLOURS[n % len(_COLOURS)], "marker": _MARKERS[n % len(_MARKERS)]}
@@ -51,7 +53,7 @@ def overlaid_lines(comparison: MaterialComparison, ax: Axes | None = None) -> Ax
     >>> ak.plots.overlaid_lines(ak.compare_materials(both, method="parametric")).get_yscale()
     'log'
     """
-    looks, hours, shown = _looks(comparison), comparison.hours, list[float]()
+    looks, hours, shown = _looks(comparison, "overlaid_lines"), comparison.hours, list[float]()
     with drawing_on(ax) as ax:
         for each in comparison.ranked:
             index, name = each.index, short(each.name, 24)
@@ -98,7 +100,7 @@ def differences(comparison: MaterialComparison, ax: Axes | None = None) -> Axes:
     >>> ak.plots.differences(ak.compare_materials(both, method="parametric")).get_xlabel()
     "Index less the reference's (°C)"
     """
-    looks, margin = _looks(comparison), comparison.margin or 0
+    looks, margin = _looks(comparison, "differences"), comparison.margin or 0
     gaps = {name: each.celsius for name, each in comparison.differences.items() if each.celsius}
     values = [0, margin, -margin, *(v for g in gaps.values() for v in (g.estimate, *g.widest))]
     finite = [value for value in values if abs(value) < 300]

@@ -22,7 +22,8 @@ def slope_in_words(effect: HumidityEffect) -> str:
             f"By {law.label}, ageing speeds up as the relative humidity to the power "
             f"{fixed(slope.estimate, 2)}"
         )
-    return f"{start} (95 % limits: {wording.limits(slope.widest, 3)})."
+    limits = " to ".join(fixed(limit, 2) for limit in slope.widest)
+    return f"{start} (95 % limits: {limits})."
 
 
 def _by_humidity(effect: HumidityEffect, analysis: Analysis) -> Table:

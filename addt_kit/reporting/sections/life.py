@@ -26,7 +26,11 @@ from addt_kit.reporting.blocks import Beside, Block, Bullets, Heading, Headline,
 from addt_kit.reporting.sections import answers, figures, findings, wording
 from addt_kit.reporting.sections.provenance import Provenance
 
-_FLAGS = {"met": "", "missed": "Short of the required life", "undecided": "Required life not shown"}
+_FLAGS = {
+    "met": "",
+    "missed": "Short of the required life",
+    "undecided": "Required life not shown",
+}
 _VERDICTS = {
     "met": "is met, even at the lower limit",
     "missed": "is missed, even at the upper limit",
@@ -61,7 +65,13 @@ def _headline(found: ServiceLife) -> Headline:
     if len(found.profile) > 1:
         at = wording.at_humidity([found.analysis])
         lines.append(f"Equivalent temperature: {degrees(found.equivalent_celsius)}{at}.")
-    flag = "Optimistic: the line bends" if found.bends else _FLAGS[found.requirement or "met"]
+    flag = _FLAGS[found.requirement or "met"]
+    if cool := found.shorter_by_cool_end:
+        flag, (by_cool, its_unit) = "Optimistic: the line bends", _in_its_unit(cool)
+        lines.append(
+            f"By the cool end's slope: {significant(by_cool.estimate)} {its_unit} "
+            f"({_limits(by_cool)})."
+        )
     return Headline(label, f"{significant(shown.estimate)} {unit}", [*lines, end], flag)
 
 
@@ -84,24 +94,21 @@ def _left(found: ServiceLife) -> str:
     )
 
 
-def _meaning(found: ServiceLife) -> str:
-    if not (life := found.life):
+def _requirement(found: ServiceLife) -> str:
+    if not ((required := found.required_hours) and found.life and found.requirement):
         return ""
-    required, length = found.required_hours, found.profile.hours
-    return wording.sentences(
-        (
-            required
-            and f"The required life of {duration(required)} {_VERDICTS[str(found.requirement)]}"
-        )
-        or "",
-        _left(found),
-        (
-            f"One pass of the profile, {duration(length)}, uses up "
-            f"{share_of(length / life.estimate)} of the life"
-            if length and len(found.profile) > 1 and length < life.estimate
-            else ""
-        ),
-    )
+    verdict = _VERDICTS[found.requirement]
+    if found.requirement == "undecided" and found.life.widest.lower >= required:
+        verdict = "is not shown to be met: the line reaches it, but the cool end's slope may not"
+    return f"The required life of {duration(required)} {verdict}"
+
+
+def _one_pass(found: ServiceLife) -> str:
+    life, length = found.life, found.profile.hours
+    if not (life and length and len(found.profile) > 1 and length < life.estimate):
+        return ""
+    used = share_of(length / life.estimate)
+    return f"One pass of the profile, {duration(length)}, uses up {used} of the life"
 
 
 def _step(band: Band) -> str:
@@ -159,7 +166,8 @@ def _figure(found: ServiceLife, caption: str, *plot: Callable[..., object]) -> B
 def answer(found: ServiceLife) -> list[Block]:
     """Page one: the life, what it means for the design, and the cautions."""
     blocks: list[Block] = [_headline(found)]
-    blocks += [Paragraph(text) for text in [_meaning(found)] if text]
+    if meaning := wording.sentences(_requirement(found), _left(found), _one_pass(found)):
+        blocks.append(Paragraph(meaning))
     blocks += answers.cautions(c for c in found.cautions if c.code != "no_index")
     blocks += findings.exclusions([found.analysis])
     if found.life:
@@ -235,10 +243,7 @@ def _straightness(found: ServiceLife) -> str:
     if not found.cool_end_life:
         return "Two ovens always lie on a line, so these data cannot test the Arrhenius law."
     if found.bends:
-        return (
-            "The shift factors bend to the unsafe side. A slower reaction may take over at the cool"
-            " end, or an oven may have been off its temperature."
-        )
+        return "The shift factors bend to the unsafe side."
     return "The shift factors show no clear bend towards a shorter life."
 
 
