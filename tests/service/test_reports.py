@@ -1,0 +1,84 @@
+"""The reports on a life and on a comparison, built once each, and their sections."""
+
+import json
+import shutil
+
+import openpyxl
+import pytest
+
+import addt_kit as ak
+from tests.service.studies import in_chambers, on_line, quickly, study
+from tests.support import EXAMPLES, addt, pdf_pages
+
+sections = ak.report.sections
+
+
+def test_a_life_under_a_logged_profile_verifies_without_its_original_files(tmp_path):
+    (tmp_path / "logs").mkdir()
+    namesake = shutil.copy(EXAMPLES / "housing_log.csv", tmp_path / "logs" / "rubber.csv")
+    arguments = (EXAMPLES / "rubber.csv", "--profile", namesake, "--required", "1y")
+    printed, run = (
+        addt("life", *arguments, "--json").json,
+        addt("life", *arguments, "--out", tmp_path),
+    )
+    folder = tmp_path / "rubber-life"
+    assert run.code == 0 and "life under the profile is" in run.out, run.err
+    assert json.loads((folder / "results.json").read_bytes()) == printed
+    shutil.rmtree(tmp_path / "logs")
+    assert addt("verify", folder, folder / "report.pdf").code == 0
+    pages = pdf_pages(folder / "report.pdf")
+    assert "Equivalent temperature" in pages[0] and "hotter than the hottest oven" in pages[0]
+    assert "No conformity with ISO 11346" in " ".join(pages) and "--" not in " ".join(pages[:2])
+    workbook = openpyxl.load_workbook(folder / "results.xlsx")
+    assert workbook["Life"]["B2"].value == pytest.approx(printed["analyses"][0]["life"]["hours"])
+
+
+def test_five_materials_take_one_page_and_verify(tmp_path):
+    run = addt(
+        "compare", EXAMPLES / "resins.csv", "--by", "Resin", "--margin", 5, "--out", tmp_path
+    )
+    folder = tmp_path / "resins-comparison"
+    assert run.code == 0 and addt("verify", folder).code == 0, run.err
+    first, *rest = pdf_pages(folder / "report.pdf")
+    for words in (
+        "Second source is equivalent",
+        "The lines cross",
+        "Figure 1",
+        "each shared oven",
+    ):
+        assert words in first
+    assert "Annex" in rest[0][:200] and len(rest) <= 2
+
+
+def test_every_life_has_its_sections_even_without_a_line():
+    analyses = [
+        quickly(on_line(ovens=(170, 200), name="two")),
+        quickly(study({170: 500, 190: 2000}, name="none")),
+    ]
+    lives = [ak.service_life(each, at=150, required="1y") for each in analyses]
+    (table,) = sections.life.overview(lives)
+    assert [row[0] for row in table.rows] == ["none", "two"]
+    text = repr(
+        [
+            sections.life.each_of(lives, part)
+            for part in (sections.life.answer, sections.life.superposition)
+        ]
+    )
+    assert "No life" in text and "cannot test the Arrhenius law" in text
+
+
+def test_a_report_with_humidity_names_it():
+    analysis = quickly(in_chambers(), service_humidity=60)
+    assert sections.summary.headline(analysis).label.endswith("100,000 h and 60 % RH")
+    by_humidity, by_law = sections.humidity.effects([analysis])[-1].blocks
+    assert [row[0] for row in by_humidity.rows] == ["45", "60", "85"]
+    assert [row[0] for row in by_law.rows] == ["Peck", "Logit", "Linear"]
+    assert sections.humidity.effects([quickly(on_line())]) == []
+
+
+@pytest.mark.parametrize(
+    "plot", "life_on_line decline superposition shift_factors overlaid_lines differences".split()
+)
+def test_a_plot_says_what_it_takes(plot):
+    with pytest.raises(ak.InputError, match=r"ak\.(service_life|compare_materials)"):
+        getattr(ak.plots, plot)(on_line())
