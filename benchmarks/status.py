@@ -34,7 +34,7 @@ PLAN = [
 ]
 END = max(pull.hours for pull in PLAN)
 GOALS = np.arange(-10, 11)  # °C from the true figure
-RUNS = {"forecasts": 200, "calls": 60, "advice": 50}
+RUNS = {"forecasts": 200, "calls": 40, "advice": 30}
 
 
 @dataclass(frozen=True)

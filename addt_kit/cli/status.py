@@ -38,7 +38,8 @@ def run(
     # A stored report must not read the clock, and tomorrow's must not replace today's.
     calendar = found.calendar
     day = calendar.date(calendar.now)
-    asked["now"] = asked["now"] or (day and day.isoformat())
+    if day and asked["now"] is None:
+        asked["now"] = calendar.now
     name = f"{folder_name(source)}-status-{day or f'{calendar.now:.0f}h'}"
     own = asked | {key: value for key, value in asdict(limits).items() if key in _LIMITS}
     parameters = study_parameters(study, source, options) | own

@@ -1,8 +1,9 @@
 """When to pull the specimens that are still in each oven.
 
-Evenly spaced schedules are tried on simulated completions. Of those that give the oven a life
-almost surely, the advice is the first to finish among the nearly most accurate. The log's own
-schedule stands if it is nearly as good, and prolongs the programme by no more than a month.
+Evenly spaced schedules are tried on simulated completions. A schedule's loss is the mean relative
+error of the life that it gives, and giving none counts as an error of 100 %. The advice is the
+first to finish among those with nearly the least loss. The log's own schedule stands if it is
+nearly as good, and prolongs the programme by no more than a month.
 """
 
 import math
@@ -19,9 +20,8 @@ from addt_kit.planning.plan import Pull
 
 Schedule = tuple[Pull, ...]
 
-SURE = 0.97
 _FIRST_TIMES, _LAST_TIMES = 3, 9
-_NEARLY = 1.15  # of the least error in the life
+_NEARLY_LEAST, _WORTH_A_CHANGE = 0.01, 0.02  # differences in the loss
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,32 +67,28 @@ def advise(
 ) -> Schedule:
     """An oven's life rests on its own pulls alone, so each completion tries all ovens at once."""
     options = {stock: stock.options(limits) for stock in stocks}
-    scores: dict[Stock, dict[Schedule, tuple[float, float]]] = {stock: {} for stock in stocks}
+    losses: dict[Stock, dict[Schedule, float]] = {stock: {} for stock in stocks}
     for number in range(max(map(len, options.values()), default=0)):
         tried = {stock: own[number % len(own)] for stock, own in options.items()}
         found = completed(sum(tried.values(), ()))
         for stock, schedule in tried.items():
-            scores[stock].setdefault(schedule, _score(found.lives_in(stock.celsius), stock.lives))
-    best = {stock: _best(scores[stock]) for stock in stocks}
+            losses[stock].setdefault(schedule, _loss(found.lives_in(stock.celsius), stock.lives))
+    best = {stock: _best(losses[stock]) for stock in stocks}
     wait = max((stock.wait(schedule) for stock, schedule in best.items()), default=0.0)
     for stock in (stock for stock in stocks if stock.logged):
-        (chance, error), (to_beat, least) = (scores[stock][s] for s in (stock.logged, best[stock]))
-        will_do = chance >= min(SURE, to_beat) and error <= _NEARLY * least + 0.005
+        will_do = losses[stock][stock.logged] <= losses[stock][best[stock]] + _WORTH_A_CHANGE
         if will_do and stock.wait(stock.logged) <= wait + HOURS_PER_MONTH:
             best[stock] = stock.logged
     return sum(best.values(), ())
 
 
-def _score(found: Floats, true: Floats) -> tuple[float, float]:
-    """The chance of a life, and its mean relative error."""
-    errors = np.abs(np.log(found / np.minimum(true, 1e7)))[~np.isnan(found)]
-    return len(errors) / len(found), float(errors.mean()) if len(errors) else math.inf
+def _loss(found: Floats, true: Floats) -> float:
+    return float(np.fmin(np.abs(found / true - 1), 1).mean())
 
 
-def _best(scores: Mapping[Schedule, tuple[float, float]]) -> Schedule:
-    surest = max(chance for chance, _ in scores.values())
-    if surest < 0.5:  # nothing will do, so go as far as time allows
-        return max(scores, key=lambda each: (each[-1].hours, scores[each][0]))
-    sure = {each: error for each, (p, error) in scores.items() if p >= min(SURE, surest - 0.005)}
-    good = [each for each, error in sure.items() if error <= _NEARLY * min(sure.values()) + 0.005]
-    return min(good, key=lambda each: (each[-1].hours, sure[each]))
+def _best(losses: Mapping[Schedule, float]) -> Schedule:
+    least = min(losses.values())
+    if least > 0.5:  # nothing will do, so go as far as time allows
+        return max(losses, key=lambda each: (each[-1].hours, -losses[each]))
+    good = (each for each, loss in losses.items() if loss <= least + _NEARLY_LEAST)
+    return min(good, key=lambda each: (each[-1].hours, losses[each]))

@@ -102,7 +102,7 @@ def of_rules(planned: Ending, advised: Ending) -> Iterator[Check]:
     kind = "Rule" if planned.settings.standard else "UL 746B-style rule"
     for key, rule in (advised.rules | planned.rules).items():
         risk, then = (ending.chance_missed(key) for ending in (planned, advised))
-        if max(risk, then) < _AT_RISK:
+        if max(risk, then) < _AT_RISK or (key == "end_point" and not planned.settings.standard):
             continue
         name = rule.item.rule.lower()
         whose = " for the control" * name.startswith("control: ")

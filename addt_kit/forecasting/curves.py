@@ -24,6 +24,7 @@ FORMS = [
 ]
 _EXPONENTS = np.linspace(-8, 6, 29)  # where a curve is searched for the end point
 _HALVINGS = 10
+_NEVER_HOURS = 1e7
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,7 +78,8 @@ class Curves:
             past = sign * (self._at(exponent) - level) <= 0
             before, after = np.where(past, before, exponent), np.where(past, exponent, after)
         log_lives = self._log_scale(celsius) + exponent / np.exp(log_shape)
-        return np.where(passed.any(1)[:, None], np.exp(log_lives.clip(-50, 50)), np.inf)
+        reached = passed.any(1)[:, None] & (log_lives < math.log(_NEVER_HOURS))
+        return np.exp(np.where(reached, log_lives.clip(-50), np.inf))
 
     @property
     def _theta(self) -> Floats:

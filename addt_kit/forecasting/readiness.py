@@ -6,7 +6,7 @@ import numpy as np
 
 from addt_kit.forecasting.calendar import HOURS_PER_MONTH, Calendar
 from addt_kit.forecasting.log import Log, in_oven
-from addt_kit.formatting import counted, fixed, oven
+from addt_kit.formatting import fixed, oven
 from addt_kit.models import trend
 
 _NEEDED = (0.5, 0.2)  # of the way to the end point, in the leading oven and in a second one
@@ -23,10 +23,9 @@ class TooEarly:
 def too_early(log: Log, calendar: Calendar) -> TooEarly | None:
     data, initial = log.measured, log.initial
     if data is None:
-        count = len({pull.celsius for pull in log.made})
-        reason = f"{counted(count, 'oven has', 'ovens have')} results" if count else "No oven has"
-        reason = f"Only {reason}" if count else f"{reason} results"
-        reason = "Nearly every result is censored" if log.data else reason
+        ovens = "Only one oven has" if log.made else "No oven has"
+        where = f" in {log.origin.file}" if log.origin.file else ""
+        reason = "Nearly every result is censored" if log.data else f"{ovens} results{where}"
         return _waiting(f"{reason}, and a forecast needs two ovens.", log, calendar, {})
     if initial is None:
         reason = "The initial value is unknown. Test unaged specimens, or give --baseline."

@@ -59,7 +59,8 @@ def timeline(status: Status | AnalysisStatus, ax: Axes | None = None) -> Axes:
         marks: dict[str, list[tuple[float, int]]] = {label: [] for label in _PULLS}
         for row, (material, each) in enumerate(rows):
             logged = [pull for pull in each.planned if pull in material.log.timed]
-            for label, pulls in zip(_PULLS, (each.made, logged, each.advised), strict=True):
+            advised = () if list(each.advised) == logged else each.advised
+            for label, pulls in zip(_PULLS, (each.made, logged, advised), strict=True):
                 marks[label] += [(material.time_of(pull), row) for pull in pulls]
         lives = [
             (row, *np.minimum(np.array([each.life.estimate, *each.life]) + each.offset, 2 * last))

@@ -146,7 +146,7 @@ def test_a_stated_baseline_stands_in_for_unaged_specimens():
 
 
 @pytest.mark.parametrize(
-    ("now", "words"), [(50, "No oven has"), (200, "Only 1 oven"), (380, "of the way")]
+    ("now", "words"), [(50, "No oven has"), (200, "Only one oven"), (380, "of the way")]
 )
 def test_too_little_degradation_gives_a_time_to_look_again(now, words):
     analysis = status_of(sound_study(), now=now, goal=140)

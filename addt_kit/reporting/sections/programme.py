@@ -63,7 +63,8 @@ def _lives(analysis: AnalysisStatus, name: str) -> list[Block]:
                 ]
             )
     header = ["Oven (°C)", "Pulls made", "Life (h)", "90 % limits (h)", "End point"]
-    return [Table(f"Life in each oven: {name}", header, rows, "lrrrl")] if rows else []
+    known = any(material.foreseen for material in analysis.materials.logged)
+    return [Table(f"Life in each oven: {name}", header, rows, "lrrrl")] if known else []
 
 
 def _timeline(analysis: AnalysisStatus, name: str) -> list[Block]:

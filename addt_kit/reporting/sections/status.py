@@ -211,6 +211,8 @@ def movement(status: Status) -> list[Block]:
 
 
 def assumptions(status: Status) -> list[Block]:
+    if not any(each.stage == RUNNING for each in status.analyses):
+        return []
     ovens = OvenAllowance.of(status.analyses[0].settings.oven_sd)
     allowed = ["the choice of path", "the scatter of the batches to come"]
     allowed += [ovens.describe()] if ovens.sd else []
