@@ -24,6 +24,7 @@ from addt_kit.reporting import manifest as files
 from addt_kit.reporting.export.cells import linked_pictures
 from addt_kit.reporting.folder import Kept, ReportFolder, require_folder
 from addt_kit.reporting.jobs import Job, checked_options, job_for
+from addt_kit.reporting.kinds import KINDS
 from addt_kit.reporting.manifest import INPUTS, file_sha256, sha256
 from addt_kit.reporting.outputs import rendered
 from addt_kit.reporting.overview import refresh_overview, rows_of
@@ -200,7 +201,7 @@ def build_report(
     stop: threading.Event | None = None,
 ) -> Built:
     """The folder appears whole or not at all. Setting `stop` abandons the run."""
-    stop, source = stop or threading.Event(), options.notebook or job.notebook
+    stop, source = stop or threading.Event(), options.notebook or _shipped(job)
     notebook = kernel.load(source)
     inputs = {
         f"{INPUTS}/{_encodable(name)}": read_bytes(content)
@@ -229,6 +230,10 @@ def build_report(
                 raise ReportError("Interrupted.")
             built = replace(built, kept=folder.publish())
     return replace(built, remarks=tuple(_mark_superseded(options, folder)))
+
+
+def _shipped(job: Job) -> Path:
+    return bundled("notebooks") / KINDS[job.kind].notebook
 
 
 def _encodable(text: str) -> str:
@@ -272,7 +277,7 @@ def _recipe(
         "notebook": {"name": source.name, "sha256": file_sha256(source)},
         "templates": _template_hashes(options.template),
     }
-    recipe["customised"] = file_sha256(source) != file_sha256(job.notebook) or recipe[
+    recipe["customised"] = file_sha256(source) != file_sha256(_shipped(job)) or recipe[
         "templates"
     ] != _template_hashes(None)
     if pictures:

@@ -15,10 +15,8 @@ from addt_kit.data.text import text_of
 from addt_kit.errors import InputError
 from addt_kit.formatting import flags, listed
 from addt_kit.planning.request import Request
-from addt_kit.reporting.kinds import KINDS
 from addt_kit.reporting.manifest import INPUTS as INPUTS
 from addt_kit.reporting.record import data_sets
-from addt_kit.resources import bundled
 from addt_kit.strict_json import Json, plain
 
 
@@ -32,10 +30,6 @@ class Job:
     study: Study | None = None  # already read
 
     @property
-    def notebook(self) -> Path:
-        return bundled("notebooks") / KINDS[self.kind].notebook
-
-    @property
     def cases(self) -> list[Case]:
         return self.study.cases if self.study else []
 
@@ -44,7 +38,7 @@ class Job:
         """The sheets and groups of the input files that no analysis uses."""
         unused: dict[str, list[str]] = {}
         for origin in (data.origin for case in self.cases for _, data in data_sets(case)):
-            unread = getattr(origin, "unread", ())
+            unread = origin.unread
             unused[origin.file] = [
                 each for each in unused.get(origin.file, unread) if each in unread
             ]

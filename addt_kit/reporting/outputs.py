@@ -1,6 +1,5 @@
 """The files of a report's folder, from its executed notebook."""
 
-import json
 import platform
 import threading
 from copy import deepcopy
@@ -10,13 +9,21 @@ from nbformat import NotebookNode
 
 from addt_kit.errors import InputError
 from addt_kit.reporting import clock, record, workbook
-from addt_kit.reporting import manifest as files
 from addt_kit.reporting.blocks import Attachment, unpack
 from addt_kit.reporting.jobs import Job
 from addt_kit.reporting.kinds import KINDS
-from addt_kit.reporting.sheets import every_figure
-from addt_kit.reporting.stored_notebook import as_stored, printed, shown
-from addt_kit.reporting.verification import documents
+from addt_kit.reporting.manifest import (
+    HTML,
+    INPUTS,
+    NOTEBOOK,
+    PDF,
+    RECIPE,
+    RESULTS,
+    WORKBOOK,
+    fingerprint,
+)
+from addt_kit.reporting.stored_notebook import as_stored, attachments, printed, shown
+from addt_kit.reporting.verification import documents, ties
 from addt_kit.strict_json import Json, dumps
 from addt_kit.version import __version__
 
@@ -29,59 +36,70 @@ def rendered(
 ) -> dict[str, bytes]:
     parameters = recipe["parameters"]
     attach = record.attachment_choice(parameters.get("brief", False), parameters.get("attach"))
-    _attach_recipe(notebook, job, recipe, attach)
-    for_pdf = _without_attachments(notebook) if attach == "none" else notebook
+    if attach != "inputs" and any(name.startswith(f"{INPUTS}/") for name in attachments(notebook)):
+        raise InputError(
+            "The notebook attaches the whole inputs, though it was asked not to. Pass its "
+            "parameters brief and attach to Provenance.of_analyses, as the shipped notebooks do."
+        )
+
+    def export(tied: bool) -> dict[str, bytes]:
+        complete = _with_recipe(
+            notebook, _pdf_recipe(notebook, job, recipe, attach) | {"tied": tied}
+        )
+        stored = as_stored(complete, parameters, platform.python_version())
+        return _exported(complete, staging, template, attach) | {NOTEBOOK: stored}
+
+    found = export(tied=True)
+    if RESULTS not in found and (staging / RESULTS).is_file():  # a user's notebook wrote it there
+        found[RESULTS] = (staging / RESULTS).read_bytes()
+    if RESULTS not in found:
+        return found
+    if recipe["customised"]:  # it may print less than `verify` looks for, and must then say so
+        pdf, inputs = documents.Pdf(found[PDF]), recipe["inputs"].values()
+        if ties.loose_ends(notebook, pdf, found[HTML], found[RESULTS], inputs, __version__):
+            found |= export(tied=False)
+    tables = workbook.tables(found[RESULTS], KINDS[job.kind].tables, job.cases)
+    return found | {WORKBOOK: workbook.xlsx_bytes(tables, clock.now())}
+
+
+def _exported(
+    notebook: NotebookNode, staging: Path, template: Path | None, attach: str
+) -> dict[str, bytes]:
+    for_pdf = deepcopy(notebook) if attach == "none" else notebook
+    for blocks in shown(for_pdf) if attach == "none" else ():
+        blocks[:] = [block for block in blocks if block["kind"] != "attachment"]
     with _RENDERING:
         from addt_kit.reporting.exporters import HtmlExporter, PdfExporter
 
         folder, where = str(template or ""), {"metadata": {"path": str(staging)}}
         html, resources = HtmlExporter(folder=folder).from_notebook_node(notebook, where)
         pdf, _ = PdfExporter(folder=folder).from_notebook_node(for_pdf, where)
-    attachments = resources["document"]["attachments"]
-    if attach != "inputs" and any(each["name"].startswith("inputs/") for each in attachments):
-        raise InputError(
-            "The notebook attaches the whole inputs, though it was asked not to. Pass its "
-            "parameters brief and attach to Provenance.of_analyses, as the shipped notebooks do."
-        )
-    found = {Path(each["name"]).name: unpack(each) for each in attachments if each["saved"]}
-    if files.RESULTS in found:
-        found[files.WORKBOOK] = _workbook(found[files.RESULTS], job)
-    stored = as_stored(notebook, parameters, platform.python_version())
-    return found | {files.HTML: html.encode(), files.PDF: pdf, files.NOTEBOOK: stored}
+    saved = (each for each in resources["document"]["attachments"] if each["saved"])
+    return {Path(each["name"]).name: unpack(each) for each in saved} | {
+        HTML: html.encode(),
+        PDF: pdf,
+    }
 
 
-def _attach_recipe(notebook: NotebookNode, job: Job, recipe: Json, attach: str) -> None:
-    """Beside the results, so that the PDF can be verified without its folder."""
+def _pdf_recipe(notebook: NotebookNode, job: Job, recipe: Json, attach: str) -> Json:
+    """What lets the PDF be verified without its folder."""
     stated = {
         "addt_kit": __version__,
-        "fingerprint": files.fingerprint(recipe),
+        "fingerprint": fingerprint(recipe),
         "customised": recipe["customised"],
         "rows": documents.rows_of(printed(notebook))[:_MOST_ROWS],
     }
-    if attach == "inputs":
-        stated |= {key: recipe[key] for key in ("kind", "parameters", "inputs")}
-    elif attach == "specimens":
-        stated["cases"] = list(map(record.terms_of, job.cases))
-    attachment = Attachment.of(files.RECIPE, "How to recompute the results", dumps(stated).encode())
-    for blocks in shown(notebook):
-        if any(
-            block["kind"] == "attachment" and block["name"] == files.RESULTS for block in blocks
-        ):
+    if attach == "specimens":
+        return stated | {"cases": list(map(record.terms_of, job.cases))}
+    return stated | {key: recipe[key] for key in ("kind", "parameters", "inputs")}
+
+
+def _with_recipe(notebook: NotebookNode, stated: Json) -> NotebookNode:
+    """It is attached beside the results."""
+    complete = deepcopy(notebook)
+    attachment = Attachment.of(RECIPE, "How to recompute the results", dumps(stated).encode())
+    for blocks in shown(complete):
+        if any(block["kind"] == "attachment" and block["name"] == RESULTS for block in blocks):
             blocks.append(attachment.as_json())
-            return
-
-
-def _without_attachments(notebook: NotebookNode) -> NotebookNode:
-    bare = deepcopy(notebook)
-    for blocks in shown(bare):
-        blocks[:] = [block for block in blocks if block["kind"] != "attachment"]
-    return bare
-
-
-def _workbook(content: bytes, job: Job) -> bytes:
-    results = json.loads(content)
-    try:
-        own = KINDS[job.kind].tables(results)
-    except (KeyError, TypeError):  # a user's notebook may give results of its own form
-        own = every_figure(results)
-    return workbook.xlsx_bytes(workbook.tables(own, job.cases, files.sha256(content)), clock.now())
+            break
+    return complete

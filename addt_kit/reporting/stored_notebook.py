@@ -7,7 +7,7 @@ from typing import Any
 import nbformat
 from nbformat import NotebookNode
 
-from addt_kit.reporting.blocks import MIME
+from addt_kit.reporting.blocks import MIME, unpack
 from addt_kit.strict_json import Json
 
 _SET_BY_VIEWERS = ("collapsed", "editable", "jupyter", "scrolled", "slideshow", "trusted")
@@ -53,6 +53,11 @@ def shown(notebook: Json, *, tagged: bool = True) -> Iterator[list[Json]]:
         if tagged or not cell["metadata"].get("tags"):
             outputs = (output.get("data", {}) for output in cell.get("outputs", []))
             yield from (data[MIME]["blocks"] for data in outputs if MIME in data)
+
+
+def attachments(notebook: Json) -> dict[str, bytes]:
+    blocks = (block for each in shown(notebook) for block in each)
+    return {block["name"]: unpack(block) for block in blocks if block["kind"] == "attachment"}
 
 
 def printed(notebook: Json) -> list[Json]:

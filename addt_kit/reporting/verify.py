@@ -17,23 +17,19 @@ from addt_kit.formatting import listed
 from addt_kit.reading.files import read_bytes
 from addt_kit.reporting import manifest as files
 from addt_kit.reporting import record, workbook
-from addt_kit.reporting.blocks import unpack
 from addt_kit.reporting.kinds import ANALYSES, KINDS, Kind, Recomputed, Stored, analysed
 from addt_kit.reporting.manifest import HTML, NOTEBOOK, PDF, RECIPE, RESULTS, WORKBOOK, sha256
-from addt_kit.reporting.stored_notebook import printed, shown
-from addt_kit.reporting.verification import documents, history
+from addt_kit.reporting.verification import history
 from addt_kit.reporting.verification.documents import Pdf
 from addt_kit.reporting.verification.first_reading import misreading
 from addt_kit.reporting.verification.first_recipe import recipe_from_text
 from addt_kit.reporting.verification.outcome import Verification as Verification
-from addt_kit.reporting.verification.outcome import claim
 from addt_kit.reporting.verification.results import check_results, check_workbook
 from addt_kit.reporting.verification.signatures import check_signatures, load_trust
+from addt_kit.reporting.verification.ties import check_documents, check_pages, recipe_in
 from addt_kit.strict_json import Json
 
 StrPath = str | os.PathLike[str]
-
-_NOT_REDRAWN = "Not redone: the plots, and the layout and wording of the documents."
 
 
 def verify(folder: StrPath, *, trust: StrPath | Iterable[StrPath] = ()) -> Verification:
@@ -158,67 +154,13 @@ def _examine_contents(folder: Path, manifest: Json) -> tuple[Verification, Seque
         found = Verification([], misread.corrections)
     else:
         fresh, source, found = _recomputed(kind, stored), "the inputs", Verification()
-    found = check_results(results, fresh, made_with, source) + found
-    found += _check_documents(folder, manifest, notebook, fresh.cases)
+    customised = recipe_in(notebook, manifest)["customised"]
+    found = check_results(results, fresh, made_with, source, customised) + found
+    found += check_documents(folder, manifest, notebook, fresh.cases)
     if found.passed and WORKBOOK in manifest["outputs"]:
-        expected = workbook.tables(kind.tables(results), fresh.cases, sha256(content))
+        expected = workbook.tables(content, kind.tables, fresh.cases)
         found += check_workbook((folder / WORKBOOK).read_bytes(), expected, made_with)
     return found, fresh.cases
-
-
-def _check_documents(
-    folder: Path, manifest: Json, notebook: Json, cases: Sequence[Case]
-) -> Verification:
-    made_with, results = manifest["versions"]["addt_kit"], (folder / RESULTS).read_bytes()
-    pdf = Pdf(files.first_revision((folder / PDF).read_bytes()))
-    if faults := _wrong_attachments(pdf, notebook, manifest, cases):
-        return Verification(faults)
-    blocks = printed(notebook)
-    rows, page = documents.rows_of(blocks), documents.html_text((folder / HTML).read_bytes())
-    lines = [*rows, *documents.sentences_of(blocks)]
-    large = [block["value"] for block in blocks if block["kind"] == "headline"]
-    for name, text, lost in (
-        (PDF, pdf.text, documents.lost_lines(rows, pdf.text, documents.digits)),
-        (HTML, page, documents.lost_lines(lines, page, documents.characters)),
-    ):
-        faults += documents.unprinted(name, text, results, made_with, lost)
-        faults += documents.wrong_headlines(name, text, large, json.loads(results))
-    return _tied(faults, f"{PDF} and {HTML} print", history.is_customised(manifest))
-
-
-def _tied(faults: list[str], subject: str, customised: bool) -> Verification:
-    """A laboratory's own notebook or template may leave out what it pleases."""
-    if faults and customised:
-        note = "The report has its own notebook or templates, so its text is not vouched for."
-        return Verification([], [f"{note} {faults[0]}"])
-    tied = f"{subject} the hash of these results, each rating or index, and the tables as computed."
-    return claim(faults, f"{tied} {_NOT_REDRAWN}")
-
-
-def _wrong_attachments(
-    pdf: Pdf, notebook: Json, manifest: Json, cases: Sequence[Case]
-) -> list[str]:
-    blocks = (block for each in shown(notebook) for block in each)
-    given = {block["name"]: unpack(block) for block in blocks if block["kind"] == "attachment"}
-    if sha256(given.get(RESULTS, b"")) != manifest["outputs"][RESULTS]:
-        return [f"{RESULTS} is not the one that {NOTEBOOK} gave, from which {PDF} was made."]
-    expected = {} if manifest["parameters"].get("attach") == "none" else given
-    attached, faults = set(map(sha256, pdf.attachments.values())), []
-    if attached - set(map(sha256, expected.values())):
-        faults.append(f"{PDF} has attachments that are not this report's: it is another report.")
-    elif expected and not attached and not history.is_customised(manifest):
-        faults.append(f"{PDF} has lost its attachments.")
-    inputs = {sha256(each) for name, each in given.items() if name.startswith(f"{files.INPUTS}/")}
-    if inputs - set(manifest["inputs"].values()) and not history.is_customised(manifest):
-        faults.append(f"The inputs are not those from which {PDF} was made.")
-    recipe = json.loads(given.get(RECIPE, b"{}"))
-    if recipe and recipe["fingerprint"] != manifest["fingerprint"]:
-        faults.append(f"{files.MANIFEST} describes another report than {PDF} does.")
-    if "cases" in recipe and record.SPECIMENS in given:
-        listed_cases = record.recorded_cases(recipe["cases"], given[record.SPECIMENS])
-        if not record.same_specimens(listed_cases, cases):
-            faults.append(f"The specimens attached to {PDF} are not those of the inputs.")
-    return faults
 
 
 def _examine_pdf(name: str, pdf: Pdf) -> Verification:
@@ -227,8 +169,7 @@ def _examine_pdf(name: str, pdf: Pdf) -> Verification:
             f"{name} has no results attached. It was made with --attach none, or saved again by "
             "another program, or is no report of addt_kit. Verify the report's folder."
         )
-    content = pdf.attachments[RESULTS]
-    results = json.loads(content)
+    results = json.loads(pdf.attachments[RESULTS])
     stated = pdf.attachments.get(RECIPE)
     recipe = json.loads(stated) if stated else recipe_from_text(pdf, results)
     made_with = recipe["addt_kit"]
@@ -236,17 +177,16 @@ def _examine_pdf(name: str, pdf: Pdf) -> Verification:
         cases = record.recorded_cases(recipe["cases"], pdf.attachments[record.SPECIMENS])
         caveat = "Not checked: how the specimens were read, since their files are not attached."
         fresh = Recomputed(record.for_customer(analysed(cases).results), cases, caveat=caveat)
-        found = check_results(results, fresh, made_with, "the attached specimens")
+        source = "the attached specimens"
     else:
         with tempfile.TemporaryDirectory(prefix="addt-") as scratch:
             _unpack_inputs(pdf, recipe["inputs"], Path(scratch))
             stored = Stored(recipe["parameters"], Path(scratch), recipe["inputs"], made_with)
             fresh = _recomputed(_kind(recipe["kind"]), stored)
-            found = check_results(results, fresh, made_with, "the attached inputs")
-    lost = documents.lost_lines(recipe["rows"], pdf.text, documents.digits)
-    faults = documents.unprinted(name, pdf.text, content, made_with, lost)
-    faults += documents.wrong_headlines(name, pdf.text, [], results)
-    return found + _tied(faults, f"{name} prints", recipe["customised"])
+        source = "the attached inputs"
+    return check_results(results, fresh, made_with, source, recipe["customised"]) + check_pages(
+        name, pdf, recipe
+    )
 
 
 def _unpack_inputs(pdf: Pdf, inputs: dict[str, str], folder: Path) -> None:

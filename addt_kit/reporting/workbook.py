@@ -1,15 +1,17 @@
 """results.xlsx: written so that its bytes repeat and a user's text stays text, and read back."""
 
 import io
+import json
 import zipfile
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import datetime
 from typing import Any
 
 from addt_kit.analysis.study import Case
 from addt_kit.data.text import text_of
+from addt_kit.reporting.manifest import sha256
 from addt_kit.reporting.record import data_sets
-from addt_kit.reporting.sheets import Sheets, of_cases
+from addt_kit.reporting.sheets import Sheets, every_figure, of_cases
 from addt_kit.strict_json import Json
 
 Columns = dict[str, list[Any]]  # cells by heading; an empty one is None
@@ -32,10 +34,16 @@ def _columns(rows: list[Json]) -> Columns:
     return {name: cells for name, cells in columns.items() if any(c is not None for c in cells)}
 
 
-def tables(own: Sheets, cases: Sequence[Case], results_sha256: str) -> dict[str, Columns]:
+def tables(
+    results: bytes, own_sheets: Callable[[Json], Sheets], cases: Sequence[Case]
+) -> dict[str, Columns]:
     """What the workbook holds. Sheets and columns with nothing in them are left out."""
+    try:
+        own = own_sheets(json.loads(results))
+    except (KeyError, TypeError):  # a user's notebook may give results of its own form
+        own = every_figure(json.loads(results))
     about = {
-        "SHA-256 of results.json": results_sha256,
+        "SHA-256 of results.json": sha256(results),
         "Empty cells": "A value that does not exist, or a limit that is unbounded.",
     }
     if any(data.origin.simulated for case in cases for _, data in data_sets(case)):

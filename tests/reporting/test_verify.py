@@ -17,7 +17,7 @@ from addt_kit.reporting.kinds import analysed
 from addt_kit.reporting.verification.results import check_results
 from addt_kit.strict_json import dumps
 from tests.reporting.forgery import reseal, resealed
-from tests.support import FIXTURES, ROOT, addt, contents
+from tests.support import CLEAN, FIXTURES, ROOT, addt, contents
 
 OLD = FIXTURES / "schema-1"
 STORED = [*sorted(OLD.iterdir()), ROOT / "reports" / "sample"]
@@ -297,3 +297,27 @@ def test_a_pdf_alone_fails_with_another_page_or_attachment(revised_study):
 
     assert "should read" in rewritten(other_page)
     assert "by addt_kit" in rewritten(other_specimens)
+
+
+def test_a_report_with_its_own_look_is_held_to_all_that_it_prints():
+    """The page here ends early, so only the results and the hashes can be vouched for."""
+    Path("own/html").mkdir(parents=True)
+    Path("own/html/index.html.j2").write_text("<p>Ask the laboratory for the PDF.</p>")
+    folder = ak.report.build(CLEAN, template="own", method="traditional", brief=True).folder
+    outcome = ak.verify(folder)
+    assert outcome.passed and "Not checked: the documents' text" in repr(outcome)
+    shutil.copy(OLD / "adhesive" / "report.html", folder)
+    reseal(folder)
+    assert "report.html shows other results" in faults(folder)
+
+
+def test_claiming_an_own_look_is_no_way_out(revised_study, fresh):
+    folder = shutil.copytree(revised_study.first, Path("forged"))
+    (folder / "report.html").write_text("<p>Rated 199 °C</p>", encoding="utf-8")
+    reseal(folder, lambda manifest: manifest.update(customised=True))
+    assert "report.html" in faults(folder)
+
+    stored = deepcopy(fresh.results) | {"job_number": 7}
+    assert not check_results(stored, fresh, ak.__version__, "").passed
+    outcome = check_results(stored, fresh, ak.__version__, "", customised=True)
+    assert outcome.passed and "Not recomputed: job_number" in repr(outcome)

@@ -32,7 +32,7 @@ def recipe_from_text(pdf: Pdf, results: Json) -> Json:
         data = (name for name in inputs if not name.endswith((".json", ".jsonl", "schedule.csv")))
         parameters = stated | {"pilot": next(data, None)}
     recipe = {"addt_kit": printed[2], "kind": kind, "parameters": parameters, "inputs": inputs}
-    return recipe | {"rows": [], "customised": False}
+    return recipe | {"rows": [], "customised": False, "tied": True}
 
 
 def _value(name: str, text: str) -> Any:

@@ -65,7 +65,7 @@ _RULES = (
 
 def is_customised(manifest: Json) -> bool:
     """Whether a report was made with the laboratory's own notebook or templates."""
-    if "customised" in manifest:
+    if not is_before(manifest["versions"]["addt_kit"], "0.2.0"):
         return bool(manifest["customised"])
     laid_out = (
         digest for name, digest in manifest["templates"].items() if name.endswith((".j2", ".typ"))

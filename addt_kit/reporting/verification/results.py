@@ -8,6 +8,7 @@ from typing import Any
 from addt_kit.formatting import counted, listed
 from addt_kit.reporting.kinds import Recomputed
 from addt_kit.reporting.manifest import RESULTS, WORKBOOK
+from addt_kit.reporting.verification import history
 from addt_kit.reporting.verification.agreement import ABSENT, Comparison, Difference, finding_name
 from addt_kit.reporting.verification.corrections import CORRECTIONS, Evidence
 from addt_kit.reporting.verification.outcome import Verification, claim
@@ -18,17 +19,21 @@ from addt_kit.version import __version__
 _MOST_CHARACTERS = 160
 
 
-def check_results(stored: Json, fresh: Recomputed, made_with: str, source: str) -> Verification:
-    """`source` says what the results were recomputed from."""
+def check_results(
+    stored: Json, fresh: Recomputed, made_with: str, source: str, customised: bool = False
+) -> Verification:
+    """`source` says what the results were recomputed from. A `customised` report may add keys."""
     comparison = Comparison(made_with == __version__, fresh.skipped)
-    faults, corrected = [], defaultdict(list)
+    faults, own, corrected = [], [], defaultdict(list)
     for difference in comparison.differences(stored, fresh.results):
         place, found = _located(difference, stored, fresh)
         name = f"{found.fresh['name']}: " if found else ""
         was, now = _shown(difference.stored), _shown(difference.fresh)
         text = f"{place} is {was} by addt_kit {made_with}, and {now} by {__version__}"
         fixes = (each for each in CORRECTIONS if found and each.explains(place, found, made_with))
-        if correction := next(fixes, None):
+        if customised and _is_added(difference):
+            own.append(place)
+        elif correction := next(fixes, None):
             corrected[name, correction].append(text)
         else:
             faults.append(f"{name}{text}.")
@@ -37,6 +42,7 @@ def check_results(stored: Json, fresh: Recomputed, made_with: str, source: str) 
     but = ", but for the corrections below" if corrected else ""
     agree = f"The results agree with those that addt_kit {__version__} recomputed from {source}"
     notes = [fresh.caveat] if fresh.caveat else []
+    notes += [f"Not recomputed: {listed(own)}, from the laboratory's own notebook."] if own else []
     if not comparison.same_version:
         notes.append(f"Not compared: the wording of findings, since {made_with} wrote it.")
         notes += _added_cautions(stored, fresh.results) if not faults else []
@@ -45,6 +51,13 @@ def check_results(stored: Json, fresh: Recomputed, made_with: str, source: str) 
         for (name, fix), texts in corrected.items()
     ]
     return claim(faults, f"{agree} ({amount}){but}.") + Verification([], notes)
+
+
+def _is_added(difference: Difference) -> bool:
+    """Whether it is a key that no version of addt_kit has, in a place that lists no findings."""
+    place = difference.place
+    is_finding = {"warnings", "checks", "checklist"} & set(place)
+    return difference.fresh == ABSENT and not (is_finding or history.always_stored(place))
 
 
 def _added_cautions(stored: Json, fresh: Json) -> list[str]:
