@@ -44,6 +44,13 @@ CLAIMS = {
         "results['Proposed'][1].sd < 0.7 * results['Usual'][1].sd",
         "outlook.ovens[-1].passed_by_first_pull > 0.95",
     ],
+    "8_month_by_month": [
+        "np.abs(errors).mean() < 0.7 * np.abs(misses).mean()",
+        "months[1].forecast is None",
+        "months[5].forecast.lower < final < months[5].forecast.upper",
+        "months[11].forecast.interval.width < 0.2 * months[2].forecast.interval.width",
+        "coolest.chance_of_life < 0.7 and coolest.chance_as_advised > 0.95",
+    ],
     "paper_adhesive_bond_b": ["table.ti.round().tolist() == [39, 33, 34]"],
 }
 

@@ -1,7 +1,7 @@
 """A user's own tables and figures, captioned and numbered with the report's."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Self
 
 from addt_kit.errors import InputError
 from addt_kit.reporting.blocks import Block, Figure
@@ -17,11 +17,21 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class _Converted(Block):
+class _Captioned(Block):
     block: Json
+
+    @classmethod
+    def of(cls, block: Json, caption: str, anchor: str) -> Self:
+        from addt_kit.reporting.export.markdown import with_maths
+
+        return cls(block | {"caption": with_maths(caption), "anchor": anchor})
 
     def as_json(self) -> Json:
         return self.block
+
+
+def _number(value: float) -> str:
+    return f"{value:.0f}" if 1e5 <= abs(value) < 1e15 else f"{value:.6g}"
 
 
 def table(
@@ -35,9 +45,10 @@ def table(
     ----------
     content : DataFrame, Series, Styler or result
         Every row and column is kept, where pandas alone would elide some. An index that only
-        counts the rows is left out. A Styler keeps its formats and colours.
+        counts the rows is left out. Numbers get six digits. A Styler keeps its own formats and
+        colours.
     caption : str
-        Plain text, printed after "Table 3.".
+        Printed after "Table 3.". It is plain text, except for maths such as ``$E_a$``.
     anchor : str, optional
         A name by which a Markdown cell can refer to it: ``[](#name)`` prints "Table 3".
 
@@ -61,14 +72,14 @@ def table(
     frame: Any = content.to_frame() if hasattr(type(content), "to_frame") else content  # type: ignore[operator, union-attr]
     if isinstance(frame, pd.DataFrame):
         counts_rows = frame.index.name is None and isinstance(frame.index, pd.RangeIndex)
-        html = frame.to_html(index=not counts_rows, na_rep=MISSING)
+        html = frame.to_html(index=not counts_rows, na_rep=MISSING, float_format=_number)
     elif hasattr(frame, "to_html"):
         html = frame.to_html(max_rows=len(frame.index) + 1, max_columns=len(frame.columns) + 1)
     else:
         raise InputError(f"A {type(content).__name__} is not a table. Make a DataFrame of it.")
     if not (blocks := html_blocks(html, Pictures())):
         raise InputError(f"The table “{caption}” has no column. Give it one, or leave it out.")
-    return _Converted(blocks[0] | {"caption": caption, "anchor": anchor})
+    return _Captioned.of(blocks[0], caption, anchor)
 
 
 def figure(
@@ -84,7 +95,7 @@ def figure(
         It is printed as wide as the text, so draw it about 17 cm (6.7 in) wide. It is closed,
         so that the notebook does not show it a second time.
     caption : str
-        Plain text, printed after "Figure 3.".
+        Printed after "Figure 3.". It is plain text, except for maths such as ``$E_a$``.
     anchor : str, optional
         A name by which a Markdown cell can refer to it: ``[](#name)`` prints "Figure 3".
 
@@ -111,6 +122,6 @@ def figure(
         )
     if whole.get_layout_engine() is None:  # or labels beyond the edge would be cut
         whole.set_layout_engine("tight")
-    block = Figure.of(caption, whole, anchor)
+    block = _Captioned.of(Figure.of("", whole).as_json(), caption, anchor)
     plt.close(whole)
     return block

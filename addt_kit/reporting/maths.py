@@ -12,6 +12,7 @@ _SIZE = 24
 _ONE_AT_A_TIME = threading.Lock()  # ziamath is not safe across threads
 # They only number an equation, and the report numbers none.
 _NUMBERING = re.compile(r"\\(begin|end)\{equation\*?\}|\\label\{[^}]*\}|\\no(number|tag)\b")
+_TAG = re.compile(r"\\tag\{([^{}]*)\}")
 _ALIGNED = re.compile(r"\\(begin|end)\{(align|aligned|gather|gathered|eqnarray)\*?\}")
 
 
@@ -19,6 +20,7 @@ _ALIGNED = re.compile(r"\\(begin|end)\{(align|aligned|gather|gathered|eqnarray)\
 def typeset(latex: str, inline: bool = False) -> Json:
     """An SVG picture of the maths, with its size and its depth below the baseline in em."""
     source = _ALIGNED.sub(r"\\\1{align*}", _NUMBERING.sub("", latex))
+    source = _TAG.sub(r"\\qquad\\text{(\1)}", source)  # ziamath would pad it to a page of its own
     with _ONE_AT_A_TIME:
         from ziamath.zmath import Latex
 

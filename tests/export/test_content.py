@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 from IPython.display import Math
 from nbformat import v4
+from PIL import Image
 
 from addt_kit.errors import AddtError, InputError
 from addt_kit.reporting import captions
@@ -167,6 +168,7 @@ def test_the_released_templates_lose_none_of_it():
         ("    $x$ <!-- code\n\n```\n$y$\n```\n$z$", "$x$ <!-- code $y$ [z]"),
         ("a <!-- $x^$\n\n![](no.png) --> b\n\n<!-- c --> **d**", "a b d"),
         ("<a id='here'></a>\n\n## Lives\n\n[](#here), [too](#lives)", "1 Lives section 1 , too"),
+        ("- [x] done\n- [ ] *due*", "☑ done ☐ due"),
         ("<ul>loose<li>a<li>b</ul>", "loose a b"),
     ],
 )
@@ -199,6 +201,7 @@ def test_struck_out_text_is_struck_out_or_refused():
         (text("![](shortcut.png)"), "not in the notebook's folder"),
         (text('<img src="/outside.png">'), "not in the notebook's folder"),
         (text("![](http://127.0.0.1/a.png)"), "not in the notebook's folder"),
+        (text("![](deep.tif)"), "more than 8 bits"),
         (text("![](linked.svg)"), "draws on another file"),
         (text("the <specimen> broke"), "<specimen>"),
         (text("<video src='a.mp4'></video>"), "<video>"),
@@ -221,6 +224,7 @@ def test_what_cannot_be_kept_stops_the_export_and_names_its_cell(cell, reason, f
     Path("outside.png").write_bytes(picture())
     Path("own").mkdir()
     monkeypatch.chdir("own")
+    Image.new("I;16", (4, 4), 4095).save("deep.tif")
     Path("notes.txt").write_text("words")
     Path("linked.svg").write_text(
         '<svg xmlns="http://www.w3.org/2000/svg"><image href="../outside.png"/></svg>'
@@ -243,9 +247,9 @@ def test_a_character_that_no_font_has_names_its_cell():
 def test_text_from_data_stays_text(templates):
     odd = "<b>$x$ *y* ![](a.png) <!-- z &amp; #(1)"
     frame = pd.DataFrame({"Remark": [odd]})
-    blocks = Table(odd, [odd], [[odd]], "t", odd), captions.table(frame, odd)
+    blocks = Table(odd, [odd], [[odd]], "t", odd), captions.table(frame, "Lots")
     both = exported(table(frame), showing(*blocks), folder=templates)
-    both.says(*[odd] * 7)
+    both.says(*[odd] * 6)
     assert not both.html.select("b, em, img")
 
 
@@ -261,6 +265,19 @@ def test_a_captioned_table_keeps_the_rows_that_pandas_elides():
     frame = pd.DataFrame({"Hours": range(1000, 1100), "Remark": "long " * 20 + "end"})
     cells = exported(showing(captions.table(frame, "All"))).html.select("td")
     assert [cell.text for cell in cells] == [str(each) for each in frame.to_numpy().ravel()]
+
+
+def test_a_caption_may_hold_maths_and_its_numbers_are_short():
+    frame = pd.DataFrame({"x": [160.0, 17.350992, 1.2e-7, 1234567.8]})
+    both = exported(showing(captions.table(frame, r"*All* $\sigma_f$ at $5 or $6")))
+    both.says("*All*", "at $5 or $6", "160 17.351 1.2e-07 1234568")
+    assert both.html.img["alt"] == r"\sigma_f"
+
+
+def test_an_alert_is_set_apart_and_a_centred_picture_is_centred():
+    Path("a.png").write_bytes(picture())
+    both = exported(text('<div class="alert">Hot</div>\n\n<center><img src="a.png"></center>'))
+    assert both.html.blockquote.text.strip() == "Hot" and "margin: auto" in both.html.img["style"]
 
 
 def test_a_plots_leftover_value_is_not_printed():

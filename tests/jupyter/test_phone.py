@@ -6,7 +6,8 @@ from tests.export.notebooks import notebook_of, showing, text
 from tests.jupyter.lab import browser_page
 
 BEYOND_THE_SCREEN = """elements => elements
-  .filter(each => each.getBoundingClientRect().right > 390 || each.scrollWidth > each.clientWidth + 1)
+  .filter(each => each.getBoundingClientRect().right > 390
+    || each.scrollWidth > each.clientWidth + 1)
   .map(each => each.outerHTML.slice(0, 200))"""
 
 

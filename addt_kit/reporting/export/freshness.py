@@ -19,8 +19,9 @@ def require_run(notebook: NotebookNode, removed_tags: set[str], *, allow_errors:
         error = next((output for output in cell.outputs if output.output_type == "error"), None)
         if error and not allow_errors and "raises-exception" not in tags_of(cell):
             cause = f"{error.ename}: {error.evalue}".rstrip(". :")
+            cause += "" if cause.endswith("?") else "."
             raise ReportError(
-                f"{name_of(cell)} failed with {cause}. Correct it, and run all cells again."
+                f"{name_of(cell)} failed with {cause} Correct it, and run all cells again."
             )
         if cell.execution_count is None:
             if {HIDDEN_TAG, "skip-execution", *removed_tags}.isdisjoint(tags_of(cell)):

@@ -14,6 +14,8 @@ from markdown_it import MarkdownIt
 from markdown_it.token import Token
 
 from addt_kit.errors import InputError
+from addt_kit.reporting.maths import typeset
+from addt_kit.strict_json import Json
 
 MATHS_TAG = "addt-maths"
 UNCLOSED_COMMENT = "A comment opens with <!-- and does not end. Close it with -->."
@@ -55,8 +57,21 @@ def html_of(source: str) -> str:
     kept += source[end:]
     tokens = _parser().parse(kept)
     _require_whole_rows(tokens, kept)
+    _tick_boxes(tokens)
     html = _parser().renderer.render(tokens, _parser().options, {})
     return re.sub(rf"\${_STAND_IN}(\d+)\$", lambda found: formulas[int(found[1])], html)
+
+
+def with_maths(text: str) -> str | list[str | Json]:
+    """Plain text, in which only maths is marked up."""
+    parts: list[str | Json] = []
+    end = 0
+    for piece in _PIECE.finditer(text):
+        if piece.lastgroup in ("figure", "inline"):
+            latex = piece[piece.lastgroup]
+            parts += [text[end : piece.start()], {"text": latex, "maths": typeset(latex, True)}]
+            end = piece.end()
+    return [*parts, text[end:]] if parts else text
 
 
 @cache
@@ -92,6 +107,13 @@ def _element(piece: re.Match[str]) -> str:
         latex = re.sub(r"\n[ >]*", "\n", latex)
     display = " display" if piece.lastgroup in _DISPLAYED else ""
     return f"<{MATHS_TAG}{display}>{escape(latex.strip())}</{MATHS_TAG}>"
+
+
+def _tick_boxes(tokens: list[Token]) -> None:
+    for item, text in zip(tokens, tokens[2:], strict=False):
+        box = {"[ ] ": "☐ ", "[x] ": "☑ ", "[X] ": "☑ "}.get(text.content[:4])
+        if box and item.type == "list_item_open" and text.children:
+            text.children[0].content = box + text.children[0].content[4:]
 
 
 def _require_whole_rows(tokens: list[Token], source: str) -> None:

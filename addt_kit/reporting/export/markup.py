@@ -12,7 +12,7 @@ from addt_kit.reporting.blocks import Equation, Heading
 from addt_kit.reporting.export.markdown import MATHS_TAG, UNCLOSED_COMMENT
 from addt_kit.reporting.export.pictures import Pictures
 from addt_kit.reporting.export.runs import runs
-from addt_kit.reporting.export.styles import apply_style_sheets, is_hidden, marks_of
+from addt_kit.reporting.export.styles import apply_style_sheets, is_hidden, marks_of, style_of
 from addt_kit.reporting.export.tables import table_block
 from addt_kit.reporting.export.text import words
 from addt_kit.reporting.maths import typeset
@@ -81,11 +81,12 @@ def _element(element: Tag, pictures: Pictures, marks: Json) -> Iterator[Json]:
         yield from filter(None, [table_block(element, pictures)])
     elif name == "figure":
         yield from _figure(element, pictures, marks)
-    elif name in _QUOTES:
+    elif name in _QUOTES or "alert" in element.get_attribute_list("class"):
         yield {"kind": "quote", "blocks": inside(element)}
     else:
         marks = marks | ({"strong": True} if name in ("dt", "summary") else {})
-        yield from inside(element)
+        centred = "center" in (name, element.get("align"), style_of(element).get("text-align"))
+        yield from (block | {"centred": True} if centred else block for block in inside(element))
 
 
 def _list(element: Tag, pictures: Pictures, marks: Json) -> Json:

@@ -104,6 +104,11 @@ def _raster(content: bytes, subject: str) -> tuple[str, float, bytes]:
         upright = ImageOps.exif_transpose(picture)
         if picture.format in ("PNG", "JPEG", "MPO"):
             return "png" if picture.format == "PNG" else "jpeg", upright.width, content
+        if picture.mode.startswith(("I", "F")):  # converting would clip it to white
+            raise InputError(
+                f"{subject} has more than 8 bits of grey, and a page has 8. Save it as an 8-bit "
+                "PNG, with the contrast that you want."
+            )
         return "png", upright.width, as_png(content)
 
 
