@@ -14,4 +14,4 @@ dependencies:
   - statsmodels>=0.14.4
   - pip
   - pip:
-      - . # addt_kit, with the smaller libraries that pyproject.toml lists
+      - .[sign] # addt_kit, with the smaller libraries that pyproject.toml lists
