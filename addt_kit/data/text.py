@@ -3,11 +3,14 @@
 import re
 
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u200b\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufeff]")
+# The bytes of a file name that are not UTF-8, as Python escapes them. They are mostly Latin-1.
+_LATIN_1 = {0xDC00 + byte: byte for byte in range(0xA0, 0x100)}
 
 
 def text_of(cell: str | float) -> str:
     """A cell as one line of printable text."""
     if isinstance(cell, str):
+        cell = cell if cell.isascii() else cell.translate(_LATIN_1)
         return " ".join(_UNPRINTABLE.sub(" ", cell).split())
     return f"{cell:.15g}"
 

@@ -67,7 +67,11 @@ class Column:
     def texts(self) -> list[str]:
         """The distinct cells that are no number, no error and no mark for a missing value."""
         rest = (str(cell) for cell in self.distinct if cell not in self.numerals)
-        return [text for text in rest if not (words.is_missing(text_of(text)) or is_error(text))]
+        return [
+            text
+            for text in rest
+            if not (is_error(text) or (not text[-1:].isdigit() and words.is_missing(text_of(text))))
+        ]
 
     @property
     def is_empty(self) -> bool:
@@ -75,6 +79,8 @@ class Column:
 
     @cached_property
     def is_numeric(self) -> bool:
+        if not self.numerals:
+            return False
         texts = {text for text in self.texts if not words.PENDING.matches(text)}
         return bool(self.map(lambda cell: (cell in self.numerals) - (cell in texts), int).sum() > 0)
 

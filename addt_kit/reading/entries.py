@@ -76,4 +76,4 @@ _ARRAYS = [each.name for each in fields(Entries) if each.name != "labels"]
 
 
 def blanks(count: int, text: str = "") -> Texts:
-    return np.full(count, text, object)
+    return np.array([text], object).repeat(count)

@@ -30,11 +30,15 @@ class LongTable:
     entries: Entries
 
     def select(self, keep: Mask | Ints) -> "LongTable":
-        return LongTable(self.tables, self.entries.select(keep))
+        entries = self.entries.select(keep)
+        return self if entries is self.entries else LongTable(self.tables, entries)
 
     @cached_property
     def own_tables(self) -> list[Melted]:
-        return [self.tables[number] for number in np.unique(self.entries.table).tolist()]
+        return [
+            self.tables[number]
+            for number in np.flatnonzero(np.bincount(self.entries.table)).tolist()
+        ]
 
     @cached_property
     def sheets(self) -> list[Sheet]:
@@ -57,7 +61,7 @@ class LongTable:
 
     def _by_table(self, per_row: Callable[[Table], Ints]) -> Ints:
         found = np.zeros(len(self.entries), int)
-        for number in np.unique(self.entries.table).tolist():
+        for number in np.flatnonzero(np.bincount(self.entries.table)).tolist():
             own = self.entries.table == number
             found[own] = per_row(self.tables[number].roles.table)[self.entries.position[own]]
         return found
@@ -112,6 +116,8 @@ class LongTable:
         entries = self.entries
         section = self._by_table(lambda table: table.section)
         starts = np.flatnonzero(np.diff(section, prepend=-1) | np.diff(entries.table, prepend=-1))
+        if len(starts) == 1 and not self.tables[1:] and not self.tables[0].roles.table.title:
+            return blanks(len(entries), "table 1")
         labels, spans = blanks(len(entries)), dict[str, dict[object, float]]()
         current, waiting, had_unaged = "", 0, False
         for start, stop in zip(starts.tolist(), [*starts[1:].tolist(), len(entries)], strict=False):

@@ -15,7 +15,7 @@ _NUMERAL = re.compile(
     r"(?P<digits>[0-9]{1,3}(?:[ '’][0-9]{3})+(?:[.,][0-9]+)?|[0-9][0-9.,]*|[.,][0-9]+)"
     r"(?P<power>[eE][+-]?[0-9]{1,3})? ?(?P<unit>(?:[^\W\d]|[°%]).{0,19})?"
 )
-_PLAIN = re.compile(r"[0-9]{1,15}(\.[0-9]{1,2}|\.[0-9]{4,})?")
+_PLAIN = re.compile(r"[1-9][0-9]{0,2}(\.[0-9]{3})|[0-9]{1,15}(\.[0-9]{1,20})?")
 _PLUS_MINUS = re.compile(
     r"(?P<mean>.+?) ?(?:(?:±|\+/?-) ?(?P<spread>[^(),;]+(?:,[0-9][^(),;]*)?)"
     r"|\((?P<bracketed>[0-9.,]+)\))"
@@ -39,7 +39,7 @@ class Numeral(NamedTuple):
 
     @property
     def ambiguous(self) -> bool:
-        return len(set(self.readings.values())) > 1
+        return len(self.readings) > 1 and self.readings["."] != self.readings[","]
 
     @property
     def rough(self) -> float:
@@ -54,8 +54,10 @@ def numeral(cell: Cell) -> Numeral | None:
     if isinstance(cell, Measured):
         return Numeral({".": cell.value, ",": cell.value}, cell.unit)
     if simple := _PLAIN.fullmatch(cell):
-        return Numeral(dict.fromkeys("." if simple[1] else ".,", float(cell)))
-    if len(cell) > 60:
+        if simple[1]:
+            return Numeral({".": float(cell), ",": float(cell.replace(".", ""))})
+        return Numeral(dict.fromkeys("." if simple[2] else ".,", float(cell)))
+    if len(cell) > 60 or cell[:1].isalpha():
         return None
     if not cell.isascii():
         # Superscripts would otherwise become digits of the number.

@@ -48,18 +48,18 @@ def _same(unit: str) -> str:
 def _unit_in_cells(long: LongTable, stated: str) -> str:
     """The unit that the result cells share. Any other text in one of them is an error."""
     entries, units, bare = long.entries, dict[str, Cell](), list[float]()
-    first = {cell: entry for entry, cell in reversed(list(enumerate(entries.cell.tolist())))}
+    cells = entries.cell.tolist()
 
     def fault(cell: Cell, problem: str) -> Exception:
-        table = long.tables[entries.table[first[cell]]].roles.table
-        column = table.columns[entries.column[first[cell]]]
-        return long.fault(first[cell], f"{quoted(cell)} in {column} {problem}")
+        entry = cells.index(cell)
+        column = long.tables[entries.table[entry]].roles.table.columns[entries.column[entry]]
+        return long.fault(entry, f"{quoted(cell)} in {column} {problem}")
 
     numerals = {}
     for melted in long.own_tables:
         for result in melted.roles.layout.results:
             numerals.update(result.column.numerals)
-    for cell in sorted(first, key=first.__getitem__):
+    for cell in dict.fromkeys(cells):
         if not (number := numerals.get(cell)):
             text = text_of(cell)
             if not (words.is_missing(text) or is_error(cell) or words.PENDING.matches(text)):

@@ -1,6 +1,7 @@
 """Rows that sum up their batch. One is known by its arithmetic; a label only confirms it."""
 
 import math
+import re
 import statistics
 from collections import Counter, defaultdict
 from collections.abc import Iterator
@@ -23,6 +24,7 @@ from addt_kit.reading.sheet import Cell, is_error
 _WEAK = ("min", "max", "median", "count")
 _LUCK = 1e-6  # unlabelled rows must be less likely than this to match by chance
 _LONGEST_RUN = 50  # past this many specimens, only the end of a batch is searched
+_MOST_WORDINGS = 30
 _MOST_SUMMARIES = 8  # under one batch
 
 
@@ -62,12 +64,14 @@ class SummaryRows:
 
     def find(self) -> tuple[Mask, list[Finding]]:
         """By row."""
-        found, findings = self._labelled() if (self._names != "").any() else (set[int](), [])
+        found, findings = self._labelled() if self._labels else (set[int](), [])
         if not found and (found := self._unlabelled()):
             rows, named = self.table.numbered(self.entries.position[sorted(found)])
             fact = f"The mean or spread of each batch stands in {named}, left out as no specimen."
             findings.append(Caution(fact, rows))
-        count, entries = len(self._names), self.entries
+        count, entries = len(self.has_own_time), self.entries
+        if not (found or self._labels):
+            return np.zeros(count, bool), findings
         votes = np.bincount(entries.position[sorted(found)], minlength=count)
         results = np.bincount(entries.position[entries.tested], minlength=count)
         named = self._names != ""
@@ -76,13 +80,23 @@ class SummaryRows:
         return ((votes > 0) & (2 * votes >= results)) | (named & self.in_doubt) | follows, findings
 
     @cached_property
-    def _naming(self) -> list[Column]:
-        return [c for c in self.worded if any(words.statistic(text_of(text)) for text in c.texts)]
+    def _wordings(self) -> list[tuple[Column, dict[Cell, str]]]:
+        """Each wording of a statistic in each column, with its cells. CV-1 and CV-2 are one."""
+        found = []
+        for column in self.worded:
+            wordings: dict[str, dict[Cell, str]] = defaultdict(dict)
+            for text in column.texts if words.any_statistic(column.texts) else ():
+                if name := words.statistic(text_of(text)):
+                    wording = re.sub(r"[\d\W]", "", text.casefold())
+                    wordings[wording if len(wordings) < _MOST_WORDINGS else name][text] = name
+            found += [(column, cells) for cells in wordings.values()]
+        return found
 
     @cached_property
     def _labels(self) -> list[Texts]:
-        """For each column that names any, the statistic that each row names."""
-        return [column.map(_statistic_in, object) for column in self._naming]
+        """For each wording, the statistic that each row names by it."""
+        named = ((column, defaultdict(str, cells)) for column, cells in self._wordings)
+        return [column.map(names.__getitem__, object) for column, names in named]
 
     @cached_property
     def _names(self) -> Texts:
@@ -118,7 +132,7 @@ class SummaryRows:
         return found
 
     def _claims(self, entry: int) -> list[tuple[int, str]]:
-        """(column of labels, statistic)"""
+        """(wording, statistic)"""
         row = self.entries.position[entry]
         return [(number, names[row]) for number, names in enumerate(self._labels) if names[row]]
 
@@ -177,7 +191,7 @@ class SummaryRows:
                 break
             trusted -= failed
         found = {entry for entry, claim, _ in walked if claim}
-        for column in (self._naming[number] for number, _ in trusted):
+        for column in (self._wordings[number][0] for number, _ in trusted):
             for cell in filter(is_error, column.distinct):
                 raise column.fault(cell, "is an error, among the labels of summaries. Correct it.")
         counted = {entry for entry, _, again in walked if again}
@@ -237,8 +251,9 @@ class SummaryRows:
         runs = [run for run in self._runs if len(run) > 3]
         found, luck, misses = set[int](), 1.0, 0
         for run in runs:
+            whole = self.entries.response[run]
             for size in range(max(2, len(run) - _MOST_SUMMARIES), len(run)):
-                values = self.entries.response[run[:size]]
+                values = whole[:size]
                 slack = half_step(float(self.entries.response[run[size]]))
                 if abs(
                     values.mean() - self.entries.response[run[size]]
@@ -252,10 +267,6 @@ class SummaryRows:
                 if (misses := misses + 1) > 0.3 * len(runs) or (misses > 10 and not found):
                     return set()
         return found if luck < _LUCK else set()
-
-
-def _statistic_in(cell: Cell) -> str:
-    return (isinstance(cell, str) and not is_error(cell) and words.statistic(text_of(cell))) or ""
 
 
 def _named(statistic: str) -> str:

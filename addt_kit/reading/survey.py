@@ -26,7 +26,7 @@ from addt_kit.reading.options import FIND_IT, ReadOptions
 from addt_kit.reading.oven_log import date_order
 from addt_kit.reading.roles import Roles
 from addt_kit.reading.scales import Scales
-from addt_kit.reading.sheet import Sheet, error_name, is_error, line_of, rows_named
+from addt_kit.reading.sheet import Cell, Sheet, error_name, is_error, line_of, rows_named
 from addt_kit.reading.sources import Document
 from addt_kit.reading.summary_rows import half_step
 
@@ -235,11 +235,13 @@ class Survey:
 
 
 def _errors_on(sheet: Sheet) -> str:
+    found = set(filter(is_error, set[Cell]().union(*sheet.rows)))
     errors = [
         f"{cell_name(number, column)} ({cell})"
         for number, cells in zip(sheet.numbers, sheet.rows, strict=True)
+        if found
         for column, cell in enumerate(cells)
-        if isinstance(cell, str) and cell.startswith(("#", "=", "Err:")) and is_error(cell)
+        if cell in found
     ]
     return f"Errors in {sheet.place}, never read as blanks: {listed(errors)}." * bool(errors)
 

@@ -225,6 +225,12 @@ def statistic(text: str) -> str | None:
     return "retention" if named in (None, "mean") and RETENTION.within(text) else named
 
 
+def any_statistic(texts: list[str]) -> bool:
+    """Whether one of many labels may name a statistic. It is quicker than asking of each."""
+    stems = {stem for stem in re.sub("[0-9]+", "0", "\0".join(texts)).split("\0")}
+    return any(map(statistic, stems))
+
+
 def is_unit(text: str) -> bool:
     return bool(hours_per(text) or temperature_scale(text) or PROPERTY_UNIT.fullmatch(fold(text)))
 

@@ -56,6 +56,9 @@ def read_rows(frame: Frame, context: Context, options: ReadOptions) -> Rows:
     sections = [Section(0, context, frame.top)]
     apart, stop = False, len(sheet.rows)  # apart: no data row stands directly above
     for row in range(frame.start, stop):
+        if not apart and data and judge.is_like(sheet.rows[row], sheet.rows[data[-1]]):
+            data.append(row)
+            continue
         filled = [cell for cell in sheet.rows[row] if cell != ""]
         if not filled:
             apart = True
@@ -113,6 +116,18 @@ class _Judge:
         rows = self.frame.sheet.rows[self.frame.start : self.frame.start + 500]
         firsts = [str(cells[0]) for cells in rows if cells[1:] and cells[0] != ""]
         return 0 not in self._axes and sum(c.startswith("#") for c in firsts) > len(firsts) / 2
+
+    def is_like(self, cells: list[Cell], before: list[Cell]) -> bool:
+        """A quick way through a long file: whether a row is in the same batch as a data row."""
+        if len(cells) != len(before) or not self._axes or len(cells) <= self._last_axis:
+            return False
+        first, time, oven = cells[0], self._axes[0], self._axes[-1]
+        same = cells[time] == before[time] != "" and cells[oven] == before[oven] != ""
+        return same and not (isinstance(first, str) and first.startswith(_COMMENT))
+
+    @cached_property
+    def _last_axis(self) -> int:
+        return max(self._axes)
 
     def restarts(self, data: list[int], row: int) -> bool:
         """Whether a row has the conditions of the table's first, unlike the row before it."""

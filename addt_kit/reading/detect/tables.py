@@ -117,7 +117,7 @@ def _panels(sheet: Sheet) -> list[Sheet]:
     """Tables side by side are known by a time column that comes again."""
     for row, cells in enumerate(sheet.rows[:50]):
         texts = [cell for cell in cells if isinstance(cell, str) and cell]
-        if len(set(texts)) == len(texts):
+        if len(set(texts)) == len(texts) or any(map(numeral, cells)):
             continue
         headers = headers_of(sheet, row, Context())
         time = max(headers, key=lambda header: header.time_rank)
