@@ -51,6 +51,12 @@ CLAIMS = {
         "months[11].forecast.interval.width < 0.2 * months[2].forecast.interval.width",
         "coolest.chance_of_life < 0.7 and coolest.chance_as_advised > 0.95",
     ],
+    "9_life_and_comparison": [
+        "abs(by_hand / life.life.estimate - 1) < 1e-9 and index.life(mean_celsius) > 10 * by_hand",
+        "true_life < bent.cool_end_life.estimate < bent.life.estimate / 2",
+        "(flat := comparison.differences['High-flow']).celsius.estimate < 0",
+        "min(ratio.lower for ratio in flat.life_ratios.values()) > 1",
+    ],
     "paper_adhesive_bond_b": ["table.ti.round().tolist() == [39, 33, 34]"],
 }
 
