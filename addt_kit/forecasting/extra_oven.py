@@ -5,6 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from addt_kit.data.batches import Floats
 from addt_kit.forecasting.advice import Schedule
 from addt_kit.forecasting.calendar import HOURS_PER_MONTH, Calendar
 from addt_kit.forecasting.completion import Completions
@@ -74,7 +75,7 @@ def best_extra_oven(materials: Materials) -> ExtraOven | None:
     running = [material for material in materials.logged if not material.log.finished]
     calendar = running[0].calendar
     truth = materials.ending(_exactly).figures
-    without = materials.ending(lambda each: each.completed(each.advised, _DRAWS))
+    without = _as_advised(materials, {})
     error, missed = _error(without, truth), _missed(without)
     end = max(material.end_of(material.advised) for material in running)
     found = []
@@ -82,9 +83,7 @@ def best_extra_oven(materials: Materials) -> ExtraOven | None:
         added = {material: _pulls(material, celsius) for material in running}
         if not all(added.values()):
             continue
-        ending = materials.ending(
-            lambda each, added=added: each.completed(each.advised + added.get(each, ()), _DRAWS)  # type: ignore[misc]
-        )
+        ending = _as_advised(materials, added)
         ends = calendar.now + max(pulls[-1].hours for pulls in added.values())
         then, error_with = _missed(ending), _error(ending, truth)
         in_time = ends <= (calendar.until or end)
@@ -94,6 +93,10 @@ def best_extra_oven(materials: Materials) -> ExtraOven | None:
         times = (added[running[0]], ends, max(ends - end, 0))
         found.append(ExtraOven(celsius, worthwhile, *times, error, error_with, *rules))
     return min(found, key=_rank, default=None)
+
+
+def _as_advised(materials: Materials, added: dict[MaterialStatus, Schedule]) -> Ending:
+    return materials.ending(lambda each: each.completed(each.advised + added.get(each, ()), _DRAWS))
 
 
 def _rank(extra: ExtraOven) -> tuple[float, ...]:
@@ -131,7 +134,7 @@ def _exactly(material: MaterialStatus) -> Completions:
     return Completions(facts, np.where(np.isinf(lives), np.nan, lives))
 
 
-def _error(ending: Ending, truth: np.ndarray) -> float:
+def _error(ending: Ending, truth: Floats) -> float:
     errors = np.nan_to_num(np.abs(ending.figures - truth), nan=np.inf, posinf=np.inf)
     errors = errors[~np.isnan(truth)]
     return float(np.quantile(errors, LEVEL, method="inverted_cdf")) if len(errors) else np.inf

@@ -88,7 +88,8 @@ class Log:
 
     @property
     def finished(self) -> bool:
-        return not self.pending and 2 <= len(self.lives) == len(self.ovens)
+        """Spare specimens do not keep a programme running."""
+        return not self.timed and 2 <= len(self.lives) == len(self.ovens)
 
     @property
     def batch_size(self) -> int:

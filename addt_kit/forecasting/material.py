@@ -118,31 +118,34 @@ class MaterialStatus:
         """Pending pulls whose time has passed."""
         return tuple(p for p in self.log.timed if not self.calendar.is_open(self.time_of(p)))
 
+    def _has_pulls_to_come(self, celsius: float) -> bool:
+        """Specimens without a time stay spares in an oven that has given its life."""
+        needed = celsius not in self.log.lives and self.specimens_left(celsius)
+        return bool(needed or in_oven(self.log.timed, celsius))
+
+    def _in_time(self, pull: Pull) -> bool:
+        return pull not in self.overdue and self.time_of(pull) <= (self.calendar.until or np.inf)
+
     @cached_property
     def advised(self) -> Schedule:
-        """An oven that cannot yet be foreseen keeps its logged pulls that are still to come."""
-        calendar, log, limits = self.calendar, self.log, self.limits
-        kept = (p for p in log.timed if p.celsius not in self.foreseen and p not in self.overdue)
-        stocks = []
-        for celsius in filter(self.specimens_left, self.foreseen):
-            logged = in_oven(log.timed, celsius)
-            feasible = all(
-                pull not in self.overdue
-                and self.time_of(pull) <= (calendar.until or np.inf)
-                and (limits.min_per_batch or 1) <= pull.specimens <= limits.max_per_batch
-                for pull in logged
-            )
-            stock = self.stock(celsius, self.specimens_left(celsius), calendar.offset(log, celsius))
+        """An oven that cannot yet be foreseen keeps those of its logged pulls that are in time."""
+        log, limits, stocks = self.log, self.limits, []
+        sizes = range(limits.min_per_batch or 1, limits.max_per_batch + 1)
+        for celsius in filter(self._has_pulls_to_come, self.foreseen):
+            offset, logged = self.calendar.offset(log, celsius), in_oven(log.timed, celsius)
+            feasible = all(self._in_time(pull) and pull.specimens in sizes for pull in logged)
+            stock = self.stock(celsius, self.specimens_left(celsius), offset)
             if len(stock.days):
                 stocks.append(replace(stock, logged=logged if feasible else ()))
         found = advise(stocks, limits, lambda pulls: self.completed(pulls, _DRAWS_TO_ADVISE))
+        kept = (p for p in log.timed if p.celsius not in self.foreseen and self._in_time(p))
         return tuple(sorted([*kept, *found]))
 
     @cached_property
     def planned(self) -> Schedule:
         """The log's own pulls, and the advice for any oven whose specimens have no times."""
         timed = self.log.timed
-        untimed = {c for c in self.log.ovens if self.specimens_left(c) and not in_oven(timed, c)}
+        untimed = set(filter(self._has_pulls_to_come, self.log.ovens)) - {p.celsius for p in timed}
         if not untimed:
             return timed
         return tuple(sorted([*timed, *(p for p in self.advised if p.celsius in untimed)]))

@@ -1,6 +1,7 @@
 """The forecast as it would have stood at each earlier pull."""
 
 from dataclasses import dataclass
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
@@ -42,7 +43,7 @@ def replay(materials: Materials, present: Outlook | None) -> Replay:
         times = [times[n] for n in np.linspace(0, len(times) - 1, _MOST_STAGES).round().astype(int)]
     forecasts, surprises = {}, []
     for time, following in pairwise(times):
-        then = materials.changed(lambda each, time=time: each.as_it_stood(time, _DRAWS))  # type: ignore[misc]
+        then = materials.changed(partial(MaterialStatus.as_it_stood, time=time, draws=_DRAWS))
         for earlier, material in zip(then.logged, materials.logged, strict=True):
             surprises += [] if earlier.too_early else _surprises(earlier, material, following)
         if present and then.ready:

@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 
 import addt_kit as ak
+from addt_kit.data.origin import LoggedPull
 from addt_kit.reporting.spreadsheet import csv_bytes
 from tests.support import EXAMPLES, PLAN, TRUTH, changed, sound_study, specimens_of
 
@@ -112,8 +113,20 @@ def test_without_blank_rows_a_schedule_is_assumed():
 def test_blank_rows_without_times_are_given_some(log):
     log.loc[log.iloc[:, -1].isna(), ["Date out", "Time (h)"]] = None
     analysis = status_of(read_back(log), now="2025-06-09")
-    assert [len(oven.planned) for oven in analysis.ovens.values()] == [3, 1, 0, 0]
+    assert [len(oven.planned) for oven in analysis.ovens.values()] == [3, 0, 0, 0]
+    assert analysis.ovens[180].spare == 5  # that oven has given its life
     assert "assumed_pulls" not in cautions(analysis)
+
+
+def test_spares_do_not_keep_a_programme_running():
+    data = sound_study()
+    spares = replace(data.origin, pending=(LoggedPull(170, None, 10, ()),))
+    assert status_of(replace(data, origin=spares)).stage == "finished"
+
+
+def test_until_is_kept_while_it_is_too_early():
+    analysis = status_of(sound_study(), now=200, until=3000)
+    assert advised(analysis) == [pull for pull in PLAN.pulls if 200 < pull.hours <= 3000]
 
 
 def test_a_real_log_stands_at_today_and_a_simulated_one_at_its_latest_pull(log):

@@ -1,6 +1,6 @@
 """A running programme: when its ovens will finish, and what to pull next."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from functools import partial
 
 from addt_kit import plots
@@ -82,19 +82,11 @@ def _grid(
     ovens = sorted({round(c) for _, material in status.materials for c in material.log.ovens})
     for analysis, material in status.materials:
         cells = {round(each.celsius): cell(material, each) for each in material.ovens}
-        is_beside = material.is_control and material is not analysis.materials.logged[0]
-        label = (
-            "\u2003its control"
-            if is_beside
-            else names[analysis] + ", control" * material.is_control
-        )
+        label = names[analysis] + ", control" * material.is_control
+        label = label if material is analysis.materials.logged[0] else "\u2003its control"
         rows.append([label, *(cells.get(celsius, MISSING) for celsius in ovens)])
-    header = ["Analysis", *map(oven, ovens)]
-    return (
-        [Table(f"{caption}: {subject(status)}", header, rows, "t" + "r" * len(ovens))]
-        if rows
-        else []
-    )
+    header, align = ["Analysis", *map(oven, ovens)], "t" + "r" * len(ovens)
+    return [Table(f"{caption}: {subject(status)}", header, rows, align)] if rows else []
 
 
 def when(status: Status) -> list[Block]:
@@ -113,6 +105,10 @@ def _pull(material: MaterialStatus, pull: Pull) -> str:
     return text.replace(" ", "\u00a0")
 
 
+def _next_pull(material: MaterialStatus, each: OvenStatus) -> str:
+    return material.calendar.name(material.time_of(each.advised[0])) if each.advised else MISSING
+
+
 def _advice(analysis: AnalysisStatus, name: str) -> list[Block]:
     rows = []
     for material in analysis.materials.logged:
@@ -129,14 +125,11 @@ def _advice(analysis: AnalysisStatus, name: str) -> list[Block]:
                 [_oven_label(material, each), text, planned if logged else MISSING, advised]
             )
     header = ["Oven (°C)", "Pull", "As planned", "As advised"]
-    sizes = listed(
-        sorted({str(material.log.batch_size) for material in analysis.materials.logged}), "or"
-    )
-    note = f"A pull takes {sizes} specimens unless another number is shown."
+    sizes = sorted({str(material.log.batch_size) for material in analysis.materials.logged})
+    note = f"A pull takes {listed(sizes, 'or')} specimens unless another number is shown."
     groups = [[("", 2), ("Chance of a life", 2)]]
-    return (
-        [Table(f"Advised pulls: {name}", header, rows, "ltrr", note, groups=groups)] if rows else []
-    )
+    table = Table(f"Advised pulls: {name}", header, rows, "ltrr", note, groups=groups)
+    return [table] if rows else []
 
 
 def _extra_oven(analysis: AnalysisStatus) -> str:
@@ -170,11 +163,7 @@ def _schedules(status: Status) -> list[Attachment]:
         if any(material.advised and material.log.data for material in own):
             table = status.schedule(control=control)
             title = [[_SIMULATED]] * any(material.log.origin.simulated for material in own)
-            rows: list[Iterable[object]] = [
-                *title,
-                list(table),
-                *table.astype(object).itertuples(index=False),
-            ]
+            rows = [*title, list(table), *table.astype(object).to_numpy().tolist()]
             found.append(Attachment.of(name, "Pull schedule", csv_bytes(rows), saved=True))
     return found
 
@@ -201,13 +190,7 @@ def what_next(status: Status) -> list[Block]:
     if not any(material.advised for _, material in status.materials):
         blocks: list[Block] = [Paragraph("There is no pull to advise on.")]
     elif others:
-
-        def next_pull(material: MaterialStatus, each: OvenStatus) -> str:
-            return (
-                status.calendar.name(material.time_of(each.advised[0])) if each.advised else MISSING
-            )
-
-        blocks = _grid(status, "The next pull from each oven", next_pull)
+        blocks = _grid(status, "The next pull from each oven", _next_pull)
     else:
         blocks = _advice(first, subject(status))
     schedules = _schedules(status)
