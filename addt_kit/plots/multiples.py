@@ -141,4 +141,4 @@ def _legend_rows(axes: Sequence[Axes], width: float) -> list[dict[str, Artist]]:
 
 
 def _width_cm(labels: Iterable[str]) -> float:
-    return sum(0.85 + 0.145 * len(label) for label in labels)
+    return sum(0.85 + 0.13 * len(label) for label in labels)

@@ -70,10 +70,17 @@ _SETTINGS: dict[Any, Any] = {
 
 @contextmanager
 def style() -> Iterator[None]:
-    with mpl.rc_context(_SETTINGS), warnings.catch_warnings():
-        # A report keeps labels as text, so the browser or the PDF finds a font for them.
-        warnings.filterwarnings("ignore", "Glyph .* missing from")
-        yield
+    # rc_context would also undo what a notebook's backend sets as it loads, at the first figure.
+    # Later plots would then not appear.
+    theirs = {name: mpl.rcParams[name] for name in _SETTINGS}
+    mpl.rcParams.update(_SETTINGS)
+    try:
+        with warnings.catch_warnings():
+            # A report keeps labels as text, so the browser or the PDF finds a font for them.
+            warnings.filterwarnings("ignore", "Glyph .* missing from")
+            yield
+    finally:
+        mpl.rcParams.update(theirs)
 
 
 @contextmanager
