@@ -4,6 +4,7 @@ import ast
 import difflib
 import inspect
 import json
+import re
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from types import NoneType, UnionType
@@ -81,6 +82,8 @@ class Parameters:
         """
         if (value := self._values.get(name)) is None:
             return None
+        if value == "":  # as from a shell variable that is not set
+            raise InputError(f"The parameter {name} is empty. Give it a value, or leave it out.")
         if name == "retention":
             return parse_retention(value)
         adapter = TypeAdapter(tuple[kind], config=_LENIENT)
@@ -89,7 +92,10 @@ class Parameters:
                 (converted,) = adapter.validate_python([reading])
                 if isinstance(converted, bool) or not isinstance(value, bool):  # True is not 1
                     return converted
-        raise InputError(f"The parameter {name} must be {_described(kind)}; got {value!r}.")
+        commas = (
+            " Write numbers without commas." if re.fullmatch(r"[\d.]+,[\d,.]+", str(value)) else ""
+        )
+        raise InputError(f"The parameter {name} must be {_described(kind)}; got {value!r}.{commas}")
 
 
 def _readings(value: object) -> list[object]:

@@ -73,7 +73,7 @@
 // Turns the page unless much of it is left, so that no page holds only a scrap.
 #let fresh-page() = { block(height: 10cm, breakable: false, above: 1.9em, below: 0pt); v(-10cm) }
 
-#let data-table(b) = {
+#let data-table(b, room) = {
   let kinds = b.align.clusters()
   let groups = b.at("groups", default: ())
   let cell(y, x, value) = {
@@ -92,12 +92,12 @@
     colspan: span, align: center + bottom, stroke: (bottom: if length(value) > 0 { 0.4pt + grey }),
     strong(words(value, linked: false)),
   )
-  let spread = "t" not in kinds and kinds.len() > 3 and not has(b, "widths")
+  let spread = "t" not in kinds and kinds.len() > 3 and not has(b, "authored")
   let lines = b.rows.map(row => 1 + calc.quo(calc.max(..row.map(length)), 85)).sum(default: 0)
   // Empty on the table's first page. On the others it says whose numbers these are.
   let continuation = table.cell(colspan: kinds.len(), inset: 0pt, align: left, context {
     if here().page() > locate(label(b.id)).page() {
-      pad(bottom: 5pt, box(width: 0pt, box(width: 17cm, text(9.5pt)[*Table #b.number, continued.* #words(b.caption, linked: false)])))
+      pad(bottom: 5pt, box(width: 0pt, box(width: room, text(9.5pt)[*Table #b.number, continued.* #words(b.caption, linked: false)])))
     }
   })
   block(breakable: lines > 10, above: 1.3em, below: 1.3em, {
@@ -134,7 +134,7 @@
   columns: (1fr, auto), column-gutter: 1em, align: horizon, ..cells,
 ))
 
-#let lay-out(blocks) = for (place-in-list, b) in blocks.enumerate() {
+#let lay-out(blocks, room: 17cm) = for (place-in-list, b) in blocks.enumerate() {
   if b.kind == "document" {
     title-bar(
       { title(words(b.at("runs", default: b.title))); if b.subtitle != "" { text(grey, b.subtitle) } },
@@ -160,13 +160,13 @@
     block(sticky: has(b, "introduces"), par(words(b.runs)))
   } else if b.kind == "list" {
     let entries = b.entries.map(entry => { set par(spacing: 0.6em); lay-out(entry.blocks) + [] })
-    if b.ordered { enum(start: b.start, ..entries) } else { list(..entries) }
+    block(if b.ordered { enum(start: b.start, ..entries) } else { list(..entries) })
   } else if b.kind == "quote" {
     block(stroke: (left: 2pt + rgb("c9d0d7")), inset: (left: 10pt, y: 3pt), lay-out(b.blocks))
   } else if b.kind == "solution" {
     panel(rgb("c9d0d7"), none, breakable: true, block(sticky: true, strong[Solution]) + lay-out(b.blocks))
   } else if b.kind == "beside" {
-    block(above: 1.3em, below: 1.3em, grid(columns: b.blocks.map(_ => 1fr), column-gutter: 1.5em, ..b.blocks.map(each => lay-out((each,)))))
+    block(above: 1.3em, below: 1.3em, grid(columns: b.blocks.map(_ => 1fr), column-gutter: 1.5em, ..b.blocks.map(each => lay-out((each,), room: room / b.blocks.len() - 0.3cm))))
   } else if b.kind == "rule" {
     line(length: 100%, stroke: 0.5pt + rgb("c9d0d7"))
   } else if b.kind == "bullets" {
@@ -186,11 +186,11 @@
       ..b.pairs.map(((label, value)) => (text(grey, label), words(value))).flatten(),
     ))
   } else if b.kind == "table" {
-    data-table(b)
+    data-table(b, room)
   } else if b.kind in ("figure", "picture") {
     block(breakable: false, above: 1.2em, below: 1.2em, {
       anchor(b)
-      if b.kind == "picture" { picture(b) } else { image(bytes(b.svg), format: "svg", width: 100%, alt: b.alt) }
+      if b.kind == "picture" { align(if has(b, "centred") { center } else { left }, picture(b)) } else { image(bytes(b.svg), format: "svg", width: 100%, alt: b.alt) }
       block(above: if b.kind == "picture" { 0.7em } else { 0.3em }, caption("Figure", b))
     })
   } else if b.kind == "headline" {

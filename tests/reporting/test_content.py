@@ -160,6 +160,9 @@ def test_an_unfinished_programme_does_not_lead_with_its_figure():
             assert not any(isinstance(block, blocks.Headline) for block in rest)
             assert "Interim" in words(rest) and str(analysis.rating.assigned) in words(rest)
     assert isinstance(summary.result(quick(DATA, standard="ul746b"))[0], blocks.Headline)
+    assert "not reached at 170 °C" in page_one(quick(early)) and "status" not in page_one(
+        quick(DATA)
+    )
 
 
 def test_an_accepted_deviation_is_given_with_its_reason():

@@ -139,3 +139,10 @@ def test_both_notebooks_state_every_method_and_path_alike():
     single, several = statements("thermal_index_report"), statements("study_report")
     assert [single[method] for method in METHODS] == [several[method] for method in METHODS]
     assert re.findall(r"(?m)^\| ([a-z-]+) \|", single["parametric"]) == list(PATHS)
+
+
+def test_an_empty_file_name_does_not_mean_the_example():
+    with pytest.raises(ak.InputError, match="data is empty"):
+        run_start("thermal_index_report", data="")["given"].value("data", str)
+    with pytest.raises(ak.InputError, match="pilot is empty"):
+        run_start("test_plan", pilot="")

@@ -14,7 +14,7 @@ def opening(analyses: Sequence[Analysis], source: Provenance) -> list[Block]:
 
     A cell tagged with a method, `rating`, `control` or `oven-error` is left out unless it applies.
     """
-    used = {method for each in analyses for method in each.results}
+    used = {method for each in analyses for method, result in each.results.items() if result.fit}
     used |= {"traditional", "rating"} if analyses[0].rating else set()
     used |= {"traditional"} if not all(each.data for each in analyses) else set()
     used |= {"oven-error"} if any(each.settings.oven_sd != 0 for each in analyses) else set()

@@ -108,6 +108,7 @@ def qualifications(analyses: Sequence[Analysis], deviations: str = "") -> list[B
         if any(measured) and (not left_out) and (not _reader_has_cautions(analyses))
         else "",
         f"The laboratory states no {'other ' * bool(accepted)}deviations" if has_none else "",
+        _may_be_running(analyses),
     )
     blocks: list[Block] = [Callout("Cautions", cautions)] if cautions else []
     if entries := [*left_out, *accepted, *stated]:
@@ -138,6 +139,18 @@ def _short_of_the_end(material: Endurance) -> list[float]:
         return []
     passed = fit.direction * (data.batches.mean - material.end_point.level(initial)) > 0
     return [c for c in data.ovens.tolist() if not passed[data.batches.celsius == c].any()]
+
+
+def _may_be_running(analyses: Sequence[Analysis]) -> str:
+    """Without a rating or pending pulls, a finished test can look just like a running one."""
+    unsure = (each for each in analyses if not (each.rating or is_unfinished(each)))
+    if not (short := {celsius for each in unsure for celsius in _short_of_the_end(each.endurance)}):
+        return ""
+    return (
+        f"The end point was not {'always ' if analyses[1:] else ''}reached at "
+        f"{listed(map(oven, sorted(short)))}. If ageing goes on there, “addt status” forecasts the "
+        "finished result"
+    )
 
 
 def is_unfinished(analysis: Analysis) -> bool:

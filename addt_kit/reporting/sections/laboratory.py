@@ -85,7 +85,7 @@ def identification(about: Identification, analyses: Sequence[Analysis], issue: s
     """What ISO/IEC 17025 asks for. One line names whatever the study file leaves out."""
     lacking = [words for key, words in _REQUIRED.items() if not getattr(about, key)]
     if undescribed := _undescribed(about, analyses):
-        lacking.append(f"the oven's calibration at {listed(map(oven, undescribed))}")
+        lacking.append(f"oven calibration at {listed(map(oven, undescribed))}")
     wide = {
         "Laboratory": _lines(about.laboratory, about.laboratory_address),
         "Customer": _lines(about.customer, about.customer_address),

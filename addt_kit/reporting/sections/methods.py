@@ -9,7 +9,7 @@ from addt_kit.models.semiparametric import SemiparametricFit
 from addt_kit.reporting.blocks import Block, Bullets, Heading, Paragraph, Table
 from addt_kit.reporting.sections import certainty, wording
 
-_WITH_CONTROL = "With the control"
+_WITH_CONTROL = "Rating, unrounded"
 _SYMBOLS = {"alpha": "α", "floor": "φ", "nu0": "ν₀", "nu1": "ν₁", "beta": "β", "gamma": "γ"}
 _SYMBOLS |= {"humidity_slope": "ν₂", "sigma": "σ", "rho": "ρ"}
 

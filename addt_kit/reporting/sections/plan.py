@@ -10,6 +10,7 @@ from addt_kit.planning.confirmation import Trial
 from addt_kit.planning.forecast import LIKELY, Forecast
 from addt_kit.planning.optimiser import Limits
 from addt_kit.planning.plan import AgeingPlan
+from addt_kit.planning.request import FOR_A_NEW_TEST
 from addt_kit.planning.truth import TrueModel
 from addt_kit.reporting.blocks import (
     Attachment,
@@ -240,6 +241,7 @@ def schedule(plan: AgeingPlan, pilot: AgeingData | None) -> list[Block]:
     content = schedule_csv(plan, pilot.response_label if pilot else "Result")
     return [
         Heading("Pull schedule"),
+        *([Paragraph(FOR_A_NEW_TEST)] if pilot else []),
         Paragraph(
             f"Test {plan.unaged} specimens unaged, and load the ovens on day 0. {SCHEDULE} has a "
             "row for each specimen. Fill in a copy of it, and give that to “addt report”.",

@@ -35,7 +35,7 @@ _MOST_ROWS_BEFORE_CAUTIONS = 8
 _CALCULATED = "Calculated\n(interpolated)"
 _TIME, _SPANNED = "Correlation\ntime (h)", "Ratings\nspanned"
 _COLUMN_NOTES = {
-    _TIME: "The correlation time is the life that a rating stands for, and is set by the control",
+    _TIME: "The correlation time is the life that a rating stands for: the control's, up to a cap",
     _CALCULATED: "The calculated figure is by the traditional method, and is then rounded down. "
     "The one in brackets checks it, by reading each life off a straight line between two pulls",
     _SPANNED: "The last column gives the ratings that the lowest and the highest limit would earn",
