@@ -45,7 +45,7 @@ def path_of(analysis: Analysis) -> ParametricFit:
 def cautions_beside(analysis: Analysis, *, index: bool = False) -> list[Check]:
     """Those on the data and the fit, and with `index` those on the index too."""
     dropped = _ON_THE_RATING if index else (*_ON_THE_RATING, *_ON_THE_INDEX)
-    own = (check for check in analysis.cautions if not check.title.startswith("Control:"))
+    own = (check for check in analysis.cautions if not check.control)
     return [check for check in own if check.code not in dropped]
 
 

@@ -267,7 +267,7 @@ def _along_a_path(found: ServiceLife, exposure: Exposure) -> ServiceLife:
         shifts = Superposition.of(path, analysis.end_point)
     except NoIndexError as error:
         return replace(found, no_superposition=Reason.of(error))
-    if len(path.data.ovens) < 3:
+    if len(shifts.fit.data.ovens) < 3:
         return replace(found, superposition=shifts)
     life, energy = exposure.life_by_shifts(shifts), exposure.index.line.activation_ev
     found = replace(found, superposition=shifts, cool_end_life=life)

@@ -20,6 +20,7 @@ from addt_kit.models.parametric.curve import SLOPES
 from addt_kit.models.parametric.holds import Through
 
 MOST_OVENS = 12
+_CLEAR_CHANGE = 3.0  # standard errors of a batch's mean
 _LOG_HOURS_RANGE = (-25.0, 70.0)
 
 
@@ -66,12 +67,21 @@ class FreeShifts(PerOven):
         return np.array([[*(k * energy * self._coolness[:-1]), *others] for k in (0.7, 1, 1.4)])
 
 
+def _idle_ovens(fit: ParametricFit) -> tuple[float, ...]:
+    tangent = fit.tangent
+    initial = np.log(fit.initial) if fit.errors == "lognormal" else fit.initial
+    change = fit.direction * (tangent.mean - initial) * np.sqrt(tangent.weight) / fit.sigma
+    changed = tangent.celsius[change > _CLEAR_CHANGE]
+    return tuple(np.setdiff1d(fit.data.ovens, changed).tolist())
+
+
 @dataclass(frozen=True, eq=False)
 class Superposition:
     """The master curve, which tests the Arrhenius law instead of assuming it."""
 
     fit: ParametricFit
     end: EndPoint
+    idle_ovens: tuple[float, ...]  # left out: without a clear change, any small factor would do
     _known: dict[object, Interval] = field(default_factory=dict)
 
     @classmethod
@@ -80,16 +90,16 @@ class Superposition:
         data, specification = under_law.data, under_law.specification.with_path(under_law.path)
         if len(data.ovens) > MOST_OVENS:
             raise NoIndexError(f"Shift factors are fitted for at most {MOST_OVENS} ovens.")
+        idle = _idle_ovens(under_law)
+        if len(data.ovens) - len(idle) < 2:
+            raise NoIndexError("Fewer than two ovens show a clear change.")
         law, start = under_law.search.curve.acceleration, tuple(under_law.slopes.values())
         free = replace(specification, acceleration=FreeShifts(law=law, start=start))
-        fit = ParametricFit.of(data, free)
+        fit = ParametricFit.of(data.select(~np.isin(data.celsius, idle)), free)
         fit.lives(end)  # refuses a path that never gets there
         if not fit.converged:
-            raise NoIndexError(
-                "The fit with free shift factors did not converge, as happens where an oven shows "
-                "hardly any change."
-            )
-        return cls(fit, end)
+            raise NoIndexError("The fit with free shift factors did not converge.")
+        return cls(fit, end, idle)
 
     @property
     def reference_celsius(self) -> float:

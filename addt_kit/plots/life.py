@@ -97,13 +97,12 @@ def life_on_line(life: ServiceLife, ax: Axes | None = None) -> Axes:
         _line(ax, line, (celsius, min(max(celsius, ovens[0]), ovens[-1])), color=INK, ls=_DASHED)
         if shifts := life.superposition:
             lives = shifts.fit.lives(shifts.end)
-            for each, look in oven_styles(ovens).items():
+            for each, look in oven_styles(lives).items():
                 ax.plot(reciprocal(each), lives[each], ls="", ms=5, label=oven(each), **look)
-            if life.bends and celsius < ovens[0]:
-                cool = ArrheniusLine.through(ovens[0], lives[ovens[0]], shifts.cool_end_ev)
-                _line(
-                    ax, cool, (celsius, ovens[1]), color=WARM, ls=_DASHED, label="Cool end's slope"
-                )
+            coolest, second, *_ = lives
+            if life.bends and celsius < coolest:
+                cool = ArrheniusLine.through(coolest, lives[coolest], shifts.cool_end_ev)
+                _line(ax, cool, (celsius, second), color=WARM, ls=_DASHED, label="Cool end's slope")
         _point(
             ax, celsius, exposure.life, "Life, 95 % limits", color=ACCENT, marker="o", mfc="white"
         )

@@ -11,7 +11,7 @@ from scipy.special import logsumexp, softmax
 import addt_kit as ak
 from addt_kit.models.parametric.holds import Through
 from tests.service.studies import LINE, codes, on_line, quickly, study
-from tests.support import CLEAN, EXAMPLES, addt
+from tests.support import CLEAN, EXAMPLES, addt, sound_study
 
 
 @pytest.fixture(scope="module")
@@ -134,6 +134,12 @@ def test_a_straight_line_does_not_bend_and_two_ovens_cannot(analysis):
     assert not ak.service_life(analysis, at=140).bends
     two = ak.service_life(quickly(on_line(ovens=(170, 200))), at=140)
     assert two.cool_end_life is None and list(two.shift_factors) == [170, 200]
+
+
+def test_an_oven_in_which_nothing_has_changed_gets_no_shift_factor():
+    plan = ak.AgeingPlan.grid([120, 180, 200], [200, 500, 900, 1500, 3000])
+    found = ak.service_life(sound_study(1, plan), at=100, method="parametric")
+    assert list(found.shift_factors) == [180, 200] and found.superposition.idle_ovens == (120,)
 
 
 def test_a_long_profile_is_shown_in_bands_that_add_up(analysis):

@@ -12,19 +12,21 @@ from addt_kit.formatting import (
     degrees,
     duration,
     fixed,
+    listed,
     oven,
     percent,
     share_of,
     significant,
     span,
 )
-from addt_kit.models.humidity import relative_humidity
 from addt_kit.models.intervals import Interval
 from addt_kit.plots import life as plots
 from addt_kit.plots.multiples import Panel
 from addt_kit.reporting.blocks import Beside, Block, Bullets, Heading, Headline, Paragraph, Table
 from addt_kit.reporting.sections import answers, figures, findings, wording
 from addt_kit.reporting.sections.provenance import Provenance
+
+Section = Callable[[ServiceLife, bool], list[Block]]
 
 _FLAGS = {
     "met": "",
@@ -40,7 +42,7 @@ _VERDICTS = {
 
 def title_block(lives: Sequence[ServiceLife], source: Provenance) -> list[Block]:
     analyses = [each.analysis for each in lives]
-    name = analyses[0].name if len(lives) == 1 else wording.common_name(analyses)[:-2]
+    name = analyses[0].name if len(lives) == 1 else wording.common_name(analyses)
     return answers.title_block(f"Service life{' of ' * bool(name)}{name}", analyses, source)
 
 
@@ -124,15 +126,12 @@ def _damage(found: ServiceLife) -> list[Table]:
         [
             _step(band),
             *[fixed(band.humidity, 0)] * damp,
-            *(
-                share_of(share).removesuffix(" %").replace("under ", "< ").replace("over ", "> ")
-                for share in (band.time_share, band.damage_share)
-            ),
+            *map(share_of, (band.time_share, band.damage_share)),
             significant(band.life_hours) if band.life_hours < 1e9 else "> 10⁹",
         ]
         for band in bands
     ]
-    header = ["Step (°C)", *["RH (%)"] * damp, "Time (%)", "Damage (%)", "Life there (h)"]
+    header = ["Step (°C)", *["RH (%)"] * damp, "Time", "Damage", "Life there (h)"]
     worst = max(range(len(bands)), key=lambda number: bands[number].damage_share)
     caption = f"Where the damage is done to {wording.subject(found.analysis)}"
     return [Table(caption, header, rows, "l" + "r" * (len(header) - 1), strong=[worst])]
@@ -163,14 +162,14 @@ def _figure(found: ServiceLife, caption: str, *plot: Callable[..., object]) -> B
     return figures.drawn_panels(caption, panels, len(panels), 4.8)
 
 
-def answer(found: ServiceLife) -> list[Block]:
+def answer(found: ServiceLife, plotted: bool = True) -> list[Block]:
     """Page one: the life, what it means for the design, and the cautions."""
     blocks: list[Block] = [_headline(found)]
     if meaning := wording.sentences(_requirement(found), _left(found), _one_pass(found)):
         blocks.append(Paragraph(meaning))
     blocks += answers.cautions(c for c in found.cautions if c.code != "no_index")
     blocks += findings.exclusions([found.analysis])
-    if found.life:
+    if found.life and plotted:
         caption = f"Life {found.conditions} of {wording.subject(found.analysis)}"
         caption += ", and its decline in service within the life's limits." if found.path else "."
         blocks.append(
@@ -193,21 +192,13 @@ def _factors(found: ServiceLife) -> list[Table]:
         ]
         for celsius, factor in shifts.shift_factors.items()
     ]
-    damp = found.analysis.settings.service_humidity
-    note = wording.sentences(
-        "The limits are for the ovens as they really ran, without oven error",
-        (
-            ""
-            if damp is None
-            else (
-                "Humidity is allowed for by its law, and the lives are at "
-                f"{relative_humidity(damp)}"
-            )
-        ),
-    )
-    header = ["Oven (°C)", "Shift factor", "95 % limits", "Life (h)"]
+    note = "The limits are for the ovens as they really ran, without oven error."
+    if idle := listed(map(oven, shifts.idle_ovens)):
+        note += f" There is no factor for {idle}, where nothing has clearly changed."
+    damp = wording.at_humidity([found.analysis])
+    caption = f"Shift factors, and lives{damp}, of {wording.subject(found.analysis)}"
     return [
-        Table(f"Shift factors of {wording.subject(found.analysis)}", header, rows, "lrrr", note)
+        Table(caption, ["Oven (°C)", "Shift factor", "95 % limits", "Life (h)"], rows, "lrrr", note)
     ]
 
 
@@ -225,29 +216,21 @@ def _other_slopes(found: ServiceLife) -> list[Table]:
         note = f"By the cool end's slope the 95 % limits are {limits}. {note}"
     rows = [[name, fixed(ev, 2), significant(life / per)] for name, ev, life in cases]
     caption = f"Life of {wording.subject(found.analysis)} with other slopes below the ovens"
-    return [
-        Table(
-            caption,
-            ["Slope", "Energy (eV)", f"Life ({unit})"],
-            rows,
-            "lrr",
-            note,
-            [1] * found.bends,
-        )
-    ]
+    header = ["Slope", "Energy (eV)", f"Life ({unit})"]
+    return [Table(caption, header, rows, "lrr", note, [1] * found.bends)]
 
 
 def _straightness(found: ServiceLife) -> str:
     if not found.superposition:
         return f"There are no free shift factors. {wording.fact(found.no_superposition)}"
     if not found.cool_end_life:
-        return "Two ovens always lie on a line, so these data cannot test the Arrhenius law."
+        return "Two ovens always lie on a line, so these factors cannot test the Arrhenius law."
     if found.bends:
         return "The shift factors bend to the unsafe side."
     return "The shift factors show no clear bend towards a shorter life."
 
 
-def superposition(found: ServiceLife) -> list[Block]:
+def superposition(found: ServiceLife, plotted: bool = True) -> list[Block]:
     """The test of the Arrhenius law, and the life if the law fails."""
     if not found.life:
         return []
@@ -255,63 +238,46 @@ def superposition(found: ServiceLife) -> list[Block]:
     blocks: list[Block] = [
         Paragraph(wording.sentences(_straightness(found), *reach), introduces=True)
     ]
-    if found.superposition:
+    if found.superposition and plotted:
         caption = f"Master curve and shift factors of {wording.subject(found.analysis)}."
         blocks.append(_figure(found, caption, plots.superposition, plots.shift_factors))
     tables = [*_factors(found), *_other_slopes(found)]
     return [*blocks, *([Beside(tables)] if tables[1:] else tables)]
 
 
-def each_of(
-    lives: Sequence[ServiceLife], section: Callable[[ServiceLife], list[Block]], level: int = 1
-) -> list[Block]:
-    """One section for every analysis, under its name if there are several."""
-    return [
-        block
-        for found in lives
-        for block in [
-            *[Heading(found.analysis.name, level)]
-            * (len(lives) > 1 and bool(found.life or level == 1)),
-            *section(found),
-        ]
-    ]
+def _shortest_first(lives: Sequence[ServiceLife]) -> list[ServiceLife]:
+    """One without a life comes first, since it might be the shortest."""
+    return sorted(lives, key=lambda each: each.life.estimate if each.life else -math.inf)
+
+
+def each_of(lives: Sequence[ServiceLife], section: Section, level: int = 1) -> list[Block]:
+    """One section for every analysis. Of several, only the shortest life is plotted."""
+    if len(lives) == 1:
+        return section(lives[0], True)
+    ordered, blocks = _shortest_first(lives), list[Block]()
+    plotted = next((each for each in ordered if each.life), None)
+    for found in ordered:
+        if own := section(found, found is plotted):
+            blocks += [Heading(found.analysis.name, level), *own]
+    return blocks
 
 
 def overview(lives: Sequence[ServiceLife]) -> list[Block]:
-    """For several analyses: the shortest life, which governs, and a row for each."""
+    """For several analyses: a row for each, under the shortest life, which governs."""
     if len(lives) < 2:
         return []
-    ordered = sorted(lives, key=lambda each: each.life.estimate if each.life else -math.inf)
-    names, judged = wording.short_names([each.analysis for each in lives]), lives[0].required_hours
-    rows = [
-        [
-            names[each.analysis],
-            *(
-                [
-                    significant(each.life.estimate),
-                    _limits(each.life),
-                    significant(each.life.estimate / HOURS_PER_YEAR),
-                ]
-                if each.life
-                else ["none", MISSING, MISSING]
-            ),
-            *[each.requirement or MISSING] * bool(judged),
-            str(len(each.cautions) or MISSING),
-        ]
-        for each in ordered
-    ]
-    header = [
-        "Analysis",
-        "Life (h)",
-        "95 % limits (h)",
-        "Life (years)",
-        *["Required life"] * bool(judged),
-        "Cautions",
-    ]
-    caption = (
-        f"Life {lives[0].conditions} of {wording.subjects([each.analysis for each in lives])}, "
-        "shortest first"
-    )
+    analyses, judged = [each.analysis for each in lives], bool(lives[0].required_hours)
+    names, rows = wording.short_names(analyses), []
+    for each in _shortest_first(lives):
+        cells = ["none", MISSING, MISSING]
+        if life := each.life:
+            years = significant(life.estimate / HOURS_PER_YEAR)
+            cells = [significant(life.estimate), _limits(life), years]
+        cells += [each.requirement or MISSING] * judged
+        rows.append([names[each.analysis], *cells, str(len(each.cautions) or MISSING)])
+    header = ["Analysis", "Life (h)", "95 % limits (h)", "Life (years)"]
+    header += [*["Required life"] * judged, "Cautions"]
+    caption = f"Life {lives[0].conditions} of {wording.subjects(analyses)}, shortest first"
     return [Table(caption, header, rows, "t" + "r" * (len(header) - 1), strong=[0])]
 
 
