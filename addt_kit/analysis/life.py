@@ -2,7 +2,9 @@
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -19,7 +21,9 @@ from addt_kit.display import Tabular
 from addt_kit.errors import InputError, NoIndexError
 from addt_kit.formatting import duration, oven, span
 from addt_kit.models.exposure import Exposure
+from addt_kit.models.fitting import IntervalOptions
 from addt_kit.models.humidity import Chamber, chambers, relative_humidity
+from addt_kit.models.humidity_effect import HumidityEffect
 from addt_kit.models.intervals import Interval
 from addt_kit.models.parametric import ParametricFit
 from addt_kit.models.reason import Reason
@@ -122,6 +126,20 @@ class ServiceLife(Tabular):
         if not exposure or self.profile.celsius[-1] >= exposure.index.fit.data.ovens[0]:
             return {}
         return {cut: exposure.life_if_flatter(cut) for cut in ENERGY_CUTS}
+
+    @cached_property
+    def humidity_effect(self) -> HumidityEffect | None:
+        return HumidityEffect.of(self.analysis.results.get("parametric"))
+
+    @cached_property
+    def under_each_law(self) -> dict[str, float]:
+        """The life under each humidity law that can take the service's humidities."""
+        found, effect = {}, self.humidity_effect
+        for each in effect.under_each_law if effect else ():
+            with suppress(InputError):
+                if each.index:
+                    found[each.law] = Exposure(each.index, IntervalOptions(), self.profile).hours
+        return found
 
     @property
     def cautions(self) -> list[Check]:
@@ -251,7 +269,7 @@ def service_life(
         chamber: exposure.acceleration(chamber).transformed(lambda x: hours / x if x else math.inf)
         for chamber in service.tests or list(chambers(result.index.fit.data.batches))[-6:]
     }
-    checks = (*life_checks.service_checks(exposure), *cautions_beside(analysis))
+    checks = (*life_checks.service_checks(exposure, service.tests), *cautions_beside(analysis))
     return _along_a_path(
         replace(found, exposure=exposure, oven_tests=tests, checks=checks), exposure
     )

@@ -1,6 +1,6 @@
 """Cautions on a service life: how far it reaches beyond the test, and how firmly."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -9,13 +9,24 @@ from addt_kit.data.batches import Mask
 from addt_kit.diagnostics import Check
 from addt_kit.diagnostics.humidity_checks import beyond_tested, tested_range
 from addt_kit.diagnostics.reach_checks import FAR_KELVIN, FAR_TIMES
-from addt_kit.formatting import degrees, duration, fixed, oven, p_value, share_of, significant
+from addt_kit.formatting import (
+    degrees,
+    duration,
+    fixed,
+    listed,
+    oven,
+    p_value,
+    share_of,
+    significant,
+)
 from addt_kit.models.acceleration import humidities
 from addt_kit.models.exposure import Exposure
+from addt_kit.models.humidity import Chamber
 from addt_kit.models.intervals import Interval
 
 _VERY_WIDE_TIMES = 30.0  # between the limits
 _NOTICEABLE_DAMAGE = 0.05
+_SAME_CELSIUS = 0.5
 
 
 def _part(exposure: Exposure, steps: Mask) -> str:
@@ -27,7 +38,7 @@ def _part(exposure: Exposure, steps: Mask) -> str:
 
 def _hotter(exposure: Exposure) -> Iterator[Check]:
     celsius, hottest = exposure.profile.celsius, float(exposure.index.fit.data.ovens[-1])
-    if (above := celsius > hottest + 0.5).any():
+    if (above := celsius > hottest + _SAME_CELSIUS).any():
         yield Check(
             "hotter_than_ovens",
             "Hotter than the ovens",
@@ -43,7 +54,11 @@ def _hotter(exposure: Exposure) -> Iterator[Check]:
 def _far_below(exposure: Exposure) -> Iterator[Check]:
     data, centre = exposure.index.fit.data, exposure.centre.celsius
     gap, times = float(data.ovens[0]) - centre, exposure.life.estimate / float(data.hours.max())
-    where = f"{fixed(gap, 0)} K below the coolest oven" if gap > 0.5 else "not below the ovens"
+    where = (
+        f"{fixed(gap, 0)} K below the coolest oven"
+        if gap > _SAME_CELSIUS
+        else "not below the ovens"
+    )
     fact = (
         f"The {'damage centres on' if len(exposure.profile) > 1 else 'service is at'} "
         f"{degrees(centre, 0)}, {where}, and the life is {significant(times, 2)} times the "
@@ -107,9 +122,9 @@ def _humidity(exposure: Exposure) -> Iterator[Check]:
             "humidity_extrapolated",
             "Humidity tested",
             "caution",
-            f"The humidity lies outside {tested_range(tested)} for {_part(exposure, outside)}. "
+            f"For {_part(exposure, outside)}, the humidity lies outside {tested_range(tested)}. "
             "There the life rests on the humidity law alone.",
-            "Compare the life under each --humidity-law.",
+            "Age specimens nearer to those humidities.",
         )
 
 
@@ -125,7 +140,18 @@ def bend(curvature: Check, life: Interval, cool_ev: float, line_ev: float) -> Ch
     return replace(curvature, fact=fact)
 
 
-def service_checks(exposure: Exposure) -> list[Check]:
+def _hotter_test(exposure: Exposure, tests: Iterable[Chamber]) -> Iterator[Check]:
+    hottest = float(exposure.index.fit.data.ovens[-1])
+    if hotter := [str(test) for test in tests if test.celsius > hottest + _SAME_CELSIUS]:
+        fact = (
+            f"A test at {listed(hotter, 'or')} is hotter than the hottest oven ({oven(hottest)}). "
+            "Nothing shows that the material ages in the same way there."
+        )
+        yield Check("test_hotter_than_ovens", "Hotter than the ovens", "caution", fact)
+
+
+def service_checks(exposure: Exposure, tests: Iterable[Chamber]) -> list[Check]:
     read = (Check("profile", "Profile", "caution", text) for text in exposure.profile.cautions)
     checks = (_hotter, _far_below, _precision, _one_pass, _humidity)
-    return [*read, *(found for check in checks for found in check(exposure))]
+    own = (found for check in checks for found in check(exposure))
+    return [*read, *own, *_hotter_test(exposure, tests)]

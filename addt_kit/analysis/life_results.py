@@ -55,6 +55,7 @@ def _record(found: ServiceLife) -> Json:
         "life_if_energy_lower": {
             as_given(100 * cut): hours for cut, hours in found.if_energy_lower.items()
         },
+        "life_by_humidity_law": found.under_each_law,
         "data": data_record(analysis.data) if analysis.data else None,
         "warnings": list(map(warning_record, found.cautions)),
     }

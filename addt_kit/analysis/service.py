@@ -1,5 +1,6 @@
 """What is asked about a material's service: its conditions, a required life, and oven tests."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -16,6 +17,8 @@ from addt_kit.reading.mission import (
     read_profile,
     typed_steps,
 )
+
+_BETWEEN_TESTS = re.compile(r"[,;]\s*|(?<=[0-9])\s+(?=[0-9])")
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +44,8 @@ class Service:
             )
         mission = read_profile({at: 1} if profile is None else profile)  # type: ignore[dict-item]
         each = [test] if isinstance(test, str | int | float) else test
-        tests = tuple(Chamber(*read_condition(one, "--test")) for one in each)
+        split = (_BETWEEN_TESTS.split(one) if isinstance(one, str) else [one] for one in each)
+        tests = tuple(Chamber(*read_condition(one, "--test")) for part in split for one in part)
         if settings.service_humidity is None and any(t.humidity is not None for t in tests):
             raise InputError(
                 "--test has a humidity, which needs data aged at several humidities, and "

@@ -94,12 +94,16 @@ class Exposure:
             return Chamber(celsius)
         return Chamber(celsius, self.law.mean_humidity(self.humidity, self.damage))
 
+    @property
+    def hours(self) -> float:
+        return exp_or_infinity(_log_life(self.log_lives, self.profile.share))
+
     @cached_property
     def life(self) -> Interval:
         """In hours, with its `with_ovens`."""
         index = at_humidity(self.index, self.centre.humidity)
         found = self.how.both(index.life_interval, self.centre.celsius)
-        return _moved_to(found, exp_or_infinity(_log_life(self.log_lives, self.profile.share)))
+        return _moved_to(found, self.hours)
 
     @property
     def equivalent_celsius(self) -> float:

@@ -3,7 +3,7 @@
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple, Self
+from typing import Self
 
 from addt_kit.errors import AddtError
 from addt_kit.models.acceleration import humidities
@@ -17,10 +17,15 @@ from addt_kit.models.parametric import ParametricFit
 _MOST_HUMIDITIES = 5
 
 
-class UnderLaw(NamedTuple):
+@dataclass(frozen=True)
+class UnderLaw:
     law: str
-    celsius: float | None  # None where the law has no place for one of the humidities
+    index: ThermalIndex | None  # None where the law has no place for one of the humidities
     aic: float | None
+
+    @property
+    def celsius(self) -> float | None:
+        return self.index.celsius if self.index else None
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,6 +73,6 @@ class HumidityEffect:
         try:
             other = replace(own, acceleration=replace(self.law, law=name))
             fit = self.fit if name == self.law.law else ParametricFit.of(self.fit.data, other)
-            return UnderLaw(name, self.index.asked_of(fit).celsius, fit.aic)
+            return UnderLaw(name, self.index.asked_of(fit), fit.aic)
         except AddtError:
             return UnderLaw(name, None, None)

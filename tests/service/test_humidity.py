@@ -59,6 +59,12 @@ def test_a_profile_and_a_test_carry_their_own_humidities(exact):
     )
 
 
+def test_the_life_is_given_under_each_law_that_can_take_the_service(exact):
+    at_a_tested_humidity = ak.service_life(exact, at=(50, 85)).under_each_law
+    assert list(at_a_tested_humidity.values()) == approx([damp_life(50, 85)] * 3, rel=1e-3)
+    assert list(ak.service_life(exact, at=(50, 100)).under_each_law) == ["peck", "linear"]
+
+
 def test_a_step_at_another_humidity_has_that_humiditys_limits():
     data = in_chambers()
     step = ak.service_life(data, at=(50, 80), service_humidity=45).life

@@ -42,7 +42,7 @@ def test_a_one_temperature_profile_is_that_temperatures_life(method):
 def test_a_two_step_profile_is_the_hand_calculation(exact):
     hot, cool = (5000 * math.exp(1.2 * 11605 * (1 / (c + 273.16) - 1 / 443.16)) for c in (160, 120))
     life = 1 / (0.1 / hot + 0.9 / cool)
-    found = ak.service_life(exact, profile="160:10% 120:90%", required="5y", test=[185, "392F"])
+    found = ak.service_life(exact, profile="160:10% 120:90%", required="5y", test="185, 392F")
     assert found.life.estimate == approx(life, rel=1e-4)
     assert LINE.hours_at(found.equivalent_celsius) == approx(life, rel=1e-4)
     assert found.to_frame()["damage_share"].tolist() == approx(
@@ -93,6 +93,7 @@ def test_a_requirement_is_judged_by_the_limits_with_oven_error(analysis):
         ({"at": 150}, []),
         ({"profile": "160:10% -40:90%"}, []),
         ({"profile": "230:1% 140:99%"}, ["hotter_than_ovens"]),
+        ({"at": 150, "test": [200, 220]}, ["test_hotter_than_ovens"]),
         ({"at": 70}, ["extrapolation"]),
         ({"profile": "190:5000h 100:5000h"}, ["within_one_pass"]),
         ({"profile": "150/85:100%"}, ["humidity_ignored"]),

@@ -65,7 +65,13 @@ def basis(indices: Mapping[Analysis, ThermalIndex]) -> list[Block]:
     note = wording.sentences(*notes or ["The limits take the ovens' temperatures as exact"])
     header = ["Analysis", "Method", "Specimens", "Energy (eV)", "β₀", "β₁ (K)"]
     return [
-        Table(f"The Arrhenius line of {wording.subjects(analyses)}", header, rows, "ttrrrr", note)
+        Table(
+            f"The Arrhenius line of {wording.subjects(analyses)}{wording.at_humidity(analyses)}",
+            header,
+            rows,
+            "ttrrrr",
+            note,
+        )
     ]
 
 

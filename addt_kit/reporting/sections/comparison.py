@@ -54,11 +54,11 @@ def _conclusion(found: MaterialComparison) -> Paragraph:
     ]
     if open_ := named["undecided"]:
         said.append(f"For {listed(open_)} the data cannot tell, which does not show equivalence")
-    first, *rest = found.ranked
-    tied = not rest or fixed(first.index.celsius) == fixed(rest[0].index.celsius)
-    return Paragraph(
-        wording.sentences(*said), lead="" if tied else f"{first.name} has the highest index."
+    first = found.ranked[0].name
+    stands_out = first in named["better"] or all(
+        each.verdict == "worse" for each in found.differences.values()
     )
+    return Paragraph(wording.sentences(*said), lead=f"{first} has the highest index." * stands_out)
 
 
 def _signed(value: float) -> str:

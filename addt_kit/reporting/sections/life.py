@@ -19,11 +19,12 @@ from addt_kit.formatting import (
     significant,
     span,
 )
+from addt_kit.models.humidity import LAWS
 from addt_kit.models.intervals import Interval
 from addt_kit.plots import life as plots
 from addt_kit.plots.multiples import Panel
 from addt_kit.reporting.blocks import Beside, Block, Bullets, Heading, Headline, Paragraph, Table
-from addt_kit.reporting.sections import answers, figures, findings, wording
+from addt_kit.reporting.sections import answers, figures, findings, humidity, wording
 from addt_kit.reporting.sections.provenance import Provenance
 
 Section = Callable[[ServiceLife, bool], list[Block]]
@@ -31,7 +32,7 @@ Section = Callable[[ServiceLife, bool], list[Block]]
 _FLAGS = {
     "met": "",
     "missed": "Short of the required life",
-    "undecided": "Required life not shown",
+    "undecided": "Required life in doubt",
 }
 _VERDICTS = {
     "met": "is met, even at the lower limit",
@@ -113,6 +114,23 @@ def _one_pass(found: ServiceLife) -> str:
     return f"One pass of the profile, {duration(length)}, uses up {used} of the life"
 
 
+def _humidity(found: ServiceLife) -> list[Block]:
+    if not (effect := found.humidity_effect):
+        return []
+    lives = [
+        f"{duration(hours)} by {LAWS[law].label}"
+        for law, hours in found.under_each_law.items()
+        if law != effect.law.law
+    ]
+    return [
+        Paragraph(
+            wording.sentences(
+                humidity.slope_in_words(effect), f"The life would be {listed(lives)}" * bool(lives)
+            )
+        )
+    ]
+
+
 def _step(band: Band) -> str:
     ends = (as_given(round(end, 1)) for end in (band.coolest, band.hottest))
     return " to ".join(dict.fromkeys(ends))
@@ -138,7 +156,7 @@ def _damage(found: ServiceLife) -> list[Table]:
 
 
 def _tests(found: ServiceLife) -> list[Table]:
-    if not found.oven_tests or not (data := found.analysis.data):
+    if not found.oven_tests:
         return []
     rows = [
         [str(chamber), significant(hours.estimate), _limits(hours)]
@@ -148,12 +166,7 @@ def _tests(found: ServiceLife) -> list[Table]:
         f"Oven tests that stand for {duration(found.horizon_hours)} of this service, for "
         f"{wording.subject(found.analysis)}"
     )
-    hotter = any(chamber.celsius > data.ovens[-1] + 0.5 for chamber in found.oven_tests)
-    note = wording.sentences(
-        "To cover the line's uncertainty, test for the upper limit",
-        f"Above {oven(data.ovens[-1])} nothing shows that the material ages in the same way"
-        * hotter,
-    )
+    note = "To cover the line's uncertainty, test for the upper limit."
     return [Table(caption, ["Oven", "Time (h)", "95 % limits (h)"], rows, "lrr", note)]
 
 
@@ -167,11 +180,14 @@ def answer(found: ServiceLife, plotted: bool = True) -> list[Block]:
     blocks: list[Block] = [_headline(found)]
     if meaning := wording.sentences(_requirement(found), _left(found), _one_pass(found)):
         blocks.append(Paragraph(meaning))
+    blocks += _humidity(found)
     blocks += answers.cautions(c for c in found.cautions if c.code != "no_index")
     blocks += findings.exclusions([found.analysis])
     if found.life and plotted:
-        caption = f"Life {found.conditions} of {wording.subject(found.analysis)}"
-        caption += ", and its decline in service within the life's limits." if found.path else "."
+        caption = f"Arrhenius line of {wording.subject(found.analysis)}"
+        caption += wording.at_humidity([found.analysis])
+        caption += f", and its decline {found.conditions}." if found.path else "."
+        caption += " The band follows the life's limits." * bool(found.path)
         blocks.append(
             _figure(found, caption, plots.life_on_line, *[plots.decline] * bool(found.path))
         )
@@ -196,7 +212,7 @@ def _factors(found: ServiceLife) -> list[Table]:
     if idle := listed(map(oven, shifts.idle_ovens)):
         note += f" There is no factor for {idle}, where nothing has clearly changed."
     damp = wording.at_humidity([found.analysis])
-    caption = f"Shift factors, and lives{damp}, of {wording.subject(found.analysis)}"
+    caption = f"Shift factors and lives{damp} of {wording.subject(found.analysis)}"
     return [
         Table(caption, ["Oven (°C)", "Shift factor", "95 % limits", "Life (h)"], rows, "lrrr", note)
     ]
