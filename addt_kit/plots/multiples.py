@@ -51,7 +51,7 @@ def multiples(panels: Sequence[Panel], columns: int, size_cm: tuple[float, float
         first = max(map(_left_margin, axes))
         between = _GAP_CM + (0 if shared else first - 0.2)
         wide = (width - first - _GAP_CM - (columns - 1) * between) / columns
-        for ax, title in zip(axes, _titles(panels, int(6.1 * wide)), strict=True):
+        for ax, title in zip(axes, _titles(panels, int(6.1 * (wide + 0.4))), strict=True):
             ax.set_title(title, loc="left", y=1, pad=4)
             ax.set_xlabel(short(ax.get_xlabel(), int(7.4 * wide) + 3))
         above = 0.2 + _TEXT_LINE_CM * max(_lines(ax.get_title("left")) for ax in axes)
