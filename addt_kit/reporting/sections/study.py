@@ -130,7 +130,7 @@ def analyses_table(analyses: Sequence[Analysis]) -> Table:
     header, rows = wording.columns(found), list[list[Text]]()
     for each, row, end in zip(analyses, found, ends, strict=True):
         link = Link(names[each], wording.anchor("chapter", each))
-        name = [link, f"\nEnd point: {end}"] if len(set(ends)) > 1 else link
+        name: Text = [link, f"\nEnd point: {end}"] if len(set(ends)) > 1 else link
         rows.append([name, *(row.get(column, MISSING) for column in header)])
     note = wording.sentences(
         f"The end point is {ends[0]}" if len(set(ends)) == 1 else "",
