@@ -13,7 +13,13 @@ from packaging.utils import canonicalize_name
 from tests.support import ROOT
 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
-OWN = {"addt_kit", "tests", "docs"}
+OWN = {
+    "addt_kit",
+    "tests",
+    "docs",
+    "benchmarks",
+    *(path.stem for path in ROOT.glob("examples/*.py")),
+}
 
 
 def imports(path):
