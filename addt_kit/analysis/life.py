@@ -201,6 +201,13 @@ class ServiceLife(Tabular):
         lives = list(map(exp_or_infinity, exposure.log_lives.tolist()))
         return frame.assign(damage_share=exposure.damage, life_hours=lives)
 
+    def _shown(self) -> "pd.DataFrame":
+        import pandas as pd
+
+        steps = self.to_frame()
+        in_bands = 0 < len(self.bands) < len(steps)
+        return pd.DataFrame(self.bands).dropna(axis="columns") if in_bands else steps
+
     def _remarks(self) -> list[str]:
         return in_python(self.cautions)
 

@@ -145,6 +145,7 @@ def test_an_oven_in_which_nothing_has_changed_gets_no_shift_factor():
 
 def test_a_long_profile_is_shown_in_bands_that_add_up(analysis):
     found = ak.service_life(analysis, profile=EXAMPLES / "housing_log.csv")
+    assert found._repr_html_().count("<tr") == len(found.bands) + 1
     assert 4 < len(found.bands) <= 11 < len(found.to_frame())
     assert sum(band.time_share / band.life_hours for band in found.bands) == approx(
         1 / found.life.estimate

@@ -3,12 +3,13 @@
 import json
 import shutil
 
+import nbformat
 import openpyxl
 import pytest
 
 import addt_kit as ak
 from tests.service.studies import in_chambers, on_line, quickly, study
-from tests.support import EXAMPLES, addt, pdf_pages
+from tests.support import EXAMPLES, ROOT, addt, pdf_pages
 
 sections = ak.report.sections
 
@@ -48,6 +49,16 @@ def test_five_materials_take_one_page_and_verify(tmp_path):
     ):
         assert words in first
     assert "Annex" in rest[0][:200] and len(rest) <= 2
+
+
+def test_the_life_notebook_runs_as_it_is_shipped_and_records_no_local_path():
+    namespace = {}
+    for cell in nbformat.read(ROOT / "notebooks" / "service_life.ipynb", 4).cells:
+        if cell.cell_type == "code" and "show(" not in cell.source:
+            exec(cell.source, namespace)
+        elif "Provenance" in cell.source:
+            exec(cell.source.partition("show(")[0], namespace)
+    assert namespace["source"].settings["profile"] == "profile/housing_log.csv"
 
 
 def test_every_life_has_its_sections_even_without_a_line():

@@ -108,7 +108,7 @@ def _requirement(found: ServiceLife) -> str:
 
 def _one_pass(found: ServiceLife) -> str:
     life, length = found.life, found.profile.hours
-    if not (life and length and len(found.profile) > 1 and length < life.estimate):
+    if not (life and length and len(found.profile) > 1 and 0.01 < length / life.estimate < 1):
         return ""
     used = share_of(length / life.estimate)
     return f"One pass of the profile, {duration(length)}, uses up {used} of the life"
