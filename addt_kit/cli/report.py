@@ -30,8 +30,9 @@ def run(inputs: list[Path], jobs: int | None, **options: Any) -> int:
             say(headline(analysis))
             for warning in [] if is_batch else analysis["warnings"]:
                 say_wrapped(warning["message"], "  Caution: ")
-            if analysis["warnings"] and how.attached != "inputs" and not is_batch:
-                say("  This copy holds no remedies. `addt fit` gives them.")
+        cautioned = any(each["warnings"] for each in outcome.results.get("analyses", []))
+        if cautioned and how.attached != "inputs" and not is_batch:
+            say("This copy holds no remedies for its cautions. `addt fit` gives them.")
         if outcome.built:
             announce(outcome.built)
         else:

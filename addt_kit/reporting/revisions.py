@@ -101,7 +101,7 @@ def _case_changes(old: Sequence[Case], new: Sequence[Case]) -> Iterator[Change]:
         for change in (*_specimen_changes(before, now), *settings):
             affected[change].append(now.name)
     for (what, was, has), names in affected.items():
-        yield what if len(names) == len(pairs) else f"{what} ({'; '.join(names)})", was, has
+        yield what if len(names) == len(pairs) else f"{'; '.join(names)}. {what}", was, has
 
 
 def _settings(case: Case) -> Json:

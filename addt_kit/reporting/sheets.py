@@ -19,7 +19,7 @@ _SPECIMEN_COLUMNS = {
     "response": "Result",
     "sd": "SD",
     "count": "Specimens",
-    "censoring": "True value",
+    "censoring": "Censoring",
     "remark": "Remark",
 }
 

@@ -28,7 +28,7 @@ def changes(source: Provenance) -> list[Block]:
     if len(was) == len(now) == 1:  # a lone analysis is named after its file, which may be renamed
         was = dict(zip(now, was.values(), strict=True))
     moved = [
-        [f"Result: {name}", was.get(name, MISSING), now.get(name, MISSING)]
+        [f"{name}. Result", was.get(name, MISSING), now.get(name, MISSING)]
         for name in was | now
         if was.get(name) != now.get(name)
     ]

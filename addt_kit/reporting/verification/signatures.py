@@ -15,7 +15,7 @@ from addt_kit.errors import InputError
 from addt_kit.reading.files import read_bytes
 from addt_kit.reporting.verification.outcome import Verification
 
-NEEDS_PYHANKO = "Signatures need pyHanko: pip install 'addt_kit[sign]'."
+NEEDS_PYHANKO = 'Signatures need pyHanko. In the checkout of addt_kit, run: pip install ".[sign]"'
 
 
 def require_pyhanko() -> None:
