@@ -1,8 +1,13 @@
 """Spreading tasks over this machine's cores, or over a Dask cluster."""
 
+import os
+import threading
+import time
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError
+from contextlib import suppress
+from functools import cache
 from typing import TypeVar
 
 from addt_kit.errors import InputError, ReportError
@@ -25,7 +30,28 @@ def spread(
         pool = Parallel(jobs or -1, return_as="generator_unordered")
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", ".* tasks .*", UserWarning)  # after an interruption
-            yield from pool(delayed(work)(task) for task in tasks)
+            yield from pool(delayed(_while_wanted)(work, task, os.getpid()) for task in tasks)
+
+
+def _while_wanted(work: Callable[[Task], Result], task: Task, parent: int) -> Result:
+    if os.getpid() != parent:
+        _end_with(parent)
+    return work(task)
+
+
+@cache
+def _end_with(parent: int) -> None:
+    """A worker whose parent was killed would otherwise wait for its next task for minutes."""
+    import psutil
+
+    def watch() -> None:
+        with suppress(psutil.Error):
+            process = psutil.Process(parent)
+            while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
+                time.sleep(0.5)
+        os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()
 
 
 def _on_cluster(
