@@ -12,7 +12,7 @@ from addt_kit.analysis.study import Study, study_of_file
 from addt_kit.cli.report import announce, build_one
 from addt_kit.cli.terminal import say, say_table, say_wrapped
 from addt_kit.errors import InputError
-from addt_kit.formatting import MISSING, fixed, span
+from addt_kit.formatting import MISSING, fixed, significant, span
 from addt_kit.reporting.build import BuildOptions
 from addt_kit.reporting.jobs import INPUTS, Job, folder_name, study_job
 from addt_kit.strict_json import Json, dumps, limits_of
@@ -80,5 +80,12 @@ def _describe(results: Json) -> None:
         rows.append([material["name"], fixed(material["ti"]), *cells])
     say_table(rows)
     say()
+    for name, gap in gaps.items():
+        for celsius, ratio in gap["service_life_ratios"].items():
+            limits = span(*limits_of(ratio), "", digits=2)
+            say(
+                f"  At {celsius} °C, {name} lasts {significant(ratio['ratio'])} times as long "
+                f"({limits})."
+            )
     for warning in results["warnings"]:
         say_wrapped(warning["message"], "  Caution: ")

@@ -36,7 +36,16 @@ def test_a_life_under_a_logged_profile_verifies_without_its_original_files(tmp_p
 
 def test_five_materials_take_one_page_and_verify(tmp_path):
     run = addt(
-        "compare", EXAMPLES / "resins.csv", "--by", "Resin", "--margin", 5, "--out", tmp_path
+        "compare",
+        EXAMPLES / "resins.csv",
+        "--by",
+        "Resin",
+        "--margin",
+        5,
+        "--service-celsius",
+        100,
+        "--out",
+        tmp_path,
     )
     folder = tmp_path / "resins-comparison"
     assert run.code == 0 and addt("verify", folder).code == 0, run.err
@@ -48,7 +57,8 @@ def test_five_materials_take_one_page_and_verify(tmp_path):
         "each shared oven",
     ):
         assert words in first
-    assert "Annex" in rest[0][:200] and len(rest) <= 2
+    assert len(rest) <= 2 and "Bonferroni" in rest[0]
+    assert "At 100 °C, Stabilised lasts 1.9" in run.out
 
 
 def test_the_life_notebook_runs_as_it_is_shipped_and_records_no_local_path():

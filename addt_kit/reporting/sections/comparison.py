@@ -15,6 +15,7 @@ from addt_kit.reporting.sections import answers, findings, wording
 from addt_kit.reporting.sections.provenance import Provenance
 
 _MOST_RATIO_COLUMNS = 5
+_LEGEND_LETTERS = 110  # across the page
 
 
 def title_block(found: MaterialComparison, source: Provenance) -> list[Block]:
@@ -140,7 +141,7 @@ def _ratios(
                 [name, *(_ratio(ratios.get(c)) for c in part)]
                 for name, ratios in by_material.items()
             ],
-            "t" + "r" * len(part),
+            ("t" if part[2:] else "l") + "r" * len(part),
             f"95 % limits are in brackets, each for itself. {note}",
         )
         for part in parts
@@ -148,7 +149,7 @@ def _ratios(
 
 
 def _figure(found: MaterialComparison) -> Figure:
-    height = max(7.0, 2.5 + 0.62 * len(found.materials))
+    height = max(6.2, 2.5 + 0.62 * len(found.materials))
     with style():
         canvas = Canvas((PAGE_WIDTH_CM / 2.54, height / 2.54), layout="constrained")
         lines, gaps = canvas.subplots(1, 2, width_ratios=(1.45, 1))
@@ -156,7 +157,8 @@ def _figure(found: MaterialComparison) -> Figure:
             plots.overlaid_lines(found, lines)
             plots.differences(found, gaps)
         handles, labels = lines.get_legend_handles_labels()
-        columns = min(len(labels), max(2, 112 // (8 + max(map(len, labels)))))
+        widths = [len(label) + 6 for label in labels]  # with the mark, in letters
+        columns = len(labels) if sum(widths) <= _LEGEND_LETTERS else _LEGEND_LETTERS // max(widths)
         canvas.legend(handles, labels, loc="outside lower center", ncols=columns, columnspacing=1.2)
     caption = (
         f"Arrhenius lines of {_property(found)}, and each index less that of {found.reference}."
