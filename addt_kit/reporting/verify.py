@@ -79,6 +79,8 @@ def verify(folder: StrPath, *, trust: StrPath | Iterable[StrPath] = ()) -> Verif
             found = _examine_pdf(path.name, Pdf(first))
     except ReportError as error:
         found = Verification([str(error)])
+    if not found.passed and b"recipe.json" not in first and b"results.json" in first:
+        found.notes.append("If 0.1.0 made this PDF and misread its input, verify its folder.")
     return found + check_signatures(signed, anchors)
 
 

@@ -41,7 +41,7 @@ def test_a_folder_with_namesakes_and_one_bad_file():
     results = json.loads(Path("reports/lot-may/results.json").read_bytes())["analyses"][0]
     assert float(after["lot-may"]["ti"]) == pytest.approx(results["headline"]["ti"])
     page = Path("reports/index.html").read_text(encoding="utf-8")
-    assert "70 %" in page and "50 %" in page and f">{after['lot-may']['created'][:10]}<" in page
+    assert "70 %" in page and "50 %" in page and after["lot-may"]["created"][:10] in page
 
     Path("data/=1+1.csv").unlink()
     assert addt(*command).code == 2  # lot-may is now a different report

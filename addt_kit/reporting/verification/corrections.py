@@ -17,6 +17,7 @@ from addt_kit.errors import AddtError
 from addt_kit.models import trend
 from addt_kit.models.arrhenius import ArrheniusLine
 from addt_kit.planning.truth import TrueModel
+from addt_kit.reporting.record import data_sets
 from addt_kit.reporting.verification.agreement import INDEX_TOLERANCE_CELSIUS, finding_name
 from addt_kit.reporting.verification.history import is_before
 from addt_kit.strict_json import Json, limits_of
@@ -252,12 +253,18 @@ def _saw_no_degradation(found: Evidence) -> bool:
     return has_none and all("no degradation" in str(reason) for reason in reasons)
 
 
+def _starts_at_zero(found: Evidence) -> bool:
+    sets = [data for _, data in data_sets(found.case)]
+    return bool(found.fresh["retention"]) and any(map(trend.starts_at_zero, sets))
+
+
 _LEADING = "recommended headline.* index_at_hours* life_at_celsius* acceleration_at_oven*"
 _REACH = ("very_uncertain", "extrapolation", "end_point_beyond_data", "passed_before_first_pull")
 _ON_A_FIT = ("arrhenius_curvature", "ovens_disagree", "post_cure", "unequal_scatter", "outliers")
 _ON_A_PATH = ("lack_of_fit", "residual_pattern", "path_spread", "oven_influence", "not_identified")
 _UNRATED = f"{_LEADING} {_findings(*_REACH, *_ON_A_FIT, 'no_index')}"
 _PROVISIONAL = f"rating.provisional {_findings('provisional')}"
+_EVERY_FIGURE = f"methods.* rating.* warnings* checks* {_LEADING}"
 _WIDER_CHECKS = "The checks now cover the traditional method and the control."
 
 CORRECTIONS: tuple[Correction, ...] = (
@@ -315,8 +322,15 @@ CORRECTIONS: tuple[Correction, ...] = (
     ),
     Correction(
         "0.2.0",
-        f"methods.* rating.* warnings* checks* {_LEADING}",
+        _EVERY_FIGURE,
         "One wild specimen could hide the degradation, so that no index was given.",
         _saw_no_degradation,
+    ),
+    Correction(
+        "0.2.0",
+        _EVERY_FIGURE,
+        "A share of an initial value of zero is no end point, so the report's figures MEAN NOTHING "
+        "and were not recomputed. Revise it with --limit.",
+        _starts_at_zero,
     ),
 )
