@@ -210,3 +210,15 @@ def test_out_is_called_no_folder_only_when_it_is_none(notebook_that, monkeypatch
     monkeypatch.setattr("shutil.rmtree", lambda *_, **__: None)
     run = addt("report", DATA, "--notebook", notebook_that("1"))
     assert run.code == 1 and ".polyamide.partial" in run.err and "not a folder" not in run.err
+
+
+def test_no_worker_outlives_a_killed_simulation():
+    process = start_addt(
+        "simulate", "--paper", "--method", "traditional", "--runs", 9000, "--jobs", 2
+    )
+    wait_until(lambda: list(Path().glob("reports/.simulation-*")))
+    time.sleep(1)
+    workers = psutil.Process(process.pid).children(recursive=True)
+    process.kill()
+    wait_until(lambda: all(has_ended(worker.pid) for worker in workers), 20)
+    assert len(workers) >= 2 and finish(process).code
