@@ -30,6 +30,8 @@ def run(source: Path, html: str | None, as_json: bool, **options: Any) -> int:
                 data = group.data_set()
                 origin, outcome = data.origin, repr(data)
             except TooEarlyError as error:
+                if not error.origin.pending:
+                    raise
                 origin, outcome = error.origin, str(error)
             reading = _with_findings(reading, origin)
             found.append(outcome)

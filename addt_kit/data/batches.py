@@ -1,10 +1,15 @@
 """Batch statistics: all that an uncensored fit needs, whatever the number of specimens."""
 
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
 from numpy.typing import NDArray
+
+from addt_kit.display import Tabular
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -13,7 +18,7 @@ Texts = NDArray[np.object_]
 
 
 @dataclass(frozen=True, eq=False)
-class Batches:
+class Batches(Tabular):
     """An entry per oven, humidity and pull time, in that order. Any unaged batch is first.
 
     The unaged batch has `hours` 0, and `celsius` and `humidity` NaN.
@@ -60,6 +65,27 @@ class Batches:
     def sd(self) -> Floats:
         """Standard deviation within each batch; NaN for a batch of one."""
         return np.sqrt(self.squares / np.where(self.size > 1, self.size - 1, np.nan))
+
+    def to_frame(self) -> "pd.DataFrame":
+        """A row per batch: celsius, any humidity, hours, size, mean, sd."""
+        import pandas as pd
+
+        names = ("celsius", "humidity", "hours", "size", "mean", "sd")
+        columns = {name: getattr(self, name) for name in names}
+        return pd.DataFrame({name: each for name, each in columns.items() if each is not None})
+
+    def labelled(self, unit: str = "") -> "pd.DataFrame":
+        """The same, headed for reading."""
+        unit = f" ({unit})" if unit else ""
+        names = {"celsius": "Oven (°C)", "humidity": "Humidity (%)", "hours": "Time (h)"}
+        names |= {"size": "Specimens", "mean": f"Mean{unit}", "sd": f"SD{unit}"}
+        ovens = [f"{oven:g}" if oven == oven else "Unaged" for oven in self.celsius]
+        return self.to_frame().assign(celsius=ovens).rename(columns=names)
+
+    _shown = labelled
+
+    def _title(self) -> str:
+        return f"{self.specimens:,} specimens in {len(self):,} batches"
 
 
 def group_specimens(

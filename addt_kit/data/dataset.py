@@ -24,6 +24,14 @@ EXACT, ABOVE, BELOW = 0, 1, -1  # where a specimen's true value lies, against th
 _CENSORING_NAMES = {EXACT: "exact", ABOVE: "above", BELOW: "below"}
 
 
+def too_few(ovens: list[float]) -> str:
+    found = f"one oven only ({ovens[0]:g} °C)" if ovens else "no aged specimens"
+    return (
+        f"The data hold {found}. A thermal index needs specimens aged at two or more "
+        "temperatures; add the other ovens."
+    )
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class AgeingData(Tabular):
     """One property of one material. Make one with `read` or `from_arrays`.
@@ -171,11 +179,7 @@ class AgeingData(Tabular):
                 "Give specimens that were pulled together the same time."
             )
         if len(ovens) < 2:
-            found = f"one oven only ({ovens[0]:g} °C)" if len(ovens) else "no aged specimens"
-            raise InputError(
-                f"The data hold {found}. A thermal index needs specimens aged at two or more "
-                "temperatures; add the other ovens."
-            )
+            raise InputError(too_few(ovens.tolist()))
         if len(ovens) > MAX_OVENS:
             raise InputError(
                 f"The data hold {len(ovens):,} oven temperatures; the limit is {MAX_OVENS}. "
@@ -276,20 +280,7 @@ class AgeingData(Tabular):
         return pd.DataFrame({name: each for name, each in columns.items() if each is not None})
 
     def _shown(self) -> "pd.DataFrame":
-        import pandas as pd
-
-        batches = self.batches
-        unit = f" ({self.response_unit})" if self.response_unit else ""
-        columns = {
-            "Oven (°C)": [f"{oven:g}" if oven == oven else "Unaged" for oven in batches.celsius],
-            "Humidity (%)": batches.humidity,
-            "Time (h)": batches.hours,
-            "Specimens": batches.size,
-            f"Mean{unit}": batches.mean,
-            f"SD{unit}": batches.sd,
-        }
-        shown = {name: each for name, each in columns.items() if each is not None}
-        return pd.DataFrame(shown, index=pd.RangeIndex(1, len(batches) + 1))
+        return self.batches.labelled(self.response_unit)
 
     def _remarks(self) -> list[str]:
         return list(self.origin.cautions)

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from addt_kit.data.batches import Floats, Mask, Texts, group_specimens
-from addt_kit.data.dataset import AgeingData
+from addt_kit.data.dataset import MAX_BATCHES, AgeingData, too_few
 from addt_kit.data.origin import Caution, Excluded, Omission, Origin, TooEarlyError
 from addt_kit.data.text import cell_name, quoted
 from addt_kit.errors import InputError
@@ -36,6 +36,7 @@ from addt_kit.reading.results import property_name, result_unit, retention_basel
 from addt_kit.reading.sheet import error_name, is_error, line_of
 
 _SIMULATED = words.Words("simulated_data simulated_example")
+_ASKS_TO_EXCLUDE = words.Words("exclu* omit* discard* reject* invalid do_not_use ausschl* ungultig")
 _PLAUSIBLE_HOURS = (24, 100_000)  # for the longest ageing time
 _MARKS = {"hidden": "hidden", "struck": "struck through"}
 _SAME_HUMIDITY = 2.0  # % RH between neighbouring readings
@@ -208,6 +209,20 @@ class Group:
                 "in doubt."
             )
             yield Caution(fact, rows, "Give the unit with --time-unit; thousands of hours are kh.")
+        zero, unwanted = entries.aged & (entries.response == 0), entries.remark != ""
+        zero &= ~np.isin(entries.batch, entries.batch[~zero]) if zero.any() else zero
+        unwanted[unwanted] = list(map(_ASKS_TO_EXCLUDE.within, entries.remark[unwanted]))
+        for which, fact, remedy in (
+            (zero, "Every result of a pull is 0, and counts", "Leave a pending pull blank."),
+            (
+                unwanted,
+                "A remark speaks of exclusion, but the specimen counts",
+                "Mark it in a column headed Exclude.",
+            ),
+        ):
+            if which.any():
+                rows, named = kept.rows_named(which)
+                yield Caution(f"{fact}: {named}.", rows, remedy)
         strayed = entries.aged & (np.abs(entries.celsius - entries.set_point) > 5)
         if strayed.any():
             rows, named = kept.rows_named(strayed)
@@ -293,15 +308,16 @@ class Group:
     ) -> None:
         entries = kept.entries
         ovens = np.unique(entries.celsius[entries.aged]).tolist()
-        if len(ovens) < 2 and origin.pending:
+        if len(ovens) < 2 and (origin.pending or 0 < len(entries) <= MAX_BATCHES):
             waiting = counted(sum(pull.specimens for pull in origin.pending), "specimen")
             found = (
                 f"only the oven at {oven(ovens[0])} has results" if ovens else "no oven has results"
             )
-            error = TooEarlyError(
-                f"{self._place}: {found} so far, with {waiting} still to be pulled. A thermal "
-                "index needs results from two or more ovens. Fill them in as they come."
+            so_far = (
+                f"{found} so far, with {waiting} still to be pulled. A thermal index needs results "
+                "from two or more ovens. Fill them in as they come."
             )
+            error = TooEarlyError(f"{self._place}: {so_far if origin.pending else too_few(ovens)}")
             batches, member = group_specimens(
                 np.where(entries.aged, entries.celsius, math.nan), entries.hours
             )

@@ -76,10 +76,13 @@ def refuse_pooling(long: LongTable, pooled: set[str], used: set[str]) -> None:
     tables = dict.fromkeys(long.labels(TABLE).tolist())
     if len(tables) > 1 and not found and not pooled & {TABLE, SHEET}:
         second = int(np.flatnonzero(long.labels(TABLE) == list(tables)[1])[0])
+        remedies = [f'--where "{TABLE}={next(iter(tables))}" to read the first alone']
+        first = long.select(long.labels(TABLE) == next(iter(tables))).entries
+        remedies *= len(np.unique(first.celsius[first.aged])) > 1
         problem = (
-            "the ovens and times start again here, so this may be another data set: the file "
+            "the ovens start again here, so this may be another data set: the file "
             f"holds {listed(map(quoted, tables), most=5)}. Use "
-            f"{_either(_remedies(long, [TABLE], True))}."
+            f"{_either(remedies + _remedies(long, [TABLE], True))}."
         )
         raise SplitError(str(long.fault(second, problem)))
 
@@ -168,6 +171,8 @@ def _splits(long: LongTable, key: str) -> bool:
     if named:
         sizes = [number.rough for number in map(numeral, distinct) if number]
         fractional = any(not size.is_integer() for size in sizes) or len(sizes) > 5
+        if len(sizes) > 5 and column and words.MATERIAL.within(column.header.text):
+            return all(size.is_integer() for size in sizes) and len(sizes) < len(entries) / 3
         measured = len(sizes) == len(distinct) > 2 and fractional
         return not (measured and max(sizes) <= _MEASURED_SPREAD * min(sizes))
     if column is None or len(entries) < counted.sum() / 2:

@@ -40,6 +40,7 @@ class Header:
     column: int
     text: str
     banner: str = ""  # a heading that spans this column and its neighbours
+    is_lettered: bool = False  # one of A, B, C, D, so that C is not Celsius
     first_line: str = ""  # the text without the row of units below it
 
     def __str__(self) -> str:
@@ -102,7 +103,12 @@ class Header:
 
     def _rank(self, named: bool, hinted: bool) -> int:
         text = self._spaced
-        if self._is_transformed or words.UNIT.within(text) or not (named or hinted):
+        if (
+            self.is_lettered
+            or self._is_transformed
+            or words.UNIT.within(text)
+            or not (named or hinted)
+        ):
             return 0
         ageing = words.AGEING.within(text) or self.is_planned or self.is_actual
         if words.NOT_AGEING.within(text) and not words.OVEN.within(text):
@@ -125,7 +131,7 @@ class Header:
         net = re.search(
             r"\b(less|minus|net|excl|without|corrected|ohne|abzug|hors|sin)", self._spaced
         )
-        return words.DOWNTIME.within(self._spaced) and bool(timed) and not net
+        return bool(words.DOWNTIME.within(self._spaced) and timed and not net)
 
     @property
     def date_side(self) -> str:
@@ -163,7 +169,9 @@ class Header:
         named = words.TIME.within(self._spaced) or self.text == "t"
         named |= has_unit and (set(tokens) <= {"t"} or words.AGEING.within(self._spaced))
         named |= has_unit and (self.is_planned or self.is_actual) and len(tokens) == 1
-        if has_unit and len(self.text) == 1 and self.text != "t":  # 'D' may as well be a result
+        if (
+            has_unit and len(self.text) == 1 and self.text != "t" and not self.is_lettered
+        ):  # 'D' may as well be a result
             return 2
         elapsed = words.ELAPSED.within(self._spaced)
         in_brackets = has_unit and hours_per(self.unit) is not None

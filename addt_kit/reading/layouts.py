@@ -19,7 +19,7 @@ from addt_kit.reading.columns import Column
 from addt_kit.reading.detect.tables import Table
 from addt_kit.reading.headers import Header, Kind
 from addt_kit.reading.labels import Label
-from addt_kit.reading.numerals import DecimalMark
+from addt_kit.reading.numerals import DecimalMark, half_step
 
 _SPREADS = ("sd", "se", "cv")
 
@@ -165,6 +165,15 @@ def _without_statistics(header: Header) -> Header:
     return Header(header.column, text.strip(), first_line=header.text)
 
 
+def _is_row_mean(column: Column, others: list[Column]) -> bool:
+    rows = zip(*(map(c.numerals.get, c.cells[:200]) for c in (column, *others)), strict=True)
+    pairs = [(own.rough, [n.rough for n in rest if n]) for own, *rest in rows if own]
+    return len(pairs) > 3 and all(
+        len(values) > 1 and abs(sum(values) / len(values) - mean) <= half_step(mean)
+        for mean, values in pairs
+    )
+
+
 def _is_row_per_batch(table: Table) -> bool:
     keys = list(zip(*(table.column(header).cells for header in table.axes.main), strict=True))
     repeats = sum(a == b or not any(b) for a, b in itertools.pairwise(keys))
@@ -208,6 +217,7 @@ class SpecimensAcross(Layout):
             if other not in spare or not other.is_numeric or other.header.text:
                 break
             columns.append(other)
+        columns = columns[: -1 if _is_row_mean(columns[-1], columns[:-1]) else None]
         headed = len(table.sheet.rows[table.top]) > columns[-1].header.column
         if (
             len(columns) > 2
@@ -368,10 +378,10 @@ def _with_nothing_unheaded(table: Table, spare: list[Column], layout: Layout) ->
     for column in spare:
         at = column.header.column
         if not column.header.text and at not in taken and (at == last + 1 or at - 1 in taken):
-            for cell in column.numerals:
-                raise column.fault(
-                    cell,
-                    "stands under no header. Name that column. If commas both separate the "
-                    "columns and mark decimals or thousands, save the file with semicolons.",
+            for cell in () if _is_row_mean(column, layout.columns) else column.numerals:
+                commas = (
+                    " If commas also mark decimals or thousands, save the file with semicolons."
                 )
+                problem = "stands under no header. Name that column."
+                raise column.fault(cell, problem + commas * (table.sheet.delimiter == ","))
     return layout

@@ -144,6 +144,12 @@ class LongTable:
             again |= (
                 had_unaged and has_unaged and min(len(seen), len(times)) > 1 and heading != current
             )
+            replicated = (
+                len(set(entries.batch[:start].tolist())) < start / 2
+                if heading != current
+                else False
+            )
+            again |= replicated and len(times) > 1 and len(set(aged.batch.tolist())) == len(aged)
             before = current
             if heading in spans and heading != current:
                 current = heading

@@ -23,6 +23,7 @@ from addt_kit.reading.oven_log import read_oven_log
 from addt_kit.reading.roles import Roles
 from addt_kit.reading.scales import Scales
 from addt_kit.reading.sheet import carried, is_error
+from addt_kit.reading.stray_rows import find_strays
 from addt_kit.reading.summary_rows import SummaryRows
 
 HUMIDITY = "humidity"  # the key of its labels, wherever they came from
@@ -86,10 +87,14 @@ def melt(roles: Roles, number: int, scales: Scales, date_order: str | None) -> M
 
     in_doubt = np.any([np.zeros(count, bool), *(where for _, where in conditions.doubt)], axis=0)
     worded = [column for column in table.columns if column not in roles.layout.columns]
-    summaries, found = SummaryRows(table, entries, worded, conditions.has_own_time, in_doubt).find()
+    known = conditions.has_own_time, in_doubt
+    strays, told = find_strays(table, entries, roles.spare, *known)
+    entries = entries.select(~strays[entries.position])
+    summaries, found = SummaryRows(table, entries, worded, *known).find()
+    kept = ~(summaries | strays)
     entries = entries.select(~summaries[entries.position])
     for column, where in conditions.doubt:
-        for position in np.flatnonzero(where & tested & ~summaries)[:1].tolist():
+        for position in np.flatnonzero(where & tested & kept)[:1].tolist():
             raise table.sheet.fault(
                 f"{column} is blank, and does not plainly repeat the row above. Fill it in; an "
                 "unaged specimen has time 0.",
@@ -104,10 +109,12 @@ def melt(roles: Roles, number: int, scales: Scales, date_order: str | None) -> M
         findings.append(Claim(Role.SUMMARY, reason, table.sheet.name, places, columns))
         findings.append(f"Left out as summaries of their batches: {table.numbered(summaries)[1]}.")
     labelled = _label_columns(roles)
-    labels = {key: _labels(c, roles, ~summaries)[entries.position] for key, c in labelled.items()}
+    labels = {key: _labels(c, roles, kept)[entries.position] for key, c in labelled.items()}
     labels = {HUMIDITY: _humidity(roles, entries)} | labels
     labels = {key: each for key, each in labels.items() if key in labelled or each.any()}
-    return Melted(roles, replace(entries, labels=labels), labelled, [*findings, *notes, *found])
+    return Melted(
+        roles, replace(entries, labels=labels), labelled, [*findings, *notes, *told, *found]
+    )
 
 
 def _could_be_specimens(roles: Roles, tested: Mask, has_own_time: Mask) -> Mask:

@@ -133,3 +133,9 @@ class DecimalMark:
                 if (whole and chosen < least / 5) if chosen == small else small > most / 2:
                     return each
         return None
+
+
+def half_step(value: float) -> float:
+    """How far rounding may have moved a number that is written so."""
+    decimals = len(f"{value:.9f}".rstrip("0").partition(".")[2])
+    return 0.5 * 10.0**-decimals + 1e-9 * abs(value)

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Self
 
+from addt_kit.data.origin import Caution
 from addt_kit.formatting import listed
 from addt_kit.reading import vocabulary as words
 from addt_kit.reading.columns import Column
@@ -115,6 +116,21 @@ class Roles:
         yield claim(Role.RESULT, "the spread or the count behind a mean", *self.layout.columns)
         yield claim(Role.RESULT, self.layout.description, *results)
         yield from self._notes(results)
+        yield from self._cautions()
+
+    def _cautions(self) -> Iterator[Caution]:
+        table, axes = self.table, self.table.axes
+        for column in self.spare if axes.is_dated and not axes.time else ():
+            if column.header.hours_per_unit and any(n.rough for n in column.numerals.values()):
+                fact = f"The times come from the dates, and {column} was not subtracted."
+                yield Caution(fact, (), "If it is time out of the oven, head it “Downtime (h)”.")
+        commented = table.among(Line.COMMENTED_OUT)
+        if commented.any() and table.columns[0].kind is Kind.IDENTIFIER:
+            firsts = (str(table.sheet.cell(row, 0)) for row in table.rows.other[Line.COMMENTED_OUT])
+            if all(first[1:].isdigit() for first in firsts):
+                rows, named = table.numbered(commented)
+                fact = f"A # before the specimen's number was taken to exclude {named}."
+                yield Caution(fact, rows, "Remove it if it is part of the number.")
 
     def _notes(self, results: list[Column]) -> Iterator[str]:
         axes = self.table.axes

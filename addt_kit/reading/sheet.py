@@ -15,7 +15,7 @@ AnyCell = TypeVar("AnyCell", bound=Cell)
 
 SPACES = " "  # the delimiter of text in which a missing value leaves no trace
 
-_ERROR = re.compile(r"#(?:[¡¿]?[^\W\d][\w/]{1,14}[!?]|(?i:N/?[ADV])|#{2,})|Err:\d+|=[\w($'\[+-].*")
+_ERROR = re.compile(r"#(?:[¡¿]?[^\W\d][\w/]{1,14}[!?]|(?i:N/?[ADV])|#{2,})|Err:\d+|=\(.*\)")
 
 
 class Measured(str):
@@ -31,7 +31,7 @@ class Measured(str):
 
 
 def is_error(cell: Cell) -> bool:
-    """A spreadsheet's error value, in any language, or a formula that has no value."""
+    """A spreadsheet's error value, in any language, or a formula that has no value, as =(B2*24)."""
     return isinstance(cell, str) and cell[:1] in "#=E" and bool(_ERROR.fullmatch(cell))
 
 

@@ -18,6 +18,7 @@ from addt_kit.reading.columns import Column
 from addt_kit.reading.detect.tables import Table
 from addt_kit.reading.entries import Entries, blanks
 from addt_kit.reading.interpretation import Finding
+from addt_kit.reading.numerals import half_step
 from addt_kit.reading.sheet import Cell, is_error
 
 # A specimen equals these whenever it ties, so they count only beside a mean or in many batches.
@@ -26,12 +27,6 @@ _LUCK = 1e-6  # unlabelled rows must be less likely than this to match by chance
 _LONGEST_RUN = 50  # past this many specimens, only the end of a batch is searched
 _MOST_WORDINGS = 30
 _MOST_SUMMARIES = 8  # under one batch
-
-
-def half_step(value: float) -> float:
-    """How far rounding may have moved a number that is written so."""
-    decimals = len(f"{value:.9f}".rstrip("0").partition(".")[2])
-    return 0.5 * 10.0**-decimals + 1e-9 * abs(value)
 
 
 def _statistics(values: list[float], initial: float) -> dict[str, list[float]]:

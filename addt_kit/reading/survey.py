@@ -21,14 +21,13 @@ from addt_kit.reading.headers import Kind
 from addt_kit.reading.interpretation import Claim, Finding, Role
 from addt_kit.reading.long_table import SHEET, TABLE, LongTable
 from addt_kit.reading.melt import HUMIDITY, Melted, key_of, melt
-from addt_kit.reading.numerals import DecimalMark, numeral
+from addt_kit.reading.numerals import DecimalMark, half_step, numeral
 from addt_kit.reading.options import FIND_IT, ReadOptions
 from addt_kit.reading.oven_log import date_order
 from addt_kit.reading.roles import Roles
 from addt_kit.reading.scales import Scales
 from addt_kit.reading.sheet import Cell, Sheet, error_name, is_error, line_of, rows_named
 from addt_kit.reading.sources import Document
-from addt_kit.reading.summary_rows import half_step
 
 
 @dataclass(frozen=True, eq=False)

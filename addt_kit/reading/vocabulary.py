@@ -78,7 +78,8 @@ CAME_OUT = Words(
     "extraccion 取出 取り出し 終了 结束"
 )
 DOWNTIME = Words(
-    "down downtime outage* interrupt* stoppage* shutdown* off offline lost stillstand* ausfall* "
+    "down downtime outage* interrupt* stoppage* shutdown* cut cuts out_of_oven "
+    "out_of_the_oven off offline lost stillstand* ausfall* "
     "unterbrech* arret* panne parada* 停止 停机 中断"
 )
 LIFE = Words(
@@ -106,7 +107,7 @@ PENDING = Words(
     "pending planned scheduled due tbd tba in_oven running ongoing not_yet ausstehend offen "
     "geplant en_cours en_attente pendiente 予定 待测"
 )
-DITTO = Words("\" '' ” “ „ 〃 ↓ do ditto dito idem same 同上")
+DITTO = Words("\" '' ” “ „ 〃 ↓ -\"- -//- -„- do ditto dito idem same 同上")
 UNIT = Words("unit units einheit unite unidad 単位 单位")
 IDENTIFIER = Words(
     "specimen* spec sample* id no nr num number rep reps replicate* repeat* row index obs serial "
@@ -164,7 +165,7 @@ UNAGED = Words(
     "room_temperature ambient ungealtert unbehandelt anlieferung* ausgangs* neu referenz "
     "raumtemperatur non_vieilli* neuf etat_initial temoin ambiante tel_que_recu sin_envejecer "
     "no_envejecido inicial ambiente 未老化 未劣化 未処理 未处理 初期 初期値 初始 初始值 "
-    "原始 室温 常温"
+    "原始 室温 常温 ta исх исходный"
 )
 SURELY_UNAGED = Words(
     "unaged un_aged not_aged non_aged as_received before_ag*ing ungealtert non_vieilli* "
@@ -180,7 +181,7 @@ _HOURS_BY_WORDS = {
     Words("minute minutes min mins minuten minutos 分 分钟"): 1 / 60,
     Words(
         "h hr hrs hour hours std stunde stunden heure heures hora horas 時間 小时 小時 "
-        "godz hod óra saat ч ชั่วโมง ชม"
+        "ore godz hod óra saat ч ชั่วโมง ชม"
     ): 1.0,
     Words("kh khr khrs"): 1000.0,
     Words("d day days tag tage tagen jour jours dia dias 日 天 日数 天数 日間 dni gün วัน"): 24.0,
@@ -227,7 +228,7 @@ def statistic(text: str) -> str | None:
 
 def any_statistic(texts: list[str]) -> bool:
     """Whether one of many labels may name a statistic. It is quicker than asking of each."""
-    stems = {stem for stem in re.sub("[0-9]+", "0", "\0".join(texts)).split("\0")}
+    stems = set(re.sub("[0-9]+", "0", "\0".join(texts)).split("\0"))
     return any(map(statistic, stems))
 
 

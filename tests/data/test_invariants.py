@@ -100,7 +100,7 @@ def test_an_error_in_any_cell_of_a_layout(name):
 
 
 @pytest.mark.parametrize(
-    "cell", ["#REF!", "#DIV/0!", "#N/A", "#WERT!", "#¡VALOR!", "Err:502", "=B2*24"]
+    "cell", ["#REF!", "#DIV/0!", "#N/A", "#WERT!", "#¡VALOR!", "Err:502", "=(B2*24)"]
 )
 def test_errors_in_any_language(cell):
     assert is_error(cell)

@@ -265,6 +265,18 @@ LAYOUTS = {
         f"{h} h": [[HEADER[0], HEADER[2]], *([c, v] for c, t, v in ROWS if t == h)]
         for h in (0, *TIMES)
     },
+    "lettered specimens": {
+        f"{c} °C": [["Hours", "A", "B", "C"], [0, *UNAGED], *([h, *AGED[c, h]] for h in TIMES)]
+        for c in OVENS
+    },
+    "numbered specimens by label": [
+        ["Condition", 1, 2, 3],
+        *([f"{c}C {h}h" if h else "Unaged", *v] for (c, h), v in BATCHES.items()),
+    ],
+    "a mean without a header": [
+        [*HEADER, "", "", ""],
+        *([*k, *v, mean(v)] for k, v in BATCHES.items()),
+    ],
     "a sheet of means": {
         "Raw": [HEADER, *ROWS],
         "Summary": [[*HEADER[:2], "Mean"], *([*k, mean(v)] for k, v in BATCHES.items())],
@@ -289,6 +301,23 @@ def test_summary_rows_without_labels_are_known_by_arithmetic_alone():
     data = read([row[1:] for row in rows])
     assert specimens_of(data) == SPECIMENS
     assert data.origin.cautions[0].rows[:4] == (5, 6, 10, 11)
+
+
+@pytest.mark.parametrize(("place", "value"), [(2, 500), (5, 2.1), (6, None)])
+def test_another_row_among_numbered_specimens_is_left_out_and_told(place, value):
+    blocks = [times_across(oven) for oven in OVENS]
+    for rows in blocks:
+        rows.insert(place, ["Spec limit", *(value or each for each in rows[2][1:])])
+    data = read([row for rows in blocks for row in rows])
+    assert specimens_of(data) == SPECIMENS
+    assert f"“Spec limit” stands among the numbered specimens, in rows {place + 1}" in cautions(
+        data
+    )
+
+
+def test_such_a_row_with_its_own_oven_and_time_is_refused():
+    with pytest.raises(ak.InputError, match="95% CI"):
+        read(with_summaries(lambda c, h, v: [["95% CI", c, h, sd(v)]]))
 
 
 def test_a_stale_mean_is_refused_with_its_row():

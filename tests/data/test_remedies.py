@@ -87,6 +87,11 @@ REFUSED = {
         "start again",
         {},
     ),
+    "lives below": (
+        [HEADER, *ROWS, [], ["To 50 % retention"], [170, 3100, 50], [190, 2100, 50]],
+        "“To 50 % retention”",
+        {},
+    ),
     "second property": (
         [HEADER, *ROWS, [], [*HEADER[:2], "Elongation (%)"], *OTHER],
         "Elongation",
@@ -181,6 +186,28 @@ def test_an_implausible_time_unit_is_questioned_until_it_is_stated():
     rows = [[HEADER[0], "Time (weeks)", HEADER[2]], *ROWS]
     assert "time unit" in cautions(read(rows))
     assert "time unit" not in cautions(read(rows, time_unit="weeks"))
+
+
+@pytest.mark.parametrize(
+    ("rows", "words"),
+    [
+        ([HEADER, *ROWS, *[[170, 4032, 0]] * 3], "is 0, and counts: rows 23 to 25"),
+        ([[*HEADER, "Notes"], *ROWS, [170, 504, 9, "Exclude: grip"]], "counts: row 23"),
+        (
+            [["No.", *HEADER], *([n, *r] for n, r in enumerate(ROWS)), ["#21", 170, 504, 9]],
+            "exclude row 23",
+        ),
+        (
+            [
+                ["Oven (°C)", "In", "Out", "Door open (h)", "Strength"],
+                *([c, "2025-03-01", "2025-04-01", 48, 80] for c in OVENS),
+            ],
+            "“Door open (h)”",
+        ),
+    ],
+)
+def test_doubts_are_told(rows, words):
+    assert words in cautions(read(rows))
 
 
 def test_a_lost_oven_is_never_silent():

@@ -56,7 +56,8 @@ def frame_at(sheet: Sheet, row: int, context: Context, options: ReadOptions) -> 
     axes = find_axes(Sample(sheet, start), headers, context, options)
     if axes is None or not _has_values(sheet, start, axes, context):
         return None
-    if not axes.heads and any(header.bare_number for header in headers) and not named:
+    numbers = [header.bare_number.rough for header in headers if header.bare_number]
+    if not (axes.heads or named) and numbers != list(range(1, len(numbers) + 1)):
         return None
     return Frame(sheet, headers, row - (any(banners) and bool(axes.heads)), start, axes)
 
@@ -77,7 +78,11 @@ def headers_of(sheet: Sheet, row: int, context: Context) -> list[Header]:
             right = [Header(c, t, parts[1].text) for c, t in enumerate(texts) if c > column]
             if any(numeral(header.text) for header in right):
                 return [*map(Header, range(column), texts), parts[0], *right]
-    headers = [Header(column, text) for column, text in enumerate(texts)]
+    lettered = {"a", "b", "c"} <= set(map(str.lower, texts))
+    headers = [
+        Header(column, text, is_lettered=lettered and text.lower() in list("abcdefghijkl"))
+        for column, text in enumerate(texts)
+    ]
     corner, *rest = [header for header in headers if header.text] or [Header(0, "")]
     times = [header.bare_number.rough for header in rest if header.bare_number]
     has_oven = context.label.temperature or _temperature_row(sheet, row - 1)

@@ -169,7 +169,7 @@ class _Judge:
     def _worded(
         self, row: int, filled: list[Cell], keys: list[Cell], apart: bool, context: Context
     ) -> Line:
-        if any(map(_names_summary, keys)):
+        if len(filled) > 1 and any(map(_names_summary, keys)):
             return Line.SUMMARY
         if len(filled) > 2 and any(text_of(key)[:1].isdigit() for key in keys):
             return Line.DATA

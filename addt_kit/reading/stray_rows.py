@@ -1,0 +1,86 @@
+"""Rows among numbered specimens that hold something else, such as '95 % CI' or 'Spec limit'."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+
+import numpy as np
+
+from addt_kit.data.batches import Mask
+from addt_kit.data.origin import Caution
+from addt_kit.data.text import quoted, text_of
+from addt_kit.reading import vocabulary as words
+from addt_kit.reading.columns import Column
+from addt_kit.reading.detect.tables import Table
+from addt_kit.reading.entries import Entries
+from addt_kit.reading.headers import Kind
+from addt_kit.reading.interpretation import Claim, Finding, Role
+
+_FAR = 5  # SDs within batches
+_MOST_ROWS = 20_000
+
+
+def find_strays(
+    table: Table, entries: Entries, columns: list[Column], has_own_time: Mask, in_doubt: Mask
+) -> tuple[Mask, list[Finding]]:
+    """By row. The label only raises the question: the numbers, or a mean that leaves them out,
+    answer it. A row with an oven and a time of its own is still never dropped."""
+    strays, findings = np.zeros(len(has_own_time), bool), list[Finding]()
+    entries = entries.select(entries.tested)
+    naming = [c for c in columns if c.kind is Kind.IDENTIFIER] or [
+        c for c in columns[:1] if c.kind is Kind.OTHER
+    ]
+    if not naming or not 0 < len(strays) <= _MOST_ROWS:
+        return strays, findings
+    column = naming[0]
+    _, batch = np.unique(entries.batch + 1e7 * entries.column, return_inverse=True)
+    for label, marked, numbered in _recurring_labels(column):
+        own, usual = marked[entries.position], numbered[entries.position]
+        size = np.bincount(batch[usual], minlength=batch.max(initial=0) + 1)
+        if len(set(batch[own].tolist())) < max(2, len(size) / 2) or size.max() < 2:
+            continue
+        mean = np.bincount(batch[usual], entries.response[usual], len(size)) / np.maximum(size, 1)
+        distance = np.abs(entries.response - mean[batch])
+        sd = np.sqrt((distance[usual] ** 2).sum() / np.maximum(size - 1, 0).sum())
+        is_far = np.mean(distance[own] > _FAR * sd) > 0.3  # a constant is near some batches
+        rows, named = table.numbered(marked)
+        said = f"{quoted(label)} stands among the numbered specimens, in {named}"
+        if not (is_far or in_doubt[marked].all() or _is_below_the_mean(column, marked, numbered)):
+            findings.append(
+                Caution(f"{said}, and counts as one.", rows, "Delete it if it is none.")
+            )
+        elif has_own_time[marked].any():
+            raise table.sheet.fault(
+                f"{said}, but its numbers are no specimen's. Delete those rows."
+            )
+        else:
+            strays |= marked
+            places, width = np.array(table.rows.data)[marked].tolist(), range(len(table.headers))
+            findings.append(
+                Claim(
+                    Role.UNUSED, "no specimen", table.sheet.name, places, width[table.sheet.left :]
+                )
+            )
+            findings.append(Caution(f"{said}, but its numbers are no specimen's: left out.", rows))
+    return strays, findings
+
+
+def _recurring_labels(column: Column) -> Iterator[tuple[str, Mask, Mask]]:
+    """Each label that is no statistic and is unlike the specimens', with its rows and theirs."""
+    shapes = {c: re.sub(r"[0-9]+|\b[A-Z]$", "0", text_of(c)) for c in column.distinct if c != ""}
+    usual = Counter(shapes.values()).most_common(1)[0][0]
+    numbered = column.map(lambda cell: shapes.get(cell) == usual, bool)
+    if "0" in usual and len({cell for cell, shape in shapes.items() if shape == usual}) > 1:
+        for text in [c for c, shape in shapes.items() if shape != usual and isinstance(c, str)][
+            :50
+        ]:
+            if not words.statistic(text_of(text)):
+                yield text, column.map({text}.__contains__, bool), numbered
+
+
+def _is_below_the_mean(column: Column, marked: Mask, numbered: Mask) -> bool:
+    """Whether, each time, a mean stands between the label and the last numbered row."""
+    means = column.map(lambda cell: words.statistic(text_of(cell)) == "mean", bool)
+    places = np.arange(len(marked))
+    last_mean, last_specimen = (np.maximum.accumulate(places * each) for each in (means, numbered))
+    return bool((last_mean > last_specimen)[marked].all())
