@@ -2,7 +2,6 @@
 
 import json
 import os
-import re
 import tempfile
 import threading
 from collections.abc import Callable, Iterator
@@ -15,54 +14,24 @@ from typing import TYPE_CHECKING, Any
 import nbformat
 from nbformat import NotebookNode
 
-from addt_kit.data.text import text_of
 from addt_kit.display import Tabular
 from addt_kit.errors import InputError, ReportError
 from addt_kit.reading.files import read_bytes
 from addt_kit.reporting import clock, kernel
 from addt_kit.reporting import manifest as files
-from addt_kit.reporting.export.cells import linked_pictures
-from addt_kit.reporting.folder import Kept, ReportFolder, require_folder
+from addt_kit.reporting.folder import Kept, ReportFolder
 from addt_kit.reporting.jobs import Job, checked_options, job_for
-from addt_kit.reporting.kinds import KINDS
-from addt_kit.reporting.manifest import INPUTS, file_sha256, sha256
+from addt_kit.reporting.manifest import INPUTS
 from addt_kit.reporting.outputs import rendered
 from addt_kit.reporting.overview import refresh_overview, rows_of
-from addt_kit.reporting.record import attachment_choice
-from addt_kit.resources import bundled
-from addt_kit.strict_json import Json, plain
+from addt_kit.reporting.recipe import BuildOptions as BuildOptions
+from addt_kit.reporting.recipe import encodable, pictures_of, recipe_of, shipped_notebook
+from addt_kit.strict_json import Json
 
 if TYPE_CHECKING:
     import pandas as pd
 
 StrPath = str | os.PathLike[str]
-
-
-@dataclass(frozen=True)
-class BuildOptions:
-    """Each field is the command-line option of the same name."""
-
-    out: Path
-    notebook: Path | None = None
-    template: Path | None = None
-    force: bool = False
-    brief: bool = False
-    attach: str | None = None
-    supersedes: Path | None = None
-    reason: str | None = None
-
-    def __post_init__(self) -> None:
-        attachment_choice(self.brief, self.attach)
-        if bool(self.supersedes) != bool(text_of(self.reason or "")):
-            raise InputError(
-                "--supersedes and --reason go together: the earlier report's folder, and why it "
-                "is replaced."
-            )
-        require_folder(self.out)
-
-    @property
-    def attached(self) -> str:
-        return attachment_choice(self.brief, self.attach)
 
 
 @dataclass(frozen=True)
@@ -201,16 +170,14 @@ def build_report(
     stop: threading.Event | None = None,
 ) -> Built:
     """The folder appears whole or not at all. Setting `stop` abandons the run."""
-    stop, source = stop or threading.Event(), options.notebook or _shipped(job)
+    stop, source = stop or threading.Event(), options.notebook or shipped_notebook(job)
     notebook = kernel.load(source)
     inputs = {
-        f"{INPUTS}/{_encodable(name)}": read_bytes(content)
-        if isinstance(content, Path)
-        else content
+        f"{INPUTS}/{encodable(name)}": read_bytes(content) if isinstance(content, Path) else content
         for name, content in job.inputs.items()
     }
-    pictures = _pictures(notebook, source)
-    recipe = _recipe(job, options, source, inputs, pictures)
+    pictures = pictures_of(notebook, source)
+    recipe = recipe_of(job, options, source, inputs, pictures)
     kernel.require_parameters(notebook, list(recipe["parameters"]), source)
     clock.now()  # a bad SOURCE_DATE_EPOCH is bad input, and not a failed cell
     folder = _destination(job.name, options, recipe)
@@ -230,59 +197,6 @@ def build_report(
                 raise ReportError("Interrupted.")
             built = replace(built, kept=folder.publish())
     return replace(built, remarks=tuple(_mark_superseded(options, folder)))
-
-
-def _shipped(job: Job) -> Path:
-    return bundled("notebooks") / KINDS[job.kind].notebook
-
-
-def _encodable(text: str) -> str:
-    """A file's name may be in another encoding than the system's, and no notebook can hold that."""
-    return re.sub("[\ud800-\udfff]", lambda byte: text_of(byte[0]) or " ", text)
-
-
-def _pictures(notebook: NotebookNode, source: Path) -> dict[str, bytes]:
-    """They keep their names in the folder, so that the stored notebook shows them too."""
-    pictures = linked_pictures(notebook, source.parent)
-    for name in pictures:
-        if name.casefold().startswith((f"{INPUTS}/", "report.", "results.", "manifest.")):
-            raise InputError(f"The picture {name} has a name that the report needs. Rename it.")
-    return pictures
-
-
-def _recipe(
-    job: Job,
-    options: BuildOptions,
-    source: Path,
-    inputs: dict[str, bytes],
-    pictures: dict[str, bytes],
-) -> Json:
-    """All that the report follows from. Only what was asked for is passed to the notebook, so
-    that a copy from before an option existed still runs without it."""
-    hashes = {name: sha256(content) for name, content in inputs.items()}
-    asked: Json = {"brief": True} if options.brief else {}
-    if options.attached != attachment_choice(options.brief, None):
-        asked["attach"] = options.attached
-    if options.supersedes:
-        from addt_kit.reporting.revisions import describe_superseded
-
-        asked["supersedes"] = describe_superseded(
-            options.supersedes, options.reason or "", job, hashes
-        )
-    parameters = json.dumps(plain(job.parameters | asked), ensure_ascii=False)
-    recipe = {
-        "kind": job.kind,
-        "parameters": json.loads(_encodable(parameters)),
-        "inputs": hashes,
-        "notebook": {"name": source.name, "sha256": file_sha256(source)},
-        "templates": _template_hashes(options.template),
-    }
-    recipe["customised"] = file_sha256(source) != file_sha256(_shipped(job)) or recipe[
-        "templates"
-    ] != _template_hashes(None)
-    if pictures:
-        recipe["pictures"] = {name: sha256(content) for name, content in pictures.items()}
-    return recipe
 
 
 def _destination(name: str, options: BuildOptions, recipe: Json) -> ReportFolder:
@@ -332,22 +246,6 @@ def _write(staging: Path, contents: dict[str, bytes]) -> None:
     for name, content in contents.items():
         (staging / name).parent.mkdir(parents=True, exist_ok=True)
         (staging / name).write_bytes(content)
-
-
-def _template_hashes(own: Path | None) -> dict[str, str]:
-    """A file that the user's folder lacks comes from the shipped templates."""
-    if own and not any((own / part).is_dir() for part in ("html", "pdf")):
-        raise InputError(
-            f"--template {own} holds neither html/ nor pdf/. `addt init --customise` makes such "
-            "a folder."
-        )
-    return {
-        f"{part}/{name}": file_sha256(root / part / name)
-        for root in filter(None, [bundled("templates"), own])
-        for part in ("html", "pdf")
-        if (root / part).is_dir()
-        for name in files.files_in(root / part)
-    }
 
 
 def _execute(

@@ -129,6 +129,22 @@ def test_a_caution_that_it_could_not_have_raised_is_shown():
     assert "would have another caution today" in repr(outcome)
 
 
+def test_pending_pulls_and_a_unit_in_the_title():
+    table = CLEAN.read_text(encoding="utf-8").splitlines()
+    rows = [line for line in table if line[:1].isdigit()]
+    lines = ["Tensile strength (MPa) of PA66", "", "Temp C,Hours,Result", *rows, "170,12000,"]
+    Path("log.csv").write_text("\n".join(lines))
+    fresh = analysed(ak.Study.load(study_of_file("log.csv", {"method": "traditional"})).cases)
+
+    def outcome(unit, row):
+        stored = deepcopy(fresh.results)
+        stored["analyses"][0]["data"].update(unit=unit, missing=[{"row": row, "reason": "blank"}])
+        return check_results(stored, fresh, "0.1.0", "")
+
+    assert repr(outcome("", len(lines))).count("Corrected in 0.2.0") == 2
+    assert len(outcome("psi", 9).faults) == 2
+
+
 def test_only_a_true_peak_passes_for_an_earlier_fit():
     (stored,) = json.loads((ADHESIVE / "results.json").read_bytes())["analyses"]
     own, other = (

@@ -17,7 +17,7 @@ from addt_kit.errors import AddtError
 from addt_kit.models import trend
 from addt_kit.models.arrhenius import ArrheniusLine
 from addt_kit.planning.truth import TrueModel
-from addt_kit.reporting.record import data_sets
+from addt_kit.reporting.record import CANDIDATE, CONTROL, data_sets
 from addt_kit.reporting.verification.agreement import INDEX_TOLERANCE_CELSIUS, finding_name
 from addt_kit.reporting.verification.history import is_before
 from addt_kit.strict_json import Json, limits_of
@@ -258,6 +258,29 @@ def _starts_at_zero(found: Evidence) -> bool:
     return bool(found.fresh["retention"]) and any(map(trend.starts_at_zero, sets))
 
 
+def _of_each_data_set(
+    key: str, text: str, test: Callable[[Json, AgeingData], bool]
+) -> list[Correction]:
+    """A correction for the candidate's data, and one for the control's."""
+
+    def own(found: Evidence) -> bool:
+        return test(found.stored["data"], dict(data_sets(found.case))[CANDIDATE])
+
+    def control(found: Evidence) -> bool:
+        return test(found.stored["rating"]["control"]["data"], dict(data_sets(found.case))[CONTROL])
+
+    return [
+        Correction("0.2.0", f"data.{key}", text, own),
+        Correction("0.2.0", f"rating.control.data.{key}", text, control),
+    ]
+
+
+def _counted_pending_as_missing(stored: Json, data: AgeingData) -> bool:
+    pending = {row for pull in data.origin.pending for row in pull.rows}
+    missing = {each.row for each in data.origin.omitted}
+    return missing <= {each["row"] for each in stored["missing"]} <= missing | pending
+
+
 _LEADING = "recommended headline.* index_at_hours* life_at_celsius* acceleration_at_oven*"
 _REACH = ("very_uncertain", "extrapolation", "end_point_beyond_data", "passed_before_first_pull")
 _ON_A_FIT = ("arrhenius_curvature", "ovens_disagree", "post_cure", "unequal_scatter", "outliers")
@@ -268,6 +291,12 @@ _EVERY_FIGURE = f"methods.* rating.* warnings* checks* {_LEADING}"
 _WIDER_CHECKS = "The checks now cover the traditional method and the control."
 
 CORRECTIONS: tuple[Correction, ...] = (
+    *_of_each_data_set(
+        "missing",
+        "A blank after an oven's last result is a pull still to come.",
+        _counted_pending_as_missing,
+    ),
+    *_of_each_data_set("unit", "A unit may be in the title.", lambda was, _: not was["unit"]),
     *map(_judged_otherwise, _REACH),
     Correction(
         "0.2.0",

@@ -19,6 +19,7 @@ from addt_kit.data.dataset import AgeingData
 from addt_kit.errors import InputError, ReportError
 from addt_kit.formatting import counted, degrees
 from addt_kit.reading.sources import Document
+from addt_kit.reading.vocabulary import RETENTION
 from addt_kit.reporting import record
 from addt_kit.reporting.blocks import unpack
 from addt_kit.reporting.kinds import Recomputed, analysed
@@ -204,7 +205,8 @@ def _against_the_study(data: AgeingData, keys: MaterialKeys, now: AgeingData | N
         return "a specimen is excluded that the study does not exclude"
     if any(is_ordered_out(*specimen) for specimen in kept):
         return "a specimen is kept that the study excludes"
-    if data.baseline != (now.baseline if now else keys.baseline):
+    implied = (100, 1) if keys.baseline is None and RETENTION.within(data.response_name) else ()
+    if data.baseline not in ([now.baseline] if now else [keys.baseline, *implied]):
         return "the baseline is not the one stated"
     if now:
         pairs = zip(now.rows.tolist(), now.response.tolist(), strict=True)
