@@ -10,12 +10,13 @@ from addt_kit.analysis.settings import Settings
 from addt_kit.analysis.straight_line import StraightLine
 from addt_kit.data.dataset import AgeingData
 from addt_kit.diagnostics import Check
+from addt_kit.diagnostics.check import Cautions
 from addt_kit.diagnostics.context import UnderPath, diagnosed
 from addt_kit.display import Tabular
 from addt_kit.formatting import as_given, as_keywords, degrees, span
 from addt_kit.models.comparison import Recommendation
 from addt_kit.models.endpoint import EndPoint
-from addt_kit.models.intervals import Interval
+from addt_kit.models.intervals import Interval, limit_columns
 from addt_kit.models.likelihood_fit import LikelihoodFit
 from addt_kit.models.reason import Reason
 from addt_kit.standards.checklist import Item, Programme, checklist
@@ -37,7 +38,7 @@ class Subject:
 
 
 @dataclass(frozen=True)
-class HeadlineFigure:
+class HeadlineFigure(Tabular):
     """The number that a report leads with: the rating if there is a standard, else the
     recommended method's index."""
 
@@ -46,6 +47,16 @@ class HeadlineFigure:
     celsius: float | None
     interval: Interval | None
     reason: str = ""
+
+    def to_frame(self) -> "pd.DataFrame":
+        """One row, in °C. A rating's limits are those of its calculated figure."""
+        import pandas as pd
+
+        row = {"celsius": self.celsius, **limit_columns(self.interval)}
+        return pd.DataFrame([row], pd.Index([self.method], name="method"), dtype=float)
+
+    def _title(self) -> str:
+        return f"{self.label} (°C). {as_keywords(self.reason)}".strip(". ")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -156,9 +167,9 @@ class Analysis(Tabular):
         return diagnosed(self.results, self.recommendation.method)
 
     @property
-    def cautions(self) -> list[Check]:
+    def cautions(self) -> Cautions:
         """The findings that belong on page one."""
-        return [check for check in self.checks if check.status == "caution"]
+        return Cautions(check for check in self.checks if check.status == "caution")
 
     @property
     def checklist(self) -> list[Item]:
@@ -202,9 +213,10 @@ class Analysis(Tabular):
         """How far the headline is extrapolated; None if it is not."""
         if self.calculated is None or self.headline.celsius is None:
             return None
-        if self.data is None or self.headline.method == "traditional":
-            return StraightLine.below(min(self.endurance.lives), self.calculated)
-        return StraightLine.below(float(self.data.ovens[0]), self.calculated)
+        by_lives = self.headline.method == "traditional"
+        ovens = self.data.ovens.tolist() if self.data and not by_lives else self.endurance.lives
+        noun = "calculated rating" if self.rating else "index"
+        return StraightLine.below(min(ovens), self.calculated, noun)
 
     def shown(self, celsius: float | None) -> str:
         """A temperature in words, never rounded up to a step that it falls short of."""

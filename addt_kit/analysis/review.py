@@ -9,6 +9,7 @@ from addt_kit.analysis.estimation import MethodResult, estimate
 from addt_kit.analysis.settings import Settings
 from addt_kit.data.dataset import AgeingData
 from addt_kit.diagnostics import Check, Context, run_checks
+from addt_kit.diagnostics.check import Checks
 from addt_kit.diagnostics.context import Judged, Signed, diagnosed, refitted_celsius
 from addt_kit.models.comparison import recommend
 from addt_kit.models.intervals import OvenAllowance
@@ -16,6 +17,8 @@ from addt_kit.models.likelihood import allows_lognormal
 from addt_kit.models.reason import Reason
 from addt_kit.standards.endurance import Control, Endurance
 from addt_kit.standards.rating import Rating, calculated_rating, rate
+
+SLIPS = ("outliers", "outlying_batch")
 
 
 def reviewed(analysis: Analysis) -> Analysis:
@@ -29,10 +32,12 @@ def reviewed(analysis: Analysis) -> Analysis:
     checks = run_checks(own)
     if control:
         checks += map(_about_the_control, run_checks(_control_context(analysis, control)))
+    # One slip can be the cause of all the rest, in either material.
+    checks.sort(key=lambda check: not (check.status == "caution" and check.code in SLIPS))
     if analysis.rating:
         analysis = replace(analysis, rating=_unsettled(analysis.rating, checks))
     checks = [*_verdicts(analysis), *checks]
-    return replace(analysis, checks=tuple(checks), paths=own.paths, without_oven=own.without_oven)
+    return replace(analysis, checks=Checks(checks), paths=own.paths, without_oven=own.without_oven)
 
 
 def _unsettled(rating: Rating, checks: list[Check]) -> Rating:
@@ -72,7 +77,9 @@ def _judged(analysis: Analysis) -> Judged | None:
 def _signed(analysis: Analysis, *, of_control: bool) -> Signed:
     if analysis.rating:
         rerated = partial(_rerated, analysis, analysis.rating, of_control)
-        return Signed("calculated rating", analysis.calculated, rerated, analysis.shown)
+        return Signed(
+            "calculated rating", analysis.calculated, rerated, analysis.shown, analysis.rating.step
+        )
     index = analysis.leading.index if analysis.leading else None
     refitted = partial(refitted_celsius, index) if index else lambda _: None
     return Signed("index", analysis.calculated, refitted, analysis.shown)
@@ -104,6 +111,7 @@ def _context(
         signed=signed,
         errors=_suited(settings, analysis.data).errors,
         oven_sd=OvenAllowance.of(settings.oven_sd).sd,
+        service_celsius=settings.service_celsius,
         is_control=is_control,
     )
 

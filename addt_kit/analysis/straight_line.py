@@ -26,16 +26,17 @@ class StraightLine:
     coolest_celsius: float
     celsius: float
     with_lower_energy: dict[float, float]
+    noun: str = "index"
 
     @classmethod
-    def below(cls, coolest_celsius: float, celsius: float) -> Self | None:
+    def below(cls, coolest_celsius: float, celsius: float, noun: str = "index") -> Self | None:
         """None where the figure is not extrapolated."""
         if not celsius < coolest_celsius - 0.5:
             return None
         start = reciprocal(coolest_celsius)
         reach = reciprocal(celsius) - start
         lower = {cut: to_celsius(start + reach / (1 - cut)) for cut in _ENERGY_CUTS}
-        return cls(coolest_celsius, celsius, lower)
+        return cls(coolest_celsius, celsius, lower, noun)
 
     @property
     def kelvin(self) -> float:
@@ -48,6 +49,6 @@ class StraightLine:
         each = listed((fixed(cost, 0 if min(costs) >= 1 else 1) for cost in costs), "or")
         return (
             f"The Arrhenius line is assumed straight for {fixed(self.kelvin, 0)} K below the "
-            f"{oven(self.coolest_celsius)} oven, where nothing was measured; an activation energy "
-            f"{cuts} % lower there would cost {each} °C."
+            f"{oven(self.coolest_celsius)} oven, where no check can see a bend; an activation "
+            f"energy {cuts} % lower there would lower the {self.noun} by {each} °C."
         )

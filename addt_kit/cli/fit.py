@@ -9,12 +9,24 @@ from typing import Any
 from addt_kit.analysis.analysis import Analysis
 from addt_kit.analysis.results import results_of
 from addt_kit.cli.terminal import progress_bar, say, say_table, say_wrapped
-from addt_kit.formatting import MISSING, as_given, degrees, duration, fixed, listed, oven, span
+from addt_kit.formatting import (
+    MISSING,
+    as_given,
+    counted,
+    degrees,
+    duration,
+    fixed,
+    listed,
+    oven,
+    span,
+)
 from addt_kit.models.humidity import relative_humidity
 from addt_kit.models.intervals import Interval
 from addt_kit.reporting.jobs import open_study
 from addt_kit.standards.rating import short_of_step
 from addt_kit.strict_json import Json, dumps, limits_of
+
+_OF_THE_LINE = ("arrhenius_curvature", "ovens_disagree")
 
 
 def run(source: Path, as_json: bool, **options: Any) -> int:
@@ -53,6 +65,8 @@ def headline(analysis: Json) -> str:
     if top.get("with_ovens"):
         details.append(f"with oven error: {span(*limits_of(top['with_ovens']), number=number)}")
     details += ["provisional"] if rating and rating["provisional"] else []
+    if accepted := sum(bool(item.get("deviation")) for item in (rating or {}).get("checklist", ())):
+        details.append(counted(accepted, "accepted deviation"))
     details += ["simulated data"] if analysis["data"].get("simulated") else []
     return f"{text} is {degrees(top['ti'], 0 if rating else 1)} ({'; '.join(details)})"
 
@@ -134,7 +148,9 @@ def _assumptions(analysis: Analysis) -> list[str]:
             f"{ovens.describe()}.{' Give your own with --oven-sd.' if ovens.assumed else ''}"
         )
     if rating:
-        found.append(rating.steps_sentence)
+        found += [_control(analysis), rating.steps_sentence]
+    if rating and rating.halving_interval is not None:
+        found.append(f"The halving interval is {fixed(rating.halving_interval)} K.")
     if (interpolated := analysis.interpolated_celsius) is not None:
         figure = "calculated rating" if rating else "traditional index"
         found.append(
@@ -145,6 +161,17 @@ def _assumptions(analysis: Analysis) -> list[str]:
         found.append(line.sentence)
     accepted = [item for item in analysis.checklist if item.deviation]
     return found + [f"Accepted deviation. {item.shortfall} {item.deviation}" for item in accepted]
+
+
+def _control(analysis: Analysis) -> str:
+    if not ((control := analysis.control) and (life := control.life_hours)):
+        return ""
+    use = "capped" if life > analysis.hours else "the correlation time"
+    return (
+        f"The control, {control.endurance.name}, lives {duration(life)} at its RTI of "
+        f"{oven(control.rti)}, which is {use}. The rating's limits hold its uncertainty; those in "
+        "the table do not."
+    )
 
 
 def _humidity(record: Json | None) -> list[str]:
@@ -162,9 +189,18 @@ def _say_cautions(analysis: Analysis) -> None:
     """A caution that makes the rating provisional is said once, among those reasons."""
     reasons = analysis.rating.provisional if analysis.rating else ()
     for check in analysis.cautions:
-        if check.code == "provisional":
-            say("  Caution: The rating is provisional.")
-            for reason in reasons:
-                say_wrapped(reason, "    - ")
-        elif check.message not in reasons:
+        if check.code != "provisional" and check.message not in reasons:
             say_wrapped(check.message, "  Caution: ")
+    if reasons:
+        say("  Caution: The rating is provisional.")
+    for reason in reasons:
+        say_wrapped(reason, "    - ")
+    doubts = [
+        c for c in analysis.checks if c.code in _OF_THE_LINE and c.status in ("note", "caution")
+    ]
+    for check in doubts:
+        if check.status == "note":
+            say_wrapped(check.fact, "  Note: ")
+    if analysis.without_oven and not all(check.control for check in doubts):
+        each = (f"{degrees(ti)} without {oven(c)}" for c, ti in analysis.without_oven.items())
+        say_wrapped(f"The parametric index is {listed(each)}.", "  Note: ")

@@ -9,6 +9,7 @@ from addt_kit.diagnostics import (
     humidity_checks,
     line_checks,
     outliers,
+    outlying_batch,
     reach_checks,
     sensitivity,
 )
@@ -19,12 +20,14 @@ __all__ = ["CHECKS", "SERIOUS_P", "Check", "Context", "run_checks"]
 
 # In the order of the report. A check yields nothing where it does not apply.
 CHECKS: tuple[Callable[[Context], Iterable[Check]], ...] = (
-    outliers.outliers,  # first, since one slip can be the cause of all the rest
+    outliers.outliers,
+    outlying_batch.outlying_batch,
     reach_checks.precision,
     reach_checks.agreement,
     reach_checks.end_point_reached,
     reach_checks.first_pull,
     reach_checks.extrapolation,
+    reach_checks.service_extrapolation,
     line_checks.order_of_lives,
     cubic_checks.life_between_pulls,
     cubic_checks.departure_from_likelihood,

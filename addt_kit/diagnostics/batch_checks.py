@@ -96,5 +96,7 @@ def post_cure(context: Context) -> Iterator[Check]:
             "caution",
             f"The property improves by {percent(round(share, 2))} early in ageing, as it does with "
             "post-cure. The fitted paths cannot rise, so their initial value is too high.",
-            "Consider --baseline, or specimens conditioned before the test.",
+            "Consider --baseline, or specimens conditioned before the test."
+            if fit.data.baseline is None
+            else "The baseline has fixed the end point; only conditioned specimens avoid the rise.",
         )

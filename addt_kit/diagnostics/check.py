@@ -1,7 +1,14 @@
 """The outcome of one check."""
 
-from dataclasses import KW_ONLY, dataclass
-from typing import Literal
+from collections.abc import Iterable
+from dataclasses import KW_ONLY, asdict, dataclass, fields
+from typing import TYPE_CHECKING, Literal
+
+from addt_kit.display import Tabular
+from addt_kit.formatting import as_keywords, counted
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 Status = Literal["ok", "note", "caution", "untested"]
 
@@ -51,3 +58,26 @@ class Check:
     @property
     def message(self) -> str:
         return f"{self.fact} {self.remedy}".strip()
+
+
+class _Findings(Tabular, Iterable[Check]):
+    def to_frame(self) -> "pd.DataFrame":
+        """A row per check, with a column for each of its attributes."""
+        import pandas as pd
+
+        return pd.DataFrame(map(asdict, self), columns=[each.name for each in fields(Check)])
+
+    def _title(self) -> str:
+        return counted(sum(check.status == "caution" for check in self), "caution")
+
+    def _shown(self) -> "pd.DataFrame":
+        table = self.to_frame().set_index("title")[["status", "fact", "remedy"]]
+        return table.assign(remedy=table["remedy"].map(as_keywords))
+
+
+class Checks(tuple[Check, ...], _Findings):
+    """A tuple that displays as a table."""
+
+
+class Cautions(list[Check], _Findings):
+    """A list that displays as a table."""

@@ -51,6 +51,12 @@ class Signed:
     celsius: float | None
     with_specimens: Callable[[AgeingData], float | None]  # in place of this material's
     shown: Callable[[float | None], str]
+    step: Callable[[float], int] | None = None  # the rating that a figure earns
+
+    def earns_another_step(self, celsius: float | None) -> bool:
+        if self.step is None or self.celsius is None:
+            return False
+        return celsius is None or self.step(celsius) != self.step(self.celsius)
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,6 +71,7 @@ class Context:
     signed: Signed
     errors: str
     oven_sd: float
+    service_celsius: tuple[float, ...] = ()
     is_control: bool = False
 
     def result(self, method: str) -> MethodResult:

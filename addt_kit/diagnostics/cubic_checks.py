@@ -65,10 +65,12 @@ def departure_from_likelihood(context: Context) -> Iterator[Check]:
     if limits.lower - _SLACK_CELSIUS <= index.celsius <= limits.upper + _SLACK_CELSIUS:
         yield check("ok", f"The traditional index is in keeping with {theirs}.", statistic=gap)
         return
+    flatters = gap > 0 and not context.is_control
     yield check(
         "caution",
         f"The traditional index, {context.signed.shown(index.celsius)}, lies outside {theirs}: the "
         f"cubics put it {degrees(abs(gap))} {'higher' if gap > 0 else 'lower'} than that method.",
         _MORE_PULLS,
         statistic=gap,
+        unsettles=flatters and context.signed.earns_another_step(limits.estimate),
     )

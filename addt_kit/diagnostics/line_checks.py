@@ -68,7 +68,7 @@ def arrhenius_law(context: Context) -> Iterator[Check]:
     if _oven_error_explains(context, fit):
         yield check("note", f"{fact} {_explained(context)}")
     else:
-        remedy = "Check their temperature records, and see the index with each oven left out."
+        remedy = "Check their temperature records, and how far the index moves without each oven."
         # A bend to the unsafe side has already said so.
         yield check("note" if bend.unsettles else "caution", fact, remedy, unsettles=True)
 
@@ -108,6 +108,9 @@ def _bend(context: Context, fit: LikelihoodFit) -> Check:
         f"life below them, and the {context.signed.noun} may be too "
         f"{'high' if is_unsafe else 'low'}."
     )
+    if not is_unsafe:
+        coolest = "hot" if flattens else "cold"
+        fact += f" A coolest oven that ran {coolest} would bend it alike, and put that too high."
     # The control's oven error either cancels the candidate's, or is hidden by the cap.
     if (context.is_control or not is_unsafe) and _oven_error_explains(context, fit):
         return check("note", f"{fact} {_explained(context)}")

@@ -7,6 +7,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import stdtr
@@ -41,15 +42,16 @@ def outliers(context: Context) -> Iterator[Check]:
         subject = (
             ("mean lies", "means lie") if data.summarised else ("specimen lies", "specimens lie")
         )
-        without, signed = _without(context.signed, data, found), context.signed
-        shift = None if without is None or signed.celsius is None else without - signed.celsius
+        effect = effect_of_removing(
+            context.signed, data, found, "it" if len(found) == 1 else "them"
+        )
         yield check(
             "caution",
             f"{counted(len(found), *subject)} far from the rest: {named(data, found)}. "
-            f"{'It was' if len(found) == 1 else 'They were'} kept."
-            f"{_effect(signed, without, 'it' if len(found) == 1 else 'them')}",
+            f"{'It was' if len(found) == 1 else 'They were'} kept.{effect.sentence}",
             "Check the records; a study file can exclude a specimen, with a reason.",
-            statistic=shift,
+            statistic=effect.celsius,
+            unsettles=effect.changes_step,
             rows=tuple(data.rows[found].tolist()),
         )
 
@@ -69,21 +71,27 @@ def named(data: AgeingData, entries: list[int]) -> str:
     return listed(map(one, entries), most=_MOST_OUTLIERS + _MOST_SLIPS)
 
 
-def _without(signed: Signed, data: AgeingData, entries: list[int]) -> float | None:
+class Effect(NamedTuple):
+    celsius: float | None  # by which the figure on page one would move
+    sentence: str
+    changes_step: bool
+
+
+def effect_of_removing(signed: Signed, data: AgeingData, entries: list[int], them: str) -> Effect:
     try:
-        return signed.with_specimens(data.select(~np.isin(np.arange(len(data)), entries)))
+        without = signed.with_specimens(data.select(~np.isin(np.arange(len(data)), entries)))
     except InputError:  # too few ovens remain
-        return None
-
-
-def _effect(signed: Signed, without: float | None, them: str) -> str:
-    if without is None:
-        return "" if signed.celsius is None else f" Without {them} there is no {signed.noun}."
+        without = None
     now, then = signed.shown(signed.celsius), signed.shown(without)
-    if then == now:
-        return f" The {signed.noun} is the same without {them}."
-    instead = "" if signed.celsius is None else f" instead of {now}"
-    return f" Without {them} the {signed.noun} would be {then}{instead}."
+    if without is None:
+        sentence = "" if signed.celsius is None else f" Without {them} there is no {signed.noun}."
+    elif then == now:
+        sentence = f" Without {them} the {signed.noun} is the same, though its limits may not be."
+    else:
+        instead = "" if signed.celsius is None else f" instead of {now}"
+        sentence = f" Without {them} the {signed.noun} would be {then}{instead}."
+    shift = None if without is None or signed.celsius is None else without - signed.celsius
+    return Effect(shift, sentence, signed.earns_another_step(without))
 
 
 def outlying_specimens(

@@ -6,7 +6,7 @@ from functools import partial
 
 from addt_kit.diagnostics.check import Check
 from addt_kit.diagnostics.context import Context
-from addt_kit.formatting import degrees, fixed, listed, significant, span
+from addt_kit.formatting import degrees, fixed, listed, oven, significant, span
 from addt_kit.models.humidity import chambers
 from addt_kit.models.index import ThermalIndex
 
@@ -26,13 +26,15 @@ def precision(context: Context) -> Iterator[Check]:
         yield check("ok", f"The {judged.noun}'s 95 % interval is {width} wide{also}.")
         return
     wide = interval if interval.width > _VERY_WIDE_CELSIUS else interval.widest
+    remedy = "Cooler ovens and more batches would narrow it."
+    if context.data is None:
+        remedy = "Check each life against its record; more ovens would narrow it."
     extent = f"is {degrees(wide.width, 0)} wide" if wide.width < math.inf else "is open"
     yield check(
         "caution",
         f"The {judged.noun} is very uncertain: its 95 % interval"
         f"{' with oven error' if wide.ovens else ''} {extent} ({span(*wide)}).",
-        "Do not rate a product on the estimate alone. Cooler ovens and more batches would narrow "
-        "it.",
+        f"Do not rate a product on the estimate alone. {remedy}",
         unsettles=True,
     )
 
@@ -122,6 +124,18 @@ def extrapolation(context: Context) -> Iterator[Check]:
         yield check("caution", f"{text} No test here can show that the line holds so far out.")
     else:
         yield check("note" if gap > 25 else "ok", text)
+
+
+def service_extrapolation(context: Context) -> Iterator[Check]:
+    if context.is_control or not (context.judged and context.service_celsius):
+        return
+    coolest = float(context.data.ovens[0] if context.data else min(context.lives))
+    if (gap := coolest - min(context.service_celsius)) > FAR_KELVIN:
+        fact = (
+            f"The life at {oven(min(context.service_celsius))} lies {fixed(gap, 0)} K below the "
+            "coolest oven. No test here can show that the line holds so far out."
+        )
+        yield Check("service_extrapolation", "Life in service", "caution", fact, statistic=gap)
 
 
 def interval_note(context: Context) -> Iterator[Check]:

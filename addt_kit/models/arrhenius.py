@@ -2,11 +2,15 @@
 
 import math
 from dataclasses import dataclass
-from typing import Self, TypeVar
+from typing import TYPE_CHECKING, Self, TypeVar
 
 import numpy as np
 
 from addt_kit.data.batches import Floats
+from addt_kit.display import Tabular
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 # The paper's constants. Its published figures rest on them, so they are not 273.15 and 11604.5.
 KELVIN_OFFSET = 273.16
@@ -32,7 +36,7 @@ def power_of_ten(exponent: float) -> float:
 
 
 @dataclass(frozen=True)
-class ArrheniusLine:
+class ArrheniusLine(Tabular):
     """Life against temperature: log10(hours) = beta0 + beta1 / (°C + 273.16).
 
     Parameters
@@ -65,6 +69,15 @@ class ArrheniusLine:
         spread = x - x.mean()
         beta1 = float(spread @ y / (spread @ spread))
         return cls(float(y.mean() - beta1 * x.mean()), beta1)
+
+    def to_frame(self) -> "pd.DataFrame":
+        """One row: beta0, beta1 and the activation energy."""
+        import pandas as pd
+
+        return pd.DataFrame([vars(self) | {"activation_ev": self.activation_ev}], ["line"])
+
+    def _title(self) -> str:
+        return f"log10(hours) = beta0 + beta1 / (°C + {KELVIN_OFFSET})"
 
     def log10_hours_at(self, celsius: Number) -> Number:
         return self.beta0 + self.beta1 * reciprocal(celsius)

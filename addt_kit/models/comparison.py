@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from addt_kit.display import Tabular
 from addt_kit.errors import NoIndexError
 from addt_kit.formatting import fixed
 from addt_kit.models.endpoint import DEFAULT_TARGET_HOURS
@@ -32,9 +33,17 @@ def comparable(first: LikelihoodFit, second: LikelihoodFit) -> bool:
 
 
 @dataclass(frozen=True)
-class Recommendation:
+class Recommendation(Tabular):
     method: str | None
     reason: str
+
+    def to_frame(self) -> "pd.DataFrame":
+        import pandas as pd
+
+        return pd.DataFrame([vars(self)]).set_index("method")
+
+    def _title(self) -> str:
+        return "The method that suits the data best"
 
 
 def recommend(results: Mapping[str, MethodResult]) -> Recommendation:
@@ -135,10 +144,14 @@ def compare(
         except NoIndexError as error:
             row["reason"] = str(error)
         if scored := fit.with_likelihood:
-            row |= {"loglik": scored.loglik, "aic": scored.aic}
+            row |= {
+                "loglik": scored.loglik,
+                "aic": scored.aic,
+                "aic_with_knots": scored.charged_aic,
+            }
             row["delta_aic"] = scored.charged_aic - least if scored in rated else math.nan
         rows.append(row)
-    columns = "method path ti beta0 beta1 activation_ev loglik aic delta_aic reason"
+    columns = "method path ti beta0 beta1 activation_ev loglik aic delta_aic reason aic_with_knots"
     table = pd.DataFrame(rows, columns=columns.split())
     table.insert(0, "name", names or _names(fits))
     return table

@@ -399,7 +399,9 @@ class ThermalIndex(Tabular):
         >>> index.confidence_interval(oven_sd=1)
         134.6 (95 % F profile with oven error: 130.3 to 138.9)
         """
-        return self._limits("index", (self.target_hours,), level, (method, rng, resamples), oven_sd)
+        hours, how = self.target_hours, (method, rng, resamples)
+        found = self._limits("index", (hours,), level, how, oven_sd)
+        return found.of(f"Thermal index at {as_given(round(hours))} h (°C)")
 
     def lower_limit(
         self,
@@ -444,7 +446,8 @@ class ThermalIndex(Tabular):
             As in `confidence_interval`.
         """
         where, how = (checked_celsius(celsius),), (method, rng, resamples)
-        return self._limits("log_life", where, level, how, oven_sd).transformed(power_of_ten)
+        found = self._limits("log_life", where, level, how, oven_sd).transformed(power_of_ten)
+        return found.of(f"Life at {as_given(celsius)} °C (h)")
 
     def activation_energy_ev(
         self,
@@ -457,7 +460,8 @@ class ThermalIndex(Tabular):
     ) -> Interval:
         """The activation energy in eV. The parameters are those of `confidence_interval`."""
         slope = self._limits("slope", (), level, (method, rng, resamples), oven_sd)
-        return slope.transformed(lambda beta1: ArrheniusLine(0, beta1).activation_ev)
+        found = slope.transformed(lambda beta1: ArrheniusLine(0, beta1).activation_ev)
+        return found.of("Activation energy (eV)")
 
     def activation_energy_kj_per_mol(
         self,
@@ -470,7 +474,8 @@ class ThermalIndex(Tabular):
     ) -> Interval:
         """The activation energy in kJ/mol. The parameters are those of `confidence_interval`."""
         slope = self._limits("slope", (), level, (method, rng, resamples), oven_sd)
-        return slope.transformed(lambda beta1: ArrheniusLine(0, beta1).activation_kj_per_mol)
+        found = slope.transformed(lambda beta1: ArrheniusLine(0, beta1).activation_kj_per_mol)
+        return found.of("Activation energy (kJ/mol)")
 
     def acceleration_factor(
         self,
@@ -496,4 +501,5 @@ class ThermalIndex(Tabular):
             checked_celsius(oven_celsius)
         )
         slope = self._limits("slope", (), level, (method, rng, resamples), oven_sd)
-        return slope.transformed(lambda beta1: power_of_ten(beta1 * gap) if gap else 1.0)
+        found = slope.transformed(lambda beta1: power_of_ten(beta1 * gap) if gap else 1.0)
+        return found.of("Acceleration factor")

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import TYPE_CHECKING, Generic, Protocol, Self, TypeVar
 
@@ -97,6 +97,7 @@ class Interval(Tabular):
     monte_carlo_error: float = 0.0
     ovens: OvenAllowance | None = None
     with_ovens: "Interval | None" = None
+    quantity: str = field(default="", compare=False)  # with its unit, for the table's title
 
     def __iter__(self) -> Iterator[float]:
         return iter((self.lower, self.upper))
@@ -125,7 +126,14 @@ class Interval(Tabular):
         return pd.DataFrame.from_dict(rows, "index", columns=columns).rename_axis("allows for")
 
     def _title(self) -> str:
-        return f"{percent(self.level)} interval ({self.method})"
+        return f"{self.quantity}: {percent(self.level)} interval ({self.method})".lstrip(": ")
+
+    def _shown(self) -> "pd.DataFrame":
+        return self.to_frame().drop(columns="level")
+
+    def of(self, quantity: str) -> Self:
+        """The same interval, saying what it is of."""
+        return replace(self, quantity=quantity)
 
     def _remarks(self) -> list[str]:
         ovens = self.widest.ovens
@@ -152,6 +160,7 @@ class Interval(Tabular):
         error = abs(monotone(self.estimate + self.monte_carlo_error) - estimate)
         error = error if math.isfinite(error) else 0.0
         found = replace(self, estimate=estimate, lower=lower, upper=upper, monte_carlo_error=error)
+        found = found.of("")
         return found.beside(self.with_ovens.transformed(monotone)) if self.with_ovens else found
 
 

@@ -44,7 +44,8 @@ class Tangent:
     @property
     def oven_celsius(self) -> Floats:
         """The temperature of each oven, coolest first."""
-        return self.celsius[self._member.argmax(0)]
+        aged = self.oven >= 0
+        return self.celsius[aged][np.unique(self.oven[aged], return_index=True)[1]]
 
     @property
     def by_oven_scale(self) -> Floats:

@@ -23,6 +23,8 @@ from addt_kit.models.reason import no_index
 if TYPE_CHECKING:
     import pandas as pd
 
+RECORD_VALUES = "The cubics need measured values past the end point, where these are censored."
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class TraditionalFit(Fit):
@@ -40,6 +42,7 @@ class TraditionalFit(Fit):
     member: Mask  # which points an oven's polynomial goes through
     powers: Floats  # of each point's time over the oven's last
     solver: Floats  # turns the points into the four coefficients
+    censored_sides: frozenset[tuple[float, int]] = frozenset()  # (oven, side) of those left out
 
     def __repr__(self) -> str:
         return f"Traditional fit of {self.data.name}: {counted(len(self.ovens), 'oven')}"
@@ -120,13 +123,20 @@ class TraditionalFit(Fit):
         found = zip(self.ovens.tolist(), self.crossings(end, self.points[None])[0], strict=True)
         return {oven: float(life) for oven, life in found if not math.isnan(life)}
 
+    def hidden_ovens(self, end: EndPoint) -> list[float]:
+        """Those without a life whose weakest results are only bounds, which no ageing will mend."""
+        failing = {celsius for celsius, side in self.censored_sides if side == self.direction}
+        return sorted(failing - set(self.lives(end)))
+
     def unused_ovens(self, end: EndPoint) -> dict[float, str]:
         """Why each oven without a life has none."""
         batches, lives = self.data.batches, self.lives(end)
         passed = self.direction * (batches.mean - end.level(self.initial)) > 0
-        reasons = {}
+        reasons, hidden = {}, self.hidden_ovens(end)
         for celsius in self.data.ovens.tolist():
-            if celsius not in self.ovens:
+            if celsius in hidden:
+                reasons[celsius] = "censored results hide the crossing"
+            elif celsius not in self.ovens:
                 reasons[celsius] = "one pull is too few for a polynomial"
             elif not passed[batches.celsius == celsius].any():
                 reasons[celsius] = "no batch mean passed the end point"
@@ -159,7 +169,9 @@ class TraditionalFit(Fit):
             raise no_index(
                 f"The line needs lives from two ovens, and {'only one' if lives else 'none'} gave "
                 f"a life: {why}.",
-                "Continue ageing until two ovens have passed the end point.",
+                RECORD_VALUES
+                if self.hidden_ovens(end)
+                else "Continue ageing until two ovens have passed the end point.",
             )
         return ArrheniusLine.regress(np.array(list(lives)), np.array(list(lives.values())))
 
@@ -275,6 +287,8 @@ def fit_traditional(data: AgeingData) -> TraditionalFit:
     4
     """
     require_heat_alone(data.batches, "traditional")
+    left_out = data.censored & data.aged
+    sides = zip(data.celsius[left_out].tolist(), data.censoring[left_out].tolist(), strict=True)
     data = measured_only(data)
     aged = data.batches.aged
     hours = np.concatenate([[0], data.batches.hours[aged]])
@@ -285,4 +299,6 @@ def fit_traditional(data: AgeingData) -> TraditionalFit:
     last = (member * hours).max(1)
     powers = member[..., None] * (hours / last[:, None])[..., None] ** np.arange(4)
     powers[count == 3, :, 3] = 0
-    return TraditionalFit(data, ovens, last, member, powers, np.linalg.pinv(powers))
+    return TraditionalFit(
+        data, ovens, last, member, powers, np.linalg.pinv(powers), frozenset(sides)
+    )

@@ -5,6 +5,8 @@ A limit is *sourced* if it was seen in the standard body's or a test laboratory'
 """
 
 import math
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Self
@@ -12,6 +14,7 @@ from typing import Self
 import numpy as np
 
 from addt_kit.data.batches import Batches
+from addt_kit.errors import NoIndexError
 from addt_kit.formatting import as_given, counted, degrees, fixed, listed, oven, significant
 from addt_kit.models.arrhenius import ArrheniusLine
 from addt_kit.models.endpoint import EndPoint
@@ -60,6 +63,8 @@ class Programme:
     unaged: int | None = None
     set_points: list[float] | None = None  # where the log gives them beside the ovens' readings
     batches: Batches | None = None  # the measured ones
+    hidden: Sequence[float] = ()  # ovens whose crossing is hidden by censored results
+    has_censored: bool = False
 
     @classmethod
     def of(cls, material: Endurance) -> Self:
@@ -69,7 +74,11 @@ class Programme:
         used = (material.fit.data if material.fit else data).batches
         smallest, unaged = int(used.size[used.aged].min()), int(used.size[~used.aged].sum())
         set_points = sorted(data.set_points.tolist()) if data.origin.set_points else None
-        return cls(data.ovens.tolist(), *facts, smallest, unaged, set_points, used)
+        hidden = []
+        with suppress(NoIndexError):  # there is no initial value
+            hidden = material.fit.hidden_ovens(material.end_point) if material.fit else []
+        counts = (smallest, unaged, set_points, used, hidden, bool(data.censored.any()))
+        return cls(data.ovens.tolist(), *facts, *counts)
 
     def oven_for(self, hours: float, at_most: float = math.inf) -> str:
         if not self.line:
@@ -79,12 +88,16 @@ class Programme:
     @property
     def further_ageing(self) -> str:
         """What would give a life to the ovens that have none."""
-        line, waiting = self.line, [c for c in self.ovens if c not in self.lives]
+        line, waiting = self.line, [c for c in self.ovens if c not in (*self.lives, *self.hidden)]
         steps = (
             oven(c) + (f" (to about {significant(line.hours_at(c), 2)} h)" if line else "")
             for c in waiting
         )
-        return f"Continue ageing at {listed(steps)}." if waiting else ""
+        advice = [f"Continue ageing at {listed(steps)}."] if waiting else []
+        if self.hidden:
+            where = listed(map(oven, self.hidden))
+            advice.append(f"At {where}, censored results hide the crossing: measure their values.")
+        return " ".join(advice)
 
 
 def standing(rules: Rules, name: str, sourced: bool) -> str:
@@ -123,6 +136,8 @@ def _batch_size(test: Programme, rules: Rules) -> Item:
     )
     if item.met or (batches := test.batches) is None:
         return item
+    if test.has_censored:
+        item = replace(item, remedy=f"Censored specimens do not count. {item.remedy}")
     short = np.flatnonzero(batches.aged & (batches.size < rules.min_batch_specimens))
     if len(short) == batches.aged.sum():
         return item
@@ -149,7 +164,7 @@ def _spacing(test: Programme, rules: Rules) -> Item:
         found,
         spacing >= least - slack - 1e-6,
         standing(rules, key, True),
-        "Add an oven further from the others, in place of one of the close pair.",
+        "Check the temperatures, or put an oven further off in place of one of the close pair.",
         key,
     )
 
@@ -165,13 +180,14 @@ def ul746b(test: Programme, rules: Rules) -> list[Item]:
             test.end_point.describe(),
             test.end_point.retention == 0.5,
             "sourced",
-            "Analyse at 50 % retention, or agree this end point with the certifier.",
+            ("Analyse at 50 % retention, or agree" if test.end_point.retention else "Agree")
+            + " this end point with the certifier, and accept it under deviations, as end_point.",
             "end_point",
         ),
         Item(
             "Ovens that gave a life",
             f"at least {rules.min_ovens}",
-            f"{len(test.lives)} of {len(test.ovens)}",
+            f"{'only ' if more_ovens else ''}{len(test.lives)} of {len(test.ovens)}",
             len(test.lives) >= rules.min_ovens,
             standing(rules, "min_ovens", True),
             f"{test.further_ageing} {more_ovens}".strip(),

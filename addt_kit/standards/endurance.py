@@ -11,6 +11,7 @@ from addt_kit.data.batches import Floats
 from addt_kit.data.dataset import AgeingData
 from addt_kit.display import Tabular
 from addt_kit.errors import InputError, NoIndexError
+from addt_kit.formatting import duration, oven
 from addt_kit.models.arrhenius import ArrheniusLine
 from addt_kit.models.endpoint import EndPoint
 from addt_kit.models.index import NOT_ACCELERATED, checked_celsius, checked_hours
@@ -156,7 +157,7 @@ class Endurance(Tabular):
 
 
 @dataclass(frozen=True, eq=False)
-class Control:
+class Control(Tabular):
     """A material of known relative thermal index, aged beside the candidate.
 
     Parameters
@@ -180,6 +181,14 @@ class Control:
     def __post_init__(self) -> None:
         if not 0 < self.rti < 1000:
             raise InputError(f"--control-rti is the control's rating in °C; got {self.rti:g}.")
+
+    def to_frame(self) -> "pd.DataFrame":
+        """That of its `endurance`."""
+        return self.endurance.to_frame()
+
+    def _title(self) -> str:
+        life = "no life" if self.life_hours is None else f"a life of {duration(self.life_hours)}"
+        return f"The control, {self.endurance.name}, has {life} at its RTI of {oven(self.rti)}"
 
     @property
     def life_hours(self) -> float | None:

@@ -80,14 +80,59 @@ def test_an_outlier_is_judged_by_what_it_does_to_the_rating():
 
 
 def test_a_slip_within_reach_of_chance_is_named_if_it_matters():
-    data = sound_study(sigma=13)
-    batch = (data.celsius == 170) & (data.hours == 6500)
-    entry = np.flatnonzero(batch)[np.abs(data.response[batch] - 38).argmin()]
+    data = sound_study(sigma=11)
+    batch, response = (data.celsius == 170) & (data.hours == 6500), data.response.copy()
+    response[batch] = [38, 28, 33, 43, 48]
+    data, entry = changed(data, response=response), int(batch.argmax())
     slipped = changed(data, response=data.response / np.where(data.rows == entry + 1, 10, 1))
     before, after = (rated(each, method="traditional") for each in (data, slipped))
     assert outlying_specimens(slipped, "normal", None) == []
     assert abs(after.calculated - before.calculated) > 0.5
     assert finding(after, "outliers").rows == (entry + 1,)
+
+
+def test_a_slip_that_changes_the_step_makes_the_rating_provisional():
+    data = drawn()
+    seen = set()
+    for row, added in ((21, 400), (26, 400), (61, 30)):
+        slipped = changed(data, response=data.response + added * (data.rows == row))
+        analysis = rated(slipped, method="parametric")
+        check, rating = finding(analysis, "outliers"), analysis.rating
+        moves = ak.round_down_rti(rating.calculated + check.statistic) != rating.assigned
+        assert (check.fact in rating.provisional_facts) is moves
+        seen.add(moves)
+    assert seen == {True, False}
+
+
+@pytest.mark.parametrize(
+    ("pull", "factor", "added"), [(3, 1, 30), (2, 10, 0), (4, 10, 0), (4, 0.1, 0)]
+)
+def test_a_slip_in_a_whole_batch_is_named(pull, factor, added):
+    data = drawn()
+    own = data.batch_number == 1 + pull
+    hours, response = np.where(own, factor, 1) * data.hours, data.response + added * own
+    analysis = rated(changed(data, hours=hours, response=response), method="parametric")
+    check = finding(analysis, "outlying_batch")
+    assert check.status == "caution" and check.rows == tuple(data.rows[own])
+
+
+def test_censoring_that_hides_a_crossing_is_not_met_with_more_ageing():
+    data = drawn()
+    low = (data.response < 52) & (data.celsius == 170)
+    censored = changed(data, response=np.where(low, 52, data.response), censoring=-1 * low)
+    reasons = " ".join(rated(censored, method="parametric").rating.provisional)
+    assert "170 °C, censored results hide" in reasons and "Continue ageing" not in reasons
+
+
+def test_a_censored_specimen_in_every_batch_leaves_the_line_untested():
+    data = drawn()
+    analysis = ak.analyse(changed(data, censoring=1 * (data.rows % 5 == 0)), method="parametric")
+    assert finding(analysis, "arrhenius_curvature").status == "untested"
+
+
+def test_a_life_far_below_the_ovens_is_a_caution():
+    analysis = ak.analyse(drawn(), method="parametric", service_celsius=[40, 130])
+    assert finding(analysis, "service_extrapolation").statistic == 130
 
 
 def test_the_control_gets_every_check():
@@ -248,6 +293,11 @@ def test_every_result_displays_as_a_table():
     shown = [analysis, analysis.rating, analysis.rating.interval, analysis.endurance, *results]
     shown += [part for result in results for part in (result.fit, result.index)]
     shown += [PLAN, TRUTH, ak.forecast(PLAN, TRUTH, runs=1), rated(analysis.endurance.interpolated)]
+    shown += [analysis.checks, analysis.headline, analysis.recommendation, analysis.control]
+    shown += [
+        analysis.endurance.line,
+        ak.analyse(drawn(), target_hours=1e8, method="parametric").cautions,
+    ]
     for each in shown:
         assert len(each.to_frame()) and "<table" in each._repr_html_()
 

@@ -312,7 +312,8 @@ class ParametricFit(LikelihoodFit):
         >>> fit.mean_interval(150, 20_000, oven_sd=1).width > fit.mean_interval(150, 20_000).width
         True
         """
-        return prediction.batch_mean(self._predictor(oven_sd), celsius, hours, None, level, "t")
+        found = prediction.batch_mean(self._predictor(oven_sd), celsius, hours, None, level, "t")
+        return found.of(f"{self.data.response_label}, mean")
 
     def prediction_interval(
         self,
@@ -336,7 +337,8 @@ class ParametricFit(LikelihoodFit):
             "wald" is the normal-theory interval, which takes σ as known.
         """
         method, predictor = self._checked_interval(method, ("t", "wald")), self._predictor(oven_sd)
-        return prediction.batch_mean(predictor, celsius, hours, specimens, level, method)
+        found = prediction.batch_mean(predictor, celsius, hours, specimens, level, method)
+        return found.of(f"{self.data.response_label}, mean of {specimens} new specimens")
 
     def fraction_below(
         self,
@@ -356,7 +358,8 @@ class ParametricFit(LikelihoodFit):
         celsius, hours, level, oven_sd
             As in `mean_interval`.
         """
-        return prediction.fraction_below(self._predictor(oven_sd), limit, celsius, hours, level)
+        found = prediction.fraction_below(self._predictor(oven_sd), limit, celsius, hours, level)
+        return found.of(f"Fraction below {limit:g}")
 
     def hours_to_fraction(
         self,
@@ -379,7 +382,7 @@ class ParametricFit(LikelihoodFit):
             As in `mean_interval`.
         """
         predictor = self._predictor(oven_sd)
-        return prediction.hours_to_fraction(predictor, fraction, limit, celsius, level)
+        return prediction.hours_to_fraction(predictor, fraction, limit, celsius, level).of("Hours")
 
 
 def fit_parametric(
