@@ -54,9 +54,6 @@ def test_the_json_keeps_its_contract_and_writes_nothing():
 @pytest.mark.parametrize("blank_rows", [True, False])
 @pytest.mark.parametrize("hours", [0, 200, 400, 700])
 def test_a_young_log_is_too_early_and_no_error(hours, blank_rows):
-    if not blank_rows and hours < 400:  # nothing shows that there are other ovens
-        assert "oven" in addt("status", log_until(hours, blank_rows=False), "--json").err
-        return
     file = log_until(hours, blank_rows=blank_rows)
     (analysis,) = addt("status", file, "--json").json["analyses"]
     assert analysis["stage"] == "too early" and analysis["forecast"]["median"] is None
