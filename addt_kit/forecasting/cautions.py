@@ -11,6 +11,7 @@ from addt_kit.forecasting.outlook import LEVEL, Outlook, chance
 from addt_kit.forecasting.replay import Surprise
 from addt_kit.formatting import counted, fixed, listed, oven, significant
 from addt_kit.models.paths import DEFAULT_PATH
+from addt_kit.standards.checklist import Item
 
 _AT_RISK = 0.2  # the chance from which a rule, or the lack of a figure, is worth a caution
 _STALE_HOURS = 24 * 183
@@ -99,18 +100,22 @@ def of_figure(planned: Outlook | None, advised: Outlook | None) -> Iterator[Chec
 
 
 def of_rules(planned: Ending, advised: Ending) -> Iterator[Check]:
-    kind = "Rule" if planned.settings.standard else "UL 746B-style rule"
+    """Rules that stand or fall together share a caution."""
+    standard = planned.settings.standard
+    together: dict[tuple[float, float], list[Item]] = {}
     for key, rule in (advised.rules | planned.rules).items():
-        risk, then = (ending.chance_missed(key) for ending in (planned, advised))
-        if max(risk, then) < _AT_RISK or (key == "end_point" and not planned.settings.standard):
-            continue
-        name = rule.item.rule.lower()
-        whose = " for the control" * name.startswith("control: ")
-        fact = (
-            f"{kind} at risk{whose}: {name.removeprefix('control: ')}, {rule.item.required}. The "
-            f"chance of a miss is {chance(risk)}. {_if_advised(risk, then)}"
+        risks = planned.chance_missed(key), advised.chance_missed(key)
+        if max(risks) >= _AT_RISK and (standard or key != "end_point"):
+            together.setdefault(risks, []).append(rule.item)
+    for (risk, then), items in together.items():
+        kind = ("Rule" if standard else "UL 746B-style rule") + "s" * (len(items) > 1)
+        names = (item.rule.lower().replace("control:", "the control's") for item in items)
+        rules = listed(f"{name} ({item.required})" for name, item in zip(names, items, strict=True))
+        fact = f"{kind} at risk: {rules}. The chance of a miss is {chance(risk)}."
+        remedies = dict.fromkeys(item.remedy for item in items if item.remedy and then >= _AT_RISK)
+        yield _caution(
+            "rule_at_risk", f"{fact} {_if_advised(risk, then)}".strip(), " ".join(remedies)
         )
-        yield _caution("rule_at_risk", fact.strip(), rule.item.remedy * (then >= _AT_RISK))
 
 
 def _if_advised(risk: float, then: float) -> str:

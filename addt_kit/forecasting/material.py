@@ -1,6 +1,6 @@
 """One material in a running programme: its ovens' lives, and its pulls, planned and advised."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
@@ -128,7 +128,7 @@ class MaterialStatus:
 
     @cached_property
     def advised(self) -> Schedule:
-        """An oven that cannot yet be foreseen keeps those of its logged pulls that are in time."""
+        """An oven that cannot yet be foreseen keeps to its plan."""
         log, limits, stocks = self.log, self.limits, []
         sizes = range(limits.min_per_batch or 1, limits.max_per_batch + 1)
         for celsius in filter(self._has_pulls_to_come, self.foreseen):
@@ -138,8 +138,16 @@ class MaterialStatus:
             if len(stock.days):
                 stocks.append(replace(stock, logged=logged if feasible else ()))
         found = advise(stocks, limits, lambda pulls: self.completed(pulls, _DRAWS_TO_ADVISE))
-        kept = (p for p in log.timed if p.celsius not in self.foreseen and self._in_time(p))
+        kept = (p for oven in log.ovens if oven not in self.foreseen for p in self._kept(oven))
         return tuple(sorted([*kept, *found]))
+
+    def _kept(self, celsius: float) -> Iterable[Pull]:
+        """The logged pulls that are in time. The next pull day makes up for one that was missed."""
+        offset = self.calendar.offset(self.log, celsius)
+        soonest = round(float(self.calendar.pull_days(self.limits.pull_every)[0]) - offset, 6)
+        missed = (pull._replace(hours=soonest) for pull in in_oven(self.overdue, celsius))
+        pulls = (*missed, *filter(self._in_time, in_oven(self.log.timed, celsius)))
+        return {pull.hours: pull for pull in pulls}.values()
 
     @cached_property
     def planned(self) -> Schedule:

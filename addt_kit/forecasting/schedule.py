@@ -13,16 +13,18 @@ def schedule_rows(materials: Mapping[str, MaterialStatus]) -> list[Json]:
     """Each row maps a heading to its cell. Several analyses are told apart by a first column."""
     logged = {name: material for name, material in materials.items() if material.log.data}
     several = len(materials) > 1
+    means = any(each.log.data and each.log.data.summarised for each in logged.values())
     rows = [
         {"Analysis": name} | row if several else row
         for name, material in logged.items()
-        for row in _rows(material, several)
+        for row in _rows(material, several, means)
     ]
     headings = sorted({name: 0 for row in rows for name in row}, key=lambda name: name == "Notes")
     return [{name: row.get(name) for name in headings} for row in rows]
 
 
-def _rows(material: MaterialStatus, several: bool) -> Iterator[Json]:
+def _rows(material: MaterialStatus, several: bool, means: bool) -> Iterator[Json]:
+    """Where any analysis has summaries, a single specimen is written as a mean of one."""
     log, calendar, data = material.log, material.calendar, material.log.data
     assert data is not None
     started = dict(log.origin.started)
@@ -34,18 +36,18 @@ def _rows(material: MaterialStatus, several: bool) -> Iterator[Json]:
             loaded = None if hours == 0 else started.get(celsius, calendar.start)
             found |= {"Date in": loaded and str(loaded), "Date out": out and str(out)}
         label = "Result" if several else data.response_label
-        found |= {"Time (h)": hours, f"Mean {label}" if data.summarised else label: result, **more}
+        found |= {"Time (h)": hours, f"Mean {label}" if means else label: result, **more}
         return found | ({"Unit": data.response_unit} if several else {}) | {"Notes": note}
 
     def blank(celsius: float, hours: float | None, specimens: int, note: str) -> list[Json]:
-        if data.summarised:
+        if means:
             return [row(celsius, hours, None, note, SD=None, n=specimens)] if specimens else []
         return [row(celsius, hours, None, note)] * specimens
 
     for entry in data.to_frame().to_dict("records"):
         sign = _SIGNS.get(entry["censoring"])
         result = f"{sign}{entry['response']:.10g}" if sign else entry["response"]
-        summary = {"SD": entry["sd"], "n": entry["count"]} if data.summarised else {}
+        summary = {"SD": entry.get("sd"), "n": entry.get("count", 1)} if means else {}
         yield row(entry["celsius"], entry["hours"], result, entry.get("remark", ""), **summary)
     for pull in sorted(material.advised, key=material.time_of):
         yield from blank(*pull, "To pull")

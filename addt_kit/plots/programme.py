@@ -82,7 +82,7 @@ def timeline(status: Status | AnalysisStatus, ax: Axes | None = None) -> Axes:
         labels = [oven_number(each.celsius) + ", control" * m.is_control for m, each in rows]
         ax.set_yticks(range(len(rows)), labels)
         ax.set(ylim=(len(rows) - 0.35, -0.6), ylabel="Oven (°C)")
-        _time_axis(ax, calendar, 1.03 * last)
+        time_axis(ax, calendar, 1.03 * last)
         legend_beside(ax)
         return ax
 
@@ -127,7 +127,7 @@ def replay(status: Status | AnalysisStatus, ax: Axes | None = None) -> Axes:
             )
         ax.set_ylabel("Forecast (°C)")
         plain_numbers(ax.yaxis)
-        _time_axis(ax, calendar, 1.05 * times[-1])
+        time_axis(ax, calendar, 1.05 * times[-1])
         legend_beside(ax)
         return ax
 
@@ -140,7 +140,7 @@ def _one(status: Status | AnalysisStatus, plot: str) -> AnalysisStatus:
     return first
 
 
-def _time_axis(ax: Axes, calendar: Calendar, last: float) -> None:
+def time_axis(ax: Axes, calendar: Calendar, last: float) -> None:
     """Times stay hours, so that panels can share them; dates only label the ticks."""
     ax.set_xlim(0, last)
     if (start := calendar.start) is None:

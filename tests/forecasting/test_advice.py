@@ -129,6 +129,12 @@ def test_until_is_kept_while_it_is_too_early():
     assert advised(analysis) == [pull for pull in PLAN.pulls if 200 < pull.hours <= 3000]
 
 
+def test_a_missed_pull_is_made_up_for_while_it_is_too_early(log):
+    log.loc[log["Time (h)"] > 400, log.columns[-1]] = None
+    oven = status_of(read_back(log), now="2025-03-11").ovens[190]
+    assert ([pull.hours / 168 for pull in oven.advised], oven.spare) == ([10, 12, 17], 5)
+
+
 def test_a_real_log_stands_at_today_and_a_simulated_one_at_its_latest_pull(log):
     today = datetime.date.today()
     analysis = status_of(read_back(log))

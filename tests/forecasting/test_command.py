@@ -115,6 +115,19 @@ def test_a_property_that_lags_leaves_only_its_class_open():
     assert "Look again" in str(every_block(study, status))
 
 
+def test_a_dated_study_of_specimens_and_summaries():
+    table = pd.read_csv(LOG, skiprows=2)
+    batches = table.groupby(list(table.columns[:4]), dropna=False)[table.columns[4]]
+    batches.agg(Mean="mean", SD="std", n="size").round(2).to_csv("means.csv")
+    entries = [{"data": str(LOG), "name": "Bars"}, {"data": "means.csv", "name": "Plaques"}]
+    status = ak.status(ak.Study.load({"analysis": entries}), now="2025-06-09")
+    (figure,) = sections.movement(status)
+    assert "Mar 2025" in figure.svg and "1,000" not in figure.svg
+    status.schedule().to_csv("schedule.csv", index=False)
+    for back in ak.read_groups("schedule.csv", by=["Analysis"]):
+        assert (back.specimens, sum(pull.specimens for pull in back.origin.pending)) == (90, 20)
+
+
 @pytest.mark.parametrize("plot", [ak.plots.timeline, ak.plots.replay])
 def test_a_plot_says_what_it_cannot_draw(plot):
     study = ak.Study.load({"analysis": [entry("Impact strength"), entry("Tensile strength")]})

@@ -12,6 +12,7 @@ from addt_kit.forecasting.programme import Status
 from addt_kit.formatting import MISSING, counted, degrees, fixed, listed, oven, significant, span
 from addt_kit.models.intervals import OvenAllowance
 from addt_kit.plots.multiples import Panel, multiples
+from addt_kit.plots.programme import time_axis
 from addt_kit.reporting.blocks import (
     PAGE_WIDTH_CM,
     Block,
@@ -207,7 +208,10 @@ def movement(status: Status) -> list[Block]:
     if len(names) == 1:
         return [Figure.drawn(caption, partial(plots.replay, moved[0]), height_cm=4.6)]
     panels = [Panel(names[each], partial(plots.replay, each)) for each in moved]
-    return [Figure.of(caption, multiples(panels, min(len(panels), 3), (PAGE_WIDTH_CM, 2.4)))]
+    figure = multiples(panels, min(len(panels), 3), (PAGE_WIDTH_CM, 2.4))
+    for ax in figure.axes:  # sharing the scales has put numbers in place of any dates
+        time_axis(ax, status.calendar, ax.get_xlim()[1])
+    return [Figure.of(caption, figure)]
 
 
 def assumptions(status: Status) -> list[Block]:
