@@ -234,8 +234,10 @@ def test_a_finding_that_a_later_version_adds_is_no_failure(fresh):
     later["analyses"][0]["warnings"].append({"code": "new_check", "message": "New."})
     later["analyses"][0]["new_figure"] = 1.0
     stored, later = json.loads((OLD / "study" / "results.json").read_bytes()), type(fresh)(later)
+    for results, why in ((stored, "as it was put"), (later.results, "as it is put now")):
+        results["analyses"][0]["methods"]["traditional"]["unused_ovens"] = {"160": why}
     assert check_results(stored, later, "0.1.0", "").passed
-    assert len(check_results(fresh.results, later, ak.__version__, "").faults) == 2
+    assert len(check_results(fresh.results, later, ak.__version__, "").faults) == 3
 
 
 @pytest.mark.parametrize("name", ["report.pdf", "report.html", "results.json", "results.xlsx"])

@@ -25,6 +25,7 @@ _STATED = ("retention", "limit", "rti", "level", "baseline", "celsius", "respons
 _WORDING = (
     *("message", "fact", "remedy", "title", "label", "note", "notes", "reason"),
     *("recommended_because", "provisional_reasons", "required", "found", "standing"),
+    *("unused_ovens", "provisional_facts"),
 )
 _NUMBER = re.compile(r"(\d[\d,]*(?:\.\d+)?)")
 
@@ -54,7 +55,8 @@ class Comparison:
         key = place[-1] if place else ""
         if any(fnmatchcase(".".join(place), pattern) for pattern in self.skipped):
             return
-        if key in _WORDING and not self.same_version and not _holds_numbers(stored):
+        is_wording = key in _WORDING or (len(place) > 1 and place[-2] in _WORDING)
+        if is_wording and not self.same_version and not _holds_numbers(stored):
             return
         if isinstance(stored, dict) and isinstance(fresh, dict):
             # Limits with oven error are widened from those beside them, and share their noise.
@@ -73,7 +75,7 @@ class Comparison:
             self.numbers += 1
             if not abs(stored - fresh) <= tolerance(place, fresh, entry or {}):
                 yield Difference(place, stored, fresh)
-        elif key in _WORDING or (len(place) > 1 and place[-2] in _WORDING):
+        elif is_wording:
             if not _reads_alike(stored, fresh):
                 yield Difference(place, stored, fresh)
         elif stored != fresh or type(stored) is not type(fresh):
