@@ -13,27 +13,23 @@ from addt_kit.data.batches import Floats
 from addt_kit.data.dataset import AgeingData
 from addt_kit.errors import NoIndexError
 from addt_kit.formatting import fixed, significant
-from addt_kit.models import trend
 from addt_kit.models.arrhenius import KELVIN_PER_EV, LN10, ArrheniusLine, power_of_ten
 from addt_kit.models.endpoint import EndPoint
 from addt_kit.models.humidity import law_of_stresses
 from addt_kit.models.intervals import Interval, LineUncertainty, Profiler, Rng, checked_level
-from addt_kit.models.likelihood import BatchLikelihood, modelled_values
 from addt_kit.models.likelihood_fit import LikelihoodFit
 from addt_kit.models.oven_error import allowed_for
 from addt_kit.models.parametric import intervals, prediction
-from addt_kit.models.parametric.censored import CensoredSearch
 from addt_kit.models.parametric.curve import (
     ALPHA,
     FLOOR,
     SCALE,
     SLOPES,
-    Conditions,
-    Curve,
     shape_of,
 )
 from addt_kit.models.parametric.holds import Hold, WithSlope
-from addt_kit.models.parametric.search import BatchSearch, Estimate, Search
+from addt_kit.models.parametric.peak import maximised
+from addt_kit.models.parametric.search import Estimate, Search
 from addt_kit.models.paths import DEFAULT_PATH, PATHS
 from addt_kit.models.reason import no_index
 from addt_kit.models.specification import Specification
@@ -60,7 +56,7 @@ class ParametricFit(LikelihoodFit):
     @classmethod
     def of(cls, data: AgeingData, specification: Specification) -> "ParametricFit":
         if specification.path != "best":
-            return cls(data, specification, *_maximised(data, specification))
+            return cls(data, specification, *maximised(data, specification))
         fits = fit_every_path(data, specification)
         if not fits:  # the simplest path says why
             return cls.of(data, specification.with_path("exponential"))
@@ -436,58 +432,6 @@ def fit_parametric(
     """
     law = law_of_stresses(service_humidity, humidity_law)
     return ParametricFit.of(data, Specification(path, shape, errors, independent, law))
-
-
-def _maximised(data: AgeingData, specification: Specification) -> tuple[str, Search, Estimate]:
-    """The path's name for these data, its likelihood, and the peak."""
-    batches, path, errors = data.batches, specification.path, specification.errors
-    form, shape = PATHS[path], specification.shape
-    needs_floor = form.bounded and (
-        trend.direction(batches) == trend.RISING or trend.goes_below_zero(batches)
-    )
-    form = replace(form, shape=shape or form.shape, has_floor=form.has_floor or needs_floor)
-    path = "plateau" if needs_floor and path == "log-logistic" else path
-    specification.acceleration.require_suited(batches)
-    curve = Curve(form, errors == "lognormal", specification.acceleration.fitted_to(batches))
-    if len(batches) < len(curve.free) or data.specimens <= len(curve.free):
-        raise no_index(
-            f"The {path} path has {len(curve.free)} parameters, which {data.specimens} "
-            f"specimens in {len(batches)} batches cannot determine.",
-            "Add pull times.",
-        )
-    at = curve.conditions_of(batches)
-    _require_distinct_stresses(at)
-    likelihood = BatchLikelihood.of(data, errors, specification.independent)
-    if not data.censored.any():
-        search = BatchSearch(curve, at, likelihood)
-        return path, search, _from_grid(search)
-
-    if data.summarised:
-        raise NoIndexError("Censored results need single specimens, and these data hold means.")
-    if np.count_nonzero(likelihood.size) < 2:
-        raise no_index("Almost every specimen is censored.", "Measured values are needed too.")
-    values = modelled_values(data, errors)
-    rough = BatchSearch(curve, at, likelihood.with_values(data.batch_number, values))
-    censored = CensoredSearch(curve, at, likelihood, data.batch_number, values, data.censoring)
-    # The second pass rescales the search at the first one's answer.
-    estimate = censored.maximise(censored.maximise(_from_grid(rough)))
-    return path, censored, estimate
-
-
-def _require_distinct_stresses(at: Conditions) -> None:
-    design = at.design[:, at.aged]
-    if len(design) > 1 and np.linalg.matrix_rank(design - design[:, :1]) < len(design):
-        raise no_index(
-            "The stresses only change together, so their effects cannot be told apart.",
-            "Add a condition in which one changes without the other.",
-        )
-
-
-def _from_grid(search: BatchSearch) -> Estimate:
-    best = search.highest_peak()
-    if not math.isfinite(best.loglik):
-        raise no_index("The likelihood could not be evaluated.", "Check the responses' sizes.")
-    return best
 
 
 def fit_every_path(
