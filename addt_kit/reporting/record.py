@@ -160,7 +160,7 @@ def same_data(first: AgeingData, second: AgeingData) -> bool:
     def table(data: AgeingData) -> Floats:
         counts = np.ones(len(data)) if data.count is None else data.count
         conditions = np.nan_to_num(data.celsius), data.hours
-        columns = np.array([data.rows, *conditions, data.response, data.censoring, counts])
+        columns = np.array([data.rows, *conditions, data.response, data.censoring, counts], float)
         return columns[:, np.lexsort(columns[::-1])]
 
     one, other = table(first), table(second)
@@ -175,7 +175,7 @@ def for_customer(results: Any) -> Any:
         return list(map(for_customer, results))
     if not isinstance(results, dict):
         return results
-    plainer = {
+    plainer: Json = {
         "notes": [],
         "remedy": "",
         "message": results.get("fact"),

@@ -51,7 +51,7 @@ def load_key(path: Path, password: str | None) -> Any:
     private = key.private_bytes(
         der, serialization.PrivateFormat.PKCS8, serialization.NoEncryption()
     )
-    store = SimpleCertificateStore()
+    store = SimpleCertificateStore()  # type: ignore[no-untyped-call]
     store.register_multiple(others)
     return SimpleSigner(certificate, keys.PrivateKeyInfo.load(private), store)
 

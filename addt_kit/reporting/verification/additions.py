@@ -24,7 +24,7 @@ def other_changes(pdf: PdfFileReader) -> Iterator[str]:
     first = pdf.get_historical_resolver(0)
     may_change = _rewritten_by_signing(first)
     for number in range(1, pdf.xrefs.total_revisions):
-        later = pdf.get_historical_resolver(number)
+        later: Any = pdf.get_historical_resolver(number)
         if later.refs_freed_in_revision():
             yield "something has been removed"
         if not _same(first.root, later.root):

@@ -10,8 +10,9 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
-from addt_kit.analysis.study_file import MaterialKeys
+from addt_kit.analysis.study_file import MaterialKeys, ReadKeys
 from addt_kit.data.dataset import EXACT, AgeingData
 from addt_kit.data.text import text_of
 from addt_kit.reading import vocabulary as words
@@ -79,7 +80,7 @@ class Listing:
             yield "no column holds the times that are listed"
         if not self._has_axis(self.data.celsius.tolist(), self._celsius):
             yield "no column holds the ovens that are listed"
-        has_status = words.STATUS.within(self._heading()) or self.keys.status
+        has_status = words.STATUS.within(self._heading()) or self._stated.get("status")
         for (row, column), censoring in zip(self._cells, self.data.censoring, strict=True):
             written = getattr(numeral(self.sheet.cell(row, column)), "censoring", EXACT)
             if censoring != written and (written or not has_status):
@@ -90,6 +91,10 @@ class Listing:
                 yield f"the rows listed are not those of {label}"
         for row in self._unlisted_rows():
             yield f"row {self.sheet.numbers[row]} has a result that is not listed"
+
+    @cached_property
+    def _stated(self) -> dict[str, Any]:
+        return self.keys.given(ReadKeys)
 
     @cached_property
     def _rows(self) -> list[int]:
@@ -138,11 +143,13 @@ class Listing:
         return carried(["" if is_error(cell) else cell for cell in cells])
 
     def _hours(self, cell: Cell, heading: str) -> list[float]:
-        units = filter(None, map(words.hours_per, _units(cell, heading, self.keys.time_unit)))
+        units = filter(
+            None, map(words.hours_per, _units(cell, heading, self._stated.get("time_unit")))
+        )
         return [value * unit for unit in units for value in _figures(cell)]
 
     def _celsius(self, cell: Cell, heading: str) -> list[float]:
-        written = _units(cell, heading, self.keys.temperature_unit)
+        written = _units(cell, heading, self._stated.get("temperature_unit"))
         scales = set(filter(None, map(words.temperature_scale, written)))
         scales |= {"°C"} if not scales or isinstance(cell, Measured) else set()
         return [words.in_celsius(value, scale) for scale in scales for value in _figures(cell)]

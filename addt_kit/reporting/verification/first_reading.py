@@ -10,11 +10,12 @@ import math
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from typing import cast
 
 from addt_kit.analysis.keys.settings import EndPointKeys
 from addt_kit.analysis.outcome import Subject
 from addt_kit.analysis.study import Case, Study
-from addt_kit.analysis.study_file import AnalysisKeys, MaterialKeys
+from addt_kit.analysis.study_file import AnalysisKeys, MaterialKeys, ReadKeys
 from addt_kit.data.dataset import AgeingData
 from addt_kit.errors import InputError, ReportError
 from addt_kit.formatting import counted, degrees
@@ -148,8 +149,8 @@ def _case(study: Study, keys: AnalysisKeys, stored: Json, lists: Iterator[list[J
             material = Endurance.measured(data, end.retention, end.limit)
         else:
             material = supplied(keys.control, about["name"], end.retention, end.limit)
-        control = Control(replace(material, name=about["name"]), keys.control.rti)
-    subject = Subject(keys.material, keys.property, keys.property_class or "", keys.thickness)
+        control = Control(replace(material, name=about["name"]), cast(float, keys.control.rti))
+    subject = Subject(keys.material, keys.property, str(keys.property_class or ""), keys.thickness)
     return Case(stored["name"], subject, own, settings, control)
 
 
@@ -174,7 +175,7 @@ def _require_faithful(study: Study, keys: AnalysisKeys, case: Case, today: Seque
         own = keys.control if role == record.CONTROL and keys.control else keys
         if role in now and record.same_data(data, now[role]):
             continue
-        wanted = data.origin.sheet if own.sheet is None else own.sheet
+        wanted = own.given(ReadKeys).get("sheet", data.origin.sheet)
         sheet = Document(study.locate(own.data or "")).sheets(wanted or None)[0]
         listing = Listing(data, sheet, own, case.name if keys.by else "")
         if fault := _against_the_study(data, own, now.get(role)) or listing.mismatch():
@@ -205,8 +206,9 @@ def _against_the_study(data: AgeingData, keys: MaterialKeys, now: AgeingData | N
         return "a specimen is excluded that the study does not exclude"
     if any(is_ordered_out(*specimen) for specimen in kept):
         return "a specimen is kept that the study excludes"
-    implied = (100, 1) if keys.baseline is None and RETENTION.within(data.response_name) else ()
-    if data.baseline not in ([now.baseline] if now else [keys.baseline, *implied]):
+    baseline = keys.given(ReadKeys).get("baseline")
+    implied = (100, 1) if baseline is None and RETENTION.within(data.response_name) else ()
+    if data.baseline not in ([now.baseline] if now else [baseline, *implied]):
         return "the baseline is not the one stated"
     if now:
         pairs = zip(now.rows.tolist(), now.response.tolist(), strict=True)
