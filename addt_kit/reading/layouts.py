@@ -168,10 +168,11 @@ def _without_statistics(header: Header) -> Header:
 def _is_row_mean(column: Column, others: list[Column]) -> bool:
     rows = zip(*(map(c.numerals.get, c.cells[:200]) for c in (column, *others)), strict=True)
     pairs = [(own.rough, [n.rough for n in rest if n]) for own, *rest in rows if own]
-    return len(pairs) > 3 and all(
+    holds = [
         len(values) > 1 and abs(sum(values) / len(values) - mean) <= half_step(mean)
         for mean, values in pairs
-    )
+    ]
+    return sum(holds) > max(3, 0.7 * len(holds))
 
 
 def _is_row_per_batch(table: Table) -> bool:

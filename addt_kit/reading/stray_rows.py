@@ -37,7 +37,9 @@ def find_strays(
     for label, marked, numbered in _recurring_labels(column):
         own, usual = marked[entries.position], numbered[entries.position]
         size = np.bincount(batch[usual], minlength=batch.max(initial=0) + 1)
-        if len(set(batch[own].tolist())) < max(2, len(size) / 2) or size.max() < 2:
+        batches = batch[own].tolist()
+        once_each = len(set(batches)) == len(batches) >= max(2, len(size) / 2)
+        if not once_each or size[batches].min() < 2:
             continue
         mean = np.bincount(batch[usual], entries.response[usual], len(size)) / np.maximum(size, 1)
         distance = np.abs(entries.response - mean[batch])

@@ -65,6 +65,7 @@ class SummaryRows:
             fact = f"The mean or spread of each batch stands in {named}, left out as no specimen."
             findings.append(Caution(fact, rows))
         count, entries = len(self.has_own_time), self.entries
+        found |= self._totals(found)
         if not (found or self._labels):
             return np.zeros(count, bool), findings
         votes = np.bincount(entries.position[sorted(found)], minlength=count)
@@ -240,6 +241,21 @@ class SummaryRows:
                 )
                 findings.append(Caution(fact, rows, "Delete it if it is none."))
         return findings
+
+    def _totals(self, summaries: set[int]) -> set[int]:
+        """Last rows that sum up a whole column, often with their ovens and times added up too."""
+        entries, found = self.entries, set[int]()
+        last = entries.tested & (entries.position >= len(self.has_own_time) - _MOST_SUMMARIES)
+        for entry in np.flatnonzero(last)[:200].tolist():
+            above = entries.tested[:entry] & (entries.column[:entry] == entries.column[entry])
+            above[[each for each in summaries | found if each < entry]] = False
+            values, value = entries.response[:entry][above], float(entries.response[entry])
+            named = self._labels and self._names[entries.position[entry]] == "mean"
+            if len(values) > 5 and values.std():
+                alone = entries.hours[entry] not in entries.hours[:entry]
+                whole = values.mean() if named and alone else values.sum()
+                found |= {entry} if abs(whole - value) <= half_step(value) else set()
+        return found
 
     def _unlabelled(self) -> set[int]:
         """A mean, and perhaps more, that ends most batches."""

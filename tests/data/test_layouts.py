@@ -234,6 +234,11 @@ LAYOUTS = {
             )
         ),
     ],
+    "a row of totals": [
+        ["ID", *HEADER],
+        *([f"B{n}", *r] for n, r in enumerate(ROWS)),
+        ["Total", 3240, 21168, round(sum(r[2] for r in ROWS), 1)],
+    ],
     "header on every page": [HEADER, *ROWS[:10], [], HEADER, *ROWS[10:]],
     "title block and footer": [
         ["Job", 2291],

@@ -170,7 +170,8 @@ def missing_table(sheet: Sheet, options: ReadOptions) -> InputError:
     for axis, (name, _) in axes.items():
         if name is not None and not called(headers, name):
             return sheet.fault(f"--{axis} {quoted(name)} names no column. The file has {have}.")
-    if lacking := [axis for axis, (name, known) in axes.items() if name is None and not known]:
+    lacking = [axis for axis, (name, known) in axes.items() if name is None and not known]
+    if lacking and any(map(line_of, sheet.rows[row + 1 : row + SEARCHED_ROWS])):
         flags = listed(f"--{axis}" for axis in lacking)
         enough = sum(sample.mostly(header, numeral) for header in headers) > 2
         dated = "time" in lacking and any(header.date_side for header in headers)
