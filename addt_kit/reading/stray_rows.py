@@ -33,7 +33,8 @@ def find_strays(
     if not naming or not 0 < len(strays) <= _MOST_ROWS:
         return strays, findings
     column = naming[0]
-    _, batch = np.unique(entries.batch + 1e7 * entries.column, return_inverse=True)
+    keys = [entries.batch.real, entries.batch.imag, entries.column, table.section[entries.position]]
+    batch = np.unique(np.column_stack(keys), axis=0, return_inverse=True)[1].ravel()
     for label, marked, numbered in _recurring_labels(column):
         own, usual = marked[entries.position], numbered[entries.position]
         size = np.bincount(batch[usual], minlength=batch.max(initial=0) + 1)
