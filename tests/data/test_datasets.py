@@ -1,8 +1,9 @@
 """The shipped examples, and fetching the published data from a server on loopback."""
 
 import hashlib
-import runpy
 import shutil
+import subprocess
+import sys
 import threading
 from dataclasses import replace
 from functools import partial
@@ -71,6 +72,7 @@ def test_examples_are_labelled_as_simulated(name):
 
 
 def test_the_examples_are_what_their_script_writes(tmp_path):
-    runpy.run_path(shutil.copy(EXAMPLES / "simulate.py", tmp_path), run_name="__main__")
+    for script in [shutil.copy(path, tmp_path) for path in EXAMPLES.glob("simulate*.py")]:
+        subprocess.run([sys.executable, script], check=True)
     written = {path.name: path.read_bytes() for path in tmp_path.glob("*.csv")}
     assert written == {path.name: path.read_bytes() for path in EXAMPLES.glob("*.csv")}
