@@ -102,7 +102,7 @@ def _pull(material: MaterialStatus, pull: Pull) -> str:
     calendar, hours = material.calendar, f"{fixed(pull.hours, 0)} h"
     text = f"{calendar.name(material.time_of(pull))} ({hours})" if calendar.start else hours
     text += f" × {pull.specimens}" * (pull.specimens != material.log.batch_size)
-    return text.replace(" ", "\u00a0")
+    return text.replace(" ", "\u00a0").replace("\u00a0(", " (")
 
 
 def _next_pull(material: MaterialStatus, each: OvenStatus) -> str:

@@ -99,7 +99,7 @@ def _alone(status: Status) -> list[Block]:
         return [Headline(subject(status), value, [analysis.sentence])]
     lines = [
         analysis.sentence,
-        f"The finished programme will most likely give {degrees(outlook.median)} "
+        f"The best estimate of the finished figure is {degrees(outlook.median)} "
         f"{_read_at(analysis)}. The range is its 90 % limits.",
     ]
     then = analysis.forecast_as_advised
