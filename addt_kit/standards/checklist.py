@@ -77,8 +77,16 @@ class Programme:
         hidden = []
         with suppress(NoIndexError):  # there is no initial value
             hidden = material.fit.hidden_ovens(material.end_point) if material.fit else []
-        counts = (smallest, unaged, set_points, used, hidden, bool(data.censored.any()))
-        return cls(data.ovens.tolist(), *facts, *counts)
+        return cls(
+            data.ovens.tolist(),
+            *facts,
+            smallest_batch=smallest,
+            unaged=unaged,
+            set_points=set_points,
+            batches=used,
+            hidden=hidden,
+            has_censored=bool(data.censored.any()),
+        )
 
     def oven_for(self, hours: float, at_most: float = math.inf) -> str:
         if not self.line:
