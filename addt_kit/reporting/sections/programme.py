@@ -163,7 +163,7 @@ def _schedules(status: Status) -> list[Attachment]:
         if any(material.advised and material.log.data for material in own):
             table = status.schedule(control=control)
             title = [[_SIMULATED]] * any(material.log.origin.simulated for material in own)
-            rows = [*title, list(table), *table.astype(object).to_numpy().tolist()]
+            rows: list[list[str]] = [*title, [*table.columns], *table.to_numpy(object).tolist()]
             found.append(Attachment.of(name, "Pull schedule", csv_bytes(rows), saved=True))
     return found
 
