@@ -6,8 +6,7 @@ import time
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError
-from contextlib import suppress
-from functools import cache
+from contextlib import contextmanager, suppress
 from typing import TypeVar
 
 from addt_kit.errors import InputError, ReportError
@@ -22,30 +21,30 @@ def spread(
     work: Callable[[Task], Result], tasks: Sequence[Task], jobs: int | None, scheduler: str | None
 ) -> Iterator[Result]:
     """Results in the order in which they finish."""
-    if tasks and scheduler:
-        yield from _on_cluster(work, tasks, scheduler)
-    elif tasks:
-        from joblib import Parallel, delayed
+    from joblib import Parallel, delayed
 
-        pool = Parallel(jobs or -1, return_as="generator_unordered")
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", ".* tasks .*", UserWarning)  # after an interruption
-            yield from pool(delayed(_while_wanted)(work, task, os.getpid()) for task in tasks)
-
-
-def _while_wanted(work: Callable[[Task], Result], task: Task, parent: int) -> Result:
-    if os.getpid() != parent:
-        _end_with(parent)
-    return work(task)
+    if not tasks:
+        return
+    backend = _cluster(scheduler) if scheduler else _own_cores(jobs)
+    with backend, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".* tasks .*", UserWarning)  # after an interruption
+        yield from Parallel(return_as="generator_unordered")(delayed(work)(task) for task in tasks)
 
 
-@cache
+@contextmanager
+def _own_cores(jobs: int | None) -> Iterator[None]:
+    from joblib import parallel_config
+
+    with parallel_config("loky", n_jobs=jobs or -1, initializer=_end_with, initargs=(os.getpid(),)):
+        yield
+
+
 def _end_with(parent: int) -> None:
-    """A worker whose parent was killed would otherwise wait for its next task for minutes."""
+    """A worker watches its parent, which has no chance to end it when killed."""
     import psutil
 
     def watch() -> None:
-        with suppress(psutil.Error):
+        with suppress(psutil.NoSuchProcess):
             process = psutil.Process(parent)
             while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
                 time.sleep(0.5)
@@ -54,13 +53,14 @@ def _end_with(parent: int) -> None:
     threading.Thread(target=watch, daemon=True).start()
 
 
-def _on_cluster(
-    work: Callable[[Task], Result], tasks: Sequence[Task], address: str
-) -> Iterator[Result]:
+@contextmanager
+def _cluster(address: str) -> Iterator[None]:
+    from joblib import parallel_config
+
     try:
-        from distributed import Client, KilledWorker, as_completed
+        from distributed import Client, KilledWorker
     except ImportError:
-        raise InputError("--scheduler needs Dask: pip install 'addt_kit[dask]'.") from None
+        raise InputError('--scheduler needs Dask: pip install "dask[distributed]".') from None
     try:
         client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError):
@@ -73,8 +73,8 @@ def _on_cluster(
         except TimeoutError:
             raise InputError(f"The scheduler at {address} has no workers. Start some.") from None
         try:
-            for future in as_completed(client.map(work, tasks, pure=False), loop=client.loop):
-                yield future.result()
+            with parallel_config("dask", client=client):
+                yield
         except (KilledWorker, ImportError, OSError, CancelledError) as error:
             raise ReportError(
                 f"The cluster stopped working ({type(error).__name__}). Check that it is up and "

@@ -1,8 +1,13 @@
 """Simulation: its figures, and that they do not depend on who does the work."""
 
+import contextlib
 import math
+import subprocess
+import sys
+import time
 from pathlib import Path
 
+import psutil
 import pytest
 from pytest import approx
 
@@ -71,3 +76,27 @@ def test_an_interrupted_study_resumes(monkeypatch):
     monkeypatch.setattr(simulation, "_run", lambda chunk: repeated.append(chunk) or run(chunk))
     assert ak.simulate(SMALL, jobs=1, checkpoint="runs.jsonl") == expected
     assert [chunk.runs.start for chunk in repeated] == [50, 75]
+
+
+def test_a_killed_simulation_leaves_no_worker():
+    script = (
+        "import time\n"
+        "from addt_kit.planning.workers import spread\n"
+        "for _ in spread(time.sleep, [0.2] * 1000, 2, None):\n"
+        "    print(flush=True)"
+    )
+    with subprocess.Popen([sys.executable, "-c", script], stdout=subprocess.PIPE) as process:
+        process.stdout.readline()
+        family = psutil.Process(process.pid).children(recursive=True)
+        process.kill()
+
+    def is_alive(member):
+        with contextlib.suppress(psutil.NoSuchProcess):
+            return member.is_running() and member.status() != psutil.STATUS_ZOMBIE
+
+    deadline = time.monotonic() + 30
+    while (left := list(filter(is_alive, family))) and time.monotonic() < deadline:
+        time.sleep(0.2)
+    for member in left:
+        member.kill()
+    assert len(family) >= 2 and not left
