@@ -16,14 +16,17 @@ from typing import Any
 import nbformat
 import papermill
 import psutil
+from jupyter_client.connect import KernelConnectionInfo
 from jupyter_client.kernelspec import KernelSpec
 from jupyter_client.manager import AsyncKernelManager
+from jupyter_client.provisioning import LocalProvisioner
 from jupyter_core.utils import ensure_event_loop
 from nbclient.exceptions import CellTimeoutError, DeadKernelError
 from nbformat import NotebookNode
 
 from addt_kit.errors import InputError, ReportError, SplitError
 from addt_kit.formatting import listed
+from addt_kit.reporting.warm_kernels import WarmKernels
 
 CELL_SECONDS = 3600
 NOTEBOOK_SECONDS = 4 * 3600
@@ -82,8 +85,19 @@ class _Workers:
             psutil.wait_procs(list(self._seen), timeout=5)
 
 
+class _ForkingProvisioner(LocalProvisioner):
+    warm: WarmKernels
+
+    async def launch_kernel(self, cmd: list[str], **kwargs: Any) -> KernelConnectionInfo:
+        arguments = cmd[cmd.index("-f") :]
+        if not (forked := self.warm.fork(arguments, kwargs["env"], kwargs["cwd"])):
+            return await super().launch_kernel(cmd, **kwargs)
+        self.process, self.pid, self.pgid = forked, forked.pid, forked.pid  # type: ignore[assignment]
+        return self.connection_info
+
+
 def _own_kernel(
-    scratch: str, started: list[AsyncKernelManager], workers: _Workers
+    scratch: str, started: list[AsyncKernelManager], workers: _Workers, warm: WarmKernels | None
 ) -> type[AsyncKernelManager]:
     """A manager that passes over installed kernelspecs, which may name another Python."""
     # One thread is the fastest for matrices this small, and keeps the last digit repeatable.
@@ -105,6 +119,9 @@ def _own_kernel(
             # Sockets in a private folder avoid races for ports, but their path must be short.
             if os.name == "posix" and len(os.fsencode(scratch)) < 80:
                 self.transport, self.ip, self.cache_ports = "ipc", f"{scratch}/socket", False
+            if warm:
+                self.provisioner = _ForkingProvisioner(kernel_spec=self.kernel_spec, parent=self)
+                self.provisioner.warm = warm
             started.append(self)
             await super().start_kernel(**options | {"stdout": DEVNULL, "stderr": DEVNULL})
 
@@ -121,6 +138,7 @@ def execute(
     folder: Path,
     progress: Progress,
     stop: threading.Event,
+    warm: WarmKernels | None = None,
 ) -> NotebookNode:
     """Run every cell with `folder` as the working directory. Setting `stop` ends the kernel."""
     started: list[AsyncKernelManager] = []
@@ -149,7 +167,7 @@ def execute(
                 language="python",
                 progress_bar=False,
                 execution_timeout=CELL_SECONDS,
-                kernel_manager_class=_own_kernel(scratch, started, workers),
+                kernel_manager_class=_own_kernel(scratch, started, workers, warm),
                 shutdown_kernel="immediate",
                 coalesce_streams=True,  # or timing would decide where printed text is split
                 resources={"metadata": {"path": str(folder)}},
