@@ -26,6 +26,7 @@ from addt_kit.reporting.outputs import rendered
 from addt_kit.reporting.overview import refresh_overview, rows_of
 from addt_kit.reporting.recipe import BuildOptions as BuildOptions
 from addt_kit.reporting.recipe import encodable, pictures_of, recipe_of, shipped_notebook
+from addt_kit.reporting.warm_kernels import WarmKernels
 from addt_kit.strict_json import Json
 
 if TYPE_CHECKING:
@@ -168,6 +169,7 @@ def build_report(
     options: BuildOptions,
     progress: Callable[[float], None] = lambda _: None,
     stop: threading.Event | None = None,
+    warm: WarmKernels | None = None,
 ) -> Built:
     """The folder appears whole or not at all. Setting `stop` abandons the run."""
     stop, source = stop or threading.Event(), options.notebook or shipped_notebook(job)
@@ -189,7 +191,7 @@ def build_report(
             folder.require_free(options.force)
             _write(folder.staging, inputs | pictures)
             with _writing_to(None):
-                executed = _execute(notebook, recipe["parameters"], folder, progress, stop)
+                executed = _execute(notebook, recipe["parameters"], folder, progress, stop, warm)
                 outputs = rendered(executed, job, recipe, folder.staging, options.template)
             _write(folder.staging, outputs)
             files.write_manifest(folder.staging, recipe, job.seed)
@@ -254,9 +256,10 @@ def _execute(
     folder: ReportFolder,
     progress: kernel.Progress,
     stop: threading.Event,
+    warm: WarmKernels | None,
 ) -> NotebookNode:
     try:
-        return kernel.execute(notebook, parameters, folder.staging.resolve(), progress, stop)
+        return kernel.execute(notebook, parameters, folder.staging.resolve(), progress, stop, warm)
     except kernel.CellError as error:
         if stop.is_set():
             raise ReportError("Interrupted.") from None
