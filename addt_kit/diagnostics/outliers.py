@@ -23,6 +23,8 @@ from addt_kit.models.likelihood_fit import LikelihoodFit
 
 _MOST_OUTLIERS, _MOST_SLIPS = 10, 3
 _SLIP_MATTERS_CELSIUS = 0.45
+# Log likelihood ratios. A rating is signed, so it accepts more false alarms in order to miss fewer.
+_SLIP_EVIDENCE, _SLIP_EVIDENCE_IN_A_RATING = 7.0, 4.0
 
 
 def outliers(context: Context) -> Iterator[Check]:
@@ -30,7 +32,8 @@ def outliers(context: Context) -> Iterator[Check]:
         return
     check = partial(Check, "outliers", "Outlying specimens", statistical=True)
     far = outlying_specimens(data, context.errors, context.fit)
-    suspects = _slipped_decimals(data, context.fit, far or [])
+    evidence = _SLIP_EVIDENCE_IN_A_RATING if context.signed.step else _SLIP_EVIDENCE
+    suspects = _slipped_decimals(data, context.fit, far or [], evidence)
     slips = [entry for entry, mended in suspects if _matters(context.signed, data, entry, mended)]
     found = sorted([*slips, *(far or [])])
     if not found and far is None:
@@ -140,9 +143,9 @@ def _fitted(data: AgeingData, fit: LikelihoodFit, *, modelled: bool) -> Floats:
 
 
 def _slipped_decimals(
-    data: AgeingData, fit: LikelihoodFit | None, known: list[int]
+    data: AgeingData, fit: LikelihoodFit | None, known: list[int], evidence: float
 ) -> list[tuple[int, float]]:
-    """Entries that stand out, but would not at ten times or a tenth of their value; with that.
+    """Entries that are far likelier at ten times or a tenth of their value; with that value.
 
     A weak specimen can lose a digit and still be within reach of chance, among so many.
     """
@@ -156,14 +159,13 @@ def _slipped_decimals(
     if not usable.any():
         return []
     scatter = 1.4826 * float(np.median(np.abs(off[usable])))  # an SD that no slip can inflate
-    trials = np.outer([10, 0.1], values)
-    left = np.abs(trials - (values - off))
-    mended, left, off = np.choose(left.argmin(0), trials), left.min(0), np.abs(off)
-    fits_in = (left < off / 2) | (left < np.minimum(off, 3 * scatter))
-    # Near zero, any value fits in at a tenth of itself, so that direction needs more evidence.
-    stands_out = off > np.where(np.abs(mended) > np.abs(values), 2, 3) * scatter
-    suspects = np.flatnonzero(usable & fits_in & stands_out)
-    worst_first = suspects[np.argsort(-off[suspects], kind="stable")]
+    scatter = max(scatter, 1e-9 * float(np.abs(values).max()), 1e-100)
+    factors = np.array([[10], [0.1]])
+    left = factors * values - (values - off)
+    log_ratios = ((off / scatter) ** 2 - (left / scatter) ** 2) / 2 + np.log(factors)
+    mended, log_ratio = values * factors[log_ratios.argmax(0), 0], log_ratios.max(0)
+    suspects = np.flatnonzero(usable & (log_ratio > evidence))
+    worst_first = suspects[np.argsort(-log_ratio[suspects], kind="stable")]
     first_of_batch = np.sort(np.unique(member[worst_first], return_index=True)[1])
     return [(int(i), float(mended[i])) for i in worst_first[first_of_batch][:_MOST_SLIPS]]
 
