@@ -25,13 +25,17 @@ def opening(analyses: Sequence[Analysis], source: Provenance) -> list[Block]:
     return [unused, Annex(), Contents()]
 
 
-def _chapter(analysis: Analysis, analyses: Sequence[Analysis], plotted: bool) -> list[Block]:
+def _chapter(
+    analysis: Analysis, analyses: Sequence[Analysis], *, plotted: bool, with_data: bool
+) -> list[Block]:
     links: list[str | Link] = (
         [Link("Back to the results", wording.RESULTS), ". "] if len(analyses) > 1 else []
     )
-    if specimens.are_listed(analysis):
+    if not with_data:
+        links += [Link("Where to find the batches and specimens", specimens.IN_FILES), "."]
+    elif specimens.are_listed(analysis):
         links += [Link("Every specimen", wording.anchor("specimens", analysis), numbered=True), "."]
-    batches = specimens.batches(analysis)
+    batches = specimens.batches(analysis) if with_data else []
     parts = [
         *([Paragraph(links, introduces=True)] if links else []),
         *([] if plotted else [*figures.arrhenius([analysis]), *figures.retention([analysis])]),
@@ -50,10 +54,10 @@ def chapters(
     analyses: Sequence[Analysis], source: Provenance | None = None
 ) -> Iterator[list[Block]]:
     """One at a time, so that a large study need not hold them all. A brief copy has none."""
-    plotted = set(figures.in_part_one(analyses))
+    plotted, with_data = set(figures.in_part_one(analyses)), specimens.fit_the_pages(analyses)
     for analysis in () if source and source.brief else analyses:
         with figures.same_colours(analyses):
-            blocks = _chapter(analysis, analyses, analysis in plotted)
+            blocks = _chapter(analysis, analyses, plotted=analysis in plotted, with_data=with_data)
         yield blocks
 
 
@@ -61,8 +65,13 @@ def records(analyses: Sequence[Analysis], source: Provenance) -> list[Block]:
     """The specimens, how they were read, and the report's provenance."""
     if source.brief:
         return []
+    listing = (
+        specimens.listing(analyses)
+        if specimens.fit_the_pages(analyses)
+        else specimens.in_one_file(analyses, attached=source.attach != "none")
+    )
     return [
-        *specimens.listing(analyses),
+        *listing,
         *specimens.how_read(analyses, discreet=source.discreet),
         *provenance_appendix(source),
     ]

@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from addt_kit.analysis.outcome import Analysis
 from addt_kit.data.batches import Floats, Ints
@@ -22,11 +23,17 @@ from addt_kit.reporting.blocks import (
     Paragraph,
     Table,
 )
+from addt_kit.reporting.manifest import WORKBOOK
+from addt_kit.reporting.record import data_sets
 from addt_kit.reporting.sections import wording
 from addt_kit.reporting.spreadsheet import csv_bytes
 
+IN_FILES = "specimens-in-files"  # the anchor of the note that says where they are
+
 _MOST_LISTED = 1000
 _MOST_ROWS_BESIDE = 40
+# Typst holds some 30 kB for each cell of a tagged table, and a batch takes about ten cells.
+_MOST_BATCHES_PRINTED = 1000
 _SIGNS = {EXACT: "", ABOVE: ">", BELOW: "<"}
 
 
@@ -171,9 +178,12 @@ def _results(data: AgeingData) -> _Columns:
     return _Columns(["Rows", header], "tt" if scattered else "lt", cells, note)
 
 
+def _csv(frame: pd.DataFrame) -> bytes:
+    return csv_bytes([list(frame.columns), *frame.to_numpy().tolist()])
+
+
 def _attached(data: AgeingData, name: str, file: str) -> list[Block]:
-    frame = data.to_frame()
-    content = csv_bytes([list(frame.columns), *frame.to_numpy().tolist()])
+    content = _csv(data.to_frame())
     text = f"The {data.specimens:,} specimens of {name} are listed in {file}, attached to the PDF."
     return [Paragraph(text), Attachment.of(file, f"Specimens of {name}", content, saved=True)]
 
@@ -209,6 +219,35 @@ def listing(analyses: Sequence[Analysis]) -> list[Block]:
             anchor = ""
         blocks += [b for each in sets if _is_long(each[0]) for b in _attached(*each, next(files))]
     return [Heading("Specimens", appendix=True, new_page=True), *blocks] if blocks else []
+
+
+def fit_the_pages(analyses: Sequence[Analysis]) -> bool:
+    """Whether the study is small enough to print each analysis's batches and specimens."""
+    sets = (data for each in analyses for data, _ in _data_sets(each))
+    return sum(min(len(data.batches), wording.MOST_ROWS) for data in sets) <= _MOST_BATCHES_PRINTED
+
+
+def in_one_file(analyses: Sequence[Analysis], *, attached: bool) -> list[Block]:
+    """In place of `listing`, for a study too large to print. Exclusions stay on the page."""
+    frames = {
+        (each.name, role): data.to_frame().assign(unit=data.response_unit)
+        for each in analyses
+        for role, data in data_sets(each)
+    }
+    frame = pd.concat(frames, names=["analysis", "role"]).reset_index(["analysis", "role"])
+    file = "specimens-listed.csv"
+    text = (
+        f"The batches and specimens of {len(analyses)} analyses are too many to print. Every "
+        f"specimen is listed in {file}, and each batch's mean and standard deviation in "
+        f"{WORKBOOK}. Both are in the report's folder"
+        + (", and the list is attached to the PDF." if attached else ".")
+    )
+    return [
+        Heading("Specimens", appendix=True, new_page=True, anchor=IN_FILES),
+        Paragraph(text),
+        Attachment.of(file, "Specimens of every analysis", _csv(frame), saved=True),
+        *(block for each in analyses for own in _data_sets(each) for block in _excluded(*own)),
+    ]
 
 
 def how_read(analyses: Sequence[Analysis], *, discreet: bool = False) -> list[Block]:
