@@ -130,7 +130,7 @@ def _simulation(stored: Stored) -> Recomputed:
 
 
 def _status(stored: Stored) -> Recomputed:
-    asked = {name: stored.parameters.get(name) for name in ("goal", "until", "now")}
+    asked = {name: stored.parameters.get(name) for name in ("goal", "until", "now", "today")}
     limits = Limits(**_stated(Limits, stored.parameters))
     return Recomputed(status_results(status(stored.study, limits=limits, **asked)))
 
