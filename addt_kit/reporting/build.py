@@ -51,6 +51,14 @@ class Built(Tabular):
         The sheets and groups that were not analysed, and yet are attached to the PDF.
     remarks : tuple of str
         Anything else that the caller should know.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> from addt_kit.reporting.build import Built
+    >>> built = Built(Path("reports/lot7"), up_to_date=True)
+    >>> built.pdf.as_posix(), built.status
+    ('reports/lot7/report.pdf', 'up to date')
     """
 
     folder: Path

@@ -41,19 +41,58 @@ _ATTACHED = {
 
 @dataclass(frozen=True)
 class Provenance:
-    """What a report rests on, and which of it travels with the PDF."""
+    """What a report rests on, and which of it travels with the PDF.
+
+    Make one with `of_analyses` or `of`, and show its `sections.provenance.provenance_appendix`.
+
+    Attributes
+    ----------
+    inputs : dict
+        The bytes of each input file, by name.
+    settings : dict
+        The settings to print. With the inputs, they give the report's `code`.
+    results : dict
+        What results.json is to hold.
+    brief : bool
+        Whether this copy has no annex, and so two lines in place of the appendix.
+    attach : {"inputs", "specimens", "none"}
+        What the PDF carries.
+    specimens : bytes
+        The specimens analysed, as a CSV file, if they are attached in place of the inputs.
+    supersedes : dict or None
+        The report that this one revises, as ``addt report --supersedes`` describes it.
+
+    Examples
+    --------
+    >>> import addt_kit as ak
+    >>> file = ak.report.EXAMPLES / "polyamide.csv"
+    >>> analysis = ak.analyse(ak.read(file), method="traditional")
+    >>> source = ak.report.Provenance.of_analyses([analysis], {file.name: file}, {}, brief=True)
+    >>> source.attach, source.discreet
+    ('specimens', True)
+    """
 
     inputs: dict[str, bytes]
     settings: Json
     results: Json
     brief: bool = False
     attach: str = "inputs"
-    specimens: bytes = b""  # as a CSV file, if they are attached in place of the inputs
+    specimens: bytes = b""
     supersedes: Json | None = None
 
     @classmethod
     def of(cls, files: Mapping[str, str | Path], settings: Json, results: Json) -> Self:
-        """`files` maps the name to show to the file itself."""
+        """For any kind of report. The inputs are attached whole.
+
+        Parameters
+        ----------
+        files : mapping
+            The path of each input, by the name to show.
+        settings : dict
+            The settings to print.
+        results : dict
+            What results.json is to hold.
+        """
         inputs = {text_of(name): read_bytes(Path(path)) for name, path in files.items()}
         return cls(inputs, plain(settings), results)
 
@@ -68,7 +107,18 @@ class Provenance:
         attach: str | None = None,
         supersedes: Json | None = None,
     ) -> Self:
-        """The keywords are the report notebooks' parameters of the same names."""
+        """For a report of indices or ratings.
+
+        Parameters
+        ----------
+        analyses : sequence of Analysis
+            They give the results, and the specimens if those are attached.
+        files, settings
+            As in `of`.
+        brief, attach, supersedes
+            The report notebooks' parameters of these names. Unless the inputs are attached, the
+            results lose the reader's notes and the analyst's remedies.
+        """
         attach, results = attachment_choice(brief, attach), results_of(analyses)
         return replace(
             cls.of(files, settings, results if attach == "inputs" else for_customer(results)),
