@@ -16,6 +16,7 @@ from addt_kit.reporting.build import BuildOptions, Built, build_report
 from addt_kit.reporting.jobs import Job, folder_name, job_for
 from addt_kit.reporting.manifest import MANIFEST, sha256
 from addt_kit.reporting.overview import SUMMARY
+from addt_kit.reporting.warm_kernels import warm_kernels
 from addt_kit.strict_json import Json
 
 
@@ -101,7 +102,7 @@ def run_tasks(
             if stop.is_set():
                 raise ReportError("Interrupted.")
             job = replace(task.job(), name=task.name)
-            return Outcome(task, build_report(job, options, advance, stop))
+            return Outcome(task, build_report(job, options, advance, stop, warm))
         except AddtError as error:
             return Outcome(task, error=error)
         except Exception as error:
@@ -109,7 +110,7 @@ def run_tasks(
         finally:
             done[number] = 1.0
 
-    with ThreadPoolExecutor(workers) as pool:
+    with warm_kernels(len(tasks)) as warm, ThreadPoolExecutor(workers) as pool:
         try:
             futures = [pool.submit(run, number) for number in range(len(tasks))]
             while wait(futures, timeout=0.2).not_done:
