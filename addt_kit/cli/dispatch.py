@@ -1,5 +1,6 @@
 """Parsing a command, running it, and turning its errors into exit codes."""
 
+import ctypes
 import glob
 import io
 import os
@@ -19,6 +20,7 @@ from addt_kit.errors import AddtError, InputError
 
 INTERRUPTED = 130
 _CLEARING_UP_SECONDS = 10
+_M_ARENA_MAX = -8  # from malloc.h
 
 
 @contextmanager
@@ -65,6 +67,12 @@ def _expanded(value: Any) -> Any:
     return found
 
 
+def _share_arenas() -> None:
+    """glibc reserves 64 MB of address space for each thread, which counts against `ulimit -v`."""
+    if sys.platform == "linux" and (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):
+        mallopt(_M_ARENA_MAX, 2)
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     """Exit 0: done, perhaps with cautions. 1: a run failed, or a report does not verify. 2: bad
     input or usage."""
@@ -73,6 +81,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             stream.reconfigure(errors="backslashreplace")
     options = vars(build_parser().parse_args(arguments))
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the matrices are too small to share out
+    _share_arenas()
     with _interruptible():
         try:
             # Each command is imported when it is called, so that `addt --help` is instant.
