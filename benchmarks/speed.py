@@ -1,14 +1,15 @@
 """Times the fits on Adhesive Bond B beside two baselines, then the commands and large files.
 
-    python benchmarks/speed.py [fits] [commands] [sizes] [batch]
+    python benchmarks/speed.py [fits] [commands] [stock] [sizes] [batch]
 
-Prints Markdown tables for docs/performance.md. `commands`, `sizes` and `batch` need Linux.
+Prints Markdown tables for docs/performance.md. All but `fits` need Linux.
 """
 
 import os
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
+import resource
 import shutil
 import subprocess
 import sys
@@ -19,6 +20,7 @@ from collections.abc import Callable
 from pathlib import Path
 from statistics import median
 
+import nbformat
 import numpy as np
 import psutil
 from scipy.optimize import minimize
@@ -111,6 +113,47 @@ def commands(scratch: Path) -> None:
     command("addt report, the example study", "report", study, "--out", scratch)
 
 
+ONE_PLOT = """
+import matplotlib.pyplot as plt, pandas as pd, seaborn as sns
+table = pd.read_csv(data, skiprows=2)
+sns.scatterplot(table, x=table.columns[-2], y=table.columns[-1]);
+"""
+
+
+def _cost(*lines: list[object]) -> tuple[float, float]:
+    """Seconds and CPU-seconds of these Python commands, with their kernels."""
+
+    def used() -> float:
+        return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
+
+    start, before = time.perf_counter(), used()
+    for line in lines:
+        subprocess.run([sys.executable, "-m", *map(str, line)], check=True, capture_output=True)
+    return time.perf_counter() - start, used() - before
+
+
+def stock(scratch: Path) -> None:
+    """A report beside a one-plot notebook run through stock papermill and nbconvert, by turns."""
+    data, plot, run = (
+        bundled("examples") / "polyamide.csv",
+        scratch / "a.ipynb",
+        scratch / "b.ipynb",
+    )
+    cells = [nbformat.v4.new_code_cell(text) for text in (f"data = {str(data)!r}", ONE_PLOT)]
+    nbformat.write(nbformat.v4.new_notebook(cells=cells), plot)
+    routes: dict[str, list[list[object]]] = {
+        "addt report": [["addt_kit", "report", data, "--out", scratch, "--force"]],
+        "papermill and nbconvert, to HTML": [
+            ["papermill", plot, run, "-k", "python3", "-l", "python"],
+            ["nbconvert", "--to", "html", run],
+        ],
+    }
+    costs = np.array([[_cost(*lines) for lines in routes.values()] for _ in range(3)])
+    print("| Route | Seconds | CPU-seconds |\n|---|---|---|")
+    for name, (seconds, cpu) in zip(routes, np.median(costs, axis=0), strict=True):
+        print(f"| {name} | {seconds:.1f} | {cpu:.1f} |")
+
+
 def _write(path: Path, specimens: int, seed: int = 0) -> Path:
     truth = ak.TrueModel.from_life(5000, 170, 1.2, 0.04)
     plan = ak.AgeingPlan.grid([170, 180, 190, 200], [336, 1008, 2016, 4032, 8064], specimens // 21)
@@ -128,13 +171,14 @@ def sizes(scratch: Path) -> None:
 
 def batch(scratch: Path) -> None:
     files = [_write(scratch / f"set-{seed}.csv", 110, seed) for seed in range(20)]
-    print("| Batch | Seconds | Memory (MB) |\n|---|---|---|")
+    print("| Batch | Seconds | CPU-seconds |\n|---|---|---|")
     for name in ("20 data sets", "the same again, all up to date"):
-        command(name, "report", *files, "--out", scratch / "out")
+        seconds, cpu = _cost(["addt_kit", "report", *files, "--out", scratch / "out"])
+        print(f"| {name} | {seconds:.1f} | {cpu:.1f} |", flush=True)
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (fits, commands, sizes, batch)}
+    parts = {part.__name__: part for part in (fits, commands, stock, sizes, batch)}
     for chosen in sys.argv[1:] or parts:
         with tempfile.TemporaryDirectory() as folder:
             parts[chosen](Path(folder))
