@@ -1,6 +1,6 @@
 """Times the fits on Adhesive Bond B beside two baselines, then the commands and large files.
 
-    python benchmarks/speed.py [fits] [commands] [stock] [sizes] [batch]
+    python benchmarks/speed.py [fits] [commands] [stock] [sizes] [groups] [batch]
 
 Prints Markdown tables for docs/performance.md. All but `fits` need Linux.
 """
@@ -9,7 +9,6 @@ import os
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
-import resource
 import shutil
 import subprocess
 import sys
@@ -22,6 +21,7 @@ from statistics import median
 
 import nbformat
 import numpy as np
+import pandas as pd
 import psutil
 from scipy.optimize import minimize
 from scipy.stats import multivariate_normal
@@ -85,11 +85,17 @@ def fits(scratch: Path) -> None:
         print(f"| baseline: R's nlme::gnls | {1000 * seconds:.0f} | {celsius:.2f} |")
 
 
-def command(name: str, *arguments: object, repeats: int = 1) -> None:
+def _cpu_seconds() -> float:
+    return os.times().children_user + os.times().children_system
+
+
+def command(
+    name: str, *arguments: object, repeats: int = 1, clock: Callable[[], float] = time.perf_counter
+) -> None:
     """Memory is the peak resident size of the command and its kernels together."""
     times, peak = [], 0
     for _ in range(repeats):
-        start, quiet = time.perf_counter(), subprocess.DEVNULL
+        start, quiet = clock(), subprocess.DEVNULL
         line = [sys.executable, "-m", "addt_kit", *map(str, arguments)]
         process = psutil.Popen(line, stdout=quiet, stderr=quiet)
         while process.poll() is None:
@@ -100,7 +106,7 @@ def command(name: str, *arguments: object, repeats: int = 1) -> None:
             except psutil.Error:
                 continue
         assert process.returncode == 0, name
-        times.append(time.perf_counter() - start)
+        times.append(clock() - start)
     print(f"| {name} | {median(times):.2f} | {peak / 1e6:.0f} |", flush=True)
 
 
@@ -122,14 +128,10 @@ sns.scatterplot(table, x=table.columns[-2], y=table.columns[-1]);
 
 def _cost(*lines: list[object]) -> tuple[float, float]:
     """Seconds and CPU-seconds of these Python commands, with their kernels."""
-
-    def used() -> float:
-        return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
-
-    start, before = time.perf_counter(), used()
+    start, before = time.perf_counter(), _cpu_seconds()
     for line in lines:
         subprocess.run([sys.executable, "-m", *map(str, line)], check=True, capture_output=True)
-    return time.perf_counter() - start, used() - before
+    return time.perf_counter() - start, _cpu_seconds() - before
 
 
 def stock(scratch: Path) -> None:
@@ -169,6 +171,21 @@ def sizes(scratch: Path) -> None:
         command(f"{rows:,}", "report", _write(scratch / f"{rows}.csv", rows), "--out", scratch)
 
 
+def groups(scratch: Path) -> None:
+    """Run it after `ulimit -v 2050000` to hold each process to 2.1 GB of address space."""
+    sets = [
+        pd.read_csv(_write(scratch / "one.csv", 110, seed)).assign(Material=f"Grade {seed}")
+        for seed in range(100)
+    ]
+    control = ["--control-where", "Material=Grade 0", "--control-rti", 130]
+    print("| Materials in one report | CPU-seconds | Memory (MB) |\n|---|---|---|")
+    for count in (10, 100):
+        pd.concat(sets[:count]).to_csv(file := scratch / f"{count}.csv", index=False)
+        line = ["report", file, "--by", "Material", "--out", scratch / "out", "--force"]
+        command(f"{count}", *line, clock=_cpu_seconds)
+        command(f"{count}, one of them the control", *line, *control, clock=_cpu_seconds)
+
+
 def batch(scratch: Path) -> None:
     files = [_write(scratch / f"set-{seed}.csv", 110, seed) for seed in range(20)]
     print("| Batch | Seconds | CPU-seconds |\n|---|---|---|")
@@ -178,7 +195,7 @@ def batch(scratch: Path) -> None:
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (fits, commands, stock, sizes, batch)}
+    parts = {part.__name__: part for part in (fits, commands, stock, sizes, groups, batch)}
     for chosen in sys.argv[1:] or parts:
         with tempfile.TemporaryDirectory() as folder:
             parts[chosen](Path(folder))

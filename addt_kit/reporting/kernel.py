@@ -103,6 +103,7 @@ def _own_kernel(
     # One thread is the fastest for matrices this small, and keeps the last digit repeatable.
     settings = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
     settings |= {"IPYTHONDIR": scratch, "MPLBACKEND": "module://matplotlib_inline.backend_inline"}
+    settings["MALLOC_ARENA_MAX"] = "2"  # or each thread reserves 64 MB of address space
     for name in ("ADDT_KIT_DATA", "ADDT_KIT_CACHE"):  # the kernel starts in another folder
         if os.environ.get(name):
             settings[name] = str(Path(os.environ[name]).resolve())
