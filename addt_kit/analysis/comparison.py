@@ -46,6 +46,14 @@ class MaterialComparison(Tabular):
     crossings : tuple of Crossing
         Where two lines cross, from somewhat below the indices up to the hottest oven.
     cautions : tuple of Check
+
+    Examples
+    --------
+    >>> import addt_kit as ak
+    >>> both = [ak.datasets.example(name) for name in ("control", "polyamide")]
+    >>> found = ak.compare_materials(both, method="parametric")
+    >>> found.reference, list(found.differences["polyamide"].life_ratios)
+    ('control', [170.0, 180.0, 190.0, 200.0])
     """
 
     materials: tuple[Material, ...]

@@ -46,15 +46,19 @@ def crossings_among(ranked: Sequence[Material], separate_ovens: bool) -> Iterato
             yield Crossing(celsius, steeper.name, flatter.name, clear)
 
 
-def _crossing(crossings: Sequence[Crossing]) -> Iterator[Check]:
-    if not (clear := [str(each) for each in crossings if each.clear]):
+def _crossing(best: Material, crossings: Sequence[Crossing]) -> Iterator[Check]:
+    """Those nearest to the service, or else to the indices, are named first."""
+    service = best.analysis.settings.service_celsius
+    near = service or [best.index.celsius]
+    ordered = sorted(crossings, key=lambda each: min(abs(each.celsius - c) for c in near))
+    if not (clear := [str(each) for each in ordered if each.clear]):
         return
     if (more := len(clear) - _MOST_CROSSINGS_NAMED) > 0:
         clear[-more:] = [f"and {counted(more, 'more pair crosses', 'more pairs cross')}"]
     fact = (
         f"The lines cross, so the ranking depends on the service temperature: {'; '.join(clear)}."
     )
-    remedy = "Compare the lives at your own temperature, with --service-celsius."
+    remedy = "Compare the lives at your own temperature, with --service-celsius." * (not service)
     yield Check("lines_cross", "Crossing", "caution", fact, remedy, statistical=True)
 
 
@@ -110,4 +114,4 @@ def _their_own(materials: Sequence[Material]) -> Iterator[Check]:
 
 def cautions_on(materials: Sequence[Material], crossings: Sequence[Crossing]) -> tuple[Check, ...]:
     own = (found for check in (_unlike, _same_data, _their_own) for found in check(materials))
-    return (*_crossing(crossings), *own)
+    return (*_crossing(materials[0], crossings), *own)

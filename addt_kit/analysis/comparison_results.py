@@ -28,6 +28,21 @@ def _ranking(rank: int, material: Material) -> Json:
 
 
 def comparison_results(found: MaterialComparison) -> Json:
+    """What ``addt compare --json`` prints.
+
+    Parameters
+    ----------
+    found : MaterialComparison
+        What `compare_materials` returns.
+
+    Examples
+    --------
+    >>> import addt_kit as ak
+    >>> both = [ak.datasets.example(name) for name in ("control", "polyamide")]
+    >>> found = ak.compare_materials(both, method="parametric")
+    >>> ak.report.comparison_results(found)["reference"]
+    'control'
+    """
     comparisons = [
         {
             "name": each.name,

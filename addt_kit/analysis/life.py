@@ -50,7 +50,7 @@ class Band(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class ServiceLife(Tabular):
-    """A material's life under one service. Made by `service_life`, which has an example.
+    """A material's life under one service. Made by `service_life`.
 
     Each interval is at 95 %, and carries the wider one that allows for oven error as `with_ovens`.
     `widest` gives that if there is one. Reports and JSON state the widest.
@@ -79,6 +79,13 @@ class ServiceLife(Tabular):
         Whether the shift factors clearly bend towards a shorter life.
     checks : tuple of Check
         Those with the status "caution" are the `cautions`.
+
+    Examples
+    --------
+    >>> import addt_kit as ak
+    >>> found = ak.service_life(ak.datasets.example(), at=140, method="parametric")
+    >>> found.equivalent_celsius, found.bends, list(found.shift_factors)
+    (140.0, False, [170.0, 180.0, 190.0, 200.0])
     """
 
     analysis: Analysis
@@ -229,6 +236,7 @@ def service_life(
     Parameters
     ----------
     material : AgeingData or Analysis
+        An analysis is not fitted again, so make one to ask about several services.
     at : float, optional
         One service temperature in °C, or a pair with its humidity.
     profile : dict, str, path, DataFrame or MissionProfile, optional

@@ -62,4 +62,18 @@ def _record(found: ServiceLife) -> Json:
 
 
 def life_results(lives: Iterable[ServiceLife]) -> Json:
+    """What ``addt life --json`` prints.
+
+    Parameters
+    ----------
+    lives : iterable of ServiceLife
+        Each becomes an entry of "analyses".
+
+    Examples
+    --------
+    >>> import addt_kit as ak
+    >>> found = ak.service_life(ak.datasets.example(), at=140, method="parametric")
+    >>> ak.report.life_results([found])["analyses"][0]["conditions"]
+    'at 140 °C'
+    """
     return plain({"schema": SCHEMA, "analyses": list(map(_record, lives))})

@@ -11,6 +11,7 @@ from addt_kit.analysis.basis import basis_of, path_of
 from addt_kit.analysis.outcome import Analysis
 from addt_kit.data.batches import Floats
 from addt_kit.errors import NoIndexError
+from addt_kit.formatting import fixed
 from addt_kit.models.arrhenius import ArrheniusLine, power_of_ten
 from addt_kit.models.difference import difference, same_chamber, with_oven_error
 from addt_kit.models.fitting import MethodResult
@@ -78,6 +79,15 @@ class Difference:
         if self.verdict == "worse" and self.equivalence and self.no_worse is None:
             return "worse, perhaps within the margin"
         return self.verdict
+
+
+def shown_limits(lower: float, upper: float, edge: float = 0.0) -> str:
+    """With as many decimals as show on which side of ± `edge` each limit lies."""
+
+    def shown(limit: float) -> str:
+        return fixed(limit, next((n for n in (1, 2, 3) if abs(round(limit, n)) != edge), 4))
+
+    return f"{shown(lower)} to {shown(upper)}"
 
 
 def _verdict(gap: Interval, equivalence: Interval | None, margin: float | None) -> str:

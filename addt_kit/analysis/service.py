@@ -51,6 +51,8 @@ class Service:
                 "--test has a humidity, which needs data aged at several humidities, and "
                 "--service-humidity."
             )
+        damp = settings.service_humidity  # a test that names no humidity is not a dry one
+        tests = tuple(Chamber(heat, damp if own is None else own) for heat, own in tests)
         hours = settings.target_hours if required is None else read_hours(required, "--required")
         return cls(mission, hours, tests)
 
@@ -59,6 +61,17 @@ def profile_file(profile: object) -> dict[str, Path]:
     """The profile's file, if it is one, by the name under which a report stores it.
 
     It gets a folder of its own, since it may be a namesake of the data.
+
+    Parameters
+    ----------
+    profile : object
+        As given to `service_life`.
+
+    Examples
+    --------
+    >>> import addt_kit as ak
+    >>> list(ak.report.profile_file("logs/week.csv")), ak.report.profile_file("120:10% 90:90%")
+    (['profile/week.csv'], {})
     """
     given = profile[0] if isinstance(profile, list | tuple) and profile else profile
     if not isinstance(given, str | Path) or typed_steps(profile):

@@ -8,6 +8,7 @@ from typing import Any
 
 from addt_kit.analysis.comparison import checked_reference, compare_materials, require_one_question
 from addt_kit.analysis.comparison_results import comparison_results
+from addt_kit.analysis.pairs import shown_limits
 from addt_kit.analysis.study import Study, study_of_file
 from addt_kit.cli.report import announce, build_one
 from addt_kit.cli.terminal import say, say_table, say_wrapped
@@ -71,15 +72,29 @@ def _describe(results: Json) -> None:
         f"Thermal index at {fixed(results['target_hours'], 0)} h, against {results['reference']}:\n"
     )
     gaps = {each["name"]: each for each in results["comparisons"]}
-    rows = [["Material", "Index (°C)", "Difference", "95 % limits", "Verdict"]]
+    margin = results["margin"]
+    rows = [
+        [
+            "Material",
+            "Index (°C)",
+            "Difference",
+            "95 % limits",
+            *["90 % limits"] * bool(margin),
+            "Verdict",
+        ]
+    ]
     for material in results["ranking"]:
-        cells = [MISSING, MISSING, "reference"]
-        if gap := gaps.get(material["name"]):
-            limits = MISSING if gap["difference"] is None else span(*limits_of(gap), "")
-            cells = [fixed(gap["difference"]), limits, gap["finding"]]
-        rows.append([material["name"], fixed(material["ti"]), *cells])
+        gap = gaps.get(material["name"], {"difference": None, "finding": "reference"})
+        limits = [MISSING] * (1 + bool(margin))
+        if gap["difference"] is not None:
+            limits = [shown_limits(*limits_of(gap))]
+            limits += [shown_limits(*limits_of(gap["equivalence"]), margin)] if margin else []
+        figures = fixed(material["ti"]), fixed(gap["difference"])
+        rows.append([material["name"], *figures, *limits, gap["finding"]])
     say_table(rows)
     say()
+    if margin:
+        say(f"  Equivalent means 90 % limits inside ±{margin:g} °C.")
     for name, gap in gaps.items():
         for celsius, ratio in gap["service_life_ratios"].items():
             limits = span(*limits_of(ratio), "", digits=2)

@@ -11,6 +11,7 @@ from addt_kit.analysis.service import Service, profile_file
 from addt_kit.cli.report import announce, build_one
 from addt_kit.cli.terminal import say, say_wrapped
 from addt_kit.formatting import degrees, duration, significant, span
+from addt_kit.models.humidity import Chamber
 from addt_kit.reporting.build import BuildOptions
 from addt_kit.reporting.jobs import INPUTS, study_job
 from addt_kit.strict_json import Json, dumps, limits_of
@@ -42,12 +43,17 @@ def run(
     )
     built = build_one(job, BuildOptions(out, notebook, template, force))
     for analysis in built.results.get("analyses", []):
-        _describe(analysis)
+        _describe(analysis, "test" in question)
     announce(built)
     return 0
 
 
-def _describe(analysis: Json) -> None:
+def _with_limits(entry: Json, key: str, unit: str) -> str:
+    value = f"{significant(entry[key])} {unit}".strip()
+    return f"{value} ({span(*limits_of(entry), '', digits=3)})"
+
+
+def _describe(analysis: Json, with_tests: bool) -> None:
     life, left, data = analysis["life"], analysis["property_left"], analysis["data"] or {}
     if life["hours"] is None:
         say(f"{analysis['name']}: no life")
@@ -60,9 +66,15 @@ def _describe(analysis: Json) -> None:
             say(f"  Equivalent temperature: {degrees(analysis['equivalent_celsius'])}.")
         if verdict := analysis["requirement"]:
             say(f"  Required life of {duration(analysis['required_hours'])}: {verdict}.")
+        after = duration(left["after_hours"])
         if left["value"] is not None:
-            value = f"{significant(left['value'])} {data['unit']}".strip()
-            say(f"  {data['response']} after {duration(left['after_hours'])}: {value}.")
+            say(f"  {data['response']} after {after}: {_with_limits(left, 'value', data['unit'])}.")
+        for test in analysis["oven_tests"] if with_tests else ():
+            chamber = Chamber(test["celsius"], test["humidity"])
+            say(
+                f"  A test at {chamber} stands for {after} after "
+                f"{_with_limits(test, 'hours', 'h')}."
+            )
     for warning in analysis["warnings"]:
         say_wrapped(warning["message"], "  Caution: ")
     if notes := analysis["profile_notes"]:

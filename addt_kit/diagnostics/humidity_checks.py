@@ -61,6 +61,10 @@ def _reach(effect: HumidityEffect) -> Check:
 
 def _choice_of_law(effect: HumidityEffect) -> Check:
     check = partial(Check, "humidity_law", "Choice of humidity law", statistical=True)
+    if effect.cannot_tell_laws_apart():
+        return check(
+            "note", "At one of only two tested humidities, every law gives the same index."
+        )
     fitted = {each.law: (each.aic, each.celsius) for each in effect.under_each_law}
     known = {law: (aic, ti) for law, (aic, ti) in fitted.items() if aic and ti is not None}
     best, own = min(known, key=known.__getitem__), LAWS[effect.law.law].label

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
 
+from addt_kit.data.batches import Floats
 from addt_kit.errors import AddtError
 from addt_kit.models.acceleration import humidities
 from addt_kit.models.fitting import IntervalOptions, MethodResult
@@ -45,6 +46,11 @@ class HumidityEffect:
     @property
     def tested(self) -> list[float]:
         return humidities(self.fit.data.batches)
+
+    def cannot_tell_laws_apart(self, percent: Floats | None = None) -> bool:
+        """At either of only two tested humidities the laws must agree, which proves nothing."""
+        asked = [self.law.service_humidity] if percent is None else percent.tolist()
+        return len(self.tested) == 2 and set(asked) <= set(self.tested)
 
     @cached_property
     def slope(self) -> Interval:

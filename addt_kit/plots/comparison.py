@@ -39,6 +39,7 @@ def overlaid_lines(comparison: MaterialComparison, ax: Axes | None = None) -> Ax
     Parameters
     ----------
     comparison : MaterialComparison
+        What `compare_materials` returns.
     ax : Axes, optional
         Where to draw. Without it, a new figure is made.
 
@@ -86,6 +87,7 @@ def differences(comparison: MaterialComparison, ax: Axes | None = None) -> Axes:
     Parameters
     ----------
     comparison : MaterialComparison
+        What `compare_materials` returns.
     ax : Axes, optional
         Where to draw. Without it, a new figure is made.
 
@@ -123,6 +125,7 @@ def differences(comparison: MaterialComparison, ax: Axes | None = None) -> Axes:
         ax.set_yticks(range(len(gaps)), [short(name, 16) for name in gaps])
         ax.grid(axis="y", visible=False)
         plain_numbers(ax.xaxis)
+        ax.locator_params(axis="x", nbins=7)
         if margin:
             legend_beside(ax)
         return ax

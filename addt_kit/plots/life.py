@@ -76,6 +76,7 @@ def life_on_line(life: ServiceLife, ax: Axes | None = None) -> Axes:
     Parameters
     ----------
     life : ServiceLife
+        What `service_life` returns.
     ax : Axes, optional
         Where to draw. Without it, a new figure is made.
 
@@ -117,6 +118,7 @@ def decline(life: ServiceLife, ax: Axes | None = None) -> Axes:
     Parameters
     ----------
     life : ServiceLife
+        What `service_life` returns.
     ax : Axes, optional
         Where to draw. Without it, a new figure is made.
 
@@ -164,6 +166,7 @@ def superposition(life: ServiceLife, ax: Axes | None = None) -> Axes:
     Parameters
     ----------
     life : ServiceLife
+        What `service_life` returns.
     ax : Axes, optional
         Where to draw. Without it, a new figure is made.
 
@@ -200,6 +203,7 @@ def shift_factors(life: ServiceLife, ax: Axes | None = None) -> Axes:
     Parameters
     ----------
     life : ServiceLife
+        What `service_life` returns.
     ax : Axes, optional
         Where to draw. Without it, a new figure is made.
 

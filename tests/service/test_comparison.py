@@ -6,6 +6,7 @@ import pytest
 from pytest import approx
 
 import addt_kit as ak
+from addt_kit.analysis.pairs import shown_limits
 from tests.service.studies import LINE, codes, in_chambers, on_line, quickly, study
 from tests.support import CLEAN, EXAMPLES, addt
 
@@ -100,6 +101,23 @@ def test_lines_that_cross_get_a_caution():
     )
     for celsius, ratio in found.differences["flat"].service_ratios.items():
         assert ratio.estimate == approx(flat.hours_at(celsius) / LINE.hours_at(celsius), rel=0.02)
+
+
+def test_the_crossing_nearest_to_the_service_is_named_first():
+    lines = {"steep": LINE} | {
+        f"by {c}": ak.ArrheniusLine.through(c, LINE.hours_at(c), 0.8) for c in (125, 185)
+    }
+    data = {name: on_line(line, noise=0.2, seed=n) for n, (name, line) in enumerate(lines.items())}
+    for celsius in (125, 185):
+        caution = ak.compare_materials(
+            data, method="parametric", service_celsius=[celsius]
+        ).cautions[0]
+        assert f"temperature: steep outlasts by {celsius}" in caution.fact and not caution.remedy
+
+
+def test_a_limit_is_never_rounded_onto_the_edge_that_decides():
+    assert shown_limits(1.26, 4.996, 5) == "1.3 to 4.996"
+    assert shown_limits(-math.inf, -0.04) == "unbounded to −0.04"
 
 
 def test_parallel_lines_get_none(old):

@@ -52,6 +52,7 @@ def test_a_profile_and_a_test_carry_their_own_humidities(exact):
     assert found.life.estimate == approx(life, rel=1e-3)
     assert found.cool_end_life.estimate == approx(life, rel=1e-3)
     assert damp_life(found.equivalent_celsius, 60) == approx(life, rel=1e-3)
+    assert list(found.oven_tests) == [(85, 85), (85, 60)]
     tests = [hours.estimate for hours in found.oven_tests.values()]
     assert tests == approx([1e4 * damp_life(85, rh) / life for rh in (85, 60)], rel=1e-3)
     assert found.shift_factors[65].estimate == approx(
@@ -63,6 +64,14 @@ def test_the_life_is_given_under_each_law_that_can_take_the_service(exact):
     at_a_tested_humidity = ak.service_life(exact, at=(50, 85)).under_each_law
     assert list(at_a_tested_humidity.values()) == approx([damp_life(50, 85)] * 3, rel=1e-3)
     assert list(ak.service_life(exact, at=(50, 100)).under_each_law) == ["peck", "linear"]
+
+
+def test_laws_that_must_agree_are_no_passed_check():
+    analysis = quickly(in_chambers(), service_humidity=85)
+    assert [c.status for c in analysis.checks if c.code == "humidity_law"] == ["note"]
+    for at, compared in ((50, False), ((50, 60), True)):
+        page = ak.report.sections.life.answer(ak.service_life(analysis, at=at), plotted=False)
+        assert ("logit" in repr(page)) == compared
 
 
 def test_a_step_at_another_humidity_has_that_humiditys_limits():

@@ -150,8 +150,13 @@ def test_a_doubtful_file_is_refused(text, words, tmp_path):
 
 
 def test_gaps_and_empty_readings_get_a_caution(tmp_path):
-    gap = from_text(log("%Y-%m-%d %H:%M", [0, *range(24, 96)]), tmp_path)
-    assert shares(gap) == approx(QUARTER) and "after row 2," in gap.cautions[0]
+    outage = from_text(log("%Y-%m-%d %H:%M", [*range(8), *range(72, 96)]), tmp_path)
+    assert shares(outage) == approx(QUARTER) and outage.hours == approx(96)
+    assert "after row 9. That time is taken to be like the rest" in outage.cautions[0]
+    on_change = from_text(
+        log("%Y-%m-%d %H:%M", [0, *(h for h in range(24, 96) if h % 4 != 1)]), tmp_path
+    )
+    assert shares(on_change) == approx(QUARTER) and "stay at" in on_change.cautions[0]
     open_end = from_text("Elapsed (h),Temperature (°C)|5,120|7,80|8,80|11,80", tmp_path)
     assert shares(open_end) == approx(QUARTER) and "last reading" in open_end.cautions[0]
     empty = from_text("Elapsed (h),Temperature|0,120|1,|2,80|3,80|4,80", tmp_path)

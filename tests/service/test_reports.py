@@ -17,7 +17,7 @@ sections = ak.report.sections
 def test_a_life_under_a_logged_profile_verifies_without_its_original_files(tmp_path):
     (tmp_path / "logs").mkdir()
     namesake = shutil.copy(EXAMPLES / "housing_log.csv", tmp_path / "logs" / "rubber.csv")
-    arguments = (EXAMPLES / "rubber.csv", "--profile", namesake, "--required", "1y")
+    arguments = (EXAMPLES / "rubber.csv", "--profile", namesake, "--required", "1y", "--test", 120)
     printed, run = (
         addt("life", *arguments, "--json").json,
         addt("life", *arguments, "--out", tmp_path),
@@ -25,6 +25,7 @@ def test_a_life_under_a_logged_profile_verifies_without_its_original_files(tmp_p
     folder = tmp_path / "rubber-life"
     assert run.code == 0 and "life under the profile is" in run.out, run.err
     assert json.loads((folder / "results.json").read_bytes()) == printed
+    assert "A test at 120 °C stands for 8,760 h after" in run.out
     shutil.rmtree(tmp_path / "logs")
     assert addt("verify", folder, folder / "report.pdf").code == 0
     pages = pdf_pages(folder / "report.pdf")
@@ -58,7 +59,7 @@ def test_five_materials_take_one_page_and_verify(tmp_path):
     ):
         assert words in first
     assert len(rest) <= 2 and "Bonferroni" in rest[0]
-    assert "At 100 °C, Stabilised lasts 1.9" in run.out
+    assert "At 100 °C, Stabilised lasts 1.9" in run.out and "inside ±5 °C" in run.out
 
 
 def test_the_life_notebook_runs_as_it_is_shipped_and_records_no_local_path():

@@ -163,15 +163,27 @@ def _between_readings(table: Table, moments: Floats) -> Floats:
         table.notes.append("Readings with the same time share it equally.")
         return (np.bincount(member, lengths.clip(0)) / count)[member]
     lengths = np.where(lengths < 0, usual, lengths)  # the end of summer time
-    gaps = lengths > _GAP_TIMES * usual
-    if (share := lengths[gaps].sum() / lengths.sum()) > NOTICEABLE:
-        table.cautions.append(
-            f"The log has gaps after {table.named(gaps)}, which are {share_of(share)} of its time. "
-            "The last reading is taken to hold through each."
-        )
+    lengths = _across_gaps(table, lengths, usual)
     if (share := usual / lengths.sum()) > 2 * NOTICEABLE and not np.allclose(lengths, usual, 0.1):
         table.cautions.append(
-            "The log does not say how long its last reading holds. It is given the usual interval, "
-            f"which is {share_of(share)} of the time."
+            "The log does not say how long its last reading holds. It is given the usual "
+            f"interval, which is {share_of(share)} of the time."
         )
     return lengths
+
+
+def _across_gaps(table: Table, lengths: Floats, usual: float) -> Floats:
+    """A regular logger's gap is an outage. One that records only changes is silent on purpose."""
+    if not (gaps := lengths > _GAP_TIMES * usual).any():
+        return lengths
+    share, is_regular = (
+        lengths[gaps].sum() / lengths.sum(),
+        np.isclose(lengths, usual, 0.1).mean() > 0.8,
+    )
+    meaning = "to be like the rest of the log" if is_regular else "to stay at the reading before it"
+    (table.cautions if share > NOTICEABLE else table.notes).append(
+        f"The log has no readings for {share_of(share)} of its time, after {table.named(gaps)}. "
+        f"That time is taken {meaning}. If it was not, give each row its “Duration (h)”."
+    )
+    logged = np.where(gaps, usual, lengths)
+    return logged * lengths.sum() / logged.sum() if is_regular else lengths

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from matplotlib.figure import Figure as Canvas
 
 from addt_kit.analysis.comparison import MaterialComparison
-from addt_kit.analysis.pairs import Difference
+from addt_kit.analysis.pairs import Difference, shown_limits
 from addt_kit.formatting import MISSING, as_given, degrees, fixed, listed, oven, significant
 from addt_kit.models.intervals import Interval
 from addt_kit.plots import comparison as plots
@@ -67,14 +67,14 @@ def _signed(value: float) -> str:
     return f"+{text}" if text[0].isdigit() and text != "0.0" else text
 
 
-def _limits(interval: Interval | None) -> str:
-    return wording.limits(interval and interval.widest)
-
-
-def _gap(gap: Difference | None, margin: bool) -> list[str]:
+def _gap(gap: Difference | None, margin: float | None) -> list[str]:
     if gap is None or gap.celsius is None:
-        return [*[MISSING] * (2 + margin), gap.finding if gap else "reference"]
-    limits = [_limits(gap.celsius), *[_limits(gap.equivalence)] * margin]
+        return [*[MISSING] * (2 + bool(margin)), gap.finding if gap else "reference"]
+    judged = [
+        (gap.celsius, 0.0),
+        *([(gap.equivalence, margin)] if gap.equivalence and margin else []),
+    ]
+    limits = (shown_limits(each.widest.lower, each.widest.upper, edge) for each, edge in judged)
     return [_signed(gap.celsius.estimate), *limits, gap.finding]
 
 
@@ -85,7 +85,7 @@ def _ranking(found: MaterialComparison) -> Table:
             str(rank) if each.result else MISSING,
             each.name,
             fixed(each.index.celsius) if each.result else "none",
-            *_gap(found.differences.get(each.name), margin),
+            *_gap(found.differences.get(each.name), found.margin),
         ]
         for rank, each in enumerate(found.materials, 1)
     ]
@@ -171,7 +171,7 @@ def _figure(found: MaterialComparison) -> Figure:
 
 def answer(found: MaterialComparison) -> list[Block]:
     """The one page: the conclusion, the ranking, the cautions, the plots and the ratios."""
-    start = f"Life over that of {found.reference}, by {_property(found)},"
+    start = f"{_property(found)}: each material's life as a multiple of that of {found.reference},"
     in_ovens = {name: each.life_ratios for name, each in found.differences.items()}
     in_service = {name: each.service_ratios for name, each in found.differences.items()}
     damp = found.ranked[0].analysis.settings.service_humidity is not None

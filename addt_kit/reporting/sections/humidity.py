@@ -49,7 +49,8 @@ def _by_law(effect: HumidityEffect, analysis: Analysis) -> Table:
         for each in laws
     ]
     note = wording.sentences(
-        "Two humidities fit every law equally well" * (len(effect.tested) == 2),
+        "Two humidities fit every law equally well, and at those two the laws must agree"
+        * (len(effect.tested) == 2),
         f"A law with {MISSING} cannot take 0 or 100 % RH" * any(each.aic is None for each in laws),
     )
     caption = f"Index of {wording.subject(analysis)} by each law, at {service}"

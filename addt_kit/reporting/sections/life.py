@@ -117,6 +117,8 @@ def _one_pass(found: ServiceLife) -> str:
 def _humidity(found: ServiceLife) -> list[Block]:
     if not (effect := found.humidity_effect):
         return []
+    if effect.cannot_tell_laws_apart(found.exposure.humidity if found.exposure else None):
+        return [Paragraph(humidity.slope_in_words(effect))]
     lives = [
         f"{duration(hours)} by {LAWS[law].label}"
         for law, hours in found.under_each_law.items()
