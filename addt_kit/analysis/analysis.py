@@ -40,7 +40,15 @@ class Subject:
 @dataclass(frozen=True)
 class HeadlineFigure(Tabular):
     """The number that a report leads with: the rating if there is a standard, else the
-    recommended method's index."""
+    recommended method's index.
+
+    Examples
+    --------
+    >>> import addt_kit as ak
+    >>> analysis = ak.analyse(ak.datasets.example("polyamide"), method="parametric")
+    >>> analysis.headline.method, round(analysis.headline.celsius, 1)
+    ('parametric', 134.6)
+    """
 
     label: str
     method: str | None
@@ -63,7 +71,7 @@ class HeadlineFigure(Tabular):
 class Analysis(Tabular):
     """One property of one material, by every method, checked and perhaps rated.
 
-    Made by `analyse`, which has an example. Start from `headline` and `cautions`.
+    Made by `analyse`. Start from `headline` and `cautions`.
 
     Attributes
     ----------
@@ -81,6 +89,21 @@ class Analysis(Tabular):
         None without a standard.
     paths, without_oven
         The parametric index under each path, and with each oven left out.
+    name : str
+        Of the material, or as the study file calls this analysis.
+    settings : Settings
+        The choices that it was run with.
+    control : Control or None
+        The material that sets the correlation time.
+    subject : Subject
+        What was tested, as a study file describes it.
+
+    Examples
+    --------
+    >>> import addt_kit as ak
+    >>> analysis = ak.analyse(ak.datasets.example("polyamide"), method="parametric")
+    >>> list(analysis.to_frame().index), analysis.cautions
+    (['parametric'], [])
     """
 
     name: str

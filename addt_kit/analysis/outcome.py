@@ -20,7 +20,19 @@ from addt_kit.standards.endurance import Control, Endurance
 
 
 def require_degradation(cases: Iterable[tuple[AgeingData | Endurance, Settings]]) -> None:
-    """Refuse as bad input a request in which nothing at all degrades, or that no law suits."""
+    """Refuse as bad input a request in which nothing at all degrades, or that no law suits.
+
+    Parameters
+    ----------
+    cases : iterable of (AgeingData or Endurance, Settings)
+        Each material, with what is asked of it. One that degrades is enough.
+
+    Examples
+    --------
+    >>> import addt_kit as ak
+    >>> data = ak.datasets.example("polyamide")
+    >>> ak.report.require_degradation([(data, ak.Settings())])
+    """
     reasons, cases = [], list(cases)
     for data, settings in cases:
         if isinstance(data, AgeingData):
@@ -52,6 +64,7 @@ def analyse(
     data : AgeingData or Endurance
         Specimens, or a life per oven.
     settings : Settings, optional
+        The choices; the defaults unless given.
     control : Control, optional
         A material of known rating, aged beside this one. It implies the standard "ul746b".
     **options

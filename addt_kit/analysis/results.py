@@ -20,6 +20,20 @@ SCHEMA = 1
 
 
 def results_of(analyses: Iterable[Analysis]) -> Json:
+    """Analyses, as results.json holds them.
+
+    Parameters
+    ----------
+    analyses : iterable of Analysis
+        In the order of the report.
+
+    Examples
+    --------
+    >>> import addt_kit as ak
+    >>> analysis = ak.analyse(ak.datasets.example("polyamide"), method="parametric")
+    >>> ak.report.results_of([analysis])["analyses"][0]["headline"]["with_ovens"]["oven_sd"]
+    1.0
+    """
     return plain({"schema": SCHEMA, "analyses": list(map(_analysis, analyses))})
 
 

@@ -30,6 +30,7 @@ class Settings:
     target_hours : float, optional
         The life at which indices are stated: 100,000 unless a `standard` sets it.
     method : {"all", "traditional", "parametric", "semiparametric"}
+        Which to run. A rating always adds the traditional one.
     path, shape, errors, independent
         The model, as in `fit_parametric`.
     interval : {"f-profile", "likelihood-ratio", "wald", "bootstrap"}

@@ -80,4 +80,13 @@ class Checks(tuple[Check, ...], _Findings):
 
 
 class Cautions(list[Check], _Findings):
-    """A list that displays as a table."""
+    """The checks that belong on page one, as a list that displays as a table.
+
+    Examples
+    --------
+    >>> import addt_kit as ak
+    >>> data = ak.datasets.example("polyamide")
+    >>> cautions = ak.analyse(data.select(data.aged), method="parametric").cautions
+    >>> list(cautions.to_frame()["code"])
+    ['initial_extrapolated']
+    """

@@ -42,6 +42,7 @@ class ArrheniusLine(Tabular):
     Parameters
     ----------
     beta0 : float
+        log10 of the life in hours, at an infinite temperature.
     beta1 : float
         In kelvin: the activation energy over Boltzmann's constant and ln 10.
 
@@ -58,7 +59,15 @@ class ArrheniusLine(Tabular):
 
     @classmethod
     def through(cls, celsius: float, hours: float, activation_ev: float) -> Self:
-        """The line with this activation energy on which life at `celsius` is `hours`."""
+        """The line with this activation energy on which life at `celsius` is `hours`.
+
+        Parameters
+        ----------
+        celsius, hours : float
+            A temperature, and the life there.
+        activation_ev : float
+            The slope, as an activation energy in eV.
+        """
         beta1 = activation_ev * KELVIN_PER_EV / LN10
         return cls(math.log10(hours) - beta1 * reciprocal(celsius), beta1)
 
@@ -83,11 +92,23 @@ class ArrheniusLine(Tabular):
         return self.beta0 + self.beta1 * reciprocal(celsius)
 
     def hours_at(self, celsius: float) -> float:
-        """The life at a temperature."""
+        """The life at a temperature.
+
+        Parameters
+        ----------
+        celsius : float
+            A constant temperature.
+        """
         return power_of_ten(self.log10_hours_at(celsius))
 
     def celsius_at(self, hours: float) -> float:
-        """The temperature at which life is `hours`; infinite if life is always longer."""
+        """The temperature at which life is `hours`; infinite if life is always longer.
+
+        Parameters
+        ----------
+        hours : float
+            The life that is wanted.
+        """
         return to_celsius((math.log10(hours) - self.beta0) / self.beta1)
 
     @property

@@ -34,6 +34,16 @@ def comparable(first: LikelihoodFit, second: LikelihoodFit) -> bool:
 
 @dataclass(frozen=True)
 class Recommendation(Tabular):
+    """The method that suits the data best, or None, and why.
+
+    Examples
+    --------
+    >>> import addt_kit as ak
+    >>> analysis = ak.analyse(ak.datasets.example("polyamide"), method="parametric")
+    >>> analysis.recommendation.reason
+    'It is the only method that was asked for.'
+    """
+
     method: str | None
     reason: str
 

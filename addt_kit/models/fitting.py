@@ -53,6 +53,13 @@ class MethodResult(Tabular):
     index : ThermalIndex or None
     reason : str
         Why there is no index.
+
+    Examples
+    --------
+    >>> import addt_kit as ak
+    >>> analysis = ak.analyse(ak.datasets.example("polyamide"), method="parametric")
+    >>> analysis.results["parametric"].interval.method
+    'F profile'
     """
 
     method: str

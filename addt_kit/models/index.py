@@ -96,7 +96,21 @@ def checked_celsius(celsius: float) -> float:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Fit(Tabular, ABC):
-    """One method fitted to one data set. Asking for another end point refits nothing."""
+    """One method fitted to one data set. Asking for another end point refits nothing.
+
+    Parameters
+    ----------
+    data : AgeingData
+        The specimens that the method used.
+
+    Examples
+    --------
+    >>> import addt_kit as ak
+    >>> data = ak.datasets.example("polyamide")
+    >>> fits = ak.fit_traditional(data), ak.fit_parametric(data)
+    >>> [round(fit.thermal_index().celsius) for fit in fits]
+    [134, 135]
+    """
 
     method: ClassVar[str]
     data: AgeingData  # the specimens that the method used
@@ -150,7 +164,13 @@ class Fit(Tabular, ABC):
         return ThermalIndex(self, end, target_hours, line)
 
     def predict(self, celsius: ArrayLike, hours: ArrayLike) -> Any:
-        """The property after `hours` at `celsius`: a float, or an array if either is one."""
+        """The property after `hours` at `celsius`: a float, or an array if either is one.
+
+        Parameters
+        ----------
+        celsius, hours : float or array
+            The temperature, and the time at it. Only a parametric fit predicts beyond the data.
+        """
         oven, time = np.broadcast_arrays(np.asarray(celsius, float), np.asarray(hours, float))
         if not (np.isfinite(time) & (time >= 0)).all():
             raise InputError("Ageing times must be numbers of hours, zero or more.")
@@ -243,8 +263,11 @@ class ThermalIndex(Tabular):
     Attributes
     ----------
     fit : Fit
+        The fit that was asked.
     end_point : EndPoint
+        The value of the property at which life is over.
     target_hours : float
+        The life at which the index is stated.
     line : ArrheniusLine
         Life against temperature.
 
@@ -310,7 +333,13 @@ class ThermalIndex(Tabular):
         return fit.thermal_index(retention, self.target_hours, limit=limit)
 
     def life(self, celsius: float) -> float:
-        """Hours to the end point at a service temperature."""
+        """Hours to the end point at a service temperature.
+
+        Parameters
+        ----------
+        celsius : float
+            The constant temperature in service.
+        """
         return self.line.hours_at(checked_celsius(celsius))
 
     def to_frame(self) -> "pd.DataFrame":
@@ -458,7 +487,13 @@ class ThermalIndex(Tabular):
         resamples: int = DEFAULT_RESAMPLES,
         oven_sd: float | None = 0,
     ) -> Interval:
-        """The activation energy in eV. The parameters are those of `confidence_interval`."""
+        """The activation energy in eV.
+
+        Parameters
+        ----------
+        level, method, rng, resamples, oven_sd
+            As in `confidence_interval`.
+        """
         slope = self._limits("slope", (), level, (method, rng, resamples), oven_sd)
         found = slope.transformed(lambda beta1: ArrheniusLine(0, beta1).activation_ev)
         return found.of("Activation energy (eV)")
@@ -472,7 +507,13 @@ class ThermalIndex(Tabular):
         resamples: int = DEFAULT_RESAMPLES,
         oven_sd: float | None = 0,
     ) -> Interval:
-        """The activation energy in kJ/mol. The parameters are those of `confidence_interval`."""
+        """The activation energy in kJ/mol.
+
+        Parameters
+        ----------
+        level, method, rng, resamples, oven_sd
+            As in `confidence_interval`.
+        """
         slope = self._limits("slope", (), level, (method, rng, resamples), oven_sd)
         found = slope.transformed(lambda beta1: ArrheniusLine(0, beta1).activation_kj_per_mol)
         return found.of("Activation energy (kJ/mol)")

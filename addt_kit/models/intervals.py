@@ -75,6 +75,8 @@ class Interval(Tabular):
         specimens and batches.
     with_ovens : Interval or None
         In an analysis, the second interval, which allows for oven error too.
+    quantity : str
+        What it is an interval of, with the unit.
 
     Examples
     --------
@@ -132,7 +134,13 @@ class Interval(Tabular):
         return self.to_frame().drop(columns="level")
 
     def of(self, quantity: str) -> Self:
-        """The same interval, saying what it is of."""
+        """The same interval, saying what it is of.
+
+        Parameters
+        ----------
+        quantity : str
+            With its unit, for the title of the table.
+        """
         return replace(self, quantity=quantity)
 
     def _remarks(self) -> list[str]:

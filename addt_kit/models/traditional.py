@@ -30,10 +30,17 @@ RECORD_VALUES = "The cubics need measured values past the end point, where these
 class TraditionalFit(Fit):
     """A polynomial for each oven with two or more pulls.
 
-    Made by `fit_traditional`, which has an example. Ask it for a `thermal_index`.
+    Made by `fit_traditional`. Ask it for a `thermal_index`.
 
     The *points* are the initial value followed by the aged batches' means. The arrays have a row
     per oven, so that all ovens, and all resamples, are solved at once.
+
+    Examples
+    --------
+    >>> import addt_kit as ak
+    >>> data = ak.datasets.example("polyamide")
+    >>> list(ak.fit_traditional(data).to_frame().index)
+    [170.0, 180.0, 190.0, 200.0]
     """
 
     method: ClassVar[str] = "traditional"

@@ -54,7 +54,31 @@ def confirm(
     seed: int = 0,
     progress: Callable[[float], None] = lambda _: None,
 ) -> list[Trial]:
-    """The first trial takes the planning values as right. The others get a third of the runs."""
+    """Try two plans by simulation, also where the planning values are off.
+
+    The first trial takes the planning values as right. The others get a third of the runs.
+
+    Parameters
+    ----------
+    given, proposed : AgeingPlan
+        The two plans.
+    truth : TrueModel
+        The planning values.
+    fitted_path : str, optional
+        The path that the parametric method fits; the true one unless given.
+    runs, seed : int
+        Simulated studies of each plan, and their seed.
+    progress : callable
+        Is told the fraction done.
+
+    Examples
+    --------
+    >>> import addt_kit as ak
+    >>> truth = ak.TrueModel.from_life(5500, 170, 1.2, 0.04)
+    >>> plan = ak.AgeingPlan.grid([170, 190], [1000, 3000, 9000])
+    >>> ak.report.confirm(plan, plan, truth, runs=2)[0].case
+    'As planned'
+    """
     cases, path = _cases(truth, median(given.ovens)), fitted_path or truth.path
     experiments = [
         Experiment(model, plan, runs if model is truth else max(runs // 3, 2), _METHODS, path, *ids)

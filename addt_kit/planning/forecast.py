@@ -46,17 +46,26 @@ class RuleOutlook:
 
 @dataclass(frozen=True)
 class Forecast(Tabular):
-    """What a plan is likely to give. Made by `forecast`, which has an example.
+    """What a plan is likely to give. Made by `forecast`.
 
     Attributes
     ----------
     plan : AgeingPlan
+        The ovens, pulls and specimens.
     index_sd : float
         The least standard deviation of the index with exact ovens (the Cramér–Rao limit), in °C.
     ovens, rules
         Each oven's chances, and the chance of missing each rule.
     oven_floor : float
         The standard deviation that `ovens_allowed` gives the index, however many specimens.
+
+    Examples
+    --------
+    >>> import addt_kit as ak
+    >>> truth = ak.TrueModel.from_life(5500, 170, 1.2, 0.04)
+    >>> plan = ak.AgeingPlan.grid([170, 190], [1000, 3000, 9000])
+    >>> list(ak.forecast(plan, truth, runs=5).to_frame().index)
+    [170.0, 190.0]
     """
 
     plan: AgeingPlan
@@ -106,6 +115,7 @@ def forecast(
     Parameters
     ----------
     plan : AgeingPlan
+        The ovens, pulls and specimens.
     truth : TrueModel
         The planning values.
     standard : {"ul746b", "iec60216"}, optional

@@ -192,6 +192,7 @@ def propose_plan(plan: AgeingPlan, truth: TrueModel, limits: Limits | None = Non
     truth : TrueModel
         The planning values. The proposal also suits lives a third shorter or half as long again.
     limits : Limits, optional
+        What the laboratory can do.
 
     Returns
     -------

@@ -66,12 +66,26 @@ class AgeingPlan(Tabular):
     def grid(
         cls, ovens: Sequence[float], hours: Sequence[float], specimens: int = 5, unaged: int = 10
     ) -> Self:
-        """The same pull times, and so many specimens a batch, in every oven."""
+        """The same pull times, and so many specimens a batch, in every oven.
+
+        Parameters
+        ----------
+        ovens, hours : sequence of float
+            Temperatures in °C, and the pull times.
+        specimens, unaged : int
+            In each aged batch, and in the unaged one.
+        """
         return cls(tuple(Pull(oven, time, specimens) for oven in ovens for time in hours), unaged)
 
     @classmethod
     def of(cls, data: AgeingData) -> Self:
-        """The plan that a data set followed."""
+        """The plan that a data set followed.
+
+        Parameters
+        ----------
+        data : AgeingData
+            The specimens.
+        """
         batches = data.batches
         columns = (
             column[batches.aged] for column in (batches.celsius, batches.hours, batches.size)

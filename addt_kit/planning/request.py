@@ -30,7 +30,37 @@ _MODEL = ("pilot", *_ROUGH, "rho", "path", "shape", "retention", "limit", "targe
 
 @dataclass(frozen=True)
 class Request:
-    """Each field is the command-line option of the same name. `reading` is for the pilot's file."""
+    """The options of `addt simulate` and `addt plan`, which give a `truth` and a `plan`.
+
+    Parameters
+    ----------
+    paper : bool
+        Rerun the paper's study.
+    setting, scenario
+        Take the true model, and the plan, from the paper.
+    ovens, hours : sequence of float
+        Temperatures, and the pull times that they share.
+    pulls : sequence of str
+        Each oven's own times instead, as in "170=2016,4032".
+    specimens, unaged : int
+        In each aged batch (5), and unaged (10).
+    pilot : str
+        A data file to take the planning values from.
+    reading : mapping
+        Options of `read`, for that file.
+    life, life_celsius, activation_ev, scatter
+        Rough planning values instead, as in `TrueModel.from_life`.
+    rho, path, shape
+        The correlation within a batch, and the true path with its steepness.
+    retention, limit, target_hours
+        The end point and time, as in `Fit.thermal_index`.
+
+    Examples
+    --------
+    >>> import addt_kit as ak
+    >>> ak.report.Request(setting="I", scenario=6).plan.specimens
+    110
+    """
 
     paper: bool = False
     setting: str | None = None
@@ -55,6 +85,13 @@ class Request:
 
     @classmethod
     def of(cls, options: Mapping[str, Any]) -> Self:
+        """From parsed options.
+
+        Parameters
+        ----------
+        options : mapping
+            By name. Those that are not fields are for reading the pilot's file.
+        """
         own = {each.name for each in fields(cls)}
         reading = {name: value for name, value in options.items() if name not in own}
         if reading and "pilot" not in options:
@@ -139,7 +176,15 @@ class Request:
         return DEFAULT_PATH if self.setting else self.truth.path
 
     def experiments(self, runs: int, method: str = "all") -> list[Experiment]:
-        """With `paper`, a setting or a scenario picks a part of the paper's study."""
+        """With `paper`, a setting or a scenario picks a part of the paper's study.
+
+        Parameters
+        ----------
+        runs : int
+            Simulated studies in each.
+        method : str
+            "all", or one method.
+        """
         methods = METHODS if method == "all" else (method,)
         if not self.paper:
             label = (self.setting or "own", self.scenario or 0)

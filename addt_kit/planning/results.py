@@ -28,6 +28,25 @@ def printed_for(found: Performance) -> dict[str, int] | None:
 
 
 def simulation_results(cells: list[Performance], seed: int) -> Json:
+    """A simulation, as results.json holds it.
+
+    Parameters
+    ----------
+    cells : list of Performance
+        From `simulate`.
+    seed : int
+        That they were run with.
+
+    Examples
+    --------
+    >>> import addt_kit as ak
+    >>> truth = ak.TrueModel.from_life(5500, 170, 1.2, 0.04)
+    >>> plan = ak.AgeingPlan.grid([170, 190], [1000, 3000, 9000])
+    >>> cells = ak.simulate(ak.Experiment(truth, plan, 5, ("parametric",)), jobs=1)
+    >>> ak.report.simulation_results(cells, 0)["cells"][0]["runs"]
+    5
+    """
+
     def cell(found: Performance) -> Json:
         each = found.experiment
         return {
@@ -68,6 +87,30 @@ def _forecast(found: Forecast, simulated: dict[str, Performance]) -> Json:
 def plan_results(
     truth: TrueModel, given: Forecast, proposed: Forecast, trials: list[Trial], seed: int
 ) -> Json:
+    """A plan and its proposal, as results.json holds them.
+
+    Parameters
+    ----------
+    truth : TrueModel
+        The planning values.
+    given, proposed : Forecast
+        Of the two plans.
+    trials : list of Trial
+        From `confirm`.
+    seed : int
+        That they were run with.
+
+    Examples
+    --------
+    >>> import addt_kit as ak
+    >>> truth = ak.TrueModel.from_life(5500, 170, 1.2, 0.04)
+    >>> plan = ak.AgeingPlan.grid([170, 190], [1000, 3000, 9000])
+    >>> outlook = ak.forecast(plan, truth, runs=2)
+    >>> trials = ak.report.confirm(plan, plan, truth, runs=2)
+    >>> ak.report.plan_results(truth, outlook, outlook, trials, 0)["given"]["specimens"]
+    40
+    """
+
     def trial(each: Trial) -> Json:
         plans = {"given": each.given, "proposed": each.proposed}
         return {"case": each.case, "sd_cut": each.sd_cut()} | {

@@ -36,7 +36,9 @@ class Experiment:
     Parameters
     ----------
     truth : TrueModel
+        The planning values.
     plan : AgeingPlan
+        The ovens, pulls and specimens.
     runs : int
         Simulated studies.
     methods : tuple of str
@@ -71,7 +73,17 @@ class Experiment:
 
 @dataclass(frozen=True)
 class Performance(Tabular):
-    """One method in one experiment. Figures are in °C, over the runs that gave an index."""
+    """One method in one experiment. Figures are in °C, over the runs that gave an index.
+
+    Examples
+    --------
+    >>> import addt_kit as ak
+    >>> truth = ak.TrueModel.from_life(5500, 170, 1.2, 0.04)
+    >>> plan = ak.AgeingPlan.grid([170, 190], [1000, 3000, 9000])
+    >>> (found,) = ak.simulate(ak.Experiment(truth, plan, 5, ("parametric",)), jobs=1)
+    >>> found.method, found.failed
+    ('parametric', 0)
+    """
 
     experiment: Experiment
     method: str
@@ -166,6 +178,7 @@ def simulate(
     Parameters
     ----------
     experiments : Experiment or sequence of them
+        What to simulate.
     seed : int
         It gives the same result however the work is shared out.
     jobs : int, optional

@@ -97,6 +97,7 @@ class TrueModel(Tabular):
         Parameters
         ----------
         fit : ParametricFit
+            Of the pilot.
         retention, target_hours, limit
             As in `Fit.thermal_index`.
         """
@@ -195,10 +196,25 @@ class TrueModel(Tabular):
         return self.line.celsius_at(self.target_hours)
 
     def value(self, celsius: Floats, hours: Floats) -> Floats:
+        """The true mean, or under log-normal errors the median.
+
+        Parameters
+        ----------
+        celsius, hours : ndarray
+            Temperatures, and the times at them.
+        """
         return self.curve.value(self.theta, self.curve.conditions(celsius, hours))
 
     def draw(self, plan: AgeingPlan, rng: Rng = 0) -> AgeingData:
-        """One simulated study."""
+        """One simulated study.
+
+        Parameters
+        ----------
+        plan : AgeingPlan
+            The ovens, pulls and specimens.
+        rng : int or numpy.random.Generator
+            The seed.
+        """
         generator, (celsius, hours, size) = np.random.default_rng(rng), plan.columns
         mean = self.curve.mean(self.theta, self.curve.conditions(celsius, hours))
         mean = generator.normal(mean, self.sigma * math.sqrt(self.rho))
@@ -236,7 +252,13 @@ class TrueModel(Tabular):
         return rows, np.linalg.solve(scaled @ scaled.T, self.index_gradient / lengths) @ scaled
 
     def index_sd(self, plan: AgeingPlan) -> float:
-        """The Cramér–Rao limit: the least standard deviation, in °C, of an unbiased index."""
+        """The Cramér–Rao limit: the least standard deviation, in °C, of an unbiased index.
+
+        Parameters
+        ----------
+        plan : AgeingPlan
+            The ovens, pulls and specimens.
+        """
         found = self._weighted_rows(plan)
         return float(np.linalg.norm(found[1])) if found else math.inf
 

@@ -34,10 +34,15 @@ class Endurance(Tabular):
     lives : dict
         Hours to the end point, by oven temperature in °C.
     line : ArrheniusLine or None
+        The least-squares line through the lives.
     reason : str
         Why there is no line.
     fit, data
         None where the lives were supplied.
+    name : str
+        Of the material.
+    end_point : EndPoint
+        What the lives refer to.
 
     Examples
     --------
@@ -64,6 +69,7 @@ class Endurance(Tabular):
         Parameters
         ----------
         data : AgeingData
+            The specimens.
         retention, limit : float, optional
             The end point: the fraction kept (0.5 unless given), or a value in the response's unit.
         """

@@ -27,6 +27,7 @@ class Rating(Tabular):
     Attributes
     ----------
     standard : {"ul746b", "iec60216"}
+        Whose time, steps and checklist apply.
     hours, correlation_hours : float
         The time at which the line is read. Only UL 746B calls it a correlation time.
     calculated : float or None
@@ -38,10 +39,15 @@ class Rating(Tabular):
     halving_interval : float or None
         For IEC 60216: the rise in temperature that halves the life.
     checklist : tuple of Item
+        Each rule, with what was found.
     provisional, provisional_facts : tuple of str
         Each reason why the rating is not final, with and without what would mend it.
     interpolated : float or None
         `calculated`, had the lives been interpolated between pulls instead of read off cubics.
+    reason : str
+        Why no rating is assigned.
+    rules : Rules
+        The limits that the checklist used.
 
     Examples
     --------

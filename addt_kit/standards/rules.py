@@ -40,7 +40,35 @@ def check_deviations(deviations: Mapping[str, str]) -> None:
 
 @dataclass(frozen=True)
 class Rules:
-    """The checklist's limits. Each field is the key of a study file's `[rules]` table."""
+    """The checklist's limits. Each field is the key of a study file's `[rules]` table.
+
+    Parameters
+    ----------
+    min_ovens : int
+        Ovens that must give a life.
+    min_batch_specimens, min_unaged_specimens : int
+        Measured specimens in each aged batch, and unaged.
+    min_oven_spacing_celsius : float
+        Between neighbouring ovens.
+    min_coolest_life_hours, min_hottest_life_hours : float
+        The least life in those ovens. The second is 500 h for UL 746B and 100 h for IEC 60216
+        unless given.
+    max_extrapolation_kelvin : float
+        For IEC 60216: how far the index may lie below the coolest oven.
+    min_correlation_hours, max_correlation_hours : float
+        For UL 746B: a shorter correlation time gives no rating, and a longer one is capped.
+    iec_hours : float
+        The time of the IEC 60216 index.
+    allow_190_and_210 : bool
+        Also offer these two ratings, which need closely held ovens.
+
+    Examples
+    --------
+    >>> import addt_kit as ak
+    >>> old = ak.Endurance.supplied("PA 66", {190: 1824, 180: 3288, 170: 5232})
+    >>> ak.analyse(old, standard="ul746b", rules=ak.Rules(min_ovens=3)).checklist[1].met
+    True
+    """
 
     min_ovens: int = 4
     min_batch_specimens: int = 5

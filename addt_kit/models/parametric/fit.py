@@ -44,8 +44,16 @@ if TYPE_CHECKING:
 class ParametricFit(LikelihoodFit):
     """One path for all ovens, with a time scale that follows the Arrhenius law.
 
-    Made by `fit_parametric`, which has an example. Ask it for a `thermal_index`, its `summary`,
+    Made by `fit_parametric`. Ask it for a `thermal_index`, its `summary`,
     or predictions with limits.
+
+    Examples
+    --------
+    >>> import addt_kit as ak
+    >>> data = ak.datasets.example("polyamide")
+    >>> fit = ak.fit_parametric(data)
+    >>> fit.path, fit.predict(150, 20_000) < fit.initial
+    ('log-logistic', True)
     """
 
     method: ClassVar[str] = "parametric"
@@ -55,6 +63,15 @@ class ParametricFit(LikelihoodFit):
 
     @classmethod
     def of(cls, data: AgeingData, specification: Specification) -> "ParametricFit":
+        """As `fit_parametric`, with its choices in one object.
+
+        Parameters
+        ----------
+        data : AgeingData
+            The specimens.
+        specification : Specification
+            The choices that make the model.
+        """
         if specification.path != "best":
             return cls(data, specification, *maximised(data, specification))
         fits = fit_every_path(data, specification)
@@ -72,7 +89,13 @@ class ParametricFit(LikelihoodFit):
         return fit_every_path(self.data, self.specification, known=self)
 
     def in_service(self, **stresses: object) -> Self:
-        """The same estimates, with these fields of the law changed, such as a service humidity."""
+        """The same estimates, in service under other stresses.
+
+        Parameters
+        ----------
+        **stresses
+            Fields of the law of acceleration, such as ``service_humidity=50``.
+        """
         law = replace(self.search.curve.acceleration, **stresses)  # type: ignore[type-var]
         search = replace(self.search, curve=replace(self.search.curve, acceleration=law))  # type: ignore[type-var]
         specification = replace(self.specification, acceleration=law)
@@ -396,6 +419,7 @@ def fit_parametric(
     Parameters
     ----------
     data : AgeingData
+        The specimens.
     path : {"log-logistic", "exponential", "stretched-exponential", "plateau", "power", "best"}
         The shape of the change with time. "plateau" levels off at a fitted floor. "power" never
         levels off, and suits a property that starts at zero. "best" has the lowest AIC. Where the

@@ -40,7 +40,15 @@ _CLOSE_AIC = 2.0
 class SemiparametricFit(LikelihoodFit):
     """A monotone spline through every oven's batches, on time scaled to the hottest oven.
 
-    Made by `fit_semiparametric`, which has an example. Ask it for a `thermal_index`.
+    Made by `fit_semiparametric`. Ask it for a `thermal_index`.
+
+    Examples
+    --------
+    >>> import addt_kit as ak
+    >>> data = ak.datasets.example("polyamide")
+    >>> fit = ak.fit_semiparametric(data)
+    >>> fit.charged_aic == fit.aic + 2 * len(fit.knots)
+    True
     """
 
     method: ClassVar[str] = "semiparametric"
@@ -50,6 +58,15 @@ class SemiparametricFit(LikelihoodFit):
 
     @classmethod
     def of(cls, data: AgeingData, specification: Specification) -> "SemiparametricFit":
+        """As `fit_semiparametric`, with its choices in one object.
+
+        Parameters
+        ----------
+        data : AgeingData
+            The specimens.
+        specification : Specification
+            The choices that make the model.
+        """
         require_heat_alone(data.batches, "semiparametric")
         if specification.acceleration.names != Arrhenius().names:
             raise NoIndexError("The spline is accelerated by the Arrhenius law of heat alone.")
