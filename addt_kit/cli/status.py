@@ -38,8 +38,7 @@ def run(
     # A stored report must not read the clock, and tomorrow's must not replace today's.
     calendar = found.calendar
     day = calendar.date(calendar.now)
-    if day and asked["now"] is None:
-        asked["now"] = calendar.now
+    asked["today"] = (today := calendar.date(calendar.today)) and today.isoformat()
     name = f"{folder_name(source)}-status-{day or f'{calendar.now:.0f}h'}"
     own = asked | {key: value for key, value in asdict(limits).items() if key in _LIMITS}
     parameters = study_parameters(study, source, options) | own
@@ -53,6 +52,10 @@ def run(
     return 0
 
 
+def _moment(entry: Json, key: str) -> str:
+    return entry[f"{key}_date"] or f"{fixed(entry[f'{key}_hours'], 0)} h"
+
+
 def _figure(entry: Json) -> str:
     forecast = entry["forecast"]
     return f"Heading for {degrees(forecast['median'])} (90 %: {span(*limits_of(forecast))})."
@@ -61,7 +64,7 @@ def _figure(entry: Json) -> str:
 def _describe(results: Json) -> None:
     analyses = results["analyses"]
     simulated = " Simulated data." * any(analysis["simulated"] for analysis in analyses)
-    present = results["now_date"] or f"{fixed(results['now_hours'], 0)} h"
+    present = _moment(results, "now")
     say(f"A forecast as of {present}, and not a rating.{simulated}\n")
     for analysis in analyses:
         say(analysis["name"])
@@ -93,7 +96,13 @@ def _ovens(analysis: Json) -> None:
         for label, key in (("", "ovens"), (", control", "control_ovens"))
         for celsius, oven in analysis[key].items()
     ]
+    dated = any(row[-1] for row in rows)
     if rows:
         say()
-        say_table([["Oven (°C)", "Life (h)", "90 % limits", "Next pull (h)", ""], *rows])
+        say_table([["Oven (°C)", "Life (h)", "90 % limits", "Next pull (h)", "On" * dated], *rows])
         say()
+    if analysis["stage"] == "running":
+        planned, advised = (_moment(analysis, key) for key in ("ends", "ends_as_advised"))
+        say_wrapped(
+            f"Ends: {planned}" + f" as planned; {advised} as advised" * (advised != planned)
+        )

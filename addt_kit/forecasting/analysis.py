@@ -13,9 +13,9 @@ from addt_kit.forecasting.calendar import Calendar
 from addt_kit.forecasting.ending import Ending, Materials
 from addt_kit.forecasting.extra_oven import ExtraOven, best_extra_oven
 from addt_kit.forecasting.material import OvenStatus
-from addt_kit.forecasting.outlook import Outlook
+from addt_kit.forecasting.outlook import LEVEL, Outlook, chance
 from addt_kit.forecasting.replay import Replay, replay
-from addt_kit.formatting import degrees
+from addt_kit.formatting import degrees, listed, oven, span
 
 TOO_EARLY, RUNNING, FINISHED = "too early", "running", "finished"
 
@@ -100,7 +100,7 @@ class AnalysisStatus:
 
     def _ovens(self, *, of_control: bool) -> dict[float, OvenStatus]:
         own = (each for each in self.materials.logged if each.is_control == of_control)
-        return {oven.celsius: oven for material in own for oven in material.ovens}
+        return {each.celsius: each for material in own for each in material.ovens}
 
     @property
     def ends(self) -> float:
@@ -113,8 +113,8 @@ class AnalysisStatus:
 
     @property
     def look_again(self) -> float | None:
-        waiting = (material.too_early for material in self.materials.logged)
-        return max((each.look_again for each in waiting if each), default=None)
+        times = (material.look_again for material in self.materials.logged)
+        return max(filter(None, times), default=None)
 
     @cached_property
     def extra_oven(self) -> ExtraOven | None:
@@ -138,17 +138,39 @@ class AnalysisStatus:
         if self.look_again is not None:
             first = next(each for each in self.materials.logged if each.too_early)
             reason = first.too_early.reason if first.too_early else ""
-            later = self.look_again > self.calendar.now
-            return (
-                f"It is too early for a forecast{' of the control' * first.is_control}. {reason}"
-                + f" Look again {self.calendar.at(self.look_again)}." * later
-            )
+            whose, when = " of the control" * first.is_control, self.calendar.at(self.look_again)
+            return f"It is too early for a forecast{whose}. {reason} Look again {when}."
         if self.stage == FINISHED:
             figure = degrees(self.forecast.median) if self.forecast else "no figure"
             return (
                 f"The ageing is finished, and the standard's method gives {figure}. "
                 "“addt report” states the result, with its limits and checks."
             )
-        if self.forecast is None:
-            return "The pulls that are planned will almost surely give no figure."
-        return self.forecast.sentence
+        return " ".join(filter(None, [self._as_planned(), self._condition(), self._if_advised()]))
+
+    def _as_planned(self) -> str:
+        if (outlook := self.forecast) is None:
+            return "The planned pulls will almost surely give no figure."
+        if outlook.chance_of_none < 1 - LEVEL:
+            return outlook.sentence
+        none = chance(outlook.chance_of_none)
+        return f"{outlook.sentence} That allows for a chance of {none} that there is no figure."
+
+    def _condition(self) -> str:
+        assumed = (each.planned for each in self.materials.logged if each.assumed)
+        ovens = listed(map(oven, sorted({pull.celsius for pulls in assumed for pull in pulls})))
+        return f"This assumes that specimens are still ageing at {ovens}." if ovens else ""
+
+    def _if_advised(self) -> str:
+        """Only where the advice changes the answer."""
+        planned, advised = self.forecast, self.forecast_as_advised
+        if advised is None:
+            return "The advised pulls would give none." if planned else ""
+        if (
+            planned
+            and (planned.verdict or planned.called) == (advised.verdict or advised.called)
+            and abs(planned.chance_of_none - advised.chance_of_none) < 1 - LEVEL
+        ):
+            return ""
+        limits = span(advised.lower, advised.upper)
+        return f"With the advised pulls it is heading for {limits}. {advised.sentence}"

@@ -27,10 +27,11 @@ class Calendar:
     now: float = 0.0
     latest_pull: float = 0.0
     until: float | None = None
+    today: float | None = None  # where the present was taken from it
 
     @classmethod
     def of(
-        cls, logs: Sequence[Log], now: Moment | None, until: Moment | None, today: datetime.date
+        cls, logs: Sequence[Log], now: Moment | None, until: Moment | None, today: Moment
     ) -> Self:
         """Unless `now` is given, a real log with dates stands at `today`, and any other at its
         latest pull."""
@@ -39,7 +40,8 @@ class Calendar:
         latest = max((found.time_of(log, pull) for log in logs for pull in log.made), default=0.0)
         present = latest if now is None else found._read(now, "--now")
         if now is None and days and not all(log.origin.simulated for log in logs):
-            present = max(latest, found._read(today, "today"))
+            clock = found._read(today, "today")
+            found, present = replace(found, today=clock), max(latest, clock)
         last = None if until is None else found._read(until, "--until")
         if present < 0:
             raise InputError(f"--now {now} is before the programme began, on {found.start}.")

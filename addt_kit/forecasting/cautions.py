@@ -9,7 +9,7 @@ from addt_kit.forecasting.ending import Ending
 from addt_kit.forecasting.material import MaterialStatus
 from addt_kit.forecasting.outlook import LEVEL, Outlook, chance
 from addt_kit.forecasting.replay import Surprise
-from addt_kit.formatting import counted, fixed, listed, oven, significant
+from addt_kit.formatting import HOURS_PER_YEAR, counted, fixed, listed, oven, significant
 from addt_kit.models.paths import DEFAULT_PATH
 from addt_kit.standards.checklist import Item
 
@@ -33,6 +33,12 @@ def _about_the_log(material: MaterialStatus) -> Iterator[tuple[str, Caution]]:
     if calendar.now < calendar.latest_pull and not material.is_control:
         fact = f"Results after {calendar.name(calendar.now)} are set aside, as if still to come."
         yield "set_aside", Caution(fact, remedy="Leave out --now to use them.")
+    if calendar.today is not None and material.end_of(()) > calendar.today:
+        fact = (
+            f"A result is dated {calendar.name(material.end_of(()))}, which is after today, and "
+            "the forecast takes the latest result's date as the present."
+        )
+        yield "future_results", Caution(fact, remedy="Check the dates out.")
     if log.data and log.data.censored.any():
         censored = counted(int(log.data.censored.sum()), "censored result")
         yield "censored", Caution(f"The standard's method leaves out {censored}; so does this.")
@@ -45,7 +51,11 @@ def _about_the_log(material: MaterialStatus) -> Iterator[tuple[str, Caution]]:
             f"{counted(len(material.planned), 'batch', 'batches')} of {log.batch_size} at "
             f"{waiting}, at the advised times."
         )
-        yield "assumed_pulls", Caution(fact, remedy="Add a blank row for each specimen in an oven.")
+        remedy = (
+            "Add a blank row for each specimen in an oven. If none is left, this forecast does "
+            "not apply, and “addt report” gives the result."
+        )
+        yield "assumed_pulls", Caution(fact, remedy=remedy)
     if calendar.until and material.end_of(log.timed) > calendar.until:
         fact = (
             f"The log plans pulls after {calendar.name(calendar.until)}. The forecast counts on "
@@ -64,26 +74,34 @@ def _about_the_log(material: MaterialStatus) -> Iterator[tuple[str, Caution]]:
 
 
 def _about_the_ovens(material: MaterialStatus) -> Iterator[tuple[str, Caution]]:
-    calendar = material.calendar
+    calendar, empty = material.calendar, []
     for each in material.ovens:
-        if each.life is None or each.chance_as_advised is None or each.chance_as_advised >= LEVEL:
+        planned, advised = each.chance_of_life, each.chance_as_advised
+        if not each.life or planned is None or advised is None or min(planned, advised) >= LEVEL:
             continue
-        named = f"The {oven(each.celsius)} oven"
         if not material.specimens_left(each.celsius):
-            fact = f"{named} has given no life, and the log shows no specimens left in it."
-            yield "no_specimens", Caution(fact, remedy="If there are some, add their blank rows.")
+            empty.append(oven(each.celsius))
             continue
-        by = f" by {calendar.name(calendar.until)}" if calendar.until else ""
-        fact = (
-            f"{named} may give no life{by}: the chance of one is {chance(each.chance_as_advised)}."
-        )
+        fact = f"The chance that the {oven(each.celsius)} oven gives a life is {chance(planned)}"
+        if each.planned != each.advised:
+            fact += f" as planned, and {chance(advised)} as advised"
+        if advised - planned >= 1 - LEVEL:
+            old, new = (material.time_of(pulls[-1]) for pulls in (each.planned, each.advised))
+            remedy = (
+                f"Do not empty it {calendar.at(old)}: for now, wait until {calendar.name(new)}."
+            )
+            yield "emptied_too_soon", Caution(f"{fact}.", remedy=remedy)
+            continue
         reached = each.life.upper + each.offset
         remedy = "It needs two pulls or more, one of them past the end point."
         if reached > material.end_of(each.advised):
             remedy = "The property may level off short of the end point."
-            if reached < calendar.now + 10 * 8760:
+            if reached < calendar.now + 10 * HOURS_PER_YEAR:
                 remedy = f"It may need until {calendar.name(reached)}."
-        yield "no_life", Caution(fact, remedy=remedy)
+        yield "no_life", Caution(f"{fact}.", remedy=remedy)
+    if empty:
+        fact = f"At {listed(empty)} there is no life yet, and the log shows no specimens left."
+        yield "no_specimens", Caution(fact, remedy="If there are some, add their blank rows.")
 
 
 def of_figure(planned: Outlook | None, advised: Outlook | None) -> Iterator[Check]:

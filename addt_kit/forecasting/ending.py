@@ -19,6 +19,7 @@ from addt_kit.standards.endurance import Endurance
 from addt_kit.standards.rules import CONTROL_PREFIX
 
 _DRAWS_FOR_RULES = 200
+_ABOUT_THE_LINE = ("_life_hours", "_extrapolation_kelvin")  # rules that say nothing without one
 
 
 @dataclass(frozen=True)
@@ -75,6 +76,7 @@ class Ending:
             return [
                 replace(item, remedy=item.remedy.replace(test.further_ageing, "").strip())
                 for item in checklist(self.settings.standard, test, rules)
+                if test.line or not item.key.endswith(_ABOUT_THE_LINE)
             ]
 
         items = items_of(self.candidate)

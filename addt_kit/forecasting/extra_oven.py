@@ -11,7 +11,7 @@ from addt_kit.forecasting.calendar import HOURS_PER_MONTH, Calendar
 from addt_kit.forecasting.completion import Completions
 from addt_kit.forecasting.ending import Ending, Materials
 from addt_kit.forecasting.material import USUAL_PULLS, MaterialStatus
-from addt_kit.forecasting.outlook import LEVEL
+from addt_kit.forecasting.outlook import LEVEL, chance
 from addt_kit.formatting import counted, degrees, fixed, listed, oven
 from addt_kit.planning.forecast import LIKELY
 
@@ -33,6 +33,8 @@ class ExtraOven:
     error_without, error_with : float
         In nine programmes of ten, the finished figure is within this many °C of the material's
         true one, oven error included.
+    figure_without, figure_with : float
+        The chance that the programme gives a figure at all.
     mends, breaks : tuple of str
         Rules that are likely to be missed only without this oven, and only with it.
     """
@@ -44,18 +46,29 @@ class ExtraOven:
     delay_hours: float
     error_without: float
     error_with: float
+    figure_without: float
+    figure_with: float
     mends: tuple[str, ...]
     breaks: tuple[str, ...]
 
+    @property
+    def gains(self) -> list[str]:
+        """What the oven would do, besides making the figure more accurate."""
+        found = [f"meet the rule on {listed(self.mends)}"] if self.mends else []
+        if self.figure_with - self.figure_without >= 1 - LEVEL:
+            chances = f"{chance(self.figure_without)} to {chance(self.figure_with)}"
+            found.insert(0, f"raise the chance of getting a figure at all from {chances}")
+        return found
+
     def sentence(self, calendar: Calendar) -> str:
-        effects = [f"meet the rule on {listed(self.mends)}"] if self.mends else []
+        effects = self.gains
         if np.isfinite(self.error_with + self.error_without):
             errors = f"{fixed(self.error_without)} to {degrees(self.error_with)}"
             effects.append(f"take the finished figure's margin of error from {errors}")
         costs = [f"miss the rule on {listed(self.breaks)}"] if self.breaks else []
         if months := round(self.delay_hours / HOURS_PER_MONTH):
             costs.append(f"prolong the programme by {counted(months, 'month')}")
-        text = f"It would {listed(effects)}" if effects else "It would change little"
+        text = f"It would {listed(effects)}" if effects else "It would add little"
         text += f", but {listed(costs)}." if costs else "."
         if not self.worthwhile:
             return f"One more oven is not worth it. The best is at {oven(self.celsius)}. {text}"
@@ -69,8 +82,9 @@ class ExtraOven:
 def best_extra_oven(materials: Materials) -> ExtraOven | None:
     """None if no other oven would reach the end point in the time that is left.
 
-    An oven is worth it if fewer rules are then likely to be missed, or if it cuts the error by a
-    fifth in the time available: until `until`, or else until the programme ends anyway.
+    An oven is worth it if it makes a figure 20 points likelier, if fewer rules are then likely to
+    be missed, or if it cuts the error by a fifth in the time available: until `until`, or else
+    until the programme ends anyway.
     """
     running = [material for material in materials.logged if not material.log.finished]
     calendar = running[0].calendar
@@ -87,11 +101,14 @@ def best_extra_oven(materials: Materials) -> ExtraOven | None:
         ends = calendar.now + max(pulls[-1].hours for pulls in added.values())
         then, error_with = _missed(ending), _error(ending, truth)
         in_time = ends <= (calendar.until or end)
-        precise = in_time and error_with < (1 - _WORTHWHILE_CUT) * error
-        worthwhile = len(then) < len(missed) or (precise and then <= missed)
+        precise = in_time and error_with < (1 - _WORTHWHILE_CUT) * error < np.inf
+        figures = [float(np.mean(~np.isnan(each.figures))) for each in (without, ending)]
+        rescues = figures[1] - figures[0] >= _WORTHWHILE_CUT
+        worthwhile = rescues or len(then) < len(missed) or (precise and then <= missed)
         rules = (tuple(sorted(missed - then)), tuple(sorted(then - missed)))
         times = (added[running[0]], ends, max(ends - end, 0))
-        found.append(ExtraOven(celsius, worthwhile, *times, error, error_with, *rules))
+        effects = (error, error_with, figures[0], figures[1])
+        found.append(ExtraOven(celsius, worthwhile, *times, *effects, *rules))
     return min(found, key=_rank, default=None)
 
 
@@ -101,8 +118,8 @@ def _as_advised(materials: Materials, added: dict[MaterialStatus, Schedule]) -> 
 
 def _rank(extra: ExtraOven) -> tuple[float, ...]:
     rules = len(extra.breaks) - len(extra.mends)
-    months = round(extra.delay_hours / HOURS_PER_MONTH) if extra.mends else 0
-    return (not extra.worthwhile, rules, months, extra.error_with)
+    months = round(extra.delay_hours / HOURS_PER_MONTH) if extra.gains else 0
+    return (not extra.worthwhile, -round(extra.figure_with, 1), rules, months, extra.error_with)
 
 
 def _temperatures(material: MaterialStatus) -> list[float]:

@@ -15,7 +15,7 @@ from addt_kit.forecasting.completion import Completions, complete
 from addt_kit.forecasting.log import Log, in_oven
 from addt_kit.forecasting.outlook import limits_of
 from addt_kit.forecasting.posterior import Posterior, draw_posterior
-from addt_kit.forecasting.readiness import TooEarly, too_early
+from addt_kit.forecasting.readiness import TooEarly, forecast_expected, too_early
 from addt_kit.models.intervals import Interval
 from addt_kit.planning.optimiser import Limits
 from addt_kit.planning.plan import Pull
@@ -23,6 +23,7 @@ from addt_kit.planning.plan import Pull
 DRAWS = 2000
 USUAL_PULLS = 5  # in an oven, where the log does not say
 _DRAWS_TO_ADVISE = 300
+_DOOMED = 0.25  # a chance of a life
 
 
 @dataclass(frozen=True)
@@ -76,12 +77,31 @@ class MaterialStatus:
 
     @cached_property
     def too_early(self) -> TooEarly | None:
-        return too_early(self.log, self.calendar)
+        return too_early(self.log)
+
+    @cached_property
+    def foreseen(self) -> Sequence[float]:
+        """The ovens whose lives are forecast. Before there is a figure, those are the ones under
+        way, and any that their pace shows will probably be emptied too soon."""
+        if not self.too_early:
+            return self.log.ovens
+        if not (under_way := self.too_early.under_way):
+            return ()
+        planned = self.completed(self.log.timed, _DRAWS_TO_ADVISE)
+        timed = {pull.celsius for pull in self.log.timed}
+        doomed = (oven for oven in timed if _share(planned.lives_in(oven)) < _DOOMED)
+        return sorted({*under_way, *doomed})
 
     @property
-    def foreseen(self) -> Sequence[float]:
-        """The ovens whose lives can be forecast."""
-        return self.too_early.under_way if self.too_early else self.log.ovens
+    def look_again(self) -> float | None:
+        """While it is too early; and before any oven that has had no advice is emptied."""
+        if not self.too_early:
+            return None
+        log, calendar = self.log, self.calendar
+        expected = forecast_expected(log, calendar, self.too_early.progress, self.advised)
+        kept = (in_oven(self.advised, oven) for oven in log.ovens if oven not in self.foreseen)
+        eves = (self.time_of(pulls[-1]) - self.limits.pull_every for pulls in kept if pulls)
+        return min([expected, *(time for time in eves if time > calendar.now)])
 
     @property
     def assumed(self) -> bool:

@@ -41,6 +41,17 @@ class Status(Tabular):
     calendar : Calendar
         `now` and `until` in the programme's time, which is hours since its first oven was loaded.
         `date(time)` converts, if the log has dates.
+    limits : Limits
+        The laboratory's limits, which the advice keeps.
+    goal : float or None
+        The figure hoped for, in °C.
+
+    Examples
+    --------
+    >>> import addt_kit as ak
+    >>> found = ak.status(ak.datasets.example("polyester"))
+    >>> found.analyses[0].stage, str(found.calendar.date(found.calendar.now))
+    ('running', '2025-06-09')
     """
 
     analyses: tuple[AnalysisStatus, ...]
@@ -84,7 +95,12 @@ class Status(Tabular):
     def schedule(self, *, control: bool = False) -> "pd.DataFrame":
         """The log, with a blank row at its advised time for each specimen still in an oven.
 
-        `read` takes it back. `control` asks for the control's log in place of the candidate's.
+        `read` takes it back.
+
+        Parameters
+        ----------
+        control : bool
+            Give the control's log, in place of the candidate's.
         """
         import pandas as pd
 
@@ -126,6 +142,7 @@ def status(
     until: Moment | None = None,
     now: Moment | None = None,
     limits: Limits | None = None,
+    today: datetime.date | str | None = None,
     **options: Any,
 ) -> Status:
     """Forecast the figure that a running programme will give, and advise on its next pulls.
@@ -148,6 +165,8 @@ def status(
     limits : Limits, optional
         The laboratory's `pull_every`, `min_per_batch` and `max_per_batch`, and the
         `allowed_ovens` for one more oven.
+    today : date or str, optional
+        In place of the clock's date, so that a stored report can be recomputed.
     **options
         Fields of `Settings`, such as `standard`, `retention`, `oven_sd` or `seed`.
 
@@ -182,7 +201,7 @@ def status(
         raise InputError("status takes what ak.read or ak.Study.load returns.")
     entries, limits = [_entry(case) for case in cases], limits or Limits()
     logs = [each for e in entries for each in (e.candidate, e.control) if isinstance(each, Log)]
-    calendar = Calendar.of(logs, now, until, datetime.date.today())
+    calendar = Calendar.of(logs, now, until, today or datetime.date.today())
 
     def analysis(entry: _Entry) -> AnalysisStatus:
         def material(log: Log | Endurance, is_control: bool) -> MaterialStatus | Endurance:

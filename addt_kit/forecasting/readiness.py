@@ -1,6 +1,7 @@
 """Whether a log shows enough degradation for a forecast, and if not, when it may."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -8,6 +9,7 @@ from addt_kit.forecasting.calendar import HOURS_PER_MONTH, Calendar
 from addt_kit.forecasting.log import Log, in_oven
 from addt_kit.formatting import fixed, oven
 from addt_kit.models import trend
+from addt_kit.planning.plan import Pull
 
 _NEEDED = (0.5, 0.2)  # of the way to the end point, in the leading oven and in a second one
 _UNDER_WAY = 0.25
@@ -16,20 +18,20 @@ _UNDER_WAY = 0.25
 @dataclass(frozen=True)
 class TooEarly:
     reason: str
-    look_again: float  # in the programme's time
+    progress: dict[float, float] = field(default_factory=dict)  # of the way, by oven
     under_way: tuple[float, ...] = ()  # ovens that are far enough along to be advised on already
 
 
-def too_early(log: Log, calendar: Calendar) -> TooEarly | None:
+def too_early(log: Log) -> TooEarly | None:
     data, initial = log.measured, log.initial
     if data is None:
         ovens = "Only one oven has" if log.made else "No oven has"
         where = f" in {log.origin.file}" if log.origin.file else ""
         reason = "Nearly every result is censored" if log.data else f"{ovens} results{where}"
-        return _waiting(f"{reason}, and a forecast needs two ovens.", log, calendar, {})
+        return TooEarly(f"{reason}, and a forecast needs two ovens.")
     if initial is None:
         reason = "The initial value is unknown. Test unaged specimens, or give --baseline."
-        return TooEarly(reason, calendar.now)
+        return TooEarly(reason)
 
     batches, way = data.batches, log.end_point.level(initial) - initial
     shares = (batches.mean - initial) / way if way else 0 * batches.mean
@@ -55,11 +57,13 @@ def too_early(log: Log, calendar: Calendar) -> TooEarly | None:
     scatter = np.sqrt(batches.squares.sum() / spare) if spare else np.inf
     least = 0 if heading > 0 else np.inf if heading < 0 else 2.5 * scatter
     under_way = (c for c, p in progress.items() if p >= _UNDER_WAY and p * abs(way) > least)
-    return replace(_waiting(reason, log, calendar, progress), under_way=tuple(under_way))
+    return TooEarly(reason, progress, tuple(under_way))
 
 
-def _waiting(reason: str, log: Log, calendar: Calendar, progress: dict[float, float]) -> TooEarly:
-    """Look again once the two hottest ovens, at their pace so far, have gone far enough."""
+def forecast_expected(
+    log: Log, calendar: Calendar, progress: dict[float, float], pulls: Sequence[Pull]
+) -> float:
+    """When `pulls` will show that the two hottest ovens, at their pace, have gone far enough."""
     times = []
     for celsius, needed in zip(reversed(log.ovens), _NEEDED, strict=False):
         if (done := progress.get(celsius, 0.0)) >= needed:
@@ -67,9 +71,9 @@ def _waiting(reason: str, log: Log, calendar: Calendar, progress: dict[float, fl
         made, offset = in_oven(log.made, celsius), calendar.offset(log, celsius)
         # A path that starts flat speeds up, so no more than twice the time so far is waited.
         hours = made[-1].hours * needed / max(done, needed / 2) if made else 0.0
-        planned = [p.hours for p in in_oven(log.timed, celsius) if p.hours >= 0.8 * hours]
+        planned = [p.hours for p in in_oven(pulls, celsius) if p.hours >= 0.8 * hours]
         times.append(offset + (planned[0] if planned else hours))
-    upcoming = [t for p in log.timed if (t := calendar.time_of(log, p)) > calendar.now]
+    upcoming = [t for p in pulls if (t := calendar.time_of(log, p)) > calendar.now]
     wanted = max(times, default=0.0)
     soonest = min(upcoming, default=calendar.now + HOURS_PER_MONTH)
-    return TooEarly(reason, wanted if wanted > calendar.now else soonest)
+    return wanted if wanted > calendar.now else soonest

@@ -69,7 +69,38 @@ def test_a_slow_hot_oven_is_held_back_before_there_is_a_forecast():
     analysis = status_of(sound_study(**SLOW), now=900)
     assert analysis.stage == "too early"
     assert analysis.ovens[200].advised[-1].hours > 2.4 * TRUTH.line.hours_at(200)
-    assert analysis.ovens[170].advised == analysis.ovens[170].planned
+    said = [check.message for check in analysis.cautions if check.code == "emptied_too_soon"]
+    assert any("200 °C oven" in text and "Do not empty it" in text for text in said)
+
+
+def test_a_cooler_oven_that_is_bound_to_miss_is_held_back_with_it():
+    analysis = status_of(sound_study(nu0=TRUTH.nu0 + np.log(3), sigma=1), now=1100)
+    assert analysis.stage == "too early"
+    assert analysis.ovens[190].advised[-1].hours > 3 * TRUTH.line.hours_at(190)
+
+
+@pytest.mark.parametrize("now", [100, 400, 700, 900])
+def test_the_time_to_look_again_agrees_with_the_advice(now):
+    analysis = status_of(sound_study(**SLOW), now=now)
+    last = [oven.advised[-1].hours for oven in analysis.ovens.values() if not oven.life]
+    assert now < analysis.look_again < min(last, default=np.inf)
+    assert {analysis.look_again, analysis.look_again + 168} & {p.hours for p in advised(analysis)}
+
+
+def test_the_verdict_says_what_the_advice_or_another_oven_would_save():
+    analysis = status_of(sound_study(**SLOW), now=2000, goal=140, standard="ul746b")
+    assert analysis.forecast is None or analysis.forecast.chance_of_none > 0.5
+    assert "no figure" in analysis.sentence and "advised pulls it is heading" in analysis.sentence
+    assert not [check for check in analysis.cautions if "hottest" in check.fact]
+
+    late = status_of(sound_study(**SLOW), now=6000)  # only the coolest oven holds specimens
+    assert late.extra_oven.worthwhile
+    assert "chance of getting a figure at all" in late.extra_oven.sentence(late.calendar)
+
+
+def test_results_from_the_future_are_cautioned(log):
+    assert "9 Jun 2025" in cautions(status_of(read_back(log), today="2025-06-01"))["future_results"]
+    assert "future_results" not in cautions(status_of(read_back(log), today="2025-06-09"))
 
 
 def test_advice_that_was_taken_stands(log):
@@ -83,7 +114,10 @@ def test_advice_that_was_taken_stands(log):
 def test_until_is_kept_and_too_little_time_is_said():
     analysis = status_of(sound_study(**SLOW), now=3000, until=8000)
     assert max(pull.hours for pull in advised(analysis)) == 47 * 168
-    assert "170 °C oven may give no life by 8,000 h" in " ".join(map(str, analysis.cautions))
+    assert any(
+        "170 °C oven gives a life" in c.fact and "may need until" in c.remedy
+        for c in analysis.cautions
+    )
     assert "planned_too_late" in cautions(analysis)
 
 
@@ -104,7 +138,8 @@ def test_the_laboratorys_limits_are_kept(limits, until, sizes, spare):
 def test_without_blank_rows_a_schedule_is_assumed():
     data = sound_study()
     analysis = status_of(data.select(data.hours <= 3000))
-    assert "assumed" in cautions(analysis)["assumed_pulls"]
+    assert "If none is left" in cautions(analysis)["assumed_pulls"]
+    assert "assumes that specimens are still ageing at 170 °C and 180 °C" in analysis.sentence
     assert [len(oven.planned) for oven in analysis.ovens.values()] == [3, 2, 0, 0]
     assert all(pull.hours > analysis.calendar.latest_pull for pull in advised(analysis))
     assert analysis.forecast.lower < TRUTH.thermal_index < analysis.forecast.upper

@@ -146,8 +146,8 @@ def _extra_ovens(status: Status) -> list[str]:
             wanted.setdefault(extra.celsius, {})[name] = extra
     sentences = []
     for celsius, those in wanted.items():
-        rules = listed(sorted({rule for extra in those.values() for rule in extra.mends}))
-        gain = f"meet the rule on {rules}" if rules else "make the figure more accurate"
+        gain = listed(next(iter(those.values())).gains) or "make the figure more accurate"
+        gain += " (the annex has each analysis's figures)" * (len(those) > 1)
         ends = status.calendar.at(max(extra.ends for extra in those.values()))
         sentences.append(
             f"One more oven, at {oven(celsius)}, is worth it for {'; '.join(those)}. Started now, "

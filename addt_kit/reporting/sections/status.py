@@ -71,12 +71,14 @@ def title_block(study: Study, status: Status, source: Provenance) -> list[Block]
         stands += f", {fixed(calendar.now, 0)} h from the start"
     elif calendar.now == calendar.latest_pull:
         stands += ", the latest pull"
-    ends = max(each.ends for each in status.analyses)
+    ends = calendar.name(max(each.ends for each in status.analyses))
+    advised = calendar.name(max(each.ends_as_advised for each in status.analyses))
+    ends += f" as planned; {advised} as advised" * (advised != ends)
     facts = [
         ("As of", stands),
         ("Pulls", f"{made:,} made, {planned:,} to come"),
         ("Files", listed(list(study.files)[: 1 if study.file else None])),
-        ("Last pull", calendar.name(ends) if planned else "none is planned"),
+        ("Ends", ends if planned else "no pull is planned"),
     ]
     title = f"Status: {named}" if named else "Status of the programme"
     return [Document(title, subtitle, source.code, about.paper, *logo), Facts(facts, 2)]
@@ -95,18 +97,15 @@ def _read_at(analysis: AnalysisStatus) -> str:
 def _alone(status: Status) -> list[Block]:
     (analysis,) = status.analyses
     if analysis.stage != RUNNING or not (outlook := analysis.forecast):
-        value = {FINISHED: "Finished", RUNNING: "No figure"}.get(analysis.stage, "Too early")
+        value = {FINISHED: "Finished", RUNNING: "No figure as planned"}.get(
+            analysis.stage, "Too early"
+        )
         return [Headline(subject(status), value, [analysis.sentence])]
     lines = [
         analysis.sentence,
         f"The best estimate of the finished figure is {degrees(outlook.median)} "
         f"{_read_at(analysis)}. The range is its 90 % limits.",
     ]
-    then = analysis.forecast_as_advised
-    if then and (then.verdict or then.called) != (outlook.verdict or outlook.called):
-        lines.append(
-            f"With the advised pulls instead: {then.sentence[0].lower()}{then.sentence[1:]}"
-        )
     is_rating = analysis.settings.standard == "ul746b"
     steps = Table(
         f"Chance of each {'rating' if is_rating else 'figure'}: {subject(status)}",
@@ -188,8 +187,8 @@ def _by_sentence(status: Status, said: Callable[[AnalysisStatus], Sequence[str]]
 
 def cautions(status: Status) -> list[Block]:
     found = _by_sentence(status, lambda each: [check.message for check in each.cautions])
-    if status.analyses[1:]:
-        found[:0] = _by_sentence(status, lambda a: [a.sentence] * (a.look_again is not None))
+    if status.analyses[1:]:  # its tables have no room for why there is no forecast
+        found[:0] = _by_sentence(status, lambda a: [] if a.forecast else [a.sentence])
     if len(found) > _MOST_CAUTIONS:
         more = counted(len(found) - _MOST_CAUTIONS + 1, "further caution")
         found[_MOST_CAUTIONS - 1 :] = [f"results.xlsx lists {more}."]
