@@ -97,10 +97,10 @@ def _describe(results: Json) -> None:
         say(f"  Equivalent means 90 % limits inside ±{margin:g} °C.")
     for name, gap in gaps.items():
         for celsius, ratio in gap["service_life_ratios"].items():
-            limits = span(*limits_of(ratio), "", digits=2)
+            within = span(*limits_of(ratio), "", digits=2)
             say(
                 f"  At {celsius} °C, {name} lasts {significant(ratio['ratio'])} times as long "
-                f"({limits})."
+                f"({within})."
             )
     for warning in results["warnings"]:
         say_wrapped(warning["message"], "  Caution: ")
