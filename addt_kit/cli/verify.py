@@ -5,7 +5,6 @@ from pathlib import Path
 
 from addt_kit.cli.terminal import complain, exit_code, say
 from addt_kit.errors import InputError
-from addt_kit.reporting.folder import ReportFolder
 from addt_kit.reporting.verify import verify
 
 _MOST_FAULTS = 12
@@ -23,8 +22,6 @@ def run(folders: list[Path], trust: list[Path]) -> int:
         say(f"{folder} {'verifies' if outcome.passed else 'DOES NOT VERIFY'}.")
         for note in outcome.notes:
             say(f"  {note}")
-        if folder.is_dir() and (successor := ReportFolder(folder.resolve()).superseded_by):
-            say(f"  It has been superseded by {successor}.")
         sys.stdout.flush()
         for fault in outcome.faults[:_MOST_FAULTS]:
             complain(f"{folder}: {fault}")

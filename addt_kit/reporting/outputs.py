@@ -4,6 +4,7 @@ import platform
 import threading
 from copy import deepcopy
 from pathlib import Path
+from typing import Any
 
 from nbformat import NotebookNode
 
@@ -21,6 +22,7 @@ from addt_kit.reporting.manifest import (
     RESULTS,
     WORKBOOK,
     fingerprint,
+    sha256,
 )
 from addt_kit.reporting.stored_notebook import as_stored, attachments, printed, shown
 from addt_kit.reporting.verification import documents, ties
@@ -42,14 +44,20 @@ def rendered(
             "parameters brief and attach to Provenance.of_analyses, as the shipped notebooks do."
         )
 
-    def export(tied: bool) -> dict[str, bytes]:
-        complete = _with_recipe(
-            notebook, _pdf_recipe(notebook, job, recipe, attach) | {"tied": tied}
-        )
-        stored = as_stored(complete, parameters, platform.python_version())
-        return _exported(complete, staging, template, attach) | {NOTEBOOK: stored}
+    html, resources = _exported("html", notebook, staging, template)
+    saved = (each for each in resources["document"]["attachments"] if each["saved"])
+    found = {Path(each["name"]).name: unpack(each) for each in saved} | {HTML: html.encode()}
+    # With the page's hash inside the PDF, a signature on the one covers the other.
+    stated = _pdf_recipe(notebook, job, recipe, attach) | {"html": sha256(found[HTML])}
 
-    found = export(tied=True)
+    def export(tied: bool) -> dict[str, bytes]:
+        complete = _with_recipe(notebook, stated | {"tied": tied})
+        stored = as_stored(complete, parameters, platform.python_version())
+        for blocks in shown(complete) if attach == "none" else ():
+            blocks[:] = [block for block in blocks if block["kind"] != "attachment"]
+        return {PDF: _exported("pdf", complete, staging, template)[0], NOTEBOOK: stored}
+
+    found |= export(tied=True)
     if RESULTS not in found and (staging / RESULTS).is_file():  # a user's notebook wrote it there
         found[RESULTS] = (staging / RESULTS).read_bytes()
     if RESULTS not in found:
@@ -63,22 +71,13 @@ def rendered(
 
 
 def _exported(
-    notebook: NotebookNode, staging: Path, template: Path | None, attach: str
-) -> dict[str, bytes]:
-    for_pdf = deepcopy(notebook) if attach == "none" else notebook
-    for blocks in shown(for_pdf) if attach == "none" else ():
-        blocks[:] = [block for block in blocks if block["kind"] != "attachment"]
+    form: str, notebook: NotebookNode, staging: Path, template: Path | None
+) -> tuple[Any, Json]:
     with _RENDERING:
         from addt_kit.reporting.exporters import HtmlExporter, PdfExporter
 
-        folder, where = str(template or ""), {"metadata": {"path": str(staging)}}
-        html, resources = HtmlExporter(folder=folder).from_notebook_node(notebook, where)
-        pdf, _ = PdfExporter(folder=folder).from_notebook_node(for_pdf, where)
-    saved = (each for each in resources["document"]["attachments"] if each["saved"])
-    return {Path(each["name"]).name: unpack(each) for each in saved} | {
-        HTML: html.encode(),
-        PDF: pdf,
-    }
+        exporter = (HtmlExporter if form == "html" else PdfExporter)(folder=str(template or ""))
+        return exporter.from_notebook_node(notebook, {"metadata": {"path": str(staging)}})
 
 
 def _pdf_recipe(notebook: NotebookNode, job: Job, recipe: Json, attach: str) -> Json:

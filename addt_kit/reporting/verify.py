@@ -17,6 +17,7 @@ from addt_kit.formatting import listed
 from addt_kit.reading.files import read_bytes
 from addt_kit.reporting import manifest as files
 from addt_kit.reporting import record, workbook
+from addt_kit.reporting.folder import ReportFolder
 from addt_kit.reporting.kinds import ANALYSES, KINDS, Kind, Recomputed, Stored, analysed
 from addt_kit.reporting.manifest import HTML, NOTEBOOK, PDF, RECIPE, RESULTS, WORKBOOK, sha256
 from addt_kit.reporting.verification import history
@@ -31,13 +32,15 @@ from addt_kit.strict_json import Json
 
 StrPath = str | os.PathLike[str]
 
+_MAY_BE_REVISED = "Not checked: whether a revision has replaced it. Only the laboratory can say."
+
 
 def verify(folder: StrPath, *, trust: StrPath | Iterable[StrPath] = ()) -> Verification:
     """Check a report, as ``addt verify`` does.
 
     Every file's hash is checked, every stored number and finding is computed again, and the PDF,
-    the HTML page and the workbook must be those of these results. Nothing outside the report is
-    read, no network is used, and the stored notebook is never run.
+    the HTML page and the workbook must be those of these results. No network is used, the stored
+    notebook is never run, and nothing outside the report is read but a note that it is superseded.
 
     Parameters
     ----------
@@ -69,7 +72,9 @@ def verify(folder: StrPath, *, trust: StrPath | Iterable[StrPath] = ()) -> Verif
     path = Path(folder)
     anchors = load_trust([trust] if isinstance(trust, str | os.PathLike) else list(trust))
     if path.is_dir():
-        return examine_folder(path, anchors)[0]
+        successor = ReportFolder(path.resolve()).superseded_by
+        standing = f"It has been SUPERSEDED by {successor}." if successor else _MAY_BE_REVISED
+        return examine_folder(path, anchors)[0] + Verification([], [standing])
     if not path.is_file() or not (content := read_bytes(path)).startswith(b"%PDF-"):
         raise InputError(f"{path} is not a folder or a PDF. Name a report's folder, or its PDF.")
     first = files.first_revision(content)
@@ -81,7 +86,7 @@ def verify(folder: StrPath, *, trust: StrPath | Iterable[StrPath] = ()) -> Verif
         found = Verification([str(error)])
     if not found.passed and b"recipe.json" not in first and b"results.json" in first:
         found.notes.append("If 0.1.0 made this PDF and misread its input, verify its folder.")
-    return found + check_signatures(signed, anchors)
+    return found + check_signatures(signed, anchors) + Verification([], [_MAY_BE_REVISED])
 
 
 @contextmanager

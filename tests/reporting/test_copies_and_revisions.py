@@ -155,7 +155,7 @@ def test_a_revision_names_the_old_report_and_what_changed(revised_study):
     ):
         assert change in text
     assert "Input file: control.csv" not in text
-    assert "superseded by study-rev2" in addt("verify", revised_study.first).out
+    assert "SUPERSEDED by study-rev2" in ak.verify(revised_study.first).notes[-1]
 
 
 def test_a_revision_needs_a_reason_and_a_sound_report(report):

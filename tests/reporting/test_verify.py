@@ -184,7 +184,7 @@ def test_any_one_value_changed_in_a_resealed_folder_fails(forgeable, data, amoun
     entry[key] = beyond_tolerance(results, place, sign * amount)
     (folder / "results.json").write_text(dumps(forged))
     reseal(folder)
-    assert f"by addt_kit {ak.__version__}, and" in faults(folder)  # by recomputing, not by a hash
+    assert "when recomputed" in faults(folder)  # by recomputing, not by a hash
 
 
 def test_what_lies_within_its_tolerance_agrees(fresh):
@@ -271,6 +271,10 @@ def test_a_figure_changed_in_one_place_of_a_document_fails(revised_study):
     reseal(folder)
     assert "report.html should read" in faults(folder)
 
+    (folder / "report.html").write_text(f"{page}<p>Approved for 199 °C.</p>", encoding="utf-8")
+    reseal(folder)
+    assert faults(folder) == "report.html is not the page that was made with report.pdf."
+
     (folder / "report.html").write_text(page, encoding="utf-8", newline="")
     book = openpyxl.load_workbook(folder / "results.xlsx")
     (cell,) = (cell for cell in book["Ratings"][2] if str(cell.value) == figure)
@@ -298,7 +302,7 @@ def test_a_pdf_alone_fails_with_another_page_or_attachment(revised_study):
         file.content = file.content.replace(b",candidate,", b",control,", 5)
 
     assert "should read" in rewritten(other_page)
-    assert "by addt_kit" in rewritten(other_specimens)
+    assert "when recomputed" in rewritten(other_specimens)
 
 
 def test_a_report_with_its_own_look_is_held_to_all_that_it_prints():
@@ -310,7 +314,7 @@ def test_a_report_with_its_own_look_is_held_to_all_that_it_prints():
     assert outcome.passed and "Not checked: the documents' text" in repr(outcome)
     shutil.copy(OLD / "adhesive" / "report.html", folder)
     reseal(folder)
-    assert "report.html shows other results" in faults(folder)
+    assert "report.html is not the page" in faults(folder)
 
 
 def test_claiming_an_own_look_is_no_way_out(revised_study, fresh):

@@ -54,7 +54,7 @@ def _figure(analysis: Json) -> str:
         return "none"
     hours = f"at {fixed(analysis['target_hours'], 0)} h"
     if not rating:
-        return f"{degrees(celsius)} {hours}"
+        return f"{degrees(celsius)} {hours} ({analysis['headline']['method']} method)"
     standing = ", provisional" if rating["provisional"] else ""
     return (
         f"{degrees(celsius, 0)}{standing} (calculated {degrees(rating['calculated'], 2)} {hours})"

@@ -25,11 +25,12 @@ def check_results(
     """`source` says what the results were recomputed from. A `customised` report may add keys."""
     comparison = Comparison(made_with == __version__, fresh.skipped)
     faults, own, corrected = [], [], defaultdict(list)
+    by = "" if comparison.same_version else f" of addt_kit {made_with}"
     for difference in comparison.differences(stored, fresh.results):
         place, found = _located(difference, stored, fresh)
         name = f"{found.fresh['name']}: " if found else ""
         was, now = _shown(difference.stored), _shown(difference.fresh)
-        text = f"{place} is {was} by addt_kit {made_with}, and {now} by {__version__}"
+        text = f"{place} is {was} in the report{by}, but {now} when recomputed"
         fixes = (each for each in CORRECTIONS if found and each.explains(place, found, made_with))
         if customised and _is_added(difference):
             own.append(place)

@@ -69,7 +69,8 @@ def check_signatures(copies: Mapping[str, bytes], anchors: Sequence[object]) -> 
             "Trust was NOT checked: anyone can make a certificate in any name. Give --trust with "
             "the certificate of the laboratory, or of its authority."
         )
-    return found + Verification([], [trust])
+    cut = "See that everyone who should have signed is named: a last signature can be cut off."
+    return found + Verification([], [cut, trust])
 
 
 def _check_copy(name: str, content: bytes, anchors: Sequence[Any]) -> Verification:

@@ -25,8 +25,8 @@ from addt_kit.reporting.verification.outcome import Verification, claim
 from addt_kit.strict_json import Json
 
 _TIED = (
-    "the hash of these results, each rating or index, and the tables as computed. Not redone: the "
-    "plots, and the layout and wording of the documents."
+    "the hash of these results, each rating or index, and the tables as the notebook gave them. "
+    "Not checked: that the plots and sentences follow from the results."
 )
 _UNTIED = (
     "Not checked: the documents' text, since the laboratory's own notebook or templates do not "
@@ -71,11 +71,14 @@ def check_documents(
         return Verification(faults)
     made_with = manifest["versions"]["addt_kit"]
     faults = loose_ends(notebook, pdf, html, results, manifest["inputs"].values(), made_with)
+    if recipe.get("html", sha256(html)) != sha256(html):
+        return Verification([f"{HTML} is not the page that was made with {PDF}.", *faults[:3]])
     if faults and not recipe["tied"]:
         texts = {PDF: pdf.text, HTML: documents.html_text(html)}
         others = (name for name, text in texts.items() if _names_other_results(text, results))
         return claim([f"{name} shows other results than {RESULTS}." for name in others], _UNTIED)
-    return claim(faults, f"{PDF} and {HTML} print {_TIED}")
+    made_together = f" {HTML} is the very page that was made with the PDF." * ("html" in recipe)
+    return claim(faults, f"{PDF} and {HTML} print {_TIED}{made_together}")
 
 
 def _names_other_results(text: str, results: bytes) -> bool:
