@@ -54,3 +54,12 @@ def test_a_long_study_lists_every_specimen_in_one_file(analyses):
 def test_a_copy_without_attachments_does_not_claim_one(analyses):
     note = of_kind(Paragraph, records(analyses, attach="none"))[0].text
     assert note.endswith("Both are in the report's folder.")
+
+
+@pytest.mark.parametrize(
+    ("attach", "where"), [("inputs", "attached to the PDF."), ("none", "in the report's folder.")]
+)
+def test_a_long_data_set_is_said_to_be_where_it_is(attach, where):
+    columns = (column.tolist() * 20 for column in (DATA.celsius, DATA.hours, DATA.response))
+    long = ak.analyse(ak.AgeingData.from_arrays(*columns), method="traditional")
+    assert of_kind(Paragraph, records([long], attach=attach))[0].text.endswith(where)

@@ -65,13 +65,9 @@ def records(analyses: Sequence[Analysis], source: Provenance) -> list[Block]:
     """The specimens, how they were read, and the report's provenance."""
     if source.brief:
         return []
-    listing = (
-        specimens.listing(analyses)
-        if specimens.fit_the_pages(analyses)
-        else specimens.in_one_file(analyses, attached=source.attach != "none")
-    )
+    listing = specimens.listing if specimens.fit_the_pages(analyses) else specimens.in_one_file
     return [
-        *listing,
+        *listing(analyses, attached=source.attach != "none"),
         *specimens.how_read(analyses, discreet=source.discreet),
         *provenance_appendix(source),
     ]

@@ -182,9 +182,10 @@ def _csv(frame: pd.DataFrame) -> bytes:
     return csv_bytes([list(frame.columns), *frame.to_numpy().tolist()])
 
 
-def _attached(data: AgeingData, name: str, file: str) -> list[Block]:
+def _in_file(data: AgeingData, name: str, file: str, attached: bool) -> list[Block]:
     content = _csv(data.to_frame())
-    text = f"The {data.specimens:,} specimens of {name} are listed in {file}, attached to the PDF."
+    where = "attached to the PDF" if attached else "in the report's folder"
+    text = f"The {data.specimens:,} specimens of {name} are listed in {file}, {where}."
     return [Paragraph(text), Attachment.of(file, f"Specimens of {name}", content, saved=True)]
 
 
@@ -207,7 +208,7 @@ def are_listed(analysis: Analysis) -> bool:
     return not all(_is_long(data) for data, _ in _data_sets(analysis))
 
 
-def listing(analyses: Sequence[Analysis]) -> list[Block]:
+def listing(analyses: Sequence[Analysis], *, attached: bool = True) -> list[Block]:
     """Every specimen with its row and its remark. A long list goes into an attachment."""
     blocks, files = list[Block](), (f"specimens-{number}.csv" for number in itertools.count(1))
     for analysis in analyses:
@@ -217,7 +218,8 @@ def listing(analyses: Sequence[Analysis]) -> list[Block]:
         for table in _tables("Specimens", [s for s in sets if not _is_long(s[0])], _results):
             blocks.append(replace(table, caption=[f"{table.caption}; see ", back], anchor=anchor))
             anchor = ""
-        blocks += [b for each in sets if _is_long(each[0]) for b in _attached(*each, next(files))]
+        for data, name in sets:
+            blocks += _in_file(data, name, next(files), attached) if _is_long(data) else []
     return [Heading("Specimens", appendix=True, new_page=True), *blocks] if blocks else []
 
 
