@@ -24,12 +24,11 @@ from addt_kit.analysis.study_file import (
 from addt_kit.analysis.subjects import describe, look_up
 from addt_kit.data.dataset import AgeingData
 from addt_kit.data.origin import TooEarlyError
-from addt_kit.data.text import quoted
 from addt_kit.errors import InputError, SplitError
 from addt_kit.reading.assembly import Group
 from addt_kit.reading.labels import label_key
 from addt_kit.reading.options import FIND_IT, WORKBOOKS, ReadOptions
-from addt_kit.reading.reader import Reader, Where
+from addt_kit.reading.reader import Reader, Where, name_with_sheet
 from addt_kit.standards.endurance import Control, Endurance
 from addt_kit.standards.rules import Rules
 
@@ -72,6 +71,14 @@ class Study:
         ``[[analysis]]`` with ``by`` gives one for each group.
     files : dict
         Every input's path, by the name under which a report stores it.
+    content : StudyFile
+        The study file's keys, checked.
+    folder : Path
+        Where the paths in `content` start from.
+    file : str
+        The study file's name, if there is one.
+    stored : bool
+        Whether the inputs lie in a report's folder, under the names that it gave them.
 
     Examples
     --------
@@ -83,9 +90,9 @@ class Study:
     """
 
     content: StudyFile
-    folder: Path  # that the paths in `content` start from
-    file: str = ""  # the study file's name, if there is one
-    stored: bool = False  # whether the files lie under their `stored_names`
+    folder: Path
+    file: str = ""
+    stored: bool = False
 
     @classmethod
     def load(
@@ -281,7 +288,7 @@ class Study:
             data = self._groups(keys, settings, {**keys.where, **matching}, [])[0].data_set()
         read.append(data)
         # The candidate is often in the same workbook.
-        name = data.name + ("" if _sheet(keys) is None else f", sheet {quoted(data.origin.sheet)}")
+        name = name_with_sheet(data, _sheet(keys))
         material = Endurance.measured(without(data, keys.exclude), end.retention, end.limit)
         return Control(replace(material, name=keys.material or name), rti)
 

@@ -22,6 +22,13 @@ class Batches(Tabular):
     """An entry per oven, humidity and pull time, in that order. Any unaged batch is first.
 
     The unaged batch has `hours` 0, and `celsius` and `humidity` NaN.
+
+    Examples
+    --------
+    >>> import addt_kit as ak
+    >>> data = ak.AgeingData.from_arrays([23, 170, 170, 190], [0, 504, 504, 504], [99, 82, 78, 46])
+    >>> data.batches.mean.tolist()
+    [99.0, 80.0, 46.0]
     """
 
     celsius: Floats
@@ -40,7 +47,17 @@ class Batches(Tabular):
     def of(
         self, member: Ints, values: Floats, count: Ints | None = None, sd: Floats | None = None
     ) -> Self:
-        """The same conditions with other values, each the mean of `count` specimens if given."""
+        """The same conditions with other values.
+
+        Parameters
+        ----------
+        member : ndarray
+            Each value's batch, counted from 0.
+        values : ndarray
+            Single results, or means if there is a `count`.
+        count, sd : ndarray, optional
+            The specimens behind each mean, and their standard deviation.
+        """
         weight = 1 if count is None else count
         size = np.bincount(member, count, len(self)).astype(int)
         mean = np.bincount(member, weight * values, len(self)) / np.maximum(size, 1)

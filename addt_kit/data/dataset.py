@@ -49,6 +49,8 @@ class AgeingData(Tabular):
         0 for a measured value, 1 where the true value is above the recorded one, -1 where below.
     rows : ndarray
         Each entry's row in its source, counted from 1. `cell` gives its cell.
+    name, response_name, response_unit : str
+        What tables and figures call the material, the property and its unit.
     baseline : float or None
         The stated initial value of which a retention is a fraction.
     origin : Origin
@@ -59,6 +61,8 @@ class AgeingData(Tabular):
         Relative humidity in per cent, NaN for unaged specimens. Batches split by it.
     remarks : ndarray or None
         What the log says beside each specimen.
+    columns, sheets : ndarray or None
+        Each entry's column in its source, counted from 0, and its sheet if there are several.
 
     Examples
     --------
@@ -87,8 +91,8 @@ class AgeingData(Tabular):
     sd: Floats | None = None
     humidity: Floats | None = None
     remarks: Texts | None = None
-    columns: Ints | None = None  # in the source, counted from 0
-    sheets: Texts | None = None  # where the data come from several
+    columns: Ints | None = None
+    sheets: Texts | None = None
 
     @classmethod
     def from_arrays(
@@ -108,7 +112,29 @@ class AgeingData(Tabular):
         sd: ArrayLike | None = None,
         humidity: ArrayLike | None = None,
     ) -> Self:
-        """Build a data set from the class's attributes. The conditions at 0 h are ignored."""
+        """Build a data set from arrays with an entry per specimen, or per summary.
+
+        Parameters
+        ----------
+        celsius, hours : array_like
+            The oven and the time in it. At 0 h a specimen is unaged, whatever its oven.
+        response : array_like
+            The measured property, or its mean if there is a `count`.
+        censoring : array_like, optional
+            0 for a measured value, 1 where the true value is higher, -1 where it is lower.
+        rows : array_like, optional
+            The numbers by which messages and exclusions name the entries; 1, 2, … by default.
+        name, response_name, response_unit : str
+            What tables and figures call the material, the property and its unit.
+        baseline : float, optional
+            The initial value, to be used in place of the unaged specimens' mean.
+        origin : Origin, optional
+            The record of the file that the arrays came from.
+        count, sd : array_like, optional
+            The specimens behind each mean, and their standard deviation.
+        humidity : array_like, optional
+            Relative humidity in per cent.
+        """
         try:
             sizes, spread, damp = (
                 None if a is None else np.array(a, float) for a in (count, sd, humidity)

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import chain
 from typing import Any, Self
 
 import numpy as np
@@ -84,6 +85,11 @@ class Column:
         texts = {text for text in self.texts if not words.PENDING.matches(text)}
         return bool(self.map(lambda cell: (cell in self.numerals) - (cell in texts), int).sum() > 0)
 
+    @property
+    def is_yes_or_no(self) -> bool:
+        answers = map(text_of, chain(self.texts, self.numerals))
+        return all(words.YES.matches(each) or words.NO.matches(each) for each in answers)
+
     @cached_property
     def kind(self) -> Kind:
         """The header's, unless the cells say otherwise."""
@@ -92,6 +98,8 @@ class Column:
             return Kind.UNIT if known and not self.numerals else Kind.IDENTIFIER
         if self.header.kind is Kind.EXCLUSION and len(self.numerals) > 2:
             return Kind.OTHER
+        if self.header.yes_keeps is not None and self.is_yes_or_no:
+            return Kind.EXCLUSION
         return self.header.kind
 
     def fault(self, cell: Cell, problem: str) -> InputError:

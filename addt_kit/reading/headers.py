@@ -17,6 +17,9 @@ _RUN_TOGETHER = re.compile(
     r"\b(temperature|temp|time|degrees|deg)(c|f|k|h|hrs?|hours|days|weeks)\b"
 )
 _THOUSANDS = re.compile(r"(?:[x×] ?)?(?:1[ ,.]?000s?|10\^?3|thousands?(?: of)?) ?h(?:ours|rs?)?\b")
+_PADDING = re.compile(
+    r"\b(is|to|be|do|data|specimen|sample|test|result|value|point|flag|y/n|(in|for|from) .*)\b"
+)
 _NUMBERED = re.compile(r"(.*?)[\s_.#-]*(?<![0-9])([0-9]{1,3})")
 
 
@@ -89,6 +92,8 @@ class Header:
     @cached_property
     def hours_per_unit(self) -> float | None:
         tokens = self._tokens
+        if self.unit == "j" and (words.TIME.within(self.name) or words.DOWNTIME.within(self.name)):
+            return 24.0  # jours, which are elsewhere joules
         # 時間 is both "time" and "hours": it is a unit only after another name.
         if tokens[:1] == ["時間"]:
             tokens = tokens[1:]
@@ -127,11 +132,12 @@ class Header:
 
     @property
     def is_downtime(self) -> bool:
+        lone = words.DOWNTIME.matches(self.name) and not words.is_unit(self.unit)
         timed = self.hours_per_unit or words.TIME.within(self._spaced) or len(self._tokens) == 1
         net = re.search(
-            r"\b(less|minus|net|excl|without|corrected|ohne|abzug|hors|sin)", self._spaced
+            r".\b(less|minus|abzug)|\b(net|excl|without|corrected|ohne|hors|sin)", self._spaced
         )
-        return bool(words.DOWNTIME.within(self._spaced) and timed and not net)
+        return bool(words.DOWNTIME.within(self._spaced) and (timed or lone) and not net)
 
     @property
     def date_side(self) -> str:
@@ -213,9 +219,10 @@ class Header:
         asks = len(self._tokens) <= 4 and words.EXCLUDE.matches("".join(self._tokens[:1]))
         asks &= not (self.unit and words.is_unit(self.unit)) and self.statistic is None
         asks &= not re.match(r"(void|drop) \w", text) and not words.REMARK.within(text)
+        asks |= words.INCLUDE.matches(re.sub(r" (in|for) .*| y/n$", "", fold(name)))
         tests = {
             Kind.STATUS: words.STATUS.within(text),
-            Kind.EXCLUSION: asks or words.EXCLUDE.matches(name) or self.includes,
+            Kind.EXCLUSION: asks or words.EXCLUDE.matches(name),
             Kind.UNIT: words.UNIT.within(name) and not is_property,
             Kind.RETENTION: self.statistic == "retention",
             Kind.SUMMARY: self.statistic is not None,
@@ -228,7 +235,10 @@ class Header:
         }
         return next((kind for kind, holds in tests.items() if holds), Kind.OTHER)
 
-    @property
-    def includes(self) -> bool:
-        """Whether it asks 'Include?' and not 'Exclude?'."""
-        return words.INCLUDE.matches(re.sub(r" (in|for) .*| y/n$", "", fold(self.name)))
+    @cached_property
+    def yes_keeps(self) -> bool | None:
+        """True for 'Specimen valid?', False for 'To be excluded', None if it asks neither."""
+        asked = _PADDING.sub("", fold(self.name).replace("_", " "))
+        asked, nots = re.subn(r"\b(not|nicht|non)\b", "", asked)
+        keeps = words.INCLUDE.matches(asked)
+        return keeps != bool(nots) if keeps or words.EXCLUDE.matches(asked) else None

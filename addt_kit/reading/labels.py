@@ -1,5 +1,6 @@
 """Conditions written in words: 'Oven 2: 170 °C', 'air 170C', '85C/85RH', 'Week 6', 'Unaged'."""
 
+import math
 import re
 import unicodedata
 from functools import lru_cache
@@ -49,6 +50,9 @@ def read_label(text: str) -> Label:
     rest, end = [], 0
     for match in _QUANTITY.finditer(text):
         before = text[end : match.start()]
+        if re.fullmatch(r" ?\(?(±|\+/?-) ?", before):  # the tolerance in '170 °C ± 2 °C'
+            end = match.end()
+            continue
         axis, number, takes_unit = _quantity(before, match["number"], match["unit"] or "")
         if number and axis and (axis == "humidity" or not _is_of_the_test(before)):
             is_actual = axis == "temperature" and words.ACTUAL.within(before)
@@ -57,9 +61,7 @@ def read_label(text: str) -> Label:
             end = match.end() if takes_unit else match.end("number")
     # In 'Oven 23: 170 °C', only the number with a unit is a temperature.
     found["temperature"] = [n for n in found["temperature"] if n.unit] or found["temperature"]
-    temperature, time, humidity, actual = (
-        each[0] if len({number.rough for number in each}) == 1 else None for each in found.values()
-    )
+    temperature, time, humidity, actual = map(_agreed, found.values())
     unaged = is_unaged(text) or (not time and words.SURELY_UNAGED.within(text))
     initial = not rest and len(text.split()) < 3 and words.INITIAL.within(text)
     if unaged := unaged or initial or bool(time and not time.rough and not temperature):
@@ -67,6 +69,21 @@ def read_label(text: str) -> Label:
     remainder = _without_conditions(" ".join([*rest, text[end:]])) if rest or unaged else text
     dampness = humidity.rough if humidity else None
     return Label(actual or temperature, time, dampness, unaged, remainder, actual and temperature)
+
+
+def _agreed(numbers: list[Numeral]) -> Numeral | None:
+    """The one value, which may be given in two units: '6 weeks (1008 h)', '170 °C (338 °F)'."""
+    if len({number.rough for number in numbers}) < 2:
+        return next(iter(numbers), None)
+    if len(numbers) > 2 or not all(number.unit for number in numbers):
+        return None
+    one, other = sorted(numbers, key=lambda n: (n.unit != "°C", words.hours_per(n.unit) or 0))
+    units = words.hours_per(one.unit), words.hours_per(other.unit)
+    if units[0] and units[1]:
+        same = math.isclose(one.rough * units[0], other.rough * units[1], rel_tol=0.03)
+        return one if same and units[0] != units[1] else None
+    first, second = (words.in_celsius(number.rough, number.unit) for number in numbers)
+    return one if one.unit != other.unit and abs(first - second) < 0.6 else None
 
 
 def _is_of_the_test(before: str) -> bool:
@@ -88,6 +105,8 @@ def _quantity(before: str, digits: str, unit: str) -> tuple[str, Numeral | None,
     ):
         return "humidity", number, True
     hot = words.TEMPERATURE.within(named) or words.OVEN.matches("".join(names[-1:]))
+    hot |= bool(re.search(r"\bT ?= ?$", near))
+    unit = "°" if re.fullmatch(r"(?i)deg|degrees|grad", unit) else unit
     if scale := words.temperature_scale(unit):
         plain = len(unit) == 1 and number.rough < _LEAST[scale]
         return "" if plain else "temperature", number._replace(unit=scale), True

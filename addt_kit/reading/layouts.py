@@ -141,16 +141,22 @@ def _with_spread(result: Result, following: list[Column], anywhere: list[Column]
         own.append(column)
     spreads = [column for column in own if column.header.statistic in _SPREADS]
     spread = min(spreads, key=lambda c: _SPREADS.index(c.header.statistic), default=None)
-    counts = (c for c in own + anywhere if _is_count(c) and c is not result.column)
+    counts = (c for c in own + anywhere if _is_count(c, result.column))
     return replace(result, spread=spread, count=next(counts, None))
 
 
-def _is_count(column: Column) -> bool:
+def _is_count(column: Column, means: Column) -> bool:
+    stem = re.fullmatch(r"(.+[ _.])n", column.header.text)  # force_n beside force_mean
+    alike = stem and means.header.statistic == "mean" and means.header.text.startswith(stem[1])
     plural = re.fullmatch(
         r"specimens|samples|replicates|reps|sample size", words.fold(column.header.text)
     )
     whole = all(number.rough.is_integer() for number in column.numerals.values())
-    return (column.header.statistic == "count" or bool(plural)) and whole
+    return (
+        (column.header.statistic == "count" or bool(plural or alike))
+        and whole
+        and column is not means
+    )
 
 
 def _without_statistics(header: Header) -> Header:

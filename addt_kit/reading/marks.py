@@ -91,7 +91,7 @@ def _reason(column: Column, cell: Cell) -> str:
         return marked if words.EXCLUDE.matches(text) else ""
     if is_error(cell):
         raise column.fault(cell, "is an error. Correct it.")
-    if column.header.includes:
+    if column.header.yes_keeps:
         refused = any(words.NO.matches(text_of(each)) for each in column.distinct)
         if words.YES.matches(text) and not refused and column.blank.any():
             raise column.fault(cell, "marks only some rows. Write yes or no in each of the others.")

@@ -39,7 +39,30 @@ class ReadOptions:
     """Each one overrides what the reader would find. A column is named by its header.
 
     They are declared here alone: the command line's flags and the study file's keys are made from
-    these fields. `read` describes them.
+    these fields. `read` describes each in full.
+
+    Attributes
+    ----------
+    temperature, time, response, status, humidity : str, optional
+        The header of the column that holds each. The humidity may be "auto".
+    time_unit, temperature_unit, unit : str, optional
+        The units of the times, the ovens and the results.
+    decimal, dates : str, optional
+        "point" or "comma", and "day-first" or "month-first", where the file leaves them open.
+    sheet : str or int, optional
+        One sheet of a workbook, by name or counted from 1.
+    baseline : float, optional
+        The initial value, to be used in place of the unaged specimens' mean.
+    ignore, leave_out : list of str
+        Columns or sheets to pass over, and the marks ("hidden", "struck") that exclude a result.
+    as_logged : bool
+        Keep temperatures and hours that differ slightly apart.
+
+    Examples
+    --------
+    >>> import addt_kit as ak
+    >>> ak.ReadOptions(time_unit="days", ignore="Operator").ignore
+    ('Operator',)
     """
 
     temperature: str | None = _option("COLUMN", "the temperature column")

@@ -1,7 +1,7 @@
 """Reading a laboratory's file into data sets."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import fields
+from dataclasses import fields, replace
 from typing import Any
 
 from addt_kit.data.dataset import AgeingData
@@ -126,7 +126,7 @@ def read(
     """
     given = locals()
     options = ReadOptions(**{option.name: given[option.name] for option in fields(ReadOptions)})
-    return Reader(source).groups(options, where or {})[0].data_set()
+    return _data_set(Reader(source).groups(options, where or {})[0])
 
 
 def read_groups(
@@ -163,4 +163,14 @@ def read_groups(
     """
     names = [by] if isinstance(by, str) else by
     groups = Reader(source).groups(ReadOptions(**options), where or {}, names)
-    return [group.data_set() for group in groups]
+    return list(map(_data_set, groups))
+
+
+def _data_set(group: Group) -> AgeingData:
+    data = group.data_set()
+    return replace(data, name=name_with_sheet(data, group.options.sheet))
+
+
+def name_with_sheet(data: AgeingData, sheet: str | int | None) -> str:
+    """Two sheets of one workbook must be told apart in a table or a legend."""
+    return data.name if sheet is None else f"{data.name}, sheet {quoted(data.origin.sheet)}"

@@ -124,6 +124,25 @@ class Roles:
             if column.header.hours_per_unit and any(n.rough for n in column.numerals.values()):
                 fact = f"The times come from the dates, and {column} was not subtracted."
                 yield Caution(fact, (), "If it is time out of the oven, head it “Downtime (h)”.")
+        for axis, rival in axes.rivals:
+            if table.column(rival) in self.spare:
+                fact = (
+                    f"The {axis} was taken from {getattr(axes, axis)}, but {rival} is close to it."
+                )
+                remedy = (
+                    f"If that is the actual {axis}, give --{axis} {rival}; if not, --ignore it."
+                )
+                yield Caution(fact, (), remedy)
+        for column in (each for each in self.spare if each.kind is not Kind.RECORD):
+            marks = {text for text in column.texts[:20] if words.EXCLUDE.matches(text)}
+            if not marks and column.blank.mean() > 0.75 and column.is_yes_or_no:
+                marks = set(column.texts)
+            if marks:
+                rows, named = table.numbered(column.map(marks.__contains__, bool))
+                fact = f"{column} marks {named}, but nothing was left out for it."
+                yield Caution(
+                    fact, rows, "Head it “Exclude” if it means that; if not, --ignore it."
+                )
         commented = table.among(Line.COMMENTED_OUT)
         if commented.any() and table.columns[0].kind is Kind.IDENTIFIER:
             firsts = (str(table.sheet.cell(row, 0)) for row in table.rows.other[Line.COMMENTED_OUT])

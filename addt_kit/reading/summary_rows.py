@@ -150,7 +150,9 @@ class SummaryRows:
                 holds = None
                 if claims[entry] and (place < _LONGEST_RUN or len(run) - place <= _MOST_SUMMARIES):
                     whole = batches[keys[entry], entries.column[entry]]
-                    equal = self._equals(entry, members, True) | self._equals(entry, whole, True)
+                    # Two specimens of one name that tie are not each other's mean or sum.
+                    above = [] if len(members) == 1 and claims[members[0]] else members
+                    equal = self._equals(entry, above, True) | self._equals(entry, whole, True)
                     holds = next((claim for claim in claims[entry] if claim[1] in equal), None)
                     implied = closed and not self.has_own_time[entries.position[entry]]
                     holds = holds or (

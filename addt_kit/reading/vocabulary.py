@@ -86,7 +86,7 @@ LIFE = Words(
     "fail* life lifetime* lives ttf breakdown to_break to_rupture lebensdauer ausfall* "
     "defaillance vie fallo vida 寿命 故障 失效"
 )
-DERIVED = Words("log* ln lg sqrt root inverse reciprocal scaled")
+DERIVED = Words("log logarithm* logtemp* ln lg sqrt root inverse reciprocal scaled")
 RESPONSE = Words("response result value measurement y messwert wert valeur valor 測定値 测量值")
 PROPERTY = Words(
     "strength tensile elongation impact flexural dielectric modulus *festigkeit *dehnung "
@@ -95,11 +95,13 @@ PROPERTY = Words(
 STATUS = Words("censor* cens status event zensiert zensur censur* 打切 打ち切り 删失")
 CENSORING = Words("censor* cens zensiert zensur censur* 打切 打ち切り 删失")
 EXCLUDE = Words(
-    "exclu* omit* reject* discard* outlier* invalid* void ignore* skip drop dropped do_not_use "
-    "ausschl* ausgeschlossen ausreisser ungultig verworfen rejet* descart* 除外 排除 剔除 無効 无效"
+    "excl exclu* disregard* omit* reject* discard* outlier* invalid* void ignore* skip drop "
+    "dropped do_not_use ausschl* ausgeschlossen ausreisser ungultig verworfen rejet* descart* "
+    "除外 排除 剔除 無効 无效"
 )
 INCLUDE = Words(
-    "include* use used valid keep accept* gultig verwenden valide valido 採用 有効 有效"
+    "include* use used valid keep accept* gultig verwenden werten inclure inclus incluir "
+    "valide valido 採用 有効 有效"
 )
 YES = Words("1 yes y true x ✓ ✔ ok ja j wahr oui vrai si はい 是 ○")
 NO = Words("0 no n false nein falsch non faux いいえ 否")
@@ -140,7 +142,7 @@ STATISTICS = {  # 'Std error' and 'Rel. SD' must be tried before 'SD'
     ),
     "sd": Words(
         "sd s.d std stdev* stddev* std_dev std._dev st._dev st_dev deviation sigma stabw "
-        "standardabw* ecart_type desviacion desv 標準偏差 标准差 标准偏差"
+        "standardabw* ecart_type e.t desviacion desv 標準偏差 标准差 标准偏差"
     ),
     "mean": Words(
         "mean* average* avg ave x_bar mittel* mw durchschn* moyenne moy media promedio 平均* 均值"
@@ -150,7 +152,9 @@ STATISTICS = {  # 'Std error' and 'Rel. SD' must be tried before 'SD'
     "min": Words("min minimum 最小"),
     "max": Words("max maximum 最大"),
     "range": Words("range spannweite"),
-    "count": Words("count anzahl no._of number_of 個数 数量"),
+    "count": Words(
+        "count anzahl no._of number_of qty effectif nombre_de cantidad 個数 数量 試験数 n数"
+    ),
     "sum": Words("total sum subtotal summe 合計 合计"),
 }
 _SYMBOLS = {"x\u0304": "mean", "x\u0305": "mean", "ø": "mean", "⌀": "mean", "μ": "mean"}
@@ -181,11 +185,17 @@ _HOURS_BY_WORDS = {
     Words("minute minutes min mins minuten minutos 分 分钟"): 1 / 60,
     Words(
         "h hr hrs hour hours std stunde stunden heure heures hora horas 時間 小时 小時 "
-        "ore godz hod óra saat ч ชั่วโมง ชม"
+        "ore godz godzin* hod hodin* óra saat ч час часы часов ชั่วโมง ชม"
     ): 1.0,
     Words("kh khr khrs"): 1000.0,
-    Words("d day days tag tage tagen jour jours dia dias 日 天 日数 天数 日間 dni gün วัน"): 24.0,
-    Words("w wk wks week weeks woche wochen sem semaine* semana* 週 周 週間 週数 周数"): 168.0,
+    Words(
+        "d day days tag tage tagen jour jours dia dias 日 天 日数 天数 日間 "
+        "dni dny dnů nap gün сут сутки дни дней วัน"
+    ): 24.0,
+    Words(
+        "w wk wks week weeks woche wochen sem semaine* semana* 週 周 週間 週数 周数 "
+        "týdny týdnů tygodni* hét hafta недели недель สัปดาห์"
+    ): 168.0,
     Words("mo mos mth mths month months monat monate mois mes meses 月 ヶ月 か月 个月"): 730.0,
     Words("y yr yrs year years jahr jahre an ans annee* ano anos 年"): HOURS_PER_YEAR,
 }

@@ -16,7 +16,7 @@ from addt_kit.reading.headers import Header, Kind
 from addt_kit.reading.labels import Label, is_unaged, read_label
 from addt_kit.reading.numerals import numeral
 from addt_kit.reading.options import ReadOptions
-from addt_kit.reading.sheet import Cell, Sheet
+from addt_kit.reading.sheet import Cell, Sheet, line_of
 
 OVEN_NUMBERS = 20  # values up to this number the ovens, and are not their temperatures
 _SAMPLED_ROWS = 500
@@ -35,6 +35,7 @@ class Axes:
     downtime: Header | None = None
     is_dated: bool = False  # whether the dates give the time
     heads: dict[int, Label] = field(default_factory=dict)  # conditions in the header, by column
+    rivals: tuple[tuple[str, Header], ...] = ()  # unused columns that nearly repeat an axis
 
     @cached_property
     def columns(self) -> list[Header]:
@@ -79,6 +80,23 @@ class Sample:
         pairs = zip(self.values(one, axis), self.values(other, axis), strict=True)
         return [(abs(a - b), a) for a, b in pairs if a is not None and b is not None]
 
+    def follows(self, one: Header, other: Header, axis: str, *, closely: bool) -> bool:
+        """Whether one column could hold what became of the other's plan."""
+        gaps = self.differences(other, one, axis)
+        relative = [gap / (0.3 * value + 24 if axis == "time" else 15) for gap, value in gaps]
+        return bool(gaps) and statistics.median(relative) < (1 / 3 if closely else 1)
+
+    def heads_an_oven(self, time: Header) -> bool:
+        """Whether a heading names an oven before the first aged row."""
+        for row, hours in enumerate(self.values(time, "time"), self.start):
+            cells = self.sheet.rows[row]
+            alone = sum(cell != "" for cell in cells) == 1
+            if (alone or hours is None) and read_label(line_of(cells)).temperature:
+                return True
+            if hours or _is_written_date(self.sheet.cell(row, time.column)):
+                break
+        return False
+
 
 def find_axes(
     sample: Sample, headers: list[Header], context: Context, options: ReadOptions
@@ -109,9 +127,11 @@ def find_axes(
     ]
     spare = [h for h in headers if h not in (temperature, set_point, time, *dates.values())]
     heads, above = _heads(spare, bool(temperature), timed, context), context.label
+    when = None if temperature else time or dates.get("date_out")
+    has_oven = bool(above.temperature or (when and sample.heads_an_oven(when)))
     if not temperature and not any(head.temperature for head in heads.values()):
         temperature = _labelled(sample, labels, lambda label: label.temperature)
-        if not (temperature or above.temperature or (above.unaged and not ovens)):
+        if not (temperature or has_oven or (above.unaged and not ovens)):
             rest = [header for header in ovens if header not in (time, planned)]
             if not (temperature := _best(sample, rest, "temperature")):
                 return None
@@ -121,7 +141,7 @@ def find_axes(
             time = _best(sample, times, "time") if temperature or above.temperature else None
             if not time:
                 return None
-    if above.unaged and not (temperature or above.temperature or heads) and (time or dated):
+    if above.unaged and not (temperature or has_oven or heads) and (time or dated):
         aged = any(sample.values(time, "time")) if time else True
         if aged:  # a sheet called 'Control' that lacks its temperatures
             return None
@@ -129,7 +149,24 @@ def find_axes(
     found = Axes(
         temperature, set_point, time, planned, downtime=downtime, is_dated=dated, heads=heads
     )
-    return replace(found, **dates)  # type: ignore[arg-type]
+    unused = [header for header in free if header not in found.columns]
+    rivals = tuple(
+        (axis, header)
+        for axis, used in (("temperature", temperature), ("time", time))
+        for header in unused
+        if used and not getattr(options, axis) and _rivals(sample, header, used, axis)
+    )
+    return replace(found, rivals=rivals, **dates)  # type: ignore[arg-type]
+
+
+def _rivals(sample: Sample, header: Header, used: Header, axis: str) -> bool:
+    """Whether a column may hold the actual values, under a header that does not say so."""
+    unit = header.hours_per_unit
+    has_unit = unit and unit <= (used.hours_per_unit or 1) if axis == "time" else header.scale
+    if used.is_actual or header.is_planned or not has_unit:
+        return False
+    differs = any(gap > 0.3 for gap, _ in sample.differences(used, header, axis))
+    return differs and sample.follows(header, used, axis, closely=True)
 
 
 def called(headers: list[Header], name: str) -> list[Header]:
@@ -161,12 +198,11 @@ def _choose(
         if actual:
             nominal = nominal or [header for header in rivals if header not in actual]
         else:
-            actual = [h for h in rivals if h not in nominal and _rank(h, axis) > 2]
+            actual = sorted((h for h in rivals if h not in nominal), key=lambda h: -_rank(h, axis))
     for measured in actual:
+        is_vague = name is None and not measured.is_actual and _rank(measured, axis) < 3
         for planned in (header for header in nominal if header != measured):
-            gaps = sample.differences(planned, measured, axis)
-            relative = [gap / (0.3 * value + 24 if axis == "time" else 15) for gap, value in gaps]
-            if gaps and statistics.median(relative) < 1:
+            if sample.follows(measured, planned, axis, closely=is_vague):
                 return measured, planned
     if name is not None:
         return next(iter(actual), None), None

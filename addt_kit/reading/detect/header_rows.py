@@ -99,9 +99,10 @@ def _temperature_row(sheet: Sheet, row: int) -> Header | None:
     """The first cell of a row such as 'Oven (°C), 170, 170, 180'."""
     filled = [cell for cell in sheet.rows[row] if cell != ""] if row >= 0 else []
     corner = Header(0, text_of(filled[0]) if filled else "")
-    return (
-        corner if corner.temperature_rank > 1 and sum(map(bool, map(numeral, filled))) > 1 else None
-    )
+    if corner.temperature_rank < 2 or sum(map(bool, map(numeral, filled))) < 2:
+        return None
+    # 'Oven, 1, Temperature, 170' names one oven.
+    return None if any(words.TEMPERATURE.within(text_of(cell)) for cell in filled[1:]) else corner
 
 
 def _banners(sheet: Sheet, row: int, first_axis: int | None) -> list[str]:

@@ -1,0 +1,158 @@
+"""The same specimens in other laboratories' words and arrangements."""
+
+import datetime
+
+import pytest
+
+import addt_kit as ak
+from tests.data.files import (
+    BATCHES,
+    HEADER,
+    OVENS,
+    ROWS,
+    SPECIMENS,
+    cautions,
+    mean,
+    oven_rows,
+    read,
+    sd,
+    workbook,
+)
+from tests.support import specimens_of
+
+UNAGED = [HEADER[1:], *oven_rows("")]
+
+
+def test_elapsed_hours_are_used_beside_scheduled_ones():
+    rows = [[c, round(h, -2), h, v] for c, h, v in ROWS]
+    data = read([[HEADER[0], "Scheduled hours", "Elapsed hours", HEADER[2]], *rows])
+    assert specimens_of(data) == SPECIMENS
+
+
+def beside(nominal, other):
+    return [[nominal, *HEADER[1:], other], *([c, h, v, c and c + 1.5] for c, h, v in ROWS)]
+
+
+@pytest.mark.parametrize(
+    "headers", [("Oven (°C)", "Logged temp (°C)"), ("Target °C", "Thermocouple °C")]
+)
+def test_readings_are_used_beside_set_points(headers):
+    assert list(read(beside(*headers)).ovens) == [171.5, 191.5]
+
+
+def test_unused_readings_that_follow_the_oven_are_a_caution():
+    rows = beside("Oven (°C)", "TC1 (°C)")
+    assert "“TC1 (°C)” is close" in cautions(read(rows))
+    followed = read(rows, temperature="TC1 (°C)")
+    assert list(followed.ovens) == [171.5, 191.5] and not cautions(followed)
+    assert not cautions(read(rows, ignore=["TC1 (°C)"]))
+
+
+@pytest.mark.parametrize("heading", ["Aged at {} °C", "Ofen 3 ({} °C ± 2 °C)", "T = {}"])
+@pytest.mark.parametrize("again", [[HEADER[1:]], []])
+@pytest.mark.parametrize("title", [[["Unaged"]], []])
+def test_an_unaged_block_may_come_before_the_first_oven(title, again, heading):
+    blocks = [row for c in OVENS for row in [[], [heading.format(c)], *again, *oven_rows(c)]]
+    assert specimens_of(read([*title, *UNAGED, *blocks])) == SPECIMENS
+
+
+def test_a_sheet_may_give_its_oven_in_plain_degrees():
+    sheets = {f"Oven B {c} deg": [HEADER[1:], *oven_rows(c)] for c in OVENS}
+    assert specimens_of(read({"Unaged": UNAGED} | sheets)) == SPECIMENS
+
+
+@pytest.mark.parametrize(
+    "headers",
+    [("Moyenne", "Écart-type", "Effectif"), ("strength_mean", "strength_sd", "strength_n")],
+)
+def test_counts_of_means(headers):
+    rows = [[c, h, mean(v), sd(v), 3] for (c, h), v in BATCHES.items()]
+    assert read([[*HEADER[:2], *headers], *rows]).specimens == len(ROWS)
+
+
+@pytest.mark.parametrize("header", ["Doba (dny)", "Idő (nap)", "Время (сут)"])
+def test_days_in_the_languages_that_have_a_word_for_time(header):
+    rows = [[c, h // 24, v] for c, h, v in ROWS]
+    assert specimens_of(read([[HEADER[0], header, HEADER[2]], *rows])) == SPECIMENS
+
+
+def test_two_equal_specimens_do_not_make_their_name_a_summary():
+    rows = [["Total", c, h, v] for (c, h), own in BATCHES.items() for v in [own[0], *own]]
+    assert read([["Sample name", *HEADER], *rows]).specimens == len(rows)
+
+
+def test_two_sheets_of_one_workbook_have_different_names():
+    file = workbook({"Tensile": [HEADER, *ROWS], "Impact": [HEADER, *ROWS]})
+    names = [ak.read(file, sheet=each).name for each in (1, 2)]
+    assert names == ["lot, sheet “Tensile”", "lot, sheet “Impact”"]
+
+
+def marked(header, mark, others=""):
+    return [[*HEADER, header], *([*r, mark if n == 4 else others] for n, r in enumerate(ROWS))]
+
+
+@pytest.mark.parametrize(
+    "column",
+    [
+        ("Excl.", "x"),
+        ("Nicht werten", "x"),
+        ("is_excluded", "True", "False"),
+        ("Data excluded (Y/N)", "Y", "N"),
+        ("Specimen valid?", "no", "yes"),
+        ("Not valid", "yes", "no"),
+        ("Not excluded", "no", "yes"),
+    ],
+)
+def test_a_question_of_exclusion_in_more_words(column):
+    data = read(marked(*column))
+    assert [each.row for each in data.origin.excluded] == [6]
+
+
+def test_such_words_over_other_text_exclude_nothing():
+    assert specimens_of(read(marked("Test used", "ISO 527", "ISO 527"))) == SPECIMENS
+
+
+@pytest.mark.parametrize("column", [("Scrap", "x"), ("Flag", "exclude")])
+def test_a_mark_that_is_not_understood_is_a_caution(column):
+    data = read(marked(*column))
+    assert specimens_of(data) == SPECIMENS and "marks row 6" in cautions(data)
+    assert not cautions(read(marked(*column), ignore=[column[0]]))
+
+
+def day(hours):
+    return datetime.date(2025, 1, 6) + datetime.timedelta(hours=hours)
+
+
+@pytest.mark.parametrize(("header", "down"), [("Arrêt (j)", 2), ("Less: shutdown (h)", 48)])
+def test_downtime_under_other_headers(header, down):
+    rows = [[c, day(0), day(h and h + 48), h and down, v] for c, h, v in ROWS]
+    assert specimens_of(read([[HEADER[0], "In", "Out", header, HEADER[2]], *rows])) == SPECIMENS
+
+
+def test_dated_blocks_below_an_unaged_one():
+    rows = []
+    for c in ("", *OVENS):
+        rows += [[f"Oven {c} °C" if c else "Unaged"], ["Date in", "Date out", HEADER[2]]]
+        rows += [[c and day(0), c and day(h), v] for h, v in oven_rows(c)]
+    assert specimens_of(read(rows)) == SPECIMENS
+
+
+def test_a_label_may_give_a_condition_in_two_units():
+    label = "{} °C ({:g} °F) {} weeks ({} h)".format
+    rows = [[label(c, c * 1.8 + 32, h // 168, h) if h else "Unaged", v] for c, h, v in ROWS]
+    assert specimens_of(read([["Condition", HEADER[2]], *rows])) == SPECIMENS
+
+
+def test_a_heading_may_give_the_ovens_number_and_temperature_a_cell_each():
+    rows = []
+    for number, c in enumerate(OVENS, 1):
+        rows += [["Oven", number, "Temperature", c, "°C"], *UNAGED, *oven_rows(c), []]
+    assert specimens_of(read(rows)) == SPECIMENS
+
+
+def test_a_header_that_starts_like_a_formula_stays_text():
+    assert read([[*HEADER[:2], "=1+1"], *ROWS]).response_name == "=1+1"
+
+
+def test_batches_display_as_a_table():
+    assert "<td>Unaged</td>" in read([HEADER, *ROWS]).batches._repr_html_()
