@@ -182,7 +182,10 @@ def _humidity(record: Json | None) -> list[str]:
         for rh, each in record["index_at_humidity"].items()
     )
     laws = (f"{law} {degrees(each['ti'])}" for law, each in record["laws"].items())
-    return [f"By humidity, the index is {listed(at)} RH. By law, it is: {listed(laws)}."]
+    tested = record["tested"]
+    must_agree = len(tested) == 2 and record["service_humidity"] in tested
+    by_law = f" By law, it is: {listed(laws)}." * (not must_agree)
+    return [f"By humidity, the index is {listed(at)} RH.{by_law}"]
 
 
 def _say_cautions(analysis: Analysis) -> None:
