@@ -54,6 +54,16 @@ def doubts(kept: LongTable, options: ReadOptions, by_humidity: bool) -> Iterator
     if by_humidity and options.humidity is None:
         fact = "This is a fit at one humidity alone. Separate fits can rank wet above dry."
         yield Caution(fact, (), "Fit temperature and humidity together, with --service-humidity.")
+    for column in (column for each in kept.own_tables for column in each.roles.ignored):
+        levels = {number.rough for number in map(numeral, column.distinct) if number}
+        # A room's humidity, which is rightly passed over, has many readings or a narrow range.
+        is_set = 1 < len(levels) <= 8 and max(levels) - min(levels) > 10
+        if is_set and words.HUMIDITY.within(column.header.text):
+            fact = (
+                f"Specimens at {listed(map(as_given, sorted(levels)))} % RH are pooled, so the "
+                "result may hold at none of those humidities."
+            )
+            yield Caution(fact, (), "Leave out --ignore, and give --service-humidity.")
     if entries.aged.all() and options.baseline is None:
         for line in (line for each in kept.own_tables for line in each.roles.table.title):
             if words.INITIAL.within(line) and any(map(numeral, line.split())):
