@@ -277,7 +277,13 @@ class AgeingData(Tabular):
         return None if self.batches.aged[0] else float(self.batches.mean[0])
 
     def select(self, keep: Mask) -> Self:
-        """The data set with only the specimens where `keep` is true."""
+        """The data set with only the specimens where `keep` is true.
+
+        Parameters
+        ----------
+        keep : ndarray of bool
+            True for each entry to keep, as in ``data.hours < 5000``.
+        """
         return replace(self, **{name: array[keep] for name, array in self._arrays.items()})
 
     def cell(self, entry: int) -> str:
