@@ -151,6 +151,11 @@ def test_a_file_needs_the_option_and_may_hold_the_humidity_in_labels(tmp_path):
     assert by_column == approx(by_label) == approx(DAMP.celsius_at(1e5 * (60 / 85) ** 2), abs=1.5)
 
 
+def test_pooling_humidities_on_purpose_gets_a_caution():
+    (caution,) = ak.read(DAMP_HEAT, ignore="Humidity (% RH)").origin.cautions
+    assert "45 and 85 % RH are pooled" in caution
+
+
 def test_each_chamber_is_drawn_with_its_own_path(exact):
     lines = ak.plots.degradation(exact).get_lines()
     paths, means = lines[:5], [line for line in lines if "RH" in line.get_label()]
