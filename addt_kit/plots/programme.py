@@ -93,6 +93,7 @@ def replay(status: Status | AnalysisStatus, ax: Axes | None = None) -> Axes:
     Parameters
     ----------
     status : Status, or one of its `analyses`
+        A study has a replay for each analysis.
     ax : Axes, optional
         Where to draw. Without it, a new figure is made.
 
