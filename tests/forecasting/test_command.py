@@ -136,6 +136,13 @@ def test_a_plot_says_what_it_cannot_draw(plot):
             plot(source)
 
 
+def test_an_oven_that_was_emptied_too_soon_is_not_shown_as_passed():
+    table = pd.read_csv(LOG, skiprows=2)
+    table[(table.iloc[:, 0] != 190) | (table["Time (h)"] < 1000)].to_csv("log.csv", index=False)
+    lives, _ = programme.when(ak.status(ak.read("log.csv"), now="2025-06-09"))
+    assert [row[-1] for row in lives.rows[1:]] == ["passed", "emptied without a life", "passed"]
+
+
 def test_the_report_has_two_pages_and_verifies():
     shutil.copy(LOG, "$x_1$ &amp;.csv")
     run = addt(

@@ -34,14 +34,19 @@ def _oven_label(material: MaterialStatus, each: OvenStatus) -> str:
     return oven_number(each.celsius) + ", control" * material.is_control
 
 
-def _end_point(each: OvenStatus, calendar: Calendar) -> str:
+def _end_point(each: OvenStatus, calendar: Calendar, *, limits: bool = False) -> str:
     """When the property gets there, as a date or in the programme's hours."""
     if each.measured_life or not each.life:
         return "passed" if each.measured_life else MISSING
+    if not (each.planned or each.spare):
+        return "emptied without a life"
     time = each.life.estimate + each.offset
     if time < calendar.now:
         return "probably passed"
-    return calendar.name(time if calendar.start else float(f"{time:.3g}"))
+    if not calendar.start:
+        return "not yet" if limits else calendar.name(float(f"{time:.3g}"))
+    earliest, latest = (calendar.name(hours + each.offset) for hours in each.life)
+    return calendar.name(time) + f" ({earliest} to {latest})" * limits
 
 
 def _lives(analysis: AnalysisStatus, name: str) -> list[Block]:
@@ -49,17 +54,13 @@ def _lives(analysis: AnalysisStatus, name: str) -> list[Block]:
     for material in analysis.materials.logged:
         for each in material.ovens:
             life, pulls = each.life, len(each.made) + len(each.planned)
-            dates = _end_point(each, calendar)
-            if life and not each.measured_life and life.estimate + each.offset >= calendar.now:
-                earliest, latest = (calendar.name(hours + each.offset) for hours in life)
-                dates = f"{dates} ({earliest} to {latest})" if calendar.start else "not yet"
             rows.append(
                 [
                     _oven_label(material, each),
                     f"{len(each.made)} of {pulls}",
                     significant(life.estimate) if life else MISSING,
                     span(life.lower, life.upper, "", digits=3) if life else MISSING,
-                    dates,
+                    _end_point(each, calendar, limits=True),
                 ]
             )
     header = ["Oven (°C)", "Pulls made", "Life (h)", "90 % limits (h)", "End point"]

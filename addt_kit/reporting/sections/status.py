@@ -30,6 +30,7 @@ from addt_kit.standards.rules import STANDARDS
 from addt_kit.strict_json import Json
 
 _MOST_CAUTIONS = 12
+_FLAG = "Forecast, not a rating"
 
 
 def provenance(study: Study, status: Status, results: Json) -> Provenance:
@@ -100,7 +101,8 @@ def _alone(status: Status) -> list[Block]:
         value = {FINISHED: "Finished", RUNNING: "No figure as planned"}.get(
             analysis.stage, "Too early"
         )
-        return [Headline(subject(status), value, [analysis.sentence])]
+        flag = _FLAG * (analysis.stage == RUNNING)
+        return [Headline(subject(status), value, [analysis.sentence], flag)]
     lines = [
         analysis.sentence,
         f"The best estimate of the finished figure is {degrees(outlook.median)} "
@@ -115,7 +117,7 @@ def _alone(status: Status) -> list[Block]:
     )
     value = span(outlook.lower, outlook.upper)
     return [
-        Headline(f"Heading for: {subject(status)}", value, lines, "Forecast, not a rating"),
+        Headline(f"Heading for: {subject(status)}", value, lines, _FLAG),
         steps,
     ]
 
@@ -200,7 +202,7 @@ def movement(status: Status) -> list[Block]:
     names = short_names(status)
     moved = [each for each in status.analyses if len(each.replay.forecasts) > 1]
     if not moved:
-        return [Paragraph("No earlier pull allowed a forecast, so there is nothing to compare.")]
+        return [Paragraph("There are no earlier forecasts of the planned pulls to compare.")]
     caption = f"The forecast for {subject(status)}, as it would have stood after each pull."
     if not any(each.replay.surprises for each in status.analyses):
         caption += " No pull fell outside the 99 % limits that the earlier ones predicted."
