@@ -122,7 +122,8 @@ def _serve() -> None:
             print(pid, flush=True)
         else:
             try:
-                _become_kernel(*json.loads(line), server)
+                arguments, environment, folder = json.loads(line)
+                _become_kernel(arguments, environment, folder, server)
             finally:
                 os._exit(0)
 
