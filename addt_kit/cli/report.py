@@ -34,7 +34,7 @@ def run(inputs: list[Path], jobs: int | None, **options: Any) -> int:
         if cautioned and how.attached != "inputs" and not is_batch:
             say("This copy holds no remedies for its cautions. `addt fit` gives them.")
         if outcome.built:
-            announce(outcome.built)
+            announce(outcome.built, "For a copy without them, give --attach specimens.")
         else:
             complain(f"{outcome.task.name}: {outcome.error}" if is_batch else outcome.error)
     codes = [exit_code(outcome.error) for outcome in outcomes if outcome.error]
@@ -63,14 +63,15 @@ def build_one(job: Job, options: BuildOptions) -> Built:
     return outcome.built
 
 
-def announce(built: Built) -> None:
+def announce(built: Built, remedy: str = "Send report.html, which attaches nothing.") -> None:
+    """`remedy` is for inputs that should not leave the laboratory. Only `report` has --attach."""
     say(f"{'Up to date:' if built.up_to_date else 'Wrote'} {built.pdf} and {built.html.name}")
     if built.kept:
         say(f"The earlier report {built.kept.because}, so it is kept as {built.kept.folder}")
     if built.disclosed:
         say_wrapped(
             f"The PDF has the whole inputs attached, with what was not analysed: "
-            f"{listed(built.disclosed, most=8)}. For a copy without them, give --attach specimens.",
+            f"{listed(built.disclosed, most=8)}. {remedy}",
             "  Before you send it: ",
         )
     for remark in built.remarks:
