@@ -110,10 +110,12 @@ def group_specimens(
 ) -> tuple[Batches, Ints]:
     """The batches, still empty, and the batch number of every specimen."""
     stresses = [celsius] if humidity is None else [humidity, celsius]
-    keys = np.array([hours, *(np.where(hours > 0, stress, -np.inf) for stress in stresses)])
+    keys = [hours, *(np.where(hours > 0, stress, -np.inf) for stress in stresses)]
     order = np.lexsort(keys)
-    starts = np.ones(len(order), bool)
-    starts[1:] = (keys[:, order[1:]] != keys[:, order[:-1]]).any(axis=0)
+    starts = np.zeros(len(order), bool)
+    starts[:1] = True
+    for key in (each[order] for each in keys):
+        starts[1:] |= key[1:] != key[:-1]
     member = np.empty(len(order), dtype=np.int64)
     member[order] = np.cumsum(starts) - 1
     first = order[starts]

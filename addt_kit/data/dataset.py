@@ -298,6 +298,9 @@ class AgeingData(Tabular):
         sd and remark."""
         import pandas as pd
 
+        return pd.DataFrame(self._by_column())
+
+    def _by_column(self) -> dict[str, Any]:
         columns = {
             "row": self.rows,
             "celsius": self.celsius,
@@ -309,7 +312,12 @@ class AgeingData(Tabular):
             "sd": self.sd,
             "remark": self.remarks,
         }
-        return pd.DataFrame({name: each for name, each in columns.items() if each is not None})
+        return {name: each for name, each in columns.items() if each is not None}
+
+    def records(self) -> list[dict[str, Any]]:
+        """The rows of `to_frame` as dictionaries, which need no pandas."""
+        columns = {name: np.asarray(each).tolist() for name, each in self._by_column().items()}
+        return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 
     def _shown(self) -> "pd.DataFrame":
         return self.batches.labelled(self.response_unit)

@@ -41,7 +41,9 @@ def direction(batches: Batches) -> int:
 
 def _typical_range(batches: Batches) -> float:
     """Of the batch means, without the one or two that a wild specimen may have moved."""
-    return float(np.ptp(np.quantile(batches.mean, [0.1, 0.9], method="nearest")))
+    means = sorted(batches.mean.tolist())  # np.quantile would add a tenth to a fit's time
+    last = len(means) - 1
+    return means[round(0.9 * last)] - means[round(0.1 * last)]
 
 
 def starts_at_zero(data: AgeingData) -> bool:

@@ -55,7 +55,7 @@ def specimens_csv(analyses: Iterable[Analysis]) -> bytes:
         {"analysis": number, "name": analysis.name, "role": role, "unit": data.response_unit} | row
         for number, analysis in enumerate(analyses, 1)
         for role, data in data_sets(analysis)
-        for row in data.to_frame().to_dict("records")
+        for row in data.records()
     ]
     optional = [name for name in _OPTIONAL if any(name in entry for entry in entries)]
     header = ["analysis", "name", "role", *_ALWAYS, "unit", *optional]

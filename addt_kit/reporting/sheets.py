@@ -128,8 +128,8 @@ def _batches(data: AgeingData) -> Iterator[Json]:
 
 
 def _specimens(data: AgeingData) -> Iterator[Json]:
-    frame = data.to_frame().reindex(columns=list(_SPECIMEN_COLUMNS))
-    return iter(plain(frame.rename(columns=_SPECIMEN_COLUMNS).to_dict("records")))
+    for entry in data.records():
+        yield plain({heading: entry.get(name) for name, heading in _SPECIMEN_COLUMNS.items()})
 
 
 def _excluded(data: AgeingData) -> Iterator[Json]:
