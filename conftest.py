@@ -4,6 +4,7 @@ import pytest
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 os.environ["MPLBACKEND"] = "agg"
+os.environ["PYTHONIOENCODING"] = "utf-8"  # what the tests read from a command; Windows would differ
 
 
 @pytest.fixture(autouse=True)
