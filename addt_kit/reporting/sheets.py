@@ -10,7 +10,7 @@ from addt_kit.strict_json import Json, plain
 
 Sheets = dict[str, list[Json]]  # by name; a row maps each heading to its cell
 
-_MOST_SPECIMENS = 100_000
+_MOST_SPECIMENS = 30_000  # each 10,000 take openpyxl about 1.5 s
 _SPECIMEN_COLUMNS = {
     "row": "Row in the file",
     "celsius": "Oven (°C)",
