@@ -1,6 +1,7 @@
 """The same specimens, as different technicians write them down."""
 
 import datetime
+import re
 
 import pytest
 
@@ -46,7 +47,9 @@ def times_across(oven, corner="Specimen"):
 
 def dated(form, header=("Date in", "Date out")):
     def when(hours):
-        return (START + datetime.timedelta(hours=hours)).strftime(form)
+        moment = START + datetime.timedelta(hours=hours)
+        # Field by field, since Windows' strftime takes only its locale's characters.
+        return re.sub("%.", lambda field: moment.strftime(field[0]), form)
 
     aged = [[c, when(0), when(h), v] for c, h, v in ROWS if h]
     return [["Oven (°C)", *header, HEADER[2]], *(["unaged", "", "", v] for v in UNAGED), *aged]
