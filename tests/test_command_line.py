@@ -88,8 +88,9 @@ def test_bad_input_gets_exit_2_and_its_cause(command, arguments, cause):
 
 
 def test_a_users_text_cannot_steer_the_terminal():
-    Path("a\x1b[2J.csv").write_text("Temp C,Hours,Load\n170,0,9\n170,5,\x1b[31mred\n190,5,4\n")
-    run = addt("fit", "a\x1b[2J.csv")
+    name = "a.csv" if sys.platform == "win32" else "a\x1b[2J.csv"  # Windows forbids such a name
+    Path(name).write_text("Temp C,Hours,Load\n170,0,9\n170,5,\x1b[31mred\n190,5,4\n")
+    run = addt("fit", name)
     assert "red" in run.err and "\x1b" not in run.err
 
 
