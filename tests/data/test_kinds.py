@@ -2,6 +2,7 @@
 
 import datetime
 
+import openpyxl
 import pytest
 
 import addt_kit as ak
@@ -18,7 +19,7 @@ from tests.data.files import (
     sd,
     workbook,
 )
-from tests.support import specimens_of
+from tests.support import FIXTURES, specimens_of
 
 UNAGED = [HEADER[1:], *oven_rows("")]
 
@@ -156,3 +157,13 @@ def test_a_header_that_starts_like_a_formula_stays_text():
 
 def test_batches_display_as_a_table():
     assert "<td>Unaged</td>" in read([HEADER, *ROWS]).batches._repr_html_()
+
+
+@pytest.mark.parametrize("first", ["NaN", "-", "#DIV/0!"])
+def test_a_lone_column_may_start_with_a_missing_result(first):
+    book = openpyxl.load_workbook(FIXTURES / "lab-logs" / "sheet_per_oven.xlsx")
+    book["Unaged"]["A2"] = first
+    book.save("log.xlsx")
+    data = ak.read("log.xlsx")
+    assert (len(data), int((~data.aged).sum())) == (109, 9)
+    assert [each.row for each in data.origin.omitted] == [2]

@@ -167,7 +167,10 @@ def _joined(header: Header, below: str, span: str) -> Header:
 
 
 def _is_followed_by_numbers(sheet: Sheet, start: int) -> bool:
-    rows = (cells for cells in sheet.rows[start : start + 5] if any(cell != "" for cell in cells))
+    def says_something(cell: Cell) -> bool:
+        return not (cell == "" or is_error(cell) or words.is_missing(text_of(cell)))
+
+    rows = (cells for cells in sheet.rows[start : start + 5] if any(map(says_something, cells)))
     return any(map(numeral, next(rows, [])))
 
 
