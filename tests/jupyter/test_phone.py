@@ -1,4 +1,6 @@
-"""Nothing in a report is cut on a phone's screen."""
+"""Nothing in a report is cut on a phone's screen, or in a narrow pane."""
+
+import pytest
 
 from addt_kit.reporting.blocks import Equation, Facts, Table
 from addt_kit.reporting.exporters import HtmlExporter
@@ -6,12 +8,13 @@ from tests.export.notebooks import notebook_of, showing, text
 from tests.jupyter.lab import browser_page
 
 BEYOND_THE_SCREEN = """elements => elements
-  .filter(each => each.getBoundingClientRect().right > 390
+  .filter(each => each.getBoundingClientRect().right > innerWidth
     || each.scrollWidth > each.clientWidth + 1)
   .map(each => each.outerHTML.slice(0, 200))"""
 
 
-def test_nothing_is_cut_at_390_pixels():
+@pytest.mark.parametrize("width", [390, 700])
+def test_nothing_is_cut(width):
     tables = [
         Table("", [head] * columns, [[cell] * columns], align * columns)
         for columns in range(1, 10)
@@ -26,6 +29,6 @@ def test_nothing_is_cut_at_390_pixels():
     facts = Facts([("A label of several words", "x" * 80)] * 2, 2)
     long = showing(*tables, facts, Equation("+".join("abcdefghijklmnopqrstuvwxyz"), "a sum"))
     html, _ = HtmlExporter().from_notebook_node(notebook_of(long, text("`" + "c" * 90 + "`")))
-    with browser_page(390, 800) as page:
+    with browser_page(width, 800) as page:
         page.set_content(html)
         assert page.locator(".scroll, td, dd, p, img").evaluate_all(BEYOND_THE_SCREEN) == []
