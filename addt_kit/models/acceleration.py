@@ -6,7 +6,7 @@ energy in eV. A second stress is a subclass of `Arrhenius` that adds a row.
 
 import math
 from abc import ABC, abstractmethod
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import product
 from typing import ClassVar, Self
 
@@ -74,7 +74,8 @@ class Acceleration(ABC):
 @dataclass(frozen=True)
 class Arrhenius(Acceleration):
     has_line: ClassVar[bool] = True
-    centre: float = math.nan  # the reciprocal temperature at which the coolness is zero
+    # The reciprocal temperature at which the coolness is zero. It is no part of the law.
+    centre: float = field(default=math.nan, compare=False)
 
     @property
     def names(self) -> tuple[str, ...]:
