@@ -1,6 +1,7 @@
 """Batch statistics: all that an uncensored fit needs, whatever the number of specimens."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING, Self
 
 import numpy as np
@@ -65,14 +66,16 @@ class Batches(Tabular):
         if sd is not None:
             squares += (weight - 1) * sd**2
         total = np.bincount(member, squares, len(self)).astype(float)
-        return replace(self, size=size, mean=mean, squares=total)
+        return type(self)(self.celsius, self.hours, size, mean, total, self.humidity)
 
     def __len__(self) -> int:
         return len(self.hours)
 
-    @property
+    @cached_property
     def aged(self) -> Mask:
-        return self.hours > 0
+        aged = self.hours > 0
+        aged.flags.writeable = False
+        return aged
 
     @property
     def specimens(self) -> int:

@@ -1,6 +1,6 @@
 """The validated data set that every method takes."""
 
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Self
 
@@ -22,6 +22,7 @@ MAX_BATCHES = 10_000
 
 EXACT, ABOVE, BELOW = 0, 1, -1  # where a specimen's true value lies, against the recorded one
 _CENSORING_NAMES = {EXACT: "exact", ABOVE: "above", BELOW: "below"}
+_ARRAYS = "celsius hours response censoring rows count sd humidity remarks columns sheets".split()
 
 
 def too_few(ovens: list[float]) -> str:
@@ -163,8 +164,7 @@ class AgeingData(Tabular):
 
     @property
     def _arrays(self) -> dict[str, Any]:
-        values = {each.name: getattr(self, each.name) for each in fields(self)}
-        return {name: value for name, value in values.items() if isinstance(value, np.ndarray)}
+        return {name: array for name in _ARRAYS if (array := getattr(self, name)) is not None}
 
     def __post_init__(self) -> None:
         for array in self._arrays.values():
@@ -192,7 +192,7 @@ class AgeingData(Tabular):
             inside = (self.humidity >= 0) & (self.humidity <= 100)
             faults["an aged specimen needs a humidity from 0 to 100 %"] = self.aged & ~inside
         for fault, where in faults.items():
-            if where.any():
+            if np.count_nonzero(where):
                 raise InputError(f"Row {self.rows[where][0]}: {fault}. Correct or remove it.")
         if self.baseline is not None and not np.isfinite(self.baseline):
             raise InputError("--baseline must be a number: the property's value before ageing.")
@@ -250,7 +250,7 @@ class AgeingData(Tabular):
     @cached_property
     def ovens(self) -> Floats:
         """Oven temperatures in °C, coolest first."""
-        return np.unique(self.batches.celsius[self.batches.aged])
+        return np.array(sorted(set(self.batches.celsius[self.batches.aged].tolist())), float)
 
     @property
     def set_points(self) -> Floats:

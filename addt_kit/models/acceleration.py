@@ -7,6 +7,7 @@ energy in eV. A second stress is a subclass of `Arrhenius` that adds a row.
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field, replace
+from functools import cache
 from itertools import product
 from typing import ClassVar, Self
 
@@ -20,6 +21,13 @@ from addt_kit.models.arrhenius import KELVIN_PER_EV, reciprocal
 # Searches start from these changes in log η across the range of a row.
 _SPANS_BY_HEAT = np.array([0.3, 0.8, 1.5, 2.5, 4, 6, 9])
 _SPANS_BY_OTHER_STRESS = np.array([-5, -3, -1.5, -0.5, 0.5, 1.5, 3, 5])
+
+
+@cache
+def _trial_spans(stresses: int) -> Floats:
+    """A row for each combination of spans. Heat is the first stress."""
+    others = [_SPANS_BY_OTHER_STRESS] * (stresses - 1)
+    return np.array(list(product(_SPANS_BY_HEAT, *others)))
 
 
 def coolness(celsius: Floats, centre: float) -> Floats:
@@ -88,8 +96,7 @@ class Arrhenius(Acceleration):
         return coolness(celsius, self.centre)[None]
 
     def trial_slopes(self, design: Floats) -> Floats:
-        spans = product(_SPANS_BY_HEAT, *[_SPANS_BY_OTHER_STRESS] * (len(design) - 1))
-        return np.array(list(spans)) / np.ptp(design, axis=1)
+        return _trial_spans(len(design)) / np.ptp(design, axis=1)
 
 
 @dataclass(frozen=True)

@@ -75,9 +75,10 @@ class ArrheniusLine(Tabular):
     def regress(cls, celsius: Floats, hours: Floats) -> Self:
         """The least-squares line through a life per oven."""
         x, y = reciprocal(celsius), np.log10(hours)
-        spread = x - x.mean()
+        centre = x.mean()
+        spread = x - centre
         beta1 = float(spread @ y / (spread @ spread))
-        return cls(float(y.mean() - beta1 * x.mean()), beta1)
+        return cls(float(y.mean() - beta1 * centre), beta1)
 
     def to_frame(self) -> "pd.DataFrame":
         """One row: beta0, beta1 and the activation energy."""

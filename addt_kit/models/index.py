@@ -74,7 +74,7 @@ def require_change(data: AgeingData, direction: int, end: EndPoint) -> None:
 def measured_only(data: AgeingData) -> AgeingData:
     """The data without censored specimens, for the methods that cannot use them."""
     try:
-        return data.select(~data.censored) if data.censored.any() else data
+        return data.select(~data.censored) if data.censoring.any() else data
     except InputError:
         raise no_index(
             "Without the censored specimens fewer than two ovens remain.",

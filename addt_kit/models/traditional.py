@@ -294,18 +294,20 @@ def fit_traditional(data: AgeingData) -> TraditionalFit:
     4
     """
     require_heat_alone(data.batches, "traditional")
-    left_out = data.censored & data.aged
-    sides = zip(data.celsius[left_out].tolist(), data.censoring[left_out].tolist(), strict=True)
+    sides = frozenset(
+        (float(data.celsius[entry]), int(data.censoring[entry]))
+        for entry in data.censoring.nonzero()[0]
+        if data.hours[entry] > 0
+    )
     data = measured_only(data)
     aged = data.batches.aged
     hours = np.concatenate([[0], data.batches.hours[aged]])
-    member = np.ones((len(data.ovens), len(hours)), bool)
+    member = np.ones((len(data.ovens), len(hours)), bool)  # the initial value is every oven's
     member[:, 1:] = data.ovens[:, None] == data.batches.celsius[aged]
-    count = member.sum(1)
-    ovens, member, count = data.ovens[count > 2], member[count > 2], count[count > 2]
+    pulls = member.sum(1) - 1
+    used = pulls >= 2
+    ovens, member = data.ovens[used], member[used]
     last = (member * hours).max(1)
     powers = member[..., None] * (hours / last[:, None])[..., None] ** np.arange(4)
-    powers[count == 3, :, 3] = 0
-    return TraditionalFit(
-        data, ovens, last, member, powers, np.linalg.pinv(powers), frozenset(sides)
-    )
+    powers[pulls[used] == 2, :, 3] = 0  # a quadratic
+    return TraditionalFit(data, ovens, last, member, powers, np.linalg.pinv(powers), sides)

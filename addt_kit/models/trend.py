@@ -1,9 +1,12 @@
 """Whether the property changes with ageing at all, judged without a model.
 
 A curve can be fitted through pure noise, and its index would be a wrong number given silently.
+Every fit asks, and there are few batches, so lists are used where they are faster than arrays.
 """
 
 import math
+from functools import lru_cache
+from statistics import fmean
 
 import numpy as np
 from scipy.special import stdtr
@@ -21,13 +24,16 @@ _LEAST_RANKS = 10  # fewer fall into order by chance too often
 _NEAR_ZERO = 0.1  # of the whole change
 
 
+@lru_cache(maxsize=8)  # every fit of a data set asks, some of them twice
 def direction(batches: Batches) -> int:
     """FALLING, RISING or FLAT."""
-    if np.ptp(batches.mean) <= 1e-9 * np.abs(batches.mean).max():
+    low, high = _extremes(batches)
+    if high - low <= 1e-9 * max(-low, high):
         return FLAT
     # Ordering by time alone catches data in which heat does not speed the change.
     guesses = [(_TYPICAL_EV, 0.0), (0.0, 0.0)]
-    guesses += [(_TYPICAL_EV, _TYPICAL_PECK)] * (batches.humidity is not None)
+    if batches.humidity is not None:
+        guesses.append((_TYPICAL_EV, _TYPICAL_PECK))
     for guess in guesses:
         order = severity_order(batches, *guess)
         means, sizes = batches.mean[order], batches.size[order]
@@ -39,9 +45,14 @@ def direction(batches: Batches) -> int:
     return _slope(ranks.astype(float)) if len(set(batches.mean)) >= _LEAST_RANKS else FLAT
 
 
+def _extremes(batches: Batches) -> tuple[float, float]:
+    means = batches.mean.tolist()
+    return min(means), max(means)
+
+
 def _typical_range(batches: Batches) -> float:
     """Of the batch means, without the one or two that a wild specimen may have moved."""
-    means = sorted(batches.mean.tolist())  # np.quantile would add a tenth to a fit's time
+    means = sorted(batches.mean.tolist())
     last = len(means) - 1
     return means[round(0.9 * last)] - means[round(0.1 * last)]
 
@@ -56,7 +67,8 @@ def starts_at_zero(data: AgeingData) -> bool:
 
 def goes_below_zero(batches: Batches) -> bool:
     """Clearly, so that zero cannot be where a falling property ends."""
-    return float(batches.mean.min()) < -2 * _NEAR_ZERO * float(np.ptp(batches.mean))
+    low, high = _extremes(batches)
+    return low < -2 * _NEAR_ZERO * (high - low)
 
 
 def severity_order(batches: Batches, activation_ev: float, peck_exponent: float = 0.0) -> Ints:
@@ -72,10 +84,12 @@ def severity_order(batches: Batches, activation_ev: float, peck_exponent: float 
 def _step(means: Floats, sizes: Ints, squares: float) -> int:
     """A large change between the mildest and the harshest batches, whatever lies between."""
     ends = max(1, len(means) // 6)
-    first, last = means[:ends].mean(), means[-ends:].mean()
+    first, last = fmean(means[:ends].tolist()), fmean(means[-ends:].tolist())
     freedom = int(sizes.sum()) - len(means)
     if freedom:
-        variance = squares / freedom * ((1 / sizes[:ends]).sum() + (1 / sizes[-ends:]).sum())
+        variance = (
+            squares / freedom * sum(1 / n for n in sizes[:ends].tolist() + sizes[-ends:].tolist())
+        )
     else:
         freedom = len(means) - 1
         variance = float(np.median(np.diff(means) ** 2)) * 2 * ends
@@ -96,4 +110,6 @@ def _slope(means: Floats) -> int:
 
 def _sign_if_clear(change: float, variance: float, freedom: int) -> int:
     t = abs(change) / math.sqrt(variance) if variance > 0 else math.inf
-    return int(np.sign(change)) if stdtr(freedom, -t) < _SIGNIFICANCE else FLAT
+    if not (change and stdtr(freedom, -t) < _SIGNIFICANCE):
+        return FLAT
+    return RISING if change > 0 else FALLING

@@ -40,7 +40,7 @@ class Conditions(NamedTuple):
 
 
 def shape_of(theta: Floats) -> float:
-    return math.exp(min(max(theta[SHAPE], -6.0), 6.0))
+    return math.exp(min(max(theta.item(SHAPE), -6.0), 6.0))
 
 
 @dataclass(frozen=True)
@@ -74,15 +74,13 @@ class Curve:
 
     def log_scaled_time(self, theta: Floats, at: Conditions) -> Floats:
         """log(t / η)."""
-        return at.log_hours - theta[SCALE] - theta[SLOPES].dot(at.design)
-
-    def _exponent(self, theta: Floats, at: Conditions) -> Floats:
-        return shape_of(theta) * self.log_scaled_time(theta, at)
+        return at.log_hours - theta.item(SCALE) - theta[SLOPES].dot(at.design)
 
     def value(self, theta: Floats, at: Conditions) -> Floats:
         """The mean, or under log-normal errors the median, in the response's unit."""
-        remaining = self.path.remaining(self._exponent(theta, at))
-        return theta[FLOOR] + (theta[ALPHA] - theta[FLOOR]) * remaining
+        alpha, floor = theta.item(ALPHA), theta.item(FLOOR)
+        remaining = self.path.remaining(shape_of(theta) * self.log_scaled_time(theta, at))
+        return floor + (alpha - floor) * remaining
 
     def mean(self, theta: Floats, at: Conditions) -> Floats:
         """The mean on the scale where errors are normal."""
@@ -91,12 +89,13 @@ class Curve:
 
     def gradient(self, theta: Floats, at: Conditions) -> Floats:
         """The derivative of `mean`: a row per entry of θ."""
-        exponent, drop = self._exponent(theta, at), theta[ALPHA] - theta[FLOOR]
+        shape, drop = shape_of(theta), theta.item(ALPHA) - theta.item(FLOOR)
+        exponent = shape * self.log_scaled_time(theta, at)
         remaining = self.path.remaining(exponent)
         slope = drop * self.path.slope(exponent)
         rows = np.empty((len(theta), len(exponent)))
         rows[ALPHA], rows[FLOOR], rows[SHAPE] = remaining, 1 - remaining, slope * exponent
-        rows[SCALE] = by_scale = -shape_of(theta) * slope
+        rows[SCALE] = by_scale = -shape * slope
         rows[SLOPES] = by_scale * at.design
         if not self.lognormal:
             return rows

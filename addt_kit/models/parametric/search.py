@@ -1,7 +1,7 @@
 """Maximum likelihood for a parametric curve, when no specimen is censored."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Protocol, Self
 
@@ -15,6 +15,7 @@ from addt_kit.models.parametric.holds import Hold, Unknowns
 
 _MAX_ROUNDS = 60
 _SHAPES, _SCATTERED_SHAPES = (0.4, 1.0, 2.5), (0.6, 7.0, 20.0)
+_STEPS_IN_SCALE = np.linspace(0, 1, 12)[:, None]
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,20 +43,6 @@ class Search(Protocol):
         """The same search on a study drawn from `truth`, batch effects and all."""
 
 
-def _keeping_last(function: Callable[[Floats], Floats]) -> Callable[[Floats], Floats]:
-    """MINPACK's wrapper asks for the start several times, and most searches take few steps."""
-    last: tuple[bytes, Floats] | None = None
-
-    def kept(values: Floats) -> Floats:
-        nonlocal last
-        key = values.tobytes()
-        if last is None or last[0] != key:
-            last = key, function(values)
-        return last[1].copy()  # MINPACK writes into what it is given
-
-    return kept
-
-
 @dataclass(frozen=True, eq=False)
 class BatchSearch:
     """Alternates weighted least squares on the batch means with the best ρ."""
@@ -75,13 +62,12 @@ class BatchSearch:
     ) -> tuple[Floats, bool]:
         """The best θ at a given ρ, and whether the search converged."""
         unknowns = Unknowns(self.curve, start, hold, self.at)
-        root = np.sqrt(self.likelihood.weights(rho))
-        theta_at = _keeping_last(unknowns.theta)
+        root, mean = np.sqrt(self.likelihood.weights(rho)), self.likelihood.mean
         with np.errstate(all="ignore"):  # a trial step may overflow; it is then rejected
             values, *_, status = leastsq(
-                _keeping_last(lambda values: -root * self.residual(theta_at(values))),
+                lambda values: root * (self.curve.mean(unknowns.theta(values), self.at) - mean),
                 unknowns.start,
-                Dfun=_keeping_last(lambda v: root * unknowns.gradient(theta_at(v), self.at)),
+                Dfun=lambda values: root * unknowns.gradient(unknowns.theta(values), self.at),
                 col_deriv=True,
                 full_output=True,
                 ftol=tolerance,
@@ -151,7 +137,7 @@ class BatchSearch:
         shape = np.array([path.shape] if path.shape else shapes)[:, None, None, None]
         scaled = (log_hours - slopes @ design)[:, None]  # axes: γ, slopes, η, batch
         first, last = scaled[..., aged].min(-1, keepdims=True), scaled.max(-1, keepdims=True)
-        scale = first - 1 + np.linspace(0, 1, 12)[:, None] * (last - first + 1 + 3 / shape)
+        scale = first - 1 + _STEPS_IN_SCALE * (last - first + 1 + 3 / shape)
         if not path.bounded:  # η only sets the floor, which is then the last batch's level
             scale = np.broadcast_to(last, scale[..., :1, :].shape)
         two_levels = path.has_floor or not path.bounded
