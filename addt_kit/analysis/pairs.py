@@ -1,7 +1,7 @@
 """One material against another."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -13,7 +13,13 @@ from addt_kit.data.batches import Floats
 from addt_kit.errors import NoIndexError
 from addt_kit.formatting import fixed
 from addt_kit.models.arrhenius import ArrheniusLine, power_of_ten
-from addt_kit.models.difference import difference, same_chamber, with_oven_error
+from addt_kit.models.difference import (
+    difference,
+    narrowed,
+    same_chamber,
+    unshared_scatter,
+    with_oven_error,
+)
 from addt_kit.models.fitting import MethodResult
 from addt_kit.models.humidity import Chamber
 from addt_kit.models.index import ThermalIndex
@@ -102,25 +108,33 @@ class Pair:
     reference: Material
     separate_ovens: bool
 
+    @property
+    def oven_sd(self) -> float | None:
+        return self.own.analysis.settings.oven_sd
+
     def _with_ovens(self, gap: Interval, by_oven: Callable[[OvenError], Floats]) -> Interval:
-        own, theirs, oven_sd = (
-            self.own.index,
-            self.reference.index,
-            self.own.analysis.settings.oven_sd,
-        )
-        return with_oven_error(
-            gap, own, theirs, by_oven, oven_sd, separate_ovens=self.separate_ovens
-        )
+        own, theirs, separate = self.own.index, self.reference.index, self.separate_ovens
+        return with_oven_error(gap, own, theirs, by_oven, self.oven_sd, separate_ovens=separate)
+
+    @cached_property
+    def _unshared(self) -> tuple[float, float]:
+        if self.separate_ovens or self.oven_sd == 0:
+            return 1.0, 1.0
+        return unshared_scatter(self.own.index.fit, self.reference.index.fit)
+
+    def _difference(self, both: Iterable[Interval]) -> Interval:
+        return difference(*map(narrowed, both, self._unshared))
 
     def _both(self, question: str, *arguments: float) -> list[Interval]:
         return [each.ask(question, *arguments) for each in (self.own, self.reference)]
 
     def indices(self, level: float) -> Interval:
-        gap, hours = difference(*self._both("confidence_interval", level)), self.own.analysis.hours
-        return self._with_ovens(gap, lambda error: error.index_by_oven(hours))
+        gap = self._difference(self._both("confidence_interval", level))
+        return self._with_ovens(gap, lambda error: error.index_by_oven(self.own.analysis.hours))
 
     def slopes_differ(self) -> bool:
-        gap, ev = difference(*self._both("activation_energy_ev")), ArrheniusLine(0, 1).activation_ev
+        gap = self._difference(self._both("activation_energy_ev"))
+        ev = ArrheniusLine(0, 1).activation_ev  # per unit of slope
         lower, upper = self._with_ovens(gap, lambda error: ev * error.line_by_oven[1]).widest
         return lower > 0 or upper < 0
 
@@ -129,14 +143,15 @@ class Pair:
             life.transformed(lambda h: math.log10(h) if h else -math.inf)
             for life in self._both("life_interval", celsius)
         )
-        gap = self._with_ovens(difference(*logs), lambda error: error.log_life_by_oven(celsius))
+        gap = self._difference(logs)
+        gap = self._with_ovens(gap, lambda error: error.log_life_by_oven(celsius))
         return gap.transformed(power_of_ten)
 
     def ratios_in_ovens(self) -> Iterator[tuple[float, Interval]]:
         mine, theirs = self.own.superposition, self.reference.superposition
         if not (mine and theirs):
             return
-        oven_sd = self.own.analysis.settings.oven_sd if self.separate_ovens else 0
+        oven_sd = self.oven_sd if self.separate_ovens else 0
         for celsius in theirs.fit.data.ovens.tolist():
             if same_chamber(Chamber(celsius), map(Chamber, mine.fit.data.ovens.tolist())):
                 logs = (each.log_life_in_oven(celsius, oven_sd).widest for each in (mine, theirs))

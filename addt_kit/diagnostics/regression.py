@@ -1,15 +1,13 @@
 """Asking whether terms added to a fit's tangent matter, against the scatter between batches."""
 
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import orth
 from scipy.special import fdtrc
 
 from addt_kit.data.batches import Floats
 from addt_kit.models.likelihood_fit import LikelihoodFit
-from addt_kit.models.tangent import Tangent
+from addt_kit.models.tangent import Remainder, Tangent, unexplained
 
 TOO_FEW = "There are too few batches to test this."
 
@@ -19,27 +17,12 @@ def measured_tangent(fit: LikelihoodFit) -> Tangent:
     return fit.tangent.select(fit.tangent.whole)
 
 
-class Remainder(NamedTuple):
-    """What a regression leaves unexplained. Importing statsmodels for it takes a second."""
-
-    squares: float
-    freedom: int
-
-    @property
-    def variance(self) -> float:
-        return self.squares / self.freedom
-
-
 def regression(tangent: Tangent, *extra: Floats) -> Remainder | None:
     """Weighted least squares of the residuals on the model's terms and `extra` ones."""
     root = np.sqrt(tangent.weight)
     columns = np.column_stack([tangent.by_parameter, *extra]) * root[:, None]
-    columns = orth(columns / (np.linalg.norm(columns, axis=0) + 1e-300), rcond=1e-8)
-    if len(root) - columns.shape[1] < 2:
-        return None
-    rest = root * tangent.residual
-    rest -= columns @ (columns.T @ rest)
-    return Remainder(float(rest @ rest), len(root) - columns.shape[1])
+    rest = unexplained(root * tangent.residual, columns)
+    return rest if rest.freedom >= 2 else None
 
 
 def p_of(tangent: Tangent, *extra: Floats) -> float | None:

@@ -5,14 +5,18 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 
 import numpy as np
+from scipy.linalg import block_diag
+from scipy.special import fdtrc
 
 from addt_kit.data.batches import Floats
 from addt_kit.models.humidity import Chamber, chambers
-from addt_kit.models.index import ThermalIndex
+from addt_kit.models.index import Fit, ThermalIndex
 from addt_kit.models.intervals import Interval
 from addt_kit.models.oven_error import OvenError, widened
+from addt_kit.models.tangent import unexplained
 
 _SAME_CELSIUS, _SAME_HUMIDITY = 0.5, 1.5  # two logs of one chamber differ by less
+_SHARED_BELOW_P = 0.05
 
 
 def combined(first: Interval, second: Interval) -> Interval:
@@ -37,6 +41,47 @@ def same_chamber(chamber: Chamber, others: Iterable[Chamber]) -> Chamber | None:
         and abs((other.humidity or 0) - (chamber.humidity or 0)) <= _SAME_HUMIDITY
     ]
     return min(near, key=lambda other: abs(other.celsius - chamber.celsius), default=None)
+
+
+def unshared_scatter(first: Fit, second: Fit) -> tuple[float, float]:
+    """The factors by which each material's limits narrow in a difference between the two.
+
+    An oven that is off moves both materials off their lines alike. Each fit counts that as its own
+    scatter, though it cancels. Where the two clearly stray together, their scatter is measured
+    again, with one free error for each oven that they share.
+    """
+    fits = [fit.with_likelihood for fit in (first, second) if fit.with_likelihood]
+    scatters = [fit.oven_scatter for fit in fits if fit.oven_scatter and fit.oven_scatter.variance]
+    if len(scatters) < 2 or any(fit.data.censored.any() for fit in fits):
+        return 1.0, 1.0
+    mine, theirs = (list(chambers(fit.data.batches)) for fit in fits)
+    twins = [(chamber, twin) for chamber in mine if (twin := same_chamber(chamber, theirs))]
+    shared = [mine.index(chamber) for chamber, _ in twins], [theirs.index(t) for _, t in twins]
+
+    # Each material's batches are weighed by their scatter within the ovens.
+    residuals, by_parameter, by_oven = [], [], []
+    for fit, scatter, ovens in zip(fits, scatters, shared, strict=True):
+        root = np.sqrt(fit.tangent.weight / scatter.variance)
+        residuals.append(root * fit.tangent.residual)
+        by_parameter.append(root[:, None] * fit.tangent.by_parameter)
+        by_oven.append(root[:, None] * fit.tangent.by_oven_celsius[:, ovens])
+    alone = list(map(unexplained, residuals, by_parameter))
+    columns = np.hstack([block_diag(*by_parameter), np.vstack(by_oven)])
+    together = unexplained(np.concatenate(residuals), columns)
+    if (added := sum(each.freedom for each in alone) - together.freedom) < 1:
+        return 1.0, 1.0
+    gain = (sum(each.squares for each in alone) - together.squares) / added
+    if not fdtrc(added, together.freedom, gain / together.variance) < _SHARED_BELOW_P:
+        return 1.0, 1.0
+    own, other = (min(math.sqrt(together.variance / each.variance), 1.0) for each in alone)
+    return own, other
+
+
+def narrowed(interval: Interval, factor: float) -> Interval:
+    if factor == 1 or math.isinf(interval.estimate):
+        return interval
+    lower, upper = (interval.estimate + factor * (limit - interval.estimate) for limit in interval)
+    return replace(interval, lower=lower, upper=upper)
 
 
 def _by_chamber(index: ThermalIndex, error: OvenError, gradient: Floats) -> dict[Chamber, float]:

@@ -9,13 +9,13 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
-from scipy.linalg import orth
 from scipy.optimize import brentq
 from scipy.special import fdtrc, ndtri
 
 from addt_kit.data.batches import Floats
 from addt_kit.models.arrhenius import ArrheniusLine, reciprocal
 from addt_kit.models.intervals import MOST_OVEN_SD, Interval, OvenAllowance
+from addt_kit.models.tangent import plane_of
 
 _WIDEN_BELOW_P = 0.05
 _KNOWN_VARIANCE = 1e6  # degrees of freedom
@@ -35,7 +35,7 @@ class OvenScatter:
         cls, residual: Floats, by_parameter: Floats, by_oven: Floats, variance: float | None = None
     ) -> Self | None:
         """From weighted residuals and derivatives. None if the ovens cannot but fit the law."""
-        plane = orth(by_parameter / (np.linalg.norm(by_parameter, axis=0) + 1e-300), rcond=1e-8)
+        plane = plane_of(by_parameter)
         axes, lengths, _ = np.linalg.svd(by_oven - plane @ (plane.T @ by_oven), full_matrices=False)
         free = lengths > 1e-6 * np.linalg.norm(by_oven)
         contrasts = axes[:, free].T @ residual

@@ -2,9 +2,10 @@
 
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
+from scipy.linalg import orth
 
 from addt_kit.data.batches import Floats, Ints, Mask
 from addt_kit.models.arrhenius import KELVIN_PER_EV, reciprocal
@@ -63,6 +64,28 @@ class Tangent:
         columns = root * self.by_parameter
         lengths = np.linalg.norm(columns, axis=0) + 1e-300
         return np.linalg.lstsq(columns / lengths, root * shifts, rcond=1e-10)[0] / lengths[:, None]
+
+
+class Remainder(NamedTuple):
+    """What a regression leaves unexplained. Importing statsmodels for it takes a second."""
+
+    squares: float
+    freedom: int
+
+    @property
+    def variance(self) -> float:
+        return self.squares / self.freedom
+
+
+def plane_of(columns: Floats) -> Floats:
+    """An orthonormal basis for columns of any size, without those that add nothing."""
+    return orth(columns / (np.linalg.norm(columns, axis=0) + 1e-300), rcond=1e-8)
+
+
+def unexplained(residual: Floats, columns: Floats) -> Remainder:
+    plane = plane_of(columns)
+    rest = residual - plane @ (plane.T @ residual)
+    return Remainder(float(rest @ rest), len(residual) - plane.shape[1])
 
 
 def oven_numbers(celsius: Floats, design: Floats) -> Ints:

@@ -87,9 +87,8 @@ def _step(means: Floats, sizes: Ints, squares: float) -> int:
     first, last = fmean(means[:ends].tolist()), fmean(means[-ends:].tolist())
     freedom = int(sizes.sum()) - len(means)
     if freedom:
-        variance = (
-            squares / freedom * sum(1 / n for n in sizes[:ends].tolist() + sizes[-ends:].tolist())
-        )
+        counts = sizes[:ends].tolist() + sizes[-ends:].tolist()
+        variance = squares / freedom * sum(1 / count for count in counts)
     else:
         freedom = len(means) - 1
         variance = float(np.median(np.diff(means) ** 2)) * 2 * ends

@@ -78,6 +78,27 @@ def test_oven_error_cancels_only_in_shared_ovens(old):
     assert elsewhere.differences["fresh"].celsius.widest.width > 3 * shared.celsius.width
 
 
+def test_ovens_that_are_off_for_both_do_not_widen_a_difference():
+    def aged(errors, seed):
+        ovens = zip((170, 180, 190, 200), errors, strict=True)
+        return study({stated: LINE.hours_at(stated + off) for stated, off in ovens}, seed=seed)
+
+    def width(old_errors, fresh_errors, **options):
+        both = {"old": aged(old_errors, 0), "fresh": aged(fresh_errors, 1)}
+        found = ak.compare_materials(both, method="parametric", **options)
+        return found.differences["fresh"].celsius.width
+
+    exact, off, otherwise = (0, 0, 0, 0), (1, -1, -1, 1), (-1, 1, 1, -1)
+    assert width(off, off) == approx(width(exact, exact), rel=0.15)
+    # Scatter stays each material's own unless the ovens can have put it into both.
+    for wide in (
+        width(off, otherwise),
+        width(off, off, separate_ovens=True),
+        width(off, off, oven_sd=0),
+    ):
+        assert wide > 1.5 * width(exact, exact)
+
+
 def test_the_ratio_in_each_oven_follows_no_law():
     factors = {170: 2.0, 180: 1.0, 190: 1.5}
     lives = {celsius: factor * LINE.hours_at(celsius) for celsius, factor in factors.items()}
