@@ -10,7 +10,7 @@ from addt_kit.analysis.settings import Settings
 from addt_kit.analysis.straight_line import StraightLine
 from addt_kit.data.dataset import AgeingData
 from addt_kit.diagnostics import Check
-from addt_kit.diagnostics.check import Cautions
+from addt_kit.diagnostics.check import Cautions, in_python
 from addt_kit.diagnostics.context import UnderPath, diagnosed
 from addt_kit.display import Tabular
 from addt_kit.formatting import as_given, as_keywords, degrees, span
@@ -120,7 +120,7 @@ class Analysis(Tabular):
     subject: Subject = field(default_factory=Subject)
 
     def __repr__(self) -> str:
-        return "\n".join([self._title(), *self._cautions_in_python()])
+        return "\n".join([self._title(), *in_python(self.cautions)])
 
     def _title(self) -> str:
         top = self.headline
@@ -135,12 +135,9 @@ class Analysis(Tabular):
             details.append(f"with oven error {self.shown_span(top.interval.with_ovens)}")
         return f"{text} ({'; '.join(details)})" if details else text
 
-    def _cautions_in_python(self) -> list[str]:
-        return [f"Caution: {c.fact} {as_keywords(c.remedy)}".strip() for c in self.cautions]
-
     def _remarks(self) -> list[str]:
         line = self.straight_line
-        return [*([line.sentence] if line else []), *self._cautions_in_python()]
+        return [*([line.sentence] if line else []), *in_python(self.cautions)]
 
     def to_frame(self) -> "pd.DataFrame":
         """A row per method, as in `MethodResult.to_frame`; `headline` marks the one that leads."""

@@ -1,13 +1,11 @@
 """What a service life and a comparison take from an analysis."""
 
-from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import replace
 
 from addt_kit.analysis.outcome import Analysis
 from addt_kit.diagnostics import Check
 from addt_kit.errors import NoIndexError
-from addt_kit.formatting import as_keywords
 from addt_kit.models.fitting import MethodResult
 from addt_kit.models.parametric import ParametricFit
 from addt_kit.models.parametric.fit import fit_every_path
@@ -47,7 +45,3 @@ def cautions_beside(analysis: Analysis, *, index: bool = False) -> list[Check]:
     dropped = _ON_THE_RATING if index else (*_ON_THE_RATING, *_ON_THE_INDEX)
     own = (check for check in analysis.cautions if not check.control)
     return [check for check in own if check.code not in dropped]
-
-
-def in_python(cautions: Iterable[Check]) -> list[str]:
-    return [f"Caution: {each.fact} {as_keywords(each.remedy)}".strip() for each in cautions]

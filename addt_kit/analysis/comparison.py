@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from pathlib import PureWindowsPath
 from typing import TYPE_CHECKING, Any
 
-from addt_kit.analysis.basis import in_python
 from addt_kit.analysis.comparison_checks import Crossing, cautions_on, crossings_among
 from addt_kit.analysis.outcome import Analysis, analyse
 from addt_kit.analysis.pairs import Difference, Material, Pair
@@ -14,6 +13,7 @@ from addt_kit.analysis.settings import Settings
 from addt_kit.data.dataset import AgeingData
 from addt_kit.data.text import quoted
 from addt_kit.diagnostics import Check
+from addt_kit.diagnostics.check import in_python
 from addt_kit.display import Tabular
 from addt_kit.errors import InputError
 from addt_kit.formatting import as_given, listed
@@ -120,15 +120,12 @@ def checked_reference(names: Sequence[str], reference: str | None, margin: float
         return 0
     short, stem = short_names(names), PureWindowsPath(reference).stem
     labels = [name.rpartition(": ")[2] for name in names]
+    spellings = [(reference, short), (reference, names), (reference, labels), (stem, short)]
     for fold in (str, str.casefold):
-        for wanted, known in (
-            (reference, short),
-            (reference, names),
-            (reference, labels),
-            (stem, short),
-        ):
-            if len(found := [n for n, name in enumerate(known) if fold(name) == fold(wanted)]) == 1:
-                return found[0]
+        for wanted, known in spellings:
+            places = [place for place, name in enumerate(known) if fold(name) == fold(wanted)]
+            if len(places) == 1:
+                return places[0]
     choices = listed(map(quoted, short), "or")
     raise InputError(f"--reference must be {choices}; got {quoted(reference)}.")
 
@@ -136,7 +133,7 @@ def checked_reference(names: Sequence[str], reference: str | None, margin: float
 def require_one_question(asked: Iterable[tuple[Settings, Control | None]]) -> None:
     each = [(s.headline_hours(control), s.service_humidity) for s, control in asked]
     times, humidities = sorted({round(hours) for hours, _ in each}), {damp for _, damp in each}
-    if times[1:]:
+    if len(times) > 1:
         raise InputError(
             f"The materials' indices are for different times ({listed(map(as_given, times))} h), "
             "so they cannot be compared. Give them one control, or none."

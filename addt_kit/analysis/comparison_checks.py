@@ -54,11 +54,12 @@ def _crossing(best: Material, crossings: Sequence[Crossing]) -> Iterator[Check]:
     if not (clear := [str(each) for each in ordered if each.clear]):
         return
     if (more := len(clear) - _MOST_CROSSINGS_NAMED) > 0:
-        clear[-more:] = [f"and {counted(more, 'more pair crosses', 'more pairs cross')}"]
+        rest = counted(more, "more pair crosses", "more pairs cross")
+        clear = [*clear[:_MOST_CROSSINGS_NAMED], f"and {rest}"]
     fact = (
         f"The lines cross, so the ranking depends on the service temperature: {'; '.join(clear)}."
     )
-    remedy = "Compare the lives at your own temperature, with --service-celsius." * (not service)
+    remedy = "" if service else "Compare the lives at your own temperature, with --service-celsius."
     yield Check("lines_cross", "Crossing", "caution", fact, remedy, statistical=True)
 
 
@@ -98,14 +99,11 @@ def _their_own(materials: Sequence[Material]) -> Iterator[Check]:
     """Each once, after the names of the materials that it concerns."""
     concerned: dict[tuple[str, str], list[tuple[str, Check]]] = {}
     for each in materials:
-        none = Check(
-            "no_index",
-            "Index",
-            "caution",
-            f"There is no index. {each.reason.fact}",
-            each.reason.remedy,
-        )
-        for check in [none] * bool(each.reason) + cautions_beside(each.analysis, index=True):
+        checks = cautions_beside(each.analysis, index=True)
+        if each.reason:
+            fact = f"There is no index. {each.reason.fact}"
+            checks.insert(0, Check("no_index", "Index", "caution", fact, each.reason.remedy))
+        for check in checks:
             concerned.setdefault((check.code, check.fact), []).append((each.name, check))
     for (_, fact), those in concerned.items():
         whose = "Every material" if len(those) == len(materials) else listed(n for n, _ in those)

@@ -10,16 +10,19 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from addt_kit.analysis import life_checks
-from addt_kit.analysis.basis import basis_of, cautions_beside, in_python, path_of
+from addt_kit.analysis.basis import basis_of, cautions_beside, path_of
 from addt_kit.analysis.outcome import Analysis, analyse
 from addt_kit.analysis.service import Service
 from addt_kit.analysis.settings import Settings
+from addt_kit.analysis.straight_line import ENERGY_CUTS
 from addt_kit.data.dataset import AgeingData
 from addt_kit.data.mission import Condition, MissionProfile
 from addt_kit.diagnostics import Check
+from addt_kit.diagnostics.check import in_python
 from addt_kit.display import Tabular
 from addt_kit.errors import InputError, NoIndexError
 from addt_kit.formatting import duration, oven, span
+from addt_kit.models.arrhenius import exp_or_infinity
 from addt_kit.models.exposure import Exposure
 from addt_kit.models.fitting import IntervalOptions
 from addt_kit.models.humidity import Chamber, chambers, relative_humidity
@@ -27,14 +30,14 @@ from addt_kit.models.humidity_effect import HumidityEffect
 from addt_kit.models.intervals import Interval
 from addt_kit.models.parametric import ParametricFit
 from addt_kit.models.reason import Reason
-from addt_kit.models.superposition import Superposition, exp_or_infinity
+from addt_kit.models.superposition import Superposition
 from addt_kit.reading.mission import ProfileSource
 
 if TYPE_CHECKING:
     import pandas as pd
 
-ENERGY_CUTS = (0.1, 0.25, 0.5)
 _MOST_BANDS = 10
+_MOST_TESTS = 6  # unless they are named: the hottest chambers of the data
 
 
 class Band(NamedTuple):
@@ -282,7 +285,7 @@ def service_life(
     exposure, hours = Exposure(result.index, result.how, service.profile), found.horizon_hours
     tests = {
         chamber: exposure.acceleration(chamber).transformed(lambda x: hours / x if x else math.inf)
-        for chamber in service.tests or list(chambers(result.index.fit.data.batches))[-6:]
+        for chamber in service.tests or list(chambers(result.index.fit.data.batches))[-_MOST_TESTS:]
     }
     checks = (*life_checks.service_checks(exposure, service.tests), *cautions_beside(analysis))
     return _along_a_path(
@@ -305,8 +308,7 @@ def _along_a_path(found: ServiceLife, exposure: Exposure) -> ServiceLife:
     life, energy = exposure.life_by_shifts(shifts), exposure.index.line.activation_ev
     found = replace(found, superposition=shifts, cool_end_life=life)
     for check in found.cautions:
-        flattens = check.code == "arrhenius_curvature" and (check.statistic or 0) < 0
-        if flattens:
+        if check.code == "arrhenius_curvature" and (check.statistic or 0) < 0:  # it flattens
             others = (each for each in found.checks if each is not check)
             told = life_checks.bend(check, life, shifts.cool_end_ev, energy)
             return replace(found, bends=True, checks=(told, *others))

@@ -1,14 +1,13 @@
 """Running an analysis: the methods, then the rating, then the checks."""
 
 from collections.abc import Iterable
-from dataclasses import replace
 from typing import Any
 
 from addt_kit.analysis.analysis import Analysis as Analysis
 from addt_kit.analysis.analysis import Subject as Subject
 from addt_kit.analysis.estimation import MethodResult, estimate
 from addt_kit.analysis.review import reviewed
-from addt_kit.analysis.settings import Settings
+from addt_kit.analysis.settings import Settings, settings_of
 from addt_kit.data.dataset import AgeingData
 from addt_kit.diagnostics.outliers import named, outlying_specimens
 from addt_kit.errors import InputError, NoIndexError
@@ -84,9 +83,7 @@ def analyse(
     >>> analysis.headline.interval.with_ovens.width > analysis.headline.interval.width
     True
     """
-    settings = replace(settings or Settings(), **options)
-    if control and settings.standard is None:
-        settings = replace(settings, standard="ul746b")
+    settings = settings_of(settings, control, options)
     hours = settings.headline_hours(control)
     if isinstance(data, AgeingData):
         results = [estimate(method, data, settings, hours) for method in settings.methods]

@@ -12,7 +12,7 @@ from addt_kit.analysis.outcome import Analysis
 from addt_kit.data.batches import Floats
 from addt_kit.errors import NoIndexError
 from addt_kit.formatting import fixed
-from addt_kit.models.arrhenius import ArrheniusLine, power_of_ten
+from addt_kit.models.arrhenius import ArrheniusLine, exp_or_infinity, power_of_ten
 from addt_kit.models.difference import (
     difference,
     narrowed,
@@ -26,7 +26,7 @@ from addt_kit.models.index import ThermalIndex
 from addt_kit.models.intervals import Interval
 from addt_kit.models.oven_error import OvenError
 from addt_kit.models.reason import Reason
-from addt_kit.models.superposition import Superposition, exp_or_infinity
+from addt_kit.models.superposition import Superposition
 
 _RISK = 0.05
 

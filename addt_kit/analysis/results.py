@@ -4,8 +4,8 @@ from collections.abc import Iterable, Mapping
 from dataclasses import asdict
 from typing import Any
 
+from addt_kit.analysis.analysis import Analysis, Subject
 from addt_kit.analysis.estimation import MethodResult
-from addt_kit.analysis.outcome import Analysis
 from addt_kit.analysis.straight_line import StraightLine
 from addt_kit.data.dataset import AgeingData
 from addt_kit.diagnostics import Check
@@ -164,6 +164,15 @@ def _humidity(result: MethodResult | None) -> Json | None:
     }
 
 
+def subject_record(subject: Subject) -> Json:
+    return {
+        "material": subject.material or None,
+        "property": subject.property or None,
+        "class": subject.property_class or None,
+        "thickness": subject.thickness or None,
+    }
+
+
 def warning_record(check: Check) -> Json:
     return {
         name: getattr(check, name)
@@ -173,8 +182,8 @@ def warning_record(check: Check) -> Json:
 
 def _analysis(analysis: Analysis) -> Json:
     methods = {name: _method(result, analysis) for name, result in analysis.results.items()}
-    material, top, subject = analysis.endurance, analysis.headline, analysis.subject
-    if analysis.data is None:
+    material, top, data = analysis.endurance, analysis.headline, analysis.data
+    if data is None:
         supplied: Json = {"ti": None, "reason": material.reason}
         if material.line:
             supplied = {"ti": material.line.celsius_at(analysis.hours), **_line(material.line)}
@@ -183,17 +192,12 @@ def _analysis(analysis: Analysis) -> Json:
     headline: Json = {"label": top.label, "method": top.method, "ti": top.celsius}
     found = {
         "name": analysis.name,
-        "material": subject.material or None,
-        "property": subject.property or None,
-        "class": subject.property_class or None,
-        "thickness": subject.thickness or None,
+        **subject_record(analysis.subject),
         "retention": analysis.end_point.retention,
         "limit": analysis.settings.limit,
         "target_hours": analysis.hours,
         "seed": analysis.settings.seed,
-        "data": data_record(analysis.data)
-        if analysis.data
-        else {"specimens": None, "batches": None},
+        "data": data_record(data) if data else {"specimens": None, "batches": None},
         "headline": headline | _limits(top.interval),
         "methods": methods,
         "recommended": analysis.recommendation.method,

@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
+from typing import Any
 
 from addt_kit.errors import InputError
 from addt_kit.formatting import as_given, listed
@@ -97,9 +98,12 @@ class Settings:
     @property
     def methods(self) -> tuple[str, ...]:
         """A rating always needs the traditional method, and humidity the parametric one."""
-        asked = [self.method, *["traditional"] * bool(self.standard)]
-        asked += ["parametric"] * (self.service_humidity is not None)
-        return tuple(method for method in METHODS if self.method == "all" or method in asked)
+        asked = set(METHODS) if self.method == "all" else {self.method}
+        if self.standard:
+            asked.add("traditional")
+        if self.service_humidity is not None:
+            asked.add("parametric")
+        return tuple(method for method in METHODS if method in asked)
 
     def specification(self) -> Specification:
         """The model that these settings ask for."""
@@ -128,3 +132,11 @@ class Settings:
                 f"conflicts with --target-hours {as_given(self.target_hours)}. Leave one out."
             )
         return hours
+
+
+def settings_of(
+    base: Settings | None, control: Control | None, options: dict[str, Any]
+) -> Settings:
+    """From the arguments of `analyse` or `status`. A control implies its standard."""
+    settings = replace(base or Settings(), **options)
+    return replace(settings, standard="ul746b") if control and not settings.standard else settings

@@ -6,7 +6,7 @@ from typing import Self
 from addt_kit.formatting import fixed, listed, oven
 from addt_kit.models.arrhenius import reciprocal, to_celsius
 
-_ENERGY_CUTS = (0.1, 0.25, 0.5)
+ENERGY_CUTS = (0.1, 0.25, 0.5)
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ class StraightLine:
             return None
         start = reciprocal(coolest_celsius)
         reach = reciprocal(celsius) - start
-        lower = {cut: to_celsius(start + reach / (1 - cut)) for cut in _ENERGY_CUTS}
+        lower = {cut: to_celsius(start + reach / (1 - cut)) for cut in ENERGY_CUTS}
         return cls(coolest_celsius, celsius, lower, noun)
 
     @property

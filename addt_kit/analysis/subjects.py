@@ -1,6 +1,6 @@
 """What each group of an [[analysis]] with `by` is: its name, its subject, its control's RTI."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from addt_kit.analysis.analysis import Subject
@@ -31,29 +31,40 @@ def look_up(key: str, given: object, labels: list[str]) -> Any:
 
 def describe(keys: AnalysisKeys, group: Mapping[str, str]) -> tuple[str, Subject]:
     """Groups with a class are rated apart, unless they are properties of one material."""
-    parts = {
-        "material": [keys.material],
-        "property": [keys.property],
-        "thickness": [keys.thickness],
-    }
-    name = keys.name or ", ".join(part for (part,) in parts.values() if part)
-    given = keys.property_class or ""
-    classed = set(map(label_key, given)) if isinstance(given, dict) else set()
-    for column, label in group.items() if given else ():
-        number = numeral(label)
-        if words.THICKNESS.within(column) or (number and number.unit == "mm"):
-            unit = "" if not number or number.unit else Header(0, column).unit or "mm"
-            plain = f"{number.rough}" if number and unit and not number.ambiguous else label
-            parts["thickness"] = [f"{plain} {unit}".strip()]
-        elif words.PROPERTY_NAME.within(column) or (
-            not words.GROUPING.within(column)
-            and (label_key(label) in classed or words.PROPERTY.within(label))
-        ):
-            parts["property"].append(label)
+    classes = keys.property_class or ""
+    classed = set(map(label_key, classes)) if isinstance(classes, dict) else set()
+    materials, properties, thickness = [keys.material], [keys.property], keys.thickness
+    for column, label in group.items() if classes else ():
+        if as_thickness := _thickness(column, label):
+            thickness = as_thickness
+        elif _names_a_property(column, label, classed):
+            properties.append(label)
         else:
-            parts["material"].append(label)
-    material, what, thickness = (", ".join(dict.fromkeys(filter(None, p))) for p in parts.values())
-    subject = Subject(material, what, look_up("class", given, [*group.values(), what]), thickness)
+            materials.append(label)
+    material, what = _joined(dict.fromkeys(materials)), _joined(dict.fromkeys(properties))
+    subject = Subject(material, what, look_up("class", classes, [*group.values(), what]), thickness)
     if classed and not keys.name:
-        return ", ".join(filter(None, [material, what, thickness])), subject
+        return _joined([material, what, thickness]), subject
+    name = keys.name or _joined([keys.material, keys.property, keys.thickness])
     return f"{name}: {', '.join(group.values())}" if name and group else name, subject
+
+
+def _joined(parts: Iterable[str]) -> str:
+    return ", ".join(part for part in parts if part)
+
+
+def _thickness(column: str, label: str) -> str:
+    """With its unit; empty if the label is no thickness."""
+    number = numeral(label)
+    if not (words.THICKNESS.within(column) or (number and number.unit == "mm")):
+        return ""
+    if not number or number.unit:
+        return label.strip()
+    return f"{label if number.ambiguous else number.rough} {Header(0, column).unit or 'mm'}"
+
+
+def _names_a_property(column: str, label: str, classed: set[str]) -> bool:
+    if words.PROPERTY_NAME.within(column):
+        return True
+    is_known = label_key(label) in classed or words.PROPERTY.within(label)
+    return bool(is_known and not words.GROUPING.within(column))

@@ -10,8 +10,6 @@ from addt_kit.formatting import as_keywords, counted
 if TYPE_CHECKING:
     import pandas as pd
 
-Status = Literal["ok", "note", "caution", "untested"]
-
 # A handful of tests at this level keep false cautions on sound studies well under 10 %.
 SERIOUS_P = 0.01
 
@@ -41,7 +39,7 @@ class Check:
 
     code: str
     title: str
-    status: Status
+    status: Literal["ok", "note", "caution", "untested"]
     fact: str
     remedy: str = ""
     _: KW_ONLY
@@ -58,6 +56,11 @@ class Check:
     @property
     def message(self) -> str:
         return f"{self.fact} {self.remedy}".strip()
+
+
+def in_python(cautions: Iterable[Check]) -> list[str]:
+    """With each remedy's options spelt as keywords."""
+    return [f"Caution: {each.fact} {as_keywords(each.remedy)}".strip() for each in cautions]
 
 
 class _Findings(Tabular, Iterable[Check]):

@@ -10,7 +10,7 @@ from addt_kit.analysis.settings import Settings
 from addt_kit.diagnostics import Check
 from addt_kit.forecasting import cautions
 from addt_kit.forecasting.calendar import Calendar
-from addt_kit.forecasting.ending import Ending, Materials
+from addt_kit.forecasting.ending import CandidateAndControl, Ending
 from addt_kit.forecasting.extra_oven import ExtraOven, best_extra_oven
 from addt_kit.forecasting.material import OvenStatus
 from addt_kit.forecasting.outlook import LEVEL, Outlook, chance
@@ -46,7 +46,7 @@ class AnalysisStatus:
 
     name: str
     subject: Subject
-    materials: Materials
+    materials: CandidateAndControl
     calendar: Calendar
     goal: float | None = None
 
@@ -138,7 +138,8 @@ class AnalysisStatus:
         if self.look_again is not None:
             first = next(each for each in self.materials.logged if each.too_early)
             reason = first.too_early.reason if first.too_early else ""
-            whose, when = " of the control" * first.is_control, self.calendar.at(self.look_again)
+            whose = " of the control" if first.is_control else ""
+            when = self.calendar.at(self.look_again)
             return f"It is too early for a forecast{whose}. {reason} Look again {when}."
         if self.stage == FINISHED:
             figure = degrees(self.forecast.median) if self.forecast else "no figure"

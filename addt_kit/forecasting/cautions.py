@@ -19,7 +19,8 @@ _STALE_HOURS = 24 * 183
 
 def _caution(code: str, fact: str, remedy: str = "", *, of_control: bool = False) -> Check:
     title = code.replace("_", " ").capitalize()
-    return Check(code, title, "caution", f"Control: {fact}" if of_control else fact, remedy)
+    fact = f"Control: {fact}" if of_control else fact
+    return Check(code, title, "caution", fact, remedy, control=of_control)
 
 
 def of_log(material: MaterialStatus) -> Iterator[Check]:
@@ -126,7 +127,8 @@ def of_rules(planned: Ending, advised: Ending) -> Iterator[Check]:
         if max(risks) >= _AT_RISK and (standard or key != "end_point"):
             together.setdefault(risks, []).append(rule.item)
     for (risk, then), items in together.items():
-        kind = ("Rule" if standard else "UL 746B-style rule") + "s" * (len(items) > 1)
+        rule_name = "Rule" if standard else "UL 746B-style rule"
+        kind = rule_name if len(items) == 1 else f"{rule_name}s"
         names = (item.rule.lower().replace("control:", "the control's") for item in items)
         rules = listed(f"{name} ({item.required})" for name, item in zip(names, items, strict=True))
         fact = f"{kind} at risk: {rules}. The chance of a miss is {chance(risk)}."

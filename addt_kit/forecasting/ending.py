@@ -16,7 +16,6 @@ from addt_kit.formatting import as_given
 from addt_kit.models.intervals import indices_of
 from addt_kit.standards.checklist import Item, checklist
 from addt_kit.standards.endurance import Endurance
-from addt_kit.standards.rules import CONTROL_PREFIX
 
 _DRAWS_FOR_RULES = 200
 _ABOUT_THE_LINE = ("_life_hours", "_extrapolation_kelvin")  # rules that say nothing without one
@@ -50,6 +49,10 @@ class Ending:
         found = indices_of(self.candidate.lines, self.hours)
         return np.where(np.isfinite(found), found, np.nan)
 
+    @property
+    def chance_of_figure(self) -> float:
+        return float(np.mean(~np.isnan(self.figures)))
+
     @cached_property
     def rules(self) -> dict[str, RuleAtRisk]:
         """Each rule that some completion misses, by its key, unless a deviation accepts that."""
@@ -82,17 +85,14 @@ class Ending:
         items = items_of(self.candidate)
         if self.control is None:
             return items
-        items += [
-            replace(item, rule=f"Control: {item.rule.lower()}", key=CONTROL_PREFIX + item.key)
-            for item in items_of(self.control)
-        ]
+        items += [item.for_control for item in items_of(self.control)]
         least, met = f"at least {as_given(rules.min_correlation_hours)} h", self.hours[number] > 0
         remedy, key = "Check the control's RTI and its data.", "min_correlation_hours"
         return [*items, Item("Correlation time", least, "", bool(met), "sourced", remedy, key)]
 
 
 @dataclass(frozen=True, eq=False)
-class Materials:
+class CandidateAndControl:
     """A candidate and any control. One whose lives are already known is an `Endurance`."""
 
     candidate: MaterialStatus | Endurance

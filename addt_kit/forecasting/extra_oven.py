@@ -9,7 +9,7 @@ from addt_kit.data.batches import Floats
 from addt_kit.forecasting.advice import Schedule
 from addt_kit.forecasting.calendar import HOURS_PER_MONTH, Calendar
 from addt_kit.forecasting.completion import Completions
-from addt_kit.forecasting.ending import Ending, Materials
+from addt_kit.forecasting.ending import CandidateAndControl, Ending
 from addt_kit.forecasting.material import USUAL_PULLS, MaterialStatus
 from addt_kit.forecasting.outlook import LEVEL, chance
 from addt_kit.formatting import counted, degrees, fixed, listed, oven
@@ -79,7 +79,7 @@ class ExtraOven:
         )
 
 
-def best_extra_oven(materials: Materials) -> ExtraOven | None:
+def best_extra_oven(materials: CandidateAndControl) -> ExtraOven | None:
     """None if no other oven would reach the end point in the time that is left.
 
     An oven is worth it if it makes a figure 20 points likelier, if fewer rules are then likely to
@@ -102,17 +102,25 @@ def best_extra_oven(materials: Materials) -> ExtraOven | None:
         then, error_with = _missed(ending), _error(ending, truth)
         in_time = ends <= (calendar.until or end)
         precise = in_time and error_with < (1 - _WORTHWHILE_CUT) * error < np.inf
-        figures = [float(np.mean(~np.isnan(each.figures))) for each in (without, ending)]
-        rescues = figures[1] - figures[0] >= _WORTHWHILE_CUT
-        worthwhile = rescues or len(then) < len(missed) or (precise and then <= missed)
-        rules = (tuple(sorted(missed - then)), tuple(sorted(then - missed)))
-        times = (added[running[0]], ends, max(ends - end, 0))
-        effects = (error, error_with, figures[0], figures[1])
-        found.append(ExtraOven(celsius, worthwhile, *times, *effects, *rules))
+        rescues = ending.chance_of_figure - without.chance_of_figure >= _WORTHWHILE_CUT
+        extra = ExtraOven(
+            celsius,
+            worthwhile=rescues or len(then) < len(missed) or (precise and then <= missed),
+            pulls=added[running[0]],
+            ends=ends,
+            delay_hours=max(ends - end, 0),
+            error_without=error,
+            error_with=error_with,
+            figure_without=without.chance_of_figure,
+            figure_with=ending.chance_of_figure,
+            mends=tuple(sorted(missed - then)),
+            breaks=tuple(sorted(then - missed)),
+        )
+        found.append(extra)
     return min(found, key=_rank, default=None)
 
 
-def _as_advised(materials: Materials, added: dict[MaterialStatus, Schedule]) -> Ending:
+def _as_advised(materials: CandidateAndControl, added: dict[MaterialStatus, Schedule]) -> Ending:
     return materials.ending(lambda each: each.completed(each.advised + added.get(each, ()), _DRAWS))
 
 

@@ -13,7 +13,7 @@ from addt_kit.forecasting.advice import Schedule, Stock, advise
 from addt_kit.forecasting.calendar import Calendar
 from addt_kit.forecasting.completion import Completions, complete
 from addt_kit.forecasting.log import Log, in_oven
-from addt_kit.forecasting.outlook import limits_of
+from addt_kit.forecasting.outlook import central_interval
 from addt_kit.forecasting.posterior import Posterior, draw_posterior
 from addt_kit.forecasting.readiness import TooEarly, forecast_expected, too_early
 from addt_kit.models.intervals import Interval
@@ -199,20 +199,20 @@ class MaterialStatus:
         return tuple(map(self._oven, self.log.ovens))
 
     def _oven(self, celsius: float) -> OvenStatus:
-        log, life = self.log, None
-        chances: list[float | None] = [None, None]
-        if celsius in self.foreseen:
-            life = limits_of(self.posterior.lives(celsius))
-            chances = [
-                _share(each.lives_in(celsius)) for each in (self.as_planned, self.as_advised)
-            ]
-        made, planned, advised = (
-            in_oven(p, celsius) for p in (log.made, self.planned, self.advised)
-        )
+        foreseen, advised = celsius in self.foreseen, in_oven(self.advised, celsius)
         left = 0 if self.assumed else self.specimens_left(celsius)
-        spare = max(left - sum(pull.specimens for pull in advised), 0)
-        offset, measured = self.calendar.offset(log, celsius), log.lives.get(celsius)
-        return OvenStatus(celsius, offset, life, measured, made, planned, advised, spare, *chances)
+        return OvenStatus(
+            celsius,
+            offset=self.calendar.offset(self.log, celsius),
+            life=central_interval(self.posterior.lives(celsius)) if foreseen else None,
+            measured_life=self.log.lives.get(celsius),
+            made=in_oven(self.log.made, celsius),
+            planned=in_oven(self.planned, celsius),
+            advised=advised,
+            spare=max(left - sum(pull.specimens for pull in advised), 0),
+            chance_of_life=_share(self.as_planned.lives_in(celsius)) if foreseen else None,
+            chance_as_advised=_share(self.as_advised.lives_in(celsius)) if foreseen else None,
+        )
 
     def as_it_stood(self, time: float, draws: int) -> Self:
         """With the results known then, and bound for the same pulls as now."""

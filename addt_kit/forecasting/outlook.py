@@ -17,7 +17,7 @@ ON_COURSE, UNDECIDED, UNLIKELY = "on course", "too early to say", "unlikely"
 _MOST_STEPS = 7
 
 
-def limits_of(draws: Floats) -> Interval:
+def central_interval(draws: Floats) -> Interval:
     """The median and the 90 % limits. Draws may be infinite."""
     shares = [0.5, (1 - LEVEL) / 2, (1 + LEVEL) / 2]
     median, lower, upper = np.quantile(draws, shares, method="inverted_cdf").tolist()
@@ -58,7 +58,7 @@ class Outlook:
 
     @cached_property
     def interval(self) -> Interval:
-        return limits_of(self.draws[~np.isnan(self.draws)])
+        return central_interval(self.draws[~np.isnan(self.draws)])
 
     @property
     def median(self) -> float:

@@ -2,12 +2,12 @@
 
 import datetime
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from addt_kit.analysis.analysis import Subject
-from addt_kit.analysis.settings import Settings
+from addt_kit.analysis.settings import Settings, settings_of
 from addt_kit.analysis.study import Case, Study, Waiting
 from addt_kit.data.dataset import AgeingData
 from addt_kit.display import Tabular
@@ -15,7 +15,7 @@ from addt_kit.errors import InputError
 from addt_kit.forecasting.analysis import AnalysisStatus
 from addt_kit.forecasting.calendar import Calendar, Moment
 from addt_kit.forecasting.classes import ClassStatus, class_statuses
-from addt_kit.forecasting.ending import Materials
+from addt_kit.forecasting.ending import CandidateAndControl
 from addt_kit.forecasting.log import Log
 from addt_kit.forecasting.material import MaterialStatus
 from addt_kit.forecasting.schedule import schedule_rows
@@ -192,9 +192,7 @@ def status(
             raise InputError("A study has its own settings and controls. Give them to Study.load.")
         cases = data.cases_so_far
     elif isinstance(data, AgeingData):
-        settings = replace(settings or Settings(), **options)
-        if control and settings.standard is None:
-            settings = replace(settings, standard="ul746b")
+        settings = settings_of(settings, control, options)
         settings.headline_hours(control)
         cases = [Case(data.name, Subject(), data, settings, control)]
     else:
@@ -211,7 +209,9 @@ def status(
             return MaterialStatus(so_far, entry.settings, calendar, limits, is_control)
 
         other = None if entry.control is None else material(entry.control, True)
-        pair = Materials(material(entry.candidate, False), other, entry.control_rti, entry.settings)
+        pair = CandidateAndControl(
+            material(entry.candidate, False), other, entry.control_rti, entry.settings
+        )
         return AnalysisStatus(entry.name, entry.subject, pair, calendar, goal)
 
     return Status(tuple(map(analysis, entries)), calendar, limits, goal)

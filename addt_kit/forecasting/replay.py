@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from addt_kit.forecasting.completion import columns
-from addt_kit.forecasting.ending import Materials
+from addt_kit.forecasting.ending import CandidateAndControl
 from addt_kit.forecasting.material import MaterialStatus
 from addt_kit.forecasting.outlook import Outlook
 from addt_kit.planning.plan import Pull
@@ -36,7 +36,7 @@ class Replay:
     surprises: tuple[Surprise, ...]
 
 
-def replay(materials: Materials, present: Outlook | None) -> Replay:
+def replay(materials: CandidateAndControl, present: Outlook | None) -> Replay:
     """Every stage is bound for the same pulls, so that all forecast the same figure."""
     times = sorted({m.time_of(pull) for m in materials.logged for pull in m.log.made})
     if len(times) > _MOST_STAGES:

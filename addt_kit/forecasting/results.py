@@ -2,6 +2,7 @@
 
 from dataclasses import asdict
 
+from addt_kit.analysis.results import SCHEMA, by_number, subject_record, warning_record
 from addt_kit.forecasting.advice import Schedule
 from addt_kit.forecasting.analysis import AnalysisStatus
 from addt_kit.forecasting.calendar import Calendar
@@ -11,8 +12,6 @@ from addt_kit.forecasting.material import MaterialStatus, OvenStatus
 from addt_kit.forecasting.outlook import LEVEL, Outlook
 from addt_kit.forecasting.programme import Status
 from addt_kit.strict_json import Json, plain
-
-SCHEMA = 1
 
 
 def status_results(status: Status) -> Json:
@@ -90,19 +89,16 @@ def _extra_oven(extra: ExtraOven, calendar: Calendar) -> Json:
 
 
 def _analysis(analysis: AnalysisStatus) -> Json:
-    calendar, subject, extra = analysis.calendar, analysis.subject, analysis.extra_oven
+    calendar, extra = analysis.calendar, analysis.extra_oven
     rules = analysis.as_planned.rules if analysis.as_planned else {}
     ovens: Json = {"ovens": {}, "control_ovens": {}}
     for material in analysis.materials.logged:
-        found = {f"{oven.celsius:.10g}": _oven(oven, material) for oven in material.ovens}
+        found = by_number({oven.celsius: _oven(oven, material) for oven in material.ovens})
         ovens["control_ovens" if material.is_control else "ovens"] = found
     logs = [material.log for material in analysis.materials.logged]
     return {
         "name": analysis.name,
-        "material": subject.material or None,
-        "property": subject.property or None,
-        "class": subject.property_class or None,
-        "thickness": subject.thickness or None,
+        **subject_record(analysis.subject),
         "simulated": any(log.origin.simulated for log in logs),
         "stage": analysis.stage,
         "sentence": analysis.sentence,
@@ -121,10 +117,7 @@ def _analysis(analysis: AnalysisStatus) -> Json:
             | {name: getattr(outlook, name) for name in ("median", "lower", "upper")}
             for time, outlook in analysis.replay.forecasts.items()
         ],
-        "warnings": [
-            {name: getattr(check, name) for name in ("code", "message", "fact", "remedy")}
-            for check in analysis.cautions
-        ],
+        "warnings": list(map(warning_record, analysis.cautions)),
     }
 
 

@@ -35,6 +35,10 @@ def power_of_ten(exponent: float) -> float:
     return 10**exponent if exponent < 300 else math.inf
 
 
+def exp_or_infinity(log: float) -> float:
+    return power_of_ten(log / LN10)
+
+
 @dataclass(frozen=True)
 class ArrheniusLine(Tabular):
     """Life against temperature: log10(hours) = beta0 + beta1 / (°C + 273.16).

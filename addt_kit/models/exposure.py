@@ -16,7 +16,7 @@ from scipy.special import logsumexp, softmax
 from addt_kit.data.batches import Floats
 from addt_kit.data.mission import MissionProfile
 from addt_kit.errors import InputError
-from addt_kit.models.arrhenius import LN10, Number, reciprocal, to_celsius
+from addt_kit.models.arrhenius import LN10, Number, exp_or_infinity, reciprocal, to_celsius
 from addt_kit.models.difference import combined
 from addt_kit.models.fitting import IntervalOptions
 from addt_kit.models.humidity import SLOPE, Chamber, Humid, at_humidity, humid_law
@@ -24,7 +24,7 @@ from addt_kit.models.index import Fit, ThermalIndex
 from addt_kit.models.intervals import Interval, OvenAllowance
 from addt_kit.models.parametric import ParametricFit
 from addt_kit.models.parametric.curve import SLOPES
-from addt_kit.models.superposition import Superposition, exp_or_infinity
+from addt_kit.models.superposition import Superposition
 
 
 def _log_life(log_lives: Floats, share: Floats) -> float:

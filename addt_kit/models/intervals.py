@@ -116,14 +116,10 @@ class Interval(Tabular):
         """A row for these limits, and one for `with_ovens`: estimate, lower, upper, level."""
         import pandas as pd
 
-        rows = {
-            "scatter and oven error" if each.ovens else "scatter": [
-                each.estimate,
-                *each,
-                each.level,
-            ]
-            for each in filter(None, (self, self.with_ovens))
-        }
+        rows = {}
+        for each in filter(None, (self, self.with_ovens)):
+            allows_for = "scatter and oven error" if each.ovens else "scatter"
+            rows[allows_for] = [each.estimate, each.lower, each.upper, each.level]
         columns = ["estimate", "lower", "upper", "level"]
         return pd.DataFrame.from_dict(rows, "index", columns=columns).rename_axis("allows for")
 
@@ -167,16 +163,18 @@ class Interval(Tabular):
         estimate = monotone(self.estimate)
         error = abs(monotone(self.estimate + self.monte_carlo_error) - estimate)
         error = error if math.isfinite(error) else 0.0
-        found = replace(self, estimate=estimate, lower=lower, upper=upper, monte_carlo_error=error)
-        found = found.of("")
+        found = replace(
+            self, estimate=estimate, lower=lower, upper=upper, monte_carlo_error=error, quantity=""
+        )
         return found.beside(self.with_ovens.transformed(monotone)) if self.with_ovens else found
 
 
 def limit_columns(interval: Interval | None) -> dict[str, float]:
     """Both pairs of limits, for a row of a table; NaN for a pair that there is not."""
-    plain, wider = interval or (math.nan, math.nan), interval and interval.with_ovens
-    names = ("lower", "upper", "lower_with_ovens", "upper_with_ovens")
-    return dict(zip(names, [*plain, *(wider or (math.nan, math.nan))], strict=True))
+    missing = math.nan, math.nan
+    lower, upper = interval or missing
+    lowest, highest = (interval and interval.with_ovens) or missing
+    return {"lower": lower, "upper": upper, "lower_with_ovens": lowest, "upper_with_ovens": highest}
 
 
 class LineUncertainty(Protocol):

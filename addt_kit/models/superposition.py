@@ -10,7 +10,7 @@ from scipy.interpolate import make_interp_spline
 from addt_kit.data.batches import Batches, Floats
 from addt_kit.errors import NoIndexError
 from addt_kit.models.acceleration import Acceleration, Arrhenius, PerOven
-from addt_kit.models.arrhenius import LN10, power_of_ten, reciprocal
+from addt_kit.models.arrhenius import exp_or_infinity, reciprocal
 from addt_kit.models.endpoint import EndPoint
 from addt_kit.models.humidity import chambers
 from addt_kit.models.intervals import Interval, OvenAllowance
@@ -22,10 +22,6 @@ from addt_kit.models.parametric.holds import Through
 MOST_OVENS = 12
 _CLEAR_CHANGE = 3.0  # standard errors of a batch's mean
 _LOG_HOURS_RANGE = (-25.0, 70.0)
-
-
-def exp_or_infinity(log: float) -> float:
-    return power_of_ten(log / LN10)
 
 
 @dataclass(frozen=True)
@@ -137,10 +133,8 @@ class Superposition:
     def log_life(self, design: Floats, ovens: OvenAllowance) -> Interval:
         """The natural log of the life under one column of the design, with its `with_ovens`."""
         fit, curve, theta = self.fit, self.fit.search.curve, self.fit.estimate.theta
-        estimate, hold_at = (
-            curve.log_life(theta, self.end, design),
-            partial(Through, self.end, design),
-        )
+        estimate = curve.log_life(theta, self.end, design)
+        hold_at = partial(Through, self.end, design)
         found = fit.profiler().interval(hold_at, estimate, 0.05, _LOG_HOURS_RANGE, 0.95)
         gradient = curve.log_life_gradient(theta, self.end, design)[curve.free]
         return found.beside(widened(found, gradient @ fit.parameters_by_oven, ovens))

@@ -1,6 +1,7 @@
 """A proposed plan against the given one, by simulation, also where the planning values are off."""
 
 import math
+from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from statistics import median
@@ -80,13 +81,12 @@ def confirm(
     'As planned'
     """
     cases, path = _cases(truth, median(given.ovens)), fitted_path or truth.path
-    experiments = [
-        Experiment(model, plan, runs if model is truth else max(runs // 3, 2), _METHODS, path, *ids)
-        for case, model in cases.items()
-        for ids, plan in (((case, 0), given), ((case, 1), proposed))
-    ]
-    found = iter(simulate(experiments, seed=seed, progress=progress))
-    return [
-        Trial(case, *({method: next(found) for method in _METHODS} for _ in (given, proposed)))
-        for case in cases
-    ]
+    experiments = []
+    for case, model in cases.items():
+        count = runs if model is truth else max(runs // 3, 2)
+        for number, plan in enumerate((given, proposed)):
+            experiments.append(Experiment(model, plan, count, _METHODS, path, case, number))
+    by_method: dict[tuple[str, int], dict[str, Performance]] = defaultdict(dict)
+    for found in simulate(experiments, seed=seed, progress=progress):
+        by_method[found.experiment.setting, found.experiment.scenario][found.method] = found
+    return [Trial(case, by_method[case, 0], by_method[case, 1]) for case in cases]

@@ -115,8 +115,9 @@ class Request:
         if self.pilot_data is None:
             return ""
         pending = sum(pull.specimens for pull in self.pilot_data.origin.pending)
-        still = f"The pilot is still running, with {pending:,} specimens to pull. " * bool(pending)
-        return still + FOR_A_NEW_TEST
+        if not pending:
+            return FOR_A_NEW_TEST
+        return f"The pilot is still running, with {pending:,} specimens to pull. {FOR_A_NEW_TEST}"
 
     @cached_property
     def truth(self) -> TrueModel:

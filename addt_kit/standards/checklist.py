@@ -19,7 +19,7 @@ from addt_kit.formatting import as_given, counted, degrees, fixed, listed, oven,
 from addt_kit.models.arrhenius import ArrheniusLine
 from addt_kit.models.endpoint import EndPoint
 from addt_kit.standards.endurance import Endurance
-from addt_kit.standards.rules import Rules, check_standard
+from addt_kit.standards.rules import CONTROL_PREFIX, Rules, check_standard
 
 # "Unchecked" would read as if the laboratory had not checked the rule.
 BASES = {
@@ -49,6 +49,10 @@ class Item:
     @property
     def shortfall(self) -> str:
         return f"{self.rule}: {self.found}, where the rule is {self.required}."
+
+    @property
+    def for_control(self) -> Self:
+        return replace(self, rule=f"Control: {self.rule.lower()}", key=CONTROL_PREFIX + self.key)
 
 
 @dataclass(frozen=True)
@@ -211,12 +215,8 @@ def ul746b(test: Programme, rules: Rules) -> list[Item]:
 
 def iec60216(test: Programme, rules: Rules) -> list[Item]:
     hottest = 100 if rules.min_hottest_life_hours is None else rules.min_hottest_life_hours
-    most, found, met, remedy = (
-        rules.max_extrapolation_kelvin,
-        "no index",
-        False,
-        test.further_ageing,
-    )
+    most = rules.max_extrapolation_kelvin
+    found, met, remedy = "no index", False, test.further_ageing
     if test.line:
         index = test.line.celsius_at(rules.iec_hours)
         gap = max(min(test.lives) - index, 0)

@@ -14,7 +14,7 @@ from addt_kit.models.reason import Reason
 from addt_kit.standards.checklist import Item, Programme, checklist, standing
 from addt_kit.standards.endurance import Control, Endurance
 from addt_kit.standards.rating_limits import rating_interval
-from addt_kit.standards.rules import CONTROL_PREFIX, STANDARDS, Rules
+from addt_kit.standards.rules import STANDARDS, Rules
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -123,10 +123,7 @@ class Rating(Tabular):
 
     def unsettled_by(self, fact: str, remedy: str) -> "Rating":
         """With one more reason to be provisional."""
-        return replace(
-            self,
-            provisional=(*self.provisional, Reason(fact, remedy)),
-        )
+        return replace(self, provisional=(*self.provisional, Reason(fact, remedy)))
 
     def to_frame(self) -> "pd.DataFrame":
         """One row, in °C and hours."""
@@ -295,11 +292,8 @@ def _checklist(
     """Both materials' rules; with a control, the correlation time comes last."""
     items = checklist(standard, Programme.of(candidate), rules)
     if control:
-        items += [
-            replace(item, rule=f"Control: {item.rule.lower()}", key=CONTROL_PREFIX + item.key)
-            for item in checklist(standard, Programme.of(control.endurance), rules)
-        ]
-        items.append(_correlation_item(control, rules))
+        theirs = checklist(standard, Programme.of(control.endurance), rules)
+        items += [*(item.for_control for item in theirs), _correlation_item(control, rules)]
     return tuple(
         replace(item, deviation=deviations.get(item.key, "")) if item.met is False else item
         for item in items

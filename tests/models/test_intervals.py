@@ -42,7 +42,7 @@ def test_the_splines_limits_charge_for_its_knots():
     energies = plausible_lines(problem, best, 0.5, 0.0, 0.95)[:, 0]
     root = np.sqrt(problem.likelihood.weights(best.rho))
     least, edge = (
-        problem.fit(best.spline.layout, energy, root).squares
+        problem.fit(best.spline.knot_set, energy, root).squares
         for energy in (best.spline.energy, energies.max())
     )
     freedom = len(fit.data.batches) - best.spline.freedom - 1 - len(fit.knots)

@@ -10,7 +10,7 @@ import pytest
 from pytest import approx
 
 import addt_kit as ak
-from addt_kit.models.semiparametric.spline import Layout
+from addt_kit.models.semiparametric.spline import KnotSet
 from addt_kit.planning import paper
 from tests.support import FIXTURES, REFERENCE, public
 
@@ -97,8 +97,8 @@ def test_parametric_optimum(name):
 
 def test_spline_at_rs_beta_and_knot(bond_b):
     expected, problem = BOND_B["semiparametric_r_addt"], ak.fit_semiparametric(bond_b).problem
-    layout = Layout(expected["degree"], tuple(expected["interior_knots"]), in_hours=True)
-    spline = problem.fit(layout, expected["beta_ev"], np.sqrt(problem.likelihood.size))
+    knot_set = KnotSet(expected["degree"], tuple(expected["interior_knots"]), in_hours=True)
+    spline = problem.fit(knot_set, expected["beta_ev"], np.sqrt(problem.likelihood.size))
     assert [0, spline.end] == approx(expected["boundary_knots"])
     assert spline.coefficients == approx(expected["coefficients"], abs=1e-5)
     assert spline.freedom == expected["edf"]

@@ -13,20 +13,14 @@ from addt_kit.data.batches import Floats
 from addt_kit.data.dataset import AgeingData
 from addt_kit.errors import NoIndexError
 from addt_kit.formatting import fixed, significant
-from addt_kit.models.arrhenius import KELVIN_PER_EV, LN10, ArrheniusLine, power_of_ten
+from addt_kit.models.arrhenius import KELVIN_PER_EV, ArrheniusLine, exp_or_infinity
 from addt_kit.models.endpoint import EndPoint
 from addt_kit.models.humidity import law_of_stresses
 from addt_kit.models.intervals import Interval, LineUncertainty, Profiler, Rng, checked_level
 from addt_kit.models.likelihood_fit import LikelihoodFit
 from addt_kit.models.oven_error import allowed_for
 from addt_kit.models.parametric import intervals, prediction
-from addt_kit.models.parametric.curve import (
-    ALPHA,
-    FLOOR,
-    SCALE,
-    SLOPES,
-    shape_of,
-)
+from addt_kit.models.parametric.curve import ALPHA, FLOOR, SCALE, SLOPES, shape_of
 from addt_kit.models.parametric.holds import Hold, WithSlope
 from addt_kit.models.parametric.peak import maximised
 from addt_kit.models.parametric.search import Estimate, Search
@@ -267,7 +261,7 @@ class ParametricFit(LikelihoodFit):
         self._require_reached(end)
         curve, theta = self.search.curve, self.estimate.theta
         return {
-            oven: power_of_ten(curve.log_life(theta, end, curve.design_at(oven)) / LN10)
+            oven: exp_or_infinity(curve.log_life(theta, end, curve.design_at(oven)))
             for oven in self.data.ovens.tolist()
         }
 

@@ -10,10 +10,7 @@ from addt_kit.errors import NoIndexError
 from addt_kit.models import trend
 from addt_kit.models.likelihood import BatchLikelihood, modelled_values
 from addt_kit.models.parametric.censored import CensoredSearch
-from addt_kit.models.parametric.curve import (
-    Conditions,
-    Curve,
-)
+from addt_kit.models.parametric.curve import Conditions, Curve
 from addt_kit.models.parametric.search import BatchSearch, Estimate, Search
 from addt_kit.models.paths import PATHS
 from addt_kit.models.reason import no_index

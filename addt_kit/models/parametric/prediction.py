@@ -9,16 +9,13 @@ from scipy.special import ndtr, ndtri, stdtrit
 from addt_kit.data.batches import Floats
 from addt_kit.errors import InputError, NoIndexError
 from addt_kit.formatting import percent
+from addt_kit.models.arrhenius import exp_or_infinity
 from addt_kit.models.endpoint import EndPoint
 from addt_kit.models.index import checked_celsius, checked_hours
 from addt_kit.models.intervals import Interval, OvenAllowance, checked_level
 from addt_kit.models.oven_error import widened
 from addt_kit.models.parametric.curve import ALPHA, FLOOR, SLOPES
 from addt_kit.models.parametric.intervals import Information, batch_freedom
-
-
-def _exp(value: float) -> float:
-    return math.exp(value) if value < 700 else math.inf
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,7 +83,7 @@ def batch_mean(
     rho = fit.best.rho
     noise = fit.best.sigma**2 * (rho + (1 - rho) / specimens) if specimens else 0.0
     found = _interval(fit, *_mean(fit, celsius, hours), level, noise=noise, method=method)
-    return found.transformed(_exp) if fit.search.curve.lognormal else found
+    return found.transformed(exp_or_infinity) if fit.search.curve.lognormal else found
 
 
 def fraction_below(
@@ -119,4 +116,4 @@ def hours_to_fraction(
     by_level = -(gradient[ALPHA] + gradient[FLOOR]) * (value if curve.lognormal else 1)
     log_hours = curve.log_life(theta, end, design)
     found = _interval(fit, log_hours, gradient, level, by_log_sigma=by_level * offset)
-    return found.transformed(_exp)
+    return found.transformed(exp_or_infinity)

@@ -97,7 +97,7 @@ class SemiparametricFit(LikelihoodFit):
 
     @property
     def degree(self) -> int:
-        return self.chosen.spline.layout.degree
+        return self.chosen.spline.knot_set.degree
 
     @property
     def knots(self) -> tuple[float, ...]:

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.optimize import minimize_scalar
 
 from addt_kit.data.batches import Floats
-from addt_kit.models.semiparametric.spline import Layout, Spline, SplineProblem
+from addt_kit.models.semiparametric.spline import KnotSet, Spline, SplineProblem
 
 DEGREES = (2, 3, 4)
 MOST_KNOTS = 5
@@ -33,38 +33,38 @@ class Candidate:
 def search_knots(problem: SplineProblem) -> tuple[Candidate, list[Candidate]]:
     """The chosen spline, and every one that was tried on the way."""
     room = len(problem.hours) - _SPARE_BATCHES
-    layouts = [
-        Layout(degree, tuple((i + 1) / (count + 1) for i in range(count)))
+    knot_sets = [
+        KnotSet(degree, tuple((i + 1) / (count + 1) for i in range(count)))
         for degree in DEGREES
         for count in range(1, MOST_KNOTS + 1)
         if degree + count + 1 <= room
-    ] or [Layout(DEGREES[0], ())]
-    tried, rho, grid = [], 0.0, _plausible_energies(problem, layouts)
-    for layout in layouts:
-        tried.append(_profile(problem, layout, rho, grid))
+    ] or [KnotSet(DEGREES[0], ())]
+    tried, rho, grid = [], 0.0, _plausible_energies(problem, knot_sets)
+    for knot_set in knot_sets:
+        tried.append(_profile(problem, knot_set, rho, grid))
         rho = tried[-1].rho
     best = _lowest_aic(tried)
-    while best.spline.layout.knots:
-        layout = best.spline.layout
+    while best.spline.knot_set.knots:
+        knot_set = best.spline.knot_set
         fewer = [
-            _profile(problem, replace(layout, knots=knots), best.rho, _around(best))
+            _profile(problem, replace(knot_set, knots=knots), best.rho, _around(best))
             for knots in (
-                layout.knots[:i] + layout.knots[i + 1 :] for i in range(len(layout.knots))
+                knot_set.knots[:i] + knot_set.knots[i + 1 :] for i in range(len(knot_set.knots))
             )
         ]
         tried += fewer
         if _lowest_aic(fewer).aic >= best.aic - 1e-6:
             break
         best = _lowest_aic(fewer)
-    fixed = Layout(best.spline.layout.degree, best.spline.knots, in_hours=True)
+    fixed = KnotSet(best.spline.knot_set.degree, best.spline.knots, in_hours=True)
     return _profile(problem, fixed, best.rho, _around(best), tolerance=1e-7), tried
 
 
-def _plausible_energies(problem: SplineProblem, layouts: list[Layout]) -> Floats:
+def _plausible_energies(problem: SplineProblem, knot_sets: list[KnotSet]) -> Floats:
     """The part of the coarse grid in which the stiffest or the most supple spline fits at all."""
     root = np.sqrt(problem.likelihood.size)
     squares = np.array(
-        [[problem.fit(layouts[i], energy, root).squares for energy in _COARSE] for i in (0, -1)]
+        [[problem.fit(knot_sets[i], energy, root).squares for energy in _COARSE] for i in (0, -1)]
     )
     kept = np.flatnonzero((squares <= 3 * squares.min(1, keepdims=True)).any(0))
     return _COARSE[max(kept[0] - 1, 0) : kept[-1] + 2]
@@ -81,14 +81,14 @@ def _around(candidate: Candidate) -> Floats:
 
 
 def _profile(
-    problem: SplineProblem, layout: Layout, rho: float, grid: Floats, tolerance: float = 4e-3
+    problem: SplineProblem, knot_set: KnotSet, rho: float, grid: Floats, tolerance: float = 4e-3
 ) -> Candidate:
     """The likelihood has kinks and may have several peaks: bracket on a grid, then refine."""
     likelihood = problem.likelihood
     root = np.sqrt(likelihood.weights(rho))
 
     def squares(energy: float) -> float:
-        return problem.fit(layout, energy, root).squares
+        return problem.fit(knot_set, energy, root).squares
 
     values = [squares(energy) for energy in grid]
     lowest = int(np.argmin(values))
@@ -98,7 +98,7 @@ def _profile(
     energy = float(refined.x if refined.fun < values[lowest] else grid[lowest])
 
     for _ in range(30):
-        spline = problem.fit(layout, energy, root)
+        spline = problem.fit(knot_set, energy, root)
         previous, rho = rho, likelihood.best_rho(spline.residual)
         if math.isclose(rho, previous, abs_tol=tolerance):
             break

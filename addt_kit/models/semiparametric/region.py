@@ -30,14 +30,14 @@ def plausible_lines(
     # The floor keeps a small study's interval from being open on that account alone.
     spare = len(problem.hours) - best.freedom - 1
     freedom = max(spare - len(best.knots), min(spare, _LEAST_FREEDOM), 1)
-    least = problem.fit(best.layout, best.energy, root).squares
+    least = problem.fit(best.knot_set, best.energy, root).squares
     cutoff = f_cutoff(level, freedom)
 
     def statistic(squares: float) -> float:
         return (squares / least - 1) * freedom
 
     def at_energy(energy: float) -> float:
-        return statistic(problem.fit(best.layout, energy, root).squares)
+        return statistic(problem.fit(best.knot_set, energy, root).squares)
 
     step = best.energy / 30
     low, high = (
@@ -47,7 +47,7 @@ def plausible_lines(
     first, last = max(low, 0.0), min(high, ENERGY_RANGE_EV[1])
     rows = []
     for energy in [best.energy, *(first + _OUTLINE * (last - first))]:
-        spline = problem.fit(best.layout, energy, root)
+        spline = problem.fit(best.knot_set, energy, root)
         if statistic(spline.squares) < cutoff:
             allowed = least * (1 + cutoff / freedom) - spline.squares
             lives = _life_limits(problem, spline, root, share, offset, allowed)

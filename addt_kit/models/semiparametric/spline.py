@@ -22,7 +22,7 @@ def _steps(count: int) -> Floats:
 
 
 @dataclass(frozen=True)
-class Layout:
+class KnotSet:
     """A degree and interior knots: quantiles of the scaled times, or else scaled hours."""
 
     degree: int
@@ -33,7 +33,7 @@ class Layout:
 @dataclass(frozen=True, eq=False)
 class Spline:
     energy: float  # activation energy in eV
-    layout: Layout
+    knot_set: KnotSet
     basis: BSpline  # a column per entry of `drops`
     drops: Floats  # the first coefficient, then each fall to the next
     residual: Floats
@@ -85,28 +85,30 @@ class SplineProblem:
     def scaled_hours(self, energy: float) -> Floats:
         return self.hours * np.exp(-energy * self.coolness)
 
-    def _knots(self, layout: Layout, scaled: Floats, end: float) -> list[float]:
-        knots = list(layout.knots)
-        if knots and not layout.in_hours:
+    def _knots(self, knot_set: KnotSet, scaled: Floats, end: float) -> list[float]:
+        knots = list(knot_set.knots)
+        if knots and not knot_set.in_hours:
             # The specimens' quantiles, interpolated as NumPy does, without listing specimens.
             order = scaled.argsort()
             counted, times = self.likelihood.size[order].cumsum().tolist(), scaled[order].tolist()
-            for number, quantile in enumerate(layout.knots):
+            for number, quantile in enumerate(knot_set.knots):
                 rank, part = divmod(quantile * (counted[-1] - 1), 1)
                 low, high = times[bisect(counted, rank)], times[bisect(counted, rank + (part > 0))]
                 knots[number] = low + part * (high - low)
         return sorted({knot for knot in knots if 0 < knot < end})
 
-    def fit(self, layout: Layout, energy: float, root_weights: Floats) -> Spline:
+    def fit(self, knot_set: KnotSet, energy: float, root_weights: Floats) -> Spline:
         scaled = self.scaled_hours(energy)
-        end, order = float(scaled.max()), layout.degree + 1
-        knots = np.array([*[0.0] * order, *self._knots(layout, scaled, end), *[end] * order])
-        basis = BSpline.construct_fast(knots, _steps(len(knots) - order), layout.degree)
+        end, order = float(scaled.max()), knot_set.degree + 1
+        knots = np.array([*[0.0] * order, *self._knots(knot_set, scaled, end), *[end] * order])
+        basis = BSpline.construct_fast(knots, _steps(len(knots) - order), knot_set.degree)
         design, lifted = basis(scaled), self.likelihood.mean + self.lift
         drops, norm = solve(design * root_weights[:, None], lifted * root_weights)
         residual = lifted - design @ drops
         drops[0] -= self.lift
-        return Spline(energy, layout, basis, drops, residual, norm**2 + self.likelihood.resolution)
+        return Spline(
+            energy, knot_set, basis, drops, residual, norm**2 + self.likelihood.resolution
+        )
 
 
 def solve(design: Floats, target: Floats) -> tuple[Floats, float]:
