@@ -16,7 +16,7 @@ from addt_kit.errors import InputError, NoIndexError
 from addt_kit.models.endpoint import EndPoint
 from addt_kit.models.index import measured_only
 from addt_kit.models.traditional import fit_traditional
-from addt_kit.planning.plan import Pull
+from addt_kit.planning.plan import Pull, aged_pulls
 
 _MOST_BATCHES = 400
 
@@ -72,9 +72,7 @@ class Log:
 
     @cached_property
     def made(self) -> tuple[Pull, ...]:
-        batches = self.batches
-        columns = (a[batches.aged].tolist() for a in (batches.celsius, batches.hours, batches.size))
-        return tuple(map(Pull, *columns))
+        return aged_pulls(self.batches)
 
     @cached_property
     def timed(self) -> tuple[Pull, ...]:

@@ -8,11 +8,12 @@ from typing import TYPE_CHECKING, NamedTuple, Self
 
 import numpy as np
 
-from addt_kit.data.batches import Floats, Ints
+from addt_kit.data.batches import Batches, Floats, Ints
 from addt_kit.data.dataset import ABSOLUTE_ZERO_CELSIUS, AgeingData
 from addt_kit.display import Tabular
 from addt_kit.errors import InputError
 from addt_kit.formatting import as_given, counted
+from addt_kit.models.acceleration import humidities
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -24,6 +25,11 @@ class Pull(NamedTuple):
     celsius: float
     hours: float
     specimens: int
+
+
+def aged_pulls(batches: Batches) -> tuple[Pull, ...]:
+    columns = batches.celsius, batches.hours, batches.size
+    return tuple(map(Pull, *(column[batches.aged].tolist() for column in columns)))
 
 
 @dataclass(frozen=True)
@@ -87,10 +93,12 @@ class AgeingPlan(Tabular):
             The specimens.
         """
         batches = data.batches
-        columns = (
-            column[batches.aged] for column in (batches.celsius, batches.hours, batches.size)
-        )
-        return cls(tuple(map(Pull, *columns)), int((~data.aged).sum()))
+        if len(humidities(batches)) > 1:
+            raise InputError(
+                "A plan has ovens, and these chambers differ in humidity too. Select the specimens "
+                "of one humidity."
+            )
+        return cls(aged_pulls(batches), int(batches.size[~batches.aged].sum()))
 
     @property
     def ovens(self) -> list[float]:

@@ -15,6 +15,7 @@ from addt_kit.formatting import as_given, degrees, listed
 from addt_kit.models.acceleration import Arrhenius
 from addt_kit.models.arrhenius import KELVIN_PER_EV, ArrheniusLine, reciprocal
 from addt_kit.models.endpoint import DEFAULT_TARGET_HOURS, EndPoint
+from addt_kit.models.humidity import SLOPE
 from addt_kit.models.index import checked_celsius, checked_hours
 from addt_kit.models.intervals import Rng
 from addt_kit.models.parametric import ParametricFit
@@ -97,12 +98,13 @@ class TrueModel(Tabular):
         Parameters
         ----------
         fit : ParametricFit
-            Of the pilot.
+            Of the pilot. With humidity, the model holds at its service humidity.
         retention, target_hours, limit
             As in `Fit.thermal_index`.
         """
         end = fit.thermal_index(retention, target_hours, limit=limit).end_point
         params = fit.params
+        params.pop(SLOPE, None)  # nu0 is that at the service humidity
         if not PATHS[fit.path].bounded:
             params["floor"] = params["alpha"] + fit.direction
         return cls(

@@ -7,6 +7,7 @@ from pytest import approx
 
 import addt_kit as ak
 from addt_kit.planning.paper import SCENARIOS, SETTINGS
+from tests.service.studies import in_chambers
 from tests.support import CLEAN, TRUTH, addt
 
 GIVEN = ak.AgeingPlan.grid([170, 180, 190, 200], [504, 1008, 2016, 5040, 10_080])
@@ -89,3 +90,21 @@ def test_planning_from_a_pilot():
 def test_bad_requests_are_named(arguments, cause):
     run = addt("plan", *arguments)
     assert run.code == 2 and cause in run.err
+
+
+def test_a_pilot_of_summaries_counts_its_specimens():
+    pilot = ak.AgeingData.from_arrays(
+        [23, 170, 190], [0, 1008, 1008], [100, 80, 46], count=[10, 5, 6], sd=[2, 2, 2]
+    )
+    plan = ak.AgeingPlan.of(pilot)
+    assert (plan.unaged, plan.specimens) == (10, 21)
+
+
+def test_a_pilot_with_humidity_gives_the_material_at_its_service_humidity():
+    fit = ak.fit_parametric(in_chambers(), service_humidity=60)
+    assert ak.TrueModel.from_fit(fit).thermal_index == pytest.approx(fit.thermal_index().celsius)
+
+
+def test_a_plan_is_not_taken_from_chambers_that_differ_in_humidity():
+    with pytest.raises(ak.InputError, match="one humidity"):
+        ak.AgeingPlan.of(in_chambers())
