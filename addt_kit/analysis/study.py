@@ -2,62 +2,31 @@
 
 import os
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path, PureWindowsPath
 from typing import Any, Self
 
-from addt_kit.analysis.exclusions import check_exclusions, without
-from addt_kit.analysis.keys.settings import EndPointKeys, ModelKeys, SettingKeys
-from addt_kit.analysis.outcome import Analysis, Subject, analyse, require_degradation
+from addt_kit.analysis.cases import Case as Case
+from addt_kit.analysis.cases import Waiting as Waiting
+from addt_kit.analysis.cases import cases_of
+from addt_kit.analysis.keys.settings import ModelKeys, SettingKeys
+from addt_kit.analysis.outcome import Analysis, require_degradation
 from addt_kit.analysis.settings import Settings
 from addt_kit.analysis.study_file import (
     AnalysisKeys,
-    ControlKeys,
-    MaterialKeys,
     ReadKeys,
     StudyFile,
     parse_study,
     read_toml,
 )
-from addt_kit.analysis.subjects import describe, look_up
-from addt_kit.data.dataset import AgeingData
-from addt_kit.data.origin import TooEarlyError
-from addt_kit.errors import InputError, SplitError
-from addt_kit.reading.assembly import Group
-from addt_kit.reading.labels import label_key
-from addt_kit.reading.options import FIND_IT, WORKBOOKS, ReadOptions
-from addt_kit.reading.reader import Reader, Where, name_with_sheet
-from addt_kit.standards.endurance import Control, Endurance
+from addt_kit.errors import InputError
+from addt_kit.reading.options import WORKBOOKS
+from addt_kit.reading.reader import Reader
 from addt_kit.standards.rules import Rules
 
 GROUP_OPTIONS = ("by", "where", "control", "control_where", "control_rti")  # of `study_of_file`
-
-
-@dataclass(frozen=True, eq=False)
-class Case:
-    """One analysis, read and ready to run."""
-
-    name: str
-    subject: Subject
-    data: AgeingData | Endurance
-    settings: Settings
-    control: Control | None
-
-    def analyse(self) -> Analysis:
-        found = analyse(self.data, self.settings, control=self.control)
-        return replace(found, name=self.name, subject=self.subject)
-
-
-@dataclass(frozen=True, eq=False)
-class Waiting:
-    """An analysis of a running programme in which fewer than two ovens have results."""
-
-    name: str
-    subject: Subject
-    settings: Settings
-    refusal: TooEarlyError
 
 
 @dataclass(frozen=True, eq=False)
@@ -169,7 +138,7 @@ class Study:
         for number, keys in enumerate(self.content.analysis, 1):
             where = f"{self.file}, analysis {number}: " if self.file else ""
             try:
-                own = list(self._cases(keys))
+                own = cases_of(keys, self.settings_for(keys), self._reader)
             except InputError as error:
                 raise InputError(f"{where}{error}") from None
             for refusal in {case.refusal for case in own if isinstance(case, Waiting)}:
@@ -214,104 +183,8 @@ class Study:
         """So that each file is parsed once, however many analyses it serves."""
         return {path: Reader(path) for path in self.files.values()}
 
-    def _groups(
-        self, keys: MaterialKeys, settings: Settings, where: Where, by: list[str]
-    ) -> list[Group]:
-        options = keys.given(ReadKeys)
-        if getattr(settings, "service_humidity", None) is not None:
-            options.setdefault("humidity", FIND_IT)
-        elif "humidity" in options:
-            raise InputError("--humidity needs --service-humidity, the % RH in service.")
-        return self._readers[self.locate(keys.data or "")].groups(ReadOptions(**options), where, by)
-
-    def _cases(self, keys: AnalysisKeys) -> Iterator[Case | Waiting]:
-        settings = self.settings_for(keys)
-        found: list[tuple[dict[str, str], AgeingData | Endurance | TooEarlyError]] = []
-        if keys.data is None:
-            found = [({}, _supplied(keys, describe(keys, {})[0] or "Candidate", settings))]
-        for group in self._groups(keys, settings, keys.where, keys.by) if keys.data else ():
-            labels = dict(list(group.titled.items())[len(keys.where) :])
-            if not _is_the_control(keys, labels):
-                try:
-                    found.append((labels, group.data_set()))
-                except TooEarlyError as error:
-                    found.append((labels, error))
-        if sets := [data for _, data in found if isinstance(data, AgeingData)]:
-            check_exclusions(sets, keys.exclude)
-        if isinstance(classes := keys.property_class, dict):  # in the order that the user gave
-            order = {label: place for place, label in enumerate(classes)}
-            found.sort(key=lambda each: look_up("class", order, [*each[0].values(), keys.property]))
-        controls: list[AgeingData] = []
-        for labels, material in found:
-            name, subject = describe(keys, labels)
-            try:
-                if isinstance(material, TooEarlyError):
-                    raise material
-                control = None
-                if keys.control:
-                    control = self._control(keys.control, settings, labels, subject, controls)
-            except TooEarlyError as error:
-                stem = ": ".join(
-                    filter(None, [Path(keys.data or "").stem, ", ".join(labels.values())])
-                )
-                yield Waiting(name or stem, subject, settings, error)
-                continue
-            settings.headline_hours(control)
-            if isinstance(material, AgeingData):
-                material = without(material, keys.exclude)
-            yield Case(name or material.name, subject, material, settings, control)
-        if keys.control and controls:
-            check_exclusions(controls, keys.control.exclude)
-
-    def _control(
-        self,
-        keys: ControlKeys,
-        settings: Settings,
-        labels: dict[str, str],
-        subject: Subject,
-        read: list[AgeingData],
-    ) -> Control:
-        """Adds the data set, before its exclusions, to `read`."""
-        end = keys if keys.given(EndPointKeys) else settings
-        choices = [*labels.values(), subject.property, subject.property_class]
-        rti = look_up("the control's rti", keys.rti, choices)
-        if keys.data is None:
-            return Control(_supplied(keys, keys.material or "Control", end), rti)
-        try:
-            data = self._groups(keys, settings, keys.where, [])[0].data_set()
-        except SplitError:
-            if not labels:
-                raise
-            # A control file that is split like the candidate's supplies the matching group.
-            own = {name.casefold() for name in keys.where}
-            matching = {name: label for name, label in labels.items() if name.casefold() not in own}
-            data = self._groups(keys, settings, {**keys.where, **matching}, [])[0].data_set()
-        read.append(data)
-        # The candidate is often in the same workbook.
-        name = name_with_sheet(data, _sheet(keys))
-        material = Endurance.measured(without(data, keys.exclude), end.retention, end.limit)
-        return Control(replace(material, name=keys.material or name), rti)
-
-
-def _sheet(keys: MaterialKeys) -> str | int | None:
-    return keys.given(ReadKeys).get("sheet")
-
-
-def _supplied(keys: MaterialKeys, name: str, end: Settings | EndPointKeys) -> Endurance:
-    try:
-        lives = {float(celsius): hours for celsius, hours in (keys.lives or {}).items()}
-    except ValueError:
-        raise InputError("lives are hours by °C, as in { 200 = 1200, 190 = 1824 }.") from None
-    return Endurance.supplied(name, lives, end.retention, end.limit)
-
-
-def _is_the_control(keys: AnalysisKeys, labels: dict[str, str]) -> bool:
-    """Whether a group of the candidates' file is their control, and so no candidate."""
-    if not keys.control or keys.control.data != keys.data:
-        return False
-    picked = [*keys.control.where.values(), *filter(None, [_sheet(keys.control)])]
-    own = set(map(label_key, labels.values()))
-    return bool(picked) and {label_key(str(label)) for label in picked} <= own
+    def _reader(self, written: str) -> Reader:
+        return self._readers[self.locate(written)]
 
 
 def _merged(base: Mapping[str, Any], over: Mapping[str, Any]) -> dict[str, Any]:
