@@ -21,10 +21,10 @@ def run(source: Path, html: str | None, as_json: bool, **options: Any) -> int:
         raise InputError(f"{source.name} is a study file. Name one of its data files.")
     where, by = options.pop("where", {}), options.pop("by", [])
     reader, how = Reader(source), ReadOptions(**options)
-    reading, refusal = Interpretation(tuple(reader.survey(how, [*where, *by]).sheets), ()), None
+    reading, refusal = Interpretation(tuple(reader.whole_file(how, [*where, *by]).sheets), ()), None
     found: list[str] = []
     try:
-        reading = reader.survey(how, [*where, *by]).interpretation
+        reading = reader.whole_file(how, [*where, *by]).interpretation
         for group in reader.groups(how, where, by):
             try:
                 data = group.data_set()

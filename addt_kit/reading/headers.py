@@ -23,7 +23,7 @@ _PADDING = re.compile(
 _NUMBERED = re.compile(r"(.*?)[\s_.#-]*(?<![0-9])([0-9]{1,3})")
 
 
-class Kind(Enum):
+class ColumnKind(Enum):
     """What a header proposes for a column that is neither temperature nor time."""
 
     STATUS = auto()
@@ -213,7 +213,7 @@ class Header:
         )
 
     @cached_property
-    def kind(self) -> Kind:
+    def kind(self) -> ColumnKind:
         text, name = self._spaced, self.name
         is_property = words.PROPERTY.within(text) or words.RESPONSE.within(name)
         asks = len(self._tokens) <= 4 and words.EXCLUDE.matches("".join(self._tokens[:1]))
@@ -221,19 +221,21 @@ class Header:
         asks &= not re.match(r"(void|drop) \w", text) and not words.REMARK.within(text)
         asks |= words.INCLUDE.matches(re.sub(r" (in|for) .*| y/n$", "", fold(name)))
         tests = {
-            Kind.STATUS: words.STATUS.within(text),
-            Kind.EXCLUSION: asks or words.EXCLUDE.matches(name),
-            Kind.UNIT: words.UNIT.within(name) and not is_property,
-            Kind.RETENTION: self.statistic == "retention",
-            Kind.SUMMARY: self.statistic is not None,
-            Kind.GROUPING: words.GROUPING.within(name) and not is_property,
-            Kind.REMARK: words.REMARK.within(name) and not is_property,
-            Kind.RECORD: words.RECORD.within(name) and not is_property,
-            Kind.IDENTIFIER: (words.IDENTIFIER.within(name.replace("_", " ")) and not self.unit)
+            ColumnKind.STATUS: words.STATUS.within(text),
+            ColumnKind.EXCLUSION: asks or words.EXCLUDE.matches(name),
+            ColumnKind.UNIT: words.UNIT.within(name) and not is_property,
+            ColumnKind.RETENTION: self.statistic == "retention",
+            ColumnKind.SUMMARY: self.statistic is not None,
+            ColumnKind.GROUPING: words.GROUPING.within(name) and not is_property,
+            ColumnKind.REMARK: words.REMARK.within(name) and not is_property,
+            ColumnKind.RECORD: words.RECORD.within(name) and not is_property,
+            ColumnKind.IDENTIFIER: (
+                words.IDENTIFIER.within(name.replace("_", " ")) and not self.unit
+            )
             or words.IDENTIFIER.matches(next(iter(self._tokens[-1:]), ""))
             or self.text in ("#", "№", "N°"),
         }
-        return next((kind for kind, holds in tests.items() if holds), Kind.OTHER)
+        return next((kind for kind, holds in tests.items() if holds), ColumnKind.OTHER)
 
     @cached_property
     def yes_keeps(self) -> bool | None:

@@ -12,30 +12,30 @@ from addt_kit.reading.assembly import Group
 from addt_kit.reading.labels import label_key
 from addt_kit.reading.options import ReadOptions
 from addt_kit.reading.sources import Document, Source
-from addt_kit.reading.survey import Survey
+from addt_kit.reading.whole_file import WholeFile
 
 Where = Mapping[str, str | float]
 
 
 class Reader:
-    """One source. It is parsed once, and surveyed once for each way of reading it."""
+    """One source. It is parsed once, and interpreted once for each way of reading it."""
 
     def __init__(self, source: Source) -> None:
         self._source = source
         self._document: Document | None = None
-        self._surveys: dict[tuple[ReadOptions, tuple[str, ...]], Survey] = {}
+        self._whole_files: dict[tuple[ReadOptions, tuple[str, ...]], WholeFile] = {}
 
-    def survey(self, options: ReadOptions, by: Sequence[str] = ()) -> Survey:
+    def whole_file(self, options: ReadOptions, by: Sequence[str] = ()) -> WholeFile:
         names = list(filter(None, [options.temperature, options.time, options.response, *by]))
         self._document = self._document or Document(self._source, names)
         key = options, tuple(by)
-        return self._surveys.setdefault(key, Survey(self._document, *key))
+        return self._whole_files.setdefault(key, WholeFile(self._document, *key))
 
     def groups(self, options: ReadOptions, where: Where, by: Sequence[str] = ()) -> list[Group]:
         """One for each value of `by` among the rows that `where` picks."""
-        survey = self.survey(options, [*where, *by])
+        whole_file = self.whole_file(options, [*where, *by])
         wanted = [label_key(str(label)) for label in where.values()]
-        picked = {group: list(group.labels.values())[: len(where)] for group in survey.groups}
+        picked = {group: list(group.labels.values())[: len(where)] for group in whole_file.groups}
         found = [group for group, own in picked.items() if list(map(label_key, own)) == wanted]
         if not found:
             asked, have = (
@@ -43,7 +43,7 @@ class Reader:
                 dict.fromkeys(map(", ".join, picked.values())),
             )
             raise InputError(
-                f"{survey.long.place}: no rows are {quoted(asked)}. It has "
+                f"{whole_file.long.place}: no rows are {quoted(asked)}. It has "
                 f"{listed(map(quoted, have))}."
             )
         return found

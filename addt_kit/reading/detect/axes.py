@@ -11,8 +11,8 @@ from addt_kit.data.text import text_of
 from addt_kit.formatting import listed
 from addt_kit.reading import vocabulary as words
 from addt_kit.reading.dates import read_clock, read_date
-from addt_kit.reading.detect.context import Context
-from addt_kit.reading.headers import Header, Kind
+from addt_kit.reading.detect.headings import Headings
+from addt_kit.reading.headers import ColumnKind, Header
 from addt_kit.reading.labels import Label, is_unaged, read_label
 from addt_kit.reading.numerals import numeral
 from addt_kit.reading.options import ReadOptions
@@ -50,7 +50,7 @@ class Axes:
 
 
 @dataclass(frozen=True, eq=False)
-class Sample:
+class FirstRows:
     """The first rows below a header, by which a column's name is put to the test."""
 
     sheet: Sheet
@@ -99,26 +99,28 @@ class Sample:
 
 
 def find_axes(
-    sample: Sample, headers: list[Header], context: Context, options: ReadOptions
+    first_rows: FirstRows, headers: list[Header], headings: Headings, options: ReadOptions
 ) -> Axes | None:
     """None unless every result can be given both a temperature and a time."""
     others = [*options.ignore, *filter(None, [options.response, options.status, options.humidity])]
     free = [header for header in headers if not any(map(header.is_called, others))] or headers
-    dates = _dates(sample, free, context)
+    dates = _dates(first_rows, free, headings)
     free = [header for header in free if header not in dates.values()]
     ovens = [h for h in free if h.temperature_rank and not h.is_called(options.time or "\n")]
     times = [h for h in free if h.time_rank and not h.is_called(options.temperature or "\n")]
-    times = [header for header in times if not sample.mostly(header, _is_written_date)]
+    times = [header for header in times if not first_rows.mostly(header, _is_written_date)]
     hot = [
-        h for h in ovens if any((v or 0) > OVEN_NUMBERS for v in sample.values(h, "temperature"))
+        h
+        for h in ovens
+        if any((v or 0) > OVEN_NUMBERS for v in first_rows.values(h, "temperature"))
     ]
-    temperature, set_point = _choose(sample, headers, hot, "temperature", options.temperature)
+    temperature, set_point = _choose(first_rows, headers, hot, "temperature", options.temperature)
     times = [header for header in times if header not in (temperature, set_point)]
-    time, planned = _choose(sample, headers, times, "time", options.time)
+    time, planned = _choose(first_rows, headers, times, "time", options.time)
     if (options.temperature and not temperature) or (options.time and not time):
         return None
-    dated = "date_out" in dates and ("date_in" in dates or bool(context.started))
-    if dated and time and not options.time and (time.is_planned or _is_clock(sample, time)):
+    dated = "date_out" in dates and ("date_in" in dates or bool(headings.started))
+    if dated and time and not options.time and (time.is_planned or _is_clock(first_rows, time)):
         planned, time = time if time.is_planned else None, None
 
     timed = bool(time or dated)
@@ -126,23 +128,23 @@ def find_axes(
         h for h in headers if h not in dates.values() and not h.is_called(options.response or "\n")
     ]
     spare = [h for h in headers if h not in (temperature, set_point, time, *dates.values())]
-    heads, above = _heads(spare, bool(temperature), timed, context), context.label
+    heads, above = _heads(spare, bool(temperature), timed, headings), headings.label
     when = None if temperature else time or dates.get("date_out")
-    has_oven = bool(above.temperature or (when and sample.heads_an_oven(when)))
+    has_oven = bool(above.temperature or (when and first_rows.heads_an_oven(when)))
     if not temperature and not any(head.temperature for head in heads.values()):
-        temperature = _labelled(sample, labels, lambda label: label.temperature)
+        temperature = _labelled(first_rows, labels, lambda label: label.temperature)
         if not (temperature or has_oven or (above.unaged and not ovens)):
             rest = [header for header in ovens if header not in (time, planned)]
-            if not (temperature := _best(sample, rest, "temperature")):
+            if not (temperature := _best(first_rows, rest, "temperature")):
                 return None
     if not timed and not any(head.time for head in heads.values()):
-        time = _labelled(sample, labels, lambda label: label.time)
+        time = _labelled(first_rows, labels, lambda label: label.time)
         if not (time or above.time or (above.unaged and not temperature and not heads)):
-            time = _best(sample, times, "time") if temperature or above.temperature else None
+            time = _best(first_rows, times, "time") if temperature or above.temperature else None
             if not time:
                 return None
     if above.unaged and not (temperature or has_oven or heads) and (time or dated):
-        aged = any(sample.values(time, "time")) if time else True
+        aged = any(first_rows.values(time, "time")) if time else True
         if aged:  # a sheet called 'Control' that lacks its temperatures
             return None
     downtime = next((header for header in free if header.is_downtime), None)
@@ -154,19 +156,19 @@ def find_axes(
         (axis, header)
         for axis, used in (("temperature", temperature), ("time", time))
         for header in unused
-        if used and not getattr(options, axis) and _rivals(sample, header, used, axis)
+        if used and not getattr(options, axis) and _rivals(first_rows, header, used, axis)
     )
     return replace(found, rivals=rivals, **dates)  # type: ignore[arg-type]
 
 
-def _rivals(sample: Sample, header: Header, used: Header, axis: str) -> bool:
+def _rivals(first_rows: FirstRows, header: Header, used: Header, axis: str) -> bool:
     """Whether a column may hold the actual values, under a header that does not say so."""
     unit = header.hours_per_unit
     has_unit = unit and unit <= (used.hours_per_unit or 1) if axis == "time" else header.scale
     if used.is_actual or header.is_planned or not has_unit:
         return False
-    differs = any(gap > 0.3 for gap, _ in sample.differences(used, header, axis))
-    return differs and sample.follows(header, used, axis, closely=True)
+    differs = any(gap > 0.3 for gap, _ in first_rows.differences(used, header, axis))
+    return differs and first_rows.follows(header, used, axis, closely=True)
 
 
 def called(headers: list[Header], name: str) -> list[Header]:
@@ -180,7 +182,7 @@ def _rank(header: Header, axis: str) -> int:
 
 
 def _choose(
-    sample: Sample, headers: list[Header], rivals: list[Header], axis: str, name: str | None
+    first_rows: FirstRows, headers: list[Header], rivals: list[Header], axis: str, name: str | None
 ) -> tuple[Header | None, Header | None]:
     """The column to use, and the one that holds what was set or planned, if there are both."""
     rivals = [header for header in rivals if _rank(header, axis) > 1]
@@ -188,7 +190,7 @@ def _choose(
     if name is not None:
         found = called(headers, name)
         if len(found) > 1:
-            raise sample.sheet.fault(
+            raise first_rows.sheet.fault(
                 f"--{axis} {found[0]} names more than one column. Rename one of them."
             )
         actual = found
@@ -202,25 +204,25 @@ def _choose(
     for measured in actual:
         is_vague = name is None and not measured.is_actual and _rank(measured, axis) < 3
         for planned in (header for header in nominal if header != measured):
-            if sample.follows(measured, planned, axis, closely=is_vague):
+            if first_rows.follows(measured, planned, axis, closely=is_vague):
                 return measured, planned
     if name is not None:
         return next(iter(actual), None), None
-    filled = [header for header in rivals if any(cell != "" for cell in sample.cells(header))]
+    filled = [header for header in rivals if any(cell != "" for cell in first_rows.cells(header))]
     usual = [header for header in filled if not header.is_actual]
-    return _best(sample, usual or filled or rivals, axis), None
+    return _best(first_rows, usual or filled or rivals, axis), None
 
 
-def _best(sample: Sample, rivals: list[Header], axis: str) -> Header | None:
+def _best(first_rows: FirstRows, rivals: list[Header], axis: str) -> Header | None:
     """Of the likeliest columns, the one in the finest unit, provided that they agree."""
     top = max((_rank(header, axis) for header in rivals), default=0)
     rivals = [header for header in rivals if _rank(header, axis) == top]
     rivals.sort(key=lambda header: (header.scale != "°C", header.hours_per_unit or 0))
     for rival in rivals[1:]:
         units = [each.hours_per_unit if axis == "time" else each.scale for each in rivals]
-        gaps = sample.differences(rivals[0], rival, axis)
+        gaps = first_rows.differences(rivals[0], rival, axis)
         if not all(units) or any(gap > (rival.hours_per_unit or 1) for gap, _ in gaps):
-            raise sample.sheet.fault(
+            raise first_rows.sheet.fault(
                 f"{listed(map(str, rivals))} could each be the ageing {axis}. Name the right "
                 f"one with --{axis}."
             )
@@ -231,37 +233,43 @@ def _is_written_date(cell: Cell) -> bool:
     return numeral(cell) is None and bool(read_date(cell))
 
 
-def _is_clock(sample: Sample, header: Header) -> bool:
-    return not header.hours_per_unit and sample.mostly(header, lambda c: read_clock(c) is not None)
+def _is_clock(first_rows: FirstRows, header: Header) -> bool:
+    return not header.hours_per_unit and first_rows.mostly(
+        header, lambda c: read_clock(c) is not None
+    )
 
 
-def _dates(sample: Sample, headers: list[Header], context: Context) -> dict[str, Header]:
+def _dates(first_rows: FirstRows, headers: list[Header], headings: Headings) -> dict[str, Header]:
     found: dict[str, Header] = {}
     sided = [header for header in headers if header.date_side and not header.hours_per_unit]
     for header in sorted(sided, key=lambda each: (each.is_planned, not each.is_actual)):
-        is_empty = all(cell == "" for cell in sample.cells(header))
-        if sample.mostly(header, read_date) or (is_empty and header.kind is Kind.RECORD):
+        is_empty = all(cell == "" for cell in first_rows.cells(header))
+        if first_rows.mostly(header, read_date) or (is_empty and header.kind is ColumnKind.RECORD):
             found.setdefault(f"date_{header.date_side}", header)
-        elif _is_clock(sample, header):
+        elif _is_clock(first_rows, header):
             found.setdefault(f"clock_{header.date_side}", header)
-    return found if "date_in" in found or ("date_out" in found and context.started) else {}
+    return found if "date_in" in found or ("date_out" in found and headings.started) else {}
 
 
 def _labelled(
-    sample: Sample, headers: list[Header], part: Callable[[Label], object]
+    first_rows: FirstRows, headers: list[Header], part: Callable[[Label], object]
 ) -> Header | None:
     """A column of labels, such as 'air 170C', that hold a temperature or a time."""
 
     def holds(cell: Cell) -> bool:
         return isinstance(cell, str) and bool(part(read_label(cell)))
 
-    named = (h for h in headers if h.kind not in (Kind.REMARK, Kind.RECORD, Kind.SUMMARY))
+    named = (
+        h
+        for h in headers
+        if h.kind not in (ColumnKind.REMARK, ColumnKind.RECORD, ColumnKind.SUMMARY)
+    )
     named = (h for h in named if not words.NOT_AGEING.within(h.text) or "cond" in h.text.lower())
-    return next((h for h in named if not h.is_downtime and sample.mostly(h, holds)), None)
+    return next((h for h in named if not h.is_downtime and first_rows.mostly(h, holds)), None)
 
 
 def _heads(
-    headers: list[Header], has_ovens: bool, has_times: bool, context: Context
+    headers: list[Header], has_ovens: bool, has_times: bool, headings: Headings
 ) -> dict[int, Label]:
     """The conditions that head each column, in its own cell or in the banner over it."""
     if has_ovens and has_times:
@@ -298,7 +306,7 @@ def _heads(
     ovens = {head.temperature.rough for head in heads.values() if head.temperature}
     times = {head.time.rough for head in heads.values() if head.time}
     stated = any(head.temperature and head.temperature.unit for head in heads.values())
-    if context.label.temperature and has_times and (len(ovens) < 2 or max(ovens) < 40):
+    if headings.label.temperature and has_times and (len(ovens) < 2 or max(ovens) < 40):
         return {}  # 'Impact at 23 °C'
     if any(head.time and not head.time.unit for head in heads.values()) and len(ovens) == len(
         heads

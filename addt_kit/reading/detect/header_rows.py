@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 
 from addt_kit.data.text import text_of
 from addt_kit.reading import vocabulary as words
-from addt_kit.reading.detect.axes import Axes, Sample, find_axes
-from addt_kit.reading.detect.context import Context
-from addt_kit.reading.headers import Header, Kind
+from addt_kit.reading.detect.axes import Axes, FirstRows, find_axes
+from addt_kit.reading.detect.headings import Headings
+from addt_kit.reading.headers import ColumnKind, Header
 from addt_kit.reading.labels import is_unaged, read_label
 from addt_kit.reading.numerals import numeral
 from addt_kit.reading.options import ReadOptions
@@ -17,7 +17,7 @@ SEARCHED_ROWS = 500
 
 
 @dataclass(frozen=True, eq=False)
-class Frame:
+class HeaderRows:
     """A header, and what it says about the columns below it."""
 
     sheet: Sheet
@@ -27,12 +27,14 @@ class Frame:
     axes: Axes
 
 
-def frame_at(sheet: Sheet, row: int, context: Context, options: ReadOptions) -> Frame | None:
+def header_at(
+    sheet: Sheet, row: int, headings: Headings, options: ReadOptions
+) -> HeaderRows | None:
     filled = [cell for cell in sheet.rows[row] if cell != ""]
-    needs_no_axis = context.label.unaged or (context.label.temperature and context.label.time)
+    needs_no_axis = headings.label.unaged or (headings.label.temperature and headings.label.time)
     if len(filled) < 2 - bool(needs_no_axis) or (len(filled) == 1 and numeral(filled[0])):
         return None
-    headers = headers_of(sheet, row, context)
+    headers = headers_of(sheet, row, headings)
     given = list(filter(None, [options.temperature, options.time]))
     named = [
         h for h in headers if h.temperature_rank or h.time_rank or any(map(h.is_called, given))
@@ -46,23 +48,23 @@ def frame_at(sheet: Sheet, row: int, context: Context, options: ReadOptions) -> 
     start = row + 1
     while start < min(row + 4, len(sheet.rows)):
         cells = [sheet.cell(start, header.column) for header in headers]
-        if not _continues_header(cells, headers, named, context):
+        if not _continues_header(cells, headers, named, headings):
             break
         spans = carried([header.text for header in headers])
         headers = [_joined(h, text_of(cells[h.column]), spans[h.column]) for h in headers]
         start += 1
     if not named and not _is_followed_by_numbers(sheet, start):
         return None
-    axes = find_axes(Sample(sheet, start), headers, context, options)
-    if axes is None or not _has_values(sheet, start, axes, context):
+    axes = find_axes(FirstRows(sheet, start), headers, headings, options)
+    if axes is None or not _has_values(sheet, start, axes, headings):
         return None
     numbers = [header.bare_number.rough for header in headers if header.bare_number]
     if not (axes.heads or named) and numbers != list(range(1, len(numbers) + 1)):
         return None
-    return Frame(sheet, headers, row - (any(banners) and bool(axes.heads)), start, axes)
+    return HeaderRows(sheet, headers, row - (any(banners) and bool(axes.heads)), start, axes)
 
 
-def headers_of(sheet: Sheet, row: int, context: Context) -> list[Header]:
+def headers_of(sheet: Sheet, row: int, headings: Headings) -> list[Header]:
     texts = [text_of(cell)[:300] for cell in sheet.rows[row]]
     below = sheet.rows[row + 1 : row + 6]
     # R leaves the header of its row names out, so the rest must move one column right.
@@ -85,7 +87,7 @@ def headers_of(sheet: Sheet, row: int, context: Context) -> list[Header]:
     ]
     corner, *rest = [header for header in headers if header.text] or [Header(0, "")]
     times = [header.bare_number.rough for header in rest if header.bare_number]
-    has_oven = context.label.temperature or _temperature_row(sheet, row - 1)
+    has_oven = headings.label.temperature or _temperature_row(sheet, row - 1)
     if corner.time_rank > 2 and len(times) > 1 and (0 in times or has_oven):
         # 'Time (h), 0, 168, 336': the corner names its row, and not its column.
         unit = words.unit_word(corner.hours_per_unit) if corner.hours_per_unit else ""
@@ -121,7 +123,7 @@ def _is_unit(cell: Cell) -> bool:
 
 
 def _continues_header(
-    cells: list[Cell], headers: list[Header], named: list[Header], context: Context
+    cells: list[Cell], headers: list[Header], named: list[Header], headings: Headings
 ) -> bool:
     """Whether a row holds units or sub-headings."""
     filled = [cell for cell in cells if cell != ""]
@@ -148,7 +150,7 @@ def _continues_header(
         if h.column + 1 < len(headers)
     )
     plain = all(value.is_integer() for value in values) and not any(cells[:first])
-    names_ovens = len(named) == 1 and not context.label.temperature
+    names_ovens = len(named) == 1 and not headings.label.temperature
     names_ovens &= plain or all(number.unit for number in numbers)
     return values == list(range(1, len(values) + 1)) or spanned or names_ovens
 
@@ -160,7 +162,7 @@ def _joined(header: Header, below: str, span: str) -> Header:
         text = f"{header.text} ({below.removeprefix('in ').strip('()[]')})".strip()
         return replace(header, text=text, first_line=header.text)
     sub = Header(header.column, below, span)
-    alone = re.search("[0-9]", below) or sub.kind is not Kind.OTHER or sub.label.unaged
+    alone = re.search("[0-9]", below) or sub.kind is not ColumnKind.OTHER or sub.label.unaged
     if alone or not header.text or header.label.has_conditions:
         return sub
     return replace(header, text=f"{header.text} {below}", first_line=header.text)
@@ -174,7 +176,7 @@ def _is_followed_by_numbers(sheet: Sheet, start: int) -> bool:
     return any(map(numeral, next(rows, [])))
 
 
-def _has_values(sheet: Sheet, start: int, axes: Axes, context: Context) -> bool:
+def _has_values(sheet: Sheet, start: int, axes: Axes, headings: Headings) -> bool:
     """Whether data follow, which tells a header from a title block's 'Test temperature: 23 °C'."""
     columns = [header.column for header in axes.columns] or list(axes.heads)
     for row in range(start, min(start + SEARCHED_ROWS, len(sheet.rows))):
@@ -195,4 +197,4 @@ def _has_values(sheet: Sheet, start: int, axes: Axes, context: Context) -> bool:
             ) and not any(header.bare_number for header in headers):
                 return False
     # Text where numbers belong is for the caller to report, with its row.
-    return len(sheet.rows) > start + 5 or context.label.unaged
+    return len(sheet.rows) > start + 5 or headings.label.unaged

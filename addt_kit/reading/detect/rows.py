@@ -8,9 +8,9 @@ from functools import cached_property
 
 from addt_kit.data.text import quoted, text_of
 from addt_kit.reading import vocabulary as words
-from addt_kit.reading.detect.context import Context
-from addt_kit.reading.detect.header_rows import Frame, frame_at
-from addt_kit.reading.headers import Header, Kind
+from addt_kit.reading.detect.header_rows import HeaderRows, header_at
+from addt_kit.reading.detect.headings import Headings
+from addt_kit.reading.headers import ColumnKind, Header
 from addt_kit.reading.labels import is_unaged, read_label
 from addt_kit.reading.numerals import numeral
 from addt_kit.reading.options import ReadOptions
@@ -21,7 +21,7 @@ _BARE = re.compile(r"[<>+-]?[0-9.,]+(?:[eE][+-]?[0-9]+)?")
 _LONGEST_HEADING = 4  # words besides its conditions; 'Oven fell to 150 °C overnight' is a remark
 
 
-class Line(Enum):
+class RowKind(Enum):
     DATA = auto()
     COMMENTED_OUT = auto()
     SUMMARY = auto()
@@ -32,30 +32,30 @@ class Line(Enum):
 
 
 @dataclass(frozen=True)
-class Section:
+class HeadedRows:
     """Rows under one heading."""
 
     first: int  # counts the data rows
-    context: Context
+    headings: Headings
     row: int  # in the sheet, of what began it
 
 
 @dataclass(frozen=True, eq=False)
 class Rows:
     data: list[int]  # with those commented out
-    other: dict[Line, list[int]]
-    sections: list[Section]
+    other: dict[RowKind, list[int]]
+    sections: list[HeadedRows]
     stop: int
-    context: Context  # for the table that follows
+    headings: Headings  # for the table that follows
 
 
-def read_rows(frame: Frame, context: Context, options: ReadOptions) -> Rows:
-    sheet, judge = frame.sheet, _Judge(frame, options)
+def read_rows(header_rows: HeaderRows, headings: Headings, options: ReadOptions) -> Rows:
+    sheet, judge = header_rows.sheet, _Judge(header_rows, options)
     data: list[int] = []
-    other: dict[Line, list[int]] = {line: [] for line in Line}
-    sections = [Section(0, context, frame.top)]
+    other: dict[RowKind, list[int]] = {line: [] for line in RowKind}
+    sections = [HeadedRows(0, headings, header_rows.top)]
     apart, stop = False, len(sheet.rows)  # apart: no data row stands directly above
-    for row in range(frame.start, stop):
+    for row in range(header_rows.start, stop):
         if not apart and data and judge.is_like(sheet.rows[row], sheet.rows[data[-1]]):
             data.append(row)
             continue
@@ -63,26 +63,30 @@ def read_rows(frame: Frame, context: Context, options: ReadOptions) -> Rows:
         if not filled:
             apart = True
             continue
-        line = judge.line(row, filled, apart, context)
-        if line is Line.NEW_HEADER:
+        line = judge.line(row, filled, apart, headings)
+        if line is RowKind.NEW_HEADER:
             stop = row
             break
-        if line in (Line.DATA, Line.COMMENTED_OUT):
+        if line in (RowKind.DATA, RowKind.COMMENTED_OUT):
             if apart and data and sections[-1].first < len(data) and judge.restarts(data, row):
-                sections.append(Section(len(data), context, row))
-            if sections[-1].first == len(data) and (frame.axes.time or frame.axes.is_dated):
-                context = context.without_time()
+                sections.append(HeadedRows(len(data), headings, row))
+            if sections[-1].first == len(data) and (
+                header_rows.axes.time or header_rows.axes.is_dated
+            ):
+                headings = headings.without_time()
             data.append(row)
-        if line is not Line.DATA:
+        if line is not RowKind.DATA:
             other[line].append(row)
-        if line is Line.HEADING:
-            context = context.after(sheet.rows[row])
-        if line in (Line.HEADING, Line.HEADER_AGAIN):
+        if line is RowKind.HEADING:
+            headings = headings.after(sheet.rows[row])
+        if line in (RowKind.HEADING, RowKind.HEADER_AGAIN):
             began = sections.pop().row if sections[-1].first == len(data) else row
-            sections.append(Section(len(data), context, began))
-        apart = line in (Line.HEADING, Line.HEADER_AGAIN) or (apart and line is Line.REMARK)
-    _check_widths(frame, data)
-    return Rows(data, other, sections, stop, context)
+            sections.append(HeadedRows(len(data), headings, began))
+        apart = line in (RowKind.HEADING, RowKind.HEADER_AGAIN) or (
+            apart and line is RowKind.REMARK
+        )
+    _check_widths(header_rows, data)
+    return Rows(data, other, sections, stop, headings)
 
 
 def _is_bare(cell: Cell) -> bool:
@@ -98,22 +102,22 @@ def uncommented(cell: Cell) -> Cell:
 class _Judge:
     """Words in other columns have no say here: a row that has its numbers is data."""
 
-    frame: Frame
+    header_rows: HeaderRows
     options: ReadOptions
 
     @cached_property
     def _axes(self) -> list[int]:
-        return [header.column for header in self.frame.axes.main]
+        return [header.column for header in self.header_rows.axes.main]
 
     @cached_property
     def _header_lines(self) -> set[str]:
-        rows = self.frame.sheet.rows[self.frame.top : self.frame.start]
+        rows = self.header_rows.sheet.rows[self.header_rows.top : self.header_rows.start]
         return {words.fold(line_of(cells)) for cells in rows}
 
     @cached_property
     def _numbers_with_hash(self) -> bool:
         """Whether '#12' is how this table names its specimens."""
-        rows = self.frame.sheet.rows[self.frame.start : self.frame.start + 500]
+        rows = self.header_rows.sheet.rows[self.header_rows.start : self.header_rows.start + 500]
         firsts = [str(cells[0]) for cells in rows if cells[1:] and cells[0] != ""]
         return 0 not in self._axes and sum(c.startswith("#") for c in firsts) > len(firsts) / 2
 
@@ -132,114 +136,116 @@ class _Judge:
     def restarts(self, data: list[int], row: int) -> bool:
         """Whether a row has the conditions of the table's first, unlike the row before it."""
         first, before, own = (
-            [self.frame.sheet.cell(each, column) for column in self._axes]
+            [self.header_rows.sheet.cell(each, column) for column in self._axes]
             for each in (data[0], data[-1], row)
         )
         return own == first != before
 
-    def line(self, row: int, filled: list[Cell], apart: bool, context: Context) -> Line:
-        sheet, first = self.frame.sheet, filled[0]
+    def line(self, row: int, filled: list[Cell], apart: bool, headings: Headings) -> RowKind:
+        sheet, first = self.header_rows.sheet, filled[0]
         keys = [sheet.cell(row, column) for column in self._axes]
         if isinstance(first, str) and first.startswith(_COMMENT):
             if first.startswith("###") and len(filled) == 1:
-                return Line.REMARK
+                return RowKind.REMARK
             if not is_error(first) and not (self._numbers_with_hash and filled[1:]):
                 return self._comment(filled, keys)
         if keys and all(map(_is_bare, keys)) and (len(filled) > 2 or _is_bare(first)):
-            return Line.DATA
+            return RowKind.DATA
         if (
             keys
             and _is_bare(filled[-1])
             and all(key == "" or _is_bare(key) for key in keys)
             and (not apart or _is_bare(first) or len(filled) > 2)
         ):
-            return Line.DATA
-        return self._worded(row, filled, keys, apart, context)
+            return RowKind.DATA
+        return self._worded(row, filled, keys, apart, headings)
 
-    def _comment(self, filled: list[Cell], keys: list[Cell]) -> Line:
+    def _comment(self, filled: list[Cell], keys: list[Cell]) -> RowKind:
         numbers = sum(bool(numeral(uncommented(cell))) for cell in filled)
         texts = [text_of(uncommented(key)) for key in keys]
         keyed = all(not text or re.search("[0-9]", text) or is_unaged(text) for text in texts)
         if numbers and keyed and (len(filled) > 1 or not any(texts)):
-            return Line.COMMENTED_OUT
+            return RowKind.COMMENTED_OUT
         label = read_label(line_of(filled))
         is_short = len(label.rest.split()) < (_LONGEST_HEADING if label.has_conditions else 3)
-        return Line.HEADING if is_short else Line.REMARK
+        return RowKind.HEADING if is_short else RowKind.REMARK
 
     def _worded(
-        self, row: int, filled: list[Cell], keys: list[Cell], apart: bool, context: Context
-    ) -> Line:
+        self, row: int, filled: list[Cell], keys: list[Cell], apart: bool, headings: Headings
+    ) -> RowKind:
         if len(filled) > 1 and any(map(_names_summary, keys)):
-            return Line.SUMMARY
+            return RowKind.SUMMARY
         if len(filled) > 2 and any(text_of(key)[:1].isdigit() for key in keys):
-            return Line.DATA
+            return RowKind.DATA
         if words.fold(line_of(filled)) in self._header_lines:
-            return Line.HEADER_AGAIN
-        if self._begins_table(row, filled, apart, context):
-            return Line.NEW_HEADER
-        column = self.frame.sheet.rows[row].index(filled[0])
+            return RowKind.HEADER_AGAIN
+        if self._begins_table(row, filled, apart, headings):
+            return RowKind.NEW_HEADER
+        column = self.header_rows.sheet.rows[row].index(filled[0])
         if errors := list(filter(is_error, filled)):
-            axes = self.frame.axes
+            axes = self.header_rows.axes
             if apart and not (axes.temperature or any(map(_is_bare, filled))):
-                raise self.frame.sheet.fault(
+                raise self.header_rows.sheet.fault(
                     f"the heading holds {quoted(errors[0])}. Correct it.", row
                 )
-            return Line.DATA
-        if column in self._axes and _gives_own_axis(self.frame, column, filled):
-            return Line.DATA
+            return RowKind.DATA
+        if column in self._axes and _gives_own_axis(self.header_rows, column, filled):
+            return RowKind.DATA
         if any(map(_is_bare, filled)):
             return self._with_numbers(row, filled, column, apart)
         if len(filled) > 1 and (any(map(is_unaged, keys)) or any(map(_is_result, filled))):
-            return Line.DATA
+            return RowKind.DATA
         return self._without_numbers(row, filled, column, apart)
 
-    def _begins_table(self, row: int, filled: list[Cell], apart: bool, context: Context) -> bool:
+    def _begins_table(self, row: int, filled: list[Cell], apart: bool, headings: Headings) -> bool:
         if any(map(_is_bare, filled)):  # only as in 'Time (h), 170, 180'
             corner = Header(0, text_of(filled[0]))
             if max(corner.time_rank, corner.temperature_rank) < 3 or len(filled) < 3:
                 return False
-        elif len(filled) == 1 and not (context.label.unaged and apart):
+        elif len(filled) == 1 and not (headings.label.unaged and apart):
             return False
-        new = frame_at(self.frame.sheet, row, context, self.options)
+        new = header_at(self.header_rows.sheet, row, headings, self.options)
         if new is None or any(map(_is_bare, filled)):
             return bool(new and new.axes.heads)
         named = any(header.time_rank or header.temperature_rank for header in new.axes.columns)
         return named or (apart and (bool(new.axes.heads) or not any(map(numeral, filled))))
 
-    def _with_numbers(self, row: int, filled: list[Cell], column: int, apart: bool) -> Line:
+    def _with_numbers(self, row: int, filled: list[Cell], column: int, apart: bool) -> RowKind:
         """'Oven (°C), 180' heads a block, and 'Index, 135' ends a table. The rest are data."""
         first, line = text_of(filled[0]), line_of(filled)
         if numeral(first) or is_unaged(first) or not (apart or column in self._axes):
-            return Line.DATA
+            return RowKind.DATA
         label = read_label(line)
         if (
-            not self.frame.axes.temperature
+            not self.header_rows.axes.temperature
             and label.temperature
             and len(filled) < 6
             and (words.TEMPERATURE.within(line) or words.OVEN.within(line))
         ):
-            return Line.DATA if read_label(first).temperature else Line.HEADING
-        beside = [cell for c, cell in enumerate(self.frame.sheet.rows[row]) if c not in self._axes]
+            return RowKind.DATA if read_label(first).temperature else RowKind.HEADING
+        beside = [
+            cell for c, cell in enumerate(self.header_rows.sheet.rows[row]) if c not in self._axes
+        ]
         has_no_result = column in self._axes and not any(map(_is_bare, beside))
-        return Line.REMARK if apart and (has_no_result or first.endswith(":")) else Line.DATA
+        return RowKind.REMARK if apart and (has_no_result or first.endswith(":")) else RowKind.DATA
 
-    def _without_numbers(self, row: int, filled: list[Cell], column: int, apart: bool) -> Line:
+    def _without_numbers(self, row: int, filled: list[Cell], column: int, apart: bool) -> RowKind:
         """Text alone in a result's place is a specimen's fault, unless it stands apart."""
-        header, heads = self.frame.headers[column], self.frame.axes.heads
+        header, heads = self.header_rows.headers[column], self.header_rows.axes.heads
         label = read_label(line_of(filled))
-        in_results = column in heads or (header.kind is Kind.OTHER and bool(header.text))
+        in_results = column in heads or (header.kind is ColumnKind.OTHER and bool(header.text))
         in_results &= column not in self._axes and bool(column or not (heads or self._axes[1:]))
-        leading = column <= max(self._axes, default=0) or header.kind is Kind.IDENTIFIER
+        leading = column <= max(self._axes, default=0) or header.kind is ColumnKind.IDENTIFIER
         if (in_results or not leading) and (not apart or _is_result(filled[0])):
-            return Line.DATA
-        if header.kind is Kind.GROUPING and len(filled) == 1 and not label.temperature:
-            return Line.DATA  # a label for the rows below
+            return RowKind.DATA
+        if header.kind is ColumnKind.GROUPING and len(filled) == 1 and not label.temperature:
+            return RowKind.DATA  # a label for the rows below
         length = len(label.rest.split()) * label.has_conditions
         is_remark = length > (_LONGEST_HEADING if apart else 1) and not self._header_follows(row)
-        return Line.REMARK if is_remark else Line.HEADING
+        return RowKind.REMARK if is_remark else RowKind.HEADING
 
     def _header_follows(self, row: int) -> bool:
-        below = self.frame.sheet.rows[row + 1 : row + 3]
+        below = self.header_rows.sheet.rows[row + 1 : row + 3]
         return any(words.fold(line_of(cells)) in self._header_lines for cells in below)
 
 
@@ -255,9 +261,9 @@ def _is_condition(unit: str) -> bool:
     return bool(words.hours_per(unit) or words.temperature_scale(unit))
 
 
-def _gives_own_axis(frame: Frame, column: int, filled: list[Cell]) -> bool:
+def _gives_own_axis(header_rows: HeaderRows, column: int, filled: list[Cell]) -> bool:
     """Whether a row starts with a value of the column that it stands in, such as '180 °C'."""
-    label, axes = read_label(text_of(filled[0])), frame.axes
+    label, axes = read_label(text_of(filled[0])), header_rows.axes
     if len(filled) == 1 and len(label.rest.split()) > 1:
         return False
     if axes.temperature and column == axes.temperature.column:
@@ -273,15 +279,19 @@ def _names_summary(key: Cell) -> bool:
     return not (label.temperature or label.time or ((n := numeral(key)) and _is_condition(n.unit)))
 
 
-def _check_widths(frame: Frame, rows: list[int]) -> None:
+def _check_widths(header_rows: HeaderRows, rows: list[int]) -> None:
     """In text, a stray or missing separator moves a number into its neighbour's column."""
-    sheet = frame.sheet
+    sheet = header_rows.sheet
     widths = Counter(len(sheet.rows[row]) for row in rows)
     if not sheet.delimiter or len(widths) < 2:
         return
-    usual, headed = widths.most_common(1)[0][0], len(sheet.rows[frame.top])
-    ends_in_text = frame.headers[usual - 1].kind in (Kind.REMARK, Kind.RECORD, Kind.EXCLUSION)
-    ragged = not frame.axes.heads and any(header.numbered for header in frame.headers)
+    usual, headed = widths.most_common(1)[0][0], len(sheet.rows[header_rows.top])
+    ends_in_text = header_rows.headers[usual - 1].kind in (
+        ColumnKind.REMARK,
+        ColumnKind.RECORD,
+        ColumnKind.EXCLUSION,
+    )
+    ragged = not header_rows.axes.heads and any(header.numbered for header in header_rows.headers)
     for row in rows:
         cells = sheet.rows[row]
         if sheet.delimiter == SPACES:

@@ -13,11 +13,11 @@ from addt_kit.data.text import quoted
 from addt_kit.errors import InputError
 from addt_kit.formatting import listed
 from addt_kit.reading import vocabulary as words
-from addt_kit.reading.columns import Column
-from addt_kit.reading.detect.axes import Sample, called
-from addt_kit.reading.detect.context import Context
-from addt_kit.reading.detect.header_rows import SEARCHED_ROWS, Frame, frame_at, headers_of
-from addt_kit.reading.detect.rows import Line, Rows, Section, read_rows, uncommented
+from addt_kit.reading.detect.axes import FirstRows, called
+from addt_kit.reading.detect.columns import Column
+from addt_kit.reading.detect.header_rows import SEARCHED_ROWS, HeaderRows, header_at, headers_of
+from addt_kit.reading.detect.headings import Headings
+from addt_kit.reading.detect.rows import HeadedRows, RowKind, Rows, read_rows, uncommented
 from addt_kit.reading.headers import Header
 from addt_kit.reading.numerals import numeral
 from addt_kit.reading.options import ReadOptions
@@ -30,7 +30,7 @@ LIVES = (
 
 
 @dataclass(frozen=True, eq=False)
-class Table(Frame):
+class SheetTable(HeaderRows):
     rows: Rows
     above: range  # the rows between it and the table before
 
@@ -39,7 +39,7 @@ class Table(Frame):
         """One for each header. A merged cell's value is in every row that it covers."""
         sheet, data = self.sheet, self.rows.data
         rows = [sheet.rows[row] for row in data]
-        for position in np.flatnonzero(self.among(Line.COMMENTED_OUT)).tolist():
+        for position in np.flatnonzero(self.among(RowKind.COMMENTED_OUT)).tolist():
             rows[position] = list(map(uncommented, rows[position]))
         columns = []
         for header in self.headers:
@@ -61,7 +61,7 @@ class Table(Frame):
             raise self.sheet.fault(f"{option} {quoted(name)} names more than one column.")
         return self.column(found[0]) if found else None
 
-    def among(self, line: Line) -> Mask:
+    def among(self, line: RowKind) -> Mask:
         return np.isin(self.rows.data, self.rows.other[line])
 
     @cached_property
@@ -71,7 +71,7 @@ class Table(Frame):
         return np.searchsorted(firsts, np.arange(len(self.rows.data)), side="right") - 1
 
     @property
-    def spans(self) -> list[tuple[Section, slice]]:
+    def spans(self) -> list[tuple[HeadedRows, slice]]:
         """The sections that have data rows, with their positions."""
         sections = self.rows.sections
         stops = [*(section.first for section in sections[1:]), len(self.rows.data)]
@@ -92,25 +92,27 @@ class Table(Frame):
         return list(filter(None, (line_of(self.sheet.rows[row]) for row in self.above)))
 
 
-def find_tables(sheet: Sheet, options: ReadOptions) -> Iterator[Table]:
+def find_tables(sheet: Sheet, options: ReadOptions) -> Iterator[SheetTable]:
     for panel in _panels(sheet):
-        context, since, row = Context.of_sheet(panel), 0, 0
+        headings, since, row = Headings.of_sheet(panel), 0, 0
         while row < min(len(panel.rows), since + SEARCHED_ROWS):
-            if not (frame := frame_at(panel, row, context, options)):
-                context, row = context.after(panel.rows[row]), row + 1
+            if not (header_rows := header_at(panel, row, headings, options)):
+                headings, row = headings.after(panel.rows[row]), row + 1
                 continue
-            _refuse_errors(frame)
-            rows = read_rows(frame, context, options)
+            _refuse_errors(header_rows)
+            rows = read_rows(header_rows, headings, options)
             if rows.data:
-                yield Table(**vars(frame), rows=rows, above=range(since, frame.top))
+                yield SheetTable(
+                    **vars(header_rows), rows=rows, above=range(since, header_rows.top)
+                )
                 since = rows.stop
-            context, row = rows.context, rows.stop
+            headings, row = rows.headings, rows.stop
 
 
-def _refuse_errors(frame: Frame) -> None:
-    for row in range(frame.top, frame.start):
-        for cell in filter(is_error, frame.sheet.rows[row]):
-            raise frame.sheet.fault(f"the header holds {error_name(cell)}. Correct it.", row)
+def _refuse_errors(header_rows: HeaderRows) -> None:
+    for row in range(header_rows.top, header_rows.start):
+        for cell in filter(is_error, header_rows.sheet.rows[row]):
+            raise header_rows.sheet.fault(f"the header holds {error_name(cell)}. Correct it.", row)
 
 
 def _panels(sheet: Sheet) -> list[Sheet]:
@@ -119,7 +121,7 @@ def _panels(sheet: Sheet) -> list[Sheet]:
         texts = [cell for cell in cells if isinstance(cell, str) and cell]
         if len(set(texts)) == len(texts) or any(map(numeral, cells)):
             continue
-        headers = headers_of(sheet, row, Context())
+        headers = headers_of(sheet, row, Headings())
         time = max(headers, key=lambda header: header.time_rank)
         times = [header.column for header in headers if header.text == time.text]
         if time.time_rank < 3 or len(times) < 2 or min(b - a for a, b in pairwise(times)) < 2:
@@ -143,7 +145,7 @@ def missing_table(sheet: Sheet, options: ReadOptions) -> InputError:
     """Why no table was found, judged from the row that looks most like a header."""
 
     def likeness(row: int) -> tuple[int, int]:
-        headers = headers_of(sheet, row, Context())
+        headers = headers_of(sheet, row, Headings())
         axes = any(h.temperature_rank for h in headers) + any(h.time_rank for h in headers)
         names = sum(bool(h.text) and not numeral(h.text) for h in headers)
         return axes * (names > 1), names
@@ -152,7 +154,7 @@ def missing_table(sheet: Sheet, options: ReadOptions) -> InputError:
     for above, cells in enumerate(sheet.rows[: (row or 0) + 1]):
         for cell in filter(is_error, cells):
             return sheet.fault(f"it holds {error_name(cell)}. Correct it.", above)
-    timed = row is None or any(h.time_rank > 2 for h in headers_of(sheet, row, Context()))
+    timed = row is None or any(h.time_rank > 2 for h in headers_of(sheet, row, Headings()))
     lives = filter(_names_lives, map(line_of, sheet.rows[: (row or 0) + 1]))
     if not (timed or options.time) and (said := next(lives, "")):
         return sheet.fault(f"{quoted(said)} suggests times to failure. {LIVES}")
@@ -161,8 +163,8 @@ def missing_table(sheet: Sheet, options: ReadOptions) -> InputError:
             "no header row was found. Add one that names the temperature, time and response "
             "columns, such as: Temperature (°C), Time (h), Strength (MPa)."
         )
-    headers = [header for header in headers_of(sheet, row, Context()) if header.text]
-    have, sample = listed(map(str, headers)), Sample(sheet, row + 1)
+    headers = [header for header in headers_of(sheet, row, Headings()) if header.text]
+    have, first_rows = listed(map(str, headers)), FirstRows(sheet, row + 1)
     axes = {
         "temperature": (options.temperature, any(h.temperature_rank for h in headers)),
         "time": (options.time, any(h.time_rank for h in headers)),
@@ -173,7 +175,7 @@ def missing_table(sheet: Sheet, options: ReadOptions) -> InputError:
     lacking = [axis for axis, (name, known) in axes.items() if name is None and not known]
     if lacking and any(map(line_of, sheet.rows[row + 1 : row + SEARCHED_ROWS])):
         flags = listed(f"--{axis}" for axis in lacking)
-        enough = sum(sample.mostly(header, numeral) for header in headers) > 2
+        enough = sum(first_rows.mostly(header, numeral) for header in headers) > 2
         dated = "time" in lacking and any(header.date_side for header in headers)
         return sheet.fault(
             f"no {lacking[0]} column was found among {have}. A thermal index needs each "

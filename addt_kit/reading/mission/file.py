@@ -9,16 +9,16 @@ from addt_kit.data.mission import HOTTEST_CELSIUS, MissionProfile
 from addt_kit.errors import InputError
 from addt_kit.formatting import counted, share_of
 from addt_kit.reading import vocabulary as words
-from addt_kit.reading.mission.table import NOTICEABLE, Table, is_humidity, is_temperature
+from addt_kit.reading.mission.table import NOTICEABLE, ProfileTable, is_humidity, is_temperature
 from addt_kit.reading.mission.times import times_of
 from addt_kit.reading.sources import Document, Source
 
 _COLDEST_CELSIUS = -200.0  # anything below is a logger's error code
 
 
-def _the_table(source: Source) -> Table:
+def _the_table(source: Source) -> ProfileTable:
     sheets = Document(source).sheets()
-    tables = [table for table in map(Table.find, sheets) if table]
+    tables = [table for table in map(ProfileTable.find, sheets) if table]
     if len(tables) != 1:
         raise InputError(
             f"{sheets[0].file or 'The profile'} has {'several sheets with a' if tables else 'no'} "
@@ -28,7 +28,7 @@ def _the_table(source: Source) -> Table:
     return tables[0]
 
 
-def _temperatures(table: Table) -> Floats:
+def _temperatures(table: ProfileTable) -> Floats:
     header = table.only(list(filter(is_temperature, table.headers)), "temperature")
     assert header is not None
     scales = set[str | None]()
@@ -44,7 +44,7 @@ def _temperatures(table: Table) -> Floats:
     return celsius
 
 
-def _humidities(table: Table) -> Floats:
+def _humidities(table: ProfileTable) -> Floats:
     if not (header := table.only(list(filter(is_humidity, table.headers)), "humidity")):
         return np.full(len(table.rows), np.nan)
     humidity = table.numbers(header, lambda value, _: value)

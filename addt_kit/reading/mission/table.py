@@ -35,7 +35,7 @@ def _is_unit(cell: Cell) -> bool:
 
 
 @dataclass
-class Table:
+class ProfileTable:
     sheet: Sheet
     headers: list[Header]
     rows: list[int]

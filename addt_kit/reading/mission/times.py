@@ -15,7 +15,7 @@ from addt_kit.formatting import as_given, share_of
 from addt_kit.reading import vocabulary as words
 from addt_kit.reading.dates import possible_orders, read_clock, read_date, read_duration
 from addt_kit.reading.headers import Header
-from addt_kit.reading.mission.table import NOTICEABLE, Table, is_humidity, is_temperature
+from addt_kit.reading.mission.table import NOTICEABLE, ProfileTable, is_humidity, is_temperature
 from addt_kit.reading.numerals import numeral
 
 _SHARE = words.Words("share* fraction proportion percent* pct weight* *anteil* distribution")
@@ -44,7 +44,7 @@ def _names_time(header: Header) -> bool:
     return bool(named or header.time_rank or header.hours_per_unit)
 
 
-def _is_share(table: Table, header: Header) -> bool:
+def _is_share(table: ProfileTable, header: Header) -> bool:
     """'Battery (%)' is none."""
     in_per_cent = "%" in header.text or text_of(table.cells(header)[0]).endswith("%")
     of_time = _names_time(header) or len(table.headers) == 2
@@ -56,7 +56,7 @@ def _is_sorted(celsius: Floats) -> bool:
     return bool((np.diff(celsius) > 0).all() or (np.diff(celsius) < 0).all())
 
 
-def times_of(table: Table, celsius: Floats) -> Times:
+def times_of(table: ProfileTable, celsius: Floats) -> Times:
     others = [each for each in table.headers if not (is_temperature(each) or is_humidity(each))]
     if header := table.only([each for each in others if _is_share(table, each)], "shares"):
         return _shares(table, header)
@@ -76,7 +76,7 @@ def times_of(table: Table, celsius: Floats) -> Times:
     return Times(np.ones(len(celsius)), False)
 
 
-def _shares(table: Table, header: Header) -> Times:
+def _shares(table: ProfileTable, header: Header) -> Times:
     shares = table.numbers(header, lambda value, unit: value if unit in ("", "%") else None)
     total = float(np.nansum(shares))
     require_whole(100 * total if total < 1.5 else total)
@@ -84,7 +84,7 @@ def _shares(table: Table, header: Header) -> Times:
     return Times(shares, False)
 
 
-def _in_column(table: Table, header: Header, celsius: Floats) -> Times:
+def _in_column(table: ProfileTable, header: Header, celsius: Floats) -> Times:
     has_unit = set[bool]()
 
     def in_hours(value: float, unit: str) -> float | None:
@@ -103,7 +103,7 @@ def _in_column(table: Table, header: Header, celsius: Floats) -> Times:
     return Times(times, False not in has_unit)
 
 
-def _is_clock(table: Table, header: Header, times: Floats, celsius: Floats) -> bool:
+def _is_clock(table: ProfileTable, header: Header, times: Floats, celsius: Floats) -> bool:
     steps = np.diff(times)
     is_regular = len(steps) > 3 and steps[0] > 0 and np.allclose(steps, steps[0])
     if len(times) > _MOST_STEPS:  # some loggers call their clock 'Duration'
@@ -126,7 +126,7 @@ def _is_clock(table: Table, header: Header, times: Floats, celsius: Floats) -> b
     )
 
 
-def _moments(table: Table, headers: list[Header]) -> Floats | None:
+def _moments(table: ProfileTable, headers: list[Header]) -> Floats | None:
     """Hours on the clock, from dates, times of day or both. None if the cells are neither."""
 
     def is_date(header: Header) -> bool:
@@ -150,7 +150,7 @@ def _moments(table: Table, headers: list[Header]) -> Floats | None:
     return min(readings, key=lambda moments: float(np.nansum(np.abs(np.diff(moments)))))
 
 
-def _between_readings(table: Table, moments: Floats) -> Floats:
+def _between_readings(table: ProfileTable, moments: Floats) -> Floats:
     """Each reading holds until the next, and the last for the usual interval."""
     table.refuse(np.isnan(moments), "the time cannot be read. Correct it, or delete the row.")
     in_time = slice(None, None, -1 if moments[-1] < moments[0] else 1)  # the newest may be first
@@ -172,7 +172,7 @@ def _between_readings(table: Table, moments: Floats) -> Floats:
     return lengths
 
 
-def _across_gaps(table: Table, lengths: Floats, usual: float) -> Floats:
+def _across_gaps(table: ProfileTable, lengths: Floats, usual: float) -> Floats:
     """A regular logger's gap is an outage. One that records only changes is silent on purpose."""
     if not (gaps := lengths > _GAP_TIMES * usual).any():
         return lengths

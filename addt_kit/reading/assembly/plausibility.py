@@ -11,10 +11,10 @@ from addt_kit.data.text import quoted
 from addt_kit.errors import InputError
 from addt_kit.formatting import as_given, listed
 from addt_kit.reading import vocabulary as words
+from addt_kit.reading.assembly.long_table import LongTable
 from addt_kit.reading.detect.axes import OVEN_NUMBERS
+from addt_kit.reading.detect.layouts import Means
 from addt_kit.reading.interpretation import Finding
-from addt_kit.reading.layouts import Means
-from addt_kit.reading.long_table import LongTable
 from addt_kit.reading.melt import HUMIDITY
 from addt_kit.reading.numerals import numeral
 from addt_kit.reading.options import ReadOptions

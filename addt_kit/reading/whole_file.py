@@ -12,26 +12,26 @@ from addt_kit.errors import InputError
 from addt_kit.formatting import listed
 from addt_kit.reading import vocabulary as words
 from addt_kit.reading.assembly import Group
-from addt_kit.reading.detect.context import sheet_label
-from addt_kit.reading.detect.tables import Table, find_tables, missing_table
+from addt_kit.reading.assembly.long_table import SHEET, TABLE, LongTable
+from addt_kit.reading.assembly.splitting import split
+from addt_kit.reading.detect.headings import sheet_label
+from addt_kit.reading.detect.roles import ColumnRoles
+from addt_kit.reading.detect.tables import SheetTable, find_tables, missing_table
 from addt_kit.reading.drawing import Drawn
-from addt_kit.reading.entries import Entries
-from addt_kit.reading.groups import split
-from addt_kit.reading.headers import Kind
+from addt_kit.reading.headers import ColumnKind
 from addt_kit.reading.interpretation import Claim, Finding, Role
-from addt_kit.reading.long_table import SHEET, TABLE, LongTable
-from addt_kit.reading.melt import HUMIDITY, Melted, key_of, melt
+from addt_kit.reading.melt import HUMIDITY, MeltedTable, key_of, melt
+from addt_kit.reading.melt.converter import Converter
+from addt_kit.reading.melt.entries import Entries
+from addt_kit.reading.melt.oven_log import date_order
 from addt_kit.reading.numerals import DecimalMark, half_step, numeral
 from addt_kit.reading.options import FIND_IT, ReadOptions
-from addt_kit.reading.oven_log import date_order
-from addt_kit.reading.roles import Roles
-from addt_kit.reading.scales import Scales
 from addt_kit.reading.sheet import Cell, Sheet, error_name, is_error, line_of, rows_named
 from addt_kit.reading.sources import Document
 
 
 @dataclass(frozen=True, eq=False)
-class Survey:
+class WholeFile:
     document: Document
     options: ReadOptions
     by: Sequence[str]
@@ -49,7 +49,7 @@ class Survey:
         return [sheet for sheet in sheets if words.fold(sheet.name) not in passed] or sheets
 
     @cached_property
-    def _tables(self) -> list[Table]:
+    def _tables(self) -> list[SheetTable]:
         tables = [table for sheet in self._considered for table in find_tables(sheet, self.options)]
         if not any(table.axes.columns or table.axes.heads or _has_oven(table) for table in tables):
             raise missing_table(
@@ -58,7 +58,7 @@ class Survey:
         return tables
 
     @cached_property
-    def _roles(self) -> list[Roles]:
+    def _roles(self) -> list[ColumnRoles]:
         """Those of the tables that hold results."""
         options, virtual = self.options, {SHEET, TABLE, HUMIDITY}
         sheets = {words.fold(sheet.name) for sheet in self.sheets}
@@ -74,7 +74,7 @@ class Survey:
                     f"{option} {quoted(name)} names no column. The file has {{}}."
                 )
         main = [t for t in self._tables if t.axes.columns or t.axes.heads or _has_oven(t)]
-        found = list(filter(None, (Roles.assign(table, options, self.by) for table in main)))
+        found = list(filter(None, (ColumnRoles.assign(table, options, self.by) for table in main)))
         if not found and options.response is not None:
             raise self._no_column(
                 f"--response {quoted(options.response)} names no column. The file has {{}}."
@@ -92,7 +92,7 @@ class Survey:
         found += filter(None, unaged)
         return sorted(found, key=lambda roles: self._tables.index(roles.table))
 
-    def _unaged_roles(self, table: Table, others: list[Roles]) -> Roles | None:
+    def _unaged_roles(self, table: SheetTable, others: list[ColumnRoles]) -> ColumnRoles | None:
         """A table with neither axis holds unaged specimens if it names the others' property."""
         label = others[0].layout.label
         own = next(
@@ -105,10 +105,10 @@ class Survey:
         )
         if (
             own is None
-            and table.rows.sections[0].context.label.rest + sheet_label(table.sheet).rest
+            and table.rows.sections[0].headings.label.rest + sheet_label(table.sheet).rest
         ):
             return None  # 'Control' and 'Reference' may name anything
-        return Roles.assign(
+        return ColumnRoles.assign(
             table, replace(self.options, response=own.text if own else None), self.by
         )
 
@@ -122,18 +122,18 @@ class Survey:
         numerals = []
         for roles in self._roles:
             columns = [*map(roles.table.column, roles.table.axes.columns), *roles.layout.columns]
-            columns += [c for c in roles.spare if c.kind in (Kind.SUMMARY, Kind.OTHER)]
+            columns += [c for c in roles.spare if c.kind in (ColumnKind.SUMMARY, ColumnKind.OTHER)]
             numerals += [number for column in columns for number in column.numerals.values()]
         return DecimalMark.settle(numerals, self.options.decimal, self._considered[0].delimiter)
 
     @cached_property
-    def _melted(self) -> list[Melted]:
-        scales = Scales(self._decimal, self.options)
+    def _melted(self) -> list[MeltedTable]:
+        converter = Converter(self._decimal, self.options)
         order = date_order([roles.table for roles in self._roles], self.options.dates)
-        return [melt(roles, number, scales, order) for number, roles in enumerate(self._roles)]
+        return [melt(roles, number, converter, order) for number, roles in enumerate(self._roles)]
 
     @cached_property
-    def _derived(self) -> list[Melted]:
+    def _derived(self) -> list[MeltedTable]:
         """Tables that only restate others: their means, their retentions, or a blank copy."""
         tables = self._melted
         return [
@@ -245,11 +245,11 @@ def _errors_on(sheet: Sheet) -> str:
     return f"Errors in {sheet.place}, never read as blanks: {listed(errors)}." * bool(errors)
 
 
-def _has_oven(table: Table) -> bool:
-    return any(s.context.label.temperature and s.context.label.time for s in table.rows.sections)
+def _has_oven(table: SheetTable) -> bool:
+    return any(s.headings.label.temperature and s.headings.label.time for s in table.rows.sections)
 
 
-def _whole(table: Table, role: Role, reason: str) -> list[Finding]:
+def _whole(table: SheetTable, role: Role, reason: str) -> list[Finding]:
     sheet, rows = table.sheet, range(table.above.start, table.rows.stop)
     columns = range(sheet.left, max(map(len, sheet.rows)))
     place = rows_named(sheet.numbers[row] for row in range(table.top, rows.stop))
@@ -257,7 +257,7 @@ def _whole(table: Table, role: Role, reason: str) -> list[Finding]:
     return [Claim(role, reason, sheet.name, rows, columns), f"Not used: {reason}, in {place}."]
 
 
-def _unread_above(table: Table) -> Iterator[Finding]:
+def _unread_above(table: SheetTable) -> Iterator[Finding]:
     sheet = table.sheet
     for row in table.above:
         is_header = sheet.rows[row] == sheet.rows[table.start - 1] and row + 1 < table.top
@@ -276,7 +276,7 @@ def _unread_above(table: Table) -> Iterator[Finding]:
         yield Caution(fact, rows, "If they are results, move them into the table.")
 
 
-def _restates(table: Melted, others: list[Melted]) -> bool:
+def _restates(table: MeltedTable, others: list[MeltedTable]) -> bool:
     own, is_retention = table.entries, table.roles.layout.is_retention
     if not others:
         return False

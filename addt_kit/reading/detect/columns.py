@@ -15,7 +15,7 @@ from addt_kit.data.text import quoted, text_of
 from addt_kit.errors import InputError
 from addt_kit.formatting import listed
 from addt_kit.reading import vocabulary as words
-from addt_kit.reading.headers import Header, Kind
+from addt_kit.reading.headers import ColumnKind, Header
 from addt_kit.reading.numerals import DecimalMark, Numeral, numeral
 from addt_kit.reading.sheet import Cell, Sheet, is_error
 
@@ -91,15 +91,15 @@ class Column:
         return all(words.YES.matches(each) or words.NO.matches(each) for each in answers)
 
     @cached_property
-    def kind(self) -> Kind:
+    def kind(self) -> ColumnKind:
         """The header's, unless the cells say otherwise."""
-        if self.header.kind is Kind.UNIT:  # in reliability work, a unit is a specimen
+        if self.header.kind is ColumnKind.UNIT:  # in reliability work, a unit is a specimen
             known = len(self.texts) < 2 or any(map(words.is_unit, self.texts))
-            return Kind.UNIT if known and not self.numerals else Kind.IDENTIFIER
-        if self.header.kind is Kind.EXCLUSION and len(self.numerals) > 2:
-            return Kind.OTHER
+            return ColumnKind.UNIT if known and not self.numerals else ColumnKind.IDENTIFIER
+        if self.header.kind is ColumnKind.EXCLUSION and len(self.numerals) > 2:
+            return ColumnKind.OTHER
         if self.header.yes_keeps is not None and self.is_yes_or_no:
-            return Kind.EXCLUSION
+            return ColumnKind.EXCLUSION
         return self.header.kind
 
     def fault(self, cell: Cell, problem: str) -> InputError:

@@ -7,13 +7,12 @@ from typing import Self
 from addt_kit.data.origin import Caution
 from addt_kit.formatting import listed
 from addt_kit.reading import vocabulary as words
-from addt_kit.reading.columns import Column
-from addt_kit.reading.detect.rows import Line
-from addt_kit.reading.detect.tables import LIVES, Table
-from addt_kit.reading.headers import Kind
+from addt_kit.reading.detect.columns import Column
+from addt_kit.reading.detect.layouts import Layout, find_layout
+from addt_kit.reading.detect.rows import RowKind
+from addt_kit.reading.detect.tables import LIVES, SheetTable
+from addt_kit.reading.headers import ColumnKind
 from addt_kit.reading.interpretation import Claim, Finding, Role
-from addt_kit.reading.layouts import Layout, find_layout
-from addt_kit.reading.marks import is_remarks
 from addt_kit.reading.options import FIND_IT, ReadOptions
 
 _AXES = {
@@ -28,24 +27,24 @@ _AXES = {
     "downtime": (Role.TIME, "downtime"),
 }
 _LINES = {
-    Line.HEADING: (Role.TITLE, "a heading for the rows below"),
-    Line.REMARK: (Role.REMARK, "a comment"),
-    Line.HEADER_AGAIN: (Role.HEADER, "the header again"),
-    Line.SUMMARY: (Role.SUMMARY, "a statistic's name stands where the oven or the time belongs"),
+    RowKind.HEADING: (Role.TITLE, "a heading for the rows below"),
+    RowKind.REMARK: (Role.REMARK, "a comment"),
+    RowKind.HEADER_AGAIN: (Role.HEADER, "the header again"),
+    RowKind.SUMMARY: (Role.SUMMARY, "a statistic's name stands where the oven or the time belongs"),
 }
 _UNUSED = {
-    Kind.SUMMARY: (Role.SUMMARY, "a summary of the results"),
-    Kind.RETENTION: (Role.SUMMARY, "a retention, beside the results themselves"),
-    Kind.IDENTIFIER: (Role.UNUSED, "names the specimens"),
-    Kind.RECORD: (Role.UNUSED, "says who or when"),
-    Kind.UNIT: (Role.HEADER, "the unit"),
-    Kind.GROUPING: (Role.GROUP, "could split the data"),
+    ColumnKind.SUMMARY: (Role.SUMMARY, "a summary of the results"),
+    ColumnKind.RETENTION: (Role.SUMMARY, "a retention, beside the results themselves"),
+    ColumnKind.IDENTIFIER: (Role.UNUSED, "names the specimens"),
+    ColumnKind.RECORD: (Role.UNUSED, "says who or when"),
+    ColumnKind.UNIT: (Role.HEADER, "the unit"),
+    ColumnKind.GROUPING: (Role.GROUP, "could split the data"),
 }
 
 
 @dataclass(frozen=True, eq=False)
-class Roles:
-    table: Table
+class ColumnRoles:
+    table: SheetTable
     layout: Layout
     status: Column | None
     humidity: Column | None
@@ -56,7 +55,7 @@ class Roles:
     spare: list[Column]
 
     @classmethod
-    def assign(cls, table: Table, options: ReadOptions, by: Sequence[str]) -> Self | None:
+    def assign(cls, table: SheetTable, options: ReadOptions, by: Sequence[str]) -> Self | None:
         """None if the table holds no results."""
 
         def named(names: Sequence[str | None], option: str) -> list[Column]:
@@ -65,17 +64,21 @@ class Roles:
         groups, ignored = named(by, "--by"), named(options.ignore, "--ignore")
         free = [c for c in table.columns if c.header not in table.axes.columns]
         free = [column for column in free if column not in groups + ignored]
-        statuses = named([options.status], "--status") or [c for c in free if c.kind is Kind.STATUS]
+        statuses = named([options.status], "--status") or [
+            c for c in free if c.kind is ColumnKind.STATUS
+        ]
         if len(statuses) > 1:
             names = listed(map(str, statuses))
             raise table.sheet.fault(f"{names} could each mark censoring. Choose with --status.")
         damp = [column for column in free + groups if words.HUMIDITY.within(column.header.text)]
-        damp = [c for c in damp if c.kind is Kind.GROUPING and not c.header.label.has_conditions]
+        damp = [
+            c for c in damp if c.kind is ColumnKind.GROUPING and not c.header.label.has_conditions
+        ]
         damp = [column for column in damp if not words.NOT_AGEING.within(column.header.text)]
         if options.humidity not in (None, FIND_IT):
             damp = named([options.humidity], "--humidity")
         damp = sorted(damp, key=lambda column: not column.header.is_actual)[:1]
-        exclusions = [column for column in free if column.kind is Kind.EXCLUSION]
+        exclusions = [column for column in free if column.kind is ColumnKind.EXCLUSION]
         free = [column for column in free if column not in statuses + damp + exclusions]
         layout = find_layout(table, free, options.response)
         if options.response is None:
@@ -83,7 +86,7 @@ class Roles:
         if layout is None:
             return None
         free = [c for c in free if c not in layout.columns and not c.blank.all()]
-        remarks = list(filter(is_remarks, free))
+        remarks = list(filter(_is_remarks, free))
         spare = [column for column in free if column not in remarks]
         status, humidity = next(iter(statuses), None), next(iter(damp), None)
         return cls(table, layout, status, humidity, exclusions, remarks, groups, ignored, spare)
@@ -133,7 +136,7 @@ class Roles:
                     f"If that is the actual {axis}, give --{axis} {rival}; if not, --ignore it."
                 )
                 yield Caution(fact, (), remedy)
-        for column in (each for each in self.spare if each.kind is not Kind.RECORD):
+        for column in (each for each in self.spare if each.kind is not ColumnKind.RECORD):
             marks = {text for text in column.texts[:20] if words.EXCLUDE.matches(text)}
             if not marks and column.blank.mean() > 0.75 and column.is_yes_or_no:
                 marks = set(column.texts)
@@ -143,9 +146,11 @@ class Roles:
                 yield Caution(
                     fact, rows, "Head it “Exclude” if it means that; if not, --ignore it."
                 )
-        commented = table.among(Line.COMMENTED_OUT)
-        if commented.any() and table.columns[0].kind is Kind.IDENTIFIER:
-            firsts = (str(table.sheet.cell(row, 0)) for row in table.rows.other[Line.COMMENTED_OUT])
+        commented = table.among(RowKind.COMMENTED_OUT)
+        if commented.any() and table.columns[0].kind is ColumnKind.IDENTIFIER:
+            firsts = (
+                str(table.sheet.cell(row, 0)) for row in table.rows.other[RowKind.COMMENTED_OUT]
+            )
             if all(first[1:].isdigit() for first in firsts):
                 rows, named = table.numbered(commented)
                 fact = f"A # before the specimen's number was taken to exclude {named}."
@@ -162,7 +167,7 @@ class Roles:
         }
         parts = ", ".join(f"{role} from {source}" for role, source in sources.items() if source)
         yield f"The layout is {self.layout.description}: {parts}."
-        if unused := [column for column in self.spare if column.kind is not Kind.UNIT]:
+        if unused := [column for column in self.spare if column.kind is not ColumnKind.UNIT]:
             yield f"Not used: {listed(map(str, unused))}."
         if self.ignored:
             yield f"Passed over on request: {listed(map(str, self.ignored))}."
@@ -170,11 +175,16 @@ class Roles:
     def _source(self, axis: str) -> str | None:
         if any(getattr(head, axis) for head in self.table.axes.heads.values()):
             return "the header"
-        given = any(getattr(each.context.label, axis) for each in self.table.rows.sections)
+        given = any(getattr(each.headings.label, axis) for each in self.table.rows.sections)
         return "the heading or the sheet's name" if given else None
 
 
-def _refuse_lives(table: Table, layout: Layout | None, statuses: list[Column]) -> None:
+def _is_remarks(column: Column) -> bool:
+    unheaded = not column.header.text and bool(column.texts) and column.blank.mean() > 0.5
+    return column.kind is ColumnKind.REMARK or unheaded
+
+
+def _refuse_lives(table: SheetTable, layout: Layout | None, statuses: list[Column]) -> None:
     """Specimens that were left in until they failed each have a time of their own."""
     if not table.axes.time:
         return

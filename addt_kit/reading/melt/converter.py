@@ -7,7 +7,7 @@ from addt_kit.data.origin import Caution
 from addt_kit.errors import InputError
 from addt_kit.formatting import listed
 from addt_kit.reading import vocabulary as words
-from addt_kit.reading.columns import Column
+from addt_kit.reading.detect.columns import Column
 from addt_kit.reading.interpretation import Finding
 from addt_kit.reading.numerals import DecimalMark, Numeral
 from addt_kit.reading.options import TIME_UNITS, ReadOptions
@@ -17,7 +17,7 @@ Converted = tuple[dict[Cell, float], list[Finding]]
 
 
 @dataclass(frozen=True)
-class Scales:
+class Converter:
     """A cell's own unit comes first, then the user's, then the header's."""
 
     decimal: DecimalMark

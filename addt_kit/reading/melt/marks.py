@@ -8,11 +8,11 @@ from addt_kit.data.batches import Ints, Texts
 from addt_kit.data.dataset import ABOVE, BELOW, EXACT
 from addt_kit.data.text import text_of
 from addt_kit.reading import vocabulary as words
-from addt_kit.reading.columns import Column
-from addt_kit.reading.detect.rows import Line
-from addt_kit.reading.detect.tables import Table
-from addt_kit.reading.entries import blanks
-from addt_kit.reading.headers import Kind
+from addt_kit.reading.detect.columns import Column
+from addt_kit.reading.detect.rows import RowKind
+from addt_kit.reading.detect.tables import SheetTable
+from addt_kit.reading.headers import ColumnKind
+from addt_kit.reading.melt.entries import blanks
 from addt_kit.reading.sheet import Cell, is_error
 from addt_kit.reading.vocabulary import Words
 
@@ -68,15 +68,10 @@ def read_remarks(columns: list[Column], count: int) -> Texts:
     return remarks
 
 
-def is_remarks(column: Column) -> bool:
-    unheaded = not column.header.text and bool(column.texts) and column.blank.mean() > 0.5
-    return column.kind is Kind.REMARK or unheaded
-
-
-def read_exclusions(table: Table, columns: list[Column], remarks: Texts) -> Texts:
+def read_exclusions(table: SheetTable, columns: list[Column], remarks: Texts) -> Texts:
     """Why the file itself leaves each row out: the mark's own words, or else the row's remark."""
     reasons = blanks(len(remarks))
-    reasons[table.among(Line.COMMENTED_OUT)] = "Commented out in the file"
+    reasons[table.among(RowKind.COMMENTED_OUT)] = "Commented out in the file"
     for column in columns:
         own = column.map(partial(_reason, column), object)
         reasons = np.where(own != "", own, reasons)
@@ -87,7 +82,7 @@ def read_exclusions(table: Table, columns: list[Column], remarks: Texts) -> Text
 
 def _reason(column: Column, cell: Cell) -> str:
     text, marked = text_of(cell), f"Marked in {column}"
-    if column.kind is not Kind.EXCLUSION:  # a status
+    if column.kind is not ColumnKind.EXCLUSION:  # a status
         return marked if words.EXCLUDE.matches(text) else ""
     if is_error(cell):
         raise column.fault(cell, "is an error. Correct it.")

@@ -14,23 +14,28 @@ from addt_kit.data.text import cell_name, quoted
 from addt_kit.errors import InputError
 from addt_kit.formatting import counted, listed, oven
 from addt_kit.reading import vocabulary as words
-from addt_kit.reading.dates import day_of
-from addt_kit.reading.detect.rows import Line
-from addt_kit.reading.drawing import Drawn
-from addt_kit.reading.groups import refuse_pooling
-from addt_kit.reading.interpretation import Claim, Finding, Role
-from addt_kit.reading.long_table import LongTable
-from addt_kit.reading.melt import HUMIDITY
-from addt_kit.reading.options import ReadOptions
-from addt_kit.reading.plausibility import check_conditions, counts_and_sds, doubts, humidities
-from addt_kit.reading.pulls import (
+from addt_kit.reading.assembly.long_table import LongTable
+from addt_kit.reading.assembly.plausibility import (
+    check_conditions,
+    counts_and_sds,
+    doubts,
+    humidities,
+)
+from addt_kit.reading.assembly.pulls import (
     find_pending,
     logged_pulls,
     repeated_baseline,
     with_ovens,
     with_pulls,
 )
-from addt_kit.reading.results import property_name, result_unit, retention_baseline
+from addt_kit.reading.assembly.response import property_name, result_unit, retention_baseline
+from addt_kit.reading.assembly.splitting import refuse_pooling
+from addt_kit.reading.dates import day_of
+from addt_kit.reading.detect.rows import RowKind
+from addt_kit.reading.drawing import Drawn
+from addt_kit.reading.interpretation import Claim, Finding, Role
+from addt_kit.reading.melt import HUMIDITY
+from addt_kit.reading.options import ReadOptions
 from addt_kit.reading.sheet import error_name, is_error, line_of
 
 _SIMULATED = words.Words("simulated_data simulated_example")
@@ -220,7 +225,7 @@ class Group:
         ]
         title = []
         for table in (melted.roles.table for melted in long.own_tables):
-            comments = sorted(table.rows.other[Line.REMARK] + table.rows.other[Line.HEADING])
+            comments = sorted(table.rows.other[RowKind.REMARK] + table.rows.other[RowKind.HEADING])
             title += table.title + [line_of(table.sheet.rows[row]) for row in comments[:20]]
         in_oven = (fates[Role.RESULT] & entries.aged) | fates[Role.PENDING]
         paired, began = in_oven & ~np.isnan(entries.set_point), in_oven & ~np.isnan(entries.went_in)

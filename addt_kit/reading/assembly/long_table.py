@@ -11,12 +11,12 @@ from addt_kit.data.batches import Ints, Mask, Texts
 from addt_kit.data.text import quoted
 from addt_kit.errors import InputError
 from addt_kit.reading import vocabulary as words
-from addt_kit.reading.columns import Column
-from addt_kit.reading.detect.context import sheet_label
-from addt_kit.reading.detect.tables import Table
-from addt_kit.reading.entries import Entries, blanks
+from addt_kit.reading.detect.columns import Column
+from addt_kit.reading.detect.headings import sheet_label
+from addt_kit.reading.detect.tables import SheetTable
 from addt_kit.reading.labels import label_key
-from addt_kit.reading.melt import HUMIDITY, Melted
+from addt_kit.reading.melt import HUMIDITY, MeltedTable
+from addt_kit.reading.melt.entries import Entries, blanks
 from addt_kit.reading.sheet import Sheet, rows_named
 
 SHEET, TABLE = "sheet", "table"  # labels that are in no column
@@ -26,7 +26,7 @@ SHEET, TABLE = "sheet", "table"  # labels that are in no column
 class LongTable:
     """Entries, with the tables that they came from."""
 
-    tables: Sequence[Melted]
+    tables: Sequence[MeltedTable]
     entries: Entries
 
     def select(self, keep: Mask | Ints) -> "LongTable":
@@ -34,7 +34,7 @@ class LongTable:
         return self if entries is self.entries else LongTable(self.tables, entries)
 
     @cached_property
-    def own_tables(self) -> list[Melted]:
+    def own_tables(self) -> list[MeltedTable]:
         return [
             self.tables[number]
             for number in np.flatnonzero(np.bincount(self.entries.table)).tolist()
@@ -59,7 +59,7 @@ class LongTable:
         """Each entry's row as the user sees it."""
         return self._by_table(lambda table: np.asarray(table.sheet.numbers)[table.rows.data])
 
-    def _by_table(self, per_row: Callable[[Table], Ints]) -> Ints:
+    def _by_table(self, per_row: Callable[[SheetTable], Ints]) -> Ints:
         found = np.zeros(len(self.entries), int)
         for number in np.flatnonzero(np.bincount(self.entries.table)).tolist():
             own = self.entries.table == number
@@ -122,7 +122,7 @@ class LongTable:
         current, waiting, had_unaged = "", 0, False
         for start, stop in zip(starts.tolist(), [*starts[1:].tolist(), len(entries)], strict=False):
             table = self.tables[entries.table[start]].roles.table
-            heading = table.rows.sections[section[start]].context.label.rest
+            heading = table.rows.sections[section[start]].headings.label.rest
             part = entries.select(np.arange(start, stop))
             aged = part.select(part.aged & part.tested)
             if not len(aged):
@@ -156,7 +156,7 @@ class LongTable:
             elif again or not spans:
                 current = heading if heading and heading not in spans else f"table {len(spans) + 1}"
             above = self.tables[entries.table[waiting]].roles.table
-            stays = before and above.rows.sections[section[waiting]].context.label.rest != heading
+            stays = before and above.rows.sections[section[waiting]].headings.label.rest != heading
             labels[waiting:start], labels[start:stop] = before if stays else current, current
             own_spans = spans.setdefault(current, {})
             own_spans |= {o: max(*own, own_spans.get(o, 0)) for o, own in times.items()}

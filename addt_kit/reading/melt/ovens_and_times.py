@@ -11,15 +11,15 @@ from addt_kit.data.batches import Floats, Mask
 from addt_kit.data.origin import Caution
 from addt_kit.data.text import quoted, text_of
 from addt_kit.reading import vocabulary as words
-from addt_kit.reading.columns import Column, last_known
 from addt_kit.reading.dates import read_duration
-from addt_kit.reading.detect.tables import Table
-from addt_kit.reading.headers import Header, Kind
+from addt_kit.reading.detect.columns import Column, last_known
+from addt_kit.reading.detect.tables import SheetTable
+from addt_kit.reading.headers import ColumnKind, Header
 from addt_kit.reading.interpretation import Finding
 from addt_kit.reading.labels import is_unaged, read_label
+from addt_kit.reading.melt.converter import Converter
+from addt_kit.reading.melt.oven_log import OvenLog
 from addt_kit.reading.numerals import Numeral
-from addt_kit.reading.oven_log import OvenLog
-from addt_kit.reading.scales import Scales
 from addt_kit.reading.sheet import Cell, error_name, is_error
 
 _ROOM_CELSIUS = 30
@@ -27,7 +27,7 @@ Unit = TypeVar("Unit")
 
 
 @dataclass(frozen=True, eq=False)
-class Conditions:
+class OvensAndTimes:
     """By row, NaN where there is none, as for an axis that runs across the header."""
 
     celsius: Floats
@@ -69,20 +69,22 @@ class _Axis:
         return ~np.isnan(self.values)
 
 
-def read_conditions(table: Table, scales: Scales, log: OvenLog, tested: Mask) -> Conditions:
+def read_ovens_and_times(
+    table: SheetTable, converter: Converter, log: OvenLog, tested: Mask
+) -> OvensAndTimes:
     """`tested` marks the rows that have a result."""
     axes, count = table.axes, len(tested)
     oven_header = axes.set_point or axes.temperature
-    oven = _ovens(table, oven_header, scales) if oven_header else _Axis.absent(count)
+    oven = _ovens(table, oven_header, converter) if oven_header else _Axis.absent(count)
     time_header = axes.time or (axes.date_out if axes.is_dated else None)
-    time = _times(table, axes.time, scales) if axes.time else _Axis.absent(count)
+    time = _times(table, axes.time, converter) if axes.time else _Axis.absent(count)
     if axes.is_dated and axes.date_out and not axes.time:
         time = _Axis.of(table.column(axes.date_out).unmerged, log.hours, [])
     findings = [*oven.findings, *time.findings, *log.findings]
-    planned = _times(table, axes.planned_time, scales).values if axes.planned_time else None
+    planned = _times(table, axes.planned_time, converter).values if axes.planned_time else None
     doubt: list[tuple[Column, Mask]] = []
 
-    hours = _stated_hours(table, scales, oven, time, planned, tested, findings)
+    hours = _stated_hours(table, converter, oven, time, planned, tested, findings)
     if time_header:
         column = table.column(time_header)
         dashes = time.dash & _dashes_repeat(time)
@@ -96,7 +98,7 @@ def read_conditions(table: Table, scales: Scales, log: OvenLog, tested: Mask) ->
         findings += [*_repeat_findings(table, column, gaps & ~unsure & tested, dashes), *labelled]
         findings += _checked_against_dates(table, hours, log, tested)
 
-    celsius = _stated_ovens(table, scales, oven, findings)
+    celsius = _stated_ovens(table, converter, oven, findings)
     if oven_header:
         column, needed = table.column(oven_header), hours != 0
         _refuse_errors(column, needed)
@@ -110,10 +112,10 @@ def read_conditions(table: Table, scales: Scales, log: OvenLog, tested: Mask) ->
         findings += _restarts(table, column, hours, gaps)
     set_point = np.full(count, math.nan)
     if axes.set_point and axes.temperature:
-        actual = _ovens(table, axes.temperature, scales, axes.set_point.scale)
+        actual = _ovens(table, axes.temperature, converter, axes.set_point.scale)
         _refuse_errors(table.column(axes.temperature), hours != 0)
         set_point, celsius = celsius, np.where(actual.known, actual.values, math.nan)
-    return Conditions(celsius, set_point, hours, time.known, doubt, findings)
+    return OvensAndTimes(celsius, set_point, hours, time.known, doubt, findings)
 
 
 def _numerals(column: Column, axis: str) -> dict[Cell, Numeral]:
@@ -136,29 +138,33 @@ def _numerals(column: Column, axis: str) -> dict[Cell, Numeral]:
     return found
 
 
-def _ovens(table: Table, header: Header, scales: Scales, scale: str | None = None) -> _Axis:
+def _ovens(
+    table: SheetTable, header: Header, converter: Converter, scale: str | None = None
+) -> _Axis:
     column = table.column(header).unmerged
     numerals = _numerals(column, "temperature")
     scale = header.scale or scale or _stated_unit(table, words.temperature_scale, "temperature")
-    values, findings = scales.celsius(column, numerals, scale)
+    values, findings = converter.celsius(column, numerals, scale)
     return _Axis.of(column, column.lookup(values), findings)
 
 
-def _times(table: Table, header: Header, scales: Scales) -> _Axis:
+def _times(table: SheetTable, header: Header, converter: Converter) -> _Axis:
     column = table.column(header).unmerged
     _refuse_errors(column, ~column.blank)
     other = table.axes.planned_time
     unit = header.hours_per_unit or _stated_unit(table, words.hours_per, "time")
     unit = unit or (other.hours_per_unit if other else None)
-    values, findings = scales.hours(column, _numerals(column, "time"), unit)
+    values, findings = converter.hours(column, _numerals(column, "time"), unit)
     return _Axis.of(column, column.lookup(values), findings)
 
 
-def _stated_unit(table: Table, meaning: Callable[[str], Unit | None], axis: str) -> Unit | None:
+def _stated_unit(
+    table: SheetTable, meaning: Callable[[str], Unit | None], axis: str
+) -> Unit | None:
     """An axis's unit, from a 'Unit' column or from a title such as 'Times in days'."""
     for column in table.columns:
         if (
-            column.header.kind is Kind.UNIT
+            column.header.kind is ColumnKind.UNIT
             and len(units := set(map(meaning, column.texts))) == 1
             and (unit := units.pop())
         ):
@@ -177,13 +183,13 @@ def _refuse_errors(column: Column, needed: Mask) -> None:
         raise column.sheet.fault(f"{problem}. {remedy}", column.rows[position])
 
 
-def _from_heading(table: Table, number: Numeral) -> tuple[Column, dict[Cell, Numeral]]:
+def _from_heading(table: SheetTable, number: Numeral) -> tuple[Column, dict[Cell, Numeral]]:
     return Column(table.sheet, Header(0, "the heading"), [], []), {f"{number.rough:g}": number}
 
 
 def _stated_hours(
-    table: Table,
-    scales: Scales,
+    table: SheetTable,
+    converter: Converter,
     oven: _Axis,
     time: _Axis,
     planned: Floats | None,
@@ -200,11 +206,11 @@ def _stated_hours(
             rows, named = table.numbered(used)
             findings.append(Caution(f"The planned time stands in for the actual in {named}.", rows))
     for section, span in table.spans:
-        label = section.context.label
+        label = section.headings.label
         until = np.flatnonzero(~np.isnan(hours[span]) | (oven.known[span] & label.unaged))
         headed = slice(span.start, span.start + int(until[0])) if len(until) else span
         if label.time:
-            values, found = scales.hours(*_from_heading(table, label.time), None)
+            values, found = converter.hours(*_from_heading(table, label.time), None)
             (hours[headed],) = values.values()
             findings += found
         elif label.unaged:
@@ -212,13 +218,15 @@ def _stated_hours(
     return hours
 
 
-def _stated_ovens(table: Table, scales: Scales, oven: _Axis, findings: list[Finding]) -> Floats:
+def _stated_ovens(
+    table: SheetTable, converter: Converter, oven: _Axis, findings: list[Finding]
+) -> Floats:
     celsius, has_column = oven.values.copy(), table.axes.temperature is not None
-    before = table.rows.sections[0].context.label.temperature
+    before = table.rows.sections[0].headings.label.temperature
     for section, span in table.spans:
-        number = section.context.label.temperature
+        number = section.headings.label.temperature
         if number and (not has_column or (number != before and oven.blank[span.start])):
-            values, found = scales.celsius(*_from_heading(table, number), None)
+            values, found = converter.celsius(*_from_heading(table, number), None)
             (celsius[span.start if has_column else span],) = values.values()
             findings += found
         before = number
@@ -231,7 +239,7 @@ def _dashes_repeat(time: _Axis) -> bool:
     return followed > max(2, time.known.sum() / 2)
 
 
-def _says_unaged(table: Table, oven: _Axis, time: _Axis, dashes: Mask) -> Mask:
+def _says_unaged(table: SheetTable, oven: _Axis, time: _Axis, dashes: Mask) -> Mask:
     """Rows without a time whose temperature, or lack of one, shows that they never went in."""
     if not table.axes.temperature:
         return time.dash & ~dashes
@@ -258,7 +266,7 @@ def _is_habit(values: Floats, gaps: Mask, counted: Mask) -> bool:
 
 
 def _repeated_times(
-    table: Table, hours: Floats, gaps: Mask, oven: _Axis, time: _Axis, tested: Mask
+    table: SheetTable, hours: Floats, gaps: Mask, oven: _Axis, time: _Axis, tested: Mask
 ) -> tuple[Floats, Mask, list[Finding]]:
     """The times with gaps filled, the gaps that are in doubt, and any caution."""
     above, below = _neighbours(hours, gaps)
@@ -281,7 +289,9 @@ def _repeated_times(
     return filled, gaps & ~sure, findings
 
 
-def _repeat_findings(table: Table, column: Column, repeated: Mask, dashes: Mask) -> list[Finding]:
+def _repeat_findings(
+    table: SheetTable, column: Column, repeated: Mask, dashes: Mask
+) -> list[Finding]:
     findings: list[Finding] = []
     if (blanks := repeated & ~dashes).any():
         findings.append(f"Blank or ditto cells in {column} repeat the value above them.")
@@ -297,7 +307,7 @@ def _repeat_findings(table: Table, column: Column, repeated: Mask, dashes: Mask)
     return findings
 
 
-def _restarts(table: Table, column: Column, hours: Floats, gaps: Mask) -> list[Finding]:
+def _restarts(table: SheetTable, column: Column, hours: Floats, gaps: Mask) -> list[Finding]:
     """Times that start again under one oven, and not under the others, suggest a lost label."""
     falls = gaps & (np.diff(hours, prepend=np.nan) < 0) & (hours > 0)
     ovens = np.cumsum(~gaps)
@@ -311,7 +321,7 @@ def _restarts(table: Table, column: Column, hours: Floats, gaps: Mask) -> list[F
 
 
 def _checked_against_dates(
-    table: Table, hours: Floats, log: OvenLog, tested: Mask
+    table: SheetTable, hours: Floats, log: OvenLog, tested: Mask
 ) -> list[Finding]:
     axes = table.axes
     if not axes.time:

@@ -16,7 +16,7 @@ _OVENS = (21, 1000)  # a sheet called 170 is an oven; those called 2 and 2024 ar
 
 
 @dataclass(frozen=True)
-class Context:
+class Headings:
     """`label.rest` is the latest name, such as 'Control'."""
 
     label: Label = field(default_factory=Label)

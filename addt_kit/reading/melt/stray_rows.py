@@ -10,25 +10,25 @@ from addt_kit.data.batches import Mask
 from addt_kit.data.origin import Caution
 from addt_kit.data.text import quoted, text_of
 from addt_kit.reading import vocabulary as words
-from addt_kit.reading.columns import Column
-from addt_kit.reading.detect.tables import Table
-from addt_kit.reading.entries import Entries
-from addt_kit.reading.headers import Kind
+from addt_kit.reading.detect.columns import Column
+from addt_kit.reading.detect.tables import SheetTable
+from addt_kit.reading.headers import ColumnKind
 from addt_kit.reading.interpretation import Claim, Finding, Role
+from addt_kit.reading.melt.entries import Entries
 
 _FAR = 5  # SDs within batches
 _MOST_ROWS = 20_000
 
 
 def find_strays(
-    table: Table, entries: Entries, columns: list[Column], has_own_time: Mask, in_doubt: Mask
+    table: SheetTable, entries: Entries, columns: list[Column], has_own_time: Mask, in_doubt: Mask
 ) -> tuple[Mask, list[Finding]]:
     """By row. The label only raises the question: the numbers, or a mean that leaves them out,
     answer it. A row with an oven and a time of its own is still never dropped."""
     strays, findings = np.zeros(len(has_own_time), bool), list[Finding]()
     entries = entries.select(entries.tested)
-    naming = [c for c in columns if c.kind is Kind.IDENTIFIER] or [
-        c for c in columns[:1] if c.kind is Kind.OTHER
+    naming = [c for c in columns if c.kind is ColumnKind.IDENTIFIER] or [
+        c for c in columns[:1] if c.kind is ColumnKind.OTHER
     ]
     if not naming or not 0 < len(strays) <= _MOST_ROWS:
         return strays, findings

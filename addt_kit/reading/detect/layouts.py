@@ -15,9 +15,9 @@ from addt_kit.data.batches import Floats, Mask
 from addt_kit.data.text import quoted, text_of
 from addt_kit.formatting import listed
 from addt_kit.reading import vocabulary as words
-from addt_kit.reading.columns import Column
-from addt_kit.reading.detect.tables import Table
-from addt_kit.reading.headers import Header, Kind
+from addt_kit.reading.detect.columns import Column
+from addt_kit.reading.detect.tables import SheetTable
+from addt_kit.reading.headers import ColumnKind, Header
 from addt_kit.reading.labels import Label
 from addt_kit.reading.numerals import DecimalMark, half_step
 
@@ -25,7 +25,7 @@ _SPREADS = ("sd", "se", "cv")
 
 
 @dataclass(frozen=True, eq=False)
-class Result:
+class ResultColumn:
     """A column of results, with the conditions that head it and, for means, their spread."""
 
     column: Column
@@ -73,15 +73,15 @@ def _spread_kind(header: Header) -> str:
 @dataclass(frozen=True, eq=False)
 class Layout:
     label: Header  # gives the property's name and unit
-    results: list[Result]
+    results: list[ResultColumn]
     description: ClassVar[str]
 
     @classmethod
-    def matches(cls, table: Table, spare: list[Column]) -> Iterator[Self]:
+    def matches(cls, table: SheetTable, spare: list[Column]) -> Iterator[Self]:
         """One for each property that the spare columns hold in this way."""
         raise NotImplementedError
 
-    def places(self) -> Iterator[tuple[Result, Mask]]:
+    def places(self) -> Iterator[tuple[ResultColumn, Mask]]:
         """The rows in which each column has a result, or lacks one."""
         for result in self.results:
             yield result, np.ones(len(result.column.cells), bool)
@@ -94,7 +94,7 @@ class Layout:
     @property
     def is_retention(self) -> bool:
         # 'Retained strength (MPa)' is a strength.
-        return self.label.kind is Kind.RETENTION and self.label.unit in ("", "%", "-")
+        return self.label.kind is ColumnKind.RETENTION and self.label.unit in ("", "%", "-")
 
     @property
     def _blank(self) -> Mask:
@@ -105,34 +105,38 @@ class Listed(Layout):
     description = "a row per specimen"
 
     @classmethod
-    def matches(cls, table: Table, spare: list[Column]) -> Iterator[Self]:
+    def matches(cls, table: SheetTable, spare: list[Column]) -> Iterator[Self]:
         for column in spare:
-            is_result = column.kind in (Kind.OTHER, Kind.RETENTION)
+            is_result = column.kind in (ColumnKind.OTHER, ColumnKind.RETENTION)
             if is_result and column.header.text and column.is_numeric:
-                yield cls(column.header, [Result(column)])
+                yield cls(column.header, [ResultColumn(column)])
 
 
 class Means(Layout):
     description = "a row per batch, with its mean"
 
     @classmethod
-    def matches(cls, table: Table, spare: list[Column]) -> Iterator[Self]:
+    def matches(cls, table: SheetTable, spare: list[Column]) -> Iterator[Self]:
         for place, column in enumerate(spare):
             if not column.is_numeric or column.kind not in (
-                Kind.OTHER,
-                Kind.RETENTION,
-                Kind.SUMMARY,
+                ColumnKind.OTHER,
+                ColumnKind.RETENTION,
+                ColumnKind.SUMMARY,
             ):
                 continue
-            result = _with_spread(Result(column), spare[place + 1 :], spare)
+            result = _with_spread(ResultColumn(column), spare[place + 1 :], spare)
             inside = any(number.spread for number in column.numerals.values())
             named = column.header.statistic == "mean"
-            unnamed = column.kind is not Kind.SUMMARY and result.spread and _is_row_per_batch(table)
+            unnamed = (
+                column.kind is not ColumnKind.SUMMARY and result.spread and _is_row_per_batch(table)
+            )
             if named or inside or unnamed:
                 yield cls(_without_statistics(column.header), [result])
 
 
-def _with_spread(result: Result, following: list[Column], anywhere: list[Column]) -> Result:
+def _with_spread(
+    result: ResultColumn, following: list[Column], anywhere: list[Column]
+) -> ResultColumn:
     """A spread follows its mean directly. One count may serve several properties."""
     own = []
     for column in following:
@@ -165,7 +169,7 @@ def _without_statistics(header: Header) -> Header:
     plain = Header(0, re.sub(r"(?i)[(\[][^()]*\b(sd|se|sem|mean)\b[^()]*[)\]]", "", text).strip())
     kept = (word for word in re.split(r"[\s,_]+|±|\+/-", plain.name) if not words.statistic(word))
     name = " ".join(filter(None, kept)) or header.banner
-    if header.kind is Kind.RETENTION:
+    if header.kind is ColumnKind.RETENTION:
         return header
     text = f"{name[:1].upper()}{name[1:]} ({plain.unit})" if plain.unit else name
     return Header(header.column, text.strip(), first_line=header.text)
@@ -181,7 +185,7 @@ def _is_row_mean(column: Column, others: list[Column]) -> bool:
     return sum(holds) > max(3, 0.7 * len(holds))
 
 
-def _is_row_per_batch(table: Table) -> bool:
+def _is_row_per_batch(table: SheetTable) -> bool:
     keys = list(zip(*(table.column(header).cells for header in table.axes.main), strict=True))
     repeats = sum(a == b or not any(b) for a, b in itertools.pairwise(keys))
     return repeats < 0.2 * len(keys)
@@ -191,17 +195,22 @@ class SpecimensAcross(Layout):
     description = "a row per batch, with specimens across"
 
     @classmethod
-    def matches(cls, table: Table, spare: list[Column]) -> Iterator[Self]:
+    def matches(cls, table: SheetTable, spare: list[Column]) -> Iterator[Self]:
         stems: dict[tuple[str, str, str], list[Column]] = {}
         for column in (each for each in spare if each.is_numeric or each.is_empty):
             header = column.header
             lettered = re.fullmatch(r"(.*?)\s?\b[A-J]", header.name)
             if header.numbered or (
-                lettered and (not lettered[1] or Header(0, lettered[1]).kind is Kind.IDENTIFIER)
+                lettered
+                and (not lettered[1] or Header(0, lettered[1]).kind is ColumnKind.IDENTIFIER)
             ):
                 stem = header.numbered[0] if header.numbered else lettered[1] if lettered else ""
                 stems.setdefault((stem, header.unit, header.banner), []).append(column)
-            elif header.text and column.kind in (Kind.OTHER, Kind.RETENTION, Kind.IDENTIFIER):
+            elif header.text and column.kind in (
+                ColumnKind.OTHER,
+                ColumnKind.RETENTION,
+                ColumnKind.IDENTIFIER,
+            ):
                 yield from cls._under_one_heading(table, column, spare)
         for (stem, unit, banner), columns in stems.items():
             numbers = [c.header.numbered[1] for c in columns if c.header.numbered]
@@ -210,14 +219,19 @@ class SpecimensAcross(Layout):
             if (
                 len(columns) > 1
                 and min(numbers, default=1) <= 2
-                and (kind in (Kind.OTHER, Kind.IDENTIFIER, Kind.RETENTION) or len(stem) < 3)
+                and (
+                    kind in (ColumnKind.OTHER, ColumnKind.IDENTIFIER, ColumnKind.RETENTION)
+                    or len(stem) < 3
+                )
             ):
-                name = banner if kind is Kind.IDENTIFIER or len(stem) < 3 else stem
+                name = banner if kind is ColumnKind.IDENTIFIER or len(stem) < 3 else stem
                 label = Header(0, f"{name} ({unit})".strip() if unit else name)
-                yield cls(label, list(map(Result, columns)))
+                yield cls(label, list(map(ResultColumn, columns)))
 
     @classmethod
-    def _under_one_heading(cls, table: Table, first: Column, spare: list[Column]) -> Iterator[Self]:
+    def _under_one_heading(
+        cls, table: SheetTable, first: Column, spare: list[Column]
+    ) -> Iterator[Self]:
         """A heading that is merged over several columns covers specimens across."""
         columns = [first]
         for other in table.columns[first.header.column + 1 :]:
@@ -231,10 +245,10 @@ class SpecimensAcross(Layout):
             and _is_row_per_batch(table)
             and (headed or table.sheet.delimiter != ",")
         ):
-            label = Header(0, "") if first.kind is Kind.IDENTIFIER else first.header
-            yield cls(label, list(map(Result, columns)))
+            label = Header(0, "") if first.kind is ColumnKind.IDENTIFIER else first.header
+            yield cls(label, list(map(ResultColumn, columns)))
 
-    def places(self) -> Iterator[tuple[Result, Mask]]:
+    def places(self) -> Iterator[tuple[ResultColumn, Mask]]:
         """An empty row awaits the usual number of specimens."""
         blank = self._blank
         sizes = Counter(size for size in (~blank).sum(axis=0).tolist() if size)
@@ -247,8 +261,8 @@ class ConditionsAcross(Layout):
     description = "ovens or pull times across"
 
     @classmethod
-    def matches(cls, table: Table, spare: list[Column]) -> Iterator[Self]:
-        sets: dict[str, list[Result]] = {}
+    def matches(cls, table: SheetTable, spare: list[Column]) -> Iterator[Self]:
+        sets: dict[str, list[ResultColumn]] = {}
         parts: list[tuple[Column, Label]] = []
         for column in table.columns:
             head, header = table.axes.heads.get(column.header.column), column.header
@@ -265,12 +279,12 @@ class ConditionsAcross(Layout):
             own, _, over = head.rest.partition("\n")
             part = Header(0, own)
             if (
-                part.kind in (Kind.OTHER, Kind.IDENTIFIER, Kind.RETENTION)
+                part.kind in (ColumnKind.OTHER, ColumnKind.IDENTIFIER, ColumnKind.RETENTION)
                 or part.statistic == "mean"
             ):
                 beside = [c for c, other in parts[place + 1 :] if other[:4] == head[:4]]
                 is_mean = part.statistic == "mean"
-                result = Result(column, head)
+                result = ResultColumn(column, head)
                 result = _with_spread(result, beside, beside) if is_mean else result
                 name = _property_of(part) or _property_of(Header(0, over))
                 sets.setdefault(f"{'mean' * is_mean}\n{name}", []).append(result)
@@ -284,7 +298,7 @@ class ConditionsAcross(Layout):
                 shared = [] if any(result.head.unaged for result in results) else unaged
                 yield cls(Header(0, key.partition("\n")[2]), shared + results)
 
-    def places(self) -> Iterator[tuple[Result, Mask]]:
+    def places(self) -> Iterator[tuple[ResultColumn, Mask]]:
         """An empty row awaits the ovens that are still running, and an empty pull time all rows."""
         blank = self._blank
         used = np.flatnonzero(~blank.all(axis=0))
@@ -299,11 +313,11 @@ def _property_of(part: Header) -> str:
     """What is left of 'Strength 2 (MPa)' or 'Specimen 2' without the number of the specimen."""
     part = _without_statistics(part) if part.statistic == "mean" else part
     name = part.numbered[0] if part.numbered else part.name
-    name = "" if len(name) < 3 or Header(0, name).kind is Kind.IDENTIFIER else name
+    name = "" if len(name) < 3 or Header(0, name).kind is ColumnKind.IDENTIFIER else name
     return f"{name} ({part.unit})".strip() if part.unit else name
 
 
-def find_layout(table: Table, spare: list[Column], response: str | None) -> Layout | None:
+def find_layout(table: SheetTable, spare: list[Column], response: str | None) -> Layout | None:
     """None if the table has no results, or lacks the `response`."""
     found: list[Layout] = []
     for kind in (ConditionsAcross,) if table.axes.heads else (SpecimensAcross, Means, Listed):
@@ -321,11 +335,13 @@ def find_layout(table: Table, spare: list[Column], response: str | None) -> Layo
         found = plain
     awaited = [c for c in spare if _names_result(c.header) and (c.is_empty or not found)]
     if awaited and not any(_could_be_result(table, each) for each in found):
-        found = [Listed(awaited[0].header, [Result(awaited[0])])]
+        found = [Listed(awaited[0].header, [ResultColumn(awaited[0])])]
     if not found and not table.axes.heads:  # with nothing to sum up, 'Sum of…' is the result
-        rest = [c for c in spare if c.kind is Kind.SUMMARY and c.is_numeric]
-        rest = rest or [c for c in spare if c.is_empty and c.kind is Kind.OTHER and c.header.text]
-        found = [Listed(column.header, [Result(column)]) for column in rest]
+        rest = [c for c in spare if c.kind is ColumnKind.SUMMARY and c.is_numeric]
+        rest = rest or [
+            c for c in spare if c.is_empty and c.kind is ColumnKind.OTHER and c.header.text
+        ]
+        found = [Listed(column.header, [ResultColumn(column)]) for column in rest]
     if len(found) > 1:
         names = listed(quoted(each.label.first_line or each.label.text) for each in found)
         raise table.sheet.fault(f"{names} could each be the result. Choose one with --response.")
@@ -334,10 +350,10 @@ def find_layout(table: Table, spare: list[Column], response: str | None) -> Layo
 
 def _names_result(header: Header) -> bool:
     named = words.RESPONSE.within(header.text) or words.PROPERTY.within(header.text)
-    return named and header.kind in (Kind.OTHER, Kind.RETENTION)
+    return named and header.kind in (ColumnKind.OTHER, ColumnKind.RETENTION)
 
 
-def _averages(table: Table, means: Layout, others: list[Layout]) -> bool:
+def _averages(table: SheetTable, means: Layout, others: list[Layout]) -> bool:
     """Whether a column of means stands beside the specimens, and is no property of its own."""
     name, column = words.fold(means.label.name), means.results[0].column
     others = [each for each in others if not (isinstance(each, Means) or each.is_retention)]
@@ -348,7 +364,7 @@ def _averages(table: Table, means: Layout, others: list[Layout]) -> bool:
     return bool(others) and (by_batch or alike) and not _is_row_per_batch(table)
 
 
-def _named(table: Table, spare: list[Column], found: list[Layout], name: str) -> Layout | None:
+def _named(table: SheetTable, spare: list[Column], found: list[Layout], name: str) -> Layout | None:
     column = table.named(name, "--response") if not table.axes.heads else None
     named = [each for each in found if each.label.is_called(name)]
     named.sort(key=lambda each: isinstance(each, Means) == (each.columns[0] is not column))
@@ -358,11 +374,11 @@ def _named(table: Table, spare: list[Column], found: list[Layout], name: str) ->
         return replace(found[0], label=Header(0, name))
     if column and column.header in table.axes.columns:
         raise table.sheet.fault(f"--response {column} is a temperature or a time. Name another.")
-    layout = Listed(column.header, [Result(column)]) if column else None
+    layout = Listed(column.header, [ResultColumn(column)]) if column else None
     return layout and _with_nothing_unheaded(table, spare, layout)
 
 
-def _could_be_result(table: Table, layout: Layout) -> bool:
+def _could_be_result(table: SheetTable, layout: Layout) -> bool:
     """Not a constant, a counter, or another way to write the temperature or the time."""
     if len(layout.results) > 1 or words.PROPERTY.within(layout.label.text):
         return True
@@ -378,7 +394,7 @@ def _could_be_result(table: Table, layout: Layout) -> bool:
     return True
 
 
-def _with_nothing_unheaded(table: Table, spare: list[Column], layout: Layout) -> Layout:
+def _with_nothing_unheaded(table: SheetTable, spare: list[Column], layout: Layout) -> Layout:
     """Numbers without a header, next to the table, are most often the decimals of a result."""
     taken = {column.header.column for column in layout.columns}
     last = max((header.column for header in table.headers if header.text), default=-1)

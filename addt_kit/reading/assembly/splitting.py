@@ -10,9 +10,9 @@ from addt_kit.data.text import quoted
 from addt_kit.errors import InputError, SplitError
 from addt_kit.formatting import listed
 from addt_kit.reading import vocabulary as words
-from addt_kit.reading.headers import Kind
-from addt_kit.reading.long_table import SHEET, TABLE, LongTable
-from addt_kit.reading.melt import HUMIDITY, Melted
+from addt_kit.reading.assembly.long_table import SHEET, TABLE, LongTable
+from addt_kit.reading.headers import ColumnKind
+from addt_kit.reading.melt import HUMIDITY, MeltedTable
 from addt_kit.reading.numerals import numeral
 from addt_kit.reading.options import MAX_GROUPS
 
@@ -87,7 +87,7 @@ def refuse_pooling(long: LongTable, pooled: set[str], used: set[str]) -> None:
         raise SplitError(str(long.fault(second, problem)))
 
 
-def _result_key(melted: Melted) -> tuple[str, str]:
+def _result_key(melted: MeltedTable) -> tuple[str, str]:
     label = melted.roles.layout.label
     generic = words.RESPONSE.matches(label.name)
     return "" if generic else words.fold(label.name), words.fold(label.unit).replace(" ", "")
@@ -150,14 +150,14 @@ def _split_error(long: LongTable, keys: list[str]) -> SplitError:
 
 def _is_named(long: LongTable, key: str) -> bool:
     column = long.column(key)
-    return key == HUMIDITY or (column is not None and column.kind is Kind.GROUPING)
+    return key == HUMIDITY or (column is not None and column.kind is ColumnKind.GROUPING)
 
 
 def _splits(long: LongTable, key: str) -> bool:
     column, named, labels = long.column(key), _is_named(long, key), long.labels(key)
     numeric = column is None or column.is_numeric
     if column and (
-        column.kind is Kind.UNIT or (not named and len(column.distinct) > len(labels) / 3)
+        column.kind is ColumnKind.UNIT or (not named and len(column.distinct) > len(labels) / 3)
     ):
         return False
     # Unaged specimens may fairly have their own humidity, but not their own material.
@@ -179,7 +179,7 @@ def _splits(long: LongTable, key: str) -> bool:
         return False  # occasional remarks
     in_batches = len(set(entries))
     counts_specimens = in_batches > 0.7 * len(entries)
-    if column.kind is Kind.IDENTIFIER and (numeric or counts_specimens):
+    if column.kind is ColumnKind.IDENTIFIER and (numeric or counts_specimens):
         return False
     if counts_specimens and all(len(label) == 1 or label.isdigit() for label in distinct):
         return len(distinct) < 3
@@ -190,7 +190,7 @@ def _splits(long: LongTable, key: str) -> bool:
     by_oven = len({(label, celsius) for label, celsius, _ in entries})
     by_time = len({(label, hours) for label, _, hours in entries})
     batches = len({entry[1:] for entry in entries})
-    if column.kind is Kind.IDENTIFIER and len(distinct) > max(2, batches / 3):
+    if column.kind is ColumnKind.IDENTIFIER and len(distinct) > max(2, batches / 3):
         return False  # of rows that hold several specimens each
     if in_batches == batches and (by_oven == len(distinct) or by_time == len(distinct)):
         return False

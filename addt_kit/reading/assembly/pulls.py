@@ -12,10 +12,10 @@ from addt_kit.data.origin import LoggedPull
 from addt_kit.data.text import text_of
 from addt_kit.formatting import as_given, listed, oven
 from addt_kit.reading import vocabulary as words
+from addt_kit.reading.assembly.long_table import LongTable
 from addt_kit.reading.dates import day_of
 from addt_kit.reading.detect.axes import OVEN_NUMBERS
-from addt_kit.reading.entries import Entries
-from addt_kit.reading.long_table import LongTable
+from addt_kit.reading.melt.entries import Entries
 
 _SURELY_ONE_OVEN, _PERHAPS_ONE_OVEN = 1.0, 2.5  # °C between neighbouring readings
 _WIDEST_OVEN = 5.0

@@ -14,10 +14,10 @@ from addt_kit.data.batches import Mask, Texts
 from addt_kit.data.origin import Caution
 from addt_kit.data.text import text_of
 from addt_kit.reading import vocabulary as words
-from addt_kit.reading.columns import Column
-from addt_kit.reading.detect.tables import Table
-from addt_kit.reading.entries import Entries, blanks
+from addt_kit.reading.detect.columns import Column
+from addt_kit.reading.detect.tables import SheetTable
 from addt_kit.reading.interpretation import Finding
+from addt_kit.reading.melt.entries import Entries, blanks
 from addt_kit.reading.numerals import half_step
 from addt_kit.reading.sheet import Cell, is_error
 
@@ -51,7 +51,7 @@ def _statistics(values: list[float], initial: float) -> dict[str, list[float]]:
 
 @dataclass(frozen=True, eq=False)
 class SummaryRows:
-    table: Table
+    table: SheetTable
     entries: Entries  # of this table
     worded: list[Column]  # those that may hold a label
     has_own_time: Mask

@@ -6,9 +6,9 @@ from addt_kit.data.origin import Caution
 from addt_kit.data.text import quoted, text_of
 from addt_kit.formatting import listed
 from addt_kit.reading import vocabulary as words
-from addt_kit.reading.headers import Header, Kind
+from addt_kit.reading.assembly.long_table import LongTable
+from addt_kit.reading.headers import ColumnKind, Header
 from addt_kit.reading.interpretation import Finding
-from addt_kit.reading.long_table import LongTable
 from addt_kit.reading.sheet import Cell, Measured, is_error
 
 _NOT_A_NUMBER = (
@@ -86,7 +86,7 @@ def result_unit(long: LongTable, given: str | None) -> tuple[str, list[Finding]]
     """From the header, the cells, a 'Unit' column or a title, unless the user gives it."""
     unit = _unit_in_cells(long, result_label(long).unit)
     for key in long.entries.labels:
-        if (column := long.column(key)) and column.kind is Kind.UNIT:
+        if (column := long.column(key)) and column.kind is ColumnKind.UNIT:
             units = set(long.labels(key)[long.entries.tested].tolist()) - {""}
             if len(units) > 1:
                 held = listed(map(quoted, sorted(units)))

@@ -9,13 +9,13 @@ from addt_kit.data.batches import Floats, Mask
 from addt_kit.data.origin import Caution
 from addt_kit.data.text import quoted, text_of
 from addt_kit.reading import vocabulary as words
-from addt_kit.reading.columns import Column, last_known
 from addt_kit.reading.dates import DAY_FIRST, possible_orders, read_clock, read_date, read_duration
-from addt_kit.reading.detect.tables import Table
+from addt_kit.reading.detect.columns import Column, last_known
+from addt_kit.reading.detect.tables import SheetTable
 from addt_kit.reading.headers import Header
 from addt_kit.reading.interpretation import Finding
 from addt_kit.reading.labels import is_unaged
-from addt_kit.reading.scales import Scales
+from addt_kit.reading.melt.converter import Converter
 from addt_kit.reading.sheet import Cell, is_error
 
 
@@ -29,12 +29,12 @@ class OvenLog:
     findings: list[Finding]
 
 
-def date_order(tables: list[Table], stated: str | None) -> str | None:
+def date_order(tables: list[SheetTable], stated: str | None) -> str | None:
     """Which of day and month comes first in the whole file; None if only its record needs it."""
     dated = [table for table in tables if table.axes.date_in or table.axes.date_out]
-    cells: dict[Cell, Table] = {}
+    cells: dict[Cell, SheetTable] = {}
     for table in dated:
-        cells |= dict.fromkeys((section.context.started for section in table.rows.sections), table)
+        cells |= dict.fromkeys((section.headings.started for section in table.rows.sections), table)
         for header in filter(None, [table.axes.date_in, table.axes.date_out]):
             cells |= dict.fromkeys(table.column(header).distinct, table)
     dates = {cell: read_date(cell) for cell in cells}
@@ -60,7 +60,7 @@ def date_order(tables: list[Table], stated: str | None) -> str | None:
     raise cells[cell].sheet.fault(f"the date {quoted(cell)} is not {order}, {others}. Correct it.")
 
 
-def read_oven_log(table: Table, order: str | None, scales: Scales) -> OvenLog:
+def read_oven_log(table: SheetTable, order: str | None, converter: Converter) -> OvenLog:
     axes, nothing = table.axes, np.full(len(table.rows.data), math.nan)
     if not (axes.date_in or axes.date_out):
         return OvenLog(nothing, nothing, nothing, [])
@@ -70,12 +70,12 @@ def read_oven_log(table: Table, order: str | None, scales: Scales) -> OvenLog:
     came_out = _moments(table, axes.date_out, axes.clock_out, order)
     for section in table.rows.sections:
         if section.first < len(went_in) and np.isnan(went_in[section.first]):
-            went_in[section.first] = read_date(section.context.started).get(order, math.nan)
+            went_in[section.first] = read_date(section.headings.started).get(order, math.nan)
     went_in = last_known(went_in)
     hours = came_out - went_in
     findings: list[Finding] = []
     if axes.downtime:
-        down = _downtime(table.column(axes.downtime), went_in, came_out, scales)
+        down = _downtime(table.column(axes.downtime), went_in, came_out, converter)
         hours -= down
         findings += _downtime_that_shrinks(table, went_in, came_out, down)
     if not axes.time:
@@ -97,7 +97,7 @@ def _is_empty(cell: Cell) -> bool:
     return words.is_missing(text) or is_unaged(cell) or any(each.matches(text) for each in marks)
 
 
-def _moments(table: Table, dates: Header | None, clocks: Header | None, order: str) -> Floats:
+def _moments(table: SheetTable, dates: Header | None, clocks: Header | None, order: str) -> Floats:
     moments = np.full(len(table.rows.data), math.nan)
     for header, read, kind in (
         (dates, lambda cell: read_date(cell).get(order), "a date. Write it as 2025-03-14."),
@@ -115,10 +115,10 @@ def _moments(table: Table, dates: Header | None, clocks: Header | None, order: s
     return moments
 
 
-def _downtime(column: Column, went_in: Floats, came_out: Floats, scales: Scales) -> Floats:
+def _downtime(column: Column, went_in: Floats, came_out: Floats, converter: Converter) -> Floats:
     """A blank is none, unless the row above has the same dates."""
     column, unit = column.unmerged, column.header.hours_per_unit
-    known = column.values(scales.decimal)
+    known = column.values(converter.decimal)
     for cell in column.distinct:
         number = column.numerals.get(cell)
         own = words.hours_per(number.unit) if number and number.unit else unit
@@ -136,7 +136,7 @@ def _downtime(column: Column, went_in: Floats, came_out: Floats, scales: Scales)
 
 
 def _downtime_that_shrinks(
-    table: Table, went_in: Floats, came_out: Floats, down: Floats
+    table: SheetTable, went_in: Floats, came_out: Floats, down: Floats
 ) -> list[Finding]:
     """Specimens that stayed in longer have had at least the downtime of those before them."""
     oven = table.axes.set_point or table.axes.temperature
