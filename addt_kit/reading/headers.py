@@ -58,9 +58,9 @@ class Header:
         if found := _BRACKETED.fullmatch(self.text):
             return f"{found[1]} {found[3]}".strip(), found[2].strip()
         found = _TRAILING.fullmatch(self.text)
-        if words.PROPERTY_UNIT.fullmatch(fold(self.text)):
+        if words.is_property_unit(self.text):
             return "", self.text
-        if found and words.PROPERTY_UNIT.fullmatch(fold(found[2])):
+        if found and words.is_property_unit(found[2]):
             return found[1], found[2]
         return self.text, ""
 

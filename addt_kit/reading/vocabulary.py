@@ -215,7 +215,7 @@ _SCALES = {
     "°F": f"{_DEGREES}(?:f|fahrenheit)|華氏|华氏度?",
     "K": f"{_DEGREES}(?:k|kelvins?)",
 }
-PROPERTY_UNIT = re.compile(
+_PROPERTY_UNIT = re.compile(
     r"%|[kmg]?pa|k?psi|ksi|[kmcd]?n|newtons?|lbf?|kgf?|k?j|k?v|[mµμ]?m|m?g|shore ?[ad]|"
     r"[a-z-]{1,6}/[a-z]{1,3}\^?[23]?"
 )
@@ -243,16 +243,30 @@ def any_statistic(texts: list[str]) -> bool:
 
 
 def is_unit(text: str) -> bool:
-    return bool(hours_per(text) or temperature_scale(text) or PROPERTY_UNIT.fullmatch(fold(text)))
+    return bool(hours_per(text) or temperature_scale(text) or is_property_unit(text))
+
+
+def is_property_unit(text: str) -> bool:
+    return bool(_PROPERTY_UNIT.fullmatch(fold(text)))
+
+
+def unit_key(unit: str) -> str:
+    """Equal for two spellings of one unit."""
+    return fold(unit).replace(" ", "")
 
 
 def is_dash(text: str) -> bool:
     return bool(text) and not text.strip(" -–—―−")
 
 
+def is_filler(text: str) -> bool:
+    """Nothing, or only such marks as are put in a cell that has nothing to say."""
+    return not text.strip(" -–—―−./?")
+
+
 @lru_cache(maxsize=4096)
 def is_missing(text: str) -> bool:
-    return not text.strip(" -–—―−./?") or _MISSING.matches(text)
+    return is_filler(text) or _MISSING.matches(text)
 
 
 @lru_cache(maxsize=4096)

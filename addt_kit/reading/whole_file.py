@@ -20,9 +20,10 @@ from addt_kit.reading.detect.tables import SheetTable, find_tables, missing_tabl
 from addt_kit.reading.drawing import Drawn
 from addt_kit.reading.headers import ColumnKind
 from addt_kit.reading.interpretation import Claim, Finding, Role
-from addt_kit.reading.melt import HUMIDITY, MeltedTable, key_of, melt
+from addt_kit.reading.melt import MeltedTable, melt
 from addt_kit.reading.melt.converter import Converter
-from addt_kit.reading.melt.entries import Entries
+from addt_kit.reading.melt.entries import HUMIDITY, Entries
+from addt_kit.reading.melt.group_labels import key_of
 from addt_kit.reading.melt.oven_log import date_order
 from addt_kit.reading.numerals import DecimalMark, half_step, numeral
 from addt_kit.reading.options import FIND_IT, ReadOptions

@@ -34,7 +34,7 @@ from addt_kit.reading.dates import day_of
 from addt_kit.reading.detect.rows import RowKind
 from addt_kit.reading.drawing import Drawn
 from addt_kit.reading.interpretation import Claim, Finding, Role
-from addt_kit.reading.melt import HUMIDITY
+from addt_kit.reading.melt.entries import HUMIDITY
 from addt_kit.reading.options import ReadOptions
 from addt_kit.reading.sheet import error_name, is_error, line_of
 

@@ -15,8 +15,8 @@ from addt_kit.reading.detect.columns import Column
 from addt_kit.reading.detect.headings import sheet_label
 from addt_kit.reading.detect.tables import SheetTable
 from addt_kit.reading.labels import label_key
-from addt_kit.reading.melt import HUMIDITY, MeltedTable
-from addt_kit.reading.melt.entries import Entries, blanks
+from addt_kit.reading.melt import MeltedTable
+from addt_kit.reading.melt.entries import HUMIDITY, Entries, blanks
 from addt_kit.reading.sheet import Sheet, rows_named
 
 SHEET, TABLE = "sheet", "table"  # labels that are in no column

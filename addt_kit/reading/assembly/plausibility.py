@@ -15,7 +15,7 @@ from addt_kit.reading.assembly.long_table import LongTable
 from addt_kit.reading.detect.axes import OVEN_NUMBERS
 from addt_kit.reading.detect.layouts import Means
 from addt_kit.reading.interpretation import Finding
-from addt_kit.reading.melt import HUMIDITY
+from addt_kit.reading.melt.entries import HUMIDITY
 from addt_kit.reading.numerals import numeral
 from addt_kit.reading.options import ReadOptions
 

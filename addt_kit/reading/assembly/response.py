@@ -69,7 +69,7 @@ def _unit_in_cells(long: LongTable, stated: str) -> str:
         else:
             bare.append(number.rough)
     for unit, cell in units.items():
-        is_known = _same(unit) == _same(stated) or words.PROPERTY_UNIT.fullmatch(words.fold(unit))
+        is_known = _same(unit) == _same(stated) or words.is_property_unit(unit)
         if not is_known and (bare or len(units) > 1):
             raise fault(cell, _NOT_A_NUMBER)
     for unit, cell in units.items():
@@ -97,7 +97,7 @@ def result_unit(long: LongTable, given: str | None) -> tuple[str, list[Finding]]
         fact = f"The results are labelled {given} on request, but the file says {unit}."
         return text_of(given), [Caution(fact)] * bool(differs)
     titled = {u for line in _titles(long) for u in words.units_after(_OF_THE_RESULTS, line)}
-    titled = {each for each in titled if words.PROPERTY_UNIT.fullmatch(words.fold(each))}
+    titled = {each for each in titled if words.is_property_unit(each)}
     if not unit and len(titled) == 1:
         return min(titled), [f"The results are in {min(titled)}, as the title says."]
     return unit, []

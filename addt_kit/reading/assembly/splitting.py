@@ -12,7 +12,8 @@ from addt_kit.formatting import listed
 from addt_kit.reading import vocabulary as words
 from addt_kit.reading.assembly.long_table import SHEET, TABLE, LongTable
 from addt_kit.reading.headers import ColumnKind
-from addt_kit.reading.melt import HUMIDITY, MeltedTable
+from addt_kit.reading.melt import MeltedTable
+from addt_kit.reading.melt.entries import HUMIDITY
 from addt_kit.reading.numerals import numeral
 from addt_kit.reading.options import MAX_GROUPS
 

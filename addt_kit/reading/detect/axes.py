@@ -42,11 +42,20 @@ class Axes:
         values = (getattr(self, each.name) for each in fields(self))
         return list(dict.fromkeys(value for value in values if isinstance(value, Header)))
 
+    @property
+    def oven(self) -> Header | None:
+        """The column that tells the ovens apart."""
+        return self.set_point or self.temperature
+
+    @property
+    def pull(self) -> Header | None:
+        """The column that tells an oven's pulls apart."""
+        return self.time or (self.date_out if self.is_dated else None)
+
     @cached_property
     def main(self) -> list[Header]:
         """The columns that say which batch a row is, the time first."""
-        timed = self.time or (self.date_out if self.is_dated else None)
-        return list(dict.fromkeys(filter(None, [timed, self.set_point or self.temperature])))
+        return list(dict.fromkeys(filter(None, [self.pull, self.oven])))
 
 
 @dataclass(frozen=True, eq=False)

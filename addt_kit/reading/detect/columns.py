@@ -1,7 +1,7 @@
 """A column of a table, and its cells as numbers."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Container, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain
@@ -56,6 +56,9 @@ class Column:
     def lookup(self, values: Mapping[Cell, float]) -> Floats:
         return self.map(lambda cell: values.get(cell, math.nan))
 
+    def holds(self, cells: Container[Cell]) -> Mask:
+        return self.map(lambda cell: cell in cells, bool)
+
     @cached_property
     def blank(self) -> Mask:
         return self._codes == self.distinct.get("", -1)
@@ -67,12 +70,13 @@ class Column:
     @cached_property
     def texts(self) -> list[str]:
         """The distinct cells that are no number, no error and no mark for a missing value."""
+
+        def is_void(text: str) -> bool:
+            # Testing the last character first spares the search in a long column of identifiers.
+            return is_error(text) or (not text[-1:].isdigit() and words.is_missing(text_of(text)))
+
         rest = (str(cell) for cell in self.distinct if cell not in self.numerals)
-        return [
-            text
-            for text in rest
-            if not (is_error(text) or (not text[-1:].isdigit() and words.is_missing(text_of(text))))
-        ]
+        return [text for text in rest if not is_void(text)]
 
     @property
     def is_empty(self) -> bool:
@@ -83,7 +87,7 @@ class Column:
         if not self.numerals:
             return False
         texts = {text for text in self.texts if not words.PENDING.matches(text)}
-        return bool(self.map(lambda cell: (cell in self.numerals) - (cell in texts), int).sum() > 0)
+        return bool(self.holds(self.numerals).sum() > self.holds(texts).sum())
 
     @property
     def is_yes_or_no(self) -> bool:
@@ -126,9 +130,3 @@ class Column:
                 raise self.fault(cell, f"could be {ways}. {remedy}")
             found[cell] = value
         return found
-
-
-def last_known(values: Floats, gaps: Mask | None = None) -> Floats:
-    """Each gap, by default each NaN, takes the last value before it."""
-    gaps = np.isnan(values) if gaps is None else gaps
-    return values[np.maximum.accumulate(np.where(gaps, 0, np.arange(len(values))))]

@@ -2,7 +2,6 @@
 its cells are, or will be, results."""
 
 import itertools
-import math
 import re
 from collections import Counter
 from collections.abc import Iterator
@@ -11,7 +10,7 @@ from typing import ClassVar, Self
 
 import numpy as np
 
-from addt_kit.data.batches import Floats, Mask
+from addt_kit.data.batches import Mask
 from addt_kit.data.text import quoted, text_of
 from addt_kit.formatting import listed
 from addt_kit.reading import vocabulary as words
@@ -19,7 +18,7 @@ from addt_kit.reading.detect.columns import Column
 from addt_kit.reading.detect.tables import SheetTable
 from addt_kit.reading.headers import ColumnKind, Header
 from addt_kit.reading.labels import Label
-from addt_kit.reading.numerals import DecimalMark, half_step
+from addt_kit.reading.numerals import half_step
 
 _SPREADS = ("sd", "se", "cv")
 
@@ -32,42 +31,6 @@ class ResultColumn:
     head: Label = field(default_factory=Label)
     spread: Column | None = None
     count: Column | None = None
-
-    def summaries(self, decimal: DecimalMark, title: list[str]) -> tuple[Floats, Floats]:
-        """Each row's count and SD, from columns of their own or from '183.0 ± 6.4 (5)'."""
-        column, numerals = self.column, self.column.numerals
-        inside = {cell: number.spread for cell, number in numerals.items() if number.spread}
-        spread, kind = column.lookup(column.values(decimal, inside)), _spread_kind(column.header)
-        count = column.lookup({cell: numerals[cell].size or math.nan for cell in inside})
-        if self.spread:
-            spread, kind = _numbers(self.spread, decimal), _spread_kind(self.spread.header)
-        if self.count:
-            count = _numbers(self.count, decimal)
-        elif self.spread or inside:
-            texts = [column.header.text, column.header.banner, *title]
-            stated = {size for text in texts for size in re.findall(r"\b[nN] ?= ?(\d+)", text)}
-            count[np.isnan(count)] = float(stated.pop()) if len(stated) == 1 else math.nan
-        mean = column.lookup(column.values(decimal)) if kind == "cv" else spread
-        factors: dict[str, Floats | float] = {
-            "sd": 1,
-            "se": np.sqrt(np.abs(count)),
-            "cv": np.abs(mean) / 100,
-            "": math.nan,
-        }
-        return count, spread * factors[kind]
-
-
-def _numbers(column: Column, decimal: DecimalMark) -> Floats:
-    for text in column.texts:
-        if not words.PENDING.matches(text):
-            raise column.fault(text, "is not a number. Correct it.")
-    return column.lookup(column.values(decimal))
-
-
-def _spread_kind(header: Header) -> str:
-    if re.search(r"(?i)\b(ci|confidence|interval|range|uncertainty)\b", header.text):
-        return ""
-    return next((kind for kind in ("se", "cv") if words.STATISTICS[kind].within(header.text)), "sd")
 
 
 @dataclass(frozen=True, eq=False)

@@ -141,7 +141,7 @@ class ColumnRoles:
             if not marks and column.blank.mean() > 0.75 and column.is_yes_or_no:
                 marks = set(column.texts)
             if marks:
-                rows, named = table.numbered(column.map(marks.__contains__, bool))
+                rows, named = table.numbered(column.holds(marks))
                 fact = f"{column} marks {named}, but nothing was left out for it."
                 yield Caution(
                     fact, rows, "Head it “Exclude” if it means that; if not, --ignore it."

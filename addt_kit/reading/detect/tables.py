@@ -1,7 +1,7 @@
 """A sheet's tables, one under another or side by side."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -19,6 +19,7 @@ from addt_kit.reading.detect.header_rows import SEARCHED_ROWS, HeaderRows, heade
 from addt_kit.reading.detect.headings import Headings
 from addt_kit.reading.detect.rows import HeadedRows, RowKind, Rows, read_rows, uncommented
 from addt_kit.reading.headers import Header
+from addt_kit.reading.interpretation import Claim, Role
 from addt_kit.reading.numerals import numeral
 from addt_kit.reading.options import ReadOptions
 from addt_kit.reading.sheet import Sheet, error_name, is_error, line_of, rows_named
@@ -86,6 +87,14 @@ class SheetTable(HeaderRows):
         rows = [self.sheet.numbers[row] for row in np.array(self.rows.data)[which].tolist()]
         sheet = f" of sheet {quoted(self.sheet.name)}" if self.sheet.name else ""
         return sorted(set(rows)), rows_named(rows) + sheet
+
+    def refuse(self, where: Mask, message: str) -> None:
+        """Stops at the first of these data rows, if there is one."""
+        if where.any():
+            raise self.sheet.fault(message, self.rows.data[where.argmax()])
+
+    def claim(self, role: Role, reason: str, where: Mask, columns: Sequence[int]) -> Claim:
+        return Claim(role, reason, self.sheet.name, np.array(self.rows.data)[where], columns)
 
     @cached_property
     def title(self) -> list[str]:

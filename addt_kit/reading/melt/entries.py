@@ -1,4 +1,4 @@
-"""The long table: an entry for each cell where a result is, or is to be."""
+"""An entry for each cell where a result is, or is to be."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields, replace
@@ -7,6 +7,8 @@ from typing import Any, Self
 import numpy as np
 
 from addt_kit.data.batches import Floats, Ints, Mask, Texts
+
+HUMIDITY = "humidity"  # the key of its labels, wherever they came from
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,3 +79,9 @@ _ARRAYS = [each.name for each in fields(Entries) if each.name != "labels"]
 
 def blanks(count: int, text: str = "") -> Texts:
     return np.array([text], object).repeat(count)
+
+
+def last_known(values: Floats, gaps: Mask | None = None) -> Floats:
+    """Each gap, by default each NaN, takes the last value before it."""
+    gaps = np.isnan(values) if gaps is None else gaps
+    return values[np.maximum.accumulate(np.where(gaps, 0, np.arange(len(values))))]

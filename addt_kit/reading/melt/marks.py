@@ -1,4 +1,4 @@
-"""What a row says besides its numbers: censoring, exclusion, remarks."""
+"""What a row says besides its numbers: censoring, exclusion, remarks, formatting."""
 
 from functools import partial
 
@@ -38,13 +38,11 @@ def read_status(column: Column) -> tuple[Ints, list[str]]:
 
     def meaning(cell: Cell) -> int:
         text = text_of(cell)
-        found = [code for known, code in _MEANINGS.items() if known.matches(text)]
-        if (
-            found
-            or (asks and words.NO.matches(text))
-            or (words.is_missing(text) and not is_error(cell))
-        ):
-            return found[0] if found else EXACT
+        for known, code in _MEANINGS.items():
+            if known.matches(text):
+                return code
+        if (asks and words.NO.matches(text)) or (words.is_missing(text) and not is_error(cell)):
+            return EXACT
         if words.CENSORING.matches(text) or (asks and words.YES.matches(text)):
             where = "above" if side == ABOVE else "below"
             notes.append(f"“{text}” in {header} was read as: truly {where} the value given.")
@@ -61,11 +59,34 @@ def read_status(column: Column) -> tuple[Ints, list[str]]:
 def read_remarks(columns: list[Column], count: int) -> Texts:
     remarks = blanks(count)
     for column in columns:
-        own = column.map(
-            lambda cell: "" if words.is_missing(text_of(cell)) else text_of(cell), object
-        )
-        remarks = np.where((remarks != "") & (own != ""), remarks + "; ", remarks) + own
+        own = column.map(lambda c: "" if words.is_missing(text_of(c)) else text_of(c), object)
+        remarks = _joined(remarks, own)
     return remarks
+
+
+def with_comments(remarks: Texts, results: Column) -> Texts:
+    comments, at = results.sheet.comments, results.header.column
+    if not comments:
+        return remarks
+    return _joined(remarks, np.array([comments.get((row, at), "") for row in results.rows], object))
+
+
+def _joined(remarks: Texts, more: Texts) -> Texts:
+    return np.where((remarks != "") & (more != ""), remarks + "; ", remarks) + more
+
+
+def hidden_or_struck(results: Column, identifiers: list[Column]) -> Texts:
+    """By row. A line through a specimen's name strikes out its result too."""
+    sheet = results.sheet
+    marks = blanks(
+        len(results.rows), "hidden" if results.header.column in sheet.hidden_columns else ""
+    )
+    if sheet.hidden_rows:
+        marks[np.isin(results.rows, list(sheet.hidden_rows))] = "hidden"
+    telling = {column.header.column for column in (results, *identifiers)}
+    if struck := [row for row, column in sheet.struck if column in telling]:
+        marks[np.isin(results.rows, struck)] = "struck"
+    return marks
 
 
 def read_exclusions(table: SheetTable, columns: list[Column], remarks: Texts) -> Texts:

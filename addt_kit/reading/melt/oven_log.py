@@ -1,7 +1,10 @@
 """Hours from a date in and a date out, less any downtime."""
 
 import math
+from collections import Counter
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
 
@@ -9,13 +12,14 @@ from addt_kit.data.batches import Floats, Mask
 from addt_kit.data.origin import Caution
 from addt_kit.data.text import quoted, text_of
 from addt_kit.reading import vocabulary as words
-from addt_kit.reading.dates import DAY_FIRST, possible_orders, read_clock, read_date, read_duration
-from addt_kit.reading.detect.columns import Column, last_known
+from addt_kit.reading.dates import possible_orders, read_clock, read_date, read_duration
+from addt_kit.reading.detect.columns import Column
 from addt_kit.reading.detect.tables import SheetTable
 from addt_kit.reading.headers import Header
 from addt_kit.reading.interpretation import Finding
 from addt_kit.reading.labels import is_unaged
 from addt_kit.reading.melt.converter import Converter
+from addt_kit.reading.melt.entries import last_known
 from addt_kit.reading.sheet import Cell, is_error
 
 
@@ -49,12 +53,7 @@ def date_order(tables: list[SheetTable], stated: str | None) -> str | None:
         cell = next(cell for cell, each in dates.items() if len(set(each.values())) > 1)
         problem = "could have its day or its month first. Say which, with --dates day-first or "
         raise cells[cell].sheet.fault(f"the date {quoted(cell)} {problem}--dates month-first.")
-    counts = {
-        order: sum(order in each for each in dates.values())
-        for each in dates.values()
-        for order in each
-    }
-    order = stated or max(counts, key=counts.__getitem__, default=DAY_FIRST)
+    order = stated or Counter(chain(*dates.values())).most_common(1)[0][0]
     cell = next(cell for cell, each in dates.items() if each and order not in each)
     others = "as --dates says" if stated else "as the others are"
     raise cells[cell].sheet.fault(f"the date {quoted(cell)} is not {order}, {others}. Correct it.")
@@ -79,12 +78,11 @@ def read_oven_log(table: SheetTable, order: str | None, converter: Converter) ->
         hours -= down
         findings += _downtime_that_shrinks(table, went_in, came_out, down)
     if not axes.time:
-        for problem, where in {
-            "has no date in. Fill it in.": np.isnan(went_in) & ~np.isnan(came_out),
-            "is before the date in, with any downtime. Correct it.": hours < 0,
-        }.items():
-            for position in np.flatnonzero(where)[:1].tolist():
-                raise table.sheet.fault(f"{axes.date_out} {problem}", table.rows.data[position])
+        undated = np.isnan(went_in) & ~np.isnan(came_out)
+        table.refuse(undated, f"{axes.date_out} has no date in. Fill it in.")
+        table.refuse(
+            hours < 0, f"{axes.date_out} is before the date in, with any downtime. Correct it."
+        )
         less = f", less {axes.downtime}" if axes.downtime else ""
         start = axes.date_in or "the starting date"
         findings.append(f"Each time is {axes.date_out} minus {start}{less}.")
@@ -98,20 +96,23 @@ def _is_empty(cell: Cell) -> bool:
 
 
 def _moments(table: SheetTable, dates: Header | None, clocks: Header | None, order: str) -> Floats:
+
+    def values(header: Header, read: Callable[[Cell], float | None], kind: str) -> Floats:
+        column = table.column(header).unmerged
+        known = {cell: value for cell in column.distinct if (value := read(cell)) is not None}
+        for cell in column.distinct:
+            unread = cell not in known and (is_error(cell) or not _is_empty(cell))
+            if unread and not table.axes.time:
+                raise column.fault(cell, f"is not {kind}")
+        return column.lookup(known)
+
     moments = np.full(len(table.rows.data), math.nan)
-    for header, read, kind in (
-        (dates, lambda cell: read_date(cell).get(order), "a date. Write it as 2025-03-14."),
-        (clocks, read_clock, "a time of day. Write it as 14:30."),
-    ):
-        if header:
-            column = table.column(header).unmerged
-            known = {cell: value for cell in column.distinct if (value := read(cell)) is not None}
-            for cell in column.distinct:
-                unread = cell not in known and (is_error(cell) or not _is_empty(cell))
-                if unread and not table.axes.time:
-                    raise column.fault(cell, f"is not {kind}")
-            values = column.lookup(known)
-            moments = values if header is dates else moments + np.nan_to_num(values)
+    if dates:
+        moments = values(
+            dates, lambda c: read_date(c).get(order), "a date. Write it as 2025-03-14."
+        )
+    if clocks:
+        moments += np.nan_to_num(values(clocks, read_clock, "a time of day. Write it as 14:30."))
     return moments
 
 
@@ -137,22 +138,19 @@ def _downtime(column: Column, went_in: Floats, came_out: Floats, converter: Conv
 
 def _downtime_that_shrinks(
     table: SheetTable, went_in: Floats, came_out: Floats, down: Floats
-) -> list[Finding]:
+) -> Iterator[Caution]:
     """Specimens that stayed in longer have had at least the downtime of those before them."""
-    oven = table.axes.set_point or table.axes.temperature
+    oven = table.axes.oven
     ovens = table.column(oven).unmerged.cells if oven else [""] * len(down)
     dated = np.flatnonzero(~np.isnan(came_out))
     before, after = dated[:-1], dated[1:]
     later = (went_in[before] == went_in[after]) & (came_out[before] < came_out[after])
     shrinks = later & (down[after] < down[before])
-    found = [
-        b
-        for a, b in zip(before[shrinks], after[shrinks], strict=False)
-        if ovens[b] in ("", ovens[a])
-    ]
-    rows, named = table.numbered(np.array(found, int))
-    fact = (
-        f"{table.axes.downtime} was taken as each pull's own total, but it is less in {named} "
-        "than at the oven's pull before."
-    )
-    return [Caution(fact, rows, "Give each pull all the downtime since it went in.")] * bool(found)
+    pairs = zip(before[shrinks], after[shrinks], strict=True)
+    if found := [row for above, row in pairs if ovens[row] in ("", ovens[above])]:
+        rows, named = table.numbered(np.array(found))
+        fact = (
+            f"{table.axes.downtime} was taken as each pull's own total, but it is less in {named} "
+            "than at the oven's pull before."
+        )
+        yield Caution(fact, rows, "Give each pull all the downtime since it went in.")

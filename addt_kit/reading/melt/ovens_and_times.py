@@ -1,7 +1,7 @@
 """Each row's oven and time, in °C and hours."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import TypeVar
 
@@ -12,12 +12,13 @@ from addt_kit.data.origin import Caution
 from addt_kit.data.text import quoted, text_of
 from addt_kit.reading import vocabulary as words
 from addt_kit.reading.dates import read_duration
-from addt_kit.reading.detect.columns import Column, last_known
+from addt_kit.reading.detect.columns import Column
 from addt_kit.reading.detect.tables import SheetTable
 from addt_kit.reading.headers import ColumnKind, Header
 from addt_kit.reading.interpretation import Finding
 from addt_kit.reading.labels import is_unaged, read_label
 from addt_kit.reading.melt.converter import Converter
+from addt_kit.reading.melt.entries import last_known
 from addt_kit.reading.melt.oven_log import OvenLog
 from addt_kit.reading.numerals import Numeral
 from addt_kit.reading.sheet import Cell, error_name, is_error
@@ -34,8 +35,13 @@ class OvensAndTimes:
     set_point: Floats
     hours: Floats
     has_own_time: Mask
-    doubt: list[tuple[Column, Mask]]  # blanks that may or may not repeat the cell above
+    doubts: list[tuple[Column, Mask]]  # blanks that may or may not repeat the cell above
     findings: list[Finding]
+
+    @property
+    def in_doubt(self) -> Mask:
+        nowhere = np.zeros(len(self.hours), bool)
+        return np.any([nowhere, *(where for _, where in self.doubts)], axis=0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,48 +80,36 @@ def read_ovens_and_times(
 ) -> OvensAndTimes:
     """`tested` marks the rows that have a result."""
     axes, count = table.axes, len(tested)
-    oven_header = axes.set_point or axes.temperature
-    oven = _ovens(table, oven_header, converter) if oven_header else _Axis.absent(count)
-    time_header = axes.time or (axes.date_out if axes.is_dated else None)
+    oven = _ovens(table, axes.oven, converter) if axes.oven else _Axis.absent(count)
     time = _times(table, axes.time, converter) if axes.time else _Axis.absent(count)
-    if axes.is_dated and axes.date_out and not axes.time:
-        time = _Axis.of(table.column(axes.date_out).unmerged, log.hours, [])
-    findings = [*oven.findings, *time.findings, *log.findings]
+    if axes.pull and not axes.time:
+        time = _Axis.of(table.column(axes.pull).unmerged, log.hours, [])
     planned = _times(table, axes.planned_time, converter).values if axes.planned_time else None
-    doubt: list[tuple[Column, Mask]] = []
+    findings = [*oven.findings, *time.findings, *log.findings]
+    doubts: list[tuple[Column, Mask]] = []
 
-    hours = _stated_hours(table, converter, oven, time, planned, tested, findings)
-    if time_header:
-        column = table.column(time_header)
-        dashes = time.dash & _dashes_repeat(time)
-        hours[np.isnan(hours) & ~dashes & _says_unaged(table, oven, time, dashes)] = 0
-        gaps = np.isnan(hours) & (time.blank | time.ditto | dashes)
-        hours, unsure, labelled = _repeated_times(table, hours, gaps, oven, time, tested)
-        if planned is not None:
-            hours, unsure = np.where(unsure, planned, hours), unsure & np.isnan(planned)
-        doubt.append((column, unsure))
-        hours[unsure & ~tested] = math.nan  # a specimen with no pull planned
-        findings += [*_repeat_findings(table, column, gaps & ~unsure & tested, dashes), *labelled]
-        findings += _checked_against_dates(table, hours, log, tested)
+    hours, found = _stated_hours(table, converter, oven, time, planned, tested)
+    findings += found
+    if axes.pull:
+        column = table.column(axes.pull)
+        hours, unsure, found = _filled_hours(table, column, hours, oven, time, planned, tested)
+        doubts.append((column, unsure))
+        findings += [*found, *_checked_against_dates(table, hours, log, tested)]
 
-    celsius = _stated_ovens(table, converter, oven, findings)
-    if oven_header:
-        column, needed = table.column(oven_header), hours != 0
-        _refuse_errors(column, needed)
-        dashes = oven.dash & needed
-        gaps = np.isnan(celsius) & (oven.blank | oven.ditto | dashes)
-        above, below = _neighbours(celsius, gaps)
-        sure = oven.ditto | (above == below) | _is_habit(celsius, gaps, needed & tested)
-        celsius = np.where(gaps & (sure | tested | ~np.isnan(hours)), above, celsius)
-        doubt.append((column, gaps & needed & ~sure))
-        findings += _repeat_findings(table, column, gaps & needed & sure & tested, dashes)
-        findings += _restarts(table, column, hours, gaps)
+    celsius, found = _stated_ovens(table, converter, oven)
+    findings += found
+    if axes.oven:
+        column = table.column(axes.oven)
+        celsius, unsure, found = _filled_ovens(table, column, celsius, hours, oven, tested)
+        doubts.append((column, unsure))
+        findings += found
+
     set_point = np.full(count, math.nan)
     if axes.set_point and axes.temperature:
         actual = _ovens(table, axes.temperature, converter, axes.set_point.scale)
         _refuse_errors(table.column(axes.temperature), hours != 0)
-        set_point, celsius = celsius, np.where(actual.known, actual.values, math.nan)
-    return OvensAndTimes(celsius, set_point, hours, time.known, doubt, findings)
+        set_point, celsius = celsius, actual.values
+    return OvensAndTimes(celsius, set_point, hours, time.known, doubts, findings)
 
 
 def _numerals(column: Column, axis: str) -> dict[Cell, Numeral]:
@@ -163,21 +157,19 @@ def _stated_unit(
 ) -> Unit | None:
     """An axis's unit, from a 'Unit' column or from a title such as 'Times in days'."""
     for column in table.columns:
-        if (
-            column.header.kind is ColumnKind.UNIT
-            and len(units := set(map(meaning, column.texts))) == 1
-            and (unit := units.pop())
-        ):
-            return unit
+        if column.header.kind is ColumnKind.UNIT:
+            units = set(map(meaning, column.texts))
+            if len(units) == 1 and None not in units:
+                return units.pop()
     names = words.TIME if axis == "time" else words.TEMPERATURE
-    said = {meaning(unit) for line in table.title for unit in words.units_after(names, line)} - {
-        None
-    }
+    said = {meaning(unit) for line in table.title for unit in words.units_after(names, line)}
+    said.discard(None)
     return said.pop() if len(said) == 1 else None
 
 
 def _refuse_errors(column: Column, needed: Mask) -> None:
-    for position in np.flatnonzero(column.unmerged.map(is_error, bool) & needed)[:1].tolist():
+    if (errors := column.unmerged.map(is_error, bool) & needed).any():
+        position = int(errors.argmax())
         problem = f"{column} holds {error_name(column.unmerged.cells[position])}"
         remedy = "Correct it, or calculate the workbook and save it again."
         raise column.sheet.fault(f"{problem}. {remedy}", column.rows[position])
@@ -194,10 +186,9 @@ def _stated_hours(
     time: _Axis,
     planned: Floats | None,
     tested: Mask,
-    findings: list[Finding],
-) -> Floats:
+) -> tuple[Floats, list[Finding]]:
     """From the row itself, or from the heading above it."""
-    hours = np.where(time.unaged, 0.0, time.values)
+    hours, findings = np.where(time.unaged, 0.0, time.values), list[Finding]()
     if planned is not None:
         is_new_pull = np.diff(last_known(planned), prepend=np.nan) != 0
         stands_in = np.isnan(hours) & ~np.isnan(planned) & (is_new_pull | ~tested)
@@ -215,12 +206,13 @@ def _stated_hours(
             findings += found
         elif label.unaged:
             hours[headed] = 0.0
-    return hours
+    return hours, findings
 
 
 def _stated_ovens(
-    table: SheetTable, converter: Converter, oven: _Axis, findings: list[Finding]
-) -> Floats:
+    table: SheetTable, converter: Converter, oven: _Axis
+) -> tuple[Floats, list[Finding]]:
+    findings: list[Finding] = []
     celsius, has_column = oven.values.copy(), table.axes.temperature is not None
     before = table.rows.sections[0].headings.label.temperature
     for section, span in table.spans:
@@ -230,7 +222,7 @@ def _stated_ovens(
             (celsius[span.start if has_column else span],) = values.values()
             findings += found
         before = number
-    return celsius
+    return celsius, findings
 
 
 def _dashes_repeat(time: _Axis) -> bool:
@@ -241,16 +233,15 @@ def _dashes_repeat(time: _Axis) -> bool:
 
 def _says_unaged(table: SheetTable, oven: _Axis, time: _Axis, dashes: Mask) -> Mask:
     """Rows without a time whose temperature, or lack of one, shows that they never went in."""
-    if not table.axes.temperature:
+    if not table.axes.oven:
         return time.dash & ~dashes
     in_oven = oven.values > _ROOM_CELSIUS
     leading = np.cumsum(time.known | in_oven) == 0
-    no_oven = ~(oven.blank | oven.ditto | oven.known) & ~(
-        oven.dash & time.blank & _dashes_repeat(oven)
-    )
+    dash_repeats = oven.dash & time.blank & _dashes_repeat(oven)
+    no_oven = ~(oven.blank | oven.ditto | oven.known | dash_repeats)
     oven_repeats = (oven.blank & (time.values > 0)).any()
     marked = ~(time.blank | time.ditto | (oven.blank & oven_repeats))
-    errors = table.column(table.axes.set_point or table.axes.temperature).map(is_error, bool)
+    errors = table.column(table.axes.oven).map(is_error, bool)
     return (leading | no_oven | (marked & ~in_oven)) & ~errors
 
 
@@ -265,75 +256,114 @@ def _is_habit(values: Floats, gaps: Mask, counted: Mask) -> bool:
     return bool((gaps & counted).sum() > max(repeats, len(written) / 5))
 
 
-def _repeated_times(
-    table: SheetTable, hours: Floats, gaps: Mask, oven: _Axis, time: _Axis, tested: Mask
+def _filled_hours(
+    table: SheetTable,
+    column: Column,
+    stated: Floats,
+    oven: _Axis,
+    time: _Axis,
+    planned: Floats | None,
+    tested: Mask,
 ) -> tuple[Floats, Mask, list[Finding]]:
-    """The times with gaps filled, the gaps that are in doubt, and any caution."""
+    """The times with their gaps filled, and the gaps that are in doubt."""
+    dashes = time.dash & _dashes_repeat(time)
+    unaged = np.isnan(stated) & ~dashes & _says_unaged(table, oven, time, dashes)
+    hours = np.where(unaged, 0.0, stated)
+    gaps = np.isnan(hours) & (time.blank | time.ditto | dashes)
     above, below = _neighbours(hours, gaps)
     sure = time.ditto | (above == below) | _is_habit(hours, gaps, tested)
     sure |= (above == 0) & (oven.blank | np.roll(gaps, 1) | np.roll(gaps, -1))
     sure &= ~np.isnan(above)
-    filled, findings = np.where(gaps, above, hours), list[Finding]()
-    # A word in another column settles only what would otherwise be refused.
-    for column in table.columns if gaps.any() else ():
-        if column.header not in table.axes.columns and len(column.texts) < 1000:
-            marks = set(filter(is_unaged, column.texts))
-            marks -= {column.cells[row] for row in np.flatnonzero(hours > 0)} if marks else marks
-            marked = column.map(marks.__contains__, bool) & gaps
-            filled[marked & ~sure], sure = 0, sure | marked
-            plainly = column.map(set(filter(words.SURELY_UNAGED.within, marks)).__contains__, bool)
-            if (odd := plainly & gaps & (filled > 0) & tested).any():
-                rows, named = table.numbered(odd)
-                fact = f"{column} says unaged in {named}, but the blank time repeats the one above."
-                findings.append(Caution(fact, rows, "Give an unaged specimen the time 0."))
-    return filled, gaps & ~sure, findings
+    filled, cautions = np.where(gaps, above, hours), []
+    for other, marked, plainly in _unaged_by_word(table, hours, gaps):
+        filled[marked & ~sure] = 0  # a word settles only what would otherwise be refused
+        sure |= marked
+        if (overruled := plainly & (filled > 0) & tested).any():
+            rows, named = table.numbered(overruled)
+            fact = f"{other} says unaged in {named}, but the blank time repeats the one above."
+            cautions.append(Caution(fact, rows, "Give an unaged specimen the time 0."))
+    unsure = gaps & ~sure
+    if planned is not None:
+        filled, unsure = np.where(unsure, planned, filled), unsure & np.isnan(planned)
+    filled[unsure & ~tested] = math.nan  # a specimen with no pull planned
+    repeats = _repeat_findings(table, column, gaps & ~unsure & tested, dashes)
+    return filled, unsure, [*repeats, *cautions]
+
+
+def _unaged_by_word(
+    table: SheetTable, hours: Floats, gaps: Mask
+) -> Iterator[tuple[Column, Mask, Mask]]:
+    """Each other column, the gaps where it may say unaged, and those where it plainly does."""
+    if not gaps.any():
+        return
+    for column in table.columns:
+        if column.header in table.axes.columns or len(column.texts) >= 1000:
+            continue
+        if marks := set(filter(is_unaged, column.texts)):
+            marks -= {column.cells[row] for row in np.flatnonzero(hours > 0)}
+            plain = set(filter(words.SURELY_UNAGED.within, marks))
+            yield column, column.holds(marks) & gaps, column.holds(plain) & gaps
+
+
+def _filled_ovens(
+    table: SheetTable, column: Column, stated: Floats, hours: Floats, oven: _Axis, tested: Mask
+) -> tuple[Floats, Mask, list[Finding]]:
+    """The temperatures with their gaps filled, and the gaps that are in doubt."""
+    needed = hours != 0
+    _refuse_errors(column, needed)
+    dashes = oven.dash & needed
+    gaps = np.isnan(stated) & (oven.blank | oven.ditto | dashes)
+    above, below = _neighbours(stated, gaps)
+    sure = oven.ditto | (above == below) | _is_habit(stated, gaps, needed & tested)
+    filled = np.where(gaps & (sure | tested | ~np.isnan(hours)), above, stated)
+    repeats = _repeat_findings(table, column, gaps & needed & sure & tested, dashes)
+    return filled, gaps & needed & ~sure, [*repeats, *_restarts(table, column, hours, gaps)]
 
 
 def _repeat_findings(
     table: SheetTable, column: Column, repeated: Mask, dashes: Mask
-) -> list[Finding]:
-    findings: list[Finding] = []
-    if (blanks := repeated & ~dashes).any():
-        findings.append(f"Blank or ditto cells in {column} repeat the value above them.")
-    if (repeated & dashes).any():
-        rows, named = table.numbered(repeated & dashes)
-        dash = quoted(column.cells[int(np.flatnonzero(repeated & dashes)[0])])
+) -> Iterator[Finding]:
+    blanks, dashed = repeated & ~dashes, repeated & dashes
+    if blanks.any():
+        yield f"Blank or ditto cells in {column} repeat the value above them."
+    if dashed.any():
+        rows, named = table.numbered(dashed)
+        dash = quoted(column.cells[dashed.argmax()])
         fact = f"A dash ({dash}) in {column} was read as “the same as above”, in {named}."
-        findings.append(Caution(fact, rows, "Write the values out if it means anything else."))
-    if blanks.any() and not table.sheet.shows_errors:
-        rows, named = table.numbered(blanks & column.unmerged.blank)
+        yield Caution(fact, rows, "Write the values out if it means anything else.")
+    if not table.sheet.shows_errors and (unseen := blanks & column.unmerged.blank).any():
+        rows, named = table.numbered(unseen)
         fact = f"In this file format an error looks like the blanks in {column}, in {named}."
-        findings += [Caution(fact, rows, "Save the workbook as xlsx.")] * bool(rows)
-    return findings
+        yield Caution(fact, rows, "Save the workbook as xlsx.")
 
 
-def _restarts(table: SheetTable, column: Column, hours: Floats, gaps: Mask) -> list[Finding]:
+def _restarts(table: SheetTable, column: Column, hours: Floats, gaps: Mask) -> Iterator[Caution]:
     """Times that start again under one oven, and not under the others, suggest a lost label."""
     falls = gaps & (np.diff(hours, prepend=np.nan) < 0) & (hours > 0)
     ovens = np.cumsum(~gaps)
-    if not 0 < len(np.unique(ovens[falls])) <= len(np.unique(ovens[gaps & (hours > 0)])) / 2:
-        return []
-    rows, named = table.numbered(falls)
-    fact = (
-        f"The times start again in {named}, where {column} is blank and so repeats the oven above."
-    )
-    return [Caution(fact, rows, "If another oven begins there, fill in its temperature.")]
+    if 0 < len(np.unique(ovens[falls])) <= len(np.unique(ovens[gaps & (hours > 0)])) / 2:
+        rows, named = table.numbered(falls)
+        fact = (
+            f"The times start again in {named}, where {column} is blank and so repeats the "
+            "oven above."
+        )
+        yield Caution(fact, rows, "If another oven begins there, fill in its temperature.")
 
 
 def _checked_against_dates(
     table: SheetTable, hours: Floats, log: OvenLog, tested: Mask
-) -> list[Finding]:
+) -> Iterator[Caution]:
     axes = table.axes
     if not axes.time:
-        return []
+        return
     if (differs := tested & (hours > 0) & (np.abs(log.hours - hours) > 24 + 0.02 * hours)).any():
         rows, named = table.numbered(differs)
         fact = f"The dates disagree with {axes.time}, which was used, in {named}."
-        return [Caution(fact, rows, f"Correct them, or use the dates with --ignore {axes.time}.")]
-    if axes.downtime and np.isnan(log.hours).all():
+        yield Caution(fact, rows, f"Correct them, or use the dates with --ignore {axes.time}.")
+    elif axes.downtime and np.isnan(log.hours).all():
         column = table.column(axes.downtime)
-        down = column.map(lambda c: c in column.numerals and column.numerals[c].rough > 0, bool)
-        rows, named = table.numbered(down & tested)
-        fact = f"{axes.time} was taken as already less {axes.downtime}, in {named}."
-        return [Caution(fact, rows, "If it is not, subtract the downtime.")] * bool(rows)
-    return []
+        some = {cell for cell, number in column.numerals.items() if number.rough > 0}
+        if (down := column.holds(some) & tested).any():
+            rows, named = table.numbered(down)
+            fact = f"{axes.time} was taken as already less {axes.downtime}, in {named}."
+            yield Caution(fact, rows, "If it is not, subtract the downtime.")

@@ -13,7 +13,7 @@ from addt_kit.reading import vocabulary as words
 from addt_kit.reading.detect.columns import Column
 from addt_kit.reading.detect.tables import SheetTable
 from addt_kit.reading.headers import ColumnKind
-from addt_kit.reading.interpretation import Claim, Finding, Role
+from addt_kit.reading.interpretation import Finding, Role
 from addt_kit.reading.melt.entries import Entries
 
 _FAR = 5  # SDs within batches
@@ -27,9 +27,8 @@ def find_strays(
     answer it. A row with an oven and a time of its own is still never dropped."""
     strays, findings = np.zeros(len(has_own_time), bool), list[Finding]()
     entries = entries.select(entries.tested)
-    naming = [c for c in columns if c.kind is ColumnKind.IDENTIFIER] or [
-        c for c in columns[:1] if c.kind is ColumnKind.OTHER
-    ]
+    naming = [column for column in columns if column.kind is ColumnKind.IDENTIFIER]
+    naming = naming or [column for column in columns[:1] if column.kind is ColumnKind.OTHER]
     if not naming or not 0 < len(strays) <= _MOST_ROWS:
         return strays, findings
     column = naming[0]
@@ -58,12 +57,8 @@ def find_strays(
             )
         else:
             strays |= marked
-            places, width = np.array(table.rows.data)[marked].tolist(), range(len(table.headers))
-            findings.append(
-                Claim(
-                    Role.UNUSED, "no specimen", table.sheet.name, places, width[table.sheet.left :]
-                )
-            )
+            width = range(table.sheet.left, len(table.headers))
+            findings.append(table.claim(Role.UNUSED, "no specimen", marked, width))
             findings.append(Caution(f"{said}, but its numbers are no specimen's: left out.", rows))
     return strays, findings
 
@@ -73,12 +68,12 @@ def _recurring_labels(column: Column) -> Iterator[tuple[str, Mask, Mask]]:
     shapes = {c: re.sub(r"[0-9]+|\b[A-Z]$", "0", text_of(c)) for c in column.distinct if c != ""}
     usual = Counter(shapes.values()).most_common(1)[0][0]
     numbered = column.map(lambda cell: shapes.get(cell) == usual, bool)
-    if "0" in usual and len({cell for cell, shape in shapes.items() if shape == usual}) > 1:
-        for text in [c for c, shape in shapes.items() if shape != usual and isinstance(c, str)][
-            :50
-        ]:
-            if not words.statistic(text_of(text)):
-                yield text, column.map({text}.__contains__, bool), numbered
+    if "0" not in usual or list(shapes.values()).count(usual) < 2:
+        return
+    unusual = [cell for cell, shape in shapes.items() if shape != usual and isinstance(cell, str)]
+    for text in unusual[:50]:
+        if not words.statistic(text_of(text)):
+            yield text, column.holds({text}), numbered
 
 
 def _is_below_the_mean(column: Column, marked: Mask, numbered: Mask) -> bool:

@@ -7,6 +7,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -27,6 +28,19 @@ _LUCK = 1e-6  # unlabelled rows must be less likely than this to match by chance
 _LONGEST_RUN = 50  # past this many specimens, only the end of a batch is searched
 _MOST_WORDINGS = 30
 _MOST_SUMMARIES = 8  # under one batch
+
+
+class _Tag(NamedTuple):
+    """A statistic, as one wording names it."""
+
+    wording: int
+    statistic: str
+
+
+class _Verdict(NamedTuple):
+    entry: int  # one that has a tag
+    borne_out: _Tag | None  # by its arithmetic
+    is_specimen: bool = False  # a summary below it counts it as one
 
 
 def _statistics(values: list[float], initial: float) -> dict[str, list[float]]:
@@ -116,7 +130,7 @@ class SummaryRows:
         unaged = entries.tested & (entries.hours == 0) & (self._names[entries.position] == "")
         return float(entries.response[unaged].mean()) if unaged.any() else 0.0
 
-    def _equals(self, entry: int, members: list[int], loosely: bool) -> set[str]:
+    def _equals(self, entry: int, members: list[int], *, loosely: bool) -> set[str]:
         """The statistics of `members`, with or without those excluded, that an entry equals."""
         value, found = float(self.entries.response[entry]), set()
         kept = [member for member in members if not self.entries.exclusion[member]]
@@ -127,93 +141,107 @@ class SummaryRows:
                 found |= {name for candidate in candidates if abs(candidate - value) <= slack}
         return found
 
-    def _claims(self, entry: int) -> list[tuple[int, str]]:
-        """(wording, statistic)"""
+    def _tags(self, entry: int) -> list[_Tag]:
         row = self.entries.position[entry]
-        return [(number, names[row]) for number, names in enumerate(self._labels) if names[row]]
+        return [_Tag(number, names[row]) for number, names in enumerate(self._labels) if names[row]]
 
-    def _walk(
-        self, trusted: set[tuple[int, str]]
-    ) -> Iterator[tuple[int, tuple[int, str] | None, bool]]:
-        """Each labelled entry, the label that its arithmetic bears out, and whether a summary below
-        it counts it as a specimen."""
-        batches, entries, keys = defaultdict(list), self.entries, self.entries.batch
-        claims = {
-            e: [c for c in self._claims(e) if c in trusted] for run in self._runs for e in run
-        }
-        for entry in (entry for entry, own in claims.items() if not own):
-            batches[keys[entry], entries.column[entry]].append(entry)
+    def _verdicts(self, trusted: set[_Tag]) -> Iterator[_Verdict]:
+        entries, batch = self.entries, self.entries.batch
+        tags = {e: [t for t in self._tags(e) if t in trusted] for run in self._runs for e in run}
+        untagged = defaultdict(list)
+        for entry in (entry for entry, own in tags.items() if not own):
+            untagged[batch[entry], entries.column[entry]].append(entry)
         for run in self._runs:
             members: list[int] = []
-            closed = False
+            summed_up = False  # whether a summary of `members` has been passed
             for place, entry in enumerate(run):
-                holds = None
-                if claims[entry] and (place < _LONGEST_RUN or len(run) - place <= _MOST_SUMMARIES):
-                    whole = batches[keys[entry], entries.column[entry]]
+                borne_out = None
+                if tags[entry] and (place < _LONGEST_RUN or len(run) - place <= _MOST_SUMMARIES):
                     # Two specimens of one name that tie are not each other's mean or sum.
-                    above = [] if len(members) == 1 and claims[members[0]] else members
-                    equal = self._equals(entry, above, True) | self._equals(entry, whole, True)
-                    holds = next((claim for claim in claims[entry] if claim[1] in equal), None)
-                    implied = closed and not self.has_own_time[entries.position[entry]]
-                    holds = holds or (
-                        claims[entry][-1] if implied and "retention" in claims[entry][-1] else None
-                    )
-                if holds:
-                    yield from (
-                        (each, None, True) for each in members if claims[each] and not closed
-                    )
-                    yield entry, holds, False
-                    closed = bool(members)
+                    above = [] if len(members) == 1 and tags[members[0]] else members
+                    whole = untagged[batch[entry], entries.column[entry]]
+                    borne_out = self._borne_out(entry, tags[entry], [above, whole], summed_up)
+                if borne_out:
+                    if not summed_up:
+                        yield from (_Verdict(each, None, True) for each in members if tags[each])
+                    yield _Verdict(entry, borne_out)
+                    summed_up = bool(members)
                     continue
-                if claims[entry]:
-                    yield entry, None, False
-                members, closed = [] if closed else members, False
+                if tags[entry]:
+                    yield _Verdict(entry, None)
+                if summed_up:
+                    members, summed_up = [], False
                 members.append(entry)
 
+    def _borne_out(
+        self, entry: int, tags: list[_Tag], batches: list[list[int]], follows_summary: bool
+    ) -> _Tag | None:
+        equal = {name for members in batches for name in self._equals(entry, members, loosely=True)}
+        for tag in tags:
+            if tag.statistic in equal:
+                return tag
+        # A retention may rest on an initial value that is not in this table.
+        implied = follows_summary and not self.has_own_time[self.entries.position[entry]]
+        return tags[-1] if implied and tags[-1].statistic == "retention" else None
+
+    def _failing(self, trusted: set[_Tag], verdicts: list[_Verdict]) -> set[_Tag]:
+        """A tag that fails in most of its rows is someone's name."""
+        held = Counter(each.borne_out for each in verdicts if each.borne_out)
+        tried = Counter(
+            t for each in verdicts if not each.is_specimen for t in self._tags(each.entry)
+        )
+        any_strong = any(tag.statistic not in _WEAK for tag in held)
+
+        def fails(tag: _Tag) -> bool:
+            is_weak, often = tag.statistic in _WEAK, held[tag] > 2
+            if is_weak and not (any_strong or often):
+                return True
+            if 2 * held[tag] < tried[tag] and (is_weak or not often):
+                return True
+            return held[tag] == 1 and not self._stands_last(verdicts, tag)
+
+        return set(filter(fails, trusted))
+
     def _labelled(self) -> tuple[set[int], list[Finding]]:
-        """A label that fails in most of its rows is someone's name, and is dropped."""
-        trusted = {(n, name) for n, names in enumerate(self._labels) for name in set(names) - {""}}
-        every = set(trusted)
-        while True:
-            walked = list(self._walk(trusted))
-            held = Counter(claim for _, claim, _ in walked if claim)
-            tried = Counter(
-                c for entry, _, again in walked if not again for c in self._claims(entry)
-            )
-            strong = any(name not in _WEAK for _, name in held)
-            weak = {c for c in trusted if c[1] in _WEAK and not strong and held[c] < 3}
-            proven = {claim for claim in trusted if claim[1] not in _WEAK and held[claim] > 2}
-            failed = weak | {claim for claim in trusted - proven if 2 * held[claim] < tried[claim]}
-            failed |= {c for c in trusted if held[c] == 1 and not self._stands_last(walked, c)}
-            if not failed:
-                break
-            trusted -= failed
-        found = {entry for entry, claim, _ in walked if claim}
-        for column in (self._wordings[number][0] for number, _ in trusted):
+        every = {
+            _Tag(n, name) for n, names in enumerate(self._labels) for name in set(names) - {""}
+        }
+        trusted, verdicts = every, list(self._verdicts(every))
+        while failed := self._failing(trusted, verdicts):
+            trusted = trusted - failed
+            verdicts = list(self._verdicts(trusted))
+        for tag in sorted(trusted):
+            column, _ = self._wordings[tag.wording]
             for cell in filter(is_error, column.distinct):
                 raise column.fault(cell, "is an error, among the labels of summaries. Correct it.")
-        counted = {entry for entry, _, again in walked if again}
-        for entry in (e for e, claim, _ in walked if not claim and e not in counted):
-            claim = next(claim for claim in self._claims(entry) if claim in trusted)
-            if held[claim] > 1 and not self.in_doubt[self.entries.position[entry]]:
-                raise self.table.sheet.fault(
-                    f"it is labelled like the other rows that hold a batch's {_named(claim[1])}, "
-                    "but its number is not that of the specimens above it. Correct it, "
-                    "or delete it.",
-                    self.table.rows.data[self.entries.position[entry]],
-                )
+        self._refuse_stale(trusted, verdicts)
+        found = {each.entry for each in verdicts if each.borne_out}
         return found, self._cautions(found, every - trusted)
 
-    def _stands_last(
-        self, walked: list[tuple[int, tuple[int, str] | None, bool]], claim: tuple[int, str]
-    ) -> bool:
-        """A label that holds once only may be luck, unless no specimen of its batch follows."""
-        entry = next(entry for entry, holds, _ in walked if holds == claim)
+    def _refuse_stale(self, trusted: set[_Tag], verdicts: list[_Verdict]) -> None:
+        held = Counter(each.borne_out for each in verdicts)
+        specimens = {each.entry for each in verdicts if each.is_specimen}
+        for entry, borne_out, _ in verdicts:
+            row = self.entries.position[entry]
+            if borne_out or entry in specimens or self.in_doubt[row]:
+                continue
+            tag = next(tag for tag in self._tags(entry) if tag in trusted)
+            if held[tag] > 1:
+                raise self.table.sheet.fault(
+                    "it is labelled like the other rows that hold a batch's "
+                    f"{_named(tag.statistic)}, but its number is not that of the specimens above "
+                    "it. Correct it, or delete it.",
+                    self.table.rows.data[row],
+                )
+
+    def _stands_last(self, verdicts: list[_Verdict], tag: _Tag) -> bool:
+        """A tag that holds once only may be luck, unless no specimen of its batch follows."""
+        entry = next(each.entry for each in verdicts if each.borne_out == tag)
         run = next(run for run in self._runs if entry in run)
-        found = {each for each, holds, _ in walked if holds}
+        found = {each.entry for each in verdicts if each.borne_out}
         return run.index(entry) > 1 and set(run[run.index(entry) :]) <= found
 
-    def _cautions(self, found: set[int], failed: set[tuple[int, str]]) -> list[Finding]:
+    def _cautions(self, found: set[int], failed: set[_Tag]) -> list[Finding]:
         position, findings = self.entries.position, list[Finding]()
         if len(found) == 1 and self.has_own_time[position[min(found)]]:
             rows, named = self.table.numbered(position[sorted(found)])
@@ -256,7 +284,8 @@ class SummaryRows:
             if len(values) > 5 and values.std():
                 alone = entries.hours[entry] not in entries.hours[:entry]
                 whole = values.mean() if named and alone else values.sum()
-                found |= {entry} if abs(whole - value) <= half_step(value) else set()
+                if abs(whole - value) <= half_step(value):
+                    found.add(entry)
         return found
 
     def _unlabelled(self) -> set[int]:
@@ -264,22 +293,26 @@ class SummaryRows:
         runs = [run for run in self._runs if len(run) > 3]
         found, luck, misses = set[int](), 1.0, 0
         for run in runs:
-            whole = self.entries.response[run]
-            for size in range(max(2, len(run) - _MOST_SUMMARIES), len(run)):
-                values = whole[:size]
-                slack = half_step(float(self.entries.response[run[size]]))
-                if abs(
-                    values.mean() - self.entries.response[run[size]]
-                ) <= slack < values.std() and all(
-                    self._equals(entry, run[:size], False) for entry in run[size:]
-                ):
-                    found.update(run[size:])
-                    luck *= min(1, 2 * slack / values.std())
-                    break
+            if ending := self._summaries_ending(run):
+                summaries, chance = ending
+                found.update(summaries)
+                luck *= chance
             else:
-                if (misses := misses + 1) > 0.3 * len(runs) or (misses > 10 and not found):
+                misses += 1
+                if misses > 0.3 * len(runs) or (misses > 10 and not found):
                     return set()
         return found if luck < _LUCK else set()
+
+    def _summaries_ending(self, run: list[int]) -> tuple[list[int], float] | None:
+        """With the chance that a specimen would equal the mean as closely."""
+        response = self.entries.response[run]
+        for size in range(max(2, len(run) - _MOST_SUMMARIES), len(run)):
+            specimens, rest, values = run[:size], run[size:], response[:size]
+            slack = half_step(float(response[size]))
+            is_mean = abs(values.mean() - response[size]) <= slack < values.std()
+            if is_mean and all(self._equals(entry, specimens, loosely=False) for entry in rest):
+                return rest, min(1, 2 * slack / values.std())
+        return None
 
 
 def _named(statistic: str) -> str:
