@@ -105,3 +105,9 @@ class Sheet:
     def fault(self, message: str, row: int | None = None) -> InputError:
         at = "" if row is None else f", row {self.numbers[row]}"
         return InputError(f"{self.place}{at}: {message}")
+
+    def refuse_errors(self, rows: Iterable[int], message: str) -> None:
+        """Stops at the first error in these rows. The message has {} in place of its name."""
+        for row in rows:
+            for cell in filter(is_error, self.rows[row]):
+                raise self.fault(message.format(error_name(cell)), row)

@@ -13,21 +13,22 @@ from addt_kit.formatting import listed
 from addt_kit.reading import vocabulary as words
 from addt_kit.reading.assembly import Group
 from addt_kit.reading.assembly.long_table import SHEET, TABLE, LongTable
+from addt_kit.reading.assembly.restated import restating
 from addt_kit.reading.assembly.splitting import split
 from addt_kit.reading.detect.headings import sheet_label
 from addt_kit.reading.detect.roles import ColumnRoles
 from addt_kit.reading.detect.tables import SheetTable, find_tables, missing_table
 from addt_kit.reading.drawing import Drawn
-from addt_kit.reading.headers import ColumnKind
+from addt_kit.reading.headers import ColumnKind, Header
 from addt_kit.reading.interpretation import Claim, Finding, Role
 from addt_kit.reading.melt import MeltedTable, melt
 from addt_kit.reading.melt.converter import Converter
 from addt_kit.reading.melt.entries import HUMIDITY, Entries
 from addt_kit.reading.melt.group_labels import key_of
 from addt_kit.reading.melt.oven_log import date_order
-from addt_kit.reading.numerals import DecimalMark, half_step, numeral
+from addt_kit.reading.numerals import DecimalMark, numeral
 from addt_kit.reading.options import FIND_IT, ReadOptions
-from addt_kit.reading.sheet import Cell, Sheet, error_name, is_error, line_of, rows_named
+from addt_kit.reading.sheet import Cell, Sheet, is_error, line_of, rows_named
 from addt_kit.reading.sources import Document
 
 
@@ -43,80 +44,70 @@ class WholeFile:
 
     @cached_property
     def _considered(self) -> list[Sheet]:
-        sheets, passed = (
-            self.sheets,
-            set(map(words.fold, self.options.ignore)),
-        )
-        return [sheet for sheet in sheets if words.fold(sheet.name) not in passed] or sheets
+        passed = set(map(words.fold, self.options.ignore))
+        return [
+            sheet for sheet in self.sheets if words.fold(sheet.name) not in passed
+        ] or self.sheets
 
     @cached_property
     def _tables(self) -> list[SheetTable]:
         tables = [table for sheet in self._considered for table in find_tables(sheet, self.options)]
-        if not any(table.axes.columns or table.axes.heads or _has_oven(table) for table in tables):
-            raise missing_table(
-                max(self._considered, key=lambda sheet: len(sheet.rows)), self.options
-            )
+        if not any(table.has_conditions for table in tables):
+            longest = max(self._considered, key=lambda sheet: len(sheet.rows))
+            raise missing_table(longest, self.options)
         return tables
 
     @cached_property
     def _roles(self) -> list[ColumnRoles]:
         """Those of the tables that hold results."""
-        options, virtual = self.options, {SHEET, TABLE, HUMIDITY}
-        sheets = {words.fold(sheet.name) for sheet in self.sheets}
-        named = [("--by", name, virtual) for name in self.by]
-        named += [("--ignore", name, virtual | sheets) for name in options.ignore]
-        named += [("--status", options.status or "", {""})]
-        named += [("--humidity", options.humidity or "", {"", FIND_IT})]
-        for option, name, others in named:
-            if words.fold(name) not in others and not any(
-                t.named(name, option) for t in self._tables
-            ):
-                raise self._no_column(
-                    f"{option} {quoted(name)} names no column. The file has {{}}."
-                )
-        main = [t for t in self._tables if t.axes.columns or t.axes.heads or _has_oven(t)]
-        found = list(filter(None, (ColumnRoles.assign(table, options, self.by) for table in main)))
-        if not found and options.response is not None:
-            raise self._no_column(
-                f"--response {quoted(options.response)} names no column. The file has {{}}."
-            )
-        if not found:
-            spare = any(
-                c.is_numeric for t in main for c in t.columns if c.header not in t.axes.columns
-            )
-            remedy = ", or name their column with --response" * spare
-            raise self._no_column(
-                f"no response column with results was found among {{}}. Fill in the "
-                f"measured values{remedy}."
-            )
-        unaged = (self._unaged_roles(table, found) for table in self._tables if table not in main)
+        self._check_names()
+        aged = [table for table in self._tables if table.has_conditions]
+        assigned = (ColumnRoles.assign(table, self.options, self.by) for table in aged)
+        if not (found := list(filter(None, assigned))):
+            raise self._no_results(aged)
+        label = found[0].layout.label
+        unaged = (self._unaged_roles(table, label) for table in self._tables if table not in aged)
         found += filter(None, unaged)
         return sorted(found, key=lambda roles: self._tables.index(roles.table))
 
-    def _unaged_roles(self, table: SheetTable, others: list[ColumnRoles]) -> ColumnRoles | None:
-        """A table with neither axis holds unaged specimens if it names the others' property."""
-        label = others[0].layout.label
-        own = next(
-            (
-                h
-                for h in table.headers
-                if label.name and words.fold(label.name) in words.fold(h.text)
-            ),
-            None,
-        )
-        if (
-            own is None
-            and table.rows.sections[0].headings.label.rest + sheet_label(table.sheet).rest
+    def _check_names(self) -> None:
+        """Each option that names a column must find one."""
+        options, in_no_column = self.options, {SHEET, TABLE, HUMIDITY}
+        sheets = {words.fold(sheet.name) for sheet in self.sheets}
+        for option, names, others in (
+            ("--by", self.by, in_no_column),
+            ("--ignore", options.ignore, in_no_column | sheets),
+            ("--status", [options.status or ""], {""}),
+            ("--humidity", [options.humidity or ""], {"", FIND_IT}),
         ):
-            return None  # 'Control' and 'Reference' may name anything
-        return ColumnRoles.assign(
-            table, replace(self.options, response=own.text if own else None), self.by
+            for name in (name for name in names if words.fold(name) not in others):
+                if not any(table.named(name, option) for table in self._tables):
+                    raise self._largest.no_column(option, name)
+
+    @property
+    def _largest(self) -> SheetTable:
+        return max(self._tables, key=lambda table: len(table.rows.data))
+
+    def _no_results(self, tables: list[SheetTable]) -> InputError:
+        if self.options.response is not None:
+            return self._largest.no_column("--response", self.options.response)
+        spare = (c for table in tables for c in table.columns if c.header not in table.axes.columns)
+        remedy = (
+            ", or name their column with --response" if any(c.is_numeric for c in spare) else ""
+        )
+        return self._largest.sheet.fault(
+            f"no response column with results was found among {self._largest.names}. Fill in the "
+            f"measured values{remedy}."
         )
 
-    def _no_column(self, message: str) -> InputError:
-        table = max(self._tables, key=lambda table: len(table.rows.data))
-        start, _, end = message.rpartition("{}")
-        return table.sheet.fault(start + listed(str(h) for h in table.headers if h.text) + end)
+    def _unaged_roles(self, table: SheetTable, result: Header) -> ColumnRoles | None:
+        """A table with neither axis holds unaged specimens if it names the others' property."""
+        name = words.fold(result.name)
+        own = next((h.text for h in table.headers if name and name in words.fold(h.text)), None)
+        says_more = table.rows.sections[0].headings.label.rest or sheet_label(table.sheet).rest
+        if own is None and says_more:
+            return None  # 'Control' and 'Reference' may name anything
+        return ColumnRoles.assign(table, replace(self.options, response=own), self.by)
 
     @cached_property
     def _decimal(self) -> DecimalMark:
@@ -135,14 +126,7 @@ class WholeFile:
 
     @cached_property
     def _derived(self) -> list[MeltedTable]:
-        """Tables that only restate others: their means, their retentions, or a blank copy."""
-        tables = self._melted
-        return [
-            each
-            for each in tables
-            if len(tables) <= 50
-            and any(_restates(each, o) for o in [[t for t in tables if t is not each]])
-        ]
+        return restating(self._melted)
 
     @cached_property
     def long(self) -> LongTable:
@@ -152,30 +136,30 @@ class WholeFile:
     @cached_property
     def interpretation(self) -> Drawn:
         """Of what the groups share."""
-        findings: list[Finding] = []
-        sheets = self.sheets
-        for sheet in sheets:
-            everything = range(len(sheet.rows)), range(sheet.width)
-            if sheet not in self._considered:
-                findings.append(
-                    Claim(Role.UNUSED, "passed over on request", sheet.name, *everything)
-                )
-            elif sheet.name not in {each.name for each in self.long.sheets}:
-                findings.append(
-                    Claim(Role.UNUSED, "the sheet has no results", sheet.name, *everything)
-                )
-                findings += self._unread(sheet)
-            findings += filter(None, [sheet.note, _errors_on(sheet)])
+        findings = [finding for sheet in self.sheets for finding in self._of_sheet(sheet)]
         for table in self._tables:
             if not any(roles.table is table for roles in self._roles):
                 findings += _whole(table, Role.UNUSED, "a table without results")
         for melted in self._melted:
             findings += [each for each in melted.findings if isinstance(each, Claim)]
-            findings += _unread_above(melted.roles.table)
+            findings += _unread_above(melted.table)
         for melted in self._derived:
-            findings += _whole(melted.roles.table, Role.SUMMARY, "a table that restates the others")
-        findings += ["The decimal mark is a comma."] * (self._decimal.mark == ",")
-        return Drawn(tuple(sheets), tuple(findings))
+            findings += _whole(melted.table, Role.SUMMARY, "a table that restates the others")
+        if self._decimal.mark == ",":
+            findings.append("The decimal mark is a comma.")
+        return Drawn(tuple(self.sheets), tuple(findings))
+
+    def _of_sheet(self, sheet: Sheet) -> Iterator[Finding]:
+        everything = sheet.name, range(len(sheet.rows)), range(sheet.width)
+        if sheet not in self._considered:
+            yield Claim(Role.UNUSED, "passed over on request", *everything)
+        elif sheet.name not in {each.name for each in self.long.sheets}:
+            yield Claim(Role.UNUSED, "the sheet has no results", *everything)
+            yield from self._unread(sheet)
+        if sheet.note:
+            yield sheet.note
+        if errors := _errors_on(sheet):
+            yield f"Errors in {sheet.place}, never read as blanks: {listed(errors)}."
 
     def _unread(self, sheet: Sheet) -> Iterator[Finding]:
         """An oven must not be lost because its sheet or its header is misspelt."""
@@ -186,9 +170,8 @@ class WholeFile:
         like_the_others = any(line_of(cells) in headers for cells in sheet.rows[:50])
         label = sheet_label(sheet)
         numbers = sum(bool(numeral(cell)) for cells in sheet.rows[:200] for cell in cells)
-        if numbers > 1 and (
-            like_the_others or label.temperature or label.time or (label.unaged and not label.rest)
-        ):
+        names_batch = label.temperature or label.time or (label.unaged and not label.rest)
+        if numbers > 1 and (like_the_others or names_batch):
             raise sheet.fault(
                 "it seems to hold results, but not each one's oven and time. Put the temperature "
                 "in its name or above its header, or pass it over with --ignore "
@@ -207,47 +190,44 @@ class WholeFile:
     def groups(self) -> list[Group]:
         long, keys, path = self.long, self._keys(self.by, "--by"), self.document.path
         parts = dict(split(long, keys)) if keys else {(): np.ones(len(long.entries), bool)}
-        name, pooled = (
-            text_of(path.stem) if path else "data",
-            set(self._keys(self.options.ignore, "--ignore")),
-        )
+        name = text_of(path.stem) if path else "data"
+        pooled = set(self._keys(self.options.ignore, "--ignore"))
         workbook = self.document.load(self.options.sheet)
         sheets = [*(sheet.name for sheet in workbook.sheets if sheet.width), *workbook.unloaded]
         groups = []
         for labels, members in parts.items():
             part = long.select(members)
-            unread = [
-                f"sheet {quoted(each)}"
-                for each in sheets
-                if each not in {s.name for s in part.sheets}
-            ]
+            own_sheets = {sheet.name for sheet in part.sheets}
+            unread = [f"sheet {quoted(each)}" for each in sheets if each not in own_sheets]
             unread += [
                 f"{long.title_of(key)} {quoted(other[place])}"
                 for place, key in enumerate(keys)
                 for other in parts
                 if other[place] != labels[place] and key != SHEET
             ]
-            own = f"{name}: {', '.join(labels)}" if labels else name
-            said = dict(zip(keys, labels, strict=True))
-            shared = self.options, pooled, self.interpretation, self.document.file
-            groups.append(Group(part, said, *shared, own, tuple(dict.fromkeys(unread))))
+            group = Group(
+                part,
+                dict(zip(keys, labels, strict=True)),
+                self.options,
+                pooled,
+                self.interpretation,
+                self.document.file,
+                name=f"{name}: {', '.join(labels)}" if labels else name,
+                unread=tuple(dict.fromkeys(unread)),
+            )
+            groups.append(group)
         return groups
 
 
-def _errors_on(sheet: Sheet) -> str:
-    found = set(filter(is_error, set[Cell]().union(*sheet.rows)))
-    errors = [
+def _errors_on(sheet: Sheet) -> list[str]:
+    if not (errors := set(filter(is_error, set[Cell]().union(*sheet.rows)))):
+        return []
+    return [
         f"{cell_name(number, column)} ({cell})"
         for number, cells in zip(sheet.numbers, sheet.rows, strict=True)
-        if found
         for column, cell in enumerate(cells)
-        if cell in found
+        if cell in errors
     ]
-    return f"Errors in {sheet.place}, never read as blanks: {listed(errors)}." * bool(errors)
-
-
-def _has_oven(table: SheetTable) -> bool:
-    return any(s.headings.label.temperature and s.headings.label.time for s in table.rows.sections)
 
 
 def _whole(table: SheetTable, role: Role, reason: str) -> list[Finding]:
@@ -264,40 +244,16 @@ def _unread_above(table: SheetTable) -> Iterator[Finding]:
         is_header = sheet.rows[row] == sheet.rows[table.start - 1] and row + 1 < table.top
         if is_header and any(map(numeral, sheet.rows[row + 1])):
             raise sheet.fault("this block has no oven above it. Write one, as in “170 °C”.", row)
-    rows = []
-    for row in table.above:
-        numbers = [numeral(cell) for cell in sheet.rows[row] if cell != ""]
-        if sum(bool(n and not n.unit) for n in numbers) > min(2, len(numbers) - 0.5) > 0:
-            rows.append(sheet.numbers[row])
-    for row in table.above if rows or not table.axes.temperature else ():
-        for cell in filter(is_error, sheet.rows[row]):
-            raise sheet.fault(f"it holds {error_name(cell)}, above the table. Correct it.", row)
+    rows = [sheet.numbers[row] for row in table.above if _is_row_of_numbers(sheet.rows[row])]
+    if rows or not table.axes.temperature:  # the error may hide a result, or the oven
+        sheet.refuse_errors(table.above, "it holds {}, above the table. Correct it.")
     if len(rows) > 1 or (rows and words.INITIAL.within(" ".join(table.title))):
         fact = f"The numbers above the table, in {rows_named(rows)}, were not read."
         yield Caution(fact, rows, "If they are results, move them into the table.")
 
 
-def _restates(table: MeltedTable, others: list[MeltedTable]) -> bool:
-    own, is_retention = table.entries, table.roles.layout.is_retention
-    if not others:
-        return False
-    if not own.tested.any():  # a schedule on a sheet of its own, for ovens that have results
-        apart = [
-            o.entries for o in others if o.roles.table.sheet.name != table.roles.table.sheet.name
-        ]
-        return any(
-            np.isin(own.oven[own.aged], each.oven[each.aged & each.tested]).any() for each in apart
-        )
-    aged = own.select(own.tested & own.aged)
-    sources = [o.entries for o in others if not o.roles.layout.is_retention or is_retention]
-    if not len(aged) or not sources or len(aged) > 2000:
-        return False
-    rest = Entries.joined(sources)
-    batches, matches = np.where(rest.tested, rest.batch, np.nan), 0
-    for batch, value in zip(aged.batch.tolist(), aged.response.tolist(), strict=True):
-        values = rest.response[batches == batch]
-        matches += len(values) > 1 and abs(values.mean() - value) <= half_step(value) < values.std()
-    plain = [o.entries for o in others if not o.roles.layout.is_retention]
-    if is_retention and plain and np.isin(aged.batch, Entries.joined(plain).batch).all():
-        return True
-    return matches > max(2, 0.8 * len(aged))
+def _is_row_of_numbers(cells: list[Cell]) -> bool:
+    """Three or more, or nothing else."""
+    filled = [numeral(cell) for cell in cells if cell != ""]
+    bare = sum(bool(number and not number.unit) for number in filled)
+    return bare > 2 or 0 < bare == len(filled)

@@ -1,6 +1,5 @@
 """A file's entries together, each with its place and its labels."""
 
-from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,12 +10,13 @@ from addt_kit.data.batches import Ints, Mask, Texts
 from addt_kit.data.text import quoted
 from addt_kit.errors import InputError
 from addt_kit.reading import vocabulary as words
+from addt_kit.reading.assembly.stacked import stacked_labels
 from addt_kit.reading.detect.columns import Column
 from addt_kit.reading.detect.headings import sheet_label
 from addt_kit.reading.detect.tables import SheetTable
 from addt_kit.reading.labels import label_key
 from addt_kit.reading.melt import MeltedTable
-from addt_kit.reading.melt.entries import HUMIDITY, Entries, blanks
+from addt_kit.reading.melt.entries import Entries, blanks
 from addt_kit.reading.sheet import Sheet, rows_named
 
 SHEET, TABLE = "sheet", "table"  # labels that are in no column
@@ -35,15 +35,20 @@ class LongTable:
 
     @cached_property
     def own_tables(self) -> list[MeltedTable]:
-        return [
-            self.tables[number]
-            for number in np.flatnonzero(np.bincount(self.entries.table)).tolist()
-        ]
+        return [self.tables[number] for number in self._table_numbers]
+
+    @property
+    def _table_numbers(self) -> list[int]:
+        return np.flatnonzero(np.bincount(self.entries.table)).tolist()
 
     @cached_property
     def sheets(self) -> list[Sheet]:
-        sheets = (melted.roles.table.sheet for melted in self.own_tables or self.tables)
+        sheets = (melted.table.sheet for melted in self.own_tables or self.tables)
         return list({sheet.name: sheet for sheet in sheets}.values())
+
+    @property
+    def titles(self) -> list[str]:
+        return [line for melted in self.own_tables for line in melted.table.title]
 
     @property
     def place(self) -> str:
@@ -61,14 +66,14 @@ class LongTable:
 
     def _by_table(self, per_row: Callable[[SheetTable], Ints]) -> Ints:
         found = np.zeros(len(self.entries), int)
-        for number in np.flatnonzero(np.bincount(self.entries.table)).tolist():
+        for number in self._table_numbers:
             own = self.entries.table == number
-            found[own] = per_row(self.tables[number].roles.table)[self.entries.position[own]]
+            found[own] = per_row(self.tables[number].table)[self.entries.position[own]]
         return found
 
     @cached_property
     def sheet_names(self) -> Texts:
-        names = [melted.roles.table.sheet.name for melted in self.tables]
+        names = [melted.table.sheet.name for melted in self.tables]
         return np.array(names, object)[self.entries.table]
 
     def rows_named(self, which: Mask | Ints) -> tuple[list[int], str]:
@@ -82,8 +87,13 @@ class LongTable:
         return sorted(set(numbers.tolist())), "; ".join(parts)
 
     def fault(self, entry: int, message: str) -> InputError:
-        sheet = self.tables[self.entries.table[entry]].roles.table.sheet
+        sheet = self.tables[self.entries.table[entry]].table.sheet
         return sheet.fault(message, int(self.rows[entry]))
+
+    def refuse(self, where: Mask, message: str) -> None:
+        """Stops at the first of these entries, if there is one."""
+        if where.any():
+            raise self.fault(int(where.argmax()), message)
 
     def column(self, key: str) -> Column | None:
         return next((each.labelled[key] for each in self.tables if key in each.labelled), None)
@@ -98,10 +108,11 @@ class LongTable:
             labels = self.entries.labels[key]
         elif key == TABLE:
             labels = self._table_labels
-        else:
-            own = (sheet_label(melted.roles.table.sheet) for melted in self.tables)
-            names = [label.rest for label in own] if key == SHEET else [""] * len(self.tables)
+        elif key == SHEET:
+            names = [sheet_label(melted.table.sheet).rest for melted in self.tables]
             labels = np.array(names, object)[self.entries.table]
+        else:
+            labels = blanks(len(self.entries))
         aged, spellings, known = set(labels[self.entries.aged].tolist()), dict[str, str](), {}
         for label in dict.fromkeys(labels.tolist()):
             void = label not in aged and (words.is_missing(label) or words.UNAGED.matches(label))
@@ -112,54 +123,5 @@ class LongTable:
 
     @cached_property
     def _table_labels(self) -> Texts:
-        """A heading or a header begins another table where an oven's times start again."""
-        entries = self.entries
-        section = self._by_table(lambda table: table.section)
-        starts = np.flatnonzero(np.diff(section, prepend=-1) | np.diff(entries.table, prepend=-1))
-        if len(starts) == 1 and not self.tables[1:] and not self.tables[0].roles.table.title:
-            return blanks(len(entries), "table 1")
-        labels, spans = blanks(len(entries)), dict[str, dict[object, float]]()
-        current, waiting, had_unaged = "", 0, False
-        for start, stop in zip(starts.tolist(), [*starts[1:].tolist(), len(entries)], strict=False):
-            table = self.tables[entries.table[start]].roles.table
-            heading = table.rows.sections[section[start]].headings.label.rest
-            part = entries.select(np.arange(start, stop))
-            aged = part.select(part.aged & part.tested)
-            if not len(aged):
-                continue  # unaged rows go with the table that follows, unless that has a new name
-            ovens = list(
-                zip(
-                    np.round(np.nan_to_num(aged.oven)).tolist(),
-                    aged.labels.get(HUMIDITY, blanks(len(aged))),
-                    strict=True,
-                )
-            )
-            times = defaultdict(list)
-            for oven, hours in zip(ovens, aged.hours.tolist(), strict=False):
-                times[oven].append(hours)
-            seen = spans.get(current, {})
-            again = any(min(own) < min(max(own), seen.get(oven, 0)) for oven, own in times.items())
-            again |= sum(min(own) <= seen.get(oven, 0) for oven, own in times.items()) > 1
-            has_unaged = bool((entries.hours[waiting:stop] == 0).any())
-            again |= (
-                had_unaged and has_unaged and min(len(seen), len(times)) > 1 and heading != current
-            )
-            replicated = (
-                len(set(entries.batch[:start].tolist())) < start / 2
-                if heading != current
-                else False
-            )
-            again |= replicated and len(times) > 1 and len(set(aged.batch.tolist())) == len(aged)
-            before = current
-            if heading in spans and heading != current:
-                current = heading
-            elif again or not spans:
-                current = heading if heading and heading not in spans else f"table {len(spans) + 1}"
-            above = self.tables[entries.table[waiting]].roles.table
-            stays = before and above.rows.sections[section[waiting]].headings.label.rest != heading
-            labels[waiting:start], labels[start:stop] = before if stays else current, current
-            own_spans = spans.setdefault(current, {})
-            own_spans |= {o: max(*own, own_spans.get(o, 0)) for o, own in times.items()}
-            waiting, had_unaged = stop, has_unaged or (had_unaged and current == before)
-        labels[waiting:] = current or "table 1"
-        return labels
+        tables = [melted.table for melted in self.tables]
+        return stacked_labels(tables, self.entries, self._by_table(lambda table: table.section))

@@ -1,24 +1,28 @@
-"""From logged readings to ovens and pulls, made and pending."""
+"""From logged readings to ovens, humidities and pulls, made and pending."""
 
 import math
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
 from addt_kit.data.batches import Floats, Ints, Mask
 from addt_kit.data.origin import LoggedPull
 from addt_kit.data.text import text_of
+from addt_kit.errors import InputError
 from addt_kit.formatting import as_given, listed, oven
 from addt_kit.reading import vocabulary as words
 from addt_kit.reading.assembly.long_table import LongTable
 from addt_kit.reading.dates import day_of
 from addt_kit.reading.detect.axes import OVEN_NUMBERS
-from addt_kit.reading.melt.entries import Entries
+from addt_kit.reading.melt.entries import HUMIDITY, Entries
+from addt_kit.reading.numerals import numeral
 
 _SURELY_ONE_OVEN, _PERHAPS_ONE_OVEN = 1.0, 2.5  # °C between neighbouring readings
 _WIDEST_OVEN = 5.0
+_SAME_HUMIDITY = 2.0  # % RH between neighbouring readings
 _MOST_READINGS = 20_000
 
 
@@ -44,23 +48,48 @@ def with_ovens(long: LongTable, counted: Mask, as_logged: bool) -> tuple[Entries
             celsius[own] = mean = round(float(readings.mean()), 2)
             notes.append(f"{as_given(readings.min())} to {oven(readings.max())} as {oven(mean)}")
     note = f"Readings of one oven were averaged: {listed(notes)}."
-    return replace(entries, celsius=celsius), [note] * bool(notes)
+    return replace(entries, celsius=celsius), [note] if notes else []
 
 
 def _oven_ranges(ovens: Floats, hours: Floats, as_logged: bool) -> Iterator[tuple[float, float]]:
     """Readings that are further apart than a degree are two ovens if they share pull times."""
     values = np.unique(ovens[~np.isnan(ovens)])
+    if not len(values):
+        return
     gaps = np.diff(values)
     near = (gaps <= _PERHAPS_ONE_OVEN) & (values[1:] > OVEN_NUMBERS) & (not as_logged)
     linked = near & (gaps <= _SURELY_ONE_OVEN + 1e-9)
     for gap in np.flatnonzero(near & ~linked)[:100]:
         shared = np.intersect1d(*(hours[ovens == value] for value in values[gap : gap + 2]))
         linked[gap] = len(shared) < 2
-    for chain in np.split(values, np.flatnonzero(~linked) + 1) if len(values) else ():
+    for chain in np.split(values, np.flatnonzero(~linked) + 1):
         if np.ptp(chain) <= _WIDEST_OVEN:
             yield chain[0], chain[-1]
         else:
             yield from ((value, value) for value in chain[:200])
+
+
+def humidities(kept: LongTable) -> Floats:
+    """In % RH. Readings of one chamber take their mean."""
+    if HUMIDITY not in kept.entries.labels:
+        raise InputError(
+            f"{kept.place}: no humidity was found. Add a column “Humidity (%)”, name one with "
+            "--humidity, or leave out --service-humidity."
+        )
+    labels, aged = kept.labels(HUMIDITY), kept.entries.aged
+    known = {label: number.rough for label in set(labels.tolist()) if (number := numeral(label))}
+    values = np.array([known.get(label, math.nan) for label in labels.tolist()])
+    kept.refuse(
+        aged & np.isnan(values), "this specimen's humidity is not a number. Fill it in, in % RH."
+    )
+    if 0 < values[aged].max(initial=0) <= 1:
+        raise InputError(f"{kept.place}: no humidity is above 1. Give them in per cent, as 85.")
+    levels = np.unique(values[aged])
+    for chain in np.split(levels, np.flatnonzero(np.diff(levels) > _SAME_HUMIDITY) + 1):
+        if len(chain) > 1 and np.ptp(chain) <= 3 * _SAME_HUMIDITY:
+            own = aged & np.isin(values, chain)
+            values[own] = values[own].mean().round(1)
+    return values
 
 
 def _slack(hours: Floats) -> Floats:
@@ -79,12 +108,12 @@ def with_pulls(entries: Entries, counted: Mask) -> tuple[Entries, list[str]]:
         if len(starts) == len(times) or len(times) > _MOST_READINGS:
             continue
         means, in_batches, own_merged = times.copy(), 0, []
-        for first, stop in zip(starts.tolist(), [*starts[1:].tolist(), len(times)], strict=False):
+        for first, stop in pairwise([*starts.tolist(), len(times)]):
             span, size = times[stop - 1] - times[first], sizes[first:stop]
-            around = np.diff(times[max(first - 1, 0) : stop + 1])
-            clear = [around[0]] * (first > 0) + [around[-1]] * (stop < len(times))
+            before = times[first] - times[first - 1] if first else math.inf
+            after = times[stop] - times[stop - 1] if stop < len(times) else math.inf
             whole = size.min() >= max(3, np.median(sizes[starts]))  # each is a full batch already
-            close = span <= 3 * _slack(times[first]) and 3 * span <= min(clear, default=math.inf)
+            close = span <= 3 * _slack(times[first]) and 3 * span <= min(before, after)
             if span and close and not whole:
                 means[first:stop] = float(f"{np.average(times[first:stop], weights=size):.6g}")
                 own_merged.append(f"{as_given(times[first])} to {as_given(times[stop - 1])} h")
@@ -93,18 +122,17 @@ def with_pulls(entries: Entries, counted: Mask) -> tuple[Entries, list[str]]:
             hours[own] = means[member]
             merged += [f"{each} at {oven(celsius)}" for each in own_merged]
     note = f"Hours that differ slightly are one pull, at their mean: {listed(merged, most=4)}."
-    return replace(entries, hours=hours), [note] * bool(merged)
+    return replace(entries, hours=hours), [note] if merged else []
 
 
 def find_pending(entries: Entries) -> Mask:
-    """Blank results after their oven's last one, and the unaged if none has been tested yet."""
-    absent = np.flatnonzero(~entries.tested & (entries.exclusion == ""))
-    says = {c: c != "" and words.PENDING.matches(text_of(c)) for c in set(entries.cell[absent])}
-    pending = np.zeros(len(entries), bool)
-    pending[absent] = [cell == "" or says[cell] for cell in entries.cell[absent]]
-    pending &= ~np.isnan(entries.celsius) & (entries.hours != 0)
-    told = np.zeros(len(entries), bool)
-    told[absent] = [says[cell] for cell in entries.cell[absent]]
+    """Results that are marked as pending, and blank ones after their oven's last result."""
+    absent = ~entries.tested & (entries.exclusion == "")
+    marks = {cell for cell in set(entries.cell[absent]) if words.PENDING.matches(text_of(cell))}
+    told = absent.copy()
+    told[absent] = [cell in marks for cell in entries.cell[absent]]
+    in_oven = ~np.isnan(entries.celsius) & (entries.hours != 0)
+    pending = in_oven & (told | (absent & (entries.cell == "")))
     for celsius in np.unique(entries.celsius[pending])[:200].tolist():
         own = entries.celsius == celsius
         last = entries.hours[own & entries.tested & entries.aged].max(initial=0)
@@ -119,9 +147,9 @@ def logged_pulls(entries: Entries, numbers: Ints, which: Mask) -> tuple[LoggedPu
         pulls.setdefault((float(entries.celsius[entry]), hours), []).append(entry)
     found = []
     for (celsius, hours), own in sorted(pulls.items()):
-        dates = Counter(day_of(out) for out in entries.came_out[own].tolist() if out == out)
+        date = next((day_of(out) for out in entries.came_out[own] if not math.isnan(out)), None)
         specimens = int(np.nan_to_num(entries.count[own], nan=1).sum())
-        rows, date = tuple(dict.fromkeys(numbers[own].tolist())), next(iter(dates), None)
+        rows = tuple(dict.fromkeys(numbers[own].tolist()))
         found.append(
             LoggedPull(celsius, hours if hours < math.inf else None, specimens, rows, date)
         )
@@ -145,9 +173,9 @@ def repeated_baseline(entries: Entries, counted: Mask) -> Mask:
         all_same = all(tally == tallies[0] for tally in tallies)
         for i, members in enumerate(sets):
             several = len(members) > 1 or not np.isnan(entries.sd[members]).any()
-            copies[members] = (i and all_same and (labels is by_oven or several)) or (
-                len(tallies[i]) > 1 and any(tallies[i] <= earlier for earlier in tallies[:i])
-            )
+            is_twin = i > 0 and all_same and (labels is by_oven or several)
+            is_part = len(tallies[i]) > 1 and any(tallies[i] <= earlier for earlier in tallies[:i])
+            copies[members] = is_twin or is_part
         if copies.any():
             break
     return copies

@@ -1,12 +1,14 @@
-"""The property's name, its unit and its initial value."""
+"""The property's name, its unit, its initial value, and the spread behind its means."""
 
 import numpy as np
 
+from addt_kit.data.batches import Floats
 from addt_kit.data.origin import Caution
 from addt_kit.data.text import quoted, text_of
 from addt_kit.formatting import listed
 from addt_kit.reading import vocabulary as words
 from addt_kit.reading.assembly.long_table import LongTable
+from addt_kit.reading.detect.layouts import Means
 from addt_kit.reading.headers import ColumnKind, Header
 from addt_kit.reading.interpretation import Finding
 from addt_kit.reading.sheet import Cell, Measured, is_error
@@ -20,12 +22,8 @@ _OF_THE_RESULTS = words.Words(
 
 
 def result_label(long: LongTable) -> Header:
-    labels = [melted.roles.layout.label for melted in long.own_tables or long.tables]
+    labels = [melted.layout.label for melted in long.own_tables or long.tables]
     return min(labels, key=lambda label: (not label.name, not label.unit, len(label.name)))
-
-
-def _titles(long: LongTable) -> list[str]:
-    return [line for melted in long.own_tables for line in melted.roles.table.title]
 
 
 def property_name(long: LongTable, group: dict[str, str]) -> str:
@@ -35,14 +33,10 @@ def property_name(long: LongTable, group: dict[str, str]) -> str:
             if words.PROPERTY_NAME.within(column) or words.PROPERTY.within(label):
                 return label
     if not name:
-        for title in (Header(0, line) for line in _titles(long)):
+        for title in (Header(0, line) for line in long.titles):
             if words.PROPERTY.within(title.name) and len(title.name.split()) < 5:
                 return title.name
     return name or "Response"
-
-
-def _same(unit: str) -> str:
-    return words.fold(unit).replace(" ", "")
 
 
 def _unit_in_cells(long: LongTable, stated: str) -> str:
@@ -52,12 +46,12 @@ def _unit_in_cells(long: LongTable, stated: str) -> str:
 
     def fault(cell: Cell, problem: str) -> Exception:
         entry = cells.index(cell)
-        column = long.tables[entries.table[entry]].roles.table.columns[entries.column[entry]]
+        column = long.tables[entries.table[entry]].table.columns[entries.column[entry]]
         return long.fault(entry, f"{quoted(cell)} in {column} {problem}")
 
     numerals = {}
     for melted in long.own_tables:
-        for result in melted.roles.layout.results:
+        for result in melted.layout.results:
             numerals.update(result.column.numerals)
     for cell in dict.fromkeys(cells):
         if not (number := numerals.get(cell)):
@@ -69,14 +63,14 @@ def _unit_in_cells(long: LongTable, stated: str) -> str:
         else:
             bare.append(number.rough)
     for unit, cell in units.items():
-        is_known = _same(unit) == _same(stated) or words.is_property_unit(unit)
+        is_known = words.unit_key(unit) == words.unit_key(stated) or words.is_property_unit(unit)
         if not is_known and (bare or len(units) > 1):
             raise fault(cell, _NOT_A_NUMBER)
     for unit, cell in units.items():
         expected = stated or ("" if bare else next(iter(units)))
         if unit == "%" and isinstance(cell, Measured) and bare and max(bare) < cell.value / 10:
             raise fault(cell, "is shown as per cent, but others are not. Format them all alike.")
-        if _same(unit) != _same(expected) and not (unit == "%" and stated == "-"):
+        if words.unit_key(unit) != words.unit_key(expected) and not (unit == "%" and stated == "-"):
             others = f"are in {expected}" if expected else "have no unit"
             raise fault(cell, f"is in {unit}, but others {others}. Use one unit.")
     return next(iter(units), stated) if stated in ("", "-") else stated
@@ -93,10 +87,11 @@ def result_unit(long: LongTable, given: str | None) -> tuple[str, list[Finding]]
                 raise column.sheet.fault(f"{column} holds {held}. Convert to one unit.")
             unit = unit or next((each for each in units if not words.hours_per(each)), "")
     if given is not None:
-        differs = unit and _same(unit) != _same(given)
-        fact = f"The results are labelled {given} on request, but the file says {unit}."
-        return text_of(given), [Caution(fact)] * bool(differs)
-    titled = {u for line in _titles(long) for u in words.units_after(_OF_THE_RESULTS, line)}
+        if unit and words.unit_key(unit) != words.unit_key(given):
+            fact = f"The results are labelled {given} on request, but the file says {unit}."
+            return text_of(given), [Caution(fact)]
+        return text_of(given), []
+    titled = {u for line in long.titles for u in words.units_after(_OF_THE_RESULTS, line)}
     titled = {each for each in titled if words.is_property_unit(each)}
     if not unit and len(titled) == 1:
         return min(titled), [f"The results are in {min(titled)}, as the title says."]
@@ -106,7 +101,7 @@ def result_unit(long: LongTable, given: str | None) -> tuple[str, list[Finding]]
 def retention_baseline(long: LongTable, unit: str) -> float | None:
     """100, or 1 for fractions."""
     label, response = result_label(long), long.entries.response
-    if not all(melted.roles.layout.is_retention for melted in long.own_tables) or not len(response):
+    if not all(melted.layout.is_retention for melted in long.own_tables) or not len(response):
         return None
     baseline, unaged = 1.0 if response.max() <= 2 else 100.0, response[long.entries.hours == 0]
     marked = unit == "%" or "%" in label.text
@@ -119,3 +114,26 @@ def retention_baseline(long: LongTable, unit: str) -> float | None:
             "initial value with --baseline."
         )
     return None
+
+
+def counts_and_sds(kept: LongTable) -> tuple[Floats | None, Floats | None, list[Finding]]:
+    """Each entry's count and SD, if the file has both."""
+    count, sd = kept.entries.count, kept.entries.sd
+    has_count, has_sd = ~np.isnan(count), ~np.isnan(sd)
+    remedy = "Give each mean's SD and n, in columns with those names."
+    if not (has_count & has_sd & (count > 1)).any():
+        if not (has_sd.any() or any(isinstance(each.layout, Means) for each in kept.own_tables)):
+            return None, None, []
+        lacking = "n" if has_sd.any() else "an SD" if has_count.any() else "an SD or n"
+        fact = f"The results are means without {lacking}, so each counts as one specimen."
+        return None, None, [Caution(fact, (), remedy)]
+    if (incomplete := (has_count != has_sd) & (count != 1)).any():
+        lacking = "SD" if has_count[incomplete.argmax()] else "n"
+        kept.refuse(incomplete, f"this mean lacks its {lacking}. Fill it in.")
+    findings: list[Finding] = ["Each result is the mean of n specimens, with their SD."]
+    if not has_count.all():
+        rows, named = kept.rows_named(~has_count)
+        findings.append(
+            Caution(f"A result without an SD or n counts as one specimen: {named}.", rows, remedy)
+        )
+    return np.nan_to_num(count, nan=1), np.nan_to_num(sd), findings

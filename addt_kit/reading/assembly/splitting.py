@@ -11,8 +11,8 @@ from addt_kit.errors import InputError, SplitError
 from addt_kit.formatting import listed
 from addt_kit.reading import vocabulary as words
 from addt_kit.reading.assembly.long_table import SHEET, TABLE, LongTable
+from addt_kit.reading.detect.columns import Column
 from addt_kit.reading.headers import ColumnKind
-from addt_kit.reading.melt import MeltedTable
 from addt_kit.reading.melt.entries import HUMIDITY
 from addt_kit.reading.numerals import numeral
 from addt_kit.reading.options import MAX_GROUPS
@@ -50,48 +50,58 @@ def split(long: LongTable, keys: Sequence[str]) -> Iterator[tuple[tuple[str, ...
 
 def refuse_pooling(long: LongTable, pooled: set[str], used: set[str]) -> None:
     """`long` has the specimens that count. `pooled` are the keys that the user passed over."""
-    results = {_result_key(melted): melted.roles.layout.label for melted in long.own_tables}
-    results.pop(("", ""), None)
-    units, names = (
-        {unit for _, unit in results} - {""},
-        sorted({name for name, _ in results}, key=len),
-    )
-    alike = len(units) < 2 and all(shorter in names[-1] for shorter in names)
-    properties = listed(quoted(label.text) for label in results.values())
+    properties = _different_properties(long)
     found = [key for key in long.entries.labels if key not in used and _splits(long, key)]
     refused = [key for key in found if key not in pooled]
     if refused == [HUMIDITY]:
         raise _split_error(long, refused)
-    several = len(long.sheets) > 1
-    if several and (not alike or (SHEET not in pooled and not _is_sheet_per_oven(long))):
-        sheets = listed(quoted(sheet.name) for sheet in long.sheets)
-        whole = _can_split(long, [long.sheet_names])
-        remedies = ["--sheet to choose one"] * whole + _remedies(long, [SHEET], alike)
-        remedies += ["--ignore with the name of a sheet to pass it over"] * (not whole)
-        sheets += "" if alike else f", of {properties}"
-        raise SplitError(f"{long.place} has data on sheets {sheets}. Use {_either(remedies)}.")
-    if not alike:
+    if long.sheets[1:] and (properties or not (SHEET in pooled or _is_sheet_per_oven(long))):
+        raise _sheets_error(long, properties)
+    if properties:
         raise SplitError(f"{long.place} has tables of {properties}. Choose one with --response.")
     if refused:
         raise _split_error(long, refused)
-    tables = dict.fromkeys(long.labels(TABLE).tolist())
-    if len(tables) > 1 and not found and not pooled & {TABLE, SHEET}:
-        second = int(np.flatnonzero(long.labels(TABLE) == list(tables)[1])[0])
-        remedies = [f'--where "{TABLE}={next(iter(tables))}" to read the first alone']
-        first = long.select(long.labels(TABLE) == next(iter(tables))).entries
-        remedies *= len(np.unique(first.celsius[first.aged])) > 1
-        problem = (
-            "the ovens start again here, so this may be another data set: the file "
-            f"holds {listed(map(quoted, tables), most=5)}. Use "
-            f"{_either(remedies + _remedies(long, [TABLE], True))}."
-        )
-        raise SplitError(str(long.fault(second, problem)))
+    is_stacked = len(set(long.labels(TABLE).tolist())) > 1
+    if is_stacked and not found and not pooled & {TABLE, SHEET}:
+        raise _stacked_error(long)
 
 
-def _result_key(melted: MeltedTable) -> tuple[str, str]:
-    label = melted.roles.layout.label
-    generic = words.RESPONSE.matches(label.name)
-    return "" if generic else words.fold(label.name), words.fold(label.unit).replace(" ", "")
+def _different_properties(long: LongTable) -> str:
+    """The tables' properties in words, or "" if they may all be one."""
+    labels = {}
+    for label in (melted.layout.label for melted in long.own_tables):
+        name = "" if words.RESPONSE.matches(label.name) else words.fold(label.name)
+        if name or label.unit:
+            labels[name, words.unit_key(label.unit)] = label
+    names = [name for name, _ in labels]
+    units = {unit for _, unit in labels if unit}
+    if len(units) < 2 and all(name in max(names, key=len) for name in names):
+        return ""
+    return listed(quoted(label.text) for label in labels.values())
+
+
+def _sheets_error(long: LongTable, properties: str) -> SplitError:
+    remedies = _remedies(long, [SHEET], can_pool=not properties)
+    if _can_split(long, [long.sheet_names]):
+        remedies.insert(0, "--sheet to choose one")
+    else:
+        remedies.append("--ignore with the name of a sheet to pass it over")
+    sheets = listed(quoted(sheet.name) for sheet in long.sheets)
+    sheets += f", of {properties}" if properties else ""
+    return SplitError(f"{long.place} has data on sheets {sheets}. Use {_either(remedies)}.")
+
+
+def _stacked_error(long: LongTable) -> SplitError:
+    labels = long.labels(TABLE)
+    names = list(dict.fromkeys(labels.tolist()))
+    remedies, first = _remedies(long, [TABLE]), long.select(labels == names[0]).entries
+    if len(np.unique(first.celsius[first.aged])) > 1:
+        remedies.insert(0, f'--where "{TABLE}={names[0]}" to read the first alone')
+    problem = (
+        "the ovens start again here, so this may be another data set: the file "
+        f"holds {listed(map(quoted, names), most=5)}. Use {_either(remedies)}."
+    )
+    return SplitError(str(long.fault(int(np.argmax(labels == names[1])), problem)))
 
 
 def _is_sheet_per_oven(long: LongTable) -> bool:
@@ -109,21 +119,19 @@ def _is_sheet_per_oven(long: LongTable) -> bool:
 def _can_split(long: LongTable, labels: list[Texts]) -> bool:
     """Whether each group would have two ovens, without which the advice to split would fail."""
     aged, ovens = long.entries.aged, defaultdict(set)
-    for oven, *group in zip(
-        *(each[aged].tolist() for each in (long.entries.celsius, *labels)), strict=False
-    ):
-        ovens[tuple(group)].add(oven)
-    return 1 < len(ovens) <= MAX_GROUPS and all(
-        len(o) > 1 and "" not in g for g, o in ovens.items()
-    )
+    groups = zip(*(each[aged].tolist() for each in labels), strict=True)
+    for group, oven in zip(groups, long.entries.celsius[aged].tolist(), strict=False):
+        ovens[group].add(oven)
+    usable = all(len(own) > 1 and "" not in group for group, own in ovens.items())
+    return usable and 1 < len(ovens) <= MAX_GROUPS
 
 
-def _remedies(long: LongTable, keys: list[str], can_pool: bool) -> list[str]:
+def _remedies(long: LongTable, keys: list[str], *, can_pool: bool = True) -> list[str]:
     def each(option: str) -> str:
         names = (f'"{long.title_of(key)}"' if long.column(key) else key for key in keys)
         return " ".join(f"{option} {name}" for name in names)
 
-    remedies = [f"{each('--ignore')} to pool them on purpose"] * can_pool
+    remedies = [f"{each('--ignore')} to pool them on purpose"] if can_pool else []
     if _can_split(long, [long.labels(key) for key in keys]):
         remedies.insert(0, f"{each('--by')} for one analysis each")
     return remedies
@@ -136,10 +144,10 @@ def _either(remedies: list[str]) -> str:
 def _split_error(long: LongTable, keys: list[str]) -> SplitError:
     keys = sorted(keys, key=lambda key: (key == HUMIDITY, not _is_named(long, key)))
     values = filter(None, dict.fromkeys(long.labels(keys[0])[long.entries.aged].tolist()))
-    remedies = _remedies(long, [key for key in keys if key != HUMIDITY], True)
+    remedies = _remedies(long, [key for key in keys if key != HUMIDITY])
     if keys[0] == HUMIDITY:
         joint = "--service-humidity with the % RH in service, to fit temperature and humidity"
-        remedies = [f"{joint} together", _remedies(long, keys, True)[-1]]
+        remedies = [f"{joint} together", _remedies(long, keys)[-1]]
         if _can_split(long, [long.labels(HUMIDITY)]):
             remedies[-1] += f'. With --by "{long.title_of(HUMIDITY)}", wet can rank above dry'
     groups = listed(map(quoted, values), most=5)
@@ -155,45 +163,55 @@ def _is_named(long: LongTable, key: str) -> bool:
 
 
 def _splits(long: LongTable, key: str) -> bool:
-    column, named, labels = long.column(key), _is_named(long, key), long.labels(key)
-    numeric = column is None or column.is_numeric
-    if column and (
-        column.kind is ColumnKind.UNIT or (not named and len(column.distinct) > len(labels) / 3)
-    ):
+    column, labels, entries = long.column(key), long.labels(key), long.entries
+    if column and column.kind is ColumnKind.UNIT:
         return False
-    # Unaged specimens may fairly have their own humidity, but not their own material.
-    counted = np.ones(len(labels), bool) if named and not numeric else long.entries.aged
-    columns = (labels, long.entries.celsius, long.entries.hours)
-    own = counted & (labels != "")
-    entries = list(zip(*(each[own].tolist() for each in columns), strict=True))
-    distinct = {label for label, _, _ in entries}
+    if column is None or _is_named(long, key):
+        # Unaged specimens may fairly have their own humidity, but not their own material.
+        is_worded = column is not None and not column.is_numeric
+        own = labels if is_worded else labels[entries.aged]
+        return _has_several_levels(column, own[own != ""].tolist())
+    own = entries.aged & (labels != "")
+    is_own_to_each_row = len(column.distinct) > len(labels) / 3
+    is_occasional = own.sum() < entries.aged.sum() / 2
+    if is_own_to_each_row or is_occasional:
+        return False
+    specimens = (each[own].tolist() for each in (labels, entries.celsius, entries.hours))
+    return _behaves_as_groups(column, list(zip(*specimens, strict=True)))
+
+
+def _has_several_levels(column: Column | None, labels: list[str]) -> bool:
+    """Of a column whose header says that it could split the data. Measurements are no levels."""
+    distinct = set(labels)
+    sizes = [number.rough for number in map(numeral, distinct) if number]
+    are_whole = all(size.is_integer() for size in sizes)
+    if len(sizes) > 5 and column and words.MATERIAL.within(column.header.text):
+        return are_whole and len(sizes) < len(labels) / 3
+    measured = len(sizes) == len(distinct) > 2 and (len(sizes) > 5 or not are_whole)
+    return len(distinct) > 1 and not (measured and max(sizes) <= _MEASURED_SPREAD * min(sizes))
+
+
+def _behaves_as_groups(column: Column, specimens: list[tuple[str, float, float]]) -> bool:
+    """Of a column whose header does not say. Each specimen has its label, oven and time."""
+    distinct, labelled_batches = {label for label, _, _ in specimens}, len(set(specimens))
     if len(distinct) < 2:
         return False
-    if named:
-        sizes = [number.rough for number in map(numeral, distinct) if number]
-        fractional = any(not size.is_integer() for size in sizes) or len(sizes) > 5
-        if len(sizes) > 5 and column and words.MATERIAL.within(column.header.text):
-            return all(size.is_integer() for size in sizes) and len(sizes) < len(entries) / 3
-        measured = len(sizes) == len(distinct) > 2 and fractional
-        return not (measured and max(sizes) <= _MEASURED_SPREAD * min(sizes))
-    if column is None or len(entries) < counted.sum() / 2:
-        return False  # occasional remarks
-    in_batches = len(set(entries))
-    counts_specimens = in_batches > 0.7 * len(entries)
-    if column.kind is ColumnKind.IDENTIFIER and (numeric or counts_specimens):
+    is_identifier = column.kind is ColumnKind.IDENTIFIER
+    counts_specimens = labelled_batches > 0.7 * len(specimens)
+    if is_identifier and (column.is_numeric or counts_specimens):
         return False
     if counts_specimens and all(len(label) == 1 or label.isdigit() for label in distinct):
         return len(distinct) < 3
-    if numeric and (len(distinct) > 6 or words.PROPERTY.within(column.header.text)):
+    if column.is_numeric and (len(distinct) > 6 or words.PROPERTY.within(column.header.text)):
         return False
-    # A label for each oven, pull or batch only names what the data already say.
-    ovens, times = ({entry[axis] for entry in entries} for axis in (1, 2))
-    by_oven = len({(label, celsius) for label, celsius, _ in entries})
-    by_time = len({(label, hours) for label, _, hours in entries})
-    batches = len({entry[1:] for entry in entries})
-    if column.kind is ColumnKind.IDENTIFIER and len(distinct) > max(2, batches / 3):
+    batches = len({(celsius, hours) for _, celsius, hours in specimens})
+    if is_identifier and len(distinct) > max(2, batches / 3):
         return False  # of rows that hold several specimens each
-    if in_batches == batches and (by_oven == len(distinct) or by_time == len(distinct)):
+    # A label for each oven, pull or batch only names what the data already say.
+    ovens = len({celsius for _, celsius, _ in specimens})
+    times = len({hours for _, _, hours in specimens})
+    by_oven = len({(label, celsius) for label, celsius, _ in specimens})
+    by_time = len({(label, hours) for label, _, hours in specimens})
+    if labelled_batches == batches and (len(distinct) in (by_oven, by_time) or by_oven == batches):
         return False
-    one_pull_each = by_oven == in_batches == batches
-    return not (one_pull_each or (by_time == len(times) and by_oven > len(ovens)))
+    return not (by_time == times and by_oven > ovens)

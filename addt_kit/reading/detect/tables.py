@@ -62,6 +62,15 @@ class SheetTable(HeaderRows):
             raise self.sheet.fault(f"{option} {quoted(name)} names more than one column.")
         return self.column(found[0]) if found else None
 
+    @property
+    def names(self) -> str:
+        return listed(str(header) for header in self.headers if header.text)
+
+    def no_column(self, option: str, name: str) -> InputError:
+        return self.sheet.fault(
+            f"{option} {quoted(name)} names no column. The file has {self.names}."
+        )
+
     def among(self, line: RowKind) -> Mask:
         return np.isin(self.rows.data, self.rows.other[line])
 
@@ -100,6 +109,19 @@ class SheetTable(HeaderRows):
     def title(self) -> list[str]:
         return list(filter(None, (line_of(self.sheet.rows[row]) for row in self.above)))
 
+    @property
+    def prose(self) -> list[str]:
+        """The title, and the first headings and comments among the rows."""
+        rows = sorted(self.rows.other[RowKind.REMARK] + self.rows.other[RowKind.HEADING])
+        return self.title + [line_of(self.sheet.rows[row]) for row in rows[:20]]
+
+    @property
+    def has_conditions(self) -> bool:
+        """If not, it can hold only unaged specimens."""
+        labels = (section.headings.label for section in self.rows.sections)
+        in_heading = any(label.temperature and label.time for label in labels)
+        return bool(self.axes.columns or self.axes.heads or in_heading)
+
 
 def find_tables(sheet: Sheet, options: ReadOptions) -> Iterator[SheetTable]:
     for panel in _panels(sheet):
@@ -108,7 +130,9 @@ def find_tables(sheet: Sheet, options: ReadOptions) -> Iterator[SheetTable]:
             if not (header_rows := header_at(panel, row, headings, options)):
                 headings, row = headings.after(panel.rows[row]), row + 1
                 continue
-            _refuse_errors(header_rows)
+            panel.refuse_errors(
+                range(header_rows.top, header_rows.start), "the header holds {}. Correct it."
+            )
             rows = read_rows(header_rows, headings, options)
             if rows.data:
                 yield SheetTable(
@@ -116,12 +140,6 @@ def find_tables(sheet: Sheet, options: ReadOptions) -> Iterator[SheetTable]:
                 )
                 since = rows.stop
             headings, row = rows.headings, rows.stop
-
-
-def _refuse_errors(header_rows: HeaderRows) -> None:
-    for row in range(header_rows.top, header_rows.start):
-        for cell in filter(is_error, header_rows.sheet.rows[row]):
-            raise header_rows.sheet.fault(f"the header holds {error_name(cell)}. Correct it.", row)
 
 
 def _panels(sheet: Sheet) -> list[Sheet]:

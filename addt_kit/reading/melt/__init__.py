@@ -8,7 +8,7 @@ import numpy as np
 from addt_kit.data.batches import Mask
 from addt_kit.data.dataset import EXACT
 from addt_kit.reading.detect.columns import Column
-from addt_kit.reading.detect.layouts import ResultColumn
+from addt_kit.reading.detect.layouts import Layout, ResultColumn
 from addt_kit.reading.detect.roles import ColumnRoles
 from addt_kit.reading.detect.tables import SheetTable
 from addt_kit.reading.headers import ColumnKind
@@ -37,6 +37,14 @@ class MeltedTable:
     entries: Entries
     labelled: dict[str, Column]  # the column behind each of the entries' labels
     findings: list[Finding]
+
+    @property
+    def table(self) -> SheetTable:
+        return self.roles.table
+
+    @property
+    def layout(self) -> Layout:
+        return self.roles.layout
 
 
 def melt(
