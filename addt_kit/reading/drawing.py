@@ -48,7 +48,7 @@ class Drawn(Interpretation):
 
 
 def draw(reading: Interpretation, refusal: str = "") -> str:
-    remarks = [("Refused", refusal)] * bool(refusal)
+    remarks = [("Refused", refusal)] if refusal else []
     remarks += [("Caution", f"{each} {each.remedy}") for each in reading.cautions]
     parts = [f"<p><strong>{kind}:</strong> {escape(text)}</p>" for kind, text in remarks]
     for sheet in (sheet for sheet in reading.sheets if sheet.width):
@@ -81,7 +81,7 @@ def _shown_rows(grid: Ints) -> list[int]:
 
 def _rows(reading: Interpretation, sheet: Sheet) -> Iterator[str]:
     grid, columns = reading.grid(sheet), range(min(sheet.width, _MOST_COLUMNS))
-    more = f"<th>{sheet.width - len(columns):,} more</th>" * (sheet.width > len(columns))
+    more = f"<th>{sheet.width - len(columns):,} more</th>" if sheet.width > len(columns) else ""
     yield f"<tr><th></th>{''.join(f'<th>{column_letters(c)}</th>' for c in columns)}{more}</tr>"
     for before, row in pairwise([-1, *_shown_rows(grid)]):
         if row > before + 1:

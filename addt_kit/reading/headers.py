@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass
-from enum import Enum, auto
+from enum import Enum, IntEnum, auto
 from functools import cached_property
 
 from addt_kit.data.text import column_letters, quoted
@@ -20,6 +20,7 @@ _THOUSANDS = re.compile(r"(?:[x×] ?)?(?:1[ ,.]?000s?|10\^?3|thousands?(?: of)?)
 _PADDING = re.compile(
     r"\b(is|to|be|do|data|specimen|sample|test|result|value|point|flag|y/n|(in|for|from) .*)\b"
 )
+_SET_POINT = re.compile(r"set ?(point|pt\.?)|sollwert|consigne")
 _NUMBERED = re.compile(r"(.*?)[\s_.#-]*(?<![0-9])([0-9]{1,3})")
 
 
@@ -38,6 +39,16 @@ class ColumnKind(Enum):
     OTHER = auto()
 
 
+class Rank(IntEnum):
+    """How surely a header names the ageing temperature, or the ageing time."""
+
+    NONE = 0
+    DOUBTFUL = 1  # Test temperature
+    HINTED = 2  # Oven
+    NAMED = 3  # Temperature
+    CERTAIN = 4  # Ageing temperature
+
+
 @dataclass(frozen=True)
 class Header:
     column: int
@@ -49,9 +60,9 @@ class Header:
     def __str__(self) -> str:
         return quoted(self.text) if self.text else f"column {column_letters(self.column)}"
 
-    def is_called(self, name: str) -> bool:
+    def is_called(self, name: str | None) -> bool:
         names = (self.text, self.first_line, self.name, f"column {column_letters(self.column)}")
-        return fold(name) in map(fold, filter(None, names))
+        return name is not None and fold(name) in map(fold, filter(None, names))
 
     @cached_property
     def _name_and_unit(self) -> tuple[str, str]:
@@ -106,21 +117,21 @@ class Header:
         found = {temperature_scale(token) for token in self._tokens} - {None}
         return found.pop() if len(found) == 1 else None
 
-    def _rank(self, named: bool, hinted: bool) -> int:
+    def _rank(self, named: bool, hinted: bool) -> Rank:
         text = self._spaced
-        if (
-            self.is_lettered
-            or self._is_transformed
-            or words.UNIT.within(text)
-            or not (named or hinted)
-        ):
-            return 0
-        ageing = words.AGEING.within(text) or self.is_planned or self.is_actual
+        is_other = self.is_lettered or self._is_transformed or words.UNIT.within(text)
+        if is_other or not (named or hinted):
+            return Rank.NONE
         if words.NOT_AGEING.within(text) and not words.OVEN.within(text):
-            return 1
-        if not named:
-            return 2 if ageing or len(self._tokens) <= 2 else 1
-        return 4 if ageing else 3
+            return Rank.DOUBTFUL
+        ageing = words.AGEING.within(text) or self.is_planned or self.is_actual
+        if named:
+            return Rank.CERTAIN if ageing else Rank.NAMED
+        return Rank.HINTED if ageing or len(self._tokens) <= 2 else Rank.DOUBTFUL
+
+    @property
+    def names_axis(self) -> bool:
+        return max(self.temperature_rank, self.time_rank) >= Rank.NAMED
 
     @property
     def is_planned(self) -> bool:
@@ -150,39 +161,30 @@ class Header:
         return "out" if re.search(r"\b(to|auslager\w*|ausgelagert|due)\b", text) else ""
 
     @cached_property
-    def temperature_rank(self) -> int:
-        """How surely this column holds the ageing temperature; 0 if it does not."""
-        tokens = [token for token in self._tokens if not temperature_scale(token)]
-        bare = set(tokens) <= {"t", "deg", "degrees", "grad"}
-        named = words.TEMPERATURE.within(self._spaced)
-        named |= self.text == "T" or (
-            bool(self.scale) and (bare or words.OVEN.within(self._spaced))
-        )
-        hinted = words.OVEN.matches(self.text) or (bool(self.scale) and "°" in self._spaced)
-        hinted |= bool(self.scale) and words.AGEING.within(self._spaced)
-        hinted |= bool(re.fullmatch(r"set ?(point|pt\.?)|sollwert|consigne", self._spaced))
-        hinted |= bool(self.scale) and self.is_actual
+    def temperature_rank(self) -> Rank:
+        text = self._spaced
+        named = words.TEMPERATURE.within(text) or self.text == "T"
+        hinted = words.OVEN.matches(self.text) or bool(_SET_POINT.fullmatch(text))
+        if self.scale:
+            others = {token for token in self._tokens if not temperature_scale(token)}
+            named |= others <= {"t", "deg", "degrees", "grad"} or words.OVEN.within(text)
+            hinted |= "°" in text or words.AGEING.within(text) or self.is_actual
         lone_letter = fold(self.text) in ("f", "k")  # more often a force or a count
         return self._rank(named and not lone_letter, hinted)
 
     @cached_property
-    def time_rank(self) -> int:
-        """How surely this column holds the ageing time; 0 if it does not."""
-        if self.temperature_rank > 2 or self.scale == "°C" or self.is_downtime:
-            return 0
-        tokens = [token for token in self._tokens if not hours_per(token)]
-        has_unit = bool(self.hours_per_unit) and fold(self.text) not in ("y", "min", "std", "sem")
-        named = words.TIME.within(self._spaced) or self.text == "t"
-        named |= has_unit and (set(tokens) <= {"t"} or words.AGEING.within(self._spaced))
-        named |= has_unit and (self.is_planned or self.is_actual) and len(tokens) == 1
-        if (
-            has_unit and len(self.text) == 1 and self.text != "t" and not self.is_lettered
-        ):  # 'D' may as well be a result
-            return 2
-        elapsed = words.ELAPSED.within(self._spaced)
-        in_brackets = has_unit and hours_per(self.unit) is not None
-        in_brackets |= has_unit and words.LIFE.within(self._spaced)
-        return self._rank(named, in_brackets or (elapsed and (has_unit or len(tokens) == 1)))
+    def time_rank(self) -> Rank:
+        if self.temperature_rank >= Rank.NAMED or self.scale == "°C" or self.is_downtime:
+            return Rank.NONE
+        text, others = self._spaced, [token for token in self._tokens if not hours_per(token)]
+        named, elapsed = words.TIME.within(text) or self.text == "t", words.ELAPSED.within(text)
+        if not self.hours_per_unit or fold(self.text) in ("y", "min", "std", "sem"):
+            return self._rank(named, elapsed and len(others) == 1)
+        if len(self.text) == 1 and not self.is_lettered:  # 'D' may as well be a result
+            return Rank.HINTED
+        named |= set(others) <= {"t"} or words.AGEING.within(text)
+        named |= (self.is_planned or self.is_actual) and len(others) == 1
+        return self._rank(named, elapsed or bool(hours_per(self.unit)) or words.LIFE.within(text))
 
     @property
     def label(self) -> Label:
@@ -206,34 +208,48 @@ class Header:
         # 'Max load' is a property, but 'Max' and 'Strength SD' are summaries.
         if named in ("min", "max", "sum", "range") and len(self.name.split()) > 1:
             return None
-        return (
-            "mean"
-            if named in ("sd", "se") and words.STATISTICS["mean"].within(self.text)
-            else named
+        if named in ("sd", "se") and words.STATISTICS["mean"].within(self.text):
+            return "mean"  # 'Mean ± SD'
+        return named
+
+    @property
+    def names_result(self) -> bool:
+        named = words.RESPONSE.within(self.text) or words.PROPERTY.within(self.text)
+        return named and self.kind in (ColumnKind.OTHER, ColumnKind.RETENTION)
+
+    @property
+    def _names_exclusion(self) -> bool:
+        name, text = self.name, self._spaced
+        if words.EXCLUDE.matches(name):
+            return True
+        if words.INCLUDE.matches(re.sub(r" (in|for) .*| y/n$", "", fold(name))):
+            return True
+        is_quantity = (
+            words.is_unit(self.unit) or self.statistic or re.match(r"(void|drop) \w", text)
         )
+        leads = 0 < len(self._tokens) <= 4 and words.EXCLUDE.matches(self._tokens[0])
+        return leads and not (is_quantity or words.REMARK.within(text))
+
+    @property
+    def _names_identifier(self) -> bool:
+        if self.text in ("#", "№", "N°") or any(map(words.IDENTIFIER.matches, self._tokens[-1:])):
+            return True
+        return words.IDENTIFIER.within(self.name.replace("_", " ")) and not self.unit
 
     @cached_property
     def kind(self) -> ColumnKind:
-        text, name = self._spaced, self.name
-        is_property = words.PROPERTY.within(text) or words.RESPONSE.within(name)
-        asks = len(self._tokens) <= 4 and words.EXCLUDE.matches("".join(self._tokens[:1]))
-        asks &= not (self.unit and words.is_unit(self.unit)) and self.statistic is None
-        asks &= not re.match(r"(void|drop) \w", text) and not words.REMARK.within(text)
-        asks |= words.INCLUDE.matches(re.sub(r" (in|for) .*| y/n$", "", fold(name)))
+        name = self.name
+        is_property = words.PROPERTY.within(self._spaced) or words.RESPONSE.within(name)
         tests = {
-            ColumnKind.STATUS: words.STATUS.within(text),
-            ColumnKind.EXCLUSION: asks or words.EXCLUDE.matches(name),
+            ColumnKind.STATUS: words.STATUS.within(self._spaced),
+            ColumnKind.EXCLUSION: self._names_exclusion,
             ColumnKind.UNIT: words.UNIT.within(name) and not is_property,
             ColumnKind.RETENTION: self.statistic == "retention",
             ColumnKind.SUMMARY: self.statistic is not None,
             ColumnKind.GROUPING: words.GROUPING.within(name) and not is_property,
             ColumnKind.REMARK: words.REMARK.within(name) and not is_property,
             ColumnKind.RECORD: words.RECORD.within(name) and not is_property,
-            ColumnKind.IDENTIFIER: (
-                words.IDENTIFIER.within(name.replace("_", " ")) and not self.unit
-            )
-            or words.IDENTIFIER.matches(next(iter(self._tokens[-1:]), ""))
-            or self.text in ("#", "№", "N°"),
+            ColumnKind.IDENTIFIER: self._names_identifier,
         }
         return next((kind for kind, holds in tests.items() if holds), ColumnKind.OTHER)
 

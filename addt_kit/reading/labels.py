@@ -19,6 +19,20 @@ _QUANTITY = re.compile(
 _FILLER = words.Words(
     "data values results specimens at after for of in the aged bei nach a apres t x @ no nr"
 )
+_SAYS_NOTHING_MORE = (
+    _FILLER
+    | words.TEMPERATURE
+    | words.TIME
+    | words.HUMIDITY
+    | words.AGEING
+    | words.OVEN
+    | words.ELAPSED
+    | words.PLANNED
+    | words.ACTUAL
+    | words.INITIAL
+    | words.SURELY_UNAGED
+    | words.RESPONSE
+)
 # Below these, a letter without a degree sign is more likely part of a name, as in 'Lot 3C'.
 _LEAST = {"°C": 21, "°F": 100, "K": 290}
 
@@ -29,7 +43,6 @@ class Label(NamedTuple):
     humidity: float | None = None
     unaged: bool = False
     rest: str = ""  # what else it says, such as a material or an atmosphere
-    set_point: Numeral | None = None
 
     @property
     def has_conditions(self) -> bool:
@@ -64,11 +77,12 @@ def read_label(text: str) -> Label:
     temperature, time, humidity, actual = map(_agreed, found.values())
     unaged = is_unaged(text) or (not time and words.SURELY_UNAGED.within(text))
     initial = not rest and len(text.split()) < 3 and words.INITIAL.within(text)
-    if unaged := unaged or initial or bool(time and not time.rough and not temperature):
+    unaged = unaged or initial or bool(time and not time.rough and not temperature)
+    if unaged:
         temperature = actual = None
     remainder = _without_conditions(" ".join([*rest, text[end:]])) if rest or unaged else text
     dampness = humidity.rough if humidity else None
-    return Label(actual or temperature, time, dampness, unaged, remainder, actual and temperature)
+    return Label(actual or temperature, time, dampness, unaged, remainder)
 
 
 def _agreed(numbers: list[Numeral]) -> Numeral | None:
@@ -123,21 +137,12 @@ def _quantity(before: str, digits: str, unit: str) -> tuple[str, Numeral | None,
 
 def _without_conditions(text: str) -> str:
     """'Oven 2 (air), temperature:' leaves 'air'."""
-    kinds = [_FILLER, words.TEMPERATURE, words.TIME, words.AGEING, words.OVEN, words.ELAPSED]
-    kinds += (
-        words.PLANNED,
-        words.ACTUAL,
-        words.HUMIDITY,
-        words.INITIAL,
-        words.SURELY_UNAGED,
-        words.RESPONSE,
-    )
     kept, after_oven = [], False
     for word in re.findall(r"\([^()]*\)|\[[^\[\]]*\]|[^\s_,;:=|]+", text):
         bare = word.strip("/-–()[]@ ")
         is_unit = len(bare) > 1 and (words.hours_per(bare) or words.temperature_scale(bare))
         names_oven = after_oven and (len(bare) < 3 or bare[-1].isdigit())
-        if bare and not (is_unit or names_oven or any(kind.matches(bare) for kind in kinds)):
+        if bare and not (is_unit or names_oven or _SAYS_NOTHING_MORE.matches(bare)):
             kept.append(word.strip("/-–"))
         after_oven = words.OVEN.matches(bare) or (after_oven and _FILLER.matches(bare))
     return " ".join(kept)

@@ -1,7 +1,7 @@
 """What a user can tell the reader, and the limits on what it reads."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, fields
 from typing import Any
 
 from addt_kit.errors import InputError
@@ -23,15 +23,14 @@ TOO_LARGE = (
 
 FIND_IT = "auto"  # in place of the humidity column's name
 TIME_UNITS = "hours, days, weeks, months, years or kh"
-_CHOICES = {
-    "decimal": {"point": ".", "comma": ",", "dot": ".", ".": ".", ",": ","},
-    "dates": {"day-first": "day-first", "month-first": "month-first"},
-    "leave_out": {"hidden": "hidden", "struck": "struck"},
-}
+_DECIMAL_MARKS = {"point": ".", "comma": ",", "dot": ".", ".": ".", ",": ","}
 
 
-def _option(value: str, text: str, default: object = None) -> Any:
-    return field(default=default, metadata={"value": value, "help": text})
+def _option(value: str, text: str, default: object = None, choices: Iterable[str] = ()) -> Any:
+    """A default of () makes a list, and False a switch. A refusal names the first two choices."""
+    return field(
+        default=default, metadata={"value": value, "help": text, "choices": tuple(choices)}
+    )
 
 
 @dataclass(frozen=True)
@@ -71,25 +70,30 @@ class ReadOptions:
     status: str | None = _option("COLUMN", "the column that marks censored results")
     time_unit: str | None = _option("UNIT", TIME_UNITS)
     temperature_unit: str | None = _option("UNIT", "C, F or K")
-    decimal: str | None = _option("MARK", "point or comma")
+    decimal: str | None = _option("MARK", "point or comma", choices=_DECIMAL_MARKS)
     sheet: str | int | None = _option("SHEET", "a workbook's sheet, by name or number")
     baseline: float | None = _option("VALUE", "the initial value, stated")
     ignore: Sequence[str] = _option("COLUMN", "pass over a column or sheet; may be repeated", ())
     unit: str | None = _option("UNIT", "the results' unit, where the file does not give it")
     humidity: str | None = _option("COLUMN", f"the relative humidity column, or {FIND_IT}")
-    dates: str | None = _option("ORDER", "day-first or month-first")
-    leave_out: Sequence[str] = _option("MARK", "exclude hidden or struck rows; may be repeated", ())
+    dates: str | None = _option(
+        "ORDER", "day-first or month-first", choices=["day-first", "month-first"]
+    )
+    leave_out: Sequence[str] = _option(
+        "MARK", "exclude hidden or struck rows; may be repeated", (), ["hidden", "struck"]
+    )
     as_logged: bool = _option("", "keep close temperatures and times apart", False)
 
     def __post_init__(self) -> None:
-        for name in ("ignore", "leave_out"):
-            given = getattr(self, name)
-            object.__setattr__(self, name, (given,) if isinstance(given, str) else tuple(given))
-        for name, choices in _CHOICES.items():
-            given = getattr(self, name)
-            for each in given if isinstance(given, tuple) else [given]:
-                if each is not None and each not in choices:
-                    known = listed(list(choices)[:2], "or")
-                    raise InputError(f"{flags([name])} must be {known}; got {each!r}.")
+        for option in fields(self):
+            given, choices = getattr(self, option.name), option.metadata["choices"]
+            values: tuple[object, ...] = (given,)
+            if option.default == ():
+                values = (given,) if isinstance(given, str) else tuple(given)
+                object.__setattr__(self, option.name, values)
+            for each in values:
+                if choices and each is not None and each not in choices:
+                    known = listed(choices[:2], "or")
+                    raise InputError(f"{flags([option.name])} must be {known}; got {each!r}.")
         if self.decimal is not None:
-            object.__setattr__(self, "decimal", _CHOICES["decimal"][self.decimal])
+            object.__setattr__(self, "decimal", _DECIMAL_MARKS[self.decimal])

@@ -38,10 +38,8 @@ class Reader:
         picked = {group: list(group.labels.values())[: len(where)] for group in whole_file.groups}
         found = [group for group, own in picked.items() if list(map(label_key, own)) == wanted]
         if not found:
-            asked, have = (
-                ", ".join(map(str, where.values())),
-                dict.fromkeys(map(", ".join, picked.values())),
-            )
+            asked = ", ".join(map(str, where.values()))
+            have = dict.fromkeys(map(", ".join, picked.values()))
             raise InputError(
                 f"{whole_file.long.place}: no rows are {quoted(asked)}. It has "
                 f"{listed(map(quoted, have))}."
@@ -144,8 +142,7 @@ def read_groups(
     where : dict, optional
         Keeps only some rows, as in ``{"Material": "Grade A"}``.
     **options
-        Those of `read`: temperature, time, response, status, time_unit, temperature_unit,
-        decimal, sheet, baseline, ignore, unit, humidity, dates, leave_out and as_logged.
+        Those of `read`.
 
     Returns
     -------

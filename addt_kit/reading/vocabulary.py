@@ -6,7 +6,7 @@ have the words for temperature and time.
 
 import re
 import unicodedata
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, reduce
 
 from addt_kit.formatting import HOURS_PER_YEAR
 
@@ -25,14 +25,16 @@ class Words:
 
     def __init__(self, words: str) -> None:
         self.words = words.split()
-        self.pattern = "|".join(
-            re.escape(word).replace(r"\*", "[a-z]*").replace("_", "[ _-]?")
-            for word in sorted(fold(words).split(), key=len, reverse=True)
-        )
+
+    def __or__(self, other: "Words") -> "Words":
+        return Words(" ".join(self.words + other.words))
 
     @cached_property
     def _word(self) -> re.Pattern[str]:
-        return re.compile(f"(?<![a-z])(?:{self.pattern})(?![a-z])")
+        longest_first = sorted(fold(" ".join(self.words)).split(), key=len, reverse=True)
+        any_word = "|".join(map(re.escape, longest_first))
+        any_word = any_word.replace(r"\*", "[a-z]*").replace("_", "[ _-]?")
+        return re.compile(f"(?<![a-z])(?:{any_word})(?![a-z])")
 
     def within(self, text: str) -> bool:
         return bool(self._word.search(fold(text)))
@@ -92,8 +94,8 @@ PROPERTY = Words(
     "strength tensile elongation impact flexural dielectric modulus *festigkeit *dehnung "
     "resistance resistencia 強度 強さ 强度"
 )
-STATUS = Words("censor* cens status event zensiert zensur censur* 打切 打ち切り 删失")
 CENSORING = Words("censor* cens zensiert zensur censur* 打切 打ち切り 删失")
+STATUS = CENSORING | Words("status event")
 EXCLUDE = Words(
     "excl exclu* disregard* omit* reject* discard* outlier* invalid* void ignore* skip drop "
     "dropped do_not_use ausschl* ausgeschlossen ausreisser ungultig verworfen rejet* descart* "
@@ -131,9 +133,12 @@ MATERIAL = Words(
 PROPERTY_NAME = Words("property eigenschaft propriete propiedad 特性 性能")
 THICKNESS = Words("thickness *dicke epaisseur espesor 厚さ 厚度")
 HUMIDITY = Words("humidity rh r.h *feuchte *feuchtigkeit humidite humedad 湿度")
-GROUPING = Words(
-    " ".join([*MATERIAL.words, *PROPERTY_NAME.words, *THICKNESS.words, *HUMIDITY.words])
-    + " supplier colour color lot width atmosphere breite farbe"
+GROUPING = (
+    MATERIAL
+    | PROPERTY_NAME
+    | THICKNESS
+    | HUMIDITY
+    | Words("supplier colour color lot width atmosphere breite farbe")
 )
 STATISTICS = {  # 'Std error' and 'Rel. SD' must be tried before 'SD'
     "se": Words("se sem s.e std_err* std._err* standard_error standardfehler"),
@@ -220,10 +225,7 @@ _PROPERTY_UNIT = re.compile(
     r"[a-z-]{1,6}/[a-z]{1,3}\^?[23]?"
 )
 
-
-_ANY_STATISTIC = Words(
-    " ".join(w for each in (*STATISTICS.values(), RETENTION) for w in each.words)
-)
+_ANY_STATISTIC = reduce(Words.__or__, STATISTICS.values(), RETENTION)
 
 
 def statistic(text: str) -> str | None:
@@ -284,8 +286,8 @@ def in_celsius(value: float, scale: str) -> float:
     return {"°C": value, "°F": (value - 32) / 1.8, "K": value - 273.15}[scale]
 
 
-def unit_word(hours: float) -> str:
-    return next(known.words[0] for known, each in _HOURS_BY_WORDS.items() if each == hours)
+def unit_word(hours: float | None) -> str:
+    return next((known.words[0] for known, each in _HOURS_BY_WORDS.items() if each == hours), "")
 
 
 def units_after(names: Words, line: str) -> list[str]:

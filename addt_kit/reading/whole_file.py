@@ -16,8 +16,9 @@ from addt_kit.reading.assembly.long_table import SHEET, TABLE, LongTable
 from addt_kit.reading.assembly.restated import restating
 from addt_kit.reading.assembly.splitting import split
 from addt_kit.reading.detect.headings import sheet_label
+from addt_kit.reading.detect.refusals import missing_table
 from addt_kit.reading.detect.roles import ColumnRoles
-from addt_kit.reading.detect.tables import SheetTable, find_tables, missing_table
+from addt_kit.reading.detect.tables import SheetTable, find_tables
 from addt_kit.reading.drawing import Drawn
 from addt_kit.reading.headers import ColumnKind, Header
 from addt_kit.reading.interpretation import Claim, Finding, Role

@@ -16,9 +16,7 @@ from addt_kit.reading.sheet import Cell, Measured, is_error
 _NOT_A_NUMBER = (
     "is not a number. Correct it, write NA to leave the specimen out, or give a bound such as >40."
 )
-_OF_THE_RESULTS = words.Words(
-    " ".join([*words.PROPERTY.words, *words.UNIT.words, "result* value*"])
-)
+_OF_THE_RESULTS = words.PROPERTY | words.UNIT | words.Words("result* value*")
 
 
 def result_label(long: LongTable) -> Header:

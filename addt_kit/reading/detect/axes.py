@@ -1,6 +1,5 @@
 """Where a table gives the temperature and the time: in columns, in its header, or above it."""
 
-import re
 import statistics
 from collections.abc import Callable
 from dataclasses import dataclass, field, fields, replace
@@ -11,15 +10,16 @@ from addt_kit.data.text import text_of
 from addt_kit.formatting import listed
 from addt_kit.reading import vocabulary as words
 from addt_kit.reading.dates import read_clock, read_date
+from addt_kit.reading.detect.across import Head, find_heads
 from addt_kit.reading.detect.headings import Headings
-from addt_kit.reading.headers import ColumnKind, Header
+from addt_kit.reading.headers import ColumnKind, Header, Rank
 from addt_kit.reading.labels import Label, is_unaged, read_label
 from addt_kit.reading.numerals import numeral
 from addt_kit.reading.options import ReadOptions
 from addt_kit.reading.sheet import Cell, Sheet, line_of
 
 OVEN_NUMBERS = 20  # values up to this number the ovens, and are not their temperatures
-_SAMPLED_ROWS = 500
+SEARCHED_ROWS = 500
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,7 @@ class Axes:
     clock_out: Header | None = None
     downtime: Header | None = None
     is_dated: bool = False  # whether the dates give the time
-    heads: dict[int, Label] = field(default_factory=dict)  # conditions in the header, by column
+    heads: dict[int, Head] = field(default_factory=dict)  # conditions in the header, by column
     rivals: tuple[tuple[str, Header], ...] = ()  # unused columns that nearly repeat an axis
 
     @cached_property
@@ -66,7 +66,7 @@ class FirstRows:
     start: int
 
     def cells(self, header: Header) -> list[Cell]:
-        rows = range(self.start, min(self.start + _SAMPLED_ROWS, len(self.sheet.rows)))
+        rows = range(self.start, min(self.start + SEARCHED_ROWS, len(self.sheet.rows)))
         return [self.sheet.cell(row, header.column) for row in rows]
 
     def mostly(self, header: Header, holds: Callable[[Cell], object]) -> bool:
@@ -115,8 +115,8 @@ def find_axes(
     free = [header for header in headers if not any(map(header.is_called, others))] or headers
     dates = _dates(first_rows, free, headings)
     free = [header for header in free if header not in dates.values()]
-    ovens = [h for h in free if h.temperature_rank and not h.is_called(options.time or "\n")]
-    times = [h for h in free if h.time_rank and not h.is_called(options.temperature or "\n")]
+    ovens = [h for h in free if h.temperature_rank and not h.is_called(options.time)]
+    times = [h for h in free if h.time_rank and not h.is_called(options.temperature)]
     times = [header for header in times if not first_rows.mostly(header, _is_written_date)]
     hot = [
         h
@@ -133,11 +133,9 @@ def find_axes(
         planned, time = time if time.is_planned else None, None
 
     timed = bool(time or dated)
-    labels = [
-        h for h in headers if h not in dates.values() and not h.is_called(options.response or "\n")
-    ]
+    labels = [h for h in headers if h not in dates.values() and not h.is_called(options.response)]
     spare = [h for h in headers if h not in (temperature, set_point, time, *dates.values())]
-    heads, above = _heads(spare, bool(temperature), timed, headings), headings.label
+    heads, above = find_heads(spare, bool(temperature), timed, headings), headings.label
     when = None if temperature else time or dates.get("date_out")
     has_oven = bool(above.temperature or (when and first_rows.heads_an_oven(when)))
     if not temperature and not any(head.temperature for head in heads.values()):
@@ -186,7 +184,7 @@ def called(headers: list[Header], name: str) -> list[Header]:
     return [header for header in found if header.text == name] or found
 
 
-def _rank(header: Header, axis: str) -> int:
+def _rank(header: Header, axis: str) -> Rank:
     return header.time_rank if axis == "time" else header.temperature_rank
 
 
@@ -194,7 +192,7 @@ def _choose(
     first_rows: FirstRows, headers: list[Header], rivals: list[Header], axis: str, name: str | None
 ) -> tuple[Header | None, Header | None]:
     """The column to use, and the one that holds what was set or planned, if there are both."""
-    rivals = [header for header in rivals if _rank(header, axis) > 1]
+    rivals = [header for header in rivals if _rank(header, axis) >= Rank.HINTED]
     nominal = [header for header in rivals if header.is_planned and not header.is_actual]
     if name is not None:
         found = called(headers, name)
@@ -211,7 +209,7 @@ def _choose(
         else:
             actual = sorted((h for h in rivals if h not in nominal), key=lambda h: -_rank(h, axis))
     for measured in actual:
-        is_vague = name is None and not measured.is_actual and _rank(measured, axis) < 3
+        is_vague = name is None and not measured.is_actual and _rank(measured, axis) < Rank.NAMED
         for planned in (header for header in nominal if header != measured):
             if first_rows.follows(measured, planned, axis, closely=is_vague):
                 return measured, planned
@@ -275,51 +273,3 @@ def _labelled(
     )
     named = (h for h in named if not words.NOT_AGEING.within(h.text) or "cond" in h.text.lower())
     return next((h for h in named if not h.is_downtime and first_rows.mostly(h, holds)), None)
-
-
-def _heads(
-    headers: list[Header], has_ovens: bool, has_times: bool, headings: Headings
-) -> dict[int, Label]:
-    """The conditions that head each column, in its own cell or in the banner over it."""
-    if has_ovens and has_times:
-        return {}
-    heads: dict[int, Label] = {}
-    bare = [header.bare_number.rough for header in headers if header.bare_number]
-    counts = bool(bare) and set(bare) == set(range(1, len(set(bare)) + 1))
-    for header in headers:
-        own, over = header.label, read_label(header.banner)
-        spanning = Header(header.column, header.banner)
-        temperature, time = own.temperature or over.temperature, own.time or over.time
-        names = [own.rest, "" if spanning.temperature_rank or spanning.time_rank else over.rest]
-        for place, number in enumerate([header.bare_number, spanning.bare_number]):
-            names[place] = "" if number else names[place]
-            if number and not (counts and place == 0):
-                if has_times or (time and not has_ovens):
-                    temperature = temperature or number._replace(unit=spanning.scale or "")
-                elif has_ovens or temperature or spanning.time_rank:
-                    unit = spanning.hours_per_unit
-                    time = time or number._replace(unit=words.unit_word(unit) if unit else "")
-        temperature, time = None if has_ovens else temperature, None if has_times else time
-        unaged = (own.unaged or over.unaged) and not (time or (temperature and has_times))
-        if unaged:
-            names = [
-                "" if label.unaged else name
-                for label, name in zip((own, over), names, strict=False)
-            ]
-        if temperature or time or unaged:
-            humidity = over.humidity if own.humidity is None else own.humidity
-            rest = "\n".join(
-                re.sub(r"\(\s*\)|[(\[]°?[CFK][)\]]", "", name).strip() for name in names
-            )
-            heads[header.column] = Label(temperature, time, humidity, unaged, rest)
-    ovens = {head.temperature.rough for head in heads.values() if head.temperature}
-    times = {head.time.rough for head in heads.values() if head.time}
-    stated = any(head.temperature and head.temperature.unit for head in heads.values())
-    if headings.label.temperature and has_times and (len(ovens) < 2 or max(ovens) < 40):
-        return {}  # 'Impact at 23 °C'
-    if any(head.time and not head.time.unit for head in heads.values()) and len(ovens) == len(
-        heads
-    ):
-        return {}  # a number under each oven is a result, and no pull time
-    several = len(ovens) > 1 or len(times) + any(head.unaged for head in heads.values()) > 1
-    return heads if several or (stated and has_times and min(ovens) >= 40) else {}

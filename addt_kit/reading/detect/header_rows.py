@@ -5,15 +5,13 @@ from dataclasses import dataclass, replace
 
 from addt_kit.data.text import text_of
 from addt_kit.reading import vocabulary as words
-from addt_kit.reading.detect.axes import Axes, FirstRows, find_axes
+from addt_kit.reading.detect.axes import SEARCHED_ROWS, Axes, FirstRows, find_axes
 from addt_kit.reading.detect.headings import Headings
-from addt_kit.reading.headers import ColumnKind, Header
+from addt_kit.reading.headers import ColumnKind, Header, Rank
 from addt_kit.reading.labels import is_unaged, read_label
 from addt_kit.reading.numerals import numeral
 from addt_kit.reading.options import ReadOptions
 from addt_kit.reading.sheet import Cell, Sheet, carried, is_error
-
-SEARCHED_ROWS = 500
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +30,7 @@ def header_at(
 ) -> HeaderRows | None:
     filled = [cell for cell in sheet.rows[row] if cell != ""]
     needs_no_axis = headings.label.unaged or (headings.label.temperature and headings.label.time)
-    if len(filled) < 2 - bool(needs_no_axis) or (len(filled) == 1 and numeral(filled[0])):
+    if not filled or (len(filled) == 1 and (numeral(filled[0]) or not needs_no_axis)):
         return None
     headers = headers_of(sheet, row, headings)
     given = list(filter(None, [options.temperature, options.time]))
@@ -61,7 +59,8 @@ def header_at(
     numbers = [header.bare_number.rough for header in headers if header.bare_number]
     if not (axes.heads or named) and numbers != list(range(1, len(numbers) + 1)):
         return None
-    return HeaderRows(sheet, headers, row - (any(banners) and bool(axes.heads)), start, axes)
+    top = row - 1 if any(banners) and axes.heads else row
+    return HeaderRows(sheet, headers, top, start, axes)
 
 
 def headers_of(sheet: Sheet, row: int, headings: Headings) -> list[Header]:
@@ -76,7 +75,7 @@ def headers_of(sheet: Sheet, row: int, headings: Headings) -> list[Header]:
     # A corner cell such as 'Time (h) \ Temperature (°C)' also heads the columns to its right.
     for column, text in enumerate(texts):
         parts = [Header(column, part) for part in re.split(r"\s*\\\s*|\s/\s", text, maxsplit=1)]
-        if len(parts) == 2 and all(max(p.time_rank, p.temperature_rank) > 2 for p in parts):
+        if len(parts) == 2 and all(p.names_axis for p in parts):
             right = [Header(c, t, parts[1].text) for c, t in enumerate(texts) if c > column]
             if any(numeral(header.text) for header in right):
                 return [*map(Header, range(column), texts), parts[0], *right]
@@ -88,9 +87,9 @@ def headers_of(sheet: Sheet, row: int, headings: Headings) -> list[Header]:
     corner, *rest = [header for header in headers if header.text] or [Header(0, "")]
     times = [header.bare_number.rough for header in rest if header.bare_number]
     has_oven = headings.label.temperature or _temperature_row(sheet, row - 1)
-    if corner.time_rank > 2 and len(times) > 1 and (0 in times or has_oven):
+    if corner.time_rank >= Rank.NAMED and len(times) > 1 and (0 in times or has_oven):
         # 'Time (h), 0, 168, 336': the corner names its row, and not its column.
-        unit = words.unit_word(corner.hours_per_unit) if corner.hours_per_unit else ""
+        unit = words.unit_word(corner.hours_per_unit)
         headers[corner.column] = Header(corner.column, "Specimen")
         for header in (header for header in rest if header.bare_number):
             headers[header.column] = Header(header.column, f"{header.text} {unit}".strip())
@@ -101,7 +100,7 @@ def _temperature_row(sheet: Sheet, row: int) -> Header | None:
     """The first cell of a row such as 'Oven (°C), 170, 170, 180'."""
     filled = [cell for cell in sheet.rows[row] if cell != ""] if row >= 0 else []
     corner = Header(0, text_of(filled[0]) if filled else "")
-    if corner.temperature_rank < 2 or sum(map(bool, map(numeral, filled))) < 2:
+    if corner.temperature_rank < Rank.HINTED or sum(map(bool, map(numeral, filled))) < 2:
         return None
     # 'Oven, 1, Temperature, 170' names one oven.
     return None if any(words.TEMPERATURE.within(text_of(cell)) for cell in filled[1:]) else corner
@@ -182,19 +181,14 @@ def _has_values(sheet: Sheet, start: int, axes: Axes, headings: Headings) -> boo
     for row in range(start, min(start + SEARCHED_ROWS, len(sheet.rows))):
         if not columns:
             return True
-        if sum(cell != "" for cell in sheet.rows[row]) > 1:
-            texts = [text_of(sheet.cell(row, column)) for column in columns]
-            headers = [Header(0, text_of(cell)[:300]) for cell in sheet.rows[row]]
-            if any(
-                text[:1].isdigit() or numeral(text) or read_label(text).temperature
-                for text in texts
-            ):
-                return not any(
-                    h.time_rank > 2 for h in headers[:1] if axes.temperature and axes.heads
-                )
-            if any(
-                header.time_rank > 2 or header.temperature_rank > 2 for header in headers
-            ) and not any(header.bare_number for header in headers):
-                return False
+        if sum(cell != "" for cell in sheet.rows[row]) < 2:
+            continue
+        texts = (text_of(sheet.cell(row, column)) for column in columns)
+        headers = [Header(0, text_of(cell)[:300]) for cell in sheet.rows[row]]
+        if any(t[:1].isdigit() or numeral(t) or read_label(t).temperature for t in texts):
+            # Under a row of ovens, a row of times is the header itself.
+            return not (axes.temperature and axes.heads and headers[0].time_rank >= Rank.NAMED)
+        if any(h.names_axis for h in headers) and not any(h.bare_number for h in headers):
+            return False
     # Text where numbers belong is for the caller to report, with its row.
     return len(sheet.rows) > start + 5 or headings.label.unaged

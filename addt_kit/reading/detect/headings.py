@@ -38,7 +38,7 @@ class Headings:
                 return replace(self.after([line.replace(date[0], "")]), started=date[0])
         new, old = read_label(line), self.label
         if new.temperature:
-            old = Label(new.temperature, None, new.humidity, False, old.rest, new.set_point)
+            old = Label(new.temperature, humidity=new.humidity, rest=old.rest)
         if new.time or new.unaged:
             old = old._replace(time=new.time, unaged=new.unaged)
         name = "" if words.SURELY_UNAGED.matches(line) else new.rest

@@ -7,10 +7,12 @@ from typing import Self
 from addt_kit.data.origin import Caution
 from addt_kit.formatting import listed
 from addt_kit.reading import vocabulary as words
+from addt_kit.reading.detect.choice import choose_layout
 from addt_kit.reading.detect.columns import Column
-from addt_kit.reading.detect.layouts import Layout, find_layout
+from addt_kit.reading.detect.layouts import Layout
+from addt_kit.reading.detect.refusals import refuse_lives
 from addt_kit.reading.detect.rows import RowKind
-from addt_kit.reading.detect.tables import LIVES, SheetTable
+from addt_kit.reading.detect.tables import SheetTable
 from addt_kit.reading.headers import ColumnKind
 from addt_kit.reading.interpretation import Claim, Finding, Role
 from addt_kit.reading.options import FIND_IT, ReadOptions
@@ -26,7 +28,7 @@ _AXES = {
     "clock_out": (Role.TIME, "the time of day out"),
     "downtime": (Role.TIME, "downtime"),
 }
-_LINES = {
+_ROWS = {
     RowKind.HEADING: (Role.TITLE, "a heading for the rows below"),
     RowKind.REMARK: (Role.REMARK, "a comment"),
     RowKind.HEADER_AGAIN: (Role.HEADER, "the header again"),
@@ -70,19 +72,15 @@ class ColumnRoles:
         if len(statuses) > 1:
             names = listed(map(str, statuses))
             raise table.sheet.fault(f"{names} could each mark censoring. Choose with --status.")
-        damp = [column for column in free + groups if words.HUMIDITY.within(column.header.text)]
-        damp = [
-            c for c in damp if c.kind is ColumnKind.GROUPING and not c.header.label.has_conditions
-        ]
-        damp = [column for column in damp if not words.NOT_AGEING.within(column.header.text)]
+        damp = list(filter(_is_humidity, free + groups))
         if options.humidity not in (None, FIND_IT):
             damp = named([options.humidity], "--humidity")
         damp = sorted(damp, key=lambda column: not column.header.is_actual)[:1]
         exclusions = [column for column in free if column.kind is ColumnKind.EXCLUSION]
         free = [column for column in free if column not in statuses + damp + exclusions]
-        layout = find_layout(table, free, options.response)
+        layout = choose_layout(table, free, options.response)
         if options.response is None:
-            _refuse_lives(table, layout, statuses)
+            refuse_lives(table, layout, statuses)
         if layout is None:
             return None
         free = [c for c in free if c not in layout.columns and not c.blank.all()]
@@ -102,8 +100,8 @@ class ColumnRoles:
         yield Claim(Role.TITLE, "stands above the header", sheet.name, table.above, columns)
         header = range(table.top, table.start)
         yield Claim(Role.HEADER, "names the columns", sheet.name, header, columns)
-        for line, (role, reason) in _LINES.items():
-            yield Claim(role, reason, sheet.name, table.rows.other[line], columns)
+        for kind, (role, reason) in _ROWS.items():
+            yield Claim(role, reason, sheet.name, table.rows.other[kind], columns)
         for column in self.spare:
             yield claim(*_UNUSED.get(column.kind, (Role.UNUSED, "not needed")), column)
         yield claim(Role.UNUSED, "passed over on request", *self.ignored)
@@ -119,14 +117,18 @@ class ColumnRoles:
         yield claim(Role.RESULT, "the spread or the count behind a mean", *self.layout.columns)
         yield claim(Role.RESULT, self.layout.description, *results)
         yield from self._notes(results)
-        yield from self._cautions()
+        yield from self._unused_conditions()
+        yield from self._doubtful_marks()
 
-    def _cautions(self) -> Iterator[Caution]:
+    def _unused_conditions(self) -> Iterator[Caution]:
         table, axes = self.table, self.table.axes
-        for column in self.spare if axes.is_dated and not axes.time else ():
-            if column.header.hours_per_unit and any(n.rough for n in column.numerals.values()):
-                fact = f"The times come from the dates, and {column} was not subtracted."
-                yield Caution(fact, (), "If it is time out of the oven, head it “Downtime (h)”.")
+        if axes.is_dated and not axes.time:
+            for column in self.spare:
+                if column.header.hours_per_unit and any(n.rough for n in column.numerals.values()):
+                    fact = f"The times come from the dates, and {column} was not subtracted."
+                    yield Caution(
+                        fact, (), "If it is time out of the oven, head it “Downtime (h)”."
+                    )
         for axis, rival in axes.rivals:
             if table.column(rival) in self.spare:
                 fact = (
@@ -136,6 +138,9 @@ class ColumnRoles:
                     f"If that is the actual {axis}, give --{axis} {rival}; if not, --ignore it."
                 )
                 yield Caution(fact, (), remedy)
+
+    def _doubtful_marks(self) -> Iterator[Caution]:
+        table = self.table
         for column in (each for each in self.spare if each.kind is not ColumnKind.RECORD):
             marks = {text for text in column.texts[:20] if words.EXCLUDE.matches(text)}
             if not marks and column.blank.mean() > 0.75 and column.is_yes_or_no:
@@ -179,26 +184,13 @@ class ColumnRoles:
         return "the heading or the sheet's name" if given else None
 
 
+def _is_humidity(column: Column) -> bool:
+    """That of the ageing. A header such as '85 % RH' names one condition, and no column of them."""
+    header = column.header
+    named = words.HUMIDITY.within(header.text) and not words.NOT_AGEING.within(header.text)
+    return named and column.kind is ColumnKind.GROUPING and not header.label.has_conditions
+
+
 def _is_remarks(column: Column) -> bool:
     unheaded = not column.header.text and bool(column.texts) and column.blank.mean() > 0.5
     return column.kind is ColumnKind.REMARK or unheaded
-
-
-def _refuse_lives(table: SheetTable, layout: Layout | None, statuses: list[Column]) -> None:
-    """Specimens that were left in until they failed each have a time of their own."""
-    if not table.axes.time:
-        return
-    time = table.column(table.axes.time)
-    own_times = len(time.numerals) > len(time.cells) / 2
-    failed = any(words.LIFE.within(text) for column in statuses for text in column.texts)
-    unrepeated = layout is None or len(layout.results[0].column.numerals) < len(time.numerals) / 2
-    has_unaged = any(number.rough == 0 for number in time.numerals.values())
-    named = words.LIFE.within(time.header.text)
-    if (
-        named
-        or (own_times and not has_unaged and unrepeated and (failed or statuses or not layout))
-    ) and (layout is not None or named or statuses or len(table.headers) < 4):
-        raise table.sheet.fault(
-            f"{time} seems to hold times to failure, and not the times at which specimens "
-            f"were taken out and tested. {LIVES}"
-        )

@@ -37,7 +37,6 @@ class HeadedRows:
 
     first: int  # counts the data rows
     headings: Headings
-    row: int  # in the sheet, of what began it
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,8 +51,8 @@ class Rows:
 def read_rows(header_rows: HeaderRows, headings: Headings, options: ReadOptions) -> Rows:
     sheet, judge = header_rows.sheet, _Judge(header_rows, options)
     data: list[int] = []
-    other: dict[RowKind, list[int]] = {line: [] for line in RowKind}
-    sections = [HeadedRows(0, headings, header_rows.top)]
+    other: dict[RowKind, list[int]] = {kind: [] for kind in RowKind}
+    sections = [HeadedRows(0, headings)]
     apart, stop = False, len(sheet.rows)  # apart: no data row stands directly above
     for row in range(header_rows.start, stop):
         if not apart and data and judge.is_like(sheet.rows[row], sheet.rows[data[-1]]):
@@ -63,27 +62,26 @@ def read_rows(header_rows: HeaderRows, headings: Headings, options: ReadOptions)
         if not filled:
             apart = True
             continue
-        line = judge.line(row, filled, apart, headings)
-        if line is RowKind.NEW_HEADER:
+        kind = judge.kind(row, filled, apart, headings)
+        if kind is RowKind.NEW_HEADER:
             stop = row
             break
-        if line in (RowKind.DATA, RowKind.COMMENTED_OUT):
+        if kind in (RowKind.DATA, RowKind.COMMENTED_OUT):
             if apart and data and sections[-1].first < len(data) and judge.restarts(data, row):
-                sections.append(HeadedRows(len(data), headings, row))
-            if sections[-1].first == len(data) and (
-                header_rows.axes.time or header_rows.axes.is_dated
-            ):
+                sections.append(HeadedRows(len(data), headings))
+            if sections[-1].first == len(data) and header_rows.axes.pull:
                 headings = headings.without_time()
             data.append(row)
-        if line is not RowKind.DATA:
-            other[line].append(row)
-        if line is RowKind.HEADING:
+        if kind is not RowKind.DATA:
+            other[kind].append(row)
+        if kind is RowKind.HEADING:
             headings = headings.after(sheet.rows[row])
-        if line in (RowKind.HEADING, RowKind.HEADER_AGAIN):
-            began = sections.pop().row if sections[-1].first == len(data) else row
-            sections.append(HeadedRows(len(data), headings, began))
-        apart = line in (RowKind.HEADING, RowKind.HEADER_AGAIN) or (
-            apart and line is RowKind.REMARK
+        if kind in (RowKind.HEADING, RowKind.HEADER_AGAIN):
+            if sections[-1].first == len(data):
+                sections.pop()
+            sections.append(HeadedRows(len(data), headings))
+        apart = kind in (RowKind.HEADING, RowKind.HEADER_AGAIN) or (
+            apart and kind is RowKind.REMARK
         )
     _check_widths(header_rows, data)
     return Rows(data, other, sections, stop, headings)
@@ -141,7 +139,7 @@ class _Judge:
         )
         return own == first != before
 
-    def line(self, row: int, filled: list[Cell], apart: bool, headings: Headings) -> RowKind:
+    def kind(self, row: int, filled: list[Cell], apart: bool, headings: Headings) -> RowKind:
         sheet, first = self.header_rows.sheet, filled[0]
         keys = [sheet.cell(row, column) for column in self._axes]
         if isinstance(first, str) and first.startswith(_COMMENT):
@@ -151,12 +149,9 @@ class _Judge:
                 return self._comment(filled, keys)
         if keys and all(map(_is_bare, keys)) and (len(filled) > 2 or _is_bare(first)):
             return RowKind.DATA
-        if (
-            keys
-            and _is_bare(filled[-1])
-            and all(key == "" or _is_bare(key) for key in keys)
-            and (not apart or _is_bare(first) or len(filled) > 2)
-        ):
+        bare_or_blank = all(key == "" or _is_bare(key) for key in keys)
+        could_head = apart and len(filled) <= 2 and not _is_bare(first)  # 'Oven (°C), 180'
+        if keys and bare_or_blank and _is_bare(filled[-1]) and not could_head:
             return RowKind.DATA
         return self._worded(row, filled, keys, apart, headings)
 
@@ -200,7 +195,7 @@ class _Judge:
     def _begins_table(self, row: int, filled: list[Cell], apart: bool, headings: Headings) -> bool:
         if any(map(_is_bare, filled)):  # only as in 'Time (h), 170, 180'
             corner = Header(0, text_of(filled[0]))
-            if max(corner.time_rank, corner.temperature_rank) < 3 or len(filled) < 3:
+            if not corner.names_axis or len(filled) < 3:
                 return False
         elif len(filled) == 1 and not (headings.label.unaged and apart):
             return False
@@ -216,12 +211,10 @@ class _Judge:
         if numeral(first) or is_unaged(first) or not (apart or column in self._axes):
             return RowKind.DATA
         label = read_label(line)
-        if (
-            not self.header_rows.axes.temperature
-            and label.temperature
-            and len(filled) < 6
-            and (words.TEMPERATURE.within(line) or words.OVEN.within(line))
-        ):
+        names_oven = label.temperature and (
+            words.TEMPERATURE.within(line) or words.OVEN.within(line)
+        )
+        if names_oven and len(filled) < 6 and not self.header_rows.axes.temperature:
             return RowKind.DATA if read_label(first).temperature else RowKind.HEADING
         beside = [
             cell for c, cell in enumerate(self.header_rows.sheet.rows[row]) if c not in self._axes

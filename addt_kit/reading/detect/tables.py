@@ -1,6 +1,5 @@
 """A sheet's tables, one under another or side by side."""
 
-import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -12,22 +11,16 @@ from addt_kit.data.batches import Ints, Mask
 from addt_kit.data.text import quoted
 from addt_kit.errors import InputError
 from addt_kit.formatting import listed
-from addt_kit.reading import vocabulary as words
-from addt_kit.reading.detect.axes import FirstRows, called
+from addt_kit.reading.detect.axes import SEARCHED_ROWS, called
 from addt_kit.reading.detect.columns import Column
-from addt_kit.reading.detect.header_rows import SEARCHED_ROWS, HeaderRows, header_at, headers_of
+from addt_kit.reading.detect.header_rows import HeaderRows, header_at, headers_of
 from addt_kit.reading.detect.headings import Headings
 from addt_kit.reading.detect.rows import HeadedRows, RowKind, Rows, read_rows, uncommented
-from addt_kit.reading.headers import Header
+from addt_kit.reading.headers import Header, Rank
 from addt_kit.reading.interpretation import Claim, Role
 from addt_kit.reading.numerals import numeral
 from addt_kit.reading.options import ReadOptions
-from addt_kit.reading.sheet import Sheet, error_name, is_error, line_of, rows_named
-
-LIVES = (
-    "Give each oven's life in a study file instead, as in lives = { 200 = 1200, 190 = 1824 }, "
-    "which is hours by °C."
-)
+from addt_kit.reading.sheet import Sheet, line_of, rows_named
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,8 +64,8 @@ class SheetTable(HeaderRows):
             f"{option} {quoted(name)} names no column. The file has {self.names}."
         )
 
-    def among(self, line: RowKind) -> Mask:
-        return np.isin(self.rows.data, self.rows.other[line])
+    def among(self, kind: RowKind) -> Mask:
+        return np.isin(self.rows.data, self.rows.other[kind])
 
     @cached_property
     def section(self) -> Ints:
@@ -151,7 +144,11 @@ def _panels(sheet: Sheet) -> list[Sheet]:
         headers = headers_of(sheet, row, Headings())
         time = max(headers, key=lambda header: header.time_rank)
         times = [header.column for header in headers if header.text == time.text]
-        if time.time_rank < 3 or len(times) < 2 or min(b - a for a, b in pairwise(times)) < 2:
+        if (
+            time.time_rank < Rank.NAMED
+            or len(times) < 2
+            or min(b - a for a, b in pairwise(times)) < 2
+        ):
             continue
         lead = 0
         while lead < times[0] and len({headers[c - lead - 1].text or c for c in times}) == 1:
@@ -162,56 +159,3 @@ def _panels(sheet: Sheet) -> list[Sheet]:
         edges = [0, *lefts[1:], sheet.width]
         return [sheet.panel(min(shared, left), left, right) for left, right in pairwise(edges)]
     return [sheet]
-
-
-def _names_lives(line: str) -> bool:
-    return words.LIFE.within(line) and not re.search(r"(?i)\b(mode|at fail\w*|voltage)\b", line)
-
-
-def missing_table(sheet: Sheet, options: ReadOptions) -> InputError:
-    """Why no table was found, judged from the row that looks most like a header."""
-
-    def likeness(row: int) -> tuple[int, int]:
-        headers = headers_of(sheet, row, Headings())
-        axes = any(h.temperature_rank for h in headers) + any(h.time_rank for h in headers)
-        names = sum(bool(h.text) and not numeral(h.text) for h in headers)
-        return axes * (names > 1), names
-
-    row = max(range(min(len(sheet.rows), SEARCHED_ROWS)), key=likeness, default=None)
-    for above, cells in enumerate(sheet.rows[: (row or 0) + 1]):
-        for cell in filter(is_error, cells):
-            return sheet.fault(f"it holds {error_name(cell)}. Correct it.", above)
-    timed = row is None or any(h.time_rank > 2 for h in headers_of(sheet, row, Headings()))
-    lives = filter(_names_lives, map(line_of, sheet.rows[: (row or 0) + 1]))
-    if not (timed or options.time) and (said := next(lives, "")):
-        return sheet.fault(f"{quoted(said)} suggests times to failure. {LIVES}")
-    if row is None or likeness(row)[1] < 2:
-        return sheet.fault(
-            "no header row was found. Add one that names the temperature, time and response "
-            "columns, such as: Temperature (°C), Time (h), Strength (MPa)."
-        )
-    headers = [header for header in headers_of(sheet, row, Headings()) if header.text]
-    have, first_rows = listed(map(str, headers)), FirstRows(sheet, row + 1)
-    axes = {
-        "temperature": (options.temperature, any(h.temperature_rank for h in headers)),
-        "time": (options.time, any(h.time_rank for h in headers)),
-    }
-    for axis, (name, _) in axes.items():
-        if name is not None and not called(headers, name):
-            return sheet.fault(f"--{axis} {quoted(name)} names no column. The file has {have}.")
-    lacking = [axis for axis, (name, known) in axes.items() if name is None and not known]
-    if lacking and any(map(line_of, sheet.rows[row + 1 : row + SEARCHED_ROWS])):
-        flags = listed(f"--{axis}" for axis in lacking)
-        enough = sum(first_rows.mostly(header, numeral) for header in headers) > 2
-        dated = "time" in lacking and any(header.date_side for header in headers)
-        return sheet.fault(
-            f"no {lacking[0]} column was found among {have}. A thermal index needs each "
-            f"specimen's ageing {listed(lacking)}: "
-            + (
-                f"name the column with {flags}, or add it."
-                if enough
-                else f"add the column, and name it with {flags} if its header is unusual."
-            )
-            + (" Dates will do, under “Date in” and “Date out”." if dated else "")
-        )
-    return sheet.fault(f"there are no rows of numbers below the header {have}. Fill them in.")

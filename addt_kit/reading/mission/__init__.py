@@ -53,8 +53,8 @@ def read_condition(given: Condition | str, name: str) -> tuple[float, float | No
         before, slash, after = given.partition("/")
         (value, unit), (percent, mark) = _quantity(before), _quantity(after)
         scale = words.temperature_scale(unit) if unit else "°C"
-        is_humidity = percent == percent and re.fullmatch(r"(?i)%? ?(rh)?", mark)
-        if value != value or scale is None or (slash and not is_humidity):
+        is_humidity = not math.isnan(percent) and re.fullmatch(r"(?i)%? ?(rh)?", mark)
+        if math.isnan(value) or scale is None or (slash and not is_humidity):
             raise InputError(
                 f"{name} takes a temperature such as 70 or 158F, or one with a humidity, such as "
                 f"85/85; got {quoted(given)}."
@@ -77,7 +77,7 @@ def _from_text(steps: Sequence[str]) -> MissionProfile:
     for step in steps:
         condition, _, time = step.partition(":")
         amount, unit = _quantity(time)
-        if amount != amount or not (unit in ("", "%") or words.hours_per(unit)):
+        if math.isnan(amount) or not (unit in ("", "%") or words.hours_per(unit)):
             raise InputError(f"--profile cannot read the step {quoted(step)}. Write steps {_FORM}.")
         conditions.append(read_condition(condition, "--profile"))
         amounts.append(amount * (words.hours_per(unit) or 1))

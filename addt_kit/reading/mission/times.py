@@ -176,10 +176,8 @@ def _across_gaps(table: ProfileTable, lengths: Floats, usual: float) -> Floats:
     """A regular logger's gap is an outage. One that records only changes is silent on purpose."""
     if not (gaps := lengths > _GAP_TIMES * usual).any():
         return lengths
-    share, is_regular = (
-        lengths[gaps].sum() / lengths.sum(),
-        np.isclose(lengths, usual, 0.1).mean() > 0.8,
-    )
+    share = lengths[gaps].sum() / lengths.sum()
+    is_regular = np.isclose(lengths, usual, 0.1).mean() > 0.8
     meaning = "to be like the rest of the log" if is_regular else "to stay at the reading before it"
     (table.cautions if share > NOTICEABLE else table.notes).append(
         f"The log has no readings for {share_of(share)} of its time, after {table.named(gaps)}. "

@@ -104,9 +104,9 @@ def _join_words(rows: list[list[Cell]], lines: list[str]) -> None:
     widths = Counter(map(len, tabular))
     usual = widths.most_common(1)[0][0] if widths else 0
     for number, cells in enumerate(rows):
-        if (
-            not cells or str(cells[0])[:1].isdigit() or _count_numbers(cells) > 1 <= len(cells) - 1
-        ) and (len(cells) <= max(widths, default=0) or _count_numbers(cells) > len(cells) / 2):
+        count = _count_numbers(cells)
+        has_numbers = not cells or str(cells[0])[:1].isdigit() or count > 1
+        if has_numbers and (len(cells) <= max(widths, default=0) or count > len(cells) / 2):
             continue
         line = re.sub(r"(?i)^data: +", "", lines[number].strip())
         words, padded = list(map("".join, _WORD.findall(line))), re.split(r"\s{2,}", line)
