@@ -9,8 +9,8 @@ from typing import Any
 from addt_kit.cli.terminal import say
 from addt_kit.errors import InputError
 from addt_kit.formatting import listed
+from addt_kit.reporting.batch_index import refresh_index
 from addt_kit.reporting.manifest import SIGNED
-from addt_kit.reporting.overview import refresh_overview
 from addt_kit.reporting.signing import PasswordError, load_key, sign
 
 PASSWORD = "ADDT_KIT_KEY_PASSWORD"
@@ -21,7 +21,7 @@ def run(folders: list[Path], key: Path, reason: str | None) -> int:
     for folder in folders:
         signers = sign(folder, signer, reason)
         say(f"Wrote {folder / SIGNED}, signed by {listed(f'“{name}”' for name in signers)}")
-        refresh_overview(folder.resolve().parent, {})
+        refresh_index(folder.resolve().parent, {})
     return 0
 
 

@@ -14,18 +14,18 @@ def run(folders: list[Path], trust: list[Path]) -> int:
     codes = []
     for folder in folders:
         try:
-            outcome = verify(folder, trust=trust)
+            verification = verify(folder, trust=trust)
         except InputError as error:
             complain(error)
             codes.append(exit_code(error))
             continue
-        say(f"{folder} {'verifies' if outcome.passed else 'DOES NOT VERIFY'}.")
-        for note in outcome.notes:
+        say(f"{folder} {'verifies' if verification.passed else 'DOES NOT VERIFY'}.")
+        for note in verification.notes:
             say(f"  {note}")
         sys.stdout.flush()
-        for fault in outcome.faults[:_MOST_FAULTS]:
+        for fault in verification.faults[:_MOST_FAULTS]:
             complain(f"{folder}: {fault}")
-        if (more := len(outcome.faults) - _MOST_FAULTS) > 0:
+        if (more := len(verification.faults) - _MOST_FAULTS) > 0:
             complain(f"{folder}: and {more:,} more faults.")
-        codes += [] if outcome.passed else [1]
+        codes += [] if verification.passed else [1]
     return min(codes, default=0)  # a report that fails outranks bad input

@@ -12,24 +12,24 @@ from typing import Any
 from addt_kit.analysis.study import Study
 from addt_kit.errors import AddtError, InputError, ReportError
 from addt_kit.reading.options import DATA_SUFFIXES
+from addt_kit.reporting.batch_index import SUMMARY
 from addt_kit.reporting.build import BuildOptions, Built, build_report
 from addt_kit.reporting.jobs import Job, folder_name, job_for
 from addt_kit.reporting.manifest import MANIFEST, sha256
-from addt_kit.reporting.overview import SUMMARY
 from addt_kit.reporting.warm_kernels import warm_kernels
 from addt_kit.strict_json import Json
 
 
 @dataclass(frozen=True)
-class Task:
+class QueuedJob:
     name: str
     job: Callable[[], Job]  # may raise InputError
     source: str = ""  # the input's file name
 
 
 @dataclass(frozen=True)
-class Outcome:
-    task: Task
+class Attempt:
+    queued: QueuedJob
     built: Built | None = None
     error: AddtError | None = None
 
@@ -66,7 +66,7 @@ def _walk(folder: Path, out: Path) -> Iterable[Path]:
             yield path
 
 
-def tasks_for(paths: list[Path], options: Mapping[str, Any]) -> list[Task]:
+def queue_for(paths: list[Path], options: Mapping[str, Any]) -> list[QueuedJob]:
     """Namesakes are told apart by their folder, then their suffix, whatever their order."""
     names = {path: folder_name(path) for path in paths}
     for detail in (
@@ -80,39 +80,39 @@ def tasks_for(paths: list[Path], options: Mapping[str, Any]) -> list[Task]:
             if counts[name.casefold()] > distinct[name.casefold(), detail(path)]:
                 names[path] = f"{name}-{detail(path)}"
 
-    def task(path: Path) -> Task:
-        return Task(names[path], lambda: job_for(path, options), path.name)
+    def queued(path: Path) -> QueuedJob:
+        return QueuedJob(names[path], lambda: job_for(path, options), path.name)
 
-    return list(map(task, paths))
+    return list(map(queued, paths))
 
 
-def run_tasks(
-    tasks: list[Task], options: BuildOptions, workers: int, progress: Callable[[float], None]
-) -> list[Outcome]:
+def run_queue(
+    queue: list[QueuedJob], options: BuildOptions, workers: int, progress: Callable[[float], None]
+) -> list[Attempt]:
     """`progress` is told how many reports are done, fractions included. Each report has its own
     kernel, so threads are enough; they also leave this one free to hear Ctrl-C."""
-    stop, done = threading.Event(), [0.0] * len(tasks)
+    stop, done = threading.Event(), [0.0] * len(queue)
 
-    def run(number: int) -> Outcome:
+    def run(number: int) -> Attempt:
         def advance(fraction: float) -> None:
             done[number] = 0.9 * fraction
 
-        task = tasks[number]
+        queued = queue[number]
         try:
             if stop.is_set():
                 raise ReportError("Interrupted.")
-            job = replace(task.job(), name=task.name)
-            return Outcome(task, build_report(job, options, advance, stop, warm))
+            job = replace(queued.job(), name=queued.name)
+            return Attempt(queued, build_report(job, options, advance, stop, warm))
         except AddtError as error:
-            return Outcome(task, error=error)
+            return Attempt(queued, error=error)
         except Exception as error:
-            return Outcome(task, error=ReportError(f"Unexpected {type(error).__name__}: {error}"))
+            return Attempt(queued, error=ReportError(f"Unexpected {type(error).__name__}: {error}"))
         finally:
             done[number] = 1.0
 
-    with warm_kernels(len(tasks)) as warm, ThreadPoolExecutor(workers) as pool:
+    with warm_kernels(len(queue)) as warm, ThreadPoolExecutor(workers) as pool:
         try:
-            futures = [pool.submit(run, number) for number in range(len(tasks))]
+            futures = [pool.submit(run, number) for number in range(len(queue))]
             while wait(futures, timeout=0.2).not_done:
                 progress(sum(done))
         except BaseException:

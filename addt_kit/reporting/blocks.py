@@ -23,7 +23,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import asdict, dataclass, replace
 from typing import TYPE_CHECKING, Any, Self
 
-from addt_kit.reporting.rendering import preview
+from addt_kit.reporting.templating import preview
 from addt_kit.strict_json import Json, plain
 
 if TYPE_CHECKING:
@@ -42,7 +42,7 @@ class Link:
     numbered: bool = False  # adds "(Table 3)", for readers on paper
 
 
-Text = str | Link | Sequence[str | Link]
+LinkedText = str | Link | Sequence[str | Link]
 
 
 @dataclass(frozen=True)
@@ -114,14 +114,14 @@ class Omit(Block):
 
 @dataclass(frozen=True)
 class Paragraph(Block):
-    text: Text
+    text: LinkedText
     lead: str = ""  # a bold opening
     introduces: bool = False  # keeps it on the page of what follows
 
 
 @dataclass(frozen=True)
 class Bullets(Block):
-    entries: Sequence[Text]
+    entries: Sequence[LinkedText]
 
 
 @dataclass(frozen=True)
@@ -134,7 +134,7 @@ class Equation(Block):
 class Facts(Block):
     """Labels and values, in one or two columns."""
 
-    pairs: Sequence[tuple[str, Text]]
+    pairs: Sequence[tuple[str, LinkedText]]
     columns: int = 1
 
 
@@ -142,11 +142,11 @@ class Facts(Block):
 class Table(Block):
     """`align` has a letter per column: l(eft), r(ight), t(ext that wraps) or m(onospaced)."""
 
-    caption: Text
+    caption: LinkedText
     header: Sequence[str]
-    rows: Sequence[Sequence[Text]]
+    rows: Sequence[Sequence[LinkedText]]
     align: str
-    note: Text = ""
+    note: LinkedText = ""
     strong: Sequence[int] = ()  # rows in bold
     anchor: str = ""
     groups: Sequence[Sequence[tuple[str, int]]] = ()  # rows above the header: (text, columns)
@@ -154,12 +154,12 @@ class Table(Block):
 
 @dataclass(frozen=True)
 class Figure(Block):
-    caption: Text
+    caption: LinkedText
     svg: str
     anchor: str = ""
 
     @classmethod
-    def of(cls, caption: Text, figure: "matplotlib.figure.Figure", anchor: str = "") -> Self:
+    def of(cls, caption: LinkedText, figure: "matplotlib.figure.Figure", anchor: str = "") -> Self:
         from addt_kit.plots.style import style
 
         text = io.StringIO()
@@ -170,7 +170,7 @@ class Figure(Block):
     @classmethod
     def drawn(
         cls,
-        caption: Text,
+        caption: LinkedText,
         *panels: Callable[[Any], object],
         height_cm: float = 6.6,
         columns: int | None = None,
@@ -204,14 +204,14 @@ class Beside(Block):
 class Headline(Block):
     label: str
     value: str
-    lines: Sequence[Text]
+    lines: Sequence[LinkedText]
     flag: str = ""  # such as "Provisional"
 
 
 @dataclass(frozen=True)
 class Callout(Block):
     title: str
-    entries: Sequence[Text]
+    entries: Sequence[LinkedText]
     caution: bool = True
 
 

@@ -19,13 +19,13 @@ from addt_kit.errors import InputError, ReportError
 from addt_kit.reading.files import read_bytes
 from addt_kit.reporting import clock, kernel
 from addt_kit.reporting import manifest as files
+from addt_kit.reporting.batch_index import refresh_index, rows_of
 from addt_kit.reporting.folder import Kept, ReportFolder
+from addt_kit.reporting.folder_files import rendered
 from addt_kit.reporting.jobs import Job, checked_options, job_for
+from addt_kit.reporting.made_from import BuildOptions as BuildOptions
+from addt_kit.reporting.made_from import describe_making, encodable, pictures_of, shipped_notebook
 from addt_kit.reporting.manifest import INPUTS
-from addt_kit.reporting.outputs import rendered
-from addt_kit.reporting.overview import refresh_overview, rows_of
-from addt_kit.reporting.recipe import BuildOptions as BuildOptions
-from addt_kit.reporting.recipe import encodable, pictures_of, recipe_of, shipped_notebook
 from addt_kit.reporting.warm_kernels import WarmKernels
 from addt_kit.strict_json import Json
 
@@ -168,7 +168,7 @@ def build(
     )
     how = BuildOptions(Path(out), own, templates, force, brief, attach, old, reason)
     built = build_report(job_for(Path(source), checked_options(options)), how)
-    refresh_overview(how.out, {built.folder.name: built.status})
+    refresh_index(how.out, {built.folder.name: built.status})
     return built
 
 
@@ -187,38 +187,38 @@ def build_report(
         for name, content in job.inputs.items()
     }
     pictures = pictures_of(notebook, source)
-    recipe = recipe_of(job, options, source, inputs, pictures)
-    kernel.require_parameters(notebook, list(recipe["parameters"]), source)
+    made_from = describe_making(job, options, source, inputs, pictures)
+    kernel.require_parameters(notebook, list(made_from["parameters"]), source)
     clock.now()  # a bad SOURCE_DATE_EPOCH is bad input, and not a failed cell
-    folder = _destination(job.name, options, recipe)
+    folder = _destination(job.name, options, made_from)
     built = Built(folder.path, disclosed=job.not_analysed if options.attached == "inputs" else ())
     with _writing_to(options.out), folder.held(stop):
-        if not options.force and folder.is_up_to_date(files.fingerprint(recipe)):
+        if not options.force and folder.is_up_to_date(files.fingerprint(made_from)):
             built = replace(built, up_to_date=True)
         else:
             folder.require_free(options.force)
             _write(folder.staging, inputs | pictures)
             with _writing_to(None):
-                executed = _execute(notebook, recipe["parameters"], folder, progress, stop, warm)
-                outputs = rendered(executed, job, recipe, folder.staging, options.template)
+                executed = _execute(notebook, made_from["parameters"], folder, progress, stop, warm)
+                outputs = rendered(executed, job, made_from, folder.staging, options.template)
             _write(folder.staging, outputs)
-            files.write_manifest(folder.staging, recipe, job.seed)
+            files.write_manifest(folder.staging, made_from, job.seed)
             if stop.is_set():
                 raise ReportError("Interrupted.")
             built = replace(built, kept=folder.publish())
     return replace(built, remarks=tuple(_mark_superseded(options, folder)))
 
 
-def _destination(name: str, options: BuildOptions, recipe: Json) -> ReportFolder:
+def _destination(name: str, options: BuildOptions, made_from: Json) -> ReportFolder:
     """A revision steps aside where its own name is that of an earlier issue."""
     folder = ReportFolder(options.out / name)
     if not (old := options.supersedes):
         return folder
     if options.out.resolve().is_relative_to(old.resolve()):
         raise InputError(f"--out lies within {old}, which must stay untouched. Choose another.")
-    number = recipe["parameters"]["supersedes"]["number"]
+    number = made_from["parameters"]["supersedes"]["number"]
     while folder.path.resolve() == old.resolve() or (
-        folder.superseded_by and not folder.is_up_to_date(files.fingerprint(recipe))
+        folder.superseded_by and not folder.is_up_to_date(files.fingerprint(made_from))
     ):
         number += 1
         folder = ReportFolder(options.out / f"{name}-rev{number}")

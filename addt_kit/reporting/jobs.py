@@ -15,8 +15,8 @@ from addt_kit.data.text import text_of
 from addt_kit.errors import InputError
 from addt_kit.formatting import flags, listed
 from addt_kit.planning.request import Request
+from addt_kit.reporting.attachments import data_sets
 from addt_kit.reporting.manifest import INPUTS as INPUTS
-from addt_kit.reporting.record import data_sets
 from addt_kit.strict_json import Json, plain
 
 

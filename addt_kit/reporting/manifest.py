@@ -16,7 +16,7 @@ from addt_kit.reporting import clock
 from addt_kit.strict_json import Json, dumps
 from addt_kit.version import __version__
 
-SCHEMA = 1
+_SCHEMA = 1
 MANIFEST, SEAL = "manifest.json", "manifest.sha256"
 PDF, HTML, NOTEBOOK = "report.pdf", "report.html", "report.ipynb"
 RESULTS, WORKBOOK, SIGNED = "results.json", "results.xlsx", "report.signed.pdf"
@@ -38,7 +38,7 @@ _LEFT_BY_VIEWERS = (
     *(".ipynb_checkpoints", ".virtual_documents", ".jupyter_ystore.db"),
     *(".gitattributes", f".{SIGNED}.*"),
 )
-_RECIPE_KEYS = ("kind", "parameters", "inputs", "notebook", "templates", "pictures")
+_FINGERPRINTED = ("kind", "parameters", "inputs", "notebook", "templates", "pictures")
 _GIT = (
     "Git does that on a checkout with core.autocrlf. Put the line “* -text” in a .gitattributes "
     "file above the report, and commit and check out the original files again."
@@ -59,9 +59,9 @@ def versions() -> dict[str, str]:
     return own | {name: version(name) for name in _LIBRARIES}
 
 
-def fingerprint(recipe: Json, made_with: str = __version__) -> str:
+def fingerprint(made_from: Json, made_with: str = __version__) -> str:
     """Equal for two runs of the same inputs, settings, notebook, templates and version."""
-    stated = {key: recipe[key] for key in _RECIPE_KEYS if key in recipe}
+    stated = {key: made_from[key] for key in _FINGERPRINTED if key in made_from}
     return sha256(json.dumps([stated, made_with], sort_keys=True).encode())
 
 
@@ -88,14 +88,14 @@ def _seal(manifest: bytes) -> bytes:
     return f"{sha256(manifest)}  {MANIFEST}\n".encode()
 
 
-def write_manifest(folder: Path, recipe: Json, seed: int | None) -> None:
-    """`recipe` holds the kind, the parameters, and the hashes of inputs, notebook and templates."""
-    names = [name for name in files_in(folder) if name not in recipe["inputs"]]
+def write_manifest(folder: Path, made_from: Json, seed: int | None) -> None:
+    """`made_from` is what `describe_making` returns."""
+    names = [name for name in files_in(folder) if name not in made_from["inputs"]]
     manifest = {
-        "schema": SCHEMA,
+        "schema": _SCHEMA,
         "created": clock.now().isoformat(),
-        "fingerprint": fingerprint(recipe),
-        **recipe,
+        "fingerprint": fingerprint(made_from),
+        **made_from,
         "seed": seed,
         "versions": versions(),
         "outputs": {name: file_sha256(folder / name) for name in names},
@@ -122,7 +122,7 @@ def read_manifest(folder: Path) -> Json:
         raise ReportError(f"{MANIFEST} does not match {SEAL}: one of them has changed.")
     try:
         manifest: Json = json.loads(content)
-        if manifest["schema"] > SCHEMA:
+        if manifest["schema"] > _SCHEMA:
             raise ReportError(f"{MANIFEST} has schema {manifest['schema']}. Upgrade addt_kit.")
         names = [*manifest["inputs"].keys(), *manifest["outputs"].keys()]
         manifest["versions"]["addt_kit"].strip(), manifest["versions"]["python"]
@@ -137,7 +137,7 @@ def read_manifest(folder: Path) -> Json:
 
 
 @dataclass(frozen=True)
-class Survey:
+class FolderState:
     """A folder's files against its manifest."""
 
     faults: list[str] = field(default_factory=list)  # a sentence each
@@ -145,10 +145,10 @@ class Survey:
     extended: list[str] = field(default_factory=list)  # report.pdf with more bytes, as when signed
 
 
-def survey(folder: Path, manifest: Json) -> Survey:
+def survey(folder: Path, manifest: Json) -> FolderState:
     """Only the folder's own files are read."""
     recorded, present = manifest["inputs"] | manifest["outputs"], set(_every_file(folder))
-    found, converted = Survey(), []
+    found, converted = FolderState(), []
     for name, digest in recorded.items():
         path = folder / name
         if name not in present:

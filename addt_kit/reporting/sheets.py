@@ -5,7 +5,7 @@ from typing import Any
 
 from addt_kit.analysis.study import Case
 from addt_kit.data.dataset import AgeingData
-from addt_kit.reporting.record import CANDIDATE, CONTROL, data_sets
+from addt_kit.reporting.attachments import CANDIDATE, CONTROL, data_sets
 from addt_kit.strict_json import Json, plain
 
 Sheets = dict[str, list[Json]]  # by name; a row maps each heading to its cell

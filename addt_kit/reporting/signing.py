@@ -64,9 +64,9 @@ def sign(folder: Path, signer: Any, reason: str | None = None) -> list[str]:
         raise InputError(f"{folder} has been superseded by {successor}. Sign that report.")
     try:
         with locked(folder.resolve()):
-            if not (outcome := verify(folder)).passed:
+            if not (verification := verify(folder)).passed:
                 raise ReportError(
-                    f"{folder} does not verify, so it was not signed. {outcome.faults[0]}"
+                    f"{folder} does not verify, so it was not signed. {verification.faults[0]}"
                 )
             copies = survey(folder, read_manifest(folder)).extended
             # A lone copy that was signed elsewhere is carried on, so that one file holds them all.

@@ -55,7 +55,7 @@ def shown(notebook: Json, *, tagged: bool = True) -> Iterator[list[Json]]:
             yield from (data[MIME]["blocks"] for data in outputs if MIME in data)
 
 
-def attachments(notebook: Json) -> dict[str, bytes]:
+def attached_files(notebook: Json) -> dict[str, bytes]:
     blocks = (block for each in shown(notebook) for block in each)
     return {block["name"]: unpack(block) for block in blocks if block["kind"] == "attachment"}
 

@@ -15,19 +15,26 @@ from addt_kit.analysis.study import Case
 from addt_kit.errors import AddtError, InputError, ReportError
 from addt_kit.formatting import listed
 from addt_kit.reading.files import read_bytes
+from addt_kit.reporting import attachments, workbook
 from addt_kit.reporting import manifest as files
-from addt_kit.reporting import record, workbook
 from addt_kit.reporting.folder import ReportFolder
-from addt_kit.reporting.kinds import ANALYSES, KINDS, Kind, Recomputed, Stored, analysed
 from addt_kit.reporting.manifest import HTML, NOTEBOOK, PDF, RECIPE, RESULTS, WORKBOOK, sha256
+from addt_kit.reporting.report_kinds import (
+    ANALYSES,
+    KINDS,
+    Recomputed,
+    ReportKind,
+    StoredReport,
+    analysed,
+)
 from addt_kit.reporting.verification import history
-from addt_kit.reporting.verification.documents import Pdf
-from addt_kit.reporting.verification.first_reading import misreading
-from addt_kit.reporting.verification.first_recipe import recipe_from_text
-from addt_kit.reporting.verification.outcome import Verification as Verification
-from addt_kit.reporting.verification.results import check_results, check_workbook
+from addt_kit.reporting.verification.documents import check_documents, check_pages, recipe_in
+from addt_kit.reporting.verification.misreading import misreading
+from addt_kit.reporting.verification.printed_settings import recipe_from_text
+from addt_kit.reporting.verification.printed_text import Pdf
+from addt_kit.reporting.verification.recomputation import check_results, check_workbook
 from addt_kit.reporting.verification.signatures import check_signatures, load_trust
-from addt_kit.reporting.verification.ties import check_documents, check_pages, recipe_in
+from addt_kit.reporting.verification.verdict import Verification as Verification
 from addt_kit.strict_json import Json
 
 StrPath = str | os.PathLike[str]
@@ -133,17 +140,17 @@ def _incomplete(manifest: Json) -> list[str]:
     return []
 
 
-def _kind(name: str) -> Kind:
+def _kind(name: str) -> ReportKind:
     if name not in KINDS:
         raise ReportError(f"this version knows no report of the kind “{name}”. Upgrade addt_kit.")
     return KINDS[name]
 
 
-def _recomputed(kind: Kind, stored: Stored) -> Recomputed:
+def _recomputed(kind: ReportKind, stored: StoredReport) -> Recomputed:
     fresh, stated = kind.recompute(stored), stored.parameters
-    if record.attachment_choice(stated.get("brief", False), stated.get("attach")) == "inputs":
+    if attachments.attachment_choice(stated.get("brief", False), stated.get("attach")) == "inputs":
         return fresh
-    return replace(fresh, results=record.for_customer(fresh.results))
+    return replace(fresh, results=attachments.for_customer(fresh.results))
 
 
 def _examine_contents(folder: Path, manifest: Json) -> tuple[Verification, Sequence[Case]]:
@@ -151,7 +158,7 @@ def _examine_contents(folder: Path, manifest: Json) -> tuple[Verification, Seque
     content = (folder / RESULTS).read_bytes()
     results = json.loads(content)
     notebook = json.loads((folder / NOTEBOOK).read_bytes())
-    stored = Stored(manifest["parameters"], folder, manifest["inputs"], made_with)
+    stored = StoredReport(manifest["parameters"], folder, manifest["inputs"], made_with)
     has_old_reader = history.is_before(made_with, "0.2.0") and manifest["kind"] in ANALYSES
     if has_old_reader and (misread := misreading(stored.study, results, notebook)):
         fresh, source = (
@@ -181,14 +188,14 @@ def _examine_pdf(name: str, pdf: Pdf) -> Verification:
     recipe = json.loads(stated) if stated else recipe_from_text(pdf, results)
     made_with = recipe["addt_kit"]
     if "cases" in recipe:
-        cases = record.recorded_cases(recipe["cases"], pdf.attachments[record.SPECIMENS])
+        cases = attachments.recorded_cases(recipe["cases"], pdf.attachments[attachments.SPECIMENS])
         caveat = "Not checked: how the specimens were read, since their files are not attached."
-        fresh = Recomputed(record.for_customer(analysed(cases).results), cases, caveat=caveat)
+        fresh = Recomputed(attachments.for_customer(analysed(cases).results), cases, caveat=caveat)
         source = "the attached specimens"
     else:
         with tempfile.TemporaryDirectory(prefix="addt-") as scratch:
             _unpack_inputs(pdf, recipe["inputs"], Path(scratch))
-            stored = Stored(recipe["parameters"], Path(scratch), recipe["inputs"], made_with)
+            stored = StoredReport(recipe["parameters"], Path(scratch), recipe["inputs"], made_with)
             fresh = _recomputed(_kind(recipe["kind"]), stored)
         source = "the attached inputs"
     return check_results(results, fresh, made_with, source, recipe["customised"]) + check_pages(

@@ -9,8 +9,8 @@ from typing import Any
 
 from addt_kit.analysis.study import Case
 from addt_kit.data.text import text_of
+from addt_kit.reporting.attachments import data_sets
 from addt_kit.reporting.manifest import sha256
-from addt_kit.reporting.record import data_sets
 from addt_kit.reporting.sheets import Sheets, every_figure, of_cases
 from addt_kit.strict_json import Json
 

@@ -18,7 +18,7 @@ from addt_kit.reporting.blocks import (
     Signatures,
     Table,
 )
-from addt_kit.reporting.rendering import preview
+from addt_kit.reporting.templating import preview
 from tests.export.notebooks import OLD_TEMPLATES, encoded, exported, output, picture, showing, text
 
 

@@ -15,7 +15,7 @@ from addt_kit.reporting.sections import (
     figures,
     findings,
     laboratory,
-    lives,
+    life_tables,
     specimens,
     study,
     summary,
@@ -46,7 +46,11 @@ def page_one(*analyses, **about):
 
 
 def whole(*analyses):
-    first = [study.overview(list(analyses)), lives.in_ovens(analyses), lives.in_service(analyses)]
+    first = [
+        study.overview(list(analyses)),
+        life_tables.in_ovens(analyses),
+        life_tables.in_service(analyses),
+    ]
     first += [figures.arrhenius(analyses), figures.retention(analyses)]
     last = [laboratory.signatures(analyses), *annex.chapters(analyses), specimens.listing(analyses)]
     return [block for section in first + last for block in section]

@@ -16,10 +16,10 @@ import addt_kit as ak
 from addt_kit.analysis.study import study_of_file
 from addt_kit.analysis.study_file import MaterialKeys
 from addt_kit.reading.sources import Document
-from addt_kit.reporting.kinds import analysed
+from addt_kit.reporting.report_kinds import analysed
 from addt_kit.reporting.verification.corrections import Evidence, is_a_peak
-from addt_kit.reporting.verification.first_cells import Listing
-from addt_kit.reporting.verification.results import check_results
+from addt_kit.reporting.verification.misread_cells import Listing
+from addt_kit.reporting.verification.recomputation import check_results
 from tests.reporting.forgery import resealed
 from tests.support import CLEAN, FIXTURES, addt, changed, sound_study
 

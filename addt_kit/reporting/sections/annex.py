@@ -29,7 +29,7 @@ def _chapter(
     analysis: Analysis, analyses: Sequence[Analysis], *, plotted: bool, with_data: bool
 ) -> list[Block]:
     links: list[str | Link] = (
-        [Link("Back to the results", wording.RESULTS), ". "] if len(analyses) > 1 else []
+        [Link("Back to the results", wording.RESULTS_ANCHOR), ". "] if len(analyses) > 1 else []
     )
     if not with_data:
         links += [Link("Where to find the batches and specimens", specimens.IN_FILES), "."]

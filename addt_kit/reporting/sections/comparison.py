@@ -11,7 +11,7 @@ from addt_kit.models.intervals import Interval
 from addt_kit.plots import comparison as plots
 from addt_kit.plots.style import legends_withheld, style
 from addt_kit.reporting.blocks import PAGE_WIDTH_CM, Block, Figure, Paragraph, Table
-from addt_kit.reporting.sections import answers, findings, wording
+from addt_kit.reporting.sections import findings, short_report, wording
 from addt_kit.reporting.sections.provenance import Provenance
 
 _MOST_RATIO_COLUMNS = 5
@@ -25,7 +25,9 @@ def title_block(found: MaterialComparison, source: Provenance) -> list[Block]:
         else f"{len(found.differences)} materials"
     )
     analyses = [each.analysis for each in found.materials]
-    return answers.title_block(f"Comparison of {others} with {found.reference}", analyses, source)
+    return short_report.title_block(
+        f"Comparison of {others} with {found.reference}", analyses, source
+    )
 
 
 def _property(found: MaterialComparison) -> str:
@@ -179,7 +181,7 @@ def answer(found: MaterialComparison) -> list[Block]:
     return [
         _conclusion(found),
         _ranking(found),
-        *answers.cautions(found.cautions),
+        *short_report.cautions(found.cautions),
         _figure(found),
         *_ratios(
             f"{start} in service",
@@ -200,4 +202,4 @@ def answer(found: MaterialComparison) -> list[Block]:
 
 
 def basis(found: MaterialComparison) -> list[Block]:
-    return answers.basis({each.analysis: each.index for each in found.ranked})
+    return short_report.basis({each.analysis: each.index for each in found.ranked})

@@ -4,7 +4,7 @@ from addt_kit.analysis.outcome import Analysis
 from addt_kit.diagnostics import SERIOUS_P, Check
 from addt_kit.formatting import degrees, fixed, listed, oven
 from addt_kit.reporting.blocks import Block, Heading, Paragraph, Table
-from addt_kit.reporting.sections import figures, lives, methods, wording
+from addt_kit.reporting.sections import figures, life_tables, methods, wording
 from addt_kit.standards.checklist import Item
 from addt_kit.standards.rating import Rating
 from addt_kit.standards.rules import STANDARDS
@@ -22,7 +22,7 @@ def comparison(analysis: Analysis) -> list[Block]:
         *methods.choice(analysis),
         *methods.estimates(analysis),
         *figures.fits(analysis),
-        *lives.other_readings(analysis),
+        *life_tables.other_readings(analysis),
     ]
 
 

@@ -9,7 +9,7 @@ from addt_kit.analysis.outcome import Analysis
 from addt_kit.data.dataset import AgeingData
 from addt_kit.data.origin import Excluded, Omission
 from addt_kit.formatting import as_keywords, counted, listed, oven
-from addt_kit.reporting.blocks import Block, Callout, Link, Paragraph, Text
+from addt_kit.reporting.blocks import Block, Callout, Link, LinkedText, Paragraph
 from addt_kit.reporting.sections import wording
 from addt_kit.standards.endurance import Endurance
 
@@ -18,7 +18,7 @@ _SAID_ELSEWHERE = ("provisional", "no_index", "no_rating")
 
 def _by_analysis(
     analyses: Sequence[Analysis], texts: Callable[[Analysis], Iterable[str]]
-) -> list[Text]:
+) -> list[LinkedText]:
     """Each text once, after the names of the analyses that it concerns."""
     concerned: dict[str, list[Analysis]] = {}
     for each in analyses:
@@ -26,7 +26,7 @@ def _by_analysis(
             concerned.setdefault(text, []).append(each)
     if len(analyses) == 1:
         return list(concerned)
-    names, entries = wording.short_names(analyses), list[Text]()
+    names, entries = wording.short_names(analyses), list[LinkedText]()
     for text, those in concerned.items():
         links = (Link(names[each], wording.anchor("chapter", each)) for each in those)
         named = [part for link in links for part in ("; ", link)][1:]
@@ -47,7 +47,7 @@ def _cautions(analysis: Analysis) -> Iterator[str]:
             yield check.fact
 
 
-def _caution_entries(analyses: Sequence[Analysis]) -> list[Text]:
+def _caution_entries(analyses: Sequence[Analysis]) -> list[LinkedText]:
     """The reader's come first, as they bear on which specimens count."""
     entries = _by_analysis(analyses, lambda a: (c.fact for c in a.cautions if c.code == "reading"))
     if len(analyses) > 1:  # a lone analysis gives this in place of its figure

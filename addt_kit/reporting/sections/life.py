@@ -24,10 +24,8 @@ from addt_kit.models.intervals import Interval
 from addt_kit.plots import life as plots
 from addt_kit.plots.multiples import Panel
 from addt_kit.reporting.blocks import Beside, Block, Bullets, Heading, Headline, Paragraph, Table
-from addt_kit.reporting.sections import answers, figures, findings, humidity, wording
+from addt_kit.reporting.sections import figures, findings, humidity, short_report, wording
 from addt_kit.reporting.sections.provenance import Provenance
-
-Section = Callable[[ServiceLife, bool], list[Block]]
 
 _FLAGS = {
     "met": "",
@@ -44,7 +42,7 @@ _VERDICTS = {
 def title_block(lives: Sequence[ServiceLife], source: Provenance) -> list[Block]:
     analyses = [each.analysis for each in lives]
     name = analyses[0].name if len(lives) == 1 else wording.common_name(analyses)
-    return answers.title_block(f"Service life{' of ' * bool(name)}{name}", analyses, source)
+    return short_report.title_block(f"Service life{' of ' * bool(name)}{name}", analyses, source)
 
 
 def _in_its_unit(life: Interval) -> tuple[Interval, str]:
@@ -183,7 +181,7 @@ def answer(found: ServiceLife, plotted: bool = True) -> list[Block]:
     if meaning := wording.sentences(_requirement(found), _left(found), _one_pass(found)):
         blocks.append(Paragraph(meaning))
     blocks += _humidity(found)
-    blocks += answers.cautions(c for c in found.cautions if c.code != "no_index")
+    blocks += short_report.cautions(c for c in found.cautions if c.code != "no_index")
     blocks += findings.exclusions([found.analysis])
     if found.life and plotted:
         caption = f"Arrhenius line of {wording.subject(found.analysis)}"
@@ -268,7 +266,11 @@ def _shortest_first(lives: Sequence[ServiceLife]) -> list[ServiceLife]:
     return sorted(lives, key=lambda each: each.life.estimate if each.life else -math.inf)
 
 
-def each_of(lives: Sequence[ServiceLife], section: Section, level: int = 1) -> list[Block]:
+def each_of(
+    lives: Sequence[ServiceLife],
+    section: Callable[[ServiceLife, bool], list[Block]],
+    level: int = 1,
+) -> list[Block]:
     """One section for every analysis. Of several, only the shortest life is plotted."""
     if len(lives) == 1:
         return section(lives[0], True)
@@ -304,4 +306,4 @@ def basis(lives: Sequence[ServiceLife]) -> list[Block]:
     results = {each.analysis: each.exposure.index for each in lives if each.exposure}
     notes = lives[0].profile.notes
     read: list[Block] = [Heading("How the profile was read", appendix=True), Bullets(notes)]
-    return [*answers.basis(results), *(read if notes else [])]
+    return [*short_report.basis(results), *(read if notes else [])]

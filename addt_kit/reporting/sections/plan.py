@@ -23,10 +23,10 @@ from addt_kit.reporting.blocks import (
     Paragraph,
     Table,
 )
+from addt_kit.reporting.safe_csv import csv_bytes
 from addt_kit.reporting.sections import wording
 from addt_kit.reporting.sections.planning_values import model_facts, pulls_table
 from addt_kit.reporting.sections.provenance import Provenance
-from addt_kit.reporting.spreadsheet import csv_bytes
 
 SCHEDULE = "pull_schedule.csv"
 _OFTEN = 0.05

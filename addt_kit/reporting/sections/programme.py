@@ -23,9 +23,9 @@ from addt_kit.formatting import (
 )
 from addt_kit.planning.plan import Pull
 from addt_kit.reporting.blocks import Annex, Attachment, Block, Figure, Heading, Paragraph, Table
+from addt_kit.reporting.safe_csv import csv_bytes
 from addt_kit.reporting.sections.plan import SCHEDULE
 from addt_kit.reporting.sections.status import short_names, subject
-from addt_kit.reporting.spreadsheet import csv_bytes
 
 _SIMULATED = "Simulated data: no real material was tested."
 

@@ -11,6 +11,7 @@ from addt_kit.analysis.results import results_of
 from addt_kit.data.text import text_of
 from addt_kit.reading.files import read_bytes
 from addt_kit.reporting import clock
+from addt_kit.reporting.attachments import SPECIMENS, attachment_choice, for_customer, specimens_csv
 from addt_kit.reporting.blocks import (
     Attachment,
     Block,
@@ -23,7 +24,6 @@ from addt_kit.reporting.blocks import (
     Table,
 )
 from addt_kit.reporting.manifest import RESULTS, sha256, versions
-from addt_kit.reporting.record import SPECIMENS, attachment_choice, for_customer, specimens_csv
 from addt_kit.strict_json import Json, dumps, plain
 from addt_kit.version import __version__
 

@@ -13,6 +13,7 @@ from addt_kit.data.batches import Floats, Ints
 from addt_kit.data.dataset import ABOVE, BELOW, EXACT, AgeingData
 from addt_kit.formatting import MISSING, as_given, fixed, oven_number, significant
 from addt_kit.plots.ageing import initial_value
+from addt_kit.reporting.attachments import data_sets
 from addt_kit.reporting.blocks import (
     Attachment,
     Beside,
@@ -24,9 +25,8 @@ from addt_kit.reporting.blocks import (
     Table,
 )
 from addt_kit.reporting.manifest import WORKBOOK
-from addt_kit.reporting.record import data_sets
+from addt_kit.reporting.safe_csv import csv_bytes
 from addt_kit.reporting.sections import wording
-from addt_kit.reporting.spreadsheet import csv_bytes
 
 IN_FILES = "specimens-in-files"  # the anchor of the note that says where they are
 

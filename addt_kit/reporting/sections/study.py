@@ -14,9 +14,9 @@ from addt_kit.reporting.blocks import (
     Document,
     Heading,
     Link,
+    LinkedText,
     Paragraph,
     Table,
-    Text,
 )
 from addt_kit.reporting.sections import (
     annex,
@@ -24,7 +24,7 @@ from addt_kit.reporting.sections import (
     figures,
     findings,
     laboratory,
-    lives,
+    life_tables,
     revision,
     summary,
     wording,
@@ -72,7 +72,7 @@ def _figure(analysis: Analysis, unit: str = "", *, provisional: bool) -> str:
     return fixed(celsius, 0 if analysis.rating else 1) + unit + ("*" if provisional else "")
 
 
-def _class_cell(row: RatingRow, name: str) -> Text:
+def _class_cell(row: RatingRow, name: str) -> LinkedText:
     if not (analysis := row.governing.get(name)):
         return MISSING
     figure = _figure(analysis, "\u00a0°C", provisional=name in row.provisional)
@@ -127,10 +127,10 @@ def analyses_table(analyses: Sequence[Analysis]) -> Table:
     ends = list(map(wording.end_point, analyses))
     if len(set(times)) > 1:
         found = [{_TIME: time} | row for time, row in zip(times, found, strict=True)]
-    header, rows = wording.columns(found), list[list[Text]]()
+    header, rows = wording.columns(found), list[list[LinkedText]]()
     for each, row, end in zip(analyses, found, ends, strict=True):
         link = Link(names[each], wording.anchor("chapter", each))
-        name: Text = [link, f"\nEnd point: {end}"] if len(set(ends)) > 1 else link
+        name: LinkedText = [link, f"\nEnd point: {end}"] if len(set(ends)) > 1 else link
         rows.append([name, *(row.get(column, MISSING) for column in header)])
     note = wording.sentences(
         f"The end point is {ends[0]}" if len(set(ends)) == 1 else "",
@@ -141,7 +141,9 @@ def analyses_table(analyses: Sequence[Analysis]) -> Table:
     when += wording.at_humidity(analyses, "and" if when else "at")
     caption = f"{_label(analyses)}{when} for {wording.subjects(analyses)}, in °C"
     header = ["Analysis", *(name.replace("oven error", "oven\nerror") for name in header)]
-    return Table(caption, header, rows, "t".ljust(len(header), "r"), note, anchor=wording.RESULTS)
+    return Table(
+        caption, header, rows, "t".ljust(len(header), "r"), note, anchor=wording.RESULTS_ANCHOR
+    )
 
 
 def _in_a_sentence(analyses: Sequence[Analysis]) -> list[Block]:
@@ -198,7 +200,7 @@ def methods_used(analyses: list[Analysis]) -> list[Block]:
 
 
 def arrhenius_plots(analyses: list[Analysis]) -> list[Block]:
-    tables = [*lives.in_ovens(analyses), *lives.in_service(analyses)]
+    tables = [*life_tables.in_ovens(analyses), *life_tables.in_service(analyses)]
     return [
         Heading("Thermal endurance"),
         *figures.arrhenius(analyses),

@@ -16,7 +16,7 @@ from addt_kit.reporting.sections import (
     figures,
     findings,
     laboratory,
-    lives,
+    life_tables,
     revision,
     wording,
 )
@@ -121,5 +121,5 @@ def result(analysis: Analysis, about: Identification | None = None) -> list[Bloc
 def answer(analysis: Analysis) -> list[Block]:
     """For copies of the 0.1.0 notebook."""
     one = [analysis]
-    tables = [*lives.in_ovens(one), *lives.in_service(one)]
+    tables = [*life_tables.in_ovens(one), *life_tables.in_service(one)]
     return [*result(analysis), *figures.arrhenius(one), *tables, *figures.retention(one)]

@@ -20,7 +20,7 @@ from addt_kit.standards.rules import STANDARDS
 
 NOT_STATED = "not stated"
 MOST_ROWS = 200
-RESULTS = "results"  # the anchor of page one's figures
+RESULTS_ANCHOR = "results"  # of page one's figures
 RULE_MARKS = {"unchecked": "\u00a0†", "laboratory's own": "\u00a0‡"}  # by where a rule comes from
 
 

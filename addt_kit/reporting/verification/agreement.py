@@ -33,14 +33,14 @@ Place = tuple[str, ...]
 
 
 @dataclass(frozen=True)
-class Difference:
+class Mismatch:
     place: Place  # such as analyses, 1, methods, parametric, ti
     stored: Any
     fresh: Any
 
 
 @dataclass
-class Comparison:
+class Matcher:
     """An earlier version may have worded things otherwise, and had fewer keys and findings."""
 
     same_version: bool
@@ -48,9 +48,9 @@ class Comparison:
     numbers: int = field(default=0, init=False)
     findings: int = field(default=0, init=False)
 
-    def differences(
+    def mismatches(
         self, stored: Any, fresh: Any, place: Place = (), entry: Json | None = None
-    ) -> Iterator[Difference]:
+    ) -> Iterator[Mismatch]:
         """`entry` is the fresh dictionary that holds the value."""
         key = place[-1] if place else ""
         if any(fnmatchcase(".".join(place), pattern) for pattern in self.skipped):
@@ -67,35 +67,35 @@ class Comparison:
             if both and all(map(finding_name, both)):
                 yield from self._of_findings(stored, fresh, place)
             elif len(stored) != len(fresh):
-                yield Difference(place, f"{len(stored)} long", f"{len(fresh)} long")
+                yield Mismatch(place, f"{len(stored)} long", f"{len(fresh)} long")
             else:
                 for number, pair in enumerate(zip(stored, fresh, strict=True), 1):
-                    yield from self.differences(*pair, (*place, str(number)), entry)
+                    yield from self.mismatches(*pair, (*place, str(number)), entry)
         elif _is_number(stored) and _is_number(fresh):
             self.numbers += 1
             if not abs(stored - fresh) <= tolerance(place, fresh, entry or {}):
-                yield Difference(place, stored, fresh)
+                yield Mismatch(place, stored, fresh)
         elif is_wording:
             if not _reads_alike(stored, fresh):
-                yield Difference(place, stored, fresh)
+                yield Mismatch(place, stored, fresh)
         elif stored != fresh or type(stored) is not type(fresh):
-            yield Difference(place, stored, fresh)
+            yield Mismatch(place, stored, fresh)
 
     def _of_entries(
         self, stored: Json, fresh: Json, place: Place, entry: Json
-    ) -> Iterator[Difference]:
+    ) -> Iterator[Mismatch]:
         for key in stored | fresh:
             here = (*place, key)
             if key not in fresh:
-                yield Difference(here, stored[key], ABSENT)
+                yield Mismatch(here, stored[key], ABSENT)
             elif key in stored:
-                yield from self.differences(stored[key], fresh[key], here, entry)
+                yield from self.mismatches(stored[key], fresh[key], here, entry)
             elif self.same_version or history.always_stored(here):
-                yield Difference(here, ABSENT, fresh[key])
+                yield Mismatch(here, ABSENT, fresh[key])
 
     def _of_findings(
         self, stored: list[Json], fresh: list[Json], place: Place
-    ) -> Iterator[Difference]:
+    ) -> Iterator[Mismatch]:
         """Checks, cautions and rules are matched by name, and not by their order."""
         by_name: dict[str, tuple[list[Json], list[Json]]] = defaultdict(lambda: ([], []))
         for side, findings in enumerate((stored, fresh)):
@@ -108,11 +108,11 @@ class Comparison:
                 if is_routine and _passed(old) and _passed(new):
                     continue  # which checks are made, and what counts as a note, has changed
                 if old and new:
-                    yield from self.differences(old, new, (*place, name))
+                    yield from self.mismatches(old, new, (*place, name))
                 elif old:
-                    yield Difference((*place, name), old.get("status", "present"), ABSENT)
+                    yield Mismatch((*place, name), old.get("status", "present"), ABSENT)
                 elif self.same_version or is_routine:
-                    yield Difference((*place, name), ABSENT, new.get("status", "present"))
+                    yield Mismatch((*place, name), ABSENT, new.get("status", "present"))
 
 
 def finding_name(finding: object) -> str:

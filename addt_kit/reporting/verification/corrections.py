@@ -17,7 +17,7 @@ from addt_kit.errors import AddtError
 from addt_kit.models import trend
 from addt_kit.models.arrhenius import ArrheniusLine
 from addt_kit.planning.truth import TrueModel
-from addt_kit.reporting.record import CANDIDATE, CONTROL, data_sets
+from addt_kit.reporting.attachments import CANDIDATE, CONTROL, data_sets
 from addt_kit.reporting.verification.agreement import INDEX_TOLERANCE_CELSIUS, finding_name
 from addt_kit.reporting.verification.history import is_before
 from addt_kit.strict_json import Json, limits_of

@@ -1,151 +1,120 @@
-"""Whether a PDF and an HTML page are those of a given set of results.
+"""Whether a report's PDF, HTML page and notebook are those of its results and its inputs."""
 
-Neither is drawn again, since another version would draw it otherwise. Each must print the hash of
-the results, and the text that the notebook gave it.
-"""
-
-import io
-import logging
+import json
 import re
-from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
-from functools import cached_property
-from html.parser import HTMLParser
-from typing import Any
+from collections.abc import Collection, Sequence
+from pathlib import Path
 
-from addt_kit.errors import ReportError
-from addt_kit.reporting.manifest import RESULTS, sha256
+from addt_kit.analysis.study import Case
+from addt_kit.reporting import attachments
+from addt_kit.reporting.manifest import (
+    HTML,
+    INPUTS,
+    MANIFEST,
+    NOTEBOOK,
+    PDF,
+    RECIPE,
+    RESULTS,
+    first_revision,
+    sha256,
+)
+from addt_kit.reporting.stored_notebook import attached_files, printed
+from addt_kit.reporting.verification import history, printed_text
+from addt_kit.reporting.verification.printed_text import Pdf
+from addt_kit.reporting.verification.verdict import Verification, claim
 from addt_kit.strict_json import Json
 
-_MOST_LINES = 2000  # searching is quadratic, and part one comes first
-_LONGEST_ROW = 500  # a longer one may run over a page, and so be split by the footer
-_RIGHT_TO_LEFT = re.compile("[\u0590-\u08ff]")  # a PDF gives such text back in another order
-_BREAK = "\0"
-_FIGURE = re.compile(r"−?\d[\d,]*(?:\.\d+)?")
+_TIED = (
+    "the hash of these results, each rating or index, and the tables as the notebook gave them. "
+    "Not checked: that the plots and sentences follow from the results."
+)
+_UNTIED = (
+    "Not checked: the documents' text, since the laboratory's own notebook or templates do not "
+    "print all that would be compared."
+)
 
 
-@dataclass(frozen=True)
-class Pdf:
-    content: bytes
-
-    def _read(self, part: Callable[[Any], Any]) -> Any:
-        import pypdf
-
-        logging.getLogger("pypdf").setLevel(logging.ERROR)
-        try:
-            return part(pypdf.PdfReader(io.BytesIO(self.content)))
-        except Exception as error:  # a damaged file can raise almost anything
-            raise ReportError(f"The PDF cannot be read ({error}).") from None
-
-    @cached_property
-    def attachments(self) -> dict[str, bytes]:
-        return self._read(lambda pdf: {name: each[0] for name, each in pdf.attachments.items()})
-
-    @cached_property
-    def text(self) -> str:
-        return self._read(lambda pdf: "\n".join(page.extract_text() for page in pdf.pages))
+def recipe_in(notebook: Json, manifest: Json) -> Json:
+    """The recipe that the PDF was given. 0.1.0 gave none, so that is judged from the manifest."""
+    if stated := attached_files(notebook).get(RECIPE):
+        return json.loads(stated)
+    is_own = history.is_customised(manifest)
+    return {"fingerprint": manifest["fingerprint"], "customised": is_own, "tied": not is_own}
 
 
-class _VisibleText(HTMLParser):
-    def __init__(self) -> None:
-        super().__init__()
-        self.parts: list[str] = []
-
-    def handle_data(self, data: str) -> None:
-        if not self.cdata_elem:  # a style or a script
-            self.parts.append(data)
-
-
-def html_text(page: bytes) -> str:
-    parser = _VisibleText()
-    parser.feed(page.decode(errors="replace"))
-    parser.close()
-    return " ".join(parser.parts)
-
-
-def _words(text: Any) -> str:
-    """A block's text, or a row of them. A break stands where the exporter adds a table's number."""
-    if isinstance(text, dict):
-        return str(text["text"]) + (_BREAK if text.get("numbered") else "")
-    return " ".join(map(_words, text)) if isinstance(text, list) else str(text)
-
-
-def _lines(texts: Iterable[Any]) -> list[str]:
-    return [line for text in texts if text for line in _words(text).split(_BREAK)]
-
-
-def rows_of(blocks: Iterable[Json]) -> list[str]:
-    """The lines that hold figures, and that no page break divides."""
-    rows = []
-    for block in blocks:
-        if block["kind"] in ("table", "facts"):
-            rows += _lines(block.get("rows") or block.get("pairs", ()))
-        elif block["kind"] == "headline":
-            rows += _lines([[block["label"], block["value"]], *block["lines"]])
-    return [row for row in rows if len(row) < _LONGEST_ROW and not _RIGHT_TO_LEFT.search(row)]
-
-
-def sentences_of(blocks: Iterable[Json]) -> Iterator[str]:
-    for block in blocks:
-        if block["kind"] in ("paragraph", "callout", "bullets", "headline", "table"):
-            yield from _lines(
-                [*map(block.get, ("text", "flag", "note")), *block.get("entries", ())]
-            )
-
-
-def digits(text: str) -> str:
-    return re.sub(r"[^0-9.]", "", text).strip(".")
-
-
-def characters(text: str) -> str:
-    return re.sub(r"[^\w.]", "", text).casefold()
-
-
-def lost_lines(lines: Iterable[str], text: str, reduced: Callable[[str], str]) -> list[str]:
-    """Those that `text` holds less often than it should, however it is laid out."""
-    lines, whole = list(lines), reduced(text)
-    wanted = Counter(filter(None, map(reduced, lines)))
-    first = list(wanted)[:_MOST_LINES]
-    lost = {form for form in first if whole.count(form) < wanted[form]}
-    return [line for line in dict.fromkeys(lines) if reduced(line) in lost]
-
-
-def unprinted(name: str, text: str, results: bytes, made_with: str, lost: list[str]) -> list[str]:
-    """A fault for each thing that the document should print, and does not."""
-    squeezed = "".join(text.split())
-    if sha256(results) not in squeezed:
-        return [f"{name} does not print the hash of this {RESULTS}: it shows other results."]
-    faults = [f"{name} should read “{line[:120]}”, and does not." for line in lost[:3]]
-    if f"addt_kit{made_with}" not in squeezed:
-        faults.append(f"{name} does not say that addt_kit {made_with} made it.")
+def loose_ends(
+    notebook: Json, pdf: Pdf, html: bytes, results: bytes, inputs: Collection[str], made_with: str
+) -> list[str]:
+    """What the documents should show, and do not. `inputs` holds the hashes of the inputs."""
+    blocks, page, given = printed(notebook), printed_text.html_text(html), attached_files(notebook)
+    rows = printed_text.rows_of(blocks)
+    lines = [*rows, *printed_text.sentences_of(blocks)]
+    large = [block["value"] for block in blocks if block["kind"] == "headline"]
+    faults = [] if RESULTS in given else [f"{NOTEBOOK} gave no {RESULTS}."]
+    if any(name.startswith(f"{INPUTS}/") and sha256(given[name]) not in inputs for name in given):
+        faults.append(f"The inputs are not those from which {PDF} was made.")
+    for name, text, lost in (
+        (PDF, pdf.text, printed_text.lost_lines(rows, pdf.text, printed_text.digits)),
+        (HTML, page, printed_text.lost_lines(lines, page, printed_text.characters)),
+    ):
+        faults += printed_text.unprinted(name, text, results, made_with, lost)
+        faults += printed_text.wrong_headlines(name, text, large, json.loads(results))
     return faults
 
 
-def _stands_for(figure: str, celsius: float) -> bool:
-    """Rounded to its own decimals, or cut short so as not to suggest the next rating."""
-    step = 10.0 ** -len(figure.partition(".")[2])
-    return -0.501 * step <= celsius - float(figure.replace(",", "").replace("−", "-")) < step
+def check_documents(
+    folder: Path, manifest: Json, notebook: Json, cases: Sequence[Case]
+) -> Verification:
+    results, html = ((folder / name).read_bytes() for name in (RESULTS, HTML))
+    pdf, recipe = Pdf(first_revision((folder / PDF).read_bytes())), recipe_in(notebook, manifest)
+    if faults := _wrong_attachments(pdf, notebook, manifest, recipe, cases):
+        return Verification(faults)
+    made_with = manifest["versions"]["addt_kit"]
+    faults = loose_ends(notebook, pdf, html, results, manifest["inputs"].values(), made_with)
+    if recipe.get("html", sha256(html)) != sha256(html):
+        return Verification([f"{HTML} is not the page that was made with {PDF}.", *faults[:3]])
+    if faults and not recipe["tied"]:
+        texts = {PDF: pdf.text, HTML: printed_text.html_text(html)}
+        others = (name for name, text in texts.items() if _names_other_results(text, results))
+        return claim([f"{name} shows other results than {RESULTS}." for name in others], _UNTIED)
+    made_together = f" {HTML} is the very page that was made with the PDF." * ("html" in recipe)
+    return claim(faults, f"{PDF} and {HTML} print {_TIED}{made_together}")
 
 
-def wrong_headlines(name: str, text: str, headlines: Iterable[str], results: Json) -> list[str]:
-    """Each rating or index must be printed, and a figure in large type must be one of them."""
-    leading = {
-        each["name"]: each["headline"]["ti"]
-        for each in results.get("analyses", [])
-        if each.get("headline", {}).get("ti") is not None
-    }
-    printed = set(_FIGURE.findall(text))
-    faults = [
-        f"{name} does not show the result of {analysis}, which is {celsius:.4g} °C."
-        for analysis, celsius in leading.items()
-        if not any(
-            _stands_for(figure, celsius) and ("." in figure or isinstance(celsius, int))
-            for figure in printed
-        )
-    ]
-    for value in headlines if leading else ():
-        figure = _FIGURE.match(value)
-        if figure and not any(_stands_for(figure[0], celsius) for celsius in leading.values()):
-            faults.append(f"{name} leads with {value}, which is none of the results.")
+def _names_other_results(text: str, results: bytes) -> bool:
+    hashes = re.findall(rf"{RESULTS}:?([0-9a-f]{{64}})", "".join(text.split()))
+    return bool(hashes) and sha256(results) not in hashes
+
+
+def _wrong_attachments(
+    pdf: Pdf, notebook: Json, manifest: Json, recipe: Json, cases: Sequence[Case]
+) -> list[str]:
+    given, faults = attached_files(notebook), []
+    if RESULTS in given and sha256(given[RESULTS]) != manifest["outputs"][RESULTS]:
+        return [f"{RESULTS} is not the one that {NOTEBOOK} gave, from which {PDF} was made."]
+    expected = set() if manifest["parameters"].get("attach") == "none" else set(given.values())
+    attached = set(pdf.attachments.values())
+    if attached - expected:
+        faults.append(f"{PDF} has attachments that are not this report's: it is another report.")
+    elif expected - attached and not recipe["customised"]:
+        faults.append(f"{PDF} has lost attachments.")
+    if recipe["fingerprint"] != manifest["fingerprint"]:
+        faults.append(f"{MANIFEST} describes another report than {PDF} does.")
+    if "cases" in recipe and attachments.SPECIMENS in given:
+        listed = attachments.recorded_cases(recipe["cases"], given[attachments.SPECIMENS])
+        if not attachments.same_specimens(listed, cases):
+            faults.append(f"The specimens attached to {PDF} are not those of the inputs.")
     return faults
+
+
+def check_pages(name: str, pdf: Pdf, recipe: Json) -> Verification:
+    """For a PDF alone, whose recipe holds its first rows."""
+    if not recipe["tied"]:
+        return Verification([], [_UNTIED])
+    results, lost = (
+        pdf.attachments[RESULTS],
+        printed_text.lost_lines(recipe["rows"], pdf.text, printed_text.digits),
+    )
+    faults = printed_text.unprinted(name, pdf.text, results, recipe["addt_kit"], lost)
+    faults += printed_text.wrong_headlines(name, pdf.text, [], json.loads(results))
+    return claim(faults, f"{name} prints {_TIED}")

@@ -13,7 +13,7 @@ from typing import Any
 from addt_kit.data.text import text_of
 from addt_kit.errors import InputError
 from addt_kit.reading.files import read_bytes
-from addt_kit.reporting.verification.outcome import Verification
+from addt_kit.reporting.verification.verdict import Verification
 
 NEEDS_PYHANKO = 'Signatures need pyHanko. In the checkout of addt_kit, run: pip install ".[sign]"'
 
@@ -76,7 +76,7 @@ def check_signatures(copies: Mapping[str, bytes], anchors: Sequence[object]) -> 
 def _check_copy(name: str, content: bytes, anchors: Sequence[Any]) -> Verification:
     from pyhanko.pdf_utils.reader import PdfFileReader
 
-    from addt_kit.reporting.verification.additions import other_changes, stamps
+    from addt_kit.reporting.verification.appended_to_pdf import other_changes, stamps
 
     pdf = PdfFileReader(io.BytesIO(content))
     if change := next(other_changes(pdf), None):

@@ -9,10 +9,9 @@ from typing import Any
 from nbformat import NotebookNode
 
 from addt_kit.errors import InputError
-from addt_kit.reporting import clock, record, workbook
+from addt_kit.reporting import attachments, clock, workbook
 from addt_kit.reporting.blocks import Attachment, unpack
 from addt_kit.reporting.jobs import Job
-from addt_kit.reporting.kinds import KINDS
 from addt_kit.reporting.manifest import (
     HTML,
     INPUTS,
@@ -24,8 +23,9 @@ from addt_kit.reporting.manifest import (
     fingerprint,
     sha256,
 )
-from addt_kit.reporting.stored_notebook import as_stored, attachments, printed, shown
-from addt_kit.reporting.verification import documents, ties
+from addt_kit.reporting.report_kinds import KINDS
+from addt_kit.reporting.stored_notebook import as_stored, attached_files, printed, shown
+from addt_kit.reporting.verification import documents, printed_text
 from addt_kit.strict_json import Json, dumps
 from addt_kit.version import __version__
 
@@ -34,11 +34,13 @@ _MOST_ROWS = 300
 
 
 def rendered(
-    notebook: NotebookNode, job: Job, recipe: Json, staging: Path, template: Path | None
+    notebook: NotebookNode, job: Job, made_from: Json, staging: Path, template: Path | None
 ) -> dict[str, bytes]:
-    parameters = recipe["parameters"]
-    attach = record.attachment_choice(parameters.get("brief", False), parameters.get("attach"))
-    if attach != "inputs" and any(name.startswith(f"{INPUTS}/") for name in attachments(notebook)):
+    parameters = made_from["parameters"]
+    attach = attachments.attachment_choice(parameters.get("brief", False), parameters.get("attach"))
+    if attach != "inputs" and any(
+        name.startswith(f"{INPUTS}/") for name in attached_files(notebook)
+    ):
         raise InputError(
             "The notebook attaches the whole inputs, though it was asked not to. Pass its "
             "parameters brief and attach to Provenance.of_analyses, as the shipped notebooks do."
@@ -48,7 +50,7 @@ def rendered(
     saved = (each for each in resources["document"]["attachments"] if each["saved"])
     found = {Path(each["name"]).name: unpack(each) for each in saved} | {HTML: html.encode()}
     # With the page's hash inside the PDF, a signature on the one covers the other.
-    stated = _pdf_recipe(notebook, job, recipe, attach) | {"html": sha256(found[HTML])}
+    stated = _pdf_recipe(notebook, job, made_from, attach) | {"html": sha256(found[HTML])}
 
     def export(tied: bool) -> dict[str, bytes]:
         complete = _with_recipe(notebook, stated | {"tied": tied})
@@ -62,9 +64,9 @@ def rendered(
         found[RESULTS] = (staging / RESULTS).read_bytes()
     if RESULTS not in found:
         return found
-    if recipe["customised"]:  # it may print less than `verify` looks for, and must then say so
-        pdf, inputs = documents.Pdf(found[PDF]), recipe["inputs"].values()
-        if ties.loose_ends(notebook, pdf, found[HTML], found[RESULTS], inputs, __version__):
+    if made_from["customised"]:  # it may print less than `verify` looks for, and must then say so
+        pdf, inputs = printed_text.Pdf(found[PDF]), made_from["inputs"].values()
+        if documents.loose_ends(notebook, pdf, found[HTML], found[RESULTS], inputs, __version__):
             found |= export(tied=False)
     tables = workbook.tables(found[RESULTS], KINDS[job.kind].tables, job.cases)
     return found | {WORKBOOK: workbook.xlsx_bytes(tables, clock.now())}
@@ -80,17 +82,17 @@ def _exported(
         return exporter.from_notebook_node(notebook, {"metadata": {"path": str(staging)}})
 
 
-def _pdf_recipe(notebook: NotebookNode, job: Job, recipe: Json, attach: str) -> Json:
+def _pdf_recipe(notebook: NotebookNode, job: Job, made_from: Json, attach: str) -> Json:
     """What lets the PDF be verified without its folder."""
     stated = {
         "addt_kit": __version__,
-        "fingerprint": fingerprint(recipe),
-        "customised": recipe["customised"],
-        "rows": documents.rows_of(printed(notebook))[:_MOST_ROWS],
+        "fingerprint": fingerprint(made_from),
+        "customised": made_from["customised"],
+        "rows": printed_text.rows_of(printed(notebook))[:_MOST_ROWS],
     }
     if attach == "specimens":
-        return stated | {"cases": list(map(record.terms_of, job.cases))}
-    return stated | {key: recipe[key] for key in ("kind", "parameters", "inputs")}
+        return stated | {"cases": list(map(attachments.terms_of, job.cases))}
+    return stated | {key: made_from[key] for key in ("kind", "parameters", "inputs")}
 
 
 def _with_recipe(notebook: NotebookNode, stated: Json) -> NotebookNode:

@@ -34,7 +34,7 @@ _SIMULATED = ("mean*", "bias", "sd*", "rmse*", "failed", "runs")
 
 
 @dataclass(frozen=True)
-class Stored:
+class StoredReport:
     """What a report was made from, as its folder or its PDF keeps it."""
 
     parameters: Json  # of its notebook
@@ -68,9 +68,9 @@ class Recomputed:
 
 
 @dataclass(frozen=True)
-class Kind:
+class ReportKind:
     notebook: str
-    recompute: Callable[[Stored], Recomputed]
+    recompute: Callable[[StoredReport], Recomputed]
     tables: Callable[[Json], sheets.Sheets] = sheets.every_figure  # for results.xlsx
 
 
@@ -78,7 +78,7 @@ def analysed(cases: Sequence[Case]) -> Recomputed:
     return Recomputed(results_of(case.analyse() for case in cases), cases)
 
 
-def _study(stored: Stored) -> Recomputed:
+def _study(stored: StoredReport) -> Recomputed:
     return analysed(stored.study.cases)
 
 
@@ -86,14 +86,14 @@ def _stated(record: Any, parameters: Json) -> Json:
     return {each.name: parameters[each.name] for each in fields(record) if each.name in parameters}
 
 
-def _request(stored: Stored) -> Request:
+def _request(stored: StoredReport) -> Request:
     stated = _stated(Request, stored.parameters)
     if stated.get("pilot"):
         stated["pilot"] = str(stored.input(stated["pilot"]))
     return Request(**stated)
 
 
-def _plan(stored: Stored) -> Recomputed:
+def _plan(stored: StoredReport) -> Recomputed:
     request, limits = _request(stored), Limits(**_stated(Limits, stored.parameters))
     truth, runs, seed = request.truth, stored.parameters["runs"], stored.parameters["seed"]
     plans = request.plan, propose_plan(request.plan, truth, limits)
@@ -109,7 +109,7 @@ def _plan(stored: Stored) -> Recomputed:
     )
 
 
-def _simulation(stored: Stored) -> Recomputed:
+def _simulation(stored: StoredReport) -> Recomputed:
     request, stated = _request(stored), stored.parameters
     if stored.made_with != __version__:  # its runs are filed under keys that only it can derive
         cells = simulate(request.experiments(2, stated["method"]), seed=stated["seed"], jobs=1)
@@ -129,24 +129,24 @@ def _simulation(stored: Stored) -> Recomputed:
     )
 
 
-def _status(stored: Stored) -> Recomputed:
+def _status(stored: StoredReport) -> Recomputed:
     asked = {name: stored.parameters.get(name) for name in ("goal", "until", "now", "today")}
     limits = Limits(**_stated(Limits, stored.parameters))
     return Recomputed(status_results(status(stored.study, limits=limits, **asked)))
 
 
-def _asked(stored: Stored, *names: str) -> Json:
+def _asked(stored: StoredReport, *names: str) -> Json:
     return {name: stored.parameters[name] for name in names if name in stored.parameters}
 
 
-def _life(stored: Stored) -> Recomputed:
+def _life(stored: StoredReport) -> Recomputed:
     asked, cases = _asked(stored, "at", "profile", "required", "test"), stored.study.cases
     if "profile" in asked and not typed_steps(asked["profile"]):
         asked["profile"] = stored.input(asked["profile"])
     return Recomputed(life_results(service_life(case.analyse(), **asked) for case in cases), cases)
 
 
-def _comparison(stored: Stored) -> Recomputed:
+def _comparison(stored: StoredReport) -> Recomputed:
     asked, cases = _asked(stored, "reference", "margin", "separate_ovens"), stored.study.cases
     found = compare_materials([case.analyse() for case in cases], **asked)
     return Recomputed(comparison_results(found), cases)
@@ -154,11 +154,11 @@ def _comparison(stored: Stored) -> Recomputed:
 
 ANALYSES = ("analysis", "study")  # the kinds that state an index or a rating
 KINDS = {
-    "analysis": Kind("thermal_index_report.ipynb", _study, sheets.of_analyses),
-    "study": Kind("study_report.ipynb", _study, sheets.of_analyses),
-    "status": Kind("programme_status.ipynb", _status, of_status),
-    "life": Kind("service_life.ipynb", _life, service_sheets.of_lives),
-    "comparison": Kind("comparison.ipynb", _comparison, service_sheets.of_comparison),
-    "plan": Kind("test_plan.ipynb", _plan, sheets.of_plan),
-    "simulation": Kind("simulation_study.ipynb", _simulation, sheets.of_simulation),
+    "analysis": ReportKind("thermal_index_report.ipynb", _study, sheets.of_analyses),
+    "study": ReportKind("study_report.ipynb", _study, sheets.of_analyses),
+    "status": ReportKind("programme_status.ipynb", _status, of_status),
+    "life": ReportKind("service_life.ipynb", _life, service_sheets.of_lives),
+    "comparison": ReportKind("comparison.ipynb", _comparison, service_sheets.of_comparison),
+    "plan": ReportKind("test_plan.ipynb", _plan, sheets.of_plan),
+    "simulation": ReportKind("simulation_study.ipynb", _simulation, sheets.of_simulation),
 }

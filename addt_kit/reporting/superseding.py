@@ -11,9 +11,9 @@ from addt_kit.data.text import text_of
 from addt_kit.errors import InputError
 from addt_kit.formatting import MISSING, as_given, counted, listed, oven
 from addt_kit.reporting import manifest as files
+from addt_kit.reporting.attachments import CONTROL, data_sets
 from addt_kit.reporting.jobs import Job
-from addt_kit.reporting.kinds import ANALYSES, Stored
-from addt_kit.reporting.record import CONTROL, data_sets
+from addt_kit.reporting.report_kinds import ANALYSES, StoredReport
 from addt_kit.reporting.sections.revision import figures
 from addt_kit.reporting.sheets import leaves
 from addt_kit.reporting.stored_notebook import shown
@@ -30,11 +30,11 @@ def describe_superseded(folder: Path, reason: str, job: Job, inputs: dict[str, s
     """The notebook's parameter `supersedes`. `inputs` holds the hashes of the new report's."""
     if not (folder / files.MANIFEST).is_file():
         raise InputError(f"--supersedes {folder} is no report. Name the folder of report.pdf.")
-    outcome, old_cases = examine_folder(folder)
-    if not outcome.passed:
+    verification, old_cases = examine_folder(folder)
+    if not verification.passed:
         raise InputError(
             f"{folder} does not verify, so nothing can be said of what has changed since. "
-            f"{outcome.faults[0]} Restore the report as it was issued."
+            f"{verification.faults[0]} Restore the report as it was issued."
         )
     manifest = files.read_manifest(folder)
     if manifest["kind"] not in ANALYSES:
@@ -43,7 +43,7 @@ def describe_superseded(folder: Path, reason: str, job: Job, inputs: dict[str, s
     titles = (
         block for blocks in shown(notebook) for block in blocks if block["kind"] == "document"
     )
-    stored = Stored(manifest["parameters"], folder, manifest["inputs"], "")
+    stored = StoredReport(manifest["parameters"], folder, manifest["inputs"], "")
     assert job.study
     about = (study.content.report.model_dump() for study in (stored.study, job.study))
     changes = [

@@ -10,12 +10,12 @@ from nbformat import NotebookNode
 from addt_kit.data.text import text_of
 from addt_kit.errors import InputError
 from addt_kit.reporting import manifest as files
+from addt_kit.reporting.attachments import attachment_choice
 from addt_kit.reporting.export.cells import linked_pictures
 from addt_kit.reporting.folder import require_folder
 from addt_kit.reporting.jobs import Job
-from addt_kit.reporting.kinds import KINDS
 from addt_kit.reporting.manifest import INPUTS, file_sha256, sha256
-from addt_kit.reporting.record import attachment_choice
+from addt_kit.reporting.report_kinds import KINDS
 from addt_kit.resources import bundled
 from addt_kit.strict_json import Json, plain
 
@@ -65,7 +65,7 @@ def pictures_of(notebook: NotebookNode, source: Path) -> dict[str, bytes]:
     return pictures
 
 
-def recipe_of(
+def describe_making(
     job: Job,
     options: BuildOptions,
     source: Path,
@@ -79,25 +79,25 @@ def recipe_of(
     if options.attached != attachment_choice(options.brief, None):
         asked["attach"] = options.attached
     if options.supersedes:
-        from addt_kit.reporting.revisions import describe_superseded
+        from addt_kit.reporting.superseding import describe_superseded
 
         asked["supersedes"] = describe_superseded(
             options.supersedes, options.reason or "", job, hashes
         )
     parameters = json.dumps(plain(job.parameters | asked), ensure_ascii=False)
-    recipe = {
+    made_from = {
         "kind": job.kind,
         "parameters": json.loads(encodable(parameters)),
         "inputs": hashes,
         "notebook": {"name": source.name, "sha256": file_sha256(source)},
         "templates": _template_hashes(options.template),
     }
-    recipe["customised"] = file_sha256(source) != file_sha256(shipped_notebook(job)) or recipe[
-        "templates"
-    ] != _template_hashes(None)
+    made_from["customised"] = file_sha256(source) != file_sha256(
+        shipped_notebook(job)
+    ) or made_from["templates"] != _template_hashes(None)
     if pictures:
-        recipe["pictures"] = {name: sha256(content) for name, content in pictures.items()}
-    return recipe
+        made_from["pictures"] = {name: sha256(content) for name, content in pictures.items()}
+    return made_from
 
 
 def _template_hashes(own: Path | None) -> dict[str, str]:

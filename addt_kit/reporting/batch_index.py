@@ -11,10 +11,10 @@ from addt_kit.data.text import text_of
 from addt_kit.errors import ReportError
 from addt_kit.formatting import MISSING, as_given, degrees, fixed, percent, span
 from addt_kit.reporting.folder import ReportFolder, locked, replace_file
-from addt_kit.reporting.kinds import ANALYSES
 from addt_kit.reporting.manifest import MANIFEST, RESULTS, SIGNED, read_manifest
-from addt_kit.reporting.rendering import render
-from addt_kit.reporting.spreadsheet import csv_bytes, unguarded
+from addt_kit.reporting.report_kinds import ANALYSES
+from addt_kit.reporting.safe_csv import csv_bytes, unguarded
+from addt_kit.reporting.templating import render
 from addt_kit.strict_json import Json, limits_of
 
 SUMMARY, INDEX = "summary.csv", "index.html"
@@ -93,7 +93,7 @@ def _is_ours(path: Path) -> bool:
     return _MARKS[path.name] in path.read_bytes()[:1000]
 
 
-def write_overview(out: Path, statuses: Mapping[str, str], failures: Sequence[Failure]) -> None:
+def write_index(out: Path, statuses: Mapping[str, str], failures: Sequence[Failure]) -> None:
     """`statuses` says what this run did to each folder. Any other is listed as an earlier one."""
     try:
         out.mkdir(parents=True, exist_ok=True)
@@ -111,7 +111,7 @@ def write_overview(out: Path, statuses: Mapping[str, str], failures: Sequence[Fa
         raise ReportError(f"The index could not be written to {out}: {error.strerror}.") from None
 
 
-def refresh_overview(out: Path, statuses: Mapping[str, str]) -> None:
+def refresh_index(out: Path, statuses: Mapping[str, str]) -> None:
     """Keep a batch's index true after a lone report. Inputs that had failed stay listed."""
     try:
         if not all((out / name).is_file() and _is_ours(out / name) for name in _MARKS):
@@ -128,4 +128,4 @@ def refresh_overview(out: Path, statuses: Mapping[str, str]) -> None:
         ]
         if name not in statuses and name != source
     ]
-    write_overview(out, statuses, failures)
+    write_index(out, statuses, failures)

@@ -6,12 +6,12 @@ from collections import defaultdict
 from typing import Any
 
 from addt_kit.formatting import counted, listed
-from addt_kit.reporting.kinds import Recomputed
 from addt_kit.reporting.manifest import RESULTS, WORKBOOK
+from addt_kit.reporting.report_kinds import Recomputed
 from addt_kit.reporting.verification import history
-from addt_kit.reporting.verification.agreement import ABSENT, Comparison, Difference, finding_name
+from addt_kit.reporting.verification.agreement import ABSENT, Matcher, Mismatch, finding_name
 from addt_kit.reporting.verification.corrections import CORRECTIONS, Evidence
-from addt_kit.reporting.verification.outcome import Verification, claim
+from addt_kit.reporting.verification.verdict import Verification, claim
 from addt_kit.reporting.workbook import Columns, read_tables
 from addt_kit.strict_json import Json
 from addt_kit.version import __version__
@@ -23,28 +23,28 @@ def check_results(
     stored: Json, fresh: Recomputed, made_with: str, source: str, customised: bool = False
 ) -> Verification:
     """`source` says what the results were recomputed from. A `customised` report may add keys."""
-    comparison = Comparison(made_with == __version__, fresh.skipped)
+    matcher = Matcher(made_with == __version__, fresh.skipped)
     faults, own, corrected = [], [], defaultdict(list)
-    by = "" if comparison.same_version else f" of addt_kit {made_with}"
-    for difference in comparison.differences(stored, fresh.results):
-        place, found = _located(difference, stored, fresh)
+    by = "" if matcher.same_version else f" of addt_kit {made_with}"
+    for mismatch in matcher.mismatches(stored, fresh.results):
+        place, found = _located(mismatch, stored, fresh)
         name = f"{found.fresh['name']}: " if found else ""
-        was, now = _shown(difference.stored), _shown(difference.fresh)
+        was, now = _shown(mismatch.stored), _shown(mismatch.fresh)
         text = f"{place} is {was} in the report{by}, but {now} when recomputed"
         fixes = (each for each in CORRECTIONS if found and each.explains(place, found, made_with))
-        if customised and _is_added(difference):
+        if customised and _is_added(mismatch):
             own.append(place)
         elif correction := next(fixes, None):
             corrected[name, correction].append(text)
         else:
             faults.append(f"{name}{text}.")
-    amount = counted(comparison.numbers, "number")
-    amount += f" and {counted(comparison.findings, 'finding')}" if comparison.findings else ""
+    amount = counted(matcher.numbers, "number")
+    amount += f" and {counted(matcher.findings, 'finding')}" if matcher.findings else ""
     but = ", but for the corrections below" if corrected else ""
     agree = f"The results agree with those that addt_kit {__version__} recomputed from {source}"
     notes = [fresh.caveat] if fresh.caveat else []
     notes += [f"Not recomputed: {listed(own)}, from the laboratory's own notebook."] if own else []
-    if not comparison.same_version:
+    if not matcher.same_version:
         notes.append(f"Not compared: the wording of findings, since {made_with} wrote it.")
         notes += _added_cautions(stored, fresh.results) if not faults else []
     notes += [
@@ -54,11 +54,11 @@ def check_results(
     return claim(faults, f"{agree} ({amount}){but}.") + Verification([], notes)
 
 
-def _is_added(difference: Difference) -> bool:
+def _is_added(mismatch: Mismatch) -> bool:
     """Whether it is a key that no version of addt_kit has, in a place that lists no findings."""
-    place = difference.place
+    place = mismatch.place
     is_finding = {"warnings", "checks", "checklist"} & set(place)
-    return difference.fresh == ABSENT and not (is_finding or history.always_stored(place))
+    return mismatch.fresh == ABSENT and not (is_finding or history.always_stored(place))
 
 
 def _added_cautions(stored: Json, fresh: Json) -> list[str]:
@@ -71,11 +71,9 @@ def _added_cautions(stored: Json, fresh: Json) -> list[str]:
     ]
 
 
-def _located(
-    difference: Difference, stored: Json, fresh: Recomputed
-) -> tuple[str, Evidence | None]:
+def _located(mismatch: Mismatch, stored: Json, fresh: Recomputed) -> tuple[str, Evidence | None]:
     """The place within its analysis, if it lies in one."""
-    place, analyses = difference.place, fresh.results.get("analyses", [])
+    place, analyses = mismatch.place, fresh.results.get("analyses", [])
     if len(place) > 2 and place[0] == "analyses" and len(fresh.cases) == len(analyses):
         at = int(place[1]) - 1
         return ".".join(place[2:]), Evidence(stored["analyses"][at], analyses[at], fresh.cases[at])

@@ -21,11 +21,11 @@ from addt_kit.errors import InputError, ReportError
 from addt_kit.formatting import counted, degrees
 from addt_kit.reading.sources import Document
 from addt_kit.reading.vocabulary import RETENTION
-from addt_kit.reporting import record
+from addt_kit.reporting import attachments
 from addt_kit.reporting.blocks import unpack
-from addt_kit.reporting.kinds import Recomputed, analysed
+from addt_kit.reporting.report_kinds import Recomputed, analysed
 from addt_kit.reporting.stored_notebook import shown
-from addt_kit.reporting.verification.first_cells import Listing
+from addt_kit.reporting.verification.misread_cells import Listing
 from addt_kit.standards.endurance import Control, Endurance
 from addt_kit.strict_json import Json
 
@@ -49,19 +49,19 @@ def misreading(study: Study, results: Json, notebook: Json) -> Misreading | None
     try:
         today: Sequence[Case] = study.cases
     except InputError as error:
-        today, outcome = [], f"The input is now refused. {error}"
-    if record.same_specimens(cases, today):
+        today, now = [], f"The input is now refused. {error}"
+    if attachments.same_specimens(cases, today):
         return None
     for own, case in zip(keys, cases, strict=True):
         _require_faithful(study, own, case, today)
     if today:
-        outcome = "Read correctly: " + "; ".join(map(_described, today)) + "."
+        now = "Read correctly: " + "; ".join(map(_described, today)) + "."
     was = "; ".join(
         _summary(each["name"], each["data"], each["headline"]["ti"]) for each in analyses
     )
     correction = (
         "Corrected in 0.2.0: the input was MISREAD by 0.1.0, so this report should be revised. "
-        f"As reported: {was}. {outcome}"
+        f"As reported: {was}. {now}"
     )
     return Misreading(analysed(cases), [correction])
 
@@ -166,14 +166,14 @@ def _data(entries: list[Json], name: str, stored: Json, cautions: list[str]) -> 
         "omitted": stored["missing"],
         "excluded": stored["excluded"],
     }
-    return record.data_of(sorted(entries, key=lambda entry: int(entry["row"])), terms)
+    return attachments.data_of(sorted(entries, key=lambda entry: int(entry["row"])), terms)
 
 
 def _require_faithful(study: Study, keys: AnalysisKeys, case: Case, today: Sequence[Case]) -> None:
-    now = next((dict(record.data_sets(each)) for each in today if each.name == case.name), {})
-    for role, data in record.data_sets(case):
-        own = keys.control if role == record.CONTROL and keys.control else keys
-        if role in now and record.same_data(data, now[role]):
+    now = next((dict(attachments.data_sets(each)) for each in today if each.name == case.name), {})
+    for role, data in attachments.data_sets(case):
+        own = keys.control if role == attachments.CONTROL and keys.control else keys
+        if role in now and attachments.same_data(data, now[role]):
             continue
         wanted = own.given(ReadKeys).get("sheet", data.origin.sheet)
         sheet = Document(study.locate(own.data or "")).sheets(wanted or None)[0]

@@ -1,6 +1,6 @@
-"""The specimens that were analysed and the terms of each analysis, apart from their source files.
+"""What a PDF can carry in place of its inputs: the specimens analysed, and each analysis's terms.
 
-A brief copy carries these in place of its inputs, and they are enough to repeat every fit.
+They are enough to repeat every fit.
 """
 
 import csv
@@ -22,7 +22,7 @@ from addt_kit.data.dataset import ABOVE, BELOW, EXACT, AgeingData
 from addt_kit.data.origin import Excluded, LoggedPull, Omission, Origin
 from addt_kit.errors import InputError
 from addt_kit.formatting import listed
-from addt_kit.reporting.spreadsheet import csv_bytes
+from addt_kit.reporting.safe_csv import csv_bytes
 from addt_kit.standards.endurance import Control, Endurance
 from addt_kit.strict_json import Json, plain
 

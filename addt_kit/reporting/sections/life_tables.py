@@ -16,7 +16,7 @@ from addt_kit.formatting import (
 )
 from addt_kit.models.arrhenius import ArrheniusLine
 from addt_kit.models.intervals import Interval
-from addt_kit.reporting.blocks import Block, Link, Table, Text
+from addt_kit.reporting.blocks import Block, Link, LinkedText, Table
 from addt_kit.reporting.sections import certainty, wording
 from addt_kit.standards.endurance import Endurance
 
@@ -83,7 +83,9 @@ def in_ovens(analyses: Sequence[Analysis]) -> list[Block]:
     for analysis, own in found.items():
         for lives in own:
             name = Link(names[analysis], wording.anchor("chapter", analysis))
-            row: dict[str, Text] = {} if lone else {"Analysis": name if lives is own[0] else ""}
+            row: dict[str, LinkedText] = (
+                {} if lone else {"Analysis": name if lives is own[0] else ""}
+            )
             if whose != {"Candidate"}:
                 row["Material" if analyses[0].rating else "Method"] = lives.whose
             row |= {"End point": lives.end_point} if end_points_differ else {}

@@ -9,7 +9,7 @@ from addt_kit.analysis.keys.settings import SettingKeys
 from addt_kit.analysis.study import study_of_file
 from addt_kit.errors import ReportError
 from addt_kit.reporting.manifest import INPUTS, RECIPE, sha256
-from addt_kit.reporting.verification.documents import Pdf
+from addt_kit.reporting.verification.printed_text import Pdf
 from addt_kit.strict_json import Json
 
 _PRINTED = re.compile(r"and settings\s+Settings (.*?)\s+Software addt_kit (0\.1\.\d+)", re.DOTALL)
