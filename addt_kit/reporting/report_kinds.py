@@ -24,9 +24,8 @@ from addt_kit.planning.request import Request
 from addt_kit.planning.results import plan_results, simulation_results
 from addt_kit.planning.simulation import simulate
 from addt_kit.reading.mission import typed_steps
-from addt_kit.reporting import service_sheets, sheets
+from addt_kit.reporting import sheets
 from addt_kit.reporting.manifest import INPUTS
-from addt_kit.reporting.status_sheets import of_status
 from addt_kit.strict_json import Json
 from addt_kit.version import __version__
 
@@ -71,7 +70,7 @@ class Recomputed:
 class ReportKind:
     notebook: str
     recompute: Callable[[StoredReport], Recomputed]
-    tables: Callable[[Json], sheets.Sheets] = sheets.every_figure  # for results.xlsx
+    tables: Callable[[Json], sheets.Sheets]  # for results.xlsx
 
 
 def analysed(cases: Sequence[Case]) -> Recomputed:
@@ -156,9 +155,9 @@ ANALYSES = ("analysis", "study")  # the kinds that state an index or a rating
 KINDS = {
     "analysis": ReportKind("thermal_index_report.ipynb", _study, sheets.of_analyses),
     "study": ReportKind("study_report.ipynb", _study, sheets.of_analyses),
-    "status": ReportKind("programme_status.ipynb", _status, of_status),
-    "life": ReportKind("service_life.ipynb", _life, service_sheets.of_lives),
-    "comparison": ReportKind("comparison.ipynb", _comparison, service_sheets.of_comparison),
+    "status": ReportKind("programme_status.ipynb", _status, sheets.of_status),
+    "life": ReportKind("service_life.ipynb", _life, sheets.of_lives),
+    "comparison": ReportKind("comparison.ipynb", _comparison, sheets.of_comparison),
     "plan": ReportKind("test_plan.ipynb", _plan, sheets.of_plan),
     "simulation": ReportKind("simulation_study.ipynb", _simulation, sheets.of_simulation),
 }

@@ -1,36 +1,22 @@
-"""The tables of results.xlsx: numbers as numbers, with the unit in each column's heading."""
+"""Each kind of report's results as the sheets of results.xlsx, with units in the headings."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
-from addt_kit.analysis.study import Case
-from addt_kit.data.dataset import AgeingData
-from addt_kit.reporting.attachments import CANDIDATE, CONTROL, data_sets
-from addt_kit.strict_json import Json, plain
+from addt_kit.reporting.attachments import CANDIDATE, CONTROL
+from addt_kit.strict_json import Json
 
 Sheets = dict[str, list[Json]]  # by name; a row maps each heading to its cell
-
-_MOST_SPECIMENS = 30_000  # each 10,000 take openpyxl about 1.5 s
-_SPECIMEN_COLUMNS = {
-    "row": "Row in the file",
-    "celsius": "Oven (°C)",
-    "humidity": "Humidity (%)",
-    "hours": "Time (h)",
-    "response": "Result",
-    "sd": "SD",
-    "count": "Specimens",
-    "censoring": "Censoring",
-    "remark": "Remark",
-}
+_Tables = Mapping[str, Callable[[Json], Iterator[Json]]]  # each gives one analysis's rows
 
 
-def _limits(entry: Json, unit: str = "°C") -> Json:
-    ovens = entry.get("with_ovens") or {}
+def _limits(entry: Json, unit: str = "", level: int = 95) -> Json:
+    ovens, suffix = entry.get("with_ovens") or {}, f" ({unit})" if unit else ""
     return {
-        f"Lower 95 % ({unit})": entry.get("lower"),
-        f"Upper 95 % ({unit})": entry.get("upper"),
-        f"Lower with oven error ({unit})": ovens.get("lower"),
-        f"Upper with oven error ({unit})": ovens.get("upper"),
+        f"Lower {level} %{suffix}": entry.get("lower"),
+        f"Upper {level} %{suffix}": entry.get("upper"),
+        f"Lower with oven error{suffix}": ovens.get("lower"),
+        f"Upper with oven error{suffix}": ovens.get("upper"),
     }
 
 
@@ -53,7 +39,7 @@ def _ratings(analysis: Json) -> Iterator[Json]:
         "Rating (°C)": rating["assigned"],
         "Provisional": rating["provisional"],
         "Calculated (°C)": rating["calculated"],
-        **_limits(analysis["headline"] | rating),
+        **_limits(analysis["headline"] | rating, "°C"),
         "Time (h)": analysis["target_hours"],
         **_end_point(analysis),
         "Halving interval (K)": rating["halving_interval"],
@@ -69,7 +55,7 @@ def _indices(analysis: Json) -> Iterator[Json]:
             "Method": method,
             "Recommended": method == analysis["recommended"],
             "Index (°C)": result["ti"],
-            **_limits(result),
+            **_limits(result, "°C"),
             "Time (h)": analysis["target_hours"],
             **_end_point(analysis),
             "Activation energy (eV)": result.get("activation_ev"),
@@ -94,16 +80,16 @@ def _lives(analysis: Json) -> Iterator[Json]:
         yield life(CANDIDATE, analysis["recommended"], "service", celsius, entry)
 
 
-def cautions(analysis: Json) -> Iterator[Json]:
+def _cautions(analysis: Json) -> Iterator[Json]:
     return ({"Code": each["code"], "Caution": each["fact"]} for each in analysis["warnings"])
 
 
 def of_analyses(results: Json) -> Sheets:
-    tables = {"Ratings": _ratings, "Indices": _indices, "Lives": _lives, "Cautions": cautions}
-    return by_analysis(results, tables)
+    tables = {"Ratings": _ratings, "Indices": _indices, "Lives": _lives, "Cautions": _cautions}
+    return _by_analysis(results, tables)
 
 
-def by_analysis(results: Json, tables: Mapping[str, Callable[[Json], Iterator[Json]]]) -> Sheets:
+def _by_analysis(results: Json, tables: _Tables) -> Sheets:
     return {
         name: [
             {"Analysis": each["name"]} | row for each in results["analyses"] for row in rows(each)
@@ -112,49 +98,132 @@ def by_analysis(results: Json, tables: Mapping[str, Callable[[Json], Iterator[Js
     }
 
 
-def _batches(data: AgeingData) -> Iterator[Json]:
-    batches, initial = data.batches, data.baseline or data.unaged_mean
-    columns = {
-        "Oven (°C)": batches.celsius,
-        "Humidity (%)": batches.humidity,
-        "Time (h)": batches.hours,
-        "Specimens": batches.size,
-        "Mean": batches.mean,
-        "SD": batches.sd,
-        "Retention (%)": 100 * batches.mean / initial if initial else None,
+def _life(analysis: Json) -> Iterator[Json]:
+    life, left, cool = analysis["life"], analysis["property_left"], analysis["cool_end"] or {}
+    yield {
+        "Life (h)": life["hours"],
+        **_limits(life, "h"),
+        "Oven error allowed for (°C)": life.get("oven_sd"),
+        "Equivalent temperature (°C)": analysis["equivalent_celsius"],
+        "Service humidity (%)": analysis["service_humidity"],
+        "Required life (h)": analysis["required_hours"],
+        "Requirement": analysis["requirement"],
+        "Property stated after (h)": left["after_hours"],
+        "Property left (its unit)": left["value"],
+        **_limits(left, "its unit"),
+        "Line bends": cool.get("bends"),
+        "Life by the cool end (h)": cool.get("life", {}).get("hours"),
+        "Why there is no life": analysis["reason"],
     }
-    given = {name: plain(values) for name, values in columns.items() if values is not None}
-    return (dict(zip(given, row, strict=True)) for row in zip(*given.values(), strict=True))
 
 
-def _specimens(data: AgeingData) -> Iterator[Json]:
-    for entry in data.records():
-        yield plain({heading: entry.get(name) for name, heading in _SPECIMEN_COLUMNS.items()})
+def _profile(analysis: Json) -> Iterator[Json]:
+    for band in analysis["profile"]:
+        yield {
+            "From (°C)": band["coolest"],
+            "To (°C)": band["hottest"],
+            "Humidity (%)": band["humidity"],
+            "Time (%)": 100 * band["time_share"],
+            "Damage (%)": 100 * band["damage_share"],
+            "Life there (h)": band["life_hours"],
+        }
 
 
-def _excluded(data: AgeingData) -> Iterator[Json]:
-    for each in data.origin.excluded:
-        cells = {_SPECIMEN_COLUMNS[key]: getattr(each, key) for key in ("row", "celsius", "hours")}
-        yield plain(cells | {"Result": each.response, "Reason": each.reason})
+def _tests(analysis: Json) -> Iterator[Json]:
+    for test in analysis["oven_tests"]:
+        chamber = {"Oven (°C)": test["celsius"], "Humidity (%)": test["humidity"]}
+        yield chamber | {"Time (h)": test["hours"]} | _limits(test, "h")
 
 
-def of_cases(cases: Sequence[Case]) -> Sheets:
-    sets = [(case.name, role, data) for case in cases for role, data in data_sets(case)]
-    tables = {"Batches": _batches, "Specimens": _specimens, "Exclusions": _excluded}
-    found: Sheets = {}
-    if (total := sum(len(data) for _, _, data in sets)) > _MOST_SPECIMENS:
-        del tables["Specimens"]
-        found["Specimens"] = [{"Note": f"{total:,} specimens are too many to list here."}]
-    return {
-        table: [
-            {"Analysis": name, "Role": role, "Property": data.response_name}
-            | {"Unit": data.response_unit}
-            | row
-            for name, role, data in sets
-            for row in rows(data)
-        ]
-        for table, rows in tables.items()
-    } | found
+def _factors(analysis: Json) -> Iterator[Json]:
+    for celsius, entry in analysis["shift_factors"].items():
+        yield {"Oven (°C)": float(celsius), "Shift factor": entry["factor"]} | _limits(entry)
+
+
+def of_lives(results: Json) -> Sheets:
+    tables = {"Life": _life, "Profile": _profile, "Oven tests": _tests, "Shift factors": _factors}
+    return _by_analysis(results, tables | {"Cautions": _cautions})
+
+
+def _ranking(results: Json, gaps: Mapping[str, Json]) -> Iterator[Json]:
+    for each in results["ranking"]:
+        gap = gaps.get(each["name"], {})
+        yield {
+            "Rank": each["rank"],
+            "Material": each["name"],
+            "Index (°C)": each["ti"],
+            "Time (h)": results["target_hours"],
+            "Difference (°C)": gap.get("difference"),
+            **_limits(gap, "°C"),
+            "Margin (°C)": results["margin"],
+            "Verdict": gap.get("finding", "reference"),
+        }
+
+
+def of_comparison(results: Json) -> Sheets:
+    gaps = {each["name"]: each for each in results["comparisons"]}
+    ranking = list(_ranking(results, gaps))
+    ratios = [
+        {"Material": name, "Where": place, "Temperature (°C)": float(celsius)}
+        | {"Life over the reference's": ratio["ratio"]}
+        | _limits(ratio)
+        for name, gap in gaps.items()
+        for place, key in (("oven", "life_ratios"), ("service", "service_life_ratios"))
+        for celsius, ratio in gap[key].items()
+    ]
+    return {"Ranking": ranking, "Ratios of lives": ratios, "Cautions": list(_cautions(results))}
+
+
+def _forecast(limits: Json) -> Json:
+    return {"Forecast, not a rating (°C)": limits["median"]} | _limits(limits, "°C", 90)
+
+
+def _outlook(entry: Json) -> Json:
+    goal = entry["forecast"]["chance_of_goal"]
+    return _forecast(entry["forecast"]) | {"Chance of the goal (%)": goal and 100 * goal}
+
+
+def _each_oven(analysis: Json) -> Iterator[tuple[Json, Json]]:
+    """With the cells that name it."""
+    for role, key in (("Candidate", "ovens"), ("Control", "control_ovens")):
+        for celsius, oven in analysis[key].items():
+            yield {"Material": role, "Oven (°C)": float(celsius)}, oven
+
+
+def _oven_forecasts(analysis: Json) -> Iterator[Json]:
+    for named, oven in _each_oven(analysis):
+        life = {"Life (h)": oven["life_hours"]} | _limits(oven, "h", 90)
+        yield named | life | {"End point on": oven["end_point_date"]}
+
+
+def _moment(entry: Json) -> Json:
+    return {"Time (h)": entry["hours"], "Date": entry["date"]}
+
+
+def _advised_pulls(analysis: Json) -> Iterator[Json]:
+    for named, oven in _each_oven(analysis):
+        for pull in oven["advised"]:
+            yield named | _moment(pull) | {"Specimens": pull["specimens"]}
+
+
+def of_status(results: Json) -> Sheets:
+    forecasts = [
+        {"Analysis": each["name"]} | _outlook(each) | {"In words": each["sentence"]}
+        for each in results["analyses"]
+    ]
+    classes = [
+        {name.capitalize(): each[name] for name in ("material", "thickness", "class")}
+        | _outlook(each)
+        | {"Likely to govern": each["governing"]}
+        for each in results["classes"]
+    ]
+    tables: _Tables = {
+        "Ovens": _oven_forecasts,
+        "Advised pulls": _advised_pulls,
+        "Replay": lambda each: (_moment(then) | _forecast(then) for then in each["replay"]),
+        "Cautions": lambda each: ({"Caution": one["message"]} for one in each["warnings"]),
+    }
+    return {"Forecasts": forecasts, "Classes": classes} | _by_analysis(results, tables)
 
 
 def _performance(entry: Json) -> Json:
@@ -201,5 +270,5 @@ def leaves(value: Any, place: str = "") -> Iterator[tuple[str, Any]]:
 
 
 def every_figure(results: Json) -> Sheets:
-    """For a kind of report that has no tables of its own."""
+    """For results of a form that only the user's own notebook knows."""
     return {"Results": [{"Key": place, "Value": value} for place, value in leaves(results)]}

@@ -3,28 +3,40 @@
 import io
 import json
 import zipfile
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from datetime import datetime
 from typing import Any
 
 from addt_kit.analysis.study import Case
+from addt_kit.data.dataset import AgeingData
 from addt_kit.data.text import text_of
 from addt_kit.reporting.attachments import data_sets
 from addt_kit.reporting.manifest import sha256
-from addt_kit.reporting.sheets import Sheets, every_figure, of_cases
-from addt_kit.strict_json import Json
+from addt_kit.reporting.sheets import Sheets, every_figure
+from addt_kit.strict_json import Json, plain
 
 Columns = dict[str, list[Any]]  # cells by heading; an empty one is None
 
 _WIDEST = 60
 _MOST_CHARACTERS = 32_767  # in a cell
+_MOST_SPECIMENS = 30_000  # each 10,000 take openpyxl about 1.5 s
+_SPECIMEN_COLUMNS = {
+    "row": "Row in the file",
+    "celsius": "Oven (°C)",
+    "humidity": "Humidity (%)",
+    "hours": "Time (h)",
+    "response": "Result",
+    "sd": "SD",
+    "count": "Specimens",
+    "censoring": "Censoring",
+    "remark": "Remark",
+}
 
 
 def _cell(value: Any) -> Any:
     if isinstance(value, str):
-        return (
-            text_of(value.replace("\ufffe", " ").replace("\uffff", " "))[:_MOST_CHARACTERS] or None
-        )
+        in_xml = value.replace("\ufffe", " ").replace("\uffff", " ")
+        return text_of(in_xml)[:_MOST_CHARACTERS] or None
     return value
 
 
@@ -32,6 +44,51 @@ def _columns(rows: list[Json]) -> Columns:
     headings = dict.fromkeys(heading for row in rows for heading in row)
     columns = {heading: [_cell(row.get(heading)) for row in rows] for heading in headings}
     return {name: cells for name, cells in columns.items() if any(c is not None for c in cells)}
+
+
+def _batches(data: AgeingData) -> Iterator[Json]:
+    batches, initial = data.batches, data.baseline or data.unaged_mean
+    columns = {
+        "Oven (°C)": batches.celsius,
+        "Humidity (%)": batches.humidity,
+        "Time (h)": batches.hours,
+        "Specimens": batches.size,
+        "Mean": batches.mean,
+        "SD": batches.sd,
+        "Retention (%)": 100 * batches.mean / initial if initial else None,
+    }
+    given = {name: plain(values) for name, values in columns.items() if values is not None}
+    return (dict(zip(given, row, strict=True)) for row in zip(*given.values(), strict=True))
+
+
+def _specimens(data: AgeingData) -> Iterator[Json]:
+    for entry in data.records():
+        yield plain({heading: entry.get(name) for name, heading in _SPECIMEN_COLUMNS.items()})
+
+
+def _excluded(data: AgeingData) -> Iterator[Json]:
+    for each in data.origin.excluded:
+        cells = {_SPECIMEN_COLUMNS[key]: getattr(each, key) for key in ("row", "celsius", "hours")}
+        yield plain(cells | {"Result": each.response, "Reason": each.reason})
+
+
+def _of_cases(cases: Sequence[Case]) -> Sheets:
+    sets = [(case.name, role, data) for case in cases for role, data in data_sets(case)]
+    tables = {"Batches": _batches, "Specimens": _specimens, "Exclusions": _excluded}
+    found: Sheets = {}
+    if (total := sum(len(data) for _, _, data in sets)) > _MOST_SPECIMENS:
+        del tables["Specimens"]
+        found["Specimens"] = [{"Note": f"{total:,} specimens are too many to list here."}]
+    return {
+        table: [
+            {"Analysis": name, "Role": role, "Property": data.response_name}
+            | {"Unit": data.response_unit}
+            | row
+            for name, role, data in sets
+            for row in rows(data)
+        ]
+        for table, rows in tables.items()
+    } | found
 
 
 def tables(
@@ -49,7 +106,7 @@ def tables(
     if any(data.origin.simulated for case in cases for _, data in data_sets(case)):
         about["Simulated data"] = "No real material was tested."
     notes = [{"Item": item, "Value": value} for item, value in about.items()]
-    sheets = own | of_cases(cases) | {"About": notes}
+    sheets = own | _of_cases(cases) | {"About": notes}
     return {name: _columns(rows) for name, rows in sheets.items() if rows}
 
 
