@@ -1,6 +1,5 @@
 """addt fit"""
 
-import sys
 from contextlib import nullcontext
 from functools import partial
 from pathlib import Path
@@ -8,7 +7,7 @@ from typing import Any
 
 from addt_kit.analysis.analysis import Analysis
 from addt_kit.analysis.results import results_of
-from addt_kit.cli.terminal import progress_bar, say, say_table, say_wrapped
+from addt_kit.cli.terminal import progress_bar, say, say_json, say_table, say_wrapped
 from addt_kit.formatting import (
     MISSING,
     as_given,
@@ -24,13 +23,13 @@ from addt_kit.models.humidity import relative_humidity
 from addt_kit.models.intervals import Interval
 from addt_kit.reporting.jobs import open_study
 from addt_kit.standards.rating import short_of_step
-from addt_kit.strict_json import Json, dumps, limits_of
+from addt_kit.strict_json import Json, limits_of
 
 _OF_THE_LINE = ("arrhenius_curvature", "ovens_disagree")
 
 
 def run(source: Path, as_json: bool, **options: Any) -> int:
-    cases = open_study(source, options).cases
+    cases = open_study([source], options).cases
     analyses, records = [], results_of([])
     with progress_bar("Fitting", len(cases)) if len(cases) > 1 else nullcontext() as progress:
         for case in cases:
@@ -39,7 +38,7 @@ def run(source: Path, as_json: bool, **options: Any) -> int:
             if progress:
                 progress(len(analyses))
     if as_json:
-        sys.stdout.write(dumps(records))
+        say_json(records)
         return 0
     for number, (analysis, record) in enumerate(zip(analyses, records["analyses"], strict=True)):
         if number:

@@ -3,7 +3,7 @@
 import argparse
 from typing import Any, NoReturn
 
-from addt_kit.cli.grammar import analysis, planning, reading, reports, service, status
+from addt_kit.cli.grammar import analysis, planning, reading, reports, service
 from addt_kit.version import __version__
 
 
@@ -31,6 +31,6 @@ def build_parser() -> argparse.ArgumentParser:
             prog=f"addt {name}",
         )
 
-    for grammar in (reading, analysis, reports, service, planning, status):
+    for grammar in (reading, analysis, reports, service, planning):
         grammar.add_commands(command)
     return parser

@@ -1,32 +1,30 @@
 """addt plan"""
 
 import os
-import sys
 from dataclasses import asdict
-from pathlib import Path
 from typing import Any
 
-from addt_kit.cli.report import announce, build_one
-from addt_kit.cli.terminal import complain, progress_bar, say, say_table, say_wrapped
+from addt_kit.cli.building import announce, build_one, take, take_output
+from addt_kit.cli.terminal import (
+    complain,
+    progress_bar,
+    say,
+    say_json,
+    say_table,
+    say_wrapped,
+)
 from addt_kit.formatting import as_given, degrees, fixed, listed
 from addt_kit.models.intervals import OvenAllowance
-from addt_kit.planning.confirmation import confirm
-from addt_kit.planning.forecast import forecast
 from addt_kit.planning.optimiser import Limits, propose_plan
 from addt_kit.planning.request import Request
-from addt_kit.planning.results import plan_results
 from addt_kit.planning.simulation import Experiment
-from addt_kit.reporting.build import BuildOptions
 from addt_kit.reporting.jobs import planning_job
-from addt_kit.strict_json import Json, dumps
+from addt_kit.reporting.report_kinds import plan_of
+from addt_kit.strict_json import Json
 
 
 def run(
     *,
-    out: Path,
-    force: bool,
-    notebook: Path | None,
-    template: Path | None,
     as_json: bool,
     jobs: int | None,
     runs: int,
@@ -34,31 +32,24 @@ def run(
     oven_sd: float | None = None,
     **options: Any,
 ) -> int:
-    limits = Limits(**{name: options.pop(name) for name in asdict(Limits()) if name in options})
+    output = take_output(options)
+    limits = Limits(**take(options, asdict(Limits())))
     request = Request.of(options)
-    truth, plan = request.truth, request.plan
-    # Bad input is refused here, before a kernel starts.
-    proposal = propose_plan(plan, truth, limits)
-    Experiment(truth, plan, runs)
+    Experiment(request.truth, request.plan, runs)
     OvenAllowance.of(oven_sd)
     if request.pilot_notice:
         complain(request.pilot_notice)
     if jobs:  # the kernel inherits this, and it stays out of the report's settings
         os.environ["LOKY_MAX_CPU_COUNT"] = str(jobs)
+    draws: Json = {"runs": runs, "seed": seed} | ({} if oven_sd is None else {"oven_sd": oven_sd})
     if as_json:
-        how = {"runs": runs, "seed": seed}
         with progress_bar("Simulating", 1) as progress:
-            path = request.fitted_path
-            trials = confirm(plan, proposal, truth, fitted_path=path, progress=progress, **how)
-        given, proposed = (
-            forecast(each, truth, standard=limits.standard, oven_sd=oven_sd, **how)
-            for each in (plan, proposal)
-        )
-        sys.stdout.write(dumps(plan_results(truth, given, proposed, trials, seed)))
+            results = plan_of(request, limits, progress=progress, **draws)
+        say_json(results)
         return 0
-    stated = {} if oven_sd is None else {"oven_sd": oven_sd}
-    job = planning_job("plan", request, {"runs": runs, "seed": seed, **asdict(limits), **stated})
-    built = build_one(job, BuildOptions(out, notebook, template, force))
+    propose_plan(request.plan, request.truth, limits)  # refuses bad input before a kernel starts
+    job = planning_job("plan", request, draws | asdict(limits))
+    built = build_one(job, output)
     if built.results:
         _describe(built.results)
         say(f"Fill in a copy of {built.folder / 'pull_schedule.csv'}")

@@ -1,32 +1,25 @@
 """addt simulate"""
 
-import sys
 from contextlib import suppress
-from pathlib import Path
 from typing import Any
 
-from addt_kit.cli.report import announce, build_one
-from addt_kit.cli.terminal import complain, progress_bar, say, say_table
+from addt_kit.cli.building import announce, build_one, take_output
+from addt_kit.cli.terminal import complain, progress_bar, say, say_json, say_table
 from addt_kit.errors import AddtError
 from addt_kit.formatting import fixed
 from addt_kit.planning.checkpoint import Checkpoint
 from addt_kit.planning.request import Request
 from addt_kit.planning.results import simulation_results
 from addt_kit.planning.simulation import simulate
-from addt_kit.reporting.build import BuildOptions
-from addt_kit.reporting.jobs import INPUTS, planning_job
-from addt_kit.reporting.manifest import sha256
-from addt_kit.strict_json import Json, dumps
+from addt_kit.reporting.jobs import planning_job
+from addt_kit.reporting.manifest import INPUTS, sha256
+from addt_kit.strict_json import Json
 
 _RUNS = "runs.jsonl"
 
 
 def run(
     *,
-    out: Path,
-    force: bool,
-    notebook: Path | None,
-    template: Path | None,
     as_json: bool,
     jobs: int | None,
     scheduler: str | None,
@@ -35,7 +28,8 @@ def run(
     seed: int = 0,
     **options: Any,
 ) -> int:
-    request = Request.of(options)
+    output = take_output(options)
+    out, request = output["out"], Request.of(options)
     experiments = request.experiments(runs, method)
     saved = out / f".simulation-{sha256(repr((experiments, seed)).encode())[:12]}.jsonl"
     if saved.is_file():
@@ -52,13 +46,13 @@ def run(
             )
         results = simulation_results(cells, seed)
         if as_json:
-            sys.stdout.write(dumps(results))
+            say_json(results)
         else:
             _describe(results)
             # The notebook is given the finished runs, so that it need not repeat them.
             own = {"runs": runs, "method": method, "seed": seed, "checkpoint": f"{INPUTS}/{_RUNS}"}
             job = planning_job("simulation", request, own, {_RUNS: Checkpoint(saved).content()})
-            announce(build_one(job, BuildOptions(out, notebook, template, force)))
+            announce(build_one(job, output))
     except (KeyboardInterrupt, AddtError):
         if saved.is_file():
             complain("The finished runs are saved, and the same command will resume from them.")

@@ -4,10 +4,11 @@ import re
 import shutil
 import sys
 import textwrap
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
 from addt_kit.errors import AddtError, InputError
+from addt_kit.strict_json import Json, dumps
 
 _CONTROL = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 
@@ -28,6 +29,16 @@ def exit_code(error: AddtError) -> int:
 def say_wrapped(text: str, first: str = "  ") -> None:
     width = min(shutil.get_terminal_size().columns, 100)
     say(textwrap.fill(text, width, initial_indent=first, subsequent_indent=" " * len(first)))
+
+
+def say_json(value: Json) -> None:
+    sys.stdout.write(dumps(value))
+
+
+def say_cautions(warnings: Iterable[Json]) -> None:
+    """As results.json holds them."""
+    for warning in warnings:
+        say_wrapped(warning["message"], "  Caution: ")
 
 
 def say_table(rows: Sequence[Sequence[str]]) -> None:

@@ -13,11 +13,11 @@ from addt_kit.analysis.study import Study
 from addt_kit.errors import AddtError, InputError, ReportError
 from addt_kit.reading.options import DATA_SUFFIXES
 from addt_kit.reporting.batch_index import SUMMARY
-from addt_kit.reporting.build import BuildOptions, Built, build_report
+from addt_kit.reporting.build import Built, build_report
 from addt_kit.reporting.jobs import Job, folder_name, job_for
+from addt_kit.reporting.made_from import BuildOptions
 from addt_kit.reporting.manifest import MANIFEST, sha256
 from addt_kit.reporting.warm_kernels import warm_kernels
-from addt_kit.strict_json import Json
 
 
 @dataclass(frozen=True)
@@ -32,10 +32,6 @@ class Attempt:
     queued: QueuedJob
     built: Built | None = None
     error: AddtError | None = None
-
-    @property
-    def results(self) -> Json:
-        return self.built.results if self.built else {}
 
 
 def find_inputs(given: Iterable[Path], out: Path) -> list[Path]:

@@ -23,8 +23,13 @@ from addt_kit.reporting.batch_index import refresh_index, rows_of
 from addt_kit.reporting.folder import Kept, ReportFolder
 from addt_kit.reporting.folder_files import rendered
 from addt_kit.reporting.jobs import Job, checked_options, job_for
-from addt_kit.reporting.made_from import BuildOptions as BuildOptions
-from addt_kit.reporting.made_from import describe_making, encodable, pictures_of, shipped_notebook
+from addt_kit.reporting.made_from import (
+    BuildOptions,
+    describe_making,
+    encodable,
+    pictures_of,
+    shipped_notebook,
+)
 from addt_kit.reporting.manifest import INPUTS
 from addt_kit.reporting.warm_kernels import WarmKernels
 from addt_kit.strict_json import Json

@@ -3,10 +3,10 @@
 import difflib
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 from addt_kit.analysis.keys.settings import SettingKeys
 from addt_kit.analysis.study import GROUP_OPTIONS, Case, Study, study_of_file
@@ -16,7 +16,7 @@ from addt_kit.errors import InputError
 from addt_kit.formatting import flags, listed
 from addt_kit.planning.request import Request
 from addt_kit.reporting.attachments import data_sets
-from addt_kit.reporting.manifest import INPUTS as INPUTS
+from addt_kit.reporting.manifest import INPUTS
 from addt_kit.strict_json import Json, plain
 
 
@@ -28,10 +28,11 @@ class Job:
     inputs: Mapping[str, Path | bytes] = field(default_factory=dict)  # by name within inputs
     seed: int | None = None
     study: Study | None = None  # already read
+    cases: Sequence[Case] = ()  # whose specimens results.xlsx lists
 
-    @property
-    def cases(self) -> list[Case]:
-        return self.study.cases if self.study else []
+    def asking(self, name: str, question: Json) -> Self:
+        """With the parameters that only this kind of report has, and its own folder's name."""
+        return replace(self, name=name, parameters=self.parameters | question)
 
     @property
     def not_analysed(self) -> tuple[str, ...]:
@@ -50,15 +51,24 @@ def folder_name(path: Path) -> str:
     return re.sub(r"^\.+", "_", text_of(path.stem)).rstrip(". ")[:200] or "report"
 
 
-def open_study(path: Path, options: Mapping[str, Any]) -> Study:
-    """A study file, or the study that a data file amounts to, under command-line options."""
-    if path.suffix.lower() != ".toml":
-        return Study.load(study_of_file(str(path), options))
+def _study_of_files(files: Iterable[str], options: Mapping[str, Any]) -> Json:
+    each = [study_of_file(file, options) for file in files]
+    return {**each[0], "analysis": [entry for study in each for entry in study["analysis"]]}
+
+
+def open_study(paths: Sequence[Path], options: Mapping[str, Any]) -> Study:
+    """A study file, or the study that data files amount to, under command-line options."""
+    if not (studies := [path for path in paths if path.suffix.lower() == ".toml"]):
+        return Study.load(_study_of_files(map(str, paths), options))
+    if len(paths) > 1:
+        raise InputError(
+            f"{studies[0].name} is a study file. Give it alone, or give only data files."
+        )
     if misplaced := [name for name in options if name not in SettingKeys.model_fields]:
         raise InputError(
             f"With a study file, {flags(misplaced)} must be set in its [[analysis]] sections."
         )
-    return Study.load(path, options)
+    return Study.load(studies[0], options)
 
 
 def checked_options(options: Mapping[str, Any]) -> Json:
@@ -77,33 +87,33 @@ def checked_options(options: Mapping[str, Any]) -> Json:
 
 def job_for(path: Path, options: Mapping[str, Any]) -> Job:
     """The report of `addt report`. A lone data file has the simpler notebook."""
-    job = study_job("study", path, options)
+    job = study_job("study", [path], options)
     if isinstance(job.parameters["study"], str) or "control_rti" in options or "by" in options:
         return job
     (stored,) = job.inputs
     return replace(job, kind="analysis", parameters={"data": f"{INPUTS}/{stored}", **options})
 
 
-def study_job(kind: str, path: Path, options: Mapping[str, Any], **own: Any) -> Job:
-    """For a notebook that takes study, overrides and stored_in, and its `own` parameters.
+def study_job(
+    kind: str, paths: Sequence[Path], options: Mapping[str, Any], *, running: bool = False
+) -> Job:
+    """For a notebook that takes study, overrides and stored_in.
 
-    Reads the data too, so that bad input is refused before a kernel starts.
+    Reads the data too, so that bad input is refused before a kernel starts. A programme that is
+    still `running` may be too young to analyse, and so gives no cases.
     """
-    study = open_study(path, options)
-    parameters, seed = study_parameters(study, path, options), study.cases[0].settings.seed
-    return Job(kind, folder_name(path), parameters | own, study.files, seed, study)
-
-
-def study_parameters(study: Study, path: Path, options: Mapping[str, Any]) -> Json:
-    """What opens `study` again from a report's inputs."""
+    study = open_study(paths, options)
     parameters: Json = {"stored_in": INPUTS}
     if study.file:
         parameters |= {"study": study.file, "overrides": dict(options)}
     else:
         stored = {written: f"{INPUTS}/{kept}" for written, kept in study.stored_names.items()}
         control = {"control": stored[options["control"]]} if "control" in options else {}
-        parameters["study"] = study_of_file(stored[str(path)], {**options, **control})
-    return parameters
+        files = [stored[str(path)] for path in paths]
+        parameters["study"] = _study_of_files(files, {**options, **control})
+    cases, seed = [] if running else study.cases, study.cases_so_far[0].settings.seed
+    name = folder_name(paths[0])
+    return Job(kind, name, parameters, study.files, seed, study, cases)
 
 
 def planning_job(

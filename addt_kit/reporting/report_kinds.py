@@ -2,11 +2,10 @@
 
 import shutil
 import tempfile
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, fields
 from functools import cached_property
 from pathlib import Path
-from typing import Any
 
 from addt_kit.analysis.comparison import compare_materials
 from addt_kit.analysis.comparison_results import comparison_results
@@ -29,6 +28,11 @@ from addt_kit.reporting.manifest import INPUTS
 from addt_kit.strict_json import Json
 from addt_kit.version import __version__
 
+# The options that are a command's own, and so its notebook's parameters.
+STATUS_QUESTION = ("goal", "until", "now")
+LIFE_QUESTION = ("at", "profile", "required", "test")
+COMPARISON_QUESTION = ("reference", "margin", "separate_ovens")
+
 _SIMULATED = ("mean*", "bias", "sd*", "rmse*", "failed", "runs")
 
 
@@ -40,6 +44,9 @@ class StoredReport:
     folder: Path
     inputs: Collection[str]  # the hashed files, by their names within the folder
     made_with: str  # the version of addt_kit
+
+    def stated(self, names: Iterable[str]) -> Json:
+        return {name: self.parameters[name] for name in names if name in self.parameters}
 
     def input(self, written: str | Path) -> Path:
         """The stored file that a parameter names. No other file may be read."""
@@ -81,27 +88,57 @@ def _study(stored: StoredReport) -> Recomputed:
     return analysed(stored.study.cases)
 
 
-def _stated(record: Any, parameters: Json) -> Json:
-    return {each.name: parameters[each.name] for each in fields(record) if each.name in parameters}
+def lives_of(cases: Sequence[Case], question: Json) -> Json:
+    return life_results(service_life(case.analyse(), **question) for case in cases)
+
+
+def comparison_of(cases: Sequence[Case], question: Json) -> Json:
+    return comparison_results(compare_materials([case.analyse() for case in cases], **question))
+
+
+def plan_of(
+    request: Request,
+    limits: Limits,
+    *,
+    runs: int,
+    seed: int,
+    oven_sd: float | None = None,
+    fitted_runs: int | None = None,
+    progress: Callable[[float], None] = lambda _: None,
+) -> Json:
+    """`fitted_runs` replaces `runs` for the simulated fits, which take most of the time."""
+    truth = request.truth
+    plans = request.plan, propose_plan(request.plan, truth, limits)
+    given, proposed = (
+        forecast(plan, truth, standard=limits.standard, oven_sd=oven_sd, runs=runs, seed=seed)
+        for plan in plans
+    )
+    trials = confirm(
+        *plans,
+        truth,
+        fitted_path=request.fitted_path,
+        runs=fitted_runs or runs,
+        seed=seed,
+        progress=progress,
+    )
+    return plan_results(truth, given, proposed, trials, seed)
 
 
 def _request(stored: StoredReport) -> Request:
-    stated = _stated(Request, stored.parameters)
+    stated = stored.stated(each.name for each in fields(Request))
     if stated.get("pilot"):
         stated["pilot"] = str(stored.input(stated["pilot"]))
     return Request(**stated)
 
 
+def _limits(stored: StoredReport) -> Limits:
+    return Limits(**stored.stated(each.name for each in fields(Limits)))
+
+
 def _plan(stored: StoredReport) -> Recomputed:
-    request, limits = _request(stored), Limits(**_stated(Limits, stored.parameters))
-    truth, runs, seed = request.truth, stored.parameters["runs"], stored.parameters["seed"]
-    plans = request.plan, propose_plan(request.plan, truth, limits)
-    given, proposed = (
-        forecast(plan, truth, standard=limits.standard, runs=runs, seed=seed) for plan in plans
-    )
-    stand_ins = confirm(*plans, truth, fitted_path=request.fitted_path, runs=2, seed=seed)
+    draws = stored.stated(["runs", "seed"])
     return Recomputed(
-        plan_results(truth, given, proposed, stand_ins, seed),
+        plan_of(_request(stored), _limits(stored), fitted_runs=2, **draws),
         skipped=("*.simulated", "sd_cut*", "values_off"),
         caveat="Not recomputed: the simulated fits, which give each plan's bias and SD, the cut "
         "in the SD, and the trials with planning values that are off.",
@@ -129,26 +166,20 @@ def _simulation(stored: StoredReport) -> Recomputed:
 
 
 def _status(stored: StoredReport) -> Recomputed:
-    asked = {name: stored.parameters.get(name) for name in ("goal", "until", "now", "today")}
-    limits = Limits(**_stated(Limits, stored.parameters))
-    return Recomputed(status_results(status(stored.study, limits=limits, **asked)))
-
-
-def _asked(stored: StoredReport, *names: str) -> Json:
-    return {name: stored.parameters[name] for name in names if name in stored.parameters}
+    asked = stored.stated([*STATUS_QUESTION, "today"])
+    return Recomputed(status_results(status(stored.study, limits=_limits(stored), **asked)))
 
 
 def _life(stored: StoredReport) -> Recomputed:
-    asked, cases = _asked(stored, "at", "profile", "required", "test"), stored.study.cases
+    asked, cases = stored.stated(LIFE_QUESTION), stored.study.cases
     if "profile" in asked and not typed_steps(asked["profile"]):
         asked["profile"] = stored.input(asked["profile"])
-    return Recomputed(life_results(service_life(case.analyse(), **asked) for case in cases), cases)
+    return Recomputed(lives_of(cases, asked), cases)
 
 
 def _comparison(stored: StoredReport) -> Recomputed:
-    asked, cases = _asked(stored, "reference", "margin", "separate_ovens"), stored.study.cases
-    found = compare_materials([case.analyse() for case in cases], **asked)
-    return Recomputed(comparison_results(found), cases)
+    cases = stored.study.cases
+    return Recomputed(comparison_of(cases, stored.stated(COMPARISON_QUESTION)), cases)
 
 
 ANALYSES = ("analysis", "study")  # the kinds that state an index or a rating

@@ -1,9 +1,10 @@
-"""The commands that plan and simulate a test."""
+"""The commands that plan a test, simulate it, and forecast it while it runs."""
 
 import argparse
+from pathlib import Path
 from typing import Any
 
-from addt_kit.cli.grammar.analysis import add_oven_sd, add_path, add_question
+from addt_kit.cli.grammar.analysis import add_analysis, add_oven_sd, add_path, add_question
 from addt_kit.cli.grammar.common import AddCommand, add_jobs, add_json, add_numbers, count, number
 from addt_kit.cli.grammar.reading import add_reading
 from addt_kit.cli.grammar.reports import add_output
@@ -44,7 +45,7 @@ def _add_plan_and_model(parser: argparse.ArgumentParser) -> None:
     add_jobs(parser)
 
 
-def add_limits(parser: argparse.ArgumentParser, ovens: str, least: str) -> Any:
+def _add_limits(parser: argparse.ArgumentParser, ovens: str, least: str) -> Any:
     group = parser.add_argument_group("the laboratory's limits")
     add = group.add_argument
     add_numbers(group, "--allowed-ovens", "C", ovens)
@@ -73,8 +74,19 @@ def add_commands(command: AddCommand) -> None:
         help="simulated studies of each plan (1000)",
     )
     ovens = "ovens that a proposal may use (those of the plan)"
-    group = add_limits(plan, ovens, least="5, as the checklist asks")
+    group = _add_limits(plan, ovens, least="5, as the checklist asks")
     add_oven_sd(group)
     group.add_argument("--standard", metavar="NAME", help="whose checklist: ul746b or iec60216")
     group.add_argument("--ignore-rules", action="store_true", help="let a proposal miss rules")
     _add_plan_and_model(plan)
+
+    status = command("status", "forecast a running programme, and advise on its pulls", "INPUT")
+    status.add_argument("source", type=Path, metavar="INPUT", help="a log or a study file")
+    add = status.add_argument_group("the programme").add_argument
+    add("--goal", type=number, metavar="C", help="the figure hoped for")
+    add("--until", metavar="DATE|HOURS", help="the last day for a pull: 2026-03-31, or 8760")
+    add("--now", metavar="DATE|HOURS", help="the present (today; without dates, the latest pull)")
+    _add_limits(status, "temperatures open to one more oven", least="batches keep their size")
+    add_output(status)
+    add_json(status)
+    add_analysis(status)
