@@ -183,7 +183,7 @@ def _humidity(record: Json | None) -> list[str]:
     laws = (f"{law} {degrees(each['ti'])}" for law, each in record["laws"].items())
     tested = record["tested"]
     must_agree = len(tested) == 2 and record["service_humidity"] in tested
-    by_law = f" By law, it is: {listed(laws)}." * (not must_agree)
+    by_law = "" if must_agree else f" By law, it is: {listed(laws)}."
     return [f"By humidity, the index is {listed(at)} RH.{by_law}"]
 
 

@@ -1,5 +1,6 @@
 """The property against ageing time: specimens, fitted paths, retention, and the master curve."""
 
+import math
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from typing import Any
@@ -22,6 +23,7 @@ from addt_kit.plots.style import (
     UNAGED_STYLE,
     drawing_on,
     legend_beside,
+    mark_end_point,
     oven_styles,
     plain_numbers,
     short,
@@ -31,7 +33,7 @@ MOST_POINTS = 2000  # beyond this, a plot shows an even sample
 
 
 def thinned(count: int) -> slice:
-    return slice(None, None, -(-count // MOST_POINTS) or 1)
+    return slice(None, None, math.ceil(count / MOST_POINTS) or 1)
 
 
 def _chambers(data: AgeingData) -> Iterator[tuple[Chamber, Mask, dict[str, Any]]]:
@@ -104,7 +106,7 @@ def _from_zero(last: float) -> Floats:
 
 def _finish(ax: Axes, threshold: float | None) -> Axes:
     if threshold is not None:
-        ax.axhline(threshold, color=INK, lw=0.8, ls=":", label="End point")
+        mark_end_point(ax, threshold)
     legend_beside(ax)
     return ax
 

@@ -15,6 +15,7 @@ from addt_kit.models.intervals import Interval
 from addt_kit.plots.sources import Fitted, index_of
 from addt_kit.plots.style import (
     ACCENT,
+    DASHED,
     GREY,
     METHOD_STYLES,
     drawing_on,
@@ -34,7 +35,7 @@ def draw_line(
 ) -> None:
     """Solid among the ovens, and dashed from there to the marked index."""
     cool, hot, index = min(tested := list(tested)), max(tested), line.celsius_at(hours)
-    for ends, dashes in (((cool, hot), "-"), ((index, min(max(index, cool), hot)), (0, (4, 2.5)))):
+    for ends, dashes in (((cool, hot), "-"), ((index, min(max(index, cool), hot)), DASHED)):
         x, y = [reciprocal(end) for end in ends], [line.hours_at(end) for end in ends]
         ax.plot(x, y, ls=dashes, color=look["color"], lw=1.1)
     ax.plot(reciprocal(index), hours, ms=5.5, mfc="white", mew=1.2, label=label, zorder=5, **look)
@@ -55,8 +56,9 @@ def temperature_axis(ax: Axes, cool: float, hot: float) -> None:
     least = (reciprocal(cool) - reciprocal(hot)) * 0.7 / length_cm(ax.xaxis)
     most = min(max(int(length_cm(ax.xaxis) / 0.8), 4), 10)
     for tick in MaxNLocator(most, steps=[1, 2, 5, 10]).tick_values(cool, hot):
-        if cool <= tick <= hot and tick > -KELVIN_OFFSET:
-            ticks += [tick] if not ticks or reciprocal(ticks[-1]) - reciprocal(tick) > least else []
+        is_shown = cool <= tick <= hot and tick > -KELVIN_OFFSET
+        if is_shown and (not ticks or reciprocal(ticks[-1]) - reciprocal(tick) > least):
+            ticks.append(tick)
     ax.xaxis.set_major_locator(FixedLocator([reciprocal(tick) for tick in ticks]))
     ax.set_xticklabels([as_given(round(tick, 6)) for tick in ticks])
 

@@ -18,17 +18,18 @@ from addt_kit.plots.endurance import temperature_axis
 from addt_kit.plots.sources import require
 from addt_kit.plots.style import (
     ACCENT,
+    DASHED,
     GREY,
     INK,
     WARM,
     drawing_on,
     legend_beside,
+    mark_end_point,
     oven_styles,
     plain_numbers,
     short,
 )
 
-_DASHED = (0, (4, 2.5))
 _LONGEST_BAR = 1e3  # times the estimate; an open limit is drawn so far
 
 
@@ -95,7 +96,7 @@ def life_on_line(life: ServiceLife, ax: Axes | None = None) -> Axes:
     line, ovens = exposure.index.line, exposure.index.fit.data.ovens.tolist()
     with drawing_on(ax) as ax:
         _line(ax, line, (ovens[0], ovens[-1]), color=INK, label="Arrhenius line")
-        _line(ax, line, (celsius, min(max(celsius, ovens[0]), ovens[-1])), color=INK, ls=_DASHED)
+        _line(ax, line, (celsius, min(max(celsius, ovens[0]), ovens[-1])), color=INK, ls=DASHED)
         if shifts := life.superposition:
             lives = shifts.fit.lives(shifts.end)
             for each, look in oven_styles(lives).items():
@@ -103,12 +104,12 @@ def life_on_line(life: ServiceLife, ax: Axes | None = None) -> Axes:
             coolest, second, *_ = lives
             if life.bends and celsius < coolest:
                 cool = ArrheniusLine.through(coolest, lives[coolest], shifts.cool_end_ev)
-                _line(ax, cool, (celsius, second), color=WARM, ls=_DASHED, label="Cool end's slope")
+                _line(ax, cool, (celsius, second), color=WARM, ls=DASHED, label="Cool end's slope")
         _point(
             ax, celsius, exposure.life, "Life, 95 % limits", color=ACCENT, marker="o", mfc="white"
         )
         if life.required_hours:
-            ax.axhline(life.required_hours, color=GREY, lw=0.8, ls=_DASHED, label="Required life")
+            ax.axhline(life.required_hours, color=GREY, lw=0.8, ls=DASHED, label="Required life")
         return _finish(ax, [celsius, *ovens], "Time to end point (h)")
 
 
@@ -146,10 +147,10 @@ def decline(life: ServiceLife, ax: Axes | None = None) -> Axes:
     with drawing_on(ax) as ax:
         ax.fill_between(hours / unit, shortest, longest, color=ACCENT, alpha=0.15, lw=0)
         ax.plot(hours / unit, middle, color=ACCENT)
-        ax.axhline(exposure.index.threshold, color=INK, lw=0.8, ls=":", label="End point")
+        mark_end_point(ax, exposure.index.threshold)
         if life.required_hours and life.required_hours <= last:
             ax.axvline(
-                life.required_hours / unit, color=GREY, lw=0.8, ls=_DASHED, label="Required life"
+                life.required_hours / unit, color=GREY, lw=0.8, ls=DASHED, label="Required life"
             )
         ax.set(xlabel=f"Time in service ({name})", ylabel=short(life.path.data.response_label, 30))
         plain_numbers(ax.xaxis)
@@ -190,7 +191,7 @@ def superposition(life: ServiceLife, ax: Axes | None = None) -> Axes:
         values = fit.predict(shifts.reference_celsius, hours)
         ax.plot(hours, values, color=INK, lw=1.1, label="Master curve")
         draw_data(ax, fit.data, shifted)
-        ax.axhline(shifts.end.level(fit.initial), color=INK, lw=0.8, ls=":", label="End point")
+        mark_end_point(ax, shifts.end.level(fit.initial))
         reference = Chamber(shifts.reference_celsius, life.analysis.settings.service_humidity)
         ax.set_xlabel(f"Shifted time at {reference} (h)")
         legend_beside(ax)
@@ -231,5 +232,5 @@ def shift_factors(life: ServiceLife, ax: Axes | None = None) -> Axes:
         if life.bends:
             two = [shifts.shift_factors[each].estimate for each in ovens[:2]]
             x = reciprocal(np.array(ovens[:2]))
-            ax.plot(x, two, color=WARM, lw=1.1, ls=_DASHED, label="Cool end's slope")
+            ax.plot(x, two, color=WARM, lw=1.1, ls=DASHED, label="Cool end's slope")
         return _finish(ax, ovens, f"Shift factor (1 at {oven(hottest)})")

@@ -1,8 +1,9 @@
 """Small multiples: panels in a grid, which share one legend."""
 
+import math
 import re
 from collections.abc import Callable, Iterable, Sequence
-from itertools import takewhile
+from os.path import commonprefix
 from typing import Any, NamedTuple
 
 from matplotlib.artist import Artist
@@ -36,7 +37,7 @@ def multiples(panels: Sequence[Panel], columns: int, size_cm: tuple[float, float
 
     The margins follow from the labels' lengths. Measuring them would double the cost of a figure.
     """
-    (width, height), count = size_cm, -(-len(panels) // columns)
+    (width, height), count = size_cm, math.ceil(len(panels) / columns)
     with style(), legends_withheld():
         figure = Figure((width * _CM, height * _CM))
         roughly = (0, 0, (width - 1.5) / columns / width - 0.04, 1)  # tells a plot its room
@@ -81,13 +82,10 @@ def _titles(panels: Sequence[Panel], width: int) -> list[str]:
         alike = [
             each for each in full if each != title and short(each, width) == short(title, width)
         ]
-        same = max((_agreeing(title, each) for each in alike), default=0)
+        starts = (commonprefix([title, each]) for each in alike)  # noqa: RUF071 (they are no paths)
+        same = max(map(len, starts), default=0)
         found.append(short(f"…{title[max(same - width // 2, 0) :]}" if alike else title, width))
     return found
-
-
-def _agreeing(first: str, second: str) -> int:
-    return len(list(takewhile(bool, map(str.__eq__, first, second))))
 
 
 def _lines(text: str) -> int:

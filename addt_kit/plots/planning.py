@@ -14,10 +14,10 @@ from addt_kit.planning.truth import TrueModel
 from addt_kit.plots.sources import Fitted, fit_of, index_of
 from addt_kit.plots.style import (
     GREY,
-    INK,
     METHOD_STYLES,
     drawing_on,
     legend_beside,
+    mark_end_point,
     oven_styles,
     plain_numbers,
 )
@@ -77,7 +77,7 @@ def pulls(
             expected = truth.value(celsius[here], hours[here])
             ax.scatter(hours[here], expected, area, ec="white", lw=0.5, zorder=3, **look)
         level = truth.end_point.level(truth.alpha)
-        ax.axhline(level, color=INK, lw=0.8, ls=":", label="End point")
+        mark_end_point(ax, level)
         ax.set(xlabel="Ageing time (h)", ylabel="Expected property")
         plain_numbers(ax.xaxis)
         plain_numbers(ax.yaxis)

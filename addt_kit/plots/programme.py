@@ -9,6 +9,7 @@ from matplotlib.ticker import FixedLocator, FuncFormatter
 from addt_kit.errors import InputError
 from addt_kit.forecasting.analysis import AnalysisStatus
 from addt_kit.forecasting.calendar import HOURS_PER_MONTH, Calendar
+from addt_kit.forecasting.material import MaterialStatus, OvenStatus
 from addt_kit.forecasting.programme import Status
 from addt_kit.formatting import oven, oven_number
 from addt_kit.plots.sources import require
@@ -29,6 +30,11 @@ _PULLS: dict[str, tuple[float, dict[str, Any]]] = {
     "Pull planned": (0, {"marker": "o", "color": INK, "mfc": "white", "mew": 0.8}),
     "Pull advised": (0.3, {"marker": "^", "color": WARM, "mew": 0}),
 }
+
+
+def oven_label(material: MaterialStatus, each: OvenStatus) -> str:
+    number = oven_number(each.celsius)
+    return f"{number}, control" if material.is_control else number
 
 
 def timeline(status: Status | AnalysisStatus, ax: Axes | None = None) -> Axes:
@@ -79,7 +85,7 @@ def timeline(status: Status | AnalysisStatus, ax: Axes | None = None) -> Axes:
         ax.axvline(calendar.now, color=INK, lw=0.8, ls="--", label="Now")
         if calendar.until:
             ax.axvline(calendar.until, color=GREY, lw=1, ls=":", label="Last day")
-        labels = [oven_number(each.celsius) + ", control" * m.is_control for m, each in rows]
+        labels = [oven_label(material, each) for material, each in rows]
         ax.set_yticks(range(len(rows)), labels)
         ax.set(ylim=(len(rows) - 0.35, -0.6), ylabel="Oven (°C)")
         time_axis(ax, calendar, 1.03 * last)

@@ -18,6 +18,7 @@ from addt_kit.formatting import as_given
 
 INK, GREY, FAINT = "#1b2733", "#66727e", "#e3e7eb"
 ACCENT, WARM = "#17507f", "#c8621b"
+DASHED = (0, (4, 2.5))
 # Markers and lightness both differ, so that the methods can be told apart in greyscale.
 METHOD_STYLES: dict[str, dict[str, Any]] = {
     "traditional": {"color": INK, "marker": "s"},
@@ -153,6 +154,10 @@ def plain_numbers(axis: Axis) -> None:
     else:
         axis.set_major_locator(MaxNLocator(min(max(int(room), 3), 7), steps=[1, 2, 2.5, 5, 10]))
     axis.set_major_formatter(FuncFormatter(lambda value, _: as_given(float(f"{value:.8g}"))))
+
+
+def mark_end_point(ax: Axes, level: float) -> None:
+    ax.axhline(level, color=INK, lw=0.8, ls=":", label="End point")
 
 
 def legend_beside(ax: Axes) -> None:

@@ -73,6 +73,7 @@ def _rows(out: Path, statuses: Mapping[str, str]) -> Iterable[Json]:
 
 def _shown(row: Json) -> Json:
     retention, limit = row["retention"], row["limit"]
+    end_point = MISSING if limit is None else f"limit {as_given(limit)}"
     has_limits = row["lower"] is not None or row["upper"] is not None
     return row | {
         "report": text_of(row["report"]),
@@ -80,11 +81,7 @@ def _shown(row: Json) -> Json:
         "index": degrees(row["ti"], 1 if row["assigned"] is None else 0),
         "limits": span(*limits_of(row)) if has_limits else MISSING,
         "hours": fixed(row["target_hours"], 0),
-        "end_point": percent(retention)
-        if retention
-        else MISSING
-        if limit is None
-        else f"limit {as_given(limit)}",
+        "end_point": percent(retention) if retention else end_point,
         "date": (row["created"] or "")[:10],
     }
 
@@ -119,13 +116,10 @@ def refresh_index(out: Path, statuses: Mapping[str, str]) -> None:
         text = (out / SUMMARY).read_bytes().decode("utf-8-sig", errors="replace")
     except OSError as error:
         raise ReportError(f"The index in {out} could not be read: {error.strerror}.") from None
-    failures = [
-        (name, source, message)
-        for row in csv.DictReader(io.StringIO(text, newline=""), restval="")
-        if row.get("status") == "failed"
-        for name, source, message in [
-            [unguarded(row.get(key, "")) for key in ("report", "input", "message")]
-        ]
-        if name not in statuses and name != source
-    ]
+    failures = []
+    for row in csv.DictReader(io.StringIO(text, newline=""), restval=""):
+        name, source, message = (unguarded(row.get(k, "")) for k in ("report", "input", "message"))
+        is_damaged_folder = name == source  # found afresh each time
+        if row.get("status") == "failed" and name not in statuses and not is_damaged_folder:
+            failures.append((name, source, message))
     write_index(out, statuses, failures)

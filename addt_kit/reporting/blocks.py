@@ -18,6 +18,7 @@ Examples
 
 import base64
 import io
+import math
 import zlib
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import asdict, dataclass, replace
@@ -186,7 +187,7 @@ class Figure(Block):
             figure = matplotlib.figure.Figure(size, layout="constrained")
             columns = columns or len(panels)
             for number, draw in enumerate(panels, 1):
-                draw(figure.add_subplot(-(-len(panels) // columns), columns, number))
+                draw(figure.add_subplot(math.ceil(len(panels) / columns), columns, number))
         return cls.of(caption, figure, anchor)
 
 

@@ -85,16 +85,16 @@ def describe_making(
             options.supersedes, options.reason or "", job, hashes
         )
     parameters = json.dumps(plain(job.parameters | asked), ensure_ascii=False)
+    notebook, templates = file_sha256(source), _template_hashes(options.template)
+    shipped = file_sha256(shipped_notebook(job)), _template_hashes(None)
     made_from = {
         "kind": job.kind,
         "parameters": json.loads(encodable(parameters)),
         "inputs": hashes,
-        "notebook": {"name": source.name, "sha256": file_sha256(source)},
-        "templates": _template_hashes(options.template),
+        "notebook": {"name": source.name, "sha256": notebook},
+        "templates": templates,
+        "customised": (notebook, templates) != shipped,
     }
-    made_from["customised"] = file_sha256(source) != file_sha256(
-        shipped_notebook(job)
-    ) or made_from["templates"] != _template_hashes(None)
     if pictures:
         made_from["pictures"] = {name: sha256(content) for name, content in pictures.items()}
     return made_from

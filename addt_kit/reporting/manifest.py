@@ -110,6 +110,13 @@ def _with_other_line_endings(content: bytes) -> tuple[bytes, bytes]:
     return unix, unix.replace(b"\n", b"\r\n")
 
 
+def _has_every_key(manifest: Json) -> bool:
+    tables = [manifest[key] for key in ("inputs", "outputs", "parameters", "templates")]
+    texts = [manifest[key] for key in ("kind", "created", "fingerprint")]
+    texts += [manifest["versions"][key] for key in ("addt_kit", "python")]
+    return all(isinstance(t, dict) for t in tables) and all(isinstance(t, str) for t in texts)
+
+
 def read_manifest(folder: Path) -> Json:
     """Raises ReportError unless the manifest is the one that was sealed."""
     for name in (MANIFEST, SEAL):
@@ -124,13 +131,12 @@ def read_manifest(folder: Path) -> Json:
         manifest: Json = json.loads(content)
         if manifest["schema"] > _SCHEMA:
             raise ReportError(f"{MANIFEST} has schema {manifest['schema']}. Upgrade addt_kit.")
-        names = [*manifest["inputs"].keys(), *manifest["outputs"].keys()]
-        manifest["versions"]["addt_kit"].strip(), manifest["versions"]["python"]
-        manifest["parameters"].keys(), manifest["fingerprint"], manifest["templates"].keys()
-        manifest["kind"].strip(), manifest["created"].strip()
-    except (ValueError, KeyError, TypeError, AttributeError):
-        raise ReportError(f"{MANIFEST} is not a manifest of addt_kit.") from None
-    for name in names:
+        is_whole = _has_every_key(manifest)
+    except (ValueError, KeyError, TypeError):
+        is_whole = False
+    if not is_whole:
+        raise ReportError(f"{MANIFEST} is not a manifest of addt_kit.")
+    for name in manifest["inputs"] | manifest["outputs"]:
         if PurePosixPath(name).is_absolute() or ".." in PurePosixPath(name).parts:
             raise ReportError(f"{MANIFEST} names {name}, which lies outside the folder.")
     return manifest

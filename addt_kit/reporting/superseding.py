@@ -1,6 +1,7 @@
 """What a revision must say of the report that it replaces."""
 
 import json
+import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -116,16 +117,14 @@ def _settings(case: Case) -> Json:
         found["control"] = {"name": material.name, "rti": control.rti}
         if material.data is None:
             found["control"]["lives"] = {as_given(c): life for c, life in material.lives.items()}
-        if (end := material.end_point.describe()) and material.end_point.retention != found[
-            "retention"
-        ]:
-            found["control"]["end point"] = end
+        if material.end_point.retention != found["retention"]:
+            found["control"]["end point"] = material.end_point.describe()
     return found
 
 
 def _specimen(celsius: float, hours: float, response: float) -> str:
     where = f"{oven(celsius)}, {as_given(round(hours, 3))} h" if hours > 0 else "unaged"
-    return f"{as_given(response)} ({where})" if response == response else MISSING
+    return f"{as_given(response)} ({where})" if not math.isnan(response) else MISSING
 
 
 def _tested(data: AgeingData) -> Counter[str]:
@@ -154,12 +153,11 @@ def _specimen_changes(old: Case, new: Case) -> Iterator[Change]:
             yield f"{whose}s", _some(was - has), _some(has - was)
         dropped, drops = _exclusions(before), _exclusions(now)
         for specimen in dropped | drops:
-            states = (
-                reasons.get(specimen, "included" if specimen in tested else MISSING)
-                for reasons, tested in ((dropped, was), (drops, has))
-            )
-            if dropped.get(specimen) != drops.get(specimen):
-                yield f"{whose} {specimen}", _short(next(states)), _short(next(states))
+            if dropped.get(specimen) == drops.get(specimen):
+                continue
+            then = dropped.get(specimen, "included" if specimen in was else MISSING)
+            today = drops.get(specimen, "included" if specimen in has else MISSING)
+            yield f"{whose} {specimen}", _short(then), _short(today)
 
 
 def _some(specimens: Counter[str]) -> str:

@@ -161,10 +161,8 @@ def _examine_contents(folder: Path, manifest: Json) -> tuple[Verification, Seque
     stored = StoredReport(manifest["parameters"], folder, manifest["inputs"], made_with)
     has_old_reader = history.is_before(made_with, "0.2.0") and manifest["kind"] in ANALYSES
     if has_old_reader and (misread := misreading(stored.study, results, notebook)):
-        fresh, source = (
-            misread.as_it_was_read,
-            "the specimens listed, which match the input's cells",
-        )
+        fresh = misread.as_it_was_read
+        source = "the specimens listed, which match the input's cells"
         found = Verification([], misread.corrections)
     else:
         fresh, source, found = _recomputed(kind, stored), "the inputs", Verification()

@@ -4,7 +4,7 @@ import base64
 import json
 import re
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from copy import deepcopy
 from pathlib import Path
 
@@ -133,7 +133,7 @@ def _data_blocks(data: Json, metadata: Json, pictures: Pictures) -> list[Json]:
         return blocks
     image = next((mime for mime in data if mime.startswith("image/")), None)
     image = "image/svg+xml" if "image/svg+xml" in data else image
-    with suppress(*([InputError] if image else [])):
+    with suppress(InputError) if image else nullcontext():
         if "text/html" in data:
             return html_blocks(data["text/html"], pictures)
         if "text/markdown" in data:

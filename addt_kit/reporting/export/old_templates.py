@@ -43,7 +43,7 @@ def _blocks(blocks: list[Json], indent: str = "") -> Iterator[Json]:
         elif kind == "list":
             yield from _list(block, indent)
         elif kind in ("beside", "quote", "solution"):
-            yield from _blocks(block["blocks"], indent + _INDENT * (kind == "quote"))
+            yield from _blocks(block["blocks"], indent + _INDENT if kind == "quote" else indent)
         elif kind == "annex":
             yield Heading(block["title"], new_page=True).as_json() | {"number": ""}
             yield from [Paragraph(block["text"]).as_json()] if block["text"] else []

@@ -33,10 +33,12 @@ def _allowed_for(analyses: Sequence[Analysis]) -> str:
     if not intervals:
         return ""
     scatter = "specimens and batches" if any(each.data for each in intervals) else "the lives"
-    allowances: dict[str, list[str]] = {}
-    for each, name in wording.short_names(analyses).items():
-        if (wider := each in intervals and intervals[each].with_ovens) and wider.ovens:
-            allowances.setdefault(wider.ovens.describe(), []).append(name)
+    names = wording.short_names(analyses)
+    allowances = wording.grouped(
+        (wider.ovens.describe(), names[each])
+        for each, interval in intervals.items()
+        if (wider := interval.with_ovens) and wider.ovens
+    )
     if not allowances:
         return f"The 95 % limits allow for the scatter of {scatter}, and take the ovens as exact"
     usual, *others = sorted(allowances, key=lambda text: -len(allowances[text]))

@@ -37,6 +37,7 @@ def _property(found: MaterialComparison) -> str:
 
 def _conclusion(found: MaterialComparison) -> Paragraph:
     reference, margin = found.reference, degrees(found.margin, 1).replace(".0 ", " ")
+    beyond = f", by more than {margin}" if found.margin else ""
     phrases = {
         "better": f"better than {reference}",
         "equivalent": f"equivalent to {reference}, within {margin}",
@@ -44,7 +45,7 @@ def _conclusion(found: MaterialComparison) -> Paragraph:
         "worse, perhaps within the margin": (
             f"worse than {reference}, though perhaps by less than {margin}"
         ),
-        "worse": f"worse than {reference}" + f", by more than {margin}" * bool(found.margin),
+        "worse": f"worse than {reference}{beyond}",
     }
     named = {
         finding: [name for name, each in found.differences.items() if each.finding == finding]
@@ -61,7 +62,9 @@ def _conclusion(found: MaterialComparison) -> Paragraph:
     stands_out = first in named["better"] or all(
         each.verdict == "worse" for each in found.differences.values()
     )
-    return Paragraph(wording.sentences(*said), lead=f"{first} has the highest index." * stands_out)
+    return Paragraph(
+        wording.sentences(*said), lead=f"{first} has the highest index." if stands_out else ""
+    )
 
 
 def _signed(value: float) -> str:
@@ -71,7 +74,7 @@ def _signed(value: float) -> str:
 
 def _gap(gap: Difference | None, margin: float | None) -> list[str]:
     if gap is None or gap.celsius is None:
-        return [*[MISSING] * (2 + bool(margin)), gap.finding if gap else "reference"]
+        return [*[MISSING] * (3 if margin else 2), gap.finding if gap else "reference"]
     judged = [
         (gap.celsius, 0.0),
         *([(gap.equivalence, margin)] if gap.equivalence and margin else []),
@@ -92,7 +95,7 @@ def _ranking(found: MaterialComparison) -> Table:
         for rank, each in enumerate(found.materials, 1)
     ]
     header = ["Rank", "Material", "Index (°C)", "Difference (°C)", "95 % limits (°C)"]
-    header += [*["90 % limits (°C)"] * margin, "Verdict"]
+    header += ["90 % limits (°C)", "Verdict"] if margin else ["Verdict"]
     at, count = wording.at_time(first), len(found.ranked) - 1
     ovens = (
         "were aged in separate ovens, whose errors add"
@@ -102,9 +105,9 @@ def _ranking(found: MaterialComparison) -> Table:
     ends = dict.fromkeys(wording.end_point(each.analysis) for each in found.ranked)
     note = wording.sentences(
         f"End point: {listed(ends, 'or', most=3)}",
-        f"The limits hold for all {count} differences together" * (count > 1),
-        f"Equivalent means 90 % limits inside ±{as_given(found.margin or 0)} °C" * margin,
-        f"It is taken that the materials {ovens}" * (first.settings.oven_sd != 0),
+        f"The limits hold for all {count} differences together" if count > 1 else "",
+        f"Equivalent means 90 % limits inside ±{as_given(found.margin or 0)} °C" if margin else "",
+        f"It is taken that the materials {ovens}" if first.settings.oven_sd != 0 else "",
     )
     strong = [n for n, each in enumerate(found.materials) if each.name == found.reference]
     align = "rt" + "r" * (len(header) - 3) + "t"
@@ -165,7 +168,8 @@ def _figure(found: MaterialComparison) -> Figure:
     caption = (
         f"Arrhenius lines of {_property(found)}, and each index less that of {found.reference}."
     )
-    caption += " The band is the margin, and thick bars are the 90 % limits." * bool(found.margin)
+    if found.margin:
+        caption += " The band is the margin, and thick bars are the 90 % limits."
     if any(not each.clear for each in found.crossings):
         caption += " Unmarked crossings lie within the slopes' uncertainty."
     return Figure.of(caption, canvas)

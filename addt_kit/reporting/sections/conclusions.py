@@ -68,10 +68,8 @@ def model_checks(analysis: Analysis) -> list[Block]:
         for check in checks
         if check.status in _STATUS
     ]
-    caption, header = (
-        f"Other findings on {wording.subject(analysis)}",
-        ["Check", "Result", "Finding"],
-    )
+    caption = f"Other findings on {wording.subject(analysis)}"
+    header = ["Check", "Result", "Finding"]
     return [
         *blocks,
         Table(caption, header, rows, "llt", threshold) if rows else Paragraph(threshold),
@@ -79,7 +77,9 @@ def model_checks(analysis: Analysis) -> list[Block]:
 
 
 def _found(item: Item | None) -> str:
-    return "" if item is None else f"{item.found} (missed)" if item.met is False else item.found
+    if item is None:
+        return ""
+    return f"{item.found} (missed)" if item.met is False else item.found
 
 
 def _checklist(analysis: Analysis, standard: str) -> Table:
@@ -95,7 +95,7 @@ def _checklist(analysis: Analysis, standard: str) -> Table:
         if False in met and all(i.deviation for i in (item, twin) if i and i.met is False):
             verdict = "no; accepted"
         rule = item.rule + wording.RULE_MARKS.get(item.standing, "")
-        rows.append([rule, item.required, *cells[: 1 + bool(theirs)], verdict])
+        rows.append([rule, item.required, *(cells if theirs else cells[:1]), verdict])
     header = ["Rule", "Required", *(["Candidate", "Control"] if theirs else ["Found"]), "Met"]
     note = wording.sentences(
         wording.rule_sources(item.standing for item in analysis.checklist),

@@ -20,10 +20,9 @@ def _by_analysis(
     analyses: Sequence[Analysis], texts: Callable[[Analysis], Iterable[str]]
 ) -> list[LinkedText]:
     """Each text once, after the names of the analyses that it concerns."""
-    concerned: dict[str, list[Analysis]] = {}
-    for each in analyses:
-        for text in dict.fromkeys(texts(each)):
-            concerned.setdefault(text, []).append(each)
+    concerned = wording.grouped(
+        (text, each) for each in analyses for text in dict.fromkeys(texts(each))
+    )
     if len(analyses) == 1:
         return list(concerned)
     names, entries = wording.short_names(analyses), list[LinkedText]()
@@ -60,17 +59,16 @@ def _places(entries: Sequence[Excluded | Omission]) -> str:
         word, places = "cell", [each.cell for each in entries]
     else:
         word, places = "row", wording.row_numbers(sorted(each.row for each in entries))
-    several = len(places) > 1 or "–" in places[0]
-    return f"{word}{'s' * several} {listed(places, most=30)}"
+    if len(places) > 1 or "–" in places[0]:
+        word += "s"
+    return f"{word} {listed(places, most=30)}"
 
 
 def _not_counted(data: AgeingData, whose: str) -> Iterator[str]:
     origin = data.origin
+    entries: Sequence[Excluded | Omission]
     for verb, entries in (("Excluded", origin.excluded), ("No result", origin.omitted)):
-        by_reason: dict[str, list[Excluded | Omission]] = {}
-        for each in entries:
-            by_reason.setdefault(each.reason, []).append(each)
-        for reason, those in by_reason.items():
+        for reason, those in wording.grouped((each.reason, each) for each in entries).items():
             count = counted(len(those), "batch mean" if data.summarised else "specimen")
             yield wording.sentences(
                 f"{verb}: {count}{whose} in {_places(those)} ({reason.rstrip('.')})"
@@ -107,7 +105,7 @@ def qualifications(analyses: Sequence[Analysis], deviations: str = "") -> list[B
         "No specimen was excluded, and no result was missing"
         if any(measured) and (not left_out) and (not _reader_has_cautions(analyses))
         else "",
-        f"The laboratory states no {'other ' * bool(accepted)}deviations" if has_none else "",
+        f"The laboratory states no {'other ' if accepted else ''}deviations" if has_none else "",
         _may_be_running(analyses),
     )
     blocks: list[Block] = [Callout("Cautions", cautions)] if cautions else []

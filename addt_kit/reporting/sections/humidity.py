@@ -35,7 +35,11 @@ def _by_humidity(effect: HumidityEffect, analysis: Analysis) -> Table:
     caption = (
         f"Index of {wording.subject(analysis)} by humidity, at {wording.hours(analysis.hours)} h"
     )
-    note = "The limits allow for oven error." * any(each.with_ovens for each in found.values())
+    note = (
+        "The limits allow for oven error."
+        if any(each.with_ovens for each in found.values())
+        else ""
+    )
     service = [n for n, percent in enumerate(found) if percent == effect.law.service_humidity]
     return Table(
         caption, ["Humidity (% RH)", "Index (°C)", "95 % limits (°C)"], rows, "rrr", note, service
@@ -50,8 +54,11 @@ def _by_law(effect: HumidityEffect, analysis: Analysis) -> Table:
     ]
     note = wording.sentences(
         "Two humidities fit every law equally well, and at those two the laws must agree"
-        * (len(effect.tested) == 2),
-        f"A law with {MISSING} cannot take 0 or 100 % RH" * any(each.aic is None for each in laws),
+        if len(effect.tested) == 2
+        else "",
+        f"A law with {MISSING} cannot take 0 or 100 % RH"
+        if any(each.aic is None for each in laws)
+        else "",
     )
     caption = f"Index of {wording.subject(analysis)} by each law, at {service}"
     used = [n for n, each in enumerate(laws) if each.law == effect.law.law]

@@ -5,12 +5,12 @@ import io
 import re
 from collections.abc import Iterable, Sequence
 from itertools import zip_longest
-from pathlib import Path
 
 from PIL import Image
 
 from addt_kit.analysis.keys.report import Identification
 from addt_kit.analysis.outcome import Analysis
+from addt_kit.analysis.study import Study
 from addt_kit.errors import InputError
 from addt_kit.formatting import listed, oven, oven_number
 from addt_kit.reading.files import read_bytes
@@ -35,8 +35,11 @@ _REQUIRED = {
 _SAME_OVEN_CELSIUS = 2.0  # an actual temperature lies this near its set point
 
 
-def logo(path: Path) -> tuple[str, str]:
-    """In base64, with its type."""
+def logo(study: Study) -> tuple[str, str]:
+    """In base64, with its type. Both are empty if the study names none."""
+    if not study.content.report.logo:
+        return "", ""
+    path = study.locate(study.content.report.logo)
     content = read_bytes(path)
     if re.search(rb"<svg[\s>]", content[:2000]):
         return base64.b64encode(content).decode(), "svg"
@@ -59,22 +62,22 @@ def identifier(source: Provenance, about: Identification | None = None) -> str:
 
 def _controls(analyses: Sequence[Analysis]) -> str:
     """Each control with its RTI, and the classes to which that applies where it has several."""
-    uses: dict[str, dict[float, dict[str, None]]] = {}
-    names = wording.short_names(analyses)
-    for each in analyses:
-        if control := each.control:
-            use = each.subject.property_class or names[each]
-            uses.setdefault(wording.material_name(control.endurance), {}).setdefault(
-                control.rti, {}
-            )[use] = None
-    return "\n".join(
-        f"{name}, with an RTI of "
-        + listed(
-            oven(rti) + (f" ({', '.join(those)})" if len(rtis) > 1 or len(uses) > 1 else "")
-            for rti, those in rtis.items()
+    by_control = wording.grouped(
+        (
+            wording.material_name(control.endurance),
+            (control.rti, each.subject.property_class or name),
         )
-        for name, rtis in uses.items()
+        for each, name in wording.short_names(analyses).items()
+        if (control := each.control)
     )
+    lines = []
+    for name, uses in by_control.items():
+        by_rti = wording.grouped(dict.fromkeys(uses))
+        rtis = [f"{oven(rti)} ({', '.join(those)})" for rti, those in by_rti.items()]
+        if len(by_rti) == len(by_control) == 1:
+            rtis = list(map(oven, by_rti))
+        lines.append(f"{name}, with an RTI of {listed(rtis)}")
+    return "\n".join(lines)
 
 
 def _lines(*parts: str) -> str:

@@ -42,7 +42,9 @@ _VERDICTS = {
 def title_block(lives: Sequence[ServiceLife], source: Provenance) -> list[Block]:
     analyses = [each.analysis for each in lives]
     name = analyses[0].name if len(lives) == 1 else wording.common_name(analyses)
-    return short_report.title_block(f"Service life{' of ' * bool(name)}{name}", analyses, source)
+    return short_report.title_block(
+        f"Service life of {name}" if name else "Service life", analyses, source
+    )
 
 
 def _in_its_unit(life: Interval) -> tuple[Interval, str]:
@@ -61,8 +63,10 @@ def _headline(found: ServiceLife) -> Headline:
     if not (life := found.life):
         return Headline(label, "No life", [wording.fact(found.reason), end])
     shown, unit = _in_its_unit(life)
-    lines = [f"95 % limits{', with oven error' * bool(life.with_ovens)}: {_limits(shown, unit)}."]
-    lines += [f"In hours: {significant(life.estimate)} ({_limits(life)})."] * (unit != "h")
+    allowing = ", with oven error" if life.with_ovens else ""
+    lines = [f"95 % limits{allowing}: {_limits(shown, unit)}."]
+    if unit != "h":
+        lines.append(f"In hours: {significant(life.estimate)} ({_limits(life)}).")
     if len(found.profile) > 1:
         at = wording.at_humidity([found.analysis])
         lines.append(f"Equivalent temperature: {degrees(found.equivalent_celsius)}{at}.")
@@ -91,7 +95,9 @@ def _left(found: ServiceLife) -> str:
     return wording.sentences(
         f"{when}, the property's mean is {significant(left.estimate)} {unit}".strip()
         + f" ({_limits(left)}){kept}",
-        "No batch was aged so far, so that figure rests on the path's formula" * bool(beyond.all()),
+        "No batch was aged so far, so that figure rests on the path's formula"
+        if beyond.all()
+        else "",
     )
 
 
@@ -125,7 +131,8 @@ def _humidity(found: ServiceLife) -> list[Block]:
     return [
         Paragraph(
             wording.sentences(
-                humidity.slope_in_words(effect), f"The life would be {listed(lives)}" * bool(lives)
+                humidity.slope_in_words(effect),
+                f"The life would be {listed(lives)}" if lives else "",
             )
         )
     ]
@@ -143,13 +150,13 @@ def _damage(found: ServiceLife) -> list[Table]:
     rows = [
         [
             _step(band),
-            *[fixed(band.humidity, 0)] * damp,
+            *([fixed(band.humidity, 0)] if damp else []),
             *map(share_of, (band.time_share, band.damage_share)),
             significant(band.life_hours) if band.life_hours < 1e9 else "> 10⁹",
         ]
         for band in bands
     ]
-    header = ["Step (°C)", *["RH (%)"] * damp, "Time", "Damage", "Life there (h)"]
+    header = ["Step (°C)", *(["RH (%)"] if damp else []), "Time", "Damage", "Life there (h)"]
     worst = max(range(len(bands)), key=lambda number: bands[number].damage_share)
     caption = f"Where the damage is done to {wording.subject(found.analysis)}"
     return [Table(caption, header, rows, "l" + "r" * (len(header) - 1), strong=[worst])]
@@ -186,11 +193,11 @@ def answer(found: ServiceLife, plotted: bool = True) -> list[Block]:
     if found.life and plotted:
         caption = f"Arrhenius line of {wording.subject(found.analysis)}"
         caption += wording.at_humidity([found.analysis])
-        caption += f", and its decline {found.conditions}." if found.path else "."
-        caption += " The band follows the life's limits." * bool(found.path)
-        blocks.append(
-            _figure(found, caption, plots.life_on_line, *[plots.decline] * bool(found.path))
-        )
+        if found.path:
+            caption += f", and its decline {found.conditions}. The band follows the life's limits."
+            blocks.append(_figure(found, caption, plots.life_on_line, plots.decline))
+        else:
+            blocks.append(_figure(found, f"{caption}.", plots.life_on_line))
     tables = [*_damage(found), *_tests(found)]
     return [*blocks, *([Beside(tables)] if tables[1:] else tables)]
 
@@ -233,7 +240,7 @@ def _other_slopes(found: ServiceLife) -> list[Table]:
     rows = [[name, fixed(ev, 2), significant(life / per)] for name, ev, life in cases]
     caption = f"Life of {wording.subject(found.analysis)} with other slopes below the ovens"
     header = ["Slope", "Energy (eV)", f"Life ({unit})"]
-    return [Table(caption, header, rows, "lrr", note, [1] * found.bends)]
+    return [Table(caption, header, rows, "lrr", note, [1] if found.bends else [])]
 
 
 def _straightness(found: ServiceLife) -> str:
@@ -293,10 +300,11 @@ def overview(lives: Sequence[ServiceLife]) -> list[Block]:
         if life := each.life:
             years = significant(life.estimate / HOURS_PER_YEAR)
             cells = [significant(life.estimate), _limits(life), years]
-        cells += [each.requirement or MISSING] * judged
+        if judged:
+            cells.append(each.requirement or MISSING)
         rows.append([names[each.analysis], *cells, str(len(each.cautions) or MISSING)])
     header = ["Analysis", "Life (h)", "95 % limits (h)", "Life (years)"]
-    header += [*["Required life"] * judged, "Cautions"]
+    header += [*(["Required life"] if judged else []), "Cautions"]
     caption = f"Life {lives[0].conditions} of {wording.subjects(analyses)}, shortest first"
     return [Table(caption, header, rows, "t" + "r" * (len(header) - 1), strong=[0])]
 

@@ -110,8 +110,12 @@ def _life(life: Interval) -> list[str]:
     ]
 
 
-def _header(first: Sequence[str], rows: Sequence[Sequence[str]]) -> list[str]:
-    return [*first, certainty.LIMITS, certainty.WITH_OVENS][: max(map(len, rows))]
+def _with_limits(caption: str, first: list[str], rows: list[list[str]], note: str = "") -> Table:
+    """`first` heads the labels and the estimate. Each kind of limit that a row has follows."""
+    header = [*first, certainty.LIMITS, certainty.WITH_OVENS][: max(map(len, rows))]
+    rows = [row + [MISSING] * (len(header) - len(row)) for row in rows]
+    labels = "".join(_ALIGN.get(name, "l") for name in first[:-1])
+    return Table(caption, header, rows, labels.ljust(len(header), "r"), note)
 
 
 def in_service(analyses: Sequence[Analysis]) -> list[Block]:
@@ -125,14 +129,12 @@ def in_service(analyses: Sequence[Analysis]) -> list[Block]:
     ]
     if not rows:
         return []
-    header = _header([*(["Analysis"] if named else []), "Temperature", "Life"], rows)
     methods = listed(dict.fromkeys(readings.method for readings in asked.values()), "or")
     caption = (
         f"Life in service{wording.at_humidity(asked)} of {wording.subjects(analyses)}, by the "
         f"{methods} method"
     )
-    rows = [row + [MISSING] * (len(header) - len(row)) for row in rows]
-    return [Table(caption, header, rows, ("tl" if named else "l").ljust(len(header), "r"))]
+    return [_with_limits(caption, [*(["Analysis"] if named else []), "Temperature", "Life"], rows)]
 
 
 def other_readings(analysis: Analysis) -> list[Block]:
@@ -153,11 +155,9 @@ def other_readings(analysis: Analysis) -> list[Block]:
     )
     if not rows:
         return []
-    header = _header(["Quantity", "Estimate"], rows)
     caption = f"Other readings for {wording.subject(analysis)}{wording.at_humidity([analysis])}"
     caption += f", by the {found.method} method"
     note = (
         f"Against service at the index, ageing is faster by a factor of {listed(factors, most=6)}."
     )
-    rows = [row + [MISSING] * (len(header) - len(row)) for row in rows]
-    return [Table(caption, header, rows, "l" + "r" * (len(header) - 1), note)]
+    return [_with_limits(caption, ["Quantity", "Estimate"], rows, note)]

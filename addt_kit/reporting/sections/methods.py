@@ -22,12 +22,8 @@ def indices(analysis: Analysis) -> list[Block]:
     """A row for each method, with the headline's in bold."""
     found, notes, kinds = dict[str, dict[str, str]](), [], []
     for method, result in analysis.results.items():
-        name, index, interval, energy = (
-            method.capitalize(),
-            result.index,
-            result.interval,
-            result.activation_ev,
-        )
+        name, index = method.capitalize(), result.index
+        interval, energy = result.interval, result.activation_ev
         if not (index and interval and energy):
             found[name] = {"Index": "none"}
             notes.append(f"{name}: {wording.fact(result.reason)}")
@@ -101,11 +97,8 @@ def _estimates(analysis: Analysis, method: str) -> str:
         if isinstance(fit, SemiparametricFit):
             knots = f" at {listed(map(wording.hours, fit.knots))} h" if fit.knots else ""
             parts.append(f"degree {fit.degree}, with {counted(len(fit.knots), 'knot')}{knots}")
-        parts += (
-            ["log-normal errors, so the path is the median"]
-            if likelihood.errors == "lognormal"
-            else []
-        )
+        if likelihood.errors == "lognormal":
+            parts.append("log-normal errors, so the path is the median")
         parts.append(f"AIC {fixed(likelihood.charged_aic)}")
     if dropped := data.specimens - fit.data.specimens:
         parts.append(f"{counted(dropped, 'censored specimen')} could not be used")
@@ -129,7 +122,8 @@ def _sensitivity(analysis: Analysis) -> list[str]:
 
 def estimates(analysis: Analysis) -> list[Block]:
     entries = [*filter(None, (_estimates(analysis, method) for method in analysis.results))]
-    for material in wording.materials(analysis)[bool(analysis.results) :]:
+    candidate, *control = wording.materials(analysis)
+    for material in control if analysis.results else [candidate, *control]:
         if line := material.line:
             whose = "The supplied lives" if material is analysis.endurance else "The control"
             entries.append(f"{whose}, at {wording.end_point(material)}: {_line(line)}.")

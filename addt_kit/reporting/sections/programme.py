@@ -17,21 +17,18 @@ from addt_kit.formatting import (
     fixed,
     listed,
     oven,
-    oven_number,
     significant,
     span,
 )
 from addt_kit.planning.plan import Pull
+from addt_kit.plots.programme import oven_label
 from addt_kit.reporting.blocks import Annex, Attachment, Block, Figure, Heading, Paragraph, Table
 from addt_kit.reporting.safe_csv import csv_bytes
 from addt_kit.reporting.sections.plan import SCHEDULE
-from addt_kit.reporting.sections.status import short_names, subject
+from addt_kit.reporting.sections.status import subject
+from addt_kit.reporting.sections.wording import short_names
 
 _SIMULATED = "Simulated data: no real material was tested."
-
-
-def _oven_label(material: MaterialStatus, each: OvenStatus) -> str:
-    return oven_number(each.celsius) + ", control" * material.is_control
 
 
 def _end_point(each: OvenStatus, calendar: Calendar, *, limits: bool = False) -> str:
@@ -45,8 +42,10 @@ def _end_point(each: OvenStatus, calendar: Calendar, *, limits: bool = False) ->
         return "probably passed"
     if not calendar.start:
         return "not yet" if limits else calendar.name(float(f"{time:.3g}"))
+    if not limits:
+        return calendar.name(time)
     earliest, latest = (calendar.name(hours + each.offset) for hours in each.life)
-    return calendar.name(time) + f" ({earliest} to {latest})" * limits
+    return f"{calendar.name(time)} ({earliest} to {latest})"
 
 
 def _lives(analysis: AnalysisStatus, name: str) -> list[Block]:
@@ -56,7 +55,7 @@ def _lives(analysis: AnalysisStatus, name: str) -> list[Block]:
             life, pulls = each.life, len(each.made) + len(each.planned)
             rows.append(
                 [
-                    _oven_label(material, each),
+                    oven_label(material, each),
                     f"{len(each.made)} of {pulls}",
                     significant(life.estimate) if life else MISSING,
                     span(life.lower, life.upper, "", digits=3) if life else MISSING,
@@ -79,12 +78,15 @@ def _grid(
     status: Status, caption: str, cell: Callable[[MaterialStatus, OvenStatus], str]
 ) -> list[Block]:
     """A row for each material of a study, and a column for each oven."""
-    names, rows = short_names(status), []
+    names, rows = short_names(status.analyses), []
     ovens = sorted({round(c) for _, material in status.materials for c in material.log.ovens})
     for analysis, material in status.materials:
         cells = {round(each.celsius): cell(material, each) for each in material.ovens}
-        label = names[analysis] + ", control" * material.is_control
-        label = label if material is analysis.materials.logged[0] else "\u2003its control"
+        label = names[analysis]
+        if material is not analysis.materials.logged[0]:
+            label = "\u2003its control"
+        elif material.is_control:
+            label += ", control"
         rows.append([label, *(cells.get(celsius, MISSING) for celsius in ovens)])
     header, align = ["Analysis", *map(oven, ovens)], "t" + "r" * len(ovens)
     return [Table(f"{caption}: {subject(status)}", header, rows, align)] if rows else []
@@ -102,7 +104,8 @@ def when(status: Status) -> list[Block]:
 def _pull(material: MaterialStatus, pull: Pull) -> str:
     calendar, hours = material.calendar, f"{fixed(pull.hours, 0)} h"
     text = f"{calendar.name(material.time_of(pull))} ({hours})" if calendar.start else hours
-    text += f" × {pull.specimens}" * (pull.specimens != material.log.batch_size)
+    if pull.specimens != material.log.batch_size:
+        text += f" × {pull.specimens}"
     return text.replace(" ", "\u00a0").replace("\u00a0(", " (")
 
 
@@ -121,10 +124,10 @@ def _advice(analysis: AnalysisStatus, name: str) -> list[Block]:
                 MISSING if share is None else chance(share)
                 for share in (each.chance_of_life, each.chance_as_advised)
             )
-            text = ", ".join(pulls) + ", as planned" * (logged and each.advised == each.planned)
-            rows.append(
-                [_oven_label(material, each), text, planned if logged else MISSING, advised]
-            )
+            if logged and each.advised == each.planned:
+                pulls.append("as planned")
+            text = ", ".join(pulls)
+            rows.append([oven_label(material, each), text, planned if logged else MISSING, advised])
     header = ["Oven (°C)", "Pull", "As planned", "As advised"]
     sizes = sorted({str(material.log.batch_size) for material in analysis.materials.logged})
     note = f"A pull takes {listed(sizes, 'or')} specimens unless another number is shown."
@@ -142,13 +145,14 @@ def _extra_oven(analysis: AnalysisStatus) -> str:
 def _extra_ovens(status: Status) -> list[str]:
     """A study's verdicts, by temperature. The annex has each analysis's figures."""
     wanted: dict[float, dict[str, ExtraOven]] = {}
-    for analysis, name in short_names(status).items():
+    for analysis, name in short_names(status.analyses).items():
         if (extra := analysis.extra_oven) and extra.worthwhile:
             wanted.setdefault(extra.celsius, {})[name] = extra
     sentences = []
     for celsius, those in wanted.items():
         gain = listed(next(iter(those.values())).gains) or "make the figure more accurate"
-        gain += " (the annex has each analysis's figures)" * (len(those) > 1)
+        if len(those) > 1:
+            gain += " (the annex has each analysis's figures)"
         ends = status.calendar.at(max(extra.ends for extra in those.values()))
         sentences.append(
             f"One more oven, at {oven(celsius)}, is worth it for {'; '.join(those)}. Started now, "
@@ -163,7 +167,7 @@ def _schedules(status: Status) -> list[Attachment]:
         own = [material for _, material in status.materials if material.is_control == control]
         if any(material.advised and material.log.data for material in own):
             table = status.schedule(control=control)
-            title = [[_SIMULATED]] * any(material.log.origin.simulated for material in own)
+            title = [[_SIMULATED]] if any(material.log.origin.simulated for material in own) else []
             rows: list[list[str]] = [*title, [*table.columns], *table.to_numpy(object).tolist()]
             found.append(Attachment.of(name, "Pull schedule", csv_bytes(rows), saved=True))
     return found
@@ -210,7 +214,7 @@ def annex(status: Status) -> list[Block]:
     if not status.analyses[1:]:
         return []
     blocks: list[Block] = [Annex("Annex: each analysis")]
-    for analysis, name in short_names(status).items():
+    for analysis, name in short_names(status.analyses).items():
         blocks += [Heading(name), Paragraph(analysis.sentence, introduces=True)]
         for part in (_lives, _timeline, _advice):
             blocks += part(analysis, analysis.name)

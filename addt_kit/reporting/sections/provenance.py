@@ -1,4 +1,4 @@
-"""What a report was made from, who signs it, and where it ends."""
+"""What a report was made from, and which of that its PDF carries."""
 
 import json
 from collections.abc import Mapping, Sequence
@@ -196,6 +196,7 @@ def provenance_appendix(source: Provenance) -> list[Block]:
 
 
 def authorisation(prepared_by: str = "", authorised_by: str = "") -> list[Block]:
+    """For copies of the 0.1.0 notebooks."""
     return [
         Heading("Authorisation", appendix=True),
         Paragraph(

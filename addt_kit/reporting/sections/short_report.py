@@ -22,7 +22,7 @@ def title_block(title: str, analyses: Sequence[Analysis], source: Provenance) ->
         ("Ovens", wording.ovens(sets)),
         ("Computed", f"{clock.now():%Y-%m-%d}"),
     ]
-    simulated = " · SIMULATED DATA" * any(data.origin.simulated for data in sets)
+    simulated = wording.simulated_mark(data.origin for data in sets)
     subtitle = f"An estimate from accelerated ageing{simulated}"
     return [Document(title, subtitle, identifier), Facts(facts, 2)]
 
@@ -53,15 +53,14 @@ def basis(indices: Mapping[Analysis, ThermalIndex]) -> list[Block]:
         ]
         for analysis, index in indices.items()
     ]
-    allowances: dict[str, list[str]] = {}
-    for analysis, index in indices.items():
-        if (ovens := index.oven_error(analysis.settings.oven_sd).allowance).sd:
-            allowances.setdefault(ovens.describe(), []).append(names[analysis])
-    notes = [
-        f"{f'For {listed(whose)}, the' if len(whose) < len(names) else 'The'} limits allow for "
-        f"{text}"
-        for text, whose in allowances.items()
-    ]
+    allowed = {each: indices[each].oven_error(each.settings.oven_sd).allowance for each in indices}
+    allowances = wording.grouped(
+        (ovens.describe(), names[each]) for each, ovens in allowed.items() if ovens.sd
+    )
+    notes = []
+    for text, whose in allowances.items():
+        start = f"For {listed(whose)}, the" if len(whose) < len(names) else "The"
+        notes.append(f"{start} limits allow for {text}")
     note = wording.sentences(*notes or ["The limits take the ovens' temperatures as exact"])
     header = ["Analysis", "Method", "Specimens", "Energy (eV)", "β₀", "β₁ (K)"]
     return [

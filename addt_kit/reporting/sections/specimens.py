@@ -103,7 +103,7 @@ def _table(
         caption,
         header + [text for part in parts for text in part.header],
         rows,
-        "lr" + "r" * damp + "".join(part.align for part in parts),
+        ("lrr" if damp else "lr") + "".join(part.align for part in parts),
         wording.sentences(*dict.fromkeys(part.note for part in parts), cut_short),
         groups=[groups] if parts[1:] else (),
     )

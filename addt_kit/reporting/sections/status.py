@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Any
 
 from addt_kit import plots
 from addt_kit.analysis.study import Study
@@ -42,16 +41,11 @@ def provenance(study: Study, status: Status, results: Json) -> Provenance:
     return Provenance.of(study.files, stated | asked, results)
 
 
-def short_names(status: Status) -> dict[AnalysisStatus, str]:
-    analyses: Any = status.analyses  # only their names are read
-    return wording.short_names(analyses)  # type: ignore[return-value]
-
-
 def subject(status: Status) -> str:
     """For a caption: the material and property, or what a study's analyses have in common."""
     first, *others = analyses = status.analyses
     if others:
-        return wording.common_name(analyses) or "each analysis"  # type: ignore[arg-type]
+        return wording.common_name(analyses) or "each analysis"
     data = next((material.log.data for material in first.materials.logged), None)
     measured = data.response_name if data and not first.subject.property else ""
     return f"{first.name}, {measured}" if measured not in first.name else first.name
@@ -63,8 +57,7 @@ def title_block(study: Study, status: Status, source: Provenance) -> list[Block]
     named = about.title or (status.analyses[0].name if len(status.analyses) == 1 else "")
     standard = STANDARDS.get(status.analyses[0].settings.standard or "", "thermal ageing")
     subtitle = f"Forecast for a running {standard} programme"
-    subtitle += " · SIMULATED DATA" * any(log.origin.simulated for log in logs)
-    logo = laboratory.logo(study.locate(about.logo)) if about.logo else ("", "")
+    subtitle += wording.simulated_mark(log.origin for log in logs)
     made = sum(len(log.made) for log in logs)
     planned = sum(len(material.planned) for _, material in status.materials)
     stands = calendar.name(calendar.now)
@@ -74,7 +67,8 @@ def title_block(study: Study, status: Status, source: Provenance) -> list[Block]
         stands += ", the latest pull"
     ends = calendar.name(max(each.ends for each in status.analyses))
     advised = calendar.name(max(each.ends_as_advised for each in status.analyses))
-    ends += f" as planned; {advised} as advised" * (advised != ends)
+    if advised != ends:
+        ends += f" as planned; {advised} as advised"
     facts = [
         ("As of", stands),
         ("Pulls", f"{made:,} made, {planned:,} to come"),
@@ -82,7 +76,10 @@ def title_block(study: Study, status: Status, source: Provenance) -> list[Block]
         ("Ends", ends if planned else "no pull is planned"),
     ]
     title = f"Status: {named}" if named else "Status of the programme"
-    return [Document(title, subtitle, source.code, about.paper, *logo), Facts(facts, 2)]
+    return [
+        Document(title, subtitle, source.code, about.paper, *laboratory.logo(study)),
+        Facts(facts, 2),
+    ]
 
 
 def _limits(outlook: Outlook) -> str:
@@ -101,7 +98,7 @@ def _alone(status: Status) -> list[Block]:
         value = {FINISHED: "Finished", RUNNING: "No figure as planned"}.get(
             analysis.stage, "Too early"
         )
-        flag = _FLAG * (analysis.stage == RUNNING)
+        flag = _FLAG if analysis.stage == RUNNING else ""
         return [Headline(subject(status), value, [analysis.sentence], flag)]
     lines = [
         analysis.sentence,
@@ -135,19 +132,24 @@ def _cells(outlook: Outlook | None, analyses: Sequence[AnalysisStatus]) -> list[
     words = f"On course for {outlook.called}" if outlook.called else "Too early to say"
     if outlook.verdict and outlook.chance_of_goal is not None:
         words = outlook.verdict.capitalize()
-        words += f" ({chance(outlook.chance_of_goal)})" * (outlook.goal not in shown)
+        if outlook.goal not in shown:
+            words += f" ({chance(outlook.chance_of_goal)})"
     return [fixed(outlook.median), _limits(outlook), steps, words]
 
 
 def _study(status: Status) -> list[Block]:
-    names, goal = short_names(status), status.goal
+    names, goal = wording.short_names(status.analyses), status.goal
     header = ["Forecast (°C)", "90 % limits (°C)", "°C or more: chance"]
     header.append("Outlook" if goal is None else f"Goal of {oven(goal)}")
     materials = {group.analyses[0].subject.material for group in status.classes}
     rows = []
     for group in status.classes:
         about = group.analyses[0].subject
-        label = [about.material * (len(materials) > 1), about.property_class, about.thickness]
+        label = [
+            about.material if len(materials) > 1 else "",
+            about.property_class,
+            about.thickness,
+        ]
         first, share = next(iter(group.governs.items()), (group.analyses[0], None))
         governs = first.subject.property or names[first]
         if group.analyses[1:]:
@@ -176,14 +178,13 @@ def heading(status: Status) -> list[Block]:
 
 def _by_sentence(status: Status, said: Callable[[AnalysisStatus], Sequence[str]]) -> list[str]:
     """Each sentence once, after the analyses that it holds for unless that is all of them."""
-    holds: dict[str, list[str]] = {}
-    for analysis, name in short_names(status).items():
-        for sentence in dict.fromkeys(said(analysis)):
-            holds.setdefault(sentence, []).append(name)
-    everyone = len(status.analyses)
+    names = wording.short_names(status.analyses)
+    holds = wording.grouped(
+        (sentence, names[each]) for each in names for sentence in dict.fromkeys(said(each))
+    )
     return [
-        sentence if len(names) == everyone else f"{'; '.join(names)}: {sentence}"
-        for sentence, names in holds.items()
+        sentence if len(those) == len(names) else f"{'; '.join(those)}: {sentence}"
+        for sentence, those in holds.items()
     ]
 
 
@@ -199,7 +200,7 @@ def cautions(status: Status) -> list[Block]:
 
 def movement(status: Status) -> list[Block]:
     """The forecast replayed at each earlier pull."""
-    names = short_names(status)
+    names = wording.short_names(status.analyses)
     moved = [each for each in status.analyses if len(each.replay.forecasts) > 1]
     if not moved:
         return [Paragraph("There are no earlier forecasts of the planned pulls to compare.")]
@@ -221,7 +222,8 @@ def assumptions(status: Status) -> list[Block]:
     ovens = OvenAllowance.of(status.analyses[0].settings.oven_sd)
     allowed = ["the choice of path", "the scatter of the batches to come"]
     allowed += [ovens.describe()] if ovens.sd else []
-    allowed += ["the control's own forecast"] * any(m.is_control for _, m in status.materials)
+    if any(m.is_control for _, m in status.materials):
+        allowed.append("the control's own forecast")
     return [
         Paragraph(
             "What is forecast is the figure that the standard's method (a cubic for each oven) "

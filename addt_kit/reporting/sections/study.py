@@ -50,7 +50,7 @@ _CLASSES = {
 
 def title_block(study: Study, analyses: list[Analysis], provenance: Provenance) -> list[Block]:
     about = study.content.report
-    logo = laboratory.logo(study.locate(about.logo)) if about.logo else ("", "")
+    logo = laboratory.logo(study)
     name = wording.common_name(analyses) if analyses[1:] else analyses[0].name
     title = about.title or (f"Thermal endurance of {name}" if name else "Thermal endurance")
     subtitle = wording.subtitle(analyses, "study")

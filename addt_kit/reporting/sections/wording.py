@@ -6,11 +6,13 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import groupby
 from pathlib import PurePath
+from typing import Protocol, TypeVar
 
 import numpy as np
 
 from addt_kit.analysis.outcome import Analysis
 from addt_kit.data.dataset import AgeingData
+from addt_kit.data.origin import Origin
 from addt_kit.formatting import MISSING, decimals_for, fixed, listed, oven_number, significant, span
 from addt_kit.models.humidity import chambers, relative_humidity
 from addt_kit.models.intervals import Interval
@@ -22,6 +24,24 @@ NOT_STATED = "not stated"
 MOST_ROWS = 200
 RESULTS_ANCHOR = "results"  # of page one's figures
 RULE_MARKS = {"unchecked": "\u00a0†", "laboratory's own": "\u00a0‡"}  # by where a rule comes from
+
+
+class Named(Protocol):
+    @property
+    def name(self) -> str: ...
+
+
+_Named = TypeVar("_Named", bound=Named)
+_Key = TypeVar("_Key")
+_Value = TypeVar("_Value")
+
+
+def grouped(pairs: Iterable[tuple[_Key, _Value]]) -> dict[_Key, list[_Value]]:
+    """So that a thing is said once, for all that it holds for. The order is kept."""
+    groups: dict[_Key, list[_Value]] = {}
+    for key, value in pairs:
+        groups.setdefault(key, []).append(value)
+    return groups
 
 
 def hours(value: float | None) -> str:
@@ -67,8 +87,12 @@ def rule_sources(standings: Iterable[str]) -> str:
 
 def row_numbers(rows: Iterable[int]) -> list[str]:
     """In their order, with runs joined: 12–16, 20."""
-    distinct = enumerate(row for row, _ in groupby(rows))
-    runs = ([row for _, row in run] for _, run in groupby(distinct, lambda n: n[1] - n[0]))
+    runs: list[list[int]] = []
+    for row, _ in groupby(rows):
+        if runs and row == runs[-1][-1] + 1:
+            runs[-1].append(row)
+        else:
+            runs.append([row])
     return [f"{run[0]}–{run[-1]}" if run[1:] else str(run[0]) for run in runs]
 
 
@@ -109,12 +133,16 @@ def material_name(material: Endurance) -> str:
     return file if PurePath(file).stem == material.name else material.name
 
 
+def simulated_mark(origins: Iterable[Origin]) -> str:
+    return " · SIMULATED DATA" if any(each.simulated for each in origins) else ""
+
+
 def subtitle(analyses: Sequence[Analysis], kind: str) -> str:
     standard = analyses[0].settings.standard
     text = f"{STANDARDS[standard]} {kind}" if standard else kind.capitalize()
     sets = (material.data for each in analyses for material in materials(each))
-    simulated = any(data.origin.simulated for data in sets if data)
-    return f"{text} of accelerated thermal ageing{' · SIMULATED DATA' if simulated else ''}"
+    mark = simulated_mark(data.origin for data in sets if data)
+    return f"{text} of accelerated thermal ageing{mark}"
 
 
 def property_name(analysis: Analysis) -> str:
@@ -127,25 +155,25 @@ def subject(analysis: Analysis) -> str:
     return name if measured.casefold() in name.casefold() else f"{name}, {measured}"
 
 
-def _parts(analyses: Sequence[Analysis]) -> tuple[list[str], list[list[str]]]:
+def _parts(analyses: Sequence[Named]) -> tuple[list[str], list[list[str]]]:
     """The parts of the names that all share, such as the material, and the rest of each name."""
     split = [re.split("[,:] ", each.name) for each in analyses]
     shared = [
         n for n, part in enumerate(split[0]) if all(own[n : n + 1] == [part] for own in split)
     ]
     rest = [[part for n, part in enumerate(own) if n not in shared] for own in split]
-    return (
-        ([split[0][n] for n in shared], rest) if all(rest) else ([], [[a.name] for a in analyses])
-    )
+    if not all(rest):  # one name would have nothing left
+        return [], [[each.name] for each in analyses]
+    return [split[0][n] for n in shared], rest
 
 
-def common_name(analyses: Sequence[Analysis]) -> str:
+def common_name(analyses: Sequence[Named]) -> str:
     """What every name says. Empty unless they begin alike."""
     shared, _ = _parts(analyses)
     return ", ".join(shared) if shared and analyses[0].name.startswith(shared[0]) else ""
 
 
-def short_names(analyses: Sequence[Analysis]) -> dict[Analysis, str]:
+def short_names(analyses: Sequence[_Named]) -> dict[_Named, str]:
     """What tells the analyses apart: for rows and panels, under a caption that gives `subjects`."""
     return {each: ", ".join(own) for each, own in zip(analyses, _parts(analyses)[1], strict=True)}
 

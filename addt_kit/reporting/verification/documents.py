@@ -77,7 +77,9 @@ def check_documents(
         texts = {PDF: pdf.text, HTML: printed_text.html_text(html)}
         others = (name for name, text in texts.items() if _names_other_results(text, results))
         return claim([f"{name} shows other results than {RESULTS}." for name in others], _UNTIED)
-    made_together = f" {HTML} is the very page that was made with the PDF." * ("html" in recipe)
+    made_together = (
+        f" {HTML} is the very page that was made with the PDF." if "html" in recipe else ""
+    )
     return claim(faults, f"{PDF} and {HTML} print {_TIED}{made_together}")
 
 
@@ -111,10 +113,8 @@ def check_pages(name: str, pdf: Pdf, recipe: Json) -> Verification:
     """For a PDF alone, whose recipe holds its first rows."""
     if not recipe["tied"]:
         return Verification([], [_UNTIED])
-    results, lost = (
-        pdf.attachments[RESULTS],
-        printed_text.lost_lines(recipe["rows"], pdf.text, printed_text.digits),
-    )
+    results = pdf.attachments[RESULTS]
+    lost = printed_text.lost_lines(recipe["rows"], pdf.text, printed_text.digits)
     faults = printed_text.unprinted(name, pdf.text, results, recipe["addt_kit"], lost)
     faults += printed_text.wrong_headlines(name, pdf.text, [], json.loads(results))
     return claim(faults, f"{name} prints {_TIED}")

@@ -195,10 +195,8 @@ class Listing:
     @cached_property
     def _group_labels(self) -> dict[int, Cell]:
         """By column, the labels that every listed row has, and that name its group."""
-        found, groups = (
-            {},
-            words.fold(" ".join([self.groups, *map(text_of, self.keys.where.values())])),
-        )
+        found = {}
+        groups = words.fold(" ".join([self.groups, *map(text_of, self.keys.where.values())]))
         aged = [row for row, hours in zip(self._rows, self.data.hours, strict=True) if hours > 0]
         for column in range(self.sheet.width):
             cells = self._down(column)

@@ -11,7 +11,6 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from html.parser import HTMLParser
 from typing import Any
 
 from addt_kit.errors import ReportError
@@ -47,21 +46,11 @@ class Pdf:
         return self._read(lambda pdf: "\n".join(page.extract_text() for page in pdf.pages))
 
 
-class _VisibleText(HTMLParser):
-    def __init__(self) -> None:
-        super().__init__()
-        self.parts: list[str] = []
-
-    def handle_data(self, data: str) -> None:
-        if not self.cdata_elem:  # a style or a script
-            self.parts.append(data)
-
-
 def html_text(page: bytes) -> str:
-    parser = _VisibleText()
-    parser.feed(page.decode(errors="replace"))
-    parser.close()
-    return " ".join(parser.parts)
+    """Without its styles and scripts."""
+    from bs4 import BeautifulSoup
+
+    return BeautifulSoup(page.decode(errors="replace"), "html.parser").get_text(" ")
 
 
 def _words(text: Any) -> str:
