@@ -136,7 +136,7 @@ def _limits(stored: StoredReport) -> Limits:
 
 
 def _plan(stored: StoredReport) -> Recomputed:
-    draws = stored.stated(["runs", "seed"])
+    draws = stored.stated(["runs", "seed", "oven_sd"])
     return Recomputed(
         plan_of(_request(stored), _limits(stored), fitted_runs=2, **draws),
         skipped=("*.simulated", "sd_cut*", "values_off"),

@@ -13,7 +13,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import addt_kit as ak
-from addt_kit.reporting.report_kinds import analysed
+from addt_kit.reporting.report_kinds import KINDS, StoredReport, analysed
 from addt_kit.reporting.verification.recomputation import check_results
 from addt_kit.strict_json import dumps
 from tests.reporting.forgery import reseal, resealed
@@ -327,3 +327,9 @@ def test_claiming_an_own_look_is_no_way_out(revised_study, fresh):
     assert not check_results(stored, fresh, ak.__version__, "").passed
     outcome = check_results(stored, fresh, ak.__version__, "", customised=True)
     assert outcome.passed and "Not recomputed: job_number" in repr(outcome)
+
+
+def test_a_plan_is_recomputed_with_its_own_oven_error():
+    stated = {"setting": "I", "scenario": 1, "runs": 3, "seed": 0, "oven_sd": 2.5}
+    fresh = KINDS["plan"].recompute(StoredReport(stated, Path(), {}, ak.__version__))
+    assert fresh.results["proposed"]["with_ovens"]["oven_sd"] == 2.5
