@@ -52,4 +52,4 @@ def _describe(built: Built, how: BuildOptions, *, with_cautions: bool) -> None:
             say_cautions(analysis["warnings"])
     if with_cautions and how.attached != "inputs" and any(each["warnings"] for each in analyses):
         say("This copy holds no remedies for its cautions. `addt fit` gives them.")
-    announce(built, "For a copy without them, give --attach specimens.")
+    announce(built)

@@ -19,6 +19,7 @@ from addt_kit.analysis.settings import Settings
 from addt_kit.analysis.study import Case
 from addt_kit.data.batches import Floats
 from addt_kit.data.dataset import ABOVE, BELOW, EXACT, AgeingData
+from addt_kit.data.mission import MissionProfile
 from addt_kit.data.origin import Excluded, LoggedPull, Omission, Origin
 from addt_kit.errors import InputError
 from addt_kit.formatting import listed
@@ -149,6 +150,14 @@ def data_of(entries: Sequence[Json], terms: Json) -> AgeingData:
     return AgeingData.from_arrays(
         **arrays, censoring=censoring, rows=column("row"), origin=origin, **terms["labels"]
     )
+
+
+def recorded_profile(terms: Json) -> MissionProfile:
+    """From a profile's fields as JSON."""
+    celsius, share = np.array(terms["celsius"], float), np.array(terms["share"], float)
+    humidity = None if terms["humidity"] is None else np.array(terms["humidity"], float)
+    remarks = tuple(terms["notes"]), tuple(terms["cautions"])
+    return MissionProfile(celsius, share, humidity, terms["hours"], *remarks)
 
 
 def same_specimens(first: Sequence[Case], second: Sequence[Case]) -> bool:

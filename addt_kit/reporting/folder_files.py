@@ -23,7 +23,7 @@ from addt_kit.reporting.manifest import (
     fingerprint,
     sha256,
 )
-from addt_kit.reporting.report_kinds import KINDS
+from addt_kit.reporting.report_kinds import KINDS, StoredReport, question_without_files
 from addt_kit.reporting.stored_notebook import as_stored, attached_files, printed, shown
 from addt_kit.reporting.verification import documents, printed_text
 from addt_kit.strict_json import Json, dumps
@@ -43,14 +43,14 @@ def rendered(
     ):
         raise InputError(
             "The notebook attaches the whole inputs, though it was asked not to. Pass its "
-            "parameters brief and attach to Provenance.of_analyses, as the shipped notebooks do."
+            "parameter attach, and any brief, to its Provenance, as the shipped notebooks do."
         )
 
     html, resources = _exported("html", notebook, staging, template)
     saved = (each for each in resources["document"]["attachments"] if each["saved"])
     found = {Path(each["name"]).name: unpack(each) for each in saved} | {HTML: html.encode()}
     # With the page's hash inside the PDF, a signature on the one covers the other.
-    stated = _pdf_recipe(notebook, job, made_from, attach) | {"html": sha256(found[HTML])}
+    stated = _pdf_recipe(notebook, job, made_from, staging, attach) | {"html": sha256(found[HTML])}
 
     def export(tied: bool) -> dict[str, bytes]:
         complete = _with_recipe(notebook, stated | {"tied": tied})
@@ -82,7 +82,9 @@ def _exported(
         return exporter.from_notebook_node(notebook, {"metadata": {"path": str(staging)}})
 
 
-def _pdf_recipe(notebook: NotebookNode, job: Job, made_from: Json, attach: str) -> Json:
+def _pdf_recipe(
+    notebook: NotebookNode, job: Job, made_from: Json, staging: Path, attach: str
+) -> Json:
     """What lets the PDF be verified without its folder."""
     stated = {
         "addt_kit": __version__,
@@ -91,7 +93,12 @@ def _pdf_recipe(notebook: NotebookNode, job: Job, made_from: Json, attach: str) 
         "rows": printed_text.rows_of(printed(notebook))[:_MOST_ROWS],
     }
     if attach == "specimens":
-        return stated | {"cases": list(map(attachments.terms_of, job.cases))}
+        stored = StoredReport(made_from["parameters"], staging, made_from["inputs"], __version__)
+        return stated | {
+            "kind": job.kind,
+            "parameters": question_without_files(stored),
+            "cases": list(map(attachments.terms_of, job.cases)),
+        }
     return stated | {key: made_from[key] for key in ("kind", "parameters", "inputs")}
 
 

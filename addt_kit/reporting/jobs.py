@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, Self
 
 from addt_kit.analysis.keys.settings import SettingKeys
-from addt_kit.analysis.study import GROUP_OPTIONS, Case, Study, study_of_file
+from addt_kit.analysis.study import GROUP_OPTIONS, Case, Study, Waiting, study_of_file
 from addt_kit.analysis.study_file import ReadKeys
 from addt_kit.data.text import text_of
 from addt_kit.errors import InputError
@@ -37,12 +37,16 @@ class Job:
     @property
     def not_analysed(self) -> tuple[str, ...]:
         """The sheets and groups of the input files that no analysis uses."""
+        origins = []
+        for case in self.study.cases_so_far if self.study else ():
+            if isinstance(case, Waiting):
+                origins.append(case.refusal.origin)
+            else:
+                origins += [data.origin for _, data in data_sets(case)]
         unused: dict[str, list[str]] = {}
-        for origin in (data.origin for case in self.cases for _, data in data_sets(case)):
-            unread = origin.unread
-            unused[origin.file] = [
-                each for each in unused.get(origin.file, unread) if each in unread
-            ]
+        for origin in origins:
+            so_far = unused.get(origin.file, origin.unread)
+            unused[origin.file] = [each for each in so_far if each in origin.unread]
         return tuple(f"{each} in {file}" for file, parts in unused.items() for each in parts)
 
 

@@ -3,7 +3,7 @@
 import shutil
 import tempfile
 from collections.abc import Callable, Collection, Iterable, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import asdict, dataclass, fields
 from functools import cached_property
 from pathlib import Path
 
@@ -13,6 +13,7 @@ from addt_kit.analysis.life import service_life
 from addt_kit.analysis.life_results import life_results
 from addt_kit.analysis.results import results_of
 from addt_kit.analysis.study import Case, Study, study_of_file
+from addt_kit.data.mission import MissionProfile
 from addt_kit.errors import ReportError
 from addt_kit.forecasting.programme import status
 from addt_kit.forecasting.results import status_results
@@ -22,10 +23,10 @@ from addt_kit.planning.optimiser import Limits, propose_plan
 from addt_kit.planning.request import Request
 from addt_kit.planning.results import plan_results, simulation_results
 from addt_kit.planning.simulation import simulate
-from addt_kit.reading.mission import typed_steps
-from addt_kit.reporting import sheets
+from addt_kit.reading.mission import read_profile, typed_steps
+from addt_kit.reporting import attachments, sheets
 from addt_kit.reporting.manifest import INPUTS
-from addt_kit.strict_json import Json
+from addt_kit.strict_json import Json, plain
 from addt_kit.version import __version__
 
 # The options that are a command's own, and so its notebook's parameters.
@@ -44,6 +45,7 @@ class StoredReport:
     folder: Path
     inputs: Collection[str]  # the hashed files, by their names within the folder
     made_with: str  # the version of addt_kit
+    attached: Sequence[Case] = ()  # by a PDF that carries its specimens in place of its inputs
 
     def stated(self, names: Iterable[str]) -> Json:
         return {name: self.parameters[name] for name in names if name in self.parameters}
@@ -63,6 +65,10 @@ class StoredReport:
         for name in study.files:
             self.input(f"{INPUTS}/{name}")
         return study
+
+    @property
+    def cases(self) -> Sequence[Case]:
+        return self.attached or self.study.cases
 
 
 @dataclass(frozen=True)
@@ -85,7 +91,7 @@ def analysed(cases: Sequence[Case]) -> Recomputed:
 
 
 def _study(stored: StoredReport) -> Recomputed:
-    return analysed(stored.study.cases)
+    return analysed(stored.cases)
 
 
 def lives_of(cases: Sequence[Case], question: Json) -> Json:
@@ -170,16 +176,29 @@ def _status(stored: StoredReport) -> Recomputed:
     return Recomputed(status_results(status(stored.study, limits=_limits(stored), **asked)))
 
 
+def _life_question(stored: StoredReport) -> Json:
+    asked = stored.stated(LIFE_QUESTION)
+    if isinstance(profile := asked.get("profile"), dict):
+        asked["profile"] = attachments.recorded_profile(profile)
+    elif profile and not typed_steps(profile):
+        asked["profile"] = read_profile(stored.input(profile))
+    return asked
+
+
 def _life(stored: StoredReport) -> Recomputed:
-    asked, cases = stored.stated(LIFE_QUESTION), stored.study.cases
-    if "profile" in asked and not typed_steps(asked["profile"]):
-        asked["profile"] = stored.input(asked["profile"])
-    return Recomputed(lives_of(cases, asked), cases)
+    return Recomputed(lives_of(stored.cases, _life_question(stored)), stored.cases)
 
 
 def _comparison(stored: StoredReport) -> Recomputed:
-    cases = stored.study.cases
-    return Recomputed(comparison_of(cases, stored.stated(COMPARISON_QUESTION)), cases)
+    return Recomputed(comparison_of(stored.cases, stored.stated(COMPARISON_QUESTION)), stored.cases)
+
+
+def question_without_files(stored: StoredReport) -> Json:
+    """The parameters that give the results from the cases alone. A profile's file becomes steps."""
+    asked = _life_question(stored) | stored.stated(COMPARISON_QUESTION)
+    if isinstance(profile := asked.get("profile"), MissionProfile):
+        asked["profile"] = plain(asdict(profile))
+    return asked
 
 
 ANALYSES = ("analysis", "study")  # the kinds that state an index or a rating

@@ -25,7 +25,6 @@ from addt_kit.reporting.report_kinds import (
     Recomputed,
     ReportKind,
     StoredReport,
-    analysed,
 )
 from addt_kit.reporting.verification import history
 from addt_kit.reporting.verification.documents import check_documents, check_pages, recipe_in
@@ -185,20 +184,27 @@ def _examine_pdf(name: str, pdf: Pdf) -> Verification:
     stated = pdf.attachments.get(RECIPE)
     recipe = json.loads(stated) if stated else recipe_from_text(pdf, results)
     made_with = recipe["addt_kit"]
-    if "cases" in recipe:
-        cases = attachments.recorded_cases(recipe["cases"], pdf.attachments[attachments.SPECIMENS])
-        caveat = "Not checked: how the specimens were read, since their files are not attached."
-        fresh = Recomputed(attachments.for_customer(analysed(cases).results), cases, caveat=caveat)
-        source = "the attached specimens"
-    else:
-        with tempfile.TemporaryDirectory(prefix="addt-") as scratch:
+    with tempfile.TemporaryDirectory(prefix="addt-") as scratch:
+        if "cases" in recipe:
+            fresh, source = _from_specimens(pdf, recipe, Path(scratch)), "the attached specimens"
+        else:
             _unpack_inputs(pdf, recipe["inputs"], Path(scratch))
             stored = StoredReport(recipe["parameters"], Path(scratch), recipe["inputs"], made_with)
-            fresh = _recomputed(_kind(recipe["kind"]), stored)
-        source = "the attached inputs"
-    return check_results(results, fresh, made_with, source, recipe["customised"]) + check_pages(
-        name, pdf, recipe
-    )
+            fresh, source = _recomputed(_kind(recipe["kind"]), stored), "the attached inputs"
+    found = check_results(results, fresh, made_with, source, recipe["customised"])
+    return found + check_pages(name, pdf, recipe)
+
+
+def _from_specimens(pdf: Pdf, recipe: Json, empty_folder: Path) -> Recomputed:
+    cases = attachments.recorded_cases(recipe["cases"], pdf.attachments[attachments.SPECIMENS])
+    asked = recipe.get("parameters", {}) | {"attach": "specimens"}
+    stored = StoredReport(asked, empty_folder, {}, recipe["addt_kit"], cases)
+    fresh = _recomputed(_kind(recipe.get("kind", "study")), stored)
+    if fresh.cases is not cases:
+        raise ReportError("a report of this kind does not follow from its specimens alone.")
+    what = "specimens and the profile" if isinstance(asked.get("profile"), dict) else "specimens"
+    caveat = f"Not checked: how the {what} were read, since their files are not attached."
+    return replace(fresh, caveat=caveat)
 
 
 def _unpack_inputs(pdf: Pdf, inputs: dict[str, str], folder: Path) -> None:

@@ -9,6 +9,7 @@ from typing import Self
 from addt_kit.analysis.outcome import Analysis
 from addt_kit.analysis.results import results_of
 from addt_kit.data.text import text_of
+from addt_kit.errors import InputError
 from addt_kit.reading.files import read_bytes
 from addt_kit.reporting import clock
 from addt_kit.reporting.attachments import SPECIMENS, attachment_choice, for_customer, specimens_csv
@@ -81,8 +82,16 @@ class Provenance:
     supersedes: Json | None = None
 
     @classmethod
-    def of(cls, files: Mapping[str, str | Path], settings: Json, results: Json) -> Self:
-        """For any kind of report. The inputs are attached whole.
+    def of(
+        cls,
+        files: Mapping[str, str | Path],
+        settings: Json,
+        results: Json,
+        *,
+        attach: str | None = None,
+        analyses: Sequence[Analysis] = (),
+    ) -> Self:
+        """For any kind of report.
 
         Parameters
         ----------
@@ -91,10 +100,23 @@ class Provenance:
         settings : dict
             The settings to print.
         results : dict
-            What results.json is to hold.
+            What results.json is to hold. Unless the inputs are attached, it loses the reader's
+            notes and the analyst's remedies.
+        attach : {"inputs", "specimens", "none"}, optional
+            What the PDF carries. Without it, the inputs whole.
+        analyses : sequence of Analysis, optional
+            Whose specimens to attach, if `attach` asks for that.
         """
-        inputs = {text_of(name): read_bytes(Path(path)) for name, path in files.items()}
-        return cls(inputs, plain(settings), results)
+        attach = attachment_choice(False, attach)
+        if attach == "specimens" and not analyses:
+            raise InputError("This report has no analysed specimens. Attach inputs or none.")
+        return cls(
+            {text_of(name): read_bytes(Path(path)) for name, path in files.items()},
+            plain(settings),
+            results if attach == "inputs" else for_customer(results),
+            attach=attach,
+            specimens=specimens_csv(analyses) if attach == "specimens" else b"",
+        )
 
     @classmethod
     def of_analyses(
@@ -116,17 +138,11 @@ class Provenance:
         files, settings
             As in `of`.
         brief, attach, supersedes
-            The report notebooks' parameters of these names. Unless the inputs are attached, the
-            results lose the reader's notes and the analyst's remedies.
+            The report notebooks' parameters of these names.
         """
-        attach, results = attachment_choice(brief, attach), results_of(analyses)
-        return replace(
-            cls.of(files, settings, results if attach == "inputs" else for_customer(results)),
-            brief=bool(brief),
-            attach=attach,
-            specimens=specimens_csv(analyses) if attach == "specimens" else b"",
-            supersedes=supersedes,
-        )
+        attach = attachment_choice(brief, attach)
+        source = cls.of(files, settings, results_of(analyses), attach=attach, analyses=analyses)
+        return replace(source, brief=bool(brief), supersedes=supersedes)
 
     @property
     def discreet(self) -> bool:

@@ -76,4 +76,5 @@ def basis(indices: Mapping[Analysis, ThermalIndex]) -> list[Block]:
 
 def records(analyses: Sequence[Analysis], source: Provenance) -> list[Block]:
     """How the files were read, what the report was made from, and its end."""
-    return [*specimens.how_read(analyses), *provenance_appendix(source), EndMark()]
+    notes = specimens.how_read(analyses, discreet=source.discreet)
+    return [*notes, *provenance_appendix(source), EndMark()]

@@ -32,13 +32,15 @@ _MOST_CAUTIONS = 12
 _FLAG = "Forecast, not a rating"
 
 
-def provenance(study: Study, status: Status, results: Json) -> Provenance:
+def provenance(
+    study: Study, status: Status, results: Json, attach: str | None = None
+) -> Provenance:
     calendar, limits = status.calendar, status.limits
     asked = {"goal": status.goal, "now": calendar.now, "until": calendar.until}
     asked |= {name: value for name, value in vars(limits).items() if value}
     unused = ("method", "path", "interval")
     stated = {name: value for name, value in study.stated().items() if name not in unused}
-    return Provenance.of(study.files, stated | asked, results)
+    return Provenance.of(study.files, stated | asked, results, attach=attach)
 
 
 def subject(status: Status) -> str:
@@ -188,8 +190,11 @@ def _by_sentence(status: Status, said: Callable[[AnalysisStatus], Sequence[str]]
     ]
 
 
-def cautions(status: Status) -> list[Block]:
-    found = _by_sentence(status, lambda each: [check.message for check in each.cautions])
+def cautions(status: Status, *, discreet: bool = False) -> list[Block]:
+    """A `discreet` copy is for the customer, and has no remedies."""
+    found = _by_sentence(
+        status, lambda each: [c.fact if discreet else c.message for c in each.cautions]
+    )
     if status.analyses[1:]:  # its tables have no room for why there is no forecast
         found[:0] = _by_sentence(status, lambda a: [] if a.forecast else [a.sentence])
     if len(found) > _MOST_CAUTIONS:
