@@ -60,10 +60,11 @@ def test_a_comparison_is_recomputed_from_its_specimens():
     assert alone.passed and "from the attached specimens" in repr(alone)
 
 
-def test_a_status_may_attach_nothing():
+def test_a_status_may_attach_nothing_and_marks_its_end():
     file = beside_a_secret(example("polyester"))
     folder, attached = discreet_copy("status", *file, "--now", "2025-06-09", "--attach", "none")
     assert not attached and (folder / "pull_schedule.csv").is_file()
+    assert "End of report" in pdf_pages(folder / "report.pdf")[-1]
     assert "--attach none" in ak.verify(folder / "report.pdf").faults[0]
     assert addt("status", *file, "--attach", "specimens").code == 2
 
