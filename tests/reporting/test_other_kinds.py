@@ -58,6 +58,7 @@ def test_a_comparison_is_recomputed_from_its_specimens():
     folder, _ = discreet_copy("compare", *file, *question, *options)
     alone = ak.verify(folder / "report.pdf")
     assert alone.passed and "from the attached specimens" in repr(alone)
+    assert "by more than 2.25 °C" in pdf_pages(folder / "report.pdf")[0]
 
 
 def test_a_status_may_attach_nothing_and_marks_its_end():

@@ -6,7 +6,7 @@ from matplotlib.figure import Figure as Canvas
 
 from addt_kit.analysis.comparison import MaterialComparison
 from addt_kit.analysis.pairs import Difference, shown_limits
-from addt_kit.formatting import MISSING, as_given, degrees, fixed, listed, oven, significant
+from addt_kit.formatting import MISSING, as_given, fixed, listed, oven, significant
 from addt_kit.models.intervals import Interval
 from addt_kit.plots import comparison as plots
 from addt_kit.plots.style import legends_withheld, style
@@ -36,7 +36,7 @@ def _property(found: MaterialComparison) -> str:
 
 
 def _conclusion(found: MaterialComparison) -> Paragraph:
-    reference, margin = found.reference, degrees(found.margin, 1).replace(".0 ", " ")
+    reference, margin = found.reference, f"{as_given(found.margin or 0)} °C"
     beyond = f", by more than {margin}" if found.margin else ""
     phrases = {
         "better": f"better than {reference}",
