@@ -9,6 +9,7 @@ import pytest
 
 import addt_kit as ak
 from addt_kit.plots.multiples import Panel, multiples
+from tests.service.studies import CHAMBERS, damp_life, in_chambers, quickly
 from tests.support import FITTERS, PLAN, TRUTH, changed, sound_study
 
 DATA = sound_study()
@@ -130,3 +131,15 @@ def test_no_label_leaves_a_figure_of_small_multiples(size, columns):
     drawn = figure.get_tightbbox()
     assert min(drawn.x0, drawn.y0) > -0.01
     assert (np.array([drawn.x1, drawn.y1]) < figure.get_size_inches() + 0.01).all()
+
+
+@pytest.mark.parametrize(
+    "tested", [CHAMBERS, [(65, 85), (85, 85), (75, 45), (95, 45)]], ids=["shifted", "by the law"]
+)
+def test_a_life_in_damp_heat_marks_each_chamber_at_its_own_humidity(tested):
+    life = ak.service_life(quickly(in_chambers(tested), service_humidity=60), at=40)
+    assert bool(life.superposition) == (tested is CHAMBERS)
+    marks = {line.get_label(): line.get_ydata()[0] for line in ak.plots.life_on_line(life).lines}
+    for celsius, humidity in tested:
+        own = marks[f"{celsius} °C/{humidity} % RH"]
+        assert own == pytest.approx(damp_life(celsius, humidity), rel=0.05)

@@ -36,7 +36,7 @@ def thinned(count: int) -> slice:
     return slice(None, None, math.ceil(count / MOST_POINTS) or 1)
 
 
-def _chambers(data: AgeingData) -> Iterator[tuple[Chamber, Mask, dict[str, Any]]]:
+def styled_chambers(data: AgeingData) -> Iterator[tuple[Chamber, Mask, dict[str, Any]]]:
     """Each with its batches and its look. The drier a chamber, the paler its marks inside."""
     styles, tested = oven_styles(data.ovens), humidities(data.batches)
     for chamber, member in chambers(data.batches).items():
@@ -50,7 +50,7 @@ def _chambers(data: AgeingData) -> Iterator[tuple[Chamber, Mask, dict[str, Any]]
 
 def groups_of(data: AgeingData) -> list[tuple[str, Mask, dict[str, Any]]]:
     """The unaged batch and each oven: a label, its batches and its look."""
-    aged = [(str(chamber), member, look) for chamber, member, look in _chambers(data)]
+    aged = [(str(chamber), member, look) for chamber, member, look in styled_chambers(data)]
     return [("Unaged", ~data.batches.aged, UNAGED_STYLE), *aged]
 
 
@@ -87,7 +87,7 @@ def _draw_paths(
     ax: Axes, fit: Fit, times: Callable[[float], Floats], *, scale: float = 1.0
 ) -> None:
     """`times` gives the hours to draw, from an oven's last pull."""
-    for (celsius, humidity), member, look in _chambers(fit.data):
+    for (celsius, humidity), member, look in styled_chambers(fit.data):
         hours, there = times(fit.data.batches.hours[member].max()), fit_at_humidity(fit, humidity)
         with suppress(InputError, NoIndexError):  # an oven may have no polynomial
             ax.plot(hours, scale * there.predict(celsius, hours), color=look["color"], lw=1.1)
@@ -95,7 +95,7 @@ def _draw_paths(
 
 def _join_means(ax: Axes, data: AgeingData, batch_time: Floats, *, scale: float = 1.0) -> None:
     batches = data.batches
-    for _, member, look in _chambers(data):
+    for _, member, look in styled_chambers(data):
         here = member | ~batches.aged
         ax.plot(batch_time[here], scale * batches.mean[here], color=look["color"], lw=0.7)
 

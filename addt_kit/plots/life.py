@@ -8,12 +8,14 @@ from matplotlib.axes import Axes
 from addt_kit.analysis.life import ServiceLife
 from addt_kit.errors import NoIndexError
 from addt_kit.formatting import HOURS_PER_YEAR, oven
+from addt_kit.models.acceleration import humidities
 from addt_kit.models.arrhenius import ArrheniusLine, reciprocal
 from addt_kit.models.exposure import Exposure
-from addt_kit.models.humidity import Chamber
+from addt_kit.models.humidity import Chamber, at_humidity, chambers
+from addt_kit.models.index import ThermalIndex
 from addt_kit.models.intervals import Interval
 from addt_kit.models.superposition import Superposition
-from addt_kit.plots.ageing import draw_data
+from addt_kit.plots.ageing import draw_data, styled_chambers
 from addt_kit.plots.endurance import temperature_axis
 from addt_kit.plots.sources import require
 from addt_kit.plots.style import (
@@ -30,6 +32,7 @@ from addt_kit.plots.style import (
     short,
 )
 
+_PALE = "#b4bdc6"
 _LONGEST_BAR = 1e3  # times the estimate; an open limit is drawn so far
 
 
@@ -69,10 +72,43 @@ def _line(ax: Axes, line: ArrheniusLine, ends: tuple[float, float], **look: Any)
     ax.plot(reciprocal(np.array(ends)), list(map(line.hours_at, ends)), lw=1.1, **look)
 
 
+def _chamber_lives(life: ServiceLife, index: ThermalIndex) -> dict[Chamber, float]:
+    """By the free shift factors if there are any, and otherwise as the index's own fit has them."""
+    if not (shifts := life.superposition):
+        return {
+            chamber: hours
+            for chamber in chambers(index.fit.data.batches)
+            if (hours := at_humidity(index, chamber.humidity).lives.get(chamber.celsius))
+        }
+    batches, shifted = shifts.fit.data.batches, shifts.shifted_hours
+    reference = shifts.fit.lives(shifts.end)[shifts.reference_celsius]
+    return {
+        chamber: reference * float(batches.hours[member][0] / shifted[member][0])
+        for chamber, member in chambers(batches).items()
+    }
+
+
+def _draw_chambers(ax: Axes, life: ServiceLife, index: ThermalIndex) -> None:
+    """Each at its own humidity, which has a line of its own unless it is that of the service."""
+    lives, data = _chamber_lives(life, index), index.fit.data
+    label: str | None = "At a tested humidity"
+    service = life.analysis.settings.service_humidity
+    for humidity in [] if service is None else humidities(data.batches):
+        if humidity != service:
+            line, ends = at_humidity(index, humidity).line, (data.ovens[0], data.ovens[-1])
+            _line(ax, line, ends, color=_PALE, label=label, zorder=1)
+            label = None
+    for chamber, _, look in styled_chambers(data):
+        if chamber in lives:
+            x = reciprocal(chamber.celsius)
+            ax.plot(x, lives[chamber], ls="", ms=5, label=str(chamber), **look)
+
+
 def life_on_line(life: ServiceLife, ax: Axes | None = None) -> Axes:
     """The Arrhenius line, with the life and its limits at the equivalent temperature.
 
-    The marks are the ovens' own lives, by their free shift factors.
+    The marks are the ovens' own lives, by their free shift factors if there are any. Where humidity
+    is a stress, the line is for the service's, and each chamber is marked at its own.
 
     Parameters
     ----------
@@ -97,10 +133,9 @@ def life_on_line(life: ServiceLife, ax: Axes | None = None) -> Axes:
     with drawing_on(ax) as ax:
         _line(ax, line, (ovens[0], ovens[-1]), color=INK, label="Arrhenius line")
         _line(ax, line, (celsius, min(max(celsius, ovens[0]), ovens[-1])), color=INK, ls=DASHED)
+        _draw_chambers(ax, life, exposure.index)
         if shifts := life.superposition:
             lives = shifts.fit.lives(shifts.end)
-            for each, look in oven_styles(lives).items():
-                ax.plot(reciprocal(each), lives[each], ls="", ms=5, label=oven(each), **look)
             coolest, second, *_ = lives
             if life.bends and celsius < coolest:
                 cool = ArrheniusLine.through(coolest, lives[coolest], shifts.cool_end_ev)

@@ -182,6 +182,19 @@ def _figure(found: ServiceLife, caption: str, *plot: Callable[..., object]) -> B
     return figures.drawn_panels(caption, panels, len(panels), 4.8)
 
 
+def _line_and_decline(found: ServiceLife) -> Block:
+    damp = wording.at_humidity([found.analysis])
+    line = f"Arrhenius line of {wording.subject(found.analysis)}{damp}"
+    marks = "Each chamber's life is marked at its own humidity" if damp else ""
+    if damp and not found.superposition:
+        marks = "The chambers' marks are fitted by the law, and so do not test it"
+    if not found.path:
+        return _figure(found, wording.sentences(line, marks), plots.life_on_line)
+    band = "The band follows the life's limits"
+    caption = wording.sentences(f"{line}, and its decline {found.conditions}", marks, band)
+    return _figure(found, caption, plots.life_on_line, plots.decline)
+
+
 def answer(found: ServiceLife, plotted: bool = True) -> list[Block]:
     """Page one: the life, what it means for the design, and the cautions."""
     blocks: list[Block] = [_headline(found)]
@@ -191,13 +204,7 @@ def answer(found: ServiceLife, plotted: bool = True) -> list[Block]:
     blocks += short_report.cautions(c for c in found.cautions if c.code != "no_index")
     blocks += findings.exclusions([found.analysis])
     if found.life and plotted:
-        caption = f"Arrhenius line of {wording.subject(found.analysis)}"
-        caption += wording.at_humidity([found.analysis])
-        if found.path:
-            caption += f", and its decline {found.conditions}. The band follows the life's limits."
-            blocks.append(_figure(found, caption, plots.life_on_line, plots.decline))
-        else:
-            blocks.append(_figure(found, f"{caption}.", plots.life_on_line))
+        blocks.append(_line_and_decline(found))
     tables = [*_damage(found), *_tests(found)]
     return [*blocks, *([Beside(tables)] if tables[1:] else tables)]
 
