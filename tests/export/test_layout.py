@@ -1,8 +1,10 @@
 """The two parts, links between them, numbers, and where an added cell goes."""
 
+import nbformat
 import pytest
 
 from addt_kit.reporting.blocks import (
+    MIME,
     Annex,
     Attachment,
     Beside,
@@ -18,6 +20,7 @@ from addt_kit.reporting.blocks import (
     Signatures,
     Table,
 )
+from addt_kit.reporting.export.document import document_of
 from addt_kit.reporting.templating import preview
 from tests.export.notebooks import OLD_TEMPLATES, encoded, exported, output, picture, showing, text
 
@@ -103,3 +106,13 @@ def test_a_notebook_can_omit_tagged_cells():
 def test_a_notebook_displays_nothing_empty():
     assert preview([Contents().as_json(), Attachment.of("a", "b", b"").as_json()]) == ""
     exported(showing(Contents())).omits("Contents")
+
+
+def test_a_sections_opening_stays_with_the_sentence_that_introduces_its_table():
+    verdict, table = Paragraph("So:", introduces=True), Table("Lives", ["Oven"], [["A"]], "l")
+    parts = [Heading("Is it straight?"), Paragraph("It may bend."), verdict, table]
+    blocks = [block.as_json() for block in parts]
+    cell = nbformat.v4.new_code_cell("1", execution_count=1)
+    cell.outputs = [nbformat.v4.new_output("display_data", {MIME: {"blocks": blocks}})]
+    _, _, opening, *_ = document_of(nbformat.v4.new_notebook(cells=[cell]))["blocks"]
+    assert opening["introduces"]

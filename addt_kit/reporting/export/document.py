@@ -83,7 +83,8 @@ def _keep_introductions(blocks: list[Json]) -> None:
     for heading, opening, shown in zip(blocks, blocks[1:], blocks[2:], strict=False):
         if (heading["kind"], opening["kind"]) in (("heading", "prose"), ("heading", "paragraph")):
             is_shown = shown["kind"] in ("table", "figure", "picture", "beside", "equation")
-            opening["introduces"] = opening.get("introduces") or is_shown
+            leads_on = is_shown or shown.get("introduces", False)
+            opening["introduces"] = opening.get("introduces") or leads_on
 
 
 def _with_title(blocks: list[Json]) -> list[Json]:
