@@ -54,7 +54,8 @@ def _point(ax: Axes, celsius: float, value: Interval, label: str | None, **look:
     x, y = reciprocal(celsius), value.estimate
     ends = np.clip(list(value.widest), y / _LONGEST_BAR, y * _LONGEST_BAR)
     ax.plot([x, x], ends, color=look["color"], lw=1.1, marker="_", ms=5)
-    ax.plot(x, y, ls="", ms=5, label=label, zorder=4, **look)
+    look.setdefault("ms", 5)
+    ax.plot(x, y, ls="", label=label, zorder=4, **look)
 
 
 def _finish(ax: Axes, celsius: list[float], ylabel: str) -> Axes:
@@ -140,9 +141,8 @@ def life_on_line(life: ServiceLife, ax: Axes | None = None) -> Axes:
             if life.bends and celsius < coolest:
                 cool = ArrheniusLine.through(coolest, lives[coolest], shifts.cool_end_ev)
                 _line(ax, cool, (celsius, second), color=WARM, ls=DASHED, label="Cool end's slope")
-        _point(
-            ax, celsius, exposure.life, "Life, 95 % limits", color=ACCENT, marker="o", mfc="white"
-        )
+        # A star, since an open circle is a dry chamber's mark.
+        _point(ax, celsius, exposure.life, "Life, 95 % limits", color=ACCENT, marker="*", ms=8)
         if life.required_hours:
             ax.axhline(life.required_hours, color=GREY, lw=0.8, ls=DASHED, label="Required life")
         return _finish(ax, [celsius, *ovens], "Time to end point (h)")

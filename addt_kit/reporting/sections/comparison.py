@@ -6,6 +6,7 @@ from matplotlib.figure import Figure as Canvas
 
 from addt_kit.analysis.comparison import MaterialComparison
 from addt_kit.analysis.pairs import Difference, shown_limits
+from addt_kit.analysis.study import Study
 from addt_kit.formatting import MISSING, as_given, fixed, listed, oven, significant
 from addt_kit.models.intervals import Interval
 from addt_kit.plots import comparison as plots
@@ -18,7 +19,7 @@ _MOST_RATIO_COLUMNS = 5
 _LEGEND_LETTERS = 110  # across the page
 
 
-def title_block(found: MaterialComparison, source: Provenance) -> list[Block]:
+def title_block(found: MaterialComparison, source: Provenance, study: Study) -> list[Block]:
     others = (
         listed(found.differences)
         if len(found.differences) < 3
@@ -26,7 +27,7 @@ def title_block(found: MaterialComparison, source: Provenance) -> list[Block]:
     )
     analyses = [each.analysis for each in found.materials]
     return short_report.title_block(
-        f"Comparison of {others} with {found.reference}", analyses, source
+        f"Comparison of {others} with {found.reference}", analyses, source, study
     )
 
 

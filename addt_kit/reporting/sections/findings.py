@@ -16,7 +16,7 @@ from addt_kit.standards.endurance import Endurance
 _SAID_ELSEWHERE = ("provisional", "no_index", "no_rating")
 
 
-def _by_analysis(
+def by_analysis(
     analyses: Sequence[Analysis], texts: Callable[[Analysis], Iterable[str]]
 ) -> list[LinkedText]:
     """Each text once, after the names of the analyses that it concerns."""
@@ -48,10 +48,10 @@ def _cautions(analysis: Analysis) -> Iterator[str]:
 
 def _caution_entries(analyses: Sequence[Analysis]) -> list[LinkedText]:
     """The reader's come first, as they bear on which specimens count."""
-    entries = _by_analysis(analyses, lambda a: (c.fact for c in a.cautions if c.code == "reading"))
+    entries = by_analysis(analyses, lambda a: (c.fact for c in a.cautions if c.code == "reading"))
     if len(analyses) > 1:  # a lone analysis gives this in place of its figure
-        entries += _by_analysis(analyses, lambda a: filter(None, [wording.fact(a.headline.reason)]))
-    return entries + _by_analysis(analyses, _cautions)
+        entries += by_analysis(analyses, lambda a: filter(None, [wording.fact(a.headline.reason)]))
+    return entries + by_analysis(analyses, _cautions)
 
 
 def _places(entries: Sequence[Excluded | Omission]) -> str:
@@ -80,9 +80,12 @@ def _left_out(analysis: Analysis) -> Iterator[str]:
         yield from _not_counted(material.data, whose) if material.data else ()
 
 
-def exclusions(analyses: Sequence[Analysis]) -> list[Block]:
-    """The specimens that do not count, for a report that has cautions of its own."""
-    entries = _by_analysis(analyses, _left_out)
+def exclusions(analyses: Sequence[Analysis], among: Sequence[Analysis] = ()) -> list[Block]:
+    """The specimens that do not count, for a report that has cautions of its own.
+
+    `among` narrows it to some of the analyses, which are still named as in the whole study.
+    """
+    entries = by_analysis(analyses, lambda a: _left_out(a) if a in (among or analyses) else ())
     return [Callout("Exclusions", entries, caution=False)] if entries else []
 
 
@@ -94,8 +97,8 @@ def _accepted(analysis: Analysis) -> Iterator[str]:
 
 def qualifications(analyses: Sequence[Analysis], deviations: str = "") -> list[Block]:
     """Every caution, each specimen that does not count, and where the test left its method."""
-    cautions, left_out = _caution_entries(analyses), _by_analysis(analyses, _left_out)
-    accepted, has_none = _by_analysis(analyses, _accepted), deviations.rstrip(".").lower() == "none"
+    cautions, left_out = _caution_entries(analyses), by_analysis(analyses, _left_out)
+    accepted, has_none = by_analysis(analyses, _accepted), deviations.rstrip(".").lower() == "none"
     stated = [wording.sentences(f"Deviations: {deviations}")] if deviations and not has_none else []
     measured = [each.data is not None for each in analyses]
     answered = all(each.headline.celsius is not None for each in analyses)
@@ -157,7 +160,7 @@ def is_unfinished(analysis: Analysis) -> bool:
 
 
 def unfinished(analyses: Sequence[Analysis]) -> list[Block]:
-    if not (entries := _by_analysis(analyses, _still_to_come)):
+    if not (entries := by_analysis(analyses, _still_to_come)):
         return []
     meaning = (
         "An interim figure can lie far from the final one, to either side, and is no rating. "
@@ -177,5 +180,5 @@ def _remedies(analysis: Analysis) -> Iterator[str]:
 
 def advice(analyses: Sequence[Analysis]) -> list[Block]:
     """Each finding with its remedy, for a cell that is tagged `notebook-only`."""
-    entries = _by_analysis(analyses, _remedies)
+    entries = by_analysis(analyses, _remedies)
     return [Callout("For the analyst; not in the report", entries)] if entries else []

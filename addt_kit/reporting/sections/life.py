@@ -5,10 +5,12 @@ from collections.abc import Callable, Sequence
 from functools import partial
 
 from addt_kit.analysis.life import Band, ServiceLife
+from addt_kit.analysis.study import Study
 from addt_kit.formatting import (
     HOURS_PER_YEAR,
     MISSING,
     as_given,
+    counted,
     degrees,
     duration,
     fixed,
@@ -23,10 +25,20 @@ from addt_kit.models.humidity import LAWS
 from addt_kit.models.intervals import Interval
 from addt_kit.plots import life as plots
 from addt_kit.plots.multiples import Panel
-from addt_kit.reporting.blocks import Beside, Block, Bullets, Heading, Headline, Paragraph, Table
+from addt_kit.reporting.blocks import (
+    Beside,
+    Block,
+    Bullets,
+    Heading,
+    Headline,
+    Paragraph,
+    Table,
+)
 from addt_kit.reporting.sections import figures, findings, humidity, short_report, wording
 from addt_kit.reporting.sections.provenance import Provenance
 
+NO_BOUND = "No test shows a bend below its ovens, so none of these is a safe bound."
+UNSEEN = "No batch was aged so far, so that figure rests on the path's formula"
 _FLAGS = {
     "met": "",
     "missed": "Short of the required life",
@@ -39,11 +51,11 @@ _VERDICTS = {
 }
 
 
-def title_block(lives: Sequence[ServiceLife], source: Provenance) -> list[Block]:
+def title_block(lives: Sequence[ServiceLife], source: Provenance, study: Study) -> list[Block]:
     analyses = [each.analysis for each in lives]
     name = analyses[0].name if len(lives) == 1 else wording.common_name(analyses)
     return short_report.title_block(
-        f"Service life of {name}" if name else "Service life", analyses, source
+        f"Service life of {name}" if name else "Service life", analyses, source, study
     )
 
 
@@ -80,6 +92,14 @@ def _headline(found: ServiceLife) -> Headline:
     return Headline(label, f"{significant(shown.estimate)} {unit}", [*lines, end], flag)
 
 
+def is_unseen(found: ServiceLife) -> bool:
+    """Whether the property left lies beyond every batch's mean."""
+    left, exposure, data = found.property_left, found.exposure, found.analysis.data
+    if not (left and exposure and data):
+        return False
+    return bool((exposure.index.fit.direction * (left.estimate - data.batches.mean) > 0).all())
+
+
 def _left(found: ServiceLife) -> str:
     if not ((left := found.property_left) and found.exposure and (data := found.analysis.data)):
         return ""
@@ -91,19 +111,25 @@ def _left(found: ServiceLife) -> str:
         else ""
     )
     when = "By then" if found.required_hours else f"After {duration(found.horizon_hours)}"
-    beyond = index.fit.direction * (left.estimate - data.batches.mean) > 0
+    centre = "median" if found.analysis.settings.errors == "lognormal" else "mean"
     return wording.sentences(
-        f"{when}, the property's mean is {significant(left.estimate)} {unit}".strip()
+        f"{when}, the property's {centre} is {significant(left.estimate)} {unit}".strip()
         + f" ({_limits(left)}){kept}",
-        "No batch was aged so far, so that figure rests on the path's formula"
-        if beyond.all()
-        else "",
+        UNSEEN if is_unseen(found) else "",
     )
 
 
+def stand_in(found: ServiceLife) -> str:
+    """Where the time of service comes from, when nobody asked for one."""
+    figure = "rating" if found.analysis.rating else "thermal index"
+    return f"No required life was given, so the time of service is taken from the {figure}"
+
+
 def _requirement(found: ServiceLife) -> str:
-    if not ((required := found.required_hours) and found.life and found.requirement):
+    if not found.life:
         return ""
+    if not ((required := found.required_hours) and found.requirement):
+        return stand_in(found)
     verdict = _VERDICTS[found.requirement]
     if found.requirement == "undecided" and found.life.widest.lower >= required:
         verdict = "is not shown to be met: the line reaches it, but the cool end's slope may not"
@@ -198,7 +224,9 @@ def _line_and_decline(found: ServiceLife) -> Block:
 def answer(found: ServiceLife, plotted: bool = True) -> list[Block]:
     """Page one: the life, what it means for the design, and the cautions."""
     blocks: list[Block] = [_headline(found)]
-    if meaning := wording.sentences(_requirement(found), _left(found), _one_pass(found)):
+    reach = (c.fact for c in found.checks if c.code == "extrapolation" and c.status != "caution")
+    said = (*reach, _requirement(found), _left(found), _one_pass(found))
+    if meaning := wording.sentences(*said):
         blocks.append(Paragraph(meaning))
     blocks += _humidity(found)
     blocks += short_report.cautions(c for c in found.cautions if c.code != "no_index")
@@ -239,18 +267,18 @@ def _other_slopes(found: ServiceLife) -> list[Table]:
     per = 1 if unit == "h" else HOURS_PER_YEAR
     cases = [("The line's", energy, exposure.life.estimate)]
     cases += [(f"{percent(cut)} lower", (1 - cut) * energy, life) for cut, life in lower.items()]
-    note = "No test shows a bend below its ovens, so none of these is a safe bound."
+    note = NO_BOUND
     if (shifts := found.superposition) and (cool := found.cool_end_life):
         cases.insert(1, ("The cool end's", shifts.cool_end_ev, cool.estimate))
         limits = _limits(cool.transformed(lambda hours: hours / per), unit)
         note = f"By the cool end's slope the 95 % limits are {limits}. {note}"
     rows = [[name, fixed(ev, 2), significant(life / per)] for name, ev, life in cases]
-    caption = f"Life of {wording.subject(found.analysis)} with other slopes below the ovens"
+    caption = f"Life with other slopes below the ovens, for {wording.subject(found.analysis)}"
     header = ["Slope", "Energy (eV)", f"Life ({unit})"]
     return [Table(caption, header, rows, "lrr", note, [1] if found.bends else [])]
 
 
-def _straightness(found: ServiceLife) -> str:
+def straightness(found: ServiceLife) -> str:
     if not found.superposition:
         return f"There are no free shift factors. {wording.fact(found.no_superposition)}"
     if not found.cool_end_life:
@@ -264,10 +292,7 @@ def superposition(found: ServiceLife, plotted: bool = True) -> list[Block]:
     """The test of the Arrhenius law, and the life if the law fails."""
     if not found.life:
         return []
-    reach = (c.fact for c in found.checks if c.code == "extrapolation" and c.status != "caution")
-    blocks: list[Block] = [
-        Paragraph(wording.sentences(_straightness(found), *reach), introduces=True)
-    ]
+    blocks: list[Block] = [Paragraph(straightness(found), introduces=True)]
     if found.superposition and plotted:
         caption = f"Master curve and shift factors of {wording.subject(found.analysis)}."
         blocks.append(_figure(found, caption, plots.superposition, plots.shift_factors))
@@ -280,20 +305,52 @@ def _shortest_first(lives: Sequence[ServiceLife]) -> list[ServiceLife]:
     return sorted(lives, key=lambda each: each.life.estimate if each.life else -math.inf)
 
 
+def _shortest(lives: Sequence[ServiceLife]) -> ServiceLife | None:
+    return next((each for each in _shortest_first(lives) if each.life), None)
+
+
+def in_brief(lives: Sequence[ServiceLife]) -> list[ServiceLife]:
+    """Those that a row of a table can tell: longer than the shortest, straight, and dry."""
+    shortest = _shortest(lives)
+    return [
+        each
+        for each in _shortest_first(lives)
+        if each.life and each is not shortest and not (each.bends or each.humidity_effect)
+    ]
+
+
 def each_of(
     lives: Sequence[ServiceLife],
     section: Callable[[ServiceLife, bool], list[Block]],
     level: int = 1,
 ) -> list[Block]:
-    """One section for every analysis. Of several, only the shortest life is plotted."""
+    """The section for each analysis that needs one of its own. Only the shortest is plotted."""
     if len(lives) == 1:
         return section(lives[0], True)
-    ordered, blocks = _shortest_first(lives), list[Block]()
-    plotted = next((each for each in ordered if each.life), None)
-    for found in ordered:
-        if own := section(found, found is plotted):
+    shortest, brief, blocks = _shortest(lives), in_brief(lives), list[Block]()
+    for found in _shortest_first(lives):
+        if found not in brief and (own := section(found, found is shortest)):
             blocks += [Heading(found.analysis.name, level), *own]
     return blocks
+
+
+def governing(lives: Sequence[ServiceLife]) -> list[Block]:
+    """For several analyses: which life is the shortest, and whether another might be."""
+    if len(lives) < 2 or not ((shortest := _shortest(lives)) and (life := shortest.life)):
+        return []
+    names = wording.short_names([each.analysis for each in lives])
+    others = [each.life for each in lives if each.life and each is not shortest]
+    close = sum(other.widest.lower < life.widest.upper for other in others)
+    lacking = [names[each.analysis] for each in lives if not each.life]
+    text = wording.sentences(
+        f"The shortest life {shortest.conditions} is {duration(life.estimate)}, that of "
+        f"{names[shortest.analysis]}",
+        f"Its limits overlap those of {counted(close, 'other')}, so the order is not certain"
+        if close
+        else "",
+        f"There is no life for {'; '.join(lacking)}, which might be shorter" if lacking else "",
+    )
+    return [Paragraph(text, lead="Result.")]
 
 
 def overview(lives: Sequence[ServiceLife]) -> list[Block]:

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 
 from addt_kit.analysis.outcome import Analysis
+from addt_kit.analysis.study import Study
 from addt_kit.diagnostics import Check
 from addt_kit.formatting import fixed, listed
 from addt_kit.models.humidity import LAWS, humid_law
@@ -13,7 +14,10 @@ from addt_kit.reporting.sections import laboratory, specimens, wording
 from addt_kit.reporting.sections.provenance import Provenance, provenance_appendix
 
 
-def title_block(title: str, analyses: Sequence[Analysis], source: Provenance) -> list[Block]:
+def title_block(
+    title: str, analyses: Sequence[Analysis], source: Provenance, study: Study
+) -> list[Block]:
+    """The study gives the paper and the logo. Its title and number are those of its own report."""
     sets = [each.data for each in analyses if each.data]
     identifier = laboratory.identifier(source)
     facts = [
@@ -24,7 +28,10 @@ def title_block(title: str, analyses: Sequence[Analysis], source: Provenance) ->
     ]
     simulated = wording.simulated_mark(data.origin for data in sets)
     subtitle = f"An estimate from accelerated ageing{simulated}"
-    return [Document(title, subtitle, identifier), Facts(facts, 2)]
+    front = Document(
+        title, subtitle, identifier, study.content.report.paper, *laboratory.logo(study)
+    )
+    return [front, Facts(facts, 2)]
 
 
 def cautions(checks: Iterable[Check]) -> list[Block]:
