@@ -12,7 +12,7 @@ from addt_kit.analysis.comparison_results import comparison_results
 from addt_kit.analysis.life import service_life
 from addt_kit.analysis.life_results import life_results
 from addt_kit.analysis.results import results_of
-from addt_kit.analysis.study import Case, Study, study_of_file
+from addt_kit.analysis.study import Case, Study, Waiting, study_of_file
 from addt_kit.data.mission import MissionProfile
 from addt_kit.errors import ReportError
 from addt_kit.forecasting.programme import status
@@ -66,9 +66,19 @@ class StoredReport:
             self.input(f"{INPUTS}/{name}")
         return study
 
-    @property
+    @cached_property
     def cases(self) -> Sequence[Case]:
-        return self.attached or self.study.cases
+        return self.attached or cases_as_read(self.study)
+
+
+def cases_as_read(study: Study) -> list[Case]:
+    """Even where a new report would be refused as having no end point, an old one is recomputed."""
+    cases = []
+    for case in study.cases_so_far:
+        if isinstance(case, Waiting):
+            raise case.refusal
+        cases.append(case)
+    return cases
 
 
 @dataclass(frozen=True)

@@ -1,12 +1,14 @@
 """Reports of 0.1.0 that a correction affects verify, and no forgery hides behind one.
 
 fixtures/misread-0.1.0 was made by 0.1.0, with its notebook less the plots. Never regenerate it.
+fixtures/corrected-0.1.0 holds what its `addt fit --json` printed for three simulated files.
 """
 
 import json
 import shutil
 from copy import deepcopy
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -16,7 +18,7 @@ import addt_kit as ak
 from addt_kit.analysis.study import study_of_file
 from addt_kit.analysis.study_file import MaterialKeys
 from addt_kit.reading.sources import Document
-from addt_kit.reporting.report_kinds import analysed
+from addt_kit.reporting.report_kinds import KINDS, StoredReport, analysed
 from addt_kit.reporting.verification.corrections import Evidence, is_a_peak
 from addt_kit.reporting.verification.misread_cells import Listing
 from addt_kit.reporting.verification.recomputation import check_results
@@ -24,6 +26,7 @@ from tests.reporting.forgery import resealed
 from tests.support import CLEAN, FIXTURES, addt, changed, sound_study
 
 MISREAD = FIXTURES / "misread-0.1.0"
+CORRECTED = FIXTURES / "corrected-0.1.0"
 ADHESIVE = FIXTURES / "schema-1" / "adhesive"
 
 
@@ -157,3 +160,31 @@ def test_only_a_true_peak_passes_for_an_earlier_fit():
     fit["params"]["nu0"] += 0.1
     fit["ti"] = ak.TrueModel(**fit["params"]).thermal_index
     assert not is_a_peak(Evidence(stored, stored, own))
+
+
+def judged_today(name, edit=lambda analysis: None, **options):
+    """What verifying makes of the results that 0.1.0 printed for one of its inputs."""
+    file = f"inputs/{name}.csv"
+    stored = json.loads((CORRECTED / f"{name}.json").read_bytes())
+    edit(stored["analyses"][0])
+    report = StoredReport({"data": file, **options}, CORRECTED, [file], "0.1.0")
+    return check_results(stored, KINDS["analysis"].recompute(report), "0.1.0", "")
+
+
+def test_a_share_of_a_zero_start_verifies_as_meaning_nothing():
+    outcome = judged_today("zero_start")
+    (correction,) = (note for note in outcome.notes if note.startswith("Corrected"))
+    assert outcome.passed and "MEAN NOTHING" in correction
+
+
+def test_a_recommendation_that_has_changed_verifies_only_if_it_follows_its_method():
+    outcome = judged_today("censored")
+    assert outcome.passed and "no longer rules out the spline" in repr(outcome)
+    assert not judged_today("censored", lambda each: each["headline"].update(ti=150.0)).passed
+
+
+def test_logged_ovens_that_were_too_close_excuse_no_other_difference():
+    judged = partial(judged_today, "logged_ovens", standard="ul746b", method="traditional")
+    assert (outcome := judged()).passed and "spacing of logged oven" in repr(outcome)
+    assert not judged(lambda each: each["rating"].update(assigned=140)).passed
+    assert not judged(lambda each: each["rating"].update(provisional=False)).passed

@@ -290,7 +290,15 @@ _PROVISIONAL = f"rating.provisional {_findings('provisional')}"
 _EVERY_FIGURE = f"methods.* rating.* warnings* checks* {_LEADING}"
 _WIDER_CHECKS = "The checks now cover the traditional method and the control."
 
+# The first that explains a difference is the one shown.
 CORRECTIONS: tuple[Correction, ...] = (
+    Correction(
+        "0.2.0",
+        _EVERY_FIGURE,
+        "A share of an initial value of zero is no end point, so the report's figures MEAN NOTHING "
+        "and were not recomputed. Revise it with --limit.",
+        _starts_at_zero,
+    ),
     *_of_each_data_set(
         "missing",
         "A blank after an oven's last result is a pull still to come.",
@@ -354,12 +362,5 @@ CORRECTIONS: tuple[Correction, ...] = (
         _EVERY_FIGURE,
         "One wild specimen could hide the degradation, so that no index was given.",
         _saw_no_degradation,
-    ),
-    Correction(
-        "0.2.0",
-        _EVERY_FIGURE,
-        "A share of an initial value of zero is no end point, so the report's figures MEAN NOTHING "
-        "and were not recomputed. Revise it with --limit.",
-        _starts_at_zero,
     ),
 )

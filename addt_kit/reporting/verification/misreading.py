@@ -23,7 +23,7 @@ from addt_kit.reading.sources import Document
 from addt_kit.reading.vocabulary import RETENTION
 from addt_kit.reporting import attachments
 from addt_kit.reporting.blocks import unpack
-from addt_kit.reporting.report_kinds import Recomputed, analysed
+from addt_kit.reporting.report_kinds import Recomputed, analysed, cases_as_read
 from addt_kit.reporting.stored_notebook import shown
 from addt_kit.reporting.verification.misread_cells import Listing
 from addt_kit.standards.endurance import Control, Endurance
@@ -47,7 +47,7 @@ def misreading(study: Study, results: Json, notebook: Json) -> Misreading | None
     remaining, keys = iter(lists), _keys_of(study, analyses)
     cases = [_case(study, *pair, remaining) for pair in zip(keys, analyses, strict=True)]
     try:
-        today: Sequence[Case] = study.cases
+        today: Sequence[Case] = cases_as_read(study)
     except InputError as error:
         today, now = [], f"The input is now refused. {error}"
     if attachments.same_specimens(cases, today):
