@@ -16,6 +16,7 @@ _TRAILING = re.compile(r"(.+?)(?:\s*[,/]\s*|\s+in\s+|\s+en\s+|[\s_]+)(\S+)")
 _RUN_TOGETHER = re.compile(
     r"\b(temperature|temp|time|degrees|deg)(c|f|k|h|hrs?|hours|days|weeks)\b"
 )
+_SUBSCRIPT = re.compile(r"^t(nom|set|soll|act|ist|meas|oven)\b")
 _THOUSANDS = re.compile(r"(?:[x×] ?)?(?:1[ ,.]?000s?|10\^?3|thousands?(?: of)?) ?h(?:ours|rs?)?\b")
 _PADDING = re.compile(
     r"\b(is|to|be|do|data|specimen|sample|test|result|value|point|flag|y/n|(in|for|from) .*)\b"
@@ -88,6 +89,8 @@ class Header:
         text = fold(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", self.text)).replace("_", " ")
         text = re.sub(r"(?:±|\+/?-) ?[0-9.,]+", "", text)  # a tolerance
         text = re.sub(r"\b[dl]['’]", "", text)  # the d of d'entrée is not days
+        text = _SUBSCRIPT.sub(r"t \1", text)
+        text = re.sub(r"\b(t|temp\w*|time) nom\b", r"\1 nominal", text)  # alone, it is French
         return _RUN_TOGETHER.sub(r"\1 \2", _THOUSANDS.sub("kh", text))
 
     @cached_property
@@ -116,6 +119,13 @@ class Header:
     def scale(self) -> str | None:
         found = {temperature_scale(token) for token in self._tokens} - {None}
         return found.pop() if len(found) == 1 else None
+
+    @property
+    def _symbol(self) -> str:
+        """The T or t of a header such as 'T', 'T_act' or 't_nom', which no unit settles."""
+        qualified = self.is_planned or self.is_actual or words.AGEING.within(self._spaced)
+        is_subscripted = len(self._tokens) == 2 and self._tokens[0] == "t" and qualified
+        return self.text[:1] if is_subscripted else self.text
 
     def _rank(self, named: bool, hinted: bool) -> Rank:
         text = self._spaced
@@ -163,7 +173,7 @@ class Header:
     @cached_property
     def temperature_rank(self) -> Rank:
         text = self._spaced
-        named = words.TEMPERATURE.within(text) or self.text == "T"
+        named = words.TEMPERATURE.within(text) or self._symbol == "T"
         hinted = words.OVEN.matches(self.text) or bool(_SET_POINT.fullmatch(text))
         if self.scale:
             others = {token for token in self._tokens if not temperature_scale(token)}
@@ -177,7 +187,7 @@ class Header:
         if self.temperature_rank >= Rank.NAMED or self.scale == "°C" or self.is_downtime:
             return Rank.NONE
         text, others = self._spaced, [token for token in self._tokens if not hours_per(token)]
-        named, elapsed = words.TIME.within(text) or self.text == "t", words.ELAPSED.within(text)
+        named, elapsed = words.TIME.within(text) or self._symbol == "t", words.ELAPSED.within(text)
         if not self.hours_per_unit or fold(self.text) in ("y", "min", "std", "sem"):
             return self._rank(named, elapsed and len(others) == 1)
         if len(self.text) == 1 and not self.is_lettered:  # 'D' may as well be a result

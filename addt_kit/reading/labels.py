@@ -16,6 +16,9 @@ _QUANTITY = re.compile(
     r"|[0-9]+(?:[.,][0-9]+)*)(?: ?(?:±|\+/?-) ?[0-9.,]+\)?)?"
     r"(?:[ _]?[(\[]?(?P<unit>% ?(?i:r\.?[hf]\.?|hr)?|(?i:deg\w*\.? ?|° ?)?[^\W\d_]+|°)[)\]]?)?"
 )
+_OVEN_CODE = re.compile(
+    r"(?:(?<![^\W_])T|^(?=[0-9]+[_/-][0-9]))(?:[4-9][0-9]|[1-6][0-9]{2})(?![^\W_]|[.,][0-9])"
+)
 _FILLER = words.Words(
     "data values results specimens at after for of in the aged bei nach a apres t x @ no nr"
 )
@@ -83,6 +86,15 @@ def read_label(text: str) -> Label:
     remainder = _without_conditions(" ".join([*rest, text[end:]])) if rest or unaged else text
     dampness = humidity.rough if humidity else None
     return Label(actual or temperature, time, dampness, unaged, remainder)
+
+
+def spelt_out(text: str) -> str:
+    """'T155_336h' as 'T=155 _336h'. T300 is also a fibre, so this is only for a label that must
+    hold an oven."""
+    label, codes = read_label(text), list(_OVEN_CODE.finditer(text))
+    if label.temperature or label.unaged or len(codes) != 1:
+        return text
+    return f"{text[: codes[0].start()]} T={codes[0][0].lstrip('T')} {text[codes[0].end() :]}"
 
 
 def _agreed(numbers: list[Numeral]) -> Numeral | None:

@@ -67,7 +67,7 @@ PLANNED = Words(
     "consigna previst* 設定 设定 予定 计划"
 )
 ACTUAL = Words(
-    "actual* act measured logged recorded reading real true net effective pv ist ist_temp* "
+    "actual* act meas measured logged recorded reading real true net effective pv ist ist_temp* "
     "istwert istzeit gemessen* reel* mesure* medid* 実測 実際 实际 实测"
 )
 WENT_IN = Words(

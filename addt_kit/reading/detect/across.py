@@ -1,11 +1,13 @@
 """Ovens or pull times that run across the header."""
 
 import re
+from dataclasses import replace
 from typing import NamedTuple
 
 from addt_kit.reading import vocabulary as words
 from addt_kit.reading.detect.headings import Headings
 from addt_kit.reading.headers import Header
+from addt_kit.reading.labels import spelt_out
 from addt_kit.reading.numerals import Numeral
 
 _COOLEST_OVEN = 40  # below it, as in 'Impact at 23 °C', a temperature is that of the test
@@ -32,6 +34,8 @@ def find_heads(
     """By column. `has_ovens` and `has_times` say which conditions have columns of their own."""
     if has_ovens and has_times:
         return {}
+    if not (has_ovens or has_times or headings.label.temperature):
+        headers = [replace(h, text=spelt_out(h.text)) if _has_code(h) else h for h in headers]
     bare = {header.bare_number.rough for header in headers if header.bare_number}
     counting = bare == set(range(1, len(bare) + 1))  # 1, 2 and 3 number the specimens
     found = {each.column: _head(each, has_ovens, has_times, counting) for each in headers}
@@ -46,6 +50,11 @@ def find_heads(
     several = len(ovens) > 1 or len(times) + any(head.unaged for head in heads.values()) > 1
     stated = any(head.temperature and head.temperature.unit for head in heads.values())
     return heads if several or (stated and has_times and min(ovens) >= _COOLEST_OVEN) else {}
+
+
+def _has_code(header: Header) -> bool:
+    """As in T155_336h."""
+    return bool(header.label.time) and "T" in header.text
 
 
 def _head(header: Header, has_ovens: bool, has_times: bool, counting: bool) -> Head | None:

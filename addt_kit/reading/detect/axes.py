@@ -13,7 +13,7 @@ from addt_kit.reading.dates import read_clock, read_date
 from addt_kit.reading.detect.across import Head, find_heads
 from addt_kit.reading.detect.headings import Headings
 from addt_kit.reading.headers import ColumnKind, Header, Rank
-from addt_kit.reading.labels import Label, is_unaged, read_label
+from addt_kit.reading.labels import Label, is_unaged, read_label, spelt_out
 from addt_kit.reading.numerals import numeral
 from addt_kit.reading.options import ReadOptions
 from addt_kit.reading.sheet import Cell, Sheet, line_of
@@ -142,7 +142,8 @@ def find_axes(
         temperature = _labelled(first_rows, labels, lambda label: label.temperature)
         if not (temperature or has_oven or (above.unaged and not ovens)):
             rest = [header for header in ovens if header not in (time, planned)]
-            if not (temperature := _best(first_rows, rest, "temperature")):
+            temperature = _best(first_rows, rest, "temperature") or _coded(first_rows, labels)
+            if not temperature:
                 return None
     if not timed and not any(head.time for head in heads.values()):
         time = _labelled(first_rows, labels, lambda label: label.time)
@@ -273,3 +274,13 @@ def _labelled(
     )
     named = (h for h in named if not words.NOT_AGEING.within(h.text) or "cond" in h.text.lower())
     return next((h for h in named if not h.is_downtime and first_rows.mostly(h, holds)), None)
+
+
+def _coded(first_rows: FirstRows, headers: list[Header]) -> Header | None:
+    """A column of codes such as T155_336h. Ovens come again, and specimens' numbers do not."""
+    for header in headers:
+        labels = [read_label(spelt_out(text_of(cell))) for cell in first_rows.cells(header)]
+        ovens = [label.temperature.rough for label in labels if label.temperature and label.time]
+        if len(ovens) > len(labels) / 2 and 1 < len(set(ovens)) <= len(ovens) / 2:
+            return header
+    return None

@@ -10,7 +10,7 @@ from addt_kit.reading import vocabulary as words
 from addt_kit.reading.detect.columns import Column
 from addt_kit.reading.detect.roles import ColumnRoles
 from addt_kit.reading.headers import ColumnKind
-from addt_kit.reading.labels import read_label
+from addt_kit.reading.labels import read_label, spelt_out
 from addt_kit.reading.melt.entries import HUMIDITY, Entries, blanks
 from addt_kit.reading.options import MAX_GROUPS
 from addt_kit.reading.sheet import Cell, carried, is_error
@@ -54,13 +54,14 @@ def _says_more(axis: Column) -> bool:
 
 def _in_column(column: Column, roles: ColumnRoles, kept: Mask) -> Texts:
     is_axis = column.header in roles.table.axes.columns and _says_more(column)
+    holds_ovens = column.header == roles.table.axes.temperature
 
     def label_of(cell: Cell) -> str:
         text = text_of(cell)
         if is_error(cell) and (column.kind is ColumnKind.GROUPING or column in roles.by):
             raise column.fault(cell, "is an error. Correct it.")
         if is_axis:
-            return _besides_conditions(text)
+            return _besides_conditions(spelt_out(text) if holds_ovens else text)
         # A material may be called NA, but a thickness may not.
         void = words.is_filler(text) or (column.is_numeric and words.is_missing(text))
         return "" if void or is_error(cell) else text

@@ -14,9 +14,9 @@ from addt_kit.reading import vocabulary as words
 from addt_kit.reading.dates import read_duration
 from addt_kit.reading.detect.columns import Column
 from addt_kit.reading.detect.tables import SheetTable
-from addt_kit.reading.headers import ColumnKind, Header
+from addt_kit.reading.headers import ColumnKind, Header, Rank
 from addt_kit.reading.interpretation import Finding
-from addt_kit.reading.labels import is_unaged, read_label
+from addt_kit.reading.labels import is_unaged, read_label, spelt_out
 from addt_kit.reading.melt.converter import Converter
 from addt_kit.reading.melt.entries import last_known
 from addt_kit.reading.melt.oven_log import OvenLog
@@ -112,19 +112,20 @@ def read_ovens_and_times(
     return OvensAndTimes(celsius, set_point, hours, time.known, doubts, findings)
 
 
-def _numerals(column: Column, axis: str) -> dict[Cell, Numeral]:
+def _numerals(column: Column, axis: str, *, holds_ovens: bool) -> dict[Cell, Numeral]:
     """Each cell's temperature or time, whether it stands alone or inside a label."""
     fits = words.hours_per if axis == "time" else words.temperature_scale
     found = {}
     for cell in column.distinct:
         number, text = column.numerals.get(cell), text_of(cell)
+        text = spelt_out(text) if holds_ovens and not number else text
         if number and (number.unit in ("", "°") or fits(number.unit)):
             found[cell] = number
         elif axis == "time" and (duration := read_duration(cell)) is not None:
             found[cell] = Numeral({".": duration, ",": duration}, "h")
-        elif is_error(cell) or words.is_missing(text) or (label := read_label(text)).unaged:
+        elif is_error(cell) or words.is_missing(text) or read_label(text).unaged:
             continue
-        elif inside := label.time if axis == "time" else label.temperature:
+        elif inside := getattr(read_label(text), axis):
             found[cell] = inside
         elif not (words.DITTO.matches(text) or words.PENDING.matches(text)):
             kind = "an ageing time" if axis == "time" else "a temperature"
@@ -136,9 +137,14 @@ def _ovens(
     table: SheetTable, header: Header, converter: Converter, scale: str | None = None
 ) -> _Axis:
     column = table.column(header).unmerged
-    numerals = _numerals(column, "temperature")
+    numerals = _numerals(column, "temperature", holds_ovens=True)
     scale = header.scale or scale or _stated_unit(table, words.temperature_scale, "temperature")
     values, findings = converter.celsius(column, numerals, scale)
+    if header.temperature_rank < Rank.NAMED and not converter.options.temperature_unit:
+        codes = (text for text in column.texts if text in values and spelt_out(text) != text)
+        if code := next(codes, None):
+            fact = f"In {column}, {quoted(code)} was read as an oven at {values[code]:g} °C."
+            findings.append(Caution(fact, (), "Confirm it with --temperature-unit."))
     return _Axis.of(column, column.lookup(values), findings)
 
 
@@ -148,7 +154,8 @@ def _times(table: SheetTable, header: Header, converter: Converter) -> _Axis:
     other = table.axes.planned_time
     unit = header.hours_per_unit or _stated_unit(table, words.hours_per, "time")
     unit = unit or (other.hours_per_unit if other else None)
-    values, findings = converter.hours(column, _numerals(column, "time"), unit)
+    numerals = _numerals(column, "time", holds_ovens=header == table.axes.temperature)
+    values, findings = converter.hours(column, numerals, unit)
     return _Axis.of(column, column.lookup(values), findings)
 
 
