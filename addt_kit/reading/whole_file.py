@@ -114,8 +114,8 @@ class WholeFile:
     def _decimal(self) -> DecimalMark:
         numerals = []
         for roles in self._roles:
-            columns = [*map(roles.table.column, roles.table.axes.columns), *roles.layout.columns]
-            columns += [c for c in roles.spare if c.kind in (ColumnKind.SUMMARY, ColumnKind.OTHER)]
+            kinds = (ColumnKind.SUMMARY, ColumnKind.OTHER)
+            columns = roles.numbers + [column for column in roles.spare if column.kind in kinds]
             numerals += [number for column in columns for number in column.numerals.values()]
         return DecimalMark.settle(numerals, self.options.decimal, self._considered[0].delimiter)
 

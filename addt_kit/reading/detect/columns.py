@@ -15,6 +15,7 @@ from addt_kit.data.text import quoted, text_of
 from addt_kit.errors import InputError
 from addt_kit.formatting import listed
 from addt_kit.reading import vocabulary as words
+from addt_kit.reading.footnotes import footnoted
 from addt_kit.reading.headers import ColumnKind, Header
 from addt_kit.reading.numerals import DecimalMark, Numeral, numeral
 from addt_kit.reading.sheet import Cell, Sheet, is_error
@@ -64,8 +65,21 @@ class Column:
         return self._codes == self.distinct.get("", -1)
 
     @cached_property
-    def numerals(self) -> dict[Cell, Numeral]:
+    def _as_written(self) -> dict[Cell, Numeral]:
         return {cell: number for cell in self.distinct if (number := numeral(cell))}
+
+    @cached_property
+    def footnotes(self) -> dict[Cell, tuple[Numeral, str]]:
+        """The cells that hold a number and a footnote's mark."""
+        known = self._as_written
+        worded = (cell for cell in self.distinct if cell not in known or known[cell].unit)
+        return {cell: found for cell in worded if (found := footnoted(cell))}
+
+    @cached_property
+    def numerals(self) -> dict[Cell, Numeral]:
+        if not self.footnotes:
+            return self._as_written
+        return self._as_written | {cell: number for cell, (number, _) in self.footnotes.items()}
 
     @cached_property
     def texts(self) -> list[str]:

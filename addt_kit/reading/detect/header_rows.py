@@ -7,6 +7,7 @@ from addt_kit.data.text import text_of
 from addt_kit.reading import vocabulary as words
 from addt_kit.reading.detect.axes import SEARCHED_ROWS, Axes, FirstRows, find_axes
 from addt_kit.reading.detect.headings import Headings
+from addt_kit.reading.footnotes import footnoted
 from addt_kit.reading.headers import ColumnKind, Header, Rank
 from addt_kit.reading.labels import is_unaged, read_label
 from addt_kit.reading.numerals import numeral
@@ -169,10 +170,11 @@ def _joined(header: Header, below: str, span: str) -> Header:
 
 def _is_followed_by_numbers(sheet: Sheet, start: int) -> bool:
     def says_something(cell: Cell) -> bool:
-        return not (cell == "" or is_error(cell) or words.is_missing(text_of(cell)))
+        text = text_of(cell)
+        return not (is_error(cell) or words.is_missing(text) or words.PENDING.matches(text))
 
     rows = (cells for cells in sheet.rows[start : start + 5] if any(map(says_something, cells)))
-    return any(map(numeral, next(rows, [])))
+    return any(numeral(cell) or footnoted(cell) for cell in next(rows, []))
 
 
 def _has_values(sheet: Sheet, start: int, axes: Axes, headings: Headings) -> bool:

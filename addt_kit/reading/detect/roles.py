@@ -89,6 +89,11 @@ class ColumnRoles:
         status, humidity = next(iter(statuses), None), next(iter(damp), None)
         return cls(table, layout, status, humidity, exclusions, remarks, groups, ignored, spare)
 
+    @property
+    def numbers(self) -> list[Column]:
+        """The columns whose numbers are used."""
+        return [*map(self.table.column, self.table.axes.columns), *self.layout.columns]
+
     def findings(self) -> Iterator[Finding]:
         table, sheet = self.table, self.table.sheet
         columns = range(sheet.left, max(map(len, sheet.rows[: table.rows.stop])))

@@ -10,6 +10,7 @@ from addt_kit.data.text import quoted, text_of
 from addt_kit.reading import vocabulary as words
 from addt_kit.reading.detect.header_rows import HeaderRows, header_at
 from addt_kit.reading.detect.headings import Headings
+from addt_kit.reading.footnotes import footnoted, mark_key, read_footnote
 from addt_kit.reading.headers import ColumnKind, Header
 from addt_kit.reading.labels import is_unaged, read_label
 from addt_kit.reading.numerals import numeral
@@ -119,6 +120,17 @@ class _Judge:
         firsts = [str(cells[0]) for cells in rows if cells[1:] and cells[0] != ""]
         return 0 not in self._axes and sum(c.startswith("#") for c in firsts) > len(firsts) / 2
 
+    @cached_property
+    def _footnote_marks(self) -> set[str]:
+        cells = set[Cell]().union(*self.header_rows.sheet.rows)
+        return {mark_key(mark) for _, mark in filter(None, map(footnoted, cells))}
+
+    def _is_footnote(self, filled: list[Cell]) -> bool:
+        if any(_is_bare(cell) or footnoted(cell) for cell in filled):
+            return False
+        note = read_footnote(line_of(filled))
+        return note is not None and note[0] in self._footnote_marks
+
     def is_like(self, cells: list[Cell], before: list[Cell]) -> bool:
         """A quick way through a long file: whether a row is in the same batch as a data row."""
         if len(cells) != len(before) or not self._axes or len(cells) <= self._last_axis:
@@ -168,6 +180,8 @@ class _Judge:
     def _worded(
         self, row: int, filled: list[Cell], keys: list[Cell], apart: bool, headings: Headings
     ) -> RowKind:
+        if self._is_footnote(filled):
+            return RowKind.REMARK
         if len(filled) > 1 and any(map(_names_summary, keys)):
             return RowKind.SUMMARY
         if len(filled) > 2 and any(text_of(key)[:1].isdigit() for key in keys):
@@ -245,6 +259,8 @@ class _Judge:
 def _is_result(cell: Cell) -> bool:
     """A number with its unit, or a mark for a result that is missing or still to come."""
     number, text = numeral(cell), text_of(cell)
+    if footnoted(cell):
+        return True
     if number:
         return not _is_condition(number.unit)
     return words.is_missing(text) or words.PENDING.matches(text)

@@ -17,11 +17,13 @@ from addt_kit.reading.melt.converter import Converter
 from addt_kit.reading.melt.entries import Entries, blanks
 from addt_kit.reading.melt.group_labels import label_columns, read_group_labels
 from addt_kit.reading.melt.marks import (
+    footnote_cautions,
     hidden_or_struck,
     read_exclusions,
     read_remarks,
     read_status,
     with_comments,
+    with_footnotes,
 )
 from addt_kit.reading.melt.oven_log import OvenLog, read_oven_log
 from addt_kit.reading.melt.ovens_and_times import OvensAndTimes, read_ovens_and_times
@@ -74,6 +76,7 @@ def melt(
             f"{column} is blank, and does not plainly repeat the row above. Fill it in; an "
             "unaged specimen has time 0.",
         )
+    findings += footnote_cautions(table, roles.numbers, kept)
     labelled = label_columns(roles)
     entries = replace(entries, labels=read_group_labels(roles, labelled, entries, kept))
     return MeltedTable(roles, entries, labelled, [*findings, *left_out, *status_notes])
@@ -163,7 +166,7 @@ def _with_results(
         sd=sd,
         is_gap=column.blank & (len(roles.layout.results) > 1),
         mark=hidden_or_struck(column, identifiers[:1]),
-        remark=with_comments(rows.remark, column),
+        remark=with_footnotes(with_comments(rows.remark, column), column, roles.table),
     )
 
 

@@ -1,19 +1,22 @@
 """What a row says besides its numbers: censoring, exclusion, remarks, formatting."""
 
+from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
 
-from addt_kit.data.batches import Ints, Texts
+from addt_kit.data.batches import Ints, Mask, Texts
 from addt_kit.data.dataset import ABOVE, BELOW, EXACT
-from addt_kit.data.text import text_of
+from addt_kit.data.origin import Caution
+from addt_kit.data.text import quoted, text_of
 from addt_kit.reading import vocabulary as words
 from addt_kit.reading.detect.columns import Column
 from addt_kit.reading.detect.rows import RowKind
 from addt_kit.reading.detect.tables import SheetTable
+from addt_kit.reading.footnotes import mark_key, read_footnote
 from addt_kit.reading.headers import ColumnKind
 from addt_kit.reading.melt.entries import blanks
-from addt_kit.reading.sheet import Cell, is_error
+from addt_kit.reading.sheet import Cell, is_error, line_of
 from addt_kit.reading.vocabulary import Words
 
 _MEANINGS = {
@@ -69,6 +72,38 @@ def with_comments(remarks: Texts, results: Column) -> Texts:
     if not comments:
         return remarks
     return _joined(remarks, np.array([comments.get((row, at), "") for row in results.rows], object))
+
+
+def with_footnotes(remarks: Texts, results: Column, table: SheetTable) -> Texts:
+    if not results.footnotes:
+        return remarks
+    notes = _footnotes(results, table)
+    said = {cell: f"Marked {mark}{notes[mark]}" for cell, (_, mark) in results.footnotes.items()}
+    return _joined(remarks, results.map(lambda cell: said.get(cell, ""), object))
+
+
+def footnote_cautions(table: SheetTable, columns: list[Column], kept: Mask) -> Iterator[Caution]:
+    """`kept` has the rows that hold specimens."""
+    marked: dict[tuple[str, str], Mask] = {}
+    for column in (each for each in columns if each.footnotes):
+        for mark, note in _footnotes(column, table).items():
+            cells = {cell for cell, (_, own) in column.footnotes.items() if own == mark}
+            marked[mark, note] = (column.holds(cells) & kept) | marked.get((mark, note), False)
+    for (mark, note), where in marked.items():
+        if where.any():
+            rows, named = table.numbered(where)
+            fact = f"A number marked {quoted(mark)} was read as it stands, in {named}{note}"
+            remedy = "To leave a specimen out, mark it in a column headed Exclude."
+            yield Caution(f"{fact.rstrip('.')}.", rows, remedy)
+
+
+def _footnotes(column: Column, table: SheetTable) -> dict[str, str]:
+    """For each of a column's marks, ': ' and what the sheet says of it, or ""."""
+    foot = range(table.rows.stop, len(table.sheet.rows))[-50:]
+    rows = [*foot, *table.above, *table.rows.other[RowKind.REMARK]]  # the table's own prevails
+    notes = dict(filter(None, (read_footnote(line_of(table.sheet.rows[row])) for row in rows)))
+    marks = (mark for _, mark in column.footnotes.values())
+    return {m: f": {notes[mark_key(m)]}" if mark_key(m) in notes else "" for m in marks}
 
 
 def _joined(remarks: Texts, more: Texts) -> Texts:
