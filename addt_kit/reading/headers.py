@@ -30,6 +30,7 @@ class ColumnKind(Enum):
 
     STATUS = auto()
     EXCLUSION = auto()
+    VERDICT = auto()  # passed or failed, which only the cells can show
     UNIT = auto()
     SUMMARY = auto()
     RETENTION = auto()

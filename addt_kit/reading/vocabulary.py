@@ -107,6 +107,15 @@ INCLUDE = Words(
 )
 YES = Words("1 yes y true x ✓ ✔ ok ja j wahr oui vrai si はい 是 ○")
 NO = Words("0 no n false nein falsch non faux いいえ 否")
+VERDICT = Words(
+    "ok pass passed verdict conform* in_spec within_spec judgement judgment i.o bestanden "
+    "bewertung befund 判定 合否 合格"
+)
+PASSED = Words("ok pass passed good i.o io bestanden conforme ✓ ✔ ○ 合格")
+FAILED = Words(
+    "nok n.ok not_ok ko ng fail failed bad n.i.o nio nicht_bestanden non_conforme no_conforme "
+    "✗ ✘ × 不合格"
+)
 PENDING = Words(
     "pending planned scheduled due tbd tba in_oven running ongoing not_yet ausstehend offen "
     "geplant en_cours en_attente pendiente 予定 待测"

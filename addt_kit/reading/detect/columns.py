@@ -20,6 +20,9 @@ from addt_kit.reading.headers import ColumnKind, Header
 from addt_kit.reading.numerals import DecimalMark, Numeral, numeral
 from addt_kit.reading.sheet import Cell, Sheet, is_error
 
+_AFFIRMS = words.PASSED | words.YES | words.Words("p")
+_DENIES = words.FAILED | words.NO | words.Words("f")
+
 
 @dataclass(frozen=True, eq=False)
 class Column:
@@ -118,7 +121,25 @@ class Column:
             return ColumnKind.OTHER
         if self.header.yes_keeps is not None and self.is_yes_or_no:
             return ColumnKind.EXCLUSION
-        return self.header.kind
+        return ColumnKind.VERDICT if self.failures else self.header.kind
+
+    @cached_property
+    def failures(self) -> set[Cell]:
+        """The cells that say 'not OK', in a column of nothing but verdicts."""
+        kind = self.header.kind
+        if len(self.distinct) > 12 or kind not in (ColumnKind.OTHER, ColumnKind.STATUS):
+            return set()
+        answers = {cell: text_of(cell) for cell in chain(self.texts, self.numerals)}
+        good, bad = words.PASSED, words.FAILED
+        if kind is ColumnKind.STATUS and "failed" in map(words.fold, answers.values()):
+            return set()  # it broke, and so is not censored
+        if kind is ColumnKind.OTHER and words.VERDICT.within(self.header.text):
+            good, bad = _AFFIRMS, _DENIES
+        failures = {cell for cell, text in answers.items() if bad.matches(text)}
+        if not all(good.matches(answers[cell]) for cell in answers.keys() - failures):
+            return set()
+        crosses = {cell for cell, text in answers.items() if words.fold(text) == "x"}
+        return failures or (crosses if len(answers) > len(crosses) else set())  # x beside ticks
 
     def fault(self, cell: Cell, problem: str) -> InputError:
         row = self.rows[self.cells.index(cell)] if cell in self.distinct else None

@@ -39,6 +39,7 @@ _UNUSED = {
     ColumnKind.RETENTION: (Role.SUMMARY, "a retention, beside the results themselves"),
     ColumnKind.IDENTIFIER: (Role.UNUSED, "names the specimens"),
     ColumnKind.RECORD: (Role.UNUSED, "says who or when"),
+    ColumnKind.VERDICT: (Role.UNUSED, "a verdict, which leaves nothing out"),
     ColumnKind.UNIT: (Role.HEADER, "the unit"),
     ColumnKind.GROUPING: (Role.GROUP, "could split the data"),
 }
@@ -147,7 +148,8 @@ class ColumnRoles:
     def _doubtful_marks(self) -> Iterator[Caution]:
         table = self.table
         for column in (each for each in self.spare if each.kind is not ColumnKind.RECORD):
-            marks = {text for text in column.texts[:20] if words.EXCLUDE.matches(text)}
+            worded = (text for text in column.texts if not text[-1].isdigit())
+            marks = set(filter(words.EXCLUDE.matches, worded))
             if not marks and column.blank.mean() > 0.75 and column.is_yes_or_no:
                 marks = set(column.texts)
             if marks:
@@ -156,6 +158,11 @@ class ColumnRoles:
                 yield Caution(
                     fact, rows, "Head it “Exclude” if it means that; if not, --ignore it."
                 )
+            elif column.kind is ColumnKind.VERDICT:
+                rows, named = table.numbered(column.holds(column.failures))
+                fact = f"{column} does not pass {named}, but nothing was left out for it."
+                remedy = "Mark void tests in a column headed “Exclude”; if none is, --ignore it."
+                yield Caution(fact, rows, remedy)
         commented = table.among(RowKind.COMMENTED_OUT)
         if commented.any() and table.columns[0].kind is ColumnKind.IDENTIFIER:
             firsts = (
