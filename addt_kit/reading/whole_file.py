@@ -16,7 +16,7 @@ from addt_kit.reading.assembly.long_table import SHEET, TABLE, LongTable
 from addt_kit.reading.assembly.restated import restating
 from addt_kit.reading.assembly.splitting import split
 from addt_kit.reading.detect.headings import sheet_label
-from addt_kit.reading.detect.refusals import missing_table
+from addt_kit.reading.detect.refusals import missing_table, refuse_text_for_header
 from addt_kit.reading.detect.roles import ColumnRoles
 from addt_kit.reading.detect.tables import SheetTable, find_tables
 from addt_kit.reading.drawing import Drawn
@@ -56,6 +56,7 @@ class WholeFile:
         if not any(table.has_conditions for table in tables):
             longest = max(self._considered, key=lambda sheet: len(sheet.rows))
             raise missing_table(longest, self.options)
+        refuse_text_for_header(tables)
         return tables
 
     @cached_property

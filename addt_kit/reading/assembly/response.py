@@ -9,13 +9,11 @@ from addt_kit.formatting import listed
 from addt_kit.reading import vocabulary as words
 from addt_kit.reading.assembly.long_table import LongTable
 from addt_kit.reading.detect.layouts import Means
+from addt_kit.reading.detect.refusals import NOT_A_NUMBER
 from addt_kit.reading.headers import ColumnKind, Header
 from addt_kit.reading.interpretation import Finding
 from addt_kit.reading.sheet import Cell, Measured, is_error
 
-_NOT_A_NUMBER = (
-    "is not a number. Correct it, write NA to leave the specimen out, or give a bound such as >40."
-)
 _OF_THE_RESULTS = words.PROPERTY | words.UNIT | words.Words("result* value*")
 
 
@@ -55,7 +53,7 @@ def _unit_in_cells(long: LongTable, stated: str) -> str:
         if not (number := numerals.get(cell)):
             text = text_of(cell)
             if not (words.is_missing(text) or is_error(cell) or words.PENDING.matches(text)):
-                raise fault(cell, _NOT_A_NUMBER)
+                raise fault(cell, NOT_A_NUMBER)
         elif number.unit:
             units.setdefault(number.unit, cell)
         else:
@@ -63,7 +61,7 @@ def _unit_in_cells(long: LongTable, stated: str) -> str:
     for unit, cell in units.items():
         is_known = words.unit_key(unit) == words.unit_key(stated) or words.is_property_unit(unit)
         if not is_known and (bare or len(units) > 1):
-            raise fault(cell, _NOT_A_NUMBER)
+            raise fault(cell, NOT_A_NUMBER)
     for unit, cell in units.items():
         expected = stated or ("" if bare else next(iter(units)))
         if unit == "%" and isinstance(cell, Measured) and bare and max(bare) < cell.value / 10:

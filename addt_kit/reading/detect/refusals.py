@@ -1,6 +1,7 @@
 """Why a file holds no table of ageing results."""
 
 import re
+from itertools import pairwise
 
 from addt_kit.data.text import quoted
 from addt_kit.errors import InputError
@@ -12,11 +13,14 @@ from addt_kit.reading.detect.header_rows import headers_of
 from addt_kit.reading.detect.headings import Headings
 from addt_kit.reading.detect.layouts import Layout
 from addt_kit.reading.detect.tables import SheetTable
-from addt_kit.reading.headers import Header, Rank
+from addt_kit.reading.headers import ColumnKind, Header, Rank
 from addt_kit.reading.numerals import numeral
 from addt_kit.reading.options import ReadOptions
 from addt_kit.reading.sheet import Sheet, line_of
 
+NOT_A_NUMBER = (
+    "is not a number. Correct it, write NA to leave the specimen out, or give a bound such as >40."
+)
 _LIVES = (
     "Give each oven's life in a study file instead, as in lives = { 200 = 1200, 190 = 1824 }, "
     "which is hours by °C."
@@ -40,6 +44,24 @@ def refuse_lives(table: SheetTable, layout: Layout | None, statuses: list[Column
             f"{time} seems to hold times to failure, and not the times at which specimens "
             f"were taken out and tested. {_LIVES}"
         )
+
+
+def refuse_text_for_header(tables: list[SheetTable]) -> None:
+    """Without an axis to show where a header is, text in the first result's place passes for one.
+    The true header then stands above it, and is the other tables' too."""
+    known = {header.text for table in tables for header in table.headers if header.names_result}
+    for table in (each for each in tables if not (each.axes.columns or each.axes.heads)):
+        sheet = table.sheet
+        for column in (each for each in table.columns if each.is_numeric):
+            header, at = column.header, column.header.column
+            is_header = header.names_result or header.unit or header.label.has_conditions
+            if is_header or header.numbered or header.kind is not ColumnKind.OTHER:
+                continue
+            rows = [row for row in (*table.above, table.top) if sheet.cell(row, at) != ""]
+            for above, row in pairwise(rows):
+                if (true := sheet.cell(above, at)) in known:
+                    cell = quoted(sheet.cell(row, at))
+                    raise sheet.fault(f"{cell} in {quoted(true)} {NOT_A_NUMBER}", row)
 
 
 def _names_lives(line: str) -> bool:
