@@ -13,12 +13,14 @@ from addt_kit.reading.sheet import Cell
 
 _QUANTITY = re.compile(
     r"(?P<number>(?<![^:=(/,] )(?<![\w.,])[0-9]{1,3} [0-9]{3}(?= ?h)|[0-9]{1,3} 0[0-9]{2}\b"
-    r"|[0-9]+(?:[.,][0-9]+)*)(?: ?(?:±|\+/?-) ?[0-9.,]+\)?)?"
+    r"|[0-9]{1,3}['’][0-9]{3}\b|[0-9]+(?:[.,][0-9]+)*)(?: ?(?:±|\+/?-) ?[0-9.,]+\)?)?"
     r"(?:[ _]?[(\[]?(?P<unit>% ?(?i:r\.?[hf]\.?|hr)?|(?i:deg\w*\.? ?|° ?)?[^\W\d_]+|°)[)\]]?)?"
 )
 _OVEN_CODE = re.compile(
     r"(?:(?<![^\W_])T|^(?=[0-9]+[_/-][0-9]))(?:[4-9][0-9]|[1-6][0-9]{2})(?![^\W_]|[.,][0-9])"
 )
+_PAIR = re.compile(r"(?<!\S)([0-9]+) ?([-–~/x×]|to|bis|à) ?([0-9]+)")
+_FRACTION_OR_GROUP = re.compile(r"[½¼¾⅓⅔]|(?<=[0-9°][CFK] )[0-9] [1-9][0-9]{2} h")
 _FILLER = words.Words(
     "data values results specimens at after for of in the aged bei nach a apres t x @ no nr"
 )
@@ -95,6 +97,22 @@ def spelt_out(text: str) -> str:
     if label.temperature or label.unaged or len(codes) != 1:
         return text
     return f"{text[: codes[0].start()]} T={codes[0][0].lstrip('T')} {text[codes[0].end() :]}"
+
+
+def is_part_of_more(text: str, number: Numeral) -> bool:
+    """Whether a label's temperature or time only ends a range, a fraction or a product, as in
+    '3-4 weeks'. In '2-170C', the 2 is too far from 170 to be anything but a name."""
+    is_time = bool(words.hours_per(number.unit))
+    if is_time and _FRACTION_OR_GROUP.search(text):
+        return True
+    for first, sign, last in _PAIR.findall(text[:300]):
+        if int(last) != number.rough:
+            continue
+        if sign in ("x", "×"):
+            return is_time
+        is_fraction = sign == "/" and int(first) < int(last) <= 4
+        return is_fraction or int(last) / 2 <= int(first) < int(last)
+    return False
 
 
 def _agreed(numbers: list[Numeral]) -> Numeral | None:

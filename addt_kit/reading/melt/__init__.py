@@ -13,7 +13,7 @@ from addt_kit.reading.detect.roles import ColumnRoles
 from addt_kit.reading.detect.tables import SheetTable
 from addt_kit.reading.headers import ColumnKind
 from addt_kit.reading.interpretation import Finding, Role
-from addt_kit.reading.melt.converter import Converter
+from addt_kit.reading.melt.converter import Converter, refuse_partial
 from addt_kit.reading.melt.entries import Entries, blanks
 from addt_kit.reading.melt.group_labels import label_columns, read_group_labels
 from addt_kit.reading.melt.marks import (
@@ -26,7 +26,7 @@ from addt_kit.reading.melt.marks import (
     with_footnotes,
 )
 from addt_kit.reading.melt.oven_log import OvenLog, read_oven_log
-from addt_kit.reading.melt.ovens_and_times import OvensAndTimes, read_ovens_and_times
+from addt_kit.reading.melt.ovens_and_times import OvensAndTimes, other_scale, read_ovens_and_times
 from addt_kit.reading.melt.spreads import read_counts_and_sds
 from addt_kit.reading.melt.stray_rows import find_strays
 from addt_kit.reading.melt.summary_rows import SummaryRows
@@ -62,7 +62,7 @@ def melt(
 
     parts, could_be = [], _could_be_specimens(table, tested, conditions.has_own_time)
     for result, places in roles.layout.places():
-        headed, found = _under_head(rows, result, converter)
+        headed, found = _under_head(rows, result, table, converter)
         part = _with_results(headed, result, roles, converter)
         parts.append(part.select(places & (could_be | ~result.column.blank)))
         findings += found
@@ -127,13 +127,15 @@ def _could_be_specimens(table: SheetTable, tested: Mask, has_own_time: Mask) -> 
 
 
 def _under_head(
-    rows: Entries, result: ResultColumn, converter: Converter
+    rows: Entries, result: ResultColumn, table: SheetTable, converter: Converter
 ) -> tuple[Entries, list[Finding]]:
     """With the oven and the time that a column's header gives."""
     column, head, name = result.column, result.head, result.column.header.text
     findings: list[Finding] = []
+    for number in (head.temperature, head.time):
+        refuse_partial(column, name, name, number)
     if head.temperature:
-        scale = None if head.temperature.unit else column.header.scale
+        scale = None if head.temperature.unit else column.header.scale or other_scale(table)
         values, found = converter.celsius(column, {name: head.temperature}, scale)
         rows = replace(rows, celsius=np.full(len(rows), values[name]))
         findings += found

@@ -9,6 +9,7 @@ from addt_kit.formatting import listed
 from addt_kit.reading import vocabulary as words
 from addt_kit.reading.detect.columns import Column
 from addt_kit.reading.interpretation import Finding
+from addt_kit.reading.labels import is_part_of_more
 from addt_kit.reading.numerals import DecimalMark, Numeral
 from addt_kit.reading.options import TIME_UNITS, ReadOptions
 from addt_kit.reading.sheet import Cell
@@ -74,6 +75,12 @@ class Converter:
         elif found:
             findings.append("The temperatures have no unit and were taken as °C.")
         return found, findings
+
+
+def refuse_partial(column: Column, cell: Cell, text: str, number: Numeral | None) -> None:
+    """`number` is the temperature or the time that was found in the cell's `text`."""
+    if number and is_part_of_more(text, number):
+        raise column.fault(cell, "needs one plain number for each condition, as in 1.5 or 1500.")
 
 
 def _source(stated: str | None) -> str:

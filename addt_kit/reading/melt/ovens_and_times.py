@@ -17,7 +17,7 @@ from addt_kit.reading.detect.tables import SheetTable
 from addt_kit.reading.headers import ColumnKind, Header, Rank
 from addt_kit.reading.interpretation import Finding
 from addt_kit.reading.labels import is_unaged, read_label, spelt_out
-from addt_kit.reading.melt.converter import Converter
+from addt_kit.reading.melt.converter import Converter, refuse_partial
 from addt_kit.reading.melt.entries import last_known
 from addt_kit.reading.melt.oven_log import OvenLog
 from addt_kit.reading.numerals import Numeral
@@ -126,6 +126,7 @@ def _numerals(column: Column, axis: str, *, holds_ovens: bool) -> dict[Cell, Num
         elif is_error(cell) or words.is_missing(text) or read_label(text).unaged:
             continue
         elif inside := getattr(read_label(text), axis):
+            refuse_partial(column, cell, text, inside)
             found[cell] = inside
         elif not (words.DITTO.matches(text) or words.PENDING.matches(text)):
             kind = "an ageing time" if axis == "time" else "a temperature"
@@ -172,6 +173,12 @@ def _stated_unit(
     said = {meaning(unit) for line in table.title for unit in words.units_after(names, line)}
     said.discard(None)
     return said.pop() if len(said) == 1 else None
+
+
+def other_scale(table: SheetTable) -> str | None:
+    """°F or K, if a title says so."""
+    scale = _stated_unit(table, words.temperature_scale, "temperature")
+    return None if scale == "°C" else scale
 
 
 def _refuse_errors(column: Column, needed: Mask) -> None:
@@ -225,7 +232,8 @@ def _stated_ovens(
     for section, span in table.spans:
         number = section.headings.label.temperature
         if number and (not has_column or (number != before and oven.blank[span.start])):
-            values, found = converter.celsius(*_from_heading(table, number), None)
+            scale = None if number.unit else other_scale(table)
+            values, found = converter.celsius(*_from_heading(table, number), scale)
             (celsius[span.start if has_column else span],) = values.values()
             findings += found
         before = number
