@@ -5,6 +5,7 @@ import numpy as np
 from addt_kit.data.batches import Floats
 from addt_kit.data.origin import Caution
 from addt_kit.data.text import quoted, text_of
+from addt_kit.errors import InputError
 from addt_kit.formatting import listed
 from addt_kit.reading import vocabulary as words
 from addt_kit.reading.assembly.long_table import LongTable
@@ -13,8 +14,6 @@ from addt_kit.reading.detect.refusals import NOT_A_NUMBER
 from addt_kit.reading.headers import ColumnKind, Header
 from addt_kit.reading.interpretation import Finding
 from addt_kit.reading.sheet import Cell, Measured, is_error
-
-_OF_THE_RESULTS = words.PROPERTY | words.UNIT | words.Words("result* value*")
 
 
 def result_label(long: LongTable) -> Header:
@@ -74,6 +73,12 @@ def _unit_in_cells(long: LongTable, stated: str) -> str:
 
 def result_unit(long: LongTable, given: str | None) -> tuple[str, list[Finding]]:
     """From the header, the cells, a 'Unit' column or a title, unless the user gives it."""
+    own = {words.unit_key(t.roles.unit): t.roles.unit for t in long.own_tables if t.roles.unit}
+    if len(own) > 1:
+        raise InputError(
+            f"{long.place} has results in {listed(own.values())}. Convert them to one unit, and "
+            "give it in each header."
+        )
     unit = _unit_in_cells(long, result_label(long).unit)
     for key in long.entries.labels:
         if (column := long.column(key)) and column.kind is ColumnKind.UNIT:
@@ -87,8 +92,7 @@ def result_unit(long: LongTable, given: str | None) -> tuple[str, list[Finding]]
             fact = f"The results are labelled {given} on request, but the file says {unit}."
             return text_of(given), [Caution(fact)]
         return text_of(given), []
-    titled = {u for line in long.titles for u in words.units_after(_OF_THE_RESULTS, line)}
-    titled = {each for each in titled if words.is_property_unit(each)}
+    titled = {each for melted in long.own_tables for each in melted.table.title_units}
     if not unit and len(titled) == 1:
         return min(titled), [f"The results are in {min(titled)}, as the title says."]
     return unit, []

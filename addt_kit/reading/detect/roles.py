@@ -95,6 +95,12 @@ class ColumnRoles:
         """The columns whose numbers are used."""
         return [*map(self.table.column, self.table.axes.columns), *self.layout.columns]
 
+    @property
+    def unit(self) -> str:
+        """The results', as the header or else the title gives it."""
+        titled = self.table.title_units
+        return self.layout.label.unit or (min(titled) if len(titled) == 1 else "")
+
     def findings(self) -> Iterator[Finding]:
         table, sheet = self.table, self.table.sheet
         columns = range(sheet.left, max(map(len, sheet.rows[: table.rows.stop])))

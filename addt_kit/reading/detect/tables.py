@@ -11,6 +11,7 @@ from addt_kit.data.batches import Ints, Mask
 from addt_kit.data.text import quoted
 from addt_kit.errors import InputError
 from addt_kit.formatting import listed
+from addt_kit.reading import vocabulary as words
 from addt_kit.reading.detect.axes import SEARCHED_ROWS, called
 from addt_kit.reading.detect.columns import Column
 from addt_kit.reading.detect.header_rows import HeaderRows, header_at, headers_of
@@ -21,6 +22,8 @@ from addt_kit.reading.interpretation import Claim, Role
 from addt_kit.reading.numerals import numeral
 from addt_kit.reading.options import ReadOptions
 from addt_kit.reading.sheet import Sheet, line_of, rows_named
+
+_OF_THE_RESULTS = words.PROPERTY | words.UNIT | words.Words("result* value*")
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,6 +104,12 @@ class SheetTable(HeaderRows):
     @cached_property
     def title(self) -> list[str]:
         return list(filter(None, (line_of(self.sheet.rows[row]) for row in self.above)))
+
+    @cached_property
+    def title_units(self) -> set[str]:
+        """Those that the title gives for results."""
+        units = (unit for line in self.title for unit in words.units_after(_OF_THE_RESULTS, line))
+        return set(filter(words.is_property_unit, units))
 
     @property
     def prose(self) -> list[str]:

@@ -64,8 +64,10 @@ def melt(
     for result, places in roles.layout.places():
         headed, found = _under_head(rows, result, table, converter)
         part = _with_results(headed, result, roles, converter)
+        count, sd, of_spreads = read_counts_and_sds(result, converter.decimal, roles)
+        part = replace(part, count=count, sd=sd)
         parts.append(part.select(places & (could_be | ~result.column.blank)))
-        findings += found
+        findings += [*found, *of_spreads]
         if sum(map(len, parts)) > MAX_ROWS:
             raise table.sheet.fault(f"it holds more than {MAX_ROWS:,} specimens, the limit.")
 
@@ -156,7 +158,6 @@ def _with_results(
     roles.table.refuse(
         bounds * rows.censoring < 0, f"the result's sign contradicts {roles.status}. Correct one."
     )
-    count, sd = read_counts_and_sds(result, converter.decimal, roles.table.title)
     identifiers = [each for each in roles.spare if each.kind is ColumnKind.IDENTIFIER]
     return replace(
         rows,
@@ -164,8 +165,6 @@ def _with_results(
         cell=np.array(column.cells, object),
         response=column.lookup(column.values(converter.decimal)),
         censoring=np.where(bounds, bounds, rows.censoring),
-        count=count,
-        sd=sd,
         is_gap=column.blank & (len(roles.layout.results) > 1),
         mark=hidden_or_struck(column, identifiers[:1]),
         remark=with_footnotes(with_comments(rows.remark, column), column, roles.table),
