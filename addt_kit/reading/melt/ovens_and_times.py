@@ -118,20 +118,25 @@ def _numerals(column: Column, axis: str, *, holds_ovens: bool) -> dict[Cell, Num
     found = {}
     for cell in column.distinct:
         number, text = column.numerals.get(cell), text_of(cell)
-        text = spelt_out(text) if holds_ovens and not number else text
         if number and (number.unit in ("", "°") or fits(number.unit)):
             found[cell] = number
         elif axis == "time" and (duration := read_duration(cell)) is not None:
             found[cell] = Numeral({".": duration, ",": duration}, "h")
         elif is_error(cell) or words.is_missing(text) or read_label(text).unaged:
             continue
-        elif inside := getattr(read_label(text), axis):
-            refuse_partial(column, cell, text, inside)
+        elif inside := _in_label(column, cell, spelt_out(text) if holds_ovens else text, axis):
             found[cell] = inside
         elif not (words.DITTO.matches(text) or words.PENDING.matches(text)):
             kind = "an ageing time" if axis == "time" else "a temperature"
             raise column.fault(cell, f"is not {kind}. Correct the cell.")
     return found
+
+
+def _in_label(column: Column, cell: Cell, text: str, axis: str) -> Numeral | None:
+    label = read_label(text)
+    number = label.time if axis == "time" else label.temperature
+    refuse_partial(column, cell, text, number)
+    return number
 
 
 def _ovens(
@@ -142,7 +147,7 @@ def _ovens(
     scale = header.scale or scale or _stated_unit(table, words.temperature_scale, "temperature")
     values, findings = converter.celsius(column, numerals, scale)
     if header.temperature_rank < Rank.NAMED and not converter.options.temperature_unit:
-        codes = (text for text in column.texts if text in values and spelt_out(text) != text)
+        codes = (cell for cell in values if isinstance(cell, str) and spelt_out(cell) != cell)
         if code := next(codes, None):
             fact = f"In {column}, {quoted(code)} was read as an oven at {values[code]:g} °C."
             findings.append(Caution(fact, (), "Confirm it with --temperature-unit."))
