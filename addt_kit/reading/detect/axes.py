@@ -155,7 +155,8 @@ def find_axes(
         aged = any(first_rows.values(time, "time")) if time else True
         if aged:  # a sheet called 'Control' that lacks its temperatures
             return None
-    downtime = next((header for header in free if header.is_downtime), None)
+    is_lone = sum(bool(header.text) for header in headers) == 1  # and so holds the results
+    downtime = next((header for header in free if header.is_downtime and not is_lone), None)
     found = Axes(
         temperature, set_point, time, planned, downtime=downtime, is_dated=dated, heads=heads
     )

@@ -50,7 +50,7 @@ def refuse_text_for_header(tables: list[SheetTable]) -> None:
     """Without an axis to show where a header is, text in the first result's place passes for one.
     The true header then stands above it, and is the other tables' too."""
     known = {header.text for table in tables for header in table.headers if header.names_result}
-    for table in (each for each in tables if not (each.axes.main or each.axes.heads)):
+    for table in (each for each in tables if not (each.axes.columns or each.axes.heads)):
         sheet = table.sheet
         for column in (each for each in table.columns if each.is_numeric):
             header, at = column.header, column.header.column
