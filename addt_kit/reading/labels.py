@@ -183,4 +183,4 @@ def label_key(label: str) -> str:
     number = numeral(label)
     if number and not number.ambiguous and not number.censoring:
         return f"{number.rough:.12g} {words.fold(number.unit)}".strip()
-    return " ".join(label.casefold().split())
+    return " ".join(unicodedata.normalize("NFC", label).casefold().split())

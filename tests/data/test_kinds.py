@@ -167,3 +167,21 @@ def test_a_lone_column_may_start_with_a_missing_result(first):
     data = ak.read("log.xlsx")
     assert (len(data), int((~data.aged).sum())) == (109, 9)
     assert [each.row for each in data.origin.omitted] == [2]
+
+
+@pytest.mark.parametrize("row", [2, 4])
+def test_an_unaged_row_without_its_result_is_missing_and_no_heading(row):
+    rows = [HEADER, *([c or "unaged", h or "", v] for c, h, v in ROWS)]
+    rows[row - 1][2] = ""
+    assert [each.row for each in read(rows).origin.omitted] == [row]
+
+
+def test_a_separate_accent_makes_no_other_material():
+    names = ["R\u00e9sine", "Re\u0301sine"]
+    rows = [[names[n % 2], *row] for n, row in enumerate(ROWS)]
+    assert specimens_of(read([["Material", *HEADER], *rows])) == SPECIMENS
+
+
+def test_a_dated_log_without_ovens_is_not_said_to_lack_times():
+    with pytest.raises(ak.InputError, match="ageing temperature: "):
+        read([["Date in", "Date out", HEADER[2]], *([day(0), day(h), v] for _, h, v in ROWS)])

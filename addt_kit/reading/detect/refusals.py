@@ -96,9 +96,12 @@ def _missing_axis(
     sheet: Sheet, row: int, headers: list[Header], options: ReadOptions
 ) -> InputError:
     have, lacking = listed(map(str, headers)), []
+    has_ovens = any(header.temperature_rank for header in headers)
+    is_timed = any(header.time_rank for header in headers)
+    is_dated = {"in", "out"} <= {header.date_side for header in headers}
     for axis, name, is_found in (
-        ("temperature", options.temperature, any(h.temperature_rank for h in headers)),
-        ("time", options.time, any(h.time_rank for h in headers)),
+        ("temperature", options.temperature, has_ovens),
+        ("time", options.time, is_timed or (is_dated and not has_ovens)),
     ):
         if name is not None and not called(headers, name):
             return sheet.fault(f"--{axis} {quoted(name)} names no column. The file has {have}.")

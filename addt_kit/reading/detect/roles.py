@@ -1,5 +1,6 @@
 """Which of a table's columns does what, and why."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Self
@@ -17,6 +18,7 @@ from addt_kit.reading.headers import ColumnKind
 from addt_kit.reading.interpretation import Claim, Finding, Role
 from addt_kit.reading.options import FIND_IT, ReadOptions
 
+_DIGIT = re.compile("[0-9]")
 _AXES = {
     "temperature": (Role.TEMPERATURE, "the oven's temperature"),
     "set_point": (Role.TEMPERATURE, "the set point, beside the actual temperature"),
@@ -154,7 +156,7 @@ class ColumnRoles:
     def _doubtful_marks(self) -> Iterator[Caution]:
         table = self.table
         for column in (each for each in self.spare if each.kind is not ColumnKind.RECORD):
-            worded = (text for text in column.texts if not text[-1].isdigit())
+            worded = (text for text in column.texts if not _DIGIT.search(text))
             marks = set(filter(words.EXCLUDE.matches, worded))
             if not marks and column.blank.mean() > 0.75 and column.is_yes_or_no:
                 marks = set(column.texts)

@@ -247,9 +247,20 @@ class _Judge:
             return RowKind.DATA
         if header.kind is ColumnKind.GROUPING and len(filled) == 1 and not label.temperature:
             return RowKind.DATA  # a label for the rows below
+        if label.unaged and column in self._axes and self._lacks_its_result(row):
+            return RowKind.DATA
         length = len(label.rest.split()) * label.has_conditions
         is_remark = length > (_LONGEST_HEADING if apart else 1) and not self._header_follows(row)
         return RowKind.REMARK if is_remark else RowKind.HEADING
+
+    def _lacks_its_result(self, row: int) -> bool:
+        """Whether a row next to this one has the same oven and time cells, and a number too."""
+        sheet = self.header_rows.sheet
+        return any(
+            all(sheet.cell(other, column) == sheet.cell(row, column) for column in self._axes)
+            and any(map(_is_bare, sheet.rows[other]))
+            for other in range(row - 1, min(row + 2, len(sheet.rows)))
+        )
 
     def _header_follows(self, row: int) -> bool:
         below = self.header_rows.sheet.rows[row + 1 : row + 3]
