@@ -61,7 +61,7 @@ class Column:
         return self.map(lambda cell: values.get(cell, math.nan))
 
     def holds(self, cells: Container[Cell]) -> Mask:
-        return self.map(lambda cell: cell in cells, bool)
+        return np.fromiter(map(cells.__contains__, self.distinct), bool)[self._codes]
 
     @cached_property
     def blank(self) -> Mask:
@@ -104,7 +104,7 @@ class Column:
         if not self.numerals:
             return False
         texts = {text for text in self.texts if not words.PENDING.matches(text)}
-        return bool(self.holds(self.numerals).sum() > self.holds(texts).sum())
+        return not texts or bool(self.holds(self.numerals).sum() > self.holds(texts).sum())
 
     @property
     def is_yes_or_no(self) -> bool:
