@@ -16,15 +16,15 @@ Examples
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from addt_kit.analysis.comparison_results import comparison_results
-from addt_kit.analysis.life_results import life_results
-from addt_kit.analysis.outcome import require_degradation
-from addt_kit.analysis.results import results_of
+from addt_kit.analysis.comparison_json import comparison_results
+from addt_kit.analysis.life_json import life_results
+from addt_kit.analysis.results_json import results_of
+from addt_kit.analysis.run import require_degradation
 from addt_kit.analysis.service import profile_file
-from addt_kit.forecasting.results import status_results
+from addt_kit.forecasting.results_json import status_results
 from addt_kit.planning.confirmation import confirm
 from addt_kit.planning.request import Request
-from addt_kit.planning.results import plan_results, simulation_results
+from addt_kit.planning.results_json import plan_results, simulation_results
 from addt_kit.reporting import blocks, sections
 from addt_kit.reporting.blocks import show
 from addt_kit.reporting.captions import figure, table

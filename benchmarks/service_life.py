@@ -14,10 +14,10 @@ from functools import partial
 import numpy as np
 
 import addt_kit as ak
-from addt_kit.analysis.estimation import estimate
-from addt_kit.analysis.outcome import Analysis
+from addt_kit.analysis.analysis import Analysis
+from addt_kit.analysis.by_method import estimate
 from addt_kit.analysis.pairs import Material, Pair
-from addt_kit.models.comparison import Recommendation
+from addt_kit.models.choice import Recommendation
 
 OVENS = [(celsius, None) for celsius in (170, 180, 190, 200)]
 CHAMBERS = [(65, 85), (75, 85), (85, 85), (85, 45), (95, 45)]

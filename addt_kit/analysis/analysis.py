@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from addt_kit.analysis.estimation import MethodResult, Readings, read_line
+from addt_kit.analysis.by_method import Readings, read_line
 from addt_kit.analysis.settings import Settings
 from addt_kit.analysis.straight_line import StraightLine
 from addt_kit.data.dataset import AgeingData
@@ -13,12 +13,13 @@ from addt_kit.diagnostics import Check
 from addt_kit.diagnostics.check import Cautions, in_python
 from addt_kit.diagnostics.context import UnderPath, diagnosed
 from addt_kit.display import Tabular
+from addt_kit.errors import Reason
 from addt_kit.formatting import as_given, as_keywords, degrees, span
-from addt_kit.models.comparison import Recommendation
+from addt_kit.models.choice import Recommendation
 from addt_kit.models.endpoint import EndPoint
+from addt_kit.models.fitting import MethodResult
 from addt_kit.models.intervals import Interval, limit_columns
 from addt_kit.models.likelihood_fit import LikelihoodFit
-from addt_kit.models.reason import Reason
 from addt_kit.standards.checklist import Item, Programme, checklist
 from addt_kit.standards.endurance import Control, Endurance
 from addt_kit.standards.rating import Rating

@@ -3,7 +3,7 @@
 from contextlib import suppress
 from dataclasses import replace
 
-from addt_kit.analysis.outcome import Analysis
+from addt_kit.analysis.analysis import Analysis
 from addt_kit.diagnostics import Check
 from addt_kit.errors import NoIndexError
 from addt_kit.models.fitting import MethodResult

@@ -4,13 +4,14 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from addt_kit.analysis.analysis import Analysis, Subject
 from addt_kit.analysis.exclusions import check_exclusions, without
-from addt_kit.analysis.keys.settings import EndPointKeys
-from addt_kit.analysis.outcome import Analysis, Subject, analyse
+from addt_kit.analysis.run import analyse
 from addt_kit.analysis.settings import Settings
-from addt_kit.analysis.study_file import (
+from addt_kit.analysis.study_keys import (
     AnalysisKeys,
     ControlKeys,
+    EndPointKeys,
     MaterialKeys,
     ReadKeys,
 )

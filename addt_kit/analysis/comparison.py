@@ -6,9 +6,10 @@ from dataclasses import dataclass
 from pathlib import PureWindowsPath
 from typing import TYPE_CHECKING, Any
 
+from addt_kit.analysis.analysis import Analysis
 from addt_kit.analysis.comparison_checks import Crossing, cautions_on, crossings_among
-from addt_kit.analysis.outcome import Analysis, analyse
 from addt_kit.analysis.pairs import Difference, Material, Pair
+from addt_kit.analysis.run import analyse
 from addt_kit.analysis.settings import Settings
 from addt_kit.data.dataset import AgeingData
 from addt_kit.data.text import quoted

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from addt_kit.analysis.study_file import Exclusion
+from addt_kit.analysis.study_keys import Exclusion
 from addt_kit.data.batches import Floats, Mask
 from addt_kit.data.dataset import AgeingData
 from addt_kit.data.origin import Caution, Excluded

@@ -10,8 +10,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from addt_kit.analysis import life_checks
+from addt_kit.analysis.analysis import Analysis
 from addt_kit.analysis.basis import basis_of, cautions_beside, path_of
-from addt_kit.analysis.outcome import Analysis, analyse
+from addt_kit.analysis.run import analyse
 from addt_kit.analysis.service import Service
 from addt_kit.analysis.settings import Settings
 from addt_kit.analysis.straight_line import ENERGY_CUTS
@@ -20,7 +21,7 @@ from addt_kit.data.mission import Condition, MissionProfile
 from addt_kit.diagnostics import Check
 from addt_kit.diagnostics.check import in_python
 from addt_kit.display import Tabular
-from addt_kit.errors import InputError, NoIndexError
+from addt_kit.errors import InputError, NoIndexError, Reason
 from addt_kit.formatting import duration, oven, span
 from addt_kit.models.arrhenius import exp_or_infinity
 from addt_kit.models.exposure import Exposure
@@ -29,7 +30,6 @@ from addt_kit.models.humidity import Chamber, chambers, relative_humidity
 from addt_kit.models.humidity_effect import HumidityEffect
 from addt_kit.models.intervals import Interval
 from addt_kit.models.parametric import ParametricFit
-from addt_kit.models.reason import Reason
 from addt_kit.models.superposition import Superposition
 from addt_kit.reading.mission import ProfileSource
 

@@ -7,10 +7,10 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Self
 
+from addt_kit.analysis.analysis import Analysis
 from addt_kit.analysis.basis import basis_of, path_of
-from addt_kit.analysis.outcome import Analysis
 from addt_kit.data.batches import Floats
-from addt_kit.errors import NoIndexError
+from addt_kit.errors import NoIndexError, Reason
 from addt_kit.formatting import fixed
 from addt_kit.models.arrhenius import ArrheniusLine, exp_or_infinity, power_of_ten
 from addt_kit.models.difference import (
@@ -22,11 +22,10 @@ from addt_kit.models.difference import (
 )
 from addt_kit.models.fitting import MethodResult
 from addt_kit.models.humidity import Chamber
-from addt_kit.models.index import ThermalIndex
 from addt_kit.models.intervals import Interval
 from addt_kit.models.oven_error import OvenError
-from addt_kit.models.reason import Reason
 from addt_kit.models.superposition import Superposition
+from addt_kit.models.thermal_index import ThermalIndex
 
 _RISK = 0.05
 

@@ -5,16 +5,17 @@ from dataclasses import replace
 from functools import partial
 
 from addt_kit.analysis.analysis import Analysis
-from addt_kit.analysis.estimation import MethodResult, estimate
+from addt_kit.analysis.by_method import estimate
 from addt_kit.analysis.settings import Settings
 from addt_kit.data.dataset import AgeingData
 from addt_kit.diagnostics import Check, Context, run_checks
 from addt_kit.diagnostics.check import Checks
 from addt_kit.diagnostics.context import Judged, Signed, diagnosed, refitted_celsius
-from addt_kit.models.comparison import recommend
+from addt_kit.errors import Reason
+from addt_kit.models.choice import recommend
+from addt_kit.models.fitting import MethodResult
 from addt_kit.models.intervals import OvenAllowance
 from addt_kit.models.likelihood import allows_lognormal
-from addt_kit.models.reason import Reason
 from addt_kit.standards.endurance import Control, Endurance
 from addt_kit.standards.rating import Rating, calculated_rating, rate
 

@@ -7,11 +7,11 @@ from typing import Any
 
 from addt_kit.errors import InputError
 from addt_kit.formatting import as_given, listed
+from addt_kit.models.arrhenius import checked_celsius, checked_hours
 from addt_kit.models.endpoint import DEFAULT_TARGET_HOURS, EndPoint
 from addt_kit.models.humidity import law_of_stresses
-from addt_kit.models.index import checked_celsius, checked_hours
 from addt_kit.models.intervals import OvenAllowance
-from addt_kit.models.parametric.intervals import INTERVALS
+from addt_kit.models.parametric.uncertainty import INTERVALS
 from addt_kit.models.paths import DEFAULT_PATH
 from addt_kit.models.specification import METHODS, MODEL_OPTIONS, Specification
 from addt_kit.standards.endurance import Control

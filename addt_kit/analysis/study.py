@@ -8,19 +8,12 @@ from functools import cached_property
 from pathlib import Path, PureWindowsPath
 from typing import Any, Self
 
-from addt_kit.analysis.cases import Case as Case
-from addt_kit.analysis.cases import Waiting as Waiting
-from addt_kit.analysis.cases import cases_of
-from addt_kit.analysis.keys.settings import ModelKeys, SettingKeys
-from addt_kit.analysis.outcome import Analysis, require_degradation
+from addt_kit.analysis.analysis import Analysis
+from addt_kit.analysis.cases import Case, Waiting, cases_of
+from addt_kit.analysis.run import require_degradation
 from addt_kit.analysis.settings import Settings
-from addt_kit.analysis.study_file import (
-    AnalysisKeys,
-    ReadKeys,
-    StudyFile,
-    parse_study,
-    read_toml,
-)
+from addt_kit.analysis.study_file import parse_study, read_toml
+from addt_kit.analysis.study_keys import AnalysisKeys, ModelKeys, ReadKeys, SettingKeys, StudyFile
 from addt_kit.errors import InputError
 from addt_kit.reading.options import WORKBOOKS
 from addt_kit.reading.reader import Reader

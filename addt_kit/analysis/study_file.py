@@ -1,126 +1,28 @@
-"""The study file's format, and errors that say how to mend one."""
+"""Reading a study file, with errors that say how to mend one."""
 
 import difflib
-import re
 import tomllib
 from collections.abc import Mapping
 from dataclasses import fields
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, Literal, Self, get_args
+from typing import Any
 
-from pydantic import (
-    BeforeValidator,
-    Field,
-    StringConstraints,
-    ValidationError,
-    create_model,
-    model_validator,
+from pydantic import ValidationError
+
+from addt_kit.analysis.study_keys import (
+    SCHEMA,
+    AnalysisKeys,
+    ControlKeys,
+    Exclusion,
+    Identification,
+    SettingKeys,
+    StudyFile,
 )
-
-from addt_kit.analysis.keys.report import Identification
-from addt_kit.analysis.keys.section import Names, Section, Text, as_list, as_text
-from addt_kit.analysis.keys.settings import EndPointKeys, ModelKeys, SettingKeys
 from addt_kit.data.text import quoted
 from addt_kit.errors import InputError
 from addt_kit.formatting import listed
 from addt_kit.reading.files import read_bytes
-from addt_kit.reading.options import ReadOptions
 from addt_kit.standards.rules import Rules
-
-SCHEMA = 1
-PropertyClass = Literal["Elec", "Imp", "Str"]
-
-
-def _as_thickness(value: object) -> object:
-    return f"{float(value)} mm" if isinstance(value, int | float) else as_text(value)
-
-
-if TYPE_CHECKING:
-    ReadKeys = Section
-else:
-    ReadKeys = create_model(
-        "ReadKeys",
-        __base__=Section,
-        **{
-            option.name: (Names, []) if option.default == () else (option.type, option.default)
-            for option in fields(ReadOptions)
-        },
-    )
-
-
-class Exclusion(Section):
-    """Specimens that match every key given."""
-
-    reason: Annotated[Text, StringConstraints(min_length=1)]
-    rows: Annotated[list[int], BeforeValidator(as_list)] = []
-    cell: Annotated[list[str], BeforeValidator(as_list)] = []
-    celsius: float | None = None
-    hours: float | None = None
-    value: float | None = None
-
-    @model_validator(mode="after")
-    def _names_specimens(self) -> Self:
-        if not (self.rows or self.cell) and self.celsius is None and self.hours is None:
-            raise ValueError("say which specimens, by rows, cell, celsius or hours")
-        if not all(
-            re.fullmatch(r"(.+!)?\$?[A-Za-z]{1,3}\$?[0-9]{1,9}", cell) for cell in self.cell
-        ):
-            raise ValueError('write a cell as "G35", or with its sheet as "170 °C!G35"')
-        return self
-
-
-class MaterialKeys(ReadKeys):
-    material: Text = ""
-    data: str | None = None
-    where: dict[str, str | float] = {}
-    lives: dict[str, float] | None = None
-    exclude: list[Exclusion] = []
-
-    @model_validator(mode="after")
-    def _has_one_source(self) -> Self:
-        if (self.data is None) == (self.lives is None):
-            raise ValueError("give either data (a file) or lives (hours by oven temperature)")
-        if self.lives is not None and (self.where or self.exclude or self.given(ReadKeys)):
-            raise ValueError("lives take no reading options and no exclusions")
-        return self
-
-
-class ControlKeys(MaterialKeys, EndPointKeys):
-    """[analysis.control]"""
-
-    rti: float | dict[str, float]  # by class, or by a label of the group
-
-
-class AnalysisKeys(MaterialKeys, ModelKeys):
-    """[[analysis]]"""
-
-    name: Text = ""
-    property: Text = ""
-    property_class: PropertyClass | dict[str, PropertyClass] | None = Field(None, alias="class")
-    thickness: Annotated[str, BeforeValidator(_as_thickness)] = ""
-    by: Names = []
-    control: ControlKeys | None = None
-
-    @model_validator(mode="before")
-    @classmethod
-    def _control_in_the_same_file(cls, keys: Any) -> Any:
-        """A control that names only its rows or its sheet is read as the candidate is."""
-        control = keys.get("control") if isinstance(keys, dict) else None
-        if not isinstance(control, dict) or {"data", "lives"} & set(control):
-            return keys
-        if not {"where", "sheet", "response"} & set(control):
-            return keys
-        shared = {"data", *ReadKeys.model_fields} - {"baseline"}
-        return keys | {"control": {key: keys[key] for key in shared & set(keys)} | control}
-
-
-class StudyFile(Section):
-    version: int = Field(SCHEMA, alias="schema")
-    report: Identification = Identification()
-    settings: SettingKeys = SettingKeys()
-    rules: dict[str, float | bool] = {}
-    analysis: list[AnalysisKeys] = Field(min_length=1)
-
 
 _KEYS: dict[str, list[str]] = {
     name: [field.alias or key for key, field in section.model_fields.items()]  # type: ignore[attr-defined]
@@ -203,6 +105,3 @@ def _unknown(key: str, section: str, place: str) -> str:
     if close := difflib.get_close_matches(key.lower(), _KEYS[section], 1):
         return f"{start} Did you mean {quoted(close[0])}?"
     return f"{start} The keys there are {listed(_KEYS[section], most=40)}."
-
-
-PROPERTY_CLASSES: tuple[str, ...] = get_args(PropertyClass)

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from addt_kit.analysis.analysis import Subject
-from addt_kit.analysis.study_file import AnalysisKeys
+from addt_kit.analysis.study_keys import AnalysisKeys
 from addt_kit.data.text import quoted
 from addt_kit.errors import InputError
 from addt_kit.formatting import listed

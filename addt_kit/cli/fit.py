@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from addt_kit.analysis.analysis import Analysis
-from addt_kit.analysis.results import results_of
+from addt_kit.analysis.results_json import results_of
 from addt_kit.cli.terminal import progress_bar, say, say_json, say_table, say_wrapped
 from addt_kit.formatting import (
     MISSING,

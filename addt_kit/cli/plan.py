@@ -5,14 +5,7 @@ from dataclasses import asdict
 from typing import Any
 
 from addt_kit.cli.building import announce, build_one, take, take_output
-from addt_kit.cli.terminal import (
-    complain,
-    progress_bar,
-    say,
-    say_json,
-    say_table,
-    say_wrapped,
-)
+from addt_kit.cli.terminal import complain, progress_bar, say, say_json, say_table, say_wrapped
 from addt_kit.formatting import as_given, degrees, fixed, listed
 from addt_kit.models.intervals import OvenAllowance
 from addt_kit.planning.optimiser import Limits, propose_plan

@@ -9,7 +9,7 @@ from addt_kit.errors import AddtError
 from addt_kit.formatting import fixed
 from addt_kit.planning.checkpoint import Checkpoint
 from addt_kit.planning.request import Request
-from addt_kit.planning.results import simulation_results
+from addt_kit.planning.results_json import simulation_results
 from addt_kit.planning.simulation import simulate
 from addt_kit.reporting.jobs import planning_job
 from addt_kit.reporting.manifest import INPUTS, sha256

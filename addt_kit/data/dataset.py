@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from addt_kit.data.batches import Batches, Floats, Ints, Mask, Texts, group_specimens
-from addt_kit.data.origin import Origin as Origin
+from addt_kit.data.origin import Origin
 from addt_kit.data.text import cell_name
 from addt_kit.display import Tabular
 from addt_kit.errors import InputError

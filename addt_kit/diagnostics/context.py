@@ -6,11 +6,12 @@ from functools import cached_property
 
 from addt_kit.data.dataset import AgeingData
 from addt_kit.errors import AddtError
+from addt_kit.models.base import Fit
 from addt_kit.models.fitting import MethodResult
-from addt_kit.models.index import Fit, ThermalIndex
 from addt_kit.models.intervals import Interval
 from addt_kit.models.likelihood_fit import LikelihoodFit
 from addt_kit.models.parametric import ParametricFit
+from addt_kit.models.thermal_index import ThermalIndex
 
 MOST_OVENS_LEFT_OUT = 12
 

@@ -8,7 +8,7 @@ from addt_kit.diagnostics.check import Check
 from addt_kit.diagnostics.context import Context
 from addt_kit.formatting import degrees, fixed, listed, oven, significant, span
 from addt_kit.models.humidity import chambers
-from addt_kit.models.index import ThermalIndex
+from addt_kit.models.thermal_index import ThermalIndex
 
 METHODS_APART_CELSIUS = 10.0
 _VERY_WIDE_CELSIUS = 50.0

@@ -13,7 +13,7 @@ from addt_kit.data.batches import Floats
 from addt_kit.forecasting.completion import Completions
 from addt_kit.forecasting.material import MaterialStatus
 from addt_kit.formatting import as_given
-from addt_kit.models.intervals import indices_of
+from addt_kit.models.line_uncertainty import indices_of
 from addt_kit.standards.checklist import Item, checklist
 from addt_kit.standards.endurance import Endurance
 

@@ -13,8 +13,8 @@ from addt_kit.data.batches import Batches, Floats, Mask
 from addt_kit.data.dataset import AgeingData
 from addt_kit.data.origin import LoggedPull, Origin, TooEarlyError
 from addt_kit.errors import InputError, NoIndexError
+from addt_kit.models.base import measured_only
 from addt_kit.models.endpoint import EndPoint
-from addt_kit.models.index import measured_only
 from addt_kit.models.traditional import fit_traditional
 from addt_kit.planning.plan import Pull, aged_pulls
 

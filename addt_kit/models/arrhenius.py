@@ -7,10 +7,19 @@ from typing import TYPE_CHECKING, Self, TypeVar
 import numpy as np
 
 from addt_kit.data.batches import Floats
+from addt_kit.data.dataset import ABSOLUTE_ZERO_CELSIUS
 from addt_kit.display import Tabular
+from addt_kit.errors import InputError
 
 if TYPE_CHECKING:
     import pandas as pd
+
+
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    import pandas as pd
+
 
 # The paper's constants. Its published figures rest on them, so they are not 273.15 and 11604.5.
 KELVIN_OFFSET = 273.16
@@ -123,3 +132,15 @@ class ArrheniusLine(Tabular):
     @property
     def activation_kj_per_mol(self) -> float:
         return self.activation_ev * KJ_PER_MOL_PER_EV
+
+
+def checked_hours(hours: float, name: str = "--target-hours") -> float:
+    if not 0 < hours < math.inf:
+        raise InputError(f"{name} must be a time above zero, in hours; got {hours:g}.")
+    return float(hours)
+
+
+def checked_celsius(celsius: float) -> float:
+    if not ABSOLUTE_ZERO_CELSIUS < celsius < math.inf:
+        raise InputError(f"A temperature in °C must be above absolute zero; got {celsius:g}.")
+    return float(celsius)

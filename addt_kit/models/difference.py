@@ -9,11 +9,12 @@ from scipy.linalg import block_diag
 from scipy.special import fdtrc
 
 from addt_kit.data.batches import Floats
+from addt_kit.models.base import Fit
 from addt_kit.models.humidity import Chamber, chambers
-from addt_kit.models.index import Fit, ThermalIndex
 from addt_kit.models.intervals import Interval
 from addt_kit.models.oven_error import OvenError, widened
 from addt_kit.models.tangent import unexplained
+from addt_kit.models.thermal_index import ThermalIndex
 
 _SAME_CELSIUS, _SAME_HUMIDITY = 0.5, 1.5  # two logs of one chamber differ by less
 _SHARED_BELOW_P = 0.05

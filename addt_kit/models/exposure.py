@@ -17,14 +17,15 @@ from addt_kit.data.batches import Floats
 from addt_kit.data.mission import MissionProfile
 from addt_kit.errors import InputError
 from addt_kit.models.arrhenius import LN10, Number, exp_or_infinity, reciprocal, to_celsius
+from addt_kit.models.base import Fit
 from addt_kit.models.difference import combined
 from addt_kit.models.fitting import IntervalOptions
 from addt_kit.models.humidity import SLOPE, Chamber, Humid, at_humidity, humid_law
-from addt_kit.models.index import Fit, ThermalIndex
 from addt_kit.models.intervals import Interval, OvenAllowance
 from addt_kit.models.parametric import ParametricFit
 from addt_kit.models.parametric.curve import SLOPES
 from addt_kit.models.superposition import Superposition
+from addt_kit.models.thermal_index import ThermalIndex
 
 
 def _log_life(log_lives: Floats, share: Floats) -> float:

@@ -9,11 +9,12 @@ from typing import TYPE_CHECKING
 from addt_kit.data.dataset import AgeingData
 from addt_kit.display import Tabular
 from addt_kit.formatting import span
-from addt_kit.models.index import Fit, ThermalIndex
+from addt_kit.models.base import Fit
 from addt_kit.models.intervals import Interval, limit_columns
 from addt_kit.models.parametric import ParametricFit
 from addt_kit.models.semiparametric import SemiparametricFit
 from addt_kit.models.specification import Specification
+from addt_kit.models.thermal_index import ThermalIndex
 from addt_kit.models.traditional import fit_traditional
 
 if TYPE_CHECKING:

@@ -14,7 +14,8 @@ from addt_kit.formatting import as_given, listed, oven
 from addt_kit.models.acceleration import Arrhenius, humidities
 
 if TYPE_CHECKING:
-    from addt_kit.models.index import Fit, ThermalIndex
+    from addt_kit.models.base import Fit
+    from addt_kit.models.thermal_index import ThermalIndex
 
 SLOPE = "humidity_slope"  # of log η along the law's term
 DEFAULT_LAW = "peck"

@@ -10,10 +10,10 @@ from addt_kit.errors import AddtError
 from addt_kit.models.acceleration import humidities
 from addt_kit.models.fitting import IntervalOptions, MethodResult
 from addt_kit.models.humidity import LAWS, SLOPE, Humid, at_humidity, humid_law
-from addt_kit.models.index import ThermalIndex
 from addt_kit.models.intervals import Interval
 from addt_kit.models.oven_error import widened
 from addt_kit.models.parametric import ParametricFit
+from addt_kit.models.thermal_index import ThermalIndex
 
 _MOST_HUMIDITIES = 5
 

@@ -9,8 +9,8 @@ import numpy as np
 
 from addt_kit.data.batches import Floats
 from addt_kit.formatting import fixed
+from addt_kit.models.base import Fit
 from addt_kit.models.endpoint import EndPoint
-from addt_kit.models.index import Fit
 from addt_kit.models.likelihood import modelled_values
 from addt_kit.models.oven_error import OvenError, OvenScatter, allowed_for
 from addt_kit.models.specification import Specification

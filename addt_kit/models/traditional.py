@@ -10,15 +10,15 @@ import numpy as np
 
 from addt_kit.data.batches import Floats, Mask
 from addt_kit.data.dataset import AgeingData
-from addt_kit.errors import InputError
+from addt_kit.errors import InputError, no_index
 from addt_kit.formatting import counted, listed, oven
 from addt_kit.models.arrhenius import LN10, ArrheniusLine, reciprocal
+from addt_kit.models.base import Fit, measured_only
 from addt_kit.models.endpoint import EndPoint
 from addt_kit.models.humidity import require_heat_alone
-from addt_kit.models.index import Fit, measured_only
-from addt_kit.models.intervals import LineUncertainty, ManyLines, Rng
+from addt_kit.models.intervals import Rng
+from addt_kit.models.line_uncertainty import LineUncertainty, ManyLines
 from addt_kit.models.oven_error import OvenError
-from addt_kit.models.reason import no_index
 
 if TYPE_CHECKING:
     import pandas as pd

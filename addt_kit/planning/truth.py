@@ -8,15 +8,21 @@ from typing import TYPE_CHECKING, Self
 import numpy as np
 
 from addt_kit.data.batches import Floats
-from addt_kit.data.dataset import AgeingData, Origin
+from addt_kit.data.dataset import AgeingData
+from addt_kit.data.origin import Origin
 from addt_kit.display import Tabular
 from addt_kit.errors import InputError
 from addt_kit.formatting import as_given, degrees, listed
 from addt_kit.models.acceleration import Arrhenius
-from addt_kit.models.arrhenius import KELVIN_PER_EV, ArrheniusLine, reciprocal
+from addt_kit.models.arrhenius import (
+    KELVIN_PER_EV,
+    ArrheniusLine,
+    checked_celsius,
+    checked_hours,
+    reciprocal,
+)
 from addt_kit.models.endpoint import DEFAULT_TARGET_HOURS, EndPoint
 from addt_kit.models.humidity import SLOPE
-from addt_kit.models.index import checked_celsius, checked_hours
 from addt_kit.models.intervals import Rng
 from addt_kit.models.parametric import ParametricFit
 from addt_kit.models.parametric.curve import SCALE, Curve

@@ -13,9 +13,9 @@ from addt_kit.data.batches import Floats, Mask
 from addt_kit.data.dataset import ABOVE, BELOW, AgeingData
 from addt_kit.errors import InputError, NoIndexError
 from addt_kit.models.acceleration import humidities
+from addt_kit.models.base import Fit
 from addt_kit.models.endpoint import EndPoint
 from addt_kit.models.humidity import Chamber, chambers, fit_at_humidity, humid_law
-from addt_kit.models.index import Fit
 from addt_kit.models.semiparametric import SemiparametricFit
 from addt_kit.plots.sources import Fitted, data_of, fit_of, threshold_of
 from addt_kit.plots.style import (

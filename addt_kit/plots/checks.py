@@ -8,16 +8,10 @@ from scipy.special import ndtri
 
 from addt_kit.data.batches import Floats
 from addt_kit.errors import InputError
-from addt_kit.models.index import Fit
+from addt_kit.models.base import Fit
 from addt_kit.plots.ageing import groups_of, thinned
 from addt_kit.plots.sources import Fitted, fit_of
-from addt_kit.plots.style import (
-    ACCENT,
-    GREY,
-    drawing_on,
-    plain_numbers,
-    short,
-)
+from addt_kit.plots.style import ACCENT, GREY, drawing_on, plain_numbers, short
 
 
 def _fitted_and_residual(fit: Fit) -> tuple[Floats, Floats]:

@@ -10,15 +10,7 @@ from addt_kit.formatting import as_given, fixed
 from addt_kit.models.arrhenius import reciprocal
 from addt_kit.plots.endurance import draw_line, temperature_axis
 from addt_kit.plots.sources import require
-from addt_kit.plots.style import (
-    ACCENT,
-    GREY,
-    INK,
-    drawing_on,
-    legend_beside,
-    plain_numbers,
-    short,
-)
+from addt_kit.plots.style import ACCENT, GREY, INK, drawing_on, legend_beside, plain_numbers, short
 
 _COLOURS = ("#2a7ab8", "#d9622b", "#2a9d8f", "#8f1d3f", "#d9a21b", "#7a5ca8", "#8d98a3")
 _MARKERS = "o^Dv<>Ph"

@@ -7,7 +7,7 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.ticker import FixedLocator, MaxNLocator
 
-from addt_kit.analysis.outcome import Analysis
+from addt_kit.analysis.analysis import Analysis
 from addt_kit.errors import InputError, NoIndexError
 from addt_kit.formatting import as_given, degrees, fixed, oven
 from addt_kit.models.arrhenius import KELVIN_OFFSET, ArrheniusLine, reciprocal

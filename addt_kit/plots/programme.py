@@ -7,10 +7,10 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import FixedLocator, FuncFormatter
 
 from addt_kit.errors import InputError
-from addt_kit.forecasting.analysis import AnalysisStatus
+from addt_kit.forecasting.analysis_status import AnalysisStatus
 from addt_kit.forecasting.calendar import HOURS_PER_MONTH, Calendar
 from addt_kit.forecasting.material import MaterialStatus, OvenStatus
-from addt_kit.forecasting.programme import Status
+from addt_kit.forecasting.status import Status
 from addt_kit.formatting import oven, oven_number
 from addt_kit.plots.sources import require
 from addt_kit.plots.style import (

@@ -11,7 +11,7 @@ from addt_kit.formatting import listed
 from addt_kit.reading.assembly import Group
 from addt_kit.reading.labels import label_key
 from addt_kit.reading.options import ReadOptions
-from addt_kit.reading.sources import Document, Source
+from addt_kit.reading.sources import OpenedSource, Source
 from addt_kit.reading.whole_file import WholeFile
 
 Where = Mapping[str, str | float]
@@ -22,12 +22,12 @@ class Reader:
 
     def __init__(self, source: Source) -> None:
         self._source = source
-        self._document: Document | None = None
+        self._document: OpenedSource | None = None
         self._whole_files: dict[tuple[ReadOptions, tuple[str, ...]], WholeFile] = {}
 
     def whole_file(self, options: ReadOptions, by: Sequence[str] = ()) -> WholeFile:
         names = list(filter(None, [options.temperature, options.time, options.response, *by]))
-        self._document = self._document or Document(self._source, names)
+        self._document = self._document or OpenedSource(self._source, names)
         key = options, tuple(by)
         return self._whole_files.setdefault(key, WholeFile(self._document, *key))
 

@@ -30,12 +30,12 @@ from addt_kit.reading.melt.oven_log import date_order
 from addt_kit.reading.numerals import DecimalMark, numeral
 from addt_kit.reading.options import FIND_IT, ReadOptions
 from addt_kit.reading.sheet import Cell, Sheet, is_error, line_of, rows_named
-from addt_kit.reading.sources import Document
+from addt_kit.reading.sources import OpenedSource
 
 
 @dataclass(frozen=True, eq=False)
 class WholeFile:
-    document: Document
+    document: OpenedSource
     options: ReadOptions
     by: Sequence[str]
 

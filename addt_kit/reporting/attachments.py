@@ -14,9 +14,9 @@ from typing import Any
 import numpy as np
 from pydantic import TypeAdapter
 
-from addt_kit.analysis.outcome import Analysis, Subject
+from addt_kit.analysis.analysis import Analysis, Subject
+from addt_kit.analysis.cases import Case
 from addt_kit.analysis.settings import Settings
-from addt_kit.analysis.study import Case
 from addt_kit.data.batches import Floats
 from addt_kit.data.dataset import ABOVE, BELOW, EXACT, AgeingData
 from addt_kit.data.mission import MissionProfile

@@ -8,9 +8,9 @@ from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any, Self
 
-from addt_kit.analysis.keys.settings import SettingKeys
-from addt_kit.analysis.study import GROUP_OPTIONS, Case, Study, Waiting, study_of_file
-from addt_kit.analysis.study_file import ReadKeys
+from addt_kit.analysis.cases import Case, Waiting
+from addt_kit.analysis.study import GROUP_OPTIONS, Study, study_of_file
+from addt_kit.analysis.study_keys import ReadKeys, SettingKeys
 from addt_kit.data.text import text_of
 from addt_kit.errors import InputError
 from addt_kit.formatting import flags, listed

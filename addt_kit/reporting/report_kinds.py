@@ -7,21 +7,22 @@ from dataclasses import asdict, dataclass, fields
 from functools import cached_property
 from pathlib import Path
 
+from addt_kit.analysis.cases import Case, Waiting
 from addt_kit.analysis.comparison import compare_materials
-from addt_kit.analysis.comparison_results import comparison_results
+from addt_kit.analysis.comparison_json import comparison_results
 from addt_kit.analysis.life import service_life
-from addt_kit.analysis.life_results import life_results
-from addt_kit.analysis.results import results_of
-from addt_kit.analysis.study import Case, Study, Waiting, study_of_file
+from addt_kit.analysis.life_json import life_results
+from addt_kit.analysis.results_json import results_of
+from addt_kit.analysis.study import Study, study_of_file
 from addt_kit.data.mission import MissionProfile
 from addt_kit.errors import ReportError
-from addt_kit.forecasting.programme import status
-from addt_kit.forecasting.results import status_results
+from addt_kit.forecasting.results_json import status_results
+from addt_kit.forecasting.status import status
 from addt_kit.planning.confirmation import confirm
 from addt_kit.planning.forecast import forecast
 from addt_kit.planning.optimiser import Limits, propose_plan
 from addt_kit.planning.request import Request
-from addt_kit.planning.results import plan_results, simulation_results
+from addt_kit.planning.results_json import plan_results, simulation_results
 from addt_kit.planning.simulation import simulate
 from addt_kit.reading.mission import read_profile, typed_steps
 from addt_kit.reporting import attachments, sheets

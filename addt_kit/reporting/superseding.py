@@ -6,7 +6,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from addt_kit.analysis.study import Case
+from addt_kit.analysis.cases import Case
 from addt_kit.data.dataset import AgeingData
 from addt_kit.data.text import text_of
 from addt_kit.errors import InputError

@@ -11,7 +11,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
-from addt_kit.analysis.study import Case
+from addt_kit.analysis.cases import Case
 from addt_kit.errors import AddtError, InputError, ReportError
 from addt_kit.formatting import listed
 from addt_kit.reading.files import read_bytes
@@ -19,13 +19,7 @@ from addt_kit.reporting import attachments, workbook
 from addt_kit.reporting import manifest as files
 from addt_kit.reporting.folder import ReportFolder
 from addt_kit.reporting.manifest import HTML, NOTEBOOK, PDF, RECIPE, RESULTS, WORKBOOK, sha256
-from addt_kit.reporting.report_kinds import (
-    ANALYSES,
-    KINDS,
-    Recomputed,
-    ReportKind,
-    StoredReport,
-)
+from addt_kit.reporting.report_kinds import ANALYSES, KINDS, Recomputed, ReportKind, StoredReport
 from addt_kit.reporting.verification import history
 from addt_kit.reporting.verification.documents import check_documents, check_pages, recipe_in
 from addt_kit.reporting.verification.misreading import misreading

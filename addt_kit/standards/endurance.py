@@ -10,13 +10,12 @@ import numpy as np
 from addt_kit.data.batches import Floats
 from addt_kit.data.dataset import AgeingData
 from addt_kit.display import Tabular
-from addt_kit.errors import InputError, NoIndexError
+from addt_kit.errors import InputError, NoIndexError, Reason
 from addt_kit.formatting import duration, oven
-from addt_kit.models.arrhenius import ArrheniusLine
+from addt_kit.models.arrhenius import ArrheniusLine, checked_celsius, checked_hours
+from addt_kit.models.base import NOT_ACCELERATED
 from addt_kit.models.endpoint import EndPoint
-from addt_kit.models.index import NOT_ACCELERATED, checked_celsius, checked_hours
 from addt_kit.models.oven_error import OvenError
-from addt_kit.models.reason import Reason
 from addt_kit.models.traditional import TraditionalFit, fit_traditional, regress_many
 
 if TYPE_CHECKING:

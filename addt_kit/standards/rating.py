@@ -7,10 +7,10 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from addt_kit.display import Tabular
+from addt_kit.errors import Reason
 from addt_kit.formatting import as_given, degrees, fixed, span
-from addt_kit.models.index import ThermalIndex
 from addt_kit.models.intervals import Interval, Rng, limit_columns
-from addt_kit.models.reason import Reason
+from addt_kit.models.thermal_index import ThermalIndex
 from addt_kit.standards.checklist import Item, Programme, checklist, standing
 from addt_kit.standards.endurance import Control, Endurance
 from addt_kit.standards.rating_limits import rating_interval

@@ -7,13 +7,8 @@ import numpy as np
 
 from addt_kit.data.batches import Floats
 from addt_kit.models.arrhenius import reciprocal
-from addt_kit.models.intervals import (
-    DEFAULT_RESAMPLES,
-    Interval,
-    Rng,
-    indices_of,
-    percentile_interval,
-)
+from addt_kit.models.intervals import DEFAULT_RESAMPLES, Interval, Rng
+from addt_kit.models.line_uncertainty import indices_of, percentile_interval
 from addt_kit.models.oven_error import OvenError
 from addt_kit.standards.endurance import Control, Endurance
 

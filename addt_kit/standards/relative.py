@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from addt_kit.models.arrhenius import reciprocal
 from addt_kit.models.difference import combined, with_oven_error
-from addt_kit.models.index import ThermalIndex
 from addt_kit.models.intervals import Interval
+from addt_kit.models.thermal_index import ThermalIndex
 from addt_kit.standards.rating import relative_thermal_index
 
 

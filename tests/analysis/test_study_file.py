@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import addt_kit as ak
-from addt_kit.analysis.summary import rating_rows
+from addt_kit.analysis.ratings_by_class import rating_rows
 from addt_kit.reading import sources
 from tests.data.files import HEADER, workbook
 from tests.support import EXAMPLES, FIXTURES, addt, specimens_of

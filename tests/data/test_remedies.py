@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 import addt_kit as ak
-from addt_kit.analysis.study_file import ReadKeys
+from addt_kit.analysis.study_keys import ReadKeys
 from addt_kit.cli.parser import build_parser
 from addt_kit.reading.options import ReadOptions
 from tests.data.files import (

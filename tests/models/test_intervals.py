@@ -9,7 +9,7 @@ from pytest import approx
 from scipy.stats import binom, f
 
 import addt_kit as ak
-from addt_kit.models.intervals import percentile_interval
+from addt_kit.models.line_uncertainty import percentile_interval
 from addt_kit.models.semiparametric.region import plausible_lines
 from addt_kit.planning.paper import SCENARIOS, SETTINGS
 from tests.support import FITTERS, IDLE_OVEN, PLAN, THREE_PULLS, TRUTH, changed, sound_study

@@ -8,8 +8,8 @@ import pytest
 from pytest import approx
 
 import addt_kit as ak
-from addt_kit.analysis.keys.settings import ModelKeys, SettingKeys
-from addt_kit.analysis.results import results_of
+from addt_kit.analysis.results_json import results_of
+from addt_kit.analysis.study_keys import ModelKeys, SettingKeys
 from addt_kit.cli.parser import build_parser
 from addt_kit.models.acceleration import Arrhenius, PerOven
 from addt_kit.models.endpoint import EndPoint

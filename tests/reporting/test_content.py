@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import addt_kit as ak
-from addt_kit.analysis.keys.report import Identification
+from addt_kit.analysis.study_keys import Identification
 from addt_kit.data.origin import Caution, Excluded, LoggedPull, Omission, Origin
 from addt_kit.reporting import blocks
 from addt_kit.reporting.sections import (

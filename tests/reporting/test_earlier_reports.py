@@ -16,8 +16,8 @@ import pytest
 
 import addt_kit as ak
 from addt_kit.analysis.study import study_of_file
-from addt_kit.analysis.study_file import MaterialKeys
-from addt_kit.reading.sources import Document
+from addt_kit.analysis.study_keys import MaterialKeys
+from addt_kit.reading.sources import OpenedSource
 from addt_kit.reporting.report_kinds import KINDS, StoredReport, analysed
 from addt_kit.reporting.verification.corrections import Evidence, is_a_peak
 from addt_kit.reporting.verification.misread_cells import Listing
@@ -66,7 +66,9 @@ def test_a_forged_list_of_specimens_is_no_misreading(source):
 
 def mismatch(data, path):
     keys = MaterialKeys(data=str(path))
-    return Listing(data, Document(path).sheets(data.origin.sheet or None)[0], keys, "").mismatch()
+    return Listing(
+        data, OpenedSource(path).sheets(data.origin.sheet or None)[0], keys, ""
+    ).mismatch()
 
 
 LAYOUTS = [

@@ -11,21 +11,22 @@ import numpy as np
 
 from addt_kit.data.batches import Floats
 from addt_kit.data.dataset import AgeingData
-from addt_kit.errors import NoIndexError
+from addt_kit.errors import NoIndexError, no_index
 from addt_kit.formatting import fixed, significant
 from addt_kit.models.arrhenius import KELVIN_PER_EV, ArrheniusLine, exp_or_infinity
 from addt_kit.models.endpoint import EndPoint
 from addt_kit.models.humidity import law_of_stresses
-from addt_kit.models.intervals import Interval, LineUncertainty, Profiler, Rng, checked_level
+from addt_kit.models.intervals import Interval, Rng, checked_level
 from addt_kit.models.likelihood_fit import LikelihoodFit
+from addt_kit.models.line_uncertainty import LineUncertainty, Profiler
 from addt_kit.models.oven_error import allowed_for
-from addt_kit.models.parametric import intervals, prediction
+from addt_kit.models.parametric import prediction, uncertainty
 from addt_kit.models.parametric.curve import ALPHA, FLOOR, SCALE, SLOPES, shape_of
 from addt_kit.models.parametric.holds import Hold, WithSlope
 from addt_kit.models.parametric.peak import maximised
 from addt_kit.models.parametric.search import Estimate, Search
+from addt_kit.models.parametric.uncertainty import Information
 from addt_kit.models.paths import DEFAULT_PATH, PATHS
-from addt_kit.models.reason import no_index
 from addt_kit.models.specification import Specification
 from addt_kit.models.tangent import Tangent, log_scale_by_celsius, oven_numbers
 from addt_kit.strict_json import Json
@@ -187,7 +188,7 @@ class ParametricFit(LikelihoodFit):
     @property
     def identified(self) -> bool:
         """Whether the data determine every parameter."""
-        return self.information.identified and intervals.batch_freedom(self.search) > 0
+        return self.information.identified and uncertainty.batch_freedom(self.search) > 0
 
     def record(self) -> Json:
         return super().record() | {"path": self.path, "converged": self.converged}
@@ -238,8 +239,8 @@ class ParametricFit(LikelihoodFit):
         return self.summary()
 
     @cached_property
-    def information(self) -> intervals.Information:
-        return intervals.Information.at(self.search, self.estimate)
+    def information(self) -> Information:
+        return Information.at(self.search, self.estimate)
 
     def _require_reached(self, end: EndPoint) -> None:
         curve, theta = self.search.curve, self.estimate.theta
@@ -267,7 +268,7 @@ class ParametricFit(LikelihoodFit):
 
     def profiler(self) -> Profiler[Hold]:
         """Gives the default interval of any quantity that a `Hold` can keep."""
-        return intervals.profiler(self.search, self.estimate, intervals.INTERVALS[0])
+        return uncertainty.profiler(self.search, self.estimate, uncertainty.INTERVALS[0])
 
     def slope_interval(self, name: str, level: float = 0.95) -> Interval:
         """Profile limits for one of `slopes`."""
@@ -284,12 +285,12 @@ class ParametricFit(LikelihoodFit):
     def uncertainty(
         self, end: EndPoint, method: str | None, rng: Rng, resamples: int
     ) -> LineUncertainty:
-        method = self._checked_interval(method, intervals.INTERVALS)
+        method = self._checked_interval(method, uncertainty.INTERVALS)
         if method == "wald":
             return self.information.wald(end)
         if method == "bootstrap":
-            return intervals.bootstrap(self.search, self.estimate, end, rng, resamples)
-        return intervals.profile(self.search, self.estimate, end, method)
+            return uncertainty.bootstrap(self.search, self.estimate, end, rng, resamples)
+        return uncertainty.profile(self.search, self.estimate, end, method)
 
     def _predictor(self, oven_sd: float | None) -> prediction.Predictor:
         ovens = allowed_for(oven_sd, None if oven_sd == 0 else self.oven_scatter)

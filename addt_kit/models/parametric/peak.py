@@ -6,14 +6,13 @@ from dataclasses import replace
 import numpy as np
 
 from addt_kit.data.dataset import AgeingData
-from addt_kit.errors import NoIndexError
+from addt_kit.errors import NoIndexError, no_index
 from addt_kit.models import trend
 from addt_kit.models.likelihood import BatchLikelihood, modelled_values
 from addt_kit.models.parametric.censored import CensoredSearch
 from addt_kit.models.parametric.curve import Conditions, Curve
 from addt_kit.models.parametric.search import BatchSearch, Estimate, Search
 from addt_kit.models.paths import PATHS
-from addt_kit.models.reason import no_index
 from addt_kit.models.specification import Specification
 
 

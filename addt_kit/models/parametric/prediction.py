@@ -9,13 +9,12 @@ from scipy.special import ndtr, ndtri, stdtrit
 from addt_kit.data.batches import Floats
 from addt_kit.errors import InputError, NoIndexError
 from addt_kit.formatting import percent
-from addt_kit.models.arrhenius import exp_or_infinity
+from addt_kit.models.arrhenius import checked_celsius, checked_hours, exp_or_infinity
 from addt_kit.models.endpoint import EndPoint
-from addt_kit.models.index import checked_celsius, checked_hours
 from addt_kit.models.intervals import Interval, OvenAllowance, checked_level
 from addt_kit.models.oven_error import widened
 from addt_kit.models.parametric.curve import ALPHA, FLOOR, SLOPES
-from addt_kit.models.parametric.intervals import Information, batch_freedom
+from addt_kit.models.parametric.uncertainty import Information, batch_freedom
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,18 +9,18 @@ import numpy as np
 
 from addt_kit.data.batches import Floats
 from addt_kit.data.dataset import AgeingData
-from addt_kit.errors import InputError, NoIndexError
+from addt_kit.errors import InputError, NoIndexError, no_index
 from addt_kit.formatting import counted, fixed, significant
 from addt_kit.models import trend
 from addt_kit.models.acceleration import Arrhenius, coolness
 from addt_kit.models.arrhenius import KELVIN_PER_EV, LN10, ArrheniusLine, reciprocal
+from addt_kit.models.base import ALREADY_PAST, NOT_ACCELERATED, measured_only
 from addt_kit.models.endpoint import EndPoint
 from addt_kit.models.humidity import require_heat_alone
-from addt_kit.models.index import ALREADY_PAST, NOT_ACCELERATED, measured_only
-from addt_kit.models.intervals import Interval, LineUncertainty, ManyLines, Rng
+from addt_kit.models.intervals import Interval, Rng
 from addt_kit.models.likelihood import BatchLikelihood
 from addt_kit.models.likelihood_fit import LikelihoodFit
-from addt_kit.models.reason import no_index
+from addt_kit.models.line_uncertainty import LineUncertainty, ManyLines
 from addt_kit.models.semiparametric.knot_search import (
     ENERGY_RANGE_EV,
     MIN_BATCHES,

@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from addt_kit.data.batches import Floats
-from addt_kit.models.intervals import f_cutoff, profile_limit
+from addt_kit.models.line_uncertainty import f_cutoff, profile_limit
 from addt_kit.models.semiparametric.knot_search import ENERGY_RANGE_EV, Candidate
 from addt_kit.models.semiparametric.spline import Spline, SplineProblem, solve
 

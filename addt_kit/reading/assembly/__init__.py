@@ -15,10 +15,7 @@ from addt_kit.reading import vocabulary as words
 from addt_kit.reading.assembly.fates import Fates
 from addt_kit.reading.assembly.long_table import LongTable
 from addt_kit.reading.assembly.plausibility import doubts
-from addt_kit.reading.assembly.pulls import (
-    humidities,
-    logged_pulls,
-)
+from addt_kit.reading.assembly.pulls import humidities, logged_pulls
 from addt_kit.reading.assembly.response import (
     counts_and_sds,
     property_name,

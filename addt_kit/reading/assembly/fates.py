@@ -13,12 +13,7 @@ from addt_kit.data.text import cell_name, quoted
 from addt_kit.formatting import counted
 from addt_kit.reading.assembly.long_table import LongTable
 from addt_kit.reading.assembly.plausibility import check_conditions
-from addt_kit.reading.assembly.pulls import (
-    find_pending,
-    repeated_baseline,
-    with_ovens,
-    with_pulls,
-)
+from addt_kit.reading.assembly.pulls import find_pending, repeated_baseline, with_ovens, with_pulls
 from addt_kit.reading.interpretation import Claim, Finding, Role
 from addt_kit.reading.melt.entries import blanks
 from addt_kit.reading.options import ReadOptions

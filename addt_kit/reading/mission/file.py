@@ -11,13 +11,13 @@ from addt_kit.formatting import counted, share_of
 from addt_kit.reading import vocabulary as words
 from addt_kit.reading.mission.table import NOTICEABLE, ProfileTable, is_humidity, is_temperature
 from addt_kit.reading.mission.times import times_of
-from addt_kit.reading.sources import Document, Source
+from addt_kit.reading.sources import OpenedSource, Source
 
 _COLDEST_CELSIUS = -200.0  # anything below is a logger's error code
 
 
 def _the_table(source: Source) -> ProfileTable:
-    sheets = Document(source).sheets()
+    sheets = OpenedSource(source).sheets()
     tables = [table for table in map(ProfileTable.find, sheets) if table]
     if len(tables) != 1:
         raise InputError(

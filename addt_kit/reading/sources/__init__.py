@@ -32,7 +32,7 @@ _OTHER_FORMATS = {
 
 
 @dataclass(frozen=True, eq=False)
-class Document:
+class OpenedSource:
     """A source that is opened once, however many data sets are taken from it."""
 
     source: Source

@@ -14,13 +14,7 @@ from addt_kit.data.text import quoted, text_of
 from addt_kit.errors import InputError
 from addt_kit.formatting import listed
 from addt_kit.reading import vocabulary as words
-from addt_kit.reading.options import (
-    MAX_CELLS,
-    MAX_COLUMNS,
-    MAX_ROWS,
-    MAX_UNPACKED_BYTES,
-    TOO_LARGE,
-)
+from addt_kit.reading.options import MAX_CELLS, MAX_COLUMNS, MAX_ROWS, MAX_UNPACKED_BYTES, TOO_LARGE
 from addt_kit.reading.sheet import Measured, Sheet
 
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"

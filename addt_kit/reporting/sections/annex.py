@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from addt_kit.analysis.outcome import Analysis
+from addt_kit.analysis.analysis import Analysis
 from addt_kit.models.specification import METHODS
 from addt_kit.reporting.blocks import Annex, Block, Contents, Heading, Link, Omit, Paragraph, nested
 from addt_kit.reporting.sections import conclusions, figures, methods, specimens, wording

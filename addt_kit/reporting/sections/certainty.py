@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from addt_kit.analysis.outcome import Analysis
+from addt_kit.analysis.analysis import Analysis
 from addt_kit.formatting import MISSING, as_given, fixed, listed, span
 from addt_kit.models.intervals import Interval
 from addt_kit.reporting.blocks import Block, Paragraph

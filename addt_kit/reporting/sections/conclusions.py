@@ -1,6 +1,6 @@
 """How an analysis is judged: the steps to its rating, the checklist, and the checks."""
 
-from addt_kit.analysis.outcome import Analysis
+from addt_kit.analysis.analysis import Analysis
 from addt_kit.diagnostics import SERIOUS_P, Check
 from addt_kit.formatting import degrees, fixed, listed, oven
 from addt_kit.reporting.blocks import Block, Heading, Paragraph, Table

@@ -6,9 +6,9 @@ from contextlib import AbstractContextManager, suppress
 from functools import partial
 
 from addt_kit import plots
-from addt_kit.analysis.outcome import Analysis
+from addt_kit.analysis.analysis import Analysis
 from addt_kit.errors import NoIndexError
-from addt_kit.models.index import Fit
+from addt_kit.models.base import Fit
 from addt_kit.plots.ageing import initial_value
 from addt_kit.plots.multiples import Panel, multiples
 from addt_kit.plots.style import among_ovens

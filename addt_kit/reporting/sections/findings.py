@@ -5,7 +5,7 @@ A signed document states facts. Their remedies are for the analyst, who gets `ad
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
-from addt_kit.analysis.outcome import Analysis
+from addt_kit.analysis.analysis import Analysis
 from addt_kit.data.dataset import AgeingData
 from addt_kit.data.origin import Excluded, Omission
 from addt_kit.formatting import as_keywords, counted, listed, oven

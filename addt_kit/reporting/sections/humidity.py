@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from addt_kit.analysis.outcome import Analysis
+from addt_kit.analysis.analysis import Analysis
 from addt_kit.formatting import MISSING, as_given, fixed
 from addt_kit.models.humidity import LAWS, relative_humidity
 from addt_kit.models.humidity_effect import HumidityEffect

@@ -8,9 +8,9 @@ from itertools import zip_longest
 
 from PIL import Image
 
-from addt_kit.analysis.keys.report import Identification
-from addt_kit.analysis.outcome import Analysis
+from addt_kit.analysis.analysis import Analysis
 from addt_kit.analysis.study import Study
+from addt_kit.analysis.study_keys import Identification
 from addt_kit.errors import InputError
 from addt_kit.formatting import listed, oven, oven_number
 from addt_kit.reading.files import read_bytes

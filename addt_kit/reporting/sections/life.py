@@ -25,15 +25,7 @@ from addt_kit.models.humidity import LAWS
 from addt_kit.models.intervals import Interval
 from addt_kit.plots import life as plots
 from addt_kit.plots.multiples import Panel
-from addt_kit.reporting.blocks import (
-    Beside,
-    Block,
-    Bullets,
-    Heading,
-    Headline,
-    Paragraph,
-    Table,
-)
+from addt_kit.reporting.blocks import Beside, Block, Bullets, Heading, Headline, Paragraph, Table
 from addt_kit.reporting.sections import figures, findings, humidity, short_report, wording
 from addt_kit.reporting.sections.provenance import Provenance
 

@@ -1,6 +1,6 @@
 """What each method gave: its index, its line and its estimates."""
 
-from addt_kit.analysis.outcome import Analysis
+from addt_kit.analysis.analysis import Analysis
 from addt_kit.formatting import MISSING, counted, degrees, fixed, listed, oven, significant, span
 from addt_kit.models.arrhenius import ArrheniusLine
 from addt_kit.models.intervals import Interval

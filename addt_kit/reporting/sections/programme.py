@@ -4,22 +4,13 @@ from collections.abc import Callable
 from functools import partial
 
 from addt_kit import plots
-from addt_kit.forecasting.analysis import RUNNING, AnalysisStatus
+from addt_kit.forecasting.analysis_status import RUNNING, AnalysisStatus
 from addt_kit.forecasting.calendar import HOURS_PER_MONTH, Calendar
 from addt_kit.forecasting.extra_oven import ExtraOven
 from addt_kit.forecasting.material import MaterialStatus, OvenStatus
 from addt_kit.forecasting.outlook import chance
-from addt_kit.forecasting.programme import Status
-from addt_kit.formatting import (
-    MISSING,
-    as_given,
-    counted,
-    fixed,
-    listed,
-    oven,
-    significant,
-    span,
-)
+from addt_kit.forecasting.status import Status
+from addt_kit.formatting import MISSING, as_given, counted, fixed, listed, oven, significant, span
 from addt_kit.planning.plan import Pull
 from addt_kit.plots.programme import oven_label
 from addt_kit.reporting.blocks import Annex, Attachment, Block, Figure, Heading, Paragraph, Table

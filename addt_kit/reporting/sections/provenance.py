@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Self
 
-from addt_kit.analysis.outcome import Analysis
-from addt_kit.analysis.results import results_of
+from addt_kit.analysis.analysis import Analysis
+from addt_kit.analysis.results_json import results_of
 from addt_kit.data.text import text_of
 from addt_kit.errors import InputError
 from addt_kit.reading.files import read_bytes

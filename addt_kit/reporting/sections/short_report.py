@@ -2,12 +2,12 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 
-from addt_kit.analysis.outcome import Analysis
+from addt_kit.analysis.analysis import Analysis
 from addt_kit.analysis.study import Study
 from addt_kit.diagnostics import Check
 from addt_kit.formatting import fixed, listed
 from addt_kit.models.humidity import LAWS, humid_law
-from addt_kit.models.index import ThermalIndex
+from addt_kit.models.thermal_index import ThermalIndex
 from addt_kit.reporting import clock
 from addt_kit.reporting.blocks import Block, Callout, Document, EndMark, Facts, Table
 from addt_kit.reporting.sections import laboratory, specimens, wording

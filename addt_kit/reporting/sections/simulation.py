@@ -6,7 +6,7 @@ from functools import partial
 from addt_kit import plots
 from addt_kit.formatting import MISSING, as_given, counted, fixed, listed
 from addt_kit.planning.request import Request
-from addt_kit.planning.results import printed_for
+from addt_kit.planning.results_json import printed_for
 from addt_kit.planning.simulation import Performance
 from addt_kit.reporting.blocks import Block, Callout, Document, Figure, Heading, Paragraph, Table
 from addt_kit.reporting.sections.planning_values import model_facts, pulls_table, source_of

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from addt_kit.analysis.outcome import Analysis
+from addt_kit.analysis.analysis import Analysis
 from addt_kit.data.batches import Floats, Ints
 from addt_kit.data.dataset import ABOVE, BELOW, EXACT, AgeingData
 from addt_kit.formatting import MISSING, as_given, fixed, oven_number, significant

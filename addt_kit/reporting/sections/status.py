@@ -5,9 +5,9 @@ from functools import partial
 
 from addt_kit import plots
 from addt_kit.analysis.study import Study
-from addt_kit.forecasting.analysis import FINISHED, RUNNING, AnalysisStatus
+from addt_kit.forecasting.analysis_status import FINISHED, RUNNING, AnalysisStatus
 from addt_kit.forecasting.outlook import Outlook, chance
-from addt_kit.forecasting.programme import Status
+from addt_kit.forecasting.status import Status
 from addt_kit.formatting import MISSING, counted, degrees, fixed, listed, oven, significant, span
 from addt_kit.models.intervals import OvenAllowance
 from addt_kit.plots.multiples import Panel, multiples

@@ -2,11 +2,10 @@
 
 from collections.abc import Sequence
 
-from addt_kit.analysis.keys.report import Identification
-from addt_kit.analysis.outcome import Analysis
+from addt_kit.analysis.analysis import Analysis
+from addt_kit.analysis.ratings_by_class import RatingRow, rating_rows
 from addt_kit.analysis.study import Study
-from addt_kit.analysis.study_file import PROPERTY_CLASSES
-from addt_kit.analysis.summary import RatingRow, rating_rows
+from addt_kit.analysis.study_keys import PROPERTY_CLASSES, Identification
 from addt_kit.formatting import MISSING, counted, fixed, listed
 from addt_kit.reporting.blocks import (
     Block,

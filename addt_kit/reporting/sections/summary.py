@@ -1,14 +1,8 @@
 """Page one of a report on one analysis."""
 
-from addt_kit.analysis.keys.report import Identification
-from addt_kit.analysis.outcome import Analysis
-from addt_kit.formatting import (
-    HOURS_PER_YEAR,
-    degrees,
-    fixed,
-    listed,
-    significant,
-)
+from addt_kit.analysis.analysis import Analysis
+from addt_kit.analysis.study_keys import Identification
+from addt_kit.formatting import HOURS_PER_YEAR, degrees, fixed, listed, significant
 from addt_kit.reporting import clock
 from addt_kit.reporting.blocks import Block, Document, Facts, Headline, Paragraph
 from addt_kit.reporting.sections import (

@@ -10,13 +10,13 @@ from typing import Protocol, TypeVar
 
 import numpy as np
 
-from addt_kit.analysis.outcome import Analysis
+from addt_kit.analysis.analysis import Analysis
 from addt_kit.data.dataset import AgeingData
 from addt_kit.data.origin import Origin
+from addt_kit.errors import Reason
 from addt_kit.formatting import MISSING, decimals_for, fixed, listed, oven_number, significant, span
 from addt_kit.models.humidity import chambers, relative_humidity
 from addt_kit.models.intervals import Interval
-from addt_kit.models.reason import Reason
 from addt_kit.standards.endurance import Endurance
 from addt_kit.standards.rules import STANDARDS
 

@@ -10,7 +10,7 @@ from fnmatch import fnmatchcase
 
 import numpy as np
 
-from addt_kit.analysis.study import Case
+from addt_kit.analysis.cases import Case
 from addt_kit.data.dataset import AgeingData
 from addt_kit.diagnostics.outliers import outlying_specimens
 from addt_kit.errors import AddtError

@@ -5,7 +5,7 @@ import re
 from collections.abc import Collection, Sequence
 from pathlib import Path
 
-from addt_kit.analysis.study import Case
+from addt_kit.analysis.cases import Case
 from addt_kit.reporting import attachments
 from addt_kit.reporting.manifest import (
     HTML,

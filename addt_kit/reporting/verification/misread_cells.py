@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from addt_kit.analysis.study_file import MaterialKeys, ReadKeys
+from addt_kit.analysis.study_keys import MaterialKeys, ReadKeys
 from addt_kit.data.dataset import EXACT, AgeingData
 from addt_kit.data.text import text_of
 from addt_kit.reading import vocabulary as words

@@ -12,14 +12,14 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import cast
 
-from addt_kit.analysis.keys.settings import EndPointKeys
-from addt_kit.analysis.outcome import Subject
-from addt_kit.analysis.study import Case, Study
-from addt_kit.analysis.study_file import AnalysisKeys, MaterialKeys, ReadKeys
+from addt_kit.analysis.analysis import Subject
+from addt_kit.analysis.cases import Case
+from addt_kit.analysis.study import Study
+from addt_kit.analysis.study_keys import AnalysisKeys, EndPointKeys, MaterialKeys, ReadKeys
 from addt_kit.data.dataset import AgeingData
 from addt_kit.errors import InputError, ReportError
 from addt_kit.formatting import counted, degrees
-from addt_kit.reading.sources import Document
+from addt_kit.reading.sources import OpenedSource
 from addt_kit.reading.vocabulary import RETENTION
 from addt_kit.reporting import attachments
 from addt_kit.reporting.blocks import unpack
@@ -176,7 +176,7 @@ def _require_faithful(study: Study, keys: AnalysisKeys, case: Case, today: Seque
         if role in now and attachments.same_data(data, now[role]):
             continue
         wanted = own.given(ReadKeys).get("sheet", data.origin.sheet)
-        sheet = Document(study.locate(own.data or "")).sheets(wanted or None)[0]
+        sheet = OpenedSource(study.locate(own.data or "")).sheets(wanted or None)[0]
         listing = Listing(data, sheet, own, case.name if keys.by else "")
         if fault := _against_the_study(data, own, now.get(role)) or listing.mismatch():
             raise ReportError(

@@ -5,8 +5,8 @@ import re
 from contextlib import suppress
 from typing import Any
 
-from addt_kit.analysis.keys.settings import SettingKeys
 from addt_kit.analysis.study import study_of_file
+from addt_kit.analysis.study_keys import SettingKeys
 from addt_kit.errors import ReportError
 from addt_kit.reporting.manifest import INPUTS, RECIPE, sha256
 from addt_kit.reporting.verification.printed_text import Pdf

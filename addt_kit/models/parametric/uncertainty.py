@@ -12,7 +12,8 @@ from scipy.special import chdtri
 from addt_kit.data.batches import Floats
 from addt_kit.models.arrhenius import KELVIN_PER_EV, LN10
 from addt_kit.models.endpoint import EndPoint
-from addt_kit.models.intervals import ManyLines, Profiled, Profiler, Rng, Wald, f_cutoff
+from addt_kit.models.intervals import Rng
+from addt_kit.models.line_uncertainty import ManyLines, Profiled, Profiler, Wald, f_cutoff
 from addt_kit.models.parametric.curve import ALPHA, FLOOR
 from addt_kit.models.parametric.holds import Hold, Through, WithSlope
 from addt_kit.models.parametric.search import BatchSearch, Estimate, Search

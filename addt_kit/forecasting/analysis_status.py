@@ -1,18 +1,20 @@
-"""The status of one analysis: one property of a candidate, with its control."""
+"""The status of one analysis (a property of a candidate, with its control), and of a class."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from addt_kit.analysis.analysis import Subject
+from addt_kit.analysis.ratings_by_class import by_class
 from addt_kit.analysis.settings import Settings
 from addt_kit.diagnostics import Check
 from addt_kit.forecasting import cautions
 from addt_kit.forecasting.calendar import Calendar
 from addt_kit.forecasting.ending import CandidateAndControl, Ending
 from addt_kit.forecasting.extra_oven import ExtraOven, best_extra_oven
-from addt_kit.forecasting.material import OvenStatus
+from addt_kit.forecasting.material import DRAWS, OvenStatus
 from addt_kit.forecasting.outlook import LEVEL, Outlook, chance
 from addt_kit.forecasting.replay import Replay, replay
 from addt_kit.formatting import degrees, listed, oven, span
@@ -175,3 +177,36 @@ class AnalysisStatus:
             return ""
         limits = span(advised.lower, advised.upper)
         return f"With the advised pulls it is heading for {limits}. {advised.sentence}"
+
+
+@dataclass(frozen=True, eq=False)
+class ClassStatus:
+    """The lowest property governs a class, so each completion takes its lowest figure.
+
+    Attributes
+    ----------
+    forecast : Outlook or None
+        None while any property has no forecast, since it might be the weakest.
+    governs : dict
+        The chance that each analysis is the lowest, likeliest first. Without a `forecast` it is
+        empty.
+    """
+
+    analyses: tuple[AnalysisStatus, ...]
+    forecast: Outlook | None
+    governs: dict[AnalysisStatus, float]
+
+    @classmethod
+    def of(cls, analyses: Sequence[AnalysisStatus]) -> "ClassStatus":
+        outlooks = [each.forecast for each in analyses if each.forecast]
+        if len(outlooks) < len(analyses):
+            return cls(tuple(analyses), None, {})
+        figures = np.array([np.resize(outlook.draws, DRAWS) for outlook in outlooks])
+        lowest = np.nan_to_num(figures, nan=-np.inf).argmin(0)
+        shares = {each: float(np.mean(lowest == number)) for number, each in enumerate(analyses)}
+        forecast = Outlook.of(figures.min(0), analyses[0].settings, analyses[0].goal)
+        return cls(tuple(analyses), forecast, dict(sorted(shares.items(), key=lambda e: -e[1])))
+
+
+def class_statuses(analyses: Sequence[AnalysisStatus]) -> tuple[ClassStatus, ...]:
+    return tuple(ClassStatus.of(members) for members in by_class(analyses))

@@ -3,18 +3,18 @@
 from collections.abc import Iterable
 from typing import Any
 
-from addt_kit.analysis.analysis import Analysis as Analysis
-from addt_kit.analysis.analysis import Subject as Subject
-from addt_kit.analysis.estimation import MethodResult, estimate
+from addt_kit.analysis.analysis import Analysis
+from addt_kit.analysis.by_method import estimate
 from addt_kit.analysis.review import reviewed
 from addt_kit.analysis.settings import Settings, settings_of
 from addt_kit.data.dataset import AgeingData
 from addt_kit.diagnostics.outliers import named, outlying_specimens
 from addt_kit.errors import InputError, NoIndexError
 from addt_kit.models import trend
-from addt_kit.models.comparison import Recommendation, recommend
+from addt_kit.models.base import require_change
+from addt_kit.models.choice import Recommendation, recommend
 from addt_kit.models.endpoint import EndPoint
-from addt_kit.models.index import require_change
+from addt_kit.models.fitting import MethodResult
 from addt_kit.standards.endurance import Control, Endurance
 
 

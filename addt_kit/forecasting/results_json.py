@@ -2,15 +2,14 @@
 
 from dataclasses import asdict
 
-from addt_kit.analysis.results import SCHEMA, by_number, subject_record, warning_record
+from addt_kit.analysis.results_json import SCHEMA, by_number, subject_record, warning_record
 from addt_kit.forecasting.advice import Schedule
-from addt_kit.forecasting.analysis import AnalysisStatus
+from addt_kit.forecasting.analysis_status import AnalysisStatus, ClassStatus
 from addt_kit.forecasting.calendar import Calendar
-from addt_kit.forecasting.classes import ClassStatus
 from addt_kit.forecasting.extra_oven import ExtraOven
 from addt_kit.forecasting.material import MaterialStatus, OvenStatus
 from addt_kit.forecasting.outlook import LEVEL, Outlook
-from addt_kit.forecasting.programme import Status
+from addt_kit.forecasting.status import Status
 from addt_kit.strict_json import Json, plain
 
 

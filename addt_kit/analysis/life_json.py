@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from addt_kit.analysis.life import ServiceLife
-from addt_kit.analysis.results import SCHEMA, by_number, data_record, warning_record
+from addt_kit.analysis.results_json import SCHEMA, by_number, data_record, warning_record
 from addt_kit.formatting import as_given
 from addt_kit.models.intervals import Interval
 from addt_kit.strict_json import Json, plain

@@ -5,12 +5,10 @@ from dataclasses import dataclass
 
 from addt_kit.analysis.settings import Settings
 from addt_kit.data.dataset import AgeingData
-from addt_kit.errors import NoIndexError
-from addt_kit.models.fitting import IntervalOptions, fit_by
-from addt_kit.models.fitting import MethodResult as MethodResult
-from addt_kit.models.index import ThermalIndex
+from addt_kit.errors import NoIndexError, Reason
+from addt_kit.models.fitting import IntervalOptions, MethodResult, fit_by
 from addt_kit.models.intervals import Interval
-from addt_kit.models.reason import Reason
+from addt_kit.models.thermal_index import ThermalIndex
 
 _STANDARD_HOURS = (20_000.0, 60_000.0, 100_000.0)
 

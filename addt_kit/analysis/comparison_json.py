@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 
 from addt_kit.analysis.comparison import MaterialComparison
-from addt_kit.analysis.life_results import limits_record
+from addt_kit.analysis.life_json import limits_record
 from addt_kit.analysis.pairs import Material
-from addt_kit.analysis.results import SCHEMA, by_number, data_record, warning_record
+from addt_kit.analysis.results_json import SCHEMA, by_number, data_record, warning_record
 from addt_kit.models.intervals import Interval
 from addt_kit.strict_json import Json, plain
 

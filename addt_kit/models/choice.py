@@ -9,15 +9,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from addt_kit.display import Tabular
-from addt_kit.errors import NoIndexError
+from addt_kit.errors import NoIndexError, Reason
 from addt_kit.formatting import fixed
+from addt_kit.models.base import Fit
 from addt_kit.models.endpoint import DEFAULT_TARGET_HOURS
 from addt_kit.models.fitting import MethodResult
-from addt_kit.models.index import Fit
 from addt_kit.models.likelihood_fit import LikelihoodFit
 from addt_kit.models.parametric import ParametricFit
-from addt_kit.models.reason import Reason
-from addt_kit.models.specification import METHODS as METHODS
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -7,14 +7,14 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from addt_kit.analysis.analysis import Subject
+from addt_kit.analysis.cases import Case, Waiting
 from addt_kit.analysis.settings import Settings, settings_of
-from addt_kit.analysis.study import Case, Study, Waiting
+from addt_kit.analysis.study import Study
 from addt_kit.data.dataset import AgeingData
 from addt_kit.display import Tabular
 from addt_kit.errors import InputError
-from addt_kit.forecasting.analysis import AnalysisStatus
+from addt_kit.forecasting.analysis_status import AnalysisStatus, ClassStatus, class_statuses
 from addt_kit.forecasting.calendar import Calendar, Moment
-from addt_kit.forecasting.classes import ClassStatus, class_statuses
 from addt_kit.forecasting.ending import CandidateAndControl
 from addt_kit.forecasting.log import Log
 from addt_kit.forecasting.material import MaterialStatus
