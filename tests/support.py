@@ -47,6 +47,14 @@ def public(name):
     return PUBLIC / name
 
 
+def link(path, target):
+    """Windows needs a privilege for a symbolic link, and Wine only pretends to make one."""
+    with contextlib.suppress(OSError):
+        path.symlink_to(target, Path(target).is_dir())
+    if not path.is_symlink():
+        pytest.skip("this account cannot make symbolic links")
+
+
 def sound_study(seed=0, plan=PLAN, **changes):
     """A simulated study that meets every assumption, unless `changes` alter its true model."""
     return replace(TRUTH, **changes).draw(plan, seed)

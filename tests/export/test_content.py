@@ -25,6 +25,7 @@ from tests.export.notebooks import (
     table,
     text,
 )
+from tests.support import link
 
 PROSE = r"""# Ageing of PA66 at $T_g$
 
@@ -230,10 +231,7 @@ def test_what_cannot_be_kept_stops_the_export_and_names_its_cell(cell, reason, f
         '<svg xmlns="http://www.w3.org/2000/svg"><image href="../outside.png"/></svg>'
     )
     if "shortcut" in cell.source:
-        try:
-            Path("shortcut.png").symlink_to("../outside.png")
-        except OSError:
-            pytest.skip("this account may not make symbolic links")
+        link(Path("shortcut.png"), "../outside.png")
     with pytest.raises(InputError, match=rf"^Cell 2 \(“.+”\) cannot be exported.*{reason}"):
         getattr(exported(text("Fine."), cell), form)
 

@@ -8,7 +8,7 @@ import subprocess
 import sys
 import time
 import tomllib
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -90,8 +90,9 @@ def _address_of(server, home):
     deadline = time.monotonic() + 120
     while server.poll() is None and time.monotonic() < deadline:
         if b"is running at" in (home / "log").read_bytes():
-            (record,) = (home / "runtime").glob("jpserver-*.json")
-            return json.loads(record.read_bytes())["url"]
+            with suppress(ValueError):  # the record may be still unwritten
+                (record,) = (home / "runtime").glob("jpserver-*.json")
+                return json.loads(record.read_bytes())["url"]
         time.sleep(0.2)
     pytest.fail(f"Jupyter did not start: {(home / 'log').read_text(encoding='utf-8')}")
 

@@ -48,10 +48,12 @@ def test_a_folder_with_namesakes_and_one_bad_file():
     assert summary()["lot-june"]["status"] == "up to date" and "'=1+1" not in summary()
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="only there can a name be any bytes")
 def test_wildcards_and_a_latin_1_name():
-    Path(os.fsdecode(b"pr\xfcfung[1].csv")).write_bytes(CLEAN.read_bytes())
-    Path(os.fsdecode(b"pr\xfcfung[1] b\xf6se.csv")).write_text("no table")
+    def latin_1(name):  # only on Linux can a name be any bytes
+        return Path(os.fsdecode(name.encode("latin-1")) if sys.platform == "linux" else name)
+
+    latin_1("prüfung[1].csv").write_bytes(CLEAN.read_bytes())
+    latin_1("prüfung[1] böse.csv").write_text("no table")
     Path("~$pruefung[1].csv").write_text("Excel's")
     run = addt("report", "*[1]*.csv", "--method", "traditional")
     assert run.code == 2 and "1 of 2 reports done" in run.out, run.err

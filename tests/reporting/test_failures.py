@@ -11,7 +11,7 @@ import psutil
 import pytest
 
 import addt_kit as ak
-from tests.support import EXAMPLES, addt, contents, finish, start_addt
+from tests.support import EXAMPLES, addt, contents, finish, link, start_addt
 
 DATA = EXAMPLES / "polyamide.csv"
 posix_only = pytest.mark.skipif(sys.platform == "win32", reason="sends POSIX signals")
@@ -70,24 +70,29 @@ def test_a_failing_cell_or_a_dead_kernel(report, notebook_that, tell_pid, code, 
     assert has_ended(kernel_pid())
 
 
-@posix_only
-@pytest.mark.parametrize(("name", "code"), [("SIGINT", 130), ("SIGHUP", 130), ("SIGKILL", -9)])
-def test_an_interrupted_or_killed_run(report, notebook_that, tell_pid, name, code, monkeypatch):
+@pytest.mark.parametrize(
+    "name",
+    [pytest.param("SIGINT", marks=posix_only), pytest.param("SIGHUP", marks=posix_only), "kill"],
+)
+def test_an_interrupted_or_killed_run(report, notebook_that, tell_pid, name, monkeypatch):
     Path("temporary").mkdir()
     monkeypatch.setenv("TMPDIR", str(Path("temporary").resolve()))
     before, notebook = contents(report), notebook_that(tell_pid, "import time; time.sleep(200)")
     process = start_addt(
         *("report", DATA, "--force", "--notebook", notebook),
-        preexec_fn=as_in_a_terminal,
+        preexec_fn=None if name == "kill" else as_in_a_terminal,
     )
     kernel = kernel_pid()
-    process.send_signal(getattr(signal, name))
-    if name != "SIGKILL":
+    if name == "kill":
+        process.kill()
+    else:
+        process.send_signal(getattr(signal, name))
         time.sleep(0.05)
         process.send_signal(signal.SIGTERM if name == "SIGHUP" else signal.SIGINT)  # impatiently
     run = finish(process)
-    assert run.code == code and "Traceback" not in run.err
-    assert name == "SIGKILL" or (folders(), [*Path("temporary").iterdir()]) == (["polyamide"], [])
+    assert "Traceback" not in run.err
+    if name != "kill":
+        assert (run.code, folders(), [*Path("temporary").iterdir()]) == (130, ["polyamide"], [])
     wait_until(lambda: has_ended(kernel), 15)
     assert contents(report) == before
     assert "Up to date" in addt("report", DATA).out
@@ -167,10 +172,9 @@ def test_no_worker_outlives_the_kernel(notebook_that, tmp_path, ending):
     wait_until(lambda: has_ended(kernel_pid()), 5)
 
 
-@posix_only
 def test_force_replaces_what_a_linked_folder_leads_to(report, notebook_that):
     archive = report.rename(Path("archive").resolve())
-    report.symlink_to(archive)
+    link(report, archive)
     before = contents(archive)
     assert addt("report", DATA, "--force", "--notebook", notebook_that("1")).code == 0
     assert report.is_symlink() and contents(archive) != before

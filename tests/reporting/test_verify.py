@@ -17,7 +17,7 @@ from addt_kit.reporting.report_kinds import KINDS, StoredReport, analysed
 from addt_kit.reporting.verification.recomputation import check_results
 from addt_kit.strict_json import dumps
 from tests.reporting.forgery import reseal, resealed
-from tests.support import CLEAN, FIXTURES, ROOT, addt, contents
+from tests.support import CLEAN, FIXTURES, ROOT, addt, contents, link
 
 OLD = FIXTURES / "schema-1"
 STORED = [*sorted(OLD.iterdir()), ROOT / "reports" / "sample"]
@@ -70,10 +70,14 @@ def test_missing_and_added_files_are_named(report):
 
 def test_nothing_outside_the_folder_is_read(report):
     (report / "inputs" / "polyamide.csv").rename("outside.csv")
-    (report / "inputs" / "polyamide.csv").symlink_to(Path("outside.csv").resolve())
-    assert "link" in faults(report)
     reseal(report, lambda manifest: manifest["inputs"].update({"../../outside.csv": "0"}))
     assert "outside the folder" in faults(report)
+
+
+def test_a_link_is_not_followed(report):
+    (report / "inputs" / "polyamide.csv").rename("outside.csv")
+    link(report / "inputs" / "polyamide.csv", Path("outside.csv").resolve())
+    assert "link" in faults(report)
 
 
 def opened_in_jupyter(folder):
