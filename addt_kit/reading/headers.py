@@ -195,6 +195,7 @@ class Header:
             return Rank.HINTED
         named |= set(others) <= {"t"} or words.AGEING.within(text)
         named |= (self.is_planned or self.is_actual) and len(others) == 1
+        elapsed |= others in (["total"], ["cumulative"])
         return self._rank(named, elapsed or bool(hours_per(self.unit)) or words.LIFE.within(text))
 
     @property

@@ -168,6 +168,7 @@ def _quantity(before: str, digits: str, unit: str) -> tuple[str, Numeral | None,
 def _without_conditions(text: str) -> str:
     """'Oven 2 (air), temperature:' leaves 'air'."""
     kept, after_oven = [], False
+    text = re.sub(r"(?i)(?<![a-z])(as[ _-]received|no[nt][ _-]aged)", " ", text)
     for word in re.findall(r"\([^()]*\)|\[[^\[\]]*\]|[^\s_,;:=|]+", text):
         bare = word.strip("/-–()[]@ ")
         is_unit = len(bare) > 1 and (words.hours_per(bare) or words.temperature_scale(bare))

@@ -58,7 +58,7 @@ AGEING = Words(
     "vieilliss* consigne four etuve envejec* horno 老化 劣化 暴露 加熱 エージング 設定 设定"
 )
 NOT_AGEING = Words(
-    "test* room ambient lab* conditioning conditioned dried drying cured induction glass "
+    "test* room ambient lab labs labo* conditioning conditioned dried drying cured induction glass "
     "melt* break* failure tg "
     "start end stamp clock pruf* raum* uhrzeit essai ensayo 試験 试验 测试 室"
 )
@@ -98,8 +98,8 @@ CENSORING = Words("censor* cens zensiert zensur censur* 打切 打ち切り 删�
 STATUS = CENSORING | Words("status event")
 EXCLUDE = Words(
     "excl exclu* disregard* omit* reject* discard* outlier* invalid* void ignore* skip drop "
-    "dropped do_not_use ausschl* ausgeschlossen ausreisser ungultig verworfen rejet* descart* "
-    "除外 排除 剔除 無効 无效"
+    "dropped cancel* do_not_use ausschl* ausgeschlossen ausreisser ungultig verworfen rejet* "
+    "descart* 除外 排除 剔除 無効 无效"
 )
 INCLUDE = Words(
     "include* use used valid keep accept* gultig verwenden werten inclure inclus incluir "
@@ -121,7 +121,7 @@ PENDING = Words(
     "geplant en_cours en_attente pendiente 予定 待测"
 )
 DITTO = Words("\" '' ” “ „ 〃 ↓ -\"- -//- -„- do ditto dito idem same 同上")
-UNIT = Words("unit units einheit unite unidad 単位 单位")
+UNIT = Words("unit units uom einheit unite unidad 単位 单位")
 IDENTIFIER = Words(
     "specimen* spec sample* id no nr num number rep reps replicate* repeat* row index obs serial "
     "bar coupon piece position run item unnamed probe* prufkorper* lfd *nummer eprouvette* "
@@ -142,15 +142,17 @@ MATERIAL = Words(
 PROPERTY_NAME = Words("property eigenschaft propriete propiedad 特性 性能")
 THICKNESS = Words("thickness *dicke epaisseur espesor 厚さ 厚度")
 HUMIDITY = Words("humidity rh r.h *feuchte *feuchtigkeit humidite humedad 湿度")
+ATMOSPHERE = Words("atmosphere")
 GROUPING = (
     MATERIAL
     | PROPERTY_NAME
     | THICKNESS
     | HUMIDITY
-    | Words("supplier colour color lot width atmosphere breite farbe")
+    | ATMOSPHERE
+    | Words("supplier colour color lot width breite farbe")
 )
 STATISTICS = {  # 'Std error' and 'Rel. SD' must be tried before 'SD'
-    "se": Words("se sem s.e std_err* std._err* standard_error standardfehler"),
+    "se": Words("se sem s.e std_err* std._err* standard_error* standardfehler"),
     "cv": Words(
         "cv c.v cov rsd rel._sd rel_sd coefficient_of_variation variationskoeff* vk 変動係数"
     ),
@@ -172,7 +174,7 @@ STATISTICS = {  # 'Std error' and 'Rel. SD' must be tried before 'SD'
     "sum": Words("total sum subtotal summe 合計 合计"),
 }
 _SYMBOLS = {"x\u0304": "mean", "x\u0305": "mean", "ø": "mean", "⌀": "mean", "μ": "mean"}
-_SYMBOLS |= {"s": "sd", "σ": "sd", "±": "sd", "+/-": "sd", "n": "count"}
+_SYMBOLS |= {"s": "sd", "σ": "sd", "±": "sd", "+/-": "sd", "n": "count", "ν": "cv"}
 RETENTION = Words(
     "retention retained ret remaining of_initial of_original of_unaged *erhalt restwert retencion "
     "保持率 残率 保留率"
@@ -263,7 +265,7 @@ def is_property_unit(text: str) -> bool:
 
 def unit_key(unit: str) -> str:
     """Equal for two spellings of one unit."""
-    return fold(unit).replace(" ", "")
+    return re.sub(r"^n/mm\^?2$", "mpa", fold(unit).replace(" ", ""))
 
 
 def is_dash(text: str) -> bool:

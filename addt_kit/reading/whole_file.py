@@ -14,7 +14,7 @@ from addt_kit.reading import vocabulary as words
 from addt_kit.reading.assembly import Group
 from addt_kit.reading.assembly.long_table import SHEET, TABLE, LongTable
 from addt_kit.reading.assembly.restated import restating
-from addt_kit.reading.assembly.splitting import split
+from addt_kit.reading.assembly.splitting import lacks_unaged, split, unaged_in_doubt
 from addt_kit.reading.detect.headings import sheet_label
 from addt_kit.reading.detect.refusals import missing_table, refuse_text_for_header
 from addt_kit.reading.detect.roles import ColumnRoles
@@ -196,6 +196,7 @@ class WholeFile:
         pooled = set(self._keys(self.options.ignore, "--ignore"))
         workbook = self.document.load(self.options.sheet)
         sheets = [*(sheet.name for sheet in workbook.sheets if sheet.width), *workbook.unloaded]
+        lacking = {labels: lacks_unaged(long.select(own)) for labels, own in parts.items() if keys}
         groups = []
         for labels, members in parts.items():
             part = long.select(members)
@@ -212,7 +213,7 @@ class WholeFile:
                 dict(zip(keys, labels, strict=True)),
                 self.options,
                 pooled,
-                self.interpretation,
+                self.interpretation.adding(unaged_in_doubt(part, keys, labels, lacking)),
                 self.document.file,
                 name=f"{name}: {', '.join(labels)}" if labels else name,
                 unread=tuple(dict.fromkeys(unread)),

@@ -16,13 +16,14 @@ from addt_kit.reading.assembly.fates import Fates
 from addt_kit.reading.assembly.long_table import LongTable
 from addt_kit.reading.assembly.plausibility import doubts
 from addt_kit.reading.assembly.pulls import humidities, logged_pulls
+from addt_kit.reading.assembly.repeats import repeats
 from addt_kit.reading.assembly.response import (
     counts_and_sds,
     property_name,
     result_unit,
     retention_baseline,
 )
-from addt_kit.reading.assembly.splitting import refuse_pooling
+from addt_kit.reading.assembly.splitting import is_pooled_on_request, refuse_pooling
 from addt_kit.reading.dates import day_of
 from addt_kit.reading.drawing import Drawn
 from addt_kit.reading.interpretation import Finding
@@ -61,6 +62,7 @@ class Group:
             findings.append(f"The results are a retention, so the baseline is {baseline:g}.")
         count, sd, of_means = counts_and_sds(kept)
         findings += [*of_means, *fates.findings(), *doubts(kept, options, HUMIDITY in self.labels)]
+        findings += repeats(kept, is_pooled_on_request(kept, self.pooled))
         origin, entries = self._origin(fates, self._interpretation(findings)), kept.entries
         humidity = None if options.humidity is None else humidities(kept)
         self._refuse_too_early(entries, origin, count, sd)

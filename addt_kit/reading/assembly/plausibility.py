@@ -7,15 +7,20 @@ import numpy as np
 from addt_kit.data.batches import Mask
 from addt_kit.data.origin import Caution
 from addt_kit.data.text import quoted
-from addt_kit.formatting import as_given, listed
+from addt_kit.formatting import as_given, listed, oven
 from addt_kit.reading import vocabulary as words
 from addt_kit.reading.assembly.long_table import LongTable
 from addt_kit.reading.detect.axes import OVEN_NUMBERS
+from addt_kit.reading.detect.headings import sheet_label
+from addt_kit.reading.melt.entries import Entries
 from addt_kit.reading.numerals import numeral
 from addt_kit.reading.options import ReadOptions
+from addt_kit.reading.sheet import Sheet
 
 _ASKS_TO_EXCLUDE = words.Words("exclu* omit* discard* reject* invalid do_not_use ausschl* ungultig")
 _PLAUSIBLE_HOURS = (24, 100_000)  # for the longest ageing time
+_SAME_OVEN = 4  # °C
+ROOM_HUMIDITY_RANGE = 10  # % RH
 
 
 def doubts(kept: LongTable, options: ReadOptions, by_humidity: bool) -> Iterator[Caution]:
@@ -62,7 +67,7 @@ def _pooled_humidities(kept: LongTable) -> Iterator[Caution]:
     for column in (column for each in kept.own_tables for column in each.roles.ignored):
         levels = {number.rough for number in column.numerals.values()}
         # A room's humidity, which is rightly passed over, has many readings or a narrow range.
-        is_set = 1 < len(levels) <= 8 and max(levels) - min(levels) > 10
+        is_set = 1 < len(levels) <= 8 and max(levels) - min(levels) > ROOM_HUMIDITY_RANGE
         if is_set and words.HUMIDITY.within(column.header.text):
             fact = (
                 f"Specimens at {listed(map(as_given, sorted(levels)))} % RH are pooled, so the "
@@ -96,4 +101,26 @@ def check_conditions(long: LongTable, counted: Mask, options: ReadOptions) -> No
             f"the ovens are {listed(f'{each:g}' for each in ovens)}, which look like their numbers "
             "and not their temperatures. Give the temperatures, or confirm them with "
             "--temperature-unit C."
+        )
+    for sheet in long.sheets if long.sheets[1:] else ():
+        _check_sheet_name(sheet, entries, counted & entries.aged & (long.sheet_names == sheet.name))
+
+
+def _check_sheet_name(sheet: Sheet, entries: Entries, own: Mask) -> None:
+    """A sheet that was copied for another oven or pull may have kept its title."""
+    label = sheet_label(sheet)
+    if not own.any():
+        return
+    ovens, hours, found = entries.oven[own], entries.hours[own], ""
+    if (named := label.temperature) and np.ptp(ovens) < _SAME_OVEN:
+        scales = [named.unit] if named.unit else ["°C", "°F", "K"]
+        if all(abs(words.in_celsius(named.rough, each) - ovens[0]) > _SAME_OVEN for each in scales):
+            found = oven(ovens[0])
+    if label.time and np.ptp(hours) < 0.1 * hours[0]:
+        ratio = label.time.rough * (words.hours_per(label.time.unit) or 1) / hours[0]
+        found = found if 0.8 < ratio < 1.25 else f"{as_given(hours[0])} h"
+    if found:
+        raise sheet.fault(
+            f"its name disagrees with the {found} that its title or its cells give. Correct one "
+            "of them."
         )

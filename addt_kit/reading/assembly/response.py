@@ -9,6 +9,7 @@ from addt_kit.errors import InputError
 from addt_kit.formatting import listed
 from addt_kit.reading import vocabulary as words
 from addt_kit.reading.assembly.long_table import LongTable
+from addt_kit.reading.detect.columns import Column
 from addt_kit.reading.detect.layouts import Means
 from addt_kit.reading.detect.refusals import NOT_A_NUMBER
 from addt_kit.reading.headers import ColumnKind, Header
@@ -80,13 +81,24 @@ def result_unit(long: LongTable, given: str | None) -> tuple[str, list[Finding]]
             "give it in each header."
         )
     unit = _unit_in_cells(long, result_label(long).unit)
+    findings: list[Finding] = []
+    of_axes = [t.table.unit_column(axis) for t in long.tables for axis in ("time", "temperature")]
     for key in long.entries.labels:
-        if (column := long.column(key)) and column.kind is ColumnKind.UNIT:
+        if (
+            (column := long.column(key))
+            and column.kind is ColumnKind.UNIT
+            and column not in of_axes
+        ):
             units = set(long.labels(key)[long.entries.tested].tolist()) - {""}
-            if len(units) > 1:
+            if len(set(map(words.unit_key, units))) > 1:
                 held = listed(map(quoted, sorted(units)))
                 raise column.sheet.fault(f"{column} holds {held}. Convert to one unit.")
-            unit = unit or next((each for each in units if not words.hours_per(each)), "")
+            said = min(units, default="")
+            unit = unit or ("" if words.hours_per(said) else said)
+            differs = unit and words.is_unit(said) and words.unit_key(said) != words.unit_key(unit)
+            if differs and not _follows_other_numbers(long, column):
+                fact = f"The results are labelled {unit}, but {column} says {said}."
+                findings.append(Caution(fact, (), "Correct one of them, or --ignore the column."))
     if given is not None:
         if unit and words.unit_key(unit) != words.unit_key(given):
             fact = f"The results are labelled {given} on request, but the file says {unit}."
@@ -95,7 +107,17 @@ def result_unit(long: LongTable, given: str | None) -> tuple[str, list[Finding]]
     titled = {each for melted in long.own_tables for each in melted.table.title_units}
     if not unit and len(titled) == 1:
         return min(titled), [f"The results are in {min(titled)}, as the title says."]
-    return unit, []
+    return unit, findings
+
+
+def _follows_other_numbers(long: LongTable, units: Column) -> bool:
+    spare = (column for melted in long.own_tables for column in melted.roles.spare)
+    return any(
+        each.header.column == units.header.column - 1
+        and each.is_numeric
+        and each.kind is ColumnKind.OTHER
+        for each in spare
+    )
 
 
 def retention_baseline(long: LongTable, unit: str) -> float | None:

@@ -4,7 +4,7 @@ import numpy as np
 
 from addt_kit.reading.melt import MeltedTable
 from addt_kit.reading.melt.entries import Entries
-from addt_kit.reading.numerals import half_step
+from addt_kit.reading.melt.summary_rows import are_means
 
 _MOST_TABLES, _MOST_MEANS = 50, 2000
 
@@ -26,16 +26,7 @@ def _restates(own: MeltedTable, others: list[MeltedTable]) -> bool:
         return False
     plain = [each.entries for each in others if not each.layout.is_retention]
     if not own.layout.is_retention:
-        return bool(plain) and _are_means(aged, Entries.joined(plain))
+        return bool(plain) and are_means(aged, Entries.joined(plain))
     if plain and np.isin(aged.batch, Entries.joined(plain).batch).all():
         return True
-    return _are_means(aged, Entries.joined([each.entries for each in others]))
-
-
-def _are_means(entries: Entries, specimens: Entries) -> bool:
-    batches, matches = np.where(specimens.tested, specimens.batch, np.nan), 0
-    for batch, value in zip(entries.batch.tolist(), entries.response.tolist(), strict=True):
-        values = specimens.response[batches == batch]
-        if len(values) > 1 and abs(values.mean() - value) <= half_step(value) < values.std():
-            matches += 1
-    return matches > max(2, 0.8 * len(entries))
+    return are_means(aged, Entries.joined([each.entries for each in others]))

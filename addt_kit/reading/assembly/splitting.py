@@ -1,19 +1,21 @@
 """What splits the data: a column, a sheet, or a second table. It is never pooled unasked."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
 from addt_kit.data.batches import Ints, Texts
+from addt_kit.data.origin import Caution
 from addt_kit.data.text import quoted
 from addt_kit.errors import InputError, SplitError
 from addt_kit.formatting import listed
 from addt_kit.reading import vocabulary as words
 from addt_kit.reading.assembly.long_table import SHEET, TABLE, LongTable
+from addt_kit.reading.assembly.plausibility import ROOM_HUMIDITY_RANGE
 from addt_kit.reading.detect.columns import Column
 from addt_kit.reading.headers import ColumnKind
-from addt_kit.reading.melt.entries import HUMIDITY
+from addt_kit.reading.melt.entries import HUMIDITY, Entries
 from addt_kit.reading.numerals import numeral
 from addt_kit.reading.options import MAX_GROUPS
 
@@ -46,6 +48,47 @@ def split(long: LongTable, keys: Sequence[str]) -> Iterator[tuple[tuple[str, ...
                 if all(given in ("", label) for given, label in zip(partial, labels, strict=True)):
                     numbers = numbers + extra
             yield labels, np.sort(numbers)
+
+
+def lacks_unaged(group: LongTable) -> bool:
+    """A table with one row for each oven is no data set, and lacks nothing."""
+    entries = group.entries
+    return bool(entries.aged[entries.tested].all()) and not _is_row_per_oven(entries)
+
+
+def _is_row_per_oven(entries: Entries) -> bool:
+    return len(np.unique(entries.celsius)) == len(entries)
+
+
+def unaged_in_doubt(
+    group: LongTable,
+    keys: Sequence[str],
+    own: tuple[str, ...],
+    lacking: Mapping[tuple[str, ...], bool],
+) -> Iterator[Caution]:
+    """Unaged specimens that may be another group's. `lacking` says which groups have none."""
+    unaged = group.entries.tested & (group.entries.hours == 0) & (group.entries.exclusion == "")
+    for place, key in enumerate(keys):
+        others = {labels[place]: lacks for labels, lacks in lacking.items()}
+        del others[own[place]]
+        if not others or key == HUMIDITY or words.ATMOSPHERE.within(key):
+            continue  # one material, aged in several ways
+        if (shared := unaged & (group.labels(key) == "")).any():
+            rows, named = group.rows_named(shared)
+            fact = (
+                f"The unaged specimens in {named} have no {quoted(group.title_of(key))}, and "
+                f"count for {listed(map(quoted, sorted([own[place], *others])), most=5)} alike."
+            )
+            yield Caution(fact, rows, "If each has its own, label them as the aged ones are.")
+        elif key == TABLE and unaged.any() and any(others.values()):
+            rows, named = group.rows_named(unaged)
+            fact = f"The unaged specimens in {named} count for {quoted(own[place])} alone."
+            yield Caution(fact, rows, "Give each table its own, as under “Control unaged”.")
+
+
+def is_pooled_on_request(long: LongTable, pooled: set[str]) -> bool:
+    columns = pooled & set(long.entries.labels)
+    return bool(pooled & {TABLE, SHEET}) or any(_splits(long, key) for key in columns)
 
 
 def refuse_pooling(long: LongTable, pooled: set[str], used: set[str]) -> None:
@@ -82,25 +125,36 @@ def _different_properties(long: LongTable) -> str:
 
 def _sheets_error(long: LongTable, properties: str) -> SplitError:
     remedies = _remedies(long, [SHEET], can_pool=not properties)
+    alike = ""
     if _can_split(long, [long.sheet_names]):
         remedies.insert(0, "--sheet to choose one")
     else:
         remedies.append("--ignore with the name of a sheet to pass it over")
+        alike = " If they are one property, give them one header, and convert them to one unit."
     sheets = listed(quoted(sheet.name) for sheet in long.sheets)
     sheets += f", of {properties}" if properties else ""
-    return SplitError(f"{long.place} has data on sheets {sheets}. Use {_either(remedies)}.")
+    advice = f"Use {_either(remedies)}.{alike if properties else ''}"
+    return SplitError(f"{long.place} has data on sheets {sheets}. {advice}")
 
 
 def _stacked_error(long: LongTable) -> SplitError:
     labels = long.labels(TABLE)
     names = list(dict.fromkeys(labels.tolist()))
     remedies, first = _remedies(long, [TABLE]), long.select(labels == names[0]).entries
-    if len(np.unique(first.celsius[first.aged])) > 1:
-        remedies.insert(0, f'--where "{TABLE}={names[0]}" to read the first alone')
+    second = long.select(labels == names[1]).entries
     problem = (
         "the ovens start again here, so this may be another data set: the file "
-        f"holds {listed(map(quoted, names), most=5)}. Use {_either(remedies)}."
+        f"holds {listed(map(quoted, names), most=5)}"
     )
+    if len(names) == 2 and _is_row_per_oven(second):
+        problem = (
+            f"{quoted(names[1])} has one row for each oven, so it may hold calibrations or lives, "
+            "and no specimens"
+        )
+        remedies = [f"--ignore {TABLE} if they are specimens"]
+    if len(np.unique(first.celsius[first.aged])) > 1:
+        remedies.insert(0, f'--where "{TABLE}={names[0]}" to read the first alone')
+    problem += f". Use {_either(remedies)}."
     return SplitError(str(long.fault(int(np.argmax(labels == names[1])), problem)))
 
 
@@ -172,7 +226,7 @@ def _splits(long: LongTable, key: str) -> bool:
         own = labels if is_worded else labels[entries.aged]
         return _has_several_levels(column, own[own != ""].tolist())
     own = entries.aged & (labels != "")
-    is_own_to_each_row = len(column.distinct) > len(labels) / 3
+    is_own_to_each_row = len(set(labels.tolist())) > len(labels) / 3
     is_occasional = own.sum() < entries.aged.sum() / 2
     if is_own_to_each_row or is_occasional:
         return False
@@ -187,6 +241,9 @@ def _has_several_levels(column: Column | None, labels: list[str]) -> bool:
     are_whole = all(size.is_integer() for size in sizes)
     if len(sizes) > 5 and column and words.MATERIAL.within(column.header.text):
         return are_whole and len(sizes) < len(labels) / 3
+    header = column.header.text if column and sizes else ""
+    if words.HUMIDITY.within(header) and words.NOT_AGEING.within(header):
+        return max(sizes) - min(sizes) > ROOM_HUMIDITY_RANGE
     measured = len(sizes) == len(distinct) > 2 and (len(sizes) > 5 or not are_whole)
     return len(distinct) > 1 and not (measured and max(sizes) <= _MEASURED_SPREAD * min(sizes))
 

@@ -7,6 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from addt_kit.data.batches import Ints, Texts
+from addt_kit.reading.detect.headings import Headings
 from addt_kit.reading.detect.tables import SheetTable
 from addt_kit.reading.melt.entries import HUMIDITY, Entries, blanks
 
@@ -17,8 +18,11 @@ def stacked_labels(tables: Sequence[SheetTable], entries: Entries, section: Ints
     """Each entry's data set. A heading or a header begins another where an oven's times start
     again. `section` counts the headed rows of each entry's table."""
 
+    def headings_of(entry: int) -> Headings:
+        return tables[entries.table[entry]].rows.sections[section[entry]].headings
+
     def heading_of(entry: int) -> str:
-        return tables[entries.table[entry]].rows.sections[section[entry]].headings.label.rest
+        return headings_of(entry).label.rest
 
     starts = np.flatnonzero(np.diff(section, prepend=-1) | np.diff(entries.table, prepend=-1))
     if len(starts) == len(tables) == 1 and not tables[0].title:
@@ -26,11 +30,13 @@ def stacked_labels(tables: Sequence[SheetTable], entries: Entries, section: Ints
     labels = blanks(len(entries))
     reached: dict[str, dict[_Oven, float]] = {}  # each data set's longest time in each oven
     current, unlabelled, had_unaged = "", 0, False
+    unaged_blocks = []
     for start, stop in pairwise([*starts.tolist(), len(entries)]):
         part = entries.select(np.arange(start, stop))
         aged = part.select(part.aged & part.tested)
         if not len(aged):
-            continue  # unaged rows go with the data set that follows, unless that has a new name
+            unaged_blocks.append(slice(start, stop))
+            continue
         heading, times, seen = heading_of(start), _times_by_oven(aged), reached.get(current, {})
         has_unaged = bool((entries.hours[unlabelled:stop] == 0).any())
         again = _times_start_again(times, seen)
@@ -44,13 +50,18 @@ def stacked_labels(tables: Sequence[SheetTable], entries: Entries, section: Ints
         elif again or not reached:
             is_new_name = heading and heading not in reached
             current = heading if is_new_name else f"table {len(reached) + 1}"
-        stay_above = before and heading_of(unlabelled) != heading
+        # Unaged rows go with the data set that follows, unless the file puts them last.
+        leads = entries.hours[0] == 0 and entries.hours[unlabelled] == 0
+        stay_above = before and heading_of(unlabelled) != heading and not leads
         labels[unlabelled:start] = before if stay_above else current
         labels[start:stop] = current
         longest = reached.setdefault(current, {})
         longest |= {oven: max(*hours, longest.get(oven, 0)) for oven, hours in times.items()}
         unlabelled, had_unaged = stop, has_unaged or (had_unaged and current == before)
     labels[unlabelled:] = current or "table 1"
+    for block in unaged_blocks:
+        if (name := headings_of(block.start).unaged_of) in reached:
+            labels[block] = name
     return labels
 
 

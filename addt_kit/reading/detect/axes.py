@@ -230,6 +230,11 @@ def _best(first_rows: FirstRows, rivals: list[Header], axis: str) -> Header | No
     for rival in rivals[1:]:
         units = [each.hours_per_unit if axis == "time" else each.scale for each in rivals]
         gaps = first_rows.differences(rivals[0], rival, axis)
+        if axis == "time" and sorted(each.date_side for each in rivals) == ["in", "out"]:
+            raise first_rows.sheet.fault(
+                f"{listed(map(str, rivals))} seem to be readings at the start and at the end. Add "
+                "a column “Ageing time (h)” with the time in the oven."
+            )
         if not all(units) or any(gap > (rival.hours_per_unit or 1) for gap, _ in gaps):
             raise first_rows.sheet.fault(
                 f"{listed(map(str, rivals))} could each be the ageing {axis}. Name the right "

@@ -10,8 +10,10 @@ from addt_kit.reading.detect.layouts import (
     Layout,
     Listed,
     Means,
+    SpecimensAcross,
     is_row_mean,
     is_row_per_batch,
+    like_specimens,
     matching_layouts,
 )
 from addt_kit.reading.detect.tables import SheetTable
@@ -41,6 +43,7 @@ def _likeliest(table: SheetTable, spare: list[Column], found: list[Layout]) -> l
         found = [each for each in found if _could_be_result(table, each)] or found
         singles = [e for e in found if not (isinstance(e, Means) and _averages(table, e, found))]
         found = singles or found
+        found = [each for each in found if not _belongs_with_specimens(each, found)]
     found = [each for each in found if not each.is_retention] or found
     plain = [each for each in found if words.RESPONSE.matches(each.label.name)]
     if len(plain) == 1 and not any(words.PROPERTY.within(each.label.text) for each in found):
@@ -54,6 +57,16 @@ def _likeliest(table: SheetTable, spare: list[Column], found: list[Layout]) -> l
     sums = [c for c in spare if c.kind is ColumnKind.SUMMARY and c.is_numeric]
     empty = [c for c in spare if c.is_empty and c.kind is ColumnKind.OTHER and c.header.text]
     return list(map(Listed.of, sums or empty))
+
+
+def _belongs_with_specimens(layout: Layout, others: list[Layout]) -> bool:
+    """Whether a lone column holds one more of the specimens beside it, or their mean."""
+    column = layout.columns[0]
+    return isinstance(layout, Listed) and any(
+        like_specimens(column, each) or is_row_mean(column, each.columns)
+        for each in others
+        if isinstance(each, SpecimensAcross)
+    )
 
 
 def _averages(table: SheetTable, means: Layout, others: list[Layout]) -> bool:

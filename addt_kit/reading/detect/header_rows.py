@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from addt_kit.data.text import text_of
 from addt_kit.reading import vocabulary as words
 from addt_kit.reading.detect.axes import SEARCHED_ROWS, Axes, FirstRows, find_axes
-from addt_kit.reading.detect.headings import Headings
+from addt_kit.reading.detect.headings import Headings, is_named_value
 from addt_kit.reading.footnotes import footnoted
 from addt_kit.reading.headers import ColumnKind, Header, Rank
 from addt_kit.reading.labels import is_unaged, read_label
@@ -32,6 +32,8 @@ def header_at(
     filled = [cell for cell in sheet.rows[row] if cell != ""]
     needs_no_axis = headings.label.unaged or (headings.label.temperature and headings.label.time)
     if not filled or (len(filled) == 1 and (numeral(filled[0]) or not needs_no_axis)):
+        return None
+    if is_named_value(filled):
         return None
     headers = headers_of(sheet, row, headings)
     given = list(filter(None, [options.temperature, options.time]))

@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass, field, replace
 from typing import Self
 
+from addt_kit.data.text import text_of
 from addt_kit.reading import vocabulary as words
 from addt_kit.reading.dates import read_date
 from addt_kit.reading.headers import Header
@@ -21,6 +22,7 @@ class Headings:
 
     label: Label = field(default_factory=Label)
     started: Cell = ""  # the date on which the specimens went in
+    unaged_of: str = ""  # the name in the latest heading itself, as in 'Control unaged'
 
     @classmethod
     def of_sheet(cls, sheet: Sheet) -> Self:
@@ -31,6 +33,8 @@ class Headings:
         return replace(self, label=self.label._replace(time=None, unaged=False))
 
     def after(self, cells: list[Cell]) -> Self:
+        if self.label.rest and is_setting([cell for cell in cells if cell != ""]):
+            return self
         line = line_of(cells)[:300]
         for date in _DATE_IN_TEXT.finditer(line):
             words_before = re.split(r"[,;|]", line[: date.start()])[-1]
@@ -42,7 +46,24 @@ class Headings:
         if new.time or new.unaged:
             old = old._replace(time=new.time, unaged=new.unaged)
         name = "" if words.SURELY_UNAGED.matches(line) else new.rest
-        return replace(self, label=old._replace(rest=name or old.rest))
+        unaged_of = (name if new.unaged else "") if new.has_conditions else self.unaged_of
+        return replace(self, label=old._replace(rest=name or old.rest), unaged_of=unaged_of)
+
+
+def is_named_value(filled: list[Cell]) -> bool:
+    """As in a testing machine's 'Sample:, PA66 160C 336h' or 'Speed:, 5 mm/min'."""
+    if len(filled) != 2 or not re.search(r"\D:$", name := text_of(filled[0])):
+        return False
+    is_value = numeral(filled[1]) or read_label(text_of(filled[1])).has_conditions
+    return bool(is_value) and not read_label(name).has_conditions
+
+
+def is_setting(filled: list[Cell]) -> bool:
+    """A named value that is no condition of the ageing, and names no group."""
+    if not is_named_value(filled):
+        return False
+    line = line_of(filled)
+    return not (read_label(line).has_conditions or words.GROUPING.within(line))
 
 
 def sheet_label(sheet: Sheet) -> Label:

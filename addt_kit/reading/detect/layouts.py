@@ -145,6 +145,28 @@ def is_row_mean(column: Column, others: list[Column]) -> bool:
     return sum(holds) > max(3, 0.7 * len(holds))
 
 
+def like_specimens(column: Column, layout: Layout) -> bool:
+    """Whether the numbers of another column, such as 'Retest', lie among their rows' results."""
+    header, results = column.header, [result.column for result in layout.results]
+    could_be = column.kind in (ColumnKind.OTHER, ColumnKind.IDENTIFIER) and column.numerals
+    if not could_be or isinstance(layout, Means):
+        return False
+    is_sparse = column.blank.mean() > 0.5
+    is_own = header.numbered or words.PROPERTY.within(header.text)
+    if not is_sparse and (is_own or not isinstance(layout, SpecimensAcross)):
+        return False
+    if words.is_unit(header.unit) and layout.label.unit not in ("", header.unit):
+        return False
+    # A retest is made when a result is odd, but a full column may be another property.
+    near, (reach, share) = [], (0.5, 0.5) if is_sparse else (0.25, 0.8)
+    for row in np.flatnonzero(column.holds(column.numerals))[:200].tolist():
+        value = column.numerals[column.cells[row]].rough
+        if beside := [n.rough for each in results if (n := each.numerals.get(each.cells[row]))]:
+            near.append(any(abs(value - each) <= reach * abs(each) for each in beside))
+    is_among = bool(near) and sum(near) >= share * len(near)
+    return is_among and not is_row_mean(column, results)
+
+
 def is_row_per_batch(table: SheetTable) -> bool:
     keys = list(zip(*(table.column(header).cells for header in table.axes.main), strict=True))
     repeats = sum(a == b or not any(b) for a, b in itertools.pairwise(keys))
@@ -169,7 +191,9 @@ class SpecimensAcross(Layout):
             could_be = len(stem) < 3 or Header(0, stem).kind in _SPECIMEN_KINDS
             if len(columns) > 1 and first <= 2 and could_be:
                 name = stem if _names_property(stem) else banner
-                yield cls(Header(0, _with_unit(name, unit)), list(map(ResultColumn, columns)))
+                span = "" if name else f"{columns[0].header.text} to {columns[-1].header.text}"
+                label = Header(0, _with_unit(name, unit), first_line=span)
+                yield cls(label, list(map(ResultColumn, columns)))
 
     @classmethod
     def _under_one_heading(

@@ -10,7 +10,7 @@ from addt_kit.formatting import listed
 from addt_kit.reading import vocabulary as words
 from addt_kit.reading.detect.choice import choose_layout
 from addt_kit.reading.detect.columns import Column
-from addt_kit.reading.detect.layouts import Layout
+from addt_kit.reading.detect.layouts import Layout, like_specimens
 from addt_kit.reading.detect.refusals import refuse_lives
 from addt_kit.reading.detect.rows import RowKind
 from addt_kit.reading.detect.tables import SheetTable
@@ -132,7 +132,18 @@ class ColumnRoles:
         yield claim(Role.RESULT, self.layout.description, *results)
         yield from self._notes(results)
         yield from self._unused_conditions()
+        yield from self._unused_specimens()
         yield from self._doubtful_marks()
+
+    def _unused_specimens(self) -> Iterator[Caution]:
+        for column in (each for each in self.spare if like_specimens(each, self.layout)):
+            rows, named = self.table.numbered(column.holds(column.numerals))
+            fact = f"{column} was not used, though its numbers are like the results, in {named}."
+            remedy = (
+                "If they are specimens, number the column like the others, or give each a row; if "
+                "not, --ignore it."
+            )
+            yield Caution(fact, rows, remedy)
 
     def _unused_conditions(self) -> Iterator[Caution]:
         table, axes = self.table, self.table.axes
@@ -171,6 +182,11 @@ class ColumnRoles:
                 fact = f"{column} does not pass {named}, but nothing was left out for it."
                 remedy = "Mark void tests in a column headed “Exclude”; if none is, --ignore it."
                 yield Caution(fact, rows, remedy)
+        for column in (each for each in self.ignored if each.kind is ColumnKind.STATUS):
+            if marks := set(filter(words.EXCLUDE.matches, column.texts)):
+                rows, named = table.numbered(column.holds(marks))
+                fact = f"{column} rejects {named}, but was passed over, so they count."
+                yield Caution(fact, rows, "Mark them in a column headed “Exclude”.")
         commented = table.among(RowKind.COMMENTED_OUT)
         if commented.any() and table.columns[0].kind is ColumnKind.IDENTIFIER:
             firsts = (

@@ -9,7 +9,7 @@ from functools import cached_property
 from addt_kit.data.text import quoted, text_of
 from addt_kit.reading import vocabulary as words
 from addt_kit.reading.detect.header_rows import HeaderRows, header_at
-from addt_kit.reading.detect.headings import Headings
+from addt_kit.reading.detect.headings import Headings, is_setting
 from addt_kit.reading.footnotes import footnoted, mark_key, read_footnote
 from addt_kit.reading.headers import ColumnKind, Header
 from addt_kit.reading.labels import is_unaged, read_label
@@ -180,7 +180,7 @@ class _Judge:
     def _worded(
         self, row: int, filled: list[Cell], keys: list[Cell], apart: bool, headings: Headings
     ) -> RowKind:
-        if self._is_footnote(filled):
+        if self._is_footnote(filled) or (is_setting(filled) and self._header_follows(row)):
             return RowKind.REMARK
         if len(filled) > 1 and any(map(_names_summary, keys)):
             return RowKind.SUMMARY

@@ -17,7 +17,7 @@ from addt_kit.reading.detect.columns import Column
 from addt_kit.reading.detect.header_rows import HeaderRows, header_at, headers_of
 from addt_kit.reading.detect.headings import Headings
 from addt_kit.reading.detect.rows import HeadedRows, RowKind, Rows, read_rows, uncommented
-from addt_kit.reading.headers import Header, Rank
+from addt_kit.reading.headers import ColumnKind, Header, Rank
 from addt_kit.reading.interpretation import Claim, Role
 from addt_kit.reading.numerals import numeral
 from addt_kit.reading.options import ReadOptions
@@ -51,6 +51,22 @@ class SheetTable(HeaderRows):
 
     def column(self, header: Header) -> Column:
         return self.columns[header.column]
+
+    def unit_column(self, axis: str) -> Column | None:
+        """The one that gives the unit of the "time" or of the "temperature"."""
+        header, is_time = getattr(self.axes, axis), axis == "time"
+        meaning = words.hours_per if is_time else words.temperature_scale
+        names = words.TIME if is_time else words.TEMPERATURE
+        own, place = None, None
+        if header:
+            own, place = header.hours_per_unit if is_time else header.scale, header.column + 1
+        for column in (each for each in self.columns if each.header.kind is ColumnKind.UNIT):
+            units = set(map(meaning, column.texts))
+            # A result may be in minutes or in °C too.
+            is_its = column.header.column == place or names.within(column.header.text)
+            if units and None not in units and (is_its or own is None or units == {own}):
+                return column
+        return None
 
     def named(self, name: str, option: str) -> Column | None:
         found = called(self.headers, name)
@@ -159,8 +175,9 @@ def _panels(sheet: Sheet) -> list[Sheet]:
             or min(b - a for a, b in pairwise(times)) < 2
         ):
             continue
+        names = ["T" if h.temperature_rank >= Rank.NAMED else h.text for h in headers]
         lead = 0
-        while lead < times[0] and len({headers[c - lead - 1].text or c for c in times}) == 1:
+        while lead < times[0] and len({names[c - lead - 1] or c for c in times}) == 1:
             lead += 1
         lefts = [column - lead for column in times]
         has_own_ovens = any(header.temperature_rank for header in headers[lefts[0] : lefts[1]])

@@ -7,6 +7,7 @@ import numpy as np
 
 from addt_kit.data.batches import Mask
 from addt_kit.data.dataset import EXACT
+from addt_kit.data.origin import Caution
 from addt_kit.reading.detect.columns import Column
 from addt_kit.reading.detect.layouts import Layout, ResultColumn
 from addt_kit.reading.detect.roles import ColumnRoles
@@ -28,7 +29,7 @@ from addt_kit.reading.melt.marks import (
 from addt_kit.reading.melt.oven_log import OvenLog, read_oven_log
 from addt_kit.reading.melt.ovens_and_times import OvensAndTimes, other_scale, read_ovens_and_times
 from addt_kit.reading.melt.spreads import read_counts_and_sds
-from addt_kit.reading.melt.stray_rows import find_strays
+from addt_kit.reading.melt.stray_rows import find_footers, find_strays
 from addt_kit.reading.melt.summary_rows import SummaryRows
 from addt_kit.reading.options import MAX_ROWS
 
@@ -174,18 +175,24 @@ def _with_results(
 def _specimens_only(
     entries: Entries, roles: ColumnRoles, conditions: OvensAndTimes
 ) -> tuple[Entries, Mask, list[Finding]]:
-    """Without stray rows and summary rows. The mask has the rows that remain."""
+    """Without stray rows, footers and summary rows. The mask has the rows that remain."""
     table, has_own_time, in_doubt = roles.table, conditions.has_own_time, conditions.in_doubt
     strays, of_strays = find_strays(table, entries, roles.spare, has_own_time, in_doubt)
     entries = entries.select(~strays[entries.position])
     worded = [column for column in table.columns if column not in roles.layout.columns]
     summaries, of_summaries = SummaryRows(table, entries, worded, has_own_time, in_doubt).find()
     entries = entries.select(~summaries[entries.position])
-    findings: list[Finding] = []
+    open_rows = (
+        np.bincount(entries.position[entries.tested], minlength=len(strays)) > 0
+    ) & ~in_doubt
+    for caution in (each for each in of_strays + of_summaries if isinstance(each, Caution)):
+        open_rows &= ~np.isin(np.asarray(table.sheet.numbers)[table.rows.data], caution.rows)
+    footers, findings = find_footers(table, worded, open_rows)
+    entries = entries.select(~footers[entries.position])
     if summaries.any():
         columns = [each.header.column for each in table.columns if not each.blank[summaries].all()]
         findings += [
             table.claim(Role.SUMMARY, "equals a statistic of its batch", summaries, columns),
             f"Left out as summaries of their batches: {table.numbered(summaries)[1]}.",
         ]
-    return entries, ~(strays | summaries), [*findings, *of_strays, *of_summaries]
+    return entries, ~(strays | summaries | footers), [*findings, *of_strays, *of_summaries]

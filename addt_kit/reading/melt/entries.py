@@ -5,6 +5,7 @@ from dataclasses import dataclass, fields, replace
 from typing import Any, Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from addt_kit.data.batches import Floats, Ints, Mask, Texts
 
@@ -81,7 +82,7 @@ def blanks(count: int, text: str = "") -> Texts:
     return np.array([text], object).repeat(count)
 
 
-def last_known(values: Floats, gaps: Mask | None = None) -> Floats:
+def last_known(values: NDArray[Any], gaps: Mask | None = None) -> NDArray[Any]:
     """Each gap, by default each NaN, takes the last value before it."""
     gaps = np.isnan(values) if gaps is None else gaps
     return values[np.maximum.accumulate(np.where(gaps, 0, np.arange(len(values))))]

@@ -23,7 +23,7 @@ _MEANINGS = {
     Words(
         "exact measured observed ok valid good failed failure broke* uncensored not_censored "
         "complete* done tested pulled pass aged unaged exakt gemessen gultig valide exacto "
-        "正常 有効 有效"
+        "approved authori* accepted released verified 正常 有効 有效"
     ): EXACT,
     words.PENDING: EXACT,
     words.EXCLUDE: EXACT,
@@ -52,8 +52,8 @@ def read_status(column: Column) -> tuple[Ints, list[str]]:
             return side
         raise column.fault(
             cell,
-            "is not a known status. Write exact, right (the true value is higher) or left "
-            f"(it is lower), or pass over the column with --ignore {header}.",
+            "is not a known status. Write exact, right (the true value is higher), left (it is "
+            f"lower) or excluded, or count every row as exact with --ignore {header}.",
         )
 
     return column.map(meaning, int), notes

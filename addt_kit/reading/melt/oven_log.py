@@ -65,12 +65,7 @@ def read_oven_log(table: SheetTable, order: str | None, converter: Converter) ->
         return OvenLog(nothing, nothing, nothing, [])
     if order is None:
         return OvenLog(nothing, nothing, nothing, ["The dates are ambiguous, and were not used."])
-    went_in = _moments(table, axes.date_in, axes.clock_in, order)
-    came_out = _moments(table, axes.date_out, axes.clock_out, order)
-    for section in table.rows.sections:
-        if section.first < len(went_in) and np.isnan(went_in[section.first]):
-            went_in[section.first] = read_date(section.headings.started).get(order, math.nan)
-    went_in = last_known(went_in)
+    went_in, came_out = in_and_out(table, order)
     hours = came_out - went_in
     findings: list[Finding] = []
     if axes.downtime:
@@ -87,6 +82,34 @@ def read_oven_log(table: SheetTable, order: str | None, converter: Converter) ->
         start = axes.date_in or "the starting date"
         findings.append(f"Each time is {axes.date_out} minus {start}{less}.")
     return OvenLog(went_in, came_out, hours.round(6), findings)
+
+
+def in_and_out(table: SheetTable, order: str) -> tuple[Floats, Floats]:
+    axes = table.axes
+    went_in = _moments(table, axes.date_in, axes.clock_in, order)
+    for section in table.rows.sections:
+        if section.first < len(went_in) and np.isnan(went_in[section.first]):
+            went_in[section.first] = read_date(section.headings.started).get(order, math.nan)
+    return last_known(went_in), _moments(table, axes.date_out, axes.clock_out, order)
+
+
+def refuse_other_hours(table: SheetTable, hours: Floats, tested: Mask) -> None:
+    """Hours that are mostly far from the dates, however those are read, are of something else."""
+    agreement = []
+    for order in ("day-first", "month-first"):
+        went_in, came_out = in_and_out(table, order)
+        span = came_out - went_in
+        dated = tested & (span > 0) & ~np.isnan(hours)
+        near = np.abs(span - hours) <= 24 + span / 2
+        agreement.append((int(dated.sum()), int((near & dated).sum())))
+    dated_rows, near_rows = max(agreement)
+    if near_rows < dated_rows / 2:
+        time = table.axes.time
+        raise table.sheet.fault(
+            f"{time} is far from the time between the dates in most rows. If it is time out of "
+            f"the oven, head it “Downtime (h)”. Otherwise use the dates with --ignore {time}, or "
+            f"confirm it with --time {time}."
+        )
 
 
 def _is_empty(cell: Cell) -> bool:
@@ -128,7 +151,11 @@ def _downtime(column: Column, went_in: Floats, came_out: Floats, converter: Conv
         elif number and known[cell] >= 0 and (own or not known[cell]):
             known[cell] *= own or 1
         elif is_error(cell) or not _is_empty(cell):
-            raise column.fault(cell, "is not a length of time. Write it with its unit, as 12 h.")
+            raise column.fault(
+                cell,
+                "is not a length of time. Write it with its unit, as 12 h, or give the unit in "
+                "the header, as in “Downtime (h)”.",
+            )
         elif cell != "" and not words.DITTO.matches(str(cell)):
             known[cell] = 0.0
     down, out = column.lookup(known), last_known(came_out)

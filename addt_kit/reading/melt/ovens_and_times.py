@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TypeVar
 
 import numpy as np
@@ -14,14 +14,14 @@ from addt_kit.reading import vocabulary as words
 from addt_kit.reading.dates import read_duration
 from addt_kit.reading.detect.columns import Column
 from addt_kit.reading.detect.tables import SheetTable
-from addt_kit.reading.headers import ColumnKind, Header, Rank
+from addt_kit.reading.headers import Header, Rank
 from addt_kit.reading.interpretation import Finding
 from addt_kit.reading.labels import is_unaged, read_label, spelt_out
 from addt_kit.reading.melt.converter import Converter, refuse_partial
 from addt_kit.reading.melt.entries import last_known
-from addt_kit.reading.melt.oven_log import OvenLog
+from addt_kit.reading.melt.oven_log import OvenLog, refuse_other_hours
 from addt_kit.reading.numerals import Numeral
-from addt_kit.reading.sheet import Cell, error_name, is_error
+from addt_kit.reading.sheet import Cell, Measured, error_name, is_error
 
 _ROOM_CELSIUS = 30
 Unit = TypeVar("Unit")
@@ -94,6 +94,8 @@ def read_ovens_and_times(
         column = table.column(axes.pull)
         hours, unsure, found = _filled_hours(table, column, hours, oven, time, planned, tested)
         doubts.append((column, unsure))
+        if axes.time and axes.is_dated and not converter.options.time:
+            refuse_other_hours(table, hours, tested)
         findings += [*found, *_checked_against_dates(table, hours, log, tested)]
 
     celsius, found = _stated_ovens(table, converter, oven)
@@ -142,7 +144,7 @@ def _in_label(column: Column, cell: Cell, text: str, axis: str) -> Numeral | Non
 def _ovens(
     table: SheetTable, header: Header, converter: Converter, scale: str | None = None
 ) -> _Axis:
-    column = table.column(header).unmerged
+    column = _with_units(table, header, "temperature", converter.options.temperature_unit)
     numerals = _numerals(column, "temperature", holds_ovens=True)
     scale = header.scale or scale or _stated_unit(table, words.temperature_scale, "temperature")
     values, findings = converter.celsius(column, numerals, scale)
@@ -155,7 +157,7 @@ def _ovens(
 
 
 def _times(table: SheetTable, header: Header, converter: Converter) -> _Axis:
-    column = table.column(header).unmerged
+    column = _with_units(table, header, "time", converter.options.time_unit)
     _refuse_errors(column, ~column.blank)
     other = table.axes.planned_time
     unit = header.hours_per_unit or _stated_unit(table, words.hours_per, "time")
@@ -165,15 +167,36 @@ def _times(table: SheetTable, header: Header, converter: Converter) -> _Axis:
     return _Axis.of(column, column.lookup(values), findings)
 
 
+def _with_units(table: SheetTable, header: Header, axis: str, stated: str | None) -> Column:
+    """An axis's column, with each row's unit in its cell if a 'Unit' column has several."""
+    column, units = table.column(header).unmerged, table.unit_column(axis)
+    meaning = words.hours_per if axis == "time" else words.temperature_scale
+    own = header.hours_per_unit if axis == "time" else header.scale
+    if not units or (own and header != getattr(table.axes, axis)):
+        return column
+    is_mixed = len(set(map(meaning, units.texts))) > 1
+    for unit in units.texts:
+        if own and meaning(unit) != own and (is_mixed or not stated):
+            raise units.fault(unit, f"contradicts the unit of {header}. Correct one of them.")
+    if not is_mixed:
+        return column
+
+    def joined(cell: Cell, unit: Cell) -> Cell:
+        number = column.numerals.get(cell)
+        if not number or number.unit or unit not in units.texts:
+            return cell
+        return f"{cell} {unit}" if isinstance(cell, str) else Measured(cell, str(unit))
+
+    return replace(column, cells=list(map(joined, column.cells, units.unmerged.cells)))
+
+
 def _stated_unit(
     table: SheetTable, meaning: Callable[[str], Unit | None], axis: str
 ) -> Unit | None:
     """An axis's unit, from a 'Unit' column or from a title such as 'Times in days'."""
-    for column in table.columns:
-        if column.header.kind is ColumnKind.UNIT:
-            units = set(map(meaning, column.texts))
-            if len(units) == 1 and None not in units:
-                return units.pop()
+    if column := table.unit_column(axis):
+        units = set(map(meaning, column.texts))
+        return units.pop() if len(units) == 1 else None
     names = words.TIME if axis == "time" else words.TEMPERATURE
     said = {meaning(unit) for line in table.title for unit in words.units_after(names, line)}
     said.discard(None)

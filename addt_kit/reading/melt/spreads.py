@@ -8,19 +8,28 @@ import numpy as np
 
 from addt_kit.data.batches import Floats
 from addt_kit.data.origin import Caution
+from addt_kit.data.text import quoted
+from addt_kit.formatting import listed
 from addt_kit.reading import vocabulary as words
 from addt_kit.reading.detect.columns import Column
 from addt_kit.reading.detect.layouts import ResultColumn
 from addt_kit.reading.detect.roles import ColumnRoles
+from addt_kit.reading.interpretation import Finding
 from addt_kit.reading.numerals import DecimalMark, Numeral
+from addt_kit.reading.sheet import line_of
 
+_PROSE_ROWS = 500
 _NO_SD = re.compile(r"(?i)\b(ci|confidence|interval|range|uncertainty)\b")
 _MULTIPLE = re.compile(r"(?i)(?:^|[±(]|\+/-) ?([23]|1\.96) ?[x×*]? ?(?:σ|s\b|sigma|sd|se|std)")
+_AFTER_THE_MEAN = re.compile(
+    r"(?i)(?:±|\+/-|\bmeans? ?\(|^errors?(?::| are)) ?(?:[0-9.]+ ?[%x×*]? ?)?"
+    r"(?:[^\W\d]+\b\.? ?){1,3}|standard errors?"
+)
 
 
 def read_counts_and_sds(
     result: ResultColumn, decimal: DecimalMark, roles: ColumnRoles
-) -> tuple[Floats, Floats, list[Caution]]:
+) -> tuple[Floats, Floats, list[Finding]]:
     """By row, from columns of their own or from '183.0 ± 6.4 (5)'. NaN where there is none."""
     column, numerals = result.column, result.column.numerals
     inside = {cell: number.spread for cell, number in numerals.items() if number.spread}
@@ -35,14 +44,20 @@ def read_counts_and_sds(
             [column.header.text, column.header.banner, *roles.table.title]
         )
     source = result.spread or column
-    named = source.header.text
-    if not (result.spread or inside) or _NO_SD.search(named):
-        return count, np.full(len(count), math.nan), []
+    unknown = np.full(len(count), math.nan)
+    if not (result.spread or inside):
+        return count, unknown, []
+    named = _spread_named(source)
+    if _NO_SD.search(named):
+        fact = f"The interval or range in {source} is no SD, and was not used."
+        return count, unknown, [Caution(fact, (), "Give the SD or the standard error instead.")]
     unit = _unit(inside.values())
     if result.spread:
-        unit = _unit(source.numerals.values()) or ("%" if "%" in named else source.header.unit)
+        unit = _unit(source.numerals.values()) or (
+            "%" if "%" in source.header.text else source.header.unit
+        )
     is_relative, cautions = _is_relative(
-        source, unit, _unit(numerals.values()) or roles.unit, roles
+        source, named, unit, _unit(numerals.values()) or roles.unit, roles
     )
     if is_relative:
         spread = spread * (np.abs(column.lookup(column.values(decimal))) / 100)
@@ -50,7 +65,31 @@ def read_counts_and_sds(
         spread = spread * np.sqrt(np.abs(count))
     if multiple := _MULTIPLE.search(named):
         spread = spread / float(multiple[1])
-    return count, spread, cautions
+    notes = [f"The spread in {source} is “{named}”, as the sheet says."]
+    return count, spread, [*cautions, *(notes if named != source.header.text else [])]
+
+
+def _kind_of_spread(text: str) -> str:
+    if _NO_SD.search(text):
+        return "interval"
+    named = (kind for kind in ("se", "cv", "sd") if words.STATISTICS[kind].within(text))
+    return next(named, "sd" if "σ" in text else "")
+
+
+def _spread_named(spreads: Column) -> str:
+    """The words that say what the spread is: its header's, or else a title's or a footnote's."""
+    header, sheet = spreads.header.text, spreads.sheet
+    if _kind_of_spread(header) or _MULTIPLE.search(header):
+        return header
+    lines = (line_of(cells)[:300] for cells in sheet.rows[:_PROSE_ROWS] + sheet.rows[-_PROSE_ROWS:])
+    phrases = (phrase.strip(" .") for line in lines for phrase in _AFTER_THE_MEAN.findall(line))
+    said = {kind: phrase for phrase in phrases if (kind := _kind_of_spread(phrase))}
+    if len(said) > 1:
+        raise sheet.fault(
+            f"it speaks of {listed(map(quoted, said.values()))}. Say which {spreads} holds in "
+            "that header, as in “mean ± SD”."
+        )
+    return next(iter(said.values()), header)
 
 
 def _unit(numbers: Iterable[Numeral]) -> str:
@@ -58,12 +97,12 @@ def _unit(numbers: Iterable[Numeral]) -> str:
 
 
 def _is_relative(
-    spreads: Column, unit: str, of_means: str, roles: ColumnRoles
+    spreads: Column, named: str, unit: str, of_means: str, roles: ColumnRoles
 ) -> tuple[bool, list[Caution]]:
     """Whether the spreads, which are in `unit`, are in per cent of their means."""
-    if words.STATISTICS["cv"].within(spreads.header.text):
+    if words.STATISTICS["cv"].within(named):
         sizes = [(number.spread or number).rough for number in spreads.numerals.values()]
-        if "%" not in unit + spreads.header.text and 0 < max(sizes, default=0) < 1:
+        if "%" not in unit + named + spreads.header.text and 0 < max(sizes, default=0) < 1:
             raise spreads.sheet.fault(
                 f"{spreads} may hold fractions or per cent. Write it in per cent, under “CV (%)”."
             )

@@ -1,8 +1,9 @@
-"""Rows among numbered specimens that hold something else, such as '95 % CI' or 'Spec limit'."""
+"""Rows among numbered specimens or below them that hold something else, such as 'Spec limit'."""
 
 import re
 from collections import Counter
 from collections.abc import Iterator
+from itertools import compress
 
 import numpy as np
 
@@ -14,10 +15,13 @@ from addt_kit.reading.detect.columns import Column
 from addt_kit.reading.detect.tables import SheetTable
 from addt_kit.reading.headers import ColumnKind
 from addt_kit.reading.interpretation import Finding, Role
-from addt_kit.reading.melt.entries import Entries
+from addt_kit.reading.melt.entries import Entries, last_known
+from addt_kit.reading.sheet import Cell, line_of
 
+_WORD = re.compile(r"[^\W\d_]{2}|%")
 _FAR = 5  # SDs within batches
 _MOST_ROWS = 20_000
+_SAMPLE = 1000  # rows that show how a column is written
 
 
 def find_strays(
@@ -63,16 +67,71 @@ def find_strays(
     return strays, findings
 
 
+def find_footers(
+    table: SheetTable, worded: list[Column], open_rows: Mask
+) -> tuple[Mask, list[Finding]]:
+    """By row, among `open_rows`: a number that a blank line parts from the batch whose oven and
+    time it would take, as in 'Spec limit, , , 42.5'."""
+    apart, trailing = _apart_from_their_batch(table)
+    footers, unnumbered = np.zeros_like(apart), np.zeros_like(apart)
+    bare = apart & bool(table.axes.main)  # in a plain list, a blank line is a missing result
+    for column in worded if trailing.any() else ():
+        own = set(compress(column.cells, trailing.tolist()))
+        usual = set(map(_shape, list(compress(column.cells, (~trailing).tolist()))[-_SAMPLE:]))
+        labelled = column.holds(
+            {c for c in own if _WORD.search(text_of(c)) and _shape(c) not in usual}
+        )
+        footers |= apart & labelled & open_rows
+        bare &= column.blank
+        if column.kind is ColumnKind.IDENTIFIER and len(usual) < 3:
+            unnumbered |= trailing & labelled
+    findings: list[Finding] = []
+    if footers.any():
+        rows, named = table.numbered(footers)
+        fact = f"Left out, as a label below a blank line with no oven or time of its own: {named}."
+        width = range(table.sheet.left, len(table.headers))
+        findings.append(table.claim(Role.UNUSED, "no specimen", footers, width))
+        findings.append(Caution(fact, rows, "If it is a specimen, delete the blank line."))
+    if (doubtful := (unnumbered | bare) & open_rows & ~footers).any():
+        rows, named = table.numbered(doubtful)
+        fact = f"Counted with the batch above, though set apart from it: {named}."
+        findings.append(Caution(fact, rows, "Delete it if it is no specimen."))
+    return footers, findings
+
+
+def _apart_from_their_batch(table: SheetTable) -> tuple[Mask, Mask]:
+    """Of the rows with no conditions of their own: those below a blank line, and the same with
+    the table's last row."""
+    data = table.rows.data
+    own, parted = np.zeros(len(data), bool), np.zeros(len(data), bool)
+    for header in table.axes.main:
+        own |= ~table.column(header).unmerged.blank
+    for section, span in table.spans:
+        label = section.headings.label
+        own[span.start] |= bool(label.time or label.unaged or not (span.start and table.axes.pull))
+    for place in np.flatnonzero((np.diff(data, prepend=0) > 1) & ~own).tolist():
+        parted[place] = not all(map(line_of, table.sheet.rows[data[place - 1] : data[place]]))
+    is_double_spaced = parted.sum() > max(2, (~own).sum() / 2)
+    apart = last_known(parted, ~(parted | own)) & (not is_double_spaced)
+    return apart, np.append(apart[:-1], not own[-1])
+
+
+def _shape(cell: Cell) -> str:
+    return re.sub(r"[0-9]+|\b[A-Z]$", "0", text_of(cell))
+
+
 def _recurring_labels(column: Column) -> Iterator[tuple[str, Mask, Mask]]:
     """Each label that is no statistic and is unlike the specimens', with its rows and theirs."""
-    shapes = {c: re.sub(r"[0-9]+|\b[A-Z]$", "0", text_of(c)) for c in column.distinct if c != ""}
-    usual = Counter(shapes.values()).most_common(1)[0][0]
+    shapes = {cell: _shape(cell) for cell in column.distinct if cell != ""}
+    sizes = Counter(shapes.values())
+    usual = sizes.most_common(1)[0][0]
     numbered = column.map(lambda cell: shapes.get(cell) == usual, bool)
-    if "0" not in usual or list(shapes.values()).count(usual) < 2:
+    if "0" not in usual or sizes[usual] < 2:
         return
     unusual = [cell for cell, shape in shapes.items() if shape != usual and isinstance(cell, str)]
     for text in unusual[:50]:
-        if not words.statistic(text_of(text)):
+        is_series = shapes[text].endswith("0") and sizes[shapes[text]] >= min(3, sizes[usual])
+        if not (is_series or words.statistic(text_of(text))):
             yield text, column.holds({text}), numbered
 
 

@@ -27,6 +27,7 @@ _WEAK = ("min", "max", "median", "count")
 _LUCK = 1e-6  # unlabelled rows must be less likely than this to match by chance
 _LONGEST_RUN = 50  # past this many specimens, only the end of a batch is searched
 _MOST_WORDINGS = 30
+_MOST_RESTATED = 2000
 _MOST_SUMMARIES = 8  # under one batch
 
 
@@ -79,7 +80,7 @@ class SummaryRows:
             fact = f"The mean or spread of each batch stands in {named}, left out as no specimen."
             findings.append(Caution(fact, rows))
         count, entries = len(self.has_own_time), self.entries
-        found |= self._totals(found)
+        found |= self._totals(found) | self._restated(found)
         if not (found or self._labels):
             return np.zeros(count, bool), findings
         votes = np.bincount(entries.position[sorted(found)], minlength=count)
@@ -288,6 +289,25 @@ class SummaryRows:
                     found.add(entry)
         return found
 
+    def _restated(self, summaries: set[int]) -> set[int]:
+        """A last block, under the same header, with the mean of each batch above it."""
+        entries, spans = self.entries, self.table.spans
+        below = entries.position >= spans[-1][1].start
+        if len(spans) < 2 or below.sum() > min(_MOST_RESTATED, len(entries) / 2):
+            return set()
+        above = ~below
+        above[sorted(summaries)] = False
+        means = entries.select(below & entries.tested & entries.aged)
+        if len(set(means.batch.tolist())) < len(means) or not are_means(
+            means, entries.select(above)
+        ):
+            return set()
+        return set(
+            np.flatnonzero(
+                below & entries.tested & np.isin(entries.batch, entries.batch[above])
+            ).tolist()
+        )
+
     def _unlabelled(self) -> set[int]:
         """A mean, and perhaps more, that ends most batches."""
         runs = [run for run in self._runs if len(run) > 3]
@@ -317,3 +337,12 @@ class SummaryRows:
 
 def _named(statistic: str) -> str:
     return statistic.upper() if len(statistic) == 2 else statistic
+
+
+def are_means(entries: Entries, specimens: Entries) -> bool:
+    batches, matches = np.where(specimens.tested, specimens.batch, np.nan), 0
+    for batch, value in zip(entries.batch.tolist(), entries.response.tolist(), strict=True):
+        values = specimens.response[batches == batch]
+        if len(values) > 1 and abs(values.mean() - value) <= half_step(value) < values.std():
+            matches += 1
+    return matches > max(2, 0.8 * len(entries))
