@@ -7,7 +7,7 @@ from typing import Any
 from addt_kit.analysis.service import Service, profile_file
 from addt_kit.cli.building import announce, build_one, take, take_output
 from addt_kit.cli.terminal import say, say_cautions, say_json, say_wrapped
-from addt_kit.formatting import degrees, duration, significant, span
+from addt_kit.formatting import degrees, duration, listed, significant, span
 from addt_kit.models.humidity import Chamber
 from addt_kit.reporting.jobs import study_job
 from addt_kit.reporting.manifest import INPUTS
@@ -51,6 +51,12 @@ def _describe(analysis: Json, with_tests: bool) -> None:
             say(f"  Equivalent temperature: {degrees(analysis['equivalent_celsius'])}.")
         if verdict := analysis["requirement"]:
             say(f"  Required life of {duration(analysis['required_hours'])}: {verdict}.")
+        if lower := analysis["life_if_energy_lower"]:
+            lives = listed((significant(hours) for hours in lower.values()), "or")
+            say_wrapped(
+                "The line is assumed straight below the ovens. An activation energy "
+                f"{listed(lower, 'or')} % lower there would make the life {lives} h."
+            )
         after = duration(left["after_hours"])
         if left["value"] is not None:
             say(f"  {data['response']} after {after}: {_with_limits(left, 'value', data['unit'])}.")

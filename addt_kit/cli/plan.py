@@ -6,7 +6,7 @@ from typing import Any
 
 from addt_kit.cli.building import announce, build_one, take, take_output
 from addt_kit.cli.terminal import complain, progress_bar, say, say_json, say_table, say_wrapped
-from addt_kit.formatting import as_given, degrees, fixed, listed
+from addt_kit.formatting import as_given, degrees, fixed
 from addt_kit.models.intervals import OvenAllowance
 from addt_kit.planning.optimiser import Limits, propose_plan
 from addt_kit.planning.request import Request
@@ -53,7 +53,7 @@ def run(
 def _describe(results: Json) -> None:
     given, proposed = results["given"], results["proposed"]
     before, after = (degrees(plan["simulated"]["parametric"]["sd"]) for plan in (given, proposed))
-    say(f"SD of the index: {before} with the given plan, and {after} with this one:\n")
+    say(f"SD of the parametric index: {before} with the given plan, and {after} with this one:\n")
     rows = [
         [fixed(p["celsius"]), as_given(p["hours"]), str(p["specimens"])] for p in proposed["pulls"]
     ]
@@ -61,12 +61,19 @@ def _describe(results: Json) -> None:
         [["Oven (°C)", "Time (h)", "Specimens"], ["Unaged", "0", str(proposed["unaged"])], *rows]
     )
     say()
+    before, after = (
+        degrees(plan["simulated"]["traditional"]["rmse"]) for plan in (given, proposed)
+    )
+    say_wrapped(
+        f"The traditional index, on which a rating rests, has an RMSE of {before} with the given "
+        f"plan, and {after} with this one."
+    )
     if (ovens := proposed["with_ovens"])["oven_sd"]:
         allowance = OvenAllowance(ovens["oven_sd"], ovens["assumed"], ovens["oven_sd"])
         say_wrapped(
-            f"Those SDs take the ovens as exact. Allowing for {allowance.describe()}, this plan's "
-            f"is at least {degrees(ovens['sd'])}, and no number of specimens takes it below "
-            f"{degrees(ovens['floor'])}."
+            f"Those figures take the ovens as exact. Allowing for {allowance.describe()}, this "
+            f"plan's SD is at least {degrees(ovens['sd'])}, and no number of specimens takes it "
+            f"below {degrees(ovens['floor'])}."
         )
-    if missed := proposed["rules_missed"]:
-        say_wrapped(f"Rules likely to be missed: {listed(map(str.lower, missed))}.", "  Caution: ")
+    for caution in results["cautions"]:
+        say_wrapped(caution, "  Caution: ")

@@ -50,6 +50,8 @@ def _describe(built: Built, how: BuildOptions, *, with_cautions: bool) -> None:
         say(headline(analysis))
         if with_cautions:
             say_cautions(analysis["warnings"])
+        elif analysis["warnings"]:
+            say(f"  With {counted(len(analysis['warnings']), 'caution')}: see page one.")
     if with_cautions and how.attached != "inputs" and any(each["warnings"] for each in analyses):
         say("This copy holds no remedies for its cautions. `addt fit` gives them.")
     announce(built)

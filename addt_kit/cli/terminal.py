@@ -4,7 +4,7 @@ import re
 import shutil
 import sys
 import textwrap
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 
 from addt_kit.errors import AddtError, InputError
@@ -35,10 +35,12 @@ def say_json(value: Json) -> None:
     sys.stdout.write(dumps(value))
 
 
-def say_cautions(warnings: Iterable[Json]) -> None:
-    """As results.json holds them."""
+def say_cautions(warnings: Sequence[Json]) -> None:
+    """As results.json holds them. One that makes a rating provisional is among those reasons."""
+    reasons = next((each["fact"] for each in warnings if each["code"] == "provisional"), "")
     for warning in warnings:
-        say_wrapped(warning["message"], "  Caution: ")
+        if warning["code"] == "provisional" or f". {warning['fact']}" not in reasons:
+            say_wrapped(warning["message"], "  Caution: ")
 
 
 def say_table(rows: Sequence[Sequence[str]]) -> None:

@@ -6,12 +6,15 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from statistics import median
 
+from addt_kit.formatting import degrees, fixed, listed, oven
+from addt_kit.planning.forecast import LIKELY, Forecast
 from addt_kit.planning.plan import AgeingPlan
 from addt_kit.planning.simulation import Experiment, Performance, simulate
 from addt_kit.planning.truth import TrueModel
 
 AS_PLANNED = "As planned"
 _METHODS = ("parametric", "traditional")
+_OFTEN = 0.05
 
 
 @dataclass(frozen=True)
@@ -90,3 +93,36 @@ def confirm(
     for found in simulate(experiments, seed=seed, progress=progress):
         by_method[found.experiment.setting, found.experiment.scenario][found.method] = found
     return [Trial(case, by_method[case, 0], by_method[case, 1]) for case in cases]
+
+
+def cautions_on(proposed: Forecast, trials: list[Trial]) -> list[str]:
+    planned = trials[0]
+    found = [
+        f"The proposal is likely to miss a rule. {rule.rule}: {rule.required}."
+        for rule in proposed.rules_missed
+    ]
+    if slow := [each.celsius for each in proposed.ovens if each.reaches_end_point < LIKELY]:
+        found.append(
+            f"At {listed(map(oven, slow))} the end point is unlikely to be reached in time."
+        )
+    if fast := [each.celsius for each in proposed.ovens if each.passed_by_first_pull > 0.2]:
+        found.append(
+            f"At {listed(map(oven, fast))} the end point may be passed before the first pull. "
+            "Pull more often, or use a cooler oven."
+        )
+    if planned.sd_cut("traditional") < -2 * planned.sd_cut_error("traditional"):
+        before, after = planned.given["traditional"].sd, planned.proposed["traditional"].sd
+        found.append(
+            f"The traditional index, on which a rating rests, becomes less precise: its SD grows "
+            f"from {degrees(before)} to {degrees(after)}. Larger batches (--min-per-batch) help "
+            "it; for a rating, the given plan may be the better one."
+        )
+    for method, result in planned.proposed.items():
+        if (share := result.failed / result.experiment.runs) > _OFTEN:
+            found.append(
+                f"The {method} method gives no index in {fixed(100 * share, 0)} % of studies. "
+                "Age for longer, or use hotter ovens."
+            )
+    if worse := [t.case.lower() for t in trials[1:] if t.sd_cut() < -2 * t.sd_cut_error()]:
+        found.append(f"The given plan is the more precise with {listed(worse, 'or')}.")
+    return found

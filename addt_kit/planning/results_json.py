@@ -3,7 +3,7 @@
 from dataclasses import asdict
 
 from addt_kit.planning import paper
-from addt_kit.planning.confirmation import Trial
+from addt_kit.planning.confirmation import Trial, cautions_on
 from addt_kit.planning.forecast import Forecast
 from addt_kit.planning.plan import AgeingPlan
 from addt_kit.planning.simulation import Performance
@@ -128,5 +128,6 @@ def plan_results(
             "sd_cut": trials[0].sd_cut(),
             "sd_cut_error": trials[0].sd_cut_error(),
             "values_off": list(map(trial, trials[1:])),
+            "cautions": cautions_on(proposed, trials),
         }
     )

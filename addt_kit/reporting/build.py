@@ -31,6 +31,7 @@ from addt_kit.reporting.made_from import (
     shipped_notebook,
 )
 from addt_kit.reporting.manifest import INPUTS
+from addt_kit.reporting.report_kinds import ANALYSES
 from addt_kit.reporting.warm_kernels import WarmKernels
 from addt_kit.strict_json import Json
 
@@ -201,7 +202,7 @@ def build_report(
         if not options.force and folder.is_up_to_date(files.fingerprint(made_from)):
             built = replace(built, up_to_date=True)
         else:
-            folder.require_free(options.force)
+            folder.require_free(options.force, revisable=job.kind in ANALYSES)
             _write(folder.staging, inputs | pictures)
             with _writing_to(None):
                 executed = _execute(notebook, made_from["parameters"], folder, progress, stop, warm)
@@ -234,7 +235,7 @@ def _mark_superseded(options: BuildOptions, successor: ReportFolder) -> Iterator
     if not (old := options.supersedes):
         return
     try:
-        ReportFolder(old.resolve()).mark_superseded(successor.path.name, options.reason or "")
+        ReportFolder(old.resolve()).mark_superseded(successor.path, options.reason or "")
         yield f"It supersedes {old}, which is untouched."
     except ReportError as error:
         yield f"It supersedes {old}, but no note of that could be left beside it. {error}"

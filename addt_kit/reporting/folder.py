@@ -11,7 +11,9 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
+from addt_kit.data.text import text_of
 from addt_kit.errors import InputError, ReportError
+from addt_kit.formatting import listed
 from addt_kit.reporting.manifest import (
     MANIFEST,
     SEAL,
@@ -109,22 +111,32 @@ class ReportFolder:
         manifest = intact_manifest(self.path)
         return manifest is not None and manifest["fingerprint"] == fingerprint
 
-    @property
-    def superseded_by(self) -> str:
-        """The folder of the report that replaced this very one, if any has."""
+    def _successors(self) -> dict[str, str]:
+        """The paragraphs of the note that are about this very report, by their folder."""
         try:
             note = self._supersession.read_text(encoding="utf-8", errors="replace")
-            is_this_one = file_sha256(self.path / MANIFEST) in note
+            seal = file_sha256(self.path / MANIFEST)
         except OSError:
-            return ""
-        return note.partition("\n")[0].removeprefix(_SUPERSEDED_BY) if is_this_one else ""
+            return {}
+        own = (entry.strip() for entry in note.split("\n\n") if seal in entry)
+        return {entry.partition("\n")[0].removeprefix(_SUPERSEDED_BY): entry for entry in own}
 
-    def mark_superseded(self, successor: str, reason: str) -> None:
+    @property
+    def superseded_by(self) -> str:
+        return listed(self._successors())
+
+    def mark_superseded(self, successor: Path, reason: str) -> None:
         """The note stands beside the folder, which must stay as it was issued."""
-        note = (
-            f"{_SUPERSEDED_BY}{successor}\nReason: {reason}\n"
-            f"SHA-256 of the superseded {MANIFEST}: {file_sha256(self.path / MANIFEST)}\n"
+        name = successor.name
+        with suppress(ValueError):  # Windows has no relative path to another drive
+            name = Path(
+                os.path.relpath(successor.resolve(), self._real.resolve().parent)
+            ).as_posix()
+        entry = (
+            f"{_SUPERSEDED_BY}{name}\nReason: {text_of(reason)}\n"
+            f"SHA-256 of the superseded {MANIFEST}: {file_sha256(self.path / MANIFEST)}"
         )
+        note = "\n\n".join((self._successors() | {name: entry}).values()) + "\n"
         replace_file(self._supersession, note.encode(errors="backslashreplace"))
 
     def _worth_keeping(self) -> str:
@@ -135,21 +147,24 @@ class ReportFolder:
             return "is signed"
         return "has been superseded" if self.superseded_by else ""
 
-    def require_free(self, force: bool) -> None:
+    def require_free(self, force: bool, revisable: bool) -> None:
         if not self.path.exists() or (self.path.is_dir() and not any(self.path.iterdir())):
             return
         if not any((self.path / name).exists() for name in (MANIFEST, SEAL)):
             raise InputError(f"{self.path} exists and is not a report. Choose another --out.")
         if force:
             return
-        if because := self._worth_keeping():
-            revise = " To revise it, use --supersedes." if because == "is signed" else ""
+        because = self._worth_keeping()
+        can_revise = revisable and because in ("", "is signed")
+        revise = " To issue a revision of it, use --supersedes and --reason." if can_revise else ""
+        if because:
             raise InputError(
                 f"{self.path} {because}. Choose another --out, or move it aside with "
                 f"--force.{revise}"
             )
         raise InputError(
-            f"{self.path} is a different report. Replace it with --force, or choose another --out."
+            f"{self.path} is a different report. Replace it with --force, or choose another "
+            f"--out.{revise}"
         )
 
     def publish(self) -> Kept | None:

@@ -52,7 +52,9 @@ class Item:
 
     @property
     def for_control(self) -> Self:
-        return replace(self, rule=f"Control: {self.rule.lower()}", key=CONTROL_PREFIX + self.key)
+        rule, key = f"Control: {self.rule.lower()}", CONTROL_PREFIX + self.key
+        remedy = f"For the control: {self.remedy}" if self.remedy else ""
+        return replace(self, rule=rule, key=key, remedy=remedy)
 
 
 @dataclass(frozen=True)

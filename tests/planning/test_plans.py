@@ -6,6 +6,7 @@ import pytest
 from pytest import approx
 
 import addt_kit as ak
+from addt_kit.cli.plan import _describe as describe_plan
 from addt_kit.planning.paper import SCENARIOS, SETTINGS
 from tests.service.studies import in_chambers
 from tests.support import CLEAN, TRUTH, addt
@@ -108,3 +109,13 @@ def test_a_pilot_with_humidity_gives_the_material_at_its_service_humidity():
 def test_a_plan_is_not_taken_from_chambers_that_differ_in_humidity():
     with pytest.raises(ak.InputError, match="one humidity"):
         ak.AgeingPlan.of(in_chambers())
+
+
+def test_the_terminal_gives_the_reports_cautions(capsys):
+    pulls = ("160=2016,4032,6048,8064,10080", "170=1008,2016,3024,4032,5040", "190=336,840,1512")
+    slow = ("--life", 20_000, *ROUGH[2:], "--runs", 10, "--jobs", 1)
+    results = addt("plan", "--pulls", *pulls, *slow, "--json").json
+    assert any("unlikely to be reached in time" in each for each in results["cautions"])
+    describe_plan(results)
+    said = " ".join(capsys.readouterr().out.split())
+    assert "traditional index" in said and all(each in said for each in results["cautions"])

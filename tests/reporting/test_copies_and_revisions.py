@@ -14,6 +14,7 @@ import pypdf
 import pytest
 
 import addt_kit as ak
+from addt_kit.reporting.folder import ReportFolder
 from addt_kit.reporting.jobs import job_for
 from tests.reporting.conftest import SECRET
 from tests.reporting.forgery import resealed
@@ -108,7 +109,8 @@ def test_a_picture_is_kept_and_hashed(notebook_that):
     assert "photos/oven.png" in json.loads((folder / "manifest.json").read_bytes())["outputs"]
     assert ak.report.build(DATA, notebook=own).up_to_date
     picture.write_bytes(picture.read_bytes() + b"\0")
-    assert "is a different report" in addt("report", DATA, "--notebook", own).err
+    refusal = addt("report", DATA, "--notebook", own).err
+    assert "is a different report" in refusal and "--supersedes" in refusal
 
 
 def test_the_workbook_holds_numbers_and_text_as_such(revised_study):
@@ -177,3 +179,11 @@ def test_force_keeps_a_superseded_report(revised_study, notebook_that):
     assert "has been superseded, so it is kept" in addt(*command, "--force").out
     assert contents(root / "reports" / "study.replaced-1") == revised_study.as_issued
     assert (root / "reports" / "study.replaced-1.superseded.txt").is_file()
+
+
+def test_a_second_successor_does_not_erase_the_first(report):
+    old = ReportFolder(report)
+    for successor, reason in (("polyamide-rev2", "A slip"), ("../customer/polyamide", "Brief")) * 2:
+        old.mark_superseded(report.parent / successor, reason)
+    assert "SUPERSEDED by polyamide-rev2 and ../customer/polyamide." in ak.verify(report).notes[-1]
+    assert (report.parent / "polyamide.superseded.txt").read_text().count("Reason: A slip") == 1

@@ -104,3 +104,21 @@ def test_a_report_with_humidity_names_it():
 def test_a_plot_says_what_it_takes(plot):
     with pytest.raises(ak.InputError, match=r"ak\.(service_life|compare_materials)"):
         getattr(ak.plots, plot)(on_line())
+
+
+def test_page_one_of_a_life_and_of_a_comparison_says_that_the_line_is_assumed():
+    both = [
+        ak.analyse(ak.datasets.example(n), method="parametric") for n in ("control", "polyamide")
+    ]
+    life, sections = ak.service_life(both[1], at=130), ak.report.sections
+    assert "assumed straight" in repr(sections.life.answer(life, plotted=False))
+    shorter = f"{life.if_energy_lower[0.5] / 8760:.2f} years"
+    assert shorter in repr(sections.life.answer(life, plotted=False))
+    assert "assumed straight" in repr(sections.comparison.answer(ak.compare_materials(both))[:2])
+
+
+def test_page_one_says_why_oven_error_widens_nothing():
+    data = ak.datasets.example("polyamide")
+    itself = ak.Control(ak.Endurance.measured(data), 150)
+    analysis = ak.analyse(data, control=itself, method="traditional")
+    assert "cancels" in repr(ak.report.sections.certainty.statement([analysis]))

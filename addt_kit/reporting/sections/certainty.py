@@ -1,7 +1,7 @@
 """How far a figure can be trusted: its two intervals, and the straight line that it assumes."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from addt_kit.analysis.analysis import Analysis
 from addt_kit.formatting import MISSING, as_given, fixed, listed, span
@@ -46,7 +46,20 @@ def _allowed_for(analyses: Sequence[Analysis]) -> str:
         f"The 95 % limits allow for the scatter of {scatter}",
         f"Those with oven error also allow for {usual}",
         *(f"For {'; '.join(allowances[text])} they allow for {text}" for text in others),
+        _cancelling(intervals),
     )
+
+
+def _cancelling(intervals: Mapping[Analysis, Interval]) -> str:
+    """Two intervals that are alike would otherwise look like a slip."""
+    uncapped = (
+        found
+        for each, found in intervals.items()
+        if each.control and each.hours < each.settings.rules.max_correlation_hours
+    )
+    if not any(found.widest.width < 1.05 * found.width for found in uncapped):
+        return ""
+    return "Where the two are alike, the control shares the ovens' error, which then cancels"
 
 
 def _straight_line(analyses: Sequence[Analysis]) -> str:

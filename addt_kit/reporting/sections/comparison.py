@@ -84,6 +84,16 @@ def _gap(gap: Difference | None, margin: float | None) -> list[str]:
     return [_signed(gap.celsius.estimate), *limits, gap.finding]
 
 
+def _straight_lines(found: MaterialComparison) -> str:
+    reach = max(each.index.fit.data.ovens[0] - each.index.celsius for each in found.ranked)
+    if reach < 0.5:
+        return ""
+    return (
+        f"The lines are assumed straight for up to {fixed(reach, 0)} K below the ovens, and no "
+        "limit allows for a bend there"
+    )
+
+
 def _ranking(found: MaterialComparison) -> Table:
     margin, first = bool(found.margin), found.ranked[0].analysis
     rows = [
@@ -109,6 +119,7 @@ def _ranking(found: MaterialComparison) -> Table:
         f"The limits hold for all {count} differences together" if count > 1 else "",
         f"Equivalent means 90 % limits inside ±{as_given(found.margin or 0)} °C" if margin else "",
         f"It is taken that the materials {ovens}" if first.settings.oven_sd != 0 else "",
+        _straight_lines(found),
     )
     strong = [n for n, each in enumerate(found.materials) if each.name == found.reference]
     align = "rt" + "r" * (len(header) - 3) + "t"

@@ -136,6 +136,19 @@ def _one_pass(found: ServiceLife) -> str:
     return f"One pass of the profile, {duration(length)}, uses up {used} of the life"
 
 
+def _straight_line(found: ServiceLife) -> str:
+    if not (found.life and (lower := found.if_energy_lower)):
+        return ""
+    unit = _in_its_unit(found.life)[1]
+    per = 1 if unit == "h" else HOURS_PER_YEAR
+    cuts = listed((f"{100 * cut:g}" for cut in lower), "or")
+    lives = listed((significant(hours / per) for hours in lower.values()), "or")
+    return (
+        "The line is assumed straight below the ovens, and no limit allows for a bend there: an "
+        f"activation energy {cuts} % lower would make the life {lives} {unit}"
+    )
+
+
 def _humidity(found: ServiceLife) -> list[Block]:
     if not (effect := found.humidity_effect):
         return []
@@ -217,7 +230,7 @@ def answer(found: ServiceLife, plotted: bool = True) -> list[Block]:
     """Page one: the life, what it means for the design, and the cautions."""
     blocks: list[Block] = [_headline(found)]
     reach = (c.fact for c in found.checks if c.code == "extrapolation" and c.status != "caution")
-    said = (*reach, _requirement(found), _left(found), _one_pass(found))
+    said = (*reach, _requirement(found), _left(found), _one_pass(found), _straight_line(found))
     if meaning := wording.sentences(*said):
         blocks.append(Paragraph(meaning))
     blocks += _humidity(found)

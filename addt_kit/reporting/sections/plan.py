@@ -6,8 +6,8 @@ from functools import partial
 from addt_kit import plots
 from addt_kit.data.dataset import AgeingData
 from addt_kit.formatting import as_given, degrees, fixed, listed, oven, significant
-from addt_kit.planning.confirmation import Trial
-from addt_kit.planning.forecast import LIKELY, Forecast
+from addt_kit.planning.confirmation import Trial, cautions_on
+from addt_kit.planning.forecast import Forecast
 from addt_kit.planning.optimiser import Limits
 from addt_kit.planning.plan import AgeingPlan
 from addt_kit.planning.request import FOR_A_NEW_TEST
@@ -29,43 +29,10 @@ from addt_kit.reporting.sections.planning_values import model_facts, pulls_table
 from addt_kit.reporting.sections.provenance import Provenance
 
 SCHEDULE = "pull_schedule.csv"
-_OFTEN = 0.05
 
 
 def _chance(share: float) -> str:
     return fixed(100 * share, 0)
-
-
-def _cautions(proposed: Forecast, trials: list[Trial]) -> list[str]:
-    planned = trials[0]
-    found = [
-        f"The proposal is likely to miss a rule. {rule.rule}: {rule.required}."
-        for rule in proposed.rules_missed
-    ]
-    if slow := [each.celsius for each in proposed.ovens if each.reaches_end_point < LIKELY]:
-        found.append(
-            f"At {listed(map(oven, slow))} the end point is unlikely to be reached in time."
-        )
-    if fast := [each.celsius for each in proposed.ovens if each.passed_by_first_pull > 0.2]:
-        found.append(
-            f"At {listed(map(oven, fast))} the end point may be passed before the first pull. "
-            "Pull more often, or use a cooler oven."
-        )
-    if planned.sd_cut("traditional") < -2 * planned.sd_cut_error("traditional"):
-        before, after = planned.given["traditional"].sd, planned.proposed["traditional"].sd
-        found.append(
-            f"The traditional index, on which a rating rests, becomes less precise: its SD grows "
-            f"from {degrees(before)} to {degrees(after)}. Larger batches (--min-per-batch) help it."
-        )
-    for method, result in planned.proposed.items():
-        if (share := result.failed / result.experiment.runs) > _OFTEN:
-            found.append(
-                f"The {method} method gives no index in {_chance(share)} % of studies. Age for "
-                "longer, or use hotter ovens."
-            )
-    if worse := [t.case.lower() for t in trials[1:] if t.sd_cut() < -2 * t.sd_cut_error()]:
-        found.append(f"The given plan is the more precise with {listed(worse, 'or')}.")
-    return found
 
 
 def _expected_limits(sd: float, floor: float) -> str:
@@ -90,7 +57,7 @@ def answer(
     planned = trials[0]
     cut, error = planned.sd_cut(), planned.sd_cut_error()
     before, after = planned.given["parametric"], planned.proposed["parametric"]
-    verdict = f"It is no more precise than the given plan ({degrees(before.sd)})."
+    verdict = f"That is not clearly less than the given plan's {degrees(before.sd)}."
     if cut > 2 * error:
         verdict = f"That is {_chance(cut)} ± {_chance(error)} % less than the given plan's "
         verdict += f"{degrees(before.sd)}."
@@ -116,7 +83,7 @@ def answer(
     labels += ["SD of the parametric index (°C)", "RMSE of the traditional index (°C)"]
     labels += ["Checklist rules likely to be missed"]
     rows = [list(row) for row in zip(labels, *columns, strict=True)]
-    cautions = _cautions(proposed, trials)
+    cautions = cautions_on(proposed, trials)
     return [
         Document(
             "Ageing test plan", "A forecast from planning values · SIMULATED", provenance.code
