@@ -156,9 +156,9 @@ def _plan(stored: StoredReport) -> Recomputed:
     draws = stored.stated(["runs", "seed", "oven_sd"])
     return Recomputed(
         plan_of(_request(stored), _limits(stored), fitted_runs=2, **draws),
-        skipped=("*.simulated", "sd_cut*", "values_off"),
+        skipped=("*.simulated", "sd_cut*", "values_off", "cautions"),
         caveat="Not recomputed: the simulated fits, which give each plan's bias and SD, the cut "
-        "in the SD, and the trials with planning values that are off.",
+        "in the SD, the trials with planning values that are off, and the cautions.",
     )
 
 
