@@ -153,7 +153,7 @@ class ReportFolder:
         if not any((self.path / name).exists() for name in (MANIFEST, SEAL)):
             raise InputError(f"{self.path} exists and is not a report. Choose another --out.")
         if force:
-            return
+            return self._require_closed()
         because = self._worth_keeping()
         can_revise = revisable and because in ("", "is signed")
         revise = " To issue a revision of it, use --supersedes and --reason." if can_revise else ""
@@ -167,6 +167,17 @@ class ReportFolder:
             f"--out.{revise}"
         )
 
+    def _require_closed(self) -> None:
+        """Some file systems move a folder whose file is open, but then cannot remove it."""
+        for name in files_in(self._real) if os.name == "nt" else ():
+            try:
+                (self._real / name).rename(self._real / name)
+            except PermissionError:
+                raise ReportError(
+                    f"{self.path} could not be replaced, and is unharmed: {name} is in use. "
+                    f"{HELD_OPEN}"
+                ) from None
+
     def publish(self) -> Kept | None:
         """Swap the staging folder in. An altered, signed or superseded report is moved aside."""
         for name in files_in(self.staging):
@@ -178,6 +189,7 @@ class ReportFolder:
         return kept
 
     def _make_room(self) -> Kept | None:
+        self._require_closed()
         kept, was_superseded = None, self.superseded_by
         if because := self._worth_keeping():
             names = (f"{self._real.name}.replaced-{number}" for number in itertools.count(1))

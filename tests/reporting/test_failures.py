@@ -199,8 +199,10 @@ def test_a_pdf_that_a_viewer_holds_open(report, notebook_that, monkeypatch):
             raise PermissionError(errno.EACCES, "Access is denied")
         return rename(path, target)
 
-    monkeypatch.setattr(Path, "rename", as_on_windows)
-    run = addt("report", DATA, "--force", "--notebook", notebook_that("1"))
+    if sys.platform != "win32":
+        monkeypatch.setattr(Path, "rename", as_on_windows)
+    with (report / "report.pdf").open("rb"):
+        run = addt("report", DATA, "--force", "--notebook", notebook_that("1"))
     assert run.code == 1 and "viewer" in run.err
     assert contents(report) == before and folders() == ["polyamide"]
 
