@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _MOST_ROWS = 40
+_LONGEST_HEADING = 14
 # JupyterLab and the classic notebook would otherwise typeset a user's "$5 and $6" as mathematics.
 _NOT_MATHEMATICS = "tex2jax_ignore mathjax_ignore"
 
@@ -35,10 +36,17 @@ class Tabular:
         frame = self._shown()
         if frame.index.name and frame.columns.names == [None]:  # saves the name a row of its own
             frame = frame.rename_axis(index=None, columns=str(frame.index.name))
+        frame = frame.rename(columns=_breakable)
         table = frame.to_html(border=0, max_rows=_MOST_ROWS, na_rep=MISSING, float_format=_number)
         title = f"<p><strong>{escape(self._title())}</strong></p>"
         remarks = "".join(f"<p>{escape(remark)}</p>" for remark in self._remarks())
         return f'<div class="{_NOT_MATHEMATICS}">{title}{table}{remarks}</div>'
+
+
+def _breakable(heading: object) -> object:
+    """A long name may then take several lines, so that the table fits a notebook's pane."""
+    is_long = isinstance(heading, str) and len(heading) > _LONGEST_HEADING
+    return str(heading).replace("_", " ") if is_long else heading
 
 
 def _number(value: float) -> str:
