@@ -22,7 +22,6 @@ MAX_BATCHES = 10_000
 
 EXACT, ABOVE, BELOW = 0, 1, -1  # where a specimen's true value lies, against the recorded one
 _CENSORING_NAMES = {EXACT: "exact", ABOVE: "above", BELOW: "below"}
-_ARRAYS = "celsius hours response censoring rows count sd humidity remarks columns sheets".split()
 
 
 def too_few(ovens: list[float]) -> str:
@@ -164,7 +163,8 @@ class AgeingData(Tabular):
 
     @property
     def _arrays(self) -> dict[str, Any]:
-        return {name: array for name in _ARRAYS if (array := getattr(self, name)) is not None}
+        values = ((name, getattr(self, name)) for name in self.__dataclass_fields__)
+        return {name: value for name, value in values if isinstance(value, np.ndarray)}
 
     def __post_init__(self) -> None:
         for array in self._arrays.values():
