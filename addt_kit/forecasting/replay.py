@@ -11,7 +11,7 @@ from addt_kit.forecasting.completion import columns
 from addt_kit.forecasting.ending import CandidateAndControl
 from addt_kit.forecasting.material import MaterialStatus
 from addt_kit.forecasting.outlook import Outlook
-from addt_kit.planning.plan import Pull
+from addt_kit.planning.plan import Pull, aged_pulls
 
 PREDICTION_LEVEL = 0.99  # at 90 %, two of a sound programme's twenty pulls would be remarked on
 _DRAWS = 500
@@ -56,11 +56,10 @@ def replay(materials: CandidateAndControl, present: Outlook | None) -> Replay:
 def _surprises(earlier: MaterialStatus, material: MaterialStatus, up_to: float) -> list[Surprise]:
     assert material.log.measured is not None
     batches = material.log.measured.batches
-    pulls = map(Pull, batches.celsius.tolist(), batches.hours.tolist(), batches.size.tolist())
     new = {
         pull: mean
-        for pull, mean in zip(pulls, batches.mean.tolist(), strict=True)
-        if pull.hours and earlier.calendar.now < material.time_of(pull) <= up_to
+        for pull, mean in zip(aged_pulls(batches), batches.mean[batches.aged].tolist(), strict=True)
+        if earlier.calendar.now < material.time_of(pull) <= up_to
     }
     predicted = earlier.posterior.batch_means(*columns(list(new)))
     margin = ndtri((1 + PREDICTION_LEVEL) / 2) * predicted.std(0)
