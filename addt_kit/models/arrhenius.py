@@ -15,12 +15,6 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
-from typing import TYPE_CHECKING
-
-if TYPE_CHECKING:
-    import pandas as pd
-
-
 # The paper's constants. Its published figures rest on them, so they are not 273.15 and 11604.5.
 KELVIN_OFFSET = 273.16
 KELVIN_PER_EV = 11605.0

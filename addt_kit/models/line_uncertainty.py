@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING, Generic, Protocol, Self, TypeVar
+from typing import Generic, Protocol, Self, TypeVar
 
 import numpy as np
 from scipy.optimize import brentq
@@ -13,10 +13,6 @@ from scipy.special import fdtri, ndtri
 from addt_kit.data.batches import Floats
 from addt_kit.models.arrhenius import KELVIN_OFFSET, ArrheniusLine, reciprocal, to_celsius
 from addt_kit.models.intervals import Interval
-
-if TYPE_CHECKING:
-    pass
-
 
 Held = TypeVar("Held")  # what a profile holds
 _COLDEST_X = 1 / 20  # a limit below 20 K counts as unbounded
