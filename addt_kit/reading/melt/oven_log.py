@@ -12,7 +12,14 @@ from addt_kit.data.batches import Floats, Mask
 from addt_kit.data.origin import Caution
 from addt_kit.data.text import quoted, text_of
 from addt_kit.reading import vocabulary as words
-from addt_kit.reading.dates import possible_orders, read_clock, read_date, read_duration
+from addt_kit.reading.dates import (
+    DAY_FIRST,
+    MONTH_FIRST,
+    possible_orders,
+    read_clock,
+    read_date,
+    read_duration,
+)
 from addt_kit.reading.detect.columns import Column
 from addt_kit.reading.detect.tables import SheetTable
 from addt_kit.reading.headers import Header
@@ -96,7 +103,7 @@ def in_and_out(table: SheetTable, order: str) -> tuple[Floats, Floats]:
 def refuse_other_hours(table: SheetTable, hours: Floats, tested: Mask) -> None:
     """Hours that are mostly far from the dates, however those are read, are of something else."""
     agreement = []
-    for order in ("day-first", "month-first"):
+    for order in (DAY_FIRST, MONTH_FIRST):
         went_in, came_out = in_and_out(table, order)
         span = came_out - went_in
         dated = tested & (span > 0) & ~np.isnan(hours)
