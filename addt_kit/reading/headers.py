@@ -121,6 +121,10 @@ class Header:
         found = {temperature_scale(token) for token in self._tokens} - {None}
         return found.pop() if len(found) == 1 else None
 
+    def unit_as(self, axis: str) -> float | str | None:
+        """Its unit's meaning, if it is one of "time" or of "temperature"."""
+        return self.hours_per_unit if axis == "time" else self.scale
+
     @property
     def _symbol(self) -> str:
         """The T or t of a header such as 'T', 'T_act' or 't_nom', which no unit settles."""

@@ -293,6 +293,10 @@ def temperature_scale(unit: str) -> str | None:
     return next((scale for scale, form in _SCALES.items() if re.fullmatch(form, unit)), None)
 
 
+AXIS_NAMES = {"time": TIME, "temperature": TEMPERATURE}
+UNIT_MEANING = {"time": hours_per, "temperature": temperature_scale}  # None for any other text
+
+
 def in_celsius(value: float, scale: str) -> float:
     return {"°C": value, "°F": (value - 32) / 1.8, "K": value - 273.15}[scale]
 

@@ -228,7 +228,7 @@ def _best(first_rows: FirstRows, rivals: list[Header], axis: str) -> Header | No
     rivals = [header for header in rivals if _rank(header, axis) == top]
     rivals.sort(key=lambda header: (header.scale != "°C", header.hours_per_unit or 0))
     for rival in rivals[1:]:
-        units = [each.hours_per_unit if axis == "time" else each.scale for each in rivals]
+        units = [each.unit_as(axis) for each in rivals]
         gaps = first_rows.differences(rivals[0], rival, axis)
         if axis == "time" and sorted(each.date_side for each in rivals) == ["in", "out"]:
             raise first_rows.sheet.fault(

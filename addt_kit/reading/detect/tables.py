@@ -54,14 +54,12 @@ class SheetTable(HeaderRows):
 
     def unit_column(self, axis: str) -> Column | None:
         """The one that gives the unit of the "time" or of the "temperature"."""
-        header, is_time = getattr(self.axes, axis), axis == "time"
-        meaning = words.hours_per if is_time else words.temperature_scale
-        names = words.TIME if is_time else words.TEMPERATURE
+        header, names = getattr(self.axes, axis), words.AXIS_NAMES[axis]
         own, place = None, None
         if header:
-            own, place = header.hours_per_unit if is_time else header.scale, header.column + 1
+            own, place = header.unit_as(axis), header.column + 1
         for column in (each for each in self.columns if each.header.kind is ColumnKind.UNIT):
-            units = set(map(meaning, column.texts))
+            units = set(map(words.UNIT_MEANING[axis], column.texts))
             # A result may be in minutes or in °C too.
             is_its = column.header.column == place or names.within(column.header.text)
             if units and None not in units and (is_its or own is None or units == {own}):

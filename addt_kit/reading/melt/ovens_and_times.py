@@ -116,7 +116,7 @@ def read_ovens_and_times(
 
 def _numerals(column: Column, axis: str, *, holds_ovens: bool) -> dict[Cell, Numeral]:
     """Each cell's temperature or time, whether it stands alone or inside a label."""
-    fits = words.hours_per if axis == "time" else words.temperature_scale
+    fits = words.UNIT_MEANING[axis]
     found = {}
     for cell in column.distinct:
         number, text = column.numerals.get(cell), text_of(cell)
@@ -170,8 +170,7 @@ def _times(table: SheetTable, header: Header, converter: Converter) -> _Axis:
 def _with_units(table: SheetTable, header: Header, axis: str, stated: str | None) -> Column:
     """An axis's column, with each row's unit in its cell if a 'Unit' column has several."""
     column, units = table.column(header).unmerged, table.unit_column(axis)
-    meaning = words.hours_per if axis == "time" else words.temperature_scale
-    own = header.hours_per_unit if axis == "time" else header.scale
+    meaning, own = words.UNIT_MEANING[axis], header.unit_as(axis)
     if not units or (own and header != getattr(table.axes, axis)):
         return column
     is_mixed = len(set(map(meaning, units.texts))) > 1
@@ -197,7 +196,7 @@ def _stated_unit(
     if column := table.unit_column(axis):
         units = set(map(meaning, column.texts))
         return units.pop() if len(units) == 1 else None
-    names = words.TIME if axis == "time" else words.TEMPERATURE
+    names = words.AXIS_NAMES[axis]
     said = {meaning(unit) for line in table.title for unit in words.units_after(names, line)}
     said.discard(None)
     return said.pop() if len(said) == 1 else None
