@@ -51,11 +51,14 @@ def title_block(lives: Sequence[ServiceLife], source: Provenance, study: Study) 
     )
 
 
+def _unit_for(life: Interval) -> tuple[str, float]:
+    """Years for a long life, and otherwise hours; with the hours in one."""
+    return ("h", 1) if life.estimate < 2 * HOURS_PER_YEAR else ("years", HOURS_PER_YEAR)
+
+
 def _in_its_unit(life: Interval) -> tuple[Interval, str]:
-    """Years for a long life, and otherwise hours."""
-    if life.estimate < 2 * HOURS_PER_YEAR:
-        return life, "h"
-    return life.transformed(lambda hours: hours / HOURS_PER_YEAR), "years"
+    unit, per = _unit_for(life)
+    return life.transformed(lambda hours: hours / per), unit
 
 
 def _limits(interval: Interval, unit: str = "") -> str:
@@ -139,8 +142,7 @@ def _one_pass(found: ServiceLife) -> str:
 def _straight_line(found: ServiceLife) -> str:
     if not (found.life and (lower := found.if_energy_lower)):
         return ""
-    unit = _in_its_unit(found.life)[1]
-    per = 1 if unit == "h" else HOURS_PER_YEAR
+    unit, per = _unit_for(found.life)
     cuts = listed((f"{100 * cut:g}" for cut in lower), "or")
     lives = listed((significant(hours / per) for hours in lower.values()), "or")
     return (
@@ -268,8 +270,8 @@ def _factors(found: ServiceLife) -> list[Table]:
 def _other_slopes(found: ServiceLife) -> list[Table]:
     if not ((exposure := found.exposure) and (lower := found.if_energy_lower)):
         return []
-    energy, (_, unit) = exposure.index.line.activation_ev, _in_its_unit(exposure.life)
-    per = 1 if unit == "h" else HOURS_PER_YEAR
+    energy = exposure.index.line.activation_ev
+    unit, per = _unit_for(exposure.life)
     cases = [("The line's", energy, exposure.life.estimate)]
     cases += [(f"{percent(cut)} lower", (1 - cut) * energy, life) for cut, life in lower.items()]
     note = NO_BOUND
