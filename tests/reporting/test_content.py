@@ -16,6 +16,7 @@ from addt_kit.reporting.sections import (
     findings,
     laboratory,
     life_tables,
+    reading_notes,
     specimens,
     study,
     summary,
@@ -221,8 +222,8 @@ def test_summaries_are_counted_and_listed_as_such():
 def test_a_discreet_copy_keeps_quiet_about_the_file():
     origin = Origin("log.xlsx", notes=("Sheet “Rival” was passed over.",), credit="By the lab")
     analyses = [quick(replace(DATA, origin=origin))]
-    assert "Rival" in words(specimens.how_read(analyses))
-    text = words(specimens.how_read(analyses, discreet=True))
+    assert "Rival" in words(reading_notes.how_read(analyses))
+    text = words(reading_notes.how_read(analyses, discreet=True))
     assert "Rival" not in text and "By the lab" in text
 
 

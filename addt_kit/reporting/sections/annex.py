@@ -5,7 +5,14 @@ from collections.abc import Iterator, Sequence
 from addt_kit.analysis.analysis import Analysis
 from addt_kit.models.specification import METHODS
 from addt_kit.reporting.blocks import Annex, Block, Contents, Heading, Link, Omit, Paragraph, nested
-from addt_kit.reporting.sections import conclusions, figures, methods, specimens, wording
+from addt_kit.reporting.sections import (
+    conclusions,
+    figures,
+    methods,
+    reading_notes,
+    specimens,
+    wording,
+)
 from addt_kit.reporting.sections.provenance import Provenance, provenance_appendix
 
 
@@ -68,6 +75,6 @@ def records(analyses: Sequence[Analysis], source: Provenance) -> list[Block]:
     listing = specimens.listing if specimens.fit_the_pages(analyses) else specimens.in_one_file
     return [
         *listing(analyses, attached=source.attach != "none"),
-        *specimens.how_read(analyses, discreet=source.discreet),
+        *reading_notes.how_read(analyses, discreet=source.discreet),
         *provenance_appendix(source),
     ]

@@ -10,7 +10,7 @@ from addt_kit.models.humidity import LAWS, humid_law
 from addt_kit.models.thermal_index import ThermalIndex
 from addt_kit.reporting import clock
 from addt_kit.reporting.blocks import Block, Callout, Document, EndMark, Facts, Table
-from addt_kit.reporting.sections import laboratory, specimens, wording
+from addt_kit.reporting.sections import laboratory, reading_notes, wording
 from addt_kit.reporting.sections.provenance import Provenance, provenance_appendix
 
 
@@ -83,5 +83,5 @@ def basis(indices: Mapping[Analysis, ThermalIndex]) -> list[Block]:
 
 def records(analyses: Sequence[Analysis], source: Provenance) -> list[Block]:
     """How the files were read, what the report was made from, and its end."""
-    notes = specimens.how_read(analyses, discreet=source.discreet)
+    notes = reading_notes.how_read(analyses, discreet=source.discreet)
     return [*notes, *provenance_appendix(source), EndMark()]

@@ -1,4 +1,4 @@
-"""The data: each batch, each specimen, and how the files were read."""
+"""The data: each batch and each specimen."""
 
 import itertools
 from collections.abc import Callable, Sequence
@@ -18,7 +18,6 @@ from addt_kit.reporting.blocks import (
     Attachment,
     Beside,
     Block,
-    Bullets,
     Heading,
     Link,
     Paragraph,
@@ -27,6 +26,7 @@ from addt_kit.reporting.blocks import (
 from addt_kit.reporting.manifest import WORKBOOK
 from addt_kit.reporting.safe_csv import csv_bytes
 from addt_kit.reporting.sections import wording
+from addt_kit.reporting.sections.reading_notes import how_read
 
 IN_FILES = "specimens-in-files"  # the anchor of the note that says where they are
 
@@ -250,32 +250,6 @@ def in_one_file(analyses: Sequence[Analysis], *, attached: bool) -> list[Block]:
         Attachment.of(file, "Specimens of every analysis", _csv(frame), saved=True),
         *(block for each in analyses for own in _data_sets(each) for block in _excluded(*own)),
     ]
-
-
-def how_read(analyses: Sequence[Analysis], *, discreet: bool = False) -> list[Block]:
-    """Each note once. A `discreet` copy gives only the credit, since the notes can
-    name sheets and groups that are none of its reader's business."""
-    notes: dict[str, dict[str, None]] = {}
-    for data, _ in (each for analysis in analyses for each in _data_sets(analysis)):
-        origin = data.origin
-        title = [f"The file says: “{line[:300]}”" for line in origin.title[:8]]
-        entries = [origin.credit] if discreet else [origin.credit, *title, *origin.notes]
-        place = origin.file + (f", sheet “{origin.sheet}”" if origin.sheet else "")
-        notes.setdefault(place or "The table", {}).update(dict.fromkeys(filter(None, entries)))
-    shared = [
-        note for note in next(iter(notes.values()), ()) if all(note in n for n in notes.values())
-    ]
-    if len(notes) > 1:
-        own = {place: {n: None for n in found if n not in shared} for place, found in notes.items()}
-        notes = {"Every file": dict.fromkeys(shared), **own}
-    blocks = [
-        block
-        for place, entries in notes.items()
-        if entries
-        for block in (Paragraph("", lead=place, introduces=True), Bullets(list(entries)))
-    ]
-    heading = "Source of the data" if discreet else "How the files were read"
-    return [Heading(heading, appendix=True), *blocks] if blocks else []
 
 
 # Copies of the 0.1.0 notebooks call these.
