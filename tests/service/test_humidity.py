@@ -34,6 +34,11 @@ def test_adhesive_bond_c_gives_the_independent_fits():
     assert fit["params"]["sigma"] == approx(expected["sigma"], abs=1e-5)
 
 
+def test_the_reading_names_the_humidity_column():
+    run = addt("read", DAMP_HEAT, "--humidity", "auto")
+    assert "humidity from “Humidity (% RH)”" in " ".join(run.out.split())
+
+
 def test_the_index_at_an_untested_humidity_and_under_each_law(exact):
     (found,) = ak.report.results_of([exact])["analyses"]
     humidity = found["humidity"]

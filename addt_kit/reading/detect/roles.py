@@ -202,6 +202,7 @@ class ColumnRoles:
         sources = {
             "temperature": axes.temperature or self._source("temperature"),
             "set point": axes.set_point,
+            "humidity": self.humidity,
             "time": axes.time or ("the dates" if axes.is_dated else self._source("time")),
             "status": self.status,
             "results": results[0] if len(results) == 1 else f"{results[0]} to {results[-1]}",
