@@ -227,6 +227,31 @@ def test_a_discreet_copy_keeps_quiet_about_the_file():
     assert "Rival" not in text and "By the lab" in text
 
 
+def read_with(*notes):
+    return replace(DATA, origin=Origin("log.csv", notes=notes))
+
+
+def test_a_note_on_part_of_a_file_names_the_analyses_that_it_holds_for():
+    both = ("Times are in days.", "The baseline is 100.")
+    analyses = [
+        quick(read_with(*both), "PA, tensile"),
+        quick(read_with(*both), "PA, impact"),
+        quick(read_with("Times are in days."), "PA, mass"),
+    ]
+    (bullets,) = (b for b in reading_notes.how_read(analyses) if isinstance(b, blocks.Bullets))
+    assert bullets == blocks.Bullets(
+        ["Times are in days.", "tensile; impact: The baseline is 100."]
+    )
+
+
+def test_a_control_in_the_candidates_file_keeps_its_own_notes():
+    control = ak.Control(ak.Endurance.measured(read_with("Rows of B.")), rti=130)
+    analysis = quick(read_with("Rows of A."), "New", standard="ul746b", control=control)
+    assert "New: Rows of A. Control for New: Rows of B." in words(
+        reading_notes.how_read([analysis])
+    )
+
+
 def test_a_large_study_plots_each_analysis_once():
     analyses = [supplied(150 - number, f"PA, lot {number:02}") for number in range(11)]
     first, *_ = figures.arrhenius(analyses)
