@@ -9,19 +9,10 @@ from addt_kit.reporting.blocks import Block, Bullets, Heading, Paragraph
 from addt_kit.reporting.sections import wording
 
 
-def _notes_once(origins: Sequence[tuple[str, Origin]], discreet: bool) -> list[str]:
-    """Of one file's data sets. A note that holds for only some of them follows their names."""
-
-    def said(origin: Origin) -> dict[str, None]:
-        title = [f"The file says: “{line[:300]}”" for line in origin.title[:8]]
-        entries = [origin.credit] if discreet else [origin.credit, *title, *origin.notes]
-        return dict.fromkeys(filter(None, entries))
-
-    concerned = wording.grouped((note, name) for name, origin in origins for note in said(origin))
-    return [
-        note if len(names) == len(origins) else f"{'; '.join(names)}: {note}"
-        for note, names in concerned.items()
-    ]
+def _notes(origin: Origin, discreet: bool) -> list[str]:
+    title = [f"The file says: “{line[:300]}”" for line in origin.title[:8]]
+    entries = [origin.credit] if discreet else [origin.credit, *title, *origin.notes]
+    return [entry for entry in entries if entry]
 
 
 def _origins_by_place(analyses: Sequence[Analysis]) -> dict[str, list[tuple[str, Origin]]]:
@@ -50,7 +41,7 @@ def how_read(analyses: Sequence[Analysis], *, discreet: bool = False) -> list[Bl
     """Each note once. A `discreet` copy gives only the credit, since the notes can
     name sheets and groups that are none of its reader's business."""
     notes = {
-        place: _notes_once(origins, discreet)
+        place: wording.said_once([(name, _notes(origin, discreet)) for name, origin in origins])
         for place, origins in _origins_by_place(analyses).items()
     }
     shared = [

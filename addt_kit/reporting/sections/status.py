@@ -181,13 +181,7 @@ def heading(status: Status) -> list[Block]:
 def _by_sentence(status: Status, said: Callable[[AnalysisStatus], Sequence[str]]) -> list[str]:
     """Each sentence once, after the analyses that it holds for unless that is all of them."""
     names = wording.short_names(status.analyses)
-    holds = wording.grouped(
-        (sentence, names[each]) for each in names for sentence in dict.fromkeys(said(each))
-    )
-    return [
-        sentence if len(those) == len(names) else f"{'; '.join(those)}: {sentence}"
-        for sentence, those in holds.items()
-    ]
+    return wording.said_once([(name, said(each)) for each, name in names.items()])
 
 
 def cautions(status: Status, *, discreet: bool = False) -> list[Block]:

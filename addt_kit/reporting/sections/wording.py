@@ -44,6 +44,16 @@ def grouped(pairs: Iterable[tuple[_Key, _Value]]) -> dict[_Key, list[_Value]]:
     return groups
 
 
+def said_once(said: Sequence[tuple[str, Iterable[str]]]) -> list[str]:
+    """From names and their sentences: each sentence once, after the names that it holds for
+    unless that is all of them."""
+    holds = grouped((sentence, name) for name, own in said for sentence in dict.fromkeys(own))
+    return [
+        sentence if len(names) == len(said) else f"{'; '.join(names)}: {sentence}"
+        for sentence, names in holds.items()
+    ]
+
+
 def hours(value: float | None) -> str:
     return significant(value) if value is not None and 0 < value < 100 else fixed(value, 0)
 
