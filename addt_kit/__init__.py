@@ -2,9 +2,5 @@
 
 import lazy_loader
 
-from addt_kit import released
-
-released.install()
-
 # The public names are listed in __init__.pyi and load on first use, so `addt --help` is instant.
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -74,7 +74,6 @@ class _Exporter(TemplateExporter):
 
     def _compose(self, notebook: NotebookNode, resources: Json) -> tuple[NotebookNode, Json]:
         from addt_kit.reporting.export.document import document_of
-        from addt_kit.reporting.export.old_templates import for_old_templates, is_old
 
         folder = resources["metadata"].get("path")
         document = document_of(
@@ -82,8 +81,6 @@ class _Exporter(TemplateExporter):
             with_code=self.with_code and not self.exclude_input,
             folder=None if folder is None else Path(folder),
         )
-        if self.folder and is_old(self.folder / self.layout):
-            document["blocks"] = for_old_templates(document["blocks"])
         resources["document"] = document
         return notebook, resources
 

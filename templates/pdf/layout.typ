@@ -1,4 +1,3 @@
-// addt_kit blocks, version 2. Keep this line: without it, this is taken for a copy from 0.1.0.
 // The PDF's look. `report` and `attachments` are defined in index.typ.j2.
 #let ink = rgb("1b2733")
 #let grey = rgb("56626e")

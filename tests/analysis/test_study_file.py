@@ -114,7 +114,7 @@ def test_groups_with_a_class_are_rated_apart():
 def test_the_example_is_short_and_keeps_its_six_analyses():
     assert len((EXAMPLES / "study.toml").read_text(encoding="utf-8").splitlines()) <= 25
     shutil.copytree(EXAMPLES, "long")
-    shutil.copy(FIXTURES / "released-0.1.0" / "study.toml", "long")
+    shutil.copy(FIXTURES / "schema-1" / "study.toml", "long")
     short, long = (ak.Study.load(Path(each, "study.toml")).cases for each in (EXAMPLES, "long"))
     for one, other in zip(short, long, strict=True):
         assert (one.name, one.subject, one.control.rti) == (
@@ -182,3 +182,10 @@ def test_an_exclusion_on_several_sheets_needs_the_sheet():
         ak.Study.load(study(entry + 'cell = "B3"')).analyse()
     (case,) = ak.Study.load(study(entry + 'cell = "170 °C!B3"')).cases
     assert [each.response for each in case.data.origin.excluded] == [141.5]
+
+
+def test_a_study_file_stored_with_the_first_version_still_opens():
+    for file in (FIXTURES / "schema-1" / "study.toml", *EXAMPLES.glob("*_programme.csv")):
+        shutil.copy(file, ".")
+    analyses = addt("fit", "study.toml", "--json").json["analyses"]
+    assert [entry["rating"]["assigned"] for entry in analyses] == [140, 140, 130, 130, 140, 140]

@@ -13,9 +13,6 @@ from PIL import Image
 
 from addt_kit.reporting.blocks import MIME
 from addt_kit.reporting.exporters import HtmlExporter, PdfExporter
-from tests.support import FIXTURES
-
-OLD_TEMPLATES = str(FIXTURES / "released-0.1.0" / "templates")
 
 
 def text(source, *tags, **fields):

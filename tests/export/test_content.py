@@ -15,7 +15,6 @@ from addt_kit.reporting import captions
 from addt_kit.reporting.blocks import Table
 from addt_kit.reporting.export.cells import linked_pictures
 from tests.export.notebooks import (
-    OLD_TEMPLATES,
     encoded,
     exported,
     notebook_of,
@@ -149,14 +148,6 @@ def test_every_kind_of_content_is_the_same_in_html_and_pdf():
     assert "".join(both.pages).count("first10") == len(both.html.find_all(string="first")) > 1
 
 
-def test_the_released_templates_lose_none_of_it():
-    both = exported(*everything(), folder=OLD_TEMPLATES)
-    both.says(*IN_ORDER)
-    both.says("7. seventh", "1. innermost", "9. ninth", "H_(2)O", "Tensile: mean")
-    assert len(both.html.select("figure > img")) == 4
-    assert sum(len(page.images) for page in both.pdf.pages) == 3
-
-
 @pytest.mark.parametrize(
     ("source", "shown"),
     [
@@ -180,10 +171,8 @@ def test_maths_comments_and_code_are_told_apart(source, shown):
     assert " ".join(page.get_text(" ").split()) == f"Report {shown}"
 
 
-def test_struck_out_text_is_struck_out_or_refused():
+def test_struck_out_text_is_struck_out():
     assert exported(text("~~140~~ 130")).html.s.text == "140"
-    with pytest.raises(InputError, match=r"Cell 1 .*struck-out text.*--customise"):
-        exported(text("~~140~~ 130"), folder=OLD_TEMPLATES).says()
 
 
 @pytest.mark.parametrize(
@@ -241,12 +230,11 @@ def test_a_character_that_no_font_has_names_its_cell():
         _ = exported(text("Fine."), text("odd \U0010fffd")).pdf
 
 
-@pytest.mark.parametrize("templates", ["", OLD_TEMPLATES])
-def test_text_from_data_stays_text(templates):
+def test_text_from_data_stays_text():
     odd = "<b>$x$ *y* ![](a.png) <!-- z &amp; #(1)"
     frame = pd.DataFrame({"Remark": [odd]})
     blocks = Table(odd, [odd], [[odd]], "t", odd), captions.table(frame, "Lots")
-    both = exported(table(frame), showing(*blocks), folder=templates)
+    both = exported(table(frame), showing(*blocks))
     both.says(*[odd] * 6)
     assert not both.html.select("b, em, img")
 

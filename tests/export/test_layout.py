@@ -1,7 +1,6 @@
 """The two parts, links between them, numbers, and where an added cell goes."""
 
 import nbformat
-import pytest
 
 from addt_kit.reporting.blocks import (
     MIME,
@@ -22,7 +21,7 @@ from addt_kit.reporting.blocks import (
 )
 from addt_kit.reporting.export.document import document_of
 from addt_kit.reporting.templating import preview
-from tests.export.notebooks import OLD_TEMPLATES, encoded, exported, output, picture, showing, text
+from tests.export.notebooks import encoded, exported, output, picture, showing, text
 
 
 def small(caption, **options):
@@ -53,9 +52,8 @@ def two_parts(*, brief=False):
     ]
 
 
-@pytest.mark.parametrize("templates", ["", OLD_TEMPLATES])
-def test_part_one_ends_with_the_signatures_and_the_annex_follows(templates):
-    both = exported(*two_parts(), folder=templates)
+def test_part_one_ends_with_the_signatures_and_the_annex_follows():
+    both = exported(*two_parts())
     both.says(
         *("Tensile (section A2)", "see its batches (Table 3)", "Tensile is provisional."),
         *("1 Remarks Added at the bottom. 2 Authorisation Only the items tested.", "Prepared by"),

@@ -76,9 +76,9 @@ def test_the_terminal_names_what_is_attached_but_not_analysed(revised_study, not
 
 
 @pytest.mark.parametrize("flags", [["--brief"], ["--attach", "none"]])
-def test_a_notebook_that_cannot_honour_a_flag_is_refused(flags):
-    released = FIXTURES / "released-0.1.0" / "notebooks" / "thermal_index_report.ipynb"
-    run = addt("report", DATA, "--notebook", released, *flags)
+def test_a_notebook_that_cannot_honour_a_flag_is_refused(flags, notebook_that):
+    own = notebook_that("pass", parameters="data = None")
+    run = addt("report", DATA, "--notebook", own, *flags)
     assert run.code == 2 and f"has no parameter {flags[0][2:]}" in run.err
     assert not Path("reports").exists()
 

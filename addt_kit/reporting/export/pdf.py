@@ -24,8 +24,6 @@ def take_files(document: Json) -> dict[str, bytes]:
         files[f"attachment-{number}"] = unpack(attachment)
     for picture in within(document["blocks"], "base64"):
         files[picture["sha256"]] = base64.b64decode(picture.pop("base64"))
-    for number, picture in enumerate(within(document["blocks"], "png")):  # for 0.1.0's templates
-        files[f"picture-{number}"] = base64.b64decode(picture.pop("png"))
     return files
 
 

@@ -6,7 +6,7 @@ from addt_kit.models.arrhenius import ArrheniusLine
 from addt_kit.models.intervals import Interval
 from addt_kit.models.likelihood_fit import LikelihoodFit
 from addt_kit.models.semiparametric import SemiparametricFit
-from addt_kit.reporting.blocks import Block, Bullets, Heading, Paragraph, Table
+from addt_kit.reporting.blocks import Block, Bullets, Paragraph, Table
 from addt_kit.reporting.sections import certainty, wording
 
 _WITH_CONTROL = "Rating, unrounded"
@@ -129,11 +129,3 @@ def estimates(analysis: Analysis) -> list[Block]:
             entries.append(f"{whose}, at {wording.end_point(material)}: {_line(line)}.")
     entries += _sensitivity(analysis)
     return [Bullets(entries)] if entries else []
-
-
-def method_section(analysis: Analysis, method: str) -> list[Block]:
-    """For copies of the 0.1.0 notebook."""
-    if method not in analysis.results:
-        return []
-    text = _estimates(analysis, method) or wording.fact(analysis.results[method].reason)
-    return [Heading(f"{method.capitalize()} method"), Paragraph(text)]

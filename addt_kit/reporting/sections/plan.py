@@ -108,11 +108,6 @@ def values_and_limits(truth: TrueModel, source: str, limits: Limits) -> list[Blo
     ]
 
 
-def assumptions(truth: TrueModel, source: str, limits: Limits) -> list[Block]:
-    """For copies of the 0.1.0 notebook, which has no heading of its own."""
-    return [Heading("Planning values and limits"), *values_and_limits(truth, source, limits)]
-
-
 def outlook(found: Forecast, truth: TrueModel, name: str, other: Forecast) -> list[Block]:
     rows = [
         [

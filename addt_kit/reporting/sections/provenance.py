@@ -17,11 +17,8 @@ from addt_kit.reporting.blocks import (
     Attachment,
     Block,
     Bullets,
-    EndMark,
     Facts,
     Heading,
-    Paragraph,
-    Signatures,
     Table,
 )
 from addt_kit.reporting.manifest import RESULTS, sha256, versions
@@ -208,20 +205,4 @@ def provenance_appendix(source: Provenance) -> list[Block]:
             f"{attached} Hashes detect change, but are no signature.",
         ),
         *_attachments(source, results),
-    ]
-
-
-def authorisation(prepared_by: str = "", authorised_by: str = "") -> list[Block]:
-    """For copies of the 0.1.0 notebooks."""
-    return [
-        Heading("Authorisation", appendix=True),
-        Paragraph(
-            "The results apply only to the items tested. An index is an extrapolation, and holds "
-            "only if the material ages in service as it did in the ovens. This report follows "
-            "the style of the standard that it names, and claims neither conformity nor "
-            "certification. Only UL assigns an RTI.",
-            introduces=True,
-        ),
-        Signatures([("Prepared by", prepared_by), ("Authorised by", authorised_by)]),
-        EndMark(),
     ]

@@ -26,7 +26,6 @@ from addt_kit.reporting.blocks import (
 from addt_kit.reporting.manifest import WORKBOOK
 from addt_kit.reporting.safe_csv import csv_bytes
 from addt_kit.reporting.sections import wording
-from addt_kit.reporting.sections.reading_notes import how_read
 
 IN_FILES = "specimens-in-files"  # the anchor of the note that says where they are
 
@@ -250,14 +249,3 @@ def in_one_file(analyses: Sequence[Analysis], *, attached: bool) -> list[Block]:
         Attachment.of(file, "Specimens of every analysis", _csv(frame), saved=True),
         *(block for each in analyses for own in _data_sets(each) for block in _excluded(*own)),
     ]
-
-
-# Copies of the 0.1.0 notebooks call these.
-
-
-def plan_and_data(analysis: Analysis) -> list[Block]:
-    return [Heading("Data"), *batches(analysis)]
-
-
-def appendices(analyses: list[Analysis]) -> list[Block]:
-    return [*listing(analyses), *how_read(analyses)]

@@ -9,26 +9,21 @@ from addt_kit.analysis.study_keys import PROPERTY_CLASSES, Identification
 from addt_kit.formatting import MISSING, counted, fixed, listed
 from addt_kit.reporting.blocks import (
     Block,
-    Contents,
     Document,
-    Heading,
     Link,
     LinkedText,
     Paragraph,
     Table,
 )
 from addt_kit.reporting.sections import (
-    annex,
     certainty,
-    figures,
     findings,
     laboratory,
-    life_tables,
     revision,
     summary,
     wording,
 )
-from addt_kit.reporting.sections.provenance import PAPER, Provenance
+from addt_kit.reporting.sections.provenance import Provenance
 
 _MOST_ROWS_BEFORE_CAUTIONS = 8
 _CALCULATED = "Calculated\n(interpolated)"
@@ -188,25 +183,3 @@ def overview(analyses: list[Analysis], about: Identification | None = None) -> l
     if len(answer) > 1 or len(analyses) > _MOST_ROWS_BEFORE_CAUTIONS:
         return [*answer, *rest, *table]
     return [*answer, table[0], *rest, *table[1:]]
-
-
-# Copies of the 0.1.0 notebook call these.
-
-
-def methods_used(analyses: list[Analysis]) -> list[Block]:
-    source = Paragraph(f"The methods are those of {PAPER}.")
-    return [Contents(), Heading("Methods"), source]
-
-
-def arrhenius_plots(analyses: list[Analysis]) -> list[Block]:
-    tables = [*life_tables.in_ovens(analyses), *life_tables.in_service(analyses)]
-    return [
-        Heading("Thermal endurance"),
-        *figures.arrhenius(analyses),
-        *tables,
-        *figures.retention(analyses),
-    ]
-
-
-def chapter(analysis: Analysis, *, alone: bool) -> list[Block]:
-    return [*(arrhenius_plots([analysis]) if alone else []), *next(annex.chapters([analysis]))]

@@ -7,10 +7,8 @@ from addt_kit.reporting import clock
 from addt_kit.reporting.blocks import Block, Document, Facts, Headline, Paragraph
 from addt_kit.reporting.sections import (
     certainty,
-    figures,
     findings,
     laboratory,
-    life_tables,
     revision,
     wording,
 )
@@ -110,10 +108,3 @@ def result(analysis: Analysis, about: Identification | None = None) -> list[Bloc
         *findings.qualifications([analysis], about.deviations),
         *certainty.statement([analysis]),
     ]
-
-
-def answer(analysis: Analysis) -> list[Block]:
-    """For copies of the 0.1.0 notebook."""
-    one = [analysis]
-    tables = [*life_tables.in_ovens(one), *life_tables.in_service(one)]
-    return [*result(analysis), *figures.arrhenius(one), *tables, *figures.retention(one)]
