@@ -6,6 +6,8 @@ from typing import Any
 
 Json = dict[str, Any]
 
+SCHEMA = 2  # of every kind of results.json
+
 
 def plain(value: Any) -> Any:
     if isinstance(value, dict):

@@ -25,7 +25,7 @@ def interval(study: str, data: ak.AgeingData, rng: np.random.Generator) -> ak.In
         values = np.where(low, LOAD_CELL, data.response)
         data = ak.AgeingData.from_arrays(data.celsius, data.hours, values, censoring=-1 * low)
         study = "parametric"
-    return getattr(ak, f"fit_{study}")(data).thermal_index().confidence_interval(rng=rng)
+    return getattr(ak, f"fit_{study}")(data).thermal_index().confidence_interval(rng=rng, oven_sd=0)
 
 
 def one_run(study: str, cell: tuple[str, int, float], seed: int, run: int) -> tuple[float, float]:

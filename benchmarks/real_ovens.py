@@ -139,8 +139,8 @@ class Page:
         limits = analysis.headline.interval
         if limits is None:
             return cls(math.nan, math.nan, False, False, codes, statistical)
-        inside = (each.lower <= truth <= each.upper for each in (limits, limits.widest))
-        return cls(limits.estimate - truth, limits.widest.width, *inside, codes, statistical)
+        inside = (each.lower <= truth <= each.upper for each in (limits.without_ovens, limits))
+        return cls(limits.estimate - truth, limits.width, *inside, codes, statistical)
 
     @property
     def quiet_miss(self) -> bool:

@@ -64,7 +64,7 @@ def analysed(data: ak.AgeingData, **options: float) -> Analysis:
 
 
 def holds(interval: ak.Interval, truth: float) -> bool:
-    return interval.widest.lower <= truth <= interval.widest.upper
+    return interval.lower <= truth <= interval.upper
 
 
 def profile(sd: float, rng: Rng) -> Outcomes:

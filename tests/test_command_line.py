@@ -15,7 +15,7 @@ from tests.support import CLEAN, EXAMPLES, FIXTURES, addt, contents, public
 def test_json_holds_the_promised_keys():
     results = addt("fit", CLEAN, "--json").json
     (found,) = results["analyses"]
-    assert results["schema"] == 1
+    assert results["schema"] == 2
     assert (found["name"], found["retention"], found["target_hours"]) == ("loglogistic", 0.5, 1e5)
     assert (found["data"]["specimens"], found["data"]["batches"]) == (110, 21)
     assert (found["recommended"], found["rating"]) == ("parametric", None)

@@ -132,8 +132,6 @@ class Analysis(Tabular):
         details = [f"calculated {self.shown(self.calculated)}"] if self.rating else []
         if top.interval:
             details.append(self.shown_span(top.interval))
-        if top.interval and top.interval.with_ovens:
-            details.append(f"with oven error {self.shown_span(top.interval.with_ovens)}")
         return f"{text} ({'; '.join(details)})" if details else text
 
     def _remarks(self) -> list[str]:

@@ -1,7 +1,7 @@
 """One method, run to its index, or to the reason why it has none; and other points on its line."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from addt_kit.analysis.settings import Settings
 from addt_kit.data.dataset import AgeingData
@@ -26,6 +26,7 @@ def estimate(
         index = fit.thermal_index(settings.retention, hours, limit=settings.limit)
     except NoIndexError as error:
         return MethodResult(method, fit, reason=Reason.of(error))
+    index = replace(index, oven_sd=settings.oven_sd)
     kind = settings.interval if method == "parametric" else None
     return MethodResult(
         method, fit, index, how=IntervalOptions(kind, settings.seed, settings.oven_sd)
@@ -49,7 +50,7 @@ def read_line(index: ThermalIndex, how: IntervalOptions, settings: Settings) -> 
     ovens = index.fit.data.ovens.tolist()
     return Readings(
         index.method,
-        {t.target_hours: how.both(t.confidence_interval) for t in times if t.celsius < math.inf},
-        {celsius: how.both(index.life_interval, celsius) for celsius in service},
-        {oven: how.both(index.acceleration_factor, oven, index.celsius) for oven in ovens},
+        {t.target_hours: how.ask(t.confidence_interval) for t in times if t.celsius < math.inf},
+        {celsius: how.ask(index.life_interval, celsius) for celsius in service},
+        {oven: how.ask(index.acceleration_factor, oven, index.celsius) for oven in ovens},
     )

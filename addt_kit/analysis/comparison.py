@@ -37,7 +37,7 @@ class MaterialComparison(Tabular):
         For every other material, in that order:
 
         - `celsius`: its index less the reference's. All these intervals hold together with 95 %
-          confidence. `widest` includes the oven error that does not cancel.
+          confidence. They include the oven error that does not cancel.
         - `verdict`: "equivalent" if `equivalence`, the 90 % interval, lies inside the margin; else
           "better" or "worse" if `celsius` excludes zero; else "undecided".
         - `no_worse`: whether it falls short by less than the margin; None if undecided.
@@ -85,7 +85,7 @@ class MaterialComparison(Tabular):
         rows = {}
         for material in self.materials:
             gap = self.differences.get(material.name, Difference("", verdict="reference"))
-            figures = [gap.celsius.estimate, *gap.celsius.widest] if gap.celsius else [math.nan] * 3
+            figures = [gap.celsius.estimate, *gap.celsius] if gap.celsius else [math.nan] * 3
             index = material.index.celsius if material.result else math.nan
             rows[material.name] = [index, *figures, gap.verdict, gap.no_worse]
         columns = ["ti", "difference", "lower", "upper", "verdict", "no_worse"]

@@ -55,8 +55,7 @@ class Band(NamedTuple):
 class ServiceLife(Tabular):
     """A material's life under one service. Made by `service_life`.
 
-    Each interval is at 95 %, and carries the wider one that allows for oven error as `with_ovens`.
-    `widest` gives that if there is one. Reports and JSON state the widest.
+    Each interval is at 95 %, with oven error. Its `without_ovens` takes the ovens as exact.
 
     Attributes
     ----------
@@ -109,7 +108,7 @@ class ServiceLife(Tabular):
         if not (life := self.life):
             return f"{self.analysis.name}: no life. {self.reason}"
         text = f"{self.analysis.name}: life {self.conditions} is {duration(life.estimate)}"
-        limits = span(life.widest.lower, life.widest.upper, "h", digits=3)
+        limits = span(life.lower, life.upper, "h", digits=3)
         return "\n".join([f"{text}; 95 %: {limits}", *self._remarks()])
 
     @property
@@ -175,11 +174,11 @@ class ServiceLife(Tabular):
         """ "met" or "missed" if both limits say so, and otherwise "undecided"."""
         if self.required_hours is None or self.life is None:
             return None
-        lower, upper = self.life.widest
+        lower, upper = self.life
         if upper < self.required_hours:
             return "missed"
         if cool := self.shorter_by_cool_end:
-            lower = min(lower, cool.widest.lower)
+            lower = min(lower, cool.lower)
         return "met" if lower >= self.required_hours else "undecided"
 
     @property
@@ -264,7 +263,7 @@ def service_life(
     >>> found = ak.service_life(ak.datasets.example(), profile="160:10% 130:90%", required="5y")
     >>> found.to_frame()["damage_share"].round(2).tolist()
     [0.55, 0.45]
-    >>> found.life.widest.lower < found.life.lower < found.life.estimate
+    >>> found.life.lower < found.life.without_ovens.lower < found.life.estimate
     True
     >>> found.requirement
     'met'
@@ -300,7 +299,7 @@ def _along_a_path(found: ServiceLife, exposure: Exposure) -> ServiceLife:
         path = path_of(analysis)
         left = exposure.property_after(found.horizon_hours, path)
         found = replace(found, path=path, property_left=left)
-        shifts = Superposition.of(path, analysis.end_point)
+        shifts = Superposition.of(path, analysis.end_point, analysis.settings.oven_sd)
     except NoIndexError as error:
         return replace(found, no_superposition=Reason.of(error))
     if len(shifts.fit.data.ovens) < 3:

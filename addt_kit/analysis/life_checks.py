@@ -74,7 +74,7 @@ def _far_below(exposure: Exposure) -> Iterator[Check]:
 
 
 def _precision(exposure: Exposure) -> Iterator[Check]:
-    lower, upper = exposure.life.widest
+    lower, upper = exposure.life
     if not upper <= _VERY_WIDE_TIMES * lower:
         bounded = lower > 0 and upper < np.inf
         extent = f"differ by a factor of {significant(upper / lower, 2)}" if bounded else "are open"

@@ -3,21 +3,20 @@
 from collections.abc import Iterable
 
 from addt_kit.analysis.life import ServiceLife
-from addt_kit.analysis.results_json import SCHEMA, by_number, data_record, warning_record
+from addt_kit.analysis.results_json import bounds_record, by_number, data_record, warning_record
 from addt_kit.formatting import as_given
 from addt_kit.models.intervals import Interval
-from addt_kit.strict_json import Json, plain
+from addt_kit.strict_json import SCHEMA, Json, plain
 
 
 def limits_record(interval: Interval | None, name: str) -> Json:
-    """The estimate under `name`, with the limits that allow for the most."""
+    """The estimate under `name`, with its limits and the oven error that they allow for."""
     if interval is None:
         return {name: None, "lower": None, "upper": None}
-    lower, upper = interval.widest
-    found: Json = {name: interval.estimate, "lower": lower, "upper": upper, "level": interval.level}
-    if ovens := interval.widest.ovens:
-        scatter = {"lower": interval.lower, "upper": interval.upper}
-        found |= {"oven_sd": ovens.used_sd, "without_ovens": scatter}
+    found: Json = {name: interval.estimate, **bounds_record(interval), "level": interval.level}
+    if ovens := interval.ovens:
+        found |= {"oven_sd": ovens.sd, "used_sd": ovens.used_sd}
+        found["without_ovens"] = bounds_record(interval.without_ovens)
     return found
 
 

@@ -55,7 +55,7 @@ class Material:
         """One of the index's intervals, of the analysis's kind and without oven error."""
         assert self.result
         how = self.result.how
-        return getattr(self.index, question)(*arguments, method=how.method, rng=how.rng)
+        return getattr(self.index, question)(*arguments, method=how.method, rng=how.rng, oven_sd=0)
 
     @cached_property
     def superposition(self) -> Superposition | None:
@@ -134,7 +134,7 @@ class Pair:
     def slopes_differ(self) -> bool:
         gap = self._difference(self._both("activation_energy_ev"))
         ev = ArrheniusLine(0, 1).activation_ev  # per unit of slope
-        lower, upper = self._with_ovens(gap, lambda error: ev * error.line_by_oven[1]).widest
+        lower, upper = self._with_ovens(gap, lambda error: ev * error.line_by_oven[1])
         return lower > 0 or upper < 0
 
     def ratio_in_service(self, celsius: float) -> Interval:
@@ -153,7 +153,7 @@ class Pair:
         oven_sd = self.oven_sd if self.separate_ovens else 0
         for celsius in theirs.fit.data.ovens.tolist():
             if same_chamber(Chamber(celsius), map(Chamber, mine.fit.data.ovens.tolist())):
-                logs = (each.log_life_in_oven(celsius, oven_sd).widest for each in (mine, theirs))
+                logs = (each.log_life_in_oven(celsius, oven_sd) for each in (mine, theirs))
                 yield celsius, difference(*logs).transformed(exp_or_infinity)
 
     def with_ratios(self, found: Difference) -> Difference:
@@ -167,7 +167,7 @@ class Pair:
         equivalence = self.indices(1 - 2 * _RISK / count) if margin else None
         no_worse = None
         if equivalence and margin:
-            lower, upper = equivalence.widest
+            lower, upper = equivalence
             no_worse = True if lower > -margin else False if upper < -margin else None
-        verdict = _verdict(gap.widest, equivalence and equivalence.widest, margin)
+        verdict = _verdict(gap, equivalence, margin)
         return Difference(self.own.name, gap, equivalence, verdict, no_worse)

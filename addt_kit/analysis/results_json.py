@@ -14,9 +14,7 @@ from addt_kit.models.humidity_effect import HumidityEffect
 from addt_kit.models.intervals import Interval
 from addt_kit.standards.endurance import Control
 from addt_kit.standards.rating import Rating
-from addt_kit.strict_json import Json, plain
-
-SCHEMA = 1
+from addt_kit.strict_json import SCHEMA, Json, plain
 
 
 def results_of(analyses: Iterable[Analysis]) -> Json:
@@ -41,24 +39,28 @@ def by_number(values: Mapping[float, Any]) -> Json:
     return {f"{key:.10g}": value for key, value in values.items()}
 
 
+def bounds_record(interval: Interval) -> Json:
+    return {"lower": interval.lower, "upper": interval.upper}
+
+
 def _limits(interval: Interval | None) -> Json:
     if interval is None:
-        return {"lower": None, "upper": None, "with_ovens": None}
+        return {"lower": None, "upper": None, "with_ovens": None, "without_ovens": None}
     how = {name: getattr(interval, name) for name in ("level", "method", "note", "failed")}
     error = interval.monte_carlo_error
     return {
-        "lower": interval.lower,
-        "upper": interval.upper,
+        **bounds_record(interval),
         "interval": how | {"monte_carlo_error": error},
         "with_ovens": _with_ovens(interval),
+        "without_ovens": bounds_record(interval.without_ovens),
     }
 
 
 def _with_ovens(interval: Interval) -> Json | None:
-    if not ((wider := interval.with_ovens) and (ovens := wider.ovens)):
+    if not (ovens := interval.ovens):
         return None
     allowance = {"oven_sd": ovens.sd, "assumed": ovens.assumed, "used_sd": ovens.used_sd}
-    return allowance | {"lower": wider.lower, "upper": wider.upper}
+    return allowance | bounds_record(interval)
 
 
 def _estimates(intervals: Mapping[float, Interval], name: str) -> Json:
@@ -94,9 +96,11 @@ def _method(result: MethodResult, analysis: Analysis) -> Json:
     found: Json = {"ti": None, "reason": result.reason}
     if index and result.activation_ev:
         found = {"ti": index.celsius, **_limits(result.interval), "lower_limit": result.lower_limit}
+        found["without_ovens"]["lower_limit"] = result.lower_limit_without_ovens
         found |= _line(index.line) | {"activation_ev_interval": list(result.activation_ev)}
         found |= {"threshold": index.threshold, "lives": by_number(index.lives)}
         found["activation_ev_with_ovens"] = _with_ovens(result.activation_ev)
+        found["activation_ev_without_ovens"] = bounds_record(result.activation_ev.without_ovens)
         found["unused_ovens"] = by_number(index.fit.unused_ovens(index.end_point))
     if index and result.method == "traditional":
         line = analysis.endurance.interpolated.line

@@ -80,7 +80,7 @@ def analyse(
     >>> analysis = ak.analyse(ak.datasets.example("polyamide"))
     >>> round(analysis.headline.celsius, 1), analysis.cautions
     (134.6, [])
-    >>> analysis.headline.interval.with_ovens.width > analysis.headline.interval.width
+    >>> analysis.headline.interval.width > analysis.headline.interval.without_ovens.width
     True
     """
     settings = settings_of(settings, control, options)

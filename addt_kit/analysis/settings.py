@@ -45,8 +45,8 @@ class Settings:
     rules : Rules
         The checklist's limits.
     oven_sd : float, optional
-        The standard deviation, in °C, of each oven's true temperature about its stated one. It
-        gives every interval its `with_ovens`. Unless stated, 1 °C is assumed; 0 turns it off.
+        The standard deviation, in °C, of each oven's true temperature about its stated one.
+        Every interval allows for it. Unless stated, 1 °C is assumed; 0 takes the ovens as exact.
     deviations : mapping
         The reason for accepting each missed rule, by the rule's key. The rating is then not
         provisional on that account.

@@ -20,7 +20,6 @@ from addt_kit.formatting import (
     span,
 )
 from addt_kit.models.humidity import relative_humidity
-from addt_kit.models.intervals import Interval
 from addt_kit.reporting.jobs import open_study
 from addt_kit.standards.rating import short_of_step
 from addt_kit.strict_json import Json, limits_of
@@ -61,8 +60,6 @@ def headline(analysis: Json) -> str:
     ]
     if "interval" in top:
         details.append(f"95 %: {span(*limits_of(top), number=number)}")
-    if top.get("with_ovens"):
-        details.append(f"with oven error: {span(*limits_of(top['with_ovens']), number=number)}")
     details += ["provisional"] if rating and rating["provisional"] else []
     if accepted := sum(bool(item.get("deviation")) for item in (rating or {}).get("checklist", ())):
         details.append(counted(accepted, "accepted deviation"))
@@ -96,9 +93,10 @@ def _describe(analysis: Analysis, record: Json) -> None:
 def _methods(analysis: Analysis, record: Json) -> list[list[str]]:
     number = partial(short_of_step, standard=analysis.settings.standard)
     role = " (rated)" if analysis.rating else " (recommended)"
-    rows = [["Method", "Index (°C)", "95 % interval", "With oven error", "eV", "AIC"]]
+    rows = [["Method", "Index (°C)", "95 % interval", "Without oven error", "eV", "AIC"]]
     for name, result in record["methods"].items():
-        pairs = (result if "interval" in result else None, result.get("with_ovens"))
+        narrow = result["without_ovens"] if result.get("with_ovens") else None
+        pairs = (result if "interval" in result else None, narrow)
         rows.append(
             [
                 name + (role if name == analysis.headline.method else ""),
@@ -116,21 +114,18 @@ def _lives(analysis: Analysis) -> list[list[str]]:
     if not (service := analysis.settings.service_celsius):
         return []
 
-    def limits(interval: Interval | None) -> str:
-        return span(interval.lower, interval.upper, "h", digits=3) if interval else MISSING
-
     if readings := analysis.readings:
         method = readings.method
         rows = [
-            [oven(celsius), duration(life.estimate), limits(life), limits(life.with_ovens)]
+            [oven(celsius), duration(life.estimate), span(life.lower, life.upper, "h", digits=3)]
             for celsius, life in readings.life_at.items()
         ]
     elif analysis.data is None and (line := analysis.endurance.line):
         method = "traditional"
-        rows = [[oven(c), duration(line.hours_at(c)), MISSING, MISSING] for c in service]
+        rows = [[oven(c), duration(line.hours_at(c)), MISSING] for c in service]
     else:
         return []
-    header = ["In service at", f"Life ({method})", "95 % interval", "With oven error"]
+    header = ["In service at", f"Life ({method})", "95 % interval"]
     return _without_empty_columns([header, *rows])
 
 
@@ -141,9 +136,9 @@ def _without_empty_columns(rows: list[list[str]]) -> list[list[str]]:
 
 def _assumptions(analysis: Analysis) -> list[str]:
     found, interval, rating = [], analysis.headline.interval, analysis.rating
-    if interval and (ovens := interval.widest.ovens):
+    if interval and (ovens := interval.ovens):
         found.append(
-            "The 95 % interval allows for the scatter of specimens and batches. The other adds "
+            "The 95 % interval allows for the scatter of specimens and batches, and for "
             f"{ovens.describe()}.{' Give your own with --oven-sd.' if ovens.assumed else ''}"
         )
     if rating:

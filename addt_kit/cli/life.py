@@ -45,8 +45,7 @@ def _describe(analysis: Json, with_tests: bool) -> None:
     else:
         simulated = "; simulated data" if data["simulated"] else ""
         say(f"{analysis['name']}: life {analysis['conditions']} is {duration(life['hours'])}")
-        allowing = ", with oven error" if "oven_sd" in life else ""
-        say(f"  95 %{allowing}: {span(*limits_of(life), 'h', digits=3)}{simulated}.")
+        say(f"  95 %: {span(*limits_of(life), 'h', digits=3)}{simulated}.")
         if len(analysis["profile"]) > 1:
             say(f"  Equivalent temperature: {degrees(analysis['equivalent_celsius'])}.")
         if verdict := analysis["requirement"]:

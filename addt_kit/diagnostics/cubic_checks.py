@@ -60,8 +60,9 @@ def departure_from_likelihood(context: Context) -> Iterator[Check]:
     if not (other and other.fit and other.fit.converged and (limits := other.interval)):
         yield check("untested", "No likelihood method gave an index to set beside it.")
         return
+    limits = limits.without_ovens
     gap = index.celsius - limits.estimate
-    theirs = f"the {other.method} method's limits ({span(*limits)})"
+    theirs = f"the {other.method} method's limits without oven error ({span(*limits)})"
     if limits.lower - _SLACK_CELSIUS <= index.celsius <= limits.upper + _SLACK_CELSIUS:
         yield check("ok", f"The traditional index is in keeping with {theirs}.", statistic=gap)
         return

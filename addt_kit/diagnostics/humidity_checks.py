@@ -33,7 +33,7 @@ def humidity(context: Context) -> Iterator[Check]:
 
 def _direction(effect: HumidityEffect) -> Check:
     check = partial(Check, "humidity_effect", "Effect of humidity", statistical=True)
-    lower, upper = effect.slope.widest
+    lower, upper = effect.slope
     if upper < 0:
         return check("ok", "Life is shorter at a higher humidity.")
     if lower <= 0:
@@ -76,7 +76,7 @@ def _choice_of_law(effect: HumidityEffect) -> Check:
             f"Consider --humidity-law {best}.",
         )
     close = [ti for aic, ti in known.values() if aic <= known[best][0] + PLAUSIBLE_AIC]
-    lower, upper = effect.index_at[effect.law.service_humidity].widest
+    lower, upper = effect.index_at[effect.law.service_humidity]
     start = f"Humidity laws that fit about equally well give {span(min(close), max(close))}"
     if lower <= min(close) and max(close) <= upper:
         return check("ok", f"{start}, inside the limits.")

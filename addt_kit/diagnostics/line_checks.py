@@ -64,10 +64,11 @@ def arrhenius_law(context: Context) -> Iterator[Check]:
         yield check("ok", f"One line suits all {count} ovens ({p_value(p)}).")
         return
     fact = f"The ovens do not lie on one Arrhenius line ({p_value(p)})"
-    fact += f": they stray as if about {degrees(sd)} off their temperatures." if sd else "."
+    fact += f": their scatter about it is worth {degrees(sd)}." if sd else "."
     if _oven_error_explains(context, fit):
         yield check("note", f"{fact} {_explained(context)}")
     else:
+        fact += " That is more than the oven error allowed for, and is unexplained."
         remedy = "Check their temperature records, and how far the index moves without each oven."
         # A bend to the unsafe side has already said so.
         yield check("note" if bend.unsettles else "caution", fact, remedy, unsettles=True)

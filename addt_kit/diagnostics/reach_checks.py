@@ -18,22 +18,17 @@ FAR_KELVIN, FAR_TIMES = 80.0, 100.0
 def precision(context: Context) -> Iterator[Check]:
     if not ((judged := context.judged) and (interval := judged.interval)):
         return
-    check = partial(Check, "very_uncertain", "Precision", statistic=interval.widest.width)
-    if interval.widest.width <= _VERY_WIDE_CELSIUS:
-        wider = interval.with_ovens
-        also = f", and {degrees(wider.width)} with oven error" if wider else ""
-        width = degrees(interval.width)
-        yield check("ok", f"The {judged.noun}'s 95 % interval is {width} wide{also}.")
+    check = partial(Check, "very_uncertain", "Precision", statistic=interval.width)
+    if interval.width <= _VERY_WIDE_CELSIUS:
+        yield check("ok", f"The {judged.noun}'s 95 % interval is {degrees(interval.width)} wide.")
         return
-    wide = interval if interval.width > _VERY_WIDE_CELSIUS else interval.widest
     remedy = "Cooler ovens and more batches would narrow it."
     if context.data is None:
         remedy = "Check each life against its record; more ovens would narrow it."
-    extent = f"is {degrees(wide.width, 0)} wide" if wide.width < math.inf else "is open"
+    extent = f"is {degrees(interval.width, 0)} wide" if interval.width < math.inf else "is open"
     yield check(
         "caution",
-        f"The {judged.noun} is very uncertain: its 95 % interval"
-        f"{' with oven error' if wide.ovens else ''} {extent} ({span(*wide)}).",
+        f"The {judged.noun} is very uncertain: its 95 % interval {extent} ({span(*interval)}).",
         f"Do not rate a product on the estimate alone. {remedy}",
         unsettles=True,
     )

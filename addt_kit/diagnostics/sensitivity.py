@@ -1,4 +1,7 @@
-"""How the parametric index moves with the path, and with each oven left out."""
+"""How the parametric index moves with the path, and with each oven left out.
+
+Both are set against the limits without oven error, which measure the same data's scatter.
+"""
 
 import math
 from collections.abc import Iterator
@@ -19,7 +22,8 @@ def path_spread(context: Context) -> Iterator[Check]:
     behind = fit.aic - best.aic
     check = partial(Check, "path_spread", "Choice of path", statistical=True, statistic=behind)
     close = [each.celsius for each in context.paths if each.aic <= best.aic + PLAUSIBLE_AIC]
-    outside = [v for v in close if v is None or not interval.lower <= v <= interval.upper]
+    lower, upper = interval.without_ovens
+    outside = [v for v in close if v is None or not lower <= v <= upper]
     if behind > PLAUSIBLE_AIC:
         gives = "no index" if best.celsius is None else degrees(best.celsius)
         yield check(
@@ -40,9 +44,9 @@ def path_spread(context: Context) -> Iterator[Check]:
     if None in close:
         yield check("note", f"{start}, and one levels off before the end point.")
     elif outside:
-        yield check("note", f"{start}, which reaches outside the parametric interval.")
+        yield check("note", f"{start}, which reaches outside the limits without oven error.")
     else:
-        yield check("ok", f"{start}, inside the parametric interval.")
+        yield check("ok", f"{start}, inside the limits without oven error.")
 
 
 def oven_influence(context: Context) -> Iterator[Check]:
@@ -60,10 +64,11 @@ def oven_influence(context: Context) -> Iterator[Check]:
     if (found := left_out[worst]) is None:
         yield check("note", f"Without the {oven(worst)} oven there is no parametric index.")
         return
-    inside = interval.lower <= found <= interval.upper
+    lower, upper = interval.without_ovens
+    inside = lower <= found <= upper
     yield check(
         "ok" if inside else "note",
         f"The {oven(worst)} oven matters most: without it the parametric index is "
-        f"{degrees(found)}, {'inside' if inside else 'outside'} the interval.",
+        f"{degrees(found)}, {'inside' if inside else 'outside'} the limits without oven error.",
         statistic=shifts[worst],
     )

@@ -2,7 +2,7 @@
 
 from dataclasses import asdict
 
-from addt_kit.analysis.results_json import SCHEMA, by_number, subject_record, warning_record
+from addt_kit.analysis.results_json import by_number, subject_record, warning_record
 from addt_kit.forecasting.advice import Schedule
 from addt_kit.forecasting.analysis_status import AnalysisStatus, ClassStatus
 from addt_kit.forecasting.calendar import Calendar
@@ -10,7 +10,7 @@ from addt_kit.forecasting.extra_oven import ExtraOven
 from addt_kit.forecasting.material import MaterialStatus, OvenStatus
 from addt_kit.forecasting.outlook import LEVEL, Outlook
 from addt_kit.forecasting.status import Status
-from addt_kit.strict_json import Json, plain
+from addt_kit.strict_json import SCHEMA, Json, plain
 
 
 def status_results(status: Status) -> Json:

@@ -26,7 +26,10 @@ def combined(first: Interval, second: Interval) -> Interval:
     below = math.hypot(first.estimate - first.lower, second.estimate - second.lower)
     above = math.hypot(first.upper - first.estimate, second.upper - second.estimate)
     how = " and ".join(dict.fromkeys([first.method, second.method]))
-    return Interval(total, total - below, total + above, first.level, how, ovens=first.ovens)
+    lower, upper = total - below, total + above
+    if ovens := first.ovens or second.ovens:
+        return combined(first.without_ovens, second.without_ovens).allowing_for(ovens, lower, upper)
+    return Interval(total, lower, upper, first.level, how)
 
 
 def difference(first: Interval, second: Interval) -> Interval:
@@ -102,10 +105,10 @@ def with_oven_error(
     separate_ovens: bool = False,
     second_by_oven: Callable[[OvenError], Floats] | None = None,
 ) -> Interval:
-    """A difference, carrying its `with_ovens`. `by_oven` says how a term moves with each oven.
+    """Add oven error to a difference. `by_oven` says how a term moves with each oven.
 
-    An oven that held both materials has one error, which largely cancels. Scatter of the ovens
-    beyond the stated error may belong to the material, so it is not taken to cancel.
+    An oven that held both materials has one error, which largely cancels. Unexplained scatter
+    about the line may belong to the material, so it is not taken to cancel.
     """
     errors = first.oven_error(oven_sd), second.oven_error(oven_sd)
     gradients = by_oven(errors[0]), (second_by_oven or by_oven)(errors[1])
@@ -117,7 +120,7 @@ def with_oven_error(
     allowance = max((error.allowance for error in errors), key=lambda each: each.used_sd)
     if not allowance.sd:
         return gap
-    excess = [math.sqrt(error.allowance.used_sd**2 - allowance.sd**2) for error in errors]
+    excess = [error.allowance.unexplained_sd for error in errors]
     stated = allowance.sd * np.array([*mine.values(), *theirs.values()])
     effects = np.concatenate([stated, excess[0] * gradients[0], excess[1] * gradients[1]])
-    return replace(gap, with_ovens=widened(gap, effects / allowance.used_sd, allowance))
+    return widened(gap, effects / allowance.used_sd, allowance)

@@ -101,9 +101,9 @@ class Exposure:
 
     @cached_property
     def life(self) -> Interval:
-        """In hours, with its `with_ovens`."""
+        """In hours, with oven error."""
         index = at_humidity(self.index, self.centre.humidity)
-        found = self.how.both(index.life_interval, self.centre.celsius)
+        found = self.how.ask(index.life_interval, self.centre.celsius)
         return _moved_to(found, self.hours)
 
     @property
@@ -117,12 +117,10 @@ class Exposure:
         there = at_humidity(self.index, test.humidity)
         if (fit := self.index.fit.with_path) and self.law:
             contrast = self.law.design_of(self.centre) - self.law.design_of(test)
-            plain, wider = (
-                fit.slopes_interval(contrast, oven_sd=sd) for sd in (0, self.how.oven_sd)
-            )
-            found = plain.beside(wider).transformed(exp_or_infinity)
+            log_factor = fit.slopes_interval(contrast, oven_sd=self.how.oven_sd)
+            found = log_factor.transformed(exp_or_infinity)
         else:
-            found = self.how.both(self.index.acceleration_factor, test.celsius, self.centre.celsius)
+            found = self.how.ask(self.index.acceleration_factor, test.celsius, self.centre.celsius)
         return _moved_to(found, self.life.estimate / there.life(test.celsius))
 
     def life_if_flatter(self, cut: float) -> float:
@@ -161,15 +159,15 @@ class Exposure:
         return hottest, share * fit.lives(self.index.end_point)[hottest]
 
     def property_after(self, hours: float, path: ParametricFit) -> Interval:
-        """The mean property after so much service, with its `with_ovens`.
+        """The mean property after so much service, with oven error.
 
         The limits of the life are carried along the master curve, which keeps them within what
         the material can do. The curve's own uncertainty is added to them.
         """
         time, share = np.array([hours]), min(hours / max(self.life.estimate, 1e-100), 1e50)
         carried = self.life.transformed(lambda life: float(self.decline(time, life, path)[0]))
-        there = path.mean_interval(*self._in_hottest_oven(path, share))
+        there = path.mean_interval(*self._in_hottest_oven(path, share), oven_sd=0)
         curve = there.transformed(lambda value: value - there.estimate)
-        found = combined(carried, curve).beside(combined(carried.widest, curve))
+        found = combined(carried, curve)
         least = 0.0 if path.data.response.min() >= 0 else -math.inf
         return found.transformed(lambda value: max(value, least))

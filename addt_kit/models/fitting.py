@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import cached_property, partial
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 from addt_kit.data.dataset import AgeingData
@@ -37,10 +37,9 @@ class IntervalOptions:
     rng: int = 0
     oven_sd: float | None = None
 
-    def both(self, ask: Callable[..., Interval], *arguments: float) -> Interval:
-        """The interval that `ask` gives, carrying its twin with oven error."""
-        ask = partial(ask, *arguments, method=self.method, rng=self.rng)
-        return ask().beside(ask(oven_sd=self.oven_sd))
+    def ask(self, question: Callable[..., Interval], *arguments: float) -> Interval:
+        """Call one of the index's interval methods with these options."""
+        return question(*arguments, method=self.method, rng=self.rng, oven_sd=self.oven_sd)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -76,18 +75,27 @@ class MethodResult(Tabular):
 
     @cached_property
     def interval(self) -> Interval | None:
-        """The index's 95 % limits, with its `with_ovens`."""
-        return self.how.both(self.index.confidence_interval) if self.index else None
+        """The index's 95 % limits, with oven error."""
+        return self.how.ask(self.index.confidence_interval) if self.index else None
 
     @cached_property
     def lower_limit(self) -> float | None:
-        """One-sided, 95 %, without oven error."""
-        how = self.how
-        return self.index.lower_limit(method=how.method, rng=how.rng) if self.index else None
+        """One-sided, 95 %, with oven error."""
+        return self._lower_limit(self.how.oven_sd)
+
+    @cached_property
+    def lower_limit_without_ovens(self) -> float | None:
+        """One-sided, 95 %, with the ovens taken as exact."""
+        return self._lower_limit(0)
+
+    def _lower_limit(self, oven_sd: float | None) -> float | None:
+        if self.index is None:
+            return None
+        return self.index.lower_limit(method=self.how.method, rng=self.how.rng, oven_sd=oven_sd)
 
     @cached_property
     def activation_ev(self) -> Interval | None:
-        return self.how.both(self.index.activation_energy_ev) if self.index else None
+        return self.how.ask(self.index.activation_energy_ev) if self.index else None
 
     def to_frame(self) -> "pd.DataFrame":
         """One row: the index, both pairs of limits, the activation energy, AIC and any reason."""

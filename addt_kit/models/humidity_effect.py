@@ -11,7 +11,6 @@ from addt_kit.models.acceleration import humidities
 from addt_kit.models.fitting import IntervalOptions, MethodResult
 from addt_kit.models.humidity import LAWS, SLOPE, Humid, at_humidity, humid_law
 from addt_kit.models.intervals import Interval
-from addt_kit.models.oven_error import widened
 from addt_kit.models.parametric import ParametricFit
 from addt_kit.models.thermal_index import ThermalIndex
 
@@ -55,10 +54,7 @@ class HumidityEffect:
     @cached_property
     def slope(self) -> Interval:
         """Of ln life along the law's term. Under Peck's law it is minus the exponent."""
-        found, fit = self.fit.slope_interval(SLOPE), self.fit
-        row = fit.search.curve.free.index(len(fit.estimate.theta) - 2)  # the last of the slopes
-        allowance = self.index.oven_error(self.how.oven_sd).allowance
-        return found.beside(widened(found, fit.parameters_by_oven[row], allowance))
+        return self.fit.slope_interval(SLOPE, oven_sd=self.how.oven_sd)
 
     @cached_property
     def index_at(self) -> dict[float, Interval]:
@@ -67,7 +63,7 @@ class HumidityEffect:
         shown = tested if len(tested) <= _MOST_HUMIDITIES else [tested[0], tested[-1]]
         for percent in sorted({*shown, self.law.service_humidity}):
             with suppress(AddtError):
-                found[percent] = self.how.both(at_humidity(self.index, percent).confidence_interval)
+                found[percent] = self.how.ask(at_humidity(self.index, percent).confidence_interval)
         return found
 
     @cached_property

@@ -1,4 +1,4 @@
-"""An estimate with its limits, and the oven error that they may allow for."""
+"""An estimate with its limits, and the oven error that they allow for."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -27,7 +27,7 @@ class OvenAllowance:
 
     sd: float
     assumed: bool  # nobody stated it
-    used_sd: float  # more than `sd` where the ovens clearly scatter more
+    used_sd: float  # more than `sd` where the scatter about the line is clearly more
 
     @classmethod
     def of(cls, oven_sd: float | None) -> Self:
@@ -39,12 +39,19 @@ class OvenAllowance:
             )
         return cls(float(sd), oven_sd is None, float(sd))
 
+    @property
+    def unexplained_sd(self) -> float:
+        """Scatter about the line beyond `sd`, in °C. It may be the material's or the model's."""
+        return math.sqrt(self.used_sd**2 - self.sd**2)
+
     def describe(self) -> str:
-        size, source = f"{as_given(self.sd)} °C", "assumed" if self.assumed else "as stated"
-        if self.used_sd > self.sd:
-            source = f"from the ovens' scatter, which exceeds the {size} {source}"
-            size = degrees(self.used_sd)
-        return f"an error in each oven's temperature with an SD of {size} ({source})"
+        source = "assumed" if self.assumed else "as stated"
+        text = (
+            f"an error in each oven's temperature with an SD of {as_given(self.sd)} °C ({source})"
+        )
+        if self.unexplained_sd:
+            text += f", and unexplained scatter about the line worth {degrees(self.unexplained_sd)}"
+        return text
 
 
 @dataclass(frozen=True, repr=False)
@@ -66,8 +73,8 @@ class Interval(Tabular):
     ovens : OvenAllowance or None
         The oven error that these limits allow for. With None they allow only for the scatter of
         specimens and batches.
-    with_ovens : Interval or None
-        In an analysis, the second interval, which allows for oven error too.
+    scatter_only : Interval or None
+        The limits before oven error was added. Read them as `without_ovens`.
     quantity : str
         What it is an interval of, with the unit.
 
@@ -91,7 +98,7 @@ class Interval(Tabular):
     failed: int = 0
     monte_carlo_error: float = 0.0
     ovens: OvenAllowance | None = None
-    with_ovens: "Interval | None" = None
+    scatter_only: "Interval | None" = None
     quantity: str = field(default="", compare=False)  # with its unit, for the table's title
 
     def __iter__(self) -> Iterator[float]:
@@ -100,17 +107,15 @@ class Interval(Tabular):
     def __repr__(self) -> str:
         how = f"{percent(self.level)} {self.method}{' with oven error' if self.ovens else ''}"
         limits = span(self.lower, self.upper, "", digits=4)
-        if wider := self.with_ovens:
-            limits += f"; with oven error: {span(wider.lower, wider.upper, '', digits=4)}"
         text = f"{significant(self.estimate, 4)} ({how}: {limits})"
         return f"{text}. {self.note}" if self.note else text
 
     def to_frame(self) -> "pd.DataFrame":
-        """A row for these limits, and one for `with_ovens`: estimate, lower, upper, level."""
+        """A row for these limits, and one for `without_ovens`: estimate, lower, upper, level."""
         import pandas as pd
 
         rows = {}
-        for each in filter(None, (self, self.with_ovens)):
+        for each in (self, self.without_ovens):
             allows_for = "scatter and oven error" if each.ovens else "scatter"
             rows[allows_for] = [each.estimate, each.lower, each.upper, each.level]
         columns = ["estimate", "lower", "upper", "level"]
@@ -130,21 +135,31 @@ class Interval(Tabular):
         quantity : str
             With its unit, for the title of the table.
         """
-        return replace(self, quantity=quantity)
+        scatter_only = self.scatter_only and self.scatter_only.of(quantity)
+        return replace(self, quantity=quantity, scatter_only=scatter_only)
 
     def _remarks(self) -> list[str]:
-        ovens = self.widest.ovens
-        allowed = f"Oven error is {ovens.describe()}." if ovens else ""
+        allowed = f"The limits allow for {self.ovens.describe()}." if self.ovens else ""
         return [remark for remark in (self.note, allowed) if remark]
 
     @property
-    def widest(self) -> "Interval":
-        """`with_ovens` if there is one, and otherwise this interval."""
-        return self.with_ovens or self
+    def without_ovens(self) -> "Interval":
+        """The narrower limits that take the ovens as exact, as ``oven_sd=0`` gives them."""
+        return self.scatter_only or self
 
-    def beside(self, with_ovens: "Interval") -> Self:
-        """This interval, carrying the other if that allows for oven error."""
-        return replace(self, with_ovens=with_ovens if with_ovens.ovens else None)
+    @property
+    def with_ovens(self) -> "Interval | None":
+        """This interval if it allows for oven error, and None under ``oven_sd=0``."""
+        return self if self.ovens else None
+
+    @property
+    def widest(self) -> "Interval":
+        """This interval, since `without_ovens` is never wider."""
+        return self
+
+    def allowing_for(self, ovens: OvenAllowance, lower: float, upper: float) -> Self:
+        """Return the interval with these wider limits, and its own as `without_ovens`."""
+        return replace(self, lower=lower, upper=upper, ovens=ovens, scatter_only=self)
 
     @property
     def width(self) -> float:
@@ -159,15 +174,17 @@ class Interval(Tabular):
         found = replace(
             self, estimate=estimate, lower=lower, upper=upper, monte_carlo_error=error, quantity=""
         )
-        return found.beside(self.with_ovens.transformed(monotone)) if self.with_ovens else found
+        scatter_only = self.scatter_only and self.scatter_only.transformed(monotone)
+        return replace(found, scatter_only=scatter_only)
 
 
 def limit_columns(interval: Interval | None) -> dict[str, float]:
     """Both pairs of limits, for a row of a table; NaN for a pair that there is not."""
     missing = math.nan, math.nan
     lower, upper = interval or missing
-    lowest, highest = (interval and interval.with_ovens) or missing
-    return {"lower": lower, "upper": upper, "lower_with_ovens": lowest, "upper_with_ovens": highest}
+    narrow = interval.without_ovens if interval else missing
+    names = "lower", "upper", "lower_without_ovens", "upper_without_ovens"
+    return dict(zip(names, (lower, upper, *narrow), strict=True))
 
 
 def checked_level(level: float) -> float:

@@ -67,7 +67,7 @@ class OvenScatter:
 
 
 def allowed_for(oven_sd: float | None, scatter: OvenScatter | None) -> OvenAllowance:
-    """The stated error, or more where the ovens clearly scatter more than it allows."""
+    """The stated error, and any scatter about the line that it clearly leaves unexplained."""
     stated = OvenAllowance.of(oven_sd)
     if stated.sd and scatter and scatter.p_value(stated.sd) < _WIDEN_BELOW_P:
         return replace(stated, used_sd=max(scatter.sd, stated.sd))
@@ -81,7 +81,7 @@ def widened(interval: Interval, by_oven: Floats, ovens: OvenAllowance) -> Interv
     margin = float(ndtri((1 + interval.level) / 2) * ovens.used_sd * np.linalg.norm(by_oven))
     lower = interval.estimate - math.hypot(interval.estimate - interval.lower, margin)
     upper = interval.estimate + math.hypot(interval.upper - interval.estimate, margin)
-    return replace(interval, lower=lower, upper=upper, ovens=ovens)
+    return interval.allowing_for(ovens, lower, upper)
 
 
 @dataclass(frozen=True, eq=False)

@@ -78,10 +78,11 @@ class Superposition:
     fit: ParametricFit
     end: EndPoint
     idle_ovens: tuple[float, ...]  # left out: without a clear change, any small factor would do
+    oven_sd: float | None = None  # that the limits of the shift factors allow for
     _known: dict[object, Interval] = field(default_factory=dict)
 
     @classmethod
-    def of(cls, under_law: ParametricFit, end: EndPoint) -> Self:
+    def of(cls, under_law: ParametricFit, end: EndPoint, oven_sd: float | None = None) -> Self:
         """The same path and errors as a fit under a law. Raises NoIndexError with the reason."""
         data, specification = under_law.data, under_law.specification.with_path(under_law.path)
         if len(data.ovens) > MOST_OVENS:
@@ -95,7 +96,7 @@ class Superposition:
         fit.lives(end)  # refuses a path that never gets there
         if not fit.converged:
             raise NoIndexError("The fit with free shift factors did not converge.")
-        return cls(fit, end, idle)
+        return cls(fit, end, idle, oven_sd)
 
     @property
     def reference_celsius(self) -> float:
@@ -111,11 +112,14 @@ class Superposition:
 
     @cached_property
     def shift_factors(self) -> dict[float, Interval]:
-        """Each oven's rate of ageing over the hottest oven's, as the ovens really ran."""
+        """Each oven's rate of ageing over the hottest oven's, with oven error."""
         cooler = zip(self.fit.data.ovens[:-1].tolist(), self.fit.slopes, strict=False)
+        logs = {
+            celsius: self.fit.slope_interval(name, oven_sd=self.oven_sd) for celsius, name in cooler
+        }
         factors = {
-            celsius: self.fit.slope_interval(name).transformed(lambda log: exp_or_infinity(-log))
-            for celsius, name in cooler
+            celsius: interval.transformed(lambda log: exp_or_infinity(-log))
+            for celsius, interval in logs.items()
         }
         return factors | {self.reference_celsius: Interval(1.0, 1.0, 1.0, 0.95, "by definition")}
 
@@ -131,13 +135,13 @@ class Superposition:
         return self.fit.search.curve.acceleration.in_service(celsius)
 
     def log_life(self, design: Floats, ovens: OvenAllowance) -> Interval:
-        """The natural log of the life under one column of the design, with its `with_ovens`."""
+        """The natural log of the life under one column of the design, with oven error."""
         fit, curve, theta = self.fit, self.fit.search.curve, self.fit.estimate.theta
         estimate = curve.log_life(theta, self.end, design)
         hold_at = partial(Through, self.end, design)
         found = fit.profiler().interval(hold_at, estimate, 0.05, _LOG_HOURS_RANGE, 0.95)
         gradient = curve.log_life_gradient(theta, self.end, design)[curve.free]
-        return found.beside(widened(found, gradient @ fit.parameters_by_oven, ovens))
+        return widened(found, gradient @ fit.parameters_by_oven, ovens)
 
     def log_life_in_oven(self, celsius: float, oven_sd: float | None) -> Interval:
         if (key := (celsius, oven_sd)) not in self._known:

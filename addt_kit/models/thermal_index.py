@@ -43,6 +43,8 @@ class ThermalIndex(Tabular):
         The life at which the index is stated.
     line : ArrheniusLine
         Life against temperature.
+    oven_sd : float or None
+        The oven error that its intervals allow for by default: that of its analysis, if any.
 
     Examples
     --------
@@ -58,6 +60,7 @@ class ThermalIndex(Tabular):
     end_point: EndPoint
     target_hours: float
     line: ArrheniusLine
+    oven_sd: float | None = None
     _known: dict[object, Any] = field(default_factory=dict)
 
     def __repr__(self) -> str:
@@ -103,7 +106,8 @@ class ThermalIndex(Tabular):
     def asked_of(self, fit: "Fit") -> "ThermalIndex":
         """Another fit's answer to the same question."""
         retention, limit = self.end_point.as_asked
-        return fit.thermal_index(retention, self.target_hours, limit=limit)
+        index = fit.thermal_index(retention, self.target_hours, limit=limit)
+        return replace(index, oven_sd=self.oven_sd)
 
     def life(self, celsius: float) -> float:
         """Hours to the end point at a service temperature.
@@ -116,17 +120,17 @@ class ThermalIndex(Tabular):
         return self.line.hours_at(checked_celsius(celsius))
 
     def to_frame(self) -> "pd.DataFrame":
-        """One row, with the default 95 % limits: without oven error, and with 1 °C of it."""
+        """One row, with the default 95 % limits, and those without oven error."""
         import pandas as pd
 
-        interval = self.confidence_interval().beside(self.confidence_interval(oven_sd=None))
+        interval = self.confidence_interval()
         row = {"ti": self.celsius, **limit_columns(interval), "target_hours": self.target_hours}
         row |= {"threshold": self.threshold, "activation_ev": self.line.activation_ev}
         return pd.DataFrame([row], pd.Index([self.fit.label], name="fit"))
 
     def _remarks(self) -> list[str]:
         ovens = self.oven_error(None).allowance.describe()
-        return [f"The 95 % limits are in °C. Those with ovens also allow for {ovens}."]
+        return [f"The 95 % limits are in °C. They allow for {ovens}."]
 
     def _remembered(self, key: object, rng: Rng, compute: Callable[[], Found]) -> Found:
         """Only a seed repeats its draws; a generator moves on."""
@@ -141,6 +145,7 @@ class ThermalIndex(Tabular):
         return self._remembered((method, rng, resamples), rng, compute)
 
     def oven_error(self, oven_sd: float | None) -> OvenError:
+        oven_sd = self.oven_sd if oven_sd is None else oven_sd
         compute = partial(self.fit.oven_error, self.end_point, oven_sd)
         return self._remembered(("ovens", oven_sd), 0, compute)
 
@@ -168,7 +173,7 @@ class ThermalIndex(Tabular):
         method: str | None = None,
         rng: Rng = 0,
         resamples: int = DEFAULT_RESAMPLES,
-        oven_sd: float | None = 0,
+        oven_sd: float | None = None,
     ) -> Interval:
         """Two-sided limits for the index, in °C.
 
@@ -183,10 +188,11 @@ class ThermalIndex(Tabular):
             The seed of a bootstrap.
         resamples : int
             The size of a bootstrap.
-        oven_sd : float or None
+        oven_sd : float, optional
             The standard deviation, in °C, of each oven's true temperature about its stated one.
-            With 0 the limits allow only for the scatter of specimens and batches. None assumes
-            1 °C, as an analysis does. More is allowed for where the ovens clearly scatter more.
+            It is that of the analysis, or else 1 is assumed. Clear scatter about the line that it
+            leaves unexplained is allowed for too. 0 gives the limits of the paper and of R, which
+            take the ovens as exact.
 
         Returns
         -------
@@ -197,9 +203,9 @@ class ThermalIndex(Tabular):
         >>> import addt_kit as ak
         >>> index = ak.fit_parametric(ak.datasets.example("polyamide")).thermal_index()
         >>> index.confidence_interval()
-        134.6 (95 % F profile: 133.2 to 135.9)
-        >>> index.confidence_interval(oven_sd=1)
         134.6 (95 % F profile with oven error: 130.3 to 138.9)
+        >>> index.confidence_interval(oven_sd=0)
+        134.6 (95 % F profile: 133.2 to 135.9)
         """
         hours, how = self.target_hours, (method, rng, resamples)
         found = self._limits("index", (hours,), level, how, oven_sd)
@@ -212,7 +218,7 @@ class ThermalIndex(Tabular):
         method: str | None = None,
         rng: Rng = 0,
         resamples: int = DEFAULT_RESAMPLES,
-        oven_sd: float | None = 0,
+        oven_sd: float | None = None,
     ) -> float:
         """The temperature that the index exceeds with one-sided confidence.
 
@@ -236,7 +242,7 @@ class ThermalIndex(Tabular):
         method: str | None = None,
         rng: Rng = 0,
         resamples: int = DEFAULT_RESAMPLES,
-        oven_sd: float | None = 0,
+        oven_sd: float | None = None,
     ) -> Interval:
         """The life at a service temperature, in hours.
 
@@ -258,7 +264,7 @@ class ThermalIndex(Tabular):
         method: str | None = None,
         rng: Rng = 0,
         resamples: int = DEFAULT_RESAMPLES,
-        oven_sd: float | None = 0,
+        oven_sd: float | None = None,
     ) -> Interval:
         """The activation energy in eV.
 
@@ -278,7 +284,7 @@ class ThermalIndex(Tabular):
         method: str | None = None,
         rng: Rng = 0,
         resamples: int = DEFAULT_RESAMPLES,
-        oven_sd: float | None = 0,
+        oven_sd: float | None = None,
     ) -> Interval:
         """The activation energy in kJ/mol.
 
@@ -300,7 +306,7 @@ class ThermalIndex(Tabular):
         method: str | None = None,
         rng: Rng = 0,
         resamples: int = DEFAULT_RESAMPLES,
-        oven_sd: float | None = 0,
+        oven_sd: float | None = None,
     ) -> Interval:
         """How many hours of service one hour in an oven stands for.
 

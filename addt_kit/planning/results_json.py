@@ -8,9 +8,8 @@ from addt_kit.planning.forecast import Forecast
 from addt_kit.planning.plan import AgeingPlan
 from addt_kit.planning.simulation import Performance
 from addt_kit.planning.truth import TrueModel
-from addt_kit.strict_json import Json, plain
+from addt_kit.strict_json import SCHEMA, Json, plain
 
-SCHEMA = 1
 _FIGURES = ("mean", "bias", "sd", "rmse", "failed", "mean_error", "sd_error", "rmse_error")
 
 

@@ -96,7 +96,7 @@ def differences(comparison: MaterialComparison, ax: Axes | None = None) -> Axes:
     """
     looks, margin = _looks(comparison, "differences"), comparison.margin or 0
     gaps = {name: each.celsius for name, each in comparison.differences.items() if each.celsius}
-    values = [0, margin, -margin, *(v for g in gaps.values() for v in (g.estimate, *g.widest))]
+    values = [0, margin, -margin, *(v for g in gaps.values() for v in (g.estimate, *g))]
     finite = [value for value in values if abs(value) < 300]
     room = 0.08 * (max(finite) - min(finite)) or 1
     low, high = min(finite) - room, max(finite) + room
@@ -108,7 +108,7 @@ def differences(comparison: MaterialComparison, ax: Axes | None = None) -> Axes:
         for row, (name, gap) in enumerate(gaps.items()):
             for bar, width in ((gap, 1), (comparison.differences[name].equivalence, 3)):
                 if bar:
-                    ends, colour = np.clip(list(bar.widest), low, high), looks[name]["color"]
+                    ends, colour = np.clip(list(bar), low, high), looks[name]["color"]
                     ax.plot(ends, [row, row], color=colour, lw=width, solid_capstyle="butt")
             ax.plot(gap.estimate, row, ms=5.5, mfc="white", mew=1.2, **looks[name])
         ax.set(

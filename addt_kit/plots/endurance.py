@@ -9,7 +9,7 @@ from matplotlib.ticker import FixedLocator, MaxNLocator
 
 from addt_kit.analysis.analysis import Analysis
 from addt_kit.errors import InputError, NoIndexError
-from addt_kit.formatting import as_given, degrees, fixed, oven
+from addt_kit.formatting import as_given, degrees, fixed, oven, percent
 from addt_kit.models.arrhenius import KELVIN_OFFSET, ArrheniusLine, reciprocal
 from addt_kit.models.intervals import Interval
 from addt_kit.plots.sources import Fitted, index_of
@@ -67,18 +67,18 @@ def _finish(
     ax: Axes, shown: list[float], hours: float, name: str, interval: Interval | None
 ) -> Axes:
     """`shown` holds the temperatures that the axis must span."""
-    bands = {"95 % limits": interval, "With oven error": interval and interval.with_ovens}
     if interval:
-        reach, limits = max(shown) - min(shown), interval.widest
-        shown += [limit for limit in limits if min(shown) - reach < limit < max(shown) + reach]
+        reach = max(shown) - min(shown)
+        shown += [limit for limit in interval if min(shown) - reach < limit < max(shown) + reach]
     margin = 0.06 * (max(shown) - min(shown)) or 10
     cool = max(min(shown) - margin, min(_COLDEST_DRAWN, min(shown)))
     hot = max(shown) + margin
-    for (label, band), alpha in zip(bands.items(), (0.35, 0.15), strict=True):
-        if band:
-            ends = [reciprocal(min(max(limit, cool), hot)) for limit in band]
-            look: dict[str, Any] = {"lw": 9, "alpha": alpha, "solid_capstyle": "butt"}
-            ax.plot(ends, [hours, hours], color=ACCENT, label=label, **look)
+    if interval:
+        ends = [reciprocal(min(max(limit, cool), hot)) for limit in interval]
+        label = f"{percent(interval.level)} limits"
+        ax.plot(
+            ends, [hours, hours], color=ACCENT, label=label, lw=9, alpha=0.3, solid_capstyle="butt"
+        )
     ax.axhline(hours, color=GREY, lw=0.8, ls=":", label=f"{name}: {fixed(hours, 0)} h")
     temperature_axis(ax, cool, hot)
     ax.set(yscale="log", ylabel="Time to end point (h)")

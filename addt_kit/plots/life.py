@@ -52,7 +52,7 @@ def _shifts(life: ServiceLife, plot: str) -> Superposition:
 
 def _point(ax: Axes, celsius: float, value: Interval, label: str | None, **look: Any) -> None:
     x, y = reciprocal(celsius), value.estimate
-    ends = np.clip(list(value.widest), y / _LONGEST_BAR, y * _LONGEST_BAR)
+    ends = np.clip(list(value), y / _LONGEST_BAR, y * _LONGEST_BAR)
     ax.plot([x, x], ends, color=look["color"], lw=1.1, marker="_", ms=5)
     look.setdefault("ms", 5)
     ax.plot(x, y, ls="", label=label, zorder=4, **look)
@@ -172,7 +172,7 @@ def decline(life: ServiceLife, ax: Axes | None = None) -> Axes:
     exposure = _exposure(life, "decline")
     if life.path is None:
         raise NoIndexError("There is no fitted path to plot.")
-    estimate, (lower, upper) = exposure.life.estimate, exposure.life.widest
+    estimate, (lower, upper) = exposure.life.estimate, exposure.life
     last = max(1.6 * estimate, min(1.1 * (life.required_hours or 0), 5 * estimate))
     hours = np.linspace(0, 1, 80) ** 2 * last
     unit, name = (HOURS_PER_YEAR, "years") if last > 3 * HOURS_PER_YEAR else (1.0, "h")

@@ -11,12 +11,12 @@ _Tables = Mapping[str, Callable[[Json], Iterator[Json]]]  # each gives one analy
 
 
 def _limits(entry: Json, unit: str = "", level: int = 95) -> Json:
-    ovens, suffix = entry.get("with_ovens") or {}, f" ({unit})" if unit else ""
+    narrow, suffix = entry.get("without_ovens") or {}, f" ({unit})" if unit else ""
     return {
         f"Lower {level} %{suffix}": entry.get("lower"),
         f"Upper {level} %{suffix}": entry.get("upper"),
-        f"Lower with oven error{suffix}": ovens.get("lower"),
-        f"Upper with oven error{suffix}": ovens.get("upper"),
+        f"Lower without oven error{suffix}": narrow.get("lower"),
+        f"Upper without oven error{suffix}": narrow.get("upper"),
     }
 
 
@@ -104,6 +104,7 @@ def _life(analysis: Json) -> Iterator[Json]:
         "Life (h)": life["hours"],
         **_limits(life, "h"),
         "Oven error allowed for (°C)": life.get("oven_sd"),
+        "The same, with unexplained scatter (°C)": life.get("used_sd"),
         "Equivalent temperature (°C)": analysis["equivalent_celsius"],
         "Service humidity (%)": analysis["service_humidity"],
         "Required life (h)": analysis["required_hours"],

@@ -35,7 +35,7 @@ class Rating(Tabular):
     assigned : int or None
         That, rounded down to the standard's step. `reason` says why there is none.
     interval : Interval or None
-        The 95 % limits of `calculated`, with their `with_ovens`.
+        The 95 % limits of `calculated`, with oven error.
     halving_interval : float or None
         For IEC 60216: the rise in temperature that halves the life.
     checklist : tuple of Item
@@ -95,16 +95,16 @@ class Rating(Tabular):
     @property
     def supported(self) -> int | None:
         """The rating that the lower limit earns, with oven error unless that is turned off."""
-        if self.assigned is None or not self.interval or math.isinf(self.interval.widest.lower):
+        if self.assigned is None or not self.interval or math.isinf(self.interval.lower):
             return None
-        return min(self.step(self.interval.widest.lower), self.assigned)
+        return min(self.step(self.interval.lower), self.assigned)
 
     @property
     def spans_step(self) -> bool:
         """Whether the two limits would not earn the same rating."""
         if self.assigned is None or self.interval is None:
             return False
-        lower, upper = self.interval.widest
+        lower, upper = self.interval
         return math.isinf(upper - lower) or self.step(lower) != self.step(upper)
 
     @property
@@ -112,14 +112,13 @@ class Rating(Tabular):
         """Empty unless the limits span a step."""
         if not (self.interval and self.spans_step):
             return ""
-        limits = "The limits with oven error" if self.interval.with_ovens else "The limits"
         if self.supported is None:
-            return f"{limits} are open below, so they support no rating."
-        lowest, upper = degrees(self.supported, 0), self.interval.widest.upper
+            return "The limits are open below, so they support no rating."
+        lowest, upper = degrees(self.supported, 0), self.interval.upper
         if self.standard != "ul746b" or math.isinf(upper):
-            return f"The lower limit{limits.removeprefix('The limits')} supports {lowest}."
+            return f"The lower limit supports {lowest}."
         steps = span(self.supported, self.step(upper), number=as_given)
-        return f"{limits} span the ratings from {steps}; the lower limit supports {lowest}."
+        return f"The limits span the ratings from {steps}; the lower limit supports {lowest}."
 
     def unsettled_by(self, fact: str, remedy: str) -> "Rating":
         """With one more reason to be provisional."""

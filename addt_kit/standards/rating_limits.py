@@ -36,7 +36,7 @@ def rating_interval(
 
     if control is None or control.endurance.line is None:
         found = limits(lines, hours, "bootstrap spread")
-        return found.beside(ovens.index(found, hours))
+        return ovens.index(found, hours)
 
     def correlation_times(theirs: Floats) -> Floats:
         log_life = theirs[:, 0] + theirs[:, 1] * reciprocal(control.rti)
@@ -60,7 +60,7 @@ def rating_interval(
     drawn = limits(lines + own_shift, correlation_times(theirs + their_shift), found.method)
     allowance = max(ovens.allowance, their_ovens.allowance, key=lambda each: each.used_sd)
     lower, upper = min(drawn.lower, found.lower), max(drawn.upper, found.upper)
-    return found.beside(replace(found, lower=lower, upper=upper, ovens=allowance))
+    return found.allowing_for(allowance, lower, upper)
 
 
 def _shifts(
@@ -79,7 +79,7 @@ def _shifts(
         errors[1][:, shared] = errors[0][:, apart.argmin(0)[shared]]
 
     def shift(material: OvenError, error: Floats) -> Floats:
-        excess = math.sqrt(material.allowance.used_sd**2 - stated**2)
+        excess = material.allowance.unexplained_sd
         return (error + rng.normal(0, excess, error.shape)) @ material.line_by_oven.T
 
     return shift(first, errors[0]), shift(second, errors[1])

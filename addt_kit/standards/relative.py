@@ -30,7 +30,7 @@ def relative_thermal_index_interval(
     level : float
         The two-sided confidence.
     oven_sd : float, optional
-        The ovens' error in °C, for the result's `with_ovens`. 1 is assumed; 0 leaves it out.
+        The ovens' error in °C, as in `ThermalIndex.confidence_interval`.
     separate_ovens : bool
         The two were not aged together, so their ovens' errors do not cancel.
 
@@ -49,16 +49,16 @@ def relative_thermal_index_interval(
     >>> found = ak.relative_thermal_index_interval(candidate, control, 135)
     >>> found.estimate == ak.relative_thermal_index(candidate, control, 135)
     True
-    >>> found.width > candidate.at(control.life(135)).confidence_interval().width
+    >>> found.width > candidate.at(control.life(135)).confidence_interval(oven_sd=0).width
     True
     """
     estimate = relative_thermal_index(candidate, control, control_rti)
-    time = control.life_interval(control_rti, level)
+    time = control.life_interval(control_rti, level, oven_sd=0)
 
     def shift(hours: float) -> float:
         return candidate.line.celsius_at(hours) - estimate if hours else math.inf
 
-    own = candidate.at(control.life(control_rti)).confidence_interval(level)
+    own = candidate.at(control.life(control_rti)).confidence_interval(level, oven_sd=0)
     found = replace(combined(own, time.transformed(shift)), estimate=estimate)
     # A longer life of the control lowers the index, as a shorter one of the candidate does.
     per_decade = 1 / (candidate.line.beta1 * reciprocal(estimate) ** 2)

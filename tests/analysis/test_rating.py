@@ -71,7 +71,9 @@ def test_the_interval_carries_the_controls_uncertainty():
     data = sound_study()
     found = rating(data, control=control(data, 150))
     alone = ak.fit_traditional(data).thermal_index(target_hours=found.correlation_hours)
-    assert found.interval.width == approx(2**0.5 * alone.confidence_interval().width, rel=0.1)
+    assert found.interval.without_ovens.width == approx(
+        2**0.5 * alone.confidence_interval(oven_sd=0).width, rel=0.1
+    )
 
 
 def test_iec_60216():

@@ -278,7 +278,7 @@ def test_ovens_are_spaced_by_their_set_points_or_with_a_tolerance(logged, set_po
 def test_the_terminal_gives_lives_and_recommends_nothing_beside_a_rating():
     file = EXAMPLES / "polyamide.csv"
     out = addt("fit", file, "--service-celsius", 120, "--standard", "ul746b").out
-    assert "358,000 h" in out and "with oven error" in out and "recommended" not in out
+    assert "358,000 h" in out and "221,000 to 578,000 h" in out and "recommended" not in out
 
 
 def test_python_gets_its_remedies_as_keywords():

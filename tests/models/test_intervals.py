@@ -30,7 +30,7 @@ def assert_covers(hits):
 def test_coverage_on_the_papers_scenario_6(fitter, runs, rho):
     truth, rng = replace(SETTINGS["I"], rho=rho), np.random.default_rng(0)
     studies = (truth.draw(SCENARIOS[6], rng) for _ in range(runs))
-    found = [fitter(data).thermal_index().confidence_interval() for data in studies]
+    found = [fitter(data).thermal_index().confidence_interval(oven_sd=0) for data in studies]
     assert_covers([lower <= truth.thermal_index <= upper for lower, upper in found])
 
 
@@ -58,12 +58,12 @@ def test_coverage_of_predictions(rho):
         fit = ak.fit_parametric(truth.draw(PLAN, rng))
         index, future = fit.thermal_index(), rng.normal(mean, 3 * math.sqrt(rho + (1 - rho) / 5))
         claims = [
-            (index.life_interval(120), truth.line.hours_at(120)),
-            (index.activation_energy_ev(), 1.2),
-            (fit.mean_interval(150, 20_000), mean),
-            (fit.prediction_interval(150, 20_000), future),
-            (fit.fraction_below(mean - 3, 150, 20_000), 0.158655),
-            (fit.hours_to_fraction(0.158655, mean - 3, 150), 20_000),
+            (index.life_interval(120, oven_sd=0), truth.line.hours_at(120)),
+            (index.activation_energy_ev(oven_sd=0), 1.2),
+            (fit.mean_interval(150, 20_000, oven_sd=0), mean),
+            (fit.prediction_interval(150, 20_000, oven_sd=0), future),
+            (fit.fraction_below(mean - 3, 150, 20_000, oven_sd=0), 0.158655),
+            (fit.hours_to_fraction(0.158655, mean - 3, 150, oven_sd=0), 20_000),
         ]
         hits.append([found.lower <= value <= found.upper for found, value in claims])
     for column in zip(*hits, strict=True):
@@ -81,9 +81,9 @@ def test_levels_nest_and_the_lower_limit_is_one_sided(fitter):
 @each_method
 def test_the_life_interval_is_the_index_interval_read_the_other_way(fitter):
     index = fitter(sound_study()).thermal_index()
-    lower, upper = index.confidence_interval()
-    assert index.life_interval(lower).lower == approx(1e5, rel=0.01)
-    assert index.life_interval(upper).upper == approx(1e5, rel=0.01)
+    lower, upper = index.confidence_interval(oven_sd=0)
+    assert index.life_interval(lower, oven_sd=0).lower == approx(1e5, rel=0.01)
+    assert index.life_interval(upper, oven_sd=0).upper == approx(1e5, rel=0.01)
 
 
 def test_energy_and_acceleration():
@@ -99,7 +99,7 @@ def test_energy_and_acceleration():
 def test_the_parametric_options_agree_on_a_precise_study(method):
     index = ak.fit_parametric(sound_study(), independent=True).thermal_index()
     wald = 1.96 * index.standard_error
-    found = index.confidence_interval(method=method)
+    found = index.confidence_interval(method=method, oven_sd=0)
     assert list(found) == approx([index.celsius - wald, index.celsius + wald], abs=0.15 * wald)
 
 
@@ -118,7 +118,10 @@ def test_resampling_respects_batches(fitter):
     data = sound_study(rho=0.8)
     copies = ak.AgeingData.from_arrays(*np.tile([data.celsius, data.hours, data.response], 9))
     widths = [
-        fitter(each).thermal_index().confidence_interval(method="bootstrap", resamples=600).width
+        fitter(each)
+        .thermal_index()
+        .confidence_interval(method="bootstrap", resamples=600, oven_sd=0)
+        .width
         for each in (data, copies)
     ]
     assert widths[1] > 0.8 * widths[0]
@@ -132,7 +135,11 @@ def test_failed_resamples_are_counted():
 
 
 def test_too_few_batches_fall_back_and_say_so():
-    found = ak.fit_parametric(sound_study(plan=THREE_PULLS)).thermal_index().confidence_interval()
+    found = (
+        ak.fit_parametric(sound_study(plan=THREE_PULLS))
+        .thermal_index()
+        .confidence_interval(oven_sd=0)
+    )
     assert found.method == "likelihood ratio" and "too few" in found.note
 
 
@@ -146,5 +153,5 @@ def test_a_limit_that_the_data_do_not_bound_is_infinite():
 def test_the_profile_covers_when_an_oven_shows_no_ageing():
     """The likelihood is flat there, and a refit that gets stuck makes the interval too narrow."""
     fits = [ak.fit_parametric(sound_study(seed, IDLE_OVEN)) for seed in range(60)]
-    found = [fit.thermal_index().confidence_interval() for fit in fits]
+    found = [fit.thermal_index().confidence_interval(oven_sd=0) for fit in fits]
     assert_covers([lower <= TRUTH.thermal_index <= upper for lower, upper in found])

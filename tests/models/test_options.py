@@ -17,7 +17,7 @@ RISING = replace(TRUTH, alpha=8, floor=95, sigma=1, limit=55)
 def test_a_rising_property_needs_a_limit(fitter):
     fit = fitter(RISING.draw(PLAN))
     index = fit.thermal_index(limit=55)
-    lower, upper = index.confidence_interval(0.999)
+    lower, upper = index.confidence_interval(0.999, oven_sd=0)
     assert lower < RISING.thermal_index < upper < lower + 10
     with pytest.raises(ak.NoIndexError, match="--limit"):
         fit.thermal_index()

@@ -92,7 +92,9 @@ def test_parametric_optimum(name):
     assert index.celsius == approx(expected["ti"], abs=0.005)
     assert fit.loglik == approx(expected["loglik"], abs=0.001)
     assert fit.rho == approx(expected["rho"], abs=0.005)
-    assert list(index.confidence_interval()) == approx([lower, upper], abs=0.02 * (upper - lower))
+    assert list(index.confidence_interval(oven_sd=0)) == approx(
+        [lower, upper], abs=0.02 * (upper - lower)
+    )
 
 
 def test_spline_at_rs_beta_and_knot(bond_b):
@@ -114,7 +116,7 @@ def test_spline_search_against_r(bond_b, retention, tolerance):
 
 
 def test_prediction_interval_against_r(bond_b):
-    found = ak.fit_parametric(bond_b).prediction_interval(60, 1500, 5, method="wald")
+    found = ak.fit_parametric(bond_b).prediction_interval(60, 1500, 5, method="wald", oven_sd=0)
     assert list(found) == approx(BOND_B["prediction_r_addt"]["interval"], abs=0.05)
 
 

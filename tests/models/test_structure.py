@@ -50,13 +50,15 @@ def test_a_second_stress_is_estimated_and_the_index_follows_its_service_value(sl
     if censored:
         data = changed(data, response=data.response.clip(24), censoring=-1 * (data.response < 24))
     fit = ParametricFit.of(data, Specification(acceleration=WithWetness()))
-    lower, upper = fit.slope_interval("wetness", 0.999)
+    lower, upper = fit.slope_interval("wetness", 0.999, oven_sd=0)
     assert fit.converged and lower < slope < upper < lower + 0.5
     dry, wet = fit.thermal_index(), fit.in_service(service_wetness=1.0).thermal_index()
     assert wet.life(150) / dry.life(150) == approx(np.exp(fit.params["wetness"]))
-    profile, wald = (wet.confidence_interval(method=m) for m in ("likelihood-ratio", "wald"))
+    profile, wald = (
+        wet.confidence_interval(method=m, oven_sd=0) for m in ("likelihood-ratio", "wald")
+    )
     assert list(profile) == approx(list(wald), abs=0.1 * wald.width)
-    lower, upper = dry.confidence_interval(0.999)
+    lower, upper = dry.confidence_interval(0.999, oven_sd=0)
     assert lower < TRUTH.thermal_index < upper
     assert np.nanstd(fit.residuals) == approx(1, abs=0.15)
 
@@ -76,7 +78,7 @@ def test_free_shift_factors_find_ovens_that_are_off_the_line():
     )
     true = {c: TRUTH.line.hours_at(c) * (4 if c == 180 else 1) for c in (170, 180, 190, 200)}
     assert fit.lives(HALF) == approx(true, rel=0.03)
-    lower, upper = fit.slope_interval("log_shift_180", 0.999)
+    lower, upper = fit.slope_interval("log_shift_180", 0.999, oven_sd=0)
     assert lower < np.log(true[180] / true[200]) < upper
     with pytest.raises(ak.NoIndexError, match="no law"):
         fit.thermal_index()

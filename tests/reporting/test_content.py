@@ -97,11 +97,11 @@ def test_a_method_that_was_not_run_is_not_said_to_have_failed():
     assert not re.search(r"\b[Pp]arametric", text)
 
 
-def test_page_one_gives_both_intervals_and_the_straight_line(plain, rated):
+def test_page_one_gives_one_pair_of_limits_and_the_straight_line(plain, rated):
     for analysis in (plain, rated):
         text, interval = page_one(analysis), analysis.headline.interval
         assert f"95 % limits: {analysis.shown_span(interval)}" in text
-        assert f"With oven error: {analysis.shown_span(interval.with_ovens)}" in text
+        assert interval.ovens and analysis.shown_span(interval.without_ovens) not in text
         line = analysis.straight_line
         assert "SD of 1 °C (assumed)" in text and f"straight for {line.kelvin:.0f} K" in text
         assert f"or {line.celsius - line.with_lower_energy[0.5]:.0f} °C too high" in text

@@ -31,7 +31,7 @@ def test_part_one_is_short_and_the_annex_a_third_smaller(full):
     first = part_one(pages)
     assert len(first) <= 5 and pages[len(first)].startswith("Annex")
     assert len(pages) - len(first) <= RELEASED_ANNEX_PAGES * 2 / 3
-    for phrase in ("Control PA66", "RTI of 135", "130 °C*", "with oven error", "assumed straight"):
+    for phrase in ("Control PA66", "RTI of 135", "130 °C*", "SD of", "assumed straight"):
         assert phrase in pages[0].replace("\u00a0", " ")
     assert [text for text in pages if len(text.split()) < 110 and "Figure" not in text] == []
     assert "Add a cooler oven" not in " ".join(pages)

@@ -60,22 +60,25 @@ def test_the_limits_are_the_arms_in_quadrature_at_a_level_shared_among_the_compa
         (found.differences["a"].celsius, 0.975),
         (found.differences["a"].equivalence, 0.95),
     ):
-        new, base = (each.recommended.index.confidence_interval(level) for each in (others[0], old))
+        new, base = (
+            each.recommended.index.confidence_interval(level, oven_sd=0)
+            for each in (others[0], old)
+        )
         below = math.hypot(new.estimate - new.lower, base.upper - base.estimate)
-        assert interval.lower == approx(new.estimate - base.estimate - below)
+        assert interval.without_ovens.lower == approx(new.estimate - base.estimate - below)
 
 
 def test_oven_error_cancels_only_in_shared_ovens(old):
     new = material("fresh")
     shared = ak.compare_materials([old, new]).differences["fresh"]
     apart = ak.compare_materials([old, new], separate_ovens=True).differences["fresh"]
-    assert shared.celsius.widest.width == approx(shared.celsius.width, rel=0.01)
-    each = (a.headline.interval.widest.width for a in (old, new))
-    assert apart.celsius.widest.width == approx(math.hypot(*each), rel=0.01)
+    assert shared.celsius.width == approx(shared.celsius.without_ovens.width, rel=0.01)
+    each = (a.headline.interval.width for a in (old, new))
+    assert apart.celsius.width == approx(math.hypot(*each), rel=0.01)
     assert apart.life_ratios[170].width > 2 * shared.life_ratios[170].width
     elsewhere = ak.compare_materials([old, material("fresh", ovens=(165, 175, 185, 195))])
     assert elsewhere.differences["fresh"].life_ratios == {}
-    assert elsewhere.differences["fresh"].celsius.widest.width > 3 * shared.celsius.width
+    assert elsewhere.differences["fresh"].celsius.width > 3 * shared.celsius.without_ovens.width
 
 
 def test_ovens_that_are_off_for_both_do_not_widen_a_difference():
@@ -86,7 +89,7 @@ def test_ovens_that_are_off_for_both_do_not_widen_a_difference():
     def width(old_errors, fresh_errors, **options):
         both = {"old": aged(old_errors, 0), "fresh": aged(fresh_errors, 1)}
         found = ak.compare_materials(both, method="parametric", **options)
-        return found.differences["fresh"].celsius.width
+        return found.differences["fresh"].celsius.without_ovens.width
 
     exact, off, otherwise = (0, 0, 0, 0), (1, -1, -1, 1), (-1, 1, 1, -1)
     assert width(off, off) == approx(width(exact, exact), rel=0.15)
@@ -203,6 +206,4 @@ def test_the_relative_index_has_the_limits_of_a_difference_when_the_lines_are_al
         )
         gap = ak.compare_materials([old, new], separate_ovens=apart).differences["fresh"].celsius
         assert found.estimate == ak.relative_thermal_index(candidate, control, control.celsius)
-        assert [each - control.celsius for each in found.widest] == approx(
-            list(gap.widest), abs=0.15
-        )
+        assert [each - control.celsius for each in found] == approx(list(gap), abs=0.15)

@@ -83,8 +83,8 @@ def test_a_step_at_another_humidity_has_that_humiditys_limits():
     data = in_chambers()
     step = ak.service_life(data, at=(50, 80), service_humidity=45).life
     stated = ak.service_life(data, at=50, service_humidity=80).life
-    assert [step.estimate, *step, *step.widest] == approx(
-        [stated.estimate, *stated, *stated.widest], rel=1e-4
+    assert [step.estimate, *step, *step.without_ovens] == approx(
+        [stated.estimate, *stated, *stated.without_ovens], rel=1e-4
     )
 
 

@@ -31,8 +31,8 @@ def test_a_one_temperature_profile_is_that_temperatures_life(method):
     for service in ({"at": 140}, {"profile": "140:100%"}, {"profile": "140:5h 140:2d"}):
         found = ak.service_life(analysis, **service)
         assert found.life.estimate == approx(index.life(140))
-        assert tuple(found.life) == approx(tuple(index.life_interval(140)))
-        assert tuple(found.life.widest) == approx(tuple(index.life_interval(140, oven_sd=1)))
+        assert tuple(found.life.without_ovens) == approx(tuple(index.life_interval(140, oven_sd=0)))
+        assert tuple(found.life) == approx(tuple(index.life_interval(140, oven_sd=1)))
         assert found.equivalent_celsius == approx(140)
     at_the_end = ak.service_life(analysis, at=140, required=index.life(140))
     assert at_the_end.property_left.estimate == approx(index.threshold, rel=0.01)
@@ -79,8 +79,12 @@ def test_the_limits_are_those_of_an_exact_profile_of_the_life():
 
 def test_a_requirement_is_judged_by_the_limits_with_oven_error(analysis):
     life = ak.service_life(analysis, at=140).life
-    wide = life.widest
-    times = {"met": wide.lower * 0.99, "undecided": life.lower * 0.99, "missed": wide.upper * 1.01}
+    narrow = life.without_ovens
+    times = {
+        "met": life.lower * 0.99,
+        "undecided": narrow.lower * 0.99,
+        "missed": life.upper * 1.01,
+    }
     for verdict, hours in times.items():
         assert ak.service_life(analysis, at=140, required=hours).requirement == verdict
     assert ak.service_life(analysis, at=140).requirement is None
@@ -106,7 +110,7 @@ def test_cautions_on_the_service(analysis, service, expected):
 @pytest.mark.parametrize("required", [1e-3, 1e12])
 @pytest.mark.parametrize("celsius", [-270, 25, 850])
 def test_the_property_stays_within_what_the_material_can_do(analysis, celsius, required):
-    lower, upper = ak.service_life(analysis, at=celsius, required=required).property_left.widest
+    lower, upper = ak.service_life(analysis, at=celsius, required=required).property_left
     assert 0 <= lower <= upper < 103
 
 
@@ -126,8 +130,8 @@ def test_a_bend_gives_the_cool_ends_life_and_says_that_it_is_optimistic():
     assert found.cool_end_life.estimate == approx(by_two.hours_at(120), rel=1e-2)
     assert true_life < found.cool_end_life.estimate < found.life.estimate
     assert "proved optimistic" in found.cautions[0].fact and codes(found)[0] not in codes(found)[1:]
-    beyond_the_cool_end = replace(found, required_hours=found.cool_end_life.widest.lower * 1.01)
-    assert beyond_the_cool_end.required_hours < found.life.widest.lower
+    beyond_the_cool_end = replace(found, required_hours=found.cool_end_life.lower * 1.01)
+    assert beyond_the_cool_end.required_hours < found.life.lower
     assert beyond_the_cool_end.requirement == "undecided"
 
 
@@ -173,8 +177,8 @@ def test_the_command_gives_the_life_that_fit_gives():
     (found,) = addt("life", CLEAN, "--at", 150, *options).json["analyses"]
     expected = fitted["life_at_celsius"]["150"]
     assert found["life"]["hours"] == approx(expected["hours"])
-    assert found["life"]["lower"] == approx(expected["with_ovens"]["lower"])
-    assert found["life"]["without_ovens"]["lower"] == approx(expected["lower"])
+    assert found["life"]["lower"] == approx(expected["lower"])
+    assert found["life"]["without_ovens"]["lower"] == approx(expected["without_ovens"]["lower"])
     assert {"name", "equivalent_celsius", "shift_factors", "warnings"} <= set(found)
     (cold,) = addt("life", CLEAN, "--profile", "-40:50%", "150:50%", *options).json["analyses"]
     assert cold["life"]["hours"] == approx(2 * expected["hours"])

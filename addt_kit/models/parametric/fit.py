@@ -19,7 +19,7 @@ from addt_kit.models.humidity import law_of_stresses
 from addt_kit.models.intervals import Interval, Rng, checked_level
 from addt_kit.models.likelihood_fit import LikelihoodFit
 from addt_kit.models.line_uncertainty import LineUncertainty, Profiler
-from addt_kit.models.oven_error import allowed_for
+from addt_kit.models.oven_error import allowed_for, widened
 from addt_kit.models.parametric import prediction, uncertainty
 from addt_kit.models.parametric.curve import ALPHA, FLOOR, SCALE, SLOPES, shape_of
 from addt_kit.models.parametric.holds import Hold, WithSlope
@@ -270,13 +270,18 @@ class ParametricFit(LikelihoodFit):
         """Gives the default interval of any quantity that a `Hold` can keep."""
         return uncertainty.profiler(self.search, self.estimate, uncertainty.INTERVALS[0])
 
-    def slope_interval(self, name: str, level: float = 0.95) -> Interval:
-        """Profile limits for one of `slopes`."""
+    def slope_interval(
+        self, name: str, level: float = 0.95, *, oven_sd: float | None = None
+    ) -> Interval:
+        """Profile limits for one of `slopes`, with oven error."""
         row, estimate = list(self.slopes).index(name), self.slopes[name]
         unit = 1 / float(np.ptp(self.search.at.design[row]))  # changes η by a factor of e
         edges = (estimate - 30 * unit, estimate + 30 * unit)
         hold_at = partial(WithSlope, row)
-        return self.profiler().interval(hold_at, estimate, unit / 20, edges, checked_level(level))
+        limits = self.profiler().interval(hold_at, estimate, unit / 20, edges, checked_level(level))
+        entry = range(len(self.estimate.theta))[SLOPES][row]
+        by_oven = self.parameters_by_oven[self.search.curve.free.index(entry)]
+        return widened(limits, by_oven, allowed_for(oven_sd, self.oven_scatter))
 
     def _values(self, celsius: Floats, hours: Floats) -> Floats:
         curve = self.search.curve
@@ -300,13 +305,13 @@ class ParametricFit(LikelihoodFit):
         )
 
     def slopes_interval(
-        self, weights: Floats, level: float = 0.95, *, oven_sd: float | None = 0
+        self, weights: Floats, level: float = 0.95, *, oven_sd: float | None = None
     ) -> Interval:
         """For a weighted sum of `slopes`, such as the log of the lives' ratio in two chambers."""
         return prediction.sum_of_slopes(self._predictor(oven_sd), weights, level)
 
     def mean_interval(
-        self, celsius: float, hours: float, level: float = 0.95, *, oven_sd: float | None = 0
+        self, celsius: float, hours: float, level: float = 0.95, *, oven_sd: float | None = None
     ) -> Interval:
         """The property's mean (its median, under log-normal errors) after some ageing.
 
@@ -316,14 +321,14 @@ class ParametricFit(LikelihoodFit):
             The ageing. The temperature is taken as exact.
         level : float
             The two-sided confidence.
-        oven_sd : float or None
-            Allow for this error in the test's ovens, as in `ThermalIndex.confidence_interval`.
+        oven_sd : float, optional
+            The error of the test's ovens, in °C. 1 is assumed; 0 takes them as exact.
 
         Examples
         --------
         >>> import addt_kit as ak
         >>> fit = ak.fit_parametric(ak.datasets.example("polyamide"))
-        >>> fit.mean_interval(150, 20_000, oven_sd=1).width > fit.mean_interval(150, 20_000).width
+        >>> fit.mean_interval(150, 20_000).width > fit.mean_interval(150, 20_000, oven_sd=0).width
         True
         """
         found = prediction.batch_mean(self._predictor(oven_sd), celsius, hours, None, level, "t")
@@ -337,7 +342,7 @@ class ParametricFit(LikelihoodFit):
         level: float = 0.95,
         *,
         method: str = "t",
-        oven_sd: float | None = 0,
+        oven_sd: float | None = None,
     ) -> Interval:
         """Where the mean of a future batch will lie (its geometric mean, under log-normal errors).
 
@@ -361,7 +366,7 @@ class ParametricFit(LikelihoodFit):
         hours: float,
         level: float = 0.95,
         *,
-        oven_sd: float | None = 0,
+        oven_sd: float | None = None,
     ) -> Interval:
         """The fraction of specimens below a limit after some ageing.
 
@@ -382,7 +387,7 @@ class ParametricFit(LikelihoodFit):
         celsius: float,
         level: float = 0.95,
         *,
-        oven_sd: float | None = 0,
+        oven_sd: float | None = None,
     ) -> Interval:
         """The time by which a fraction of the specimens have passed a limit.
 

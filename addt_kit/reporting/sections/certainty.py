@@ -1,4 +1,4 @@
-"""How far a figure can be trusted: its two intervals, and the straight line that it assumes."""
+"""How far a figure can be trusted: its limits, and the straight line that it assumes."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -10,7 +10,7 @@ from addt_kit.reporting.blocks import Block, Paragraph
 from addt_kit.reporting.sections import wording
 from addt_kit.standards.rating import short_of_step
 
-LIMITS, WITH_OVENS = "95 % limits", "With oven error"
+LIMITS, WITHOUT_OVENS = "95 % limits", "Without oven error"
 
 
 def figure(analysis: Analysis, celsius: float | None) -> str:
@@ -18,13 +18,14 @@ def figure(analysis: Analysis, celsius: float | None) -> str:
     return MISSING if celsius is None else short_of_step(celsius, analysis.settings.standard)
 
 
-def limits(analysis: Analysis, interval: Interval | None) -> dict[str, str]:
+def limits(analysis: Analysis, interval: Interval | None, header: str = LIMITS) -> dict[str, str]:
     """Limits in °C, by the header of their column."""
-    found = {LIMITS: interval, WITH_OVENS: interval and interval.with_ovens}
+    if interval is None:
+        return {}
     return {
-        header: span(each.lower, each.upper, "", number=lambda limit: figure(analysis, limit))
-        for header, each in found.items()
-        if each
+        header: span(
+            interval.lower, interval.upper, "", number=lambda limit: figure(analysis, limit)
+        )
     }
 
 
@@ -35,31 +36,30 @@ def _allowed_for(analyses: Sequence[Analysis]) -> str:
     scatter = "specimens and batches" if any(each.data for each in intervals) else "the lives"
     names = wording.short_names(analyses)
     allowances = wording.grouped(
-        (wider.ovens.describe(), names[each])
+        (interval.ovens.describe(), names[each])
         for each, interval in intervals.items()
-        if (wider := interval.with_ovens) and wider.ovens
+        if interval.ovens
     )
     if not allowances:
         return f"The 95 % limits allow for the scatter of {scatter}, and take the ovens as exact"
     usual, *others = sorted(allowances, key=lambda text: -len(allowances[text]))
     return wording.sentences(
-        f"The 95 % limits allow for the scatter of {scatter}",
-        f"Those with oven error also allow for {usual}",
+        f"The 95 % limits allow for the scatter of {scatter}, and for {usual}",
         *(f"For {'; '.join(allowances[text])} they allow for {text}" for text in others),
         _cancelling(intervals),
     )
 
 
 def _cancelling(intervals: Mapping[Analysis, Interval]) -> str:
-    """Two intervals that are alike would otherwise look like a slip."""
+    """Limits that oven error hardly widens would otherwise look like a slip."""
     uncapped = (
         found
         for each, found in intervals.items()
         if each.control and each.hours < each.settings.rules.max_correlation_hours
     )
-    if not any(found.widest.width < 1.05 * found.width for found in uncapped):
+    if not any(found.width < 1.05 * found.without_ovens.width for found in uncapped):
         return ""
-    return "Where the two are alike, the control shares the ovens' error, which then cancels"
+    return "Where the control's life is not capped, it shares the ovens' error, which then cancels"
 
 
 def _straight_line(analyses: Sequence[Analysis]) -> str:
@@ -78,7 +78,7 @@ def _straight_line(analyses: Sequence[Analysis]) -> str:
 
 
 def statement(analyses: Sequence[Analysis]) -> list[Block]:
-    """For page one: what each interval allows for, and what none does."""
+    """For page one: what the limits allow for, and what they do not."""
     steps = rating.steps_sentence if (rating := analyses[0].rating) and not analyses[1:] else ""
     text = wording.sentences(_allowed_for(analyses), steps, _straight_line(analyses))
     return [Paragraph(text, lead="How sure?")] if text else []
@@ -90,6 +90,6 @@ def ratings_spanned(analysis: Analysis) -> str:
     if not (rating and rating.interval and rating.assigned is not None):
         return MISSING
     lower, upper = (
-        rating.step(limit) if math.isfinite(limit) else limit for limit in rating.interval.widest
+        rating.step(limit) if math.isfinite(limit) else limit for limit in rating.interval
     )
     return str(lower) if lower == upper else span(lower, upper, "", number=as_given)

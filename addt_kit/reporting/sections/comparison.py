@@ -80,7 +80,7 @@ def _gap(gap: Difference | None, margin: float | None) -> list[str]:
         (gap.celsius, 0.0),
         *([(gap.equivalence, margin)] if gap.equivalence and margin else []),
     ]
-    limits = (shown_limits(each.widest.lower, each.widest.upper, edge) for each, edge in judged)
+    limits = (shown_limits(each.lower, each.upper, edge) for each, edge in judged)
     return [_signed(gap.celsius.estimate), *limits, gap.finding]
 
 
@@ -138,7 +138,7 @@ def _ratio(ratio: Interval | None) -> str:
         return MISSING
     value, lower, upper = (
         fixed(each, 2) if 0.1 <= each < 10 else significant(each, 2)
-        for each in (ratio.estimate, *ratio.widest)
+        for each in (ratio.estimate, *ratio)
     )
     return f"{value} ({lower} to {upper})"
 

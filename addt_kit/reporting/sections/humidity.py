@@ -22,24 +22,20 @@ def slope_in_words(effect: HumidityEffect) -> str:
             f"By {law.label}, ageing speeds up as the relative humidity to the power "
             f"{fixed(slope.estimate, 2)}"
         )
-    limits = " to ".join(fixed(limit, 2) for limit in slope.widest)
+    limits = " to ".join(fixed(limit, 2) for limit in slope)
     return f"{start} (95 % limits: {limits})."
 
 
 def _by_humidity(effect: HumidityEffect, analysis: Analysis) -> Table:
     found = effect.index_at
     rows = [
-        [as_given(round(percent, 1)), fixed(index.estimate), wording.limits(index.widest)]
+        [as_given(round(percent, 1)), fixed(index.estimate), wording.limits(index)]
         for percent, index in found.items()
     ]
     caption = (
         f"Index of {wording.subject(analysis)} by humidity, at {wording.hours(analysis.hours)} h"
     )
-    note = (
-        "The limits allow for oven error."
-        if any(each.with_ovens for each in found.values())
-        else ""
-    )
+    note = "The limits allow for oven error." if any(each.ovens for each in found.values()) else ""
     service = [n for n, percent in enumerate(found) if percent == effect.law.service_humidity]
     return Table(
         caption, ["Humidity (% RH)", "Index (°C)", "95 % limits (°C)"], rows, "rrr", note, service

@@ -62,7 +62,7 @@ def _in_its_unit(life: Interval) -> tuple[Interval, str]:
 
 
 def _limits(interval: Interval, unit: str = "") -> str:
-    return span(interval.widest.lower, interval.widest.upper, unit, digits=3)
+    return span(interval.lower, interval.upper, unit, digits=3)
 
 
 def _headline(found: ServiceLife) -> Headline:
@@ -70,8 +70,7 @@ def _headline(found: ServiceLife) -> Headline:
     if not (life := found.life):
         return Headline(label, "No life", [wording.fact(found.reason), end])
     shown, unit = _in_its_unit(life)
-    allowing = ", with oven error" if life.with_ovens else ""
-    lines = [f"95 % limits{allowing}: {_limits(shown, unit)}."]
+    lines = [f"95 % limits: {_limits(shown, unit)}."]
     if unit != "h":
         lines.append(f"In hours: {significant(life.estimate)} ({_limits(life)}).")
     if len(found.profile) > 1:
@@ -126,7 +125,7 @@ def _requirement(found: ServiceLife) -> str:
     if not ((required := found.required_hours) and found.requirement):
         return stand_in(found)
     verdict = _VERDICTS[found.requirement]
-    if found.requirement == "undecided" and found.life.widest.lower >= required:
+    if found.requirement == "undecided" and found.life.lower >= required:
         verdict = "is not shown to be met: the line reaches it, but the cool end's slope may not"
     return f"The required life of {duration(required)} {verdict}"
 
@@ -257,7 +256,7 @@ def _factors(found: ServiceLife) -> list[Table]:
         ]
         for celsius, factor in shifts.shift_factors.items()
     ]
-    note = "The limits are for the ovens as they really ran, without oven error."
+    note = "A factor is an oven's rate of ageing over the hottest oven's."
     if idle := listed(map(oven, shifts.idle_ovens)):
         note += f" There is no factor for {idle}, where nothing has clearly changed."
     damp = wording.at_humidity([found.analysis])
@@ -347,7 +346,7 @@ def governing(lives: Sequence[ServiceLife]) -> list[Block]:
         return []
     names = wording.short_names([each.analysis for each in lives])
     others = [each.life for each in lives if each.life and each is not shortest]
-    close = sum(other.widest.lower < life.widest.upper for other in others)
+    close = sum(other.lower < life.upper for other in others)
     lacking = [names[each.analysis] for each in lives if not each.life]
     text = wording.sentences(
         f"The shortest life {shortest.conditions} is {duration(life.estimate)}, that of "

@@ -6,7 +6,6 @@ from typing import NamedTuple
 from addt_kit.analysis.analysis import Analysis
 from addt_kit.formatting import (
     HOURS_PER_YEAR,
-    MISSING,
     degrees,
     fixed,
     listed,
@@ -103,17 +102,15 @@ def in_ovens(analyses: Sequence[Analysis]) -> list[Block]:
 
 def _life(life: Interval) -> list[str]:
     years = significant(life.estimate / HOURS_PER_YEAR, 2)
-    both = filter(None, (life, life.with_ovens))
     return [
         f"{significant(life.estimate)} h ({years} years)",
-        *(f"{wording.limits(each, 3)} h" for each in both),
+        f"{wording.limits(life, 3)} h",
     ]
 
 
 def _with_limits(caption: str, first: list[str], rows: list[list[str]], note: str = "") -> Table:
-    """`first` heads the labels and the estimate. Each kind of limit that a row has follows."""
-    header = [*first, certainty.LIMITS, certainty.WITH_OVENS][: max(map(len, rows))]
-    rows = [row + [MISSING] * (len(header) - len(row)) for row in rows]
+    """`first` heads the labels and the estimate. The limits follow."""
+    header = [*first, certainty.LIMITS]
     labels = "".join(_ALIGN.get(name, "l") for name in first[:-1])
     return Table(caption, header, rows, labels.ljust(len(header), "r"), note)
 
@@ -142,15 +139,14 @@ def other_readings(analysis: Analysis) -> list[Block]:
     if not (found := analysis.readings):
         return []
     rows = [
-        [f"Index at {wording.hours(hours)} h", degrees(index.estimate)]
-        + [span(*each) for each in (index, index.with_ovens) if each]
+        [f"Index at {wording.hours(hours)} h", degrees(index.estimate), span(*index)]
         for hours, index in found.index_at.items()
         if hours != analysis.hours
     ]
     if not analysis.settings.service_celsius:
         rows += [[f"Life at {oven(c)}", *_life(life)] for c, life in found.life_at.items()]
     factors = (
-        f"{significant(factor.estimate)} at {oven(celsius)} ({wording.limits(factor.widest, 3)})"
+        f"{significant(factor.estimate)} at {oven(celsius)} ({wording.limits(factor, 3)})"
         for celsius, factor in found.acceleration.items()
     )
     if not rows:

@@ -17,14 +17,14 @@ def _left_cells(found: ServiceLife) -> dict[str, str]:
         value = f"{significant(left.estimate)} {data.response_unit}".strip()
         cells |= {
             "Property left": value + ("*" if life.is_unseen(found) else ""),
-            "95 % limits": wording.limits(left.widest, 3),
+            "95 % limits": wording.limits(left, 3),
         }
     return cells
 
 
 def _test_cells(found: ServiceLife) -> dict[str, str]:
     return {
-        str(chamber): f"{significant(hours.estimate)} ({significant(hours.widest.upper)})"
+        str(chamber): f"{significant(hours.estimate)} ({significant(hours.upper)})"
         for chamber, hours in found.oven_tests.items()
     }
 

@@ -18,6 +18,12 @@ def _energies(interval: Interval) -> str:
     return span(interval.lower, interval.upper, "", number=lambda limit: fixed(limit, 2))
 
 
+def _both_limits(analysis: Analysis, interval: Interval | None) -> dict[str, str]:
+    narrow = interval and interval.scatter_only
+    without_ovens = certainty.limits(analysis, narrow, certainty.WITHOUT_OVENS)
+    return certainty.limits(analysis, interval) | without_ovens
+
+
 def indices(analysis: Analysis) -> list[Block]:
     """A row for each method, with the headline's in bold."""
     found, notes, kinds = dict[str, dict[str, str]](), [], []
@@ -29,11 +35,9 @@ def indices(analysis: Analysis) -> list[Block]:
             notes.append(f"{name}: {wording.fact(result.reason)}")
             continue
         found[name] = {"Index": certainty.figure(analysis, index.celsius)}
-        found[name] |= certainty.limits(analysis, interval)
+        found[name] |= _both_limits(analysis, interval)
         found[name]["One-sided limit"] = certainty.figure(analysis, result.lower_limit)
-        found[name]["Activation energy (eV)"] = (
-            f"{fixed(energy.estimate, 2)} ({_energies(energy.widest)})"
-        )
+        found[name]["Activation energy (eV)"] = f"{fixed(energy.estimate, 2)} ({_energies(energy)})"
         kinds.append(f"{interval.method} ({method})")
         notes.append(wording.fact(interval.note))
         if method == "traditional" and analysis.interpolated_celsius and not analysis.rating:
@@ -42,14 +46,14 @@ def indices(analysis: Analysis) -> list[Block]:
         return []
     if analysis.control and (top := analysis.headline).interval:
         both = {"Index": certainty.figure(analysis, analysis.calculated)}
-        found = {_WITH_CONTROL: both | certainty.limits(analysis, top.interval)} | found
+        found = {_WITH_CONTROL: both | _both_limits(analysis, top.interval)} | found
     header = wording.columns(found.values())
     rows = [[name, *(row.get(h, MISSING) for h in header)] for name, row in found.items()]
     note = wording.sentences(
         f"The limits are by {listed(kinds)}" if kinds else "",
         "Only the first row allows for the control" if _WITH_CONTROL in found else "",
-        "The one-sided 95 % limit omits oven error, and the energy's limits include it"
-        if certainty.WITH_OVENS in header
+        "The one-sided 95 % limit and the energy's limits include oven error"
+        if certainty.WITHOUT_OVENS in header
         else "",
         *notes,
     )

@@ -32,7 +32,7 @@ _COLUMN_NOTES = {
     _TIME: "The correlation time is the life that a rating stands for: the control's, up to a cap",
     _CALCULATED: "The calculated figure is by the traditional method, and is then rounded down. "
     "The one in brackets checks it, by reading each life off a straight line between two pulls",
-    _SPANNED: "The last column gives the ratings that the lowest and the highest limit would earn",
+    _SPANNED: "The last column gives the ratings that the two limits would earn",
     "HIC (K)": "HIC is the rise in temperature that halves the life",
 }
 _CLASSES = {
@@ -134,7 +134,7 @@ def analyses_table(analyses: Sequence[Analysis]) -> Table:
     when = "" if _TIME in header else f" at {times[0]} h"
     when += wording.at_humidity(analyses, "and" if when else "at")
     caption = f"{_label(analyses)}{when} for {wording.subjects(analyses)}, in °C"
-    header = ["Analysis", *(name.replace("oven error", "oven\nerror") for name in header)]
+    header = ["Analysis", *header]
     return Table(
         caption, header, rows, "t".ljust(len(header), "r"), note, anchor=wording.RESULTS_ANCHOR
     )

@@ -42,9 +42,7 @@ def _how(analysis: Analysis) -> list[str]:
     if top.celsius is None:
         return [wording.sentences(wording.fact(top.reason)), f"{end}."]
     source = "from supplied lives" if analysis.data is None else f"by the {top.method} method"
-    limits = {certainty.LIMITS: top.interval}
-    limits[certainty.WITH_OVENS] = top.interval and top.interval.with_ovens
-    lines = [f"{name}: {analysis.shown_span(each)}." for name, each in limits.items() if each]
+    lines = [f"{certainty.LIMITS}: {analysis.shown_span(top.interval)}."] if top.interval else []
     if rating is None:
         return [*lines, wording.sentences(source.capitalize(), end)]
     standing = "Only UL assigns an RTI"
