@@ -1,10 +1,11 @@
 """“95 %” has one meaning, with oven error, wherever a limit is given."""
 
-
+import numpy as np
 import pytest
 from pytest import approx
 
 import addt_kit as ak
+from benchmarks.real_ovens import Material
 from tests.support import EXAMPLES, FITTERS, addt, sound_study
 
 POLYAMIDE = EXAMPLES / "polyamide.csv"
@@ -84,7 +85,7 @@ def test_the_terminal():
 
 def test_scatter_beyond_the_stated_error_is_not_blamed_on_the_ovens():
     """The ovens are exact, and the cubics misfit a plateau."""
-    data = sound_study(floor=40, gamma=4, sigma=0.5)
+    data = Material("plateau").draw("doubling", np.zeros(4), np.random.default_rng(0))
     ovens = ak.analyse(data, standard="ul746b", oven_sd=0.3).headline.interval.ovens
     assert ovens.used_sd > 0.3
     assert "SD of 0.3 °C (as stated), and unexplained scatter" in ovens.describe()

@@ -46,9 +46,8 @@ class OvenAllowance:
 
     def describe(self) -> str:
         source = "assumed" if self.assumed else "as stated"
-        text = (
-            f"an error in each oven's temperature with an SD of {as_given(self.sd)} °C ({source})"
-        )
+        size = f"{as_given(self.sd)} °C ({source})"
+        text = f"an error in each oven's temperature with an SD of {size}"
         if self.unexplained_sd:
             text += f", and unexplained scatter about the line worth {degrees(self.unexplained_sd)}"
         return text

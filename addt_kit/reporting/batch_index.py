@@ -7,6 +7,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from urllib.parse import quote
 
+from addt_kit.analysis.migration import migrate_results
 from addt_kit.data.text import text_of
 from addt_kit.errors import ReportError
 from addt_kit.formatting import MISSING, as_given, degrees, fixed, percent, span
@@ -51,7 +52,7 @@ def rows_of(folder: Path, status: str) -> list[Json]:
         | {"message": " ".join(warning["message"] for warning in each["warnings"])}
         | each["headline"]
         | start
-        for each in results.get("analyses", [])
+        for each in migrate_results(results).get("analyses", [])
     ]
     return [{column: row.get(column) for column in _COLUMNS} for row in rows or [start]]
 

@@ -74,7 +74,7 @@ def test_the_limits_are_those_of_an_exact_profile_of_the_life():
         return UnderProfile(analysis.end_point, design, log_hours)
 
     exact = fit.profiler().interval(hold_at, math.log(found.life.estimate), 0.05, (0, 30), 0.95)
-    assert np.log(tuple(found.life)) == approx(tuple(exact), abs=0.05 * exact.width)
+    assert np.log(tuple(found.life.without_ovens)) == approx(tuple(exact), abs=0.05 * exact.width)
 
 
 def test_a_requirement_is_judged_by_the_limits_with_oven_error(analysis):
