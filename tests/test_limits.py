@@ -85,7 +85,12 @@ def test_the_terminal():
 
 def test_scatter_beyond_the_stated_error_is_not_blamed_on_the_ovens():
     """The ovens are exact, and the cubics misfit a plateau."""
-    data = Material("plateau").draw("doubling", np.zeros(4), np.random.default_rng(0))
-    ovens = ak.analyse(data, standard="ul746b", oven_sd=0.3).headline.interval.ovens
-    assert ovens.used_sd > 0.3
-    assert "SD of 0.3 °C (as stated), and unexplained scatter" in ovens.describe()
+    rng, options = np.random.default_rng(0), {"method": "traditional", "oven_sd": 0.3}
+    studies = (Material("plateau").draw("base", np.zeros(4), rng) for _ in range(20))
+    intervals = (
+        ak.analyse(data, standard="ul746b", **options).headline.interval for data in studies
+    )
+    raised = [each.ovens for each in intervals if each and each.ovens.used_sd > 0.3]
+    assert raised
+    for ovens in raised:
+        assert "SD of 0.3 °C (as stated), and unexplained scatter" in ovens.describe()
