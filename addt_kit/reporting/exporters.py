@@ -64,12 +64,14 @@ class _Exporter(TemplateExporter):
 
     def _check(self, notebook: NotebookNode, resources: Json) -> tuple[NotebookNode, Json]:
         from addt_kit.reporting.export.cells import name_cells
-        from addt_kit.reporting.export.freshness import require_run
+        from addt_kit.reporting.export.freshness import require_fresh, stamp_run
 
         name_cells(notebook)
         removed = set(self.config.TagRemovePreprocessor.get("remove_cell_tags", ()))
         allow_errors = self.config.ExecutePreprocessor.get("allow_errors", False)
-        require_run(notebook, removed, allow_errors=allow_errors)
+        if self.config.ExecutePreprocessor.get("enabled", False):
+            stamp_run(notebook)
+        require_fresh(notebook, removed, allow_errors=allow_errors)
         return notebook, resources
 
     def _compose(self, notebook: NotebookNode, resources: Json) -> tuple[NotebookNode, Json]:

@@ -26,6 +26,7 @@ from nbformat import NotebookNode
 
 from addt_kit.errors import InputError, ReportError, SplitError
 from addt_kit.formatting import listed
+from addt_kit.reporting.export.freshness import stamp_run
 from addt_kit.reporting.warm_kernels import WarmKernels
 
 CELL_SECONDS = 3600
@@ -187,6 +188,7 @@ def execute(
             if threading.current_thread() is not threading.main_thread():
                 ensure_event_loop().close()
     _raise_for_errors(live[-1])
+    stamp_run(live[-1])
     return _tidied(live[-1])
 
 

@@ -12,6 +12,7 @@ from nbformat import v4
 from PIL import Image
 
 from addt_kit.reporting.blocks import MIME
+from addt_kit.reporting.export.freshness import stamp_run
 from addt_kit.reporting.exporters import HtmlExporter, PdfExporter
 
 
@@ -45,7 +46,9 @@ def encoded(content):
 def notebook_of(*cells):
     for count, cell in enumerate((cell for cell in cells if cell.cell_type == "code"), 1):
         cell.execution_count = count
-    return v4.new_notebook(cells=list(cells))
+    notebook = v4.new_notebook(cells=list(cells))
+    stamp_run(notebook)
+    return notebook
 
 
 @dataclass

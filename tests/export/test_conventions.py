@@ -34,7 +34,11 @@ def test_execute_gives_fresh_results_and_tags_still_remove():
         output(None, "parameters", "secret", source="retention = 50"),
         printed("at 70 %", source="print(f'at {retention} %')"),
         printed("private", "quiet", source="print('private')"),
+        output(None, "skip-execution"),
+        output(None, source=""),
     )
+    for cell in stale.cells[-2:]:
+        cell.outputs = printed("at 70 %").outputs
     tags = [
         "--TagRemovePreprocessor.remove_cell_tags=secret",
         "--TagRemovePreprocessor.remove_all_outputs_tags=quiet",
@@ -62,41 +66,6 @@ def test_tags_remove_cells_inputs_and_outputs():
     )
     both.says("result", "calculation")
     both.omits("draft", "workings", "noise")
-
-
-@pytest.mark.parametrize(
-    ("counts", "message"),
-    [
-        ([None, None, None], r"Cell 2 \(“retention = 50”\) has not been run.*--execute"),
-        ([1, 2, None], "Cell 4 .* has not been run"),
-        ([4, 2, 3], "Cell 2 .* was run after a cell below it"),
-        ([4, 5, 3], "Cell 2 .* was run after a cell below it"),
-        ([1, 4, 3], "Cell 3 .* was run after a cell below it"),
-    ],
-)
-def test_an_unrun_or_stale_notebook_is_refused(counts, message):
-    cells = (
-        output(None, "parameters", source="retention = 50"),
-        printed("a", "notebook-only", source="fit = f()\nfit"),
-        printed("b", source="show(fit)"),
-    )
-    both = exported(text("Title"), *cells)
-    for cell, count in zip(cells, counts, strict=True):
-        cell.execution_count = count
-    with pytest.raises(ReportError, match=message):
-        both.says()
-
-
-def test_a_cell_that_feeds_no_other_may_be_run_again_and_an_empty_one_never():
-    cells = (
-        output(None, source="x = 1"),
-        printed("a", source="ax = f(x)"),
-        printed("b", source="ax = g(x)\nax"),
-        output(None, source=""),
-    )
-    both = exported(*cells)
-    cells[1].execution_count, cells[3].execution_count = 9, None
-    both.says("a", "b")
 
 
 def test_a_failed_cell_is_refused_unless_that_was_allowed():

@@ -42,6 +42,17 @@ def get(lab, path):
         return response.read()
 
 
+def append_and_save(page, cell_index, line):
+    page.evaluate(
+        """([index, line]) => {
+          const cell = jupyterapp.shell.currentWidget.model.cells.get(index).sharedModel;
+          cell.setSource(`${cell.getSource()}\\n${line}`);
+        }""",
+        [cell_index, line],
+    )
+    command(page, "docmanager:save")
+
+
 def test_a_jupyter_server_exports_both_formats(lab):
     (lab.folder / "lot 7").mkdir()
     (lab.folder / "lot 7" / "rig.png").write_bytes(picture())
@@ -84,3 +95,11 @@ def test_the_report_notebook_reads_well_in_both_themes_and_exports_from_the_menu
         with page.expect_download() as started:
             page.get_by_text("Addt-pdf", exact=True).click()
         assert "134.6 °C" in pdf_pages(started.value.path())[0]
+
+        append_and_save(page, 0, "A remark.")
+        assert b"134.6" in get(lab, f"nbconvert/addt-html/{name}")
+        append_and_save(page, 1, "retention = 70")
+        with pytest.raises(HTTPError) as refusal:
+            get(lab, f"nbconvert/addt-html/{name}")
+        with refusal.value as response:
+            assert "Restart Kernel and Run All" in response.read().decode()
