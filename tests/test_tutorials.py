@@ -71,7 +71,7 @@ def test_a_tutorial_bears_out_its_text(path, tmp_path, monkeypatch):
     claims = CLAIMS[path.stem]
     notebook.cells += [nbformat.v4.new_code_cell(f"bool({claim})") for claim in claims]
     done = kernel.execute(notebook, {}, tmp_path, lambda _: None, threading.Event())
-    shown = [cell.outputs[-1].data["text/plain"] for cell in done.cells[-len(claims) :]]
+    shown = [cell.outputs[0].data["text/plain"] for cell in done.cells[-len(claims) :]]
     assert dict(zip(claims, shown, strict=True)) == dict.fromkeys(claims, "True")
 
 

@@ -5,16 +5,18 @@ import difflib
 import inspect
 import json
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from types import NoneType, UnionType
 from typing import Any, Union, get_args, get_origin
 
 from pydantic import ConfigDict, TypeAdapter, ValidationError
 
+from addt_kit.analysis.settings import Settings
 from addt_kit.errors import InputError
 from addt_kit.formatting import listed
 from addt_kit.models.endpoint import parse_retention
+from addt_kit.strict_json import plain
 
 _INJECTED = "# Parameters\n"  # how papermill begins the cell that it adds
 _LENIENT = ConfigDict(coerce_numbers_to_str=True, arbitrary_types_allowed=True)
@@ -26,7 +28,7 @@ class Parameters:
 
     papermill passes one number where a list is meant, and ``2e4`` or ``70%`` as text. It only
     warns of a parameter that the notebook lacks, so a misspelt one would give a report on another
-    question. Here that is an error.
+    question. Here that is an error, and so is any parameter that is set and not used.
 
     Parameters
     ----------
@@ -51,8 +53,16 @@ class Parameters:
     """
 
     def __init__(self, namespace: Mapping[str, Any], otherwise: str = "") -> None:
-        _refuse_unknown(namespace.get("In", []), otherwise)
-        self._values = dict(namespace)
+        self._values, self._otherwise = dict(namespace), otherwise
+        self._history: Sequence[str] = namespace.get("In", [""])  # IPython adds each cell it runs
+        self._opening = len(self._history) - 1  # this cell's place in it
+        self._cells = _parameter_cells(self._history)
+        self._taken: set[str] = set()  # the names that were asked for
+        self._declared = _names([c for c in self._cells if not c.startswith(_INJECTED)], ast.Store)
+        passed = _names([cell for cell in self._cells if cell.startswith(_INJECTED)], ast.Store)
+        if self._declared and (unknown := [name for name in passed if name not in self._declared]):
+            advice = self._advise(unknown[0], self._declared)
+            raise InputError(f"This notebook has no parameter {listed(unknown, 'or')}. {advice}")
 
     def of(self, target: Callable[..., Any]) -> dict[str, Any]:
         """The optional arguments of a class or function that the notebook changes.
@@ -64,11 +74,46 @@ class Parameters:
         """
         found = {}
         for name, argument in inspect.signature(target, eval_str=True).parameters.items():
-            if argument.default is not argument.empty and self._values.get(name) not in (None, []):
+            if argument.default is not argument.empty and self._is_set(name):
                 found[name] = self.value(name, argument.annotation)
                 if found[name] == argument.default:
                     del found[name]
         return found
+
+    def overrides(self) -> dict[str, Any]:
+        """For `Study.load`: the parameter ``overrides``, and any that is named as a setting."""
+        overrides = self.value("overrides", dict) or {}
+        for name, argument in inspect.signature(Settings, eval_str=True).parameters.items():
+            if self._is_set(name):
+                if name in overrides:
+                    raise InputError(f"{name} is both a parameter and in `overrides`. Keep one.")
+                overrides[name] = self.value(name, argument.annotation)
+        return plain(overrides)
+
+    def refuse_unused(self) -> None:
+        """Raise `InputError` for a parameter that is set, but that no cell run so far has used."""
+        used = self._taken.union(_names(self._cells, ast.Load))
+        since = [each for cell in self._history[self._opening :] for each in _parse(cell).body]
+        unused = [
+            name
+            for name in self._declared
+            if self._is_set(name) and name not in used and not _is_read(name, since)
+        ]
+        if unused:
+            advice = self._advise(unused[0], [n for n in self._declared if n not in unused])
+            raise InputError(
+                f"The parameters set {listed(unused, 'and')}, which nothing above has used. "
+                f"{advice} Take it out, or move this cell below a cell of yours that uses it."
+            )
+
+    def _is_set(self, name: str) -> bool:
+        value = self._values.get(name)
+        return value is not None and not (isinstance(value, list | dict) and not value)
+
+    def _advise(self, name: str, known: Sequence[str]) -> str:
+        if near := difflib.get_close_matches(name, known, 1, 0.75):
+            return f"Did you mean {near[0]}?"
+        return self._otherwise or "The first code cell lists the notebook's parameters."
 
     def value(self, name: str, kind: Any) -> Any:
         """One parameter, or None if it is None.
@@ -80,6 +125,7 @@ class Parameters:
         kind : type
             Such as ``int``, ``bool`` or ``list[float]``.
         """
+        self._taken.add(name)
         if (value := self._values.get(name)) is None:
             return None
         if value == "":  # as from a shell variable that is not set
@@ -121,32 +167,35 @@ def _described(kind: Any) -> str:
     return _KINDS.get(kind) or f"a {getattr(kind, '__name__', kind)}".lower()
 
 
-def _assigned(cell: str) -> list[str]:
+def _parameter_cells(history: Sequence[str]) -> list[str]:
+    """The cells above the one that is running, which is the last of `history`."""
+    *above, running = history
+    if running not in above:
+        return above
+    # The kernel has been through the notebook before, so only the nearest cells are of this run.
+    return above[-2:] if above[-1].startswith(_INJECTED) else above[-1:]
+
+
+def _parse(cell: str) -> ast.Module:
     try:
-        nodes = ast.walk(ast.parse(cell))
-    except SyntaxError:
-        return []
-    return [n.id for n in nodes if isinstance(n, ast.Name) and isinstance(n.ctx, ast.Store)]
+        return ast.parse(cell)
+    except SyntaxError:  # a cell that failed
+        return ast.parse("")
 
 
-def _refuse_unknown(history: Sequence[str], otherwise: str) -> None:
-    """`history` holds the cells run so far. papermill's follows the notebook's own at once."""
-    for number in reversed(range(1, len(history) - 1)):
-        if history[number] == history[-1]:
-            return  # all before this belongs to an earlier run
-        if history[number].startswith(_INJECTED):
-            declared = [
-                name
-                for cell in history[:number]
-                if cell is history[number - 1] or not cell.startswith(_INJECTED)
-                for name in _assigned(cell)
-            ]
-            unknown = [name for name in _assigned(history[number]) if name not in declared]
-            if declared and unknown:
-                near = difflib.get_close_matches(unknown[0], declared, 1, 0.75)
-                advice = f"Did you mean {near[0]}?" if near else otherwise
-                raise InputError(
-                    f"This notebook has no parameter {listed(unknown, 'or')}. "
-                    f"{advice or 'Its first code cell lists those that it has.'}"
-                )
-            return
+def _names(cells: Iterable[str], use: type[ast.expr_context]) -> list[str]:
+    return list(dict.fromkeys(name for cell in cells for name in _names_in(_parse(cell), use)))
+
+
+def _names_in(code: ast.AST, use: type[ast.expr_context]) -> list[str]:
+    return [n.id for n in ast.walk(code) if isinstance(n, ast.Name) and isinstance(n.ctx, use)]
+
+
+def _is_read(name: str, statements: Iterable[ast.stmt]) -> bool:
+    """Whether the variable is read before it is given another value."""
+    for statement in statements:
+        if name in _names_in(statement, ast.Load):
+            return True
+        if isinstance(statement, ast.Assign) and name in _names_in(statement, ast.Store):
+            return False
+    return False
