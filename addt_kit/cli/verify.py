@@ -19,7 +19,7 @@ def run(folders: list[Path], trust: list[Path]) -> int:
             complain(error)
             codes.append(exit_code(error))
             continue
-        say(f"{folder} {'verifies' if verification.passed else 'DOES NOT VERIFY'}.")
+        say(f"{folder} {verification.verdict}")
         for note in verification.notes:
             say(f"  {note}")
         sys.stdout.flush()
@@ -27,5 +27,5 @@ def run(folders: list[Path], trust: list[Path]) -> int:
             complain(f"{folder}: {fault}")
         if (more := len(verification.faults) - _MOST_FAULTS) > 0:
             complain(f"{folder}: and {more:,} more faults.")
-        codes += [] if verification.passed else [1]
-    return min(codes, default=0)  # a report that fails outranks bad input
+        codes.append(verification.exit_code)
+    return min(filter(None, codes), default=0)  # a failure outranks bad input, and that a revision

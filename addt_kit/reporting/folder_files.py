@@ -24,8 +24,8 @@ from addt_kit.reporting.manifest import (
     sha256,
 )
 from addt_kit.reporting.report_kinds import KINDS, StoredReport, question_without_files
-from addt_kit.reporting.stored_notebook import as_stored, attached_files, printed, shown
-from addt_kit.reporting.verification import documents, printed_text
+from addt_kit.reporting.stored_notebook import as_stored, attached_files, shown
+from addt_kit.reporting.verification.documents import read_page
 from addt_kit.strict_json import Json, dumps
 from addt_kit.version import __version__
 
@@ -50,24 +50,16 @@ def rendered(
     saved = (each for each in resources["document"]["attachments"] if each["saved"])
     found = {Path(each["name"]).name: unpack(each) for each in saved} | {HTML: html.encode()}
     # With the page's hash inside the PDF, a signature on the one covers the other.
-    stated = _pdf_recipe(notebook, job, made_from, staging, attach) | {"html": sha256(found[HTML])}
-
-    def export(tied: bool) -> dict[str, bytes]:
-        complete = _with_recipe(notebook, stated | {"tied": tied})
-        stored = as_stored(complete, parameters, platform.python_version())
-        for blocks in shown(complete) if attach == "none" else ():
-            blocks[:] = [block for block in blocks if block["kind"] != "attachment"]
-        return {PDF: _exported("pdf", complete, staging, template)[0], NOTEBOOK: stored}
-
-    found |= export(tied=True)
+    page = {"html": sha256(found[HTML]), "rows": read_page(found[HTML]).rows[:_MOST_ROWS]}
+    complete = _with_recipe(notebook, _pdf_recipe(job, made_from, staging, attach) | page)
+    found[NOTEBOOK] = as_stored(complete, parameters, platform.python_version())
+    for blocks in shown(complete) if attach == "none" else ():
+        blocks[:] = [block for block in blocks if block["kind"] != "attachment"]
+    found[PDF] = _exported("pdf", complete, staging, template)[0]
     if RESULTS not in found and (staging / RESULTS).is_file():  # a user's notebook wrote it there
         found[RESULTS] = (staging / RESULTS).read_bytes()
     if RESULTS not in found:
         return found
-    if made_from["customised"]:  # it may print less than `verify` looks for, and must then say so
-        pdf, inputs = printed_text.Pdf(found[PDF]), made_from["inputs"].values()
-        if documents.loose_ends(notebook, pdf, found[HTML], found[RESULTS], inputs, __version__):
-            found |= export(tied=False)
     tables = workbook.tables(found[RESULTS], KINDS[job.kind].tables, job.cases)
     return found | {WORKBOOK: workbook.xlsx_bytes(tables, clock.now())}
 
@@ -82,15 +74,12 @@ def _exported(
         return exporter.from_notebook_node(notebook, {"metadata": {"path": str(staging)}})
 
 
-def _pdf_recipe(
-    notebook: NotebookNode, job: Job, made_from: Json, staging: Path, attach: str
-) -> Json:
+def _pdf_recipe(job: Job, made_from: Json, staging: Path, attach: str) -> Json:
     """What lets the PDF be verified without its folder."""
     stated = {
         "addt_kit": __version__,
         "fingerprint": fingerprint(made_from),
         "customised": made_from["customised"],
-        "rows": printed_text.rows_of(printed(notebook))[:_MOST_ROWS],
     }
     if attach == "specimens":
         stored = StoredReport(made_from["parameters"], staging, made_from["inputs"], __version__)

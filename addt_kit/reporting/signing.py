@@ -65,9 +65,8 @@ def sign(folder: Path, signer: Any, reason: str | None = None) -> list[str]:
     try:
         with locked(folder.resolve()):
             if not (verification := verify(folder)).passed:
-                raise ReportError(
-                    f"{folder} does not verify, so it was not signed. {verification.faults[0]}"
-                )
+                why = next(iter(verification.faults), f"It {verification.verdict}")
+                raise ReportError(f"{folder} does not verify, so it was not signed. {why}")
             copies = survey(folder, read_manifest(folder)).extended
             # A lone copy that was signed elsewhere is carried on, so that one file holds them all.
             latest = SIGNED if SIGNED in copies else copies[0] if len(copies) == 1 else PDF

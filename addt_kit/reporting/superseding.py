@@ -32,7 +32,7 @@ def describe_superseded(folder: Path, reason: str, job: Job, inputs: dict[str, s
     if not (folder / files.MANIFEST).is_file():
         raise InputError(f"--supersedes {folder} is no report. Name the folder of report.pdf.")
     verification, old_cases = examine_folder(folder)
-    if not verification.passed:
+    if verification.faults:
         raise InputError(
             f"{folder} does not verify, so nothing can be said of what has changed since. "
             f"{verification.faults[0]} Restore the report as it was issued."

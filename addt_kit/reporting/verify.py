@@ -6,7 +6,7 @@ Hashes detect change, but are no signature: whoever can edit a file can also rew
 import json
 import os
 import tempfile
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
@@ -19,16 +19,23 @@ from addt_kit.reporting import attachments, workbook
 from addt_kit.reporting import manifest as files
 from addt_kit.reporting.folder import ReportFolder
 from addt_kit.reporting.manifest import HTML, NOTEBOOK, PDF, RECIPE, RESULTS, WORKBOOK, sha256
-from addt_kit.reporting.report_kinds import ANALYSES, KINDS, Recomputed, ReportKind, StoredReport
-from addt_kit.reporting.verification import history
-from addt_kit.reporting.verification.documents import check_documents, check_pages, recipe_in
-from addt_kit.reporting.verification.misreading import misreading
+from addt_kit.reporting.report_kinds import KINDS, Recomputed, ReportKind, StoredReport
+from addt_kit.reporting.verification.documents import (
+    Pdf,
+    check_documents,
+    check_pdf_alone,
+    read_pdf,
+)
 from addt_kit.reporting.verification.printed_settings import recipe_from_text
-from addt_kit.reporting.verification.printed_text import Pdf
-from addt_kit.reporting.verification.recomputation import check_results, check_workbook
+from addt_kit.reporting.verification.recomputation import (
+    check_earlier_workbook,
+    check_results,
+    check_workbook,
+)
 from addt_kit.reporting.verification.signatures import check_signatures, load_trust
 from addt_kit.reporting.verification.verdict import Verification as Verification
 from addt_kit.strict_json import Json
+from addt_kit.version import __version__
 
 StrPath = str | os.PathLike[str]
 
@@ -42,6 +49,8 @@ def verify(folder: StrPath, *, trust: StrPath | Iterable[StrPath] = ()) -> Verif
     the HTML page and the workbook must be those of these results. No network is used, the stored
     notebook is never run, and nothing outside the report is read but a note that it is superseded.
 
+    A report of another version passes if it is intact and its leading figures are those of today.
+
     Parameters
     ----------
     folder : path
@@ -54,7 +63,7 @@ def verify(folder: StrPath, *, trust: StrPath | Iterable[StrPath] = ()) -> Verif
     Returns
     -------
     Verification
-        `passed`, the `faults`, and `notes` that say what was and was not checked.
+        `passed`, the `faults`, what is `outdated`, and `notes` on what was and was not checked.
 
     Raises
     ------
@@ -81,11 +90,9 @@ def verify(folder: StrPath, *, trust: StrPath | Iterable[StrPath] = ()) -> Verif
     signed = {path.name: content} if content[len(first) :].strip() else {}
     try:
         with _failing("The results cannot be recomputed"):
-            found = _examine_pdf(path.name, Pdf(first))
+            found = _examine_pdf(path.name, read_pdf(first))
     except ReportError as error:
         found = Verification([str(error)])
-    if not found.passed and b"recipe.json" not in first and b"results.json" in first:
-        found.notes.append("If 0.1.0 made this PDF and misread its input, verify its folder.")
     return found + check_signatures(signed, anchors) + Verification([], [_MAY_BE_REVISED])
 
 
@@ -125,7 +132,7 @@ def examine_folder(
 def _incomplete(manifest: Json) -> list[str]:
     made_with = manifest["versions"]["addt_kit"]
     required = [PDF, HTML, NOTEBOOK, RESULTS]
-    required += [] if history.is_before(made_with, "0.2.0") else [WORKBOOK]
+    required += [WORKBOOK] if made_with == __version__ else []
     if lacking := [name for name in required if name not in manifest["outputs"]]:
         return [f"The report lacks {listed(lacking)}."]
     if files.fingerprint(manifest, made_with) != manifest["fingerprint"]:
@@ -146,26 +153,37 @@ def _recomputed(kind: ReportKind, stored: StoredReport) -> Recomputed:
     return replace(fresh, results=attachments.for_customer(fresh.results))
 
 
+def _compare(
+    results: bytes, recompute: Callable[[], Recomputed], made_with: str, source: str, is_own: bool
+) -> tuple[Verification, Sequence[Case]]:
+    """Compare stored results with fresh ones, and return the cases that gave those."""
+    try:
+        fresh = recompute()
+    except AddtError as error:
+        if made_with == __version__ or isinstance(error, ReportError):
+            raise
+        return Verification([], [], [f"Today its input is refused: {error}"], made_with), ()
+    return check_results(json.loads(results), fresh, made_with, source, is_own), fresh.cases
+
+
 def _examine_contents(folder: Path, manifest: Json) -> tuple[Verification, Sequence[Case]]:
     kind, made_with = _kind(manifest["kind"]), manifest["versions"]["addt_kit"]
-    content = (folder / RESULTS).read_bytes()
-    results = json.loads(content)
-    notebook = json.loads((folder / NOTEBOOK).read_bytes())
+    results = (folder / RESULTS).read_bytes()
+    pdf = read_pdf(files.first_revision((folder / PDF).read_bytes()))
     stored = StoredReport(manifest["parameters"], folder, manifest["inputs"], made_with)
-    has_old_reader = history.is_before(made_with, "0.2.0") and manifest["kind"] in ANALYSES
-    if has_old_reader and (misread := misreading(stored.study, results, notebook)):
-        fresh = misread.as_it_was_read
-        source = "the specimens listed, which match the input's cells"
-        found = Verification([], misread.corrections)
-    else:
-        fresh, source, found = _recomputed(kind, stored), "the inputs", Verification()
-    customised = recipe_in(notebook, manifest)["customised"]
-    found = check_results(results, fresh, made_with, source, customised) + found
-    found += check_documents(folder, manifest, notebook, fresh.cases)
-    if found.passed and WORKBOOK in manifest["outputs"]:
-        expected = workbook.tables(content, kind.tables, fresh.cases)
-        found += check_workbook((folder / WORKBOOK).read_bytes(), expected, made_with)
-    return found, fresh.cases
+    is_own = pdf.recipe.get("customised", manifest.get("customised", False))
+    outcome, cases = _compare(
+        results, lambda: _recomputed(kind, stored), made_with, "the inputs", is_own
+    )
+    outcome += check_documents(folder, manifest, pdf)
+    if outcome.faults or WORKBOOK not in manifest["outputs"]:
+        return outcome, cases
+    book = (folder / WORKBOOK).read_bytes()
+    if made_with != __version__:
+        return outcome + check_earlier_workbook(book, results, kind), cases
+    if "cases" in pdf.recipe and not attachments.same_specimens(_attached_cases(pdf), cases):
+        outcome += Verification([f"The specimens attached to {PDF} are not those of the inputs."])
+    return outcome + check_workbook(book, workbook.tables(results, kind.tables, cases)), cases
 
 
 def _examine_pdf(name: str, pdf: Pdf) -> Verification:
@@ -174,23 +192,31 @@ def _examine_pdf(name: str, pdf: Pdf) -> Verification:
             f"{name} has no results attached. It was made with --attach none, or saved again by "
             "another program, or is no report of addt_kit. Verify the report's folder."
         )
-    results = json.loads(pdf.attachments[RESULTS])
-    stated = pdf.attachments.get(RECIPE)
-    recipe = json.loads(stated) if stated else recipe_from_text(pdf, results)
-    made_with = recipe["addt_kit"]
+    results = pdf.attachments[RESULTS]
+    recipe = pdf.recipe or recipe_from_text(pdf, json.loads(results))
+    source = "the attached specimens" if "cases" in recipe else "the attached inputs"
+    outcome, _ = _compare(
+        results, lambda: _from_pdf(pdf, recipe), recipe["addt_kit"], source, recipe["customised"]
+    )
+    return outcome + check_pdf_alone(name, pdf, recipe)
+
+
+def _from_pdf(pdf: Pdf, recipe: Json) -> Recomputed:
     with tempfile.TemporaryDirectory(prefix="addt-") as scratch:
         if "cases" in recipe:
-            fresh, source = _from_specimens(pdf, recipe, Path(scratch)), "the attached specimens"
-        else:
-            _unpack_inputs(pdf, recipe["inputs"], Path(scratch))
-            stored = StoredReport(recipe["parameters"], Path(scratch), recipe["inputs"], made_with)
-            fresh, source = _recomputed(_kind(recipe["kind"]), stored), "the attached inputs"
-    found = check_results(results, fresh, made_with, source, recipe["customised"])
-    return found + check_pages(name, pdf, recipe)
+            return _from_specimens(pdf, recipe, Path(scratch))
+        inputs = recipe["inputs"]
+        _unpack_inputs(pdf, inputs, Path(scratch))
+        stored = StoredReport(recipe["parameters"], Path(scratch), inputs, recipe["addt_kit"])
+        return _recomputed(_kind(recipe["kind"]), stored)
+
+
+def _attached_cases(pdf: Pdf) -> list[Case]:
+    return attachments.recorded_cases(pdf.recipe["cases"], pdf.attachments[attachments.SPECIMENS])
 
 
 def _from_specimens(pdf: Pdf, recipe: Json, empty_folder: Path) -> Recomputed:
-    cases = attachments.recorded_cases(recipe["cases"], pdf.attachments[attachments.SPECIMENS])
+    cases = _attached_cases(pdf)
     asked = recipe.get("parameters", {}) | {"attach": "specimens"}
     stored = StoredReport(asked, empty_folder, {}, recipe["addt_kit"], cases)
     fresh = _recomputed(_kind(recipe.get("kind", "study")), stored)

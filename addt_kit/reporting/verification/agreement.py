@@ -9,7 +9,6 @@ from fnmatch import fnmatchcase
 from itertools import zip_longest
 from typing import Any
 
-from addt_kit.reporting.verification import history
 from addt_kit.strict_json import Json, limits_of
 
 INDEX_TOLERANCE_CELSIUS = 0.01
@@ -90,7 +89,7 @@ class Matcher:
                 yield Mismatch(here, stored[key], ABSENT)
             elif key in stored:
                 yield from self.mismatches(stored[key], fresh[key], here, entry)
-            elif self.same_version or history.always_stored(here):
+            elif self.same_version:
                 yield Mismatch(here, ABSENT, fresh[key])
 
     def _of_findings(
@@ -104,14 +103,13 @@ class Matcher:
         self.findings += len(stored)
         for name, sides in by_name.items():
             for old, new in zip_longest(*sides):
-                is_routine = not self.same_version and history.always_found(name, old or new)
-                if is_routine and _passed(old) and _passed(new):
+                if not self.same_version and _passed(old) and _passed(new):
                     continue  # which checks are made, and what counts as a note, has changed
                 if old and new:
                     yield from self.mismatches(old, new, (*place, name))
                 elif old:
                     yield Mismatch((*place, name), old.get("status", "present"), ABSENT)
-                elif self.same_version or is_routine:
+                elif self.same_version or "code" not in new:
                     yield Mismatch((*place, name), ABSENT, new.get("status", "present"))
 
 

@@ -1,120 +1,189 @@
-"""Whether a report's PDF, HTML page and notebook are those of its results and its inputs."""
+"""Whether a report's PDF and page belong to its results, and to each other.
 
+Neither is drawn again, since another version would draw it otherwise.
+"""
+
+import io
 import json
+import logging
 import re
-from collections.abc import Collection, Sequence
-from pathlib import Path
+import unicodedata
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from pathlib import Path, PurePosixPath
 
-from addt_kit.analysis.cases import Case
-from addt_kit.reporting import attachments
-from addt_kit.reporting.manifest import (
-    HTML,
-    INPUTS,
-    MANIFEST,
-    NOTEBOOK,
-    PDF,
-    RECIPE,
-    RESULTS,
-    first_revision,
-    sha256,
-)
-from addt_kit.reporting.stored_notebook import attached_files, printed
-from addt_kit.reporting.verification import history, printed_text
-from addt_kit.reporting.verification.printed_text import Pdf
+from addt_kit.errors import ReportError
+from addt_kit.reporting.manifest import HTML, MANIFEST, PDF, RECIPE, RESULTS, sha256
+from addt_kit.reporting.verification.leading import PROVISIONAL, Figure, leading_figures
 from addt_kit.reporting.verification.verdict import Verification, claim
 from addt_kit.strict_json import Json
 
-_TIED = (
-    "the hash of these results, each rating or index, and the tables as the notebook gave them. "
-    "Not checked: that the plots and sentences follow from the results."
-)
-_UNTIED = (
-    "Not checked: the documents' text, since the laboratory's own notebook or templates do not "
-    "print all that would be compared."
-)
+_MOST_ROWS = 2000  # searching is quadratic, and part one comes first
+_LONGEST_ROW = 500  # a longer one may run over a page, and so be split by the footer
+_RIGHT_TO_LEFT = re.compile("[\u0590-\u08ff]")  # a PDF gives such text back in another order
+_NUMBER = re.compile(r"−?\d+(?:,\d{3})*(?:\.\d+)?(?:e[−+]?\d+)?")
+_HOURS_IN_UNITS = (1, 24, 8760, 8766)
+_UNCHECKED = "Not checked: that the plots, sentences and other figures follow from the results."
 
 
-def recipe_in(notebook: Json, manifest: Json) -> Json:
-    """The recipe that the PDF was given. 0.1.0 gave none, so that is judged from the manifest."""
-    if stated := attached_files(notebook).get(RECIPE):
-        return json.loads(stated)
-    is_own = history.is_customised(manifest)
-    return {"fingerprint": manifest["fingerprint"], "customised": is_own, "tied": not is_own}
+@dataclass(frozen=True)
+class Pdf:
+    text: str
+    attachments: dict[str, bytes]
+
+    @property
+    def recipe(self) -> Json:
+        """How to recompute the results. It is empty where none is attached."""
+        return json.loads(self.attachments.get(RECIPE, b"{}"))
 
 
-def loose_ends(
-    notebook: Json, pdf: Pdf, html: bytes, results: bytes, inputs: Collection[str], made_with: str
-) -> list[str]:
-    """What the documents should show, and do not. `inputs` holds the hashes of the inputs."""
-    blocks, page, given = printed(notebook), printed_text.html_text(html), attached_files(notebook)
-    rows = printed_text.rows_of(blocks)
-    lines = [*rows, *printed_text.sentences_of(blocks)]
-    large = [block["value"] for block in blocks if block["kind"] == "headline"]
-    faults = [] if RESULTS in given else [f"{NOTEBOOK} gave no {RESULTS}."]
-    if any(name.startswith(f"{INPUTS}/") and sha256(given[name]) not in inputs for name in given):
-        faults.append(f"The inputs are not those from which {PDF} was made.")
-    for name, text, lost in (
-        (PDF, pdf.text, printed_text.lost_lines(rows, pdf.text, printed_text.digits)),
-        (HTML, page, printed_text.lost_lines(lines, page, printed_text.characters)),
-    ):
-        faults += printed_text.unprinted(name, text, results, made_with, lost)
-        faults += printed_text.wrong_headlines(name, text, large, json.loads(results))
-    return faults
+@dataclass(frozen=True)
+class Page:
+    text: str
+    rows: list[str]  # of its numbered tables, and the lines of its headlines
+    headlines: list[tuple[str, str]]  # the figure in large type, and the flag or line after it
 
 
-def check_documents(
-    folder: Path, manifest: Json, notebook: Json, cases: Sequence[Case]
-) -> Verification:
-    results, html = ((folder / name).read_bytes() for name in (RESULTS, HTML))
-    pdf, recipe = Pdf(first_revision((folder / PDF).read_bytes())), recipe_in(notebook, manifest)
-    if faults := _wrong_attachments(pdf, notebook, manifest, recipe, cases):
-        return Verification(faults)
+def read_pdf(content: bytes) -> Pdf:
+    import pypdf
+
+    logging.getLogger("pypdf").setLevel(logging.ERROR)
+    try:
+        reader = pypdf.PdfReader(io.BytesIO(content))
+        text = "\n".join(page.extract_text() for page in reader.pages)
+        return Pdf(text, {name: files[0] for name, files in reader.attachments.items()})
+    except Exception as error:  # a damaged file can raise almost anything
+        raise ReportError(f"The PDF cannot be read ({error}).") from None
+
+
+def read_page(content: bytes) -> Page:
+    from bs4 import BeautifulSoup
+
+    soup = BeautifulSoup(content.decode(errors="replace"), "html.parser")
+    rows = [row.get_text(" ") for row in soup.select("figure[id^=table] tbody tr, .headline p")]
+    rows = [row for row in rows if len(row) < _LONGEST_ROW and not _RIGHT_TO_LEFT.search(row)]
+    headlines = [
+        (value.get_text(), following.get_text())
+        for value in soup.select(".headline .value")
+        if (following := value.find_next("p"))
+    ]
+    return Page(soup.get_text(" "), rows[:_MOST_ROWS], headlines)
+
+
+def check_documents(folder: Path, manifest: Json, pdf: Pdf) -> Verification:
+    """Check the PDF and the page of a folder whose files match their hashes."""
+    results, page = (folder / RESULTS).read_bytes(), read_page((folder / HTML).read_bytes())
     made_with = manifest["versions"]["addt_kit"]
-    faults = loose_ends(notebook, pdf, html, results, manifest["inputs"].values(), made_with)
-    if recipe.get("html", sha256(html)) != sha256(html):
-        return Verification([f"{HTML} is not the page that was made with {PDF}.", *faults[:3]])
-    if faults and not recipe["tied"]:
-        texts = {PDF: pdf.text, HTML: printed_text.html_text(html)}
-        others = (name for name, text in texts.items() if _names_other_results(text, results))
-        return claim([f"{name} shows other results than {RESULTS}." for name in others], _UNTIED)
-    made_together = (
-        f" {HTML} is the very page that was made with the PDF." if "html" in recipe else ""
+    may_be_own = pdf.recipe.get("customised", manifest.get("customised", True))
+    faults = list(_foreign_files(pdf, manifest))
+    for name, text in ((PDF, pdf.text), (HTML, page.text)):
+        faults += _misprints(name, text, results, made_with, may_be_own)
+    faults += _false_headlines(page, json.loads(results))
+    # A laboratory's own templates may give the two documents different contents.
+    both_whole = all(sha256(results) in _squeeze(text) for text in (pdf.text, page.text))
+    if both_whole and not (may_be_own and "customised" in manifest):
+        faults += _lost_rows(PDF, pdf, page.rows)
+        faults += _lost_headlines(pdf, page)
+        agreed = f"{PDF} and {HTML} print the hash of these results and their leading figures"
+        return claim(faults, f"{agreed}, and their tables agree. {_UNCHECKED}")
+    own = (
+        "Not checked: the documents' text, which is the laboratory's own, but for leading figures."
     )
-    return claim(faults, f"{PDF} and {HTML} print {_TIED}{made_together}")
+    return claim(faults, own)
 
 
-def _names_other_results(text: str, results: bytes) -> bool:
-    hashes = re.findall(rf"{RESULTS}:?([0-9a-f]{{64}})", "".join(text.split()))
-    return bool(hashes) and sha256(results) not in hashes
+def check_pdf_alone(name: str, pdf: Pdf, recipe: Json) -> Verification:
+    """Check a PDF against its attachments. Its recipe may hold the first rows of its page."""
+    results, is_own = pdf.attachments[RESULTS], recipe["customised"]
+    faults = list(_misprints(name, pdf.text, results, recipe["addt_kit"], is_own))
+    if not is_own:
+        faults += _lost_rows(name, pdf, recipe.get("rows", []))
+    return claim(faults, f"{name} prints the leading figures of these results. {_UNCHECKED}")
 
 
-def _wrong_attachments(
-    pdf: Pdf, notebook: Json, manifest: Json, recipe: Json, cases: Sequence[Case]
-) -> list[str]:
-    given, faults = attached_files(notebook), []
-    if RESULTS in given and sha256(given[RESULTS]) != manifest["outputs"][RESULTS]:
-        return [f"{RESULTS} is not the one that {NOTEBOOK} gave, from which {PDF} was made."]
-    expected = set() if manifest["parameters"].get("attach") == "none" else set(given.values())
-    attached = set(pdf.attachments.values())
-    if attached - expected:
-        faults.append(f"{PDF} has attachments that are not this report's: it is another report.")
-    elif expected - attached and not recipe["customised"]:
-        faults.append(f"{PDF} has lost attachments.")
-    if recipe["fingerprint"] != manifest["fingerprint"]:
-        faults.append(f"{MANIFEST} describes another report than {PDF} does.")
-    if "cases" in recipe and attachments.SPECIMENS in given:
-        listed = attachments.recorded_cases(recipe["cases"], given[attachments.SPECIMENS])
-        if not attachments.same_specimens(listed, cases):
-            faults.append(f"The specimens attached to {PDF} are not those of the inputs.")
-    return faults
+def _foreign_files(pdf: Pdf, manifest: Json) -> Iterator[str]:
+    """Yield a fault for each file of the folder that the PDF knows as another."""
+    outputs = manifest["outputs"]
+    if pdf.recipe.get("fingerprint", manifest["fingerprint"]) != manifest["fingerprint"]:
+        yield f"{MANIFEST} describes another report than {PDF} does."
+    if pdf.recipe.get("html", outputs[HTML]) != outputs[HTML]:
+        yield f"{HTML} is not the page that was made with {PDF}."
+    recorded = manifest["inputs"] | outputs
+    names = {PurePosixPath(name).name for name in recorded}
+    for name, content in pdf.attachments.items():
+        if name in names and sha256(content) not in recorded.values():
+            yield f"{name} is not the one that is attached to {PDF}."
 
 
-def check_pages(name: str, pdf: Pdf, recipe: Json) -> Verification:
-    """For a PDF alone, whose recipe holds its first rows."""
-    if not recipe["tied"]:
-        return Verification([], [_UNTIED])
-    results = pdf.attachments[RESULTS]
-    lost = printed_text.lost_lines(recipe["rows"], pdf.text, printed_text.digits)
-    faults = printed_text.unprinted(name, pdf.text, results, recipe["addt_kit"], lost)
-    faults += printed_text.wrong_headlines(name, pdf.text, [], json.loads(results))
-    return claim(faults, f"{name} prints {_TIED}")
+def _misprints(
+    name: str, text: str, results: bytes, made_with: str, may_be_own: bool
+) -> Iterator[str]:
+    """A laboratory's own layout may leave out the hash, or every figure, but may alter none."""
+    squeezed = _squeeze(text)
+    names_a_hash = re.search(rf"{RESULTS}:?[0-9a-f]{{64}}", squeezed)
+    if sha256(results) not in squeezed and (names_a_hash or not may_be_own):
+        yield f"{name} does not print the hash of this {RESULTS}: it shows other results."
+    if re.search(r"addt_kit\d", squeezed) and f"addt_kit{made_with}" not in squeezed:
+        yield f"{name} does not say that addt_kit {made_with} made it."
+    if may_be_own and "°C" not in squeezed:
+        return
+    numbers = set(_NUMBER.findall(text))
+    for figure in leading_figures(json.loads(results)).values():
+        if figure.unit:
+            is_printed = any(_stands_for(number, figure) for number in numbers)
+        else:
+            is_printed = figure.value != PROVISIONAL or PROVISIONAL in _letters_and_digits(text)
+        if not is_printed:
+            yield f"{name} does not show {figure.label}, which is {figure}."
+
+
+def _stands_for(number: str, figure: Figure) -> bool:
+    """Whether it is the figure rounded, or cut short so as not to suggest the next rating."""
+    if not figure.unit:
+        return False
+    printed = float(number.replace(",", "").replace("−", "-"))
+    if figure.unit == "h":
+        errors = (abs(printed * hours - figure.value) for hours in _HOURS_IN_UNITS)
+        return bool(min(errors) <= 0.0051 * figure.value)  # three significant digits
+    step = 10.0 ** -max(len(number.partition(".")[2]), isinstance(figure.value, float))
+    return bool(-0.501 * step <= figure.value - printed < step)
+
+
+def _false_headlines(page: Page, results: Json) -> Iterator[str]:
+    """A plan leads with its precision and a status with a range, which are no leading figures."""
+    figures = leading_figures(results)
+    stated = [figure for place, figure in figures.items() if place[2] in ("headline", "life")]
+    for value, _ in page.headlines:
+        number = _NUMBER.match(value)
+        if stated and number and not any(_stands_for(number[0], figure) for figure in stated):
+            yield f"{HTML} leads with {value}, which is none of the results."
+
+
+def _lost_rows(name: str, pdf: Pdf, rows: Iterable[str]) -> Iterator[str]:
+    """Only digits are compared, since a PDF wraps and hyphenates words within their cells."""
+    printed, seen = _digits(pdf.text), Counter[str]()
+    for row in rows:
+        seen[digits := _digits(row)] += 1
+        if digits and printed.count(digits) < seen[digits]:
+            yield f"{name} should read “{' '.join(row.split())[:120]}”, as {HTML} does."
+
+
+def _lost_headlines(pdf: Pdf, page: Page) -> Iterator[str]:
+    printed = _letters_and_digits(pdf.text)
+    for value, following in page.headlines:
+        first_word = "".join(following.split()[:1])
+        if _letters_and_digits(value + first_word) not in printed:
+            yield f"{PDF} and {HTML} differ in the headline {value}."
+
+
+def _squeeze(text: str) -> str:
+    return "".join(text.split())
+
+
+def _digits(text: str) -> str:
+    return re.sub(r"[^0-9.]", "", text).strip(".")
+
+
+def _letters_and_digits(text: str) -> str:
+    return re.sub(r"\W", "", unicodedata.normalize("NFKC", text)).casefold()

@@ -9,7 +9,7 @@ from addt_kit.analysis.study import study_of_file
 from addt_kit.analysis.study_keys import SettingKeys
 from addt_kit.errors import ReportError
 from addt_kit.reporting.manifest import INPUTS, RECIPE, sha256
-from addt_kit.reporting.verification.printed_text import Pdf
+from addt_kit.reporting.verification.documents import Pdf
 from addt_kit.strict_json import Json
 
 _PRINTED = re.compile(r"and settings\s+Settings (.*?)\s+Software addt_kit (0\.1\.\d+)", re.DOTALL)
@@ -32,7 +32,7 @@ def recipe_from_text(pdf: Pdf, results: Json) -> Json:
         data = (name for name in inputs if not name.endswith((".json", ".jsonl", "schedule.csv")))
         parameters = stated | {"pilot": next(data, None)}
     recipe = {"addt_kit": printed[2], "kind": kind, "parameters": parameters, "inputs": inputs}
-    return recipe | {"rows": [], "customised": False, "tied": True}
+    return recipe | {"customised": True}  # it does not say
 
 
 def _value(name: str, text: str) -> Any:

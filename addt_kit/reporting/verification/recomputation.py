@@ -2,21 +2,22 @@
 
 import json
 import math
-from collections import defaultdict
+from collections.abc import Iterator
 from typing import Any
 
 from addt_kit.formatting import counted, listed
-from addt_kit.reporting.manifest import RESULTS, WORKBOOK
-from addt_kit.reporting.report_kinds import Recomputed
-from addt_kit.reporting.verification import history
+from addt_kit.reporting import workbook
+from addt_kit.reporting.manifest import RESULTS, WORKBOOK, sha256
+from addt_kit.reporting.report_kinds import Recomputed, ReportKind
 from addt_kit.reporting.verification.agreement import ABSENT, Matcher, Mismatch, finding_name
-from addt_kit.reporting.verification.corrections import CORRECTIONS, Evidence
+from addt_kit.reporting.verification.leading import compare_leading, leading_figures
 from addt_kit.reporting.verification.verdict import Verification, claim
-from addt_kit.reporting.workbook import Columns, read_tables
 from addt_kit.strict_json import Json
 from addt_kit.version import __version__
 
 _MOST_CHARACTERS = 160
+_MOST_DIFFERENCES = 8
+_FINDINGS = {"warnings", "checks", "checklist"}
 
 
 def check_results(
@@ -24,82 +25,85 @@ def check_results(
 ) -> Verification:
     """`source` says what the results were recomputed from. A `customised` report may add keys."""
     matcher = Matcher(made_with == __version__, fresh.skipped)
-    faults, own, corrected = [], [], defaultdict(list)
-    by = "" if matcher.same_version else f" of addt_kit {made_with}"
-    for mismatch in matcher.mismatches(stored, fresh.results):
-        place, found = _located(mismatch, stored, fresh)
-        name = f"{found.fresh['name']}: " if found else ""
-        was, now = _shown(mismatch.stored), _shown(mismatch.fresh)
-        text = f"{place} is {was} in the report{by}, but {now} when recomputed"
-        fixes = (each for each in CORRECTIONS if found and each.explains(place, found, made_with))
-        if customised and _is_added(mismatch):
-            own.append(place)
-        elif correction := next(fixes, None):
-            corrected[name, correction].append(text)
-        else:
-            faults.append(f"{name}{text}.")
+    mismatches = list(matcher.mismatches(stored, fresh.results))
+    changes = compare_leading(stored, fresh.results)
+    notes = [fresh.caveat] if fresh.caveat else []
+    recomputed = f"those that addt_kit {__version__} recomputed from {source}"
+    if not matcher.same_version:
+        agreed = [] if changes else [f"The leading figures agree with {recomputed}."]
+        notes = [*agreed, *_lacking_cautions(stored, fresh.results), *notes]
+        notes += [f"Differs: {_describe(mismatch)}" for mismatch in mismatches[:_MOST_DIFFERENCES]]
+        if (more := len(mismatches) - _MOST_DIFFERENCES) > 0:
+            notes.append(f"Differs: {counted(more, 'other value')}.")
+        notes.append(f"Not compared: the wording of findings, since {made_with} wrote it.")
+        return Verification([], notes, changes, made_with)
+    own = [mismatch for mismatch in mismatches if customised and _is_added(mismatch)]
+    faults = [_describe(mismatch) for mismatch in mismatches if mismatch not in own]
+    if own:
+        added = listed(".".join(mismatch.place) for mismatch in own)
+        notes.append(f"Not recomputed: {added}, from the laboratory's own notebook.")
     amount = counted(matcher.numbers, "number")
     amount += f" and {counted(matcher.findings, 'finding')}" if matcher.findings else ""
-    but = ", but for the corrections below" if corrected else ""
-    agree = f"The results agree with those that addt_kit {__version__} recomputed from {source}"
-    notes = [fresh.caveat] if fresh.caveat else []
-    notes += [f"Not recomputed: {listed(own)}, from the laboratory's own notebook."] if own else []
-    if not matcher.same_version:
-        notes.append(f"Not compared: the wording of findings, since {made_with} wrote it.")
-        notes += _added_cautions(stored, fresh.results) if not faults else []
-    notes += [
-        f"Corrected in {fix.version}: {fix.description} {name}{listed(texts, most=3)}."
-        for (name, fix), texts in corrected.items()
-    ]
-    return claim(faults, f"{agree} ({amount}){but}.") + Verification([], notes)
+    agreement = claim(faults or changes, f"The results agree with {recomputed} ({amount}).")
+    return agreement + Verification([], notes)
 
 
 def _is_added(mismatch: Mismatch) -> bool:
-    """Whether it is a key that no version of addt_kit has, in a place that lists no findings."""
-    place = mismatch.place
-    is_finding = {"warnings", "checks", "checklist"} & set(place)
-    return mismatch.fresh == ABSENT and not (is_finding or history.always_stored(place))
+    return mismatch.fresh == ABSENT and _FINDINGS.isdisjoint(mismatch.place)
 
 
-def _added_cautions(stored: Json, fresh: Json) -> list[str]:
-    pairs = zip(stored.get("analyses", []), fresh.get("analyses", []), strict=True)
-    return [
-        f"{new['name']} would have another caution today: {warning.get('fact', warning['message'])}"
-        for old, new in pairs
-        for warning in new.get("warnings", [])
-        if finding_name(warning) not in map(finding_name, old.get("warnings", []))
-    ]
+def _lacking_cautions(stored: Json, fresh: Json) -> Iterator[str]:
+    analyses = zip(stored.get("analyses", []), fresh.get("analyses", []), strict=False)
+    for old, new in [(stored, fresh), *analyses]:
+        issued = set(map(finding_name, old.get("warnings", [])))
+        for warning in new.get("warnings", []):
+            if finding_name(warning) not in issued:
+                subject = new.get("name", "It")
+                yield f"{subject} would have another caution today: {warning['fact']}"
 
 
-def _located(mismatch: Mismatch, stored: Json, fresh: Recomputed) -> tuple[str, Evidence | None]:
-    """The place within its analysis, if it lies in one."""
-    place, analyses = mismatch.place, fresh.results.get("analyses", [])
-    if len(place) > 2 and place[0] == "analyses" and len(fresh.cases) == len(analyses):
-        at = int(place[1]) - 1
-        return ".".join(place[2:]), Evidence(stored["analyses"][at], analyses[at], fresh.cases[at])
-    return ".".join(place) or RESULTS, None
+def _describe(mismatch: Mismatch) -> str:
+    place, old, new = ".".join(mismatch.place), _quote(mismatch.stored), _quote(mismatch.fresh)
+    return f"{place or RESULTS} is {old} in the report, but {new} when recomputed."
 
 
-def _shown(value: Any) -> str:
+def _quote(value: Any) -> str:
     if value in (ABSENT, "present"):
         return str(value)
     text = f"{value:.8g}" if isinstance(value, float) else json.dumps(value, ensure_ascii=False)
     return text if len(text) <= _MOST_CHARACTERS else f"{text[: _MOST_CHARACTERS - 1]}…"
 
 
-def check_workbook(content: bytes, expected: dict[str, Columns], made_with: str) -> Verification:
-    """A later version may add sheets and columns."""
-    found, faults = read_tables(content), []
-    for sheet in found | expected if made_with == __version__ else found:
-        has, should = found.get(sheet, {}), expected.get(sheet, {})
-        for heading in has | should if made_with == __version__ else has:
-            cells, right = has.get(heading, []), should.get(heading, [])
-            if len(cells) != len(right) or not all(map(_same_cell, cells, right)):
+def check_workbook(content: bytes, expected: dict[str, workbook.Columns]) -> Verification:
+    """Check every cell of a workbook that this version wrote."""
+    sheets, faults = workbook.read_tables(content), []
+    for sheet in sheets | expected:
+        columns, right = sheets.get(sheet, {}), expected.get(sheet, {})
+        for heading in columns | right:
+            if not _same_cells(columns.get(heading, []), right.get(heading, [])):
                 faults.append(f"{WORKBOOK}: “{heading}” in “{sheet}” differs from the results.")
     return claim(faults, f"Every cell of {WORKBOOK} agrees with the results and the specimens.")
 
 
-def _same_cell(found: Any, expected: Any) -> bool:
-    if isinstance(found, float) and isinstance(expected, int | float):
-        return math.isclose(found, expected, rel_tol=1e-9, abs_tol=1e-12)
-    return bool(found == expected)
+def check_earlier_workbook(content: bytes, results: bytes, kind: ReportKind) -> Verification:
+    """Its sheets may have been others, so only its columns of leading figures are compared."""
+    sheets, stored, faults = workbook.read_tables(content), json.loads(results), []
+    if sha256(results) not in sheets.get("About", {}).get("Value", []):
+        faults.append(f"{WORKBOOK} does not hold the hash of this {RESULTS}.")
+    leading = [None, True, False, *(figure.value for figure in leading_figures(stored).values())]
+    for sheet, columns in workbook.tables(json.dumps(stored).encode(), kind.tables, ()).items():
+        for heading, right in columns.items():
+            cells = sheets.get(sheet, {}).get(heading, right)
+            if all(cell in leading for cell in right) and not _same_cells(cells, right):
+                faults.append(f"{WORKBOOK}: “{heading}” in “{sheet}” differs from the results.")
+    return claim(faults, f"{WORKBOOK} holds the hash of these results, and their leading figures.")
+
+
+def _same_cells(cells: list[Any], expected: list[Any]) -> bool:
+    return len(cells) == len(expected) and all(map(_same_cell, cells, expected))
+
+
+def _same_cell(cell: Any, expected: Any) -> bool:
+    if isinstance(cell, float) and isinstance(expected, int | float):
+        return math.isclose(cell, expected, rel_tol=1e-9, abs_tol=1e-12)
+    return bool(cell == expected)
