@@ -1,7 +1,6 @@
 """A report's executed notebook: the form in which it is stored, and what it shows."""
 
 from collections.abc import Iterator
-from itertools import takewhile
 from typing import Any
 
 import nbformat
@@ -47,20 +46,13 @@ def _whole_numbers(value: Any) -> Any:
     return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
-def shown(notebook: Json, *, tagged: bool = True) -> Iterator[list[Json]]:
+def shown(notebook: Json) -> Iterator[list[Json]]:
     """The blocks of each call of `show`."""
     for cell in notebook["cells"]:
-        if tagged or not cell["metadata"].get("tags"):
-            outputs = (output.get("data", {}) for output in cell.get("outputs", []))
-            yield from (data[MIME]["blocks"] for data in outputs if MIME in data)
+        outputs = (output.get("data", {}) for output in cell.get("outputs", []))
+        yield from (data[MIME]["blocks"] for data in outputs if MIME in data)
 
 
 def attached_files(notebook: Json) -> dict[str, bytes]:
     blocks = (block for each in shown(notebook) for block in each)
     return {block["name"]: unpack(block) for block in blocks if block["kind"] == "attachment"}
-
-
-def printed(notebook: Json) -> list[Json]:
-    """The blocks sure to be in the report: a tag may hide a cell, and a brief the annex."""
-    blocks = (block for each in shown(notebook, tagged=False) for block in each)
-    return list(takewhile(lambda block: not block.get("omitted"), blocks))

@@ -21,6 +21,7 @@ from addt_kit.strict_json import Json
 
 _MOST_ROWS = 2000  # searching is quadratic, and part one comes first
 _LONGEST_ROW = 500  # a longer one may run over a page, and so be split by the footer
+_HEADLINE_START = 30  # characters, which reach the figure that a rating was rounded from
 _RIGHT_TO_LEFT = re.compile("[\u0590-\u08ff]")  # a PDF gives such text back in another order
 _NUMBER = re.compile(r"−?\d+(?:,\d{3})*(?:\.\d+)?(?:e[−+]?\d+)?")
 _HOURS_IN_UNITS = (1, 24, 8760, 8766)
@@ -82,7 +83,7 @@ def check_documents(folder: Path, manifest: Json, pdf: Pdf) -> Verification:
     faults += _false_headlines(page, json.loads(results))
     # A laboratory's own templates may give the two documents different contents.
     both_whole = all(sha256(results) in _squeeze(text) for text in (pdf.text, page.text))
-    if both_whole and not (may_be_own and "customised" in manifest):
+    if both_whole and not pdf.recipe.get("customised"):
         faults += _lost_rows(PDF, pdf, page.rows)
         faults += _lost_headlines(pdf, page)
         agreed = f"{PDF} and {HTML} print the hash of these results and their leading figures"
@@ -126,16 +127,24 @@ def _misprints(
         yield f"{name} does not print the hash of this {RESULTS}: it shows other results."
     if re.search(r"addt_kit\d", squeezed) and f"addt_kit{made_with}" not in squeezed:
         yield f"{name} does not say that addt_kit {made_with} made it."
-    if may_be_own and "°C" not in squeezed:
+    stored = json.loads(results)
+    if may_be_own and not _states_temperature(text, stored):
         return
     numbers = set(_NUMBER.findall(text))
-    for figure in leading_figures(json.loads(results)).values():
+    for figure in leading_figures(stored).values():
         if figure.unit:
             is_printed = any(_stands_for(number, figure) for number in numbers)
         else:
             is_printed = figure.value != PROVISIONAL or PROVISIONAL in _letters_and_digits(text)
         if not is_printed:
             yield f"{name} does not show {figure.label}, which is {figure}."
+
+
+def _states_temperature(text: str, results: Json) -> bool:
+    """Whether the text has a temperature that is no oven's, and so may be taken for a result."""
+    data_sets = (analysis.get("data", {}) for analysis in results.get("analyses", []))
+    ovens = {round(celsius, 1) for data in data_sets for celsius in data.get("ovens", [])}
+    return not ovens.issuperset(map(float, re.findall(r"(\d+(?:\.\d+)?)\s*°C", text)))
 
 
 def _stands_for(number: str, figure: Figure) -> bool:
@@ -172,8 +181,7 @@ def _lost_rows(name: str, pdf: Pdf, rows: Iterable[str]) -> Iterator[str]:
 def _lost_headlines(pdf: Pdf, page: Page) -> Iterator[str]:
     printed = _letters_and_digits(pdf.text)
     for value, following in page.headlines:
-        first_word = "".join(following.split()[:1])
-        if _letters_and_digits(value + first_word) not in printed:
+        if _letters_and_digits(value + following)[:_HEADLINE_START] not in printed:
             yield f"{PDF} and {HTML} differ in the headline {value}."
 
 

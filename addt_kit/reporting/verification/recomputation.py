@@ -5,6 +5,7 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
+from addt_kit.analysis.migration import migrate_results
 from addt_kit.formatting import counted, listed
 from addt_kit.reporting import workbook
 from addt_kit.reporting.manifest import RESULTS, WORKBOOK, sha256
@@ -25,6 +26,7 @@ def check_results(
 ) -> Verification:
     """`source` says what the results were recomputed from. A `customised` report may add keys."""
     matcher = Matcher(made_with == __version__, fresh.skipped)
+    stored = stored if matcher.same_version else migrate_results(stored)
     mismatches = list(matcher.mismatches(stored, fresh.results))
     changes = compare_leading(stored, fresh.results)
     notes = [fresh.caveat] if fresh.caveat else []
@@ -87,7 +89,8 @@ def check_workbook(content: bytes, expected: dict[str, workbook.Columns]) -> Ver
 
 def check_earlier_workbook(content: bytes, results: bytes, kind: ReportKind) -> Verification:
     """Its sheets may have been others, so only its columns of leading figures are compared."""
-    sheets, stored, faults = workbook.read_tables(content), json.loads(results), []
+    sheets, faults = workbook.read_tables(content), []
+    stored = migrate_results(json.loads(results))
     if sha256(results) not in sheets.get("About", {}).get("Value", []):
         faults.append(f"{WORKBOOK} does not hold the hash of this {RESULTS}.")
     leading = [None, True, False, *(figure.value for figure in leading_figures(stored).values())]
