@@ -19,7 +19,7 @@ def stamp_run(notebook: NotebookNode) -> None:
             cell.outputs, cell.execution_count = [], None  # the run passed over these
     for cell, sources in _code_cells(notebook):
         cell.outputs = [output for output in cell.outputs if not _stamp_of(output)]
-        cell.outputs.append(v4.new_output("display_data", **make_stamp("", sources)))  # type: ignore[no-untyped-call]
+        cell.outputs.append(v4.new_output("display_data", **make_stamp("", sources)))
 
 
 def require_fresh(notebook: NotebookNode, removed_tags: set[str], *, allow_errors: bool) -> None:
