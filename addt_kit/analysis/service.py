@@ -10,6 +10,7 @@ from addt_kit.analysis.settings import Settings
 from addt_kit.data.mission import Condition, MissionProfile
 from addt_kit.errors import InputError
 from addt_kit.models.humidity import Chamber
+from addt_kit.number_lists import doubt_about_commas
 from addt_kit.reading.mission import (
     ProfileSource,
     read_condition,
@@ -44,6 +45,9 @@ class Service:
             )
         mission = read_profile({at: 1} if profile is None else profile)  # type: ignore[dict-item]
         each = [test] if isinstance(test, str | int | float) else test
+        for one in each:
+            if isinstance(one, str) and (doubt := doubt_about_commas(one)):
+                raise InputError(f"--test: {doubt}, and part tests with spaces.")
         split = (_BETWEEN_TESTS.split(one) if isinstance(one, str) else [one] for one in each)
         tests = tuple(Chamber(*read_condition(one, "--test")) for part in split for one in part)
         if settings.service_humidity is None and any(t.humidity is not None for t in tests):

@@ -8,11 +8,12 @@ from typing import Any, Self
 
 from addt_kit.data.dataset import AgeingData
 from addt_kit.errors import InputError, NoIndexError
-from addt_kit.formatting import flags
+from addt_kit.formatting import degrees, flags
 from addt_kit.models.endpoint import DEFAULT_TARGET_HOURS, parse_retention
 from addt_kit.models.parametric import fit_parametric
 from addt_kit.models.paths import DEFAULT_PATH
 from addt_kit.models.specification import METHODS
+from addt_kit.number_lists import doubt_about_commas
 from addt_kit.planning.paper import SCENARIOS, SETTINGS
 from addt_kit.planning.plan import AgeingPlan, Pull
 from addt_kit.planning.simulation import Experiment
@@ -23,6 +24,8 @@ FOR_A_NEW_TEST = (
     "This plan is for a new test with fresh specimens, and its times count from that test's first "
     "day. For specimens that are in the ovens now, use “addt status”."
 )
+_COLDEST_INDEX, _HOTTEST_INDEX = -200.0, 1000.0
+_LEAST_SCATTER = 1e-6
 _ROUGH = ("life", "life_celsius", "activation_ev", "scatter")
 _GRID = ("ovens", "hours", "pulls", "specimens", "unaged")
 _MODEL = ("pilot", *_ROUGH, "rho", "path", "shape", "retention", "limit", "target_hours")
@@ -148,8 +151,11 @@ class Request:
             model = TrueModel.from_life(
                 *rough, path=path, shape=self.shape, retention=retention, target_hours=hours
             )
-        if math.isinf(model.thermal_index):
-            raise InputError("These planning values give no index. Check the life and its unit.")
+        if not _COLDEST_INDEX < model.thermal_index < _HOTTEST_INDEX:
+            raise InputError(
+                f"These planning values give no index between {degrees(_COLDEST_INDEX, 0)} and "
+                f"{degrees(_HOTTEST_INDEX, 0)}. Check the life, the target time and their units."
+            )
         return model if self.rho is None else replace(model, rho=self.rho)
 
     @cached_property
@@ -205,7 +211,7 @@ def _share(scatter: object) -> float:
         share = float(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
     except ValueError:
         share = math.nan
-    if not 0 < share < 1:
+    if not _LEAST_SCATTER <= share < 1:
         raise InputError(
             f"--scatter is a share of the initial value, such as 0.05 or 5%; got {text}."
         )
@@ -213,6 +219,10 @@ def _share(scatter: object) -> float:
 
 
 def _pulls(text: str) -> list[tuple[float, float]]:
+    if doubt := doubt_about_commas(text, hours=True):
+        raise InputError(
+            f"--pulls: {doubt}. To part two times, repeat the oven, as in 170=24 170=168."
+        )
     try:
         celsius, times = text.split("=")
         return [(float(celsius), float(hours)) for hours in times.split(",")]

@@ -4,12 +4,18 @@ import argparse
 import math
 from typing import Any, Protocol
 
+from addt_kit.number_lists import doubt_about_commas
+
 
 class AddCommand(Protocol):
     def __call__(self, name: str, text: str, operands: str = "") -> argparse.ArgumentParser: ...
 
 
 def number(text: str) -> float:
+    if "," in text:
+        raise argparse.ArgumentTypeError(
+            f"write one number, with a point for decimals and no mark for thousands; got {text}"
+        )
     if not math.isfinite(value := float(text)):
         raise ValueError(text)
     return value
@@ -26,9 +32,11 @@ def seed(text: str) -> int:
 
 
 def add_numbers(parser: Any, flag: str, unit: str, text: str) -> None:
-    """Takes '170 180' and '170,180' alike."""
+    """Takes '170 180' and '170,180' alike, but not '120,5' or '1,344'."""
 
     def numbers(given: str) -> list[float]:
+        if doubt := doubt_about_commas(given, hours=unit == "H"):
+            raise argparse.ArgumentTypeError(f"{doubt}, and part numbers with spaces")
         return [number(part) for part in given.split(",")]
 
     class Flatten(argparse.Action):
