@@ -143,12 +143,20 @@ def require_one_question(asked: Iterable[tuple[Settings, Control | None]]) -> No
         raise InputError("The materials differ in service_humidity. Give one, in [settings].")
 
 
+def _are_parts_of_one_file(analyses: Sequence[Analysis]) -> bool:
+    """Only a file's name is known, so the same part twice is taken to be from a namesake."""
+    origins = [analysis.data.origin for analysis in analyses if analysis.data]
+    parts = {(origin.sheet, origin.group) for origin in origins}
+    return len({origin.file for origin in origins}) == 1 and len(parts) == len(origins)
+
+
 def compare_materials(
     materials: Iterable[AgeingData | Analysis] | Mapping[str, AgeingData | Analysis],
     reference: str | None = None,
     *,
     margin: float | None = None,
-    separate_ovens: bool = False,
+    same_ovens: bool = False,
+    separate_ovens: bool | None = None,
     **settings: Any,
 ) -> MaterialComparison:
     """Rank materials by their thermal index, and say which really differ from a reference.
@@ -162,9 +170,9 @@ def compare_materials(
     margin : float, optional
         The difference in °C that does not matter. Only with one can a material be "equivalent":
         a difference that is merely not significant proves nothing.
-    separate_ovens : bool
-        The materials were not aged together, so their ovens' errors do not cancel. Otherwise an
-        oven of the same temperature is taken to be the same oven.
+    same_ovens, separate_ovens : bool, optional
+        Whether the materials were aged together, so that the error of each oven largely cancels.
+        Unless either is given, only the groups or sheets of one file are taken as aged together.
     **settings
         Fields of `Settings`, for data that are not yet analysed.
 
@@ -183,6 +191,8 @@ def compare_materials(
     given = list(materials.values() if isinstance(materials, Mapping) else materials)
     names = list(map(str, materials)) if isinstance(materials, Mapping) else [m.name for m in given]
     place = checked_reference(names, reference, margin)
+    if same_ovens and separate_ovens:
+        raise InputError("Give --same-ovens or --separate-ovens, and not both.")
     if settings and any(isinstance(each, Analysis) for each in given):
         raise InputError("An analysis has its settings already. Give them to analyse.")
     analyses = [each if isinstance(each, Analysis) else analyse(each, **settings) for each in given]
@@ -195,6 +205,8 @@ def compare_materials(
         )
     entries.sort(key=lambda each: -each.index.celsius if each.result else math.inf)
     ranked = [each for each in entries if each.result]
+    if separate_ovens is None:
+        separate_ovens = not (same_ovens or _are_parts_of_one_file(analyses))
     differences = {each.name: Difference(each.name) for each in entries if each is not base}
     for pair in (Pair(each, base, separate_ovens) for each in ranked if each is not base):
         differences[pair.own.name] = pair.with_ratios(pair.judged(len(ranked) - 1, margin))

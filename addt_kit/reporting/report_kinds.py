@@ -33,7 +33,7 @@ from addt_kit.version import __version__
 # The options that are a command's own, and so its notebook's parameters.
 STATUS_QUESTION = ("goal", "until", "now")
 LIFE_QUESTION = ("at", "profile", "required", "test")
-COMPARISON_QUESTION = ("reference", "margin", "separate_ovens")
+COMPARISON_QUESTION = ("reference", "margin", "same_ovens", "separate_ovens")
 
 _SIMULATED = ("mean*", "bias", "sd*", "rmse*", "failed", "runs")
 

@@ -43,13 +43,20 @@ def add_commands(command: AddCommand) -> None:
         metavar="INPUT",
         help="several data files, one with --by, or a study file",
     )
-    add = compare.add_argument_group("the comparison").add_argument
+    group = compare.add_argument_group("the comparison")
+    add = group.add_argument
     add("--reference", metavar="NAME", help="the material to compare the others with (the first)")
     add("--margin", type=number, metavar="C", help="the difference in index that does not matter")
+    add = group.add_mutually_exclusive_group().add_argument
+    add(
+        "--same-ovens",
+        action="store_true",
+        help="the materials were aged together (assumed of those in one file)",
+    )
     add(
         "--separate-ovens",
         action="store_true",
-        help="the materials were not aged together, so their ovens' errors do not cancel",
+        help="they were not, so their ovens' errors do not cancel (assumed of separate files)",
     )
 
     for parser in (life, compare):
