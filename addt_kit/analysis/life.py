@@ -170,13 +170,23 @@ class ServiceLife(Tabular):
         return cool if self.bends and life and cool and cool.estimate < life.estimate else None
 
     @property
+    def humidity_set_aside(self) -> bool:
+        """Whether the service has a humidity whose effect the ageing test does not show."""
+        return any(check.code == "humidity_ignored" for check in self.checks)
+
+    @property
     def requirement(self) -> str | None:
-        """ "met" or "missed" if both limits say so, and otherwise "undecided"."""
+        """ "met" or "missed" if both limits say so, and otherwise "undecided".
+
+        It is never "met" by a life that leaves out a stress of the service.
+        """
         if self.required_hours is None or self.life is None:
             return None
         lower, upper = self.life
         if upper < self.required_hours:
             return "missed"
+        if self.humidity_set_aside:
+            return "undecided"
         if cool := self.shorter_by_cool_end:
             lower = min(lower, cool.lower)
         return "met" if lower >= self.required_hours else "undecided"

@@ -20,6 +20,7 @@ from addt_kit.standards.endurance import Control, Endurance
 from addt_kit.standards.rating import Rating, calculated_rating, rate
 
 SLIPS = ("outliers", "outlying_batch")
+_ON_THE_CUBICS = ("cubic_outside_pulls", "cubic_departs")
 
 
 def reviewed(analysis: Analysis) -> Analysis:
@@ -42,9 +43,22 @@ def reviewed(analysis: Analysis) -> Analysis:
 
 
 def _unsettled(rating: Rating, checks: list[Check]) -> Rating:
-    for check in checks:
-        if rating.assigned is not None and check.status == "caution" and check.unsettles:
+    if rating.assigned is None:
+        return rating
+    cautions = [check for check in checks if check.status == "caution"]
+    for check in cautions:
+        if check.unsettles:
             rating = rating.unsettled_by(check.fact, check.remedy)
+    on_cubics = [check for check in cautions if check.code in _ON_THE_CUBICS]
+    interpolated = rating.interpolated
+    if on_cubics and interpolated is not None and rating.step(interpolated) != rating.assigned:
+        whose = "control's " if all(check.control for check in on_cubics) else ""
+        fact = (
+            f"The {whose}cubics are in doubt, and lives interpolated between pulls give another "
+            f"rating: {rating.shown(interpolated)} before rounding, against "
+            f"{rating.shown(rating.calculated)}."
+        )
+        rating = rating.unsettled_by(fact, on_cubics[0].remedy)
     return rating
 
 

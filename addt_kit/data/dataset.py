@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 ABSOLUTE_ZERO_CELSIUS = -273.15
+MAX_RESPONSE = 1e50  # fits take its square, and the square of that
 MAX_OVENS = 100
 MAX_BATCHES = 10_000
 
@@ -178,6 +179,7 @@ class AgeingData(Tabular):
         possible = np.isfinite(self.celsius) & (self.celsius > ABSOLUTE_ZERO_CELSIUS)
         faults = {
             "the response is not a finite number": ~np.isfinite(self.response),
+            f"the response is beyond {MAX_RESPONSE:g}": np.abs(self.response) > MAX_RESPONSE,
             "the time is negative or not a number": ~np.isfinite(self.hours) | (self.hours < 0),
             "an aged specimen needs a temperature above absolute zero": self.aged & ~possible,
             "censoring must be 0, 1 (above) or -1 (below)": np.abs(self.censoring) > 1,
@@ -194,6 +196,8 @@ class AgeingData(Tabular):
         for fault, where in faults.items():
             if np.count_nonzero(where):
                 raise InputError(f"Row {self.rows[where][0]}: {fault}. Correct or remove it.")
+        if 0 < np.abs(self.response).max() < 1 / MAX_RESPONSE:
+            raise InputError(f"Every result is below {1 / MAX_RESPONSE:g}. Use a smaller unit.")
         if self.baseline is not None and not np.isfinite(self.baseline):
             raise InputError("--baseline must be a number: the property's value before ageing.")
 

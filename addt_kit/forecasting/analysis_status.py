@@ -137,10 +137,13 @@ class AnalysisStatus:
     @property
     def sentence(self) -> str:
         """The answer in plain words."""
-        if self.look_again is not None:
-            first = next(each for each in self.materials.logged if each.too_early)
-            reason = first.too_early.reason if first.too_early else ""
-            whose = " of the control" if first.is_control else ""
+        for material in self.materials.logged:
+            if not material.too_early:
+                continue
+            reason = material.too_early.reason
+            whose = " of the control" if material.is_control else ""
+            if material.log.finished or self.look_again is None:
+                return f"The ageing{whose} is finished, and gives no figure. {reason}"
             when = self.calendar.at(self.look_again)
             return f"It is too early for a forecast{whose}. {reason} Look again {when}."
         if self.stage == FINISHED:

@@ -95,7 +95,7 @@ class MaterialStatus:
     @property
     def look_again(self) -> float | None:
         """While it is too early; and before any oven that has had no advice is emptied."""
-        if not self.too_early:
+        if not self.too_early or self.log.finished:
             return None
         log, calendar = self.log, self.calendar
         expected = forecast_expected(log, calendar, self.too_early.progress, self.advised)

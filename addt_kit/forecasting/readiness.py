@@ -5,14 +5,20 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from addt_kit.data.dataset import AgeingData
+from addt_kit.errors import NoIndexError, Reason
 from addt_kit.forecasting.calendar import HOURS_PER_MONTH, Calendar
 from addt_kit.forecasting.log import Log, in_oven
 from addt_kit.formatting import fixed, oven
 from addt_kit.models import trend
+from addt_kit.models.base import NO_EFFECT_OF_TEMPERATURE, NO_PULL_IN_TIME, NOT_ACCELERATED
+from addt_kit.models.parametric import fit_parametric
+from addt_kit.models.traditional import fit_traditional
 from addt_kit.planning.plan import Pull
 
 _NEEDED = (0.5, 0.2)  # of the way to the end point, in the leading oven and in a second one
 _UNDER_WAY = 0.25
+_NO_LINE = (NO_EFFECT_OF_TEMPERATURE, NO_PULL_IN_TIME, NOT_ACCELERATED)
 
 
 @dataclass(frozen=True)
@@ -39,7 +45,8 @@ def too_early(log: Log) -> TooEarly | None:
     first, second, *_ = sorted(progress, key=lambda celsius: -progress[celsius])
     heading = trend.direction(batches) * np.sign(way)
     if heading > 0 and progress[first] >= _NEEDED[0] and progress[second] >= _NEEDED[1]:
-        return None
+        no_line = _why_no_line(log, data)
+        return TooEarly(no_line, progress) if no_line else None
     done = [f"{fixed(100 * max(progress[c], 0), 0)} %" for c in (first, second)]
     reason = (
         f"The property has gone {done[0]} of the way to its end point at {oven(first)}, and "
@@ -58,6 +65,18 @@ def too_early(log: Log) -> TooEarly | None:
     least = 0 if heading > 0 else np.inf if heading < 0 else 2.5 * scatter
     under_way = (c for c, p in progress.items() if p >= _UNDER_WAY and p * abs(way) > least)
     return TooEarly(reason, progress, tuple(under_way))
+
+
+def _why_no_line(log: Log, data: AgeingData) -> str:
+    """What a report would refuse in the results so far is no ground for a forecast either."""
+    retention, limit = log.end_point.as_asked
+    try:
+        fit = fit_traditional(data) if log.finished else fit_parametric(data)
+        fit.thermal_index(retention, limit=limit)
+    except NoIndexError as error:
+        if (reason := Reason.of(error)) in _NO_LINE:
+            return reason
+    return ""
 
 
 def forecast_expected(

@@ -33,6 +33,16 @@ NOT_ACCELERATED = Reason(
     "Life does not shorten as the temperature rises, so the Arrhenius line cannot be extrapolated.",
     "Check the oven temperatures in the data.",
 )
+NO_EFFECT_OF_TEMPERATURE = Reason(
+    "The data show no clear effect of temperature on life, so there is no line to extrapolate.",
+    "Check the oven temperatures in the data, or age specimens in ovens further apart.",
+)
+NO_PULL_IN_TIME = Reason(
+    "Every pull was already past the end point, so no measurement shows when it was reached.",
+    "Check the end point, or age new specimens with earlier pulls.",
+)
+# Ageing seldom has less than the first, and a line must have more than the second.
+_USUAL_EV, LEAST_EV = 0.5, 0.1
 ALREADY_PAST = Reason(
     "The unaged material is already past the end point.",
     "Check --limit or --baseline, and their unit.",
@@ -58,6 +68,13 @@ def require_change(data: AgeingData, direction: int, end: EndPoint) -> None:
             "The data show no degradation towards a retention: the property rises with ageing.",
             "If a rise is the failure, give its end point with --limit.",
         )
+
+
+def _shows_effect_of_temperature(index: ThermalIndex) -> bool:
+    """The ovens are taken as exact, since their error moves no life if temperature does not."""
+    if index.line.activation_ev <= LEAST_EV:
+        return False
+    return index.activation_energy_ev(oven_sd=0).lower > 0
 
 
 def measured_only(data: AgeingData) -> AgeingData:
@@ -131,6 +148,7 @@ class Fit(Tabular, ABC):
         target_hours = checked_hours(target_hours)
         require_change(self.data, self.direction, end)
         line = self.line(end)
+        self._require_pull_in_time(end)
         if not line.beta1 > 0:
             raise NoIndexError(NOT_ACCELERATED)
         if math.isinf(line.celsius_at(target_hours)):
@@ -138,7 +156,10 @@ class Fit(Tabular, ABC):
                 f"The fitted life exceeds {as_given(target_hours)} h at every temperature.",
                 "Check the target time, or age the specimens until they degrade further.",
             )
-        return ThermalIndex(self, end, target_hours, line)
+        index = ThermalIndex(self, end, target_hours, line)
+        if line.activation_ev < _USUAL_EV and not _shows_effect_of_temperature(index):
+            raise NoIndexError(NO_EFFECT_OF_TEMPERATURE)
+        return index
 
     def predict(self, celsius: ArrayLike, hours: ArrayLike) -> Any:
         """The property after `hours` at `celsius`: a float, or an array if either is one.
@@ -201,6 +222,11 @@ class Fit(Tabular, ABC):
     def _require_not_past(self, end: EndPoint) -> None:
         if self.direction * (self.initial - end.level(self.initial)) >= 0:
             raise NoIndexError(ALREADY_PAST)
+
+    def _require_pull_in_time(self, end: EndPoint) -> None:
+        batches = self.data.batches
+        if (self.direction * (batches.mean[batches.aged] - end.level(self.initial)) > 0).all():
+            raise NoIndexError(NO_PULL_IN_TIME)
 
     def _checked_interval(self, method: str | None, offered: tuple[str, ...]) -> str:
         if method is not None and method not in offered:

@@ -21,6 +21,7 @@ from addt_kit.models.arrhenius import (
     checked_hours,
     reciprocal,
 )
+from addt_kit.models.base import LEAST_EV
 from addt_kit.models.endpoint import DEFAULT_TARGET_HOURS, EndPoint
 from addt_kit.models.humidity import SLOPE
 from addt_kit.models.intervals import Rng
@@ -35,6 +36,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _CENTRE = reciprocal(150.0)
+_MOST_EV = 10.0
 
 
 @dataclass(frozen=True)
@@ -153,6 +155,11 @@ class TrueModel(Tabular):
         retention, target_hours
             As in `Fit.thermal_index`.
         """
+        if not LEAST_EV <= activation_ev <= _MOST_EV:
+            raise InputError(
+                f"--activation-ev must be from {LEAST_EV:g} to {_MOST_EV:g} eV, and is often 0.8 "
+                f"to 1.4; got {activation_ev:g}. Divide kJ/mol by 96.5."
+            )
         gamma = shape or (PATHS[path].shape if path in PATHS else None) or 1.5
         model = cls(100.0, 0.0, activation_ev * KELVIN_PER_EV, gamma, 100 * scatter, rho, 0.0, path)
         model = replace(model, retention=retention, target_hours=target_hours)

@@ -13,7 +13,7 @@ from addt_kit.display import Tabular
 from addt_kit.errors import InputError, NoIndexError, Reason
 from addt_kit.formatting import duration, oven
 from addt_kit.models.arrhenius import ArrheniusLine, checked_celsius, checked_hours
-from addt_kit.models.base import NOT_ACCELERATED
+from addt_kit.models.base import LEAST_EV, NO_EFFECT_OF_TEMPERATURE, NOT_ACCELERATED
 from addt_kit.models.endpoint import EndPoint
 from addt_kit.models.oven_error import OvenError
 from addt_kit.models.traditional import TraditionalFit, fit_traditional, regress_many
@@ -110,6 +110,8 @@ class Endurance(Tabular):
         line = ArrheniusLine.regress(np.array(list(lives)), np.array(list(lives.values())))
         if not line.beta1 > 0:
             return cls(name, end, lives, None, NOT_ACCELERATED)
+        if line.activation_ev <= LEAST_EV:
+            return cls(name, end, lives, None, NO_EFFECT_OF_TEMPERATURE)
         return cls(name, end, lives, line)
 
     @cached_property

@@ -282,7 +282,7 @@ class SummaryRows:
             above[[each for each in summaries | found if each < entry]] = False
             values, value = entries.response[:entry][above], float(entries.response[entry])
             named = self._labels and self._names[entries.position[entry]] == "mean"
-            if len(values) > 5 and values.std():
+            if len(values) > 5 and np.ptp(values):
                 alone = entries.hours[entry] not in entries.hours[:entry]
                 whole = values.mean() if named and alone else values.sum()
                 if abs(whole - value) <= half_step(value):
