@@ -145,9 +145,12 @@ def require_one_question(asked: Iterable[tuple[Settings, Control | None]]) -> No
 
 def _are_parts_of_one_file(analyses: Sequence[Analysis]) -> bool:
     """Only a file's name is known, so the same part twice is taken to be from a namesake."""
-    origins = [analysis.data.origin for analysis in analyses if analysis.data]
-    parts = {(origin.sheet, origin.group) for origin in origins}
-    return len({origin.file for origin in origins}) == 1 and len(parts) == len(origins)
+    measured = [analysis.data for analysis in analyses if analysis.data]
+    if not all(data.origin.file or data.origin.group for data in measured):
+        return False
+    files = {data.origin.file for data in measured}
+    parts = {(data.origin.sheet, data.name) for data in measured}
+    return len(files) == 1 and len(parts) == len(measured)
 
 
 def compare_materials(

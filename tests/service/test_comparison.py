@@ -24,7 +24,7 @@ def old():
 
 
 def test_a_material_against_itself_differs_by_zero():
-    found = addt("compare", CLEAN, CLEAN, "--method", "parametric", "--json").json
+    found = addt("compare", CLEAN, CLEAN, "--same-ovens", "--method", "parametric", "--json").json
     (gap,) = found["comparisons"]
     assert (gap["difference"], gap["verdict"]) == (0, "undecided")
     assert gap["lower"] == approx(-gap["upper"]) == approx(gap["without_ovens"]["lower"])
@@ -46,7 +46,8 @@ def test_a_material_against_itself_differs_by_zero():
     ],
 )
 def test_verdicts(old, gap, noise, margin, verdict, no_worse):
-    found = ak.compare_materials([old, material("fresh", gap, noise=noise)], margin=margin)
+    both = [old, material("fresh", gap, noise=noise)]
+    found = ak.compare_materials(both, margin=margin, same_ovens=True)
     difference = found.differences["fresh"]
     assert (difference.verdict, difference.no_worse) == (verdict, no_worse)
     assert difference.celsius.lower < gap < difference.celsius.upper
@@ -70,13 +71,15 @@ def test_the_limits_are_the_arms_in_quadrature_at_a_level_shared_among_the_compa
 
 def test_oven_error_cancels_only_in_shared_ovens(old):
     new = material("fresh")
-    shared = ak.compare_materials([old, new]).differences["fresh"]
+    shared = ak.compare_materials([old, new], same_ovens=True).differences["fresh"]
     apart = ak.compare_materials([old, new], separate_ovens=True).differences["fresh"]
     assert shared.celsius.width == approx(shared.celsius.without_ovens.width, rel=0.01)
     each = (a.headline.interval.width for a in (old, new))
     assert apart.celsius.width == approx(math.hypot(*each), rel=0.01)
     assert apart.life_ratios[170].width > 2 * shared.life_ratios[170].width
-    elsewhere = ak.compare_materials([old, material("fresh", ovens=(165, 175, 185, 195))])
+    elsewhere = ak.compare_materials(
+        [old, material("fresh", ovens=(165, 175, 185, 195))], same_ovens=True
+    )
     assert elsewhere.differences["fresh"].life_ratios == {}
     assert elsewhere.differences["fresh"].celsius.width > 3 * shared.celsius.without_ovens.width
 
@@ -88,6 +91,7 @@ def test_ovens_that_are_off_for_both_do_not_widen_a_difference():
 
     def width(old_errors, fresh_errors, **options):
         both = {"old": aged(old_errors, 0), "fresh": aged(fresh_errors, 1)}
+        options.setdefault("separate_ovens", False)
         found = ak.compare_materials(both, method="parametric", **options)
         return found.differences["fresh"].celsius.without_ovens.width
 
@@ -168,7 +172,8 @@ def test_unlike_questions_are_refused_or_cautioned(old):
 def test_materials_are_compared_at_the_service_humidity():
     both = {"wets": in_chambers(noise=0.1), "resists": in_chambers(exponent=1, noise=0.1, seed=1)}
     wet, dry = (
-        ak.compare_materials(both, service_humidity=rh).differences["resists"] for rh in (85, 45)
+        ak.compare_materials(both, same_ovens=True, service_humidity=rh).differences["resists"]
+        for rh in (85, 45)
     )
     assert wet.celsius.estimate == approx(0, abs=0.2) and dry.verdict == "worse"
     assert dry.life_ratios[85].estimate == approx(45 / 85, rel=0.01)

@@ -127,6 +127,8 @@ def _requirement(found: ServiceLife) -> str:
     verdict = _VERDICTS[found.requirement]
     if found.requirement == "undecided" and found.life.lower >= required:
         verdict = "is not shown to be met: the line reaches it, but the cool end's slope may not"
+        if found.humidity_set_aside:
+            verdict = "is not shown to be met: this life leaves out the service's humidity"
     return f"The required life of {duration(required)} {verdict}"
 
 
