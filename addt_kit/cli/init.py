@@ -1,6 +1,7 @@
 """addt init"""
 
 import io
+import os
 from pathlib import Path
 
 from openpyxl import Workbook
@@ -62,7 +63,10 @@ def _write(
         "ageing.xlsx": _blank_workbook(),
     }
     if customise:
-        files |= _copies(notebooks, "notebooks", "_report.ipynb")
+        files |= {
+            f"notebooks/{path.name}": path.read_bytes()
+            for path in sorted(notebooks.glob("*.ipynb"))
+        }
         files |= _copies(templates, "templates", ".j2", ".css", ".typ")
     if tutorials:
         files |= _copies(notebooks / "tutorials", "tutorials", ".ipynb")
@@ -71,7 +75,7 @@ def _write(
     written, kept = [], []
     for name, content in files.items():
         path = folder / name
-        if path.exists():
+        if os.path.lexists(path):
             kept.append(path)
             continue
         try:

@@ -1,7 +1,6 @@
 """addt read"""
 
 import sys
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +11,7 @@ from addt_kit.reading.drawing import page
 from addt_kit.reading.interpretation import Interpretation
 from addt_kit.reading.options import ReadOptions
 from addt_kit.reading.reader import Reader
+from addt_kit.reporting.own_files import seal_page, write_own
 from addt_kit.strict_json import dumps
 
 
@@ -19,6 +19,8 @@ def run(source: Path, html: str | None, as_json: bool, **options: Any) -> int:
     """A refused file is still shown, as far as it was understood."""
     if source.suffix.lower() == ".toml":
         raise InputError(f"{source.name} is a study file. Name one of its data files.")
+    if as_json and html is not None:
+        raise InputError("--json writes nothing, and --html writes a page. Give one at a time.")
     where, by = options.pop("where", {}), options.pop("by", [])
     reader, how = Reader(source), ReadOptions(**options)
     reading, refusal = Interpretation(tuple(reader.whole_file(how, [*where, *by]).sheets), ()), None
@@ -38,12 +40,9 @@ def run(source: Path, html: str | None, as_json: bool, **options: Any) -> int:
     except InputError as error:
         refusal = error
     if html is not None:
-        _write(
-            page(reading, str(refusal or "")),
-            html or f"{source.stem}.reading.html",
-            source,
-            as_json,
-        )
+        target = Path(html or f"{source.stem}.reading.html")
+        write_own(target, seal_page(page(reading, str(refusal or ""))))
+        say(f"Wrote {target}\n")
     if as_json:
         cells = reading.to_frame().to_dict("records")
         said = {"cautions": reading.cautions, "notes": reading.notes, "cells": cells}
@@ -59,20 +58,6 @@ def _with_findings(reading: Interpretation, origin: Origin) -> Interpretation:
     assert isinstance(origin.interpretation, Interpretation)
     known = set(reading.findings)
     return reading.adding(each for each in origin.interpretation.findings if each not in known)
-
-
-def _write(text: str, name: str, source: Path, quietly: bool) -> None:
-    with suppress(OSError):
-        if Path(name).samefile(source):
-            raise InputError(f"--html {name} is the data file itself. Give another name.")
-    try:
-        Path(name).write_text(text, encoding="utf-8")
-    except OSError as error:
-        raise InputError(
-            f"{name} cannot be written: {error.strerror}. Give another name."
-        ) from None
-    if not quietly:
-        say(f"Wrote {name}\n")
 
 
 def _describe(reading: Interpretation, found: list[str]) -> None:

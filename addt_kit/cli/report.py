@@ -22,7 +22,11 @@ def run(inputs: list[Path], jobs: int | None, **options: Any) -> int:
     queue = queue_for(find_inputs(inputs, how.out), options)
     if how.supersedes and len(queue) > 1:
         raise InputError("--supersedes revises one report. Name one input.")
-    attempts = build_all(queue, how, jobs or min(os.cpu_count() or 1, _MOST_DEFAULT_JOBS))
+    try:
+        attempts = build_all(queue, how, jobs or min(os.cpu_count() or 1, _MOST_DEFAULT_JOBS))
+    except KeyboardInterrupt:
+        refresh_index(how.out)  # some reports may have been replaced
+        raise
     is_batch = len(queue) > 1 or inputs[0].is_dir()
     for attempt in attempts:
         if attempt.built:
@@ -30,17 +34,12 @@ def run(inputs: list[Path], jobs: int | None, **options: Any) -> int:
         else:
             complain(f"{attempt.queued.name}: {attempt.error}" if is_batch else attempt.error)
     codes = [exit_code(attempt.error) for attempt in attempts if attempt.error]
-    done = {each.built.folder.name: each.built.status for each in attempts if each.built}
+    update_index = write_index if is_batch else refresh_index
+    for remark in update_index(how.out, [attempt.outcome for attempt in attempts]):
+        say(remark)
     if is_batch:
-        failed = [
-            (each.queued.name, each.queued.source, str(each.error))
-            for each in attempts
-            if each.error
-        ]
-        write_index(how.out, done, failed)
-        say(f"{len(done)} of {counted(len(queue), 'report')} done. See {how.out / INDEX}")
-    elif done:
-        refresh_index(how.out, done)
+        done = len(queue) - len(codes)
+        say(f"{done} of {counted(len(queue), 'report')} done. See {how.out / INDEX}")
     return min(codes, default=0)  # a failed run outranks bad input
 
 

@@ -1,6 +1,5 @@
 """addt simulate"""
 
-from contextlib import suppress
 from typing import Any
 
 from addt_kit.cli.building import announce, build_one, take_output
@@ -32,7 +31,7 @@ def run(
     out, request = output["out"], Request.of(options)
     experiments = request.experiments(runs, method)
     saved = out / f".simulation-{sha256(repr((experiments, seed)).encode())[:12]}.jsonl"
-    if saved.is_file():
+    if not as_json and saved.is_file():
         complain("Resuming an earlier run.")
     try:
         with progress_bar("Simulating", 1) as progress:
@@ -41,25 +40,23 @@ def run(
                 seed=seed,
                 jobs=jobs,
                 scheduler=scheduler,
-                checkpoint=saved,
+                checkpoint=None if as_json else saved,
                 progress=progress,
             )
         results = simulation_results(cells, seed)
         if as_json:
             say_json(results)
-        else:
-            _describe(results)
-            # The notebook is given the finished runs, so that it need not repeat them.
-            own = {"runs": runs, "method": method, "seed": seed, "checkpoint": f"{INPUTS}/{_RUNS}"}
-            job = planning_job("simulation", request, own, {_RUNS: Checkpoint(saved).content()})
-            announce(build_one(job, output))
+            return 0
+        _describe(results)
+        # The notebook is given the finished runs, so that it need not repeat them.
+        own = {"runs": runs, "method": method, "seed": seed, "checkpoint": f"{INPUTS}/{_RUNS}"}
+        job = planning_job("simulation", request, own, {_RUNS: Checkpoint(saved).content()})
+        announce(build_one(job, output))
     except (KeyboardInterrupt, AddtError):
-        if saved.is_file():
+        if not as_json and saved.is_file():
             complain("The finished runs are saved, and the same command will resume from them.")
         raise
     saved.unlink(missing_ok=True)
-    with suppress(OSError):
-        out.rmdir()  # only if it held nothing else
     return 0
 
 

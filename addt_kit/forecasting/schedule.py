@@ -1,5 +1,7 @@
 """The advice as a log that the reader takes back: the results so far, then the blank rows."""
 
+import math
+import re
 from collections.abc import Iterator, Mapping
 
 from addt_kit.forecasting.material import MaterialStatus
@@ -7,6 +9,8 @@ from addt_kit.planning.plan import Pull
 from addt_kit.strict_json import Json
 
 _SIGNS = {"above": ">", "below": "<"}
+# The reader puts this before a reason, and will again when it reads the schedule.
+_MARKED_IN = re.compile(r"^Marked in .*?(: |$)")
 
 
 def schedule_rows(materials: Mapping[str, MaterialStatus]) -> list[Json]:
@@ -49,6 +53,10 @@ def _rows(material: MaterialStatus, several: bool, means: bool) -> Iterator[Json
         result = f"{sign}{entry['response']:.10g}" if sign else entry["response"]
         summary = {"SD": entry.get("sd"), "n": entry.get("count", 1)} if means else {}
         yield row(entry["celsius"], entry["hours"], result, entry.get("remark", ""), **summary)
+    for gone in data.origin.excluded:
+        hours = None if math.isnan(gone.hours) else gone.hours
+        reason = _MARKED_IN.sub("", gone.reason)
+        yield row(gone.celsius, hours, gone.response, reason, Exclude="yes")
     for pull in sorted(material.advised, key=material.time_of):
         yield from blank(*pull, "To pull")
     for oven in material.ovens:

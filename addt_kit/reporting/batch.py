@@ -12,7 +12,7 @@ from typing import Any
 from addt_kit.analysis.study import Study
 from addt_kit.errors import AddtError, InputError, ReportError
 from addt_kit.reading.options import DATA_SUFFIXES
-from addt_kit.reporting.batch_index import SUMMARY
+from addt_kit.reporting.batch_index import SUMMARY, Outcome
 from addt_kit.reporting.build import Built, build_report
 from addt_kit.reporting.jobs import Job, folder_name, job_for
 from addt_kit.reporting.made_from import BuildOptions
@@ -24,7 +24,7 @@ from addt_kit.reporting.warm_kernels import warm_kernels
 class QueuedJob:
     name: str
     job: Callable[[], Job]  # may raise InputError
-    source: str = ""  # the input's file name
+    source: Path = Path()
 
 
 @dataclass(frozen=True)
@@ -32,6 +32,13 @@ class Attempt:
     queued: QueuedJob
     built: Built | None = None
     error: AddtError | None = None
+
+    @property
+    def outcome(self) -> Outcome:
+        source = self.queued.source
+        if built := self.built:
+            return Outcome(built.folder.name, source, built.status, built.inputs)
+        return Outcome(self.queued.name, source, "failed", failure=str(self.error))
 
 
 def find_inputs(given: Iterable[Path], out: Path) -> list[Path]:
@@ -55,6 +62,8 @@ def _walk(folder: Path, out: Path) -> Iterable[Path]:
     for path in folder.iterdir():
         if path.name.startswith((".", "~$")) or path.resolve() in (out, out / SUMMARY):
             continue
+        if folder.resolve() == out and path.match("summary.replaced-*.csv"):
+            continue
         if path.is_dir():
             if not path.is_symlink() and not (path / MANIFEST).exists():
                 yield from _walk(path, out)
@@ -77,7 +86,7 @@ def queue_for(paths: list[Path], options: Mapping[str, Any]) -> list[QueuedJob]:
                 names[path] = f"{name}-{detail(path)}"
 
     def queued(path: Path) -> QueuedJob:
-        return QueuedJob(names[path], lambda: job_for(path, options), path.name)
+        return QueuedJob(names[path], lambda: job_for(path, options), path)
 
     return list(map(queued, paths))
 

@@ -1,33 +1,60 @@
 """The index page and the summary CSV of a batch, made from the report folders that are there."""
 
-import csv
-import io
 import json
+import os
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
 from pathlib import Path
 from urllib.parse import quote
 
 from addt_kit.analysis.migration import migrate_results
 from addt_kit.data.text import text_of
 from addt_kit.errors import ReportError
-from addt_kit.formatting import MISSING, as_given, degrees, fixed, percent, span
-from addt_kit.reporting.folder import ReportFolder, locked, replace_file
-from addt_kit.reporting.manifest import MANIFEST, RESULTS, SIGNED, read_manifest
+from addt_kit.formatting import MISSING, as_given, degrees, fixed, listed, percent, span
+from addt_kit.reporting.folder import ReportFolder, locked
+from addt_kit.reporting.manifest import (
+    MANIFEST,
+    RESULTS,
+    SIGNED,
+    file_sha256,
+    intact_manifest,
+    read_manifest,
+    sha256,
+)
+from addt_kit.reporting.own_files import (
+    BLANK_SEAL,
+    is_own,
+    is_replaceable,
+    replace_file,
+    seal,
+    seal_page,
+    spare_names,
+)
 from addt_kit.reporting.report_kinds import ANALYSES
-from addt_kit.reporting.safe_csv import csv_bytes, unguarded
+from addt_kit.reporting.safe_csv import csv_bytes
 from addt_kit.reporting.templating import render
 from addt_kit.strict_json import Json, limits_of
 
 SUMMARY, INDEX = "summary.csv", "index.html"
-
-Failure = tuple[str, str, str]  # the report's name, its input, and the message
-
-_MARKS = {SUMMARY: b"report,input,", INDEX: b'content="addt_kit"'}
+_RECORD = ".addt-index.json"  # what no folder says: where its inputs are, and what has failed
+_LINK = b'The same rows are in <a href="summary.csv">'
 _COLUMNS = (
     "report input analysis status label method ti lower upper target_hours retention limit "
     "traditional parametric semiparametric calculated assigned provisional cautions message "
     "created signed superseded_by"
 ).split()
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What a run made of one input."""
+
+    name: str  # of the report's folder
+    source: Path
+    status: str
+    inputs: Sequence[Path] = ()  # every file that the report was made from
+    failure: str = ""
 
 
 def rows_of(folder: Path, status: str) -> list[Json]:
@@ -43,7 +70,9 @@ def rows_of(folder: Path, status: str) -> list[Json]:
         "signed": (folder / SIGNED).is_file(),
         "superseded_by": ReportFolder(folder).superseded_by,
     }
-    results = json.loads((folder / RESULTS).read_bytes()) if RESULTS in manifest["outputs"] else {}
+    results: Json = {}
+    if RESULTS in manifest["outputs"]:
+        results = migrate_results(json.loads((folder / RESULTS).read_bytes()))
     rows = [
         {key: each[key] for key in ("target_hours", "retention", "limit")}
         | (each["rating"] or {})
@@ -57,19 +86,46 @@ def rows_of(folder: Path, status: str) -> list[Json]:
     return [{column: row.get(column) for column in _COLUMNS} for row in rows or [start]]
 
 
-def _failed(name: str, source: str, message: str) -> Json:
-    row = {"report": name, "input": source, "status": "failed", "message": message}
-    return dict.fromkeys(_COLUMNS) | {key: text_of(text) for key, text in row.items()}
+def _without_figures(folder: Path, source: str, status: str, message: str) -> Json:
+    row = {"report": folder.name, "input": text_of(source), "status": status}
+    row |= {"message": text_of(message), "superseded_by": ReportFolder(folder).superseded_by}
+    return dict.fromkeys(_COLUMNS) | row
 
 
-def _rows(out: Path, statuses: Mapping[str, str]) -> Iterable[Json]:
+def _folder_rows(folder: Path, status: str, inputs: Iterable[Path]) -> list[Json]:
+    """Figures are given only for a report that nothing has overtaken."""
+    if not (manifest := intact_manifest(folder)):
+        message = "The folder has changed since it was written. Run `addt verify`."
+        return [_without_figures(folder, folder.name, "altered", message)]
+    if not (rows := rows_of(folder, status)):
+        return []
+    source, hashes = rows[0]["input"], manifest["inputs"].values()
+    if successor := rows[0]["superseded_by"]:
+        return [_without_figures(folder, source, "superseded", f"See {successor}.")]
+    if changed := [
+        path.name for path in inputs if path.is_file() and file_sha256(path) not in hashes
+    ]:
+        message = f"The report was made before a change to {listed(changed)}. Make it again."
+        return [_without_figures(folder, source, "out of date", message)]
+    return rows
+
+
+def _rows(out: Path, reports: Json, statuses: Mapping[str, str]) -> Iterable[Json]:
+    failed = {name: entry for name, entry in reports.items() if entry.get("failure")}
+    for name, entry in failed.items():
+        yield _without_figures(out / name, Path(entry["source"]).name, "failed", entry["failure"])
     for folder in out.iterdir():
         set_aside = folder.name.startswith(".") or ".replaced-" in folder.name
-        if folder.name in statuses or (not set_aside and (folder / MANIFEST).is_file()):
-            try:
-                yield from rows_of(folder, statuses.get(folder.name, "earlier"))
-            except (ReportError, OSError, ValueError, KeyError, TypeError):
-                yield _failed(folder.name, folder.name, "The folder is damaged. Run `addt verify`.")
+        if folder.name in failed or not (folder / MANIFEST).is_file():
+            continue
+        if set_aside and folder.name not in reports:
+            continue
+        inputs = [out.resolve() / path for path in reports.get(folder.name, {}).get("inputs", [])]
+        try:
+            yield from _folder_rows(folder, statuses.get(folder.name, "earlier"), inputs)
+        except (ReportError, OSError, ValueError, KeyError, TypeError):
+            message = "The report or its input cannot be read. Run `addt verify`."
+            yield _without_figures(folder, folder.name, "failed", message)
 
 
 def _shown(row: Json) -> Json:
@@ -87,40 +143,82 @@ def _shown(row: Json) -> Json:
     }
 
 
-def _is_ours(path: Path) -> bool:
-    return _MARKS[path.name] in path.read_bytes()[:1000]
+def _path_from(out: Path, path: Path) -> str:
+    """Relative, so that data and reports can be moved together."""
+    with suppress(ValueError):  # Windows has no relative path to another drive
+        return Path(os.path.relpath(path.resolve(), out.resolve())).as_posix()
+    return path.resolve().as_posix()
 
 
-def write_index(out: Path, statuses: Mapping[str, str], failures: Sequence[Failure]) -> None:
-    """`statuses` says what this run did to each folder. Any other is listed as an earlier one."""
+def _record_outcomes(out: Path, earlier: Json, outcomes: Sequence[Outcome]) -> Json:
+    """A failure stands until its input succeeds, or both the input and its report have gone."""
+    mended = {_path_from(out, outcome.source) for outcome in outcomes if not outcome.failure}
+    reports = {
+        name: entry | {"failure": ""} if entry["source"] in mended else entry
+        for name, entry in earlier.items()
+        if (out / name).exists() or (out.resolve() / entry["source"]).exists()
+    }
+    for outcome in outcomes:
+        entry = reports.setdefault(outcome.name, {})
+        entry |= {"source": _path_from(out, outcome.source), "failure": outcome.failure}
+        if not outcome.failure:
+            entry["inputs"] = [_path_from(out, path) for path in outcome.inputs]
+    return reports
+
+
+def has_index(out: Path) -> bool:
+    page = out / INDEX
+    links_summary = page.is_file() and _LINK in page.read_bytes()
+    return links_summary or (out / _RECORD).is_file()
+
+
+def _make_room(out: Path, record: Json) -> list[str]:
+    """An index that was edited is moved aside, since its figures cannot be kept true."""
+    is_indexed, remarks = has_index(out), []
+    for path in (out / INDEX, out / SUMMARY, out / _RECORD):
+        # A CSV has no place for a seal, so the record holds its hash.
+        if is_replaceable(path) or (path.is_file() and file_sha256(path) in record["summaries"]):
+            continue
+        if not is_indexed:
+            raise ReportError(
+                f"{path} is not addt_kit's, so it was left alone, and no index was written."
+            )
+        kept = path.rename(next(spare_names(path, path.suffix)))
+        remarks.append(f"{path} may have been edited, so it is kept as {kept}.")
+    return remarks
+
+
+def write_index(out: Path, outcomes: Sequence[Outcome]) -> list[str]:
+    """List every report in `out`, and return what the user should be told."""
     try:
         out.mkdir(parents=True, exist_ok=True)
         with locked(out / INDEX):
-            for name in _MARKS:
-                if (out / name).exists() and not _is_ours(out / name):
-                    raise ReportError(f"{out / name} is not addt_kit's, so it was left alone.")
-            rows = [*_rows(out, statuses), *(_failed(*failure) for failure in failures)]
-            rows.sort(key=lambda row: row["report"].casefold())
-            page = render("overview.html.j2", rows=list(map(_shown, rows)))
-            replace_file(out / INDEX, page.encode())
+            record: Json = {"seal": BLANK_SEAL, "reports": {}, "summaries": []}
+            if is_own(out / _RECORD):
+                record = json.loads((out / _RECORD).read_bytes())
+            remarks = _make_room(out, record)
+            record["reports"] = _record_outcomes(out, record["reports"], outcomes)
+            statuses = {outcome.name: outcome.status for outcome in outcomes}
+            rows = sorted(
+                _rows(out, record["reports"], statuses), key=lambda row: row["report"].casefold()
+            )
             table = [[*(row | {"report": text_of(row["report"])}).values()] for row in rows]
-            replace_file(out / SUMMARY, csv_bytes([_COLUMNS, *table]))
+            summary = csv_bytes([_COLUMNS, *table])
+            # The one that is there stays ours, in case a spreadsheet holds it open.
+            present = [file_sha256(out / SUMMARY)] if (out / SUMMARY).is_file() else []
+            record["summaries"] = [*present, sha256(summary)]
+            replace_file(out / _RECORD, seal(json.dumps(record, indent=1).encode()))
+            page = render("overview.html.j2", rows=list(map(_shown, rows)))
+            replace_file(out / INDEX, seal_page(page))
+            replace_file(out / SUMMARY, summary)
     except OSError as error:
         raise ReportError(f"The index could not be written to {out}: {error.strerror}.") from None
+    return remarks
 
 
-def refresh_index(out: Path, statuses: Mapping[str, str]) -> None:
-    """Keep a batch's index true after a lone report. Inputs that had failed stay listed."""
+def refresh_index(out: Path, outcomes: Sequence[Outcome] = ()) -> list[str]:
+    """Keep a batch's index true, if `out` has one."""
     try:
-        if not all((out / name).is_file() and _is_ours(out / name) for name in _MARKS):
-            return
-        text = (out / SUMMARY).read_bytes().decode("utf-8-sig", errors="replace")
+        return write_index(out, outcomes) if has_index(out) else []
     except OSError as error:
         raise ReportError(f"The index in {out} could not be read: {error.strerror}.") from None
-    failures = []
-    for row in csv.DictReader(io.StringIO(text, newline=""), restval=""):
-        name, source, message = (unguarded(row.get(k, "")) for k in ("report", "input", "message"))
-        is_damaged_folder = name == source  # found afresh each time
-        if row.get("status") == "failed" and name not in statuses and not is_damaged_folder:
-            failures.append((name, source, message))
-    write_index(out, statuses, failures)

@@ -15,14 +15,14 @@ import nbformat
 from nbformat import NotebookNode
 
 from addt_kit.display import Tabular
-from addt_kit.errors import InputError, ReportError
+from addt_kit.errors import AddtError, InputError, ReportError
 from addt_kit.reading.files import read_bytes
 from addt_kit.reporting import clock, kernel
 from addt_kit.reporting import manifest as files
-from addt_kit.reporting.batch_index import refresh_index, rows_of
+from addt_kit.reporting.batch_index import Outcome, refresh_index, rows_of
 from addt_kit.reporting.folder import Kept, ReportFolder
 from addt_kit.reporting.folder_files import rendered
-from addt_kit.reporting.jobs import Job, checked_options, job_for
+from addt_kit.reporting.jobs import Job, checked_options, folder_name, job_for
 from addt_kit.reporting.made_from import (
     BuildOptions,
     describe_making,
@@ -31,6 +31,7 @@ from addt_kit.reporting.made_from import (
     shipped_notebook,
 )
 from addt_kit.reporting.manifest import INPUTS
+from addt_kit.reporting.own_files import BLANK_SEAL, seal, write_own
 from addt_kit.reporting.report_kinds import ANALYSES
 from addt_kit.reporting.warm_kernels import WarmKernels
 from addt_kit.strict_json import Json
@@ -57,6 +58,8 @@ class Built(Tabular):
         The sheets and groups that were not analysed, and yet are attached to the PDF.
     remarks : tuple of str
         Anything else that the caller should know.
+    inputs : tuple of Path
+        The files that it was made from.
 
     Examples
     --------
@@ -72,6 +75,7 @@ class Built(Tabular):
     kept: Kept | None = None
     disclosed: tuple[str, ...] = ()
     remarks: tuple[str, ...] = ()
+    inputs: tuple[Path, ...] = ()
 
     @property
     def pdf(self) -> Path:
@@ -173,9 +177,14 @@ def build(
         Path(each) if each else None for each in (notebook, template, supersedes)
     )
     how = BuildOptions(Path(out), own, templates, force, brief, attach, old, reason)
-    built = build_report(job_for(Path(source), checked_options(options)), how)
-    refresh_index(how.out, {built.folder.name: built.status})
-    return built
+    path, checked = Path(source), checked_options(options)
+    try:
+        built = build_report(job_for(path, checked), how)
+    except AddtError as error:
+        refresh_index(how.out, [Outcome(folder_name(path), path, "failed", failure=str(error))])
+        raise
+    remarks = refresh_index(how.out, [Outcome(built.folder.name, path, built.status, built.inputs)])
+    return replace(built, remarks=(*built.remarks, *remarks))
 
 
 def build_report(
@@ -212,7 +221,8 @@ def build_report(
             if stop.is_set():
                 raise ReportError("Interrupted.")
             built = replace(built, kept=folder.publish())
-    return replace(built, remarks=tuple(_mark_superseded(options, folder)))
+    paths = tuple(content for content in job.inputs.values() if isinstance(content, Path))
+    return replace(built, remarks=tuple(_mark_superseded(options, folder)), inputs=paths)
 
 
 def _destination(name: str, options: BuildOptions, made_from: Json) -> ReportFolder:
@@ -237,8 +247,12 @@ def _mark_superseded(options: BuildOptions, successor: ReportFolder) -> Iterator
     try:
         ReportFolder(old.resolve()).mark_superseded(successor.path, options.reason or "")
         yield f"It supersedes {old}, which is untouched."
-    except ReportError as error:
+    except (ReportError, OSError) as error:
         yield f"It supersedes {old}, but no note of that could be left beside it. {error}"
+    try:
+        yield from refresh_index(old.absolute().parent)
+    except ReportError as error:
+        yield f"The index beside it still gives its figures. {error}"
 
 
 @contextmanager
@@ -278,7 +292,9 @@ def _execute(
         if stop.is_set():
             raise ReportError("Interrupted.") from None
         kept = ""
-        with suppress(OSError):
-            nbformat.write(error.notebook, folder.failed_notebook)
-            kept = f" The notebook is kept as {folder.failed_notebook}."
+        with suppress(OSError, AddtError):
+            error.notebook.metadata["seal"] = BLANK_SEAL
+            path = folder.failed_notebook
+            write_own(path, seal(nbformat.writes(error.notebook).encode()))
+            kept = f" The notebook is kept as {path}."
         raise ReportError(f"{error}{kept}") from None

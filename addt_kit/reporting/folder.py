@@ -16,21 +16,28 @@ from addt_kit.errors import InputError, ReportError
 from addt_kit.formatting import listed
 from addt_kit.reporting.manifest import (
     MANIFEST,
+    PDF,
     SEAL,
     file_sha256,
     files_in,
     intact_manifest,
     survey,
 )
+from addt_kit.reporting.own_files import (
+    HELD_OPEN,
+    is_own,
+    is_replaceable,
+    replace_file,
+    spare_names,
+)
 
-HELD_OPEN = "If it is open in another program, such as a viewer or a spreadsheet, close it there."
 _SUPERSEDED_BY = "Superseded by: "
 
 
 @contextmanager
 def locked(path: Path, stop: threading.Event | None = None) -> Iterator[None]:
     """Wait for any other run that writes to `path`. No lock file is left."""
-    file = path.with_name(f".{path.name}.lock")
+    file = path.with_name(f".{path.name}.addt-lock")
     lock = FileLock(file)
     while not lock.is_locked:
         try:
@@ -44,20 +51,6 @@ def locked(path: Path, stop: threading.Event | None = None) -> Iterator[None]:
         with suppress(OSError):  # Windows refuses, and there filelock removes it
             file.unlink()
         lock.release()
-
-
-def replace_file(path: Path, content: bytes) -> None:
-    """The file is replaced whole or not at all."""
-    partial = path.with_name(f".{path.name}.{os.getpid()}")
-    try:
-        partial.write_bytes(content)
-        partial.replace(path)
-    except OSError as error:
-        hint = f" {HELD_OPEN}" if isinstance(error, PermissionError) and path.exists() else ""
-        raise ReportError(f"{path} could not be written: {error.strerror}.{hint}") from None
-    finally:
-        with suppress(OSError):
-            partial.unlink()
 
 
 def require_folder(out: Path) -> None:
@@ -82,7 +75,6 @@ class ReportFolder:
         self.staging, self._previous = (
             real.with_name(f".{real.name}.{suffix}") for suffix in ("partial", "previous")
         )
-        self.failed_notebook = path.with_name(f"{path.name}.failed.ipynb")
         self._supersession = real.with_name(f"{real.name}.superseded.txt")
 
     @contextmanager
@@ -106,6 +98,16 @@ class ReportFolder:
         if self._previous.exists() and not self._real.exists():
             self._previous.rename(self._real)
         shutil.rmtree(self._previous, ignore_errors=True)
+
+    def _failed_notebooks(self) -> Iterator[Path]:
+        for number in itertools.count(1):
+            mark = "failed" if number == 1 else f"failed-{number}"
+            yield self.path.with_name(f"{self.path.name}.{mark}.ipynb")
+
+    @property
+    def failed_notebook(self) -> Path:
+        """Where to keep a notebook that fails. One that the user has worked in is passed over."""
+        return next(filter(is_replaceable, self._failed_notebooks()))
 
     def is_up_to_date(self, fingerprint: str) -> bool:
         manifest = intact_manifest(self.path)
@@ -136,8 +138,11 @@ class ReportFolder:
             f"{_SUPERSEDED_BY}{name}\nReason: {text_of(reason)}\n"
             f"SHA-256 of the superseded {MANIFEST}: {file_sha256(self.path / MANIFEST)}"
         )
-        note = "\n\n".join((self._successors() | {name: entry}).values()) + "\n"
-        replace_file(self._supersession, note.encode(errors="backslashreplace"))
+        # Only added to: the note may be about an earlier report too, or hold the user's words.
+        paragraph = entry.encode(errors="backslashreplace") + b"\n"
+        note = self._supersession.read_bytes() if self._supersession.exists() else b""
+        if paragraph not in note:
+            replace_file(self._supersession, note + b"\n\n" + paragraph if note else paragraph)
 
     def _worth_keeping(self) -> str:
         """Why the report here may not be discarded, if it may not."""
@@ -145,12 +150,18 @@ class ReportFolder:
             return "has been altered" if any(self.path.iterdir()) else ""
         if survey(self.path, manifest).extended:
             return "is signed"
-        return "has been superseded" if self.superseded_by else ""
+        if self.superseded_by:
+            return "has been superseded"
+        # Verifying passes over these, but a user may have written them.
+        hidden = (self.path.rglob(name) for name in (".gitattributes", ".ipynb_checkpoints/*"))
+        names = {path.name for path in itertools.chain(*hidden)} - {"report-checkpoint.ipynb"}
+        return f"also holds {listed(sorted(names))}" if names else ""
 
     def require_free(self, force: bool, revisable: bool) -> None:
         if not self.path.exists() or (self.path.is_dir() and not any(self.path.iterdir())):
             return
-        if not any((self.path / name).exists() for name in (MANIFEST, SEAL)):
+        is_unsealed_report = all((self.path / name).exists() for name in (MANIFEST, PDF))
+        if not ((self.path / SEAL).exists() or is_unsealed_report):
             raise InputError(f"{self.path} exists and is not a report. Choose another --out.")
         if force:
             return self._require_closed()
@@ -185,16 +196,20 @@ class ReportFolder:
                 os.fsync(stream.fileno())
         kept = self._make_room() if self._real.exists() else None
         self.staging.rename(self._real)
-        self.failed_notebook.unlink(missing_ok=True)
+        with suppress(OSError):  # the report is in place, whatever becomes of these
+            for notebook in filter(
+                is_own, itertools.takewhile(Path.exists, self._failed_notebooks())
+            ):
+                notebook.unlink()
         return kept
 
     def _make_room(self) -> Kept | None:
         self._require_closed()
         kept, was_superseded = None, self.superseded_by
         if because := self._worth_keeping():
-            names = (f"{self._real.name}.replaced-{number}" for number in itertools.count(1))
-            free = next(path for path in map(self._real.with_name, names) if not path.exists())
-            kept = Kept(free, because)
+            names = map(ReportFolder, spare_names(self._real))
+            free = next(spare for spare in names if not os.path.lexists(spare._supersession))
+            kept = Kept(free.path, because)
         try:
             self._real.rename(kept.folder if kept else self._previous)
         except PermissionError as error:

@@ -12,6 +12,7 @@ from addt_kit.errors import InputError, ReportError
 from addt_kit.reporting import kernel
 from addt_kit.reporting.export.cells import SOLUTION_TAG
 from addt_kit.reporting.exporters import HtmlExporter
+from addt_kit.reporting.own_files import seal_page, write_own
 from addt_kit.resources import bundled
 
 
@@ -52,7 +53,7 @@ def render_tutorial(path: Path, out: Path) -> Path:
     target = out / f"{path.stem}.html"
     try:
         out.mkdir(parents=True, exist_ok=True)
-        target.write_bytes(page.encode())
     except OSError as error:
         raise ReportError(f"{target} could not be written: {error.strerror}.") from None
+    write_own(target, seal_page(page))
     return target

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import pytest
 
+import addt_kit as ak
 from tests.support import CLEAN, EXAMPLES, addt
 
 
@@ -76,8 +77,89 @@ def test_a_summary_that_a_spreadsheet_holds_open(report, monkeypatch):
     monkeypatch.setattr(Path, "replace", as_on_windows)
     run = addt("report", "data")
     assert run.code == 1 and "summary.csv could not be written" in run.err and "close it" in run.err
-    assert sorted(path.name for path in Path("reports").iterdir()) == [
+    assert sorted(path.name for path in Path("reports").glob("[!.]*")) == [
         "index.html",
         "polyamide",
         "summary.csv",
     ]
+
+
+@pytest.fixture
+def batch(report):
+    """An index of one good report, and a later batch that starts no kernel."""
+    for folder in ("data", "later"):
+        Path(folder).mkdir()
+    shutil.copy(EXAMPLES / "polyamide.csv", "data")
+    Path("later/empty.csv").write_text("no table")
+    assert addt("report", "data").code == 0 and shows_the_figure()
+
+
+def shows_the_figure():
+    in_page = "134.6" in Path("reports/index.html").read_text(encoding="utf-8")
+    assert in_page == bool(summary()["polyamide"]["ti"])
+    return in_page
+
+
+def change_a_result():
+    data = Path("data/polyamide.csv")
+    data.write_bytes(data.read_bytes().rstrip() + b"1\n")
+
+
+@pytest.mark.parametrize("again", ["data", "data/polyamide.csv"])
+@pytest.mark.parametrize(
+    "spoil", [change_a_result, lambda: Path("data/polyamide.csv").write_text("broken")]
+)
+def test_a_failure_hides_the_old_figure_until_it_is_mended(batch, spoil, again):
+    spoil()
+    assert addt("report", again).code == 2 and not shows_the_figure()
+    failure = summary()["polyamide"]
+    assert failure["status"] == "failed" and failure["message"]
+    addt("report", "later")
+    assert summary()["polyamide"] == failure and not shows_the_figure()
+    shutil.copy(EXAMPLES / "polyamide.csv", "data")
+    assert addt("report", again).code == 0 and shows_the_figure()
+
+
+def test_a_failure_in_python_reaches_the_index(batch):
+    change_a_result()
+    with pytest.raises(ak.InputError):
+        ak.report.build("data/polyamide.csv")
+    assert not shows_the_figure()
+
+
+@pytest.mark.parametrize(
+    ("change", "status"),
+    [
+        (change_a_result, "out of date"),
+        (lambda: Path("reports/polyamide/report.html").write_text("edited"), "altered"),
+        (lambda: Path("data/polyamide.csv").unlink(), "earlier"),
+    ],
+)
+def test_a_later_batch_looks_at_the_earlier_reports_again(batch, change, status):
+    change()
+    addt("report", "later")
+    assert summary()["polyamide"]["status"] == status
+    assert shows_the_figure() == (status == "earlier")
+
+
+def test_a_revision_in_another_folder_withdraws_the_figure(batch):
+    revision = {"supersedes": "reports/polyamide", "reason": "A slip", "method": "traditional"}
+    ak.report.build("data/polyamide.csv", "elsewhere", brief=True, **revision)
+    assert summary()["polyamide"]["status"] == "superseded" and not shows_the_figure()
+
+
+def test_an_edited_summary_is_kept_aside(batch):
+    edited = Path("reports/summary.csv").read_bytes().replace(b",", b";") + b"My own row"
+    Path("reports/summary.csv").write_bytes(edited)
+    run = addt("report", "data")
+    assert Path("reports/summary.replaced-1.csv").read_bytes() == edited
+    assert "summary.replaced-1.csv" in run.out and shows_the_figure()
+
+
+@pytest.mark.parametrize("name", ["index.html", "summary.csv"])
+def test_a_first_batch_replaces_no_file(report, name):
+    Path("data").mkdir()
+    shutil.copy(EXAMPLES / "polyamide.csv", "data")
+    own = b'report,input,<meta content="addt_kit">'
+    Path("reports", name).write_bytes(own)
+    assert name in addt("report", "data").err and Path("reports", name).read_bytes() == own
