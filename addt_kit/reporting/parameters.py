@@ -80,11 +80,17 @@ class Parameters:
                     del found[name]
         return found
 
-    def overrides(self) -> dict[str, Any]:
-        """For `Study.load`: the parameter ``overrides``, and any that is named as a setting."""
+    def overrides(self, without: Sequence[str] = ()) -> dict[str, Any]:
+        """For `Study.load`: the parameter ``overrides``, and any that is named as a setting.
+
+        Parameters
+        ----------
+        without : sequence of str, optional
+            Settings that this report has no use for. They are left for `refuse_unused`.
+        """
         overrides = self.value("overrides", dict) or {}
         for name, argument in inspect.signature(Settings, eval_str=True).parameters.items():
-            if self._is_set(name):
+            if self._is_set(name) and name not in without:
                 if name in overrides:
                     raise InputError(f"{name} is both a parameter and in `overrides`. Keep one.")
                 overrides[name] = self.value(name, argument.annotation)
