@@ -9,6 +9,11 @@ from addt_kit.errors import ReportError
 Rows = list[list[float | None]]  # a row per run, and an index per method
 
 
+def piece_key(setting: str, scenario: int, first_run: int, digest: str) -> str:
+    """Any version can find runs by the first three. Only with the digest too are they resumed."""
+    return f"{setting}/{scenario}/{first_run:07}/{digest}"
+
+
 def _line(key: str, rows: Rows) -> bytes:
     # The newline comes first, so that a line cut short by a kill cannot spoil the next.
     return b"\n" + json.dumps([key, rows], separators=(",", ":")).encode()
@@ -36,6 +41,11 @@ class Checkpoint:
                 f"Progress cannot be saved in {self._path.parent}: {error.strerror}. Free some "
                 "space, or choose another --out."
             ) from None
+
+    def runs_of(self, setting: str, scenario: int) -> Rows:
+        """Return one experiment's runs in order, whichever version made them."""
+        keys = sorted(key for key in self.rows if key.startswith(f"{setting}/{scenario}/"))
+        return [row for key in keys for row in self.rows[key]]
 
     def content(self) -> bytes:
         """The same bytes, in whatever order the pieces finished."""

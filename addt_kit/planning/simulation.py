@@ -16,7 +16,7 @@ from addt_kit.formatting import listed
 from addt_kit.models.fitting import fit_by
 from addt_kit.models.paths import DEFAULT_PATH
 from addt_kit.models.specification import METHODS, Specification
-from addt_kit.planning.checkpoint import Checkpoint
+from addt_kit.planning.checkpoint import Checkpoint, Rows, piece_key
 from addt_kit.planning.plan import AgeingPlan
 from addt_kit.planning.truth import TrueModel
 from addt_kit.planning.workers import spread
@@ -128,6 +128,12 @@ def _performance(experiment: Experiment, method: str, indices: Floats) -> Perfor
     return Performance(experiment, method, failed, mean, mean - truth, sd, rmse, *errors)
 
 
+def summarise_runs(experiment: Experiment, runs: Rows) -> list[Performance]:
+    """Return the performance of each of the experiment's methods over these runs."""
+    columns = zip(experiment.methods, np.array(runs, float).T, strict=True)
+    return [_performance(experiment, method, indices) for method, indices in columns]
+
+
 @dataclass(frozen=True)
 class _Chunk:
     experiment: Experiment
@@ -137,7 +143,8 @@ class _Chunk:
 
     @property
     def key(self) -> str:
-        return hashlib.sha256(repr(self).encode()).hexdigest()[:16]
+        digest = hashlib.sha256(repr(self).encode()).hexdigest()[:16]
+        return piece_key(self.experiment.setting, self.experiment.scenario, self.runs.start, digest)
 
 
 def _run(chunk: _Chunk) -> tuple[str, list[list[float | None]]]:
@@ -221,6 +228,5 @@ def simulate(
         progress((total - len(waiting) + number) / total)
     found = []
     for each, own in zip(experiments, chunks, strict=True):
-        columns = np.array([row for chunk in own for row in done.rows[chunk.key]], float).T
-        found += [_performance(each, *pair) for pair in zip(each.methods, columns, strict=True)]
+        found += summarise_runs(each, [row for chunk in own for row in done.rows[chunk.key]])
     return found
