@@ -6,26 +6,31 @@ from pathlib import Path
 
 from cryptography import x509
 from cryptography.hazmat.primitives import hashes, serialization
-from cryptography.hazmat.primitives.asymmetric import ec
+from cryptography.hazmat.primitives.asymmetric import ec, rsa
 from cryptography.hazmat.primitives.serialization import pkcs12
-from cryptography.x509.oid import NameOID
+from cryptography.x509.oid import ExtendedKeyUsageOID, NameOID
 
 PASSWORD = "pass wörd"
 
 
 @dataclass
 class Identity:
-    key: ec.EllipticCurvePrivateKey
+    key: ec.EllipticCurvePrivateKey | rsa.RSAPrivateKey
     certificate: x509.Certificate
     p12: Path
     pem: Path
 
 
-def identity(name, folder, *, issuer=None, days=(-1, 30), password=PASSWORD, authority=False):
-    """Self-signed, unless an `issuer` is given."""
-    key, now = ec.generate_private_key(ec.SECP256R1()), datetime.now(UTC)
+def identity(
+    name, folder, *, issuer=None, days=(-1, 30), password=PASSWORD, authority=False, stamps=False
+):
+    """Self-signed, unless an `issuer` is given. pyHanko's dummy time stamper needs an RSA key."""
+    key = (
+        rsa.generate_private_key(65537, 2048) if stamps else ec.generate_private_key(ec.SECP256R1())
+    )
+    now = datetime.now(UTC)
     subject = x509.Name([x509.NameAttribute(NameOID.COMMON_NAME, name)])
-    certificate = (
+    builder = (
         x509.CertificateBuilder()
         .subject_name(subject)
         .issuer_name(issuer.certificate.subject if issuer else subject)
@@ -34,8 +39,11 @@ def identity(name, folder, *, issuer=None, days=(-1, 30), password=PASSWORD, aut
         .not_valid_before(now + timedelta(days[0]))
         .not_valid_after(now + timedelta(days[1]))
         .add_extension(x509.BasicConstraints(authority, None), critical=True)
-        .sign(issuer.key if issuer else key, hashes.SHA256())
     )
+    if stamps:
+        use = x509.ExtendedKeyUsage([ExtendedKeyUsageOID.TIME_STAMPING])
+        builder = builder.add_extension(use, critical=True)
+    certificate = builder.sign(issuer.key if issuer else key, hashes.SHA256())
     lock = (
         serialization.BestAvailableEncryption(password.encode())
         if password

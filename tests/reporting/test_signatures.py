@@ -3,6 +3,7 @@
 import io
 import shutil
 import socket
+from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -12,13 +13,14 @@ import addt_kit as ak
 from addt_kit.reporting.signing import load_key
 from addt_kit.reporting.verification.signatures import check_signatures, load_trust, require_pyhanko
 from tests.reporting.keys import PASSWORD, identity
-from tests.support import addt, contents
+from tests.support import FIXTURES, addt, contents
 
 require_pyhanko()
 
 from pyhanko.pdf_utils import generic  # noqa: E402
 from pyhanko.pdf_utils.incremental_writer import IncrementalPdfFileWriter  # noqa: E402
 from pyhanko.sign import fields, signers  # noqa: E402
+from pyhanko.sign.timestamps import DummyTimeStamper  # noqa: E402
 
 VARIABLE = "ADDT_KIT_KEY_PASSWORD"
 
@@ -85,6 +87,58 @@ def signed_elsewhere(content, who, box=None, **details):
         load_key(who.p12, PASSWORD),
         new_field_spec=fields.SigFieldSpec("Other", box=box),
     ).getvalue()
+
+
+STORED = FIXTURES / "stored-0.2.0"
+
+
+def signed_in_the_past(who, days_ago, stamper=None, stamped_days_ago=None):
+    """The stored report, signed on a day that the signer claims, and perhaps time-stamped."""
+
+    def key_of(person):
+        return signers.SimpleSigner.load_pkcs12(person.p12, passphrase=PASSWORD.encode())
+
+    now, stamps = datetime.now(UTC), None
+    if stamper:
+        key, moment = key_of(stamper), now - timedelta(stamped_days_ago)
+        stamps = DummyTimeStamper(key.signing_cert, key.signing_key, fixed_dt=moment)
+    signer = signers.PdfSigner(
+        signers.PdfSignatureMetadata("Past"), key_of(who), timestamper=stamps
+    )
+    writer = IncrementalPdfFileWriter(io.BytesIO((STORED / "signed" / "report.pdf").read_bytes()))
+    with pytest.MonkeyPatch.context() as patch:
+        clock = SimpleNamespace(now=lambda tz: now - timedelta(days_ago))
+        patch.setattr(signers.pdf_signer, "datetime", clock)
+        Path("past.pdf").write_bytes(signer.sign_pdf(writer).getvalue())
+    return "past.pdf"
+
+
+def test_a_signature_outlives_its_certificate_and_says_by_which_date():
+    authority = identity("Laboratory", ".", days=(-900, -50), authority=True)
+    expired = identity("Engineer", ".", issuer=authority, days=(-400, -100))
+    stamper = identity("Stamper", ".", days=(-900, -50), stamps=True)
+    claimed = ak.verify(signed_in_the_past(expired, 200), trust=authority.pem)
+    assert claimed.passed and "the date that it claims" in repr(claimed)
+
+    copy = signed_in_the_past(expired, 1, stamper, 200)
+    stamped = ak.verify(copy, trust=[authority.pem, stamper.pem])
+    assert stamped.passed and "time stamp from “Stamper”, which --trust vouches" in repr(stamped)
+    assert "which nothing vouches for" in repr(ak.verify(copy, trust=authority.pem))
+
+    backdated = signed_in_the_past(expired, 200, stamper, 60)
+    assert "was not valid on" in ak.verify(backdated, trust=authority.pem).faults[0]
+
+
+def test_signing_with_an_expired_certificate_fails_even_if_it_is_itself_trusted():
+    expired = identity("Engineer", ".", days=(-400, -100))
+    copy = signed_in_the_past(expired, 1)
+    for trust in ([expired.pem], []):
+        assert "was not valid on" in ak.verify(copy, trust=trust).faults[0]
+
+
+def test_the_stored_signature_is_judged_on_its_own_day():
+    run = addt("verify", STORED / "signed", "--trust", STORED / "engineer.pem")
+    assert run.code == 0 and "Judged as of 2027-01-02 08:35 UTC" in run.out, run.err
 
 
 def first_page(writer):

@@ -5,6 +5,7 @@ import logging
 import os
 import warnings
 from collections.abc import Mapping, Sequence
+from datetime import UTC, datetime
 from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
@@ -63,7 +64,7 @@ def check_signatures(copies: Mapping[str, bytes], anchors: Sequence[object]) -> 
         except Exception as error:  # a damaged file can raise almost anything
             found += Verification([f"What was added to {name} cannot be read: {error}"])
     if anchors:
-        trust = "Trust was checked against --trust, as of today. Revocation was not checked."
+        trust = "Trust was checked against --trust. Revocation was not checked."
     else:
         trust = (
             "Trust was NOT checked: anyone can make a certificate in any name. Give --trust with "
@@ -101,8 +102,9 @@ def _check_signature(name: str, signature: Any, anchors: Sequence[Any], last: bo
     from pyhanko.sign.validation.status import SignatureCoverageLevel
     from pyhanko_certvalidator import ValidationContext
 
+    moment = _signing_time(signature)
     # An empty list, since None would mean this machine's roots, which vouch for web servers.
-    context = ValidationContext(trust_roots=list(anchors), allow_fetching=False)
+    context = ValidationContext(trust_roots=list(anchors), moment=moment, allow_fetching=False)
     is_person = signature.sig_object_type != "/DocTimeStamp"
     status: Any
     if is_person:
@@ -110,7 +112,7 @@ def _check_signature(name: str, signature: Any, anchors: Sequence[Any], last: bo
         uses = {"non_repudiation", "digital_signature"} if is_limited else set()
         usage = KeyUsageConstraints(key_usage=uses)
         status = validate_pdf_signature(
-            signature, context, key_usage_settings=usage, skip_diff=not last
+            signature, context, context, key_usage_settings=usage, skip_diff=not last
         )
     else:
         status = validate_pdf_timestamp(signature, context, skip_diff=not last)
@@ -129,26 +131,46 @@ def _check_signature(name: str, signature: Any, anchors: Sequence[Any], last: bo
         return Verification(
             [], [f"{name} has a time stamp from {who}, whose trust is not checked."]
         )
+    stamp, certificate = status.timestamp_validity, status.signing_cert
+    if stamp and not (stamp.intact and stamp.valid):
+        return Verification([f"The time stamp on the signature of {who} does not match it."])
+    when = f"{moment.astimezone(UTC):%Y-%m-%d %H:%M} UTC, {_source_of_time(status)}"
+    # pyHanko does not ask this of a certificate that is itself trusted.
+    in_date = certificate.not_valid_before <= moment <= certificate.not_valid_after
+    if not in_date or "OUT_OF_BOUNDS" in str(status.trust_problem_indic):
+        why = f"whose certificate, or its issuer's, was not valid on {when}"
+        return Verification([f"{name} is signed by {who}, {why}."])
     if anchors and not status.trusted:
-        return Verification([f"{name} is signed by {who}, {_why_untrusted(status)}."])
-    return Verification([], [f"{name} is signed by {who}{_particulars(signature, status)}"])
+        why = "whom no certificate given to --trust vouches for as a signer"
+        return Verification([f"{name} is signed by {who}, {why}."])
+    reason = signature.sig_object.get("/Reason")
+    who += f" (“{text_of(str(reason))}”)" if reason else ""
+    judged = f"Judged as of {when}. Certificate SHA-256 {certificate.sha256.hex()}."
+    return Verification([], [f"{name} is signed by {who}. {judged}"])
+
+
+def _signing_time(signature: Any) -> datetime:
+    """The time in its time stamp, or else the one that it claims."""
+    from pyhanko.sign.validation.generic_cms import extract_tst_data_iter
+
+    moment: datetime | None = signature.self_reported_timestamp
+    if token := next(extract_tst_data_iter(signature.signer_info, signed=False), None):
+        moment = token["encap_content_info"]["content"].parsed["gen_time"].native
+    if moment is None:
+        return datetime.now(UTC)
+    return moment if moment.tzinfo else moment.replace(tzinfo=UTC)
+
+
+def _source_of_time(status: Any) -> str:
+    if stamp := status.timestamp_validity:
+        trust = "which --trust vouches for" if stamp.trusted else "which nothing vouches for"
+        return f"its time stamp from “{signer_name(stamp.signing_cert)}”, {trust}"
+    if status.signer_reported_dt:
+        return "the date that it claims by the signer's clock, since it has no time stamp"
+    return "today, since it has neither a time stamp nor a date"
 
 
 def signer_name(certificate: Any) -> str:
     subject = certificate.subject.native
     parts = (subject.get(key) for key in ("common_name", "organization_name"))
     return text_of(", ".join(map(str, filter(None, parts))) or certificate.subject.human_friendly)
-
-
-def _why_untrusted(status: Any) -> str:
-    if "OUT_OF_BOUNDS" in str(status.trust_problem_indic):
-        return "whose certificate, or its issuer's, is not valid today"
-    return "whom no certificate given to --trust vouches for as a signer"
-
-
-def _particulars(signature: Any, status: Any) -> str:
-    when, reason = status.signer_reported_dt, signature.sig_object.get("/Reason")
-    text = f" (“{text_of(str(reason))}”)" if reason else ""
-    text += f", on {when:%Y-%m-%d %H:%M %Z} by the signer's clock" if when else ""
-    text += f". Certificate SHA-256 {status.signing_cert.sha256.hex()}."
-    return text
