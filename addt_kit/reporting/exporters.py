@@ -113,6 +113,8 @@ class PdfExporter(_Exporter):
 
         source, resources = super().from_notebook_node(nb, resources)
         document = resources["document"]
+        if description := resources.get("description"):  # here, so that no template can drop it
+            source += f"\n#set document(description: {FILTERS['typst_data'](description)})\n"
         return compiled(source, document.pop("files"), document["blocks"]), resources
 
     def _compose(self, notebook: NotebookNode, resources: Json) -> tuple[NotebookNode, Json]:

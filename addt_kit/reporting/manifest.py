@@ -4,7 +4,11 @@ import hashlib
 import json
 import platform
 import re
-from collections.abc import Iterator
+import shutil
+import tempfile
+import unicodedata
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
 from importlib.metadata import version
@@ -22,6 +26,7 @@ PDF, HTML, NOTEBOOK = "report.pdf", "report.html", "report.ipynb"
 RESULTS, WORKBOOK, SIGNED = "results.json", "results.xlsx", "report.signed.pdf"
 INPUTS = "inputs"
 RECIPE = "recipe.json"  # attached to the PDF: how to recompute its results
+CONTENTS = "A report created"  # how `describe_contents` begins
 
 _LIBRARIES = (
     "numpy",
@@ -83,9 +88,42 @@ def files_in(folder: Path) -> Iterator[str]:
     return (name for name in _every_file(folder) if not _is_litter(name))
 
 
+def _names_on_disk(folder: Path, names: Iterable[str]) -> dict[str, str]:
+    """Return each name as the folder has it. Copying may decompose “ü”, as macOS does."""
+    present = set(_every_file(folder))
+    composed = {unicodedata.normalize("NFC", name): name for name in present}
+    return {
+        name: name if name in present else composed.get(unicodedata.normalize("NFC", name), name)
+        for name in names
+    }
+
+
+@contextmanager
+def with_recorded_names(folder: Path, manifest: Json) -> Iterator[Path]:
+    """Yield an intact folder, or a copy of it whose files have the names in its manifest."""
+    on_disk = _names_on_disk(folder, manifest["inputs"] | manifest["outputs"])
+    if all(name == actual for name, actual in on_disk.items()):
+        yield folder
+        return
+    with tempfile.TemporaryDirectory(prefix="addt-") as scratch:
+        for name, actual in on_disk.items():
+            Path(scratch, name).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copyfile(folder / actual, Path(scratch, name))
+        yield Path(scratch)
+
+
 def _seal(manifest: bytes) -> bytes:
     """In the form that `sha256sum --check` reads."""
     return f"{sha256(manifest)}  {MANIFEST}\n".encode()
+
+
+def describe_contents(created: str, made_from: str, outputs: dict[str, str]) -> str:
+    """Return what a PDF says of its folder, so that a signature on the one covers the other.
+
+    `made_from` is the fingerprint: inputs go unnamed and share it, since there may be hundreds.
+    """
+    hashes = (f"{name} {digest}" for name, digest in sorted(outputs.items()) if name != PDF)
+    return f"{CONTENTS} {created}. SHA-256 of inputs and settings {made_from}; {'; '.join(hashes)}"
 
 
 def write_manifest(folder: Path, made_from: Json, seed: int | None) -> None:
@@ -155,9 +193,10 @@ def survey(folder: Path, manifest: Json) -> FolderState:
     """Only the folder's own files are read."""
     recorded, present = manifest["inputs"] | manifest["outputs"], set(_every_file(folder))
     found, converted = FolderState(), []
+    on_disk = _names_on_disk(folder, recorded)
     for name, digest in recorded.items():
-        path = folder / name
-        if name not in present:
+        path = folder / on_disk[name]
+        if on_disk[name] not in present:
             found.faults.append(f"{name} is missing.")
         elif path.is_symlink() or not path.is_file():
             found.faults.append(f"{name} has been replaced by a link.")
@@ -173,7 +212,7 @@ def survey(folder: Path, manifest: Json) -> FolderState:
             found.faults.append(f"{name} has changed.")
     if converted:
         found.faults.append(f"Only the line endings of {listed(converted)} have changed. {_GIT}")
-    for name in sorted(present - set(recorded) - {MANIFEST, SEAL}):
+    for name in sorted(present - set(on_disk.values()) - {MANIFEST, SEAL}):
         path, is_pdf = folder / name, name.lower().endswith(".pdf")
         if _is_litter(name):
             continue

@@ -24,6 +24,7 @@ STORED = [
 OUTDATED = {
     MISREAD / "operator_called_max": "operator_called_max is 134.5 °C, not 136.3 °C.",
     MISREAD / "formula_error_for_an_oven": "#REF!",
+    SECOND / "poor_control_cubics": "is “provisional”, not “final”.",
 }
 
 
