@@ -1,6 +1,11 @@
 """“95 %” has one meaning, with oven error, wherever a limit is given."""
 
+import json
+import shutil
+from pathlib import Path
+
 import numpy as np
+import pandas as pd
 import pytest
 from pytest import approx
 
@@ -81,6 +86,22 @@ def test_every_lower_and_upper_of_the_results(line):
 
 def test_the_terminal():
     assert "95 %: 130.3 to 138.9 °C" in addt("fit", POLYAMIDE, "--method", "parametric").out
+
+
+def test_the_workbook_and_the_index_of_a_batch(tmp_path):
+    stored = Path(__file__).parent / "fixtures" / "stored-0.2.0" / "report"
+    shutil.copytree(stored, tmp_path / "earlier")
+    addt("report", POLYAMIDE, EXAMPLES / "control.csv", "--method", "parametric", "--out", tmp_path)
+    rows = pd.read_csv(tmp_path / "summary.csv", index_col="report")
+    assert rows.loc["polyamide", "lower"] == approx(130.3, abs=0.05)
+    assert "130.3 to 138.9" in (tmp_path / "index.html").read_text(encoding="utf-8")
+    (earlier,) = json.loads((stored / "results.json").read_bytes())["analyses"]
+    assert rows.loc["earlier", "lower"] == approx(earlier["headline"]["with_ovens"]["lower"])
+    row = pd.read_excel(tmp_path / "polyamide" / "results.xlsx", "Indices", engine="openpyxl").iloc[
+        0
+    ]
+    assert row["Lower 95 % (°C)"] == approx(130.3, abs=0.05)
+    assert row["Lower without oven error (°C)"] == approx(133.2, abs=0.05)
 
 
 def test_scatter_beyond_the_stated_error_is_not_blamed_on_the_ovens():

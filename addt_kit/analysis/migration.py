@@ -17,7 +17,8 @@ def migrate_results(results: Json) -> Json:
     for analysis in migrated.get("analyses", []):
         if "used_sd" in analysis.get("life", {}):
             for factor in analysis["shift_factors"].values():
-                factor["without_ovens"] = _pop_limits(factor)
+                if factor["lower"] != factor["upper"]:  # the hottest oven's is 1 by definition
+                    factor["without_ovens"] = {key: factor.pop(key) for key in ("lower", "upper")}
     return migrated | {"schema": 2}
 
 
@@ -51,7 +52,3 @@ def _migrate_limits(entry: Json) -> None:
         entry |= {"lower": wider["lower"], "upper": wider["upper"]}
     if wider := entry.get("activation_ev_with_ovens"):
         entry["activation_ev_interval"] = [wider["lower"], wider["upper"]]
-
-
-def _pop_limits(entry: Json) -> Json:
-    return {name: entry.pop(name) for name in ("lower", "upper")}

@@ -54,7 +54,9 @@ def test_limits_that_never_had_oven_error_are_not_passed_off_as_having_it():
     results = stored("stored-0.2.0/life")
     old, new = results["analyses"][0], migrate_results(results)["analyses"][0]
     assert limits(new["life"]) == limits(old["life"])
-    assert old["shift_factors"]
-    for oven, factor in new["shift_factors"].items():
+    *cooler, hottest = old["shift_factors"]
+    assert cooler and new["shift_factors"][hottest] == old["shift_factors"][hottest]
+    for oven in cooler:
+        factor = new["shift_factors"][oven]
         assert "lower" not in factor
         assert factor["without_ovens"] == limits(old["shift_factors"][oven])
