@@ -11,7 +11,7 @@ import pytest
 import addt_kit as ak
 from addt_kit.reporting import kernel
 from addt_kit.reporting.tutorials import tutorial_notebooks, with_solutions
-from tests.support import EXAMPLES, FIXTURES, addt, contents, link
+from tests.support import EXAMPLES, FIXTURES, PLAN, TRUTH, addt, contents, link
 
 DATA = EXAMPLES / "polyamide.csv"
 STORED = FIXTURES / "stored-0.2.0"
@@ -71,6 +71,13 @@ def test_json_writes_nothing(command, code):
     Path("keep").mkdir()
     assert addt(*command, "--json").code == code
     assert list(Path().rglob("*")) == [Path("keep")]
+
+
+def test_a_checkpoint_is_added_to_no_other_file():
+    shutil.copy(DATA, "lot.csv")
+    with pytest.raises(ak.InputError, match=r"lot\.csv"):
+        ak.simulate(ak.Experiment(TRUTH, PLAN, 2), jobs=1, checkpoint="lot.csv")
+    assert Path("lot.csv").read_bytes() == DATA.read_bytes()
 
 
 def test_a_failed_notebook_is_cleared_away_unless_it_was_edited():

@@ -21,7 +21,7 @@ def run(folders: list[Path], key: Path, reason: str | None) -> int:
     for folder in folders:
         signers = sign(folder, signer, reason)
         say(f"Wrote {folder / SIGNED}, signed by {listed(f'“{name}”' for name in signers)}")
-        refresh_index(folder.resolve().parent, {})
+        refresh_index(folder.resolve().parent)
     return 0
 
 

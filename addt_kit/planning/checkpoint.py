@@ -4,7 +4,7 @@ import json
 from contextlib import suppress
 from pathlib import Path
 
-from addt_kit.errors import ReportError
+from addt_kit.errors import InputError, ReportError
 
 Rows = list[list[float | None]]  # a row per run, and an index per method
 
@@ -24,7 +24,12 @@ class Checkpoint:
         self._path = Path(path) if path else None
         self.rows: dict[str, Rows] = {}
         if self._path and self._path.is_file():
-            for line in self._path.read_bytes().splitlines():
+            content = self._path.read_bytes()
+            if not b'\n["'.startswith(content[:3]):
+                raise InputError(
+                    f"{path} is not a checkpoint, and was left as it is. Name another."
+                )
+            for line in content.splitlines():
                 with suppress(ValueError, TypeError):
                     key, self.rows[key] = json.loads(line)
 

@@ -1,8 +1,6 @@
 """Fitting a table to a page and to a phone, from the lengths of its words."""
 
-from collections.abc import Callable
 from itertools import groupby
-from typing import Any
 
 from addt_kit.reporting.export.text import words
 from addt_kit.strict_json import Json
@@ -69,11 +67,11 @@ def _measured(table: Json) -> Json:
     return found
 
 
-def column_names(table: Json, spelt: Callable[[Any], str] = words) -> list[str]:
+def column_names(table: Json) -> list[str]:
     """Each column's whole name, with those of the groups above it."""
     rows = [[text for text, span in row for _ in range(span)] for row in table.get("groups", [])]
     return [
-        ": ".join(filter(None, map(spelt, column)))
+        ": ".join(filter(None, map(words, column)))
         for column in zip(*rows, table["header"] or [""] * len(table["align"]), strict=True)
     ]
 
