@@ -1,13 +1,14 @@
 """From one group's entries to a data set, with an account of all that was left out."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from addt_kit.data.batches import Floats, group_specimens
 from addt_kit.data.dataset import MAX_BATCHES, AgeingData, too_few
-from addt_kit.data.origin import Origin, TooEarlyError
+from addt_kit.data.origin import Caution, Origin, TooEarlyError
 from addt_kit.data.text import quoted
 from addt_kit.errors import InputError
 from addt_kit.formatting import counted, listed, oven
@@ -29,6 +30,7 @@ from addt_kit.reading.drawing import Drawn
 from addt_kit.reading.interpretation import Finding
 from addt_kit.reading.melt.entries import HUMIDITY, Entries
 from addt_kit.reading.options import ReadOptions
+from addt_kit.reading.sheet import rows_named
 
 _SIMULATED = words.Words("simulated_data simulated_example")
 
@@ -95,11 +97,25 @@ class Group:
 
     def _interpretation(self, findings: list[Finding]) -> Drawn:
         """Every table's cells have their roles, but only this group's have their say."""
-        own = [f for each in self.logged.own_tables for f in each.findings if isinstance(f, str)]
+        own = list(self._own_findings())
         if self.labels:
             chosen = (f"{quoted(name)} is {quoted(label)}" for name, label in self.titled.items())
             own.append(f"Rows where {listed(chosen)}.")
         return self.shared.adding([*own, *findings])
+
+    def _own_findings(self) -> Iterator[str]:
+        """What was found in this group's tables, less what concerns only other groups' rows."""
+        long = self.logged
+        for melted in long.own_tables:
+            members = long.entries.position[long.entries.table == long.tables.index(melted)]
+            others = set(melted.table.numbered(np.setdiff1d(melted.entries.position, members))[0])
+            for finding in melted.findings:
+                if isinstance(finding, Caution) and others.intersection(finding.rows):
+                    if rows := [row for row in finding.rows if row not in others]:
+                        fact = finding.replace(rows_named(finding.rows), rows_named(rows))
+                        yield Caution(fact, rows, finding.remedy)
+                elif isinstance(finding, str):
+                    yield finding
 
     def _origin(self, fates: Fates, interpretation: Drawn) -> Origin:
         long, entries = fates.long, fates.long.entries

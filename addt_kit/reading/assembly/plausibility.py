@@ -52,8 +52,9 @@ def _doubtful_rows(kept: LongTable) -> Iterator[Caution]:
         rows, named = kept.rows_named(whole)
         fact = f"Every result of a pull is 0, and counts: {named}."
         yield Caution(fact, rows, "Leave a pending pull blank.")
-    unwanted = entries.remark != ""
-    unwanted[unwanted] = list(map(_ASKS_TO_EXCLUDE.within, entries.remark[unwanted]))
+    said = entries.remark + " " + entries.aside
+    unwanted = said != " "
+    unwanted[unwanted] = list(map(_ASKS_TO_EXCLUDE.within, said[unwanted]))
     if unwanted.any():
         rows, named = kept.rows_named(unwanted)
         fact = f"A remark speaks of exclusion, but the specimen counts: {named}."

@@ -96,7 +96,8 @@ def _entry_per_row(
             f"{roles.status} cannot say which specimen of a row is censored. Write such a result "
             "in its own cell, as in >40 or <2."
         )
-    remarks = read_remarks(roles.remarks, count)
+    hidden = [c for c in roles.remarks if c.header.column in table.sheet.hidden_columns]
+    remarks = read_remarks([column for column in roles.remarks if column not in hidden], count)
     marking = [*roles.exclusions, *filter(None, [roles.status])]
     unknown = np.full(count, math.nan)
     rows = Entries(
@@ -117,6 +118,7 @@ def _entry_per_row(
         exclusion=read_exclusions(table, marking, remarks),
         mark=blanks(count),
         remark=remarks,
+        aside=read_remarks(hidden, count),
         labels={},
     )
     return rows, notes
@@ -168,7 +170,8 @@ def _with_results(
         censoring=np.where(bounds, bounds, rows.censoring),
         is_gap=column.blank & (len(roles.layout.results) > 1),
         mark=hidden_or_struck(column, identifiers[:1]),
-        remark=with_footnotes(with_comments(rows.remark, column), column, roles.table),
+        remark=with_footnotes(rows.remark, column, roles.table),
+        aside=with_comments(rows.aside, column),
     )
 
 

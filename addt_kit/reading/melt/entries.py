@@ -33,6 +33,7 @@ class Entries:
     exclusion: Texts  # the reason
     mark: Texts  # 'hidden' or 'struck'
     remark: Texts
+    aside: Texts  # a cell's comment, or a remark in a hidden column; never passed on
     labels: Mapping[str, Texts]  # further columns, by folded header
 
     def __len__(self) -> int:
