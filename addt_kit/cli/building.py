@@ -35,15 +35,14 @@ def build_one(job: Job, output: Json) -> Built:
     return attempt.built
 
 
-def announce(built: Built, discreet: str = "specimens") -> None:
-    """`discreet` is the value of --attach to advise for inputs that hold more than was analysed."""
+def announce(built: Built) -> None:
     say(f"{'Up to date:' if built.up_to_date else 'Wrote'} {built.pdf} and {built.html.name}")
     if built.kept:
         say(f"The earlier report {built.kept.because}, so it is kept as {built.kept.folder}")
     if unused := listed(built.disclosed, most=8):
         say_wrapped(
             f"The PDF has the whole inputs attached, with what was not analysed: {unused}. "
-            f"For a copy without them, give --attach {discreet}.",
+            "For a copy without them, give --attach specimens.",
             "  Before you send it: ",
         )
     for remark in built.remarks:

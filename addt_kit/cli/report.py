@@ -30,7 +30,7 @@ def run(inputs: list[Path], jobs: int | None, **options: Any) -> int:
     is_batch = len(queue) > 1 or inputs[0].is_dir()
     for attempt in attempts:
         if attempt.built:
-            _describe(attempt.built, how, with_cautions=not is_batch)
+            _describe(attempt.built, with_cautions=not is_batch)
         else:
             complain(f"{attempt.queued.name}: {attempt.error}" if is_batch else attempt.error)
     codes = [exit_code(attempt.error) for attempt in attempts if attempt.error]
@@ -43,7 +43,7 @@ def run(inputs: list[Path], jobs: int | None, **options: Any) -> int:
     return min(codes, default=0)  # a failed run outranks bad input
 
 
-def _describe(built: Built, how: BuildOptions, *, with_cautions: bool) -> None:
+def _describe(built: Built, *, with_cautions: bool) -> None:
     analyses = built.results.get("analyses", [])
     for analysis in analyses:
         say(headline(analysis))
@@ -51,6 +51,4 @@ def _describe(built: Built, how: BuildOptions, *, with_cautions: bool) -> None:
             say_cautions(analysis["warnings"])
         elif analysis["warnings"]:
             say(f"  With {counted(len(analysis['warnings']), 'caution')}: see page one.")
-    if with_cautions and how.attached != "inputs" and any(each["warnings"] for each in analyses):
-        say("This copy holds no remedies for its cautions. `addt fit` gives them.")
     announce(built)

@@ -36,7 +36,7 @@ def run(source: Path, as_json: bool, **options: Any) -> int:
         _describe(built.results)
     for schedule in sorted(built.folder.glob("*pull_schedule.csv"), reverse=True):
         say(f"The advised pulls are in {schedule}")
-    announce(built, discreet="none")
+    announce(built)
     return 0
 
 

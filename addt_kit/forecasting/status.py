@@ -134,7 +134,7 @@ class _Entry(NamedTuple):
 
 
 def status(
-    data: AgeingData | Study,
+    data: AgeingData | Study | Sequence[Case | Waiting],
     settings: Settings | None = None,
     *,
     control: Control | None = None,
@@ -149,7 +149,7 @@ def status(
 
     Parameters
     ----------
-    data : AgeingData or Study
+    data : AgeingData, Study, or a study's `cases_so_far`
         The log so far. Its blank rows are the pulls to come; without any, a schedule is assumed.
     settings : Settings, optional
         As for `analyse`. A study has its own.
@@ -195,6 +195,8 @@ def status(
         settings = settings_of(settings, control, options)
         settings.headline_hours(control)
         cases = [Case(data.name, Subject(), data, settings, control)]
+    elif isinstance(data, list) and data and all(isinstance(c, Case | Waiting) for c in data):
+        cases = data
     else:
         raise InputError("status takes what ak.read or ak.Study.load returns.")
     entries, limits = [_entry(case) for case in cases], limits or Limits()

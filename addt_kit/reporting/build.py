@@ -136,8 +136,8 @@ def build(
     brief : bool
         Give only part one, the customer's, without the annex.
     attach : {"inputs", "specimens", "none"}, optional
-        What the PDF carries: the input files whole, only the specimens analysed, or nothing. A
-        full report has the inputs unless told otherwise, and a brief one the specimens.
+        What the PDF carries: the input files whole, only the specimens analysed (the default),
+        or nothing.
     supersedes : path, optional
         The folder of the report that this one revises. It must verify, and is left untouched.
     reason : str, optional

@@ -1,5 +1,6 @@
 """The files of a report's folder, from its executed notebook."""
 
+import json
 import platform
 import threading
 from copy import deepcopy
@@ -9,7 +10,7 @@ from typing import Any
 from nbformat import NotebookNode
 
 from addt_kit.errors import InputError
-from addt_kit.reporting import attachments, clock, workbook
+from addt_kit.reporting import clock, workbook
 from addt_kit.reporting.blocks import Attachment, unpack
 from addt_kit.reporting.jobs import Job
 from addt_kit.reporting.manifest import (
@@ -23,7 +24,7 @@ from addt_kit.reporting.manifest import (
     fingerprint,
     sha256,
 )
-from addt_kit.reporting.report_kinds import KINDS, StoredReport, question_without_files
+from addt_kit.reporting.report_kinds import KINDS, recorded_report
 from addt_kit.reporting.stored_notebook import as_stored, attached_files, shown
 from addt_kit.reporting.verification.documents import read_page
 from addt_kit.strict_json import Json, dumps
@@ -37,21 +38,22 @@ def rendered(
     notebook: NotebookNode, job: Job, made_from: Json, staging: Path, template: Path | None
 ) -> dict[str, bytes]:
     parameters = made_from["parameters"]
-    attach = attachments.attachment_choice(parameters.get("brief", False), parameters.get("attach"))
-    if attach != "inputs" and any(
-        name.startswith(f"{INPUTS}/") for name in attached_files(notebook)
-    ):
+    given, attach = attached_files(notebook), parameters.get("attach")
+    recipe = json.loads(given.get(RECIPE, "{}"))
+    is_discreet = attach != "inputs" if attach else parameters.get("brief")
+    runs = recipe.get("parameters", {}).get("checkpoint")
+    if is_discreet and any(name.startswith(f"{INPUTS}/") and name != runs for name in given):
         raise InputError(
             "The notebook attaches the whole inputs, though it was asked not to. Pass its "
             "parameter attach, and any brief, to its Provenance, as the shipped notebooks do."
         )
 
     html, resources = _exported("html", notebook, staging, template)
-    saved = (each for each in resources["document"]["attachments"] if each["saved"])
+    saved = resources["document"]["saved"]
     found = {Path(each["name"]).name: unpack(each) for each in saved} | {HTML: html.encode()}
     # With the page's hash inside the PDF, a signature on the one covers the other.
     page = {"html": sha256(found[HTML]), "rows": read_page(found[HTML]).rows[:_MOST_ROWS]}
-    complete = _with_recipe(notebook, _pdf_recipe(job, made_from, staging, attach) | page)
+    complete = _with_recipe(notebook, _pdf_recipe(recipe, made_from) | page)
     found[NOTEBOOK] = as_stored(complete, parameters, platform.python_version())
     for blocks in shown(complete) if attach == "none" else ():
         blocks[:] = [block for block in blocks if block["kind"] != "attachment"]
@@ -60,7 +62,10 @@ def rendered(
         found[RESULTS] = (staging / RESULTS).read_bytes()
     if RESULTS not in found:
         return found
-    tables = workbook.tables(found[RESULTS], KINDS[job.kind].tables, job.cases)
+    recorded = recorded_report(notebook, staging, made_from["inputs"])
+    kind = KINDS[recorded.kind if recorded else job.kind]
+    cases = recorded.cases if recorded and kind.lists_specimens else job.cases
+    tables = workbook.tables(found[RESULTS], kind.tables, cases, given.get(RESULTS))
     return found | {WORKBOOK: workbook.xlsx_bytes(tables, clock.now())}
 
 
@@ -74,29 +79,24 @@ def _exported(
         return exporter.from_notebook_node(notebook, {"metadata": {"path": str(staging)}})
 
 
-def _pdf_recipe(job: Job, made_from: Json, staging: Path, attach: str) -> Json:
-    """What lets the PDF be verified without its folder."""
-    stated = {
+def _pdf_recipe(recipe: Json, made_from: Json) -> Json:
+    """The notebook's recipe, tied to this folder. Inputs that are attached are to be read again,
+    unless a notebook of the user's own may have read them in its own way."""
+    if recipe.get("attach") == "inputs" and not made_from["customised"]:
+        recipe = {key: made_from[key] for key in ("kind", "parameters", "inputs")}
+    return recipe | {
         "addt_kit": __version__,
         "fingerprint": fingerprint(made_from),
         "customised": made_from["customised"],
     }
-    if attach == "specimens":
-        stored = StoredReport(made_from["parameters"], staging, made_from["inputs"], __version__)
-        return stated | {
-            "kind": job.kind,
-            "parameters": question_without_files(stored),
-            "cases": list(map(attachments.terms_of, job.cases)),
-        }
-    return stated | {key: made_from[key] for key in ("kind", "parameters", "inputs")}
 
 
 def _with_recipe(notebook: NotebookNode, stated: Json) -> NotebookNode:
-    """It is attached beside the results."""
     complete = deepcopy(notebook)
-    attachment = Attachment.of(RECIPE, "How to recompute the results", dumps(stated).encode())
     for blocks in shown(complete):
-        if any(block["kind"] == "attachment" and block["name"] == RESULTS for block in blocks):
-            blocks.append(attachment.as_json())
-            break
+        for block in blocks:
+            if block["kind"] == "attachment" and block["name"] == RECIPE:
+                block.update(
+                    Attachment.of(RECIPE, block["description"], dumps(stated).encode()).as_json()
+                )
     return complete

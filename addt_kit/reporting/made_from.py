@@ -34,7 +34,7 @@ class BuildOptions:
     reason: str | None = None
 
     def __post_init__(self) -> None:
-        attachment_choice(self.brief, self.attach)
+        attachment_choice(self.attach)
         if bool(self.supersedes) != bool(text_of(self.reason or "")):
             raise InputError(
                 "--supersedes and --reason go together: the earlier report's folder, and why it "
@@ -44,7 +44,7 @@ class BuildOptions:
 
     @property
     def attached(self) -> str:
-        return attachment_choice(self.brief, self.attach)
+        return attachment_choice(self.attach)
 
 
 def shipped_notebook(job: Job) -> Path:
@@ -76,8 +76,8 @@ def describe_making(
     that a copy from before an option existed still runs without it."""
     hashes = {name: sha256(content) for name, content in inputs.items()}
     asked: Json = {"brief": True} if options.brief else {}
-    if options.attached != attachment_choice(options.brief, None):
-        asked["attach"] = options.attached
+    if options.attach:
+        asked["attach"] = options.attach
     if options.supersedes:
         from addt_kit.reporting.superseding import describe_superseded
 

@@ -27,6 +27,7 @@ RESULTS, WORKBOOK, SIGNED = "results.json", "results.xlsx", "report.signed.pdf"
 INPUTS = "inputs"
 RECIPE = "recipe.json"  # attached to the PDF: how to recompute its results
 CONTENTS = "A report created"  # how `describe_contents` begins
+LABORATORY = "laboratory/"  # what a notebook gives under this name is never attached to a PDF
 
 _LIBRARIES = (
     "numpy",

@@ -1,8 +1,9 @@
 """The kinds of report. A new kind is a notebook and one entry in `KINDS`."""
 
+import json
 import shutil
 import tempfile
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass, fields
 from functools import cached_property
 from pathlib import Path
@@ -14,6 +15,7 @@ from addt_kit.analysis.life import service_life
 from addt_kit.analysis.life_json import life_results
 from addt_kit.analysis.results_json import results_of
 from addt_kit.analysis.study import Study, study_of_file
+from addt_kit.data.dataset import AgeingData
 from addt_kit.data.mission import MissionProfile
 from addt_kit.errors import ReportError
 from addt_kit.forecasting.results_json import status_results
@@ -26,7 +28,8 @@ from addt_kit.planning.results_json import plan_results, simulation_results
 from addt_kit.planning.simulation import simulate
 from addt_kit.reading.mission import read_profile, typed_steps
 from addt_kit.reporting import attachments, sheets
-from addt_kit.reporting.manifest import INPUTS
+from addt_kit.reporting.manifest import INPUTS, RECIPE
+from addt_kit.reporting.stored_notebook import kept_file
 from addt_kit.strict_json import Json, plain
 from addt_kit.version import __version__
 
@@ -46,7 +49,8 @@ class StoredReport:
     folder: Path
     inputs: Collection[str]  # the hashed files, by their names within the folder
     made_with: str  # the version of addt_kit
-    attached: Sequence[Case] = ()  # by a PDF that carries its specimens in place of its inputs
+    attached: Sequence[Case | Waiting] | None = None  # by a recipe, in place of the inputs
+    kind: str = ""  # as that recipe states it
 
     def stated(self, names: Iterable[str]) -> Json:
         return {name: self.parameters[name] for name in names if name in self.parameters}
@@ -68,14 +72,39 @@ class StoredReport:
         return study
 
     @cached_property
+    def cases_so_far(self) -> Sequence[Case | Waiting]:
+        return self.study.cases_so_far if self.attached is None else self.attached
+
+    @cached_property
     def cases(self) -> Sequence[Case]:
-        return self.attached or cases_as_read(self.study)
+        return _without_waiting(self.cases_so_far)
+
+
+def from_recipe(
+    recipe: Json, specimens: bytes, folder: Path, inputs: Collection[str]
+) -> StoredReport:
+    """A report as its notebook described it. Only a simulation's runs are read from `folder`."""
+    cases = attachments.recorded_cases(recipe["cases"], specimens)
+    question, kind = recipe.get("parameters", {}), recipe.get("kind", "study")
+    return StoredReport(question, folder, inputs, recipe["addt_kit"], cases, kind)
+
+
+def recorded_report(notebook: Json, folder: Path, inputs: Collection[str]) -> StoredReport | None:
+    """What an executed notebook really analysed, whatever it was asked. None if it does not say."""
+    recipe = json.loads(kept_file(notebook, RECIPE) or "{}")
+    if "cases" not in recipe:
+        return None
+    return from_recipe(recipe, kept_file(notebook, attachments.SPECIMENS) or b"", folder, inputs)
 
 
 def cases_as_read(study: Study) -> list[Case]:
     """Even where a new report would be refused as having no end point, an old one is recomputed."""
+    return _without_waiting(study.cases_so_far)
+
+
+def _without_waiting(cases_so_far: Sequence[Case | Waiting]) -> list[Case]:
     cases = []
-    for case in study.cases_so_far:
+    for case in cases_so_far:
         if isinstance(case, Waiting):
             raise case.refusal
         cases.append(case)
@@ -95,6 +124,8 @@ class ReportKind:
     notebook: str
     recompute: Callable[[StoredReport], Recomputed]
     tables: Callable[[Json], sheets.Sheets]  # for results.xlsx
+    question: Sequence[str] = ()  # all that its results follow from, besides the cases
+    lists_specimens: bool = True  # in results.xlsx
 
 
 def analysed(cases: Sequence[Case]) -> Recomputed:
@@ -141,15 +172,29 @@ def plan_of(
     return plan_results(truth, given, proposed, trials, seed)
 
 
+@dataclass(frozen=True)
+class _RecordedRequest(Request):
+    """Its pilot's specimens come from a recipe, and not from a file."""
+
+    recorded_pilot: AgeingData | None = None
+
+    @cached_property
+    def pilot_data(self) -> AgeingData | None:
+        return self.recorded_pilot
+
+
 def _request(stored: StoredReport) -> Request:
     stated = stored.stated(each.name for each in fields(Request))
+    if stored.attached:
+        ((_, pilot),) = attachments.data_sets(stored.attached[0])
+        return _RecordedRequest(**stated, recorded_pilot=pilot)
     if stated.get("pilot"):
         stated["pilot"] = str(stored.input(stated["pilot"]))
     return Request(**stated)
 
 
 def _limits(stored: StoredReport) -> Limits:
-    return Limits(**stored.stated(each.name for each in fields(Limits)))
+    return Limits(**stored.stated(_LIMITS))
 
 
 def _plan(stored: StoredReport) -> Recomputed:
@@ -173,18 +218,22 @@ def _simulation(stored: StoredReport) -> Recomputed:
             "another version made the runs.",
         )
     with tempfile.TemporaryDirectory(prefix="addt-") as scratch:
-        runs = shutil.copyfile(stored.input(stated["checkpoint"]), Path(scratch, "runs"))
+        runs = Path(scratch, "runs")
+        if stated.get("checkpoint"):
+            shutil.copyfile(stored.input(stated["checkpoint"]), runs)
         experiments = request.experiments(stated["runs"], stated["method"])
         cells = simulate(experiments, seed=stated["seed"], checkpoint=runs)
     return Recomputed(
         simulation_results(cells, stated["seed"]),
-        caveat="Not repeated: the single runs. Their stored indices were summarised afresh.",
+        caveat="Not repeated: the single runs. Their stored indices were summarised afresh."
+        if stated.get("checkpoint")
+        else "",
     )
 
 
 def _status(stored: StoredReport) -> Recomputed:
     asked = stored.stated([*STATUS_QUESTION, "today"])
-    return Recomputed(status_results(status(stored.study, limits=_limits(stored), **asked)))
+    return Recomputed(status_results(status(stored.cases_so_far, limits=_limits(stored), **asked)))
 
 
 def _life_question(stored: StoredReport) -> Json:
@@ -204,21 +253,55 @@ def _comparison(stored: StoredReport) -> Recomputed:
     return Recomputed(comparison_of(stored.cases, stored.stated(COMPARISON_QUESTION)), stored.cases)
 
 
-def question_without_files(stored: StoredReport) -> Json:
-    """The parameters that give the results from the cases alone. A profile's file becomes steps."""
-    asked = _life_question(stored) | stored.stated(COMPARISON_QUESTION)
-    if isinstance(profile := asked.get("profile"), MissionProfile):
-        asked["profile"] = plain(asdict(profile))
-    return asked
+def kind_of(results: Json) -> str | None:
+    """The kind of report that has results of this form. None for a form of the user's own."""
+    first: Json = next(iter(results.get("analyses") or ()), {})
+    marks = {"comparisons": "comparison", "proposed": "plan", "cells": "simulation"}
+    marks |= {"forecast": "status", "life": "life", "headline": "study"}
+    return next((kind for key, kind in marks.items() if key in results or key in first), None)
 
+
+def question_of(kind: str, settings: Json, files: Mapping[str, str | Path]) -> Json:
+    """Those of a notebook's settings that give its results from the cases alone. A profile's file
+    becomes its steps."""
+    asked = {name: settings[name] for name in KINDS[kind].question if name in settings}
+    if isinstance(profile := asked.get("profile"), str) and profile in files:
+        asked["profile"] = read_profile(files[profile])
+    if isinstance(profile := asked.get("profile"), MissionProfile):
+        asked["profile"] = asdict(profile)
+    return plain(asked)
+
+
+_LIMITS = [each.name for each in fields(Limits)]
+_MODEL = [each.name for each in fields(Request) if each.name not in ("pilot", "reading")]
 
 ANALYSES = ("analysis", "study")  # the kinds that state an index or a rating
 KINDS = {
     "analysis": ReportKind("thermal_index_report.ipynb", _study, sheets.of_analyses),
     "study": ReportKind("study_report.ipynb", _study, sheets.of_analyses),
-    "status": ReportKind("programme_status.ipynb", _status, sheets.of_status),
-    "life": ReportKind("service_life.ipynb", _life, sheets.of_lives),
-    "comparison": ReportKind("comparison.ipynb", _comparison, sheets.of_comparison),
-    "plan": ReportKind("test_plan.ipynb", _plan, sheets.of_plan),
-    "simulation": ReportKind("simulation_study.ipynb", _simulation, sheets.of_simulation),
+    "status": ReportKind(
+        "programme_status.ipynb",
+        _status,
+        sheets.of_status,
+        (*STATUS_QUESTION, "today", *_LIMITS),
+        lists_specimens=False,
+    ),
+    "life": ReportKind("service_life.ipynb", _life, sheets.of_lives, LIFE_QUESTION),
+    "comparison": ReportKind(
+        "comparison.ipynb", _comparison, sheets.of_comparison, COMPARISON_QUESTION
+    ),
+    "plan": ReportKind(
+        "test_plan.ipynb",
+        _plan,
+        sheets.of_plan,
+        (*_MODEL, *_LIMITS, "runs", "seed", "oven_sd"),
+        lists_specimens=False,
+    ),
+    "simulation": ReportKind(
+        "simulation_study.ipynb",
+        _simulation,
+        sheets.of_simulation,
+        (*_MODEL, "runs", "seed", "method", "checkpoint"),
+        lists_specimens=False,
+    ),
 }

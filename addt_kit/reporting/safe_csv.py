@@ -15,6 +15,11 @@ def _safe(cell: object, digits: int) -> object:
     return cell
 
 
+def unguarded(cell: str) -> str:
+    """A cell of `csv_bytes` as it was given."""
+    return cell[1:] if cell.startswith("'") and _safe(cell[1:], 0) == cell else cell
+
+
 def csv_bytes(rows: Iterable[Iterable[object]], digits: int = 10) -> bytes:
     """With a byte-order mark, without which Excel misreads UTF-8."""
     text = io.StringIO()

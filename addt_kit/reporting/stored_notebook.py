@@ -7,6 +7,7 @@ import nbformat
 from nbformat import NotebookNode
 
 from addt_kit.reporting.blocks import MIME, unpack
+from addt_kit.reporting.manifest import LABORATORY
 from addt_kit.strict_json import Json
 
 _SET_BY_VIEWERS = ("collapsed", "editable", "jupyter", "scrolled", "slideshow", "trusted")
@@ -54,5 +55,17 @@ def shown(notebook: Json) -> Iterator[list[Json]]:
 
 
 def attached_files(notebook: Json) -> dict[str, bytes]:
+    """What the notebook gives for its PDF."""
+    files = _given_files(notebook)
+    return {name: content for name, content in files.items() if not name.startswith(LABORATORY)}
+
+
+def kept_file(notebook: Json, name: str) -> bytes | None:
+    """The laboratory's own copy of an attachment. Before 0.3.0 there was one copy for all."""
+    files = _given_files(notebook)
+    return files.get(LABORATORY + name, files.get(name))
+
+
+def _given_files(notebook: Json) -> dict[str, bytes]:
     blocks = (block for each in shown(notebook) for block in each)
     return {block["name"]: unpack(block) for block in blocks if block["kind"] == "attachment"}

@@ -1,9 +1,14 @@
-"""What a revision must say of the report that it replaces."""
+"""What a revision must say of the report that it replaces.
+
+That one may have been issued on the wrong rows or to the wrong customer. So it is quoted only
+where it dealt with the specimens that the revision deals with.
+"""
 
 import json
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from addt_kit.analysis.cases import Case
@@ -19,12 +24,14 @@ from addt_kit.reporting.sections.revision import figures
 from addt_kit.reporting.sheets import leaves
 from addt_kit.reporting.stored_notebook import shown
 from addt_kit.reporting.verify import examine_folder
+from addt_kit.standards.endurance import Endurance
 from addt_kit.strict_json import Json, plain
 
 Change = tuple[str, str, str]  # what, before, now
 
 _MOST_SPECIMENS = 6
 _MOST_CHARACTERS = 200
+_OTHER = "another"
 
 
 def describe_superseded(folder: Path, reason: str, job: Job, inputs: dict[str, str]) -> Json:
@@ -47,9 +54,18 @@ def describe_superseded(folder: Path, reason: str, job: Job, inputs: dict[str, s
     stored = StoredReport(manifest["parameters"], folder, manifest["inputs"], "")
     assert job.study
     about = (study.content.report.model_dump() for study in (stored.study, job.study))
+    reworded = _differing("Report: {}", *(each | {"revision": ""} for each in about))
+    old_figures = figures(json.loads((folder / files.RESULTS).read_bytes()))
+    pairs = _continued(old_cases, job.cases)
+    if not old_cases:  # its inputs are refused today, so only names can tell
+        continued = {case.name: case.name for case in job.cases if case.name in old_figures}
+    else:
+        continued = {now.name: before.name for before, now in pairs}
+    withdrawn = len(old_figures) - len(continued)
     changes = [
-        *_case_changes(old_cases, job.cases),
-        *_differing("Report: {}", *(each | {"revision": ""} for each in about)),
+        *([("Analyses withdrawn", str(withdrawn), MISSING)] if withdrawn else []),
+        *_case_changes(pairs),
+        *((what, was if was == MISSING else _OTHER, has) for what, was, has in reworded),
         *_input_changes(manifest["inputs"], inputs),
     ]
     return {
@@ -58,7 +74,7 @@ def describe_superseded(folder: Path, reason: str, job: Job, inputs: dict[str, s
         "number": (manifest["parameters"].get("supersedes") or {}).get("number", 0) + 1,
         "seal": files.file_sha256(folder / files.MANIFEST),
         "reason": text_of(reason),
-        "figures": figures(json.loads((folder / files.RESULTS).read_bytes())),
+        "figures": {name: old_figures.get(old, MISSING) for name, old in continued.items()},
         "changes": plain(changes),
     }
 
@@ -71,7 +87,9 @@ def _input_changes(old: dict[str, str], new: dict[str, str]) -> Iterator[Change]
         }
         for side in (old, new)
     )
-    return _differing("Input file: {}", before, now)
+    yield from _differing("Input file: {}", {name: before.get(name) for name in now}, now)
+    if dropped := before.keys() - now.keys():
+        yield "Input files no longer used", str(len(dropped)), MISSING
 
 
 def _differing(label: str, old: Json, new: Json) -> Iterator[Change]:
@@ -91,14 +109,38 @@ def _short(text: str) -> str:
     return text if len(text) <= _MOST_CHARACTERS else f"{text[: _MOST_CHARACTERS - 1]}…"
 
 
-def _case_changes(old: Sequence[Case], new: Sequence[Case]) -> Iterator[Change]:
-    """A change that every analysis shares is listed once. The results show added analyses."""
+def _continued(old: Sequence[Case], new: Sequence[Case]) -> list[tuple[Case, Case]]:
+    """Each earlier analysis with its revision. A lone one may have been renamed."""
     earlier = {case.name: case for case in old}
     pairs = [(earlier[case.name], case) for case in new if case.name in earlier]
     pairs = [(old[0], new[0])] if len(old) == len(new) == 1 else pairs
+    return [(before, now) for before, now in pairs if _is_same_material(before.data, now.data)]
+
+
+def _is_same_material(old: AgeingData | Endurance, new: AgeingData | Endurance) -> bool:
+    """Whether most of the earlier specimens, or supplied lives, are still there."""
+
+    def results(material: AgeingData | Endurance) -> Counter[str]:
+        data = material if isinstance(material, AgeingData) else material.data
+        if data is not None:
+            return _tested(data)
+        assert isinstance(material, Endurance)
+        return Counter(map(str, material.lives.items()))
+
+    return 2 * (results(old) & results(new)).total() > results(old).total()
+
+
+def _case_changes(pairs: Sequence[tuple[Case, Case]]) -> Iterator[Change]:
+    """A change that every analysis shares is listed once. The results show added analyses."""
     affected = defaultdict(list)
     for before, now in pairs:
-        settings = _differing("Setting: {}", _settings(before), _settings(now))
+        terms, control = _settings(before), before.control
+        if control and not (
+            now.control and _is_same_material(control.endurance, now.control.endurance)
+        ):
+            before = replace(before, control=None)
+            terms["control"] = {"name": _OTHER}
+        settings = _differing("Setting: {}", terms, _settings(now))
         for change in (*_specimen_changes(before, now), *settings):
             affected[change].append(now.name)
     for (what, was, has), names in affected.items():
@@ -153,15 +195,15 @@ def _specimen_changes(old: Case, new: Case) -> Iterator[Change]:
             yield f"{whose}s", _some(was - has), _some(has - was)
         dropped, drops = _exclusions(before), _exclusions(now)
         for specimen in dropped | drops:
-            if dropped.get(specimen) == drops.get(specimen):
+            if dropped.get(specimen) == drops.get(specimen) or specimen not in has:
                 continue
             then = dropped.get(specimen, "included" if specimen in was else MISSING)
-            today = drops.get(specimen, "included" if specimen in has else MISSING)
+            today = drops.get(specimen, "included")
             yield f"{whose} {specimen}", _short(then), _short(today)
 
 
 def _some(specimens: Counter[str]) -> str:
     entries = list(specimens.elements())
     if len(entries) > _MOST_SPECIMENS:
-        return f"{counted(len(entries), 'specimen')}, such as {'; '.join(entries[:2])}"
+        return counted(len(entries), "specimen")
     return "; ".join(entries) or MISSING

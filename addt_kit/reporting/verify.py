@@ -7,8 +7,9 @@ import json
 import os
 import tempfile
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from addt_kit.analysis.cases import Case
@@ -19,7 +20,15 @@ from addt_kit.reporting import attachments, workbook
 from addt_kit.reporting import manifest as files
 from addt_kit.reporting.folder import ReportFolder
 from addt_kit.reporting.manifest import HTML, NOTEBOOK, PDF, RECIPE, RESULTS, WORKBOOK, sha256
-from addt_kit.reporting.report_kinds import KINDS, Recomputed, ReportKind, StoredReport
+from addt_kit.reporting.report_kinds import (
+    KINDS,
+    Recomputed,
+    ReportKind,
+    StoredReport,
+    from_recipe,
+    recorded_report,
+)
+from addt_kit.reporting.stored_notebook import attached_files
 from addt_kit.reporting.verification.documents import (
     Pdf,
     check_documents,
@@ -146,11 +155,14 @@ def _kind(name: str) -> ReportKind:
     return KINDS[name]
 
 
-def _recomputed(kind: ReportKind, stored: StoredReport) -> Recomputed:
-    fresh, stated = kind.recompute(stored), stored.parameters
-    if attachments.attachment_choice(stated.get("brief", False), stated.get("attach")) == "inputs":
-        return fresh
-    return replace(fresh, results=attachments.for_customer(fresh.results))
+def _recompute_own(recorded: StoredReport, asked: StoredReport) -> Recomputed:
+    """A laboratory's own notebook may have settings, and a choice of specimens, of its own."""
+    fresh = _kind(recorded.kind).recompute(recorded)
+    with suppress(AddtError):
+        if fresh.cases and attachments.same_specimens(fresh.cases, asked.cases):
+            return fresh
+    unread = "Not checked: how the laboratory's own notebook took its specimens from the inputs."
+    return replace(fresh, caveat=f"{fresh.caveat} {unread}".strip())
 
 
 def _compare(
@@ -172,18 +184,26 @@ def _examine_contents(folder: Path, manifest: Json) -> tuple[Verification, Seque
     pdf = read_pdf(files.first_revision((folder / PDF).read_bytes()))
     stored = StoredReport(manifest["parameters"], folder, manifest["inputs"], made_with)
     is_own = pdf.recipe.get("customised", manifest.get("customised", False))
-    outcome, cases = _compare(
-        results, lambda: _recomputed(kind, stored), made_with, "the inputs", is_own
-    )
+    notebook = json.loads((folder / NOTEBOOK).read_bytes())
+    recompute, source = partial(kind.recompute, stored), "the inputs"
+    if is_own and (recorded := recorded_report(notebook, folder, manifest["inputs"])):
+        kind, source = _kind(recorded.kind), "the notebook's specimens and settings"
+        recompute = partial(_recompute_own, recorded, stored)
+    outcome, cases = _compare(results, recompute, made_with, source, is_own)
     outcome += check_documents(folder, manifest, pdf)
     if outcome.faults or WORKBOOK not in manifest["outputs"]:
         return outcome, cases
     book = (folder / WORKBOOK).read_bytes()
     if made_with != __version__:
         return outcome + check_earlier_workbook(book, results, kind), cases
-    if "cases" in pdf.recipe and not attachments.same_specimens(_attached_cases(pdf), cases):
+    if (
+        cases
+        and "cases" in pdf.recipe
+        and not attachments.same_specimens(_attached_report(pdf, pdf.recipe, folder).cases, cases)
+    ):
         outcome += Verification([f"The specimens attached to {PDF} are not those of the inputs."])
-    return outcome + check_workbook(book, workbook.tables(results, kind.tables, cases)), cases
+    expected = workbook.tables(results, kind.tables, cases, attached_files(notebook).get(RESULTS))
+    return outcome + check_workbook(book, expected), cases
 
 
 def _examine_pdf(name: str, pdf: Pdf) -> Verification:
@@ -203,28 +223,28 @@ def _examine_pdf(name: str, pdf: Pdf) -> Verification:
 
 def _from_pdf(pdf: Pdf, recipe: Json) -> Recomputed:
     with tempfile.TemporaryDirectory(prefix="addt-") as scratch:
-        if "cases" in recipe:
-            return _from_specimens(pdf, recipe, Path(scratch))
-        inputs = recipe["inputs"]
-        _unpack_inputs(pdf, inputs, Path(scratch))
-        stored = StoredReport(recipe["parameters"], Path(scratch), inputs, recipe["addt_kit"])
-        return _recomputed(_kind(recipe["kind"]), stored)
+        folder, inputs = Path(scratch), recipe.get("inputs", {})
+        _unpack_inputs(pdf, inputs, folder)
+        if "cases" not in recipe:
+            if "kind" not in recipe:
+                raise ReportError("its notebook did not say what the results follow from.")
+            stored = StoredReport(recipe["parameters"], folder, inputs, recipe["addt_kit"])
+            return _kind(recipe["kind"]).recompute(stored)
+        stored = _attached_report(pdf, recipe, folder)
+        fresh = _kind(stored.kind).recompute(stored)
+    if recipe.get("attach") != "inputs":
+        fresh = replace(fresh, results=attachments.for_customer(fresh.results))
+    if not recipe["cases"]:
+        return fresh
+    has_profile = isinstance(stored.parameters.get("profile"), dict)
+    what = "specimens and the profile" if has_profile else "specimens"
+    unread = f"Not checked: how the {what} were read from their files."
+    return replace(fresh, caveat=f"{fresh.caveat} {unread}".strip())
 
 
-def _attached_cases(pdf: Pdf) -> list[Case]:
-    return attachments.recorded_cases(pdf.recipe["cases"], pdf.attachments[attachments.SPECIMENS])
-
-
-def _from_specimens(pdf: Pdf, recipe: Json, empty_folder: Path) -> Recomputed:
-    cases = _attached_cases(pdf)
-    asked = recipe.get("parameters", {}) | {"attach": "specimens"}
-    stored = StoredReport(asked, empty_folder, {}, recipe["addt_kit"], cases)
-    fresh = _recomputed(_kind(recipe.get("kind", "study")), stored)
-    if fresh.cases is not cases:
-        raise ReportError("a report of this kind does not follow from its specimens alone.")
-    what = "specimens and the profile" if isinstance(asked.get("profile"), dict) else "specimens"
-    caveat = f"Not checked: how the {what} were read, since their files are not attached."
-    return replace(fresh, caveat=caveat)
+def _attached_report(pdf: Pdf, recipe: Json, folder: Path) -> StoredReport:
+    specimens = pdf.attachments.get(attachments.SPECIMENS, b"")
+    return from_recipe(recipe, specimens, folder, recipe.get("inputs", {}))
 
 
 def _unpack_inputs(pdf: Pdf, inputs: dict[str, str], folder: Path) -> None:

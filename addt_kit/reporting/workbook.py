@@ -92,13 +92,17 @@ def _of_cases(cases: Sequence[Case]) -> Sheets:
 
 
 def tables(
-    results: bytes, own_sheets: Callable[[Json], Sheets], cases: Sequence[Case]
+    results: bytes,
+    own_sheets: Callable[[Json], Sheets],
+    cases: Sequence[Case],
+    customers_copy: bytes | None = None,
 ) -> dict[str, Columns]:
     """What the workbook holds. Sheets and columns with nothing in them are left out."""
+    figures = json.loads(customers_copy or results)
     try:
-        own = own_sheets(json.loads(results))
+        own = own_sheets(figures)
     except (KeyError, TypeError):  # a user's notebook may give results of its own form
-        own = every_figure(json.loads(results))
+        own = every_figure(figures)
     about = {
         "SHA-256 of results.json": sha256(results),
         "Empty cells": "A value that does not exist, or a limit that is unbounded.",

@@ -39,12 +39,12 @@ def test_a_row_that_is_commented_out_is_listed(delimiter):
     assert [(each.row, each.celsius) for each in data.origin.excluded] == [(23, 170)]
 
 
-def test_remarks_and_comments_stay_with_their_specimens():
+def test_remarks_stay_with_their_specimens_and_comments_do_not():
     def comment(book):
         book.active["C3"].comment = Comment("Retested", "")
 
     data = ak.read(workbook([[*HEADER, "Notes"], [*ROWS[0], "Void"], *ROWS[1:]], comment))
-    assert data.remarks[:3].tolist() == ["Void", "Retested", ""]
+    assert data.remarks[:3].tolist() == ["Void", "", ""]
 
 
 @pytest.mark.parametrize("mark", ["hidden", "struck"])

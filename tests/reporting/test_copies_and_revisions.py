@@ -46,17 +46,6 @@ def test_a_brief_copy_holds_only_what_was_analysed(revised_study):
         assert not any(SECRET.encode() in content for content in sent)
 
 
-def test_a_customers_results_hold_no_advice():
-    study = ak.Study.load(FIXTURES / "schema-1" / "study" / "inputs" / "study.toml")
-    analysis = ak.analyse(study.cases[0].data, standard="ul746b", method="traditional")
-    full, brief = (
-        json.dumps(ak.report.Provenance.of_analyses([analysis], {}, {}, brief=each).results)
-        for each in (False, True)
-    )
-    assert "Test further specimens" in full and "Test further specimens" not in brief
-    assert "The rating is provisional" in brief
-
-
 def test_each_copy_verifies_as_far_as_it_can(revised_study):
     assert addt("verify", revised_study.first, revised_study.second).code == 0
     run = addt("verify", revised_study.first / "report.pdf")
@@ -66,8 +55,8 @@ def test_each_copy_verifies_as_far_as_it_can(revised_study):
 
 
 def test_the_terminal_names_what_is_attached_but_not_analysed(revised_study, notebook_that):
-    own = notebook_that("1", parameters="study = None\noverrides = {}\nstored_in = None")
-    run = addt("report", revised_study.root / "study.toml", "--notebook", own)
+    own = notebook_that("1", parameters="study = overrides = stored_in = attach = None")
+    run = addt("report", revised_study.root / "study.toml", "--notebook", own, "--attach", "inputs")
     said = " ".join(run.out.split())
     assert f"{SECRET} sheet" in said and f"{SECRET} grade" in said and "--attach specimens" in said
     assert "Before you send it" not in revised_study.run.out

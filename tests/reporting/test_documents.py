@@ -68,8 +68,7 @@ def test_the_pdf_is_archival_and_carries_its_data(built_report):
     reader = pypdf.PdfReader(built_report / "report.pdf")
     assert b"<pdfaid:part>3<" in reader.root_object["/Metadata"].get_data()
     attached = {Path(name).name: content for name, (content,) in reader.attachments.items()}
-    assert attached["polyamide.csv"] == (EXAMPLES / "polyamide.csv").read_bytes()
-    assert attached["results.json"] == (built_report / "results.json").read_bytes()
+    assert set(attached) == {"specimens-analysed.csv", "results.json", "recipe.json"}
 
 
 def test_no_path_or_user_name_enters_a_report(built_report):

@@ -33,7 +33,7 @@ def discreet_copy(*command):
     pdf = folder / "report.pdf"
     attached = {name: each[0] for name, each in pypdf.PdfReader(pdf).attachments.items()}
     sent = [*attached.values(), " ".join(pdf_pages(pdf)).encode()]
-    sent += [(folder / name).read_bytes() for name in ("report.html", "results.json")]
+    sent += [(folder / "report.html").read_bytes()]
     assert not any(SECRET.encode() in content for content in sent)
     assert ak.verify(folder).faults == []
     return folder, attached
@@ -67,7 +67,6 @@ def test_a_status_may_attach_nothing_and_marks_its_end():
     assert not attached and (folder / "pull_schedule.csv").is_file()
     assert "End of report" in pdf_pages(folder / "report.pdf")[-1]
     assert "--attach none" in ak.verify(folder / "report.pdf").faults[0]
-    assert addt("status", *file, "--attach", "specimens").code == 2
 
 
 @pytest.mark.parametrize("hours", [200, 10_000])

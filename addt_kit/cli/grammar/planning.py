@@ -87,6 +87,6 @@ def add_commands(command: AddCommand) -> None:
     add("--until", metavar="DATE|HOURS", help="the last day for a pull: 2026-03-31, or 8760")
     add("--now", metavar="DATE|HOURS", help="the present (today; without dates, the latest pull)")
     _add_limits(status, "temperatures open to one more oven", least="batches keep their size")
-    add_output(status, ("inputs", "none"))  # a forecast needs the log's dates, not just specimens
+    add_output(status)
     add_json(status)
     add_analysis(status)

@@ -1,23 +1,21 @@
 """The commands that write and check reports."""
 
 import argparse
-from collections.abc import Sequence
 from pathlib import Path
 
 from addt_kit.cli.grammar.analysis import add_analysis
 from addt_kit.cli.grammar.common import AddCommand, add_jobs
 
-ATTACHABLE = ("inputs", "specimens", "none")
+_ATTACHABLE = ("specimens", "inputs", "none")
 
 
-def add_output(parser: argparse.ArgumentParser, attachable: Sequence[str] = ()) -> None:
+def add_output(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("output").add_argument
     add("--out", type=Path, default=Path("reports"), metavar="FOLDER", help="(reports)")
     add("--force", action="store_true", default=False, help="replace an earlier, different report")
     add("--notebook", type=Path, default=None, metavar="FILE", help="your own report notebook")
     add("--template", type=Path, default=None, metavar="FOLDER", help="your own templates")
-    if attachable:
-        add("--attach", choices=attachable, help="what the PDF carries (inputs)")
+    add("--attach", choices=_ATTACHABLE, help="what the PDF carries (specimens)")
 
 
 def add_commands(command: AddCommand) -> None:
@@ -26,9 +24,9 @@ def add_commands(command: AddCommand) -> None:
         "inputs", nargs="+", type=Path, metavar="INPUT", help="data files, folders or study files"
     )
     add_jobs(report)
-    add_output(report, ATTACHABLE)
+    add_output(report)
     add = report.add_argument_group("the copy").add_argument
-    add("--brief", action="store_true", help="the customer's part only, with --attach specimens")
+    add("--brief", action="store_true", help="the customer's part only, without the annex")
     add("--supersedes", type=Path, metavar="FOLDER", help="the report that this one revises")
     add("--reason", metavar="TEXT", help="why it is revised")
     add_analysis(report)

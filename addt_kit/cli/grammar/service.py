@@ -5,7 +5,7 @@ from pathlib import Path
 
 from addt_kit.cli.grammar.analysis import add_analysis
 from addt_kit.cli.grammar.common import AddCommand, add_json, number
-from addt_kit.cli.grammar.reports import ATTACHABLE, add_output
+from addt_kit.cli.grammar.reports import add_output
 
 
 def add_commands(command: AddCommand) -> None:
@@ -61,5 +61,5 @@ def add_commands(command: AddCommand) -> None:
 
     for parser in (life, compare):
         add_json(parser)
-        add_output(parser, ATTACHABLE)
+        add_output(parser)
         add_analysis(parser)

@@ -1,14 +1,16 @@
 """An executed notebook as one ordered, numbered list of blocks."""
 
+import json
 from pathlib import Path
 
 from nbformat import NotebookNode
 
-from addt_kit.reporting.blocks import Document
+from addt_kit.reporting.blocks import Document, unpack
 from addt_kit.reporting.export.cells import notebook_blocks
 from addt_kit.reporting.export.numbering import number_blocks
 from addt_kit.reporting.export.text import runs_of, within, words
 from addt_kit.reporting.export.widths import fitted
+from addt_kit.reporting.manifest import LABORATORY, RECIPE
 from addt_kit.strict_json import Json
 
 _CAPTIONED = {"Table": ("table",), "Figure": ("figure", "picture")}
@@ -29,8 +31,16 @@ def document_of(
     return {
         "front": next(block for block in blocks if block["kind"] == "document"),
         "blocks": _fitted(blocks),
-        "attachments": attachments,
+        "attachments": _for_pdf(attachments),
+        "saved": [attachment for attachment in attachments if attachment["saved"]],
     }
+
+
+def _for_pdf(attachments: list[Json]) -> list[Json]:
+    recipes = (json.loads(unpack(file)) for file in attachments if file["name"] == RECIPE)
+    if any(recipe.get("attach") == "none" for recipe in recipes):
+        return []
+    return [file for file in attachments if not file["name"].startswith(LABORATORY)]
 
 
 def _fitted(blocks: list[Json]) -> list[Json]:

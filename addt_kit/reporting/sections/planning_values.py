@@ -3,12 +3,16 @@
 from dataclasses import asdict
 from pathlib import Path
 
+from addt_kit.analysis.analysis import Subject
+from addt_kit.analysis.cases import Case
+from addt_kit.analysis.settings import Settings
 from addt_kit.formatting import as_given, degrees, fixed, oven_number, significant
 from addt_kit.planning.optimiser import Limits
 from addt_kit.planning.plan import AgeingPlan
 from addt_kit.planning.request import Request
 from addt_kit.planning.truth import TrueModel
 from addt_kit.reporting.blocks import Block, Facts, Table
+from addt_kit.reporting.manifest import INPUTS
 from addt_kit.reporting.sections.provenance import Provenance
 from addt_kit.strict_json import Json
 
@@ -19,12 +23,18 @@ def provenance(
     *,
     limits: Limits | None = None,
     checkpoint: str | None = None,
+    attach: str | None = None,
     **settings: object,
 ) -> Provenance:
     """Files are recorded by their content, and never by where they lay."""
     files = {Path(name).name: name for name in (request.pilot, checkpoint) if name}
     own = asdict(limits) | {"paper": None} if limits else {}
-    return Provenance.of(files, asdict(request) | own | {"pilot": None} | settings, results)
+    stated = asdict(request) | own | {"pilot": None} | settings
+    if checkpoint:
+        stated["checkpoint"] = f"{INPUTS}/{Path(checkpoint).name}"
+    pilot = request.pilot_data
+    cases = [Case(pilot.name, Subject(), pilot, Settings(), None)] if pilot else []
+    return Provenance.of(files, stated, results, attach=attach, analyses=cases)
 
 
 def source_of(request: Request) -> str:

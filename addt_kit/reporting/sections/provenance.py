@@ -2,17 +2,24 @@
 
 import json
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Self
 
 from addt_kit.analysis.analysis import Analysis
+from addt_kit.analysis.cases import Case, Waiting
 from addt_kit.analysis.results_json import results_of
 from addt_kit.data.text import text_of
-from addt_kit.errors import InputError
 from addt_kit.reading.files import read_bytes
 from addt_kit.reporting import clock
-from addt_kit.reporting.attachments import SPECIMENS, attachment_choice, for_customer, specimens_csv
+from addt_kit.reporting.attachments import (
+    SPECIMENS,
+    attachment_choice,
+    case_of,
+    for_customer,
+    specimens_csv,
+    terms_of,
+)
 from addt_kit.reporting.blocks import (
     Attachment,
     Block,
@@ -21,7 +28,8 @@ from addt_kit.reporting.blocks import (
     Heading,
     Table,
 )
-from addt_kit.reporting.manifest import RESULTS, sha256, versions
+from addt_kit.reporting.manifest import INPUTS, LABORATORY, RECIPE, RESULTS, sha256, versions
+from addt_kit.reporting.report_kinds import kind_of, question_of
 from addt_kit.strict_json import Json, dumps, plain
 from addt_kit.version import __version__
 
@@ -30,11 +38,8 @@ PAPER = (
     "Accelerated Destructive Degradation Test Data"
 )
 _RECOMPUTED = "The command “addt verify” recomputes the results from the PDF."
-_ATTACHED = {
-    "inputs": f"The input files and the results are attached to the PDF. {_RECOMPUTED}",
-    "specimens": f"The specimens analysed and the results are attached to the PDF. {_RECOMPUTED}",
-    "none": "Nothing is attached to the PDF. The laboratory holds the inputs and the results.",
-}
+_NOTHING_ATTACHED = "Nothing is attached to the PDF. The laboratory holds the inputs and results."
+_NAMING_THE_UNUSED = ("ignore", "reading")  # settings that name sheets and columns passed over
 
 
 @dataclass(frozen=True)
@@ -50,15 +55,18 @@ class Provenance:
     settings : dict
         The settings to print. With the inputs, they give the report's `code`.
     results : dict
-        What results.json is to hold.
+        What the laboratory's results.json is to hold.
     brief : bool
         Whether this copy has no annex, and so two lines in place of the appendix.
     attach : {"inputs", "specimens", "none"}
         What the PDF carries.
     specimens : bytes
-        The specimens analysed, as a CSV file, if they are attached in place of the inputs.
+        The specimens analysed, as a CSV file.
     supersedes : dict or None
         The report that this one revises, as ``addt report --supersedes`` describes it.
+    recipe : dict
+        The kind of report, its question and the terms of each analysis. With the specimens, they
+        give the results again. Empty if the results are of the notebook's own making.
 
     Examples
     --------
@@ -74,9 +82,10 @@ class Provenance:
     settings: Json
     results: Json
     brief: bool = False
-    attach: str = "inputs"
+    attach: str = "specimens"
     specimens: bytes = b""
     supersedes: Json | None = None
+    recipe: Json = field(default_factory=dict)
 
     @classmethod
     def of(
@@ -86,7 +95,7 @@ class Provenance:
         results: Json,
         *,
         attach: str | None = None,
-        analyses: Sequence[Analysis] = (),
+        analyses: Sequence[Analysis | Case | Waiting] = (),
     ) -> Self:
         """For any kind of report.
 
@@ -95,24 +104,27 @@ class Provenance:
         files : mapping
             The path of each input, by the name to show.
         settings : dict
-            The settings to print.
+            The settings to print. They must include the question, such as a life's `at`.
         results : dict
-            What results.json is to hold. Unless the inputs are attached, it loses the reader's
-            notes and the analyst's remedies.
-        attach : {"inputs", "specimens", "none"}, optional
-            What the PDF carries. Without it, the inputs whole.
+            What results.json is to hold. Unless the inputs are attached, the PDF's copy loses the
+            reader's notes and the analyst's remedies.
+        attach : {"specimens", "inputs", "none"}, optional
+            What the PDF carries. Without it, the specimens analysed.
         analyses : sequence of Analysis, optional
-            Whose specimens to attach, if `attach` asks for that.
+            Those that the results follow from. Their specimens and settings are attached.
         """
-        attach = attachment_choice(False, attach)
-        if attach == "specimens" and not analyses:
-            raise InputError("This report has no analysed specimens. Attach inputs or none.")
+        cases = [case_of(each) if isinstance(each, Analysis) else each for each in analyses]
+        kind, recipe = kind_of(results), {}
+        if kind and (cases or kind in ("plan", "simulation")):
+            question = question_of(kind, settings, files)
+            recipe = {"kind": kind, "parameters": question, "cases": list(map(terms_of, cases))}
         return cls(
             {text_of(name): read_bytes(Path(path)) for name, path in files.items()},
             plain(settings),
-            results if attach == "inputs" else for_customer(results),
-            attach=attach,
-            specimens=specimens_csv(analyses) if attach == "specimens" else b"",
+            results,
+            attach=attachment_choice(attach),
+            specimens=specimens_csv(cases) if cases else b"",
+            recipe=recipe,
         )
 
     @classmethod
@@ -131,13 +143,12 @@ class Provenance:
         Parameters
         ----------
         analyses : sequence of Analysis
-            They give the results, and the specimens if those are attached.
+            They give the results, and the specimens to attach.
         files, settings
             As in `of`.
         brief, attach, supersedes
             The report notebooks' parameters of these names.
         """
-        attach = attachment_choice(brief, attach)
         source = cls.of(files, settings, results_of(analyses), attach=attach, analyses=analyses)
         return replace(source, brief=bool(brief), supersedes=supersedes)
 
@@ -161,30 +172,63 @@ def _setting(value: object) -> str:
     )
 
 
-def _attachments(source: Provenance, results: bytes) -> list[Block]:
-    """results.json reaches the folder this way, even where the PDF is to hold nothing."""
-    found: list[Block] = []
-    if source.attach == "inputs":
-        inputs = source.inputs.items()
-        found += [Attachment.of(f"inputs/{name}", "Input", content) for name, content in inputs]
+def _files_for_pdf(source: Provenance) -> dict[str, tuple[str, bytes]]:
+    """Each with its description. Of the inputs, a discreet copy has only a simulation's runs."""
+    runs = source.recipe.get("parameters", {}).get("checkpoint")
+    inputs = {f"{INPUTS}/{name}": content for name, content in source.inputs.items()}
+    inputs = {name: each for name, each in inputs.items() if name == runs or not source.discreet}
+    recipe = _complete_recipe(source) | {"inputs": {n: sha256(each) for n, each in inputs.items()}}
+    results = source.results
+    recipe["results"] = sha256(dumps(results).encode())  # the laboratory's copy
+    if source.discreet:
+        recipe, results = for_customer(recipe), for_customer(results)
+    files = {name: ("Input", content) for name, content in inputs.items()}
     if source.specimens:
-        found.append(Attachment.of(SPECIMENS, "Specimens analysed", source.specimens))
-    return [*found, Attachment.of(RESULTS, "Results", results, saved=True)]
+        files[SPECIMENS] = "Specimens analysed", source.specimens
+    files[RESULTS] = "Results", dumps(results).encode()
+    files[RECIPE] = "How to recompute the results", dumps(recipe).encode()
+    return files
+
+
+def _complete_recipe(source: Provenance) -> Json:
+    """A notebook cannot tell whether it was edited, and so counts as customised."""
+    made = {"addt_kit": __version__, "attach": source.attach, "customised": True}
+    return source.recipe | made
+
+
+def _say_attached(source: Provenance) -> str:
+    if source.attach == "none":
+        return _NOTHING_ATTACHED
+    if source.discreet:
+        what = "The specimens analysed and the results" if source.specimens else "The results"
+    else:
+        what = "The input files and the results"
+    return f"{what} are attached to the PDF. {_RECOMPUTED if source.recipe else ''}".strip()
 
 
 def provenance_appendix(source: Provenance) -> list[Block]:
     """Every copy needs this: `addt verify` looks for the version and the hash of the results."""
     results, computed = dumps(source.results).encode(), f"{clock.now():%Y-%m-%d %H:%M} UTC"
-    attached = _ATTACHED[source.attach]
+    attached, for_pdf = _say_attached(source), _files_for_pdf(source)
+    attachments: list[Block] = [
+        *(Attachment.of(name, *file) for name, file in for_pdf.items()),
+        Attachment.of(LABORATORY + RESULTS, "Results", results, saved=True),
+        Attachment.of(LABORATORY + RECIPE, "Recipe", dumps(_complete_recipe(source)).encode()),
+    ]
+    copies = [(f"The laboratory's {RESULTS}", results)]
+    if source.attach != "none":
+        copies.append((f"The attached {RESULTS}", for_pdf[RESULTS][1]))
     if source.brief:
         record = (
             f"This is a brief copy, without the annex. It was computed on {computed} by addt_kit "
             f"{__version__}. {attached}"
         )
-        digest = f"SHA-256 of this copy's {RESULTS}: {sha256(results)}"
-        return [Bullets([record, digest]), *_attachments(source, results)]
+        digests = [f"{name}: {sha256(content)} (SHA-256)" for name, content in copies]
+        return [Bullets([record, *digests]), *attachments]
     stated = (
-        (name, value) for name, value in source.settings.items() if value not in (None, [], {})
+        (name, value)
+        for name, value in source.settings.items()
+        if value not in (None, [], {}) and not (source.discreet and name in _NAMING_THE_UNUSED)
     )
     facts = [
         ("Computed", computed),
@@ -193,7 +237,7 @@ def provenance_appendix(source: Provenance) -> list[Block]:
         ("Software", ", ".join(f"{name} {version}" for name, version in versions().items())),
         ("Methods", PAPER),
     ]
-    files = [*source.inputs.items(), (SPECIMENS, source.specimens), (RESULTS, results)]
+    files = [*source.inputs.items(), (SPECIMENS, source.specimens), *copies]
     return [
         Heading("Provenance", appendix=True),
         Facts(facts),
@@ -204,5 +248,5 @@ def provenance_appendix(source: Provenance) -> list[Block]:
             "tm",
             f"{attached} Hashes detect change, but are no signature.",
         ),
-        *_attachments(source, results),
+        *attachments,
     ]

@@ -25,8 +25,6 @@ def changes(source: Provenance) -> list[Block]:
     if not (old := source.supersedes):
         return []
     was, now = old["figures"], figures(source.results)
-    if len(was) == len(now) == 1:  # a lone analysis is named after its file, which may be renamed
-        was = dict(zip(now, was.values(), strict=True))
     moved = [
         [f"{name}. Result", was.get(name, MISSING), now.get(name, MISSING)]
         for name in was | now

@@ -36,11 +36,14 @@ def provenance(
     study: Study, status: Status, results: Json, attach: str | None = None
 ) -> Provenance:
     calendar, limits = status.calendar, status.limits
-    asked = {"goal": status.goal, "now": calendar.now, "until": calendar.until}
+    asked: Json = {"goal": status.goal, "now": calendar.now, "until": calendar.until}
+    if today := calendar.date(calendar.today):
+        asked |= {"now": None, "today": today.isoformat()}
     asked |= {name: value for name, value in vars(limits).items() if value}
     unused = ("method", "path", "interval")
     stated = {name: value for name, value in study.stated().items() if name not in unused}
-    return Provenance.of(study.files, stated | asked, results, attach=attach)
+    cases = study.cases_so_far
+    return Provenance.of(study.files, stated | asked, results, attach=attach, analyses=cases)
 
 
 def subject(status: Status) -> str:

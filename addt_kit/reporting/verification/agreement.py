@@ -22,7 +22,7 @@ _CELSIUS = ("ti", "calculated", "halving_interval", "index", "true_index")
 _LIMITS = ("lower", "upper", "lower_limit")
 _STATED = ("retention", "limit", "rti", "level", "baseline", "celsius", "response", "oven_sd")
 _WORDING = (
-    *("message", "fact", "remedy", "title", "label", "note", "notes", "reason"),
+    *("message", "fact", "remedy", "title", "label", "note", "notes", "profile_notes", "reason"),
     *("recommended_because", "provisional_reasons", "required", "found", "standing"),
     *("unused_ovens", "provisional_facts"),
 )

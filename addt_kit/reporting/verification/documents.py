@@ -113,7 +113,9 @@ def _foreign_files(pdf: Pdf, manifest: Json) -> Iterator[str]:
     recorded = manifest["inputs"] | outputs
     names = {PurePosixPath(name).name for name in recorded}
     for name, content in pdf.attachments.items():
-        if name in names and sha256(content) not in recorded.values():
+        # The PDF has the customer's copy of the results, and knows the laboratory's by its hash.
+        digest = pdf.recipe.get("results") if name == RESULTS else None
+        if name in names and (digest or sha256(content)) not in recorded.values():
             yield f"{name} is not the one that is attached to {PDF}."
 
 
