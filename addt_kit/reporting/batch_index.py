@@ -35,6 +35,7 @@ from addt_kit.reporting.report_kinds import ANALYSES
 from addt_kit.reporting.safe_csv import csv_bytes
 from addt_kit.reporting.templating import render
 from addt_kit.strict_json import Json, limits_of
+from addt_kit.version import __version__
 
 SUMMARY, INDEX = "summary.csv", "index.html"
 _RECORD = ".addt-index.json"  # what no folder says: where its inputs are, and what has failed
@@ -97,6 +98,8 @@ def _folder_rows(folder: Path, status: str, inputs: Iterable[Path]) -> list[Json
     if not (manifest := intact_manifest(folder)):
         message = "The folder has changed since it was written. Run `addt verify`."
         return [_without_figures(folder, folder.name, "altered", message)]
+    if manifest["versions"]["addt_kit"] != __version__:
+        status = "other version"
     if not (rows := rows_of(folder, status)):
         return []
     source, hashes = rows[0]["input"], manifest["inputs"].values()

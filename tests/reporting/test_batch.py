@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 import addt_kit as ak
-from tests.support import CLEAN, EXAMPLES, addt
+from tests.support import CLEAN, EXAMPLES, FIXTURES, addt
 
 
 def summary():
@@ -163,3 +163,12 @@ def test_a_first_batch_replaces_no_file(report, name):
     own = b'report,input,<meta content="addt_kit">'
     Path("reports", name).write_bytes(own)
     assert name in addt("report", "data").err and Path("reports", name).read_bytes() == own
+
+
+def test_an_earlier_versions_figure_is_marked_as_such():
+    shutil.copytree(FIXTURES / "stored-0.2.0" / "poor_control_cubics", "reports/lot")
+    Path("data").mkdir()
+    Path("data/empty.csv").write_text("no table")
+    addt("report", "data")
+    assert summary()["lot"]["status"] == "other version"
+    assert "Other version" in Path("reports/index.html").read_text(encoding="utf-8")
