@@ -17,7 +17,7 @@ from nbformat import NotebookNode
 from addt_kit.display import Tabular
 from addt_kit.errors import AddtError, InputError, ReportError
 from addt_kit.reading.files import read_bytes
-from addt_kit.reporting import clock, kernel
+from addt_kit.reporting import kernel
 from addt_kit.reporting import manifest as files
 from addt_kit.reporting.batch_index import Outcome, refresh_index, rows_of
 from addt_kit.reporting.folder import Kept, ReportFolder
@@ -204,7 +204,6 @@ def build_report(
     pictures = pictures_of(notebook, source)
     made_from = describe_making(job, options, source, inputs, pictures)
     kernel.require_parameters(notebook, list(made_from["parameters"]), source)
-    clock.now()  # a bad SOURCE_DATE_EPOCH is bad input, and not a failed cell
     folder = _destination(job.name, options, made_from)
     built = Built(folder.path, disclosed=job.not_analysed if options.attached == "inputs" else ())
     with _writing_to(options.out), folder.held(stop):

@@ -21,6 +21,9 @@ from addt_kit.reporting.manifest import (
     RECIPE,
     RESULTS,
     WORKBOOK,
+    describe_contents,
+    file_sha256,
+    files_in,
     fingerprint,
     sha256,
 )
@@ -51,32 +54,46 @@ def rendered(
     html, resources = _exported("html", notebook, staging, template)
     saved = resources["document"]["saved"]
     found = {Path(each["name"]).name: unpack(each) for each in saved} | {HTML: html.encode()}
-    # With the page's hash inside the PDF, a signature on the one covers the other.
-    page = {"html": sha256(found[HTML]), "rows": read_page(found[HTML]).rows[:_MOST_ROWS]}
+    page = {"rows": read_page(found[HTML]).rows[:_MOST_ROWS]}
     complete = _with_recipe(notebook, _pdf_recipe(recipe, made_from) | page)
     found[NOTEBOOK] = as_stored(complete, parameters, platform.python_version())
     for blocks in shown(complete) if attach == "none" else ():
         blocks[:] = [block for block in blocks if block["kind"] != "attachment"]
-    found[PDF] = _exported("pdf", complete, staging, template)[0]
     if RESULTS not in found and (staging / RESULTS).is_file():  # a user's notebook wrote it there
         found[RESULTS] = (staging / RESULTS).read_bytes()
-    if RESULTS not in found:
-        return found
+    if RESULTS in found:
+        found[WORKBOOK] = _workbook(found[RESULTS], notebook, job, made_from, staging)
+    # The PDF comes last, since it holds the hashes of all the others.
+    description = _describe_folder(found, made_from, staging)
+    return found | {PDF: _exported("pdf", complete, staging, template, description)[0]}
+
+
+def _describe_folder(outputs: dict[str, bytes], made_from: Json, staging: Path) -> str:
+    written = (name for name in files_in(staging) if name not in made_from["inputs"])
+    hashes = {name: file_sha256(staging / name) for name in written}
+    hashes |= {name: sha256(content) for name, content in outputs.items()}
+    return describe_contents(made_from["created"], fingerprint(made_from), hashes)
+
+
+def _workbook(
+    results: bytes, notebook: NotebookNode, job: Job, made_from: Json, staging: Path
+) -> bytes:
     recorded = recorded_report(notebook, staging, made_from["inputs"])
     kind = KINDS[recorded.kind if recorded else job.kind]
     cases = recorded.cases if recorded and kind.lists_specimens else job.cases
-    tables = workbook.tables(found[RESULTS], kind.tables, cases, given.get(RESULTS))
-    return found | {WORKBOOK: workbook.xlsx_bytes(tables, clock.now())}
+    tables = workbook.tables(results, kind.tables, cases, attached_files(notebook).get(RESULTS))
+    return workbook.xlsx_bytes(tables, clock.now())
 
 
 def _exported(
-    form: str, notebook: NotebookNode, staging: Path, template: Path | None
+    form: str, notebook: NotebookNode, staging: Path, template: Path | None, description: str = ""
 ) -> tuple[Any, Json]:
     with _RENDERING:
         from addt_kit.reporting.exporters import HtmlExporter, PdfExporter
 
         exporter = (HtmlExporter if form == "html" else PdfExporter)(folder=str(template or ""))
-        return exporter.from_notebook_node(notebook, {"metadata": {"path": str(staging)}})
+        resources = {"metadata": {"path": str(staging)}, "description": description}
+        return exporter.from_notebook_node(notebook, resources)
 
 
 def _pdf_recipe(recipe: Json, made_from: Json) -> Json:

@@ -9,6 +9,7 @@ from nbformat import NotebookNode
 
 from addt_kit.data.text import text_of
 from addt_kit.errors import InputError
+from addt_kit.reporting import clock
 from addt_kit.reporting import manifest as files
 from addt_kit.reporting.attachments import attachment_choice
 from addt_kit.reporting.export.cells import linked_pictures
@@ -88,6 +89,7 @@ def describe_making(
     notebook, templates = file_sha256(source), _template_hashes(options.template)
     shipped = file_sha256(shipped_notebook(job)), _template_hashes(None)
     made_from = {
+        "created": clock.now().isoformat(),
         "kind": job.kind,
         "parameters": json.loads(encodable(parameters)),
         "inputs": hashes,

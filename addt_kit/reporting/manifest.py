@@ -16,7 +16,6 @@ from pathlib import Path, PurePosixPath
 
 from addt_kit.errors import ReportError
 from addt_kit.formatting import listed
-from addt_kit.reporting import clock
 from addt_kit.strict_json import Json, dumps
 from addt_kit.version import __version__
 
@@ -26,7 +25,7 @@ PDF, HTML, NOTEBOOK = "report.pdf", "report.html", "report.ipynb"
 RESULTS, WORKBOOK, SIGNED = "results.json", "results.xlsx", "report.signed.pdf"
 INPUTS = "inputs"
 RECIPE = "recipe.json"  # attached to the PDF: how to recompute its results
-CONTENTS = "A report created"  # how `describe_contents` begins
+CONTENTS = "The date and the SHA-256 hashes of the folder of this report"
 LABORATORY = "laboratory/"  # what a notebook gives under this name is never attached to a PDF
 
 _LIBRARIES = (
@@ -124,7 +123,8 @@ def describe_contents(created: str, made_from: str, outputs: dict[str, str]) -> 
     `made_from` is the fingerprint: inputs go unnamed and share it, since there may be hundreds.
     """
     hashes = (f"{name} {digest}" for name, digest in sorted(outputs.items()) if name != PDF)
-    return f"{CONTENTS} {created}. SHA-256 of inputs and settings {made_from}; {'; '.join(hashes)}"
+    parts = [f"date {created}", f"inputs and settings {made_from}", *hashes]
+    return "; ".join([CONTENTS, *parts])
 
 
 def write_manifest(folder: Path, made_from: Json, seed: int | None) -> None:
@@ -132,7 +132,6 @@ def write_manifest(folder: Path, made_from: Json, seed: int | None) -> None:
     names = [name for name in files_in(folder) if name not in made_from["inputs"]]
     manifest = {
         "schema": _SCHEMA,
-        "created": clock.now().isoformat(),
         "fingerprint": fingerprint(made_from),
         **made_from,
         "seed": seed,

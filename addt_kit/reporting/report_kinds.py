@@ -1,8 +1,6 @@
 """The kinds of report. A new kind is a notebook and one entry in `KINDS`."""
 
 import json
-import shutil
-import tempfile
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass, fields
 from functools import cached_property
@@ -20,12 +18,13 @@ from addt_kit.data.mission import MissionProfile
 from addt_kit.errors import ReportError
 from addt_kit.forecasting.results_json import status_results
 from addt_kit.forecasting.status import status
+from addt_kit.planning.checkpoint import Checkpoint
 from addt_kit.planning.confirmation import confirm
 from addt_kit.planning.forecast import forecast
 from addt_kit.planning.optimiser import Limits, propose_plan
 from addt_kit.planning.request import Request
 from addt_kit.planning.results_json import plan_results, simulation_results
-from addt_kit.planning.simulation import simulate
+from addt_kit.planning.simulation import simulate, summarise_runs
 from addt_kit.reading.mission import read_profile, typed_steps
 from addt_kit.reporting import attachments, sheets
 from addt_kit.reporting.manifest import INPUTS, RECIPE
@@ -209,26 +208,24 @@ def _plan(stored: StoredReport) -> Recomputed:
 
 def _simulation(stored: StoredReport) -> Recomputed:
     request, stated = _request(stored), stored.parameters
-    if stored.made_with != __version__:  # its runs are filed under keys that only it can derive
-        cells = simulate(request.experiments(2, stated["method"]), seed=stated["seed"], jobs=1)
+    experiments, seed = request.experiments(stated["runs"], stated["method"]), stated["seed"]
+    if not stated.get("checkpoint"):
+        return Recomputed(simulation_results(simulate(experiments, seed=seed), seed))
+    saved = Checkpoint(stored.input(stated["checkpoint"]))
+    runs = [saved.runs_of(trial.setting, trial.scenario) for trial in experiments]
+    if not any(runs) and stored.made_with != __version__:  # before 0.3.0 the keys were hashes
+        cells = simulate(request.experiments(2, stated["method"]), seed=seed, jobs=1)
         return Recomputed(
-            simulation_results(cells, stated["seed"]),
+            simulation_results(cells, seed),
             skipped=tuple(f"cells.*.{name}" for name in _SIMULATED),
-            caveat="Not recomputed: the simulated mean, bias, SD, RMSE and failures, since "
-            "another version made the runs.",
+            caveat="Not recomputed: the simulated mean, bias, SD, RMSE and failures, since the "
+            "stored runs do not say which experiment they belong to.",
         )
-    with tempfile.TemporaryDirectory(prefix="addt-") as scratch:
-        runs = Path(scratch, "runs")
-        if stated.get("checkpoint"):
-            shutil.copyfile(stored.input(stated["checkpoint"]), runs)
-        experiments = request.experiments(stated["runs"], stated["method"])
-        cells = simulate(experiments, seed=stated["seed"], checkpoint=runs)
-    return Recomputed(
-        simulation_results(cells, stated["seed"]),
-        caveat="Not repeated: the single runs. Their stored indices were summarised afresh."
-        if stated.get("checkpoint")
-        else "",
-    )
+    if any(len(rows) != stated["runs"] for rows in runs):
+        raise ReportError(f"{stated['checkpoint']} does not hold every run.")
+    cells = [cell for pair in zip(experiments, runs, strict=True) for cell in summarise_runs(*pair)]
+    caveat = "Not repeated: the single runs. Their stored indices were summarised afresh."
+    return Recomputed(simulation_results(cells, seed), caveat=caveat)
 
 
 def _status(stored: StoredReport) -> Recomputed:

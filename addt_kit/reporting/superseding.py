@@ -51,9 +51,10 @@ def describe_superseded(folder: Path, reason: str, job: Job, inputs: dict[str, s
     titles = (
         block for blocks in shown(notebook) for block in blocks if block["kind"] == "document"
     )
-    stored = StoredReport(manifest["parameters"], folder, manifest["inputs"], "")
+    with files.with_recorded_names(folder, manifest) as readable:
+        old_study = StoredReport(manifest["parameters"], readable, manifest["inputs"], "").study
     assert job.study
-    about = (study.content.report.model_dump() for study in (stored.study, job.study))
+    about = (study.content.report.model_dump() for study in (old_study, job.study))
     reworded = _differing("Report: {}", *(each | {"revision": ""} for each in about))
     old_figures = figures(json.loads((folder / files.RESULTS).read_bytes()))
     pairs = _continued(old_cases, job.cases)

@@ -130,8 +130,11 @@ def examine_folder(
         notes = [f"All {count} files match the manifest."]
         notes += [f"Jupyter has saved {name} again, with no edit." for name in survey.resaved]
         found = Verification([], notes)
-        with _failing("The report cannot be checked against its inputs"):
-            contents, cases = _examine_contents(folder, manifest)
+        with (
+            _failing("The report cannot be checked against its inputs"),
+            files.with_recorded_names(folder, manifest) as readable,
+        ):
+            contents, cases = _examine_contents(readable, manifest)
         signed = {name: (folder / name).read_bytes() for name in survey.extended}
     except (ReportError, OSError) as error:
         return found + Verification([str(error)]), ()
@@ -190,8 +193,9 @@ def _examine_contents(folder: Path, manifest: Json) -> tuple[Verification, Seque
         kind, source = _kind(recorded.kind), "the notebook's specimens and settings"
         recompute = partial(_recompute_own, recorded, stored)
     outcome, cases = _compare(results, recompute, made_with, source, is_own)
+    results_differ = bool(outcome.faults)
     outcome += check_documents(folder, manifest, pdf)
-    if outcome.faults or WORKBOOK not in manifest["outputs"]:
+    if results_differ or WORKBOOK not in manifest["outputs"]:
         return outcome, cases
     book = (folder / WORKBOOK).read_bytes()
     if made_with != __version__:

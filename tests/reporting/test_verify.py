@@ -58,6 +58,37 @@ def test_missing_and_added_files_are_named(report):
     ]
 
 
+def test_the_pdf_covers_the_date_and_every_file_even_with_nothing_attached(revised_study):
+    source = revised_study.second
+    pdf = pypdf.PdfReader(source / "report.pdf")
+    assert not pdf.attachments and "log.xlsx" not in pdf.metadata.subject
+    assert ak.verify(source).passed
+
+    dated = shutil.copytree(source, Path("dated"))
+    reseal(dated, lambda manifest: manifest.update(created="2020-01-01T00:00:00+00:00"))
+    assert "differs in: date." in faults(dated)
+
+    edited = shutil.copytree(source, Path("edited"))
+    with (edited / "inputs" / "study.toml").open("a") as study:
+        study.write("# a remark\n")
+    reseal(edited)
+    assert "differs in: inputs and settings." in faults(edited)
+
+    added = shutil.copytree(source, Path("added"))
+    (added / "pull_schedule.csv").write_text("170,1000")
+    reseal(added, lambda manifest: manifest["outputs"].update({"pull_schedule.csv": ""}))
+    reseal(added)
+    assert "differs in: pull_schedule.csv." in faults(added)
+
+
+def test_a_name_that_was_decomposed_in_copying_is_the_same_name():
+    data = shutil.copy(CLEAN, "Pr\u00fcfung.csv")
+    folder = ak.report.build(data, method="traditional", brief=True).folder
+    (folder / "inputs" / data).rename(folder / "inputs" / "Pru\u0308fung.csv")
+    run = addt("verify", folder)
+    assert run.code == 0, run.err
+
+
 def test_nothing_outside_the_folder_is_read(report):
     (report / "inputs" / "polyamide.csv").rename("outside.csv")
     reseal(report, lambda manifest: manifest["inputs"].update({"../../outside.csv": "0"}))
@@ -104,7 +135,7 @@ def test_the_notebook_is_never_run(report):
         notebook["cells"][1]["source"] = f"open({str(Path('ran').resolve())!r}, 'w')"
 
     resealed(report, "report.ipynb", plant)
-    assert ak.verify(report).passed and not Path("ran").exists()
+    assert "differs in: report.ipynb." in faults(report) and not Path("ran").exists()
 
 
 @pytest.fixture(scope="module")
@@ -235,7 +266,7 @@ def test_a_figure_changed_in_one_place_of_a_document_fails(revised_study):
 
     (folder / "report.html").write_text(f"{page}<p>Approved for 199 °C.</p>", encoding="utf-8")
     reseal(folder)
-    assert faults(folder) == "report.html is not the page that was made with report.pdf."
+    assert "It differs in: report.html." in faults(folder)
 
     (folder / "report.html").write_text(page, encoding="utf-8", newline="")
     book = openpyxl.load_workbook(folder / "results.xlsx")
@@ -243,9 +274,7 @@ def test_a_figure_changed_in_one_place_of_a_document_fails(revised_study):
     cell.value = 199
     book.save(folder / "results.xlsx")
     reseal(folder)
-    assert ak.verify(folder).faults == [
-        "results.xlsx: “Rating (°C)” in “Ratings” differs from the results."
-    ]
+    assert "results.xlsx: “Rating (°C)” in “Ratings” differs from the results." in faults(folder)
 
 
 def test_a_pdf_alone_fails_with_another_page_or_attachment(revised_study):
@@ -276,7 +305,7 @@ def test_a_report_with_its_own_look_is_held_to_all_that_it_prints():
     assert outcome.passed and "Not checked: the documents' text" in repr(outcome)
     shutil.copy(OLD / "adhesive" / "report.html", folder)
     reseal(folder)
-    assert "report.html is not the page" in faults(folder)
+    assert "differs in: report.html" in faults(folder)
 
 
 def test_claiming_an_own_look_is_no_way_out(revised_study, fresh):

@@ -14,7 +14,17 @@ from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 
 from addt_kit.errors import ReportError
-from addt_kit.reporting.manifest import HTML, MANIFEST, PDF, RECIPE, RESULTS, sha256
+from addt_kit.formatting import listed
+from addt_kit.reporting.manifest import (
+    CONTENTS,
+    HTML,
+    MANIFEST,
+    PDF,
+    RECIPE,
+    RESULTS,
+    describe_contents,
+    sha256,
+)
 from addt_kit.reporting.verification.leading import PROVISIONAL, Figure, leading_figures
 from addt_kit.reporting.verification.verdict import Verification, claim
 from addt_kit.strict_json import Json
@@ -32,6 +42,7 @@ _UNCHECKED = "Not checked: that the plots, sentences and other figures follow fr
 class Pdf:
     text: str
     attachments: dict[str, bytes]
+    subject: str
 
     @property
     def recipe(self) -> Json:
@@ -53,7 +64,8 @@ def read_pdf(content: bytes) -> Pdf:
     try:
         reader = pypdf.PdfReader(io.BytesIO(content))
         text = "\n".join(page.extract_text() for page in reader.pages)
-        return Pdf(text, {name: files[0] for name, files in reader.attachments.items()})
+        attachments = {name: files[0] for name, files in reader.attachments.items()}
+        return Pdf(text, attachments, (reader.metadata and reader.metadata.subject) or "")
     except Exception as error:  # a damaged file can raise almost anything
         raise ReportError(f"The PDF cannot be read ({error}).") from None
 
@@ -106,6 +118,12 @@ def check_pdf_alone(name: str, pdf: Pdf, recipe: Json) -> Verification:
 def _foreign_files(pdf: Pdf, manifest: Json) -> Iterator[str]:
     """Yield a fault for each file of the folder that the PDF knows as another."""
     outputs = manifest["outputs"]
+    if pdf.subject.startswith(CONTENTS):
+        actual = describe_contents(manifest["created"], manifest["fingerprint"], outputs)
+        if actual != pdf.subject:
+            parts = set(actual.split("; ")) ^ set(pdf.subject.split("; "))
+            names = listed(sorted({part.rpartition(" ")[0] for part in parts}))
+            yield f"The folder is not the one that was made with {PDF}. It differs in: {names}."
     if pdf.recipe.get("fingerprint", manifest["fingerprint"]) != manifest["fingerprint"]:
         yield f"{MANIFEST} describes another report than {PDF} does."
     if pdf.recipe.get("html", outputs[HTML]) != outputs[HTML]:
