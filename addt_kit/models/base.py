@@ -43,6 +43,7 @@ NO_PULL_IN_TIME = Reason(
 )
 # Ageing seldom has less than the first, and a line must have more than the second.
 _USUAL_EV, LEAST_EV = 0.5, 0.1
+_PLAIN_RATIO = 3.0  # of the lives in the coolest and hottest ovens, beyond which no test is needed
 ALREADY_PAST = Reason(
     "The unaged material is already past the end point.",
     "Check --limit or --baseline, and their unit.",
@@ -74,6 +75,9 @@ def _shows_effect_of_temperature(index: ThermalIndex) -> bool:
     """The ovens are taken as exact, since their error moves no life if temperature does not."""
     if index.line.activation_ev <= LEAST_EV:
         return False
+    coolest, *_, hottest = map(index.line.hours_at, index.fit.data.ovens.tolist())
+    if coolest > _PLAIN_RATIO * hottest:
+        return True
     return index.activation_energy_ev(oven_sd=0).lower > 0
 
 
