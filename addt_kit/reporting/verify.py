@@ -186,7 +186,7 @@ def _examine_contents(folder: Path, manifest: Json) -> tuple[Verification, Seque
     results = (folder / RESULTS).read_bytes()
     pdf = read_pdf(files.first_revision((folder / PDF).read_bytes()))
     stored = StoredReport(manifest["parameters"], folder, manifest["inputs"], made_with)
-    is_own = pdf.recipe.get("customised", manifest.get("customised", False))
+    is_own = bool(pdf.recipe.get("customised", manifest.get("customised")))
     notebook = json.loads((folder / NOTEBOOK).read_bytes())
     recompute, source = partial(kind.recompute, stored), "the inputs"
     if is_own and (recorded := recorded_report(notebook, folder, manifest["inputs"])):

@@ -88,7 +88,7 @@ def check_documents(folder: Path, manifest: Json, pdf: Pdf) -> Verification:
     """Check the PDF and the page of a folder whose files match their hashes."""
     results, page = (folder / RESULTS).read_bytes(), read_page((folder / HTML).read_bytes())
     made_with = manifest["versions"]["addt_kit"]
-    may_be_own = pdf.recipe.get("customised", manifest.get("customised", True))
+    may_be_own = bool(pdf.recipe.get("customised", manifest.get("customised", True)))
     faults = list(_foreign_files(pdf, manifest))
     for name, text in ((PDF, pdf.text), (HTML, page.text)):
         faults += _misprints(name, text, results, made_with, may_be_own)
@@ -122,8 +122,8 @@ def _foreign_files(pdf: Pdf, manifest: Json) -> Iterator[str]:
         actual = describe_contents(manifest["created"], manifest["fingerprint"], outputs)
         if actual != pdf.subject:
             parts = set(actual.split("; ")) ^ set(pdf.subject.split("; "))
-            names = listed(sorted({part.rpartition(" ")[0] for part in parts}))
-            yield f"The folder is not the one that was made with {PDF}. It differs in: {names}."
+            changed = listed(sorted({part.rpartition(" ")[0] for part in parts}))
+            yield f"The folder is not the one that was made with {PDF}. It differs in: {changed}."
     if pdf.recipe.get("fingerprint", manifest["fingerprint"]) != manifest["fingerprint"]:
         yield f"{MANIFEST} describes another report than {PDF} does."
     if pdf.recipe.get("html", outputs[HTML]) != outputs[HTML]:

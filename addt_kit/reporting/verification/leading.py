@@ -11,7 +11,7 @@ from addt_kit.strict_json import Json
 PROVISIONAL = "provisional"
 
 # By the part of results.json that holds them: each figure's keys, its name and its unit.
-_LEADING = {
+_LEADING: dict[str, list[tuple[Place, str, str]]] = {
     "analyses": [
         (("headline", "ti"), "result", "°C"),
         (("rating", "assigned"), "rating", "°C"),
