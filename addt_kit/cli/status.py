@@ -10,15 +10,13 @@ from addt_kit.forecasting.status import status
 from addt_kit.formatting import MISSING, degrees, fixed, significant, span
 from addt_kit.planning.optimiser import Limits
 from addt_kit.reporting.jobs import study_job
-from addt_kit.reporting.report_kinds import STATUS_QUESTION
+from addt_kit.reporting.report_kinds import STATUS_LIMITS, STATUS_QUESTION
 from addt_kit.strict_json import Json, limits_of
-
-_LIMITS = ("allowed_ovens", "min_per_batch", "max_per_batch", "pull_every")
 
 
 def run(source: Path, as_json: bool, **options: Any) -> int:
     output, question = take_output(options), take(options, STATUS_QUESTION)
-    limits = Limits(**take(options, _LIMITS))
+    limits = Limits(**take(options, STATUS_LIMITS))
     job = study_job("status", [source], options, running=True)
     assert job.study
     found = status(job.study, limits=limits, **question)  # refuses bad input before a kernel starts
@@ -29,7 +27,7 @@ def run(source: Path, as_json: bool, **options: Any) -> int:
     calendar = found.calendar
     today = calendar.date(calendar.today)
     question = dict.fromkeys(STATUS_QUESTION) | question | {"today": today and today.isoformat()}
-    question |= {name: getattr(limits, name) for name in _LIMITS}
+    question |= {name: getattr(limits, name) for name in STATUS_LIMITS}
     present = calendar.date(calendar.now) or f"{calendar.now:.0f}h"
     built = build_one(job.asking(f"{job.name}-status-{present}", question), output)
     if built.results:

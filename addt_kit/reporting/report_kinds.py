@@ -34,6 +34,7 @@ from addt_kit.version import __version__
 
 # The options that are a command's own, and so its notebook's parameters.
 STATUS_QUESTION = ("goal", "until", "now")
+STATUS_LIMITS = ("allowed_ovens", "min_per_batch", "max_per_batch", "pull_every")
 LIFE_QUESTION = ("at", "profile", "required", "test")
 COMPARISON_QUESTION = ("reference", "margin", "same_ovens", "separate_ovens")
 
@@ -280,7 +281,7 @@ KINDS = {
         "programme_status.ipynb",
         _status,
         sheets.of_status,
-        (*STATUS_QUESTION, "today", *_LIMITS),
+        (*STATUS_QUESTION, "today", *STATUS_LIMITS),
         lists_specimens=False,
     ),
     "life": ReportKind("service_life.ipynb", _life, sheets.of_lives, LIFE_QUESTION),

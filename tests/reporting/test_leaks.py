@@ -119,7 +119,7 @@ def assert_verifies(*reports):
         ("report", "study.toml"),
         ("life", "finished.xlsx", *OURS, "--method", "parametric", "--profile", "120:10% 90:90%"),
         ("compare", "two.toml"),
-        ("status", "running.xlsx", *OURS),
+        ("status", "running.xlsx", *OURS, "--standard", "ul746b"),
         ("plan", "--pilot", "pilot.xlsx", "--runs", "10"),
     ],
     ids=lambda command: command[0],
