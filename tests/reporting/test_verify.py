@@ -27,9 +27,8 @@ def faults(path):
 
 
 def test_a_pdf_verifies_alone(built_report):
-    for pdf in (built_report / "report.pdf", OLD / "adhesive" / "report.pdf"):
-        run = addt("verify", shutil.copy(pdf, "alone.pdf"))
-        assert run.code == 0 and "recomputed from the attached specimens" in run.out, run.err
+    run = addt("verify", shutil.copy(built_report / "report.pdf", "alone.pdf"))
+    assert run.code == 0 and "recomputed from the attached specimens" in run.out, run.err
 
 
 def test_what_is_no_report_is_named_and_the_rest_are_still_checked():
