@@ -93,11 +93,12 @@ def check_earlier_workbook(content: bytes, results: bytes, kind: ReportKind) -> 
     stored = migrate_results(json.loads(results))
     if sha256(results) not in sheets.get("About", {}).get("Value", []):
         faults.append(f"{WORKBOOK} does not hold the hash of this {RESULTS}.")
-    leading = [None, True, False, *(figure.value for figure in leading_figures(stored).values())]
+    leading = [None, *(figure.value for figure in leading_figures(stored).values())]
     for sheet, columns in workbook.tables(json.dumps(stored).encode(), kind.tables, ()).items():
         for heading, right in columns.items():
             cells = sheets.get(sheet, {}).get(heading, right)
-            if all(cell in leading for cell in right) and not _same_cells(cells, right):
+            is_leading = all(isinstance(cell, bool) or cell in leading for cell in right)
+            if is_leading and not _same_cells(cells, right):
                 faults.append(f"{WORKBOOK}: “{heading}” in “{sheet}” differs from the results.")
     return claim(faults, f"{WORKBOOK} holds the hash of these results, and their leading figures.")
 
