@@ -13,8 +13,6 @@ from .errors import AddtError as AddtError
 from .errors import InputError as InputError
 from .errors import NoIndexError as NoIndexError
 from .errors import ReportError as ReportError
-from .forecasting.status import Status as Status
-from .forecasting.status import status as status
 from .models.arrhenius import ArrheniusLine as ArrheniusLine
 from .models.base import Fit as Fit
 from .models.choice import compare as compare
@@ -30,10 +28,12 @@ from .planning.plan import AgeingPlan as AgeingPlan
 from .planning.simulation import Experiment as Experiment
 from .planning.simulation import simulate as simulate
 from .planning.truth import TrueModel as TrueModel
+from .programme.status import Status as Status
+from .programme.status import status as status
 from .reading.options import ReadOptions as ReadOptions
 from .reading.reader import read as read
 from .reading.reader import read_groups as read_groups
-from .reporting.verify import verify as verify
+from .report.verify import verify as verify
 from .standards.endurance import Control as Control
 from .standards.endurance import Endurance as Endurance
 from .standards.rating import Rating as Rating

@@ -9,8 +9,8 @@ import pandas as pd
 import pytest
 
 import addt_kit as ak
-from addt_kit.reporting import kernel
-from addt_kit.reporting.tutorials import tutorial_notebooks, with_solutions
+from addt_kit.report import kernel
+from addt_kit.report.tutorials import tutorial_notebooks, with_solutions
 from tests.support import EXAMPLES, FIXTURES, PLAN, TRUTH, addt, contents, link
 
 DATA = EXAMPLES / "polyamide.csv"

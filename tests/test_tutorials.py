@@ -7,8 +7,8 @@ import nbformat
 import pytest
 
 from addt_kit.cli import tutorials as command
-from addt_kit.reporting import kernel
-from addt_kit.reporting.tutorials import render_tutorial, tutorial_notebooks, with_solutions
+from addt_kit.report import kernel
+from addt_kit.report.tutorials import render_tutorial, tutorial_notebooks, with_solutions
 from tests.support import addt, public
 
 # Conditions on each tutorial's own variables, once its last cell has run.

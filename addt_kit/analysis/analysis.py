@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING
 from addt_kit.analysis.by_method import Readings, read_line
 from addt_kit.analysis.settings import Settings
 from addt_kit.analysis.straight_line import StraightLine
+from addt_kit.checks import Check
+from addt_kit.checks.check import Cautions, in_python
+from addt_kit.checks.context import UnderPath, diagnosed
 from addt_kit.data.dataset import AgeingData
-from addt_kit.diagnostics import Check
-from addt_kit.diagnostics.check import Cautions, in_python
-from addt_kit.diagnostics.context import UnderPath, diagnosed
 from addt_kit.display import Tabular
 from addt_kit.errors import Reason
 from addt_kit.formatting import as_given, as_keywords, degrees, span

@@ -4,7 +4,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from addt_kit.analysis.analysis import Analysis
-from addt_kit.diagnostics import Check
+from addt_kit.checks import Check
 from addt_kit.errors import NoIndexError
 from addt_kit.models.fitting import MethodResult
 from addt_kit.models.parametric import ParametricFit

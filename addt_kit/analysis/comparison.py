@@ -11,10 +11,10 @@ from addt_kit.analysis.comparison_checks import Crossing, cautions_on, crossings
 from addt_kit.analysis.pairs import Difference, Material, Pair
 from addt_kit.analysis.run import analyse
 from addt_kit.analysis.settings import Settings
+from addt_kit.checks import Check
+from addt_kit.checks.check import in_python
 from addt_kit.data.dataset import AgeingData
 from addt_kit.data.text import quoted
-from addt_kit.diagnostics import Check
-from addt_kit.diagnostics.check import in_python
 from addt_kit.display import Tabular
 from addt_kit.errors import InputError
 from addt_kit.formatting import as_given, listed

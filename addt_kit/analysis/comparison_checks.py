@@ -10,7 +10,7 @@ import numpy as np
 
 from addt_kit.analysis.basis import cautions_beside
 from addt_kit.analysis.pairs import Material, Pair
-from addt_kit.diagnostics import Check
+from addt_kit.checks import Check
 from addt_kit.formatting import counted, degrees, listed
 from addt_kit.models.arrhenius import to_celsius
 from addt_kit.models.endpoint import EndPoint

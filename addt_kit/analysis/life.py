@@ -16,10 +16,10 @@ from addt_kit.analysis.run import analyse
 from addt_kit.analysis.service import Service
 from addt_kit.analysis.settings import Settings
 from addt_kit.analysis.straight_line import ENERGY_CUTS
+from addt_kit.checks import Check
+from addt_kit.checks.check import in_python
 from addt_kit.data.dataset import AgeingData
 from addt_kit.data.mission import Condition, MissionProfile
-from addt_kit.diagnostics import Check
-from addt_kit.diagnostics.check import in_python
 from addt_kit.display import Tabular
 from addt_kit.errors import InputError, NoIndexError, Reason
 from addt_kit.formatting import duration, oven, span

@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from addt_kit.checks import Check
+from addt_kit.checks.humidity_checks import beyond_tested, tested_range
+from addt_kit.checks.reach_checks import FAR_KELVIN, FAR_TIMES
 from addt_kit.data.batches import Mask
-from addt_kit.diagnostics import Check
-from addt_kit.diagnostics.humidity_checks import beyond_tested, tested_range
-from addt_kit.diagnostics.reach_checks import FAR_KELVIN, FAR_TIMES
 from addt_kit.formatting import (
     degrees,
     duration,

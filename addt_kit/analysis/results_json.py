@@ -6,8 +6,8 @@ from typing import Any
 
 from addt_kit.analysis.analysis import Analysis, Subject
 from addt_kit.analysis.straight_line import StraightLine
+from addt_kit.checks import Check
 from addt_kit.data.dataset import AgeingData
-from addt_kit.diagnostics import Check
 from addt_kit.models.arrhenius import ArrheniusLine
 from addt_kit.models.fitting import MethodResult
 from addt_kit.models.humidity_effect import HumidityEffect

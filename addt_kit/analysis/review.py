@@ -7,10 +7,10 @@ from functools import partial
 from addt_kit.analysis.analysis import Analysis
 from addt_kit.analysis.by_method import estimate
 from addt_kit.analysis.settings import Settings
+from addt_kit.checks import Check, Context, run_checks
+from addt_kit.checks.check import Checks
+from addt_kit.checks.context import Judged, Signed, diagnosed, refitted_celsius
 from addt_kit.data.dataset import AgeingData
-from addt_kit.diagnostics import Check, Context, run_checks
-from addt_kit.diagnostics.check import Checks
-from addt_kit.diagnostics.context import Judged, Signed, diagnosed, refitted_celsius
 from addt_kit.errors import Reason
 from addt_kit.models.choice import recommend
 from addt_kit.models.fitting import MethodResult

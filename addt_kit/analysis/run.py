@@ -7,8 +7,8 @@ from addt_kit.analysis.analysis import Analysis
 from addt_kit.analysis.by_method import estimate
 from addt_kit.analysis.review import reviewed
 from addt_kit.analysis.settings import Settings, settings_of
+from addt_kit.checks.outliers import named, outlying_specimens
 from addt_kit.data.dataset import AgeingData
-from addt_kit.diagnostics.outliers import named, outlying_specimens
 from addt_kit.errors import InputError, NoIndexError
 from addt_kit.models import trend
 from addt_kit.models.base import require_change

@@ -5,10 +5,10 @@ from dataclasses import fields
 
 from addt_kit.cli.terminal import progress_bar, say, say_wrapped
 from addt_kit.formatting import counted, listed
-from addt_kit.reporting.batch import Attempt, QueuedJob, run_queue
-from addt_kit.reporting.build import Built
-from addt_kit.reporting.jobs import Job
-from addt_kit.reporting.made_from import BuildOptions
+from addt_kit.report.batch import Attempt, QueuedJob, run_queue
+from addt_kit.report.building import Built
+from addt_kit.report.jobs import Job
+from addt_kit.report.made_from import BuildOptions
 from addt_kit.strict_json import Json
 
 

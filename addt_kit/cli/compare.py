@@ -8,8 +8,8 @@ from addt_kit.analysis.pairs import shown_limits
 from addt_kit.cli.building import announce, build_one, take, take_output
 from addt_kit.cli.terminal import say, say_cautions, say_json, say_table
 from addt_kit.formatting import MISSING, fixed, significant, span
-from addt_kit.reporting.jobs import folder_name, study_job
-from addt_kit.reporting.report_kinds import COMPARISON_QUESTION, comparison_of
+from addt_kit.report.jobs import folder_name, study_job
+from addt_kit.report.report_kinds import COMPARISON_QUESTION, comparison_of
 from addt_kit.strict_json import Json, limits_of
 
 

@@ -20,7 +20,7 @@ from addt_kit.formatting import (
     span,
 )
 from addt_kit.models.humidity import relative_humidity
-from addt_kit.reporting.jobs import open_study
+from addt_kit.report.jobs import open_study
 from addt_kit.standards.rating import short_of_step
 from addt_kit.strict_json import Json, limits_of
 

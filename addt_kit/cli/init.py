@@ -9,7 +9,7 @@ from openpyxl.styles import Font
 
 from addt_kit.cli.terminal import say
 from addt_kit.errors import InputError
-from addt_kit.reporting.manifest import files_in
+from addt_kit.report.manifest import files_in
 from addt_kit.resources import bundled
 
 _HEADER = [

@@ -9,9 +9,9 @@ from addt_kit.cli.building import announce, build_one, take, take_output
 from addt_kit.cli.terminal import say, say_cautions, say_json, say_wrapped
 from addt_kit.formatting import degrees, duration, listed, significant, span
 from addt_kit.models.humidity import Chamber
-from addt_kit.reporting.jobs import study_job
-from addt_kit.reporting.manifest import INPUTS
-from addt_kit.reporting.report_kinds import LIFE_QUESTION, lives_of
+from addt_kit.report.jobs import study_job
+from addt_kit.report.manifest import INPUTS
+from addt_kit.report.report_kinds import LIFE_QUESTION, lives_of
 from addt_kit.strict_json import Json, limits_of
 
 

@@ -11,8 +11,8 @@ from addt_kit.models.intervals import OvenAllowance
 from addt_kit.planning.optimiser import Limits, propose_plan
 from addt_kit.planning.request import Request
 from addt_kit.planning.simulation import Experiment
-from addt_kit.reporting.jobs import planning_job
-from addt_kit.reporting.report_kinds import plan_of
+from addt_kit.report.jobs import planning_job
+from addt_kit.report.report_kinds import plan_of
 from addt_kit.strict_json import Json
 
 

@@ -11,7 +11,7 @@ from addt_kit.reading.drawing import page
 from addt_kit.reading.interpretation import Interpretation
 from addt_kit.reading.options import ReadOptions
 from addt_kit.reading.reader import Reader
-from addt_kit.reporting.own_files import seal_page, write_own
+from addt_kit.report.own_files import seal_page, write_own
 from addt_kit.strict_json import dumps
 
 

@@ -9,10 +9,10 @@ from addt_kit.cli.fit import headline
 from addt_kit.cli.terminal import complain, exit_code, say, say_cautions
 from addt_kit.errors import InputError
 from addt_kit.formatting import counted
-from addt_kit.reporting.batch import find_inputs, queue_for
-from addt_kit.reporting.batch_index import INDEX, refresh_index, write_index
-from addt_kit.reporting.build import Built
-from addt_kit.reporting.made_from import BuildOptions
+from addt_kit.report.batch import find_inputs, queue_for
+from addt_kit.report.batch_index import INDEX, refresh_index, write_index
+from addt_kit.report.building import Built
+from addt_kit.report.made_from import BuildOptions
 
 _MOST_DEFAULT_JOBS = 4  # each kernel takes about 300 MB
 

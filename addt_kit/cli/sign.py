@@ -9,9 +9,9 @@ from typing import Any
 from addt_kit.cli.terminal import say
 from addt_kit.errors import InputError
 from addt_kit.formatting import listed
-from addt_kit.reporting.batch_index import refresh_index
-from addt_kit.reporting.manifest import SIGNED
-from addt_kit.reporting.signing import PasswordError, load_key, sign
+from addt_kit.report.batch_index import refresh_index
+from addt_kit.report.manifest import SIGNED
+from addt_kit.report.signing import PasswordError, load_key, sign
 
 PASSWORD = "ADDT_KIT_KEY_PASSWORD"
 

@@ -10,8 +10,8 @@ from addt_kit.planning.checkpoint import Checkpoint
 from addt_kit.planning.request import Request
 from addt_kit.planning.results_json import simulation_results
 from addt_kit.planning.simulation import simulate
-from addt_kit.reporting.jobs import planning_job
-from addt_kit.reporting.manifest import INPUTS, sha256
+from addt_kit.report.jobs import planning_job
+from addt_kit.report.manifest import INPUTS, sha256
 from addt_kit.strict_json import Json
 
 _RUNS = "runs.jsonl"

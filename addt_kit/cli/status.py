@@ -5,12 +5,12 @@ from typing import Any
 
 from addt_kit.cli.building import announce, build_one, take, take_output
 from addt_kit.cli.terminal import say, say_cautions, say_json, say_table, say_wrapped
-from addt_kit.forecasting.results_json import status_results
-from addt_kit.forecasting.status import status
 from addt_kit.formatting import MISSING, degrees, fixed, significant, span
 from addt_kit.planning.optimiser import Limits
-from addt_kit.reporting.jobs import study_job
-from addt_kit.reporting.report_kinds import STATUS_LIMITS, STATUS_QUESTION
+from addt_kit.programme.results_json import status_results
+from addt_kit.programme.status import status
+from addt_kit.report.jobs import study_job
+from addt_kit.report.report_kinds import STATUS_LIMITS, STATUS_QUESTION
 from addt_kit.strict_json import Json, limits_of
 
 

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from addt_kit.cli.terminal import complain, progress_bar, say
 from addt_kit.errors import InputError
-from addt_kit.reporting.tutorials import downloads_of, render_tutorial, tutorial_notebooks
+from addt_kit.report.tutorials import downloads_of, render_tutorial, tutorial_notebooks
 
 
 def run(out: Path) -> int:

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from addt_kit.cli.terminal import complain, exit_code, say
 from addt_kit.errors import InputError
-from addt_kit.reporting.verify import verify
+from addt_kit.report.verify import verify
 
 _MOST_FAULTS = 12
 

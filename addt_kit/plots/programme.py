@@ -7,10 +7,6 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import FixedLocator, FuncFormatter
 
 from addt_kit.errors import InputError
-from addt_kit.forecasting.analysis_status import AnalysisStatus
-from addt_kit.forecasting.calendar import HOURS_PER_MONTH, Calendar
-from addt_kit.forecasting.material import MaterialStatus, OvenStatus
-from addt_kit.forecasting.status import Status
 from addt_kit.formatting import oven, oven_number
 from addt_kit.plots.sources import require
 from addt_kit.plots.style import (
@@ -23,6 +19,10 @@ from addt_kit.plots.style import (
     length_cm,
     plain_numbers,
 )
+from addt_kit.programme.analysis_status import AnalysisStatus
+from addt_kit.programme.calendar import HOURS_PER_MONTH, Calendar
+from addt_kit.programme.material import MaterialStatus, OvenStatus
+from addt_kit.programme.status import Status
 
 _BAND = "#c5d8e8"
 _PULLS: dict[str, tuple[float, dict[str, Any]]] = {

@@ -11,9 +11,9 @@ from bs4 import BeautifulSoup
 from nbformat import v4
 from PIL import Image
 
-from addt_kit.reporting.blocks import MIME
-from addt_kit.reporting.export.freshness import stamp_run
-from addt_kit.reporting.exporters import HtmlExporter, PdfExporter
+from addt_kit.report.blocks import MIME
+from addt_kit.report.export.freshness import stamp_run
+from addt_kit.report.exporters import HtmlExporter, PdfExporter
 
 
 def text(source, *tags, **fields):

@@ -11,9 +11,9 @@ from nbformat import v4
 from PIL import Image
 
 from addt_kit.errors import AddtError, InputError
-from addt_kit.reporting import captions
-from addt_kit.reporting.blocks import Table
-from addt_kit.reporting.export.cells import linked_pictures
+from addt_kit.report import captions
+from addt_kit.report.blocks import Table
+from addt_kit.report.export.cells import linked_pictures
 from tests.export.notebooks import (
     encoded,
     exported,

@@ -2,7 +2,7 @@
 
 import nbformat
 
-from addt_kit.reporting.blocks import (
+from addt_kit.report.blocks import (
     MIME,
     Annex,
     Attachment,
@@ -19,8 +19,8 @@ from addt_kit.reporting.blocks import (
     Signatures,
     Table,
 )
-from addt_kit.reporting.export.document import document_of
-from addt_kit.reporting.templating import preview
+from addt_kit.report.export.document import document_of
+from addt_kit.report.templating import preview
 from tests.export.notebooks import encoded, exported, output, picture, showing, text
 
 

@@ -10,7 +10,7 @@ import pytest
 
 import addt_kit as ak
 from addt_kit.data.origin import LoggedPull
-from addt_kit.reporting.safe_csv import csv_bytes
+from addt_kit.report.safe_csv import csv_bytes
 from tests.support import EXAMPLES, PLAN, TRUTH, changed, sound_study, specimens_of
 
 START = datetime.date(2025, 1, 6)

@@ -8,9 +8,9 @@ import pandas as pd
 import pytest
 
 import addt_kit as ak
-from addt_kit.reporting.blocks import Table, unpack
-from addt_kit.reporting.sections import programme
-from addt_kit.reporting.sections import status as sections
+from addt_kit.report.blocks import Table, unpack
+from addt_kit.report.sections import programme
+from addt_kit.report.sections import status as sections
 from tests.support import EXAMPLES, addt, pdf_pages
 
 LOG = EXAMPLES / "polyester.csv"

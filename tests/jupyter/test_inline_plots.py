@@ -4,7 +4,7 @@ import threading
 
 from nbformat import v4
 
-from addt_kit.reporting import kernel
+from addt_kit.report import kernel
 
 
 def test_plots_still_appear_after_the_library_drew_the_kernels_first(tmp_path):

@@ -2,8 +2,8 @@
 
 import pytest
 
-from addt_kit.reporting.blocks import Equation, Facts, Table
-from addt_kit.reporting.exporters import HtmlExporter
+from addt_kit.report.blocks import Equation, Facts, Table
+from addt_kit.report.exporters import HtmlExporter
 from tests.export.notebooks import notebook_of, showing, text
 from tests.jupyter.lab import browser_page
 

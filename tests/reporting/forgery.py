@@ -3,7 +3,7 @@
 import hashlib
 import json
 
-from addt_kit.reporting.manifest import fingerprint
+from addt_kit.report.manifest import fingerprint
 
 
 def reseal(folder, edit=lambda manifest: None):

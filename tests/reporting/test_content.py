@@ -9,8 +9,8 @@ import pytest
 import addt_kit as ak
 from addt_kit.analysis.study_keys import Identification
 from addt_kit.data.origin import Caution, Excluded, LoggedPull, Omission, Origin
-from addt_kit.reporting import blocks
-from addt_kit.reporting.sections import (
+from addt_kit.report import blocks
+from addt_kit.report.sections import (
     annex,
     figures,
     findings,

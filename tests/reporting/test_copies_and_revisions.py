@@ -14,8 +14,8 @@ import pypdf
 import pytest
 
 import addt_kit as ak
-from addt_kit.reporting.folder import ReportFolder
-from addt_kit.reporting.jobs import job_for
+from addt_kit.report.folder import ReportFolder
+from addt_kit.report.jobs import job_for
 from tests.reporting.conftest import SECRET
 from tests.reporting.forgery import resealed
 from tests.support import EXAMPLES, FIXTURES, addt, contents, pdf_pages
@@ -73,7 +73,7 @@ def test_a_notebook_that_cannot_honour_a_flag_is_refused(flags, notebook_that):
 
 
 def test_a_notebook_that_ignores_the_flag_is_refused(notebook_that):
-    code = "from addt_kit.reporting.blocks import *; Attachment.of('inputs/a.csv', 'Input', b'a')"
+    code = "from addt_kit.report.blocks import *; Attachment.of('inputs/a.csv', 'Input', b'a')"
     own = notebook_that(code, parameters="data = None\nbrief = False")
     run = addt("report", DATA, "--brief", "--notebook", own)
     assert run.code == 2 and "attaches the whole inputs" in run.err

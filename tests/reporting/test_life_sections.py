@@ -3,7 +3,7 @@
 import pytest
 
 import addt_kit as ak
-from addt_kit.reporting.sections import life, longer_lives
+from addt_kit.report.sections import life, longer_lives
 from tests.service.studies import on_line, quickly
 from tests.support import changed
 

@@ -7,8 +7,8 @@ from dataclasses import replace
 import pytest
 
 import addt_kit as ak
-from addt_kit.reporting.blocks import Attachment, Heading, Link, Paragraph, Table, unpack
-from addt_kit.reporting.sections import annex, specimens
+from addt_kit.report.blocks import Attachment, Heading, Link, Paragraph, Table, unpack
+from addt_kit.report.sections import annex, specimens
 from tests.support import sound_study
 
 DATA = sound_study()

@@ -9,7 +9,7 @@ import pypdf
 import pytest
 
 import addt_kit as ak
-from addt_kit.reporting.jobs import study_job
+from addt_kit.report.jobs import study_job
 from tests.reporting.conftest import SECRET
 from tests.support import EXAMPLES, addt, pdf_pages
 

@@ -10,8 +10,8 @@ from types import SimpleNamespace
 import pytest
 
 import addt_kit as ak
-from addt_kit.reporting.signing import load_key
-from addt_kit.reporting.verification.signatures import check_signatures, load_trust, require_pyhanko
+from addt_kit.report.signing import load_key
+from addt_kit.report.verification.signatures import check_signatures, load_trust, require_pyhanko
 from tests.reporting.keys import PASSWORD, identity
 from tests.support import FIXTURES, addt, contents
 

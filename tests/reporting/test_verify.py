@@ -13,8 +13,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import addt_kit as ak
-from addt_kit.reporting.report_kinds import KINDS, StoredReport, analysed
-from addt_kit.reporting.verification.recomputation import check_results
+from addt_kit.report.report_kinds import KINDS, StoredReport, analysed
+from addt_kit.report.verification.recomputation import check_results
 from addt_kit.strict_json import dumps
 from tests.reporting.forgery import reseal, resealed
 from tests.support import CLEAN, FIXTURES, addt, contents, link

@@ -7,7 +7,7 @@ import nbformat
 import psutil
 import pytest
 
-from addt_kit.reporting.warm_kernels import CAN_FORK
+from addt_kit.report.warm_kernels import CAN_FORK
 from tests.reporting.conftest import EPOCH
 from tests.support import CLEAN, EXAMPLES, addt, contents
 

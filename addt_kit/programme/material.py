@@ -1,0 +1,224 @@
+"""One material in a running programme: its ovens' lives, and its pulls, planned and advised."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from addt_kit.analysis.settings import Settings
+from addt_kit.data.batches import Floats
+from addt_kit.models.intervals import Interval
+from addt_kit.planning.optimiser import Limits
+from addt_kit.planning.plan import Pull
+from addt_kit.programme.advice import Schedule, Stock, advise
+from addt_kit.programme.calendar import Calendar
+from addt_kit.programme.completion import Completions, complete
+from addt_kit.programme.log import Log, in_oven
+from addt_kit.programme.outlook import central_interval
+from addt_kit.programme.posterior import Posterior, draw_posterior
+from addt_kit.programme.readiness import TooEarly, forecast_expected, too_early
+
+DRAWS = 2000
+USUAL_PULLS = 5  # in an oven, where the log does not say
+_DRAWS_TO_ADVISE = 300
+_DOOMED = 0.25  # a chance of a life
+
+
+@dataclass(frozen=True)
+class OvenStatus:
+    """One material in one oven. All hours are the oven's own.
+
+    Attributes
+    ----------
+    offset : float
+        What to add to these hours for the programme's time: more than zero if the oven was
+        loaded late, or has stood idle.
+    life : Interval or None
+        When the property's mean reaches the end point, with 90 % limits. None while it is too
+        early.
+    measured_life : float or None
+        The standard's life from the results so far, once the oven has passed the end point.
+    made, planned, advised : tuple of Pull
+        `planned` is the log's pending pulls, or the advice where the log gives no times.
+    spare : int
+        Specimens that the advice leaves in the oven.
+    chance_of_life, chance_as_advised : float or None
+        That the oven will have given a life when its last specimens are out.
+    """
+
+    celsius: float
+    offset: float
+    life: Interval | None
+    measured_life: float | None
+    made: Schedule
+    planned: Schedule
+    advised: Schedule
+    spare: int
+    chance_of_life: float | None
+    chance_as_advised: float | None
+
+    @property
+    def next_pull_hours(self) -> float | None:
+        return self.advised[0].hours if self.advised else None
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class MaterialStatus:
+    """Everything is worked out when it is first asked for."""
+
+    log: Log
+    settings: Settings
+    calendar: Calendar
+    limits: Limits
+    is_control: bool = False
+    draws: int = DRAWS
+
+    @cached_property
+    def too_early(self) -> TooEarly | None:
+        return too_early(self.log)
+
+    @cached_property
+    def foreseen(self) -> Sequence[float]:
+        """The ovens whose lives are forecast. Before there is a figure, those are the ones under
+        way, and any that their pace shows will probably be emptied too soon."""
+        if not self.too_early:
+            return self.log.ovens
+        if not (under_way := self.too_early.under_way):
+            return ()
+        planned = self.completed(self.log.timed, _DRAWS_TO_ADVISE)
+        timed = {pull.celsius for pull in self.log.timed}
+        doomed = (oven for oven in timed if _share(planned.lives_in(oven)) < _DOOMED)
+        return sorted({*under_way, *doomed})
+
+    @property
+    def look_again(self) -> float | None:
+        """While it is too early; and before any oven that has had no advice is emptied."""
+        if not self.too_early or self.log.finished:
+            return None
+        log, calendar = self.log, self.calendar
+        expected = forecast_expected(log, calendar, self.too_early.progress, self.advised)
+        kept = (in_oven(self.advised, oven) for oven in log.ovens if oven not in self.foreseen)
+        eves = (self.time_of(pulls[-1]) - self.limits.pull_every for pulls in kept if pulls)
+        return min([expected, *(time for time in eves if time > calendar.now)])
+
+    @property
+    def assumed(self) -> bool:
+        """Whether the pulls to come are a guess, since the log has no blank rows."""
+        return not self.log.pending and not self.log.finished
+
+    @cached_property
+    def posterior(self) -> Posterior:
+        data, initial = self.log.measured, self.log.initial
+        assert data is not None and initial is not None
+        level = self.log.end_point.level(initial)
+        return draw_posterior(data, initial, level, self.settings, self.draws)
+
+    def completed(self, pending: Schedule, draws: int | None = None) -> Completions:
+        assert self.log.measured is not None
+        posterior = self.posterior.select(slice(draws))
+        return complete(self.log.measured, self.log.end_point, posterior, pending)
+
+    def stock(self, celsius: float, specimens: int, offset: float) -> Stock:
+        days = self.calendar.pull_days(self.limits.pull_every, self.end_of(self.log.timed)) - offset
+        lives = self.posterior.select(slice(_DRAWS_TO_ADVISE)).lives(celsius)
+        return Stock(celsius, specimens, self.log.batch_size, days[days > 0].round(6), lives)
+
+    def specimens_left(self, celsius: float) -> int:
+        log = self.log
+        if not self.assumed:
+            return sum(pull.specimens for pull in log.pending if pull.celsius == celsius)
+        fullest = max(USUAL_PULLS, *(len(in_oven(log.made, oven)) for oven in log.ovens))
+        pulls = max(fullest - len(in_oven(log.made, celsius)), 2)
+        return 0 if celsius in log.lives else pulls * log.batch_size
+
+    @cached_property
+    def overdue(self) -> Schedule:
+        """Pending pulls whose time has passed."""
+        return tuple(p for p in self.log.timed if not self.calendar.is_open(self.time_of(p)))
+
+    def _has_pulls_to_come(self, celsius: float) -> bool:
+        """Specimens without a time stay spares in an oven that has given its life."""
+        needed = celsius not in self.log.lives and self.specimens_left(celsius)
+        return bool(needed or in_oven(self.log.timed, celsius))
+
+    def _in_time(self, pull: Pull) -> bool:
+        return pull not in self.overdue and self.time_of(pull) <= (self.calendar.until or np.inf)
+
+    @cached_property
+    def advised(self) -> Schedule:
+        """An oven that cannot yet be foreseen keeps to its plan."""
+        log, limits, stocks = self.log, self.limits, []
+        sizes = range(limits.min_per_batch or 1, limits.max_per_batch + 1)
+        for celsius in filter(self._has_pulls_to_come, self.foreseen):
+            offset, logged = self.calendar.offset(log, celsius), in_oven(log.timed, celsius)
+            feasible = all(self._in_time(pull) and pull.specimens in sizes for pull in logged)
+            stock = self.stock(celsius, self.specimens_left(celsius), offset)
+            if len(stock.days):
+                stocks.append(replace(stock, logged=logged if feasible else ()))
+        found = advise(stocks, limits, lambda pulls: self.completed(pulls, _DRAWS_TO_ADVISE))
+        kept = (p for oven in log.ovens if oven not in self.foreseen for p in self._kept(oven))
+        return tuple(sorted([*kept, *found]))
+
+    def _kept(self, celsius: float) -> Iterable[Pull]:
+        """The logged pulls that are in time. The next pull day makes up for one that was missed."""
+        offset = self.calendar.offset(self.log, celsius)
+        soonest = round(float(self.calendar.pull_days(self.limits.pull_every)[0]) - offset, 6)
+        missed = (pull._replace(hours=soonest) for pull in in_oven(self.overdue, celsius))
+        pulls = (*missed, *filter(self._in_time, in_oven(self.log.timed, celsius)))
+        return {pull.hours: pull for pull in pulls}.values()
+
+    @cached_property
+    def planned(self) -> Schedule:
+        """The log's own pulls, and the advice for any oven whose specimens have no times."""
+        timed = self.log.timed
+        untimed = set(filter(self._has_pulls_to_come, self.log.ovens)) - {p.celsius for p in timed}
+        if not untimed:
+            return timed
+        return tuple(sorted([*timed, *(p for p in self.advised if p.celsius in untimed)]))
+
+    @cached_property
+    def as_planned(self) -> Completions:
+        return self.completed(self.planned)
+
+    @cached_property
+    def as_advised(self) -> Completions:
+        same = sorted(self.advised) == sorted(self.planned)
+        return self.as_planned if same else self.completed(self.advised)
+
+    def time_of(self, pull: Pull) -> float:
+        return self.calendar.time_of(self.log, pull)
+
+    def end_of(self, pulls: Schedule) -> float:
+        """The programme's time at the last of these pulls, or of those made."""
+        return max(map(self.time_of, (*self.log.made, *pulls)), default=0.0)
+
+    @cached_property
+    def ovens(self) -> tuple[OvenStatus, ...]:
+        return tuple(map(self._oven, self.log.ovens))
+
+    def _oven(self, celsius: float) -> OvenStatus:
+        foreseen, advised = celsius in self.foreseen, in_oven(self.advised, celsius)
+        left = 0 if self.assumed else self.specimens_left(celsius)
+        return OvenStatus(
+            celsius,
+            offset=self.calendar.offset(self.log, celsius),
+            life=central_interval(self.posterior.lives(celsius)) if foreseen else None,
+            measured_life=self.log.lives.get(celsius),
+            made=in_oven(self.log.made, celsius),
+            planned=in_oven(self.planned, celsius),
+            advised=advised,
+            spare=max(left - sum(pull.specimens for pull in advised), 0),
+            chance_of_life=_share(self.as_planned.lives_in(celsius)) if foreseen else None,
+            chance_as_advised=_share(self.as_advised.lives_in(celsius)) if foreseen else None,
+        )
+
+    def as_it_stood(self, time: float, draws: int) -> Self:
+        """With the results known then, and bound for the same pulls as now."""
+        log = self.calendar.as_it_stood(self.log.with_pending(self.planned), time)
+        return replace(self, log=log, calendar=replace(self.calendar, now=time), draws=draws)
+
+
+def _share(lives: Floats) -> float:
+    return float(np.mean(~np.isnan(lives)))

@@ -1,0 +1,239 @@
+"""`status`: the whole programme, of one analysis or of a study."""
+
+import datetime
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from addt_kit.analysis.analysis import Subject
+from addt_kit.analysis.cases import Case, Waiting
+from addt_kit.analysis.settings import Settings, settings_of
+from addt_kit.analysis.study import Study
+from addt_kit.data.dataset import AgeingData
+from addt_kit.display import Tabular
+from addt_kit.errors import InputError
+from addt_kit.formatting import as_keywords
+from addt_kit.models.endpoint import EndPoint
+from addt_kit.planning.optimiser import Limits
+from addt_kit.programme.analysis_status import AnalysisStatus, ClassStatus, class_statuses
+from addt_kit.programme.calendar import Calendar, Moment
+from addt_kit.programme.ending import CandidateAndControl
+from addt_kit.programme.log import Log
+from addt_kit.programme.material import MaterialStatus
+from addt_kit.programme.schedule import schedule_rows
+from addt_kit.standards.endurance import Control, Endurance
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Status(Tabular):
+    """A running programme's forecast, which is never a rating. Made by `status`.
+
+    Attributes
+    ----------
+    analyses : tuple of AnalysisStatus
+        One for each property and thickness.
+    classes : tuple of ClassStatus
+        One for each material, thickness and class that a study file names.
+    calendar : Calendar
+        `now` and `until` in the programme's time, which is hours since its first oven was loaded.
+        `date(time)` converts, if the log has dates.
+    limits : Limits
+        The laboratory's limits, which the advice keeps.
+    goal : float or None
+        The figure hoped for, in °C.
+
+    Examples
+    --------
+    >>> import addt_kit as ak
+    >>> found = ak.status(ak.datasets.example("polyester"))
+    >>> found.analyses[0].stage, str(found.calendar.date(found.calendar.now))
+    ('running', '2025-06-09')
+    """
+
+    analyses: tuple[AnalysisStatus, ...]
+    calendar: Calendar
+    limits: Limits
+    goal: float | None = None
+
+    def __repr__(self) -> str:
+        return "\n".join(map(repr, self.analyses))
+
+    @cached_property
+    def classes(self) -> tuple[ClassStatus, ...]:
+        return class_statuses(self.analyses)
+
+    @property
+    def materials(self) -> list[tuple[AnalysisStatus, MaterialStatus]]:
+        return [(each, material) for each in self.analyses for material in each.materials.logged]
+
+    def to_frame(self) -> "pd.DataFrame":
+        """A row per material and oven: its life with 90 % limits, and its next advised pull."""
+        import pandas as pd
+
+        rows = [
+            {
+                "analysis": analysis.name,
+                "control": material.is_control,
+                "celsius": oven.celsius,
+                "pulls_made": len(oven.made),
+                "life_hours": oven.life and oven.life.estimate,
+                "lower": oven.life and oven.life.lower,
+                "upper": oven.life and oven.life.upper,
+                "next_pull_hours": oven.next_pull_hours,
+                "last_pull_hours": oven.advised[-1].hours if oven.advised else None,
+            }
+            for analysis, material in self.materials
+            for oven in material.ovens
+        ]
+        table = pd.DataFrame(rows)
+        return table.astype(dict.fromkeys(table.columns[4:], float))
+
+    def schedule(self, *, control: bool = False) -> "pd.DataFrame":
+        """The log, with a blank row at its advised time for each specimen still in an oven.
+
+        `read` takes it back.
+
+        Parameters
+        ----------
+        control : bool
+            Give the control's log, in place of the candidate's.
+        """
+        import pandas as pd
+
+        own = {each.name: m for each, m in self.materials if m.is_control == control}
+        return pd.DataFrame(schedule_rows(own))
+
+    def _title(self) -> str:
+        return f"Forecast, and not a rating, {self.calendar.at(self.calendar.now)}"
+
+    def _shown(self) -> "pd.DataFrame":
+        table = self.to_frame()
+        if table.empty:
+            return table
+        table["control"] = table["control"].map({False: "Candidate", True: "Control"})
+        hours = ["Life (h)", "90 % from", "to", "Next pull (h)", "Last pull (h)"]
+        table.columns = ["Analysis", "Material", "Oven (°C)", "Pulls made", *hours]
+        return table.round(dict.fromkeys(hours, 0)).set_index(["Analysis", "Material", "Oven (°C)"])
+
+    def _remarks(self) -> list[str]:
+        cautions = (check.message for each in self.analyses for check in each.cautions)
+        return [as_keywords(text) for text in (*map(repr, self.analyses), *dict.fromkeys(cautions))]
+
+
+class _Entry(NamedTuple):
+    name: str
+    subject: Subject
+    settings: Settings
+    candidate: Log | Endurance
+    control: Log | Endurance | None = None
+    control_rti: float = 0.0
+
+
+def status(
+    data: AgeingData | Study | Sequence[Case | Waiting],
+    settings: Settings | None = None,
+    *,
+    control: Control | None = None,
+    goal: float | None = None,
+    until: Moment | None = None,
+    now: Moment | None = None,
+    limits: Limits | None = None,
+    today: datetime.date | str | None = None,
+    **options: Any,
+) -> Status:
+    """Forecast the figure that a running programme will give, and advise on its next pulls.
+
+    Parameters
+    ----------
+    data : AgeingData, Study, or a study's `cases_so_far`
+        The log so far. Its blank rows are the pulls to come; without any, a schedule is assumed.
+    settings : Settings, optional
+        As for `analyse`. A study has its own.
+    control : Control, optional
+        A material of known rating, which may itself be still ageing. It implies "ul746b".
+    goal : float, optional
+        The figure hoped for, in °C. It is on course from a chance of 90 %.
+    until : date, str or float, optional
+        No pull is advised after this date, or these hours since the first oven was loaded.
+    now : date, str or float, optional
+        The present: today for a log with dates, and otherwise its latest pull. No pull is
+        advised before it, and any later result is set aside.
+    limits : Limits, optional
+        The laboratory's `pull_every`, `min_per_batch` and `max_per_batch`, and the
+        `allowed_ovens` for one more oven.
+    today : date or str, optional
+        In place of the clock's date, so that a stored report can be recomputed.
+    **options
+        Fields of `Settings`, such as `standard`, `retention`, `oven_sd` or `seed`.
+
+    Returns
+    -------
+    Status
+
+    Examples
+    --------
+    >>> import addt_kit as ak
+    >>> found = ak.status(ak.datasets.example("polyamide"), now=3650, goal=130, standard="ul746b")
+    >>> (analysis,) = found.analyses
+    >>> analysis.forecast.verdict
+    'on course'
+    >>> analysis.ovens[170].next_pull_hours > 3650
+    True
+    """
+    if goal is not None and not 0 < goal < 1000:
+        raise InputError(f"--goal is the figure hoped for, in °C, such as 140; got {goal:g}.")
+    cases: Sequence[Case | Waiting]
+    if isinstance(data, Study):
+        if settings or control or options:
+            raise InputError("A study has its own settings and controls. Give them to Study.load.")
+        cases = data.cases_so_far
+    elif isinstance(data, AgeingData):
+        settings = settings_of(settings, control, options)
+        settings.headline_hours(control)
+        cases = [Case(data.name, Subject(), data, settings, control)]
+    elif isinstance(data, list) and data and all(isinstance(c, Case | Waiting) for c in data):
+        cases = data
+    else:
+        raise InputError("status takes what ak.read or ak.Study.load returns.")
+    entries, limits = [_entry(case) for case in cases], limits or Limits()
+    logs = [each for e in entries for each in (e.candidate, e.control) if isinstance(each, Log)]
+    calendar = Calendar.of(logs, now, until, today or datetime.date.today())
+
+    def analysis(entry: _Entry) -> AnalysisStatus:
+        def material(log: Log | Endurance, is_control: bool) -> MaterialStatus | Endurance:
+            if isinstance(log, Endurance):
+                return log
+            so_far = calendar.as_it_stood(log, calendar.now)
+            return MaterialStatus(so_far, entry.settings, calendar, limits, is_control)
+
+        other = None if entry.control is None else material(entry.control, True)
+        pair = CandidateAndControl(
+            material(entry.candidate, False), other, entry.control_rti, entry.settings
+        )
+        return AnalysisStatus(entry.name, entry.subject, pair, calendar, goal)
+
+    return Status(tuple(map(analysis, entries)), calendar, limits, goal)
+
+
+def _entry(case: Case | Waiting) -> _Entry:
+    if isinstance(case, Waiting):
+        return _Entry(case.name, case.subject, case.settings, Log.begun(case.name, case.refusal))
+    data, settings = case.data, case.settings
+    candidate: Log | Endurance
+    if isinstance(data, AgeingData):
+        end = EndPoint.define(settings.retention, settings.limit, data.baseline)
+        candidate = Log.of(case.name, data, end)
+    else:
+        candidate = data
+    entry = _Entry(case.name, case.subject, settings, candidate)
+    if case.control is None:
+        return entry
+    known = case.control.endurance
+    log = Log.of(known.name, known.data, known.end_point) if known.data else None
+    # A finished control beside an unfinished candidate may be an old one, on another calendar.
+    is_old = log and log.finished and isinstance(candidate, Log) and not candidate.finished
+    return entry._replace(control=known if is_old or not log else log, control_rti=case.control.rti)

@@ -1,0 +1,246 @@
+"""What a PDF can carry in place of its inputs: the specimens analysed, and each analysis's terms.
+
+They are enough to repeat every fit.
+"""
+
+import csv
+import datetime
+import io
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import asdict, replace
+from typing import Any
+
+import numpy as np
+from pydantic import TypeAdapter
+
+from addt_kit.analysis.analysis import Analysis, Subject
+from addt_kit.analysis.cases import Case, Waiting
+from addt_kit.analysis.settings import Settings
+from addt_kit.data.batches import Batches, Floats
+from addt_kit.data.dataset import ABOVE, BELOW, EXACT, AgeingData
+from addt_kit.data.mission import MissionProfile
+from addt_kit.data.origin import Caution, Excluded, LoggedPull, Omission, Origin, TooEarlyError
+from addt_kit.errors import InputError, Reason
+from addt_kit.formatting import listed
+from addt_kit.report.safe_csv import csv_bytes, unguarded
+from addt_kit.standards.endurance import Control, Endurance
+from addt_kit.strict_json import Json, plain
+
+ATTACH_CHOICES = ("inputs", "specimens", "none")
+SPECIMENS = "specimens-analysed.csv"
+CANDIDATE, CONTROL = "candidate", "control"
+
+_CENSORING = {"exact": EXACT, "above": ABOVE, "below": BELOW}
+_ALWAYS = ("row", "celsius", "hours", "response", "censoring")
+_OPTIONAL = ("humidity", "count", "sd")
+
+
+def attachment_choice(attach: str | None) -> str:
+    """What the PDF is to hold."""
+    if attach not in (None, *ATTACH_CHOICES):
+        raise InputError(f"--attach must be {listed(ATTACH_CHOICES, 'or')}; got {attach!r}.")
+    return attach or "specimens"
+
+
+def case_of(analysis: Analysis) -> Case:
+    """What gives this analysis again."""
+    material = analysis.data or analysis.endurance
+    return Case(analysis.name, analysis.subject, material, analysis.settings, analysis.control)
+
+
+def data_sets(analysis: Analysis | Case | Waiting) -> Iterator[tuple[str, AgeingData]]:
+    """The candidate's specimens and the control's, by role. Supplied lives have none."""
+    if isinstance(analysis, Waiting):
+        return
+    control = analysis.control.endurance.data if analysis.control else None
+    for role, data in ((CANDIDATE, analysis.data), (CONTROL, control)):
+        if isinstance(data, AgeingData):
+            yield role, data
+
+
+def specimens_csv(analyses: Iterable[Case | Waiting]) -> bytes:
+    entries = [
+        {"analysis": number, "name": analysis.name, "role": role, "unit": data.response_unit} | row
+        for number, analysis in enumerate(analyses, 1)
+        for role, data in data_sets(analysis)
+        for row in data.records()
+    ]
+    optional = [name for name in (*_OPTIONAL, "remark") if any(name in entry for entry in entries)]
+    header = ["analysis", "name", "role", *_ALWAYS, "unit", *optional]
+    rows = ([entry.get(name) for name in header] for entry in entries)
+    return csv_bytes([header, *rows], digits=15)
+
+
+def terms_of(case: Case | Waiting) -> Json:
+    """All that an analysis depends on, besides its specimens."""
+    terms = {"name": case.name, "subject": asdict(case.subject), "settings": asdict(case.settings)}
+    if isinstance(case, Waiting):
+        origin, batches = _origin_terms(case.refusal.origin), asdict(case.refusal.batches)
+        return plain(terms | {"waiting": origin | {"batches": batches}})
+    control = case.control and _material_terms(case.control.endurance) | {"rti": case.control.rti}
+    return plain(terms | {CANDIDATE: _material_terms(case.data), CONTROL: control})
+
+
+def _material_terms(material: AgeingData | Endurance) -> Json:
+    if isinstance(material, AgeingData):
+        return {"data": _data_terms(material)}
+    end = material.end_point
+    terms = {"name": material.name, "retention": end.retention, "limit": end.limit}
+    if material.data is None:
+        return terms | {"lives": list(material.lives.items())}
+    return terms | {"data": _data_terms(material.data)}
+
+
+def _data_terms(data: AgeingData) -> Json:
+    labels = ("name", "response_name", "response_unit", "baseline")
+    return {"labels": {name: getattr(data, name) for name in labels}} | _origin_terms(data.origin)
+
+
+def _origin_terms(origin: Origin) -> Json:
+    """Only the fields that are named here, so that a new one does not travel unnoticed."""
+
+    def pulls(logged: Iterable[LoggedPull]) -> list[Json]:
+        return [asdict(pull) | {"date": pull.date and pull.date.isoformat()} for pull in logged]
+
+    facts = ("file", "sheet", "simulated", "set_points", "notes")
+    cautions = [{"fact": str(c), "rows": c.rows, "remedy": c.remedy} for c in origin.cautions]
+    return {
+        "origin": {name: getattr(origin, name) for name in facts} | {"cautions": cautions},
+        "omitted": list(map(asdict, origin.omitted)),
+        "excluded": list(map(asdict, origin.excluded)),
+        "pending": pulls(origin.pending),
+        "dated": pulls(origin.dated),
+        "started": [(celsius, day.isoformat()) for celsius, day in origin.started],
+    }
+
+
+def _origin(terms: Json) -> Origin:
+    def excluded(stated: Json) -> Excluded:
+        known: Json = {key: math.nan if value is None else value for key, value in stated.items()}
+        return Excluded(**known)
+
+    def pulls(key: str) -> tuple[LoggedPull, ...]:
+        stated = [_with_nan(pull, "celsius") for pull in terms.get(key, ())]
+        return TypeAdapter(tuple[LoggedPull, ...]).validate_python(stated)
+
+    facts = terms["origin"]
+    cautions = [Caution(**c) if isinstance(c, dict) else c for c in facts.get("cautions", ())]
+    started = terms.get("started", ())
+    return Origin(
+        **facts | {"cautions": cautions},
+        omitted=tuple(Omission(**each) for each in terms["omitted"]),
+        excluded=tuple(map(excluded, terms["excluded"])),
+        pending=pulls("pending"),
+        dated=pulls("dated"),
+        started=tuple((celsius, datetime.date.fromisoformat(day)) for celsius, day in started),
+    )
+
+
+def _with_nan(stated: Json, key: str) -> Json:
+    return stated | {key: math.nan} if stated[key] is None else stated
+
+
+def _refusal(terms: Json) -> TooEarlyError:
+    columns: Json = {
+        name: None if values is None else np.array(values, int if name == "size" else float)
+        for name, values in terms["batches"].items()
+    }
+    refusal = TooEarlyError("Fewer than two ovens have results.")
+    refusal.origin, refusal.batches = _origin(terms), Batches(**columns)
+    return refusal
+
+
+def recorded_cases(terms: Sequence[Json], specimens: bytes) -> list[Case | Waiting]:
+    """The reverse of `terms_of` and `specimens_csv`."""
+    entries = defaultdict(list)
+    for entry in csv.DictReader(io.StringIO(specimens.decode("utf-8-sig"), newline="")):
+        entries[int(entry["analysis"]), entry["role"]].append(entry)
+    cases: list[Case | Waiting] = []
+    for number, each in enumerate(terms, 1):
+        name, subject = each["name"], Subject(**each["subject"])
+        settings = TypeAdapter(Settings).validate_python(each["settings"])
+        if "waiting" in each:
+            cases.append(Waiting(name, subject, settings, _refusal(each["waiting"])))
+            continue
+        own = _material(each[CANDIDATE], entries[number, CANDIDATE])
+        control = None
+        if stated := each[CONTROL]:
+            material = _material(stated, entries[number, CONTROL])
+            assert isinstance(material, Endurance)
+            control = Control(material, stated["rti"])
+        cases.append(Case(name, subject, own, settings, control))
+    return cases
+
+
+def _material(terms: Json, entries: list[Json]) -> AgeingData | Endurance:
+    if "name" not in terms:
+        return data_of(entries, terms["data"])
+    end = terms["retention"], terms["limit"]
+    if "lives" in terms:
+        return Endurance.supplied(terms["name"], dict(terms["lives"]), *end)
+    return replace(Endurance.measured(data_of(entries, terms["data"]), *end), name=terms["name"])
+
+
+def data_of(entries: Sequence[Json], terms: Json) -> AgeingData:
+    """From rows with the columns of `AgeingData.to_frame`, as text or as numbers."""
+
+    def column(name: str) -> list[float]:
+        return [math.nan if entry[name] == "" else float(entry[name]) for entry in entries]
+
+    given = [name for name in _OPTIONAL if any(entry.get(name) for entry in entries)]
+    arrays: Json = {name: column(name) for name in ("celsius", "hours", "response", *given)}
+    censoring = [_CENSORING[entry["censoring"]] for entry in entries]
+    data = AgeingData.from_arrays(
+        **arrays, censoring=censoring, rows=column("row"), origin=_origin(terms), **terms["labels"]
+    )
+    remarks = [unguarded(entry.get("remark") or "") for entry in entries]
+    return replace(data, remarks=np.array(remarks, object)) if any(remarks) else data
+
+
+def recorded_profile(terms: Json) -> MissionProfile:
+    """From a profile's fields as JSON."""
+    celsius, share = np.array(terms["celsius"], float), np.array(terms["share"], float)
+    humidity = None if terms["humidity"] is None else np.array(terms["humidity"], float)
+    remarks = tuple(terms["notes"]), tuple(terms["cautions"])
+    return MissionProfile(celsius, share, humidity, terms["hours"], *remarks)
+
+
+def same_specimens(first: Sequence[Case | Waiting], second: Sequence[Case | Waiting]) -> bool:
+    sets = [[data for case in cases for _, data in data_sets(case)] for cases in (first, second)]
+    return len(sets[0]) == len(sets[1]) and all(map(same_data, *sets))
+
+
+def same_data(first: AgeingData, second: AgeingData) -> bool:
+    def table(data: AgeingData) -> Floats:
+        counts = np.ones(len(data)) if data.count is None else data.count
+        conditions = np.nan_to_num(data.celsius), data.hours
+        columns = np.array([data.rows, *conditions, data.response, data.censoring, counts], float)
+        return columns[:, np.lexsort(columns[::-1])]
+
+    one, other = table(first), table(second)
+    rounding = np.array([[0], [0], [6e-4], [0], [0], [0]])  # 0.1.0 listed hours to three decimals
+    return one.shape == other.shape and np.allclose(one, other, rtol=1e-8, atol=rounding)
+
+
+def for_customer(results: Any) -> Any:
+    """Results without the analyst's remedies, and without the reader's notes, which may name a
+    file's other sheets and groups."""
+    if isinstance(results, Reason):
+        return results.fact
+    if isinstance(results, list):
+        return list(map(for_customer, results))
+    if not isinstance(results, dict):
+        return results
+    plainer: Json = {
+        "notes": [],
+        "profile_notes": [],
+        "remedy": "",
+        "message": results.get("fact"),
+        "provisional_reasons": results.get("provisional_facts"),
+    }
+    return {
+        key: for_customer(value) if plainer.get(key) is None else plainer[key]
+        for key, value in results.items()
+    }

@@ -1,0 +1,119 @@
+"""The files of a report's folder, from its executed notebook."""
+
+import json
+import platform
+import threading
+from copy import deepcopy
+from pathlib import Path
+from typing import Any
+
+from nbformat import NotebookNode
+
+from addt_kit.errors import InputError
+from addt_kit.report import clock, workbook
+from addt_kit.report.blocks import Attachment, unpack
+from addt_kit.report.jobs import Job
+from addt_kit.report.manifest import (
+    HTML,
+    INPUTS,
+    NOTEBOOK,
+    PDF,
+    RECIPE,
+    RESULTS,
+    WORKBOOK,
+    describe_contents,
+    file_sha256,
+    files_in,
+    fingerprint,
+    sha256,
+)
+from addt_kit.report.report_kinds import KINDS, recorded_report
+from addt_kit.report.stored_notebook import as_stored, attached_files, shown
+from addt_kit.report.verification.documents import read_page
+from addt_kit.strict_json import Json, dumps
+from addt_kit.version import __version__
+
+_RENDERING = threading.Lock()  # nbconvert is not safe across threads
+_MOST_ROWS = 300
+
+
+def rendered(
+    notebook: NotebookNode, job: Job, made_from: Json, staging: Path, template: Path | None
+) -> dict[str, bytes]:
+    parameters = made_from["parameters"]
+    given, attach = attached_files(notebook), parameters.get("attach")
+    recipe = json.loads(given.get(RECIPE, "{}"))
+    is_discreet = attach != "inputs" if attach else parameters.get("brief")
+    runs = recipe.get("parameters", {}).get("checkpoint")
+    if is_discreet and any(name.startswith(f"{INPUTS}/") and name != runs for name in given):
+        raise InputError(
+            "The notebook attaches the whole inputs, though it was asked not to. Pass its "
+            "parameter attach, and any brief, to its Provenance, as the shipped notebooks do."
+        )
+
+    html, resources = _exported("html", notebook, staging, template)
+    saved = resources["document"]["saved"]
+    found = {Path(each["name"]).name: unpack(each) for each in saved} | {HTML: html.encode()}
+    page = {"rows": read_page(found[HTML]).rows[:_MOST_ROWS]}
+    complete = _with_recipe(notebook, _pdf_recipe(recipe, made_from) | page)
+    found[NOTEBOOK] = as_stored(complete, parameters, platform.python_version())
+    for blocks in shown(complete) if attach == "none" else ():
+        blocks[:] = [block for block in blocks if block["kind"] != "attachment"]
+    if RESULTS not in found and (staging / RESULTS).is_file():  # a user's notebook wrote it there
+        found[RESULTS] = (staging / RESULTS).read_bytes()
+    if RESULTS in found:
+        found[WORKBOOK] = _workbook(found[RESULTS], notebook, job, made_from, staging)
+    # The PDF comes last, since it holds the hashes of all the others.
+    description = _describe_folder(found, made_from, staging)
+    return found | {PDF: _exported("pdf", complete, staging, template, description)[0]}
+
+
+def _describe_folder(outputs: dict[str, bytes], made_from: Json, staging: Path) -> str:
+    written = (name for name in files_in(staging) if name not in made_from["inputs"])
+    hashes = {name: file_sha256(staging / name) for name in written}
+    hashes |= {name: sha256(content) for name, content in outputs.items()}
+    return describe_contents(made_from["created"], fingerprint(made_from), hashes)
+
+
+def _workbook(
+    results: bytes, notebook: NotebookNode, job: Job, made_from: Json, staging: Path
+) -> bytes:
+    recorded = recorded_report(notebook, staging, made_from["inputs"])
+    kind = KINDS[recorded.kind if recorded else job.kind]
+    cases = recorded.cases if recorded and kind.lists_specimens else job.cases
+    tables = workbook.tables(results, kind.tables, cases, attached_files(notebook).get(RESULTS))
+    return workbook.xlsx_bytes(tables, clock.now())
+
+
+def _exported(
+    form: str, notebook: NotebookNode, staging: Path, template: Path | None, description: str = ""
+) -> tuple[Any, Json]:
+    with _RENDERING:
+        from addt_kit.report.exporters import HtmlExporter, PdfExporter
+
+        exporter = (HtmlExporter if form == "html" else PdfExporter)(folder=str(template or ""))
+        resources = {"metadata": {"path": str(staging)}, "description": description}
+        return exporter.from_notebook_node(notebook, resources)
+
+
+def _pdf_recipe(recipe: Json, made_from: Json) -> Json:
+    """The notebook's recipe, tied to this folder. Inputs that are attached are to be read again,
+    unless a notebook of the user's own may have read them in its own way."""
+    if recipe.get("attach") == "inputs" and not made_from["customised"]:
+        recipe = {key: made_from[key] for key in ("kind", "parameters", "inputs")}
+    return recipe | {
+        "addt_kit": __version__,
+        "fingerprint": fingerprint(made_from),
+        "customised": made_from["customised"],
+    }
+
+
+def _with_recipe(notebook: NotebookNode, stated: Json) -> NotebookNode:
+    complete = deepcopy(notebook)
+    for blocks in shown(complete):
+        for block in blocks:
+            if block["kind"] == "attachment" and block["name"] == RECIPE:
+                block.update(
+                    Attachment.of(RECIPE, block["description"], dumps(stated).encode()).as_json()
+                )
+    return complete

@@ -1,0 +1,118 @@
+"""All that a report follows from: its options, inputs, notebook, pictures and templates."""
+
+import json
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+from nbformat import NotebookNode
+
+from addt_kit.data.text import text_of
+from addt_kit.errors import InputError
+from addt_kit.report import clock
+from addt_kit.report import manifest as files
+from addt_kit.report.attachments import attachment_choice
+from addt_kit.report.export.cells import linked_pictures
+from addt_kit.report.folder import require_folder
+from addt_kit.report.jobs import Job
+from addt_kit.report.manifest import INPUTS, file_sha256, sha256
+from addt_kit.report.report_kinds import KINDS
+from addt_kit.resources import bundled
+from addt_kit.strict_json import Json, plain
+
+
+@dataclass(frozen=True)
+class BuildOptions:
+    """Each field is the command-line option of the same name."""
+
+    out: Path
+    notebook: Path | None = None
+    template: Path | None = None
+    force: bool = False
+    brief: bool = False
+    attach: str | None = None
+    supersedes: Path | None = None
+    reason: str | None = None
+
+    def __post_init__(self) -> None:
+        attachment_choice(self.attach)
+        if bool(self.supersedes) != bool(text_of(self.reason or "")):
+            raise InputError(
+                "--supersedes and --reason go together: the earlier report's folder, and why it "
+                "is replaced."
+            )
+        require_folder(self.out)
+
+    @property
+    def attached(self) -> str:
+        return attachment_choice(self.attach)
+
+
+def shipped_notebook(job: Job) -> Path:
+    return bundled("notebooks") / KINDS[job.kind].notebook
+
+
+def encodable(text: str) -> str:
+    """A file's name may be in another encoding than the system's, and no notebook can hold that."""
+    return re.sub("[\ud800-\udfff]", lambda byte: text_of(byte[0]) or " ", text)
+
+
+def pictures_of(notebook: NotebookNode, source: Path) -> dict[str, bytes]:
+    """They keep their names in the folder, so that the stored notebook shows them too."""
+    pictures = linked_pictures(notebook, source.parent)
+    for name in pictures:
+        if name.casefold().startswith((f"{INPUTS}/", "report.", "results.", "manifest.")):
+            raise InputError(f"The picture {name} has a name that the report needs. Rename it.")
+    return pictures
+
+
+def describe_making(
+    job: Job,
+    options: BuildOptions,
+    source: Path,
+    inputs: dict[str, bytes],
+    pictures: dict[str, bytes],
+) -> Json:
+    """All that the report follows from. Only what was asked for is passed to the notebook, so
+    that a copy from before an option existed still runs without it."""
+    hashes = {name: sha256(content) for name, content in inputs.items()}
+    asked: Json = {"brief": True} if options.brief else {}
+    if options.attach:
+        asked["attach"] = options.attach
+    if options.supersedes:
+        from addt_kit.report.superseding import describe_superseded
+
+        asked["supersedes"] = describe_superseded(
+            options.supersedes, options.reason or "", job, hashes
+        )
+    parameters = json.dumps(plain(job.parameters | asked), ensure_ascii=False)
+    notebook, templates = file_sha256(source), _template_hashes(options.template)
+    shipped = file_sha256(shipped_notebook(job)), _template_hashes(None)
+    made_from = {
+        "created": clock.now().isoformat(),
+        "kind": job.kind,
+        "parameters": json.loads(encodable(parameters)),
+        "inputs": hashes,
+        "notebook": {"name": source.name, "sha256": notebook},
+        "templates": templates,
+        "customised": (notebook, templates) != shipped,
+    }
+    if pictures:
+        made_from["pictures"] = {name: sha256(content) for name, content in pictures.items()}
+    return made_from
+
+
+def _template_hashes(own: Path | None) -> dict[str, str]:
+    """A file that the user's folder lacks comes from the shipped templates."""
+    if own and not any((own / part).is_dir() for part in ("html", "pdf")):
+        raise InputError(
+            f"--template {own} holds neither html/ nor pdf/. `addt init --customise` makes such "
+            "a folder."
+        )
+    return {
+        f"{part}/{name}": file_sha256(root / part / name)
+        for root in filter(None, [bundled("templates"), own])
+        for part in ("html", "pdf")
+        if (root / part).is_dir()
+        for name in files.files_in(root / part)
+    }

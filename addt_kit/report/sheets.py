@@ -1,0 +1,275 @@
+"""Each kind of report's results as the sheets of results.xlsx, with units in the headings."""
+
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any
+
+from addt_kit.report.attachments import CANDIDATE, CONTROL
+from addt_kit.strict_json import Json
+
+Sheets = dict[str, list[Json]]  # by name; a row maps each heading to its cell
+_Tables = Mapping[str, Callable[[Json], Iterator[Json]]]  # each gives one analysis's rows
+
+
+def _limits(entry: Json, unit: str = "", level: int = 95) -> Json:
+    narrow, suffix = entry.get("without_ovens") or {}, f" ({unit})" if unit else ""
+    return {
+        f"Lower {level} %{suffix}": entry.get("lower"),
+        f"Upper {level} %{suffix}": entry.get("upper"),
+        f"Lower without oven error{suffix}": narrow.get("lower"),
+        f"Upper without oven error{suffix}": narrow.get("upper"),
+    }
+
+
+def _end_point(analysis: Json) -> Json:
+    retention = analysis["retention"]
+    return {
+        "End point (% of initial)": retention and 100 * retention,
+        "End point (property's unit)": analysis["limit"],
+    }
+
+
+def _ratings(analysis: Json) -> Iterator[Json]:
+    if not (rating := analysis["rating"]):
+        return
+    control = rating["control"] or {}
+    yield {
+        **{key.capitalize(): analysis[key] for key in ("material", "property", "class")},
+        "Thickness": analysis["thickness"],
+        "Standard": rating["standard"],
+        "Rating (°C)": rating["assigned"],
+        "Provisional": rating["provisional"],
+        "Calculated (°C)": rating["calculated"],
+        **_limits(analysis["headline"] | rating, "°C"),
+        "Time (h)": analysis["target_hours"],
+        **_end_point(analysis),
+        "Halving interval (K)": rating["halving_interval"],
+        "Control": control.get("name"),
+        "Control's RTI (°C)": control.get("rti"),
+        "Why there is no rating": rating["reason"],
+    }
+
+
+def _indices(analysis: Json) -> Iterator[Json]:
+    for method, result in analysis["methods"].items():
+        yield {
+            "Method": method,
+            "Recommended": method == analysis["recommended"],
+            "Index (°C)": result["ti"],
+            **_limits(result, "°C"),
+            "Time (h)": analysis["target_hours"],
+            **_end_point(analysis),
+            "Activation energy (eV)": result.get("activation_ev"),
+            "Activation energy (kJ/mol)": result.get("activation_kj_per_mol"),
+            "Intercept (log10 h)": result.get("beta0"),
+            "Slope (K)": result.get("beta1"),
+            "Why there is no index": result.get("reason"),
+        }
+
+
+def _lives(analysis: Json) -> Iterator[Json]:
+    def life(role: str, method: str, place: str, celsius: str, entry: Json) -> Json:
+        where = {"Role": role, "Method": method, "Where": place, "Temperature (°C)": float(celsius)}
+        return where | {"Life (h)": entry["hours"]} | _limits(entry, "h")
+
+    control = (analysis["rating"] or {}).get("control") or {}
+    lines = [(CANDIDATE, method, result) for method, result in analysis["methods"].items()]
+    for role, method, result in [*lines, (CONTROL, "traditional", control)]:
+        for celsius, hours in result.get("lives", {}).items():
+            yield life(role, method, "oven", celsius, {"hours": hours})
+    for celsius, entry in analysis.get("life_at_celsius", {}).items():
+        yield life(CANDIDATE, analysis["recommended"], "service", celsius, entry)
+
+
+def _cautions(analysis: Json) -> Iterator[Json]:
+    return ({"Code": each["code"], "Caution": each["fact"]} for each in analysis["warnings"])
+
+
+def of_analyses(results: Json) -> Sheets:
+    tables = {"Ratings": _ratings, "Indices": _indices, "Lives": _lives, "Cautions": _cautions}
+    return _by_analysis(results, tables)
+
+
+def _by_analysis(results: Json, tables: _Tables) -> Sheets:
+    return {
+        name: [
+            {"Analysis": each["name"]} | row for each in results["analyses"] for row in rows(each)
+        ]
+        for name, rows in tables.items()
+    }
+
+
+def _life(analysis: Json) -> Iterator[Json]:
+    life, left, cool = analysis["life"], analysis["property_left"], analysis["cool_end"] or {}
+    yield {
+        "Life (h)": life["hours"],
+        **_limits(life, "h"),
+        "Oven error allowed for (°C)": life.get("oven_sd"),
+        "The same, with unexplained scatter (°C)": life.get("used_sd"),
+        "Equivalent temperature (°C)": analysis["equivalent_celsius"],
+        "Service humidity (%)": analysis["service_humidity"],
+        "Required life (h)": analysis["required_hours"],
+        "Requirement": analysis["requirement"],
+        "Property stated after (h)": left["after_hours"],
+        "Property left (its unit)": left["value"],
+        **_limits(left, "its unit"),
+        "Line bends": cool.get("bends"),
+        "Life by the cool end (h)": cool.get("life", {}).get("hours"),
+        "Why there is no life": analysis["reason"],
+    }
+
+
+def _profile(analysis: Json) -> Iterator[Json]:
+    for band in analysis["profile"]:
+        yield {
+            "From (°C)": band["coolest"],
+            "To (°C)": band["hottest"],
+            "Humidity (%)": band["humidity"],
+            "Time (%)": 100 * band["time_share"],
+            "Damage (%)": 100 * band["damage_share"],
+            "Life there (h)": band["life_hours"],
+        }
+
+
+def _tests(analysis: Json) -> Iterator[Json]:
+    for test in analysis["oven_tests"]:
+        chamber = {"Oven (°C)": test["celsius"], "Humidity (%)": test["humidity"]}
+        yield chamber | {"Time (h)": test["hours"]} | _limits(test, "h")
+
+
+def _factors(analysis: Json) -> Iterator[Json]:
+    for celsius, entry in analysis["shift_factors"].items():
+        yield {"Oven (°C)": float(celsius), "Shift factor": entry["factor"]} | _limits(entry)
+
+
+def of_lives(results: Json) -> Sheets:
+    tables = {"Life": _life, "Profile": _profile, "Oven tests": _tests, "Shift factors": _factors}
+    return _by_analysis(results, tables | {"Cautions": _cautions})
+
+
+def _ranking(results: Json, gaps: Mapping[str, Json]) -> Iterator[Json]:
+    for each in results["ranking"]:
+        gap = gaps.get(each["name"], {})
+        yield {
+            "Rank": each["rank"],
+            "Material": each["name"],
+            "Index (°C)": each["ti"],
+            "Time (h)": results["target_hours"],
+            "Difference (°C)": gap.get("difference"),
+            **_limits(gap, "°C"),
+            "Margin (°C)": results["margin"],
+            "Verdict": gap.get("finding", "reference"),
+        }
+
+
+def of_comparison(results: Json) -> Sheets:
+    gaps = {each["name"]: each for each in results["comparisons"]}
+    ranking = list(_ranking(results, gaps))
+    ratios = [
+        {"Material": name, "Where": place, "Temperature (°C)": float(celsius)}
+        | {"Life over the reference's": ratio["ratio"]}
+        | _limits(ratio)
+        for name, gap in gaps.items()
+        for place, key in (("oven", "life_ratios"), ("service", "service_life_ratios"))
+        for celsius, ratio in gap[key].items()
+    ]
+    return {"Ranking": ranking, "Ratios of lives": ratios, "Cautions": list(_cautions(results))}
+
+
+def _forecast(limits: Json) -> Json:
+    return {"Forecast, not a rating (°C)": limits["median"]} | _limits(limits, "°C", 90)
+
+
+def _outlook(entry: Json) -> Json:
+    goal = entry["forecast"]["chance_of_goal"]
+    return _forecast(entry["forecast"]) | {"Chance of the goal (%)": goal and 100 * goal}
+
+
+def _each_oven(analysis: Json) -> Iterator[tuple[Json, Json]]:
+    """With the cells that name it."""
+    for role, key in (("Candidate", "ovens"), ("Control", "control_ovens")):
+        for celsius, oven in analysis[key].items():
+            yield {"Material": role, "Oven (°C)": float(celsius)}, oven
+
+
+def _oven_forecasts(analysis: Json) -> Iterator[Json]:
+    for named, oven in _each_oven(analysis):
+        life = {"Life (h)": oven["life_hours"]} | _limits(oven, "h", 90)
+        yield named | life | {"End point on": oven["end_point_date"]}
+
+
+def _moment(entry: Json) -> Json:
+    return {"Time (h)": entry["hours"], "Date": entry["date"]}
+
+
+def _advised_pulls(analysis: Json) -> Iterator[Json]:
+    for named, oven in _each_oven(analysis):
+        for pull in oven["advised"]:
+            yield named | _moment(pull) | {"Specimens": pull["specimens"]}
+
+
+def of_status(results: Json) -> Sheets:
+    forecasts = [
+        {"Analysis": each["name"]} | _outlook(each) | {"In words": each["sentence"]}
+        for each in results["analyses"]
+    ]
+    classes = [
+        {name.capitalize(): each[name] for name in ("material", "thickness", "class")}
+        | _outlook(each)
+        | {"Likely to govern": each["governing"]}
+        for each in results["classes"]
+    ]
+    tables: _Tables = {
+        "Ovens": _oven_forecasts,
+        "Advised pulls": _advised_pulls,
+        "Replay": lambda each: (_moment(then) | _forecast(then) for then in each["replay"]),
+        "Cautions": lambda each: ({"Caution": one["message"]} for one in each["warnings"]),
+    }
+    return {"Forecasts": forecasts, "Classes": classes} | _by_analysis(results, tables)
+
+
+def _performance(entry: Json) -> Json:
+    figures = {"Mean (°C)": "mean", "Bias (°C)": "bias", "SD (°C)": "sd", "RMSE (°C)": "rmse"}
+    counts = {"Runs": "runs", "Runs without an index": "failed"}
+    return {heading: entry[key] for heading, key in (figures | counts).items()}
+
+
+def of_plan(results: Json) -> Sheets:
+    found: Sheets = {"Pulls": [], "Precision": [], "Lives": []}
+    for name in ("given", "proposed"):
+        plan, start = results[name], {"Plan": name}
+        unaged = {"celsius": None, "hours": 0, "specimens": plan["unaged"]}
+        for pull in (unaged, *plan["pulls"]):
+            when = {"Oven (°C)": pull["celsius"], "Time (h)": pull["hours"]}
+            found["Pulls"].append(start | when | {"Specimens": pull["specimens"]})
+        for method, entry in plan["simulated"].items():
+            least = {"Least possible SD (°C)": plan["cramer_rao"]}
+            found["Precision"].append(start | {"Method": method} | _performance(entry) | least)
+        for oven in plan["ovens"]:
+            life = {"Oven (°C)": oven["celsius"], "Life (h)": oven["life_hours"]}
+            found["Lives"].append(start | life | {"Chance of a life (%)": 100 * oven["gives_life"]})
+    return found
+
+
+def of_simulation(results: Json) -> Sheets:
+    rows = [
+        {key.capitalize(): cell[key] for key in ("setting", "scenario", "method")}
+        | {"True index (°C)": cell["true_index"]}
+        | _performance(cell)
+        | {"Least possible SD (°C)": cell["cramer_rao"]}
+        for cell in results["cells"]
+    ]
+    return {"Simulation": rows}
+
+
+def leaves(value: Any, place: str = "") -> Iterator[tuple[str, Any]]:
+    """Every value in nested JSON, with its place, such as analyses.1.headline.ti."""
+    if not isinstance(value, dict | list):
+        yield place, value
+        return
+    for key, each in value.items() if isinstance(value, dict) else enumerate(value, 1):
+        yield from leaves(each, f"{place}.{key}" if place else str(key))
+
+
+def every_figure(results: Json) -> Sheets:
+    """For results of a form that only the user's own notebook knows."""
+    return {"Results": [{"Key": place, "Value": value} for place, value in leaves(results)]}

@@ -1,0 +1,210 @@
+"""What a revision must say of the report that it replaces.
+
+That one may have been issued on the wrong rows or to the wrong customer. So it is quoted only
+where it dealt with the specimens that the revision deals with.
+"""
+
+import json
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from addt_kit.analysis.cases import Case
+from addt_kit.data.dataset import AgeingData
+from addt_kit.data.text import text_of
+from addt_kit.errors import InputError
+from addt_kit.formatting import MISSING, as_given, counted, listed, oven
+from addt_kit.report import manifest as files
+from addt_kit.report.attachments import CONTROL, data_sets
+from addt_kit.report.jobs import Job
+from addt_kit.report.report_kinds import ANALYSES, StoredReport
+from addt_kit.report.sections.revision import figures
+from addt_kit.report.sheets import leaves
+from addt_kit.report.stored_notebook import shown
+from addt_kit.report.verify import examine_folder
+from addt_kit.standards.endurance import Endurance
+from addt_kit.strict_json import Json, plain
+
+Change = tuple[str, str, str]  # what, before, now
+
+_MOST_SPECIMENS = 6
+_MOST_CHARACTERS = 200
+_OTHER = "another"
+
+
+def describe_superseded(folder: Path, reason: str, job: Job, inputs: dict[str, str]) -> Json:
+    """The notebook's parameter `supersedes`. `inputs` holds the hashes of the new report's."""
+    if not (folder / files.MANIFEST).is_file():
+        raise InputError(f"--supersedes {folder} is no report. Name the folder of report.pdf.")
+    verification, old_cases = examine_folder(folder)
+    if verification.faults:
+        raise InputError(
+            f"{folder} does not verify, so nothing can be said of what has changed since. "
+            f"{verification.faults[0]} Restore the report as it was issued."
+        )
+    manifest = files.read_manifest(folder)
+    if manifest["kind"] not in ANALYSES:
+        raise InputError(f"{folder} is a {manifest['kind']} report, and states no index to revise.")
+    notebook = json.loads((folder / files.NOTEBOOK).read_bytes())
+    titles = (
+        block for blocks in shown(notebook) for block in blocks if block["kind"] == "document"
+    )
+    with files.with_recorded_names(folder, manifest) as readable:
+        old_study = StoredReport(manifest["parameters"], readable, manifest["inputs"], "").study
+    assert job.study
+    about = (study.content.report.model_dump() for study in (old_study, job.study))
+    reworded = _differing("Report: {}", *(each | {"revision": ""} for each in about))
+    old_figures = figures(json.loads((folder / files.RESULTS).read_bytes()))
+    pairs = _continued(old_cases, job.cases)
+    if not old_cases:  # its inputs are refused today, so only names can tell
+        continued = {case.name: case.name for case in job.cases if case.name in old_figures}
+    else:
+        continued = {now.name: before.name for before, now in pairs}
+    withdrawn = len(old_figures) - len(continued)
+    changes = [
+        *([("Analyses withdrawn", str(withdrawn), MISSING)] if withdrawn else []),
+        *_case_changes(pairs),
+        *((what, was if was == MISSING else _OTHER, has) for what, was, has in reworded),
+        *_input_changes(manifest["inputs"], inputs),
+    ]
+    return {
+        "identifier": next(titles, {}).get("identifier") or text_of(folder.resolve().name),
+        "date": manifest["created"][:10],
+        "number": (manifest["parameters"].get("supersedes") or {}).get("number", 0) + 1,
+        "seal": files.file_sha256(folder / files.MANIFEST),
+        "reason": text_of(reason),
+        "figures": {name: old_figures.get(old, MISSING) for name, old in continued.items()},
+        "changes": plain(changes),
+    }
+
+
+def _input_changes(old: dict[str, str], new: dict[str, str]) -> Iterator[Change]:
+    before, now = (
+        {
+            text_of(name.partition("/")[2]): f"SHA-256 {digest[:12]}…"
+            for name, digest in side.items()
+        }
+        for side in (old, new)
+    )
+    yield from _differing("Input file: {}", {name: before.get(name) for name in now}, now)
+    if dropped := before.keys() - now.keys():
+        yield "Input files no longer used", str(len(dropped)), MISSING
+
+
+def _differing(label: str, old: Json, new: Json) -> Iterator[Change]:
+    before, now = dict(leaves(plain(old))), dict(leaves(plain(new)))
+    for key in before | now:
+        if (was := _worded(before.get(key))) != (has := _worded(now.get(key))):
+            yield label.format(key), _short(was), _short(has)
+
+
+def _worded(value: object) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return as_given(value) if isinstance(value, int | float) else str(value or MISSING)
+
+
+def _short(text: str) -> str:
+    return text if len(text) <= _MOST_CHARACTERS else f"{text[: _MOST_CHARACTERS - 1]}…"
+
+
+def _continued(old: Sequence[Case], new: Sequence[Case]) -> list[tuple[Case, Case]]:
+    """Each earlier analysis with its revision. A lone one may have been renamed."""
+    earlier = {case.name: case for case in old}
+    pairs = [(earlier[case.name], case) for case in new if case.name in earlier]
+    pairs = [(old[0], new[0])] if len(old) == len(new) == 1 else pairs
+    return [(before, now) for before, now in pairs if _is_same_material(before.data, now.data)]
+
+
+def _is_same_material(old: AgeingData | Endurance, new: AgeingData | Endurance) -> bool:
+    """Whether most of the earlier specimens, or supplied lives, are still there."""
+
+    def results(material: AgeingData | Endurance) -> Counter[str]:
+        data = material if isinstance(material, AgeingData) else material.data
+        if data is not None:
+            return _tested(data)
+        assert isinstance(material, Endurance)
+        return Counter(map(str, material.lives.items()))
+
+    return 2 * (results(old) & results(new)).total() > results(old).total()
+
+
+def _case_changes(pairs: Sequence[tuple[Case, Case]]) -> Iterator[Change]:
+    """A change that every analysis shares is listed once. The results show added analyses."""
+    affected = defaultdict(list)
+    for before, now in pairs:
+        terms, control = _settings(before), before.control
+        if control and not (
+            now.control and _is_same_material(control.endurance, now.control.endurance)
+        ):
+            before = replace(before, control=None)
+            terms["control"] = {"name": _OTHER}
+        settings = _differing("Setting: {}", terms, _settings(now))
+        for change in (*_specimen_changes(before, now), *settings):
+            affected[change].append(now.name)
+    for (what, was, has), names in affected.items():
+        yield what if len(names) == len(pairs) else f"{'; '.join(names)}. {what}", was, has
+
+
+def _settings(case: Case) -> Json:
+    found: Json = case.settings.stated()
+    found["service_celsius"] = listed(map(as_given, case.settings.service_celsius))
+    if isinstance(case.data, AgeingData):
+        found["baseline"] = case.data.baseline
+    else:
+        found["lives"] = {as_given(celsius): life for celsius, life in case.data.lives.items()}
+    if control := case.control:
+        material = control.endurance
+        found["control"] = {"name": material.name, "rti": control.rti}
+        if material.data is None:
+            found["control"]["lives"] = {as_given(c): life for c, life in material.lives.items()}
+        if material.end_point.retention != found["retention"]:
+            found["control"]["end point"] = material.end_point.describe()
+    return found
+
+
+def _specimen(celsius: float, hours: float, response: float) -> str:
+    where = f"{oven(celsius)}, {as_given(round(hours, 3))} h" if hours > 0 else "unaged"
+    return f"{as_given(response)} ({where})" if not math.isnan(response) else MISSING
+
+
+def _tested(data: AgeingData) -> Counter[str]:
+    """Without their rows, which move when one is inserted. Excluded specimens count too."""
+    signs = [{0: "", 1: ">", -1: "<"}[flag] for flag in data.censoring.tolist()]
+    entries = map(_specimen, data.celsius, data.hours, data.response)
+    gone = (_specimen(each.celsius, each.hours, each.response) for each in data.origin.excluded)
+    return Counter([*map(str.__add__, signs, entries), *gone])
+
+
+def _exclusions(data: AgeingData) -> dict[str, str]:
+    return {
+        _specimen(each.celsius, each.hours, each.response): f"excluded: {each.reason}"
+        for each in data.origin.excluded
+    }
+
+
+def _specimen_changes(old: Case, new: Case) -> Iterator[Change]:
+    earlier = dict(data_sets(old))
+    for role, now in data_sets(new):
+        if (before := earlier.get(role)) is None:
+            continue
+        whose = "Control's specimen" if role == CONTROL else "Specimen"
+        was, has = _tested(before), _tested(now)
+        if was != has:
+            yield f"{whose}s", _some(was - has), _some(has - was)
+        dropped, drops = _exclusions(before), _exclusions(now)
+        for specimen in dropped | drops:
+            if dropped.get(specimen) == drops.get(specimen) or specimen not in has:
+                continue
+            then = dropped.get(specimen, "included" if specimen in was else MISSING)
+            today = drops.get(specimen, "included")
+            yield f"{whose} {specimen}", _short(then), _short(today)
+
+
+def _some(specimens: Counter[str]) -> str:
+    entries = list(specimens.elements())
+    if len(entries) > _MOST_SPECIMENS:
+        return counted(len(entries), "specimen")
+    return "; ".join(entries) or MISSING

@@ -1,0 +1,176 @@
+"""Whether a signed copy is the report with nothing but sound signatures added."""
+
+import io
+import logging
+import os
+import warnings
+from collections.abc import Mapping, Sequence
+from datetime import UTC, datetime
+from importlib import import_module
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+from addt_kit.data.text import text_of
+from addt_kit.errors import InputError
+from addt_kit.reading.files import read_bytes
+from addt_kit.report.verification.verdict import Verification
+
+NEEDS_PYHANKO = 'Signatures need pyHanko. In the checkout of addt_kit, run: pip install ".[sign]"'
+
+
+def require_pyhanko() -> None:
+    if not find_spec("pyhanko"):
+        raise InputError(NEEDS_PYHANKO)
+    for library in ("pyhanko", "pyhanko_certvalidator"):  # they log a traceback for each verdict
+        logging.getLogger(library).setLevel(logging.CRITICAL + 1)
+    with warnings.catch_warnings(action="ignore"):  # it imports ciphers that are deprecated
+        import_module("pyhanko.sign.validation")
+
+
+def load_trust(paths: Sequence[str | os.PathLike[str]]) -> list[object]:
+    if not paths:
+        return []
+    require_pyhanko()
+    from pyhanko.keys import load_certs_from_pemder_data
+
+    anchors: list[object] = []
+    for path in map(Path, paths):
+        content = read_bytes(path)
+        try:
+            found = [each for each in load_certs_from_pemder_data(content) if each.subject.native]
+        except (ValueError, TypeError):
+            found = []
+        if not found:
+            raise InputError(f"--trust {path} holds no certificate. Give a PEM or DER file.")
+        anchors += found
+    return anchors
+
+
+def check_signatures(copies: Mapping[str, bytes], anchors: Sequence[object]) -> Verification:
+    """Each of `copies` is a report's PDF with something appended."""
+    if not copies:
+        unsigned = "The report is not signed"
+        if anchors:
+            return Verification([f"{unsigned}, so --trust vouches for nothing."])
+        return Verification([], [f"{unsigned}. Hashes detect change, but are no signature."])
+    if not find_spec("pyhanko"):
+        return Verification([f"{name} cannot be checked. {NEEDS_PYHANKO}" for name in copies])
+    require_pyhanko()
+    found = Verification()
+    for name, content in copies.items():
+        try:
+            found += _check_copy(name, content, anchors)
+        except Exception as error:  # a damaged file can raise almost anything
+            found += Verification([f"What was added to {name} cannot be read: {error}"])
+    if anchors:
+        trust = "Trust was checked against --trust. Revocation was not checked."
+    else:
+        trust = (
+            "Trust was NOT checked: anyone can make a certificate in any name. Give --trust with "
+            "the certificate of the laboratory, or of its authority."
+        )
+    cut = "See that everyone who should have signed is named: a last signature can be cut off."
+    return found + Verification([], [cut, trust])
+
+
+def _check_copy(name: str, content: bytes, anchors: Sequence[Any]) -> Verification:
+    from pyhanko.pdf_utils.reader import PdfFileReader
+
+    from addt_kit.report.verification.appended_to_pdf import other_changes, stamps
+
+    pdf = PdfFileReader(io.BytesIO(content))
+    if change := next(other_changes(pdf), None):
+        return Verification([f"{name} is not the report with only signatures added: {change}."])
+    if not pdf.embedded_regular_signatures:
+        return Verification([f"{name} has been added to, and not with a signature."])
+    found = Verification()
+    for signature in pdf.embedded_signatures:
+        found += _check_signature(
+            name, signature, anchors, signature is pdf.embedded_signatures[-1]
+        )
+    for page, is_signed in stamps(pdf):
+        stamp = "a signature's stamp" if is_signed else "a signature field that nobody has signed"
+        found.notes.append(f"Page {page} of {name} has {stamp}. Look at what it shows and covers.")
+    return found
+
+
+def _check_signature(name: str, signature: Any, anchors: Sequence[Any], last: bool) -> Verification:
+    from pyhanko.sign.diff_analysis import ModificationLevel
+    from pyhanko.sign.validation import validate_pdf_signature, validate_pdf_timestamp
+    from pyhanko.sign.validation.settings import KeyUsageConstraints
+    from pyhanko.sign.validation.status import SignatureCoverageLevel
+    from pyhanko_certvalidator import ValidationContext
+
+    moment = _signing_time(signature)
+    # An empty list, since None would mean this machine's roots, which vouch for web servers.
+    context = ValidationContext(trust_roots=list(anchors), moment=moment, allow_fetching=False)
+    is_person = signature.sig_object_type != "/DocTimeStamp"
+    status: Any
+    if is_person:
+        is_limited = signature.signer_cert.key_usage_value is not None
+        uses = {"non_repudiation", "digital_signature"} if is_limited else set()
+        usage = KeyUsageConstraints(key_usage=uses)
+        status = validate_pdf_signature(
+            signature, context, context, key_usage_settings=usage, skip_diff=not last
+        )
+    else:
+        status = validate_pdf_timestamp(signature, context, skip_diff=not last)
+    who = f"“{signer_name(status.signing_cert)}”"
+    if (
+        not (status.intact and status.valid)
+        or status.coverage < SignatureCoverageLevel.ENTIRE_REVISION
+    ):
+        return Verification([f"The signature of {who} does not match {name}."])
+    # Only the evidence that keeps a signature checkable may follow the last one.
+    if last and status.coverage != SignatureCoverageLevel.ENTIRE_FILE:
+        is_final = signature.signed_revision + 1 == signature.reader.xrefs.total_revisions
+        if is_final or status.modification_level > ModificationLevel.LTA_UPDATES:
+            return Verification([f"{name} has been added to since it was last signed."])
+    if not is_person:
+        return Verification(
+            [], [f"{name} has a time stamp from {who}, whose trust is not checked."]
+        )
+    stamp, certificate = status.timestamp_validity, status.signing_cert
+    if stamp and not (stamp.intact and stamp.valid):
+        return Verification([f"The time stamp on the signature of {who} does not match it."])
+    when = f"{moment.astimezone(UTC):%Y-%m-%d %H:%M} UTC, {_source_of_time(status)}"
+    # pyHanko does not ask this of a certificate that is itself trusted.
+    in_date = certificate.not_valid_before <= moment <= certificate.not_valid_after
+    if not in_date or "OUT_OF_BOUNDS" in str(status.trust_problem_indic):
+        why = f"whose certificate, or its issuer's, was not valid on {when}"
+        return Verification([f"{name} is signed by {who}, {why}."])
+    if anchors and not status.trusted:
+        why = "whom no certificate given to --trust vouches for as a signer"
+        return Verification([f"{name} is signed by {who}, {why}."])
+    reason = signature.sig_object.get("/Reason")
+    who += f" (“{text_of(str(reason))}”)" if reason else ""
+    judged = f"Judged as of {when}. Certificate SHA-256 {certificate.sha256.hex()}."
+    return Verification([], [f"{name} is signed by {who}. {judged}"])
+
+
+def _signing_time(signature: Any) -> datetime:
+    """The time in its time stamp, or else the one that it claims."""
+    from pyhanko.sign.validation.generic_cms import extract_tst_data_iter
+
+    moment: datetime | None = signature.self_reported_timestamp
+    if token := next(extract_tst_data_iter(signature.signer_info, signed=False), None):
+        moment = token["encap_content_info"]["content"].parsed["gen_time"].native
+    if moment is None:
+        return datetime.now(UTC)
+    return moment if moment.tzinfo else moment.replace(tzinfo=UTC)
+
+
+def _source_of_time(status: Any) -> str:
+    if stamp := status.timestamp_validity:
+        trust = "which --trust vouches for" if stamp.trusted else "which nothing vouches for"
+        return f"its time stamp from “{signer_name(stamp.signing_cert)}”, {trust}"
+    if status.signer_reported_dt:
+        return "the date that it claims by the signer's clock, since it has no time stamp"
+    return "today, since it has neither a time stamp nor a date"
+
+
+def signer_name(certificate: Any) -> str:
+    subject = certificate.subject.native
+    parts = (subject.get(key) for key in ("common_name", "organization_name"))
+    return text_of(", ".join(map(str, filter(None, parts))) or certificate.subject.human_friendly)
