@@ -9,6 +9,7 @@ from addt_kit.plots.checks import normal_quantiles, residuals
 from addt_kit.plots.comparison import differences, overlaid_lines
 from addt_kit.plots.endurance import arrhenius, correlation
 from addt_kit.plots.life import decline, life_on_line, shift_factors, superposition
+from addt_kit.plots.multiples import panels
 from addt_kit.plots.planning import performance, pulls
 from addt_kit.plots.programme import replay, timeline
 
@@ -22,6 +23,7 @@ __all__ = [
     "master_curve",
     "normal_quantiles",
     "overlaid_lines",
+    "panels",
     "performance",
     "pulls",
     "replay",

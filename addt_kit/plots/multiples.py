@@ -2,7 +2,8 @@
 
 import math
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial
 from os.path import commonprefix
 from typing import Any, NamedTuple
 
@@ -10,12 +11,14 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from addt_kit.plots.style import legends_withheld, plain_numbers, short, style
+from addt_kit.errors import InputError
+from addt_kit.plots.style import among_ovens, legends_withheld, plain_numbers, short, style
 
 _CM = 1 / 2.54
 _LEGEND_ROW_CM, _TEXT_LINE_CM, _DIGIT_CM = 0.42, 0.34, 0.17
 _GAP_CM = 0.55
 _MOST_IN_LEGEND = 24
+_PAGE_WIDTH_CM = 17.0
 _LEGEND: dict[str, Any] = {
     "loc": "lower center",
     "borderaxespad": 0,
@@ -29,6 +32,54 @@ _LEGEND: dict[str, Any] = {
 class Panel(NamedTuple):
     title: str
     draw: Callable[..., object]  # is called with ax=
+
+
+def panels(
+    plot: Callable[..., object] | Sequence[Callable[..., object]],
+    items: Mapping[str, Any] | Iterable[tuple[str, Any]],
+    *,
+    columns: int | None = None,
+    height_cm: float | None = None,
+    ovens: Iterable[float] = (),
+) -> Figure:
+    """Draw each item in a panel of its own, across the page, with one legend for all.
+
+    Parameters
+    ----------
+    plot : function, or one for each item
+        Any that is called as ``plot(item, ax=ax)``, as those of `ak.plots` are.
+    items : mapping, or pairs
+        What to draw, by the title of its panel. A lone panel gets no title.
+    columns : int, optional
+        Without it, two for two or four panels, and otherwise up to three.
+    height_cm : float, optional
+        Of each plot, without its labels.
+    ovens : iterable of float, optional
+        Every oven of the report, in °C, so that each keeps its colour from figure to figure.
+
+    Returns
+    -------
+    Figure
+
+    Examples
+    --------
+    >>> import addt_kit as ak
+    >>> grades = {"New": ak.datasets.example(), "Old": ak.datasets.example("control")}
+    >>> [ax.get_title("left") for ax in ak.plots.panels(ak.plots.retention, grades).axes]
+    ['New', 'Old']
+    """
+    titled = list(items.items() if isinstance(items, Mapping) else items)
+    if not titled:
+        raise InputError("plots.panels was given nothing to draw.")
+    plots = [plot] * len(titled) if callable(plot) else plot
+    drawings = [
+        Panel(title if len(titled) > 1 else "", partial(draw, item))
+        for draw, (title, item) in zip(plots, titled, strict=True)
+    ]
+    columns = columns or (2 if len(titled) == 4 else min(len(titled), 3))
+    height_cm = height_cm or 5.9 - 0.4 * columns
+    with among_ovens(ovens):
+        return multiples(drawings, columns, (_PAGE_WIDTH_CM, height_cm))
 
 
 def multiples(panels: Sequence[Panel], columns: int, size_cm: tuple[float, float]) -> Figure:
