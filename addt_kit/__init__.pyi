@@ -21,13 +21,13 @@ from .models.parametric import fit_parametric as fit_parametric
 from .models.semiparametric import fit_semiparametric as fit_semiparametric
 from .models.thermal_index import ThermalIndex as ThermalIndex
 from .models.traditional import fit_traditional as fit_traditional
-from .planning.forecast import forecast as forecast
+from .planning.assessment import forecast as forecast
 from .planning.optimiser import Limits as Limits
 from .planning.optimiser import propose_plan as propose_plan
 from .planning.plan import AgeingPlan as AgeingPlan
+from .planning.plan import TrueModel as TrueModel
 from .planning.simulation import Experiment as Experiment
 from .planning.simulation import simulate as simulate
-from .planning.truth import TrueModel as TrueModel
 from .programme.status import Status as Status
 from .programme.status import status as status
 from .reading.options import ReadOptions as ReadOptions

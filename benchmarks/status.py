@@ -17,7 +17,7 @@ from scipy.optimize import brentq
 import addt_kit as ak
 from addt_kit.data.origin import LoggedPull, Origin
 from addt_kit.planning.plan import Pull
-from addt_kit.programme.calendar import HOURS_PER_MONTH
+from addt_kit.programme.log import HOURS_PER_MONTH
 
 PATHS: dict[str, Callable[[np.ndarray], np.ndarray]] = {
     "Smooth": lambda u: 1 / (1 + u**2),

@@ -6,10 +6,9 @@ from addt_kit.cli.building import announce, build_one, take_output
 from addt_kit.cli.terminal import complain, progress_bar, say, say_json, say_table
 from addt_kit.errors import AddtError
 from addt_kit.formatting import fixed
-from addt_kit.planning.checkpoint import Checkpoint
 from addt_kit.planning.request import Request
 from addt_kit.planning.results_json import simulation_results
-from addt_kit.planning.simulation import simulate
+from addt_kit.planning.simulation import Checkpoint, simulate
 from addt_kit.report.jobs import planning_job
 from addt_kit.report.manifest import INPUTS, sha256
 from addt_kit.strict_json import Json

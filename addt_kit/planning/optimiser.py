@@ -15,8 +15,7 @@ from addt_kit.data.batches import Floats, Ints, Mask
 from addt_kit.errors import InputError
 from addt_kit.formatting import as_given, listed
 from addt_kit.models.arrhenius import checked_celsius
-from addt_kit.planning.plan import AgeingPlan, Pull
-from addt_kit.planning.truth import TrueModel
+from addt_kit.planning.plan import AgeingPlan, Pull, TrueModel
 from addt_kit.standards.checklist import Programme, checklist
 from addt_kit.standards.rules import Rules, check_standard
 

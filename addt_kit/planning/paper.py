@@ -1,8 +1,7 @@
 """The simulation study of Xie, Jin, Hong and Van Mullekom: its design and its printed results."""
 
 from addt_kit.models.specification import METHODS
-from addt_kit.planning.plan import AgeingPlan
-from addt_kit.planning.truth import TrueModel
+from addt_kit.planning.plan import AgeingPlan, TrueModel
 
 SETTINGS = {
     "I": TrueModel(alpha=9000, nu0=-16, nu1=12500, gamma=2, sigma=1000),

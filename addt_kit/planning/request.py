@@ -15,9 +15,8 @@ from addt_kit.models.paths import DEFAULT_PATH
 from addt_kit.models.specification import METHODS
 from addt_kit.number_lists import doubt_about_commas
 from addt_kit.planning.paper import SCENARIOS, SETTINGS
-from addt_kit.planning.plan import AgeingPlan, Pull
+from addt_kit.planning.plan import AgeingPlan, Pull, TrueModel
 from addt_kit.planning.simulation import Experiment
-from addt_kit.planning.truth import TrueModel
 from addt_kit.reading.reader import read
 
 FOR_A_NEW_TEST = (

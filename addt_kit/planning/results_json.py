@@ -3,11 +3,9 @@
 from dataclasses import asdict
 
 from addt_kit.planning import paper
-from addt_kit.planning.confirmation import Trial, cautions_on
-from addt_kit.planning.forecast import Forecast
-from addt_kit.planning.plan import AgeingPlan
+from addt_kit.planning.assessment import Forecast, Trial, cautions_on
+from addt_kit.planning.plan import AgeingPlan, TrueModel
 from addt_kit.planning.simulation import Performance
-from addt_kit.planning.truth import TrueModel
 from addt_kit.strict_json import SCHEMA, Json, plain
 
 _FIGURES = ("mean", "bias", "sd", "rmse", "failed", "mean_error", "sd_error", "rmse_error")

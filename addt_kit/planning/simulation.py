@@ -1,32 +1,160 @@
-"""Simulated studies: how far each method's index falls from a known truth."""
+"""Simulated studies: how far each method's index falls from a known truth.
+
+The runs are spread over this machine's cores or a Dask cluster, and kept in a checkpoint so that an
+interrupted study resumes.
+"""
 
 import hashlib
+import json
 import math
-from collections.abc import Callable, Sequence
+import os
+import threading
+import time
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import CancelledError
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeVar
 
 import numpy as np
 
 from addt_kit.data.batches import Floats
 from addt_kit.display import Tabular
-from addt_kit.errors import InputError, NoIndexError
+from addt_kit.errors import InputError, NoIndexError, ReportError
 from addt_kit.formatting import listed
 from addt_kit.models.fitting import fit_by
 from addt_kit.models.paths import DEFAULT_PATH
 from addt_kit.models.specification import METHODS, Specification
-from addt_kit.planning.checkpoint import Checkpoint, Rows, piece_key
-from addt_kit.planning.plan import AgeingPlan
-from addt_kit.planning.truth import TrueModel
-from addt_kit.planning.workers import spread
+from addt_kit.planning.plan import AgeingPlan, TrueModel
 from addt_kit.version import __version__
 
 if TYPE_CHECKING:
     import pandas as pd
 
+Rows = list[list[float | None]]  # a row per run, and an index per method
+
+Task = TypeVar("Task")
+Result = TypeVar("Result")
+
+CONNECT_SECONDS = 15
+
 _RUNS_PER_CHUNK = 25
 _MOST_RUNS = 1_000_000
+
+
+def piece_key(setting: str, scenario: int, first_run: int, digest: str) -> str:
+    """Any version can find runs by the first three. Only with the digest too are they resumed."""
+    return f"{setting}/{scenario}/{first_run:07}/{digest}"
+
+
+def _line(key: str, rows: Rows) -> bytes:
+    # The newline comes first, so that a line cut short by a kill cannot spoil the next.
+    return b"\n" + json.dumps([key, rows], separators=(",", ":")).encode()
+
+
+class Checkpoint:
+    def __init__(self, path: str | Path | None) -> None:
+        self._path = Path(path) if path else None
+        self.rows: dict[str, Rows] = {}
+        if self._path and self._path.is_file():
+            content = self._path.read_bytes()
+            if not b'\n["'.startswith(content[:3]):
+                raise InputError(
+                    f"{path} is not a checkpoint, and was left as it is. Name another."
+                )
+            for line in content.splitlines():
+                with suppress(ValueError, TypeError):
+                    key, self.rows[key] = json.loads(line)
+
+    def add(self, key: str, rows: Rows) -> None:
+        self.rows[key] = rows
+        if self._path is None:
+            return
+        try:
+            self._path.parent.mkdir(parents=True, exist_ok=True)
+            with self._path.open("ab") as stream:
+                stream.write(_line(key, rows))
+        except OSError as error:
+            raise ReportError(
+                f"Progress cannot be saved in {self._path.parent}: {error.strerror}. Free some "
+                "space, or choose another --out."
+            ) from None
+
+    def runs_of(self, setting: str, scenario: int) -> Rows:
+        """Return one experiment's runs in order, whichever version made them."""
+        keys = sorted(key for key in self.rows if key.startswith(f"{setting}/{scenario}/"))
+        return [row for key in keys for row in self.rows[key]]
+
+    def content(self) -> bytes:
+        """The same bytes, in whatever order the pieces finished."""
+        return b"".join(_line(key, self.rows[key]) for key in sorted(self.rows))
+
+
+def spread(
+    work: Callable[[Task], Result], tasks: Sequence[Task], jobs: int | None, scheduler: str | None
+) -> Iterator[Result]:
+    """Results in the order in which they finish."""
+    from joblib import Parallel, delayed
+
+    if not tasks:
+        return
+    backend = _cluster(scheduler) if scheduler else _own_cores(jobs)
+    with backend, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".* tasks .*", UserWarning)  # after an interruption
+        yield from Parallel(return_as="generator_unordered")(delayed(work)(task) for task in tasks)
+
+
+@contextmanager
+def _own_cores(jobs: int | None) -> Iterator[None]:
+    from joblib import parallel_config
+
+    with parallel_config("loky", n_jobs=jobs or -1, initializer=_end_with, initargs=(os.getpid(),)):
+        yield
+
+
+def _end_with(parent: int) -> None:
+    """A worker watches its parent, which has no chance to end it when killed."""
+    import psutil
+
+    def watch() -> None:
+        with suppress(psutil.NoSuchProcess):
+            process = psutil.Process(parent)
+            while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
+                time.sleep(0.5)
+        os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()
+
+
+@contextmanager
+def _cluster(address: str) -> Iterator[None]:
+    from joblib import parallel_config
+
+    try:
+        from distributed import Client, KilledWorker
+    except ImportError:
+        raise InputError('--scheduler needs Dask: pip install "dask[distributed]".') from None
+    try:
+        client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError):
+        raise InputError(
+            f"No Dask scheduler answers at {address}. Start one, or leave out --scheduler."
+        ) from None
+    with client:
+        try:
+            client.wait_for_workers(1, timeout=CONNECT_SECONDS)
+        except TimeoutError:
+            raise InputError(f"The scheduler at {address} has no workers. Start some.") from None
+        try:
+            with parallel_config("dask", client=client):
+                yield
+        except (KilledWorker, ImportError, OSError, CancelledError) as error:
+            raise ReportError(
+                f"The cluster stopped working ({type(error).__name__}). Check that it is up and "
+                "that its workers have addt_kit, then run the command again to resume."
+            ) from None
 
 
 @dataclass(frozen=True)

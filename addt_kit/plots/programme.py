@@ -19,10 +19,9 @@ from addt_kit.plots.style import (
     length_cm,
     plain_numbers,
 )
-from addt_kit.programme.analysis_status import AnalysisStatus
-from addt_kit.programme.calendar import HOURS_PER_MONTH, Calendar
+from addt_kit.programme.log import HOURS_PER_MONTH, Calendar
 from addt_kit.programme.material import MaterialStatus, OvenStatus
-from addt_kit.programme.status import Status
+from addt_kit.programme.status import AnalysisStatus, Status
 
 _BAND = "#c5d8e8"
 _PULLS: dict[str, tuple[float, dict[str, Any]]] = {

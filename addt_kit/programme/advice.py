@@ -15,8 +15,8 @@ import numpy as np
 from addt_kit.data.batches import Floats
 from addt_kit.planning.optimiser import Limits
 from addt_kit.planning.plan import Pull
-from addt_kit.programme.calendar import HOURS_PER_MONTH
-from addt_kit.programme.completion import Completions
+from addt_kit.programme.log import HOURS_PER_MONTH
+from addt_kit.programme.posterior import Completions
 
 Schedule = tuple[Pull, ...]
 

@@ -6,11 +6,10 @@ from addt_kit.checks import Check
 from addt_kit.data.origin import Caution
 from addt_kit.formatting import HOURS_PER_YEAR, counted, fixed, listed, oven, significant
 from addt_kit.models.paths import DEFAULT_PATH
-from addt_kit.programme.calendar import Calendar
-from addt_kit.programme.ending import Ending
+from addt_kit.programme.log import Calendar
 from addt_kit.programme.material import MaterialStatus
-from addt_kit.programme.outlook import LEVEL, Outlook, chance
-from addt_kit.programme.replay import Surprise
+from addt_kit.programme.outlook import Ending, Outlook, Surprise, chance
+from addt_kit.programme.posterior import LEVEL
 from addt_kit.standards.checklist import Item
 
 _AT_RISK = 0.2  # the chance from which a rule, or the lack of a figure, is worth a caution

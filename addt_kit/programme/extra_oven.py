@@ -7,13 +7,12 @@ import numpy as np
 
 from addt_kit.data.batches import Floats
 from addt_kit.formatting import counted, degrees, fixed, listed, oven
-from addt_kit.planning.forecast import LIKELY
+from addt_kit.planning.assessment import LIKELY
 from addt_kit.programme.advice import Schedule
-from addt_kit.programme.calendar import HOURS_PER_MONTH, Calendar
-from addt_kit.programme.completion import Completions
-from addt_kit.programme.ending import CandidateAndControl, Ending
+from addt_kit.programme.log import HOURS_PER_MONTH, Calendar
 from addt_kit.programme.material import USUAL_PULLS, MaterialStatus
-from addt_kit.programme.outlook import LEVEL, chance
+from addt_kit.programme.outlook import CandidateAndControl, Ending, chance
+from addt_kit.programme.posterior import LEVEL, Completions
 
 _DRAWS = 1000
 _FIRST_AND_LAST = (0.4, 1.6)  # pulls, in lives

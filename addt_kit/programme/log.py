@@ -1,9 +1,14 @@
-"""One material's log: the batches measured, the specimens still in the ovens, and their dates."""
+"""A running programme's log: its batches and pending pulls, its calendar, and whether it shows
+enough degradation for a forecast.
+
+The programme's time is the hours since its first oven was loaded.
+"""
 
 import datetime
+import math
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import Self
 
@@ -12,13 +17,30 @@ import numpy as np
 from addt_kit.data.batches import Batches, Floats, Mask
 from addt_kit.data.dataset import AgeingData
 from addt_kit.data.origin import LoggedPull, Origin, TooEarlyError
-from addt_kit.errors import InputError, NoIndexError
-from addt_kit.models.base import measured_only
+from addt_kit.errors import InputError, NoIndexError, Reason
+from addt_kit.formatting import HOURS_PER_YEAR, fixed, oven
+from addt_kit.models import trend
+from addt_kit.models.base import (
+    NO_EFFECT_OF_TEMPERATURE,
+    NO_PULL_IN_TIME,
+    NOT_ACCELERATED,
+    measured_only,
+)
 from addt_kit.models.endpoint import EndPoint
+from addt_kit.models.parametric import fit_parametric
 from addt_kit.models.traditional import fit_traditional
 from addt_kit.planning.plan import Pull, aged_pulls
 
 _MOST_BATCHES = 400
+
+Moment = datetime.date | float | str
+HOURS_PER_MONTH = HOURS_PER_YEAR / 12
+_HOUR = datetime.timedelta(hours=1)
+_LONGEST = 50 * HOURS_PER_YEAR
+
+_NEEDED = (0.5, 0.2)  # of the way to the end point, in the leading oven and in a second one
+_UNDER_WAY = 0.25
+_NO_LINE = (NO_EFFECT_OF_TEMPERATURE, NO_PULL_IN_TIME, NOT_ACCELERATED)
 
 
 @dataclass(frozen=True, eq=False)
@@ -134,3 +156,179 @@ def in_oven(pulls: Iterable[Pull], celsius: float) -> tuple[Pull, ...]:
 
 def midnight(day: datetime.date) -> datetime.datetime:
     return datetime.datetime(day.year, day.month, day.day)
+
+
+@dataclass(frozen=True)
+class Calendar:
+    start: datetime.date | None
+    now: float = 0.0
+    latest_pull: float = 0.0
+    until: float | None = None
+    today: float | None = None  # where the present was taken from it
+
+    @classmethod
+    def of(
+        cls, logs: Sequence[Log], now: Moment | None, until: Moment | None, today: Moment
+    ) -> Self:
+        """Unless `now` is given, a real log with dates stands at `today`, and any other at its
+        latest pull."""
+        days = [day for log in logs for _, day in log.origin.started]
+        found = cls(min(days, default=None))
+        latest = max((found.time_of(log, pull) for log in logs for pull in log.made), default=0.0)
+        present = latest if now is None else found._read(now, "--now")
+        if now is None and days and not all(log.origin.simulated for log in logs):
+            clock = found._read(today, "today")
+            found, present = replace(found, today=clock), max(latest, clock)
+        last = None if until is None else found._read(until, "--until")
+        if present < 0:
+            raise InputError(f"--now {now} is before the programme began, on {found.start}.")
+        if last is not None and last <= present:
+            raise InputError(
+                f"--until {until} is not in the future: the programme stands at "
+                f"{found.name(present)}. Give a later time, or set the present with --now."
+            )
+        return replace(found, now=present, latest_pull=latest, until=last)
+
+    def _read(self, moment: Moment, flag: str) -> float:
+        if isinstance(moment, str) and "-" in moment[1:]:
+            with suppress(ValueError):
+                moment = datetime.date.fromisoformat(moment.strip())
+        hours = math.nan
+        if isinstance(moment, datetime.date):
+            if self.start is None:
+                raise InputError(
+                    f"{flag} is a date, but the log has none. Give the hours since the ovens were "
+                    f"loaded, as in {flag} 8760, or add the dates in and out to the log."
+                )
+            hours = (midnight(moment) - midnight(self.start)) / _HOUR
+        else:
+            with suppress(ValueError):
+                hours = float(str(moment).strip().removesuffix("h"))
+            hours = hours if hours >= 0 else math.nan
+        if not hours <= _LONGEST:
+            raise InputError(
+                f"{flag} takes a date, as in 2026-03-31, or the hours since the first oven was "
+                f"loaded, as in 8760, within 50 years of the start; got {moment}."
+            )
+        return hours
+
+    def offset(self, log: Log, celsius: float) -> float:
+        """The programme's time less this oven's own hours."""
+        if self.start is None or celsius not in log.loaded:
+            return 0.0
+        return (log.loaded[celsius] - midnight(self.start)) / _HOUR
+
+    def time_of(self, log: Log, pull: Pull) -> float:
+        if self.start and (day := log.dates.get((pull.celsius, pull.hours))):
+            return 24.0 * (day - self.start).days
+        return round(pull.hours + self.offset(log, pull.celsius), 6)
+
+    def as_it_stood(self, log: Log, time: float) -> Log:
+        return log.before([pull for pull in log.made if self.time_of(log, pull) > time])
+
+    def is_open(self, time: float) -> bool:
+        """Whether a pull can still be made then. The day of the latest result is over."""
+        return time > self.now or time == self.now != self.latest_pull
+
+    def pull_days(self, every: float, at_least_to: float = 0.0) -> Floats:
+        """From now to `until`, or without one for three years or `at_least_to` that time."""
+        last = self.until or max(self.now + 3 * HOURS_PER_YEAR, at_least_to)
+        every *= math.ceil((last - self.now) / every / 20_000)
+        days = np.arange(self.now // every + 1, (last + 1e-6) // every + 1) * every
+        return days if len(days) else np.array([last])
+
+    def date(self, time: float | None) -> datetime.date | None:
+        if self.start is None or time is None or not time <= _LONGEST:
+            return None
+        return self.start + datetime.timedelta(days=round(time / 24))
+
+    def name(self, time: float) -> str:
+        """The date, or without dates the hours."""
+        if not time <= _LONGEST:
+            return "no foreseeable time"
+        day = self.date(time)
+        return f"{day.day} {_MONTHS[day.month - 1]} {day.year}" if day else f"{fixed(time, 0)} h"
+
+    def at(self, time: float) -> str:
+        """`name`, with its preposition."""
+        return f"{'on' if self.date(time) else 'at'} {self.name(time)}"
+
+
+_MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split()  # whatever the locale
+
+
+@dataclass(frozen=True)
+class TooEarly:
+    reason: str
+    progress: dict[float, float] = field(default_factory=dict)  # of the way, by oven
+    under_way: tuple[float, ...] = ()  # ovens that are far enough along to be advised on already
+
+
+def too_early(log: Log) -> TooEarly | None:
+    data, initial = log.measured, log.initial
+    if data is None:
+        ovens = "Only one oven has" if log.made else "No oven has"
+        where = f" in {log.origin.file}" if log.origin.file else ""
+        reason = "Nearly every result is censored" if log.data else f"{ovens} results{where}"
+        return TooEarly(f"{reason}, and a forecast needs two ovens.")
+    if initial is None:
+        reason = "The initial value is unknown. Test unaged specimens, or give --baseline."
+        return TooEarly(reason)
+
+    batches, way = data.batches, log.end_point.level(initial) - initial
+    shares = (batches.mean - initial) / way if way else 0 * batches.mean
+    progress = {c: float(shares[batches.celsius == c].max()) for c in data.ovens.tolist()}
+    first, second, *_ = sorted(progress, key=lambda celsius: -progress[celsius])
+    heading = trend.direction(batches) * np.sign(way)
+    if heading > 0 and progress[first] >= _NEEDED[0] and progress[second] >= _NEEDED[1]:
+        no_line = _why_no_line(log, data)
+        return TooEarly(no_line, progress) if no_line else None
+    done = [f"{fixed(100 * max(progress[c], 0), 0)} %" for c in (first, second)]
+    reason = (
+        f"The property has gone {done[0]} of the way to its end point at {oven(first)}, and "
+        f"{done[1]} at {oven(second)}. A forecast needs 50 % in one oven and 20 % in another."
+    )
+    if heading < 0:
+        reason = (
+            "So far the property moves away from its end point. Some materials cure further at "
+            "first; if this change is itself the failure, give its end point with --limit."
+        )
+    elif not heading and progress[first] >= _NEEDED[0] and progress[second] >= _NEEDED[1]:
+        reason = "The property's change is not yet clear of its scatter."
+    # A slow material's hottest oven would be emptied before any forecast could say so.
+    spare = batches.specimens - len(batches)
+    scatter = np.sqrt(batches.squares.sum() / spare) if spare else np.inf
+    least = 0 if heading > 0 else np.inf if heading < 0 else 2.5 * scatter
+    under_way = (c for c, p in progress.items() if p >= _UNDER_WAY and p * abs(way) > least)
+    return TooEarly(reason, progress, tuple(under_way))
+
+
+def _why_no_line(log: Log, data: AgeingData) -> str:
+    """What a report would refuse in the results so far is no ground for a forecast either."""
+    retention, limit = log.end_point.as_asked
+    try:
+        fit = fit_traditional(data) if log.finished else fit_parametric(data)
+        fit.thermal_index(retention, limit=limit)
+    except NoIndexError as error:
+        if (reason := Reason.of(error)) in _NO_LINE:
+            return reason
+    return ""
+
+
+def forecast_expected(
+    log: Log, calendar: Calendar, progress: dict[float, float], pulls: Sequence[Pull]
+) -> float:
+    """When `pulls` will show that the two hottest ovens, at their pace, have gone far enough."""
+    times = []
+    for celsius, needed in zip(reversed(log.ovens), _NEEDED, strict=False):
+        if (done := progress.get(celsius, 0.0)) >= needed:
+            continue
+        made, offset = in_oven(log.made, celsius), calendar.offset(log, celsius)
+        # A path that starts flat speeds up, so no more than twice the time so far is waited.
+        hours = made[-1].hours * needed / max(done, needed / 2) if made else 0.0
+        planned = [p.hours for p in in_oven(pulls, celsius) if p.hours >= 0.8 * hours]
+        times.append(offset + (planned[0] if planned else hours))
+    upcoming = [t for p in pulls if (t := calendar.time_of(log, p)) > calendar.now]
+    wanted = max(times, default=0.0)
+    soonest = min(upcoming, default=calendar.now + HOURS_PER_MONTH)
+    return wanted if wanted > calendar.now else soonest

@@ -1,6 +1,8 @@
 """One material in a running programme: its ovens' lives, and its pulls, planned and advised."""
 
-from collections.abc import Iterable, Sequence
+import math
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
@@ -13,17 +15,24 @@ from addt_kit.models.intervals import Interval
 from addt_kit.planning.optimiser import Limits
 from addt_kit.planning.plan import Pull
 from addt_kit.programme.advice import Schedule, Stock, advise
-from addt_kit.programme.calendar import Calendar
-from addt_kit.programme.completion import Completions, complete
-from addt_kit.programme.log import Log, in_oven
-from addt_kit.programme.outlook import central_interval
-from addt_kit.programme.posterior import Posterior, draw_posterior
-from addt_kit.programme.readiness import TooEarly, forecast_expected, too_early
+from addt_kit.programme.log import Calendar, Log, TooEarly, forecast_expected, in_oven, too_early
+from addt_kit.programme.posterior import (
+    Completions,
+    Posterior,
+    central_interval,
+    complete,
+    draw_posterior,
+)
+from addt_kit.strict_json import Json
 
 DRAWS = 2000
 USUAL_PULLS = 5  # in an oven, where the log does not say
 _DRAWS_TO_ADVISE = 300
 _DOOMED = 0.25  # a chance of a life
+
+_SIGNS = {"above": ">", "below": "<"}
+# The reader puts this before a reason, and will again when it reads the schedule.
+_MARKED_IN = re.compile(r"^Marked in .*?(: |$)")
 
 
 @dataclass(frozen=True)
@@ -222,3 +231,53 @@ class MaterialStatus:
 
 def _share(lives: Floats) -> float:
     return float(np.mean(~np.isnan(lives)))
+
+
+def schedule_rows(materials: Mapping[str, MaterialStatus]) -> list[Json]:
+    """Each row maps a heading to its cell. Several analyses are told apart by a first column."""
+    logged = {name: material for name, material in materials.items() if material.log.data}
+    several = len(materials) > 1
+    means = any(each.log.data and each.log.data.summarised for each in logged.values())
+    rows = [
+        {"Analysis": name} | row if several else row
+        for name, material in logged.items()
+        for row in _rows(material, several, means)
+    ]
+    headings = sorted({name: 0 for row in rows for name in row}, key=lambda name: name == "Notes")
+    return [{name: row.get(name) for name in headings} for row in rows]
+
+
+def _rows(material: MaterialStatus, several: bool, means: bool) -> Iterator[Json]:
+    """Where any analysis has summaries, a single specimen is written as a mean of one."""
+    log, calendar, data = material.log, material.calendar, material.log.data
+    assert data is not None
+    started = dict(log.origin.started)
+
+    def row(celsius: float, hours: float | None, result: object, note: str, **more: object) -> Json:
+        found: Json = {"Temperature (°C)": None if hours == 0 else celsius}
+        if calendar.start:
+            out = calendar.date(material.time_of(Pull(celsius, hours, 0))) if hours else None
+            loaded = None if hours == 0 else started.get(celsius, calendar.start)
+            found |= {"Date in": loaded and str(loaded), "Date out": out and str(out)}
+        label = "Result" if several else data.response_label
+        found |= {"Time (h)": hours, f"Mean {label}" if means else label: result, **more}
+        return found | ({"Unit": data.response_unit} if several else {}) | {"Notes": note}
+
+    def blank(celsius: float, hours: float | None, specimens: int, note: str) -> list[Json]:
+        if means:
+            return [row(celsius, hours, None, note, SD=None, n=specimens)] if specimens else []
+        return [row(celsius, hours, None, note)] * specimens
+
+    for entry in data.to_frame().to_dict("records"):
+        sign = _SIGNS.get(entry["censoring"])
+        result = f"{sign}{entry['response']:.10g}" if sign else entry["response"]
+        summary = {"SD": entry.get("sd"), "n": entry.get("count", 1)} if means else {}
+        yield row(entry["celsius"], entry["hours"], result, entry.get("remark", ""), **summary)
+    for gone in data.origin.excluded:
+        hours = None if math.isnan(gone.hours) else gone.hours
+        reason = _MARKED_IN.sub("", gone.reason)
+        yield row(gone.celsius, hours, gone.response, reason, Exclude="yes")
+    for pull in sorted(material.advised, key=material.time_of):
+        yield from blank(*pull, "To pull")
+    for oven in material.ovens:
+        yield from blank(oven.celsius, None, oven.spare, "Spare")

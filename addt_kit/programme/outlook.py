@@ -1,27 +1,37 @@
-"""The figure that a finished programme will give, as a forecast."""
+"""The figure that a finished programme will give, as forecast now and after each earlier pull."""
 
 import math
-from dataclasses import dataclass
-from functools import cached_property
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+from itertools import pairwise
+from typing import Self
 
 import numpy as np
+from scipy.special import ndtri
 
 from addt_kit.analysis.settings import Settings
 from addt_kit.data.batches import Floats
-from addt_kit.formatting import degrees, oven, span
+from addt_kit.formatting import as_given, degrees, oven, span
 from addt_kit.models.intervals import Interval
+from addt_kit.models.line_uncertainty import indices_of
+from addt_kit.planning.plan import Pull, aged_pulls
+from addt_kit.programme.material import MaterialStatus
+from addt_kit.programme.posterior import LEVEL, Completions, central_interval, columns
+from addt_kit.standards.checklist import Item, checklist
+from addt_kit.standards.endurance import Endurance
 from addt_kit.standards.rating import round_down_rti
 
-LEVEL = 0.9  # of the limits, and the chance from which a goal is on course
 ON_COURSE, UNDECIDED, UNLIKELY = "on course", "too early to say", "unlikely"
 _MOST_STEPS = 7
 
+_DRAWS_FOR_RULES = 200
+_ABOUT_THE_LINE = ("_life_hours", "_extrapolation_kelvin")  # rules that say nothing without one
 
-def central_interval(draws: Floats) -> Interval:
-    """The median and the 90 % limits. Draws may be infinite."""
-    shares = [0.5, (1 - LEVEL) / 2, (1 + LEVEL) / 2]
-    median, lower, upper = np.quantile(draws, shares, method="inverted_cdf").tolist()
-    return Interval(median, lower, upper, LEVEL, "forecast")
+PREDICTION_LEVEL = 0.99  # at 90 %, two of a sound programme's twenty pulls would be remarked on
+_DRAWS_TO_REPLAY = 500
+_MOST_STAGES = 24
 
 
 def chance(share: float) -> str:
@@ -125,3 +135,164 @@ class Outlook:
             UNLIKELY: f"Unlikely to be {named}",
         }
         return f"{opening[verdict_of(share)]}: the chance is {chance(share)}."
+
+
+@dataclass(frozen=True)
+class RuleAtRisk:
+    item: Item  # as one completion that misses it has it
+    chance_missed: float
+
+
+@dataclass(frozen=True, eq=False)
+class Ending:
+    candidate: Completions
+    control: Completions | None
+    control_rti: float
+    settings: Settings
+
+    @cached_property
+    def hours(self) -> Floats:
+        """The time at which each completion's line is read; NaN where the control gives none."""
+        rules = self.settings.rules
+        if self.control is None:
+            return np.full(len(self.candidate.lives), self.settings.headline_hours())
+        hours = np.minimum(self.control.hours_at(self.control_rti), rules.max_correlation_hours)
+        return np.where(hours >= rules.min_correlation_hours, hours, np.nan)
+
+    @cached_property
+    def figures(self) -> Floats:
+        """In °C, before rounding; NaN where a completion gives none."""
+        found = indices_of(self.candidate.lines, self.hours)
+        return np.where(np.isfinite(found), found, np.nan)
+
+    @property
+    def chance_of_figure(self) -> float:
+        return float(np.mean(~np.isnan(self.figures)))
+
+    @cached_property
+    def rules(self) -> dict[str, RuleAtRisk]:
+        """Each rule that some completion misses, by its key, unless a deviation accepts that."""
+        count = min(_DRAWS_FOR_RULES, len(self.hours))
+        missed = [
+            item
+            for number in range(count)
+            for item in self._checklist(number)
+            if item.met is False and item.key not in self.settings.deviations
+        ]
+        examples = {item.key: item for item in missed}
+        times = Counter(item.key for item in missed)
+        return {key: RuleAtRisk(item, times[key] / count) for key, item in examples.items()}
+
+    def chance_missed(self, key: str) -> float:
+        return self.rules[key].chance_missed if key in self.rules else 0.0
+
+    def _checklist(self, number: int) -> list[Item]:
+        rules = self.settings.rules
+
+        def items_of(material: Completions) -> list[Item]:
+            # How much longer to age is for the advice to say, and not for one completion.
+            test = material.programme(number)
+            return [
+                replace(item, remedy=item.remedy.replace(test.further_ageing, "").strip())
+                for item in checklist(self.settings.standard, test, rules)
+                if test.line or not item.key.endswith(_ABOUT_THE_LINE)
+            ]
+
+        items = items_of(self.candidate)
+        if self.control is None:
+            return items
+        items += [item.for_control for item in items_of(self.control)]
+        least, met = f"at least {as_given(rules.min_correlation_hours)} h", self.hours[number] > 0
+        remedy, key = "Check the control's RTI and its data.", "min_correlation_hours"
+        return [*items, Item("Correlation time", least, "", bool(met), "sourced", remedy, key)]
+
+
+@dataclass(frozen=True, eq=False)
+class CandidateAndControl:
+    """A candidate and any control. One whose lives are already known is an `Endurance`."""
+
+    candidate: MaterialStatus | Endurance
+    control: MaterialStatus | Endurance | None
+    control_rti: float
+    settings: Settings
+
+    @property
+    def logged(self) -> list[MaterialStatus]:
+        return [each for each in (self.candidate, self.control) if isinstance(each, MaterialStatus)]
+
+    @property
+    def ready(self) -> bool:
+        return not any(material.too_early for material in self.logged)
+
+    def changed(self, change: Callable[[MaterialStatus], MaterialStatus]) -> Self:
+        candidate, control = self.candidate, self.control
+        return replace(
+            self,
+            candidate=change(candidate) if isinstance(candidate, MaterialStatus) else candidate,
+            control=change(control) if isinstance(control, MaterialStatus) else control,
+        )
+
+    def ending(self, completed: Callable[[MaterialStatus], Completions]) -> Ending:
+        drawn: dict[object, Completions] = {each: completed(each) for each in self.logged}
+        draws = min((len(each.lives) for each in drawn.values()), default=1)
+        for each in (self.candidate, self.control):
+            if isinstance(each, Endurance):
+                drawn[each] = Completions.known(each, draws)
+        return Ending(
+            drawn[self.candidate], drawn.get(self.control), self.control_rti, self.settings
+        )
+
+
+@dataclass(frozen=True)
+class Surprise:
+    """A batch whose mean fell outside the 99 % limits predicted from the pulls before it."""
+
+    is_control: bool
+    pull: Pull
+    time: float  # the programme's
+    mean: float
+    lower: float
+    upper: float
+
+
+@dataclass(frozen=True)
+class Replay:
+    forecasts: dict[float, Outlook]  # by the programme's time; the last is the present one
+    surprises: tuple[Surprise, ...]
+
+
+def replay(materials: CandidateAndControl, present: Outlook | None) -> Replay:
+    """Every stage is bound for the same pulls, so that all forecast the same figure."""
+    times = sorted({m.time_of(pull) for m in materials.logged for pull in m.log.made})
+    if len(times) > _MOST_STAGES:
+        times = [times[n] for n in np.linspace(0, len(times) - 1, _MOST_STAGES).round().astype(int)]
+    forecasts, surprises = {}, []
+    for time, following in pairwise(times):
+        then = materials.changed(
+            partial(MaterialStatus.as_it_stood, time=time, draws=_DRAWS_TO_REPLAY)
+        )
+        for earlier, material in zip(then.logged, materials.logged, strict=True):
+            surprises += [] if earlier.too_early else _surprises(earlier, material, following)
+        if present and then.ready:
+            figures = then.ending(lambda each: each.completed(each.log.timed)).figures
+            forecasts[time] = Outlook.of(figures, present.settings, present.goal)
+    forecasts |= dict.fromkeys(times[-1:], present)
+    return Replay({time: each for time, each in forecasts.items() if each}, tuple(surprises))
+
+
+def _surprises(earlier: MaterialStatus, material: MaterialStatus, up_to: float) -> list[Surprise]:
+    assert material.log.measured is not None
+    batches = material.log.measured.batches
+    new = {
+        pull: mean
+        for pull, mean in zip(aged_pulls(batches), batches.mean[batches.aged].tolist(), strict=True)
+        if earlier.calendar.now < material.time_of(pull) <= up_to
+    }
+    predicted = earlier.posterior.batch_means(*columns(list(new)))
+    margin = ndtri((1 + PREDICTION_LEVEL) / 2) * predicted.std(0)
+    limits = np.column_stack([predicted.mean(0) - margin, predicted.mean(0) + margin]).tolist()
+    return [
+        Surprise(material.is_control, pull, material.time_of(pull), mean, lower, upper)
+        for (pull, mean), (lower, upper) in zip(new.items(), limits, strict=True)
+        if not lower <= mean <= upper
+    ]

@@ -1,14 +1,22 @@
-"""The curves that the batches so far leave plausible.
+"""The curves that the batches so far leave plausible, and the programme finished on each.
+
+A curve is one of the parametric paths, with two additions. Each oven is a little off its stated
+temperature, and the path is warped by a few sine waves, since no material follows a formula.
 
 Each *case* is a path with a size for the batch effect, the warp and the ovens' errors. Cases are
 drawn by their evidence. A drawn curve is then its case's best fit after the batch means and the
 prior's centre have both been disturbed by their own uncertainty. Were the model linear, that would
 be an exact draw from the posterior; unlike a linearised draw, it always fits the data.
+
+A *completion* draws the pending batches from one curve, and runs the standard's method on them and
+the measured ones together.
 """
 
 import math
 import zlib
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import product
 from typing import Self
 
@@ -18,13 +26,31 @@ from scipy.special import softmax
 from addt_kit.analysis.settings import Settings
 from addt_kit.data.batches import Floats, Ints
 from addt_kit.data.dataset import AgeingData
-from addt_kit.models.acceleration import Arrhenius
-from addt_kit.models.intervals import OvenAllowance
+from addt_kit.models.acceleration import Arrhenius, coolness
+from addt_kit.models.arrhenius import KELVIN_PER_EV, ArrheniusLine, reciprocal
+from addt_kit.models.endpoint import EndPoint
+from addt_kit.models.intervals import Interval, OvenAllowance
 from addt_kit.models.likelihood import BatchLikelihood
 from addt_kit.models.parametric.curve import Curve
 from addt_kit.models.parametric.search import BatchSearch
-from addt_kit.models.paths import Path
-from addt_kit.programme.curves import FORMS, OVENS, WAVE_NUMBERS, Curves
+from addt_kit.models.paths import PATHS, Path
+from addt_kit.models.traditional import fit_traditional, regress_many
+from addt_kit.planning.plan import Pull
+from addt_kit.standards.checklist import Programme
+from addt_kit.standards.endurance import Endurance
+
+LEVEL = 0.9  # of the limits, and the chance from which a goal is on course
+
+# A row holds the parametric θ, then each wave's height, then each oven's error in °C.
+WAVE_NUMBERS = np.arange(1.0, 6.0)
+THETA, WAVES, OVENS = slice(5), slice(5, 10), slice(10, None)
+# The paths that level off, which the waves need.
+FORMS = [
+    PATHS[name] for name in ("log-logistic", "exponential", "stretched-exponential", "plateau")
+]
+_EXPONENTS = np.linspace(-8, 6, 29)  # where a curve is searched for the end point
+_HALVINGS = 10
+_NEVER_HOURS = 1e7
 
 # Each size that a case can have, with its prior weight.
 _BATCH_SDS = {sd: sd / (1 + (sd / 0.05) ** 2) for sd in np.geomspace(0.01, 0.45, 8).tolist()}
@@ -33,6 +59,94 @@ _OVEN_FACTORS = {1.0: 0.9, 3.0: 0.1}  # the ovens may scatter more than is state
 _ENERGY_EV, _LOG_SHAPE = (1.1, 0.6), (0.3, 0.8)  # the prior's centre and SD
 _LATER_SCATTER = 1.15  # a margin: batches tested months from now may scatter more than those so far
 _STEPS_TO_PEAK, _STEPS_TO_DRAW = 12, 3
+
+
+@dataclass(frozen=True, eq=False)
+class Curves:
+    path: Ints  # a position in FORMS
+    parameters: Floats
+    ovens: Floats  # as stated
+    centre: float  # the reciprocal temperature at which θ gives the time scale
+
+    def __len__(self) -> int:
+        return len(self.path)
+
+    def select(self, rows: Ints | slice) -> Self:
+        return replace(self, path=self.path[rows], parameters=self.parameters[rows])
+
+    def with_oven(self, celsius: float, errors: Floats) -> Self:
+        parameters = np.column_stack([self.parameters, errors])
+        return replace(self, ovens=np.append(self.ovens, celsius), parameters=parameters)
+
+    def value(self, celsius: Floats, hours: Floats) -> Floats:
+        """A column per batch."""
+        return self._at(self._exponent(celsius, hours))
+
+    def linearised(self, celsius: Floats, hours: Floats) -> tuple[Floats, Floats]:
+        """`value`, and its derivative by each parameter: curves × batches × parameters."""
+        alpha, floor, _, energy, log_shape = self._theta
+        exponent, actual = self._exponent(celsius, hours), self._actual(celsius)
+        remaining, heights = self._of_path("remaining", exponent), self.parameters[:, None, WAVES]
+        angles = math.pi * remaining[..., None] * WAVE_NUMBERS
+        waves, drop = np.sin(angles), alpha - floor
+        warped = remaining + (waves * heights).sum(-1)
+        stretch = 1 + (np.cos(angles) * heights) @ (math.pi * WAVE_NUMBERS)
+        by_exponent = drop * stretch * self._of_path("slope", exponent)
+        by_scale = -np.exp(log_shape) * by_exponent
+        by_energy = by_scale * coolness(actual, self.centre)
+        by_theta = np.stack([warped, 1 - warped, by_scale, by_energy, by_exponent * exponent], -1)
+        by_celsius = -by_scale * energy * KELVIN_PER_EV * reciprocal(actual) ** 2
+        by_oven = by_celsius[..., None] * (celsius[:, None] == self.ovens)
+        columns = [by_theta, drop[..., None] * waves, by_oven]
+        return floor + drop * warped, np.concatenate(columns, axis=-1)
+
+    def lives(self, level: float, celsius: Floats) -> Floats:
+        """When each curve first reaches `level` in each oven; infinite where it never does."""
+        alpha, floor, *_, log_shape = self._theta
+        sign, grid = np.sign(alpha - floor), np.tile(_EXPONENTS, (len(self), 1))
+        passed = sign * (self._at(grid) - level) <= 0
+        after = _EXPONENTS[passed.argmax(1), None]
+        before = after - (_EXPONENTS[1] - _EXPONENTS[0])
+        for _ in range(_HALVINGS):
+            exponent = (before + after) / 2
+            past = sign * (self._at(exponent) - level) <= 0
+            before, after = np.where(past, before, exponent), np.where(past, exponent, after)
+        log_lives = self._log_scale(celsius) + exponent / np.exp(log_shape)
+        reached = passed.any(1)[:, None] & (log_lives < math.log(_NEVER_HOURS))
+        return np.exp(np.where(reached, log_lives.clip(-50), np.inf))
+
+    @property
+    def _theta(self) -> Floats:
+        """Unpacks into a column for each entry of θ."""
+        return self.parameters[:, THETA].T[..., None]
+
+    def _actual(self, celsius: Floats) -> Floats:
+        """Any temperature that is no oven's is exact. Unaged batches get a harmless one."""
+        errors = self.parameters[:, OVENS] @ (self.ovens[:, None] == celsius)
+        return np.where(np.isnan(celsius), self.ovens[0], celsius) + errors
+
+    def _log_scale(self, celsius: Floats) -> Floats:
+        _, _, scale, energy, _ = self._theta
+        return scale + energy * coolness(self._actual(celsius), self.centre)
+
+    def _exponent(self, celsius: Floats, hours: Floats) -> Floats:
+        log_hours = np.log(np.where(hours > 0, hours, 1))
+        exponent = np.exp(self._theta[-1]) * (log_hours - self._log_scale(celsius))
+        return np.where(hours > 0, exponent, -700.0)
+
+    def _of_path(self, function: str, exponent: Floats) -> Floats:
+        found = np.empty(exponent.shape)
+        for number, path in enumerate(FORMS):
+            rows = self.path == number
+            found[rows] = getattr(path, function)(exponent[rows])
+        return found
+
+    def _at(self, exponent: Floats) -> Floats:
+        alpha, floor, *_ = self._theta
+        remaining = self._of_path("remaining", exponent)
+        waves = np.sin(math.pi * remaining[..., None] * WAVE_NUMBERS)
+        warp = (waves @ self.parameters[:, WAVES, None])[..., 0]
+        return floor + (alpha - floor) * (remaining + warp)
 
 
 @dataclass(frozen=True, eq=False)
@@ -196,3 +310,75 @@ def draw_posterior(
     curves, *_ = disturbed.solve(peaks.select(drawn), _STEPS_TO_DRAW)
     scatter = (batch_sd[drawn], specimen_sd, lognormal, oven_sd[drawn])
     return Posterior(curves, level, *scatter, settings.seed, stream)
+
+
+@dataclass(frozen=True, eq=False)
+class Completions:
+    facts: Programme  # what every completion has in common
+    lives: Floats  # a row per completion; NaN where an oven gives none
+
+    @classmethod
+    def known(cls, material: Endurance, draws: int) -> Self:
+        facts = Programme.of(material)
+        return cls(facts, np.tile([material.lives.get(c, np.nan) for c in facts.ovens], (draws, 1)))
+
+    @property
+    def ovens(self) -> Floats:
+        return np.array(self.facts.ovens)
+
+    def programme(self, number: int) -> Programme:
+        """One completion, as the checklist takes it."""
+        lives = zip(self.facts.ovens, self.lives[number].tolist(), strict=True)
+        line = None if np.isnan(self.lines[number, 0]) else ArrheniusLine(*self.lines[number])
+        return replace(self.facts, lives={c: h for c, h in lives if not math.isnan(h)}, line=line)
+
+    @cached_property
+    def lines(self) -> Floats:
+        """Rows of (beta0, beta1); NaN where there is no line, or it does not fall with heat."""
+        lines = regress_many(self.ovens, np.log10(self.lives))
+        return np.where(lines[:, 1:] > 0, lines, np.nan)
+
+    def lives_in(self, celsius: float) -> Floats:
+        own = self.lives[:, self.ovens == celsius]
+        return own[:, 0] if own.size else np.full(len(own), np.nan)
+
+    def hours_at(self, celsius: float) -> Floats:
+        return 10 ** (self.lines @ [1, reciprocal(celsius)]).clip(-30, 30)
+
+
+def central_interval(draws: Floats) -> Interval:
+    """The median and the 90 % limits. Draws may be infinite."""
+    shares = [0.5, (1 - LEVEL) / 2, (1 + LEVEL) / 2]
+    median, lower, upper = np.quantile(draws, shares, method="inverted_cdf").tolist()
+    return Interval(median, lower, upper, LEVEL, "forecast")
+
+
+def columns(pulls: Sequence[Pull]) -> tuple[Floats, Floats, Ints]:
+    celsius, hours, size = np.array(pulls, float).reshape(-1, 3).T
+    return celsius, hours, size.astype(int)
+
+
+def complete(
+    data: AgeingData, end: EndPoint, posterior: Posterior, pending: Sequence[Pull]
+) -> Completions:
+    batches, (celsius, hours, size) = data.batches, columns(pending)
+    drawn = posterior.batch_means(celsius, hours, size)
+    means = np.hstack([np.tile(batches.mean, (len(drawn), 1)), drawn])
+    whole = AgeingData.from_arrays(
+        np.append(batches.celsius, celsius),
+        np.append(batches.hours, hours),
+        np.median(means, axis=0),
+        baseline=data.baseline,
+        origin=data.origin,
+    )
+    # Specimens that are pending in a batch with results join that batch.
+    shares = np.eye(len(whole.batches))[whole.batch_number] * np.append(batches.size, size)[:, None]
+    aged = (means @ (shares / shares.sum(0)))[:, whole.batches.aged]
+    fit = fit_traditional(whole)
+    lives = np.full((len(means), len(whole.ovens)), np.nan)
+    points = np.column_stack([np.full(len(aged), fit.initial), aged])
+    lives[:, np.isin(whole.ovens, fit.ovens)] = fit.crossings(end, points)
+    smallest, unaged = shares.sum(0)[whole.batches.aged].min(), batches.size[~batches.aged].sum()
+    set_points = sorted(whole.set_points.tolist()) if data.origin.set_points else None
+    facts = Programme(whole.ovens.tolist(), {}, None, end, int(smallest), int(unaged), set_points)
+    return Completions(facts, lives)

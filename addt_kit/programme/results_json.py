@@ -4,12 +4,12 @@ from dataclasses import asdict
 
 from addt_kit.analysis.results_json import by_number, subject_record, warning_record
 from addt_kit.programme.advice import Schedule
-from addt_kit.programme.analysis_status import AnalysisStatus, ClassStatus
-from addt_kit.programme.calendar import Calendar
 from addt_kit.programme.extra_oven import ExtraOven
+from addt_kit.programme.log import Calendar
 from addt_kit.programme.material import MaterialStatus, OvenStatus
-from addt_kit.programme.outlook import LEVEL, Outlook
-from addt_kit.programme.status import Status
+from addt_kit.programme.outlook import Outlook
+from addt_kit.programme.posterior import LEVEL
+from addt_kit.programme.status import AnalysisStatus, ClassStatus, Status
 from addt_kit.strict_json import SCHEMA, Json, plain
 
 

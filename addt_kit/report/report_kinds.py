@@ -16,13 +16,11 @@ from addt_kit.analysis.study import Study, study_of_file
 from addt_kit.data.dataset import AgeingData
 from addt_kit.data.mission import MissionProfile
 from addt_kit.errors import ReportError
-from addt_kit.planning.checkpoint import Checkpoint
-from addt_kit.planning.confirmation import confirm
-from addt_kit.planning.forecast import forecast
+from addt_kit.planning.assessment import confirm, forecast
 from addt_kit.planning.optimiser import Limits, propose_plan
 from addt_kit.planning.request import Request
 from addt_kit.planning.results_json import plan_results, simulation_results
-from addt_kit.planning.simulation import simulate, summarise_runs
+from addt_kit.planning.simulation import Checkpoint, simulate, summarise_runs
 from addt_kit.programme.results_json import status_results
 from addt_kit.programme.status import status
 from addt_kit.reading.mission import read_profile, typed_steps

@@ -12,7 +12,7 @@ import pytest
 from pytest import approx
 
 import addt_kit as ak
-from addt_kit.planning import paper, simulation, workers
+from addt_kit.planning import paper, simulation
 from tests.support import PLAN, TRUTH, addt
 
 SMALL = ak.Experiment(TRUTH, PLAN, 80, ("traditional", "parametric"))
@@ -57,7 +57,7 @@ def test_a_dask_cluster_gives_the_same_result(monkeypatch):
     with LocalCluster(host="127.0.0.1", **options) as cluster:
         address = cluster.scheduler_address
         assert ak.simulate(SMALL, scheduler=address) == ak.simulate(SMALL, jobs=1)
-    monkeypatch.setattr(workers, "CONNECT_SECONDS", 0.5)
+    monkeypatch.setattr(simulation, "CONNECT_SECONDS", 0.5)
     with pytest.raises(ak.InputError, match="No Dask scheduler answers"):
         ak.simulate(SMALL, scheduler=address)
 
@@ -81,7 +81,7 @@ def test_an_interrupted_study_resumes(monkeypatch):
 def test_a_killed_simulation_leaves_no_worker():
     script = (
         "import time\n"
-        "from addt_kit.planning.workers import spread\n"
+        "from addt_kit.planning.simulation import spread\n"
         "for _ in spread(time.sleep, [0.2] * 1000, 2, None):\n"
         "    print(flush=True)"
     )

@@ -6,12 +6,10 @@ from functools import partial
 from addt_kit import plots
 from addt_kit.data.dataset import AgeingData
 from addt_kit.formatting import as_given, degrees, fixed, listed, oven, significant
-from addt_kit.planning.confirmation import Trial, cautions_on
-from addt_kit.planning.forecast import Forecast
+from addt_kit.planning.assessment import Forecast, Trial, cautions_on
 from addt_kit.planning.optimiser import Limits
-from addt_kit.planning.plan import AgeingPlan
+from addt_kit.planning.plan import AgeingPlan, TrueModel
 from addt_kit.planning.request import FOR_A_NEW_TEST
-from addt_kit.planning.truth import TrueModel
 from addt_kit.report.blocks import (
     Attachment,
     Block,

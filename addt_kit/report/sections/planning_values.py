@@ -8,9 +8,8 @@ from addt_kit.analysis.cases import Case
 from addt_kit.analysis.settings import Settings
 from addt_kit.formatting import as_given, degrees, fixed, oven_number, significant
 from addt_kit.planning.optimiser import Limits
-from addt_kit.planning.plan import AgeingPlan
+from addt_kit.planning.plan import AgeingPlan, TrueModel
 from addt_kit.planning.request import Request
-from addt_kit.planning.truth import TrueModel
 from addt_kit.report.blocks import Block, Facts, Table
 from addt_kit.report.manifest import INPUTS
 from addt_kit.report.sections.provenance import Provenance

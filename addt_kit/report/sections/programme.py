@@ -7,12 +7,11 @@ from addt_kit import plots
 from addt_kit.formatting import MISSING, as_given, counted, fixed, listed, oven, significant, span
 from addt_kit.planning.plan import Pull
 from addt_kit.plots.programme import oven_label
-from addt_kit.programme.analysis_status import RUNNING, AnalysisStatus
-from addt_kit.programme.calendar import HOURS_PER_MONTH, Calendar
 from addt_kit.programme.extra_oven import ExtraOven
+from addt_kit.programme.log import HOURS_PER_MONTH, Calendar
 from addt_kit.programme.material import MaterialStatus, OvenStatus
 from addt_kit.programme.outlook import chance
-from addt_kit.programme.status import Status
+from addt_kit.programme.status import RUNNING, AnalysisStatus, Status
 from addt_kit.report.blocks import Annex, Attachment, Block, Figure, Heading, Paragraph, Table
 from addt_kit.report.safe_csv import csv_bytes
 from addt_kit.report.sections.plan import SCHEDULE

@@ -9,9 +9,8 @@ from addt_kit.formatting import MISSING, counted, degrees, fixed, listed, oven, 
 from addt_kit.models.intervals import OvenAllowance
 from addt_kit.plots.multiples import Panel, multiples
 from addt_kit.plots.programme import time_axis
-from addt_kit.programme.analysis_status import FINISHED, RUNNING, AnalysisStatus
 from addt_kit.programme.outlook import Outlook, chance
-from addt_kit.programme.status import Status
+from addt_kit.programme.status import FINISHED, RUNNING, AnalysisStatus, Status
 from addt_kit.report.blocks import (
     PAGE_WIDTH_CM,
     Block,

@@ -9,8 +9,8 @@ import pytest
 
 import addt_kit as ak
 from addt_kit.models.arrhenius import reciprocal
-from addt_kit.programme.curves import FORMS, Curves
 from addt_kit.programme.outlook import Outlook, chance
+from addt_kit.programme.posterior import FORMS, Curves
 from benchmarks import status as benchmark
 from tests.support import PLAN, TRUTH, changed, sound_study
 
