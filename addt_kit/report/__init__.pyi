@@ -2,8 +2,6 @@ from . import blocks as blocks
 from . import sections as sections
 from .blocks import show as show
 from .building import build as build
-from .captions import figure as figure
-from .captions import table as table
 from .library import EXAMPLES as EXAMPLES
 from .library import Request as Request
 from .library import comparison_results as comparison_results
@@ -15,5 +13,8 @@ from .library import require_degradation as require_degradation
 from .library import results_of as results_of
 from .library import simulation_results as simulation_results
 from .library import status_results as status_results
+from .outputs import figure as figure
+from .outputs import table as table
 from .parameters import Parameters as Parameters
+from .report import Report as Report
 from .sections.provenance import Provenance as Provenance

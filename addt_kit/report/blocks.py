@@ -24,7 +24,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import asdict, dataclass, replace
 from typing import TYPE_CHECKING, Any, Self
 
-from addt_kit.report.templating import preview
+from addt_kit.report.block_templating import preview
 from addt_kit.strict_json import Json, plain
 
 if TYPE_CHECKING:
@@ -72,7 +72,7 @@ def show(*parts: Block | Iterable[Block]) -> None:
     """
     from IPython.display import display
 
-    blocks = [block.as_json() for p in parts for block in ([p] if isinstance(p, Block) else p)]
+    blocks = [block.as_json() for p in parts if p for block in ([p] if isinstance(p, Block) else p)]
     display({MIME: {"blocks": blocks}, "text/html": preview(blocks)}, raw=True)
 
 

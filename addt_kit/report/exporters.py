@@ -11,7 +11,7 @@ from traitlets import Bool, Unicode
 from traitlets.config import Application
 
 from addt_kit.errors import AddtError, ReportError
-from addt_kit.report.templating import FILTERS
+from addt_kit.report.block_templating import FILTERS
 from addt_kit.resources import bundled
 from addt_kit.strict_json import Json
 

@@ -1,63 +1,104 @@
-"""What the templates are given to work with, and HTML that needs no exporter."""
+"""The one Jinja environment, for the sections of a report, its page and the terminal."""
 
 import base64
-import json
-from collections.abc import Callable
+import inspect
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from functools import cache
+from pathlib import Path
 from typing import Any
 
-from jinja2 import Environment, FileSystemLoader
-from markupsafe import Markup
+import jinja2
+from markupsafe import Markup, escape
 
+from addt_kit import formatting
+from addt_kit.errors import ReportError
+from addt_kit.report import views
 from addt_kit.report.maths import typeset
 from addt_kit.resources import bundled
 from addt_kit.strict_json import Json
 
-
-def _svg_address(svg: str) -> str:
-    """As an image, an SVG can run no script and fetch nothing."""
-    return "data:image/svg+xml;base64," + base64.b64encode(svg.encode()).decode()
+MACROS = "macros.html.j2"
 
 
-def _python(source: str) -> Markup:
-    from pygments import highlight
-    from pygments.formatters import HtmlFormatter
-    from pygments.lexers import PythonLexer
-
-    return Markup(highlight(source, PythonLexer(), HtmlFormatter(nowrap=True)).rstrip())
+def render(name: str, *, folder: Path | None = None, **context: Any) -> str:
+    """Render a whole template. A file in the user's `folder` replaces the shipped one."""
+    with _explaining_faults():
+        return _environment(folder).get_template(name).render(context)
 
 
-def _typst_data(value: object) -> str:
-    """A Typst expression for the value, made of one string literal, which is never evaluated."""
-    literal = json.dumps(value).replace("\\", "\\\\").replace('"', '\\"')
-    return f'json(bytes("{literal}"))'
+def render_terminal(command: str, results: Json, **context: Any) -> str:
+    """Word results for the terminal. The template sees them as `r`."""
+    return render(f"terminal/{command}.txt.j2", r=results, **context).rstrip("\n")
 
 
-FILTERS: dict[str, Callable[[Any], str]] = {
-    "svg_address": _svg_address,
-    "python": _python,
-    "typst_data": _typst_data,
-}
+def render_sections(kind: str, names: Sequence[str], folder: Path | None, context: Json) -> Markup:
+    """Call the named macros of sections/<kind>.html.j2, or else of sections/common.html.j2."""
+    with _explaining_faults():
+        macros = load_macros(MACROS, folder, context)
+        context = context | macros | {"macros": macros}
+        common = load_macros("sections/common.html.j2", folder, context)
+        own = load_macros(f"sections/{kind}.html.j2", folder, context | {"common": common})
+        sections = common | own
+        if unknown := [name for name in names if name not in sections]:
+            raise ReportError(
+                f"sections/{kind}.html.j2 has no section “{unknown[0]}”. Choose from "
+                f"{', '.join(sections)}."
+            )
+        return Markup("\n").join(sections[name]() for name in names)
+
+
+def load_macros(
+    name: str = MACROS, folder: Path | None = None, context: Json | None = None
+) -> Json:
+    """The macros of a template, by name."""
+    module = _environment(folder).get_template(name).make_module(context)
+    return {key: value for key, value in vars(module).items() if not key.startswith("_")}
+
+
+def data_address(content: bytes, mime: str) -> str:
+    """An address that holds the picture itself. As an image, an SVG can run and fetch nothing."""
+    return f"data:{mime};base64,{base64.b64encode(content).decode()}"
 
 
 @cache
-def _environment() -> Environment:
-    environment = Environment(
-        loader=FileSystemLoader(bundled("templates") / "html"), autoescape=True
+def _environment(folder: Path | None) -> jinja2.Environment:
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(list(filter(None, [folder, bundled("templates")]))),
+        autoescape=jinja2.select_autoescape(["html.j2"]),
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
     )
-    environment.filters.update(FILTERS)
+    functions = dict(inspect.getmembers(formatting, inspect.isfunction))
+    functions["pct"] = formatting.percent
+    environment.filters |= functions | {"lines": _break_lines, "aligned": _align_cells}
+    environment.filters |= {"data_address": data_address, "typeset": typeset}
+    environment.globals |= functions | {"MISSING": formatting.MISSING, "views": views, "zip": zip}
     return environment
 
 
-def render(template: str, **context: object) -> str:
-    return _environment().get_template(template).render(context)
+@contextmanager
+def _explaining_faults() -> Iterator[None]:
+    try:
+        yield
+    except jinja2.TemplateError as error:
+        files = (frame for frame in inspect.trace(0)[::-1] if frame.filename.endswith(".j2"))
+        where = next((f" {Path(file.filename).name}, line {file.lineno}," for file in files), "")
+        raise ReportError(f"The template{where} is faulty: {error}. Correct it.") from None
 
 
-def preview(blocks: list[Json]) -> str:
-    """The blocks as a notebook displays them. Some mean nothing until the document is whole."""
-    shown = [
-        block | {"maths": typeset(block["latex"])} if block["kind"] == "equation" else block
-        for block in blocks
-        if block["kind"] not in ("attachment", "contents", "endmark", "omit")
-    ]
-    return render("preview.html.j2", blocks=shown) if shown else ""
+def _break_lines(text: object) -> Markup:
+    """Keep the line breaks of plain text. In markup they are only white space."""
+    return text if isinstance(text, Markup) else escape(text).replace("\n", Markup("<br>"))
+
+
+def _align_cells(rows: Markup, align: str) -> Markup:
+    """Give each cell its column's letter as a class."""
+
+    def align_row(row: str) -> str:
+        letters = iter(align)
+        return re.sub("<td>", lambda _: f'<td class="{next(letters, "l")}">', row)
+
+    return Markup("</tr>".join(map(align_row, str(rows).split("</tr>"))))

@@ -2,6 +2,7 @@
 
 import nbformat
 
+from addt_kit.report.block_templating import preview
 from addt_kit.report.blocks import (
     MIME,
     Annex,
@@ -20,7 +21,6 @@ from addt_kit.report.blocks import (
     Table,
 )
 from addt_kit.report.export.document import document_of
-from addt_kit.report.templating import preview
 from tests.export.notebooks import encoded, exported, output, picture, showing, text
 
 

@@ -74,6 +74,16 @@ def with_maths(text: str) -> str | list[str | Json]:
     return [*parts, text[end:]] if parts else text
 
 
+def split_at_maths(text: str) -> list[str]:
+    """Plain text and the maths within it, in turn."""
+    parts, end = [], 0
+    for piece in _PIECE.finditer(text):
+        if piece.lastgroup in ("figure", "inline"):
+            parts += [text[end : piece.start()], piece[piece.lastgroup]]
+            end = piece.end()
+    return [*parts, text[end:]]
+
+
 @cache
 def _parser() -> MarkdownIt:
     parser = MarkdownIt("commonmark").enable(["table", "strikethrough"])

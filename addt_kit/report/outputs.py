@@ -1,0 +1,159 @@
+"""What a notebook shows: sections, tables and figures as HTML, and files to attach."""
+
+import base64
+import io
+import zlib
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Self
+
+from markupsafe import Markup
+
+from addt_kit.errors import InputError
+from addt_kit.formatting import MISSING
+from addt_kit.report.templating import data_address, load_macros, render
+from addt_kit.strict_json import Json
+
+if TYPE_CHECKING:
+    from pathlib import Path
+
+    import matplotlib.axes
+    import matplotlib.figure
+    import pandas as pd
+    from pandas.io.formats.style import Styler
+
+    from addt_kit.display import Tabular
+
+# Stored notebooks hold their files under this type, in the form of `Attachment.pack`.
+FILES_MIME = "application/vnd.addt-kit.block+json"
+
+
+@dataclass(frozen=True)
+class Attachment:
+    """A file inside the PDF. A `saved` one is also written into the report's folder."""
+
+    name: str
+    description: str
+    content: bytes
+    saved: bool = False
+
+    def pack(self) -> Json:
+        packed = base64.b64encode(zlib.compress(self.content)).decode()
+        stated = {"name": self.name, "description": self.description, "saved": self.saved}
+        return {"kind": "attachment", "packed": packed} | stated
+
+    @classmethod
+    def unpack(cls, stored: Json) -> Self:
+        content = zlib.decompress(base64.b64decode(stored["packed"]))
+        return cls(stored["name"], stored["description"], content, stored["saved"])
+
+
+def display_files(files: Iterable[Attachment]) -> None:
+    from IPython.display import display
+
+    display({FILES_MIME: {"blocks": [file.pack() for file in files]}, "text/plain": ""}, raw=True)
+
+
+def display_html(content: Markup, folder: "Path | None" = None) -> None:
+    from IPython.display import display
+
+    if content.strip():
+        display({"text/html": render("output.html.j2", folder=folder, content=content)}, raw=True)
+
+
+def table(
+    content: "pd.DataFrame | pd.Series[float] | Styler | Tabular", caption: str, anchor: str = ""
+) -> None:
+    """Show your own table, with a caption and a number in the report.
+
+    Parameters
+    ----------
+    content : DataFrame, Series, Styler or result
+        Every row and column is kept, where pandas alone would elide some. An index that only
+        counts the rows is left out. Numbers get six digits. A Styler keeps its own formats and
+        colours.
+    caption : str
+        Printed after "Table 3.". It is plain text, except for maths such as ``$E_a$``.
+    anchor : str, optional
+        A name by which a Markdown cell can refer to it: ``[](#name)`` prints "Table 3".
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> import addt_kit as ak
+    >>> ovens = pd.DataFrame({"Oven": ["A", "B"], "Error (K)": [0.4, -0.2]})
+    >>> ak.report.table(ovens, "Calibration of the ovens", anchor="ovens")  # doctest: +ELLIPSIS
+    {...Calibration of the ovens...}
+    """
+    import pandas as pd
+
+    frame: Any = content.to_frame() if hasattr(type(content), "to_frame") else content  # type: ignore[operator, union-attr]
+    if not hasattr(frame, "to_html"):
+        raise InputError(f"A {type(content).__name__} is not a table. Make a DataFrame of it.")
+    if not len(frame.columns):
+        raise InputError(f"The table “{caption}” has no column. Give it one, or leave it out.")
+    if isinstance(frame, pd.DataFrame):
+        counts_rows = frame.index.name is None and isinstance(frame.index, pd.RangeIndex)
+        html = frame.to_html(index=not counts_rows, na_rep=MISSING, float_format=_number, border=0)
+    else:
+        html = frame.to_html(max_rows=len(frame.index) + 1, max_columns=len(frame.columns) + 1)
+    captioned = Markup('<figure id="{}"><figcaption>{}</figcaption>{}</figure>')
+    display_html(captioned.format(anchor, _with_maths(caption), Markup(html)))
+
+
+def figure(
+    drawing: "matplotlib.figure.Figure | matplotlib.axes.Axes", caption: str, anchor: str = ""
+) -> None:
+    """Show a plot, with a caption and a number in the report.
+
+    Parameters
+    ----------
+    drawing : matplotlib Figure or Axes
+        It is printed as wide as the text, so draw it about 17 cm (6.7 in) wide. One that is too
+        tall for the page is made smaller. It is closed, so that it is not shown a second time.
+    caption : str
+        Printed after "Figure 3.". It is plain text, except for maths such as ``$E_a$``.
+    anchor : str, optional
+        A name by which a Markdown cell can refer to it: ``[](#name)`` prints "Figure 3".
+
+    Examples
+    --------
+    >>> import matplotlib.pyplot as plt
+    >>> import addt_kit as ak
+    >>> _, ax = plt.subplots(figsize=(6.7, 2.5))
+    >>> _ = ax.plot([0, 500, 1000], [180.2, 179.8, 180.4])
+    >>> ak.report.figure(ax, "The oven's temperature (°C) against hours")  # doctest: +ELLIPSIS
+    {...against hours...}
+    """
+    import matplotlib.figure
+    import matplotlib.pyplot as plt
+
+    from addt_kit.plots.style import style
+
+    whole = getattr(drawing, "figure", None)
+    if not isinstance(whole, matplotlib.figure.Figure):
+        raise InputError(
+            f"A {type(drawing).__name__} is not a plot. Pass a matplotlib Figure or Axes. For a "
+            "picture in a file, write ![](file.png) and “Figure: its caption” in a Markdown cell."
+        )
+    if whole.get_layout_engine() is None:  # or labels beyond the edge would be cut
+        whole.set_layout_engine("tight")
+    svg = io.BytesIO()
+    with style():
+        whole.savefig(svg, format="svg", metadata=dict.fromkeys(("Date", "Creator")))
+    plt.close(whole)
+    address = data_address(svg.getvalue(), "image/svg+xml")
+    display_html(load_macros()["figure"](address, _with_maths(caption), anchor))
+
+
+def _number(value: float) -> str:
+    return f"{value:.0f}" if 1e5 <= abs(value) < 1e15 else f"{value:.6g}"
+
+
+def _with_maths(caption: str) -> Markup:
+    from addt_kit.report.export.markdown import split_at_maths
+
+    parts: Iterable[tuple[int, str]] = enumerate(split_at_maths(caption))
+    return Markup().join(
+        load_macros()["maths"](part) if place % 2 else part for place, part in parts
+    )

@@ -1,0 +1,336 @@
+"""A report as a notebook holds it: its results, their sources, and the sections to show."""
+
+import io
+import json
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any, Self
+
+from markupsafe import Markup
+
+from addt_kit.analysis.analysis import Analysis
+from addt_kit.analysis.cases import Case, Waiting
+from addt_kit.analysis.results_json import results_of
+from addt_kit.analysis.study import Study
+from addt_kit.analysis.study_keys import Identification
+from addt_kit.data.text import text_of
+from addt_kit.errors import InputError
+from addt_kit.reading.files import read_bytes
+from addt_kit.report import clock
+from addt_kit.report.attachments import (
+    SPECIMENS,
+    attachment_choice,
+    case_of,
+    for_customer,
+    specimens_csv,
+    terms_of,
+)
+from addt_kit.report.manifest import INPUTS, LABORATORY, RECIPE, RESULTS, sha256, versions
+from addt_kit.report.outputs import Attachment, display_files, display_html
+from addt_kit.report.report_kinds import kind_of, question_of
+from addt_kit.report.templating import data_address, render_sections
+from addt_kit.strict_json import Json, dumps, plain
+from addt_kit.version import __version__
+
+_NAMING_THE_UNUSED = ("ignore", "reading")  # settings that name sheets and columns passed over
+
+
+@dataclass(frozen=True)
+class Report:
+    """A report's results, what they rest on, and which of that travels with the PDF.
+
+    Make one with `of_analyses` or `of`, and `show` its sections, of which the last is "end".
+
+    Attributes
+    ----------
+    inputs : dict
+        The bytes of each input file, by name.
+    settings : dict
+        The settings to print. With the inputs, they give the report's `code`.
+    results : dict
+        What the laboratory's results.json is to hold.
+    brief : bool
+        Whether this copy has no annex, and so two lines in place of the appendix.
+    attach : {"inputs", "specimens", "none"}
+        What the PDF carries.
+    specimens : bytes
+        The specimens analysed, as a CSV file.
+    supersedes : dict or None
+        The report that this one revises, as ``addt report --supersedes`` describes it.
+    recipe : dict
+        The kind of report, its question and the terms of each analysis. With the specimens, they
+        give the results again. Empty if the results are of the notebook's own making.
+    cases : sequence
+        The data and settings of each analysis, from which the specimens are listed.
+    about : Identification
+        The study file's ``[report]`` keys.
+    logo : str
+        The laboratory's logo, as a ``data:`` address.
+    kind : str
+        Its words are in the template ``sections/<kind>.html.j2``.
+    template : Path or None
+        Your own folder of templates.
+
+    Examples
+    --------
+    >>> import addt_kit as ak
+    >>> file = ak.report.EXAMPLES / "polyamide.csv"
+    >>> analysis = ak.analyse(ak.read(file), method="traditional")
+    >>> source = ak.report.Report.of_analyses([analysis], {file.name: file}, {}, brief=True)
+    >>> source.attach, source.discreet
+    ('specimens', True)
+    """
+
+    inputs: dict[str, bytes]
+    settings: Json
+    results: Json
+    brief: bool = False
+    attach: str = "specimens"
+    specimens: bytes = b""
+    supersedes: Json | None = None
+    recipe: Json = field(default_factory=dict)
+    cases: Sequence[Case | Waiting] = ()
+    about: Identification = field(default_factory=Identification)
+    logo: str = ""
+    kind: str = "common"
+    template: Path | None = None
+
+    @classmethod
+    def of(
+        cls,
+        files: Mapping[str, str | Path],
+        settings: Json,
+        results: Json,
+        *,
+        attach: str | None = None,
+        analyses: Sequence[Analysis | Case | Waiting] = (),
+        study: Study | None = None,
+        kind: str | None = None,
+        template: str | Path | None = None,
+    ) -> Self:
+        """For any kind of report.
+
+        Parameters
+        ----------
+        files : mapping
+            The path of each input, by the name to show.
+        settings : dict
+            The settings to print. They must include the question, such as a life's `at`.
+        results : dict
+            What results.json is to hold. Unless the inputs are attached, the PDF's copy loses the
+            reader's notes and the analyst's remedies.
+        attach : {"specimens", "inputs", "none"}, optional
+            What the PDF carries. Without it, the specimens analysed.
+        analyses : sequence of Analysis, optional
+            Those that the results follow from. Their specimens and settings are attached.
+        study : Study, optional
+            Its ``[report]`` keys say who tested what, and give the logo and the paper.
+        kind : str, optional
+            Which of the templates in ``sections/`` words it. Without it, that of the results.
+        template : path, optional
+            Your own folder of templates.
+        """
+        cases = [case_of(each) if isinstance(each, Analysis) else each for each in analyses]
+        computed, recipe = kind_of(results), {}
+        if computed and (cases or computed in ("plan", "simulation")):
+            question = question_of(computed, settings, files)
+            recipe = {"kind": computed, "parameters": question, "cases": list(map(terms_of, cases))}
+        return cls(
+            {text_of(name): read_bytes(Path(path)) for name, path in files.items()},
+            plain(settings),
+            results,
+            attach=attachment_choice(attach),
+            specimens=specimens_csv(cases) if cases else b"",
+            recipe=recipe,
+            cases=cases,
+            about=study.content.report if study else Identification(),
+            logo=_read_logo(study) if study else "",
+            kind=kind or computed or "common",
+            template=Path(template) if template else None,
+        )
+
+    @classmethod
+    def of_analyses(
+        cls,
+        analyses: Sequence[Analysis],
+        files: Mapping[str, str | Path],
+        settings: Json,
+        *,
+        brief: bool = False,
+        attach: str | None = None,
+        supersedes: Json | None = None,
+        study: Study | None = None,
+        kind: str | None = None,
+        template: str | Path | None = None,
+    ) -> Self:
+        """For a report of indices or ratings.
+
+        Parameters
+        ----------
+        analyses : sequence of Analysis
+            They give the results, and the specimens to attach.
+        files, settings, study, kind, template
+            As in `of`.
+        brief, attach, supersedes
+            The report notebooks' parameters of these names.
+        """
+        source = cls.of(
+            files,
+            settings,
+            results_of(analyses),
+            attach=attach,
+            analyses=analyses,
+            study=study,
+            kind=kind,
+            template=template,
+        )
+        return replace(source, brief=bool(brief), supersedes=supersedes)
+
+    @property
+    def discreet(self) -> bool:
+        """Whether the report must keep quiet about what else its input files hold."""
+        return self.attach != "inputs"
+
+    @property
+    def code(self) -> str:
+        """An identifier that follows from the inputs and the settings."""
+        recipe = [list(map(sha256, self.inputs.values())), self.settings]
+        return f"ADDT-{sha256(json.dumps(recipe, sort_keys=True).encode())[:10].upper()}"
+
+    @property
+    def revision(self) -> str:
+        """The revision that the study file states, or else the count of this report's issues."""
+        counted = str(self.supersedes["number"] + 1) if self.supersedes else ""
+        return self.about.revision or counted
+
+    @property
+    def identifier(self) -> str:
+        """For the foot of every page."""
+        revision = self.revision and f"Revision {self.revision}"
+        return " · ".join(filter(None, [self.about.identifier, revision, self.code]))
+
+    @cached_property
+    def computed(self) -> str:
+        """The date and the time."""
+        return f"{clock.now():%Y-%m-%d %H:%M} UTC"
+
+    @property
+    def date(self) -> str:
+        return self.computed.split()[0]
+
+    @property
+    def versions(self) -> dict[str, str]:
+        return versions()
+
+    @property
+    def printed_settings(self) -> dict[str, str]:
+        return {
+            name: _format_setting(value)
+            for name, value in self.settings.items()
+            if value not in (None, [], {}) and not (self.discreet and name in _NAMING_THE_UNUSED)
+        }
+
+    @cached_property
+    def hashes(self) -> Json:
+        """SHA-256 of the laboratory's `results`, the `attached` copy, and the other `files`."""
+        files = [*self.inputs.items(), (SPECIMENS, self.specimens)]
+        return {
+            "files": [(name, sha256(content)) for name, content in files if content],
+            "results": sha256(dumps(self.results).encode()),
+            "attached": sha256(self._attached_results),
+        }
+
+    def show(self, *sections: str, **context: Any) -> None:
+        """Display sections in the notebook, and so add them to the report.
+
+        Parameters
+        ----------
+        *sections : str
+            Names of macros in the template ``sections/<kind>.html.j2`` or ``common.html.j2``.
+            With "end", the results and the specimens are attached.
+        **context
+            What else the macros are to see, besides ``r``, ``about`` and ``report``.
+        """
+        display_html(self.render(*sections, **context), self.template)
+        if "end" in sections:
+            display_files(self.attachments())
+
+    def render(self, *sections: str, **context: Any) -> Markup:
+        """The HTML that `show` displays. A template sees only the results that the PDF carries.
+
+        Parameters
+        ----------
+        *sections, **context
+            As in `show`.
+        """
+        seen = {"r": json.loads(self._attached_results), "about": self.about, "report": self}
+        return render_sections(self.kind, sections, self.template, seen | context)
+
+    def add_file(self, name: str, description: str, content: bytes, *, saved: bool = False) -> None:
+        """Attach a file to the PDF, unless that is to carry nothing.
+
+        Parameters
+        ----------
+        name, description, content
+            The file's name, what it is, and its bytes.
+        saved : bool
+            Also write it into the report's folder.
+        """
+        display_files([Attachment(name, description, content, saved)])
+
+    def attachments(self) -> list[Attachment]:
+        """The files for the PDF, and the laboratory's own results and recipe.
+
+        Of the inputs, a discreet copy has only a simulation's runs.
+        """
+        runs = self.recipe.get("parameters", {}).get("checkpoint")
+        inputs = {f"{INPUTS}/{name}": content for name, content in self.inputs.items()}
+        inputs = {name: file for name, file in inputs.items() if name == runs or not self.discreet}
+        # A notebook cannot tell whether it was edited, and so counts as customised.
+        whole = self.recipe | {"addt_kit": __version__, "attach": self.attach, "customised": True}
+        hashes = {name: sha256(content) for name, content in inputs.items()}
+        recipe = whole | {"inputs": hashes, "results": self.hashes["results"]}
+        if self.discreet:
+            recipe = for_customer(recipe)
+        files = [Attachment(name, "Input", content) for name, content in inputs.items()]
+        if self.specimens:
+            files.append(Attachment(SPECIMENS, "Specimens analysed", self.specimens))
+        return [
+            *files,
+            Attachment(RESULTS, "Results", self._attached_results),
+            Attachment(RECIPE, "How to recompute the results", dumps(recipe).encode()),
+            Attachment(LABORATORY + RESULTS, "Results", dumps(self.results).encode(), saved=True),
+            Attachment(LABORATORY + RECIPE, "Recipe", dumps(whole).encode()),
+        ]
+
+    @cached_property
+    def _attached_results(self) -> bytes:
+        return dumps(for_customer(self.results) if self.discreet else self.results).encode()
+
+
+def _format_setting(value: object) -> str:
+    if isinstance(value, float):
+        return f"{value:.10g}"
+    return json.dumps(value, ensure_ascii=False).strip('"')
+
+
+def _read_logo(study: Study) -> str:
+    from PIL import Image
+
+    if not study.content.report.logo:
+        return ""
+    path = study.locate(study.content.report.logo)
+    content = read_bytes(path)
+    if re.search(rb"<svg[\s>]", content[:2000]):
+        return data_address(content, "image/svg+xml")
+    try:
+        with Image.open(io.BytesIO(content), formats=["PNG", "JPEG"]) as picture:
+            picture.load()
+            return data_address(content, f"image/{str(picture.format).lower()}")
+    except (OSError, Image.DecompressionBombError):
+        raise InputError(
+            f"The logo {path.name} is not a PNG, JPEG or SVG picture. Convert it."
+        ) from None
