@@ -16,7 +16,7 @@ import numpy as np
 import addt_kit as ak
 from addt_kit.analysis.analysis import Analysis
 from addt_kit.analysis.by_method import estimate
-from addt_kit.analysis.pairs import Material, Pair
+from addt_kit.analysis.comparison import Pair, enter_material
 from addt_kit.models.choice import Recommendation
 
 OVENS = [(celsius, None) for celsius in (170, 180, 190, 200)]
@@ -91,7 +91,7 @@ def difference(sd: float, rng: Rng, *, separate: bool = False, others: int = 1) 
     errors = rng.normal(0, sd, 4)
     worse = ak.ArrheniusLine.through(HOT.celsius_at(100_000) - MARGIN, 100_000, 1.1)
     reference, *materials = (
-        Material.of(
+        enter_material(
             "",
             analysed(
                 draw(line, OVENS, rng.normal(0, sd, 4) if separate else errors, rng), oven_sd=sd
@@ -99,7 +99,7 @@ def difference(sd: float, rng: Rng, *, separate: bool = False, others: int = 1) 
         )
         for line in [HOT] + [worse] * others
     )
-    gaps = [Pair(each, reference, separate).judged(others, MARGIN) for each in materials]
+    gaps = [Pair(each, reference, separate).judge(others, MARGIN) for each in materials]
     case = ", in separate ovens" * separate + f", {others} together" * (others > 1)
     return {
         f"Difference{case}": all(holds(gap.celsius, -MARGIN) for gap in gaps),

@@ -1,27 +1,198 @@
 """Which material is better, and whether a new one is as good as the old."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from itertools import combinations
 from pathlib import PureWindowsPath
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
 
 from addt_kit.analysis.analysis import Analysis
-from addt_kit.analysis.comparison_checks import Crossing, cautions_on, crossings_among
-from addt_kit.analysis.pairs import Difference, Material, Pair
+from addt_kit.analysis.basis import basis_of, cautions_beside, path_of
 from addt_kit.analysis.run import analyse
 from addt_kit.analysis.settings import Settings
 from addt_kit.checks import Check
 from addt_kit.checks.check import in_python
+from addt_kit.data.batches import Floats
 from addt_kit.data.dataset import AgeingData
 from addt_kit.data.text import quoted
 from addt_kit.display import Tabular
-from addt_kit.errors import InputError
-from addt_kit.formatting import as_given, listed
+from addt_kit.errors import InputError, NoIndexError, Reason
+from addt_kit.formatting import as_given, counted, degrees, fixed, listed
+from addt_kit.models.arrhenius import ArrheniusLine, exp_or_infinity, power_of_ten, to_celsius
+from addt_kit.models.difference import (
+    difference,
+    narrowed,
+    same_chamber,
+    unshared_scatter,
+    with_oven_error,
+)
+from addt_kit.models.endpoint import EndPoint
+from addt_kit.models.fitting import MethodResult
+from addt_kit.models.humidity import Chamber
+from addt_kit.models.intervals import Interval
+from addt_kit.models.oven_error import OvenError
+from addt_kit.models.superposition import Superposition
+from addt_kit.models.thermal_index import ThermalIndex
 from addt_kit.standards.endurance import Control
 
 if TYPE_CHECKING:
     import pandas as pd
+
+_RISK = 0.05
+_BELOW_THE_INDICES = 30.0  # K; lines that cross further down do so at lives of centuries
+_MOST_CROSSINGS_NAMED = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Material:
+    """One of the materials compared. Without an index it has a `reason`."""
+
+    name: str
+    analysis: Analysis
+    result: MethodResult | None
+    reason: Reason = field(default_factory=Reason)
+
+    @property
+    def index(self) -> ThermalIndex:
+        assert self.result and self.result.index
+        return self.result.index
+
+    @property
+    def exact_ovens(self) -> dict[str, Any]:
+        """The keywords for an interval of the analysis's kind, without oven error."""
+        assert self.result
+        return {"method": self.result.how.method, "rng": self.result.how.rng, "oven_sd": 0}
+
+    @cached_property
+    def superposition(self) -> Superposition | None:
+        with suppress(NoIndexError):
+            return Superposition.of(path_of(self.analysis), self.analysis.end_point)
+        return None
+
+
+@dataclass(frozen=True, eq=False)
+class Difference:
+    """One material against the reference. `MaterialComparison` explains the attributes."""
+
+    name: str
+    celsius: Interval | None = None
+    equivalence: Interval | None = None
+    verdict: str = "undecided"
+    no_worse: bool | None = None
+    life_ratios: dict[float, Interval] = field(default_factory=dict)
+    service_ratios: dict[float, Interval] = field(default_factory=dict)
+
+    @property
+    def finding(self) -> str:
+        """The verdict, with what the margin adds to it."""
+        if self.verdict == "undecided" and self.no_worse:
+            return "undecided, but no worse"
+        if self.verdict == "worse" and self.equivalence and self.no_worse is None:
+            return "worse, perhaps within the margin"
+        return self.verdict
+
+
+def shown_limits(lower: float, upper: float, edge: float = 0.0) -> str:
+    """With as many decimals as show on which side of ± `edge` each limit lies."""
+
+    def shown(limit: float) -> str:
+        return fixed(limit, next((n for n in (1, 2, 3) if abs(round(limit, n)) != edge), 4))
+
+    return f"{shown(lower)} to {shown(upper)}"
+
+
+def _decide_verdict(gap: Interval, equivalence: Interval | None, margin: float | None) -> str:
+    if equivalence and margin and -margin < equivalence.lower and equivalence.upper < margin:
+        return "equivalent"
+    return "better" if gap.lower > 0 else "worse" if gap.upper < 0 else "undecided"
+
+
+@dataclass(frozen=True)
+class Pair:
+    """A material and the one that it is set against. Both have an index."""
+
+    own: Material
+    reference: Material
+    separate_ovens: bool
+
+    @property
+    def both(self) -> tuple[Material, Material]:
+        return self.own, self.reference
+
+    @property
+    def oven_sd(self) -> float | None:
+        return self.own.analysis.settings.oven_sd
+
+    @cached_property
+    def _unshared_scatter(self) -> tuple[float, float]:
+        if self.separate_ovens or self.oven_sd == 0:
+            return 1.0, 1.0
+        return unshared_scatter(self.own.index.fit, self.reference.index.fit)
+
+    def _subtract(
+        self, intervals: Iterable[Interval], by_oven: Callable[[OvenError], Floats]
+    ) -> Interval:
+        """Return the first less the second, with the oven error that does not cancel."""
+        gap = difference(*map(narrowed, intervals, self._unshared_scatter))
+        own, theirs, separate = self.own.index, self.reference.index, self.separate_ovens
+        return with_oven_error(gap, own, theirs, by_oven, self.oven_sd, separate_ovens=separate)
+
+    def subtract_indices(self, level: float) -> Interval:
+        indices = (m.index.confidence_interval(level, **m.exact_ovens) for m in self.both)
+        return self._subtract(indices, lambda error: error.index_by_oven(self.own.analysis.hours))
+
+    def slopes_differ(self) -> bool:
+        energies = (m.index.activation_energy_ev(**m.exact_ovens) for m in self.both)
+        ev_per_slope = ArrheniusLine(0, 1).activation_ev
+        lower, upper = self._subtract(energies, lambda error: ev_per_slope * error.line_by_oven[1])
+        return lower > 0 or upper < 0
+
+    def divide_service_lives(self, celsius: float) -> Interval:
+        lives = (m.index.life_interval(celsius, **m.exact_ovens) for m in self.both)
+        logs = (life.transformed(lambda h: math.log10(h) if h else -math.inf) for life in lives)
+        gap = self._subtract(logs, lambda error: error.log_life_by_oven(celsius))
+        return gap.transformed(power_of_ten)
+
+    def divide_oven_lives(self) -> dict[float, Interval]:
+        """Return the ratio of lives in each shared oven, by free shift factors."""
+        own, theirs = self.own.superposition, self.reference.superposition
+        if not (own and theirs):
+            return {}
+        ratios, oven_sd = {}, self.oven_sd if self.separate_ovens else 0
+        for celsius in theirs.fit.data.ovens.tolist():
+            if same_chamber(Chamber(celsius), map(Chamber, own.fit.data.ovens.tolist())):
+                logs = (shifts.log_life_in_oven(celsius, oven_sd) for shifts in (own, theirs))
+                ratios[celsius] = difference(*logs).transformed(exp_or_infinity)
+        return ratios
+
+    def judge(self, comparisons: int, margin: float | None) -> Difference:
+        """Return the verdict, where so many `comparisons` share the risk equally (Bonferroni)."""
+        gap = self.subtract_indices(1 - _RISK / comparisons)
+        equivalence = self.subtract_indices(1 - 2 * _RISK / comparisons) if margin else None
+        no_worse = None
+        if equivalence and margin:
+            lower, upper = equivalence
+            no_worse = True if lower > -margin else False if upper < -margin else None
+        verdict = _decide_verdict(gap, equivalence, margin)
+        return Difference(self.own.name, gap, equivalence, verdict, no_worse)
+
+
+class Crossing(NamedTuple):
+    celsius: float
+    better_below: str
+    better_above: str
+    clear: bool  # the two activation energies differ beyond their 95 % limits
+
+    def __str__(self) -> str:
+        return (
+            f"{self.better_below} outlasts {self.better_above} only below about "
+            f"{degrees(self.celsius, 0)}"
+        )
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -52,8 +223,8 @@ class MaterialComparison(Tabular):
     --------
     >>> import addt_kit as ak
     >>> both = [ak.datasets.example(name) for name in ("control", "polyamide")]
-    >>> found = ak.compare_materials(both, method="parametric")
-    >>> found.reference, list(found.differences["polyamide"].life_ratios)
+    >>> comparison = ak.compare_materials(both, method="parametric")
+    >>> comparison.reference, list(comparison.differences["polyamide"].life_ratios)
     ('control', [170.0, 180.0, 190.0, 200.0])
     """
 
@@ -66,7 +237,7 @@ class MaterialComparison(Tabular):
     cautions: tuple[Check, ...]
 
     def __repr__(self) -> str:
-        verdicts = (f"{name} is {each.verdict}" for name, each in self.differences.items())
+        verdicts = (f"{name} is {gap.verdict}" for name, gap in self.differences.items())
         return "\n".join([f"Against {self.reference}: {listed(verdicts)}", *self._remarks()])
 
     @property
@@ -96,8 +267,8 @@ class MaterialComparison(Tabular):
         return in_python(self.cautions)
 
 
-def short_names(names: Sequence[str]) -> list[str]:
-    """Without what all begin with, such as the file's name before each group's label."""
+def _shorten_names(names: Sequence[str]) -> list[str]:
+    """Drop what all begin with, such as the file's name before each group's label."""
     head, colon, _ = names[0].partition(": ")
     shared = colon and all(name.startswith(head + colon) for name in names)
     names = [name.removeprefix(head + colon) if shared else name for name in names]
@@ -107,8 +278,8 @@ def short_names(names: Sequence[str]) -> list[str]:
     ]
 
 
-def checked_reference(names: Sequence[str], reference: str | None, margin: float | None) -> int:
-    """The reference's place among `names`. All that can be refused without a fit is."""
+def find_reference(names: Sequence[str], reference: str | None, margin: float | None) -> int:
+    """Return the reference's place among `names`, and refuse what needs no fit to be refused."""
     if len(names) < 2:
         raise InputError(
             "A comparison needs two or more materials. Give several files, or one with --by COLUMN."
@@ -119,7 +290,7 @@ def checked_reference(names: Sequence[str], reference: str | None, margin: float
         )
     if reference is None:
         return 0
-    short, stem = short_names(names), PureWindowsPath(reference).stem
+    short, stem = _shorten_names(names), PureWindowsPath(reference).stem
     labels = [name.rpartition(": ")[2] for name in names]
     spellings = [(reference, short), (reference, names), (reference, labels), (stem, short)]
     for fold in (str, str.casefold):
@@ -132,8 +303,8 @@ def checked_reference(names: Sequence[str], reference: str | None, margin: float
 
 
 def require_one_question(asked: Iterable[tuple[Settings, Control | None]]) -> None:
-    each = [(s.headline_hours(control), s.service_humidity) for s, control in asked]
-    times, humidities = sorted({round(hours) for hours, _ in each}), {damp for _, damp in each}
+    terms = [(s.headline_hours(control), s.service_humidity) for s, control in asked]
+    times, humidities = sorted({round(hours) for hours, _ in terms}), {damp for _, damp in terms}
     if len(times) > 1:
         raise InputError(
             f"The materials' indices are for different times ({listed(map(as_given, times))} h), "
@@ -187,34 +358,141 @@ def compare_materials(
     --------
     >>> import addt_kit as ak
     >>> resins = ak.read_groups(ak.report.EXAMPLES / "resins.csv", by="Resin")
-    >>> found = ak.compare_materials(resins[:3], "Current", margin=5, method="parametric")
-    >>> found.to_frame()["verdict"].to_dict()
+    >>> comparison = ak.compare_materials(resins[:3], "Current", margin=5, method="parametric")
+    >>> comparison.to_frame()["verdict"].to_dict()
     {'Stabilised': 'better', 'Current': 'reference', 'Second source': 'equivalent'}
     """
     given = list(materials.values() if isinstance(materials, Mapping) else materials)
     names = list(map(str, materials)) if isinstance(materials, Mapping) else [m.name for m in given]
-    place = checked_reference(names, reference, margin)
+    place = find_reference(names, reference, margin)
     if same_ovens and separate_ovens:
         raise InputError("Give --same-ovens or --separate-ovens, and not both.")
-    if settings and any(isinstance(each, Analysis) for each in given):
+    if settings and any(isinstance(material, Analysis) for material in given):
         raise InputError("An analysis has its settings already. Give them to analyse.")
-    analyses = [each if isinstance(each, Analysis) else analyse(each, **settings) for each in given]
-    require_one_question((each.settings, each.control) for each in analyses)
-    entries = list(map(Material.of, short_names(names), analyses))
+    analyses = [m if isinstance(m, Analysis) else analyse(m, **settings) for m in given]
+    require_one_question((analysis.settings, analysis.control) for analysis in analyses)
+    entries = list(map(enter_material, _shorten_names(names), analyses))
     if (base := entries[place]).result is None:
         raise InputError(
             f"The reference, {base.name}, has no index. {base.reason} Or choose another "
             "--reference."
         )
-    entries.sort(key=lambda each: -each.index.celsius if each.result else math.inf)
-    ranked = [each for each in entries if each.result]
+    entries.sort(key=lambda material: -material.index.celsius if material.result else math.inf)
+    ranked = [material for material in entries if material.result]
     if separate_ovens is None:
         separate_ovens = not (same_ovens or _are_parts_of_one_file(analyses))
-    differences = {each.name: Difference(each.name) for each in entries if each is not base}
-    for pair in (Pair(each, base, separate_ovens) for each in ranked if each is not base):
-        differences[pair.own.name] = pair.with_ratios(pair.judged(len(ranked) - 1, margin))
-    crossings = tuple(crossings_among(ranked, separate_ovens))
-    cautions = cautions_on(entries, crossings)
+    differences = {
+        material.name: _set_against(Pair(material, base, separate_ovens), len(ranked) - 1, margin)
+        for material in entries
+        if material is not base
+    }
+    crossings = tuple(_find_crossings(ranked, separate_ovens))
+    cautions = (
+        *_check_crossings(entries[0], crossings),
+        *_check_like_with_like(entries),
+        *_check_same_data(entries),
+        *_gather_cautions(entries),
+    )
     return MaterialComparison(
         tuple(entries), base.name, differences, margin, separate_ovens, crossings, cautions
     )
+
+
+def enter_material(name: str, analysis: Analysis) -> Material:
+    """Return the material with the index behind its headline, or with the reason for none."""
+    try:
+        return Material(name, analysis, basis_of(analysis))
+    except NoIndexError as error:
+        return Material(name, analysis, None, Reason.of(error))
+
+
+def _set_against(pair: Pair, comparisons: int, margin: float | None) -> Difference:
+    """Return the verdict with the ratios of lives. A material without an index is undecided."""
+    if not pair.own.result:
+        return Difference(pair.own.name)
+    service = pair.own.analysis.settings.service_celsius
+    return replace(
+        pair.judge(comparisons, margin),
+        service_ratios={celsius: pair.divide_service_lives(celsius) for celsius in service},
+        life_ratios=pair.divide_oven_lives(),
+    )
+
+
+def _find_crossings(ranked: Sequence[Material], separate_ovens: bool) -> Iterator[Crossing]:
+    for pair in combinations(ranked, 2):
+        flatter, steeper = sorted(pair, key=lambda material: material.index.line.beta1)
+        low, high = flatter.index.line, steeper.index.line
+        if math.isclose(low.beta1, high.beta1):
+            continue
+        celsius = to_celsius((low.beta0 - high.beta0) / (high.beta1 - low.beta1))
+        coolest = min(material.index.celsius for material in pair) - _BELOW_THE_INDICES
+        coolest = min([coolest, *flatter.analysis.settings.service_celsius])
+        if coolest <= celsius <= max(material.index.fit.data.ovens[-1] for material in pair):
+            clear = Pair(steeper, flatter, separate_ovens).slopes_differ()
+            yield Crossing(celsius, steeper.name, flatter.name, clear)
+
+
+def _check_crossings(best: Material, crossings: Sequence[Crossing]) -> Iterator[Check]:
+    """Those nearest to the service, or else to the indices, are named first."""
+    service = best.analysis.settings.service_celsius
+    near = service or [best.index.celsius]
+    ordered = sorted(crossings, key=lambda crossing: min(abs(crossing.celsius - c) for c in near))
+    if not (clear := [str(crossing) for crossing in ordered if crossing.clear]):
+        return
+    if (more := len(clear) - _MOST_CROSSINGS_NAMED) > 0:
+        rest = counted(more, "more pair crosses", "more pairs cross")
+        clear = [*clear[:_MOST_CROSSINGS_NAMED], f"and {rest}"]
+    fact = (
+        f"The lines cross, so the ranking depends on the service temperature: {'; '.join(clear)}."
+    )
+    remedy = "" if service else "Compare the lives at your own temperature, with --service-celsius."
+    yield Check("lines_cross", "Crossing", "caution", fact, remedy, statistical=True)
+
+
+def _check_like_with_like(materials: Sequence[Material]) -> Iterator[Check]:
+    analyses = [material.analysis for material in materials]
+    labels = {a.data.response_name.casefold(): a.data.response_name for a in analyses if a.data}
+    ends = (EndPoint.define(a.settings.retention, a.settings.limit, None) for a in analyses)
+    kinds = {
+        "properties": list(labels.values()),
+        "end points": [*dict.fromkeys(e.describe() for e in ends)],
+    }
+    if any(a.settings.limit is not None for a in analyses):
+        kinds["units"] = [
+            *dict.fromkeys(a.data.response_unit or "none" for a in analyses if a.data)
+        ]
+    for kind, values in kinds.items():
+        if len(values) > 1:
+            fact = (
+                f"The materials are judged in different {kind} ({listed(values, most=4)}), so the "
+                "ranking may not be fair."
+            )
+            yield Check("unlike", "Like with like", "caution", fact)
+
+
+def _check_same_data(materials: Sequence[Material]) -> Iterator[Check]:
+    results = {
+        material.name: data.response for material in materials if (data := material.analysis.data)
+    }
+    for first, second in combinations(results, 2):
+        if np.array_equal(results[first], results[second]):
+            fact = (
+                f"{first} and {second} hold the same results, though the limits take them as "
+                "separate tests."
+            )
+            yield Check("same_data", "Same data", "caution", fact)
+
+
+def _gather_cautions(materials: Sequence[Material]) -> Iterator[Check]:
+    """Yield the materials' own cautions, each once, after the names of those that it concerns."""
+    concerned: dict[tuple[str, str], list[tuple[str, Check]]] = {}
+    for material in materials:
+        checks = cautions_beside(material.analysis, index=True)
+        if material.reason:
+            fact = f"There is no index. {material.reason.fact}"
+            checks.insert(0, Check("no_index", "Index", "caution", fact, material.reason.remedy))
+        for check in checks:
+            concerned.setdefault((check.code, check.fact), []).append((material.name, check))
+    for (_, fact), those in concerned.items():
+        whose = "Every material" if len(those) == len(materials) else listed(n for n, _ in those)
+        yield replace(those[0][1], fact=f"{whose}: {fact}")

@@ -2,9 +2,8 @@
 
 from collections.abc import Mapping
 
-from addt_kit.analysis.comparison import MaterialComparison
+from addt_kit.analysis.comparison import Material, MaterialComparison
 from addt_kit.analysis.life_json import limits_record
-from addt_kit.analysis.pairs import Material
 from addt_kit.analysis.results_json import by_number, data_record, warning_record
 from addt_kit.models.intervals import Interval
 from addt_kit.strict_json import SCHEMA, Json, plain

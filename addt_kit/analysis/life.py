@@ -1,23 +1,24 @@
 """How long a material lasts in service."""
 
 import math
+import re
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from addt_kit.analysis import life_checks
 from addt_kit.analysis.analysis import Analysis
 from addt_kit.analysis.basis import basis_of, cautions_beside, path_of
 from addt_kit.analysis.run import analyse
-from addt_kit.analysis.service import Service
 from addt_kit.analysis.settings import Settings
 from addt_kit.analysis.straight_line import ENERGY_CUTS
 from addt_kit.checks import Check
 from addt_kit.checks.check import in_python
+from addt_kit.checks.service import check_service, restate_bend
 from addt_kit.data.dataset import AgeingData
 from addt_kit.data.mission import Condition, MissionProfile
 from addt_kit.display import Tabular
@@ -31,13 +32,92 @@ from addt_kit.models.humidity_effect import HumidityEffect
 from addt_kit.models.intervals import Interval
 from addt_kit.models.parametric import ParametricFit
 from addt_kit.models.superposition import Superposition
-from addt_kit.reading.mission import ProfileSource
+from addt_kit.number_lists import doubt_about_commas
+from addt_kit.reading.mission import (
+    ProfileSource,
+    read_condition,
+    read_hours,
+    read_profile,
+    typed_steps,
+)
 
 if TYPE_CHECKING:
     import pandas as pd
 
 _MOST_BANDS = 10
 _MOST_TESTS = 6  # unless they are named: the hottest chambers of the data
+_BETWEEN_TESTS = re.compile(r"[,;]\s*|(?<=[0-9])\s+(?=[0-9])")
+
+
+@dataclass(frozen=True, eq=False)
+class Service:
+    """What is asked about a material: its conditions, a required life, and oven tests."""
+
+    profile: MissionProfile
+    required_hours: float | None
+    tests: tuple[Chamber, ...]
+
+
+def read_service(
+    settings: Settings,
+    at: Condition | str | None = None,
+    profile: "ProfileSource | None" = None,
+    required: float | str | None = None,
+    test: Sequence[Condition | str] | float = (),
+) -> Service:
+    """Read the arguments of `service_life`, and refuse all that can be refused without a fit."""
+    if (at is None) == (profile is None):
+        raise InputError(
+            "Give the service either as one temperature, --at 70, or as a profile, "
+            "--profile 120:10% 90:90% or --profile FILE."
+        )
+    mission = read_profile({at: 1} if profile is None else profile)  # type: ignore[dict-item]
+    tests = _read_tests(test, settings.service_humidity)
+    hours = settings.target_hours if required is None else read_hours(required, "--required")
+    return Service(mission, hours, tests)
+
+
+def _read_tests(
+    stated: Sequence[Condition | str] | float, service_humidity: float | None
+) -> tuple[Chamber, ...]:
+    """Return the chambers of `--test`. One that names no humidity is at the service's, not dry."""
+    conditions: list[Condition | str] = []
+    for entry in [stated] if isinstance(stated, str | int | float) else stated:
+        if isinstance(entry, str) and (doubt := doubt_about_commas(entry)):
+            raise InputError(f"--test: {doubt}, and part tests with spaces.")
+        conditions += _BETWEEN_TESTS.split(entry) if isinstance(entry, str) else [entry]
+    tests = [Chamber(*read_condition(condition, "--test")) for condition in conditions]
+    if service_humidity is None and any(test.humidity is not None for test in tests):
+        raise InputError(
+            "--test has a humidity, which needs data aged at several humidities, and "
+            "--service-humidity."
+        )
+    return tuple(
+        Chamber(celsius, service_humidity if humidity is None else humidity)
+        for celsius, humidity in tests
+    )
+
+
+def profile_file(profile: object) -> dict[str, Path]:
+    """The profile's file, if it is one, by the name under which a report stores it.
+
+    It gets a folder of its own, since it may be a namesake of the data.
+
+    Parameters
+    ----------
+    profile : object
+        As given to `service_life`.
+
+    Examples
+    --------
+    >>> import addt_kit as ak
+    >>> list(ak.report.profile_file("logs/week.csv")), ak.report.profile_file("120:10% 90:90%")
+    (['profile/week.csv'], {})
+    """
+    given = profile[0] if isinstance(profile, list | tuple) and profile else profile
+    if not isinstance(given, str | Path) or typed_steps(profile):
+        return {}
+    return {f"profile/{Path(given).name}": Path(given)}
 
 
 class Band(NamedTuple):
@@ -85,8 +165,8 @@ class ServiceLife(Tabular):
     Examples
     --------
     >>> import addt_kit as ak
-    >>> found = ak.service_life(ak.datasets.example(), at=140, method="parametric")
-    >>> found.equivalent_celsius, found.bends, list(found.shift_factors)
+    >>> life = ak.service_life(ak.datasets.example(), at=140, method="parametric")
+    >>> life.equivalent_celsius, life.bends, list(life.shift_factors)
     (140.0, False, [170.0, 180.0, 190.0, 200.0])
     """
 
@@ -143,12 +223,12 @@ class ServiceLife(Tabular):
     @cached_property
     def under_each_law(self) -> dict[str, float]:
         """The life under each humidity law that can take the service's humidities."""
-        found, effect = {}, self.humidity_effect
-        for each in effect.under_each_law if effect else ():
+        lives, effect = {}, self.humidity_effect
+        for refit in effect.under_each_law if effect else ():
             with suppress(InputError):
-                if each.index:
-                    found[each.law] = Exposure(each.index, IntervalOptions(), self.profile).hours
-        return found
+                if refit.index:
+                    lives[refit.law] = Exposure(refit.index, IntervalOptions(), self.profile).hours
+        return lives
 
     @property
     def cautions(self) -> list[Check]:
@@ -201,14 +281,14 @@ class ServiceLife(Tabular):
         if len(celsius) > _MOST_BANDS + 2:
             width = next(w for w in (1, 2, 5, 10, 20, 50, 200) if np.ptp(celsius) < w * _MOST_BANDS)
             member = -np.floor(celsius / width).astype(int)
-        found = []
-        for own in (member == each for each in np.unique(member)):
+        bands = []
+        for own in (member == number for number in np.unique(member)):
             time, damage = float(share[own].sum()), float(exposure.damage[own].sum())
             humidity = None if damp is None else float(np.average(damp[own], weights=share[own]))
             alone = exposure.life.estimate * time / damage if damage else math.inf
             ends = float(celsius[own].min()), float(celsius[own].max())
-            found.append(Band(*ends, humidity, time, damage, alone))
-        return found
+            bands.append(Band(*ends, humidity, time, damage, alone))
+        return bands
 
     def to_frame(self) -> "pd.DataFrame":
         """A row per step: celsius, any humidity, time_share, damage_share, life_hours there."""
@@ -270,55 +350,64 @@ def service_life(
     Examples
     --------
     >>> import addt_kit as ak
-    >>> found = ak.service_life(ak.datasets.example(), profile="160:10% 130:90%", required="5y")
-    >>> found.to_frame()["damage_share"].round(2).tolist()
+    >>> life = ak.service_life(ak.datasets.example(), profile="160:10% 130:90%", required="5y")
+    >>> life.to_frame()["damage_share"].round(2).tolist()
     [0.55, 0.45]
-    >>> found.life.lower < found.life.without_ovens.lower < found.life.estimate
+    >>> life.life.lower < life.life.without_ovens.lower < life.life.estimate
     True
-    >>> found.requirement
+    >>> life.requirement
     'met'
     """
     if isinstance(material, Analysis) and settings:
         raise InputError("An analysis has its settings already. Give them to analyse.")
     chosen = material.settings if isinstance(material, Analysis) else Settings(**settings)
-    service = Service.of(chosen, at, profile, required, test)
+    service = read_service(chosen, at, profile, required, test)
     analysis = material if isinstance(material, Analysis) else analyse(material, chosen)
-    found = ServiceLife(analysis, service.profile, service.required_hours)
+    life = ServiceLife(analysis, service.profile, service.required_hours)
     try:
         result = basis_of(analysis)
     except NoIndexError as error:
         reason = Reason.of(error)
-        none = Check("no_index", "Life", "caution", reason.fact, reason.remedy)
-        return replace(found, reason=reason, checks=(none, *cautions_beside(analysis)))
+        no_life = Check("no_index", "Life", "caution", reason.fact, reason.remedy)
+        return replace(life, reason=reason, checks=(no_life, *cautions_beside(analysis)))
     assert result.index is not None
-    exposure, hours = Exposure(result.index, result.how, service.profile), found.horizon_hours
-    tests = {
-        chamber: exposure.acceleration(chamber).transformed(lambda x: hours / x if x else math.inf)
-        for chamber in service.tests or list(chambers(result.index.fit.data.batches))[-_MOST_TESTS:]
+    exposure = Exposure(result.index, result.how, service.profile)
+    tests = _time_oven_tests(exposure, service.tests, life.horizon_hours)
+    checks = (*check_service(exposure, service.tests), *cautions_beside(analysis))
+    return _superpose(replace(life, exposure=exposure, oven_tests=tests, checks=checks), exposure)
+
+
+def _time_oven_tests(
+    exposure: Exposure, tests: Sequence[Chamber], service_hours: float
+) -> dict[Chamber, Interval]:
+    """Return the hours in each chamber that age the material as much as the service does."""
+    tests = tests or list(chambers(exposure.index.fit.data.batches))[-_MOST_TESTS:]
+    return {
+        chamber: exposure.acceleration(chamber).transformed(
+            lambda factor: service_hours / factor if factor else math.inf
+        )
+        for chamber in tests
     }
-    checks = (*life_checks.service_checks(exposure, service.tests), *cautions_beside(analysis))
-    return _along_a_path(
-        replace(found, exposure=exposure, oven_tests=tests, checks=checks), exposure
-    )
 
 
-def _along_a_path(found: ServiceLife, exposure: Exposure) -> ServiceLife:
-    """Adds what needs a formula for the path: the property left, and the superposition."""
-    analysis = found.analysis
+def _superpose(life: ServiceLife, exposure: Exposure) -> ServiceLife:
+    """Add what needs a formula for the path: the property left, and the free shift factors."""
+    analysis = life.analysis
     try:
         path = path_of(analysis)
-        left = exposure.property_after(found.horizon_hours, path)
-        found = replace(found, path=path, property_left=left)
+        left = exposure.property_after(life.horizon_hours, path)
+        life = replace(life, path=path, property_left=left)
         shifts = Superposition.of(path, analysis.end_point, analysis.settings.oven_sd)
     except NoIndexError as error:
-        return replace(found, no_superposition=Reason.of(error))
+        return replace(life, no_superposition=Reason.of(error))
     if len(shifts.fit.data.ovens) < 3:
-        return replace(found, superposition=shifts)
-    life, energy = exposure.life_by_shifts(shifts), exposure.index.line.activation_ev
-    found = replace(found, superposition=shifts, cool_end_life=life)
-    for check in found.cautions:
-        if check.code == "arrhenius_curvature" and (check.statistic or 0) < 0:  # it flattens
-            others = (each for each in found.checks if each is not check)
-            told = life_checks.bend(check, life, shifts.cool_end_ev, energy)
-            return replace(found, bends=True, checks=(told, *others))
-    return found
+        return replace(life, superposition=shifts)
+    by_cool_end, line_ev = exposure.life_by_shifts(shifts), exposure.index.line.activation_ev
+    life = replace(life, superposition=shifts, cool_end_life=by_cool_end)
+    for curvature in life.cautions:
+        flattens = curvature.code == "arrhenius_curvature" and (curvature.statistic or 0) < 0
+        if flattens:
+            bend = restate_bend(curvature, by_cool_end, shifts.cool_end_ev, line_ev)
+            others = (check for check in life.checks if check is not curvature)
+            return replace(life, bends=True, checks=(bend, *others))
+    return life

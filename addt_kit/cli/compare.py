@@ -3,8 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from addt_kit.analysis.comparison import checked_reference, require_one_question
-from addt_kit.analysis.pairs import shown_limits
+from addt_kit.analysis.comparison import find_reference, require_one_question, shown_limits
 from addt_kit.cli.building import announce, build_one, take, take_output
 from addt_kit.cli.terminal import say, say_cautions, say_json, say_table
 from addt_kit.formatting import MISSING, fixed, significant, span
@@ -18,7 +17,7 @@ def run(inputs: list[Path], as_json: bool, **options: Any) -> int:
     job = study_job("comparison", inputs, options)
     # Bad input is refused here, before a kernel starts.
     names = [case.name for case in job.cases]
-    checked_reference(names, question.get("reference"), question.get("margin"))
+    find_reference(names, question.get("reference"), question.get("margin"))
     require_one_question((case.settings, case.control) for case in job.cases)
     if as_json:
         say_json(comparison_of(job.cases, question))

@@ -4,7 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from addt_kit.analysis.service import Service, profile_file
+from addt_kit.analysis.life import profile_file, read_service
 from addt_kit.cli.building import announce, build_one, take, take_output
 from addt_kit.cli.terminal import say, say_cautions, say_json, say_wrapped
 from addt_kit.formatting import degrees, duration, listed, significant, span
@@ -22,7 +22,7 @@ def run(source: Path, as_json: bool, **options: Any) -> int:
         say_json(lives_of(job.cases, question))
         return 0
     for case in job.cases:  # bad input is refused here, before a kernel starts
-        Service.of(case.settings, **question)
+        read_service(case.settings, **question)
     for name, path in profile_file(question.get("profile")).items():
         question["profile"] = f"{INPUTS}/{name}"
         job = replace(job, inputs={**job.inputs, name: path})

@@ -4,8 +4,7 @@ from collections.abc import Mapping
 
 from matplotlib.figure import Figure as Canvas
 
-from addt_kit.analysis.comparison import MaterialComparison
-from addt_kit.analysis.pairs import Difference, shown_limits
+from addt_kit.analysis.comparison import Difference, MaterialComparison, shown_limits
 from addt_kit.analysis.study import Study
 from addt_kit.formatting import MISSING, as_given, fixed, listed, oven, significant
 from addt_kit.models.intervals import Interval

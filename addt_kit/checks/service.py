@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from addt_kit.checks import Check
+from addt_kit.checks.check import Check
 from addt_kit.checks.humidity_checks import beyond_tested, tested_range
 from addt_kit.checks.reach_checks import FAR_KELVIN, FAR_TIMES
 from addt_kit.data.batches import Mask
@@ -29,14 +29,14 @@ _NOTICEABLE_DAMAGE = 0.05
 _SAME_CELSIUS = 0.5
 
 
-def _part(exposure: Exposure, steps: Mask) -> str:
+def _describe_share(exposure: Exposure, steps: Mask) -> str:
     time, damage = exposure.profile.share[steps].sum(), exposure.damage[steps].sum()
     if steps.all():
         return "all of the time"
     return f"{share_of(time)} of the time, which does {share_of(damage)} of the damage"
 
 
-def _hotter(exposure: Exposure) -> Iterator[Check]:
+def _check_peak(exposure: Exposure) -> Iterator[Check]:
     celsius, hottest = exposure.profile.celsius, float(exposure.index.fit.data.ovens[-1])
     if (above := celsius > hottest + _SAME_CELSIUS).any():
         yield Check(
@@ -44,14 +44,14 @@ def _hotter(exposure: Exposure) -> Iterator[Check]:
             "Hotter than the ovens",
             "caution",
             f"The service reaches {oven(celsius[0])}, and is hotter than the hottest oven "
-            f"({oven(hottest)}) for {_part(exposure, above)}. Melting or a faster reaction there "
-            "would not have shown in the test.",
+            f"({oven(hottest)}) for {_describe_share(exposure, above)}. Melting or a faster "
+            "reaction there would not have shown in the test.",
             "Age specimens at the service's peak temperature.",
             statistic=float(celsius[0] - hottest),
         )
 
 
-def _far_below(exposure: Exposure) -> Iterator[Check]:
+def _check_extrapolation(exposure: Exposure) -> Iterator[Check]:
     data, centre = exposure.index.fit.data, exposure.centre.celsius
     gap, times = float(data.ovens[0]) - centre, exposure.life.estimate / float(data.hours.max())
     where = (
@@ -73,7 +73,7 @@ def _far_below(exposure: Exposure) -> Iterator[Check]:
     yield Check("extrapolation", "Extrapolation", "caution" if far else "note", fact, statistic=gap)
 
 
-def _precision(exposure: Exposure) -> Iterator[Check]:
+def _check_precision(exposure: Exposure) -> Iterator[Check]:
     lower, upper = exposure.life
     if not upper <= _VERY_WIDE_TIMES * lower:
         bounded = lower > 0 and upper < np.inf
@@ -87,7 +87,7 @@ def _precision(exposure: Exposure) -> Iterator[Check]:
         )
 
 
-def _one_pass(exposure: Exposure) -> Iterator[Check]:
+def _check_one_pass(exposure: Exposure) -> Iterator[Check]:
     profile = exposure.profile
     if len(profile) > 1 and (profile.hours or 0) > exposure.life.estimate:
         yield Check(
@@ -99,7 +99,7 @@ def _one_pass(exposure: Exposure) -> Iterator[Check]:
         )
 
 
-def _humidity(exposure: Exposure) -> Iterator[Check]:
+def _check_humidity(exposure: Exposure) -> Iterator[Check]:
     if exposure.humidity is None:
         if exposure.profile.humidity is not None:
             yield Check(
@@ -122,14 +122,14 @@ def _humidity(exposure: Exposure) -> Iterator[Check]:
             "humidity_extrapolated",
             "Humidity tested",
             "caution",
-            f"For {_part(exposure, outside)}, the humidity lies outside {tested_range(tested)}. "
-            "There the life rests on the humidity law alone.",
+            f"For {_describe_share(exposure, outside)}, the humidity lies outside "
+            f"{tested_range(tested)}. There the life rests on the humidity law alone.",
             "Age specimens nearer to those humidities.",
         )
 
 
-def bend(curvature: Check, life: Interval, cool_ev: float, line_ev: float) -> Check:
-    """The analysis's finding of a bend to the unsafe side, told in terms of the life."""
+def restate_bend(curvature: Check, life: Interval, cool_ev: float, line_ev: float) -> Check:
+    """Return the analysis's finding of a bend to the unsafe side, in terms of the life."""
     fact = (
         f"The Arrhenius line bends ({p_value(curvature.p_value or 0)}): the two coolest ovens give "
         f"{fixed(cool_ev, 2)} eV, against {fixed(line_ev, 2)} eV for the straight line. Either a "
@@ -140,7 +140,7 @@ def bend(curvature: Check, life: Interval, cool_ev: float, line_ev: float) -> Ch
     return replace(curvature, fact=fact)
 
 
-def _hotter_test(exposure: Exposure, tests: Iterable[Chamber]) -> Iterator[Check]:
+def _check_tests(exposure: Exposure, tests: Iterable[Chamber]) -> Iterator[Check]:
     hottest = float(exposure.index.fit.data.ovens[-1])
     if hotter := [str(test) for test in tests if test.celsius > hottest + _SAME_CELSIUS]:
         fact = (
@@ -150,8 +150,14 @@ def _hotter_test(exposure: Exposure, tests: Iterable[Chamber]) -> Iterator[Check
         yield Check("test_hotter_than_ovens", "Hotter than the ovens", "caution", fact)
 
 
-def service_checks(exposure: Exposure, tests: Iterable[Chamber]) -> list[Check]:
-    read = (Check("profile", "Profile", "caution", text) for text in exposure.profile.cautions)
-    checks = (_hotter, _far_below, _precision, _one_pass, _humidity)
-    own = (found for check in checks for found in check(exposure))
-    return [*read, *own, *_hotter_test(exposure, tests)]
+def check_service(exposure: Exposure, tests: Iterable[Chamber]) -> list[Check]:
+    """Return the findings on the profile, on the life under it, and on the tests asked for."""
+    return [
+        *(Check("profile", "Profile", "caution", text) for text in exposure.profile.cautions),
+        *_check_peak(exposure),
+        *_check_extrapolation(exposure),
+        *_check_precision(exposure),
+        *_check_one_pass(exposure),
+        *_check_humidity(exposure),
+        *_check_tests(exposure, tests),
+    ]
