@@ -140,8 +140,8 @@ def forecast(
     >>> import addt_kit as ak
     >>> truth = ak.TrueModel.from_life(5500, 170, 1.2, 0.04)
     >>> plan = ak.AgeingPlan.grid([170, 180, 190, 200], [500, 1000, 2000, 4000, 8000])
-    >>> found = ak.forecast(plan, truth, runs=20)
-    >>> found.oven_floor > found.index_sd
+    >>> outlook = ak.forecast(plan, truth, runs=20)
+    >>> outlook.oven_floor > outlook.index_sd
     True
     """
     if runs < 1 or seed < 0:
@@ -193,7 +193,7 @@ class Trial:
     def sd_cut_error(self, method: str = "parametric") -> float:
         """Its Monte Carlo standard error."""
         both = (self.given[method], self.proposed[method])
-        relative = math.hypot(*(each.sd_error / (each.sd or math.nan) for each in both))
+        relative = math.hypot(*(cell.sd_error / (cell.sd or math.nan) for cell in both))
         return (1 - self.sd_cut(method)) * relative
 
 
@@ -251,39 +251,43 @@ def confirm(
         for number, plan in enumerate((given, proposed)):
             experiments.append(Experiment(model, plan, count, _METHODS, path, case, number))
     by_method: dict[tuple[str, int], dict[str, Performance]] = defaultdict(dict)
-    for found in simulate(experiments, seed=seed, progress=progress):
-        by_method[found.experiment.setting, found.experiment.scenario][found.method] = found
+    for cell in simulate(experiments, seed=seed, progress=progress):
+        by_method[cell.experiment.setting, cell.experiment.scenario][cell.method] = cell
     return [Trial(case, by_method[case, 0], by_method[case, 1]) for case in cases]
 
 
 def cautions_on(proposed: Forecast, trials: list[Trial]) -> list[str]:
     planned = trials[0]
-    found = [
+    cautions = [
         f"The proposal is likely to miss a rule. {rule.rule}: {rule.required}."
         for rule in proposed.rules_missed
     ]
-    if slow := [each.celsius for each in proposed.ovens if each.reaches_end_point < LIKELY]:
-        found.append(
+    if slow := [
+        outlook.celsius for outlook in proposed.ovens if outlook.reaches_end_point < LIKELY
+    ]:
+        cautions.append(
             f"At {listed(map(oven, slow))} the end point is unlikely to be reached in time."
         )
-    if fast := [each.celsius for each in proposed.ovens if each.passed_by_first_pull > 0.2]:
-        found.append(
+    if fast := [
+        outlook.celsius for outlook in proposed.ovens if outlook.passed_by_first_pull > 0.2
+    ]:
+        cautions.append(
             f"At {listed(map(oven, fast))} the end point may be passed before the first pull. "
             "Pull more often, or use a cooler oven."
         )
     if planned.sd_cut("traditional") < -2 * planned.sd_cut_error("traditional"):
         before, after = planned.given["traditional"].sd, planned.proposed["traditional"].sd
-        found.append(
+        cautions.append(
             f"The traditional index, on which a rating rests, becomes less precise: its SD grows "
             f"from {degrees(before)} to {degrees(after)}. Larger batches (--min-per-batch) help "
             "it; for a rating, the given plan may be the better one."
         )
     for method, result in planned.proposed.items():
         if (share := result.failed / result.experiment.runs) > _OFTEN:
-            found.append(
+            cautions.append(
                 f"The {method} method gives no index in {fixed(100 * share, 0)} % of studies. "
                 "Age for longer, or use hotter ovens."
             )
     if worse := [t.case.lower() for t in trials[1:] if t.sd_cut() < -2 * t.sd_cut_error()]:
-        found.append(f"The given plan is the more precise with {listed(worse, 'or')}.")
-    return found
+        cautions.append(f"The given plan is the more precise with {listed(worse, 'or')}.")
+    return cautions

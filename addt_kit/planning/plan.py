@@ -385,14 +385,14 @@ class TrueModel(Tabular):
         plan : AgeingPlan
             The ovens, pulls and specimens.
         """
-        found = self._weighted_rows(plan)
-        return float(np.linalg.norm(found[1])) if found else math.inf
+        design = self._weighted_rows(plan)
+        return float(np.linalg.norm(design[1])) if design else math.inf
 
     def index_sd_from_ovens(self, plan: AgeingPlan, oven_sd: float) -> float:
         """The standard deviation that oven error alone gives the index, however many specimens."""
-        if not (found := self._weighted_rows(plan)):
+        if not (design := self._weighted_rows(plan)):
             return math.inf
-        (rows, weights), celsius = found, plan.columns[0]
+        (rows, weights), celsius = design, plan.columns[0]
         by_scale = rows[self.curve.free.index(SCALE)]
         by_batch = weights * by_scale * log_scale_by_celsius(celsius, self.nu1 / KELVIN_PER_EV)
         return oven_sd * math.hypot(*(by_batch[celsius == oven].sum() for oven in plan.ovens))

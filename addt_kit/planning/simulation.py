@@ -208,8 +208,8 @@ class Performance(Tabular):
     >>> import addt_kit as ak
     >>> truth = ak.TrueModel.from_life(5500, 170, 1.2, 0.04)
     >>> plan = ak.AgeingPlan.grid([170, 190], [1000, 3000, 9000])
-    >>> (found,) = ak.simulate(ak.Experiment(truth, plan, 5, ("parametric",)), jobs=1)
-    >>> found.method, found.failed
+    >>> (cell,) = ak.simulate(ak.Experiment(truth, plan, 5, ("parametric",)), jobs=1)
+    >>> cell.method, cell.failed
     ('parametric', 0)
     """
 
@@ -245,13 +245,13 @@ def _root_mean(squares: Floats) -> tuple[float, float]:
 
 
 def _performance(experiment: Experiment, method: str, indices: Floats) -> Performance:
-    found = indices[~np.isnan(indices)]
-    count, failed = len(found), len(indices) - len(found)
+    valid = indices[~np.isnan(indices)]
+    count, failed = len(valid), len(indices) - len(valid)
     if count < 2:
         return Performance(experiment, method, failed, *[math.nan] * 7)
-    mean, truth = float(found.mean()), experiment.truth.thermal_index
-    sd, sd_error = _root_mean((found - mean) ** 2 * count / (count - 1))
-    rmse, rmse_error = _root_mean((found - truth) ** 2)
+    mean, truth = float(valid.mean()), experiment.truth.thermal_index
+    sd, sd_error = _root_mean((valid - mean) ** 2 * count / (count - 1))
+    rmse, rmse_error = _root_mean((valid - truth) ** 2)
     errors = (sd / math.sqrt(count), sd_error, rmse_error)
     return Performance(experiment, method, failed, mean, mean - truth, sd, rmse, *errors)
 
@@ -285,10 +285,10 @@ def _run(chunk: _Chunk) -> tuple[str, list[list[float | None]]]:
     def index(method: str) -> float | None:
         try:
             fit = fit_by(method, data, Specification(experiment.fitted_path, errors=truth.errors))
-            found = fit.thermal_index(truth.retention, truth.target_hours, limit=truth.limit)
+            estimate = fit.thermal_index(truth.retention, truth.target_hours, limit=truth.limit)
         except NoIndexError:
             return None
-        return round(found.celsius, 4)
+        return round(estimate.celsius, 4)
 
     rows = []
     for run in chunk.runs:
@@ -335,8 +335,8 @@ def simulate(
     >>> import addt_kit as ak
     >>> truth = ak.TrueModel.from_life(5500, 170, 1.2, 0.04)
     >>> plan = ak.AgeingPlan.grid([170, 190], [1000, 3000, 9000])
-    >>> (found,) = ak.simulate(ak.Experiment(truth, plan, 20, ("parametric",)), jobs=1)
-    >>> found.failed, abs(found.bias) < found.sd
+    >>> (cell,) = ak.simulate(ak.Experiment(truth, plan, 20, ("parametric",)), jobs=1)
+    >>> cell.failed, abs(cell.bias) < cell.sd
     (0, True)
     """
     if seed < 0:
@@ -344,17 +344,17 @@ def simulate(
     experiments = [experiments] if isinstance(experiments, Experiment) else experiments
     chunks = [
         [
-            _Chunk(each, range(start, min(start + _RUNS_PER_CHUNK, each.runs)), seed)
-            for start in range(0, each.runs, _RUNS_PER_CHUNK)
+            _Chunk(experiment, range(start, min(start + _RUNS_PER_CHUNK, experiment.runs)), seed)
+            for start in range(0, experiment.runs, _RUNS_PER_CHUNK)
         ]
-        for each in experiments
+        for experiment in experiments
     ]
     done, total = Checkpoint(checkpoint), sum(map(len, chunks))
     waiting = [chunk for own in chunks for chunk in own if chunk.key not in done.rows]
     for number, (key, rows) in enumerate(spread(_run, waiting, jobs, scheduler), 1):
         done.add(key, rows)
         progress((total - len(waiting) + number) / total)
-    found = []
-    for each, own in zip(experiments, chunks, strict=True):
-        found += summarise_runs(each, [row for chunk in own for row in done.rows[chunk.key]])
-    return found
+    cells = []
+    for experiment, own in zip(experiments, chunks, strict=True):
+        cells += summarise_runs(experiment, [row for chunk in own for row in done.rows[chunk.key]])
+    return cells

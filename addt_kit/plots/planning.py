@@ -130,7 +130,9 @@ def performance(cells: Sequence[Performance], quantity: str, ax: Axes | None = N
         if quantity == "mean":
             ax.axhline(cells[0].experiment.truth.thermal_index, color=GREY, lw=0.8, ls=":")
         elif quantity != "bias":
-            limits = [each.truth.index_sd(each.plan) for each in experiments.values()]
+            limits = [
+                experiment.truth.index_sd(experiment.plan) for experiment in experiments.values()
+            ]
             ax.plot(list(experiments), limits, color=GREY, lw=0.8, ls=":")
         else:
             legend_beside(ax)

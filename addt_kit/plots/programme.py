@@ -31,8 +31,8 @@ _PULLS: dict[str, tuple[float, dict[str, Any]]] = {
 }
 
 
-def oven_label(material: MaterialStatus, each: OvenStatus) -> str:
-    number = oven_number(each.celsius)
+def oven_label(material: MaterialStatus, chamber: OvenStatus) -> str:
+    number = oven_number(chamber.celsius)
     return f"{number}, control" if material.is_control else number
 
 
@@ -58,19 +58,24 @@ def timeline(status: Status | AnalysisStatus, ax: Axes | None = None) -> Axes:
     """
     analysis = _one(status, "timeline")
     calendar = analysis.calendar
-    rows = [(m, each) for m in analysis.materials.logged for each in m.ovens]
+    rows = [(m, chamber) for m in analysis.materials.logged for chamber in m.ovens]
     last = max(analysis.ends, analysis.ends_as_advised, calendar.now, calendar.until or 0, 1)
     with drawing_on(ax) as ax:
         marks: dict[str, list[tuple[float, int]]] = {label: [] for label in _PULLS}
-        for row, (material, each) in enumerate(rows):
-            logged = [pull for pull in each.planned if pull in material.log.timed]
-            advised = () if list(each.advised) == logged else each.advised
-            for label, pulls in zip(_PULLS, (each.made, logged, advised), strict=True):
+        for row, (material, chamber) in enumerate(rows):
+            logged = [pull for pull in chamber.planned if pull in material.log.timed]
+            advised = () if list(chamber.advised) == logged else chamber.advised
+            for label, pulls in zip(_PULLS, (chamber.made, logged, advised), strict=True):
                 marks[label] += [(material.time_of(pull), row) for pull in pulls]
         lives = [
-            (row, *np.minimum(np.array([each.life.estimate, *each.life]) + each.offset, 2 * last))
-            for row, (_, each) in enumerate(rows)
-            if each.life
+            (
+                row,
+                *np.minimum(
+                    np.array([chamber.life.estimate, *chamber.life]) + chamber.offset, 2 * last
+                ),
+            )
+            for row, (_, chamber) in enumerate(rows)
+            if chamber.life
         ]
         if lives:
             row, middle, lower, upper = np.array(lives).T
@@ -84,7 +89,7 @@ def timeline(status: Status | AnalysisStatus, ax: Axes | None = None) -> Axes:
         ax.axvline(calendar.now, color=INK, lw=0.8, ls="--", label="Now")
         if calendar.until:
             ax.axvline(calendar.until, color=GREY, lw=1, ls=":", label="Last day")
-        labels = [oven_label(material, each) for material, each in rows]
+        labels = [oven_label(material, chamber) for material, chamber in rows]
         ax.set_yticks(range(len(rows)), labels)
         ax.set(ylim=(len(rows) - 0.35, -0.6), ylabel="Oven (°C)")
         time_axis(ax, calendar, 1.03 * last)
@@ -113,18 +118,18 @@ def replay(status: Status | AnalysisStatus, ax: Axes | None = None) -> Axes:
     'Forecast (°C)'
     """
     analysis = _one(status, "replay")
-    calendar, found = analysis.calendar, analysis.replay
-    if not found.forecasts:
+    calendar, history = analysis.calendar, analysis.replay
+    if not history.forecasts:
         raise InputError(f"There is no forecast to draw. {analysis.sentence}")
-    times = list(found.forecasts)
+    times = list(history.forecasts)
     middle, lower, upper = np.array(
-        [(f.median, f.lower, f.upper) for f in found.forecasts.values()]
+        [(f.median, f.lower, f.upper) for f in history.forecasts.values()]
     ).T
     with drawing_on(ax) as ax:
         ax.fill_between(times, lower, upper, color=_BAND, lw=0, label="90 % limits")
         ax.vlines(times[-1], lower[-1], upper[-1], color=ACCENT, lw=1)
         ax.plot(times, middle, color=ACCENT, marker="o", ms=3, label="Forecast")
-        if odd := [each.time for each in found.surprises if each.time >= times[0]]:
+        if odd := [surprise.time for surprise in history.surprises if surprise.time >= times[0]]:
             look: dict[str, Any] = {"marker": "D", "mfc": "none", "color": WARM, "ms": 6}
             ax.plot(odd, np.interp(odd, times, middle), ls="", label="Unexpected pull", **look)
         if analysis.goal is not None:

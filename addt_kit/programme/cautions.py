@@ -22,12 +22,12 @@ def _caution(code: str, fact: str, remedy: str = "", *, of_control: bool = False
     return Check(code, title, "caution", fact, remedy, control=of_control)
 
 
-def of_log(material: MaterialStatus) -> Iterator[Check]:
-    for code, found in (*_about_the_log(material), *_about_the_ovens(material)):
-        yield _caution(code, str(found), found.remedy, of_control=material.is_control)
+def check_log(material: MaterialStatus) -> Iterator[Check]:
+    for code, caution in (*_check_entries(material), *_check_ovens(material)):
+        yield _caution(code, str(caution), caution.remedy, of_control=material.is_control)
 
 
-def _about_the_log(material: MaterialStatus) -> Iterator[tuple[str, Caution]]:
+def _check_entries(material: MaterialStatus) -> Iterator[tuple[str, Caution]]:
     log, calendar, settings = material.log, material.calendar, material.settings
     yield from (("reading", caution) for caution in log.origin.cautions)
     if calendar.now < calendar.latest_pull and not material.is_control:
@@ -73,28 +73,28 @@ def _about_the_log(material: MaterialStatus) -> Iterator[tuple[str, Caution]]:
         yield "overdue", Caution(fact, remedy=remedy)
 
 
-def _about_the_ovens(material: MaterialStatus) -> Iterator[tuple[str, Caution]]:
+def _check_ovens(material: MaterialStatus) -> Iterator[tuple[str, Caution]]:
     calendar, empty = material.calendar, []
-    for each in material.ovens:
-        planned, advised = each.chance_of_life, each.chance_as_advised
-        if not each.life or planned is None or advised is None or min(planned, advised) >= LEVEL:
+    for chamber in material.ovens:
+        planned, advised = chamber.chance_of_life, chamber.chance_as_advised
+        if not chamber.life or planned is None or advised is None or min(planned, advised) >= LEVEL:
             continue
-        if not material.specimens_left(each.celsius):
-            empty.append(oven(each.celsius))
+        if not material.specimens_left(chamber.celsius):
+            empty.append(oven(chamber.celsius))
             continue
-        fact = f"The chance that the {oven(each.celsius)} oven gives a life is {chance(planned)}"
-        if each.planned != each.advised:
+        fact = f"The chance that the {oven(chamber.celsius)} oven gives a life is {chance(planned)}"
+        if chamber.planned != chamber.advised:
             fact += f" as planned, and {chance(advised)} as advised"
         if advised - planned >= 1 - LEVEL:
-            old, new = (material.time_of(pulls[-1]) for pulls in (each.planned, each.advised))
+            old, new = (material.time_of(pulls[-1]) for pulls in (chamber.planned, chamber.advised))
             remedy = (
                 f"Do not empty it {calendar.at(old)}: for now, wait until {calendar.name(new)}."
             )
             yield "emptied_too_soon", Caution(f"{fact}.", remedy=remedy)
             continue
-        reached = each.life.upper + each.offset
+        reached = chamber.life.upper + chamber.offset
         remedy = "It needs two pulls or more, one of them past the end point."
-        if reached > material.end_of(each.advised):
+        if reached > material.end_of(chamber.advised):
             remedy = "The property may level off short of the end point."
             if reached < calendar.now + 10 * HOURS_PER_YEAR:
                 remedy = f"It may need until {calendar.name(reached)}."
@@ -104,8 +104,8 @@ def _about_the_ovens(material: MaterialStatus) -> Iterator[tuple[str, Caution]]:
         yield "no_specimens", Caution(fact, remedy="If there are some, add their blank rows.")
 
 
-def of_figure(planned: Outlook | None, advised: Outlook | None) -> Iterator[Check]:
-    none, none_then = (each.chance_of_none if each else 1.0 for each in (planned, advised))
+def check_figure(planned: Outlook | None, advised: Outlook | None) -> Iterator[Check]:
+    none, none_then = (outlook.chance_of_none if outlook else 1.0 for outlook in (planned, advised))
     if none >= 1 - LEVEL:
         fact = f"The chance that the planned pulls give no figure at all is {chance(none)}."
         fact += " The limits describe the other outcomes." if planned else ""
@@ -117,7 +117,7 @@ def of_figure(planned: Outlook | None, advised: Outlook | None) -> Iterator[Chec
             yield _caution("goal_between_steps", fact)
 
 
-def of_rules(planned: Ending, advised: Ending) -> Iterator[Check]:
+def check_rules(planned: Ending, advised: Ending) -> Iterator[Check]:
     """Rules that stand or fall together share a caution."""
     standard = planned.settings.standard
     together: dict[tuple[float, float], list[Item]] = {}
@@ -141,7 +141,7 @@ def _if_advised(risk: float, then: float) -> str:
     return f"With the advised pulls it is {chance(then)}." if abs(then - risk) >= 0.1 else ""
 
 
-def of_surprise(surprise: Surprise, calendar: Calendar) -> Check:
+def describe_surprise(surprise: Surprise, calendar: Calendar) -> Check:
     pull, when = surprise.pull, f" ({calendar.name(surprise.time)})" if calendar.start else ""
     mean, lower, upper = (
         significant(v, 4) for v in (surprise.mean, surprise.lower, surprise.upper)

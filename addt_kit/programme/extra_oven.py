@@ -53,11 +53,11 @@ class ExtraOven:
     @property
     def gains(self) -> list[str]:
         """What the oven would do, besides making the figure more accurate."""
-        found = [f"meet the rule on {listed(self.mends)}"] if self.mends else []
+        gains = [f"meet the rule on {listed(self.mends)}"] if self.mends else []
         if self.figure_with - self.figure_without >= 1 - LEVEL:
             chances = f"{chance(self.figure_without)} to {chance(self.figure_with)}"
-            found.insert(0, f"raise the chance of getting a figure at all from {chances}")
-        return found
+            gains.insert(0, f"raise the chance of getting a figure at all from {chances}")
+        return gains
 
     def sentence(self, calendar: Calendar) -> str:
         effects = self.gains
@@ -91,7 +91,7 @@ def best_extra_oven(materials: CandidateAndControl) -> ExtraOven | None:
     without = _as_advised(materials, {})
     error, missed = _error(without, truth), _missed(without)
     end = max(material.end_of(material.advised) for material in running)
-    found = []
+    trials = []
     for celsius in _temperatures(running[0]):
         added = {material: _pulls(material, celsius) for material in running}
         if not all(added.values()):
@@ -115,12 +115,14 @@ def best_extra_oven(materials: CandidateAndControl) -> ExtraOven | None:
             mends=tuple(sorted(missed - then)),
             breaks=tuple(sorted(then - missed)),
         )
-        found.append(extra)
-    return min(found, key=_rank, default=None)
+        trials.append(extra)
+    return min(trials, key=_rank, default=None)
 
 
 def _as_advised(materials: CandidateAndControl, added: dict[MaterialStatus, Schedule]) -> Ending:
-    return materials.ending(lambda each: each.completed(each.advised + added.get(each, ()), _DRAWS))
+    return materials.ending(
+        lambda material: material.complete(material.advised + added.get(material, ()), _DRAWS)
+    )
 
 
 def _rank(extra: ExtraOven) -> tuple[float, ...]:

@@ -53,7 +53,7 @@ class Log:
     data: AgeingData | None  # None until two ovens have results
 
     @classmethod
-    def of(cls, name: str, data: AgeingData, end: EndPoint) -> Self:
+    def from_data(cls, name: str, data: AgeingData, end: EndPoint) -> Self:
         if data.humidity is not None and np.ptp(data.humidity[data.aged]):
             raise InputError(
                 f"{name} was aged at several humidities, and the standard's method, whose figure "
@@ -67,7 +67,7 @@ class Log:
         return cls(name, end, data.origin, data.batches, data.origin.pending, data)
 
     @classmethod
-    def begun(cls, name: str, refusal: TooEarlyError) -> Self:
+    def from_refusal(cls, name: str, refusal: TooEarlyError) -> Self:
         """From what the reader had found when it refused a log as too young."""
         end, origin = EndPoint.define(None, None, None), refusal.origin
         return cls(name, end, origin, refusal.batches, origin.pending, None)
@@ -119,11 +119,11 @@ class Log:
     @cached_property
     def loaded(self) -> dict[float, datetime.datetime]:
         """When each oven's hours would have been zero, had it never stood idle."""
-        found = {oven: midnight(day) for oven, day in self.origin.started}
-        for pull in sorted(self.origin.dated, key=lambda each: each.hours or 0):
+        starts = {oven: midnight(day) for oven, day in self.origin.started}
+        for pull in sorted(self.origin.dated, key=lambda pull: pull.hours or 0):
             if pull.date and pull.hours:
-                found[pull.celsius] = midnight(pull.date) - datetime.timedelta(hours=pull.hours)
-        return found
+                starts[pull.celsius] = midnight(pull.date) - datetime.timedelta(hours=pull.hours)
+        return starts
 
     @cached_property
     def dates(self) -> dict[tuple[float, float | None], datetime.date]:
@@ -139,7 +139,7 @@ class Log:
         if not later:
             return self
         keep, data = known(self.batches.celsius, self.batches.hours), None
-        columns = {each.name: getattr(self.batches, each.name) for each in fields(Batches)}
+        columns = {column.name: getattr(self.batches, column.name) for column in fields(Batches)}
         batches = Batches(**{name: a[keep] for name, a in columns.items() if a is not None})
         if self.data and len(np.unique(batches.celsius[batches.aged])) > 1:
             data = self.data.select(known(self.data.celsius, self.data.hours))
@@ -167,27 +167,29 @@ class Calendar:
     today: float | None = None  # where the present was taken from it
 
     @classmethod
-    def of(
+    def from_logs(
         cls, logs: Sequence[Log], now: Moment | None, until: Moment | None, today: Moment
     ) -> Self:
         """Unless `now` is given, a real log with dates stands at `today`, and any other at its
         latest pull."""
         days = [day for log in logs for _, day in log.origin.started]
-        found = cls(min(days, default=None))
-        latest = max((found.time_of(log, pull) for log in logs for pull in log.made), default=0.0)
-        present = latest if now is None else found._read(now, "--now")
+        calendar = cls(min(days, default=None))
+        latest = max(
+            (calendar.time_of(log, pull) for log in logs for pull in log.made), default=0.0
+        )
+        present = latest if now is None else calendar._read(now, "--now")
         if now is None and days and not all(log.origin.simulated for log in logs):
-            clock = found._read(today, "today")
-            found, present = replace(found, today=clock), max(latest, clock)
-        last = None if until is None else found._read(until, "--until")
+            clock = calendar._read(today, "today")
+            calendar, present = replace(calendar, today=clock), max(latest, clock)
+        last = None if until is None else calendar._read(until, "--until")
         if present < 0:
-            raise InputError(f"--now {now} is before the programme began, on {found.start}.")
+            raise InputError(f"--now {now} is before the programme began, on {calendar.start}.")
         if last is not None and last <= present:
             raise InputError(
                 f"--until {until} is not in the future: the programme stands at "
-                f"{found.name(present)}. Give a later time, or set the present with --now."
+                f"{calendar.name(present)}. Give a later time, or set the present with --now."
             )
-        return replace(found, now=present, latest_pull=latest, until=last)
+        return replace(calendar, now=present, latest_pull=latest, until=last)
 
     def _read(self, moment: Moment, flag: str) -> float:
         if isinstance(moment, str) and "-" in moment[1:]:

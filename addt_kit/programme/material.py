@@ -20,7 +20,7 @@ from addt_kit.programme.posterior import (
     Completions,
     Posterior,
     central_interval,
-    complete,
+    complete_programme,
     draw_posterior,
 )
 from addt_kit.strict_json import Json
@@ -96,9 +96,9 @@ class MaterialStatus:
             return self.log.ovens
         if not (under_way := self.too_early.under_way):
             return ()
-        planned = self.completed(self.log.timed, _DRAWS_TO_ADVISE)
+        planned = self.complete(self.log.timed, _DRAWS_TO_ADVISE)
         timed = {pull.celsius for pull in self.log.timed}
-        doomed = (oven for oven in timed if _share(planned.lives_in(oven)) < _DOOMED)
+        doomed = (oven for oven in timed if _chance_of_life(planned.lives_in(oven)) < _DOOMED)
         return sorted({*under_way, *doomed})
 
     @property
@@ -124,10 +124,10 @@ class MaterialStatus:
         level = self.log.end_point.level(initial)
         return draw_posterior(data, initial, level, self.settings, self.draws)
 
-    def completed(self, pending: Schedule, draws: int | None = None) -> Completions:
+    def complete(self, pending: Schedule, draws: int | None = None) -> Completions:
         assert self.log.measured is not None
         posterior = self.posterior.select(slice(draws))
-        return complete(self.log.measured, self.log.end_point, posterior, pending)
+        return complete_programme(self.log.measured, self.log.end_point, posterior, pending)
 
     def stock(self, celsius: float, specimens: int, offset: float) -> Stock:
         days = self.calendar.pull_days(self.limits.pull_every, self.end_of(self.log.timed)) - offset
@@ -166,9 +166,9 @@ class MaterialStatus:
             stock = self.stock(celsius, self.specimens_left(celsius), offset)
             if len(stock.days):
                 stocks.append(replace(stock, logged=logged if feasible else ()))
-        found = advise(stocks, limits, lambda pulls: self.completed(pulls, _DRAWS_TO_ADVISE))
+        advice = advise(stocks, limits, lambda pulls: self.complete(pulls, _DRAWS_TO_ADVISE))
         kept = (p for oven in log.ovens if oven not in self.foreseen for p in self._kept(oven))
-        return tuple(sorted([*kept, *found]))
+        return tuple(sorted([*kept, *advice]))
 
     def _kept(self, celsius: float) -> Iterable[Pull]:
         """The logged pulls that are in time. The next pull day makes up for one that was missed."""
@@ -189,12 +189,12 @@ class MaterialStatus:
 
     @cached_property
     def as_planned(self) -> Completions:
-        return self.completed(self.planned)
+        return self.complete(self.planned)
 
     @cached_property
     def as_advised(self) -> Completions:
         same = sorted(self.advised) == sorted(self.planned)
-        return self.as_planned if same else self.completed(self.advised)
+        return self.as_planned if same else self.complete(self.advised)
 
     def time_of(self, pull: Pull) -> float:
         return self.calendar.time_of(self.log, pull)
@@ -219,8 +219,10 @@ class MaterialStatus:
             planned=in_oven(self.planned, celsius),
             advised=advised,
             spare=max(left - sum(pull.specimens for pull in advised), 0),
-            chance_of_life=_share(self.as_planned.lives_in(celsius)) if foreseen else None,
-            chance_as_advised=_share(self.as_advised.lives_in(celsius)) if foreseen else None,
+            chance_of_life=_chance_of_life(self.as_planned.lives_in(celsius)) if foreseen else None,
+            chance_as_advised=_chance_of_life(self.as_advised.lives_in(celsius))
+            if foreseen
+            else None,
         )
 
     def as_it_stood(self, time: float, draws: int) -> Self:
@@ -229,7 +231,7 @@ class MaterialStatus:
         return replace(self, log=log, calendar=replace(self.calendar, now=time), draws=draws)
 
 
-def _share(lives: Floats) -> float:
+def _chance_of_life(lives: Floats) -> float:
     return float(np.mean(~np.isnan(lives)))
 
 
@@ -237,31 +239,31 @@ def schedule_rows(materials: Mapping[str, MaterialStatus]) -> list[Json]:
     """Each row maps a heading to its cell. Several analyses are told apart by a first column."""
     logged = {name: material for name, material in materials.items() if material.log.data}
     several = len(materials) > 1
-    means = any(each.log.data and each.log.data.summarised for each in logged.values())
+    means = any(material.log.data and material.log.data.summarised for material in logged.values())
     rows = [
         {"Analysis": name} | row if several else row
         for name, material in logged.items()
-        for row in _rows(material, several, means)
+        for row in _material_rows(material, several, means)
     ]
     headings = sorted({name: 0 for row in rows for name in row}, key=lambda name: name == "Notes")
     return [{name: row.get(name) for name in headings} for row in rows]
 
 
-def _rows(material: MaterialStatus, several: bool, means: bool) -> Iterator[Json]:
+def _material_rows(material: MaterialStatus, several: bool, means: bool) -> Iterator[Json]:
     """Where any analysis has summaries, a single specimen is written as a mean of one."""
     log, calendar, data = material.log, material.calendar, material.log.data
     assert data is not None
     started = dict(log.origin.started)
 
     def row(celsius: float, hours: float | None, result: object, note: str, **more: object) -> Json:
-        found: Json = {"Temperature (°C)": None if hours == 0 else celsius}
+        cells: Json = {"Temperature (°C)": None if hours == 0 else celsius}
         if calendar.start:
             out = calendar.date(material.time_of(Pull(celsius, hours, 0))) if hours else None
             loaded = None if hours == 0 else started.get(celsius, calendar.start)
-            found |= {"Date in": loaded and str(loaded), "Date out": out and str(out)}
+            cells |= {"Date in": loaded and str(loaded), "Date out": out and str(out)}
         label = "Result" if several else data.response_label
-        found |= {"Time (h)": hours, f"Mean {label}" if means else label: result, **more}
-        return found | ({"Unit": data.response_unit} if several else {}) | {"Notes": note}
+        cells |= {"Time (h)": hours, f"Mean {label}" if means else label: result, **more}
+        return cells | ({"Unit": data.response_unit} if several else {}) | {"Notes": note}
 
     def blank(celsius: float, hours: float | None, specimens: int, note: str) -> list[Json]:
         if means:

@@ -18,7 +18,7 @@ from addt_kit.models.intervals import Interval
 from addt_kit.models.line_uncertainty import indices_of
 from addt_kit.planning.plan import Pull, aged_pulls
 from addt_kit.programme.material import MaterialStatus
-from addt_kit.programme.posterior import LEVEL, Completions, central_interval, columns
+from addt_kit.programme.posterior import LEVEL, Completions, central_interval, pull_columns
 from addt_kit.standards.checklist import Item, checklist
 from addt_kit.standards.endurance import Endurance
 from addt_kit.standards.rating import round_down_rti
@@ -59,7 +59,7 @@ class Outlook:
     goal: float | None = None
 
     @classmethod
-    def of(cls, draws: Floats, settings: Settings, goal: float | None) -> "Outlook | None":
+    def from_draws(cls, draws: Floats, settings: Settings, goal: float | None) -> "Outlook | None":
         """None where hardly any completion gives a figure."""
         return cls(draws, settings, goal) if np.isnan(draws).mean() < 0.95 else None
 
@@ -162,8 +162,8 @@ class Ending:
     @cached_property
     def figures(self) -> Floats:
         """In °C, before rounding; NaN where a completion gives none."""
-        found = indices_of(self.candidate.lines, self.hours)
-        return np.where(np.isfinite(found), found, np.nan)
+        indices = indices_of(self.candidate.lines, self.hours)
+        return np.where(np.isfinite(indices), indices, np.nan)
 
     @property
     def chance_of_figure(self) -> float:
@@ -218,13 +218,17 @@ class CandidateAndControl:
 
     @property
     def logged(self) -> list[MaterialStatus]:
-        return [each for each in (self.candidate, self.control) if isinstance(each, MaterialStatus)]
+        return [
+            material
+            for material in (self.candidate, self.control)
+            if isinstance(material, MaterialStatus)
+        ]
 
     @property
     def ready(self) -> bool:
         return not any(material.too_early for material in self.logged)
 
-    def changed(self, change: Callable[[MaterialStatus], MaterialStatus]) -> Self:
+    def map_logged(self, change: Callable[[MaterialStatus], MaterialStatus]) -> Self:
         candidate, control = self.candidate, self.control
         return replace(
             self,
@@ -232,12 +236,14 @@ class CandidateAndControl:
             control=change(control) if isinstance(control, MaterialStatus) else control,
         )
 
-    def ending(self, completed: Callable[[MaterialStatus], Completions]) -> Ending:
-        drawn: dict[object, Completions] = {each: completed(each) for each in self.logged}
-        draws = min((len(each.lives) for each in drawn.values()), default=1)
-        for each in (self.candidate, self.control):
-            if isinstance(each, Endurance):
-                drawn[each] = Completions.known(each, draws)
+    def ending(self, complete: Callable[[MaterialStatus], Completions]) -> Ending:
+        drawn: dict[object, Completions] = {
+            material: complete(material) for material in self.logged
+        }
+        draws = min((len(material.lives) for material in drawn.values()), default=1)
+        for material in (self.candidate, self.control):
+            if isinstance(material, Endurance):
+                drawn[material] = Completions.known(material, draws)
         return Ending(
             drawn[self.candidate], drawn.get(self.control), self.control_rti, self.settings
         )
@@ -268,16 +274,17 @@ def replay(materials: CandidateAndControl, present: Outlook | None) -> Replay:
         times = [times[n] for n in np.linspace(0, len(times) - 1, _MOST_STAGES).round().astype(int)]
     forecasts, surprises = {}, []
     for time, following in pairwise(times):
-        then = materials.changed(
+        then = materials.map_logged(
             partial(MaterialStatus.as_it_stood, time=time, draws=_DRAWS_TO_REPLAY)
         )
         for earlier, material in zip(then.logged, materials.logged, strict=True):
             surprises += [] if earlier.too_early else _surprises(earlier, material, following)
         if present and then.ready:
-            figures = then.ending(lambda each: each.completed(each.log.timed)).figures
-            forecasts[time] = Outlook.of(figures, present.settings, present.goal)
+            figures = then.ending(lambda material: material.complete(material.log.timed)).figures
+            forecasts[time] = Outlook.from_draws(figures, present.settings, present.goal)
     forecasts |= dict.fromkeys(times[-1:], present)
-    return Replay({time: each for time, each in forecasts.items() if each}, tuple(surprises))
+    known = {time: outlook for time, outlook in forecasts.items() if outlook}
+    return Replay(known, tuple(surprises))
 
 
 def _surprises(earlier: MaterialStatus, material: MaterialStatus, up_to: float) -> list[Surprise]:
@@ -288,7 +295,7 @@ def _surprises(earlier: MaterialStatus, material: MaterialStatus, up_to: float) 
         for pull, mean in zip(aged_pulls(batches), batches.mean[batches.aged].tolist(), strict=True)
         if earlier.calendar.now < material.time_of(pull) <= up_to
     }
-    predicted = earlier.posterior.batch_means(*columns(list(new)))
+    predicted = earlier.posterior.batch_means(*pull_columns(list(new)))
     margin = ndtri((1 + PREDICTION_LEVEL) / 2) * predicted.std(0)
     limits = np.column_stack([predicted.mean(0) - margin, predicted.mean(0) + margin]).tolist()
     return [

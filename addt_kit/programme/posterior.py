@@ -82,7 +82,7 @@ class Curves:
         """A column per batch."""
         return self._at(self._exponent(celsius, hours))
 
-    def linearised(self, celsius: Floats, hours: Floats) -> tuple[Floats, Floats]:
+    def linearise(self, celsius: Floats, hours: Floats) -> tuple[Floats, Floats]:
         """`value`, and its derivative by each parameter: curves × batches × parameters."""
         alpha, floor, _, energy, log_shape = self._theta
         exponent, actual = self._exponent(celsius, hours), self._actual(celsius)
@@ -135,11 +135,11 @@ class Curves:
         return np.where(hours > 0, exponent, -700.0)
 
     def _of_path(self, function: str, exponent: Floats) -> Floats:
-        found = np.empty(exponent.shape)
+        values = np.empty(exponent.shape)
         for number, path in enumerate(FORMS):
             rows = self.path == number
-            found[rows] = getattr(path, function)(exponent[rows])
-        return found
+            values[rows] = getattr(path, function)(exponent[rows])
+        return values
 
     def _at(self, exponent: Floats) -> Floats:
         alpha, floor, *_ = self._theta
@@ -207,7 +207,7 @@ class _Problems:
     prior: Floats
     prior_sd: Floats  # zero where a path fixes the parameter
 
-    def disturbed(self, rows: Ints, by_batch: Floats, by_parameter: Floats) -> Self:
+    def disturb(self, rows: Ints, by_batch: Floats, by_parameter: Floats) -> Self:
         error, prior_sd = self.error[rows], self.prior_sd[rows]
         observed = self.observed[rows] + error * by_batch
         prior = self.prior[rows] + prior_sd * by_parameter
@@ -223,9 +223,9 @@ class _Problems:
         for _ in range(steps):
             step = stride * np.linalg.solve(curvature, slope[..., None])[..., 0].clip(-3, 3)
             trial = replace(curves, parameters=curves.parameters + self.prior_sd * step)
-            found = self._quadratic(trial)
-            better = found[0] < cost
-            for kept, new in zip((cost, slope, curvature), found, strict=True):
+            tried = self._quadratic(trial)
+            better = tried[0] < cost
+            for kept, new in zip((cost, slope, curvature), tried, strict=True):
                 kept[better] = new[better]
             moved = np.where(better[:, None], trial.parameters, curves.parameters)
             curves = replace(curves, parameters=moved)
@@ -234,7 +234,7 @@ class _Problems:
 
     def _quadratic(self, curves: Curves) -> tuple[Floats, Floats, Floats]:
         with np.errstate(all="ignore"):  # a trial step may overflow; it is then rejected
-            fitted, rows = curves.linearised(self.celsius, self.hours)
+            fitted, rows = curves.linearise(self.celsius, self.hours)
             if self.lognormal:
                 fitted = np.maximum(fitted, 1e-3 * np.exp(self.observed.min()))
                 fitted, rows = np.log(fitted), rows / fitted[..., None]
@@ -281,7 +281,7 @@ def draw_posterior(
     law = Arrhenius().fitted_to(batches)
     by_path = np.array([_path_prior(path, data, law, initial, level) for path in FORMS])
     sizes = (dict.fromkeys(range(len(FORMS)), 1.0), batch_sds, _WARPS, _OVEN_FACTORS)
-    cases = np.array(list(product(*(each.items() for each in sizes))))
+    cases = np.array(list(product(*(weights.items() for weights in sizes))))
     path, batch_sd, warp, oven_factor = cases[..., :1].transpose(1, 0, 2)
     path, batch_sd = path[:, 0].astype(int), way * batch_sd
     oven_sd = OvenAllowance.of(settings.oven_sd).sd * oven_factor
@@ -306,7 +306,7 @@ def draw_posterior(
     drawn = rng.choice(len(path), draws, p=softmax(evidence + np.log(cases[..., 1]).sum(1)))
     by_parameter = rng.standard_normal((draws, first.parameters.shape[1]))
     by_parameter[:, OVENS].T[:] = [_oven_deviates(c, settings.seed, draws) for c in ovens.tolist()]
-    disturbed = problems.disturbed(drawn, rng.standard_normal((draws, len(batches))), by_parameter)
+    disturbed = problems.disturb(drawn, rng.standard_normal((draws, len(batches))), by_parameter)
     curves, *_ = disturbed.solve(peaks.select(drawn), _STEPS_TO_DRAW)
     scatter = (batch_sd[drawn], specimen_sd, lognormal, oven_sd[drawn])
     return Posterior(curves, level, *scatter, settings.seed, stream)
@@ -353,15 +353,15 @@ def central_interval(draws: Floats) -> Interval:
     return Interval(median, lower, upper, LEVEL, "forecast")
 
 
-def columns(pulls: Sequence[Pull]) -> tuple[Floats, Floats, Ints]:
+def pull_columns(pulls: Sequence[Pull]) -> tuple[Floats, Floats, Ints]:
     celsius, hours, size = np.array(pulls, float).reshape(-1, 3).T
     return celsius, hours, size.astype(int)
 
 
-def complete(
+def complete_programme(
     data: AgeingData, end: EndPoint, posterior: Posterior, pending: Sequence[Pull]
 ) -> Completions:
-    batches, (celsius, hours, size) = data.batches, columns(pending)
+    batches, (celsius, hours, size) = data.batches, pull_columns(pending)
     drawn = posterior.batch_means(celsius, hours, size)
     means = np.hstack([np.tile(batches.mean, (len(drawn), 1)), drawn])
     whole = AgeingData.from_arrays(

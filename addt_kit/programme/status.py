@@ -95,7 +95,7 @@ class AnalysisStatus:
         return self._outlook(self.as_advised)
 
     def _outlook(self, ending: Ending | None) -> Outlook | None:
-        return Outlook.of(ending.figures, self.settings, self.goal) if ending else None
+        return Outlook.from_draws(ending.figures, self.settings, self.goal) if ending else None
 
     @property
     def hours(self) -> float | None:
@@ -113,17 +113,21 @@ class AnalysisStatus:
         return self._ovens(of_control=True)
 
     def _ovens(self, *, of_control: bool) -> dict[float, OvenStatus]:
-        own = (each for each in self.materials.logged if each.is_control == of_control)
-        return {each.celsius: each for material in own for each in material.ovens}
+        own = (material for material in self.materials.logged if material.is_control == of_control)
+        return {chamber.celsius: chamber for material in own for chamber in material.ovens}
 
     @property
     def ends(self) -> float:
         """The programme's time at the last planned pull."""
-        return max((each.end_of(each.planned) for each in self.materials.logged), default=0.0)
+        return max(
+            (material.end_of(material.planned) for material in self.materials.logged), default=0.0
+        )
 
     @property
     def ends_as_advised(self) -> float:
-        return max((each.end_of(each.advised) for each in self.materials.logged), default=0.0)
+        return max(
+            (material.end_of(material.advised) for material in self.materials.logged), default=0.0
+        )
 
     @property
     def look_again(self) -> float | None:
@@ -140,11 +144,15 @@ class AnalysisStatus:
 
     @cached_property
     def cautions(self) -> list[Check]:
-        found = [each for material in self.materials.logged for each in cautions.of_log(material)]
+        checks = [
+            check for material in self.materials.logged for check in cautions.check_log(material)
+        ]
         if self.stage == RUNNING and self.as_planned and self.as_advised:
-            found += cautions.of_figure(self.forecast, self.forecast_as_advised)
-            found += cautions.of_rules(self.as_planned, self.as_advised)
-        return found + [cautions.of_surprise(s, self.calendar) for s in self.replay.surprises]
+            checks += cautions.check_figure(self.forecast, self.forecast_as_advised)
+            checks += cautions.check_rules(self.as_planned, self.as_advised)
+        return checks + [
+            cautions.describe_surprise(s, self.calendar) for s in self.replay.surprises
+        ]
 
     @property
     def sentence(self) -> str:
@@ -175,7 +183,7 @@ class AnalysisStatus:
         return f"{outlook.sentence} That allows for a chance of {none} that there is no figure."
 
     def _condition(self) -> str:
-        assumed = (each.planned for each in self.materials.logged if each.assumed)
+        assumed = (material.planned for material in self.materials.logged if material.assumed)
         ovens = listed(map(oven, sorted({pull.celsius for pulls in assumed for pull in pulls})))
         return f"This assumes that specimens are still ageing at {ovens}." if ovens else ""
 
@@ -212,19 +220,17 @@ class ClassStatus:
     governs: dict[AnalysisStatus, float]
 
     @classmethod
-    def of(cls, analyses: Sequence[AnalysisStatus]) -> "ClassStatus":
-        outlooks = [each.forecast for each in analyses if each.forecast]
+    def from_analyses(cls, analyses: Sequence[AnalysisStatus]) -> "ClassStatus":
+        outlooks = [analysis.forecast for analysis in analyses if analysis.forecast]
         if len(outlooks) < len(analyses):
             return cls(tuple(analyses), None, {})
         figures = np.array([np.resize(outlook.draws, DRAWS) for outlook in outlooks])
         lowest = np.nan_to_num(figures, nan=-np.inf).argmin(0)
-        shares = {each: float(np.mean(lowest == number)) for number, each in enumerate(analyses)}
-        forecast = Outlook.of(figures.min(0), analyses[0].settings, analyses[0].goal)
+        shares = {
+            analysis: float(np.mean(lowest == number)) for number, analysis in enumerate(analyses)
+        }
+        forecast = Outlook.from_draws(figures.min(0), analyses[0].settings, analyses[0].goal)
         return cls(tuple(analyses), forecast, dict(sorted(shares.items(), key=lambda e: -e[1])))
-
-
-def class_statuses(analyses: Sequence[AnalysisStatus]) -> tuple[ClassStatus, ...]:
-    return tuple(ClassStatus.of(members) for members in by_class(analyses))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -248,8 +254,8 @@ class Status(Tabular):
     Examples
     --------
     >>> import addt_kit as ak
-    >>> found = ak.status(ak.datasets.example("polyester"))
-    >>> found.analyses[0].stage, str(found.calendar.date(found.calendar.now))
+    >>> status = ak.status(ak.datasets.example("polyester"))
+    >>> status.analyses[0].stage, str(status.calendar.date(status.calendar.now))
     ('running', '2025-06-09')
     """
 
@@ -263,11 +269,15 @@ class Status(Tabular):
 
     @cached_property
     def classes(self) -> tuple[ClassStatus, ...]:
-        return class_statuses(self.analyses)
+        return tuple(map(ClassStatus.from_analyses, by_class(self.analyses)))
 
     @property
     def materials(self) -> list[tuple[AnalysisStatus, MaterialStatus]]:
-        return [(each, material) for each in self.analyses for material in each.materials.logged]
+        return [
+            (analysis, material)
+            for analysis in self.analyses
+            for material in analysis.materials.logged
+        ]
 
     def to_frame(self) -> "pd.DataFrame":
         """A row per material and oven: its life with 90 % limits, and its next advised pull."""
@@ -303,7 +313,7 @@ class Status(Tabular):
         """
         import pandas as pd
 
-        own = {each.name: m for each, m in self.materials if m.is_control == control}
+        own = {analysis.name: m for analysis, m in self.materials if m.is_control == control}
         return pd.DataFrame(schedule_rows(own))
 
     def _title(self) -> str:
@@ -319,11 +329,11 @@ class Status(Tabular):
         return table.round(dict.fromkeys(hours, 0)).set_index(["Analysis", "Material", "Oven (°C)"])
 
     def _remarks(self) -> list[str]:
-        cautions = (check.message for each in self.analyses for check in each.cautions)
+        cautions = (check.message for analysis in self.analyses for check in analysis.cautions)
         return [as_keywords(text) for text in (*map(repr, self.analyses), *dict.fromkeys(cautions))]
 
 
-class _Entry(NamedTuple):
+class _CaseLogs(NamedTuple):
     name: str
     subject: Subject
     settings: Settings
@@ -376,8 +386,8 @@ def status(
     Examples
     --------
     >>> import addt_kit as ak
-    >>> found = ak.status(ak.datasets.example("polyamide"), now=3650, goal=130, standard="ul746b")
-    >>> (analysis,) = found.analyses
+    >>> status = ak.status(ak.datasets.example("polyamide"), now=3650, goal=130, standard="ul746b")
+    >>> (analysis,) = status.analyses
     >>> analysis.forecast.verdict
     'on course'
     >>> analysis.ovens[170].next_pull_hours > 3650
@@ -398,11 +408,11 @@ def status(
         cases = data
     else:
         raise InputError("status takes what ak.read or ak.Study.load returns.")
-    entries, limits = [_entry(case) for case in cases], limits or Limits()
-    logs = [each for e in entries for each in (e.candidate, e.control) if isinstance(each, Log)]
-    calendar = Calendar.of(logs, now, until, today or datetime.date.today())
+    entries, limits = [_open_logs(case) for case in cases], limits or Limits()
+    logs = [log for e in entries for log in (e.candidate, e.control) if isinstance(log, Log)]
+    calendar = Calendar.from_logs(logs, now, until, today or datetime.date.today())
 
-    def analysis(entry: _Entry) -> AnalysisStatus:
+    def analysis(entry: _CaseLogs) -> AnalysisStatus:
         def material(log: Log | Endurance, is_control: bool) -> MaterialStatus | Endurance:
             if isinstance(log, Endurance):
                 return log
@@ -418,21 +428,23 @@ def status(
     return Status(tuple(map(analysis, entries)), calendar, limits, goal)
 
 
-def _entry(case: Case | Waiting) -> _Entry:
+def _open_logs(case: Case | Waiting) -> _CaseLogs:
     if isinstance(case, Waiting):
-        return _Entry(case.name, case.subject, case.settings, Log.begun(case.name, case.refusal))
+        return _CaseLogs(
+            case.name, case.subject, case.settings, Log.from_refusal(case.name, case.refusal)
+        )
     data, settings = case.data, case.settings
     candidate: Log | Endurance
     if isinstance(data, AgeingData):
         end = EndPoint.define(settings.retention, settings.limit, data.baseline)
-        candidate = Log.of(case.name, data, end)
+        candidate = Log.from_data(case.name, data, end)
     else:
         candidate = data
-    entry = _Entry(case.name, case.subject, settings, candidate)
+    entry = _CaseLogs(case.name, case.subject, settings, candidate)
     if case.control is None:
         return entry
     known = case.control.endurance
-    log = Log.of(known.name, known.data, known.end_point) if known.data else None
+    log = Log.from_data(known.name, known.data, known.end_point) if known.data else None
     # A finished control beside an unfinished candidate may be an old one, on another calendar.
     is_old = log and log.finished and isinstance(candidate, Log) and not candidate.finished
     return entry._replace(control=known if is_old or not log else log, control_rti=case.control.rti)

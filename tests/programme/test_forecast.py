@@ -38,7 +38,7 @@ def curves():
 
 def test_the_derivatives_are_those_of_the_curves(curves):
     batches = np.array([np.nan, 170, 170, 200]), np.array([0, 2000, 7000, 900.0])
-    value, gradient = curves.linearised(*batches)
+    value, gradient = curves.linearise(*batches)
     assert value == pytest.approx(curves.value(*batches))
     for column, step in enumerate(1e-6 * np.eye(gradient.shape[-1])):
         moved = replace(curves, parameters=curves.parameters + step).value(*batches)
