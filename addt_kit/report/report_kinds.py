@@ -8,10 +8,9 @@ from pathlib import Path
 
 from addt_kit.analysis.cases import Case, Waiting
 from addt_kit.analysis.comparison import compare_materials
-from addt_kit.analysis.comparison_json import comparison_results
 from addt_kit.analysis.life import service_life
-from addt_kit.analysis.life_json import life_results
 from addt_kit.analysis.results_json import results_of
+from addt_kit.analysis.service_records import comparison_results, life_results
 from addt_kit.analysis.study import Study, study_of_file
 from addt_kit.data.dataset import AgeingData
 from addt_kit.data.mission import MissionProfile
