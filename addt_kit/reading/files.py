@@ -4,7 +4,8 @@ from pathlib import Path
 
 from addt_kit.data.text import text_of
 from addt_kit.errors import InputError
-from addt_kit.reading.options import MAX_FILE_BYTES
+
+MAX_FILE_BYTES = 50_000_000
 
 
 def read_bytes(path: Path) -> bytes:
