@@ -1,11 +1,10 @@
 """What a service life and a comparison take from an analysis."""
 
 from contextlib import suppress
-from dataclasses import replace
 
 from addt_kit.analysis.analysis import Analysis
 from addt_kit.checks import Check
-from addt_kit.errors import NoIndexError
+from addt_kit.errors import NoIndexError, Reason
 from addt_kit.models.fitting import MethodResult
 from addt_kit.models.parametric import ParametricFit
 from addt_kit.models.parametric.fit import fit_every_path
@@ -16,13 +15,21 @@ _ON_THE_RATING = ("provisional", "no_rating", "no_index")
 
 
 def basis_of(analysis: Analysis) -> MethodResult:
-    """The result behind the headline, or failing that the recommended one. It has an index."""
+    """Return the result behind the headline, which has an index. No other line stands in."""
     if analysis.data is None:
         raise NoIndexError("Lives were supplied without their specimens, which this needs.")
-    for result in (analysis.leading, analysis.recommended):
-        if result and result.index:
-            return result
-    raise NoIndexError(replace(analysis, rating=None).headline.reason)
+    if (result := analysis.leading) and result.index:
+        return result
+    reasons = [analysis.headline.reason]
+    if analysis.recommended and analysis.recommended.index:
+        reasons.append(Reason("", "Leave out --standard to follow the recommended method's line."))
+    raise NoIndexError(Reason.joined(reasons))
+
+
+def reached_end_point(analysis: Analysis) -> bool:
+    """Whether any oven did. If none did, the limits rest on the path's formula alone."""
+    own = (check for check in analysis.checks if not check.control)
+    return not any(check.code == "end_point_beyond_data" and check.statistic == 0 for check in own)
 
 
 def path_of(analysis: Analysis) -> ParametricFit:

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from addt_kit.analysis.analysis import Analysis
-from addt_kit.analysis.basis import basis_of, cautions_beside, path_of
+from addt_kit.analysis.basis import basis_of, cautions_beside, path_of, reached_end_point
 from addt_kit.analysis.run import analyse
 from addt_kit.analysis.settings import Settings
 from addt_kit.checks import Check
@@ -174,6 +174,8 @@ class Pair:
         """Return the verdict, where so many `comparisons` share the risk equally (Bonferroni)."""
         gap = self.subtract_indices(1 - _RISK / comparisons)
         equivalence = self.subtract_indices(1 - 2 * _RISK / comparisons) if margin else None
+        if not all(reached_end_point(material.analysis) for material in self.both):
+            return Difference(self.own.name, gap, equivalence)
         no_worse = None
         if equivalence and margin:
             lower, upper = equivalence
@@ -210,7 +212,8 @@ class MaterialComparison(Tabular):
         - `celsius`: its index less the reference's. All these intervals hold together with 95 %
           confidence. They include the oven error that does not cancel.
         - `verdict`: "equivalent" if `equivalence`, the 90 % interval, lies inside the margin; else
-          "better" or "worse" if `celsius` excludes zero; else "undecided".
+          "better" or "worse" if `celsius` excludes zero; else "undecided". It is that too where
+          no oven brought one of the two to the end point.
         - `no_worse`: whether it falls short by less than the margin; None if undecided.
         - `life_ratios`: its life over the reference's in each shared oven, assuming no law.
         - `service_ratios`: the same by the lines, at each of the settings' `service_celsius`.

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from addt_kit.analysis.analysis import Analysis
-from addt_kit.analysis.basis import basis_of, cautions_beside, path_of
+from addt_kit.analysis.basis import basis_of, cautions_beside, path_of, reached_end_point
 from addt_kit.analysis.run import analyse
 from addt_kit.analysis.settings import Settings
 from addt_kit.analysis.straight_line import ENERGY_CUTS
@@ -258,14 +258,15 @@ class ServiceLife(Tabular):
     def requirement(self) -> str | None:
         """ "met" or "missed" if both limits say so, and otherwise "undecided".
 
-        It is never "met" by a life that leaves out a stress of the service.
+        It is never "met" by a life that leaves out a stress of the service, or where no oven
+        reached the end point.
         """
         if self.required_hours is None or self.life is None:
             return None
         lower, upper = self.life
         if upper < self.required_hours:
             return "missed"
-        if self.humidity_set_aside:
+        if self.humidity_set_aside or not reached_end_point(self.analysis):
             return "undecided"
         if cool := self.shorter_by_cool_end:
             lower = min(lower, cool.lower)

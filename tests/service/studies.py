@@ -9,12 +9,13 @@ DAMP = ak.ArrheniusLine.through(85, 1200, 0.95)  # at 85 % RH
 CHAMBERS = [(65, 85), (75, 85), (85, 85), (85, 45), (95, 45)]
 
 
-def study(lives, noise=2.0, seed=0, name="data"):
+def study(lives, noise=2.0, seed=0, name="data", until=2.0):
     """`lives` are by temperature, or by (temperature, humidity). The path is 100 / (1 + u²)."""
+    shares = [u for u in (0.3, 0.6, 0.9, 1.3, 1.9) if u <= until]  # of each oven's life
     rows = [(np.nan, np.nan, 0, 100)] * 8
     for oven, life in lives.items():
         chamber = oven if isinstance(oven, tuple) else (oven, np.nan)
-        rows += [(*chamber, u * life, 100 / (1 + u**2)) for u in (0.3, 0.6, 0.9, 1.3, 1.9)] * 4
+        rows += [(*chamber, u * life, 100 / (1 + u**2)) for u in shares] * 4
     celsius, humidity, hours, mean = np.array(rows).T
     response = np.random.default_rng(seed).normal(mean, noise)
     humidity = None if np.isnan(humidity).all() else humidity

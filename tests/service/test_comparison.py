@@ -212,3 +212,14 @@ def test_the_relative_index_has_the_limits_of_a_difference_when_the_lines_are_al
         gap = ak.compare_materials([old, new], separate_ovens=apart).differences["fresh"].celsius
         assert found.estimate == ak.relative_thermal_index(candidate, control, control.celsius)
         assert [each - control.celsius for each in found] == approx(list(gap), abs=0.15)
+
+
+@pytest.mark.parametrize("gap", [0, 20])
+def test_no_verdict_is_given_where_no_oven_reached_the_end_point(gap):
+    both = [material("old"), material("short", gap, until=0.6, noise=0.3)]
+    for order in (both, both[::-1]):
+        (difference,) = ak.compare_materials(order, margin=15).differences.values()
+        assert difference.celsius and (difference.verdict, difference.no_worse) == (
+            "undecided",
+            None,
+        )

@@ -201,3 +201,15 @@ def test_the_command_gives_the_life_that_fit_gives():
 def test_bad_questions_are_refused_before_anything_is_written(arguments, words, tmp_path):
     run = addt("life", CLEAN, *arguments, "--out", tmp_path / "out")
     assert run.code == 2 and words in run.err and not (tmp_path / "out").exists()
+
+
+def test_no_requirement_is_met_where_no_oven_reached_the_end_point():
+    life = ak.service_life(quickly(on_line(until=0.6)), at=130, required="1y")
+    assert life.life.lower > 8760 and life.requirement == "undecided"
+
+
+def test_a_life_rests_on_the_headlines_line_or_has_none():
+    rated = ak.analyse(on_line(until=0.6), standard="ul746b")
+    life = ak.service_life(rated, at=130, required="1y")
+    assert rated.recommended.index and life.life is None and life.requirement is None
+    assert "Leave out --standard" in life.reason
