@@ -213,3 +213,22 @@ def test_a_life_rests_on_the_headlines_line_or_has_none():
     life = ak.service_life(rated, at=130, required="1y")
     assert rated.recommended.index and life.life is None and life.requirement is None
     assert "Leave out --standard" in life.reason
+
+
+@pytest.mark.parametrize(
+    "service",
+    [
+        {"at": "60,85"},
+        {"at": 60, "required": "1,125y"},
+        {"profile": "60,85:10% 40:90%"},
+        {"profile": "60:1,125y 40:2y"},
+    ],
+)
+def test_a_comma_that_could_mean_two_things_is_refused(analysis, service):
+    with pytest.raises(ak.InputError, match="Write decimals with a point"):
+        ak.service_life(analysis, **service)
+
+
+@pytest.mark.parametrize(("required", "hours"), [("20,000 h", 20_000), ("1,5y", 13_140)])
+def test_a_comma_that_can_mean_one_thing_is_read(analysis, required, hours):
+    assert ak.service_life(analysis, at=130, required=required).required_hours == hours

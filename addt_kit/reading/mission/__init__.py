@@ -12,6 +12,7 @@ import numpy as np
 from addt_kit.data.mission import Condition, MissionProfile
 from addt_kit.data.text import quoted
 from addt_kit.errors import InputError
+from addt_kit.number_lists import doubt_about_commas
 from addt_kit.reading import vocabulary as words
 from addt_kit.reading.mission.file import read_mission_file
 from addt_kit.reading.mission.times import require_whole
@@ -38,9 +39,19 @@ def _quantity(text: str) -> tuple[float, str]:
     return number.readings.get(".", number.rough), number.unit
 
 
+def _refuse_doubtful_thousands(time: str, unit: str, name: str) -> None:
+    """8,000 h is never eight hours, but 1,125 years may well be one and an eighth."""
+    if (words.hours_per(unit) or 1) > 1 and re.search(r"[0-9],[0-9]{3}", time):
+        raise InputError(
+            f"{name}: {quoted(time)} could have decimals or thousands. Write decimals with a point "
+            "and thousands with no mark."
+        )
+
+
 def read_hours(given: float | str, name: str) -> float:
     """A number of hours, or text such as 15y or '20,000 h'."""
     value, unit = _quantity(given) if isinstance(given, str) else (given, "")
+    _refuse_doubtful_thousands(str(given), unit, name)
     hours = value * ((words.hours_per(unit) or math.nan) if unit else 1)
     if not 0 < hours < math.inf:
         raise InputError(f"{name} is a time, such as 20000, 20000h or 15y; got {given}.")
@@ -50,6 +61,8 @@ def read_hours(given: float | str, name: str) -> float:
 def read_condition(given: Condition | str, name: str) -> tuple[float, float | None]:
     """°C and % RH, from a number, a pair, or text such as 150, 302F, 85/85 or 85C/85RH."""
     if isinstance(given, str):
+        if doubt := doubt_about_commas(given):
+            raise InputError(f"{name}: {doubt}.")
         before, slash, after = given.partition("/")
         (value, unit), (percent, mark) = _quantity(before), _quantity(after)
         scale = words.temperature_scale(unit) if unit else "°C"
@@ -79,6 +92,7 @@ def _from_text(steps: Sequence[str]) -> MissionProfile:
         amount, unit = _quantity(time)
         if math.isnan(amount) or not (unit in ("", "%") or words.hours_per(unit)):
             raise InputError(f"--profile cannot read the step {quoted(step)}. Write steps {_FORM}.")
+        _refuse_doubtful_thousands(time, unit, "--profile")
         conditions.append(read_condition(condition, "--profile"))
         amounts.append(amount * (words.hours_per(unit) or 1))
         units.append(unit if unit in ("", "%") else "h")
