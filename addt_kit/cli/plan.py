@@ -5,14 +5,14 @@ from dataclasses import asdict
 from typing import Any
 
 from addt_kit.cli.building import announce, build_one, take, take_output
-from addt_kit.cli.terminal import complain, progress_bar, say, say_json, say_table, say_wrapped
-from addt_kit.formatting import as_given, degrees, fixed
+from addt_kit.cli.terminal import complain, progress_bar, say, say_json
 from addt_kit.models.intervals import OvenAllowance
 from addt_kit.planning.optimiser import Limits, propose_plan
 from addt_kit.planning.request import Request
 from addt_kit.planning.simulation import Experiment
 from addt_kit.report.jobs import planning_job
 from addt_kit.report.report_kinds import plan_of
+from addt_kit.report.templating import render_terminal
 from addt_kit.strict_json import Json
 
 
@@ -44,36 +44,7 @@ def run(
     job = planning_job("plan", request, draws | asdict(limits))
     built = build_one(job, output)
     if built.results:
-        _describe(built.results)
+        say(render_terminal("plan", built.results))
         say(f"Fill in a copy of {built.folder / 'pull_schedule.csv'}")
     announce(built)
     return 0
-
-
-def _describe(results: Json) -> None:
-    given, proposed = results["given"], results["proposed"]
-    before, after = (degrees(plan["simulated"]["parametric"]["sd"]) for plan in (given, proposed))
-    say(f"SD of the parametric index: {before} with the given plan, and {after} with this one:\n")
-    rows = [
-        [fixed(p["celsius"]), as_given(p["hours"]), str(p["specimens"])] for p in proposed["pulls"]
-    ]
-    say_table(
-        [["Oven (°C)", "Time (h)", "Specimens"], ["Unaged", "0", str(proposed["unaged"])], *rows]
-    )
-    say()
-    before, after = (
-        degrees(plan["simulated"]["traditional"]["rmse"]) for plan in (given, proposed)
-    )
-    say_wrapped(
-        f"The traditional index, on which a rating rests, has an RMSE of {before} with the given "
-        f"plan, and {after} with this one."
-    )
-    if (ovens := proposed["with_ovens"])["oven_sd"]:
-        allowance = OvenAllowance(ovens["oven_sd"], ovens["assumed"], ovens["oven_sd"])
-        say_wrapped(
-            f"Those figures take the ovens as exact. Allowing for {allowance.describe()}, this "
-            f"plan's SD is at least {degrees(ovens['sd'])}, and no number of specimens takes it "
-            f"below {degrees(ovens['floor'])}."
-        )
-    for caution in results["cautions"]:
-        say_wrapped(caution, "  Caution: ")

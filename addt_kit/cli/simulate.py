@@ -3,15 +3,14 @@
 from typing import Any
 
 from addt_kit.cli.building import announce, build_one, take_output
-from addt_kit.cli.terminal import complain, progress_bar, say, say_json, say_table
+from addt_kit.cli.terminal import complain, progress_bar, say, say_json
 from addt_kit.errors import AddtError
-from addt_kit.formatting import fixed
 from addt_kit.planning.request import Request
 from addt_kit.planning.results_json import simulation_results
 from addt_kit.planning.simulation import Checkpoint, simulate
 from addt_kit.report.jobs import planning_job
 from addt_kit.report.manifest import INPUTS, sha256
-from addt_kit.strict_json import Json
+from addt_kit.report.templating import render_terminal
 
 _RUNS = "runs.jsonl"
 
@@ -46,7 +45,7 @@ def run(
         if as_json:
             say_json(results)
             return 0
-        _describe(results)
+        say(render_terminal("simulate", results))
         # The notebook is given the finished runs, so that it need not repeat them.
         own = {"runs": runs, "method": method, "seed": seed, "checkpoint": f"{INPUTS}/{_RUNS}"}
         job = planning_job("simulation", request, own, {_RUNS: Checkpoint(saved).content()})
@@ -57,13 +56,3 @@ def run(
         raise
     saved.unlink(missing_ok=True)
     return 0
-
-
-def _describe(results: Json) -> None:
-    rows = [["Setting, scenario, method", "Mean", "Bias", "SD", "RMSE", "Limit", "No index"]]
-    for cell in results["cells"]:
-        label = " ".join(str(cell[key]) for key in ("setting", "scenario", "method") if cell[key])
-        figures = (fixed(cell[key]) for key in ("mean", "bias", "sd", "rmse", "cramer_rao"))
-        rows.append([label, *figures, str(cell["failed"])])
-    say_table(rows)
-    say("  In °C. The limit is the least SD that an unbiased method can reach.")

@@ -2,6 +2,10 @@
 
 from addt_kit.models.specification import METHODS
 from addt_kit.planning.plan import AgeingPlan, TrueModel
+from addt_kit.planning.simulation import Performance
+
+MEAN_TOLERANCE_CELSIUS = 2.0
+_ROUNDING = 0.5  # the paper prints whole degrees
 
 SETTINGS = {
     "I": TrueModel(alpha=9000, nu0=-16, nu1=12500, gamma=2, sigma=1000),
@@ -42,3 +46,23 @@ _PRINTED = {
 def printed(setting: str, scenario: int, method: str) -> dict[str, int]:
     figures = _PRINTED[setting][scenario - 1][METHODS.index(method)]
     return dict(zip(("mean", "bias", "sd", "rmse"), figures, strict=True))
+
+
+def printed_for(cell: Performance) -> dict[str, int] | None:
+    """Return the paper's figures, if this is exactly one of its experiments."""
+    experiment = cell.experiment
+    theirs = (SETTINGS.get(experiment.setting), SCENARIOS.get(experiment.scenario))
+    if theirs != (experiment.truth, experiment.plan):
+        return None
+    return printed(experiment.setting, experiment.scenario, cell.method)
+
+
+def find_departures(cell: Performance) -> list[str]:
+    """Name the figures that differ from the paper's by more than rounding and Monte Carlo error."""
+    if not (theirs := printed_for(cell)):
+        return []
+    agrees = {
+        "mean": abs(cell.mean - theirs["mean"]) <= MEAN_TOLERANCE_CELSIUS,
+        "rmse": cell.rmse <= theirs["rmse"] + _ROUNDING + 2 * cell.rmse_error,
+    }
+    return [figure for figure in agrees if not agrees[figure]]

@@ -1,9 +1,11 @@
 """Simulations and plans as JSON. Keys may be added, but never renamed or removed."""
 
+import math
 from dataclasses import asdict
 
 from addt_kit.planning import paper
 from addt_kit.planning.assessment import Forecast, Trial, cautions_on
+from addt_kit.planning.optimiser import Limits
 from addt_kit.planning.plan import AgeingPlan, TrueModel
 from addt_kit.planning.simulation import Performance
 from addt_kit.strict_json import SCHEMA, Json, plain
@@ -11,17 +13,8 @@ from addt_kit.strict_json import SCHEMA, Json, plain
 _FIGURES = ("mean", "bias", "sd", "rmse", "failed", "mean_error", "sd_error", "rmse_error")
 
 
-def _figures(found: Performance) -> Json:
-    return {name: getattr(found, name) for name in _FIGURES} | {"runs": found.experiment.runs}
-
-
-def printed_for(found: Performance) -> dict[str, int] | None:
-    """The paper's figures, if this is exactly one of its experiments."""
-    each = found.experiment
-    theirs = (paper.SETTINGS.get(each.setting), paper.SCENARIOS.get(each.scenario))
-    if theirs != (each.truth, each.plan):
-        return None
-    return paper.printed(each.setting, each.scenario, found.method)
+def _figures(cell: Performance) -> Json:
+    return {name: getattr(cell, name) for name in _FIGURES} | {"runs": cell.experiment.runs}
 
 
 def simulation_results(cells: list[Performance], seed: int) -> Json:
@@ -43,20 +36,44 @@ def simulation_results(cells: list[Performance], seed: int) -> Json:
     >>> ak.report.simulation_results(cells, 0)["cells"][0]["runs"]
     5
     """
-
-    def cell(found: Performance) -> Json:
-        each = found.experiment
-        return {
-            "setting": each.setting,
-            "scenario": each.scenario or None,
-            "method": found.method,
-            **_figures(found),
-            "true_index": each.truth.thermal_index,
-            "cramer_rao": each.truth.index_sd(each.plan),
-            "paper": printed_for(found),
+    settings = {cell.experiment.setting: cell.experiment for cell in cells}
+    plans = {cell.experiment.scenario: cell.experiment.plan for cell in cells}
+    return plain(
+        {
+            "schema": SCHEMA,
+            "seed": seed,
+            "cells": list(map(_cell, cells)),
+            "models": [
+                {"setting": setting, "fitted_path": experiment.fitted_path}
+                | _planning_values(experiment.truth)
+                for setting, experiment in settings.items()
+            ],
+            "plans": [{"scenario": number or None} | _plan(plan) for number, plan in plans.items()],
+            "paper_mean_tolerance": paper.MEAN_TOLERANCE_CELSIUS,
         }
+    )
 
-    return plain({"schema": SCHEMA, "seed": seed, "cells": list(map(cell, cells))})
+
+def _cell(cell: Performance) -> Json:
+    experiment = cell.experiment
+    return {
+        "setting": experiment.setting,
+        "scenario": experiment.scenario or None,
+        "method": cell.method,
+        **_figures(cell),
+        "true_index": experiment.truth.thermal_index,
+        "cramer_rao": experiment.truth.index_sd(experiment.plan),
+        "paper": paper.printed_for(cell),
+        "departs_from_paper": paper.find_departures(cell),
+    }
+
+
+def _planning_values(truth: TrueModel) -> Json:
+    return asdict(truth) | {
+        "index": truth.thermal_index,
+        "activation_ev": truth.line.activation_ev,
+        "end_point": {"retention": truth.end_point.retention, "limit": truth.end_point.limit},
+    }
 
 
 def _plan(plan: AgeingPlan) -> Json:
@@ -65,24 +82,33 @@ def _plan(plan: AgeingPlan) -> Json:
     return totals | {"unaged": plan.unaged, "pulls": pulls}
 
 
-def _forecast(found: Forecast, simulated: dict[str, Performance]) -> Json:
-    return _plan(found.plan) | {
-        "cramer_rao": found.index_sd,
+def _forecast(outlook: Forecast, simulated: dict[str, Performance]) -> Json:
+    return _plan(outlook.plan) | {
+        "cramer_rao": outlook.index_sd,
         "with_ovens": {
-            "oven_sd": found.ovens_allowed.sd,
-            "assumed": found.ovens_allowed.assumed,
-            "floor": found.oven_floor,
-            "sd": found.sd_with_ovens,
+            "oven_sd": outlook.ovens_allowed.sd,
+            "used_sd": outlook.ovens_allowed.used_sd,
+            "assumed": outlook.ovens_allowed.assumed,
+            "floor": outlook.oven_floor,
+            "sd": outlook.sd_with_ovens,
         },
-        "simulated": {method: _figures(each) for method, each in simulated.items()},
-        "ovens": list(map(asdict, found.ovens)),
-        "checklist": list(map(asdict, found.rules)),
-        "rules_missed": [rule.rule for rule in found.rules_missed],
+        "simulated": {
+            method: _figures(cell) | {"sd_with_ovens": math.hypot(cell.sd, outlook.oven_floor)}
+            for method, cell in simulated.items()
+        },
+        "ovens": list(map(asdict, outlook.ovens)),
+        "checklist": list(map(asdict, outlook.rules)),
+        "rules_missed": [rule.rule for rule in outlook.rules_missed],
     }
 
 
 def plan_results(
-    truth: TrueModel, given: Forecast, proposed: Forecast, trials: list[Trial], seed: int
+    truth: TrueModel,
+    given: Forecast,
+    proposed: Forecast,
+    trials: list[Trial],
+    seed: int,
+    limits: Limits,
 ) -> Json:
     """A plan and its proposal, as results.json holds them.
 
@@ -96,6 +122,8 @@ def plan_results(
         From `confirm`.
     seed : int
         That they were run with.
+    limits : Limits
+        Those that the proposal keeps.
 
     Examples
     --------
@@ -104,27 +132,37 @@ def plan_results(
     >>> plan = ak.AgeingPlan.grid([170, 190], [1000, 3000, 9000])
     >>> outlook = ak.forecast(plan, truth, runs=2)
     >>> trials = ak.report.confirm(plan, plan, truth, runs=2)
-    >>> ak.report.plan_results(truth, outlook, outlook, trials, 0)["given"]["specimens"]
+    >>> results = ak.report.plan_results(truth, outlook, outlook, trials, 0, ak.Limits())
+    >>> results["given"]["specimens"]
     40
     """
-
-    def trial(each: Trial) -> Json:
-        plans = {"given": each.given, "proposed": each.proposed}
-        return {"case": each.case, "sd_cut": each.sd_cut()} | {
-            name: {method: _figures(found) for method, found in plan.items()}
-            for name, plan in plans.items()
-        }
-
+    planned, *values_off = trials
     return plain(
         {
             "schema": SCHEMA,
             "seed": seed,
-            "planning_values": asdict(truth) | {"index": truth.thermal_index},
-            "given": _forecast(given, trials[0].given),
-            "proposed": _forecast(proposed, trials[0].proposed),
-            "sd_cut": trials[0].sd_cut(),
-            "sd_cut_error": trials[0].sd_cut_error(),
-            "values_off": list(map(trial, trials[1:])),
+            "planning_values": _planning_values(truth),
+            "limits": {
+                "min_per_batch": limits.least,
+                "max_per_batch": limits.max_per_batch,
+                "pull_every": float(limits.pull_every),
+                "ignore_rules": limits.ignore_rules,
+            },
+            "given": _forecast(given, planned.given),
+            "proposed": _forecast(proposed, planned.proposed),
+            "sd_cut": planned.sd_cut(),
+            "sd_cut_error": planned.sd_cut_error(),
+            "values_off": list(map(_trial, values_off)),
             "cautions": cautions_on(proposed, trials),
         }
     )
+
+
+def _trial(trial: Trial) -> Json:
+    return {
+        "case": trial.case,
+        "sd_cut": trial.sd_cut(),
+        "sd_cut_error": trial.sd_cut_error(),
+        "given": {method: _figures(cell) for method, cell in trial.given.items()},
+        "proposed": {method: _figures(cell) for method, cell in trial.proposed.items()},
+    }

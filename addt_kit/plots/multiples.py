@@ -160,7 +160,7 @@ def _share_scales(row: Sequence[Axes]) -> None:
     for ax in row:
         ax.set_ylim(min(ys), max(ys))
         plain_numbers(ax.yaxis)
-        if not ax.xaxis_inverted():
+        if not ax.xaxis_inverted() and len(set(xs)) > 2:  # equal scales keep their own labels
             ax.set_xlim(min(xs), max(xs))
             plain_numbers(ax.xaxis)
     for ax in row[1:]:

@@ -7,8 +7,8 @@ from matplotlib.axes import Axes
 
 from addt_kit.errors import InputError
 from addt_kit.formatting import listed, oven
+from addt_kit.planning.paper import printed_for
 from addt_kit.planning.plan import AgeingPlan, TrueModel
-from addt_kit.planning.results_json import printed_for
 from addt_kit.planning.simulation import Performance
 from addt_kit.plots.sources import Fitted, fit_of, index_of
 from addt_kit.plots.style import (

@@ -35,6 +35,7 @@ _MOST_BATCHES = 400
 
 Moment = datetime.date | float | str
 HOURS_PER_MONTH = HOURS_PER_YEAR / 12
+_MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split()  # whatever the locale
 _HOUR = datetime.timedelta(hours=1)
 _LONGEST = 50 * HOURS_PER_YEAR
 
@@ -154,6 +155,12 @@ def in_oven(pulls: Iterable[Pull], celsius: float) -> tuple[Pull, ...]:
     return tuple(sorted(pull for pull in pulls if pull.celsius == celsius))
 
 
+def format_day(day: datetime.date | str) -> str:
+    """Write a date, or its ISO form, as in 6 Jan 2025."""
+    day = datetime.date.fromisoformat(str(day))
+    return f"{day.day} {_MONTHS[day.month - 1]} {day.year}"
+
+
 def midnight(day: datetime.date) -> datetime.datetime:
     return datetime.datetime(day.year, day.month, day.day)
 
@@ -249,14 +256,11 @@ class Calendar:
         if not time <= _LONGEST:
             return "no foreseeable time"
         day = self.date(time)
-        return f"{day.day} {_MONTHS[day.month - 1]} {day.year}" if day else f"{fixed(time, 0)} h"
+        return format_day(day) if day else f"{fixed(time, 0)} h"
 
     def at(self, time: float) -> str:
         """`name`, with its preposition."""
         return f"{'on' if self.date(time) else 'at'} {self.name(time)}"
-
-
-_MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split()  # whatever the locale
 
 
 @dataclass(frozen=True)

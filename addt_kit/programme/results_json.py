@@ -3,6 +3,7 @@
 from dataclasses import asdict
 
 from addt_kit.analysis.results_json import by_number, subject_record, warning_record
+from addt_kit.models.intervals import OvenAllowance
 from addt_kit.programme.advice import Schedule
 from addt_kit.programme.extra_oven import ExtraOven
 from addt_kit.programme.log import Calendar
@@ -35,6 +36,8 @@ def status_results(status: Status) -> Json:
             "goal": status.goal,
             **_moment("now", calendar.now, calendar),
             **_moment("until", calendar.until, calendar),
+            **_moment("latest_pull", calendar.latest_pull, calendar),
+            "pull_every": float(status.limits.pull_every),
             "analyses": list(map(_analysis, status.analyses)),
             "classes": list(map(_class, status.classes)),
         }
@@ -51,8 +54,18 @@ def _moment(name: str, time: float | None, calendar: Calendar) -> Json:
 
 def _forecast(outlook: Outlook | None) -> Json:
     names = ("median", "lower", "upper", "chance_of_goal", "verdict", "called", "chance_of_none")
-    found = {name: getattr(outlook, name) if outlook else None for name in names}
-    return found | {"level": LEVEL, "chances": outlook.chances if outlook else {}}
+    figures = {name: getattr(outlook, name) if outlook else None for name in names}
+    return figures | {"level": LEVEL, "chances": outlook.chances if outlook else {}}
+
+
+def _end_point_state(oven: OvenStatus, calendar: Calendar) -> str:
+    if oven.measured_life:
+        return "passed"
+    if not oven.life:
+        return "unknown"
+    if not (oven.planned or oven.spare):
+        return "emptied"
+    return "probably passed" if oven.life.estimate + oven.offset < calendar.now else "ahead"
 
 
 def _oven(oven: OvenStatus, material: MaterialStatus) -> Json:
@@ -72,6 +85,10 @@ def _oven(oven: OvenStatus, material: MaterialStatus) -> Json:
         "end_point_date": date(life),
         "end_point_earliest": date(lower),
         "end_point_latest": date(upper),
+        "end_point_state": _end_point_state(oven, calendar),
+        "offset_hours": oven.offset,
+        "batch_size": material.log.batch_size,
+        "planned_in_log": any(pull in material.log.timed for pull in oven.planned),
         "measured_life_hours": oven.measured_life,
         "next_pull_hours": oven.next_pull_hours,
         "next_pull_date": date(oven.next_pull_hours),
@@ -84,7 +101,8 @@ def _oven(oven: OvenStatus, material: MaterialStatus) -> Json:
 
 def _extra_oven(extra: ExtraOven, calendar: Calendar) -> Json:
     pulls = [pull._asdict() for pull in extra.pulls]
-    return asdict(extra) | {"pulls": pulls, "sentence": extra.sentence(calendar)}
+    words = {"sentence": extra.sentence(calendar), "gains": extra.gains}
+    return asdict(extra) | {"pulls": pulls, **_moment("ends", extra.ends, calendar)} | words
 
 
 def _analysis(analysis: AnalysisStatus) -> Json:
@@ -92,13 +110,22 @@ def _analysis(analysis: AnalysisStatus) -> Json:
     rules = analysis.as_planned.rules if analysis.as_planned else {}
     ovens: Json = {"ovens": {}, "control_ovens": {}}
     for material in analysis.materials.logged:
-        found = by_number({oven.celsius: _oven(oven, material) for oven in material.ovens})
-        ovens["control_ovens" if material.is_control else "ovens"] = found
+        by_celsius = by_number({oven.celsius: _oven(oven, material) for oven in material.ovens})
+        ovens["control_ovens" if material.is_control else "ovens"] = by_celsius
     logs = [material.log for material in analysis.materials.logged]
+    allowance = OvenAllowance.of(analysis.settings.oven_sd)
     return {
         "name": analysis.name,
         **subject_record(analysis.subject),
         "simulated": any(log.origin.simulated for log in logs),
+        "response": next((log.data.response_name for log in logs if log.data), None),
+        "standard": analysis.settings.standard,
+        "has_control": analysis.materials.control is not None,
+        "with_ovens": {
+            "oven_sd": allowance.sd,
+            "used_sd": allowance.used_sd,
+            "assumed": allowance.assumed,
+        },
         "stage": analysis.stage,
         "sentence": analysis.sentence,
         "target_hours": analysis.hours,
@@ -127,6 +154,7 @@ def _class(group: ClassStatus) -> Json:
         "thickness": subject.thickness or None,
         "class": subject.property_class,
         "forecast": _forecast(group.forecast),
-        "governing": next((each.name for each in group.governs), None),
-        "chances_of_governing": {each.name: share for each, share in group.governs.items()},
+        "analyses": [analysis.name for analysis in group.analyses],
+        "governing": next((analysis.name for analysis in group.governs), None),
+        "chances_of_governing": {analysis.name: share for analysis, share in group.governs.items()},
     }

@@ -2,6 +2,9 @@ from . import blocks as blocks
 from . import sections as sections
 from .blocks import show as show
 from .building import build as build
+from .forecasts import add_schedules as add_schedules
+from .forecasts import start_planning_report as start_planning_report
+from .forecasts import start_status_report as start_status_report
 from .library import EXAMPLES as EXAMPLES
 from .library import Request as Request
 from .library import comparison_results as comparison_results

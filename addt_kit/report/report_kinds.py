@@ -166,7 +166,7 @@ def plan_of(
         seed=seed,
         progress=progress,
     )
-    return plan_results(truth, given, proposed, trials, seed)
+    return plan_results(truth, given, proposed, trials, seed, limits)
 
 
 @dataclass(frozen=True)

@@ -5,8 +5,8 @@ from functools import partial
 
 from addt_kit import plots
 from addt_kit.formatting import MISSING, as_given, counted, fixed, listed
+from addt_kit.planning.paper import printed_for
 from addt_kit.planning.request import Request
-from addt_kit.planning.results_json import printed_for
 from addt_kit.planning.simulation import Performance
 from addt_kit.report.blocks import Block, Callout, Document, Figure, Heading, Paragraph, Table
 from addt_kit.report.sections.planning_values import model_facts, pulls_table, source_of
