@@ -220,13 +220,17 @@ def test_a_life_rests_on_the_headlines_line_or_has_none():
     [
         {"at": "60,85"},
         {"at": 60, "required": "1,125y"},
-        {"profile": "60,85:10% 40:90%"},
         {"profile": "60:1,125y 40:2y"},
     ],
 )
 def test_a_comma_that_could_mean_two_things_is_refused(analysis, service):
     with pytest.raises(ak.InputError, match="Write decimals with a point"):
         ak.service_life(analysis, **service)
+
+
+def test_a_comma_in_a_first_step_does_not_make_it_a_files_name(analysis):
+    with pytest.raises(ak.InputError, match="cannot read the step"):
+        ak.service_life(analysis, profile="60,85:10% 40:90%")
 
 
 @pytest.mark.parametrize(("required", "hours"), [("20,000 h", 20_000), ("1,5y", 13_140)])

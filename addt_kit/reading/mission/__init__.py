@@ -113,7 +113,7 @@ def typed_steps(given: object) -> list[str]:
     texts = [given] if isinstance(given, str) else given if isinstance(given, list | tuple) else []
     parts = (part for text in texts for part in _BETWEEN_STEPS.split(str(text).strip(" ,;")))
     steps = [part.strip(" ,;") for part in parts]
-    return steps if texts[1:] or (steps and _STEP.fullmatch(steps[0])) else []
+    return steps if texts[1:] or (texts and _STEP.fullmatch(str(texts[0]).strip(" ,;"))) else []
 
 
 def read_profile(given: ProfileSource) -> MissionProfile:
