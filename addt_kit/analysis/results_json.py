@@ -4,15 +4,19 @@ from collections.abc import Iterable, Mapping
 from dataclasses import asdict
 from typing import Any
 
+import numpy as np
+
 from addt_kit.analysis.analysis import Analysis, Subject
+from addt_kit.analysis.ratings_by_class import rating_rows
 from addt_kit.analysis.straight_line import StraightLine
 from addt_kit.checks import Check
 from addt_kit.data.dataset import AgeingData
 from addt_kit.models.arrhenius import ArrheniusLine
+from addt_kit.models.base import Fit
 from addt_kit.models.fitting import MethodResult
 from addt_kit.models.humidity_effect import HumidityEffect
 from addt_kit.models.intervals import Interval
-from addt_kit.standards.endurance import Control
+from addt_kit.standards.endurance import Control, Endurance
 from addt_kit.standards.rating import Rating
 from addt_kit.strict_json import SCHEMA, Json, plain
 
@@ -32,7 +36,22 @@ def results_of(analyses: Iterable[Analysis]) -> Json:
     >>> ak.report.results_of([analysis])["analyses"][0]["headline"]["with_ovens"]["oven_sd"]
     1.0
     """
-    return plain({"schema": SCHEMA, "analyses": list(map(_analysis, analyses))})
+    analyses = list(analyses)
+    records = list(map(_analysis, analyses))
+    return plain({"schema": SCHEMA, "analyses": records, "by_class": _by_class(analyses)})
+
+
+def _by_class(analyses: list[Analysis]) -> list[Json]:
+    """A row for each material and thickness, which names the analysis that governs each class."""
+    return [
+        {
+            "material": row.material,
+            "thickness": row.thickness,
+            "governing": {name: analysis.name for name, analysis in row.governing.items()},
+            "provisional": sorted(row.provisional),
+        }
+        for row in rating_rows(analyses)
+    ]
 
 
 def by_number(values: Mapping[float, Any]) -> Json:
@@ -91,6 +110,74 @@ def data_record(data: AgeingData) -> Json:
     }
 
 
+def initial_value(data: AgeingData, fit: Fit | None = None) -> float | None:
+    """What 100 % stands for. None where the property starts too near zero to be a share of."""
+    initial = data.baseline or (fit.initial if fit and fit.with_likelihood else data.unaged_mean)
+    return initial if initial and initial > 0.1 * np.abs(data.batches.mean).max() else None
+
+
+def batch_records(data: AgeingData) -> list[Json]:
+    """Return each batch's conditions and statistics. The unaged one has no temperature."""
+    batches, initial = data.batches, initial_value(data)
+    unknown = np.full(len(batches), np.nan)
+    columns = {
+        "celsius": batches.celsius,
+        "humidity": unknown if batches.humidity is None else batches.humidity,
+        "hours": batches.hours,
+        "specimens": batches.size,
+        "mean": batches.mean,
+        "sd": batches.sd,
+        "retained_percent": 100 * batches.mean / initial if initial else unknown,
+    }
+    rows = zip(*plain(columns).values(), strict=True)
+    return [dict(zip(columns, row, strict=True)) for row in rows]
+
+
+def _cubics(material: Endurance) -> Json:
+    """Each oven's polynomial in thousands of hours, from the constant up, with its R²."""
+    fit, data = material.fit, material.data
+    if not (fit and data) or (fit.data.unaged_mean is None and data.baseline is None):
+        return {}
+    cubics = {}
+    for number, scaled in enumerate(fit.solver @ fit.points):
+        own = fit.member[number]
+        means, fitted = fit.points[own], fit.powers[number, own] @ scaled
+        coefficients = scaled / (fit.last_hours[number] / 1000) ** np.arange(4)
+        scatter = np.var(means)
+        cubics[fit.ovens[number]] = {
+            "points": len(means),
+            "coefficients": coefficients[: len(means)],
+            "r_squared": 1 - np.mean((means - fitted) ** 2) / scatter if scatter else None,
+        }
+    return by_number(cubics)
+
+
+def _ovens_short_of_end_point(material: Endurance) -> list[float]:
+    """Those in which no batch has passed the end point."""
+    data, fit = material.data, material.fit
+    if not (data and fit and fit.direction and (initial := data.unaged_mean or data.baseline)):
+        return []
+    passed = fit.direction * (data.batches.mean - material.end_point.level(initial)) > 0
+    return [c for c in data.ovens.tolist() if not passed[data.batches.celsius == c].any()]
+
+
+def _ageing(material: Endurance) -> Json:
+    """How a candidate or a control aged, as the traditional method sees it."""
+    data, fit, end, cubics = material.data, material.fit, material.end_point, _cubics(material)
+    pending = data.origin.pending if data else ()
+    return {
+        "retention": end.retention,
+        "limit": end.limit,
+        "batches": batch_records(data) if data else [],
+        "cubics": cubics,
+        "lives": by_number(material.lives),
+        "line": _line(material.line) if material.line else None,
+        "unused_ovens": by_number(fit.unused_ovens(end)) if fit and cubics else {},
+        "short_of_end_point": _ovens_short_of_end_point(material),
+        "pending": [{"celsius": pull.celsius, "specimens": pull.specimens} for pull in pending],
+    }
+
+
 def _method(result: MethodResult, analysis: Analysis) -> Json:
     fit, index = result.fit, result.index
     found: Json = {"ti": None, "reason": result.reason}
@@ -110,6 +197,8 @@ def _method(result: MethodResult, analysis: Analysis) -> Json:
         }
     if fit:
         found |= fit.record()
+    if fit and fit.with_likelihood:
+        found["fixed_params"] = sorted(fit.with_likelihood.fixed_params)
     if fit and fit.with_path:
         found |= {"wald_se": index.standard_error} if index else {}
         found["paths"] = {
@@ -126,6 +215,7 @@ def _rating(rating: Rating, control: Control | None) -> Json:
     found |= {"provisional_reasons": rating.provisional, "control": None}
     added = ("provisional_facts", "interpolated", "supported", "spans_step")
     found |= {name: getattr(rating, name) for name in added}
+    found["highest_spanned"] = _highest_spanned(rating)
     found["checklist"] = [
         asdict(item) | {"basis": item.basis} | ({"remedy": ""} if item.met else {})
         for item in rating.checklist
@@ -139,9 +229,17 @@ def _rating(rating: Rating, control: Control | None) -> Json:
             "lives": by_number(material.lives),
             "supplied": material.data is None,
             "data": data_record(material.data) if material.data else None,
+            "ageing": _ageing(material),
             **(_line(material.line) if material.line else {}),
         }
     return found
+
+
+def _highest_spanned(rating: Rating) -> int | None:
+    """The rating that the upper limit would earn."""
+    if rating.assigned is None or not rating.interval or np.isinf(rating.interval.upper):
+        return None
+    return rating.step(rating.interval.upper)
 
 
 def _straight_line(line: StraightLine | None) -> Json | None:
@@ -194,6 +292,7 @@ def _analysis(analysis: Analysis) -> Json:
         supplied |= _limits(None) | {"lives": by_number(material.lives), "supplied": True}
         methods = {"traditional": supplied}
     headline: Json = {"label": top.label, "method": top.method, "ti": top.celsius}
+    headline["reason"] = top.reason
     found = {
         "name": analysis.name,
         **subject_record(analysis.subject),
@@ -202,6 +301,8 @@ def _analysis(analysis: Analysis) -> Json:
         "target_hours": analysis.hours,
         "seed": analysis.settings.seed,
         "data": data_record(data) if data else {"specimens": None, "batches": None},
+        "ageing": _ageing(material),
+        "service_celsius": analysis.settings.service_celsius,
         "headline": headline | _limits(top.interval),
         "methods": methods,
         "recommended": analysis.recommendation.method,
@@ -217,4 +318,7 @@ def _analysis(analysis: Analysis) -> Json:
         found["index_at_hours"] = _estimates(readings.index_at, "ti")
         found["life_at_celsius"] = _estimates(readings.life_at, "hours")
         found["acceleration_at_oven"] = _estimates(readings.acceleration, "factor")
+    elif data is None and (line := material.line):
+        lives = {c: {"hours": line.hours_at(c)} for c in analysis.settings.service_celsius}
+        found |= {"readings_method": "traditional", "life_at_celsius": by_number(lives)}
     return found

@@ -9,6 +9,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb
 
+from addt_kit.analysis.results_json import initial_value
 from addt_kit.data.batches import Floats, Mask
 from addt_kit.data.dataset import ABOVE, BELOW, AgeingData
 from addt_kit.errors import InputError, NoIndexError
@@ -172,12 +173,6 @@ def degradation(fit: Fitted, *, threshold: float | None = None, ax: Axes | None 
         _draw_paths(ax, fit, _from_zero)
         draw_data(ax, fit.data, fit.data.batches.hours, scatter=bool(fit.with_likelihood))
         return _finish(ax, threshold)
-
-
-def initial_value(data: AgeingData, fit: Fit | None = None) -> float | None:
-    """What 100 % stands for. None where the property starts too near zero to be a share of."""
-    initial = data.baseline or (fit.initial if fit and fit.with_likelihood else data.unaged_mean)
-    return initial if initial and initial > 0.1 * np.abs(data.batches.mean).max() else None
 
 
 def retention(

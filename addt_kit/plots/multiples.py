@@ -18,6 +18,7 @@ _CM = 1 / 2.54
 _LEGEND_ROW_CM, _TEXT_LINE_CM, _DIGIT_CM = 0.42, 0.34, 0.17
 _GAP_CM = 0.55
 _MOST_IN_LEGEND = 24
+_MOST_COLOURS = 8  # more could not be told apart
 _PAGE_WIDTH_CM = 17.0
 _LEGEND: dict[str, Any] = {
     "loc": "lower center",
@@ -49,7 +50,7 @@ def panels(
     plot : function, or one for each item
         Any that is called as ``plot(item, ax=ax)``, as those of `ak.plots` are.
     items : mapping, or pairs
-        What to draw, by the title of its panel. A lone panel gets no title.
+        What to draw, by the title of its panel.
     columns : int, optional
         Without it, two for two or four panels, and otherwise up to three.
     height_cm : float, optional
@@ -73,12 +74,12 @@ def panels(
         raise InputError("plots.panels was given nothing to draw.")
     plots = [plot] * len(titled) if callable(plot) else plot
     drawings = [
-        Panel(title if len(titled) > 1 else "", partial(draw, item))
-        for draw, (title, item) in zip(plots, titled, strict=True)
+        Panel(title, partial(draw, item)) for draw, (title, item) in zip(plots, titled, strict=True)
     ]
     columns = columns or (2 if len(titled) == 4 else min(len(titled), 3))
     height_cm = height_cm or 5.9 - 0.4 * columns
-    with among_ovens(ovens):
+    ovens = set(ovens)
+    with among_ovens(ovens if len(ovens) <= _MOST_COLOURS else ()):
         return multiples(drawings, columns, (_PAGE_WIDTH_CM, height_cm))
 
 

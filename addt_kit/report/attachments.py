@@ -224,23 +224,25 @@ def same_data(first: AgeingData, second: AgeingData) -> bool:
     return one.shape == other.shape and np.allclose(one, other, rtol=1e-8, atol=rounding)
 
 
-def for_customer(results: Any) -> Any:
+def for_customer(results: Any, *, with_notes: bool = False) -> Any:
     """Results without the analyst's remedies, and without the reader's notes, which may name a
     file's other sheets and groups."""
     if isinstance(results, Reason):
         return results.fact
     if isinstance(results, list):
-        return list(map(for_customer, results))
+        return [for_customer(item, with_notes=with_notes) for item in results]
     if not isinstance(results, dict):
         return results
     plainer: Json = {
-        "notes": [],
-        "profile_notes": [],
         "remedy": "",
         "message": results.get("fact"),
         "provisional_reasons": results.get("provisional_facts"),
     }
+    if not with_notes:
+        plainer |= {"notes": [], "profile_notes": []}
     return {
-        key: for_customer(value) if plainer.get(key) is None else plainer[key]
+        key: for_customer(value, with_notes=with_notes)
+        if plainer.get(key) is None
+        else plainer[key]
         for key, value in results.items()
     }

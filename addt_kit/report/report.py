@@ -32,6 +32,7 @@ from addt_kit.report.manifest import INPUTS, LABORATORY, RECIPE, RESULTS, sha256
 from addt_kit.report.outputs import Attachment, display_files, display_html
 from addt_kit.report.report_kinds import kind_of, question_of
 from addt_kit.report.templating import data_address, render_sections
+from addt_kit.report.views.specimens import listing_csv, need_file
 from addt_kit.strict_json import Json, dumps, plain
 from addt_kit.version import __version__
 
@@ -255,6 +256,9 @@ class Report:
             What else the macros are to see, besides ``r``, ``about`` and ``report``.
         """
         display_html(self.render(*sections, **context), self.template)
+        if "specimens" in sections and need_file(self.cases) and not self.brief:
+            listing = listing_csv(self.cases)
+            self.add_file("specimens-listed.csv", "Every specimen", listing, saved=True)
         if "end" in sections:
             display_files(self.attachments())
 
@@ -266,7 +270,7 @@ class Report:
         *sections, **context
             As in `show`.
         """
-        seen = {"r": json.loads(self._attached_results), "about": self.about, "report": self}
+        seen = {"r": self._stated_results, "about": self.about, "report": self}
         return render_sections(self.kind, sections, self.template, seen | context)
 
     def add_file(self, name: str, description: str, content: bytes, *, saved: bool = False) -> None:
@@ -305,6 +309,12 @@ class Report:
             Attachment(LABORATORY + RESULTS, "Results", dumps(self.results).encode(), saved=True),
             Attachment(LABORATORY + RECIPE, "Recipe", dumps(whole).encode()),
         ]
+
+    @cached_property
+    def _stated_results(self) -> Json:
+        """A signed document states facts, so no copy's pages have the remedies."""
+        stated: Json = json.loads(dumps(for_customer(self.results, with_notes=not self.discreet)))
+        return stated
 
     @cached_property
     def _attached_results(self) -> bytes:

@@ -7,9 +7,9 @@ from functools import partial
 
 from addt_kit import plots
 from addt_kit.analysis.analysis import Analysis
+from addt_kit.analysis.results_json import initial_value
 from addt_kit.errors import NoIndexError
 from addt_kit.models.base import Fit
-from addt_kit.plots.ageing import initial_value
 from addt_kit.plots.multiples import Panel, multiples
 from addt_kit.plots.style import among_ovens
 from addt_kit.report.blocks import PAGE_WIDTH_CM, Block, Figure, Paragraph

@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 
 from addt_kit.analysis.analysis import Analysis
+from addt_kit.analysis.results_json import initial_value
 from addt_kit.data.batches import Floats, Ints
 from addt_kit.data.dataset import ABOVE, BELOW, EXACT, AgeingData
 from addt_kit.formatting import MISSING, as_given, fixed, oven_number, significant
-from addt_kit.plots.ageing import initial_value
 from addt_kit.report.attachments import data_sets
 from addt_kit.report.blocks import (
     Attachment,

@@ -1,0 +1,78 @@
+"""What to call the analyses of a report, and how to say a thing once for several of them."""
+
+import hashlib
+import re
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from typing import TypeVar
+
+from addt_kit.formatting import listed
+from addt_kit.strict_json import Json
+
+_Key = TypeVar("_Key", bound=Hashable)
+_Value = TypeVar("_Value")
+
+
+def grouped(pairs: Iterable[tuple[_Key, _Value]]) -> dict[_Key, list[_Value]]:
+    """Gather the values of each key, in the order in which the keys first come."""
+    groups: dict[_Key, list[_Value]] = {}
+    for key, value in pairs:
+        groups.setdefault(key, []).append(value)
+    return groups
+
+
+def gather(entries: Mapping[str, Iterable[_Key]]) -> dict[_Key, list[str]]:
+    """Turn each analysis's entries into each entry's analyses, so that it is printed once."""
+    return grouped((entry, name) for name, own in entries.items() for entry in dict.fromkeys(own))
+
+
+def _split(names: Sequence[str]) -> tuple[list[str], list[list[str]]]:
+    """Return the parts that all names share, such as the material, and the rest of each name."""
+    split = [re.split("[,:] ", name) for name in names]
+    shared = [
+        n for n, part in enumerate(split[0]) if all(own[n : n + 1] == [part] for own in split)
+    ]
+    rest = [[part for n, part in enumerate(own) if n not in shared] for own in split]
+    if not all(rest):  # one name would have nothing left
+        return [], [[name] for name in names]
+    return [split[0][n] for n in shared], rest
+
+
+def common_name(names: Sequence[str]) -> str:
+    """Return what every name says, or nothing unless they begin alike."""
+    shared, _ = _split(names)
+    return ", ".join(shared) if shared and names[0].startswith(shared[0]) else ""
+
+
+def short_names(names: Sequence[str]) -> dict[str, str]:
+    """Return what tells each name from the others: for rows under a caption with the rest."""
+    rest = _split(names)[1] if names else []
+    return {name: ", ".join(parts) for name, parts in zip(names, rest, strict=True)}
+
+
+def property_name(analysis: Json) -> str:
+    return analysis.get("property") or (analysis["data"] or {}).get("response") or ""
+
+
+def with_property(name: str, measured: str) -> str:
+    """Add the property to a name that lacks it."""
+    return name if measured.casefold() in name.casefold() else f"{name}, {measured}"
+
+
+def subject(analysis: Json) -> str:
+    return with_property(analysis["name"], property_name(analysis))
+
+
+def subjects(analyses: Sequence[Json]) -> tuple[str, str]:
+    """Return what a caption needs beside short names: the common name, and any other details."""
+    if len(analyses) == 1:
+        return subject(analyses[0]), ""
+    names = [analysis["name"] for analysis in analyses]
+    unnamed = dict.fromkeys(property_name(a) for a in analyses if subject(a) != a["name"])
+    common = common_name(names)
+    shared = [] if common else _split(names)[0]
+    return common, ", ".join(filter(None, [*shared, listed(unnamed, most=4)]))
+
+
+def anchor(kind: str, name: str) -> str:
+    """Names differ within a study, but may hold any character."""
+    return f"{kind}-{hashlib.sha256(name.encode()).hexdigest()[:8]}"

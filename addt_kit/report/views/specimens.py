@@ -1,0 +1,225 @@
+"""The specimens of a report: their listing, those that do not count, and how they were read."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import groupby
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from addt_kit.analysis.cases import Case, Waiting
+from addt_kit.analysis.results_json import batch_records
+from addt_kit.data.batches import Floats, Ints
+from addt_kit.data.dataset import ABOVE, BELOW, EXACT, AgeingData
+from addt_kit.data.origin import Excluded, Omission
+from addt_kit.formatting import MISSING, as_given, fixed, significant
+from addt_kit.report.attachments import CONTROL, data_sets
+from addt_kit.report.safe_csv import csv_bytes
+from addt_kit.report.views.names import gather, grouped, short_names, with_property
+from addt_kit.strict_json import Json
+
+Cases = Sequence[Case | Waiting]
+
+MOST_ROWS = 200
+_MOST_LISTED = 1000
+# Typst holds some 30 kB for each cell of a tagged table, and a batch takes about ten cells.
+_MOST_BATCHES_PRINTED = 1000
+_SIGNS = {EXACT: "", ABOVE: ">", BELOW: "<"}
+
+
+class LeftOut(NamedTuple):
+    """Entries of one data set that do not count, all for one reason."""
+
+    excluded: bool  # by the user; otherwise they have no result
+    control: bool
+    summarised: bool
+    entries: int
+    in_cells: bool  # otherwise the places are rows
+    places: tuple[str, ...]
+    reason: str
+
+
+def row_ranges(rows: Iterable[int]) -> list[str]:
+    """Join runs, and keep the order: 12–16, 20."""
+    runs: list[list[int]] = []
+    for row, _ in groupby(rows):
+        if runs and row == runs[-1][-1] + 1:
+            runs[-1].append(row)
+        else:
+            runs.append([row])
+    return [f"{run[0]}–{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs]
+
+
+def _left_out(case: Case | Waiting) -> Iterator[LeftOut]:
+    entries: Sequence[Excluded | Omission]
+    for role, data in data_sets(case):
+        for excluded, entries in ((True, data.origin.excluded), (False, data.origin.omitted)):
+            for reason, same in grouped((entry.reason, entry) for entry in entries).items():
+                cells = [entry.cell for entry in same]
+                places = cells if all(cells) else row_ranges(sorted(entry.row for entry in same))
+                whose = excluded, role == CONTROL, data.summarised
+                yield LeftOut(*whose, len(same), all(cells), tuple(places), reason.rstrip("."))
+
+
+def left_out(cases: Cases) -> dict[LeftOut, list[str]]:
+    """Return whatever does not count, with the names of the analyses that it concerns."""
+    return gather({case.name: _left_out(case) for case in cases})
+
+
+def fit_the_pages(cases: Cases) -> bool:
+    """Whether the study is small enough to print each analysis's batches and specimens."""
+    sizes = (len(data.batches) for case in cases for _, data in data_sets(case))
+    return sum(min(size, MOST_ROWS) for size in sizes) <= _MOST_BATCHES_PRINTED
+
+
+def _is_long(data: AgeingData) -> bool:
+    return len(data) > _MOST_LISTED or len(data.batches) > MOST_ROWS // 2
+
+
+def printed(cases: Cases) -> list[Case | Waiting]:
+    """Return the analyses whose specimens are few enough to print."""
+    measured = [case for case in cases if any(data_sets(case))] if fit_the_pages(cases) else []
+    return [case for case in measured if not any(_is_long(data) for _, data in data_sets(case))]
+
+
+def need_file(cases: Cases) -> bool:
+    """Whether any specimens are not printed, and so must be listed in a file."""
+    return len(printed(cases)) < sum(any(data_sets(case)) for case in cases)
+
+
+def listing_csv(cases: Cases) -> bytes:
+    frames = {
+        (case.name, role): data.to_frame().assign(unit=data.response_unit)
+        for case in cases
+        for role, data in data_sets(case)
+    }
+    frame = pd.concat(frames, names=["analysis", "role"]).reset_index(["analysis", "role"])
+    return csv_bytes([list(frame.columns), *frame.to_numpy().tolist()])
+
+
+def materials(case: Case | Waiting) -> list[Json]:
+    """Return the candidate's data and the control's, each with the subject of its captions."""
+    sets = list(data_sets(case))
+    measured = case.subject.property or (sets[0][1].response_name if sets else "")
+    subject = with_property(case.name, measured)
+    return [{"subject": subject, "control": role == CONTROL, "data": data} for role, data in sets]
+
+
+def number(value: float | None) -> str:
+    """Write a time or a result as it was logged."""
+    return as_given(float(f"{value:.7g}")) if value is not None and np.isfinite(value) else MISSING
+
+
+def _as_written(values: Floats) -> list[str]:
+    """Use the decimals of the most precise, since 28.0 is read as 28."""
+    exact = (n for n in range(7) if np.allclose(values.round(n), values, rtol=1e-9, atol=0))
+    decimals = next(exact, None)
+    return [significant(v, 6) if decimals is None else fixed(v, decimals) for v in values.tolist()]
+
+
+def _place(data: AgeingData, entries: Ints) -> str:
+    """Name the rows of some entries, with their sheet where there are several."""
+    sheets = dict.fromkeys([] if data.sheets is None else data.sheets[entries].tolist())
+    rows = ", ".join(row_ranges(data.rows[entries].tolist()))
+    return f"{', '.join(sheets)}: {rows}" if any(sheets) else rows
+
+
+def by_batch(data: AgeingData) -> list[Json]:
+    """Return each batch's conditions, its `rows` in the file, and its `results` as written."""
+    texts = [_SIGNS[s] + v for s, v in zip(data.censoring, _as_written(data.response), strict=True)]
+    if data.count is not None and data.sd is not None:
+        spreads = zip(texts, _as_written(data.sd), data.count, strict=True)
+        texts = [f"{mean}\u00a0±\u00a0{sd}\u00a0({count})" for mean, sd, count in spreads]
+    if data.remarks is not None:
+        remarked = zip(texts, data.remarks, strict=True)
+        texts = [f"{text} “{remark}”" if remark else text for text, remark in remarked]
+    order = np.argsort(data.batch_number, kind="stable")
+    members = np.split(order, np.flatnonzero(np.diff(data.batch_number[order])) + 1)
+    return [
+        batch | {"rows": _place(data, own), "results": "\u2002".join(texts[n] for n in own)}
+        for batch, own in zip(batch_records(data), members, strict=True)
+    ]
+
+
+class BatchTable(NamedTuple):
+    """A row per batch, for one material or for a candidate and its control side by side."""
+
+    materials: list[Json]
+    rows: list[tuple[Json, list[Json | None]]]  # the conditions, and each material's batch there
+    humid: bool
+    total: int  # rows, before a long table is cut short
+
+    @property
+    def scattered(self) -> bool:
+        """Whether the names of a batch's rows are long enough to wrap."""
+        return any(len(batch["rows"]) > 12 for _, own in self.rows for batch in own if batch)
+
+
+def batch_tables(materials: Sequence[Json], batches: Sequence[list[Json]]) -> list[BatchTable]:
+    """Return one table for a candidate and its control if they were mostly pulled together."""
+    keyed = [{_conditions(batch): batch for batch in own} for own in batches]
+    if len(keyed) == 2 and len(keyed[0].keys() & keyed[1]) >= len(keyed[0].keys() ^ keyed[1]):
+        return [_table(list(materials), keyed)]
+    return [_table([material], [own]) for material, own in zip(materials, keyed, strict=True)]
+
+
+def listing_tables(case: Case | Waiting) -> list[BatchTable]:
+    own = materials(case)
+    return batch_tables(own, [by_batch(material["data"]) for material in own])
+
+
+def _conditions(batch: Json) -> tuple[float, ...]:
+    """Such that the unaged batch sorts first."""
+    values = batch["celsius"], batch["humidity"], batch["hours"]
+    return tuple(-np.inf if value is None else value for value in values)
+
+
+def _table(materials: list[Json], keyed: Sequence[dict[Any, Json]]) -> BatchTable:
+    every = {key: batch for own in keyed for key, batch in own.items()}
+    rows = [(every[key], [own.get(key) for own in keyed]) for key in sorted(every)[:MOST_ROWS]]
+    humid = any(batch["humidity"] is not None for batch in every.values())
+    return BatchTable(materials, rows, humid, len(every))
+
+
+class Note(NamedTuple):
+    text: str
+    quoted: bool  # from the file's own title rows
+    holders: tuple[tuple[str, bool], ...]  # (name, is its control), unless it holds for all
+
+
+def reading_notes(cases: Cases, discreet: bool) -> dict[tuple[str, str] | None, list[Note]]:
+    """Return the notes on each file and sheet; under None, those that hold for every one.
+
+    A discreet copy has only the credit, as notes can name sheets and groups that are none of its
+    reader's business.
+    """
+    names = short_names([case.name for case in cases])
+    places = grouped(
+        ((data.origin.file, data.origin.sheet), (names[case.name], role == CONTROL, data))
+        for case in cases
+        for role, data in data_sets(case)
+    )
+    notes: dict[Any, list[Note]] = {p: _notes(sets, discreet) for p, sets in places.items()}
+    if len(notes) > 1:
+        first, *others = notes.values()
+        shared = [note for note in first if all(note in own for own in others)]
+        notes = {place: [n for n in own if n not in shared] for place, own in notes.items()}
+        notes = {None: shared, **notes}
+    return {place: own for place, own in notes.items() if own}
+
+
+def _notes(sets: Sequence[tuple[str, bool, AgeingData]], discreet: bool) -> list[Note]:
+    holds_both = len({is_control for _, is_control, _ in sets}) > 1
+    said = []
+    for name, is_control, data in sets:
+        origin = data.origin
+        entries = [(origin.credit, False)]
+        if not discreet:
+            entries += [(line[:300], True) for line in origin.title[:8]]
+            entries += [(note, False) for note in origin.notes]
+        said += [(entry, (name, is_control and holds_both)) for entry in dict.fromkeys(entries)]
+    return [
+        Note(text, quoted, tuple(holders) if len(holders) < len(sets) else ())
+        for (text, quoted), holders in grouped(said).items()
+        if text
+    ]
