@@ -147,6 +147,17 @@ class Log:
         pending = (*(LoggedPull(*pull, ()) for pull in later), *self.pending)
         return replace(self, batches=batches, pending=pending, data=data)
 
+    def as_data(self) -> AgeingData:
+        """Return what the reader would give for this log. Two ovens must have results."""
+        assert self.data is not None
+        return replace(self.data, origin=replace(self.origin, pending=self.pending))
+
+    def as_refusal(self) -> TooEarlyError:
+        """The reverse of `from_refusal`."""
+        refusal = TooEarlyError("Fewer than two ovens have results.")
+        refusal.origin, refusal.batches = replace(self.origin, pending=self.pending), self.batches
+        return refusal
+
     def with_pending(self, pulls: Iterable[Pull]) -> Self:
         return replace(self, pending=tuple(LoggedPull(*pull, ()) for pull in pulls))
 

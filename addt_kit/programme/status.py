@@ -2,7 +2,7 @@
 
 import datetime
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -352,6 +352,7 @@ def status(
     now: Moment | None = None,
     limits: Limits | None = None,
     today: datetime.date | str | None = None,
+    latest_pull: float = 0.0,
     **options: Any,
 ) -> Status:
     """Forecast the figure that a running programme will give, and advise on its next pulls.
@@ -376,6 +377,9 @@ def status(
         `allowed_ovens` for one more oven.
     today : date or str, optional
         In place of the clock's date, so that a stored report can be recomputed.
+    latest_pull : float
+        For the same purpose: the programme's time at the last result that was set aside, where
+        the data no longer hold it.
     **options
         Fields of `Settings`, such as `standard`, `retention`, `oven_sd` or `seed`.
 
@@ -411,6 +415,7 @@ def status(
     entries, limits = [_open_logs(case) for case in cases], limits or Limits()
     logs = [log for e in entries for log in (e.candidate, e.control) if isinstance(log, Log)]
     calendar = Calendar.from_logs(logs, now, until, today or datetime.date.today())
+    calendar = replace(calendar, latest_pull=max(calendar.latest_pull, latest_pull))
 
     def analysis(entry: _CaseLogs) -> AnalysisStatus:
         def material(log: Log | Endurance, is_control: bool) -> MaterialStatus | Endurance:
@@ -426,6 +431,33 @@ def status(
         return AnalysisStatus(entry.name, entry.subject, pair, calendar, goal)
 
     return Status(tuple(map(analysis, entries)), calendar, limits, goal)
+
+
+def case_as_it_stood(case: Case | Waiting, analysis: AnalysisStatus) -> Case | Waiting | None:
+    """Return the case with the results that were set aside as pending pulls.
+
+    None where no case can say so: a control's log must have two ovens with results, as must its
+    candidate's, and one that is finished before its candidate would be taken as known.
+    """
+    if isinstance(case, Waiting):
+        candidate = analysis.materials.logged[0].log
+        return replace(case, refusal=candidate.as_refusal())
+    logs = {material.is_control: material.log for material in analysis.materials.logged}
+    own, other = logs.get(False), logs.get(True)
+    if own and own.data is None:
+        return (
+            None
+            if case.control
+            else Waiting(case.name, case.subject, case.settings, own.as_refusal())
+        )
+    if own:
+        case = replace(case, data=own.as_data())
+    if other and case.control:
+        if other.data is None or (other.finished and own and not own.finished):
+            return None
+        known = Endurance.measured(other.as_data(), *other.end_point.as_asked)
+        case = replace(case, control=Control(replace(known, name=other.name), case.control.rti))
+    return case
 
 
 def _open_logs(case: Case | Waiting) -> _CaseLogs:

@@ -11,7 +11,7 @@ from addt_kit.planning.optimiser import Limits
 from addt_kit.planning.plan import AgeingPlan
 from addt_kit.planning.request import Request
 from addt_kit.programme.results_json import status_results
-from addt_kit.programme.status import Status
+from addt_kit.programme.status import Status, case_as_it_stood
 from addt_kit.report.manifest import INPUTS
 from addt_kit.report.report import Report
 from addt_kit.report.safe_csv import csv_bytes
@@ -49,12 +49,17 @@ def start_status_report(
     if today := calendar.date(calendar.today):
         stated |= {"now": None, "today": today.isoformat()}
     stated |= {name: value for name, value in vars(status.limits).items() if value}
+    cases = study.cases_so_far
+    if calendar.now < calendar.latest_pull:  # later results were not analysed, so must not travel
+        stated["latest_pull"] = calendar.latest_pull
+        earlier = list(map(case_as_it_stood, cases, status.analyses))
+        cases = list(filter(None, earlier)) if all(earlier) else []
     return Report.of(
         study.files,
         stated,
         status_results(status),
         attach=attach,
-        analyses=study.cases_so_far,
+        analyses=cases,
         study=study,
         template=template,
     )

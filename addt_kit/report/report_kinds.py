@@ -227,7 +227,7 @@ def _simulation(stored: StoredReport) -> Recomputed:
 
 
 def _status(stored: StoredReport) -> Recomputed:
-    asked = stored.stated([*STATUS_QUESTION, "today"])
+    asked = stored.stated([*STATUS_QUESTION, "today", "latest_pull"])
     return Recomputed(status_results(status(stored.cases_so_far, limits=_limits(stored), **asked)))
 
 
@@ -278,7 +278,7 @@ KINDS = {
         "programme_status.ipynb",
         _status,
         sheets.of_status,
-        (*STATUS_QUESTION, "today", *STATUS_LIMITS),
+        (*STATUS_QUESTION, "today", "latest_pull", *STATUS_LIMITS),
         lists_specimens=False,
     ),
     "life": ReportKind("service_life.ipynb", _life, sheets.of_lives, LIFE_QUESTION),
