@@ -111,7 +111,7 @@ def test_init_copies_on_request_and_overwrites_nothing():
     assert addt("init", "lab", "--customise", "--tutorials", "--example").code == 0
     files = contents(Path("lab"))
     assert files["study.toml"] == b"mine"
-    assert {"notebooks/study_report.ipynb", "templates/pdf/layout.typ"} <= set(files)
+    assert {"notebooks/study_report.ipynb", "templates/layout.typ"} <= set(files)
     assert sum(name.startswith("tutorials/") for name in files) == 10
     assert "examples/study.toml" in files
 

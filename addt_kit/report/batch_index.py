@@ -12,7 +12,6 @@ from addt_kit.analysis.migration import migrate_results
 from addt_kit.data.text import text_of
 from addt_kit.errors import ReportError
 from addt_kit.formatting import MISSING, as_given, degrees, fixed, listed, percent, span
-from addt_kit.report.block_templating import render
 from addt_kit.report.folder import ReportFolder, locked
 from addt_kit.report.manifest import (
     MANIFEST,
@@ -34,6 +33,7 @@ from addt_kit.report.own_files import (
 )
 from addt_kit.report.report_kinds import ANALYSES
 from addt_kit.report.safe_csv import csv_bytes
+from addt_kit.report.templating import render
 from addt_kit.strict_json import Json, limits_of
 from addt_kit.version import __version__
 

@@ -1,36 +1,24 @@
-"""The parts of a document. A notebook shows them, and the templates lay them out.
-
-Every string in a block is plain text. No template reads it as markup, so a user's text stays text.
-
-- `Heading(text, level=1, anchor="")`, `Paragraph(text, lead="")` and `Bullets(entries)`.
-- `Table(caption, header, rows, align)`, of strings, and `Facts(pairs)`, of labels and values.
-- `Callout(title, entries)`, a box of cautions, and `Equation(latex, alt)`.
-- `Beside(blocks)` sets narrow blocks side by side.
-- `Link(text, to)` may stand in any text, or in a list with strings, and leads to an anchor.
-
-Examples
---------
->>> import addt_kit as ak
->>> blocks = ak.report.blocks
->>> ovens = blocks.Table("Ovens", ["Oven", "Error (K)"], [["A", "0.4"]], "lr", anchor="ovens")
->>> remark = blocks.Paragraph(["See ", blocks.Link("the calibration", "ovens", numbered=True)])
-"""
+"""The parts from which `sections` builds a report. Each gives the HTML of a macro."""
 
 import base64
 import io
 import math
+import re
 import zlib
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import asdict, dataclass, replace
+from types import SimpleNamespace
 from typing import TYPE_CHECKING, Any, Self
 
-from addt_kit.report.block_templating import preview
+from markupsafe import Markup, escape
+
+from addt_kit.report import outputs
+from addt_kit.report.templating import MACROS, data_address, load_macros
 from addt_kit.strict_json import Json, plain
 
 if TYPE_CHECKING:
     import matplotlib.figure
 
-MIME = "application/vnd.addt-kit.block+json"
 PAGE_WIDTH_CM = 17.0
 
 
@@ -55,25 +43,91 @@ class Block:
         show(self)
 
 
-def show(*parts: Block | Iterable[Block]) -> None:
+def show(*parts: Block | Iterable[Block] | None) -> None:
     """Add blocks to the report, and display them in the notebook.
 
     Parameters
     ----------
     *parts : Block or iterable of Block
-        From `blocks`, `sections`, `table` or `figure`, in the order in which it is to be read.
+        In the order in which they are to be read.
 
     Examples
     --------
     >>> import addt_kit as ak
-    >>> remark = ak.report.blocks.Paragraph("Oven 3 was recalibrated in May.")
-    >>> ak.report.show(remark)  # doctest: +ELLIPSIS
-    {...Oven 3 was recalibrated in May...}
+    >>> ak.report.show(ak.report.blocks.Paragraph("Recalibrated."))  # doctest: +ELLIPSIS
+    {...Recalibrated...}
     """
-    from IPython.display import display
+    blocks = [block for p in parts if p for block in ([p] if isinstance(p, Block) else p)]
+    outputs.display_html(Markup().join(map(html_of, blocks)))
+    if files := [block.as_json() for block in blocks if isinstance(block, Attachment)]:
+        outputs.display_files(map(outputs.Attachment.unpack, files))
 
-    blocks = [block.as_json() for p in parts if p for block in ([p] if isinstance(p, Block) else p)]
-    display({MIME: {"blocks": blocks}, "text/html": preview(blocks)}, raw=True)
+
+def _text(text: LinkedText) -> Markup:
+    if isinstance(text, str):
+        return escape(text).replace("\n", Markup("<br>"))
+    if isinstance(text, Link):
+        return load_macros()["link"](text.text, text.to, text.numbered)
+    return Markup().join(map(_text, text))
+
+
+def _large(text: LinkedText) -> Markup:
+    return Markup(re.sub(r"^[−\d.]+\xa0°C\*?", r'<span class="large">\g<0></span>', _text(text)))
+
+
+def html_of(b: Block) -> Any:
+    m = SimpleNamespace(**load_macros())
+    match b:
+        case Document():
+            mime = f"image/{b.logo_type}".replace("svg", "svg+xml")
+            logo = b.logo and f"data:{mime};base64,{b.logo}"
+            seen = {
+                "report": {"identifier": b.identifier, "logo": logo},
+                "about": {"paper": b.paper},
+            }
+            return load_macros(MACROS, None, seen)["title_block"](b.title, b.subtitle)
+        case Heading():
+            classes = f"{'appendix' * b.appendix} {'new-page' * b.new_page}".strip()
+            heading = Markup('<h{0} id="{1}" class="{2}">{3}</h{0}>')
+            return heading.format(b.level + 1, b.anchor, classes, b.text)
+        case Annex():
+            return m.annex(b.title, b.text, b.omitted)
+        case Omit():
+            return m.omit(b.tags)
+        case Paragraph():
+            lead = b.lead and Markup("<strong>{}</strong> ").format(b.lead)
+            paragraph = Markup('<p class="{}">{}{}</p>')
+            return paragraph.format("introduces" * b.introduces, lead, _text(b.text))
+        case Bullets():
+            items = Markup().join(Markup("<li>{}</li>").format(_text(each)) for each in b.entries)
+            return Markup('<ul class="small">{}</ul>').format(items)
+        case Equation():
+            return m.equation(b.latex, b.alt)
+        case Facts():
+            return m.facts([(label, _text(value)) for label, value in b.pairs], b.columns)
+        case Table():
+            text, row = _large if b.anchor == "ratings" else _text, m.row
+            rows = (row(list(map(text, cells)), y in b.strong) for y, cells in enumerate(b.rows))
+            stated = _text(b.caption), b.header, b.align, _text(b.note), b.anchor, b.groups
+            return m.table(*stated, caller=lambda: Markup().join(rows))
+        case Figure():
+            return m.figure(
+                data_address(b.svg.encode(), "image/svg+xml"), _text(b.caption), b.anchor
+            )
+        case Beside():
+            return m.beside(caller=lambda: Markup().join(map(html_of, b.blocks)))
+        case Headline():
+            lines = Markup().join(Markup("<p>{}</p>").format(_text(line)) for line in b.lines)
+            return m.headline(b.label, b.value, b.flag, caller=lambda: lines)
+        case Callout():
+            return m.callout(b.title, list(map(_text, b.entries)), b.caution)
+        case Contents():
+            return m.contents()
+        case Signatures():
+            return m.signatures(b.people)
+        case EndMark():
+            return m.end_mark(b.text)
+    return Markup()
 
 
 @dataclass(frozen=True)
@@ -196,9 +250,6 @@ class Beside(Block):
     """Narrow blocks side by side. On a phone they stand one under another."""
 
     blocks: Sequence[Block]
-
-    def as_json(self) -> Json:
-        return {"kind": "beside", "blocks": [block.as_json() for block in self.blocks]}
 
 
 @dataclass(frozen=True)

@@ -21,12 +21,13 @@ from addt_kit.report import kernel
 from addt_kit.report import manifest as files
 from addt_kit.report.batch_index import Outcome, refresh_index, rows_of
 from addt_kit.report.folder import Kept, ReportFolder
-from addt_kit.report.folder_files import rendered
+from addt_kit.report.folder_files import render_outputs
 from addt_kit.report.jobs import Job, checked_options, folder_name, job_for
 from addt_kit.report.made_from import (
     BuildOptions,
     describe_making,
     encodable,
+    own_wording,
     pictures_of,
     shipped_notebook,
 )
@@ -211,10 +212,10 @@ def build_report(
             built = replace(built, up_to_date=True)
         else:
             folder.require_free(options.force, revisable=job.kind in ANALYSES)
-            _write(folder.staging, inputs | pictures)
+            _write(folder.staging, inputs | pictures | own_wording(options.template))
             with _writing_to(None):
                 executed = _execute(notebook, made_from["parameters"], folder, progress, stop, warm)
-                outputs = rendered(executed, job, made_from, folder.staging, options.template)
+                outputs = render_outputs(executed, job, made_from, folder.staging, options.template)
             _write(folder.staging, outputs)
             files.write_manifest(folder.staging, made_from, job.seed)
             if stop.is_set():

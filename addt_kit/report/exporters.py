@@ -1,49 +1,40 @@
 """The nbconvert exporters addt-html and addt-pdf."""
 
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from jinja2 import TemplateError
-from nbconvert.exporters import TemplateExporter
+from nbconvert.exporters import Exporter
 from nbformat import NotebookNode
 from traitlets import Bool, Unicode
 from traitlets.config import Application
 
-from addt_kit.errors import AddtError, ReportError
-from addt_kit.report.block_templating import FILTERS
-from addt_kit.resources import bundled
+from addt_kit.errors import AddtError
 from addt_kit.strict_json import Json
 
 # A Jupyter server makes every exporter just to list it, so the work's imports wait for the work.
 
 
-class _Exporter(TemplateExporter):
-    folder = Unicode(help="A folder that holds html/ and pdf/, as `addt init` copies them.")
-    folder.tag(config=True)
+class _Exporter(Exporter):
+    folder = Unicode(help="A folder of templates, as `addt init` copies them.").tag(config=True)
     with_code = Bool(False, help="Show the code cells.").tag(config=True)
 
-    layout = Path()  # the file that lays out the blocks, inside a folder of templates
+    extension = ""
 
     def __init__(self, **options: Any) -> None:
         # Of nbconvert's own steps, those that choose content. The others would rewrite outputs.
         steps = [
             "nbconvert.preprocessors.ExecutePreprocessor",
-            self._check,
+            self._require_fresh,
             "nbconvert.preprocessors.TagRemovePreprocessor",
             "nbconvert.preprocessors.RegexRemovePreprocessor",
             "nbconvert.preprocessors.ClearOutputPreprocessor",
         ]
-        super().__init__(default_preprocessors=steps, optimistic_validation=True, **options)  # type: ignore[no-untyped-call]
-        self.register_preprocessor(self._compose)  # type: ignore[no-untyped-call]
+        options = {"file_extension": self.extension, "optimistic_validation": True, **options}
+        super().__init__(default_preprocessors=steps, **options)  # type: ignore[no-untyped-call]
 
-    def get_template_names(self) -> list[str]:
-        """None, or nbconvert would search the user's Jupyter folders for them."""
-        return []
-
-    def default_filters(self) -> Iterator[tuple[str, Any]]:
-        yield from super().default_filters()  # type: ignore[no-untyped-call]
-        yield from FILTERS.items()
+    @property
+    def templates(self) -> Path | None:
+        return Path(self.folder) if self.folder else None
 
     def from_filename(self, filename: str, resources: Json | None = None, **options: Any) -> Any:
         try:
@@ -55,14 +46,18 @@ class _Exporter(TemplateExporter):
             raise SystemExit(1) from None
 
     def from_notebook_node(self, nb: NotebookNode, resources: Json | None = None, **_: Any) -> Any:
-        roots = filter(None, [self.folder, str(bundled("templates"))])
-        self.template_paths = [str(root / self.layout.parent) for root in roots]
-        try:
-            return super().from_notebook_node(nb, resources)
-        except TemplateError as error:
-            raise ReportError(f"A template is faulty: {error}. Correct it.") from None
+        """Return the page, with its `Document` among the resources."""
+        from addt_kit.report.export.document import compose_document
 
-    def _check(self, notebook: NotebookNode, resources: Json) -> tuple[NotebookNode, Json]:
+        notebook, resources = super().from_notebook_node(nb, resources)
+        path = resources["metadata"].get("path")
+        with_code = self.with_code and not self.config.TemplateExporter.get("exclude_input", False)
+        resources["document"] = compose_document(
+            notebook, None if path is None else Path(path), self.templates, with_code=with_code
+        )
+        return resources["document"].html, resources
+
+    def _require_fresh(self, notebook: NotebookNode, resources: Json) -> tuple[NotebookNode, Json]:
         from addt_kit.report.export.cells import name_cells
         from addt_kit.report.export.freshness import require_fresh, stamp_run
 
@@ -74,52 +69,24 @@ class _Exporter(TemplateExporter):
         require_fresh(notebook, removed, allow_errors=allow_errors)
         return notebook, resources
 
-    def _compose(self, notebook: NotebookNode, resources: Json) -> tuple[NotebookNode, Json]:
-        from addt_kit.report.export.document import document_of
-
-        folder = resources["metadata"].get("path")
-        document = document_of(
-            notebook,
-            with_code=self.with_code and not self.exclude_input,
-            folder=None if folder is None else Path(folder),
-        )
-        resources["document"] = document
-        return notebook, resources
-
 
 class HtmlExporter(_Exporter):
     """One self-contained page, with no script and no request to the network."""
 
     export_from_notebook = "Thermal index report (HTML)"
     output_mimetype = "text/html"
-    layout = Path("html/blocks.html.j2")
-
-    def __init__(self, **options: Any) -> None:
-        super().__init__(**{"template_file": "index.html.j2", "file_extension": ".html", **options})
+    extension = ".html"
 
 
 class PdfExporter(_Exporter):
-    """PDF/A-3, tagged, with the inputs and results attached."""
+    """That page as PDF/A-3, tagged, with the specimens and results attached."""
 
     export_from_notebook = "Thermal index report (PDF)"
     output_mimetype = "application/pdf"
-    layout = Path("pdf/layout.typ")
-
-    def __init__(self, **options: Any) -> None:
-        super().__init__(**{"template_file": "index.typ.j2", "file_extension": ".pdf", **options})
+    extension = ".pdf"
 
     def from_notebook_node(self, nb: NotebookNode, resources: Json | None = None, **_: Any) -> Any:
-        from addt_kit.report.export.pdf import compiled
+        from addt_kit.report.export.pdf import compile_pdf
 
-        source, resources = super().from_notebook_node(nb, resources)
-        document = resources["document"]
-        if description := resources.get("description"):  # here, so that no template can drop it
-            source += f"\n#set document(description: {FILTERS['typst_data'](description)})\n"
-        return compiled(source, document.pop("files"), document["blocks"]), resources
-
-    def _compose(self, notebook: NotebookNode, resources: Json) -> tuple[NotebookNode, Json]:
-        from addt_kit.report.export.pdf import take_files
-
-        notebook, resources = super()._compose(notebook, resources)
-        resources["document"]["files"] = take_files(resources["document"])
-        return notebook, resources
+        resources = super().from_notebook_node(nb, resources)[1]
+        return compile_pdf(resources["document"], self.templates), resources

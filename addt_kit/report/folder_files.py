@@ -3,15 +3,15 @@
 import json
 import platform
 import threading
-from copy import deepcopy
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 from nbformat import NotebookNode
 
 from addt_kit.errors import InputError
 from addt_kit.report import clock, workbook
-from addt_kit.report.blocks import Attachment, unpack
+from addt_kit.report.export.document import Document
+from addt_kit.report.export.pdf import compile_pdf
 from addt_kit.report.jobs import Job
 from addt_kit.report.manifest import (
     HTML,
@@ -28,7 +28,7 @@ from addt_kit.report.manifest import (
     sha256,
 )
 from addt_kit.report.report_kinds import KINDS, recorded_report
-from addt_kit.report.stored_notebook import as_stored, attached_files, shown
+from addt_kit.report.stored_notebook import as_stored, attached_files, with_file
 from addt_kit.report.verification.documents import read_page
 from addt_kit.strict_json import Json, dumps
 from addt_kit.version import __version__
@@ -37,7 +37,7 @@ _RENDERING = threading.Lock()  # nbconvert is not safe across threads
 _MOST_ROWS = 300
 
 
-def rendered(
+def render_outputs(
     notebook: NotebookNode, job: Job, made_from: Json, staging: Path, template: Path | None
 ) -> dict[str, bytes]:
     parameters = made_from["parameters"]
@@ -48,24 +48,29 @@ def rendered(
     if is_discreet and any(name.startswith(f"{INPUTS}/") and name != runs for name in given):
         raise InputError(
             "The notebook attaches the whole inputs, though it was asked not to. Pass its "
-            "parameter attach, and any brief, to its Provenance, as the shipped notebooks do."
+            "parameter attach, and any brief, to its Report, as the shipped notebooks do."
         )
 
-    html, resources = _exported("html", notebook, staging, template)
-    saved = resources["document"]["saved"]
-    found = {Path(each["name"]).name: unpack(each) for each in saved} | {HTML: html.encode()}
-    page = {"rows": read_page(found[HTML]).rows[:_MOST_ROWS]}
-    complete = _with_recipe(notebook, _pdf_recipe(recipe, made_from) | page)
+    document = _export(notebook, staging, template)
+    found = {Path(file.name).name: file.content for file in document.files.values() if file.saved}
+    found[HTML] = document.html.encode()
+    complete = notebook
+    if RECIPE in document.files:
+        stated = _pdf_recipe(recipe, made_from) | {"rows": read_page(found[HTML]).rows[:_MOST_ROWS]}
+        tied = replace(document.files[RECIPE], content=dumps(stated).encode())
+        document = replace(document, files=document.files | {RECIPE: tied})
+        complete = with_file(notebook, tied)
     found[NOTEBOOK] = as_stored(complete, parameters, platform.python_version())
-    for blocks in shown(complete) if attach == "none" else ():
-        blocks[:] = [block for block in blocks if block["kind"] != "attachment"]
+    if attach == "none":
+        document = replace(document, files={})
     if RESULTS not in found and (staging / RESULTS).is_file():  # a user's notebook wrote it there
         found[RESULTS] = (staging / RESULTS).read_bytes()
     if RESULTS in found:
         found[WORKBOOK] = _workbook(found[RESULTS], notebook, job, made_from, staging)
     # The PDF comes last, since it holds the hashes of all the others.
     description = _describe_folder(found, made_from, staging)
-    return found | {PDF: _exported("pdf", complete, staging, template, description)[0]}
+    with _RENDERING:
+        return found | {PDF: compile_pdf(document, template, description)}
 
 
 def _describe_folder(outputs: dict[str, bytes], made_from: Json, staging: Path) -> str:
@@ -85,15 +90,13 @@ def _workbook(
     return workbook.xlsx_bytes(tables, clock.now())
 
 
-def _exported(
-    form: str, notebook: NotebookNode, staging: Path, template: Path | None, description: str = ""
-) -> tuple[Any, Json]:
+def _export(notebook: NotebookNode, staging: Path, template: Path | None) -> Document:
     with _RENDERING:
-        from addt_kit.report.exporters import HtmlExporter, PdfExporter
+        from addt_kit.report.exporters import HtmlExporter
 
-        exporter = (HtmlExporter if form == "html" else PdfExporter)(folder=str(template or ""))
-        resources = {"metadata": {"path": str(staging)}, "description": description}
-        return exporter.from_notebook_node(notebook, resources)
+        exporter = HtmlExporter(folder=str(template or ""))
+        _, resources = exporter.from_notebook_node(notebook, {"metadata": {"path": str(staging)}})
+        return resources["document"]
 
 
 def _pdf_recipe(recipe: Json, made_from: Json) -> Json:
@@ -106,14 +109,3 @@ def _pdf_recipe(recipe: Json, made_from: Json) -> Json:
         "fingerprint": fingerprint(made_from),
         "customised": made_from["customised"],
     }
-
-
-def _with_recipe(notebook: NotebookNode, stated: Json) -> NotebookNode:
-    complete = deepcopy(notebook)
-    for blocks in shown(complete):
-        for block in blocks:
-            if block["kind"] == "attachment" and block["name"] == RECIPE:
-                block.update(
-                    Attachment.of(RECIPE, block["description"], dumps(stated).encode()).as_json()
-                )
-    return complete

@@ -10,15 +10,19 @@ from nbformat import NotebookNode
 from addt_kit.data.text import text_of
 from addt_kit.errors import InputError
 from addt_kit.report import clock
-from addt_kit.report import manifest as files
 from addt_kit.report.attachments import attachment_choice
 from addt_kit.report.export.cells import linked_pictures
 from addt_kit.report.folder import require_folder
 from addt_kit.report.jobs import Job
 from addt_kit.report.manifest import INPUTS, file_sha256, sha256
 from addt_kit.report.report_kinds import KINDS
+from addt_kit.report.templating import list_templates
 from addt_kit.resources import bundled
 from addt_kit.strict_json import Json, plain
+
+TEMPLATES = "templates"
+
+_OF_THE_PAGE = ("page.html.j2", "overview.html.j2")
 
 
 @dataclass(frozen=True)
@@ -79,6 +83,8 @@ def describe_making(
     asked: Json = {"brief": True} if options.brief else {}
     if options.attach:
         asked["attach"] = options.attach
+    if own_wording(options.template):
+        asked["template"] = TEMPLATES
     if options.supersedes:
         from addt_kit.report.superseding import describe_superseded
 
@@ -102,17 +108,20 @@ def describe_making(
     return made_from
 
 
-def _template_hashes(own: Path | None) -> dict[str, str]:
-    """A file that the user's folder lacks comes from the shipped templates."""
-    if own and not any((own / part).is_dir() for part in ("html", "pdf")):
-        raise InputError(
-            f"--template {own} holds neither html/ nor pdf/. `addt init --customise` makes such "
-            "a folder."
-        )
+def own_wording(folder: Path | None) -> dict[str, bytes]:
+    """The user's templates that the notebook itself renders, by their names in the report's folder.
+
+    They are copied there, so that the stored notebook names no path outside it, and can run again.
+    """
+    shipped = _template_hashes(None)
     return {
-        f"{part}/{name}": file_sha256(root / part / name)
-        for root in filter(None, [bundled("templates"), own])
-        for part in ("html", "pdf")
-        if (root / part).is_dir()
-        for name in files.files_in(root / part)
+        f"{TEMPLATES}/{name}": path.read_bytes()
+        for name, path in list_templates(folder).items()
+        if name.endswith(".j2")
+        and name not in _OF_THE_PAGE
+        and file_sha256(path) != shipped.get(name)
     }
+
+
+def _template_hashes(folder: Path | None) -> dict[str, str]:
+    return {name: file_sha256(path) for name, path in list_templates(folder).items()}

@@ -54,11 +54,43 @@ def display_files(files: Iterable[Attachment]) -> None:
     display({FILES_MIME: {"blocks": [file.pack() for file in files]}, "text/plain": ""}, raw=True)
 
 
+def files_shown(cells: Iterable[Json]) -> list[Attachment]:
+    """The files that executed cells have given to `display_files`."""
+    outputs = (output.get("data", {}) for cell in cells for output in cell.get("outputs", []))
+    blocks = (
+        block for data in outputs if FILES_MIME in data for block in data[FILES_MIME]["blocks"]
+    )
+    return [Attachment.unpack(block) for block in blocks if block["kind"] == "attachment"]
+
+
 def display_html(content: Markup, folder: "Path | None" = None) -> None:
     from IPython.display import display
 
     if content.strip():
         display({"text/html": render("output.html.j2", folder=folder, content=content)}, raw=True)
+
+
+def show(*parts: object) -> None:
+    """Add to the report wherever this is called, and not only at the end of a cell.
+
+    Parameters
+    ----------
+    *parts : str, DataFrame or result
+        A string is a paragraph of plain text. Anything else appears as it would at a cell's end.
+
+    Examples
+    --------
+    >>> import addt_kit as ak
+    >>> ak.report.show("Oven 3 was recalibrated in May.")  # doctest: +ELLIPSIS
+    {...Oven 3 was recalibrated in May...}
+    """
+    from IPython.display import display
+
+    for part in parts:
+        if isinstance(part, str):
+            display_html(Markup("<p>{}</p>").format(part))
+        elif part is not None:  # `table` and `figure` have shown themselves already
+            display(part)
 
 
 def table(

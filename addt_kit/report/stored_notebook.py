@@ -1,13 +1,13 @@
 """A report's executed notebook: the form in which it is stored, and what it shows."""
 
-from collections.abc import Iterator
+from copy import deepcopy
 from typing import Any
 
 import nbformat
 from nbformat import NotebookNode
 
-from addt_kit.report.blocks import MIME, unpack
 from addt_kit.report.manifest import LABORATORY
+from addt_kit.report.outputs import FILES_MIME, Attachment, files_shown
 from addt_kit.strict_json import Json
 
 _SET_BY_VIEWERS = ("collapsed", "editable", "jupyter", "scrolled", "slideshow", "trusted")
@@ -47,11 +47,14 @@ def _whole_numbers(value: Any) -> Any:
     return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
-def shown(notebook: Json) -> Iterator[list[Json]]:
-    """The blocks of each call of `show`."""
-    for cell in notebook["cells"]:
-        outputs = (output.get("data", {}) for output in cell.get("outputs", []))
-        yield from (data[MIME]["blocks"] for data in outputs if MIME in data)
+def with_file(notebook: NotebookNode, file: Attachment) -> NotebookNode:
+    """A copy of the notebook that gives this file in place of the one with its name."""
+    changed = deepcopy(notebook)
+    for output in (output for cell in changed.cells for output in cell.get("outputs", [])):
+        for block in output.get("data", {}).get(FILES_MIME, {}).get("blocks", []):
+            if block.get("name") == file.name:
+                block.update(file.pack())
+    return changed
 
 
 def attached_files(notebook: Json) -> dict[str, bytes]:
@@ -67,5 +70,4 @@ def kept_file(notebook: Json, name: str) -> bytes | None:
 
 
 def _given_files(notebook: Json) -> dict[str, bytes]:
-    blocks = (block for each in shown(notebook) for block in each)
-    return {block["name"]: unpack(block) for block in blocks if block["kind"] == "attachment"}
+    return {file.name: file.content for file in files_shown(notebook["cells"])}

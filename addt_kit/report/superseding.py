@@ -18,11 +18,11 @@ from addt_kit.errors import InputError
 from addt_kit.formatting import MISSING, as_given, counted, listed, oven
 from addt_kit.report import manifest as files
 from addt_kit.report.attachments import CONTROL, data_sets
+from addt_kit.report.export.elements import parse
 from addt_kit.report.jobs import Job
 from addt_kit.report.report_kinds import ANALYSES, StoredReport
 from addt_kit.report.sections.revision import figures
 from addt_kit.report.sheets import leaves
-from addt_kit.report.stored_notebook import shown
 from addt_kit.report.verify import examine_folder
 from addt_kit.standards.endurance import Endurance
 from addt_kit.strict_json import Json, plain
@@ -47,10 +47,7 @@ def describe_superseded(folder: Path, reason: str, job: Job, inputs: dict[str, s
     manifest = files.read_manifest(folder)
     if manifest["kind"] not in ANALYSES:
         raise InputError(f"{folder} is a {manifest['kind']} report, and states no index to revise.")
-    notebook = json.loads((folder / files.NOTEBOOK).read_bytes())
-    titles = (
-        block for blocks in shown(notebook) for block in blocks if block["kind"] == "document"
-    )
+    page = parse((folder / files.HTML).read_text(encoding="utf-8"))
     with files.with_recorded_names(folder, manifest) as readable:
         old_study = StoredReport(manifest["parameters"], readable, manifest["inputs"], "").study
     assert job.study
@@ -70,7 +67,7 @@ def describe_superseded(folder: Path, reason: str, job: Job, inputs: dict[str, s
         *_input_changes(manifest["inputs"], inputs),
     ]
     return {
-        "identifier": next(titles, {}).get("identifier") or text_of(folder.resolve().name),
+        "identifier": page.findtext(".//footer") or text_of(folder.resolve().name),
         "date": manifest["created"][:10],
         "number": (manifest["parameters"].get("supersedes") or {}).get("number", 0) + 1,
         "seal": files.file_sha256(folder / files.MANIFEST),

@@ -13,7 +13,7 @@ import jinja2
 from markupsafe import Markup, escape
 
 from addt_kit import formatting
-from addt_kit.errors import ReportError
+from addt_kit.errors import InputError, ReportError
 from addt_kit.report import views
 from addt_kit.report.maths import typeset
 from addt_kit.resources import bundled
@@ -21,11 +21,13 @@ from addt_kit.strict_json import Json
 
 MACROS = "macros.html.j2"
 
+_SUFFIXES = (".j2", ".css", ".typ", ".mplstyle")
+
 
 def render(name: str, *, folder: Path | None = None, **context: Any) -> str:
     """Render a whole template. A file in the user's `folder` replaces the shipped one."""
     with _explaining_faults():
-        return _environment(folder).get_template(name).render(context)
+        return _environment(folder and folder.resolve()).get_template(name).render(context)
 
 
 def render_terminal(command: str, results: Json, **context: Any) -> str:
@@ -53,8 +55,22 @@ def load_macros(
     name: str = MACROS, folder: Path | None = None, context: Json | None = None
 ) -> Json:
     """The macros of a template, by name."""
-    module = _environment(folder).get_template(name).make_module(context)
+    module = _environment(folder and folder.resolve()).get_template(name).make_module(context)
     return {key: value for key, value in vars(module).items() if not key.startswith("_")}
+
+
+def find_template(name: str, folder: Path | None) -> Path:
+    return list_templates(folder)[name]
+
+
+def list_templates(folder: Path | None) -> dict[str, Path]:
+    """Each file that a report's look and words may come from, by its name."""
+    return {
+        path.relative_to(root).as_posix(): path
+        for root in reversed(_search_path(folder))
+        for path in sorted([*root.glob("*"), *root.glob("sections/*")])
+        if path.suffix in _SUFFIXES and not path.name.startswith(".")
+    }
 
 
 def data_address(content: bytes, mime: str) -> str:
@@ -62,10 +78,25 @@ def data_address(content: bytes, mime: str) -> str:
     return f"data:{mime};base64,{base64.b64encode(content).decode()}"
 
 
+def _search_path(folder: Path | None) -> list[Path]:
+    if folder is None:
+        return [bundled("templates")]
+    if (folder / "html").is_dir() or (folder / "pdf").is_dir():
+        raise InputError(
+            f"The templates in {folder} have html/ or pdf/, as before version 0.3.0. Move those "
+            "aside, run `addt init --customise`, and repeat your changes in the new files."
+        )
+    if not any(path.suffix in _SUFFIXES for path in folder.glob("**/*.*")):
+        raise InputError(
+            f"{folder} holds no templates. `addt init --customise` makes such a folder."
+        )
+    return [folder, bundled("templates")]
+
+
 @cache
 def _environment(folder: Path | None) -> jinja2.Environment:
     environment = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(list(filter(None, [folder, bundled("templates")]))),
+        loader=jinja2.FileSystemLoader(_search_path(folder)),
         autoescape=jinja2.select_autoescape(["html.j2"]),
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,

@@ -5,15 +5,18 @@ import io
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
+from unittest.mock import patch
 
 import pypdf
 from bs4 import BeautifulSoup
+from markupsafe import Markup
 from nbformat import v4
 from PIL import Image
 
-from addt_kit.report.blocks import MIME
+from addt_kit.report import Report, outputs
 from addt_kit.report.export.freshness import stamp_run
 from addt_kit.report.exporters import HtmlExporter, PdfExporter
+from addt_kit.report.templating import _environment, load_macros
 
 
 def text(source, *tags, **fields):
@@ -25,8 +28,22 @@ def output(data, *tags, source="shown"):
     return v4.new_code_cell(source, outputs=shown, metadata={"tags": list(tags)})
 
 
-def showing(*blocks):
-    return output({MIME: {"blocks": [block.as_json() for block in blocks]}})
+def shown_by(*calls):
+    """A cell with the outputs of these functions."""
+    cell = output(None)
+    with patch("IPython.display.display") as display:
+        for call in calls:
+            call()
+    cell.outputs = [v4.new_output("display_data", each.args[0]) for each in display.call_args_list]
+    return cell
+
+
+def showing(template, **context):
+    """A cell that shows a section with this source."""
+    report = Report.of({}, {}, {})
+    macros = load_macros(context={"report": report, "about": report.about})
+    html = _environment(None).from_string(template).render(macros | context)
+    return shown_by(lambda: outputs.display_html(Markup(html)))
 
 
 def table(frame):

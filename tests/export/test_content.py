@@ -10,9 +10,8 @@ from IPython.display import Math
 from nbformat import v4
 from PIL import Image
 
+from addt_kit import report
 from addt_kit.errors import AddtError, InputError
-from addt_kit.report import captions
-from addt_kit.report.blocks import Table
 from addt_kit.report.export.cells import linked_pictures
 from tests.export.notebooks import (
     encoded,
@@ -21,6 +20,7 @@ from tests.export.notebooks import (
     output,
     picture,
     showing,
+    shown_by,
     table,
     text,
 )
@@ -92,7 +92,8 @@ def everything():
         table(LEVELS),
         table(styled),
         table(WIDE),
-        showing(captions.table(pd.DataFrame({"Lot": ["x17"]}), "Lots"), captions.figure(ax, "Log")),
+        shown_by(lambda: report.table(pd.DataFrame({"Lot": ["x17"]}), "Lots")),
+        shown_by(lambda: report.figure(ax, "Log")),
         v4.new_raw_cell("raw words"),
     ]
 
@@ -137,7 +138,7 @@ def test_every_kind_of_content_is_the_same_in_html_and_pdf():
 
     assert both.html.select_one("ol[start='7'] > li ul ol li").text.strip() == "innermost"
     assert "7.seventh" in both.pages[0] and "9.ninth" in both.pages[0]
-    assert [each.text for each in both.html.select("sub, sup, strong em")] == [
+    assert [each.text for each in both.html.select("sub, sup, em strong")] == [
         "2",
         "3",
         "both",
@@ -233,8 +234,9 @@ def test_a_character_that_no_font_has_names_its_cell():
 def test_text_from_data_stays_text():
     odd = "<b>$x$ *y* ![](a.png) <!-- z &amp; #(1)"
     frame = pd.DataFrame({"Remark": [odd]})
-    blocks = Table(odd, [odd], [[odd]], "t", odd), captions.table(frame, "Lots")
-    both = exported(table(frame), showing(*blocks))
+    section = "{% call table(odd, [odd], 't', odd) %}{{ row([odd]) }}{% endcall %}"
+    own = shown_by(lambda: report.table(frame, "Lots"))
+    both = exported(table(frame), showing(section, odd=odd), own)
     both.says(*[odd] * 6)
     assert not both.html.select("b, em, img")
 
@@ -249,13 +251,13 @@ def test_a_picture_from_a_file_is_hashed():
 
 def test_a_captioned_table_keeps_the_rows_that_pandas_elides():
     frame = pd.DataFrame({"Hours": range(1000, 1100), "Remark": "long " * 20 + "end"})
-    cells = exported(showing(captions.table(frame, "All"))).html.select("td")
+    cells = exported(shown_by(lambda: report.table(frame, "All"))).html.select("td")
     assert [cell.text for cell in cells] == [str(each) for each in frame.to_numpy().ravel()]
 
 
 def test_a_caption_may_hold_maths_and_its_numbers_are_short():
     frame = pd.DataFrame({"x": [160.0, 17.350992, 1.2e-7, 1234567.8]})
-    both = exported(showing(captions.table(frame, r"*All* $\sigma_f$ at $5 or $6")))
+    both = exported(shown_by(lambda: report.table(frame, r"*All* $\sigma_f$ at $5 or $6")))
     both.says("*All*", "at $5 or $6", "160 17.351 1.2e-07 1234568")
     assert both.html.img["alt"] == r"\sigma_f"
 
@@ -263,8 +265,32 @@ def test_a_caption_may_hold_maths_and_its_numbers_are_short():
 def test_an_alert_is_set_apart_and_a_centred_picture_is_centred():
     Path("a.png").write_bytes(picture())
     both = exported(text('<div class="alert">Hot</div>\n\n<center><img src="a.png"></center>'))
-    assert both.html.blockquote.text.strip() == "Hot" and "margin: auto" in both.html.img["style"]
+    assert both.html.blockquote.text.strip() == "Hot" and "center" in both.html.figure["style"]
 
 
-def test_a_plots_leftover_value_is_not_printed():
-    exported(output({"text/plain": "[<matplotlib.lines.Line2D at 0x7f>]"})).omits("Line2D")
+@pytest.mark.parametrize(
+    "value",
+    [
+        "[<matplotlib.lines.Line2D at 0x7f>]",
+        "(array([7., 1.]),\n array([0., 7.]),\n <BarContainer object of 2 artists>)",
+        "Text(0.5, 0, '7')",
+    ],
+)
+def test_a_plots_leftover_value_is_not_printed(value):
+    assert exported(output({"text/plain": value})).html.pre is None
+    assert exported(output({"text/plain": "(array([7.]), 2)"})).html.pre is not None
+
+
+@pytest.mark.parametrize("gap", ["\n", "\n\n"])
+def test_a_caption_under_two_pictures_stays_with_them(gap):
+    Path("a.png").write_bytes(picture())
+    page = exported(text(f"![1](a.png) ![2](a.png){gap}Figure: Both\n\n![3](a.png)")).html
+    pair, single = page.select("figure")
+    assert len(pair.select("img")) == 2 and pair.figcaption.text == "Figure 1. Both"
+    assert single.figcaption is None
+
+
+def test_a_tall_figure_fits_its_page():
+    _, ax = plt.subplots(figsize=(6, 12))
+    both = exported(shown_by(lambda: report.figure(ax, "Tall")))
+    assert len(both.pages) == 1 and "Figure1.Tall" in both.pages[0]

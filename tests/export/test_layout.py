@@ -1,53 +1,34 @@
 """The two parts, links between them, numbers, and where an added cell goes."""
 
-import nbformat
+from addt_kit.report.outputs import Attachment, display_files
+from tests.export.notebooks import encoded, exported, output, picture, showing, shown_by, text
 
-from addt_kit.report.block_templating import preview
-from addt_kit.report.blocks import (
-    MIME,
-    Annex,
-    Attachment,
-    Beside,
-    Callout,
-    Contents,
-    Document,
-    EndMark,
-    Facts,
-    Heading,
-    Link,
-    Omit,
-    Paragraph,
-    Signatures,
-    Table,
-)
-from addt_kit.report.export.document import document_of
-from tests.export.notebooks import encoded, exported, output, picture, showing, text
-
-
-def small(caption, **options):
-    return Table(caption, ["Oven", "Life"], [["170", "5,000"]], "lr", **options)
+SMALL = """{% macro small(caption, anchor="") %}
+{% call table(caption, ["Oven", "Life"], "lr", anchor=anchor) %}
+{{ row([170, "5,000"]) }}
+{% endcall %}
+{% endmacro %}"""
+PAGE_ONE = """{{ title_block("Study") }}
+{% call table("Ratings", ["Property"], "l", anchor="ratings") %}
+{{ row([link("Tensile", "chapter", numbered=true)]) }}
+{% endcall %}
+{{ facts([("Control", "see " ~ link("its batches", "batches", numbered=true))]) }}
+{{ callout("Cautions", [link("Tensile", "chapter") ~ " is provisional."]) }}"""
+CHAPTER = """<h2 id="chapter">Tensile strength</h2>
+<p>Back to {{ link("", "ratings", numbered=true) }}</p>
+{% call beside() %}{{ small("Lives") }}{{ small("Batches", "batches") }}{% endcall %}
+<h2 class="appendix">Provenance</h2>{{ end_mark() }}"""
 
 
 def two_parts(*, brief=False):
-    to_chapter = Link("Tensile", "chapter", numbered=True)
     return [
-        showing(
-            Document("Study"),
-            Table("Ratings", ["Property"], [[to_chapter]], "l", anchor="ratings"),
-            Facts([("Control", ["see ", Link("its batches", "batches", numbered=True)])]),
-            Callout("Cautions", [[Link("Tensile", "chapter"), " is provisional."]]),
-        ),
+        showing(PAGE_ONE),
         text("## Authorisation\n\nOnly the items tested."),
-        showing(Signatures([("Prepared by", "")]), Annex(omitted=brief), Contents()),
+        showing("{{ signatures([('Prepared by', '')]) }}"),
+        showing("{{ annex(omitted=brief) }}{{ contents() }}", brief=brief),
         text("## Methods\n\n### Spline"),
-        showing(
-            Heading("Tensile strength", anchor="chapter"),
-            Paragraph(["Back to ", Link("", "ratings", numbered=True)]),
-            Beside([small("Lives"), small("Batches", anchor="batches")]),
-            Heading("Provenance", appendix=True),
-            Attachment.of("results.json", "Results", b"{}"),
-            EndMark(),
-        ),
+        showing(SMALL + CHAPTER),
+        shown_by(lambda: display_files([Attachment("results.json", "Results", b"{}")])),
         text("## Remarks\n\nAdded at the bottom."),
     ]
 
@@ -79,14 +60,15 @@ def test_a_brief_copy_has_no_annex_and_no_dead_link():
 
 
 def test_a_heading_added_among_the_appendices_gets_a_letter_of_its_own():
-    ending = Heading("Provenance", appendix=True), Heading("Authorisation", appendix=True)
-    both = exported(showing(*ending, Signatures([("By", "")]), EndMark()), text("## Remarks"))
+    ending = """<h2 class="appendix">Provenance</h2><h2 class="appendix">Authorisation</h2>
+    {{ signatures([("By", "")]) }}{{ end_mark() }}"""
+    both = exported(showing(ending), text("## Remarks"))
     both.says("A Provenance B Remarks C Authorisation")
 
 
 def test_small_chapters_share_a_page():
-    chapters = [block for name in "ABC" for block in (Heading(name, new_page=True), small(name))]
-    assert len(exported(showing(*chapters)).pages) == 1
+    chapters = "{% for n in 'ABC' %}<h2 class='new-page'>{{ n }}</h2>{{ small(n) }}{% endfor %}"
+    assert len(exported(showing(SMALL + chapters)).pages) == 1
 
 
 def test_a_heading_and_its_opening_stay_with_their_picture():
@@ -96,21 +78,21 @@ def test_a_heading_and_its_opening_stay_with_their_picture():
 
 
 def test_a_notebook_can_omit_tagged_cells():
-    both = exported(text("Splines.", "spline"), text("Kept."), showing(Omit(["spline"])))
+    both = exported(text("Splines.", "spline"), text("Kept."), showing("{{ omit(['spline']) }}"))
     both.says("Kept.")
     both.omits("Splines")
 
 
-def test_a_notebook_displays_nothing_empty():
-    assert preview([Contents().as_json(), Attachment.of("a", "b", b"").as_json()]) == ""
-    exported(showing(Contents())).omits("Contents")
+def test_empty_contents_are_left_out():
+    exported(showing("{{ contents() }}")).omits("Contents")
 
 
 def test_a_sections_opening_stays_with_the_sentence_that_introduces_its_table():
-    verdict, table = Paragraph("So:", introduces=True), Table("Lives", ["Oven"], [["A"]], "l")
-    parts = [Heading("Is it straight?"), Paragraph("It may bend."), verdict, table]
-    blocks = [block.as_json() for block in parts]
-    cell = nbformat.v4.new_code_cell("1", execution_count=1)
-    cell.outputs = [nbformat.v4.new_output("display_data", {MIME: {"blocks": blocks}})]
-    _, _, opening, *_ = document_of(nbformat.v4.new_notebook(cells=[cell]))["blocks"]
-    assert opening["introduces"]
+    section = "<h2>Straight?</h2><p>It may bend.</p><p class='introduces'>So:</p>{{ small('A') }}"
+    assert exported(showing(SMALL + section)).html.p["class"] == ["introduces"]
+
+
+def test_a_long_table_repeats_its_caption_and_header_on_each_page():
+    rows = "{% for n in range(90) %}{{ row([n]) }}{% endfor %}"
+    both = exported(showing("{% call table('All', ['Hours'], 'r') %}" + rows + "{% endcall %}"))
+    assert both.pages[1].startswith("Table1,continued.AllHours")

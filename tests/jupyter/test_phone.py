@@ -2,7 +2,6 @@
 
 import pytest
 
-from addt_kit.report.blocks import Equation, Facts, Table
 from addt_kit.report.exporters import HtmlExporter
 from tests.export.notebooks import notebook_of, showing, text
 from tests.jupyter.lab import browser_page
@@ -16,7 +15,7 @@ BEYOND_THE_SCREEN = """elements => elements
 @pytest.mark.parametrize("width", [390, 700])
 def test_nothing_is_cut(width):
     tables = [
-        Table("", [head] * columns, [[cell] * columns], align * columns)
+        ([head] * columns, [cell] * columns, align * columns)
         for columns in range(1, 10)
         for head, cell, align in [
             ("Elec (°C)", "140 (Dielectric strength)", "l"),
@@ -26,8 +25,14 @@ def test_nothing_is_cut(width):
             ("File", "a_long_name_" * 6, "l"),
         ]
     ]
-    facts = Facts([("A label of several words", "x" * 80)] * 2, 2)
-    long = showing(*tables, facts, Equation("+".join("abcdefghijklmnopqrstuvwxyz"), "a sum"))
+    long = showing(
+        """{% for header, cells, align in tables %}
+        {% call table("", header, align) %}{{ row(cells) }}{% endcall %}
+        {% endfor %}
+        {{ facts([("A label of several words", "x" * 80)] * 2, 2) }}
+        {{ equation("abcdefghijklmnopqrstuvwxyz" | join("+"), "a sum") }}""",
+        tables=tables,
+    )
     html, _ = HtmlExporter().from_notebook_node(notebook_of(long, text("`" + "c" * 90 + "`")))
     with browser_page(width, 800) as page:
         page.set_content(html)

@@ -127,7 +127,7 @@ def test_a_users_text_stays_text():
 def test_a_study_with_its_own_logo_notebook_and_template():
     addt("init", ".", "--customise", "--example")
     Image.new("RGB", (300, 100), "teal").save("examples/logo.png")
-    study, style = Path("examples/study.toml"), Path("templates/html/style.css")
+    study, style = Path("examples/study.toml"), Path("templates/style.css")
     first_three = "[[analysis]]".join(study.read_text(encoding="utf-8").split("[[analysis]]")[:4])
     extra = f"[report]\nlogo = 'logo.png'\npaper = 'Letter'\ncustomer = '{HOSTILE}'\n"
     study.write_text(first_three.replace("[report]\n", extra), encoding="utf-8")

@@ -297,8 +297,8 @@ def test_a_pdf_alone_fails_with_another_page_or_attachment(revised_study):
 
 def test_a_report_with_its_own_look_is_held_to_all_that_it_prints():
     """The page here ends early, so only the results and the hashes can be vouched for."""
-    Path("own/html").mkdir(parents=True)
-    Path("own/html/index.html.j2").write_text("<p>Ask the laboratory for the PDF.</p>")
+    Path("own").mkdir(parents=True)
+    Path("own/page.html.j2").write_text("<p>Ask the laboratory for the PDF.</p>")
     folder = ak.report.build(CLEAN, template="own", method="traditional", brief=True).folder
     outcome = ak.verify(folder)
     assert outcome.passed and "Not checked: the documents' text" in repr(outcome)

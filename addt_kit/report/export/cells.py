@@ -1,22 +1,23 @@
-"""Each cell as blocks. What cannot be kept stops the export, with the name of its cell."""
+"""Each cell as HTML blocks. What cannot be kept stops the export, with the name of its cell."""
 
 import base64
 import json
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext, suppress
+from contextlib import nullcontext, suppress
 from copy import deepcopy
+from itertools import groupby
 from pathlib import Path
 
+from lxml.html import HtmlElement as Element
+from lxml.html import fragment_fromstring
 from nbformat import NotebookNode
 
 from addt_kit.errors import InputError
-from addt_kit.report.blocks import MIME
+from addt_kit.report.export.allowlist import clean_html
+from addt_kit.report.export.elements import make
 from addt_kit.report.export.markdown import html_of
-from addt_kit.report.export.markup import html_blocks
-from addt_kit.report.export.pictures import Pictures, picture_block
-from addt_kit.report.export.text import within
-from addt_kit.report.maths import typeset
+from addt_kit.report.export.pictures import Pictures, embed_picture
+from addt_kit.report.outputs import FILES_MIME, Attachment, files_shown
 from addt_kit.strict_json import Json
 
 HIDDEN_TAG = "notebook-only"
@@ -26,8 +27,10 @@ _NAME = "addt_name"
 _TERMINAL_COLOUR = re.compile(r"\x1b\[[0-9;]*m")
 # What a cell that draws leaves behind as its value, such as [<matplotlib.lines.Line2D at 0x…>].
 _PLOTTING_RESIDUE = re.compile(
-    r"[\[(]?(array\(\[+)?(<(matplotlib|seaborn|Axes|\w+Container)|Text\()"
+    r"([\[({].*|array\(.*)?(<(matplotlib|seaborn|Axes|\w+Container|a list of \d)|\bText\()",
+    re.DOTALL,
 )
+_OMITTED_TAGS = re.compile(r'<div hidden data-omit="([^"]*)"')  # from the macro `omit`
 
 
 def name_cells(notebook: NotebookNode) -> None:
@@ -42,29 +45,27 @@ def name_of(cell: NotebookNode) -> str:
     return cell.metadata[_NAME]
 
 
-def notebook_blocks(notebook: NotebookNode, with_code: bool, folder: Path | None) -> list[Json]:
+def read_cells(
+    notebook: NotebookNode, folder: Path | None, *, with_code: bool = False
+) -> tuple[dict[Element, str], list[Attachment]]:
+    """Return the blocks in order, each with its cell's name, and the files that the cells give."""
     name_cells(notebook)
-    omitted = {HIDDEN_TAG}.union(
-        *(
-            block["tags"]
-            for cell in notebook.cells
-            for output in cell.get("outputs", [])
-            for block in output.get("data", {}).get(MIME, {}).get("blocks", [])
-            if block["kind"] == "omit"
-        )
-    )
-    blocks: list[Json] = []
-    for cell in notebook.cells:
-        if omitted.isdisjoint(tags_of(cell)):
-            with naming(name_of(cell)):
-                found = _cell_blocks(cell, with_code, Pictures(folder, cell.get("attachments", {})))
-            if with_code and SOLUTION_TAG in tags_of(cell):  # one fold for neighbouring cells
-                earlier = (
-                    blocks.pop()["blocks"] if blocks and blocks[-1]["kind"] == "solution" else []
-                )
-                found = [{"kind": "solution", "blocks": earlier + found}]
-            blocks += [block | {"cell": name_of(cell)} for block in found]
-    return blocks
+    omitted = {HIDDEN_TAG}
+    for output in (output for cell in notebook.cells for output in cell.get("outputs", [])):
+        html = output.get("data", {}).get("text/html", "")
+        omitted.update(" ".join(_OMITTED_TAGS.findall(html)).split())
+    kept = [cell for cell in notebook.cells if omitted.isdisjoint(tags_of(cell))]
+    named: dict[Element, str] = {}
+    for is_solution, cells in groupby(kept, lambda cell: SOLUTION_TAG in tags_of(cell)):
+        blocks = {
+            block: name_of(cell)
+            for cell in cells
+            for block in _cell_blocks(cell, with_code, folder)
+        }
+        if is_solution and with_code:  # one fold for neighbouring cells
+            blocks = {make("details", make("summary", "Solution"), *blocks): "A solution"}
+        named |= blocks
+    return named, files_shown(kept)
 
 
 def linked_pictures(notebook: NotebookNode, folder: Path) -> dict[str, bytes]:
@@ -76,35 +77,39 @@ def linked_pictures(notebook: NotebookNode, folder: Path) -> dict[str, bytes]:
         for cell in text.cells
         if cell.cell_type != "code" and re.search(r"(?i)!\[|<img", cell.source)
     ]
-    shown = within(notebook_blocks(text, False, folder), "file")
-    return {picture["file"]: (folder / picture["file"]).read_bytes() for picture in shown}
-
-
-@contextmanager
-def naming(cell: str) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{cell} cannot be exported. {error}") from None
+    blocks, _ = read_cells(text, folder)
+    names = (name for block in blocks for name in block.xpath(".//@data-file"))
+    return {str(name): (folder / name).read_bytes() for name in names}
 
 
 def tags_of(cell: NotebookNode) -> list[str]:
     return cell.metadata.get("tags", [])
 
 
-def _cell_blocks(cell: NotebookNode, with_code: bool, pictures: Pictures) -> list[Json]:
+def _cell_blocks(cell: NotebookNode, with_code: bool, folder: Path | None) -> list[Element]:
     source = "" if cell.metadata.get("transient", {}).get("remove_source") else cell.source
-    if cell.cell_type == "markdown":
-        blocks = html_blocks(html_of(source), pictures)
-    elif cell.cell_type == "raw":
-        blocks = _raw_blocks(source, cell.metadata, pictures)
-    else:
-        blocks = [{"kind": "code", "text": source}] if with_code and source.strip() else []
-        blocks += [block for output in cell.outputs for block in _output_blocks(output, pictures)]
-    return blocks
+    pictures = Pictures(folder, cell.get("attachments", {}))
+    try:
+        if cell.cell_type == "markdown":
+            return clean_html(html_of(source), pictures)
+        if cell.cell_type == "raw":
+            return _raw_blocks(source, cell.metadata, pictures)
+        code = [_highlight(source)] if with_code and source.strip() else []
+        return code + [block for out in cell.outputs for block in _output_blocks(out, pictures)]
+    except InputError as error:
+        raise InputError(f"{name_of(cell)} cannot be exported. {error}") from None
 
 
-def _raw_blocks(source: str, metadata: Json, pictures: Pictures) -> list[Json]:
+def _highlight(source: str) -> Element:
+    from pygments import highlight
+    from pygments.formatters import HtmlFormatter
+    from pygments.lexers import PythonLexer
+
+    spans = highlight(source, PythonLexer(), HtmlFormatter(nowrap=True)).rstrip()
+    return fragment_fromstring(f'<pre class="code">{spans}</pre>')
+
+
+def _raw_blocks(source: str, metadata: Json, pictures: Pictures) -> list[Element]:
     mime = metadata.get("raw_mimetype") or metadata.get("format") or "text/plain"
     if mime not in ("text/plain", "text/html", "text/markdown"):
         raise InputError(
@@ -114,7 +119,7 @@ def _raw_blocks(source: str, metadata: Json, pictures: Pictures) -> list[Json]:
     return _data_blocks({mime: source}, {}, pictures)
 
 
-def _output_blocks(output: NotebookNode, pictures: Pictures) -> list[Json]:
+def _output_blocks(output: NotebookNode, pictures: Pictures) -> list[Element]:
     if output.output_type == "error":
         return _verbatim(f"This cell failed. {output.ename}: {output.evalue}")
     if output.output_type == "stream":  # warnings, on stderr, are for the analyst
@@ -124,28 +129,25 @@ def _output_blocks(output: NotebookNode, pictures: Pictures) -> list[Json]:
     return _data_blocks(output.data, output.metadata, pictures)
 
 
-def _data_blocks(data: Json, metadata: Json, pictures: Pictures) -> list[Json]:
+def _data_blocks(data: Json, metadata: Json, pictures: Pictures) -> list[Element]:
     """The form that JupyterLab would choose, or a picture where that one cannot be kept."""
-    if MIME in data:
-        blocks = deepcopy(data[MIME]["blocks"])
-        for block in within(blocks, "latex"):
-            block["maths"] = typeset(block["latex"])
-        return blocks
+    if FILES_MIME in data and "text/html" not in data:
+        return []
     image = next((mime for mime in data if mime.startswith("image/")), None)
     image = "image/svg+xml" if "image/svg+xml" in data else image
     with suppress(InputError) if image else nullcontext():
         if "text/html" in data:
-            return html_blocks(data["text/html"], pictures)
+            return clean_html(data["text/html"], pictures)
         if "text/markdown" in data:
-            return html_blocks(html_of(data["text/markdown"]), pictures)
+            return clean_html(html_of(data["text/markdown"]), pictures)
         if "text/latex" in data:
-            return html_blocks(html_of(_displayed(data["text/latex"])), pictures)
+            return clean_html(html_of(_displayed(data["text/latex"])), pictures)
     if image:
         content = (
             data[image].encode() if image == "image/svg+xml" else base64.b64decode(data[image])
         )
         width = (metadata.get(image) or metadata).get("width")
-        return [picture_block(content, "It", width=str(width or ""))]
+        return [make("figure", embed_picture(content, "It", width=str(width or "")))]
     if other := [mime for mime in data if mime not in ("text/plain", "application/json")]:
         raise InputError(
             f"It shows {other[0]}, which a page cannot hold. Show a picture or a table, or tag "
@@ -162,7 +164,7 @@ def _displayed(latex: str) -> str:
     return f"$${whole[1] or whole[2]}$$" if whole else latex
 
 
-def _verbatim(text: str) -> list[Json]:
+def _verbatim(text: str) -> list[Element]:
     lines = _TERMINAL_COLOUR.sub("", text).replace("\r\n", "\n").rstrip().split("\n")
     text = "\n".join(line.rpartition("\r")[2] for line in lines)  # as a progress bar ends up
-    return [{"kind": "verbatim", "text": text}] if text else []
+    return [make("pre", text)] if text else []

@@ -1,108 +1,125 @@
-"""An executed notebook as one ordered, numbered list of blocks."""
+"""An executed notebook as one page: ordered, captioned, numbered and linked."""
 
 import json
+from collections.abc import Mapping
+from dataclasses import dataclass
+from itertools import takewhile
 from pathlib import Path
 
+import lxml.html
+from lxml.html import HtmlElement as Element
+from markupsafe import Markup
 from nbformat import NotebookNode
 
-from addt_kit.report.blocks import Document, unpack
-from addt_kit.report.export.cells import notebook_blocks
-from addt_kit.report.export.numbering import number_blocks
-from addt_kit.report.export.text import runs_of, within, words
-from addt_kit.report.export.widths import fitted
+from addt_kit.report.export.cells import read_cells
+from addt_kit.report.export.elements import make, words_of
+from addt_kit.report.export.numbering import number_page
+from addt_kit.report.export.tables import fit_table
 from addt_kit.report.manifest import LABORATORY, RECIPE
-from addt_kit.strict_json import Json
+from addt_kit.report.outputs import Attachment
+from addt_kit.report.templating import load_macros, render
 
-_CAPTIONED = {"Table": ("table",), "Figure": ("figure", "picture")}
+_TITLE = "header[@class='title']"
 
 
-def document_of(
-    notebook: NotebookNode, *, with_code: bool = False, folder: Path | None = None
-) -> Json:
+@dataclass(frozen=True)
+class Document:
+    html: str
+    files: dict[str, Attachment]  # all that the notebook gave
+    cells: Mapping[Element, str]  # the name of each block's cell, for messages
+
+    @property
+    def attachments(self) -> list[Attachment]:
+        """The files that the PDF is to carry."""
+        if RECIPE in self.files and json.loads(self.files[RECIPE].content).get("attach") == "none":
+            return []
+        return [file for name, file in self.files.items() if not name.startswith(LABORATORY)]
+
+
+def compose_document(
+    notebook: NotebookNode, folder: Path | None, templates: Path | None, *, with_code: bool
+) -> Document:
     """`folder` is the notebook's own. Pictures are read from it, and from nowhere else."""
-    blocks = notebook_blocks(notebook, with_code, folder)
-    attachments = [block for block in blocks if block["kind"] == "attachment"]
-    blocks = [block for block in blocks if block["kind"] not in ("attachment", "omit")]
-    blocks = _with_title(_in_order(_captioned(blocks)))
-    _keep_introductions(blocks)
-    number_blocks(blocks)
-    for parent in within(blocks, "blocks"):
-        parent["blocks"] = _fitted(parent["blocks"])
-    return {
-        "front": next(block for block in blocks if block["kind"] == "document"),
-        "blocks": _fitted(blocks),
-        "attachments": _for_pdf(attachments),
-        "saved": [attachment for attachment in attachments if attachment["saved"]],
-    }
+    cells, files = read_cells(notebook, folder, with_code=with_code)
+    main, labels = make("main", *cells), load_macros(folder=templates)["labels"]
+    _attach_captions(main, cells)
+    _put_in_order(main)
+    _ensure_title(main, labels["untitled"])
+    _keep_introductions(main)
+    references = number_page(main, labels, cells)
+    for table in main.findall(".//table"):
+        name = references.get(table.getparent().getparent(), labels["table"])
+        fit_table(table, f"{name}, {labels['continued']}")
+    title = main.find(_TITLE)
+    html = render(
+        "page.html.j2",
+        folder=templates,
+        title=words_of(title.find(".//h1")),
+        identifier=title.get("data-identifier", ""),
+        content=Markup("\n".join(lxml.html.tostring(block, encoding=str) for block in main)),
+    )
+    return Document(html, {file.name: file for file in files}, cells)
 
 
-def _for_pdf(attachments: list[Json]) -> list[Json]:
-    recipes = (json.loads(unpack(file)) for file in attachments if file["name"] == RECIPE)
-    if any(recipe.get("attach") == "none" for recipe in recipes):
-        return []
-    return [file for file in attachments if not file["name"].startswith(LABORATORY)]
-
-
-def _fitted(blocks: list[Json]) -> list[Json]:
-    return [part for b in blocks for part in (fitted(b) if b["kind"] == "table" else [b])]
-
-
-def _place(blocks: list[Json], kind: str) -> int | None:
-    return next((place for place, block in enumerate(blocks) if block["kind"] == kind), None)
-
-
-def _captioned(blocks: list[Json]) -> list[Json]:
+def _attach_captions(main: Element, cells: Mapping[Element, str]) -> None:
     """A paragraph that starts "Table:" or "Figure:" becomes the caption of its neighbour."""
-    used = set()
-    for place, block in enumerate(blocks):
-        if not (caption := block.get("as_caption")):
+    for caption in main.findall("*[@data-caption]"):
+        is_table = caption.attrib.pop("data-caption") == "Table"
+        before, after = caption.getprevious(), caption.getnext()
+        figures = [
+            block
+            for block in ((after, before) if is_table else (before, after))
+            if block is not None
+            and block.xpath("self::figure[not(figcaption)]")
+            and (block.find("div/table") is not None) == is_table
+        ]
+        if not figures:
             continue
-        before, after = blocks[max(place - 1, 0) : place], blocks[place + 1 : place + 2]
-        near = after + before if caption["word"] == "Table" else before + after
-        for other in sorted(near, key=lambda other: other["cell"] != block["cell"]):
-            if other["kind"] in _CAPTIONED[caption["word"]] and not other["caption"]:
-                other |= {"caption": runs_of(caption["text"]), "anchor": caption["anchor"]}
-                used.add(place)
-                break
-    return [block for place, block in enumerate(blocks) if place not in used]
+        figure = min(figures, key=lambda block: cells[block] != cells[caption])
+        caption.tag, caption.text = "figcaption", caption.text.partition(":")[2].lstrip()
+        if anchor := caption.attrib.pop("data-anchor", None):
+            figure.set("data-anchor", anchor)
+        figure.insert(0 if is_table else len(figure), caption)
 
 
-def _in_order(blocks: list[Json]) -> list[Json]:
+def _put_in_order(main: Element) -> None:
     """What follows the end mark goes before the signatures. An omitted annex goes altogether."""
-    end = _place(blocks, "endmark")
-    body, ending, added = blocks, [], []
-    if end is not None:
-        body, ending, added = blocks[:end], blocks[end : end + 1], blocks[end + 1 :]
-    annex = _place(body, "annex")
-    if annex is not None and body[annex]["omitted"]:
-        body = body[:annex]
-    if (signing := _place(body, "signatures")) is None:
-        return body + added + ending
-    start = signing
-    while start and body[start - 1]["kind"] in ("paragraph", "prose"):
-        start -= 1
-    if start and body[start - 1]["kind"] == "heading":
-        for paragraph in body[start:signing]:
-            paragraph["introduces"] = True
-        signing = start - 1
-    return body[:signing] + added + body[signing:] + ending
+    end = main.find("p[@class='end']")
+    added = [] if end is None else list(end.itersiblings())
+    if (annex := main.find("header[@class='annex omitted']")) is not None:
+        for block in [annex, *takewhile(lambda block: block is not end, annex.itersiblings())]:
+            main.remove(block)
+    signatures = main.find("div[@class='signatures']")
+    closing = end if signatures is None or signatures in added else _keep_with_heading(signatures)
+    for block in added:
+        closing.addprevious(block)
 
 
-def _keep_introductions(blocks: list[Json]) -> None:
-    """A section's opening paragraph stays on the page of the figure or table that follows it."""
-    for heading, opening, shown in zip(blocks, blocks[1:], blocks[2:], strict=False):
-        if (heading["kind"], opening["kind"]) in (("heading", "prose"), ("heading", "paragraph")):
-            is_shown = shown["kind"] in ("table", "figure", "picture", "beside", "equation")
-            leads_on = is_shown or shown.get("introduces", False)
-            opening["introduces"] = opening.get("introduces") or leads_on
+def _keep_with_heading(signatures: Element) -> Element:
+    """Keep the signatures on the page of their heading, and return where their section starts."""
+    earlier = list(signatures.itersiblings(preceding=True))
+    paragraphs = list(takewhile(lambda block: block.tag == "p", earlier))
+    heading = next(iter(earlier[len(paragraphs) :]), None)
+    if heading is None or heading.tag not in ("h2", "h3", "h4"):
+        return signatures
+    for paragraph in paragraphs:
+        paragraph.classes.add("introduces")
+    return heading
 
 
-def _with_title(blocks: list[Json]) -> list[Json]:
+def _ensure_title(main: Element, untitled: str) -> None:
     """A notebook without a title block takes its title from its first `#` heading."""
-    if _place(blocks, "document") is not None:
-        return blocks
-    title = next((b for b in blocks if b["kind"] == "heading" and b["level"] == 0), None)
-    front = Document("Report").as_json() | {"cell": "The title"}
-    if title:
-        front |= {"title": words(title["text"]), "runs": title["text"], "cell": title["cell"]}
-    return [front, *(block for block in blocks if block is not title)]
+    if main.find(_TITLE) is None:
+        heading = next(main.iterchildren("h1"), make("h1", untitled))
+        main.insert(0, make("header", make("div", heading), classes="title"))
+
+
+def _keep_introductions(main: Element) -> None:
+    """A section's opening stays on the page of the figure or table that follows it."""
+    shown = (
+        "self::figure or @class='beside' or @class='equation' or contains(@class, 'introduces')"
+        " or img[contains(@class, 'display')]"
+    )
+    after_heading = "preceding-sibling::*[1][self::h2 or self::h3 or self::h4]"
+    for block in main.xpath(f"(p[{after_heading}] | dl)[following-sibling::*[1][{shown}]]"):
+        block.classes.add("introduces")

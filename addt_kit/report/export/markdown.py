@@ -14,8 +14,6 @@ from markdown_it import MarkdownIt
 from markdown_it.token import Token
 
 from addt_kit.errors import InputError
-from addt_kit.report.maths import typeset
-from addt_kit.strict_json import Json
 
 MATHS_TAG = "addt-maths"
 UNCLOSED_COMMENT = "A comment opens with <!-- and does not end. Close it with -->."
@@ -60,18 +58,6 @@ def html_of(source: str) -> str:
     _tick_boxes(tokens)
     html = _parser().renderer.render(tokens, _parser().options, {})
     return re.sub(rf"\${_STAND_IN}(\d+)\$", lambda found: formulas[int(found[1])], html)
-
-
-def with_maths(text: str) -> str | list[str | Json]:
-    """Plain text, in which only maths is marked up."""
-    parts: list[str | Json] = []
-    end = 0
-    for piece in _PIECE.finditer(text):
-        if piece.lastgroup in ("figure", "inline"):
-            latex = piece[piece.lastgroup]
-            parts += [text[end : piece.start()], {"text": latex, "maths": typeset(latex, True)}]
-            end = piece.end()
-    return [*parts, text[end:]] if parts else text
 
 
 def split_at_maths(text: str) -> list[str]:

@@ -10,12 +10,16 @@ from pathlib import Path
 from urllib.parse import unquote, unquote_to_bytes, urlsplit
 from xml.etree import ElementTree
 
+from lxml.html import HtmlElement as Element
 from PIL import Image, ImageOps
 
 from addt_kit.errors import InputError
+from addt_kit.report.export.elements import make
+from addt_kit.report.templating import data_address
 from addt_kit.strict_json import Json
 
 PAGE_PIXELS = 640  # the width of the text, at 96 to the inch
+_PAGE_REM = 51.5  # and in style.css
 _PIXELS = {"": 1, "px": 1, "pt": 96 / 72, "in": 96, "cm": 96 / 2.54, "mm": 96 / 25.4, "em": 14}
 _PIXELS["%"] = PAGE_PIXELS / 100
 _FORMATS = ["PNG", "JPEG", "GIF", "WEBP", "BMP", "TIFF"]
@@ -28,18 +32,18 @@ class Pictures:
     folder: Path | None = None
     attachments: Json = field(default_factory=dict)
 
-    def block(self, address: str, alt: str, width: str) -> Json:
+    def load(self, address: str, alt: str, width: str) -> Element:
         name = unquote(address.removeprefix("attachment:"))
         subject = f"The picture {name}"
         if address.startswith("data:"):
-            return picture_block(_embedded(address), "An embedded picture", alt, width)
+            return embed_picture(_embedded(address), "An embedded picture", alt, width)
         if address.startswith("attachment:"):
             if name not in self.attachments:
                 raise InputError(f"{subject} is not attached to it. Paste the picture in again.")
             mime, content = next(iter(self.attachments[name].items()))
             is_text = mime == "image/svg+xml" and content.lstrip().startswith("<")
             content = content.encode() if is_text else base64.b64decode(content)
-            return picture_block(content, subject, alt, width)
+            return embed_picture(content, subject, alt, width)
         file = self._file(address)
         try:
             content = Path(self.folder or "", file).read_bytes()
@@ -47,7 +51,9 @@ class Pictures:
             raise InputError(
                 f"{subject} cannot be read: {error.strerror}. Put it beside the notebook."
             ) from None
-        return picture_block(content, subject, alt, width) | {"file": file}
+        picture = embed_picture(content, subject, alt, width)
+        picture.set("data-file", file)
+        return picture
 
     def _file(self, address: str) -> str:
         parts = urlsplit(address)
@@ -72,24 +78,23 @@ def _embedded(address: str) -> bytes:
         return b""  # and so refused as no picture
 
 
-def picture_block(content: bytes, subject: str, alt: str = "", width: str = "") -> Json:
+def embed_picture(content: bytes, subject: str, alt: str = "", width: str = "") -> Element:
     digest = hashlib.sha256(content).hexdigest()
     try:
         if content.lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"<"):
-            kind, natural = "svg", _svg_width(content, subject)
+            kind, natural = "svg+xml", _svg_width(content, subject)
         else:
             kind, natural, content = _raster(content, subject)
     except (OSError, ElementTree.ParseError, Image.DecompressionBombError):
         raise InputError(f"{subject} is no sound PNG, JPEG or SVG picture. Convert it.") from None
-    return {
-        "kind": "picture",
-        "caption": "",
-        "alt": alt,
-        "format": kind,
-        "base64": base64.b64encode(content).decode(),
-        "sha256": digest,
-        "share": min((_pixels(width) or natural) / PAGE_PIXELS, 1),
-    }
+    share = min((_pixels(width) or natural) / PAGE_PIXELS, 1)
+    picture = make("img")
+    picture.set("src", data_address(content, f"image/{kind}"))
+    picture.set("style", f"width: {share * _PAGE_REM:.1f}rem")
+    picture.set("data-sha256", digest)
+    if alt:
+        picture.set("alt", alt)
+    return picture
 
 
 def _pixels(length: str) -> float | None:
