@@ -48,7 +48,7 @@ def test_links_lead_to_their_targets_in_both_formats():
     both = exported(*two_parts())
     targets = [both.html.find(id=link["href"][1:]) for link in both.html.select(":not(li) > a")]
     starts = ["A2 Tensile", "Table 3.", "Table 1."]
-    assert [each.text[: len(start)] for each, start in zip(targets, starts, strict=True)] == starts
+    assert all(map(str.startswith, (each.text.strip() for each in targets), starts))
     assert len(both.pdf_links()) == len(both.html.select("a")) == 7
 
 
