@@ -1,18 +1,19 @@
 """addt read"""
 
-import sys
 from pathlib import Path
 from typing import Any
 
-from addt_kit.cli.terminal import say, say_wrapped
+from addt_kit.cli.terminal import say, say_json
 from addt_kit.data.origin import Origin, TooEarlyError
 from addt_kit.errors import InputError
-from addt_kit.reading.drawing import page
+from addt_kit.reading.drawing import draw
 from addt_kit.reading.interpretation import Interpretation
 from addt_kit.reading.options import ReadOptions
 from addt_kit.reading.reader import Reader
+from addt_kit.reading.sheet import Sheet
 from addt_kit.report.own_files import seal_page, write_own
-from addt_kit.strict_json import dumps
+from addt_kit.report.templating import render_terminal
+from addt_kit.strict_json import Json
 
 
 def run(source: Path, html: str | None, as_json: bool, **options: Any) -> int:
@@ -24,7 +25,7 @@ def run(source: Path, html: str | None, as_json: bool, **options: Any) -> int:
     where, by = options.pop("where", {}), options.pop("by", [])
     reader, how = Reader(source), ReadOptions(**options)
     reading, refusal = Interpretation(tuple(reader.whole_file(how, [*where, *by]).sheets), ()), None
-    found: list[str] = []
+    data_sets: list[str] = []
     try:
         reading = reader.whole_file(how, [*where, *by]).interpretation
         for group in reader.groups(how, where, by):
@@ -36,19 +37,27 @@ def run(source: Path, html: str | None, as_json: bool, **options: Any) -> int:
                     raise
                 origin, outcome = error.origin, str(error)
             reading = _with_findings(reading, origin)
-            found.append(outcome)
+            data_sets.append(outcome)
     except InputError as error:
         refusal = error
+    questioned = [stop.cell for stop in getattr(refusal, "stops", ()) if stop.cell]
     if html is not None:
         target = Path(html or f"{source.stem}.reading.html")
-        write_own(target, seal_page(page(reading, str(refusal or ""))))
+        write_own(target, seal_page(draw(reading, str(refusal or ""), questioned, page=True)))
         say(f"Wrote {target}\n")
+    record = {
+        "data": data_sets,
+        "refusal": refusal and str(refusal),
+        "questioned": questioned,
+        "cautions": reading.cautions,
+        "notes": reading.notes,
+        "sheets": [_outline(reading, sheet) for sheet in reading.sheets],
+    }
     if as_json:
-        cells = reading.to_frame().to_dict("records")
-        said = {"cautions": reading.cautions, "notes": reading.notes, "cells": cells}
-        sys.stdout.write(dumps({"data": found, "refusal": refusal and str(refusal), **said}))
+        say_json(record | {"cells": reading.to_frame().to_dict("records")})
     else:
-        _describe(reading, found)
+        for line in render_terminal("read", record).splitlines():
+            say(line)
     if refusal:
         raise refusal
     return 0
@@ -57,20 +66,12 @@ def run(source: Path, html: str | None, as_json: bool, **options: Any) -> int:
 def _with_findings(reading: Interpretation, origin: Origin) -> Interpretation:
     assert isinstance(origin.interpretation, Interpretation)
     known = set(reading.findings)
-    return reading.adding(each for each in origin.interpretation.findings if each not in known)
+    return reading.adding(new for new in origin.interpretation.findings if new not in known)
 
 
-def _describe(reading: Interpretation, found: list[str]) -> None:
-    for sheet in reading.sheets:
-        if lines := reading.outline(sheet):
-            say(sheet.place)
-            width = max(len(place) for _, place, _ in lines)
-            for role, place, reason in lines:
-                say(f"  {role:<12} {place:<{width}}  {reason}")
-            say()
-    for outcome in found:
-        say(outcome)
-    for caution in reading.cautions:
-        say_wrapped(f"{caution} {caution.remedy}", "  Caution: ")
-    if reading.notes:
-        say_wrapped(" ".join(reading.notes), "  Reading: ")
+def _outline(reading: Interpretation, sheet: Sheet) -> Json:
+    roles = [
+        {"role": role.value, "cells": cells, "reason": reason}
+        for role, cells, reason in reading.outline(sheet)
+    ]
+    return {"place": sheet.place, "roles": roles}

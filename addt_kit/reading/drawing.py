@@ -1,42 +1,17 @@
 """An interpretation as HTML: each sheet, with every cell coloured by its role."""
 
-from collections.abc import Iterator
-from html import escape
-from itertools import pairwise
+from collections.abc import Collection
+from string import ascii_uppercase
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from addt_kit.data.batches import Ints
-from addt_kit.data.text import column_letters, text_of
-from addt_kit.reading.interpretation import Interpretation, Role
+from addt_kit.data.text import cell_name, column_letters, text_of
+from addt_kit.reading.interpretation import Claim, Interpretation
 from addt_kit.reading.sheet import Sheet
+from addt_kit.resources import bundled
 
-# Colour is never the only sign: the list under the sheet and each cell's tooltip say the same.
-_LOOKS = {
-    Role.TITLE: "background:#f1ece1",
-    Role.HEADER: "background:#d9dde3;font-weight:600",
-    Role.TEMPERATURE: "background:#ffd9b8",
-    Role.TIME: "background:#c9e4fa",
-    Role.HUMIDITY: "background:#bfeeee",
-    Role.RESULT: "background:#cdeec6",
-    Role.STATUS: "background:#fff3b0",
-    Role.GROUP: "background:#e5d6f7",
-    Role.REMARK: "background:#fffbe6;font-style:italic",
-    Role.SUMMARY: "background:#e3e6c8;font-style:italic",
-    Role.EXCLUDED: "background:#f9c9c9;text-decoration:line-through",
-    Role.MISSING: "background:#f29c9c",
-    Role.PENDING: "background:repeating-linear-gradient(45deg,#fff 0 4px,#b9dfb1 4px 8px)",
-    Role.UNUSED: "background:#f3f3f3;color:#666",
-}
-_STYLE = (
-    ".addt-reading{background:#fff;color:#111;padding:8px;font:13px/1.4 system-ui,sans-serif}"
-    ".addt-reading .sheet{overflow:auto;max-height:70vh;margin:8px 0 16px}"
-    "div.addt-reading table{border-collapse:collapse;table-layout:auto;margin:0;color:#111}"
-    "div.addt-reading table :is(td,th){border:1px solid #ccc;padding:1px 8px;text-align:left;"
-    "font-size:12px;max-width:32em;background:#fff}"
-    "div.addt-reading .sheet :is(td,th){white-space:nowrap;overflow:hidden;text-overflow:ellipsis}"
-    "div.addt-reading .sheet th{background:#fafafa;color:#555;font-weight:400;text-align:center}"
-) + "".join(f"div.addt-reading table td.{role}{{{look}}}" for role, look in _LOOKS.items())
 _MOST_ROWS, _MOST_COLUMNS = 400, 60
 
 
@@ -47,52 +22,65 @@ class Drawn(Interpretation):
         return draw(self)
 
 
-def draw(reading: Interpretation, refusal: str = "") -> str:
-    remarks = [("Refused", refusal)] if refusal else []
-    remarks += [("Caution", f"{each} {each.remedy}") for each in reading.cautions]
-    parts = [f"<p><strong>{kind}:</strong> {escape(text)}</p>" for kind, text in remarks]
-    for sheet in (sheet for sheet in reading.sheets if sheet.width):
-        key = "".join(
-            f'<tr><td class="{role}">{role}</td>'
-            f"<td>{escape(place)}</td><td>{escape(reason)}</td></tr>"
-            for role, place, reason in reading.outline(sheet)
+class _Cell(NamedTuple):
+    name: str
+    text: str
+    claim: Claim | None
+    questioned: bool
+    struck: bool
+    hidden: bool
+
+
+def draw(
+    reading: Interpretation, refusal: str = "", questioned: Collection[str] = (), page: bool = False
+) -> str:
+    """A part of a page, or a whole one. `questioned` names the cells that stopped the reader."""
+    import jinja2
+
+    # The reports' environment is a layer above the reader.
+    templates = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(bundled("templates")),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    sheets = [_lay_out(reading, sheet, questioned) for sheet in reading.sheets if sheet.width]
+    template = templates.get_template("reading.html.j2")
+    return template.render(reading=reading, sheets=sheets, refusal=refusal, page=page)
+
+
+def _lay_out(reading: Interpretation, sheet: Sheet, questioned: Collection[str]) -> dict[str, Any]:
+    claims, columns = reading.grid(sheet), range(min(sheet.width, _MOST_COLUMNS))
+
+    def describe(row: int, column: int) -> _Cell:
+        number = sheet.numbers[row]
+        return _Cell(
+            name=cell_name(number, column),
+            text=text_of(sheet.cell(row, column))[:200],
+            claim=reading.claims[claims[row, column]] if claims[row, column] >= 0 else None,
+            questioned=cell_name(number, column, sheet.name) in questioned,
+            struck=(row, column) in sheet.struck,
+            hidden=row in sheet.hidden_rows or column in sheet.hidden_columns,
         )
-        parts.append(f"<p><strong>{escape(sheet.place)}</strong></p><table>{key}</table>")
-        parts.append(f'<div class="sheet"><table>{"".join(_rows(reading, sheet))}</table></div>')
-    parts.append(f"<p>{escape(' '.join(reading.notes))}</p>")
-    classes = "addt-reading tex2jax_ignore mathjax_ignore"
-    return f'<div class="{classes}"><style>{_STYLE}</style>{"".join(parts)}</div>'
+
+    places = (name.rpartition("!") for name in questioned)
+    asked = [cell.lstrip(ascii_uppercase) for tab, _, cell in places if tab == sheet.name]
+    rows = _choose_rows(claims, [int(n) - sheet.numbers[0] for n in asked if n.isdecimal()])
+    return {
+        "place": sheet.place,
+        "outline": reading.outline(sheet),
+        "letters": [column_letters(column) for column in columns],
+        "more_columns": sheet.width - len(columns),
+        "rows": {sheet.numbers[row]: [describe(row, column) for column in columns] for row in rows},
+    }
 
 
-def page(reading: Interpretation, refusal: str = "") -> str:
-    title = escape(f"How {reading.sheets[0].file} was read")
-    head = f'<meta charset="utf-8"><title>{title}</title>'
-    return f'<!doctype html><html lang="en">{head}<body>{draw(reading, refusal)}</body></html>\n'
-
-
-def _shown_rows(grid: Ints) -> list[int]:
-    """Of a long sheet: its ends, and the rows where the roles change."""
-    count = len(grid)
+def _choose_rows(claims: Ints, questioned: list[int]) -> list[int]:
+    """Of a long sheet: its ends, the rows in question, and those where the roles change."""
+    count = len(claims)
     if count <= _MOST_ROWS:
         return list(range(count))
-    changes = np.flatnonzero((grid[1:] != grid[:-1]).any(axis=1))[: _MOST_ROWS // 3].tolist()
-    return sorted({*range(50), *changes, *(row + 1 for row in changes), *range(count - 10, count)})
-
-
-def _rows(reading: Interpretation, sheet: Sheet) -> Iterator[str]:
-    grid, columns = reading.grid(sheet), range(min(sheet.width, _MOST_COLUMNS))
-    more = f"<th>{sheet.width - len(columns):,} more</th>" if sheet.width > len(columns) else ""
-    yield f"<tr><th></th>{''.join(f'<th>{column_letters(c)}</th>' for c in columns)}{more}</tr>"
-    for before, row in pairwise([-1, *_shown_rows(grid)]):
-        if row > before + 1:
-            yield f'<tr><th>⋮</th><th colspan="{len(columns)}">{row - before - 1:,} rows</th></tr>'
-        cells = []
-        for column in columns:
-            claim = reading.claims[grid[row, column]] if grid[row, column] >= 0 else None
-            said = (
-                f' class="{claim.role}" title="{claim.role}: {escape(claim.reason)}"'
-                if claim
-                else ""
-            )
-            cells.append(f"<td{said}>{escape(text_of(sheet.cell(row, column))[:200])}</td>")
-        yield f"<tr><th>{sheet.numbers[row]}</th>{''.join(cells)}</tr>"
+    changes = np.flatnonzero((claims[1:] != claims[:-1]).any(axis=1))[: _MOST_ROWS // 3].tolist()
+    chosen = {*range(50), *changes, *(row + 1 for row in changes), *range(count - 10, count)}
+    return sorted(chosen.union(row for row in questioned[:_MOST_ROWS] if 0 <= row < count))
