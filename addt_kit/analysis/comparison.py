@@ -22,7 +22,7 @@ from addt_kit.data.dataset import AgeingData
 from addt_kit.data.text import quoted
 from addt_kit.display import Tabular
 from addt_kit.errors import InputError, NoIndexError, Reason
-from addt_kit.formatting import as_given, counted, degrees, fixed, listed
+from addt_kit.formatting import as_given, counted, degrees, listed
 from addt_kit.models.arrhenius import ArrheniusLine, exp_or_infinity, power_of_ten, to_celsius
 from addt_kit.models.difference import (
     difference,
@@ -95,15 +95,6 @@ class Difference:
         if self.verdict == "worse" and self.equivalence and self.no_worse is None:
             return "worse, perhaps within the margin"
         return self.verdict
-
-
-def shown_limits(lower: float, upper: float, edge: float = 0.0) -> str:
-    """With as many decimals as show on which side of ± `edge` each limit lies."""
-
-    def shown(limit: float) -> str:
-        return fixed(limit, next((n for n in (1, 2, 3) if abs(round(limit, n)) != edge), 4))
-
-    return f"{shown(lower)} to {shown(upper)}"
 
 
 def _decide_verdict(gap: Interval, equivalence: Interval | None, margin: float | None) -> str:

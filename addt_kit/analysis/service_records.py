@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 
 from addt_kit.analysis.analysis import Analysis
+from addt_kit.analysis.basis import reached_end_point
 from addt_kit.analysis.comparison import Difference, Material, MaterialComparison
 from addt_kit.analysis.life import ServiceLife
 from addt_kit.analysis.results_json import bounds_record, by_number, data_record, warning_record
@@ -124,6 +125,7 @@ def _record_life(life: ServiceLife) -> Json:
         "profile_notes": life.profile.notes,
         "required_hours": life.required_hours,
         "requirement": life.requirement,
+        "reached_end_point": reached_end_point(analysis),
         "property_left": _record_property_left(life),
         "oven_tests": [
             chamber._asdict() | _record_interval(hours, "hours")

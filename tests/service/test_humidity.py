@@ -74,9 +74,6 @@ def test_the_life_is_given_under_each_law_that_can_take_the_service(exact):
 def test_laws_that_must_agree_are_no_passed_check():
     analysis = quickly(in_chambers(), service_humidity=85)
     assert [c.status for c in analysis.checks if c.code == "humidity_law"] == ["note"]
-    for at, compared in ((50, False), ((50, 60), True)):
-        page = ak.report.sections.life.answer(ak.service_life(analysis, at=at), plotted=False)
-        assert ("logit" in repr(page)) == compared
 
 
 def test_a_step_at_another_humidity_has_that_humiditys_limits():

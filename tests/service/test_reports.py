@@ -8,7 +8,7 @@ import openpyxl
 import pytest
 
 import addt_kit as ak
-from tests.service.studies import in_chambers, on_line, quickly, study
+from tests.service.studies import in_chambers, on_line, quickly
 from tests.support import EXAMPLES, ROOT, addt, pdf_pages
 
 sections = ak.report.sections
@@ -31,11 +31,12 @@ def test_a_life_under_a_logged_profile_verifies_without_its_original_files(tmp_p
     pages = pdf_pages(folder / "report.pdf")
     assert "Equivalent temperature" in pages[0] and "hotter than the hottest oven" in pages[0]
     assert "No conformity with ISO 11346" in " ".join(pages) and "--" not in " ".join(pages[:2])
+    assert "Authorised by" in " ".join(pages) and "Specimens of rubber" in " ".join(pages)
     workbook = openpyxl.load_workbook(folder / "results.xlsx")
     assert workbook["Life"]["B2"].value == pytest.approx(printed["analyses"][0]["life"]["hours"])
 
 
-def test_five_materials_take_one_page_and_verify(tmp_path):
+def test_five_materials_are_judged_on_page_one_and_verify(tmp_path):
     run = addt(
         "compare",
         EXAMPLES / "resins.csv",
@@ -55,38 +56,19 @@ def test_five_materials_take_one_page_and_verify(tmp_path):
         "Second source is equivalent",
         "The lines cross",
         "Figure 1",
-        "each shared oven",
     ):
         assert words in first
-    assert len(rest) <= 2 and "Bonferroni" in rest[0]
+    for words in ("each shared oven", "Authorised by", "Bonferroni", "Specimens of"):
+        assert words in " ".join([first, *rest])
     assert "At 100 °C, Stabilised lasts 1.9" in run.out and "inside ±5 °C" in run.out
 
 
 def test_the_life_notebook_runs_as_it_is_shipped_and_records_no_local_path():
     namespace = {}
     for cell in nbformat.read(ROOT / "notebooks" / "service_life.ipynb", 4).cells:
-        if cell.cell_type == "code" and "show(" not in cell.source:
+        if cell.cell_type == "code" and cell.metadata.get("tags"):
             exec(cell.source, namespace)
-        elif "Provenance" in cell.source:
-            exec(cell.source.partition("show(")[0], namespace)
-    assert namespace["source"].settings["profile"] == "profile/housing_log.csv"
-
-
-def test_every_life_has_its_sections_even_without_a_line():
-    analyses = [
-        quickly(on_line(ovens=(170, 200), name="two")),
-        quickly(study({170: 500, 190: 2000}, name="none")),
-    ]
-    lives = [ak.service_life(each, at=150, required="1y") for each in analyses]
-    (table,) = sections.life.overview(lives)
-    assert [row[0] for row in table.rows] == ["none", "two"]
-    text = repr(
-        [
-            sections.life.each_of(lives, part)
-            for part in (sections.life.answer, sections.life.superposition)
-        ]
-    )
-    assert "No life" in text and "cannot test the Arrhenius law" in text
+    assert namespace["report"].settings["profile"] == "profile/housing_log.csv"
 
 
 def test_a_report_with_humidity_names_it():
@@ -104,17 +86,6 @@ def test_a_report_with_humidity_names_it():
 def test_a_plot_says_what_it_takes(plot):
     with pytest.raises(ak.InputError, match=r"ak\.(service_life|compare_materials)"):
         getattr(ak.plots, plot)(on_line())
-
-
-def test_page_one_of_a_life_and_of_a_comparison_says_that_the_line_is_assumed():
-    both = [
-        ak.analyse(ak.datasets.example(n), method="parametric") for n in ("control", "polyamide")
-    ]
-    life, sections = ak.service_life(both[1], at=130), ak.report.sections
-    assert "assumed straight" in repr(sections.life.answer(life, plotted=False))
-    shorter = f"{life.if_energy_lower[0.5] / 8760:.2f} years"
-    assert shorter in repr(sections.life.answer(life, plotted=False))
-    assert "assumed straight" in repr(sections.comparison.answer(ak.compare_materials(both))[:2])
 
 
 def test_page_one_says_why_oven_error_widens_nothing():

@@ -76,7 +76,7 @@ def paragraphs(text: str) -> list[str]:
 def side_by_side(left: Iterable[Pair], right: Iterable[Pair]) -> tuple[list[Pair], int]:
     """Return the facts that have a value, row by row, and the number of columns for them."""
     left, right = ([pair for pair in side if pair[1]] for side in (left, right))
-    if len(right) < 3:
+    if len(left) < 2 or len(right) < 2:
         return [*right, *left], 1
     rows = zip_longest(left, right, fillvalue=("", ""))
     return [pair for row in rows for pair in row], 2
