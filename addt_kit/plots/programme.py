@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 from matplotlib.ticker import FixedLocator, FuncFormatter
 
 from addt_kit.errors import InputError
@@ -31,7 +32,7 @@ _PULLS: dict[str, tuple[float, dict[str, Any]]] = {
 }
 
 
-def oven_label(material: MaterialStatus, chamber: OvenStatus) -> str:
+def _oven_label(material: MaterialStatus, chamber: OvenStatus) -> str:
     number = oven_number(chamber.celsius)
     return f"{number}, control" if material.is_control else number
 
@@ -60,7 +61,10 @@ def timeline(status: Status | AnalysisStatus, ax: Axes | None = None) -> Axes:
     calendar = analysis.calendar
     rows = [(m, chamber) for m in analysis.materials.logged for chamber in m.ovens]
     last = max(analysis.ends, analysis.ends_as_advised, calendar.now, calendar.until or 0, 1)
+    is_new = ax is None
     with drawing_on(ax) as ax:
+        if is_new and isinstance(ax.figure, Figure):  # a row needs no more than half a centimetre
+            ax.figure.set_figheight(min(max(1.5 + 0.55 * len(rows), 3.6), 16) / 2.54)
         marks: dict[str, list[tuple[float, int]]] = {label: [] for label in _PULLS}
         for row, (material, chamber) in enumerate(rows):
             logged = [pull for pull in chamber.planned if pull in material.log.timed]
@@ -89,10 +93,10 @@ def timeline(status: Status | AnalysisStatus, ax: Axes | None = None) -> Axes:
         ax.axvline(calendar.now, color=INK, lw=0.8, ls="--", label="Now")
         if calendar.until:
             ax.axvline(calendar.until, color=GREY, lw=1, ls=":", label="Last day")
-        labels = [oven_label(material, chamber) for material, chamber in rows]
+        labels = [_oven_label(material, chamber) for material, chamber in rows]
         ax.set_yticks(range(len(rows)), labels)
         ax.set(ylim=(len(rows) - 0.35, -0.6), ylabel="Oven (°C)")
-        time_axis(ax, calendar, 1.03 * last)
+        _time_axis(ax, calendar, 1.03 * last)
         legend_beside(ax)
         return ax
 
@@ -138,7 +142,7 @@ def replay(status: Status | AnalysisStatus, ax: Axes | None = None) -> Axes:
             )
         ax.set_ylabel("Forecast (°C)")
         plain_numbers(ax.yaxis)
-        time_axis(ax, calendar, 1.05 * times[-1])
+        _time_axis(ax, calendar, 1.05 * min(calendar.now, calendar.latest_pull))
         legend_beside(ax)
         return ax
 
@@ -151,7 +155,7 @@ def _one(status: Status | AnalysisStatus, plot: str) -> AnalysisStatus:
     return first
 
 
-def time_axis(ax: Axes, calendar: Calendar, last: float) -> None:
+def _time_axis(ax: Axes, calendar: Calendar, last: float) -> None:
     """Times stay hours, so that panels can share them; dates only label the ticks."""
     ax.set_xlim(0, last)
     if (start := calendar.start) is None:

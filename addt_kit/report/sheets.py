@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 from addt_kit.report.attachments import CANDIDATE, CONTROL
+from addt_kit.report.views.status import list_ovens
 from addt_kit.strict_json import Json
 
 Sheets = dict[str, list[Json]]  # by name; a row maps each heading to its cell
@@ -184,17 +185,14 @@ def _outlook(entry: Json) -> Json:
     return _forecast(entry["forecast"]) | {"Chance of the goal (%)": goal and 100 * goal}
 
 
-def _each_oven(analysis: Json) -> Iterator[tuple[Json, Json]]:
-    """With the cells that name it."""
-    for role, key in (("Candidate", "ovens"), ("Control", "control_ovens")):
-        for celsius, oven in analysis[key].items():
-            yield {"Material": role, "Oven (°C)": float(celsius)}, oven
+def _name_oven(oven: Json) -> Json:
+    return {"Material": "Control" if oven["control"] else "Candidate", "Oven (°C)": oven["celsius"]}
 
 
 def _oven_forecasts(analysis: Json) -> Iterator[Json]:
-    for named, oven in _each_oven(analysis):
+    for oven in list_ovens(analysis):
         life = {"Life (h)": oven["life_hours"]} | _limits(oven, "h", 90)
-        yield named | life | {"End point on": oven["end_point_date"]}
+        yield _name_oven(oven) | life | {"End point on": oven["end_point_date"]}
 
 
 def _moment(entry: Json) -> Json:
@@ -202,9 +200,9 @@ def _moment(entry: Json) -> Json:
 
 
 def _advised_pulls(analysis: Json) -> Iterator[Json]:
-    for named, oven in _each_oven(analysis):
+    for oven in list_ovens(analysis):
         for pull in oven["advised"]:
-            yield named | _moment(pull) | {"Specimens": pull["specimens"]}
+            yield _name_oven(oven) | _moment(pull) | {"Specimens": pull["specimens"]}
 
 
 def of_status(results: Json) -> Sheets:

@@ -1,16 +1,19 @@
 """`addt status`: its JSON, a study, and the report."""
 
+import io
 import json
 import shutil
 from pathlib import Path
+from unittest.mock import Mock
 
 import pandas as pd
 import pytest
 
 import addt_kit as ak
-from addt_kit.report.blocks import Table, unpack
-from addt_kit.report.sections import programme
-from addt_kit.report.sections import status as sections
+from addt_kit.report.report_kinds import KINDS, from_recipe
+from addt_kit.report.verification.agreement import Matcher
+from addt_kit.strict_json import dumps
+from tests.programme.test_words import status_text
 from tests.support import EXAMPLES, addt, pdf_pages
 
 LOG = EXAMPLES / "polyester.csv"
@@ -30,11 +33,8 @@ def entry(name, **more):
     return {"data": PROGRAMME, "where": where, "property": name, "class": "Str", **more}
 
 
-def every_block(study, status):
-    record = sections.provenance(study, status, ak.report.status_results(status))
-    parts = (sections.heading, sections.cautions, programme.when, programme.what_next)
-    parts += (sections.movement, sections.assumptions, programme.annex)
-    return sections.title_block(study, status, record) + [b for part in parts for b in part(status)]
+def page(status):
+    return status_text(ak.report.status_results(status))
 
 
 def test_the_json_keeps_its_contract_and_writes_nothing():
@@ -59,7 +59,7 @@ def test_a_young_log_is_too_early_and_no_error(hours, blank_rows):
     assert analysis["stage"] == "too early" and analysis["forecast"]["median"] is None
     assert analysis["look_again_hours"] > hours
     study = ak.Study.load({"analysis": [{"data": file}]})
-    assert "Too early" in [getattr(b, "value", "") for b in every_block(study, ak.status(study))]
+    assert "Too early" in page(ak.status(study))
 
 
 @pytest.mark.parametrize(
@@ -85,11 +85,10 @@ def test_the_weakest_property_governs_its_class():
     assert sum(group.governs.values()) == pytest.approx(1)
     assert group.forecast.chance_of_goal <= min(a.forecast.chance_of_goal for a in status.analyses)
 
-    blocks = every_block(study, status)
-    by_class = next(block for block in blocks if isinstance(block, Table))
-    assert by_class.rows[0][1].startswith("Impact strength (")
-    (schedule,) = (block for block in blocks if getattr(block, "saved", False))
-    Path("schedule.csv").write_bytes(unpack(schedule.as_json()))
+    assert "Str | Impact strength (" in page(status)
+    report = Mock()
+    assert ak.report.add_schedules(report, status) == ["pull_schedule.csv"]
+    Path("schedule.csv").write_bytes(report.add_file.call_args.args[2])
     for back, analysis in zip(
         ak.read_groups("schedule.csv", by=["Analysis"]), status.analyses, strict=True
     ):
@@ -112,7 +111,7 @@ def test_a_property_that_lags_leaves_only_its_class_open():
     ]
     lagging, other = status.classes
     assert lagging.forecast is None and next(iter(other.governs)).name == "Old"
-    assert "Look again" in str(every_block(study, status))
+    assert "Look again" in page(status)
 
 
 def test_a_dated_study_of_specimens_and_summaries():
@@ -121,8 +120,9 @@ def test_a_dated_study_of_specimens_and_summaries():
     batches.agg(Mean="mean", SD="std", n="size").round(2).to_csv("means.csv")
     entries = [{"data": str(LOG), "name": "Bars"}, {"data": "means.csv", "name": "Plaques"}]
     status = ak.status(ak.Study.load({"analysis": entries}), now="2025-06-09")
-    (figure,) = sections.movement(status)
-    assert "Mar 2025" in figure.svg and "1,000" not in figure.svg
+    figure = ak.plots.panels(ak.plots.replay, {a.name: a for a in status.analyses})
+    for ax in figure.axes:
+        assert "Mar 2025" in [label.get_text() for label in ax.get_xticklabels()]
     status.schedule().to_csv("schedule.csv", index=False)
     for back in ak.read_groups("schedule.csv", by=["Analysis"]):
         assert (back.specimens, sum(pull.specimens for pull in back.origin.pending)) == (90, 20)
@@ -139,8 +139,25 @@ def test_a_plot_says_what_it_cannot_draw(plot):
 def test_an_oven_that_was_emptied_too_soon_is_not_shown_as_passed():
     table = pd.read_csv(LOG, skiprows=2)
     table[(table.iloc[:, 0] != 190) | (table["Time (h)"] < 1000)].to_csv("log.csv", index=False)
-    lives, _ = programme.when(ak.status(ak.read("log.csv"), now="2025-06-09"))
-    assert [row[-1] for row in lives.rows[1:]] == ["passed", "emptied without a life", "passed"]
+    status = ak.status(ak.read("log.csv"), now="2025-06-09")
+    ovens = ak.report.status_results(status)["analyses"][0]["ovens"].values()
+    assert [oven["end_point_state"] for oven in ovens] == ["ahead", "passed", "emptied", "passed"]
+    assert "emptied without a life" in page(status)
+
+
+@pytest.mark.parametrize("now", [100, 200, 2000])
+@pytest.mark.parametrize("control", [None, {"rti": 135, "data": str(EXAMPLES / "control.csv")}])
+def test_results_that_were_set_aside_are_not_attached(now, control):
+    own = {"data": str(EXAMPLES / "polyamide.csv")} | ({"control": control} if control else {})
+    study = ak.Study.load({"analysis": [own]})
+    report = ak.report.start_status_report(study, ak.status(study, now=now))
+    if control and now < 2000:
+        assert not report.specimens and not report.recipe
+        return
+    assert (pd.read_csv(io.BytesIO(report.specimens))["hours"] <= now).all()
+    recipe = json.loads(dumps(report.recipe)) | {"addt_kit": ak.__version__}
+    again = KINDS["status"].recompute(from_recipe(recipe, report.specimens, Path(), ()))
+    assert not list(Matcher(same_version=True).mismatches(report.results, again.results))
 
 
 def test_the_report_has_two_pages_and_verifies():

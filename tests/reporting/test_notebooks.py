@@ -55,7 +55,7 @@ def test_a_notebook_imports_only_the_package(name):
 def test_the_parameters_are_the_librarys_options():
     options = names(ak.ReadOptions, ak.Settings) - {"rules"}  # those come from a study file
     assert set(defaults("thermal_index_report")) == {"data", "where", *options, *COPY}
-    request = names(ak.report.Request) | {"attach"}
+    request = names(ak.report.Request) | {"attach", "template"}
     assert set(defaults("test_plan")) == request - {"paper"} | names(ak.Limits) | OUTLOOK
     assert set(defaults("simulation_study")) == request | {"runs", "seed", "method", "checkpoint"}
 

@@ -1,0 +1,87 @@
+"""A status's results, arranged for its tables."""
+
+import math
+
+from addt_kit.programme.log import HOURS_PER_MONTH
+from addt_kit.programme.log import format_day as format_day
+from addt_kit.programme.outlook import chance as chance
+from addt_kit.report.views.names import gather, short_names
+from addt_kit.strict_json import Json
+from addt_kit.strict_json import limits_of as limits_of
+
+
+def list_ovens(*analyses: Json) -> list[Json]:
+    """Return every oven, the candidate's and then the control's, with `celsius` and `control`."""
+    return [
+        oven | {"celsius": float(celsius), "control": key == "control_ovens"}
+        for analysis in analyses
+        for key in ("ovens", "control_ovens")
+        for celsius, oven in analysis[key].items()
+    ]
+
+
+def tabulate_ovens(analyses: list[Json]) -> tuple[list[int], list[Json]]:
+    """Return a study's temperatures, and for each material its `ovens` at those, or None."""
+    temperatures = sorted({round(oven["celsius"]) for oven in list_ovens(*analyses)})
+    rows = []
+    for analysis in analyses:
+        for control in (False, True):
+            own = {round(o["celsius"]): o for o in list_ovens(analysis) if o["control"] == control}
+            if own:
+                ovens = list(map(own.get, temperatures))
+                rows.append({"name": analysis["name"], "control": control, "ovens": ovens})
+    return temperatures, rows
+
+
+def count_pulls(analyses: list[Json], which: str) -> int:
+    """Count the pulls that are "made", "planned" or "advised"."""
+    return sum(len(oven[which]) for oven in list_ovens(*analyses))
+
+
+def find_latest(entries: list[Json], moment: str) -> tuple[str | None, float] | None:
+    """Return the date and the hours of the latest such moment, if any entry has one."""
+    moments = [(entry[f"{moment}_date"], entry[f"{moment}_hours"]) for entry in entries]
+    known = [(date, hours) for date, hours in moments if hours is not None]
+    return max(known, key=lambda pair: pair[1], default=None)
+
+
+def months_added(analyses: list[Json]) -> int:
+    """Return by how many months the advice prolongs the programme; negative if it shortens it."""
+    planned = max(analysis["ends_hours"] for analysis in analyses)
+    advised = max(analysis["ends_as_advised_hours"] for analysis in analyses)
+    return round(float(advised - planned) / HOURS_PER_MONTH)
+
+
+def open_steps(forecast: Json) -> dict[int, float]:
+    """Return the chance of each step from the one that is called, while it is 1 % or more."""
+    chances = {int(step): share for step, share in forecast["chances"].items() if share >= 0.01}
+    return {step: share for step, share in chances.items() if step >= (forecast["called"] or step)}
+
+
+def word_chances(forecast: Json) -> list[str]:
+    """Return the chance of each step as it is printed."""
+    return list(map(chance, forecast["chances"].values()))
+
+
+def unbounded(hours: float | None) -> float:
+    """Read back a life that JSON holds as null, since the end point is never reached."""
+    return math.inf if hours is None else hours
+
+
+def gather_cautions(analyses: list[Json]) -> list[str]:
+    """Return each caution once, after the analyses that it holds for unless that is all of them.
+
+    A study's tables have no room for why an analysis has no forecast, so that comes first.
+    """
+    names = short_names([analysis["name"] for analysis in analyses])
+    entries = {}
+    for analysis in analyses:
+        messages = [warning["message"] for warning in analysis["warnings"]]
+        if analysis["forecast"]["median"] is None and len(analyses) > 1:
+            messages.insert(0, analysis["sentence"])
+        entries[names[analysis["name"]]] = messages
+    sentences = {analysis["sentence"] for analysis in analyses}
+    return [
+        text if len(own) == len(analyses) else f"{'; '.join(own)}: {text}"
+        for text, own in sorted(gather(entries).items(), key=lambda pair: pair[0] not in sentences)
+    ]
