@@ -17,6 +17,8 @@ _DURATION = re.compile(r"(-?)PT(\d+)H(\d+)M([\d.]+)S")
 
 def open_ods(content: bytes) -> Tabs:
     archive = zipfile.ZipFile(io.BytesIO(content))
+    if b"encryption-data" in archive.read("META-INF/manifest.xml"):
+        raise ValueError("The workbook is encrypted.")
     styles, hidden, names = _Styles(), set(), []
     for part in ("styles.xml", "content.xml"):
         for element in _stream(archive, part) if part in archive.namelist() else ():
