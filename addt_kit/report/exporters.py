@@ -6,7 +6,7 @@ from typing import Any
 from nbconvert.exporters import Exporter
 from nbformat import NotebookNode
 from traitlets import Bool, Unicode
-from traitlets.config import Application
+from traitlets.config import Application, Config
 
 from addt_kit.errors import AddtError
 from addt_kit.strict_json import Json
@@ -31,6 +31,11 @@ class _Exporter(Exporter):
         ]
         options = {"file_extension": self.extension, "optimistic_validation": True, **options}
         super().__init__(default_preprocessors=steps, **options)  # type: ignore[no-untyped-call]
+
+    @property
+    def default_config(self) -> Config:
+        removing = ("TagRemovePreprocessor", "RegexRemovePreprocessor")
+        return Config({step: {"enabled": True} for step in removing})
 
     @property
     def templates(self) -> Path | None:
