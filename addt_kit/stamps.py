@@ -11,6 +11,14 @@ from collections.abc import Iterable
 from typing import Any
 
 STAMP = "addt_kit_stamp"  # its key in the output's metadata
+_REPLACING_OUTPUTS = (
+    "execute_input",
+    "clear_output",
+    "stream",
+    "display_data",
+    "execute_result",
+    "error",
+)
 
 
 def hash_code(sources: Iterable[str]) -> str:
@@ -30,9 +38,29 @@ def stamp_cells_as_they_run() -> None:
         return
     kernel = uuid.uuid4().hex  # the same code may have read other files before a restart
 
-    def stamp_cell(result: Any) -> None:
-        if result and result.info.store_history and result.info.raw_cell.strip():
+    send, clear_is_waiting = shell.kernel.session.send, False
+
+    def stamp() -> None:
+        if not clear_is_waiting:  # any output would now wipe the cell's last frame
             history = shell.history_manager.input_hist_raw[1:]
             shell.display_pub.publish(**make_stamp(kernel, history))
 
+    def stamp_cell(result: Any) -> None:
+        if result and result.info.store_history and result.info.raw_cell.strip():
+            sys.stdout.flush()
+            sys.stderr.flush()
+            stamp()
+
+    def send_noting_clears(stream: Any, message: Any, *args: Any, **options: Any) -> Any:
+        """`clear_output(wait=True)` may be a cell's last act, so the stamp goes before it."""
+        nonlocal clear_is_waiting
+        kind = message if isinstance(message, str) else message["header"]["msg_type"]
+        if kind == "clear_output" and not isinstance(message, str) and message["content"]["wait"]:
+            stamp()
+            clear_is_waiting = True
+        elif kind in _REPLACING_OUTPUTS:
+            clear_is_waiting = False
+        return send(stream, message, *args, **options)
+
+    shell.kernel.session.send = send_noting_clears
     shell.events.register("post_run_cell", stamp_cell)

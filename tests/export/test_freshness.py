@@ -16,6 +16,9 @@ CODE = (
     "print(f'Title at {retention} %')",
     "%%capture\nprint('noise')",
     "f'Plot at {retention} %'",
+    "from IPython.display import clear_output\n"
+    "for frame in 'AB':\n    print('Frame', frame)\n    clear_output(wait=True)",
+    "clear_output(wait=True)\nprint('Done')",
 )
 
 
@@ -50,6 +53,12 @@ def assert_refused(notebook, message):
 def test_text_may_be_edited_after_a_whole_run(notebook):
     notebook.cells.insert(1, text("Added later."))
     Exported(notebook, {}).says("Added later.", "Title at 70 %", "Plot at 70 %")
+
+
+def test_a_cell_that_ends_by_waiting_to_clear_keeps_its_last_frame(notebook):
+    both = Exported(notebook, {})
+    both.says("Frame B", "Done")
+    both.omits("Frame A")
 
 
 @pytest.mark.parametrize(
