@@ -224,6 +224,23 @@ def same_data(first: AgeingData, second: AgeingData) -> bool:
     return one.shape == other.shape and np.allclose(one, other, rtol=1e-8, atol=rounding)
 
 
+def is_customers_copy(copy: Any, results: Any) -> bool:
+    """Whether two results, as read from JSON, differ only in what `for_customer` takes out."""
+    return _agrees_but_for_remedies(for_customer(copy), for_customer(results))
+
+
+def _agrees_but_for_remedies(copy: Any, whole: Any) -> bool:
+    if isinstance(copy, dict) and isinstance(whole, dict):
+        return list(copy) == list(whole) and _agrees_but_for_remedies(
+            [*copy.values()], [*whole.values()]
+        )
+    if isinstance(copy, list) and isinstance(whole, list):
+        return len(copy) == len(whole) and all(map(_agrees_but_for_remedies, copy, whole))
+    if isinstance(copy, str) and isinstance(whole, str):  # a fact, and then its remedy
+        return f"{whole} ".startswith(f"{copy} ") or not copy
+    return bool(copy == whole)
+
+
 def for_customer(results: Any, *, with_notes: bool = False) -> Any:
     """Results without the analyst's remedies, and without the reader's notes, which may name a
     file's other sheets and groups."""

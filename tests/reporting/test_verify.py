@@ -295,6 +295,18 @@ def test_a_pdf_alone_fails_with_another_page_or_attachment(revised_study):
     assert "when recomputed" in rewritten(other_specimens)
 
 
+def test_the_results_attached_to_the_pdf_must_be_the_folders(revised_study):
+    folder = shutil.copytree(revised_study.first, Path("forged"))
+    writer = pypdf.PdfWriter(clone_from=folder / "report.pdf")
+    (file,) = (each for each in writer.attachment_list if each.name == "results.json")
+    results = json.loads(file.content)
+    results["analyses"][0]["headline"]["ti"] += 10
+    file.content = dumps(results).encode()
+    writer.write(folder / "report.pdf")
+    reseal(folder)
+    assert "holds other results than the folder's" in faults(folder)
+
+
 def test_a_report_with_its_own_look_is_held_to_all_that_it_prints():
     """The page here ends early, so only the results and the hashes can be vouched for."""
     Path("own").mkdir(parents=True)

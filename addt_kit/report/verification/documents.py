@@ -15,6 +15,8 @@ from pathlib import Path, PurePosixPath
 
 from addt_kit.errors import ReportError
 from addt_kit.formatting import listed
+from addt_kit.report.attachments import is_customers_copy
+from addt_kit.report.export.elements import parse
 from addt_kit.report.manifest import (
     CONTENTS,
     HTML,
@@ -71,17 +73,18 @@ def read_pdf(content: bytes) -> Pdf:
 
 
 def read_page(content: bytes) -> Page:
-    from bs4 import BeautifulSoup
-
-    soup = BeautifulSoup(content.decode(errors="replace"), "html.parser")
-    rows = [row.get_text(" ") for row in soup.select("figure[id^=table] tbody tr, .headline p")]
+    page = parse(f"<html>{content.decode(errors='replace')}")
+    for style in page.findall(".//style"):
+        style.drop_tree()
+    printed = "//figure[starts-with(@id, 'table')]//tbody/tr | //*[@class='headline']//p"
+    rows = [" ".join(row.itertext()) for row in page.xpath(printed)]
     rows = [row for row in rows if len(row) < _LONGEST_ROW and not _RIGHT_TO_LEFT.search(row)]
     headlines = [
-        (value.get_text(), following.get_text())
-        for value in soup.select(".headline .value")
-        if (following := value.find_next("p"))
+        (value.text_content(), following.text_content())
+        for value in page.xpath("//*[@class='headline']//*[@class='value']")
+        for following in value.xpath("following::p[1]")
     ]
-    return Page(soup.get_text(" "), rows[:_MOST_ROWS], headlines)
+    return Page(" ".join(page.itertext()), rows[:_MOST_ROWS], headlines)
 
 
 def check_documents(folder: Path, manifest: Json, pdf: Pdf) -> Verification:
@@ -90,6 +93,11 @@ def check_documents(folder: Path, manifest: Json, pdf: Pdf) -> Verification:
     made_with = manifest["versions"]["addt_kit"]
     may_be_own = bool(pdf.recipe.get("customised", manifest.get("customised", True)))
     faults = list(_foreign_files(pdf, manifest))
+    attached = json.loads(pdf.attachments.get(RESULTS, results))
+    if not is_customers_copy(attached, json.loads(results)):
+        faults.append(
+            f"The {RESULTS} that is attached to {PDF} holds other results than the folder's."
+        )
     for name, text in ((PDF, pdf.text), (HTML, page.text)):
         faults += _misprints(name, text, results, made_with, may_be_own)
     faults += _false_headlines(page, json.loads(results))
