@@ -43,19 +43,19 @@ class Attempt:
 
 def find_inputs(given: Iterable[Path], out: Path) -> list[Path]:
     """A folder gives its data and study files, less the data that those studies use."""
-    found: dict[Path, Path] = {}
+    inputs: dict[Path, Path] = {}
     for path in given:
         inside = sorted(_walk(path, out.resolve())) if path.is_dir() else [path]
         if not inside:
             raise InputError(f"{path} holds no data or study files. Name the files themselves.")
         used: set[Path] = set()
-        for study in (each for each in inside if path.is_dir() and each.suffix.lower() == ".toml"):
+        for study in (file for file in inside if path.is_dir() and file.suffix.lower() == ".toml"):
             with suppress(InputError):  # it is reported when its turn comes
                 used |= {file.resolve() for file in Study.load(study).files.values()} - {
                     study.resolve()
                 }
-        found |= {each.resolve(): each for each in inside if each.resolve() not in used}
-    return list(found.values())
+        inputs |= {file.resolve(): file for file in inside if file.resolve() not in used}
+    return list(inputs.values())
 
 
 def _walk(folder: Path, out: Path) -> Iterable[Path]:

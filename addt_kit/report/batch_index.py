@@ -11,7 +11,7 @@ from urllib.parse import quote
 from addt_kit.analysis.migration import migrate_results
 from addt_kit.data.text import text_of
 from addt_kit.errors import ReportError
-from addt_kit.formatting import MISSING, as_given, degrees, fixed, listed, percent, span
+from addt_kit.formatting import listed
 from addt_kit.report.folder import ReportFolder, locked
 from addt_kit.report.manifest import (
     MANIFEST,
@@ -82,7 +82,7 @@ def rows_of(folder: Path, status: str) -> list[Json]:
         | {"message": " ".join(warning["message"] for warning in each["warnings"])}
         | each["headline"]
         | start
-        for each in migrate_results(results).get("analyses", [])
+        for each in results.get("analyses", [])
     ]
     return [{column: row.get(column) for column in _COLUMNS} for row in rows or [start]]
 
@@ -131,18 +131,12 @@ def _rows(out: Path, reports: Json, statuses: Mapping[str, str]) -> Iterable[Jso
             yield _without_figures(folder, folder.name, "failed", message)
 
 
-def _shown(row: Json) -> Json:
-    retention, limit = row["retention"], row["limit"]
-    end_point = MISSING if limit is None else f"limit {as_given(limit)}"
+def _for_page(row: Json) -> Json:
     has_limits = row["lower"] is not None or row["upper"] is not None
     return row | {
         "report": text_of(row["report"]),
         "link": quote(row["report"], errors="surrogateescape"),
-        "index": degrees(row["ti"], 1 if row["assigned"] is None else 0),
-        "limits": span(*limits_of(row)) if has_limits else MISSING,
-        "hours": fixed(row["target_hours"], 0),
-        "end_point": percent(retention) if retention else end_point,
-        "date": (row["created"] or "")[:10],
+        "limits": limits_of(row) if has_limits else None,
     }
 
 
@@ -211,7 +205,7 @@ def write_index(out: Path, outcomes: Sequence[Outcome]) -> list[str]:
             present = [file_sha256(out / SUMMARY)] if (out / SUMMARY).is_file() else []
             record["summaries"] = [*present, sha256(summary)]
             replace_file(out / _RECORD, seal(json.dumps(record, indent=1).encode()))
-            page = render("overview.html.j2", rows=list(map(_shown, rows)))
+            page = render("overview.html.j2", rows=list(map(_for_page, rows)))
             replace_file(out / INDEX, seal_page(page))
             replace_file(out / SUMMARY, summary)
     except OSError as error:

@@ -27,50 +27,54 @@ from addt_kit.report.manifest import (
     fingerprint,
     sha256,
 )
+from addt_kit.report.outputs import Attachment
 from addt_kit.report.report_kinds import KINDS, recorded_report
 from addt_kit.report.stored_notebook import as_stored, attached_files, with_file
 from addt_kit.report.verification.documents import read_page
 from addt_kit.strict_json import Json, dumps
 from addt_kit.version import __version__
 
-_RENDERING = threading.Lock()  # nbconvert is not safe across threads
+_RENDERING = threading.Lock()  # nbconvert is not safe across threads, and Typst needs much memory
 _MOST_ROWS = 300
 
 
 def render_outputs(
     notebook: NotebookNode, job: Job, made_from: Json, staging: Path, template: Path | None
 ) -> dict[str, bytes]:
+    """Return each file by its name. The page is made once, and the PDF from it."""
     parameters = made_from["parameters"]
-    given, attach = attached_files(notebook), parameters.get("attach")
-    recipe = json.loads(given.get(RECIPE, "{}"))
+    document = _export(notebook, staging, template)
+    _refuse_whole_inputs(document, parameters)
+    outputs = {Path(file.name).name: file.content for file in document.files.values() if file.saved}
+    outputs[HTML] = document.html.encode()
+    if RECIPE in document.files:
+        recipe = _tie_recipe(document.files[RECIPE], made_from, outputs[HTML])
+        document = replace(document, files=document.files | {RECIPE: recipe})
+        notebook = with_file(notebook, recipe)
+    outputs[NOTEBOOK] = as_stored(notebook, parameters, platform.python_version())
+    if RESULTS not in outputs and (staging / RESULTS).is_file():  # a user's notebook wrote it
+        outputs[RESULTS] = (staging / RESULTS).read_bytes()
+    if RESULTS in outputs:
+        outputs[WORKBOOK] = _workbook(outputs[RESULTS], notebook, job, made_from, staging)
+    if parameters.get("attach") == "none":
+        document = replace(document, files={})
+    # The PDF comes last, since it holds the hashes of all the others.
+    description = _describe_folder(outputs, made_from, staging)
+    with _RENDERING:
+        return outputs | {PDF: compile_pdf(document, template, description)}
+
+
+def _refuse_whole_inputs(document: Document, parameters: Json) -> None:
+    attach, recipe = parameters.get("attach"), document.files.get(RECIPE)
     is_discreet = attach != "inputs" if attach else parameters.get("brief")
-    runs = recipe.get("parameters", {}).get("checkpoint")
-    if is_discreet and any(name.startswith(f"{INPUTS}/") and name != runs for name in given):
+    runs = recipe and json.loads(recipe.content).get("parameters", {}).get("checkpoint")
+    if is_discreet and any(
+        name.startswith(f"{INPUTS}/") and name != runs for name in document.files
+    ):
         raise InputError(
             "The notebook attaches the whole inputs, though it was asked not to. Pass its "
             "parameter attach, and any brief, to its Report, as the shipped notebooks do."
         )
-
-    document = _export(notebook, staging, template)
-    found = {Path(file.name).name: file.content for file in document.files.values() if file.saved}
-    found[HTML] = document.html.encode()
-    complete = notebook
-    if RECIPE in document.files:
-        stated = _pdf_recipe(recipe, made_from) | {"rows": read_page(found[HTML]).rows[:_MOST_ROWS]}
-        tied = replace(document.files[RECIPE], content=dumps(stated).encode())
-        document = replace(document, files=document.files | {RECIPE: tied})
-        complete = with_file(notebook, tied)
-    found[NOTEBOOK] = as_stored(complete, parameters, platform.python_version())
-    if attach == "none":
-        document = replace(document, files={})
-    if RESULTS not in found and (staging / RESULTS).is_file():  # a user's notebook wrote it there
-        found[RESULTS] = (staging / RESULTS).read_bytes()
-    if RESULTS in found:
-        found[WORKBOOK] = _workbook(found[RESULTS], notebook, job, made_from, staging)
-    # The PDF comes last, since it holds the hashes of all the others.
-    description = _describe_folder(found, made_from, staging)
-    with _RENDERING:
-        return found | {PDF: compile_pdf(document, template, description)}
 
 
 def _describe_folder(outputs: dict[str, bytes], made_from: Json, staging: Path) -> str:
@@ -99,13 +103,16 @@ def _export(notebook: NotebookNode, staging: Path, template: Path | None) -> Doc
         return resources["document"]
 
 
-def _pdf_recipe(recipe: Json, made_from: Json) -> Json:
-    """The notebook's recipe, tied to this folder. Inputs that are attached are to be read again,
-    unless a notebook of the user's own may have read them in its own way."""
+def _tie_recipe(file: Attachment, made_from: Json, page: bytes) -> Attachment:
+    """Tie the notebook's recipe to this folder and its page. Inputs that are attached are to be
+    read again, unless a notebook of the user's own may have read them in its own way."""
+    recipe = json.loads(file.content)
     if recipe.get("attach") == "inputs" and not made_from["customised"]:
         recipe = {key: made_from[key] for key in ("kind", "parameters", "inputs")}
-    return recipe | {
+    recipe |= {
         "addt_kit": __version__,
         "fingerprint": fingerprint(made_from),
         "customised": made_from["customised"],
+        "rows": read_page(page).rows[:_MOST_ROWS],
     }
+    return replace(file, content=dumps(recipe).encode())

@@ -65,7 +65,9 @@ def pictures_of(notebook: NotebookNode, source: Path) -> dict[str, bytes]:
     """They keep their names in the folder, so that the stored notebook shows them too."""
     pictures = linked_pictures(notebook, source.parent)
     for name in pictures:
-        if name.casefold().startswith((f"{INPUTS}/", "report.", "results.", "manifest.")):
+        if name.casefold().startswith(
+            (f"{INPUTS}/", "report.", "results.", "manifest.", f"{TEMPLATES}/")
+        ):
             raise InputError(f"The picture {name} has a name that the report needs. Rename it.")
     return pictures
 

@@ -192,36 +192,36 @@ class FolderState:
 def survey(folder: Path, manifest: Json) -> FolderState:
     """Only the folder's own files are read."""
     recorded, present = manifest["inputs"] | manifest["outputs"], set(_every_file(folder))
-    found, converted = FolderState(), []
+    state, converted = FolderState(), []
     on_disk = _names_on_disk(folder, recorded)
     for name, digest in recorded.items():
         path = folder / on_disk[name]
         if on_disk[name] not in present:
-            found.faults.append(f"{name} is missing.")
+            state.faults.append(f"{name} is missing.")
         elif path.is_symlink() or not path.is_file():
-            found.faults.append(f"{name} has been replaced by a link.")
+            state.faults.append(f"{name} has been replaced by a link.")
         elif file_sha256(path) == digest:
             continue
         elif digest in map(sha256, _with_other_line_endings(path.read_bytes())):
             converted.append(name)
         elif name == NOTEBOOK and _is_only_resaved(path, manifest):
-            found.resaved.append(name)
+            state.resaved.append(name)
         elif name == PDF and _begins_with_pdf(path, digest):
-            found.extended.append(name)
+            state.extended.append(name)
         else:
-            found.faults.append(f"{name} has changed.")
+            state.faults.append(f"{name} has changed.")
     if converted:
-        found.faults.append(f"Only the line endings of {listed(converted)} have changed. {_GIT}")
+        state.faults.append(f"Only the line endings of {listed(converted)} have changed. {_GIT}")
     for name in sorted(present - set(on_disk.values()) - {MANIFEST, SEAL}):
         path, is_pdf = folder / name, name.lower().endswith(".pdf")
         if _is_litter(name):
             continue
         if is_pdf and not path.is_symlink() and _begins_with_pdf(path, recorded.get(PDF)):
-            found.extended.append(name)
+            state.extended.append(name)
         else:
             copy = f": it is not {PDF} with signatures added" if is_pdf and PDF in present else ""
-            found.faults.append(f"{name} is not part of the report{copy}.")
-    return found
+            state.faults.append(f"{name} is not part of the report{copy}.")
+    return state
 
 
 def _is_only_resaved(path: Path, manifest: Json) -> bool:
