@@ -1,6 +1,8 @@
 """Every format becomes the same cells, with their look."""
 
 import datetime
+import struct
+import zipfile
 from pathlib import Path
 
 import pytest
@@ -9,6 +11,7 @@ from openpyxl.styles import Font, PatternFill
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
 from openpyxl.worksheet.filters import AutoFilter
 from openpyxl.worksheet.table import Table
+from openpyxl.xml.constants import PKG_REL_NS, REL_NS
 
 import addt_kit as ak
 from addt_kit.reading.grid import load
@@ -38,6 +41,45 @@ def test_each_format_shows_the_same_look(suffix):
     assert sheet.merged == [(0, 0, 0, 2)] and sheet.comments == {(4, 3): "Grip slipped"}
     assert sheet.struck == {(4, 0)} and set(sheet.colours) == {(4, 1), (4, 2)}
     assert sheet.hidden_rows == {5} and sheet.hidden_columns == {4}
+
+
+def xlsb(numbers):
+    """The least that [MS-XLSB] asks of a workbook, with numbers by (row, column)."""
+
+    def record(kind, body=b""):
+        name = [kind] if kind < 128 else [kind % 128 + 128, kind // 128]
+        return bytes([*name, len(body)]) + body
+
+    def wide(text):
+        return struct.pack("<I", len(text)) + text.encode("utf-16-le")
+
+    def links(target, kind):
+        link = f'<Relationship Id="rId1" Target="{target}" Type="{REL_NS}/{kind}"/>'
+        return f'<Relationships xmlns="{PKG_REL_NS}">{link}</Relationships>'
+
+    tab = record(156, struct.pack("<II", 0, 1) + wide("rId1") + wide("Log"))
+    cells = b"".join(
+        record(0, struct.pack("<I21x", row)) + record(5, struct.pack("<I4xd", column, value))
+        for (row, column), value in numbers.items()
+    )
+    with zipfile.ZipFile("lot.xlsb", "w") as archive:
+        archive.writestr("_rels/.rels", links("xl/workbook.bin", "officeDocument"))
+        archive.writestr(
+            "xl/workbook.bin", record(131) + record(143) + tab + record(144) + record(132)
+        )
+        archive.writestr("xl/_rels/workbook.bin.rels", links("worksheets/sheet1.bin", "worksheet"))
+        archive.writestr(
+            "xl/worksheets/sheet1.bin",
+            record(129) + record(148, bytes(16)) + record(145) + cells + record(146) + record(130),
+        )
+    return "lot.xlsb"
+
+
+def test_xlsb_is_read_and_a_stray_cell_in_it_does_not_end_the_program():
+    (sheet,) = load(xlsb({(0, 0): 170, (1, 2): 81.5})).sheets
+    assert sheet.rows == [[170.0], ["", "", 81.5]] and not sheet.shows_errors
+    with pytest.raises(ak.InputError, match="stray cell"):
+        load(xlsb({(0, 0): 170, (2**20 - 1, 2**14 - 1): 1}))
 
 
 def test_a_formula_without_a_value_is_not_a_blank():

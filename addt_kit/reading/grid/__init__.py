@@ -92,8 +92,8 @@ def _read_workbook(content: bytes, file: str, wanted: str | int | None) -> Workb
                 f"{file} is protected by a password. Save a copy without one."
             ) from None
         raise InputError(
-            f"{file} cannot be read as a workbook: it is damaged, or has a password. Open it in a "
-            "spreadsheet program and save the data as a new xlsx or CSV file."
+            f"{file} cannot be read as a workbook: it is damaged, or has a stray cell far from the "
+            "data. Open it in a spreadsheet program and save the data as a new xlsx or CSV file."
         ) from error
 
 

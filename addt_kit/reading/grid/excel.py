@@ -41,7 +41,6 @@ def open_xlsx(content: bytes) -> Tabs:
 
     book = ExcelReader(io.BytesIO(content), read_only=True, keep_links=False)
     book.read_manifest()
-    book.read_strings()
     book.read_workbook()
     apply_stylesheet(book.archive, book.wb)
     for tab, link in book.parser.find_sheets():
@@ -82,6 +81,8 @@ def _fill_xlsx(book: Any, part: str, sheet: Sheet) -> None:
             return cell
 
     _check_xlsx_size(sheet, book.archive.open(part))
+    if not book.shared_strings:  # only now, as a million of them take a while
+        book.read_strings()
     formulas: dict[tuple[int, int], tuple[str, object]] = {}
     style = cache(partial(_xlsx_style, book.wb))
     parser = Parser(book.archive.open(part), book.shared_strings, data_only=True)
