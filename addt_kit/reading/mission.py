@@ -7,7 +7,7 @@ which it was taken for, and where both are plausible the file is refused.
 import math
 import os
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from typing import TYPE_CHECKING, NamedTuple, TypeAlias
@@ -40,6 +40,7 @@ _FORM = "as in 120:10% 90:60% 40:30%, or 120:500h 90:2y, or 85/85:20% with a hum
 _SHARE = words.Words("share* fraction proportion percent* pct weight* *anteil* distribution")
 _LENGTH = words.Words("duration dwell spent *dauer duree duracion")
 _CLOCK = words.Words("*stamp date* *datum clock elapsed cumulative runtime uhrzeit fecha 日時 日付")
+_TOTAL = words.Words("total totals sum summe gesamt 合計 合计")
 _DEW_POINT = words.Words("dew* taupunkt")
 _EMPTY = (Kind.BLANK, Kind.DASH, Kind.MISSING)
 _NOTICEABLE = 0.02  # of the time
@@ -235,13 +236,13 @@ def _find_table(sheet: Sheet) -> _Table | None:
         names = {n: text_of(cell) for n, cell in enumerate(sheet.rows[top]) if cell != ""}
         rows = filled[place + 1 :]
         units = {n: text_of(sheet.cell(rows[0], n)).strip("()[]") for n in names}
-        if all(not u or words.is_unit(u) or words.HUMIDITY.within(u) for u in units.values()):
+        is_unit_row = all(not unit or words.is_unit(unit) for unit in units.values())
+        if is_unit_row or any(map(words.temperature_scale, units.values())):
             names, rows = {n: f"{names[n]} {units[n]}".strip() for n in names}, rows[1:]
         headers = {n: tokenise(name) for n, name in names.items()}
         for heat in (n for n, header in headers.items() if _names_temperature(header)):
-            cells = (sheet.cell(row, heat) for row in rows)
-            if _is_number(next((c for c in cells if tokenise(c).kind not in _EMPTY), "")):
-                if not _is_number(sheet.cell(rows[-1], heat)) and _is_total(sheet.rows[rows[-1]]):
+            if _begins_with_numbers(sheet.cell(row, heat) for row in rows):
+                if any(_TOTAL.matches(text_of(cell)) for cell in sheet.rows[rows[-1]]):
                     rows.pop()
                 columns = [_Column(h, [sheet.cell(r, n) for r in rows]) for n, h in headers.items()]
                 return _Table(sheet, rows, columns)
@@ -251,8 +252,11 @@ def _find_table(sheet: Sheet) -> _Table | None:
     return None
 
 
-def _is_total(cells: list[Cell]) -> bool:
-    return any(tokenise(cell).statistic == "other" for cell in cells)
+def _begins_with_numbers(cells: Iterable[Cell]) -> bool:
+    """The first may be spoilt, but not be the true header."""
+    said = (cell for cell in cells if tokenise(cell).kind not in _EMPTY)
+    first, second = next(said, ""), next(said, "")
+    return _is_number(first) or (_is_number(second) and not tokenise(first).role)
 
 
 def _read_file(source: Source) -> MissionProfile:
