@@ -6,8 +6,8 @@ import pytest
 from pytest import approx
 
 import addt_kit as ak
-from addt_kit.cli.plan import _describe as describe_plan
 from addt_kit.planning.paper import SCENARIOS, SETTINGS
+from addt_kit.report.templating import render_terminal
 from tests.service.studies import in_chambers
 from tests.support import CLEAN, TRUTH, addt
 
@@ -111,11 +111,10 @@ def test_a_plan_is_not_taken_from_chambers_that_differ_in_humidity():
         ak.AgeingPlan.of(in_chambers())
 
 
-def test_the_terminal_gives_the_reports_cautions(capsys):
+def test_the_terminal_gives_the_reports_cautions():
     pulls = ("160=2016,4032,6048,8064,10080", "170=1008,2016,3024,4032,5040", "190=336,840,1512")
     slow = ("--life", 20_000, *ROUGH[2:], "--runs", 10, "--jobs", 1)
     results = addt("plan", "--pulls", *pulls, *slow, "--json").json
     assert any("unlikely to be reached in time" in each for each in results["cautions"])
-    describe_plan(results)
-    said = " ".join(capsys.readouterr().out.split())
+    said = " ".join(render_terminal("plan", results).split())
     assert "traditional index" in said and all(each in said for each in results["cautions"])
