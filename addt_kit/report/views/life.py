@@ -49,7 +49,7 @@ def count_overlaps(governing: Json, lives: Sequence[Json]) -> int:
 def say_once(entries: Sequence[Json], word: Callable[[Json], str]) -> list[tuple[list[str], str]]:
     """Return each text that `word` gives, with the names that it holds for unless that is all."""
     holds = grouped(
-        (word(entry).strip(), entry.get("short_name", entry["name"])) for entry in entries
+        (word(entry).strip(), entry.get("short_name") or entry["name"]) for entry in entries
     )
     return [(names if len(holds) > 1 else [], text) for text, names in holds.items() if text]
 
