@@ -210,7 +210,7 @@
 #let captioned(e, inside, room) = {
   let (caption, scroll) = (child(e, "figcaption"), elements(e).find(part => "scroll" in part.classes))
   let anchor = if "id" in e.attrs [#metadata(none)#label(e.attrs.id)]
-  let rest = inside(e + (children: e.children.filter(part => type(part) == str or part.tag != "figcaption" and "scroll" not in part.classes)))
+  let rest = inside(e + (children: e.children.filter(part => part not in (caption, scroll))))
   if scroll == none {
     return block(width: 100%, breakable: false, above: 1.2em, below: 1.2em, {
       anchor
@@ -220,7 +220,7 @@
   }
   let data = child(scroll, "table")
   // Empty on the table's first page. On the others it says whose numbers these are.
-  let continuation = if is-long(data) and caption != none and anchor != none {
+  let continuation = if is-long(data) and caption != none and caption.size > 0 and anchor != none {
     let (id, (number, ..name)) = (e.attrs.id, unlinked(caption).children)
     let repeated = text(9.5pt)[*#number.children.first().trim(".", at: end), continued.* #inside(caption + (children: name))]
     context if here().page() > locate(label(id)).page() { pad(bottom: 5pt, box(width: 0pt, box(width: room, repeated))) }

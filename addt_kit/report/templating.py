@@ -102,7 +102,7 @@ def _environment(folder: Path | None) -> jinja2.Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    functions = dict(inspect.getmembers(formatting, inspect.isfunction))
+    functions: Json = dict(inspect.getmembers(formatting, inspect.isfunction))
     functions["pct"] = formatting.percent
     environment.filters |= functions | {"lines": _break_lines, "aligned": _align_cells}
     environment.filters |= {"data_address": data_address, "typeset": typeset}

@@ -290,6 +290,16 @@ def test_a_caption_under_two_pictures_stays_with_them(gap):
     assert single.figcaption is None
 
 
+def test_a_figure_keeps_all_its_tables():
+    tables = "".join(f"<table><tr><td>{cell}</td></tr></table>" for cell in ("one", "two"))
+    exported(text(f"<figure>{tables}</figure>")).says("one", "two")
+
+
+def test_a_long_table_needs_no_caption():
+    frame = pd.DataFrame({"Hours": range(1000, 1020)})
+    exported(shown_by(lambda: report.table(frame, "", "hours"))).says("Hours 1000", "1019")
+
+
 def test_a_tall_figure_fits_its_page():
     _, ax = plt.subplots(figsize=(6, 12))
     both = exported(shown_by(lambda: report.figure(ax, "Tall")))

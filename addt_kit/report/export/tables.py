@@ -27,7 +27,9 @@ _BOLD, _CAPITAL = 1.12, 1.6  # how much wider these are
 
 def regularise_table(table: Element) -> None:
     """Rewrite a table in the one form."""
-    figure = table.getparent() if table.getparent().tag == "figure" else wrap(table, "figure")
+    figure = table.getparent()
+    if figure.tag != "figure" or figure.find("div/table") is not None:
+        figure = wrap(table, "figure")
     if (caption := table.find("caption")) is not None and figure.find("figcaption") is None:
         caption.tag = "figcaption"
         figure.insert(0, caption)
