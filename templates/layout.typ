@@ -274,6 +274,6 @@
     block(above: 1.3em, below: 1.3em, grid(columns: (1fr,) * parts.len(), column-gutter: 1.5em, ..parts))
   }
   else if tag in ("div", "section", "li", "figcaption") { block(width: 100%, inside(e)) }
-  else if tag not in ("footer", "style", "script") { inside(e) }
+  else if tag not in ("title", "style", "script", "footer") { inside(e) }
 }
 #lay-out(report.body)

@@ -21,6 +21,7 @@ from addt_kit.strict_json import Json
 
 MACROS = "macros.html.j2"
 
+_CALLING_SECTIONS = "{% for section in sections %}{{ section() }}\n{% endfor %}"
 _SUFFIXES = (".j2", ".css", ".typ", ".mplstyle")
 
 
@@ -48,7 +49,9 @@ def render_sections(kind: str, names: Sequence[str], folder: Path | None, contex
                 f"sections/{kind}.html.j2 has no section “{unknown[0]}”. Choose from "
                 f"{', '.join(sections)}."
             )
-        return Markup("\n").join(sections[name]() for name in names)
+        # Called from a template, so that Jinja gives a fault's line in the user's file.
+        calls = _environment(folder and folder.resolve()).from_string(_CALLING_SECTIONS)
+        return Markup(calls.render(sections=[sections[name] for name in names]).strip())
 
 
 def load_macros(

@@ -48,7 +48,7 @@ def compile_pdf(
         "title": page.findtext(".//title") or "Report",
         "identifier": page.xpath("string(.//footer)"),
         "paper": page.xpath("string(.//@data-paper)"),
-        "body": _as_tree(page.body),
+        "body": _as_tree(page),
     }
     records = {"description": description, "attachments": _describe_attachments(attachments)}
     files["report.json"], files["records.json"] = (
