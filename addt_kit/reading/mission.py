@@ -235,7 +235,7 @@ def _find_table(sheet: Sheet) -> _Table | None:
     for place, top in enumerate(filled[:-1][:_MOST_LINES_ABOVE]):
         names = {n: text_of(cell) for n, cell in enumerate(sheet.rows[top]) if cell != ""}
         rows = filled[place + 1 :]
-        units = {n: text_of(sheet.cell(rows[0], n)).strip("()[]") for n in names}
+        units = {n: text_of(sheet.cell(rows[0], n)).strip("()[]-–") for n in names}
         is_unit_row = all(not unit or words.is_unit(unit) for unit in units.values())
         if is_unit_row or any(map(words.temperature_scale, units.values())):
             names, rows = {n: f"{names[n]} {units[n]}".strip() for n in names}, rows[1:]

@@ -1,6 +1,7 @@
 """Every format becomes the same cells, with their look."""
 
 import datetime
+import re
 import struct
 import zipfile
 from pathlib import Path
@@ -80,6 +81,14 @@ def test_xlsb_is_read_and_a_stray_cell_in_it_does_not_end_the_program():
     assert sheet.rows == [[170.0], ["", "", 81.5]] and not sheet.shows_errors
     with pytest.raises(ak.InputError, match="stray cell"):
         load(xlsb({(0, 0): 170, (2**20 - 1, 2**14 - 1): 1}))
+
+
+def test_strict_open_xml_gives_the_same_cells():
+    usual = rb"schemas.openxmlformats.org/(spreadsheetml|officeDocument)/2006/"
+    with zipfile.ZipFile(WORKBOOKS / "looks.xlsx") as old, zipfile.ZipFile("s.xlsx", "w") as new:
+        for name in old.namelist():
+            new.writestr(name, re.sub(usual, rb"purl.oclc.org/ooxml/\1/", old.read(name)))
+    assert load("s.xlsx").sheets[0].rows == load(WORKBOOKS / "looks.xlsx").sheets[0].rows
 
 
 def test_a_formula_without_a_value_is_not_a_blank():

@@ -3,6 +3,7 @@
 import datetime
 import io
 import re
+import zipfile
 from collections.abc import Callable, Iterator
 from functools import cache, partial
 from typing import IO, Any
@@ -13,6 +14,8 @@ from addt_kit.reading.grid.sheet import MAX_CELLS, MAX_COLUMNS, Sheet, Style, ch
 Tabs = Iterator[tuple[str, bool, Callable[[Sheet], None]]]  # name, hidden, and how to fill it
 
 _LONGEST_DURATION_DAYS = 5_000  # a "date" before 1914 is a number of hours formatted as a clock
+_STRICT = re.compile(rb"http://purl\.oclc\.org/ooxml/(\w+)/")
+_USUAL = rb"http://schemas.openxmlformats.org/\1/2006/"
 _BLACK = {None, "000000", "theme 1", "indexed 8", "indexed 64", "indexed 32767"}
 _WHITE = {None, "FFFFFF", "theme 0", "indexed 9", "indexed 64", "indexed 65"}
 
@@ -39,13 +42,24 @@ def open_xlsx(content: bytes) -> Tabs:
     from openpyxl.reader.excel import ExcelReader
     from openpyxl.styles.stylesheet import apply_stylesheet
 
-    book = ExcelReader(io.BytesIO(content), read_only=True, keep_links=False)
+    book = ExcelReader(_with_usual_namespaces(content), read_only=True, keep_links=False)
     book.read_manifest()
     book.read_workbook()
     apply_stylesheet(book.archive, book.wb)
     for tab, link in book.parser.find_sheets():
         if link.Type.endswith("/worksheet"):
             yield tab.name, tab.state != "visible", partial(_fill_xlsx, book, link.target)
+
+
+def _with_usual_namespaces(content: bytes) -> IO[bytes]:
+    """Excel's “Strict Open XML” has namespaces of its own, which openpyxl does not know."""
+    archive, usual = zipfile.ZipFile(io.BytesIO(content)), io.BytesIO()
+    if not _STRICT.search(archive.read("_rels/.rels")):
+        return io.BytesIO(content)
+    with zipfile.ZipFile(usual, "w") as copy:
+        for name in archive.namelist():
+            copy.writestr(name, _STRICT.sub(_USUAL, archive.read(name)))
+    return usual
 
 
 def _xlsx_style(workbook: Any, number: int) -> Style:
