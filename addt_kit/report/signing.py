@@ -19,7 +19,7 @@ class PasswordError(InputError):
 
 
 def load_key(path: Path, password: str | None) -> Any:
-    """A pyHanko signer, from a PKCS #12 file."""
+    """Return a pyHanko signer, from a PKCS #12 file."""
     require_pyhanko()
     from asn1crypto import keys, pkcs12, x509  # type: ignore[import-untyped]
     from cryptography.hazmat.primitives import serialization
@@ -43,7 +43,7 @@ def load_key(path: Path, password: str | None) -> Any:
         raise PasswordError(f"The password does not open {path}.") from None
     if key is None or own is None:
         raise InputError(f"{path} must hold a private key and its certificate. Export both.")
-    certificate, *others = (x509.Certificate.load(each.public_bytes(der)) for each in (own, *chain))
+    certificate, *others = (x509.Certificate.load(cert.public_bytes(der)) for cert in (own, *chain))
     if not certificate.not_valid_before <= datetime.now(UTC) <= certificate.not_valid_after:
         raise InputError(
             f"The certificate in {path} is valid from {certificate.not_valid_before:%Y-%m-%d} to "
@@ -71,23 +71,24 @@ def sign(folder: Path, signer: Any, reason: str | None = None) -> list[str]:
             copies = survey(folder, read_manifest(folder)).extended
             # A lone copy that was signed elsewhere is carried on, so that one file holds them all.
             latest = SIGNED if SIGNED in copies else copies[0] if len(copies) == 1 else PDF
-            content, signers = _signed((folder / latest).read_bytes(), signer, reason)
+            content, signers = _append_signature((folder / latest).read_bytes(), signer, reason)
             replace_file(folder / SIGNED, content)
     except OSError as error:
         raise ReportError(f"{folder} could not be signed: {error.strerror}.") from None
     return signers
 
 
-def _signed(pdf: bytes, signer: Any, reason: str | None) -> tuple[bytes, list[str]]:
+def _append_signature(pdf: bytes, signer: Any, reason: str | None) -> tuple[bytes, list[str]]:
+    """Return the signed PDF, and the names of all its signers."""
     from pyhanko.pdf_utils.incremental_writer import IncrementalPdfFileWriter
     from pyhanko.sign import fields, signers
     from pyhanko.sign.general import SigningError
 
     # Typst ends a file without a newline, which PDF/A asks for before the next object.
     writer = IncrementalPdfFileWriter(io.BytesIO(pdf if pdf.endswith(b"\n") else pdf + b"\n"))
-    earlier = [each.signer_cert for each in writer.prev.embedded_regular_signatures]
+    earlier = [signature.signer_cert for signature in writer.prev.embedded_regular_signatures]
     name = signer_name(signer.signing_cert)
-    if any(each.sha256 == signer.signing_cert.sha256 for each in earlier):
+    if any(certificate.sha256 == signer.signing_cert.sha256 for certificate in earlier):
         raise InputError(f"{name} has already signed this report with this key.")
     taken = {field for field, _, _ in fields.enumerate_sig_fields(writer)}
     field = next(f"Signature{n}" for n in range(1, len(taken) + 2) if f"Signature{n}" not in taken)

@@ -60,11 +60,11 @@ class Matcher:
         if isinstance(stored, dict) and isinstance(fresh, dict):
             # Limits with oven error are widened from those beside them, and share their noise.
             beside = {"interval": entry.get("interval")} if entry and key == "with_ovens" else {}
-            yield from self._of_entries(stored, fresh, place, beside | fresh)
+            yield from self._match_entries(stored, fresh, place, beside | fresh)
         elif isinstance(stored, list) and isinstance(fresh, list):
             both = [*stored, *fresh]
             if both and all(map(finding_name, both)):
-                yield from self._of_findings(stored, fresh, place)
+                yield from self._match_findings(stored, fresh, place)
             elif len(stored) != len(fresh):
                 yield Mismatch(place, f"{len(stored)} long", f"{len(fresh)} long")
             else:
@@ -80,7 +80,7 @@ class Matcher:
         elif stored != fresh or type(stored) is not type(fresh):
             yield Mismatch(place, stored, fresh)
 
-    def _of_entries(
+    def _match_entries(
         self, stored: Json, fresh: Json, place: Place, entry: Json
     ) -> Iterator[Mismatch]:
         for key in stored | fresh:
@@ -92,7 +92,7 @@ class Matcher:
             elif self.same_version:
                 yield Mismatch(here, ABSENT, fresh[key])
 
-    def _of_findings(
+    def _match_findings(
         self, stored: list[Json], fresh: list[Json], place: Place
     ) -> Iterator[Mismatch]:
         """Checks, cautions and rules are matched by name, and not by their order."""
@@ -103,7 +103,7 @@ class Matcher:
         self.findings += len(stored)
         for name, sides in by_name.items():
             for old, new in zip_longest(*sides):
-                if not self.same_version and _passed(old) and _passed(new):
+                if not self.same_version and _has_passed(old) and _has_passed(new):
                     continue  # which checks are made, and what counts as a note, has changed
                 if old and new:
                     yield from self.mismatches(old, new, (*place, name))
@@ -122,7 +122,7 @@ def finding_name(finding: object) -> str:
     return f"{'control:' if of_control else ''}{finding['code']}"
 
 
-def _passed(check: Json | None) -> bool:
+def _has_passed(check: Json | None) -> bool:
     """Whether a finding is no caution and no rule, or is not there at all."""
     return check is None or check.get("status") in ("ok", "note", "untested")
 
@@ -136,7 +136,7 @@ def _holds_numbers(value: object) -> bool:
 
 
 def tolerance(place: Place, fresh: float, entry: Json) -> float:
-    """How far a stored number may lie from the fresh one."""
+    """Return how far a stored number may lie from the fresh one."""
     key, parent = place[-1], place[-2] if len(place) > 1 else ""
     resampling = entry.get("interval", entry)
     error = (resampling.get("monte_carlo_error") if isinstance(resampling, dict) else 0) or 0

@@ -19,8 +19,8 @@ _SIGNING_SETS = {
 _LARGEST_STAMP = 0.1  # of its page
 
 
-def other_changes(pdf: PdfFileReader) -> Iterator[str]:
-    """A phrase for each change that signing does not explain."""
+def find_other_changes(pdf: PdfFileReader) -> Iterator[str]:
+    """Yield a phrase for each change that signing does not explain."""
     first = pdf.get_historical_resolver(0)
     may_change = _rewritten_by_signing(first)
     for number in range(1, pdf.xrefs.total_revisions):
@@ -40,7 +40,7 @@ def other_changes(pdf: PdfFileReader) -> Iterator[str]:
 
 
 def _rewritten_by_signing(first: HistoricalResolver) -> set[int]:
-    """The file's own description, and the lists that a signature's field is entered in."""
+    """Return the file's own description, and the lists that a signature's field is entered in."""
     holders = [(first.trailer_view, "/Info"), (first.root, "/Metadata")]
     holders += [(page, "/Annots") for page in _pages(first)]
     if "/StructTreeRoot" in first.root:
@@ -60,7 +60,7 @@ def _pages(revision: HistoricalResolver) -> Iterator[Any]:
 
 
 def _entries(holder: Any, key: str) -> list[Any]:
-    return [each.get_object() for each in holder[key]] if key in holder else []
+    return [entry.get_object() for entry in holder[key]] if key in holder else []
 
 
 def _same(old: Any, new: Any) -> bool:
@@ -101,9 +101,11 @@ def _form_changes(revision: HistoricalResolver) -> Iterator[str]:
 
 
 def _annotation_changes(old: Any, new: Any) -> Iterator[str]:
-    added = _entries(new, "/Annots")
-    stamps = [each for each in added if each.get("/Subtype") == "/Widget" and _is_signature(each)]
-    others = [each for each in added if not any(each is stamp for stamp in stamps)]
+    stamps: list[Any] = []
+    others: list[Any] = []
+    for annotation in _entries(new, "/Annots"):
+        is_stamp = annotation.get("/Subtype") == "/Widget" and _is_signature(annotation)
+        (stamps if is_stamp else others).append(annotation)
     links = _entries(old, "/Annots")
     if len(links) != len(others) or not all(map(_same, links, others)):
         yield "has been annotated"
@@ -113,12 +115,12 @@ def _annotation_changes(old: Any, new: Any) -> Iterator[str]:
 
 
 def _area(box: Any) -> float:
-    left, bottom, right, top = (float(each.get_object()) for each in box)
+    left, bottom, right, top = (float(edge.get_object()) for edge in box)
     return abs((right - left) * (top - bottom))
 
 
-def stamps(pdf: PdfFileReader) -> Iterator[tuple[int, bool]]:
-    """The page of each signature field that can be seen, and whether it has been signed."""
+def find_stamps(pdf: PdfFileReader) -> Iterator[tuple[int, bool]]:
+    """Yield the page of each signature field that can be seen, and whether it has been signed."""
     latest = pdf.get_historical_resolver(pdf.xrefs.total_revisions - 1)
     for number, page in enumerate(_pages(latest), 1):
         for widget in filter(_is_signature, _entries(page, "/Annots")):

@@ -17,6 +17,7 @@ from addt_kit.reading.files import read_bytes
 from addt_kit.report.verification.verdict import Verification
 
 NEEDS_PYHANKO = 'Signatures need pyHanko. In the checkout of addt_kit, run: pip install ".[sign]"'
+_TIME_STAMP = "/DocTimeStamp"
 
 
 def require_pyhanko() -> None:
@@ -29,6 +30,7 @@ def require_pyhanko() -> None:
 
 
 def load_trust(paths: Sequence[str | os.PathLike[str]]) -> list[object]:
+    """Return the certificates in the files given to --trust."""
     if not paths:
         return []
     require_pyhanko()
@@ -38,12 +40,14 @@ def load_trust(paths: Sequence[str | os.PathLike[str]]) -> list[object]:
     for path in map(Path, paths):
         content = read_bytes(path)
         try:
-            found = [each for each in load_certs_from_pemder_data(content) if each.subject.native]
+            certificates = [
+                cert for cert in load_certs_from_pemder_data(content) if cert.subject.native
+            ]
         except (ValueError, TypeError):
-            found = []
-        if not found:
+            certificates = []
+        if not certificates:
             raise InputError(f"--trust {path} holds no certificate. Give a PEM or DER file.")
-        anchors += found
+        anchors += certificates
     return anchors
 
 
@@ -57,12 +61,12 @@ def check_signatures(copies: Mapping[str, bytes], anchors: Sequence[object]) -> 
     if not find_spec("pyhanko"):
         return Verification([f"{name} cannot be checked. {NEEDS_PYHANKO}" for name in copies])
     require_pyhanko()
-    found = Verification()
+    outcome = Verification()
     for name, content in copies.items():
         try:
-            found += _check_copy(name, content, anchors)
+            outcome += _check_copy(name, content, anchors)
         except Exception as error:  # a damaged file can raise almost anything
-            found += Verification([f"What was added to {name} cannot be read: {error}"])
+            outcome += Verification([f"What was added to {name} cannot be read: {error}"])
     if anchors:
         trust = "Trust was checked against --trust. Revocation was not checked."
     else:
@@ -71,51 +75,58 @@ def check_signatures(copies: Mapping[str, bytes], anchors: Sequence[object]) -> 
             "the certificate of the laboratory, or of its authority."
         )
     cut = "See that everyone who should have signed is named: a last signature can be cut off."
-    return found + Verification([], [cut, trust])
+    return outcome + Verification([], [cut, trust])
 
 
 def _check_copy(name: str, content: bytes, anchors: Sequence[Any]) -> Verification:
     from pyhanko.pdf_utils.reader import PdfFileReader
 
-    from addt_kit.report.verification.appended_to_pdf import other_changes, stamps
+    from addt_kit.report.verification.appended_to_pdf import find_other_changes, find_stamps
 
     pdf = PdfFileReader(io.BytesIO(content))
-    if change := next(other_changes(pdf), None):
+    if change := next(find_other_changes(pdf), None):
         return Verification([f"{name} is not the report with only signatures added: {change}."])
     if not pdf.embedded_regular_signatures:
         return Verification([f"{name} has been added to, and not with a signature."])
-    found = Verification()
+    outcome = Verification()
     for signature in pdf.embedded_signatures:
-        found += _check_signature(
-            name, signature, anchors, signature is pdf.embedded_signatures[-1]
-        )
-    for page, is_signed in stamps(pdf):
+        is_last = signature is pdf.embedded_signatures[-1]
+        outcome += _check_signature(name, signature, anchors, is_last)
+    for page, is_signed in find_stamps(pdf):
         stamp = "a signature's stamp" if is_signed else "a signature field that nobody has signed"
-        found.notes.append(f"Page {page} of {name} has {stamp}. Look at what it shows and covers.")
-    return found
+        outcome.notes.append(
+            f"Page {page} of {name} has {stamp}. Look at what it shows and covers."
+        )
+    return outcome
 
 
-def _check_signature(name: str, signature: Any, anchors: Sequence[Any], last: bool) -> Verification:
-    from pyhanko.sign.diff_analysis import ModificationLevel
+def _validate(signature: Any, anchors: Sequence[Any], is_last: bool) -> Any:
+    """Return pyHanko's status of a signature or a time stamp, as of the time of signing."""
     from pyhanko.sign.validation import validate_pdf_signature, validate_pdf_timestamp
     from pyhanko.sign.validation.settings import KeyUsageConstraints
-    from pyhanko.sign.validation.status import SignatureCoverageLevel
     from pyhanko_certvalidator import ValidationContext
 
     moment = _signing_time(signature)
     # An empty list, since None would mean this machine's roots, which vouch for web servers.
     context = ValidationContext(trust_roots=list(anchors), moment=moment, allow_fetching=False)
-    is_person = signature.sig_object_type != "/DocTimeStamp"
-    status: Any
-    if is_person:
-        is_limited = signature.signer_cert.key_usage_value is not None
-        uses = {"non_repudiation", "digital_signature"} if is_limited else set()
-        usage = KeyUsageConstraints(key_usage=uses)
-        status = validate_pdf_signature(
-            signature, context, context, key_usage_settings=usage, skip_diff=not last
-        )
-    else:
-        status = validate_pdf_timestamp(signature, context, skip_diff=not last)
+    if signature.sig_object_type == _TIME_STAMP:
+        return validate_pdf_timestamp(signature, context, skip_diff=not is_last)
+    is_limited = signature.signer_cert.key_usage_value is not None
+    uses = {"non_repudiation", "digital_signature"} if is_limited else set()
+    usage = KeyUsageConstraints(key_usage=uses)
+    return validate_pdf_signature(
+        signature, context, context, key_usage_settings=usage, skip_diff=not is_last
+    )
+
+
+def _check_signature(
+    name: str, signature: Any, anchors: Sequence[Any], is_last: bool
+) -> Verification:
+    """Check that a signature or a time stamp covers the file as it stands."""
+    from pyhanko.sign.diff_analysis import ModificationLevel
+    from pyhanko.sign.validation.status import SignatureCoverageLevel
+
+    status = _validate(signature, anchors, is_last)
     who = f"“{signer_name(status.signing_cert)}”"
     if (
         not (status.intact and status.valid)
@@ -123,14 +134,19 @@ def _check_signature(name: str, signature: Any, anchors: Sequence[Any], last: bo
     ):
         return Verification([f"The signature of {who} does not match {name}."])
     # Only the evidence that keeps a signature checkable may follow the last one.
-    if last and status.coverage != SignatureCoverageLevel.ENTIRE_FILE:
+    if is_last and status.coverage != SignatureCoverageLevel.ENTIRE_FILE:
         is_final = signature.signed_revision + 1 == signature.reader.xrefs.total_revisions
         if is_final or status.modification_level > ModificationLevel.LTA_UPDATES:
             return Verification([f"{name} has been added to since it was last signed."])
-    if not is_person:
-        return Verification(
-            [], [f"{name} has a time stamp from {who}, whose trust is not checked."]
-        )
+    if signature.sig_object_type == _TIME_STAMP:
+        note = f"{name} has a time stamp from {who}, whose trust is not checked."
+        return Verification([], [note])
+    return _check_signer(name, signature, status, needs_trust=bool(anchors))
+
+
+def _check_signer(name: str, signature: Any, status: Any, *, needs_trust: bool) -> Verification:
+    """Check that the signer's certificate was valid when they signed, and is vouched for."""
+    who, moment = f"“{signer_name(status.signing_cert)}”", _signing_time(signature)
     stamp, certificate = status.timestamp_validity, status.signing_cert
     if stamp and not (stamp.intact and stamp.valid):
         return Verification([f"The time stamp on the signature of {who} does not match it."])
@@ -140,7 +156,7 @@ def _check_signature(name: str, signature: Any, anchors: Sequence[Any], last: bo
     if not in_date or "OUT_OF_BOUNDS" in str(status.trust_problem_indic):
         why = f"whose certificate, or its issuer's, was not valid on {when}"
         return Verification([f"{name} is signed by {who}, {why}."])
-    if anchors and not status.trusted:
+    if needs_trust and not status.trusted:
         why = "whom no certificate given to --trust vouches for as a signer"
         return Verification([f"{name} is signed by {who}, {why}."])
     reason = signature.sig_object.get("/Reason")
@@ -150,7 +166,7 @@ def _check_signature(name: str, signature: Any, anchors: Sequence[Any], last: bo
 
 
 def _signing_time(signature: Any) -> datetime:
-    """The time in its time stamp, or else the one that it claims."""
+    """Return the time in its time stamp, or else the one that it claims."""
     from pyhanko.sign.validation.generic_cms import extract_tst_data_iter
 
     moment: datetime | None = signature.self_reported_timestamp
