@@ -12,6 +12,7 @@ import pytest
 import addt_kit as ak
 from addt_kit.report.signing import load_key
 from addt_kit.report.verification.signatures import check_signatures, load_trust, require_pyhanko
+from tests.reporting.forgery import reseal
 from tests.reporting.keys import PASSWORD, identity
 from tests.support import FIXTURES, addt, contents
 
@@ -209,6 +210,24 @@ def test_a_copy_signed_elsewhere_is_accepted_and_its_stamp_is_named(signed, revi
     )
     covered = signed_elsewhere(signed.plain, signed.manager, (0, 400, 595, 842))
     assert "covered by a stamp" in checked(covered).faults[0]
+
+
+def test_a_signed_plan_fails_once_its_schedule_is_edited_and_resealed(monkeypatch):
+    model = ("--life", 5000, "--life-celsius", 170, "--activation-ev", 1.2, "--scatter", 0.03)
+    plan = ("--ovens", 170, 185, 200, "--hours", 504, 1008, 2016, 5040, 10_080)
+    # With nothing attached, the PDF has no copy of the schedule to compare.
+    run = addt("plan", *model, *plan, "--runs", 20, "--jobs", 1, "--attach", "none")
+    assert run.code == 0, run.err
+    (schedule,) = Path("reports").glob("*/pull_schedule.csv")
+    folder, engineer = schedule.parent, identity("Engineer", ".")
+    monkeypatch.setenv(VARIABLE, PASSWORD)
+    assert addt("sign", folder, "--key", engineer.p12).code == 0
+    assert ak.verify(folder, trust=engineer.pem).passed
+
+    schedule.write_bytes(schedule.read_bytes().replace(b"504", b"505"))
+    reseal(folder)
+    outcome = ak.verify(folder, trust=engineer.pem)
+    assert outcome.exit_code == 1 and "pull_schedule.csv" in outcome.faults[0]
 
 
 def test_what_cannot_be_signed_is_refused_and_left_alone(signed, revised_study, monkeypatch):
