@@ -139,7 +139,10 @@ class Analysis(Tabular):
         return [*([line.sentence] if line else []), *in_python(self.cautions)]
 
     def to_frame(self) -> "pd.DataFrame":
-        """A row per method, as in `MethodResult.to_frame`; `headline` marks the one that leads."""
+        """A row per method, as in `MethodResult.to_frame`; `headline` marks the one that leads.
+
+        Under a standard, that row has the `rating`, and whether it is `provisional`.
+        """
         import pandas as pd
 
         if not self.results:
@@ -148,7 +151,11 @@ class Analysis(Tabular):
             table = pd.DataFrame([row], pd.Index(["traditional"], name="method"), dtype=float)
         else:
             table = pd.concat([result.to_frame() for result in self.results.values()])
-        return table.assign(headline=table.index == self.headline.method)
+        table = table.assign(headline=table.index == self.headline.method)
+        if rating := self.rating:
+            table.insert(0, "rating", pd.Series({"traditional": rating.assigned}, dtype=float))
+            table["provisional"] = table["headline"] & bool(rating.provisional)
+        return table
 
     def _shown(self) -> "pd.DataFrame":
         table = self.to_frame().dropna(axis="columns", how="all")
@@ -168,6 +175,13 @@ class Analysis(Tabular):
     @property
     def recommended(self) -> MethodResult | None:
         return self.results.get(self.recommendation.method or "")
+
+    @property
+    def has_lives(self) -> bool:
+        """Whether there is anything for an Arrhenius plot."""
+        if self.rating or not self.results:
+            return bool(self.endurance.lives)
+        return self.recommended is not None
 
     @property
     def leading(self) -> MethodResult | None:

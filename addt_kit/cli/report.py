@@ -5,14 +5,15 @@ from pathlib import Path
 from typing import Any
 
 from addt_kit.cli.building import announce, build_all, take_output
-from addt_kit.cli.fit import headline
-from addt_kit.cli.terminal import complain, exit_code, say, say_cautions
+from addt_kit.cli.terminal import complain, exit_code, say
 from addt_kit.errors import InputError
 from addt_kit.formatting import counted
 from addt_kit.report.batch import find_inputs, queue_for
 from addt_kit.report.batch_index import INDEX, refresh_index, write_index
 from addt_kit.report.building import Built
 from addt_kit.report.made_from import BuildOptions
+from addt_kit.report.report_kinds import kind_of
+from addt_kit.report.templating import render_terminal
 
 _MOST_DEFAULT_JOBS = 4  # each kernel takes about 300 MB
 
@@ -30,7 +31,7 @@ def run(inputs: list[Path], jobs: int | None, **options: Any) -> int:
     is_batch = len(queue) > 1 or inputs[0].is_dir()
     for attempt in attempts:
         if attempt.built:
-            _describe(attempt.built, with_cautions=not is_batch)
+            _describe(attempt.built, batch=is_batch)
         else:
             complain(f"{attempt.queued.name}: {attempt.error}" if is_batch else attempt.error)
     codes = [exit_code(attempt.error) for attempt in attempts if attempt.error]
@@ -43,12 +44,7 @@ def run(inputs: list[Path], jobs: int | None, **options: Any) -> int:
     return min(codes, default=0)  # a failed run outranks bad input
 
 
-def _describe(built: Built, *, with_cautions: bool) -> None:
-    analyses = built.results.get("analyses", [])
-    for analysis in analyses:
-        say(headline(analysis))
-        if with_cautions:
-            say_cautions(analysis["warnings"])
-        elif analysis["warnings"]:
-            say(f"  With {counted(len(analysis['warnings']), 'caution')}: see page one.")
+def _describe(built: Built, *, batch: bool) -> None:
+    if kind_of(built.results) == "study":  # a user's notebook may give results of its own form
+        say(render_terminal("report", built.results, batch=batch))
     announce(built)

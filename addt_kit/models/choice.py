@@ -123,9 +123,9 @@ def compare(
     -------
     pandas.DataFrame
         A row per fit, with a `name` that tells it from the others: its index `ti`, line,
-        log-likelihood and AIC, or the `reason` why it has no index. `delta_aic` counts a spline's
-        knots as parameters. It is given only for fits that share the specimens and error model of
-        the first fit with a likelihood.
+        log-likelihood and AIC, or the `reason` why it has no index. The AIC counts a spline's
+        knots as parameters. `delta_aic` is given only for fits that share the specimens and
+        error model of the first fit with a likelihood.
 
     Examples
     --------
@@ -152,14 +152,10 @@ def compare(
         except NoIndexError as error:
             row["reason"] = str(error)
         if scored := fit.with_likelihood:
-            row |= {
-                "loglik": scored.loglik,
-                "aic": scored.aic,
-                "aic_with_knots": scored.charged_aic,
-            }
+            row |= {"loglik": scored.loglik, "aic": scored.charged_aic}
             row["delta_aic"] = scored.charged_aic - least if scored in rated else math.nan
         rows.append(row)
-    columns = "method path ti beta0 beta1 activation_ev loglik aic delta_aic reason aic_with_knots"
+    columns = "method path ti beta0 beta1 activation_ev loglik aic delta_aic reason"
     table = pd.DataFrame(rows, columns=columns.split())
     table.insert(0, "name", names or _names(fits))
     return table

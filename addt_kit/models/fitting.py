@@ -106,7 +106,7 @@ class MethodResult(Tabular):
             "ti": index.celsius if index else math.nan,
             **limit_columns(self.interval),
             "activation_ev": index.line.activation_ev if index else math.nan,
-            "aic": scored.aic if scored else math.nan,
+            "aic": scored.charged_aic if scored else math.nan,
             "reason": self.reason,
         }
         return pd.DataFrame([row], pd.Index([self.method], name="method"))

@@ -93,7 +93,7 @@ class LikelihoodFit(Fit):
         return f"{self.label.capitalize()} fit of {self.data.name}"
 
     def _remarks(self) -> list[str]:
-        scores = f"log-likelihood {fixed(self.loglik)}, AIC {fixed(self.aic)}"
+        scores = f"log-likelihood {fixed(self.loglik)}, AIC {fixed(self.charged_aic)}"
         state = [] if self.converged else ["The fit did not converge."]
         return [f"Errors are {self.errors}; {scores}.", *state]
 

@@ -5,7 +5,7 @@ for the method behind its headline. Where that cannot be drawn, the error says w
 """
 
 from addt_kit.plots.ageing import degradation, master_curve, retention, specimens
-from addt_kit.plots.checks import normal_quantiles, residuals
+from addt_kit.plots.checks import fits, normal_quantiles, residuals
 from addt_kit.plots.comparison import differences, overlaid_lines
 from addt_kit.plots.endurance import arrhenius, correlation
 from addt_kit.plots.life import decline, life_on_line, shift_factors, superposition
@@ -19,6 +19,7 @@ __all__ = [
     "decline",
     "degradation",
     "differences",
+    "fits",
     "life_on_line",
     "master_curve",
     "normal_quantiles",

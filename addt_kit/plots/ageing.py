@@ -9,6 +9,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb
 
+from addt_kit.analysis.analysis import Analysis
 from addt_kit.analysis.results_json import initial_value
 from addt_kit.data.batches import Floats, Mask
 from addt_kit.data.dataset import ABOVE, BELOW, AgeingData
@@ -29,6 +30,7 @@ from addt_kit.plots.style import (
     plain_numbers,
     short,
 )
+from addt_kit.standards.endurance import Control
 
 MOST_POINTS = 2000  # beyond this, a plot shows an even sample
 
@@ -55,6 +57,28 @@ def groups_of(data: AgeingData) -> list[tuple[str, Mask, dict[str, Any]]]:
     return [("Unaged", ~data.batches.aged, UNAGED_STYLE), *aged]
 
 
+def scatter_specimens(ax: Axes, data: AgeingData, x: Floats, y: Floats, **look: Any) -> None:
+    """Mark each specimen in the colour and shape of its oven. A NaN hides one."""
+    import seaborn as sns  # here, since it takes a second to load
+
+    groups, sample = groups_of(data), thinned(len(data))
+    labels = np.empty(len(data), object)
+    for label, member, _ in groups:
+        labels[member[data.batch_number]] = label
+    sns.scatterplot(
+        x=x[sample],
+        y=y[sample],
+        hue=labels[sample],
+        style=labels[sample],
+        palette={label: own["color"] for label, _, own in groups},
+        markers={label: own["marker"] for label, _, own in groups},
+        linewidth=0,
+        legend=False,
+        ax=ax,
+        **look,
+    )
+
+
 def draw_data(
     ax: Axes, data: AgeingData, batch_time: Floats, *, scatter: bool = True, scale: float = 1.0
 ) -> None:
@@ -62,17 +86,15 @@ def draw_data(
     batches = data.batches
     time, sample = batch_time[data.batch_number], np.zeros(len(data), bool)
     sample[thinned(len(data))] = True
+    if scatter and not data.summarised:
+        values = np.where(data.censored, np.nan, scale * data.response)
+        scatter_specimens(ax, data, time, values, s=7, alpha=0.4)
     for label, member, look in groups_of(data):
         if not (here := member & ~np.isnan(batch_time)).any():
             continue
         x, mean, sd = batch_time[here], scale * batches.mean[here], scale * batches.sd[here]
         if scatter and data.summarised:
             ax.vlines(x, mean - sd, mean + sd, color=look["color"], lw=0.8)
-        elif scatter:
-            shown = sample & here[data.batch_number] & ~data.censored
-            y = scale * data.response[shown]
-            faint: dict[str, Any] = {"ms": 2.6, "alpha": 0.4, "mew": 0, **look}
-            ax.plot(time[shown], y, ls="", **faint)
         edged: dict[str, Any] = {"mec": "white", "mew": 0.4, **look}
         ax.plot(x, mean, ls="", ms=5, label=label, zorder=3, **edged)
     for side, marker, label in ((ABOVE, "2", "Truly higher"), (BELOW, "1", "Truly lower")):
@@ -175,8 +197,20 @@ def degradation(fit: Fitted, *, threshold: float | None = None, ax: Axes | None 
         return _finish(ax, threshold)
 
 
+def _paths_and_end_point(source: Analysis | Control) -> tuple[Fit | AgeingData, float | None]:
+    """Return the fit behind the headline, or the bare data where nothing could be fitted."""
+    material = source.endurance
+    if material.data is None:
+        raise InputError(f"plots.retention needs specimens, and {material.name} has only lives.")
+    fit = source.leading.fit if isinstance(source, Analysis) and source.leading else material.fit
+    level = material.end_point.limit
+    with suppress(NoIndexError):  # the initial value may be unknown
+        level = material.end_point.level(fit.initial) if fit else level
+    return fit or material.data, level
+
+
 def retention(
-    fit: AgeingData | Fitted, *, threshold: float | None = None, ax: Axes | None = None
+    fit: AgeingData | Fitted | Control, *, threshold: float | None = None, ax: Axes | None = None
 ) -> Axes:
     """Batch means in per cent of the initial value, against time on a log scale.
 
@@ -186,7 +220,7 @@ def retention(
 
     Parameters
     ----------
-    fit : AgeingData, fit, ThermalIndex or Analysis
+    fit : AgeingData, fit, ThermalIndex, Analysis or Control
         A fit adds its paths. With data alone, straight lines join the means.
     threshold : float, optional
         The end point, in the response's unit and not in per cent. An index brings its own.
@@ -204,6 +238,9 @@ def retention(
     >>> ax.get_ylabel(), ax.get_xscale()
     ('Retention (%)', 'log')
     """
+    if isinstance(fit, Analysis | Control):
+        fit, end_point = _paths_and_end_point(fit)
+        threshold = end_point if threshold is None else threshold
     threshold, data = threshold_of(fit, threshold, "retention"), data_of(fit, "retention")
     paths = None if isinstance(fit, AgeingData) else fit_of(fit, "retention")
     initial, batches = initial_value(data, paths), data.batches

@@ -1,15 +1,19 @@
 """Residual plots."""
 
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 from scipy.special import ndtri
 
+from addt_kit.analysis.analysis import Analysis
 from addt_kit.data.batches import Floats
 from addt_kit.errors import InputError
 from addt_kit.models.base import Fit
-from addt_kit.plots.ageing import groups_of, thinned
+from addt_kit.plots.ageing import degradation, groups_of, master_curve, scatter_specimens, thinned
+from addt_kit.plots.multiples import panels
 from addt_kit.plots.sources import Fitted, fit_of
 from addt_kit.plots.style import ACCENT, GREY, drawing_on, plain_numbers, short
 
@@ -56,18 +60,50 @@ def residuals(fit: Fitted, ax: Axes | None = None) -> Axes:
     'Residual (units of σ)'
     """
     fit = fit_of(fit, "residuals")
-    data, sample = fit.data, thinned(len(fit.data))
-    fitted, residual = (each[sample] for each in _fitted_and_residual(fit))
+    data, (fitted, residual) = fit.data, _fitted_and_residual(fit)
     with drawing_on(ax) as ax:
+        scatter_specimens(ax, data, fitted, residual, s=12, alpha=0.8)
         for label, member, look in groups_of(data):
-            if (here := member[data.batch_number[sample]]).any():
-                look = {"ms": 3.5, "alpha": 0.8, "mew": 0, **look}
-                ax.plot(fitted[here], residual[here], ls="", label=label, **look)
+            if member.any():  # an entry for the legend
+                ax.plot([], [], ls="", label=label, **look)
         ax.axhline(0, color=GREY, lw=0.8)
         unit = f" ({data.response_unit})" if data.response_unit else ""
         ax.set(xlabel=short(f"Fitted value{unit}"), ylabel="Residual (units of σ)")
         plain_numbers(ax.xaxis)
         return ax
+
+
+def fits(analysis: Analysis, *, ovens: Iterable[float] = ()) -> Figure:
+    """Side by side: the fits that the headline does not rest on, and the residuals.
+
+    Parameters
+    ----------
+    analysis : Analysis
+        With a parametric or semiparametric fit, which its `diagnosed` then is.
+    ovens : iterable of float, optional
+        As in `panels`.
+
+    Returns
+    -------
+    Figure
+
+    Examples
+    --------
+    >>> import addt_kit as ak
+    >>> analysis = ak.analyse(ak.datasets.example(), method="parametric")
+    >>> [ax.get_title("left") for ax in ak.plots.fits(analysis).axes]
+    ['Residuals, parametric']
+    """
+    plots: list[Callable[..., Axes]] = []
+    shown: dict[str, Fitted] = {}
+    for method, result in analysis.results.items():
+        if result.fit and method != analysis.headline.method:
+            plots.append(master_curve if method == "semiparametric" else degradation)
+            shown[result.fit.label.capitalize()] = result
+    if fit := analysis.diagnosed:
+        plots.append(residuals)
+        shown[f"Residuals, {fit.method}"] = fit
+    return panels(plots, shown, columns=len(plots), height_cm=3.6, ovens=ovens)
 
 
 def normal_quantiles(fit: Fitted, ax: Axes | None = None) -> Axes:

@@ -97,7 +97,8 @@ def arrhenius(
     Parameters
     ----------
     indices : ThermalIndex, fit or Analysis, or several
-        A bare fit is read at 50 % and 100,000 h. An analysis gives a line for each method. The
+        A bare fit is read at 50 % and 100,000 h. An analysis gives its headline's limits, and a
+        line for each method; with a rating or supplied lives, what `correlation` draws. The
         traditional method also shows each oven's life.
     ax : Axes, optional
         Where to draw. Without it, a new figure is made.
@@ -121,6 +122,9 @@ def arrhenius(
     'Traditional: 133.8 °C'
     """
     if isinstance(indices, Analysis):
+        interval = interval or indices.headline.interval
+        if indices.rating or not indices.results:
+            return correlation(indices, indices.control, indices.hours, ax, interval=interval)
         indices = [each.index for each in indices.results.values() if each.index] or [indices]
     several = indices if isinstance(indices, Iterable) else [indices]
     if not (lines := [index_of(each, "arrhenius") for each in several]):

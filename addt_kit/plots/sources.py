@@ -18,7 +18,7 @@ def _unwrapped(source: object, plot: str) -> Fit | ThermalIndex:
         if not source.results:
             raise InputError(
                 f"plots.{plot} needs specimens, and {source.name} has only lives. Use "
-                "plots.correlation."
+                "plots.arrhenius."
             )
         source = source.results[source.headline.method or next(iter(source.results))]
     if isinstance(source, MethodResult):

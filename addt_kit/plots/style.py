@@ -6,6 +6,7 @@ import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
+from pathlib import Path
 from typing import Any
 
 import matplotlib as mpl
@@ -15,6 +16,7 @@ from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
 from addt_kit.formatting import as_given
+from addt_kit.resources import bundled
 
 INK, GREY, FAINT = "#1b2733", "#66727e", "#e3e7eb"
 ACCENT, WARM = "#17507f", "#c8621b"
@@ -32,49 +34,34 @@ _COOL_TO_HOT = LinearSegmentedColormap.from_list(
 _MARKERS = "os^Dv<>Ph*"
 _OVENS: ContextVar[frozenset[float]] = ContextVar("ovens", default=frozenset())
 _LEGENDS = ContextVar("legends", default=True)
+_SVG = {"svg.fonttype": "none", "svg.hashsalt": "addt_kit"}
+STYLE_FILE = "addt.mplstyle"
+_style_file = bundled("templates") / STYLE_FILE
 
-_SETTINGS: dict[Any, Any] = {
-    "figure.facecolor": "white",
-    "axes.facecolor": "white",
-    "axes.axisbelow": True,
-    "axes.grid": True,
-    "xtick.bottom": False,
-    "ytick.left": False,
-    "xtick.color": INK,
-    "ytick.color": INK,
-    "xtick.major.pad": 0.5,
-    "ytick.major.pad": 0.5,
-    "lines.solid_capstyle": "round",
-    "font.family": "sans-serif",
-    "font.sans-serif": ["DejaVu Sans"],
-    "font.size": 8,
-    "axes.titlesize": 7.5,
-    "axes.titleweight": "bold",
-    "axes.edgecolor": GREY,
-    "axes.linewidth": 0.6,
-    "axes.labelcolor": INK,
-    "axes.spines.top": False,
-    "axes.spines.right": False,
-    "grid.color": FAINT,
-    "grid.linewidth": 0.5,
-    "legend.frameon": False,
-    "legend.fontsize": 7.5,
-    "lines.linewidth": 1.3,
-    "lines.markersize": 4.5,
-    "text.color": INK,
-    "text.parse_math": False,  # a '$' in a user's header is a dollar sign
-    "text.usetex": False,
-    "svg.fonttype": "none",
-    "svg.hashsalt": "addt_kit",
-}
+
+def use_style_file(path: Path) -> None:
+    """From now on, draw with this file in place of the shipped addt.mplstyle."""
+    global _style_file
+    _style_file = path
+
+
+def _settings() -> dict[Any, Any]:
+    """Return seaborn's white grid, with the style file's changes."""
+    import seaborn as sns  # here, since it takes a second to load
+
+    own = mpl.rc_params_from_file(_style_file, use_default_template=False)
+    # A '$' in a user's header is a dollar sign. Labels stay text, and a drawing's bytes repeat.
+    needed = {"text.parse_math": False, "text.usetex": False}
+    return {**sns.axes_style("whitegrid"), **own, **needed, **_SVG}
 
 
 @contextmanager
 def style() -> Iterator[None]:
     # rc_context would also undo what a notebook's backend sets as it loads, at the first figure.
     # Later plots would then not appear.
-    theirs = {name: mpl.rcParams[name] for name in _SETTINGS}
-    mpl.rcParams.update(_SETTINGS)
+    settings = _settings()
+    theirs = {name: mpl.rcParams[name] for name in settings}
+    mpl.rcParams.update(settings)
     try:
         with warnings.catch_warnings():
             # A report keeps labels as text, so the browser or the PDF finds a font for them.
@@ -144,15 +131,20 @@ def length_cm(axis: Axis) -> float:
 
 def plain_numbers(axis: Axis) -> None:
     """Ticks such as 10,000, and not 1e4, and no more of them than there is room for."""
-    room = length_cm(axis) / (1.4 if axis is axis.axes.xaxis else 0.7)
+    widest = max(len(as_given(float(f"{end:.2g}"))) for end in axis.get_view_interval())
+    room = length_cm(axis) / (max(1.4, 0.2 * widest + 0.3) if axis is axis.axes.xaxis else 0.7)
     if axis.get_scale() == "log":
         low, high = sorted(axis.get_view_interval())
         decades = math.log10(high / low)
         steps = (1, 2, 5) if 3 * decades < room else (1, 3) if 2 * decades < room else (1,)
-        axis.set_major_locator(LogLocator(subs=steps, numticks=max(9, int(room))))
+        axis.set_major_locator(
+            LogLocator(subs=steps, numticks=9 if len(steps) > 1 else max(int(room), 3))
+        )
         axis.set_minor_locator(NullLocator())
     else:
-        axis.set_major_locator(MaxNLocator(min(max(int(room), 3), 7), steps=[1, 2, 2.5, 5, 10]))
+        axis.set_major_locator(
+            MaxNLocator(min(max(int(room), 2 if widest > 6 else 3), 7), steps=[1, 2, 2.5, 5, 10])
+        )
     axis.set_major_formatter(FuncFormatter(lambda value, _: as_given(float(f"{value:.8g}"))))
 
 

@@ -1,16 +1,16 @@
 """Reports, from a script or a notebook.
 
 A script calls `build`, which does what ``addt report`` does. A notebook reads its `Parameters`,
-computes, and calls `show` on `blocks` (a heading, a table, a figure) or on ready-made `sections`.
-Its Markdown cells and what it shows become the report. `Provenance` records the files, settings
-and results that the report is made from, and `results_of` gives those results as JSON.
+computes, and makes a `Report` of the results, whose `show` words them with the templates. Its
+Markdown cells, those sections, and whatever it gives to `figure`, `table` or `show` become the
+document.
 
 Examples
 --------
 >>> import addt_kit as ak
 >>> analysis = ak.analyse(ak.datasets.example(), method="traditional")
->>> ak.report.sections.summary.headline(analysis).value
-'133.8 °C'
+>>> "133.8 °C" in ak.report.Report.of_analyses([analysis], {}, {}).render("page_one")
+True
 """
 
 import lazy_loader

@@ -1,6 +1,3 @@
-from . import blocks as blocks
-from . import sections as sections
-from .blocks import show as show
 from .building import build as build
 from .forecasts import add_schedules as add_schedules
 from .forecasts import start_planning_report as start_planning_report
@@ -17,7 +14,7 @@ from .library import results_of as results_of
 from .library import simulation_results as simulation_results
 from .library import status_results as status_results
 from .outputs import figure as figure
+from .outputs import show as show
 from .outputs import table as table
 from .parameters import Parameters as Parameters
 from .report import Report as Report
-from .sections.provenance import Provenance as Provenance

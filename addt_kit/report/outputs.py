@@ -134,7 +134,11 @@ def table(
 
 
 def figure(
-    drawing: "matplotlib.figure.Figure | matplotlib.axes.Axes", caption: str, anchor: str = ""
+    drawing: "matplotlib.figure.Figure | matplotlib.axes.Axes",
+    caption: str,
+    anchor: str = "",
+    *,
+    subject: str = "",
 ) -> None:
     """Show a plot, with a caption and a number in the report.
 
@@ -147,6 +151,8 @@ def figure(
         Printed after "Figure 3.". It is plain text, except for maths such as ``$E_a$``.
     anchor : str, optional
         A name by which a Markdown cell can refer to it: ``[](#name)`` prints "Figure 3".
+    subject : str, optional
+        What it is of, such as an analysis's name. It follows the caption, and is never maths.
 
     Examples
     --------
@@ -168,14 +174,16 @@ def figure(
             f"A {type(drawing).__name__} is not a plot. Pass a matplotlib Figure or Axes. For a "
             "picture in a file, write ![](file.png) and “Figure: its caption” in a Markdown cell."
         )
-    if whole.get_layout_engine() is None:  # or labels beyond the edge would be cut
+    in_a_grid = all(ax.get_subplotspec() for ax in whole.axes)
+    if in_a_grid and whole.get_layout_engine() is None:  # or labels beyond the edge would be cut
         whole.set_layout_engine("tight")
     svg = io.BytesIO()
     with style():
         whole.savefig(svg, format="svg", metadata=dict.fromkeys(("Date", "Creator")))
     plt.close(whole)
     address = data_address(svg.getvalue(), "image/svg+xml")
-    display_html(load_macros()["figure"](address, _with_maths(caption), anchor))
+    text = _with_maths(caption) + (f": {subject}" if subject else "")
+    display_html(load_macros()["figure"](address, text, anchor))
 
 
 def _number(value: float) -> str:

@@ -61,6 +61,7 @@ def _indices(analysis: Json) -> Iterator[Json]:
             **_end_point(analysis),
             "Activation energy (eV)": result.get("activation_ev"),
             "Activation energy (kJ/mol)": result.get("activation_kj_per_mol"),
+            "AIC": result.get("aic_with_knots", result.get("aic")),
             "Intercept (log10 h)": result.get("beta0"),
             "Slope (K)": result.get("beta1"),
             "Why there is no index": result.get("reason"),
@@ -78,15 +79,66 @@ def _lives(analysis: Json) -> Iterator[Json]:
         for celsius, hours in result.get("lives", {}).items():
             yield life(role, method, "oven", celsius, {"hours": hours})
     for celsius, entry in analysis.get("life_at_celsius", {}).items():
-        yield life(CANDIDATE, analysis["recommended"], "service", celsius, entry)
+        yield life(CANDIDATE, analysis["recommended"] or "traditional", "service", celsius, entry)
 
 
 def _cautions(analysis: Json) -> Iterator[Json]:
     return ({"Code": each["code"], "Caution": each["fact"]} for each in analysis["warnings"])
 
 
+def _cubics(analysis: Json) -> Iterator[Json]:
+    control = (analysis["rating"] or {}).get("control") or {}
+    for role, material in ((CANDIDATE, analysis), (CONTROL, control)):
+        for celsius, cubic in material.get("ageing", {}).get("cubics", {}).items():
+            terms = {f"c{n} (t in 1000 h)": c for n, c in enumerate(cubic["coefficients"])}
+            yield {"Role": role, "Oven (°C)": float(celsius), "R²": cubic["r_squared"]} | terms
+
+
+def _estimates(analysis: Json) -> Iterator[Json]:
+    for method, result in analysis["methods"].items():
+        estimates = {key: result[key] for key in ("params", "degree", "knots") if key in result}
+        for name, value in leaves(estimates):
+            yield {"Method": method, "Quantity": name.removeprefix("params."), "Value": value}
+
+
+def _alternatives(analysis: Json) -> Iterator[Json]:
+    """The parametric index under each path, and with each oven left out."""
+    result = analysis["methods"].get("parametric", {})
+    for path, fit in result.get("paths", {}).items():
+        yield {"Path": path, "Index (°C)": fit["ti"], "AIC": fit["aic"]}
+    for celsius, index in result.get("without_oven", {}).items():
+        yield {"Path": result["path"], "Index (°C)": index, "Oven left out (°C)": float(celsius)}
+
+
+def _other_times(analysis: Json) -> Iterator[Json]:
+    for hours, index in analysis.get("index_at_hours", {}).items():
+        yield {"Time (h)": float(hours), "Index (°C)": index["ti"]} | _limits(index, "°C")
+
+
+def _acceleration(analysis: Json) -> Iterator[Json]:
+    for celsius, entry in analysis.get("acceleration_at_oven", {}).items():
+        factor = {"Oven (°C)": float(celsius), "Faster than at the index by": entry["factor"]}
+        yield factor | _limits(entry)
+
+
+def _checks(analysis: Json) -> Iterator[Json]:
+    for check in analysis["checks"]:
+        yield {"Check": check["title"], "Status": check["status"], "Finding": check.get("fact")}
+
+
 def of_analyses(results: Json) -> Sheets:
-    tables = {"Ratings": _ratings, "Indices": _indices, "Lives": _lives, "Cautions": _cautions}
+    tables = {
+        "Ratings": _ratings,
+        "Indices": _indices,
+        "Lives": _lives,
+        "Cautions": _cautions,
+        "Checks": _checks,
+        "Cubics": _cubics,
+        "Estimates": _estimates,
+        "Alternatives": _alternatives,
+        "Other times": _other_times,
+        "Acceleration": _acceleration,
+    }
     return _by_analysis(results, tables)
 
 

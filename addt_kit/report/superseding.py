@@ -21,9 +21,9 @@ from addt_kit.report.attachments import CONTROL, data_sets
 from addt_kit.report.export.elements import parse
 from addt_kit.report.jobs import Job
 from addt_kit.report.report_kinds import ANALYSES, StoredReport
-from addt_kit.report.sections.revision import figures
 from addt_kit.report.sheets import leaves
 from addt_kit.report.verify import examine_folder
+from addt_kit.report.views.revision import figures
 from addt_kit.standards.endurance import Endurance
 from addt_kit.strict_json import Json, plain
 
@@ -72,7 +72,7 @@ def describe_superseded(folder: Path, reason: str, job: Job, inputs: dict[str, s
         "number": (manifest["parameters"].get("supersedes") or {}).get("number", 0) + 1,
         "seal": files.file_sha256(folder / files.MANIFEST),
         "reason": text_of(reason),
-        "figures": {name: old_figures.get(old, MISSING) for name, old in continued.items()},
+        "figures": {name: old_figures.get(old) for name, old in continued.items()},
         "changes": plain(changes),
     }
 

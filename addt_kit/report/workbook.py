@@ -8,6 +8,7 @@ from datetime import datetime
 from typing import Any
 
 from addt_kit.analysis.cases import Case
+from addt_kit.analysis.results_json import batch_records
 from addt_kit.data.dataset import AgeingData
 from addt_kit.data.text import text_of
 from addt_kit.report.attachments import data_sets
@@ -20,6 +21,15 @@ Columns = dict[str, list[Any]]  # cells by heading; an empty one is None
 _WIDEST = 60
 _MOST_CHARACTERS = 32_767  # in a cell
 _MOST_SPECIMENS = 30_000  # each 10,000 take openpyxl about 1.5 s
+_BATCH_COLUMNS = {
+    "celsius": "Oven (°C)",
+    "humidity": "Humidity (%)",
+    "hours": "Time (h)",
+    "specimens": "Specimens",
+    "mean": "Mean",
+    "sd": "SD",
+    "retained_percent": "Retention (%)",
+}
 _SPECIMEN_COLUMNS = {
     "row": "Row in the file",
     "celsius": "Oven (°C)",
@@ -47,18 +57,8 @@ def _columns(rows: list[Json]) -> Columns:
 
 
 def _batches(data: AgeingData) -> Iterator[Json]:
-    batches, initial = data.batches, data.baseline or data.unaged_mean
-    columns = {
-        "Oven (°C)": batches.celsius,
-        "Humidity (%)": batches.humidity,
-        "Time (h)": batches.hours,
-        "Specimens": batches.size,
-        "Mean": batches.mean,
-        "SD": batches.sd,
-        "Retention (%)": 100 * batches.mean / initial if initial else None,
-    }
-    given = {name: plain(values) for name, values in columns.items() if values is not None}
-    return (dict(zip(given, row, strict=True)) for row in zip(*given.values(), strict=True))
+    for batch in batch_records(data):
+        yield {heading: batch[key] for key, heading in _BATCH_COLUMNS.items()}
 
 
 def _specimens(data: AgeingData) -> Iterator[Json]:

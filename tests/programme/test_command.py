@@ -67,8 +67,8 @@ def test_a_young_log_is_too_early_and_no_error(hours, blank_rows):
 )
 def test_a_report_on_an_unfinished_programme_says_so_and_points_here(blank_rows, standard):
     analysis = ak.analyse(ak.read(log_until(3000, blank_rows=blank_rows)), standard=standard)
-    (notice,) = ak.report.sections.findings.unfinished([analysis])
-    assert "unfinished" in notice.title and "addt status" in str(notice.entries)
+    notice = ak.report.Report.of_analyses([analysis], {}, {}).render("page_one")
+    assert "unfinished" in notice and "addt status" in notice
 
 
 def test_a_plan_from_a_running_log_says_that_it_is_for_a_new_test():

@@ -1,4 +1,4 @@
-"""What the sections say, tested on their blocks, without a kernel."""
+"""What the reports of indices and ratings say, rendered without a kernel."""
 
 import re
 from dataclasses import replace
@@ -9,52 +9,35 @@ import pytest
 import addt_kit as ak
 from addt_kit.analysis.study_keys import Identification
 from addt_kit.data.origin import Caution, Excluded, LoggedPull, Omission, Origin
-from addt_kit.report import blocks
-from addt_kit.report.sections import (
-    annex,
-    figures,
-    findings,
-    laboratory,
-    life_tables,
-    reading_notes,
-    specimens,
-    study,
-    summary,
-)
+from addt_kit.models.paths import PATHS
+from addt_kit.report.templating import render_terminal
+from tests.service.studies import in_chambers, quickly
 from tests.support import EXAMPLES, IDLE_OVEN, changed, sound_study
+from tests.words import as_text, assert_golden, stored_results
 
 DATA = sound_study()
 ADVICE = re.compile(r"--[a-z]|\b(Add|Try|Check|Continue|Use|Give|Test|Replace|Age) [a-z-]")
+PART_ONE = "page_one", "endurance", "lives", "lives_in_service", "ageing", "humidity"
+CHAPTER = "chapter", "rating", "fits", "checks", "batches"
 
 
-def words(value):
-    """All the text of some blocks."""
-    if isinstance(value, blocks.Attachment):
-        return ""
-    if isinstance(value, blocks.Figure):
-        return " ".join([words(value.caption), *re.findall(r">([^<>]+)</text>", value.svg)])
-    if isinstance(value, blocks.Link):
-        return value.text
-    if isinstance(value, blocks.Block):
-        return words([each for name, each in vars(value).items() if name != "anchor"])
-    if isinstance(value, list | tuple):
-        return " ".join(" ".join(map(words, value)).split())
-    return value if isinstance(value, str) else ""
+def report_on(*analyses, attach=None, **about):
+    report = ak.report.Report.of_analyses(analyses, {}, {}, attach=attach)
+    return replace(report, about=Identification(**about))
 
 
 def page_one(*analyses, **about):
-    return words(study.overview(list(analyses), Identification(**about)))
+    return as_text(report_on(*analyses, **about).render("page_one"))
 
 
-def whole(*analyses):
-    first = [
-        study.overview(list(analyses)),
-        life_tables.in_ovens(analyses),
-        life_tables.in_service(analyses),
-    ]
-    first += [figures.arrhenius(analyses), figures.retention(analyses)]
-    last = [laboratory.signatures(analyses), *annex.chapters(analyses), specimens.listing(analyses)]
-    return [block for section in first + last for block in section]
+def worded(report):
+    pages = [report.render(*PART_ONE, "authorisation", "methods")]
+    pages += [report.render(*CHAPTER, name=each["name"]) for each in report.results["analyses"]]
+    return as_text("".join([*pages, report.render("specimens")]))
+
+
+def whole(*analyses, attach=None):
+    return worded(report_on(*analyses, attach=attach))
 
 
 def quick(data, name="", **options):
@@ -80,40 +63,93 @@ def rated():
     return ak.analyse(ak.read(EXAMPLES / "polyamide.csv"), control=control)
 
 
+@pytest.mark.parametrize("name", ["index", "ratings"])
+def test_the_words_are_the_golden_ones(name):
+    results = stored_results(name)
+    page = worded(ak.report.Report({}, {}, results, kind="study"))
+    assert_golden(name, f"{page}\n{render_terminal('fit', results)}\n")
+
+
 def test_without_a_standard_none_is_named(plain):
-    text = words(whole(plain))
+    text = whole(plain)
     assert "is recommended" in text
     assert not re.search(r"\bUL\b|RTI|IEC|hecklist|\b[Rr]ating", text)
 
 
 def test_with_a_standard_no_other_method_is_recommended(rated):
-    text = words(whole(rated))
+    text = whole(rated)
     assert "UL 746B-style checklist" in text
     assert not re.search("recommend|unchecked|Standing", text)
 
 
 def test_a_method_that_was_not_run_is_not_said_to_have_failed():
-    text = words(whole(ak.analyse(DATA, method="semiparametric", standard="ul746b")))
-    assert not re.search(r"\b[Pp]arametric", text)
+    text = whole(ak.analyse(DATA, method="semiparametric", standard="ul746b"))
+    assert not re.search(r"\b[Pp]arametric:", text)
 
 
-def test_page_one_gives_one_pair_of_limits_and_the_straight_line(plain, rated):
+@pytest.mark.parametrize("path", PATHS)
+def test_the_path_that_was_used_is_stated(path):
+    analysis = ak.analyse(DATA, method="parametric", path=path, interval="wald")
+    assert re.findall(r"The (\S+) path is", whole(analysis)) == [path]
+
+
+def test_page_one_gives_one_pair_of_limits_and_the_annex_the_rest(plain, rated):
     for analysis in (plain, rated):
-        text, interval = page_one(analysis), analysis.headline.interval
-        assert f"95 % limits: {analysis.shown_span(interval)}" in text
-        assert interval.ovens and analysis.shown_span(interval.without_ovens) not in text
-        line = analysis.straight_line
-        assert "SD of 1 °C (assumed)" in text and f"straight for {line.kelvin:.0f} K" in text
-        assert f"or {line.celsius - line.with_lower_energy[0.5]:.0f} °C too high" in text
-    assert rated.rating.steps_sentence and rated.rating.steps_sentence in page_one(rated)
-    assert f"gives {rated.shown(rated.interpolated_celsius)}" in page_one(rated)
+        first, text, interval = page_one(analysis), whole(analysis), analysis.headline.interval
+        assert f"95 % limits: {analysis.shown_span(interval)}" in first
+        narrow = analysis.shown_span(interval.without_ovens).removesuffix(" °C")
+        interpolated, line = analysis.shown(analysis.interpolated_celsius), analysis.straight_line
+        cost = f"or {line.celsius - line.with_lower_energy[0.5]:.0f} °C too high"
+        assert [part for part in (narrow, interpolated, cost) if part in first] == []
+        assert narrow in text and interpolated in text and cost in text
+        assert "SD of 1 °C (assumed)" in first and f"straight for {line.kelvin:.0f} K" in first
+    assert rated.rating.steps_sentence and rated.rating.steps_sentence in whole(rated)
     exact = page_one(quick(DATA, oven_sd=0))
     assert "take the ovens as exact" in exact and "oven error" not in exact
 
 
+@pytest.mark.parametrize(("rti", "said"), [(135, "is not capped"), (120, "capped at 60,000")])
+def test_page_one_gives_the_controls_life_and_whether_it_was_capped(rated, rti, said):
+    analysis = quick(rated.data, control=replace(rated.control, rti=rti))
+    life = f"{analysis.control.life_hours:,.0f}"
+    assert life in page_one(analysis) and said in page_one(analysis)
+    in_study = page_one(analysis, supplied(150))
+    assert life in in_study and ("capped at" in in_study) == (rti == 120)
+
+
+def test_each_cubic_is_the_least_squares_one():
+    (record,) = ak.report.results_of([quick(DATA)])["analyses"]
+    batches, cubics = DATA.batches, record["ageing"]["cubics"]
+    assert list(map(float, cubics)) == DATA.ovens.tolist()
+    for celsius, cubic in cubics.items():
+        own = (batches.celsius == float(celsius)) | ~batches.aged
+        time, mean = batches.hours[own] / 1000, batches.mean[own]
+        fitted = np.polynomial.Polynomial.fit(time, mean, 3).convert()
+        assert cubic["coefficients"] == pytest.approx(fitted.coef)
+        assert cubic["r_squared"] == pytest.approx(np.corrcoef(mean, fitted(time))[0, 1] ** 2)
+
+
+def test_a_spline_shows_one_aic(plain):
+    fit = plain.results["semiparametric"].fit
+    aic = fit.aic + 2 * len(fit.knots)
+    assert fit.knots
+    assert plain.to_frame().loc["semiparametric", "aic"] == ak.compare([fit])["aic"].item() == aic
+    for text in (repr(fit), render_terminal("fit", ak.report.results_of([plain]))):
+        assert f"{aic:.1f}" in text and f"{fit.aic:.1f}" not in text
+
+
+def test_the_table_of_an_analysis_has_its_rating(rated):
+    assert rated.to_frame()["rating"].dropna().to_dict() == {"traditional": 140}
+
+
+def test_supplied_lives_get_no_end_point_or_plot_that_they_lack():
+    for text in (whole(supplied(140)), whole(supplied(140), supplied(150, "Other"))):
+        assert not re.search("initial value|End point|Each mark|cubic", text)
+
+
 def test_a_figure_is_never_rounded_up_across_a_step():
     near = supplied(139.96)
-    for text in (words(whole(near)), words(whole(near, supplied(151, "Other")))):
+    for text in (whole(near), whole(near, supplied(151, "Other"))):
         assert "139.96" in text and "140.0" not in text
 
 
@@ -130,8 +166,10 @@ TROUBLED = {
 @pytest.mark.parametrize("trouble", TROUBLED)
 def test_remedies_are_for_the_analyst_alone(trouble):
     analysis = TROUBLED[trouble]()
-    assert ADVICE.findall(words(whole(analysis))) == []
-    assert words(findings.advice([analysis]))
+    assert ADVICE.findall(whole(analysis, attach="inputs")) == []
+    assert ADVICE.findall(whole(analysis, replace(analysis, name="Twin"))) == []
+    assert as_text(report_on(analysis).render("advice"))
+    assert "Caution" in render_terminal("fit", ak.report.results_of([analysis]))
 
 
 def test_whatever_changed_which_specimens_count_is_on_page_one():
@@ -144,13 +182,11 @@ def test_whatever_changed_which_specimens_count_is_on_page_one():
     beside = quick(DATA, "Beside", control=ak.Control(marked.endurance, 130))
     many = [supplied(120 + number, f"Grade {number}") for number in range(20)]
     for analyses in ([marked], [beside], [*many, beside]):
-        shown = study.overview(analyses)
-        text = words([block for block in shown if isinstance(block, blocks.Callout)])
+        text = page_one(*analyses)
         for phrase in ("rows 31–32 (not a number)", "cell G17 (Broke in the grip)", "40–44"):
             assert phrase in text
-        assert "No specimen was excluded" not in words(shown) and "--leave-out" not in text
-    kinds = [type(block) for block in shown]
-    assert kinds.index(blocks.Callout) < kinds.index(blocks.Table)
+        assert "No specimen was excluded" not in text and "--leave-out" not in text
+    assert text.index("Broke in the grip") < text.index("Analysis |")
 
 
 def test_an_unfinished_programme_does_not_lead_with_its_figure():
@@ -159,15 +195,14 @@ def test_an_unfinished_programme_does_not_lead_with_its_figure():
     for data, said in ((replace(DATA, origin=pending), "5 specimens"), (early, "170 °C")):
         analysis = quick(data, standard="ul746b")
         for analyses in ([analysis], [analysis, supplied(150)]):
-            first, *rest = study.overview(analyses)
-            assert first.title == "The programme is unfinished"
-            assert said in words(first) and "addt status" in words(first)
-            assert not any(isinstance(block, blocks.Headline) for block in rest)
-            assert "Interim" in words(rest) and str(analysis.rating.assigned) in words(rest)
-    assert isinstance(summary.result(quick(DATA, standard="ul746b"))[0], blocks.Headline)
-    assert "not reached at 170 °C" in page_one(quick(early)) and "status" not in page_one(
-        quick(DATA)
-    )
+            page = report_on(*analyses).render("page_one")
+            first, rest = as_text(page).split("Interim", 1)
+            assert first.startswith("The programme is unfinished")
+            assert said in first and "addt status" in first
+            assert 'class="headline"' not in page and str(analysis.rating.assigned) in rest
+    assert 'class="headline"' in report_on(quick(DATA, standard="ul746b")).render("page_one")
+    assert "not reached at 170 °C" in page_one(quick(early))
+    assert "status" not in page_one(quick(DATA))
 
 
 def test_an_accepted_deviation_is_given_with_its_reason():
@@ -177,36 +212,31 @@ def test_an_accepted_deviation_is_given_with_its_reason():
     text = page_one(analysis, deviations="None")
     assert "at least 10. Accepted as a deviation: The customer sent too few." in text
     assert "no other deviations" in text
-    assert "no; accepted" in words(list(annex.chapters([analysis])))
+    assert "no; accepted" in whole(analysis)
 
 
 def test_the_laboratory_states_its_conclusion_and_its_ovens(rated):
     ovens = [{"celsius": 170, "identity": "OV-1", "calibration": "Certificate 118"}]
-    about = Identification(conclusion="Fit for\nuse.\n\nUp to 130 °C.", ovens=ovens)
-    assert [each.text for each in laboratory.conclusion(about)] == ["Fit for use.", "Up to 130 °C."]
-    (table,) = laboratory.ovens(about, [rated])
-    assert table.rows == [["170", "OV-1", "Certificate 118"]]
-    assert "calibration at 180 °C, 190 °C and 200" in words(
-        laboratory.identification(about, [rated], "")
-    )
+    report = report_on(rated, conclusion="Fit for\nuse.\n\nUp to 130 °C.", ovens=ovens)
+    text = as_text(report.render("study_title", "page_one", "ovens"))
+    assert "Fit for use.\nUp to 130 °C.\n" in text and "170 | OV-1 | Certificate 118" in text
+    assert "calibration at 180 °C, 190 °C and 200" in text
+    assert "control.csv, with an RTI of 135 °C" in text
     with pytest.raises(ak.InputError, match="describes 175 °C, where no specimen was aged"):
-        laboratory.identification(Identification(ovens=[{"celsius": 175}]), [rated], "")
-    assert "control.csv, with an RTI of 135 °C" in words(
-        laboratory.identification(about, [rated], "")
-    )
+        report_on(rated, ovens=[{"celsius": 175}]).render("study_title")
 
 
 def test_the_controls_batches_stand_beside_the_candidates(rated):
-    (table,) = specimens.batches(rated)
+    lines = as_text(report_on(rated).render("batches")).splitlines()
+    rows = [line.split(" | ") for line in lines[-len(rated.data.batches) :]]
     for column, data in ((3, rated.data), (7, rated.control.endurance.data)):
-        means = [float(row[column]) for row in table.rows]
-        assert means == pytest.approx(data.batches.mean, abs=0.051)
+        assert [float(row[column]) for row in rows] == pytest.approx(data.batches.mean, abs=0.051)
 
 
 def test_a_remark_stands_beside_its_specimen():
-    remarks = np.array(["cracked" if number == 12 else "" for number in range(len(DATA))])
+    remarks = np.array(["<cracked>" if number == 12 else "" for number in range(len(DATA))])
     noted = replace(changed(DATA, response=DATA.response.round(2)), remarks=remarks)
-    assert f"{noted.response[12]:.2f} “cracked”" in words(specimens.listing([quick(noted)]))
+    assert f"{noted.response[12]:.2f} “<cracked>”" in whole(quick(noted))
 
 
 def test_summaries_are_counted_and_listed_as_such():
@@ -214,16 +244,20 @@ def test_summaries_are_counted_and_listed_as_such():
     means = ak.AgeingData.from_arrays(
         each.celsius, each.hours, each.mean.round(3), count=each.size, sd=each.sd.round(3)
     )
-    analysis, source = quick(means), ak.report.Provenance.of({}, {}, {})
-    assert f"{len(DATA)} in {len(each)} batches" in words(summary.title_block(analysis, source))
-    assert f"{each.mean[1]:.3f} ± {each.sd[1]:.3f} (5)" in words(whole(analysis))
+    text = as_text(report_on(quick(means)).render("title", "specimens"))
+    assert f"{len(DATA)} in {len(each)} batches" in text
+    assert f"{each.mean[1]:.3f} ± {each.sd[1]:.3f} (5)" in text
+
+
+def how_read(*analyses, attach="inputs"):
+    return as_text(report_on(*analyses, attach=attach).render("how_read"))
 
 
 def test_a_discreet_copy_keeps_quiet_about_the_file():
     origin = Origin("log.xlsx", notes=("Sheet “Rival” was passed over.",), credit="By the lab")
-    analyses = [quick(replace(DATA, origin=origin))]
-    assert "Rival" in words(reading_notes.how_read(analyses))
-    text = words(reading_notes.how_read(analyses, discreet=True))
+    analysis = quick(replace(DATA, origin=origin))
+    assert "Rival" in how_read(analysis)
+    text = how_read(analysis, attach="specimens")
     assert "Rival" not in text and "By the lab" in text
 
 
@@ -233,46 +267,53 @@ def read_with(*notes):
 
 def test_a_note_on_part_of_a_file_names_the_analyses_that_it_holds_for():
     both = ("Times are in days.", "The baseline is 100.")
-    analyses = [
+    text = how_read(
         quick(read_with(*both), "PA, tensile"),
         quick(read_with(*both), "PA, impact"),
         quick(read_with("Times are in days."), "PA, mass"),
-    ]
-    (bullets,) = (b for b in reading_notes.how_read(analyses) if isinstance(b, blocks.Bullets))
-    assert bullets == blocks.Bullets(
-        ["Times are in days.", "tensile; impact: The baseline is 100."]
     )
+    assert text.endswith("\nTimes are in days.\ntensile; impact: The baseline is 100.\n")
 
 
 def test_a_control_in_the_candidates_file_keeps_its_own_notes():
     control = ak.Control(ak.Endurance.measured(read_with("Rows of B.")), rti=130)
     analysis = quick(read_with("Rows of A."), "New", standard="ul746b", control=control)
-    assert "New: Rows of A. Control for New: Rows of B." in words(
-        reading_notes.how_read([analysis])
-    )
-
-
-def test_a_large_study_plots_each_analysis_once():
-    analyses = [supplied(150 - number, f"PA, lot {number:02}") for number in range(11)]
-    first, *_ = figures.arrhenius(analyses)
-    assert re.findall(r"lot \d+", words(first)) == [f"lot {number:02}" for number in range(2, 11)]
-    drawn = [any(isinstance(b, blocks.Figure) for b in each) for each in annex.chapters(analyses)]
-    assert drawn == [True] * 2 + [False] * 9
+    assert "New: Rows of A.\nControl for New: Rows of B." in how_read(analysis)
 
 
 @pytest.mark.parametrize("ending", ["", "_of_the_second_campaign_in_the_old_building_by_the_river"])
 def test_long_names_are_told_apart_and_say_their_shared_parts_once(ending):
     material = "Ultraflam_PA66/6T-GF35_FR(40)_black_9005_development_lot_2026-0044"
     analyses = [supplied(140, f"{material}-{lot}{ending}, Impact, 3 mm") for lot in "AB"]
-    (figure,) = figures.arrhenius(analyses)
-    titles = "".join(re.findall(r">([^<>]+)</text>", figure.svg))
-    assert "0044-A" in titles and "0044-B" in titles and "Impact" not in titles
-    assert figure.caption == "Arrhenius plots of both analyses (Impact, 3 mm)."
+    figure = ak.plots.panels(ak.plots.arrhenius, {each.name: each for each in analyses})
+    titles = "".join(ax.get_title("left") for ax in figure.axes).replace("\n", "")
+    assert "0044-A" in titles and "0044-B" in titles
+    assert "for both analyses (Impact, 3 mm)" in page_one(*analyses)
 
 
 def test_each_result_has_its_own_end_point_where_they_differ():
-    analyses = [quick(DATA, f"Lot {share}", retention=share / 100) for share in (50, 60)]
-    rows = study.analyses_table(analyses).rows
-    assert [words(row[0]) for row in rows] == [
-        f"Lot {share} End point: {share} % of the initial value" for share in (50, 60)
+    text = page_one(*(quick(DATA, f"Lot {share}", retention=share / 100) for share in (50, 60)))
+    assert re.findall(r"Lot (\d+) ?End point: (\d+) %", text) == [("50", "50"), ("60", "60")]
+
+
+def test_a_report_with_humidity_names_it(plain):
+    analysis = quickly(in_chambers(), service_humidity=60)
+    assert "100,000 h and 60 % RH" in page_one(analysis)
+    text = as_text(report_on(analysis).render("humidity"))
+    rows = re.findall(r"(?m)^(\w+) \|", text)
+    assert rows == ["45", "60", "85", "Law", "Peck", "Logit", "Linear"]
+    assert "By humidity" in render_terminal("fit", ak.report.results_of([analysis]))
+    assert not report_on(plain).render("humidity").strip()
+
+
+def test_the_annex_says_why_oven_error_widens_nothing(rated):
+    assert "cancels" in whole(quick(rated.data, control=ak.Control(rated.endurance, 150)))
+
+
+def test_several_materials_get_a_line_each_in_the_terminal():
+    results = ak.report.results_of(supplied(140 + n, f"Grade {n}") for n in range(10))
+    lines = render_terminal("fit", results).splitlines()
+    assert [line.split(":")[0] for line in lines if line[0] != " "] == [
+        f"Grade {n}" for n in range(10)
     ]
+    assert "Method" not in "".join(lines)

@@ -73,7 +73,9 @@ def test_a_notebook_that_cannot_honour_a_flag_is_refused(flags, notebook_that):
 
 
 def test_a_notebook_that_ignores_the_flag_is_refused(notebook_that):
-    code = "from addt_kit.report.blocks import *; Attachment.of('inputs/a.csv', 'Input', b'a')"
+    code = (
+        "import addt_kit as ak; ak.report.Report({}, {}, {}).add_file('inputs/a.csv', 'In', b'a')"
+    )
     own = notebook_that(code, parameters="data = None\nbrief = False")
     run = addt("report", DATA, "--brief", "--notebook", own)
     assert run.code == 2 and "attaches the whole inputs" in run.err

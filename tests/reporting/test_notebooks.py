@@ -1,7 +1,6 @@
 """The report notebooks: their parameters, and what they import."""
 
 import ast
-import re
 from dataclasses import fields
 
 import nbformat
@@ -9,11 +8,9 @@ import pytest
 from papermill.translators import translate_parameters
 
 import addt_kit as ak
-from addt_kit.models.paths import PATHS
-from addt_kit.models.specification import METHODS
 from tests.support import ROOT
 
-COPY = {"brief", "attach", "supersedes"}
+COPY = {"brief", "attach", "supersedes", "template"}
 OUTLOOK = {"runs", "seed", "oven_sd"}
 NOTEBOOKS = sorted(path.stem for path in (ROOT / "notebooks").glob("*.ipynb"))
 
@@ -126,19 +123,6 @@ def test_the_refusal_says_what_to_do_and_does_not_outlast_its_cause():
     with pytest.raises(ak.InputError, match="Did you mean retention"):
         run_start("thermal_index_report", history, retension=0.7)
     assert run_start("thermal_index_report", history)["given"].value("seed", int) == 0
-
-
-def test_both_notebooks_state_every_method_and_path_alike():
-    def statements(name):
-        cells = nbformat.read(ROOT / "notebooks" / f"{name}.ipynb", 4).cells
-        tagged = (
-            cell for cell in cells if cell.cell_type == "markdown" and "tags" in cell.metadata
-        )
-        return {cell.metadata.tags[0]: cell.source for cell in tagged}
-
-    single, several = statements("thermal_index_report"), statements("study_report")
-    assert [single[method] for method in METHODS] == [several[method] for method in METHODS]
-    assert re.findall(r"(?m)^\| ([a-z-]+) \|", single["parametric"]) == list(PATHS)
 
 
 def test_an_empty_file_name_does_not_mean_the_example():

@@ -50,7 +50,11 @@ def test_every_caption_is_its_own_and_names_the_material(page):
     captions = [each.get_text().split(". ", 1)[1] for each in page.find_all("figcaption")]
     assert len(set(captions)) == len(captions) > 30
     unnamed = [text for text in captions if "PA66-GF30" not in text]
-    assert unnamed == ["Relative thermal index by thickness and class", "Files behind this report"]
+    assert unnamed == [
+        "Relative thermal index by thickness and class",
+        "Life against temperature",  # each of its panels has the name
+        "Files behind this report",
+    ]
 
 
 def test_a_rating_leads_to_its_chapter_and_its_specimens_and_back(page):

@@ -8,10 +8,8 @@ import openpyxl
 import pytest
 
 import addt_kit as ak
-from tests.service.studies import in_chambers, on_line, quickly
+from tests.service.studies import on_line
 from tests.support import EXAMPLES, ROOT, addt, pdf_pages
-
-sections = ak.report.sections
 
 
 def test_a_life_under_a_logged_profile_verifies_without_its_original_files(tmp_path):
@@ -71,25 +69,9 @@ def test_the_life_notebook_runs_as_it_is_shipped_and_records_no_local_path():
     assert namespace["report"].settings["profile"] == "profile/housing_log.csv"
 
 
-def test_a_report_with_humidity_names_it():
-    analysis = quickly(in_chambers(), service_humidity=60)
-    assert sections.summary.headline(analysis).label.endswith("100,000 h and 60 % RH")
-    by_humidity, by_law = sections.humidity.effects([analysis])[-1].blocks
-    assert [row[0] for row in by_humidity.rows] == ["45", "60", "85"]
-    assert [row[0] for row in by_law.rows] == ["Peck", "Logit", "Linear"]
-    assert sections.humidity.effects([quickly(on_line())]) == []
-
-
 @pytest.mark.parametrize(
     "plot", "life_on_line decline superposition shift_factors overlaid_lines differences".split()
 )
 def test_a_plot_says_what_it_takes(plot):
     with pytest.raises(ak.InputError, match=r"ak\.(service_life|compare_materials)"):
         getattr(ak.plots, plot)(on_line())
-
-
-def test_page_one_says_why_oven_error_widens_nothing():
-    data = ak.datasets.example("polyamide")
-    itself = ak.Control(ak.Endurance.measured(data), 150)
-    analysis = ak.analyse(data, control=itself, method="traditional")
-    assert "cancels" in repr(ak.report.sections.certainty.statement([analysis]))

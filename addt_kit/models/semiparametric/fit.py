@@ -92,7 +92,8 @@ class SemiparametricFit(LikelihoodFit):
         return (
             f"Semiparametric fit of {self.data.name}: degree {self.degree}, "
             f"{counted(len(self.knots), 'knot')}, {fixed(self.chosen.spline.energy, 3)} eV, "
-            f"sigma {significant(self.sigma, 4)}, rho {fixed(self.rho, 2)}; AIC {fixed(self.aic)}"
+            f"sigma {significant(self.sigma, 4)}, rho {fixed(self.rho, 2)}; "
+            f"AIC {fixed(self.charged_aic)}"
         )
 
     @property

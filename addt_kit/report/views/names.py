@@ -3,6 +3,7 @@
 import hashlib
 import re
 from collections.abc import Hashable, Iterable, Mapping, Sequence
+from itertools import compress
 from typing import TypeVar
 
 from addt_kit.formatting import listed
@@ -76,3 +77,8 @@ def subjects(analyses: Sequence[Json]) -> tuple[str, str]:
 def anchor(kind: str, name: str) -> str:
     """Names differ within a study, but may hold any character."""
     return f"{kind}-{hashlib.sha256(name.encode()).hexdigest()[:8]}"
+
+
+def kept(columns: Mapping[str, object], cells: Iterable[_Value]) -> list[_Value]:
+    """Return the cells of those columns that are wanted: `columns` says so of each header."""
+    return list(compress(cells, columns.values()))

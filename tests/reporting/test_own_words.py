@@ -1,0 +1,41 @@
+"""A laboratory changes a report's words and figures by editing its copies."""
+
+import nbformat
+from bs4 import BeautifulSoup
+
+import addt_kit as ak
+from tests.export.notebooks import shown_by
+from tests.support import EXAMPLES, ROOT, pdf_pages
+
+TEMPLATE = "sections/study.html.j2"
+
+
+def test_page_one_is_reworded_by_editing_one_template(tmp_path):
+    shipped = (ROOT / "templates" / TEMPLATE).read_text(encoding="utf-8")
+    own = tmp_path / "templates" / TEMPLATE
+    own.parent.mkdir(parents=True)
+    own.write_text(shipped.replace("How sure?", "Wie sicher?"), encoding="utf-8")
+    built = ak.report.build(
+        EXAMPLES / "polyamide.csv", tmp_path / "out", template=own.parents[1], method="traditional"
+    )
+    page = built.html.read_text(encoding="utf-8")
+    for text in (page, pdf_pages(built.pdf)[0]):
+        assert "Wie sicher?" in text and "How sure?" not in text
+    assert ak.verify(built.folder).passed and ak.verify(built.pdf).passed
+
+
+def test_a_large_study_plots_each_analysis_once():
+    lives = {200: 1200, 190: 1824, 180: 3288, 170: 5232}
+    analyses = [
+        ak.analyse(ak.Endurance.supplied(f"${n}$", {c - n: life for c, life in lives.items()}))
+        for n in range(11)
+    ]
+    report = ak.report.Report.of_analyses(analyses, {}, {})
+    cells = nbformat.read(ROOT / "notebooks" / "study_report.ipynb", 4).cells
+    names = {"ak": ak, "analyses": analyses, "report": report}
+    plotting = "\n".join(cell.source for cell in cells if "plot_lives" in cell.source)
+    outputs = shown_by(lambda: exec(plotting, names)).outputs
+    page = BeautifulSoup("".join(output.data["text/html"] for output in outputs), "html.parser")
+    assert names["in_part_one"] == analyses[2:]
+    captions = [plot.find_next("figcaption").text for plot in page.select("img.plot")]
+    assert captions == [f"Life against temperature{whose}" for whose in ("", ": $0$", ": $1$")]
