@@ -4,7 +4,7 @@ import re
 import shutil
 import sys
 import textwrap
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 
 from addt_kit.errors import AddtError, InputError
@@ -33,6 +33,14 @@ def say_wrapped(text: str, first: str = "  ") -> None:
 
 def say_json(value: Json) -> None:
     sys.stdout.write(dumps(value))
+
+
+def say_cautions(warnings: Sequence[Json]) -> None:
+    """As results.json holds them. One that makes a rating provisional is among those reasons."""
+    reasons = next((each["fact"] for each in warnings if each["code"] == "provisional"), "")
+    for warning in warnings:
+        if warning["code"] == "provisional" or f". {warning['fact']}" not in reasons:
+            say_wrapped(warning["message"], "  Caution: ")
 
 
 @contextmanager

@@ -317,3 +317,21 @@ def test_several_materials_get_a_line_each_in_the_terminal():
         f"Grade {n}" for n in range(10)
     ]
     assert "Method" not in "".join(lines)
+
+
+def test_a_control_keeps_its_own_unit(rated):
+    control = ak.Endurance.measured(replace(rated.control.endurance.data, response_unit="ksi"))
+    text = as_text(report_on(quick(rated.data, control=ak.Control(control, 135))).render("batches"))
+    assert re.findall(r"Mean ?\((\w+)\)", text) == ["MPa", "ksi"]
+
+
+def test_the_terminal_gives_each_caution_once_and_says_which_remedies_are_the_controls(rated):
+    own, theirs = (d.select(d.hours < 3000) for d in (rated.data, rated.control.endurance.data))
+    analysis = quick(own, control=ak.Control(ak.Endurance.measured(theirs), 135))
+    said = " ".join(
+        render_terminal("report", ak.report.results_of([analysis]), batch=False).split()
+    )
+    assert len(analysis.rating.provisional) > 2 and "For the control: Continue ageing" in said
+    facts = [check.fact for check in analysis.cautions if check.code != "provisional"]
+    for fact in (*facts, *analysis.rating.provisional_facts):
+        assert len(re.findall(f"(?:Caution:|-) {re.escape(fact)}", said)) == 1
