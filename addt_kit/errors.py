@@ -1,7 +1,41 @@
 """The errors that addt_kit raises on purpose. Each message names the cause and the remedy."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from typing import Self
+
+_MOST_STOPS = 12  # in one message
+
+
+@dataclass(frozen=True)
+class Remedy:
+    """An option that settles a stop."""
+
+    option: str  # as a keyword
+    value: str = ""  # empty for a switch
+    is_open: bool = False  # the user must fill in the value's capitals
+    purpose: str = ""
+
+    def __str__(self) -> str:
+        is_name = self.option in ("by", "ignore", "response", "sheet", "time") and not self.is_open
+        is_plain = not self.value or (self.value.replace("-", "").isalnum() and not is_name)
+        value = self.value if is_plain else '"' + self.value.replace('"', '\\"') + '"'
+        flag = f"--{self.option.replace('_', '-')} {value}".strip()
+        return f"{flag} ({self.purpose})" if self.purpose else flag
+
+
+@dataclass(frozen=True)
+class Stop:
+    """A question about a file. Any one of its remedies answers it."""
+
+    name: str
+    cell: str
+    fact: str
+    remedies: tuple[Remedy, ...] = ()
+
+    def __str__(self) -> str:
+        advice = f" Give {', or '.join(map(str, self.remedies))}." if self.remedies else ""
+        return f"cell {self.cell}: {self.fact}{advice}"
 
 
 class AddtError(Exception):
@@ -30,6 +64,19 @@ class InputError(AddtError, ValueError):
     ...     print(str(error).split(". ")[0])
     The data hold one oven only (170 °C)
     """
+
+    stops: tuple[Stop, ...] = ()  # the reader's questions, where it has some
+
+    @classmethod
+    def asking(cls, place: str, stops: Sequence[Stop]) -> Self:
+        """The error that puts every question about a file at once."""
+        lines = [f"- {stop}" for stop in stops[:_MOST_STOPS]]
+        if len(stops) > _MOST_STOPS:
+            lines.append(f"- and {len(stops) - _MOST_STOPS:,} more")
+        several = "\n".join([f"{place} leaves {len(stops):,} questions open:", *lines])
+        error = cls(several if len(stops) > 1 else f"{place}, {stops[0]}")
+        error.stops = tuple(stops)
+        return error
 
 
 class SplitError(InputError):

@@ -20,9 +20,9 @@ from addt_kit.data.dataset import AgeingData
 from addt_kit.data.origin import TooEarlyError
 from addt_kit.errors import InputError, SplitError
 from addt_kit.reading.assembly import Group
-from addt_kit.reading.labels import label_key
 from addt_kit.reading.options import FIND_IT, ReadOptions
 from addt_kit.reading.reader import Reader, Where, name_with_sheet
+from addt_kit.reading.tokens import label_key
 from addt_kit.standards.endurance import Control, Endurance
 
 

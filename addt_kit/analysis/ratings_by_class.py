@@ -6,8 +6,7 @@ from dataclasses import dataclass, field
 from typing import Protocol, TypeVar
 
 from addt_kit.analysis.analysis import Analysis, Subject
-from addt_kit.reading.labels import label_key
-from addt_kit.reading.numerals import numeral
+from addt_kit.reading.tokens import Kind, label_key, tokenise
 
 
 class HasSubject(Protocol):
@@ -57,5 +56,5 @@ def rating_rows(analyses: list[Analysis]) -> list[RatingRow]:
 
 
 def _size(label: str) -> float:
-    number = numeral(label)
-    return number.rough if number else math.inf
+    number = tokenise(label)
+    return number.value if number.kind is Kind.NUMBER else math.inf

@@ -8,10 +8,8 @@ from addt_kit.analysis.study_keys import AnalysisKeys
 from addt_kit.data.text import quoted
 from addt_kit.errors import InputError
 from addt_kit.formatting import listed
-from addt_kit.reading import vocabulary as words
-from addt_kit.reading.headers import Header
-from addt_kit.reading.labels import label_key
-from addt_kit.reading.numerals import numeral
+from addt_kit.reading import words
+from addt_kit.reading.tokens import Kind, label_key, tokenise
 
 
 def look_up(key: str, given: object, labels: list[str]) -> Any:
@@ -55,12 +53,12 @@ def _joined(parts: Iterable[str]) -> str:
 
 def _thickness(column: str, label: str) -> str:
     """With its unit; empty if the label is no thickness."""
-    number = numeral(label)
-    if not (words.THICKNESS.within(column) or (number and number.unit == "mm")):
+    number = tokenise(label)
+    if not (words.THICKNESS.within(column) or (number.kind is Kind.NUMBER and number.unit == "mm")):
         return ""
-    if not number or number.unit:
+    if number.kind is not Kind.NUMBER or number.unit:
         return label.strip()
-    return f"{label if number.ambiguous else number.rough} {Header(0, column).unit or 'mm'}"
+    return f"{label if number.value >= 1000 else number.value} {tokenise(column).unit or 'mm'}"
 
 
 def _names_a_property(column: str, label: str, classed: set[str]) -> bool:

@@ -7,10 +7,10 @@ from addt_kit.cli.terminal import say, say_json
 from addt_kit.data.origin import Origin, TooEarlyError
 from addt_kit.errors import InputError
 from addt_kit.reading.drawing import draw
+from addt_kit.reading.grid import Sheet
 from addt_kit.reading.interpretation import Interpretation
 from addt_kit.reading.options import ReadOptions
 from addt_kit.reading.reader import Reader
-from addt_kit.reading.sheet import Sheet
 from addt_kit.report.own_files import seal_page, write_own
 from addt_kit.report.templating import render_terminal
 from addt_kit.strict_json import Json

@@ -64,6 +64,10 @@ class AgeingData(Tabular):
         What the log says beside each specimen.
     columns, sheets : ndarray or None
         Each entry's column in its source, counted from 0, and its sheet if there are several.
+    names : ndarray or None
+        Each specimen's name, where the source gives any. `cells` has their cells.
+    racks : ndarray or None
+        The oven in °C under which the source lists each entry, even an unaged one; else NaN.
 
     Examples
     --------
@@ -94,6 +98,8 @@ class AgeingData(Tabular):
     remarks: Texts | None = None
     columns: Ints | None = None
     sheets: Texts | None = None
+    names: Texts | None = None
+    racks: Floats | None = None
 
     @classmethod
     def from_arrays(
@@ -296,6 +302,11 @@ class AgeingData(Tabular):
             return ""
         sheet = "" if self.sheets is None else self.sheets[entry]
         return cell_name(int(self.rows[entry]), int(self.columns[entry]), sheet)
+
+    @property
+    def cells(self) -> list[str]:
+        """The `cell` of every entry."""
+        return [self.cell(entry) for entry in range(len(self))]
 
     def to_frame(self) -> "pd.DataFrame":
         """A row per entry: row, celsius, hours, response, censoring, and any of humidity, count,

@@ -28,6 +28,7 @@ class Excluded:
     response: float
     reason: str
     cell: str = ""
+    censoring: int = 0
 
 
 @dataclass(frozen=True)

@@ -8,8 +8,8 @@ import numpy as np
 
 from addt_kit.data.batches import Ints
 from addt_kit.data.text import cell_name, column_letters, text_of
+from addt_kit.reading.grid import Sheet
 from addt_kit.reading.interpretation import Claim, Interpretation
-from addt_kit.reading.sheet import Sheet
 from addt_kit.resources import bundled
 
 _MOST_ROWS, _MOST_COLUMNS = 400, 60

@@ -10,9 +10,9 @@ import numpy as np
 
 from addt_kit.data.batches import Ints
 from addt_kit.data.origin import Caution
-from addt_kit.data.text import cell_name, column_letters, text_of
+from addt_kit.data.text import cell_name, column_letters, rows_named, text_of
 from addt_kit.formatting import listed
-from addt_kit.reading.sheet import Sheet, rows_named
+from addt_kit.reading.grid import Sheet
 
 if TYPE_CHECKING:
     import pandas as pd

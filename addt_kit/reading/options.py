@@ -1,28 +1,52 @@
 """What a user can tell the reader, and the limits on what it reads."""
 
-from collections.abc import Iterable, Sequence
+import re
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from typing import Any
 
 from addt_kit.errors import InputError
 from addt_kit.formatting import flags, listed
+from addt_kit.reading import words
 
 WORKBOOKS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 DATA_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".prn", *WORKBOOKS)
 
-MAX_FILE_BYTES = 50_000_000
-MAX_UNPACKED_BYTES = 400_000_000
-MAX_ROWS = 1_000_000
-MAX_COLUMNS = 2_000
-MAX_CELLS = 10_000_000
 MAX_GROUPS = 100
-TOO_LARGE = (
-    f"exceeds the limits of {MAX_ROWS:,} rows, {MAX_COLUMNS:,} columns and {MAX_CELLS:,} cells. "
-    "Copy the data alone into a new file."
-)
 
 FIND_IT = "auto"  # in place of the humidity column's name
 TIME_UNITS = "hours, days, weeks, months, years or kh"
+_CELL = r"(?:[^!,]+!)?[A-Za-z]{1,3}\d+"
+MARKS = ("hidden", "struck", "coloured", "errors")
+# The stops that can be accepted, and what the report then says.
+ACCEPTABLE = {
+    "blanks": "its format shows an error as a blank",
+    "checksum": "a mean or the like in it is not that of the specimens",
+    "coloured": "some results are coloured",
+    "copies": "some results come twice",
+    "dates": "its hours, dates and downtimes disagree",
+    "drift": "the readings of an oven are far apart",
+    "duration": "its times may be in another unit",
+    "errors": "some results are errors, and were left out",
+    "header": "a header is an error",
+    "hidden": "some results are hidden",
+    "hidden-sheet": "some results are on a hidden sheet",
+    "odd-rows": "a label sets some rows apart",
+    "oven": "an oven is at room temperature",
+    "remark": "a remark doubts some results",
+    "restart": "an oven's times start again",
+    "short-rows": "some rows lack a value",
+    "split": "a label splits the data, which were pooled",
+    "status": "some statuses are unknown",
+    "struck": "some results are struck through",
+    "temperature-unit": "its temperatures may not be in °C",
+    "text": "some results are text, and were left out",
+    "unclear": "some ovens, times or labels cannot be read; results without them were left out",
+    "units": "its units disagree",
+    "unlabelled": "some results name no group, and were left out",
+    "unplaced": "some results have no oven or time, and were left out",
+    "unread": "other numbers in it look like results",
+}
 _DECIMAL_MARKS = {"point": ".", "comma": ",", "dot": ".", ".": ".", ",": ","}
 
 
@@ -53,9 +77,13 @@ class ReadOptions:
     baseline : float, optional
         The initial value, to be used in place of the unaged specimens' mean.
     ignore, leave_out : list of str
-        Columns or sheets to pass over, and the marks ("hidden", "struck") that exclude a result.
+        Columns or sheets to pass over, and the cells or marks that exclude a result.
     as_logged : bool
         Keep temperatures and hours that differ slightly apart.
+    read_as, accept : list of str
+        What a text or a cell means, as "Tal quale=unaged", and the stops to read on past.
+    encoding : str, optional
+        That of a text file.
 
     Examples
     --------
@@ -80,15 +108,22 @@ class ReadOptions:
         "ORDER", "day-first or month-first", choices=["day-first", "month-first"]
     )
     leave_out: Sequence[str] = _option(
-        "MARK", "exclude hidden or struck rows; may be repeated", (), ["hidden", "struck"]
+        "WHAT", f"exclude cells, as in C7,C9, or results that are {listed(MARKS, 'or')}", ()
     )
     as_logged: bool = _option("", "keep close temperatures and times apart", False)
+    read_as: Sequence[str] = _option(
+        "TEXT=MEANING", 'what a text or a cell means, as in "Tal quale=unaged"; may be repeated', ()
+    )
+    accept: Sequence[str] = _option("STOP", "read on past a stop, as the file stands", ())
+    encoding: str | None = _option("NAME", "a text file's encoding, such as cp1250")
 
     def __post_init__(self) -> None:
         for option in fields(self):
             given, choices = getattr(self, option.name), option.metadata["choices"]
             values: tuple[object, ...] = (given,)
             if option.default == ():
+                if isinstance(given, Mapping):
+                    given = [f"{text}={meaning}" for text, meaning in given.items()]
                 values = (given,) if isinstance(given, str) else tuple(given)
                 object.__setattr__(self, option.name, values)
             for each in values:
@@ -97,3 +132,34 @@ class ReadOptions:
                     raise InputError(f"{flags([option.name])} must be {known}; got {each!r}.")
         if self.decimal is not None:
             object.__setattr__(self, "decimal", _DECIMAL_MARKS[self.decimal])
+        self._check()
+
+    def _check(self) -> None:
+        if self.time_unit is not None and not words.hours_per(self.time_unit):
+            raise InputError(f"--time-unit must be {TIME_UNITS}; got {self.time_unit!r}.")
+        if self.temperature_unit is not None and not words.temperature_scale(self.temperature_unit):
+            raise InputError(
+                f"--temperature-unit must be C, F or K; got {self.temperature_unit!r}."
+            )
+        for name in set(self.accept) - set(ACCEPTABLE):
+            raise InputError(f"--accept must be {listed(ACCEPTABLE, 'or')}; got {name!r}.")
+        for given in self.read_as:
+            if "=" not in given[1:]:
+                raise InputError(f"--read-as takes TEXT=MEANING; got {given!r}.")
+        for given in set(self.leave_out) - set(MARKS):
+            if not re.fullmatch(f"{_CELL}(, ?{_CELL})*", given):
+                raise InputError(
+                    f"--leave-out must be a cell, {listed(MARKS, 'or')}; got {given!r}."
+                )
+
+    @property
+    def meanings(self) -> dict[str, str]:
+        """What `read_as` says, by the folded text or cell."""
+        pairs = (given.rpartition("=") for given in self.read_as)
+        return {words.fold(text): meaning.strip() for text, _, meaning in pairs}
+
+    @property
+    def cells_left_out(self) -> set[str]:
+        """In lower case."""
+        cells = (cell for given in self.leave_out for cell in re.findall(_CELL, given))
+        return {cell.strip(", ").casefold() for cell in cells}

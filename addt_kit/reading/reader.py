@@ -2,46 +2,52 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import fields, replace
+from os import PathLike
+from pathlib import Path
 from typing import Any
 
 from addt_kit.data.dataset import AgeingData
-from addt_kit.data.text import quoted
+from addt_kit.data.text import quoted, text_of
 from addt_kit.errors import InputError
 from addt_kit.formatting import listed
 from addt_kit.reading.assembly import Group
-from addt_kit.reading.labels import label_key
+from addt_kit.reading.grid import Source, Workbook, load
 from addt_kit.reading.options import ReadOptions
-from addt_kit.reading.sources import OpenedSource, Source
+from addt_kit.reading.tokens import label_key
 from addt_kit.reading.whole_file import WholeFile
 
 Where = Mapping[str, str | float]
 
 
 class Reader:
-    """One source. It is parsed once, and interpreted once for each way of reading it."""
+    """One source. It is loaded once, and interpreted once for each way of reading it."""
 
     def __init__(self, source: Source) -> None:
         self._source = source
-        self._document: OpenedSource | None = None
+        self._workbooks: dict[tuple[str | int | None, str | None], Workbook] = {}
         self._whole_files: dict[tuple[ReadOptions, tuple[str, ...]], WholeFile] = {}
 
     def whole_file(self, options: ReadOptions, by: Sequence[str] = ()) -> WholeFile:
-        names = list(filter(None, [options.temperature, options.time, options.response, *by]))
-        self._document = self._document or OpenedSource(self._source, names)
-        key = options, tuple(by)
-        return self._whole_files.setdefault(key, WholeFile(self._document, *key))
+        part, key = (options.sheet, options.encoding), (options, tuple(by))
+        if part not in self._workbooks:
+            self._workbooks[part] = load(self._source, *part)
+        if key not in self._whole_files:
+            source = self._source
+            stem = text_of(Path(source).stem) if isinstance(source, str | PathLike) else "data"
+            self._whole_files[key] = WholeFile(self._workbooks[part], *key, stem)
+        return self._whole_files[key]
 
     def groups(self, options: ReadOptions, where: Where, by: Sequence[str] = ()) -> list[Group]:
         """One for each value of `by` among the rows that `where` picks."""
         whole_file = self.whole_file(options, [*where, *by])
         wanted = [label_key(str(label)) for label in where.values()]
-        picked = {group: list(group.labels.values())[: len(where)] for group in whole_file.groups}
+        picked = {group: list(group.titled.values())[: len(where)] for group in whole_file.groups}
         found = [group for group, own in picked.items() if list(map(label_key, own)) == wanted]
         if not found:
             asked = ", ".join(map(str, where.values()))
             have = dict.fromkeys(map(", ".join, picked.values()))
             raise InputError(
-                f"{whole_file.long.place}: no rows are {quoted(asked)}. It has "
+                f"{whole_file.name}: no rows are {quoted(asked)}. It has "
                 f"{listed(map(quoted, have))}."
             )
         return found
@@ -65,6 +71,9 @@ def read(
     dates: str | None = None,
     leave_out: Sequence[str] = (),
     as_logged: bool = False,
+    read_as: Mapping[str, str] | Sequence[str] = (),
+    accept: Sequence[str] = (),
+    encoding: str | None = None,
     where: Where | None = None,
 ) -> AgeingData:
     """Read one data set from a text file, a workbook or a DataFrame.
@@ -97,10 +106,17 @@ def read(
         Without it, a file with several humidities is refused.
     dates : {"day-first", "month-first"}, optional
         Needed only if every date could be read both ways.
-    leave_out : list of {"hidden", "struck"}
-        Exclude hidden or struck-through results, which otherwise count, with a caution.
+    leave_out : str or list of str
+        Cells to exclude, as in "C7", or the results that are "hidden", "struck", "coloured" or
+        "errors".
     as_logged : bool
         Keep temperatures and hours that differ slightly apart, and do not average them.
+    read_as : dict, optional
+        What a text or a cell means, as in ``{"Tal quale": "unaged", "B7": "504 h"}``.
+    accept : str or list of str
+        The stops to read on past, as the file stands. The report says so.
+    encoding : str, optional
+        That of a text file, if it is found wrongly.
     where : dict, optional
         Picks one group from a file with several, as in ``{"Material": "Grade A"}``.
 
@@ -112,7 +128,8 @@ def read(
     Raises
     ------
     InputError
-        If the file can be read in two ways, or in none. The message names the remedy.
+        If the file can be read in two ways, or in none. The message names each cell and its
+        remedies, and `stops` has them as objects.
 
     Examples
     --------

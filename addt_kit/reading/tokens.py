@@ -150,7 +150,11 @@ def _number(text: str, mark: str) -> Token | None:
     spread, spread_unit = parts["spread"] or parts["bracketed"], parts["of"] or ""
     unit = unit or (spread_unit if spread_unit != "%" else "")
     token = Token(text, Kind.NUMBER, value, unit, mark=note[0] if note else "")
-    if not math.isfinite(value) or (unit and not words.is_unit(unit)):
+    if (
+        not math.isfinite(value)
+        or (unit and not words.is_unit(unit))
+        or unit[:2] in ("C/", "F/", "h/")
+    ):
         return None
     if unit and not words.is_property_unit(unit):
         token.kind = Kind.TEXT
@@ -208,6 +212,9 @@ def _phrase(text: str, mark: str, order: str) -> Token:
     )
     token.name = name
     lettered = re.sub(r"(?<=[a-z])(?=[A-Z])|\d+", " ", name)
+    lettered = re.sub(
+        r"^([Tt])(?=(nom|act|set|meas|soll|ist)$)", r"\1 ", lettered.replace("Uo M", "UoM")
+    )
     token.stem, token.role, token.statistic, unaged = _meaning(lettered, token.unit)
     if token.statistic and re.search(r"[^\W\d][-_ =]*\d+$", name) and token.count is None:
         token.statistic = ""  # S1 and CV-2 name specimens
@@ -282,7 +289,7 @@ def _split_unit(text: str) -> tuple[str, str]:
         if words.is_unit(inside) or (bracket.end() == len(text) and " " not in inside):
             return f"{text[: bracket.start()]}{text[bracket.end() :]}".strip(" ,"), inside
     if words.is_unit(text) and (len(text) > 1 or text in "%h"):
-        return (text if len(text) > 3 and "/" not in text else ""), text
+        return (text if len(text) > 3 and not words.is_property_unit(text) else ""), text
     if not text[-1:].isdigit() or "/" in text:
         for joint in re.finditer(r",? in |, |[ _/.]|(?<=[a-z])(?=[A-Z])|(?=[°%])", text):
             name, unit = text[: joint.start()], text[joint.end() :]

@@ -1,262 +1,365 @@
-"""A whole file, read as far as its groups have it in common."""
+"""One file under one set of options: its tables, its results, and their groups."""
 
+import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from contextlib import suppress
 from functools import cached_property
 
-import numpy as np
-
-from addt_kit.data.origin import Caution
-from addt_kit.data.text import cell_name, quoted, text_of
-from addt_kit.errors import InputError
+from addt_kit.data.text import quoted, rows_named, text_of
+from addt_kit.errors import InputError, Remedy
 from addt_kit.formatting import listed
-from addt_kit.reading import vocabulary as words
+from addt_kit.reading import words
 from addt_kit.reading.assembly import Group
-from addt_kit.reading.assembly.long_table import SHEET, TABLE, LongTable
-from addt_kit.reading.assembly.restated import restating
-from addt_kit.reading.assembly.splitting import lacks_unaged, split, unaged_in_doubt
-from addt_kit.reading.detect.headings import sheet_label
-from addt_kit.reading.detect.refusals import missing_table, refuse_text_for_header
-from addt_kit.reading.detect.roles import ColumnRoles
-from addt_kit.reading.detect.tables import SheetTable, find_tables
+from addt_kit.reading.columns import Column, find_columns
 from addt_kit.reading.drawing import Drawn
-from addt_kit.reading.headers import ColumnKind, Header
+from addt_kit.reading.grid import SPACES, Cell, Measured, Sheet, Workbook, is_error
+from addt_kit.reading.groups import HUMIDITY, SHEET, TABLE, Labels, split
 from addt_kit.reading.interpretation import Claim, Finding, Role
-from addt_kit.reading.melt import MeltedTable, melt
-from addt_kit.reading.melt.converter import Converter
-from addt_kit.reading.melt.entries import HUMIDITY, Entries
-from addt_kit.reading.melt.group_labels import key_of
-from addt_kit.reading.melt.oven_log import date_order
-from addt_kit.reading.numerals import DecimalMark, numeral
-from addt_kit.reading.options import FIND_IT, ReadOptions
-from addt_kit.reading.sheet import Cell, Sheet, is_error, line_of, rows_named
-from addt_kit.reading.sources import OpenedSource
+from addt_kit.reading.options import FIND_IT, MAX_GROUPS, ReadOptions
+from addt_kit.reading.roles import claims_on, table_claims
+from addt_kit.reading.select import Selection, select_results
+from addt_kit.reading.stops import Stops
+from addt_kit.reading.tables import BLANK, Row, Table, find_tables
+from addt_kit.reading.tokens import ORDERS, Kind, Token, date_orders, decimal_mark, tokenise
+from addt_kit.reading.unpivot import Fact, Unpivot
 
 
-@dataclass(frozen=True, eq=False)
+class _Tokens(dict[Cell, Token]):
+    """Each distinct cell is tokenised once."""
+
+    def __init__(self, mark: str, order: str, meanings: dict[str, str]) -> None:
+        super().__init__({"": BLANK})
+        self._mark, self._order, self._meanings = mark, order, meanings
+        self.explained: set[str] = set()
+
+    def __missing__(self, cell: Cell) -> Token:
+        said = self.meaning(text_of(cell)) if self._meanings else None
+        if said is None and isinstance(cell, Measured):
+            token = tokenise(str(cell) if words.is_unit(cell.unit) else cell.value)
+        elif said is None and is_error(cell) and not words.MISSING.matches(str(cell)):
+            token = Token(text_of(cell), Kind.ERROR)
+        else:
+            token = tokenise(cell if said is None else said, self._mark, self._order)
+        self[cell] = BLANK if token.kind is Kind.BLANK else token
+        return self[cell]
+
+    def meaning(self, text: str) -> str | None:
+        if (key := words.fold(text)) in self._meanings:
+            self.explained.add(key)
+        return self._meanings.get(key)
+
+    def rows(self, sheet: Sheet) -> list[Row]:
+        token, width = self.__getitem__, sheet.width
+        rows = [[*map(token, row), *[BLANK] * (width - len(row))] for row in sheet.rows]
+        if sheet.delimiter == SPACES and {len(row) for row in sheet.rows[1:] if row} == {
+            len(sheet.rows[0]) + 1
+        }:
+            rows[0] = [BLANK, *rows[0][:-1]]  # R writes no header over its row names
+        for key in self._meanings:
+            cell = re.fullmatch(r"(?:(.*)!)?([a-z]{1,3})(\d+)", key)
+            if (
+                cell
+                and cell[1] in (None, words.fold(sheet.name))
+                and key not in self.explained - self._cells
+            ):
+                row = int(cell[3]) - sheet.first_number
+                column = sum(26**n * (ord(c) - 96) for n, c in enumerate(cell[2][::-1])) - 1
+                if 0 <= row < len(rows) and column < width:
+                    self._cells.add(key)
+                    rows[row][column] = self[self.meaning(key) or ""]
+        return rows
+
+    @cached_property
+    def _cells(self) -> set[str]:
+        """The meanings that are a cell's, since no cell has their text."""
+        return set()
+
+
 class WholeFile:
-    document: OpenedSource
-    options: ReadOptions
-    by: Sequence[str]
-
-    @property
-    def sheets(self) -> list[Sheet]:
-        return self.document.sheets(self.options.sheet)
-
-    @cached_property
-    def _considered(self) -> list[Sheet]:
-        passed = set(map(words.fold, self.options.ignore))
-        return [
-            sheet for sheet in self.sheets if words.fold(sheet.name) not in passed
-        ] or self.sheets
+    def __init__(
+        self, workbook: Workbook, options: ReadOptions, by: Sequence[str], stem: str
+    ) -> None:
+        self.sheets, self.options, self.stem = list(workbook.sheets), options, stem
+        self._unloaded, self._by = workbook.unloaded, by
+        self.name = self.sheets[0].file
+        self.stops = Stops(
+            self.sheets[0].place if len(self.sheets) == 1 else self.name, options.accept
+        )
 
     @cached_property
-    def _tables(self) -> list[SheetTable]:
-        tables = [table for sheet in self._considered for table in find_tables(sheet, self.options)]
-        if not any(table.has_conditions for table in tables):
-            longest = max(self._considered, key=lambda sheet: len(sheet.rows))
-            raise missing_table(longest, self.options)
-        refuse_text_for_header(tables)
-        return tables
+    def _read_sheets(self) -> list[Sheet]:
+        ignored = set(map(words.fold, self.options.ignore))
+        return [s for s in self.sheets if words.fold(s.name) not in ignored] or self.sheets
 
     @cached_property
-    def _roles(self) -> list[ColumnRoles]:
-        """Those of the tables that hold results."""
+    def _texts(self) -> list[str]:
+        cells = {cell: None for sheet in self._read_sheets for row in sheet.rows for cell in row}
+        return [cell for cell in cells if type(cell) is str]
+
+    @cached_property
+    def _mark(self) -> str | None:
+        usual = "." if self.sheets[0].delimiter in (",", SPACES) else None
+        return self.options.decimal or decimal_mark(self._texts) or usual
+
+    @cached_property
+    def _orders(self) -> list[str]:
+        return (
+            [self.options.dates]
+            if self.options.dates
+            else date_orders(t for t in self._texts if len(t) > 5)
+        )
+
+    @cached_property
+    def columns(self) -> dict[Table, list[Column]]:
+        tokens = _Tokens(self._mark or ".", self._orders[0], self.options.meanings)
+        tables: list[Table] = []
+        for sheet in self._read_sheets:
+            tables += find_tables(sheet, tokens.rows(sheet), tokens[sheet.name], tokens.__getitem__)
+        if unknown := [text for text in self.options.meanings if text not in tokens.explained]:
+            raise InputError(
+                f"{self.name}: --read-as names {quoted(unknown[0])}, which no cell holds."
+            )
+        return {table: find_columns(table, self.options, self._by) for table in tables}
+
+    @cached_property
+    def _every_column(self) -> list[Column]:
+        return [column for own in self.columns.values() for column in own]
+
+    @cached_property
+    def selection(self) -> Selection:
+        if not self.columns:
+            raise InputError(f"{self.name} has no rows of numbers. Give a row for each specimen.")
         self._check_names()
-        aged = [table for table in self._tables if table.has_conditions]
-        assigned = (ColumnRoles.assign(table, self.options, self.by) for table in aged)
-        if not (found := list(filter(None, assigned))):
-            raise self._no_results(aged)
-        label = found[0].layout.label
-        unaged = (self._unaged_roles(table, label) for table in self._tables if table not in aged)
-        found += filter(None, unaged)
-        return sorted(found, key=lambda roles: self._tables.index(roles.table))
+        self._check_cells()
+        self._refuse_lives()
+        facts: list[Fact] = []
+        for table, columns in self.columns.items():
+            facts += Unpivot(table, columns, self.options).facts()
+        selection = select_results(facts, self.options.response, self.stops)
+        if not selection.results or not any(table.header for table in self.columns):
+            self._refuse_without_results()
+        if cells := self.options.cells_left_out:
+            known = {f.address.casefold() for f in (*selection.results, *selection.sums)}
+            for cell in sorted(cells - known - {own.split("!")[-1] for own in known}):
+                raise InputError(
+                    f"{self.name}: --leave-out names {cell.upper()}, which is no result."
+                )
+        hidden = [fact for fact in selection.results if fact.column.table.sheet.hidden]
+        if hidden and self.options.sheet is None:
+            names = {fact.column.table.sheet.name: None for fact in hidden}
+            remedies = [Remedy("ignore", name) for name in names]
+            self.stops.ask(
+                "hidden-sheet", [], "This result is on a hidden sheet.", remedies, hidden[0].address
+            )
+        return selection
 
     def _check_names(self) -> None:
         """Each option that names a column must find one."""
-        options, in_no_column = self.options, {SHEET, TABLE, HUMIDITY}
-        sheets = {words.fold(sheet.name) for sheet in self.sheets}
-        for option, names, others in (
-            ("--by", self.by, in_no_column),
-            ("--ignore", options.ignore, in_no_column | sheets),
-            ("--status", [options.status or ""], {""}),
-            ("--humidity", [options.humidity or ""], {"", FIND_IT}),
-        ):
-            for name in (name for name in names if words.fold(name) not in others):
-                if not any(table.named(name, option) for table in self._tables):
-                    raise self._largest.no_column(option, name)
+        options, places = self.options, {SHEET, TABLE, HUMIDITY}
+        named = {
+            name: [getattr(options, name)] for name in ("temperature", "time", "status", "humidity")
+        }
+        named |= {"by": list(self._by), "ignore": list(options.ignore)}
+        others = {"by": places, "humidity": {FIND_IT}}
+        others["ignore"] = places | {words.fold(sheet.name) for sheet in self.sheets}
+        for option, names in named.items():
+            for name in filter(None, names):
+                is_column = any(column.is_called(name) for column in self._every_column)
+                if not is_column and words.fold(name) not in others.get(option, ()):
+                    raise self._no_column(option, name)
 
-    @property
-    def _largest(self) -> SheetTable:
-        return max(self._tables, key=lambda table: len(table.rows.data))
+    def _no_column(self, option: str, name: str) -> InputError:
+        names = dict.fromkeys(quoted(column.name) for column in self._every_column if column.name)
+        flag = "--by or --where" if option == "by" else f"--{option}"
+        return InputError(
+            f"{self.name} has no column {quoted(name)} for {flag}. It has {listed(names, most=20)}."
+        )
 
-    def _no_results(self, tables: list[SheetTable]) -> InputError:
+    def _check_cells(self) -> None:
+        """What the file as a whole leaves open about its numbers, dates and headers."""
+        for column in self._every_column:
+            table, is_used = (
+                column.table,
+                column.role not in ("specimen", "record", "aside", "remark", "ignored"),
+            )
+            doubtful = (
+                t
+                for t in column.tally
+                if re.search(r"(?<![\d.,])[1-9]\d{0,2}[.,]\d{3}(?![\d.,])", t.text)
+            )
+            if (
+                self._mark is None
+                and is_used
+                and (token := next((t for t in doubtful if t.text in self._texts), None))
+            ):
+                remedies = [Remedy("decimal", "point"), Remedy("decimal", "comma")]
+                cell = table.address(column.cells.index(token), column.index)
+                self.stops.ask(
+                    "decimal",
+                    [],
+                    f"{quoted(token.text)} could be read in two ways.",
+                    remedies,
+                    cell,
+                )
+                self.stops.raise_any()
+            if len(self._orders) > 1 and column.role in ("in", "out") and column.mostly(Kind.DATE):
+                remedies = [Remedy("dates", order) for order in ORDERS]
+                self.stops.ask(
+                    "date-order",
+                    [],
+                    "Each date could have its day or its month first.",
+                    remedies,
+                    column.address,
+                )
+                self.stops.raise_any()
+            for token in (t for t in column.header if t.kind is Kind.ERROR and is_used):
+                remedies = [Remedy("read_as", f"{column.address}=MEANING", True)]
+                self.stops.ask(
+                    "header", [], f"The header is {quoted(token.text)}.", remedies, column.address
+                )
+        for table in (table for table in self.columns if table.sheet.delimiter == SPACES):
+            rows = (row for n, row in enumerate(table.rows) if n not in table.commented)
+            widths = {len(table.sheet.rows[row]): row for row in rows}
+            if len(widths) > 1 and table.header:
+                fact = "Spaces do not show which value this row lacks. Write NA there."
+                self.stops.ask(
+                    "short-rows", [], fact, cell=table.sheet.address(widths[min(widths)], 0)
+                )
+
+    def _refuse_lives(self) -> None:
+        """The times themselves may be the results, which is another kind of test."""
+        for column in self._every_column:
+            statuses = [c for c in self.columns[column.table] if c.role == "status"]
+            has_failures = any(words.LIFE.within(t.text) for c in statuses for t in c.tally)
+            is_own = column.role == "time" and 2 * len(column.tally) > len(column.cells) > 5
+            titles = [line.token for line in column.table.lines if line.token.role.endswith("time")]
+            is_named = (
+                words.hours_per(column.unit)
+                and words.LIFE.within(column.stem)
+                and column.role != "downtime"
+            )
+            has_times = any(
+                c.role == "time" and not words.LIFE.within(c.stem)
+                for c in self.columns[column.table]
+            )
+            is_named = is_named or any(words.LIFE.within(title.stem) for title in titles)
+            if (is_own and has_failures) or (is_named and not has_times and len(self.columns) == 1):
+                raise InputError(
+                    f"{self.name} seems to hold times to failure, and not a property measured "
+                    "after ageing. Give each oven's life as `lives` in a study file."
+                )
+
+    def _refuse_without_results(self) -> None:
         if self.options.response is not None:
-            return self._largest.no_column("--response", self.options.response)
-        spare = (c for table in tables for c in table.columns if c.header not in table.axes.columns)
-        remedy = (
-            ", or name their column with --response" if any(c.is_numeric for c in spare) else ""
+            raise self._no_column("response", self.options.response)
+        if not any(table.header for table in self.columns):
+            raise InputError(f"{self.name} has no header row. Name each column above its numbers.")
+        names = listed(dict.fromkeys(quoted(c.name) for c in self._every_column if c.name), most=20)
+        raise InputError(
+            f"{self.name}: no response column with results was found among {names}. Fill in the "
+            "measured values, or name their column with --response."
         )
-        return self._largest.sheet.fault(
-            f"no response column with results was found among {self._largest.names}. Fill in the "
-            f"measured values{remedy}."
-        )
-
-    def _unaged_roles(self, table: SheetTable, result: Header) -> ColumnRoles | None:
-        """A table with neither axis holds unaged specimens if it names the others' property."""
-        name = words.fold(result.name)
-        own = next((h.text for h in table.headers if name and name in words.fold(h.text)), None)
-        says_more = table.rows.sections[0].headings.label.rest or sheet_label(table.sheet).rest
-        if own is None and says_more:
-            return None  # 'Control' and 'Reference' may name anything
-        return ColumnRoles.assign(table, replace(self.options, response=own), self.by)
 
     @cached_property
-    def _decimal(self) -> DecimalMark:
-        numerals = []
-        for roles in self._roles:
-            kinds = (ColumnKind.SUMMARY, ColumnKind.OTHER)
-            columns = roles.numbers + [column for column in roles.spare if column.kind in kinds]
-            numerals += [number for column in columns for number in column.numerals.values()]
-        return DecimalMark.settle(numerals, self.options.decimal, self._considered[0].delimiter)
-
-    @cached_property
-    def _melted(self) -> list[MeltedTable]:
-        converter = Converter(self._decimal, self.options)
-        order = date_order([roles.table for roles in self._roles], self.options.dates)
-        return [melt(roles, number, converter, order) for number, roles in enumerate(self._roles)]
-
-    @cached_property
-    def _derived(self) -> list[MeltedTable]:
-        return restating(self._melted)
-
-    @cached_property
-    def long(self) -> LongTable:
-        parts = [each.entries for each in self._melted if each not in self._derived]
-        return LongTable(self._melted, Entries.joined(parts or [self._melted[0].entries]))
+    def labels(self) -> Labels:
+        return Labels(self.selection.results, self.columns)
 
     @cached_property
     def interpretation(self) -> Drawn:
-        """Of what the groups share."""
-        findings = [finding for sheet in self.sheets for finding in self._of_sheet(sheet)]
-        for table in self._tables:
-            if not any(roles.table is table for roles in self._roles):
-                findings += _whole(table, Role.UNUSED, "a table without results")
-        for melted in self._melted:
-            findings += [each for each in melted.findings if isinstance(each, Claim)]
-            findings += _unread_above(melted.table)
-        for melted in self._derived:
-            findings += _whole(melted.table, Role.SUMMARY, "a table that restates the others")
-        if self._decimal.mark == ",":
-            findings.append("The decimal mark is a comma.")
+        """Of what the groups share. A file that stops is shown as far as it was understood."""
+        findings: list[Finding] = []
+        for sheet in self.sheets:
+            everything = sheet.name, range(len(sheet.rows)), range(sheet.width)
+            is_read = sheet in self._read_sheets
+            role, reason = (
+                (Role.TITLE, "text around the data") if is_read else (Role.UNUSED, "ignored")
+            )
+            findings += [Claim(role, reason, *everything), *filter(None, [sheet.note])]
+        with suppress(InputError):
+            findings += (
+                c for table, own in self.columns.items() for c in table_claims(table, own, {})
+            )
+            findings += list(self._findings(self.selection))
         return Drawn(tuple(self.sheets), tuple(findings))
 
-    def _of_sheet(self, sheet: Sheet) -> Iterator[Finding]:
-        everything = sheet.name, range(len(sheet.rows)), range(sheet.width)
-        if sheet not in self._considered:
-            yield Claim(Role.UNUSED, "passed over on request", *everything)
-        elif sheet.name not in {each.name for each in self.long.sheets}:
-            yield Claim(Role.UNUSED, "the sheet has no results", *everything)
-            yield from self._unread(sheet)
-        if sheet.note:
-            yield sheet.note
-        if errors := _errors_on(sheet):
-            yield f"Errors in {sheet.place}, never read as blanks: {listed(errors)}."
-
-    def _unread(self, sheet: Sheet) -> Iterator[Finding]:
-        """An oven must not be lost because its sheet or its header is misspelt."""
-        if any(roles.table.sheet.name == sheet.name for roles in self._roles) or not sheet.width:
-            return
-        tables = [roles.table for roles in self._roles]
-        headers = {line_of(cells) for t in tables for cells in t.sheet.rows[t.top : t.start]}
-        like_the_others = any(line_of(cells) in headers for cells in sheet.rows[:50])
-        label = sheet_label(sheet)
-        numbers = sum(bool(numeral(cell)) for cells in sheet.rows[:200] for cell in cells)
-        names_batch = label.temperature or label.time or (label.unaged and not label.rest)
-        if numbers > 1 and (like_the_others or names_batch):
-            raise sheet.fault(
-                "it seems to hold results, but not each one's oven and time. Put the temperature "
-                "in its name or above its header, or pass it over with --ignore "
-                f"{quoted(sheet.name)}."
-            )
-        yield f"Not used: sheet {quoted(sheet.name)}."
-
-    def _keys(self, names: Sequence[str], option: str) -> list[str]:
-        keys = []
-        for name in names:
-            columns = ((roles, roles.table.named(name, option)) for roles in self._roles)
-            keys.append(next((key_of(c, roles) for roles, c in columns if c), words.fold(name)))
-        return keys
+    def _findings(self, selection: Selection) -> Iterator[Finding]:
+        for table, columns in self.columns.items():
+            yield from table_claims(table, columns, selection.reasons)
+        yield from claims_on(selection.sums, Role.SUMMARY, "a statistic of the results")
+        yield from claims_on(selection.results, Role.RESULT, "the result")
+        used = {fact.column: None for fact in selection.results}
+        tables = {column.table for column in used}
+        columns = [column for column in self._every_column if column.table in tables]
+        for axis in ("temperature", "time"):
+            if names := {quoted(column.name): None for column in columns if column.role == axis}:
+                yield f"The {axis} is from {listed(names)}."
+        if names := {quoted(column.name): None for column in used if column.name}:
+            yield f"The results are from {listed(names, most=6)}."
+        unused = [c for c in columns if c in selection.reasons or c.role in ("aside", "ignored")]
+        if names := {quoted(column.name): None for column in unused if column.name}:
+            yield f"Not used: {listed(names, most=12)}."
+        for sheet in self.sheets:
+            own = [table for table in self.columns if table.sheet is sheet]
+            if sheet.width and not tables.intersection(own):
+                yield f"Not used: sheet {quoted(sheet.name)}."
+            elif rows := [sheet.numbers[r] for t in own if t not in tables for r in t.rows]:
+                yield f"Not used: the table in {rows_named(rows)} of {sheet.place}."
+        if errors := [text for text in self._texts if is_error(text)]:
+            yield f"Errors in the file, never read as blanks: {listed(errors, most=6)}."
+        for given in self.options.read_as:
+            yield f"Read on request: {quoted(given)}."
 
     @cached_property
     def groups(self) -> list[Group]:
-        long, keys, path = self.long, self._keys(self.by, "--by"), self.document.path
-        parts = dict(split(long, keys)) if keys else {(): np.ones(len(long.entries), bool)}
-        name = text_of(path.stem) if path else "data"
-        pooled = set(self._keys(self.options.ignore, "--ignore"))
-        workbook = self.document.load(self.options.sheet)
-        sheets = [*(sheet.name for sheet in workbook.sheets if sheet.width), *workbook.unloaded]
-        lacking = {labels: lacks_unaged(long.select(own)) for labels, own in parts.items() if keys}
-        groups = []
-        for labels, members in parts.items():
-            part = long.select(members)
-            own_sheets = {sheet.name for sheet in part.sheets}
-            unread = [f"sheet {quoted(each)}" for each in sheets if each not in own_sheets]
-            unread += [
-                f"{long.title_of(key)} {quoted(other[place])}"
-                for place, key in enumerate(keys)
-                for other in parts
-                if other[place] != labels[place] and key != SHEET
+        results, sums = self.selection.results, self.selection.sums
+        sheets = [*(sheet.name for sheet in self.sheets if sheet.width), *self._unloaded]
+        if not self._by:
+            return [Group(self, results, sums, {}, _other_sheets(sheets, results), [])]
+        facts, titles = results + sums, list(map(self.labels.title, self._by))
+        labels = list(zip(*(self.labels.under(name, facts) for name in self._by), strict=True))
+        shared = [fact.setting.hours == 0 for fact in results] + [False] * len(sums)
+        for title, own in zip(titles, zip(*labels[: len(results)], strict=True), strict=True):
+            if len(set(own)) > MAX_GROUPS + 1:
+                raise InputError(
+                    f"{self.name}: {quoted(title)} makes over {MAX_GROUPS} groups, the limit."
+                )
+            pairs = zip(results, own, strict=True)
+            lost = [
+                f
+                for f, label in pairs
+                if f.setting.hours != 0
+                and f.token.kind is Kind.NUMBER
+                and (not label or is_error(label))
             ]
-            group = Group(
-                part,
-                dict(zip(keys, labels, strict=True)),
-                self.options,
-                pooled,
-                self.interpretation.adding(unaged_in_doubt(part, keys, labels, lacking)),
-                self.document.file,
-                name=f"{name}: {', '.join(labels)}" if labels else name,
-                unread=tuple(dict.fromkeys(unread)),
+            self.stops.ask(
+                "unlabelled",
+                lost,
+                f"{quoted(title)} is blank or an error for this result. Fill it in.",
             )
-            groups.append(group)
+        parts = split(labels, shared)
+        if not parts or len(parts) > MAX_GROUPS:
+            self.stops.raise_any()
+            raise InputError(f"{self.name}: {listed(titles)} must make 1 to {MAX_GROUPS} groups.")
+        groups = []
+        for own, entries in parts.items():
+            members = [facts[entry] for entry in entries if entry < len(results)]
+            unread = [
+                f"{title} {quoted(other[place])}"
+                for place, title in enumerate(titles)
+                for other in parts
+                if other[place] != own[place] and title != SHEET
+            ]
+            unread = [*_other_sheets(sheets, members), *unread]
+            common = [facts[e] for e in entries if not all(labels[e]) and len(parts) > 1]
+            own_sums = [facts[entry] for entry in entries if entry >= len(results)]
+            titled = dict(zip(titles, own, strict=True))
+            if members:
+                groups.append(
+                    Group(self, members, own_sums, titled, tuple(dict.fromkeys(unread)), common)
+                )
         return groups
 
 
-def _errors_on(sheet: Sheet) -> list[str]:
-    if not (errors := set(filter(is_error, set[Cell]().union(*sheet.rows)))):
-        return []
-    return [
-        f"{cell_name(number, column)} ({cell})"
-        for number, cells in zip(sheet.numbers, sheet.rows, strict=True)
-        for column, cell in enumerate(cells)
-        if cell in errors
-    ]
-
-
-def _whole(table: SheetTable, role: Role, reason: str) -> list[Finding]:
-    sheet, rows = table.sheet, range(table.above.start, table.rows.stop)
-    columns = range(sheet.left, max(map(len, sheet.rows)))
-    place = rows_named(sheet.numbers[row] for row in range(table.top, rows.stop))
-    place += f" of sheet {quoted(sheet.name)}" if sheet.name else ""
-    return [Claim(role, reason, sheet.name, rows, columns), f"Not used: {reason}, in {place}."]
-
-
-def _unread_above(table: SheetTable) -> Iterator[Finding]:
-    sheet = table.sheet
-    for row in table.above:
-        is_header = sheet.rows[row] == sheet.rows[table.start - 1] and row + 1 < table.top
-        if is_header and any(map(numeral, sheet.rows[row + 1])):
-            raise sheet.fault("this block has no oven above it. Write one, as in “170 °C”.", row)
-    rows = [sheet.numbers[row] for row in table.above if _is_row_of_numbers(sheet.rows[row])]
-    if rows or not table.axes.temperature:  # the error may hide a result, or the oven
-        sheet.refuse_errors(table.above, "it holds {}, above the table. Correct it.")
-    if len(rows) > 1 or (rows and words.INITIAL.within(" ".join(table.title))):
-        fact = f"The numbers above the table, in {rows_named(rows)}, were not read."
-        yield Caution(fact, rows, "If they are results, move them into the table.")
-
-
-def _is_row_of_numbers(cells: list[Cell]) -> bool:
-    """Three or more, or nothing else."""
-    filled = [numeral(cell) for cell in cells if cell != ""]
-    bare = sum(bool(number and not number.unit) for number in filled)
-    return bare > 2 or 0 < bare == len(filled)
+def _other_sheets(names: list[str], facts: list[Fact]) -> tuple[str, ...]:
+    own = {column.table.sheet.name for column in {fact.column for fact in facts}}
+    return tuple(f"sheet {quoted(name)}" for name in names if name not in own)

@@ -8,7 +8,7 @@ import pytest
 
 import addt_kit as ak
 from addt_kit.analysis.ratings_by_class import rating_rows
-from addt_kit.reading import sources
+from addt_kit.reading import reader
 from tests.data.files import HEADER, workbook
 from tests.support import EXAMPLES, FIXTURES, addt, specimens_of
 
@@ -129,9 +129,9 @@ def test_the_example_is_short_and_keeps_its_six_analyses():
 
 
 def test_a_file_is_parsed_once(monkeypatch):
-    parsed, parse = [], sources.read_text
+    parsed, parse = [], reader.load
     monkeypatch.setattr(
-        sources, "read_text", lambda *given: parsed.append(given[2]) or parse(*given)
+        reader, "load", lambda *given: parsed.append(given[0].name) or parse(*given)
     )
     assert len(ak.Study.load(EXAMPLES / "study.toml").cases) == 6
     assert parsed == ["polyamide_programme.csv", "control_programme.csv"]

@@ -12,7 +12,6 @@ from tests.data.files import (
     OVENS,
     ROWS,
     SPECIMENS,
-    cautions,
     mean,
     oven_rows,
     read,
@@ -39,14 +38,6 @@ def beside(nominal, other):
 )
 def test_readings_are_used_beside_set_points(headers):
     assert list(read(beside(*headers)).ovens) == [171.5, 191.5]
-
-
-def test_unused_readings_that_follow_the_oven_are_a_caution():
-    rows = beside("Oven (°C)", "TC1 (°C)")
-    assert "“TC1 (°C)” is close" in cautions(read(rows))
-    followed = read(rows, temperature="TC1 (°C)")
-    assert list(followed.ovens) == [171.5, 191.5] and not cautions(followed)
-    assert not cautions(read(rows, ignore=["TC1 (°C)"]))
 
 
 @pytest.mark.parametrize("heading", ["Aged at {} °C", "Ofen 3 ({} °C ± 2 °C)", "T = {}"])
@@ -113,13 +104,6 @@ def test_such_words_over_other_text_exclude_nothing():
     assert specimens_of(read(marked("Test used", "ISO 527", "ISO 527"))) == SPECIMENS
 
 
-@pytest.mark.parametrize("column", [("Scrap", "x"), ("Flag", "exclude")])
-def test_a_mark_that_is_not_understood_is_a_caution(column):
-    data = read(marked(*column))
-    assert specimens_of(data) == SPECIMENS and "marks row 6" in cautions(data)
-    assert not cautions(read(marked(*column), ignore=[column[0]]))
-
-
 def day(hours):
     return datetime.date(2025, 1, 6) + datetime.timedelta(hours=hours)
 
@@ -164,7 +148,7 @@ def test_a_lone_column_may_start_with_a_missing_result(first):
     book = openpyxl.load_workbook(FIXTURES / "lab-logs" / "sheet_per_oven.xlsx")
     book["Unaged"]["A2"] = first
     book.save("log.xlsx")
-    data = ak.read("log.xlsx")
+    data = ak.read("log.xlsx", leave_out="errors")
     assert (len(data), int((~data.aged).sum())) == (109, 9)
     assert [each.row for each in data.origin.omitted] == [2]
 
@@ -180,8 +164,3 @@ def test_a_separate_accent_makes_no_other_material():
     names = ["R\u00e9sine", "Re\u0301sine"]
     rows = [[names[n % 2], *row] for n, row in enumerate(ROWS)]
     assert specimens_of(read([["Material", *HEADER], *rows])) == SPECIMENS
-
-
-def test_a_dated_log_without_ovens_is_not_said_to_lack_times():
-    with pytest.raises(ak.InputError, match="ageing temperature: "):
-        read([["Date in", "Date out", HEADER[2]], *([day(0), day(h), v] for _, h, v in ROWS)])

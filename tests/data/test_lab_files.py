@@ -48,5 +48,5 @@ def test_insulation_breakdown_reads_with_no_options():
 
 
 def test_adhesive_bond_a_is_refused():
-    with pytest.raises(ak.InputError, match="no temperature column"):
+    with pytest.raises(ak.InputError, match="no temperature"):
         ak.read(public("adhesive_bond_a.csv"))

@@ -20,12 +20,9 @@ def clean():
 @pytest.mark.parametrize(("name", "expected"), EXPECTED.items())
 def test_outcome(name, expected, clean):
     options, words = expected.get("options", []), expected.get("words", [])
-    if expected["outcome"] == "refused":
+    if expected["outcome"] in ("refused", "told"):
         run = addt("fit", LOGS / name, "--json", *options)
         assert run.code == 2 and any(word in run.err for word in words)
-    elif expected["outcome"] == "told":
-        found = addt("fit", LOGS / name, "--json", "--method", "traditional").json["analyses"][0]
-        assert any(word in each["message"] for word in words for each in found["warnings"])
     else:
         data, (same, fit), end = ak.read(LOGS / name), clean, {"limit": 74} if options else {}
         shapes = [(each.specimens, len(each.batches), len(each.ovens)) for each in (data, same)]

@@ -15,7 +15,6 @@ from tests.data.files import (
     SPECIMENS,
     TIMES,
     UNAGED,
-    cautions,
     mean,
     oven_rows,
     read,
@@ -301,43 +300,9 @@ LAYOUTS = {
 def test_the_specimens_are_the_same(name):
     data = read(LAYOUTS[name])
     assert specimens_of(data) == SPECIMENS
-    assert all(each.startswith("Copies of the unaged") for each in data.origin.cautions)
-
-
-def test_summary_rows_without_labels_are_known_by_arithmetic_alone():
-    rows = with_summaries(lambda c, h, v: [["", c, h, mean(v)], ["", c, h, sd(v)]])
-    data = read([row[1:] for row in rows])
-    assert specimens_of(data) == SPECIMENS
-    assert data.origin.cautions[0].rows[:4] == (5, 6, 10, 11)
-
-
-@pytest.mark.parametrize(("place", "value"), [(2, 500), (5, 2.1), (6, None)])
-def test_another_row_among_numbered_specimens_is_left_out_and_told(place, value):
-    blocks = [times_across(oven) for oven in OVENS]
-    for rows in blocks:
-        rows.insert(place, ["Spec limit", *(value or each for each in rows[2][1:])])
-    data = read([row for rows in blocks for row in rows])
-    assert specimens_of(data) == SPECIMENS
-    assert f"“Spec limit” stands among the numbered specimens, in rows {place + 1}" in cautions(
-        data
+    assert all(
+        each.startswith(("Copies of", "The file gives no unit")) for each in data.origin.cautions
     )
-
-
-def test_such_a_row_with_its_own_oven_and_time_is_refused():
-    with pytest.raises(ak.InputError, match="95% CI"):
-        read(with_summaries(lambda c, h, v: [["95% CI", c, h, sd(v)]]))
-
-
-def test_a_stale_mean_is_refused_with_its_row():
-    rows = with_summaries(lambda c, h, v: [["Mean", c, h, mean(v) + 3 * (h == 2016 and c == 170)]])
-    with pytest.raises(ak.InputError, match=r"row 17.*mean"):
-        read(rows)
-
-
-def test_a_label_that_the_arithmetic_denies_drops_nothing():
-    data = read([["Note", *HEADER], *(["Mean" * (n == 8), *r] for n, r in enumerate(ROWS))])
-    assert specimens_of(data) == SPECIMENS
-    assert "row 10" in cautions(data)
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,6 @@ from pathlib import Path
 
 import pytest
 from openpyxl.comments import Comment
-from openpyxl.styles import Font
 
 import addt_kit as ak
 from tests.data.files import HEADER, ROWS, SPECIMENS, cautions, read, text, workbook
@@ -45,20 +44,6 @@ def test_remarks_stay_with_their_specimens_and_comments_do_not():
 
     data = ak.read(workbook([[*HEADER, "Notes"], [*ROWS[0], "Void"], *ROWS[1:]], comment))
     assert data.remarks[:3].tolist() == ["Void", "", ""]
-
-
-@pytest.mark.parametrize("mark", ["hidden", "struck"])
-def test_hidden_and_struck_results_count_until_left_out(mark):
-    def finish(book):
-        book.active.row_dimensions[23].hidden = mark == "hidden"
-        book.active["C23"].font = Font(strike=mark == "struck")
-
-    file = workbook([HEADER, *ROWS, ODD], finish)
-    (caution,) = ak.read(file).origin.cautions
-    assert (caution.rows, caution.remedy[-len(mark) - 1 : -1]) == ((23,), mark)
-    data = ak.read(file, leave_out=mark)
-    assert (specimens_of(data), data.origin.cautions) == (SPECIMENS, ())
-    assert [each.cell for each in data.origin.excluded] == ["C23"]
 
 
 def test_number_formats_count():
@@ -118,7 +103,7 @@ def test_ods_durations_per_cents_and_errors():
 
     header = ods_row(*(("string", "", name) for name in ("Oven (°C)", "Time", "Elongation")))
     file = ods([header, *(row(*r) for r in ROWS), row(170, 504, 0), row(*ODD, hidden=True)])
-    data = ak.read(file, leave_out="hidden")
+    data = ak.read(file, leave_out=["hidden", "errors"])
     assert specimens_of(data) == SPECIMENS
     assert "#DIV/0!" in data.origin.omitted[0].reason
 

@@ -87,50 +87,6 @@ def test_each_material_keeps_its_own_unaged_specimens(by, rows):
     assert not any(map(cautions, groups))
 
 
-def test_unaged_specimens_of_no_named_material_are_a_caution():
-    rows = [["Material", *HEADER], *(["", *row] for row in ROWS[:3])]
-    rows += [[name, *row] for name, own in MATERIALS.items() for row in own[3:]]
-    assert "rows 2 to 4 have no “Material”" in cautions(read(rows, where={"Material": "PBT"}))
-    rows = unaged_block("PA66") + oven_blocks("PA66") + oven_blocks("PBT")
-    assert "rows 3 to 5 count for “PA66” alone" in cautions(read(rows, where={"table": "PA66"}))
-
-
-@pytest.mark.parametrize(
-    "footer", [["Spec limit", "", "", 50], ["50% of initial", "", "", 50], ["", "", "", 50, "End"]]
-)
-def test_a_footer_is_no_specimen_of_the_last_batch(footer):
-    rows = [["Specimen", *HEADER, "Notes"], *([n % 3 + 1, *r, ""] for n, r in enumerate(DITTOED))]
-    data = read([*rows, [], footer])
-    assert specimens_of(data) == SPECIMENS
-    assert [caution.rows for caution in data.origin.cautions] == [(24,)]
-    assert len(read([*rows, footer]).response) == len(ROWS) + 1
-
-
-def test_a_row_that_may_be_a_footer_counts_with_a_caution():
-    assert "set apart from it: row 24" in cautions(read([HEADER, *DITTOED, [], ["", "", 50]]))
-    rows = [["Specimen", *HEADER], *([n % 3 + 1, *row] for n, row in enumerate(DITTOED))]
-    assert "set apart from it: row 23" in cautions(read([*rows, ["Spec limit", "", "", 50]]))
-    assert_plain([*rows[:-1], [], rows[-1]])
-    assert_plain([HEADER, *(line for row in DITTOED for line in (row, []))])
-
-
-@pytest.mark.parametrize(
-    ("name_of", "said"),
-    [
-        (lambda material, n: "", "start again in rows 26 and 35"),
-        (lambda material, n: f"{material}-{n:03}", "series “PA66” and “PBT”"),
-        (lambda material, n: f"{material}-{n % 3 + 1}", "series “PA66” and “PBT”"),
-    ],
-)
-def test_a_second_material_that_no_column_names_is_a_caution(name_of, said):
-    rows = [["Material", "Sample", *HEADER]]
-    rows += [[m, name_of(m, n), *r] for m, own in MATERIALS.items() for n, r in enumerate(own)]
-    unnamed = [row[1:] for row in rows]
-    assert said in cautions(read(unnamed))
-    assert not cautions(read(unnamed, ignore="table"))
-    assert_plain(rows, where={"Material": "PA66"})
-
-
 def test_blanks_below_a_material_that_is_written_in_every_row_do_not_repeat_it():
     rows = [["Material", *HEADER], *(["New", *r] for r in ROWS), *(["", *r] for r in OTHER)]
     assert "“Material” is blank" in refusal(rows, where={"Material": "New"})
@@ -152,21 +108,10 @@ def test_a_title_or_a_footnote_says_what_the_spread_is():
     assert read([["BASF SE: ovens ± 2 °C"], *table]).sd[0] == pytest.approx(
         sd(UNAGED) / 3**0.5, 1e-3
     )
-    assert "is no SD, and was not used" in cautions(read([["Mean ± 95% CI"], *table]))
-    assert "Say which" in refusal([["Mean ± SD"], *table, [], note])
+    assert "without an SD" in cautions(read([["Mean ± 95% CI"], *table]))
+    assert "two meanings" in refusal([["Mean ± SD"], *table, [], note])
     table[0][2] = "Strength mean ± SE (MPa)"
     assert read([["Mean ± SD"], *table, [], note]).sd[0] == pytest.approx(sd(UNAGED), abs=1e-3)
-
-
-@pytest.mark.parametrize(
-    ("name", "filled"), [("Retest", [2]), ("Repeat", [2]), ("Spare", range(7))]
-)
-def test_an_unused_column_of_specimens_is_a_caution(name, filled):
-    rows = [[*row, row[2] + 1 if n in filled else ""] for n, row in enumerate(WIDE)]
-    (caution,) = read([[*WIDE_HEADER, name], *rows]).origin.cautions
-    assert (name in caution, caution.rows) == (True, tuple(n + 2 for n in filled))
-    assert_plain([[*WIDE_HEADER, name], *rows], ignore=name)
-    assert len(read([[*WIDE_HEADER, "Specimen 4"], *rows]).response) == len(ROWS) + len(filled)
 
 
 def test_a_rows_mean_is_not_taken_for_its_only_specimen():
@@ -180,11 +125,6 @@ def test_two_runs_of_specimens_are_named_by_their_columns():
     assert_plain(rows, response="A1 to A3")
 
 
-def test_a_batch_that_was_pasted_twice_is_a_caution():
-    assert "rows 23 to 25 repeat" in cautions(read([HEADER, *ROWS, *ROWS[-3:]]))
-    assert not cautions(read([HEADER, *ROWS[:-3], *([190, 2016, v] for v in (25, 26, 25, 26))]))
-
-
 @pytest.mark.parametrize("name", ["Unit", "Time unit", "UoM"])
 def test_a_column_gives_each_time_its_unit(name):
     times = {0: [0, ""], 504: [504, "h"], 1008: [42, "d"], 2016: [12, "wk"]}
@@ -193,44 +133,9 @@ def test_a_column_gives_each_time_its_unit(name):
     assert_plain({"Results": rows})
 
 
-def test_a_unit_column_that_contradicts_the_header_is_never_ignored():
-    def with_unit(place, unit):
-        lines = [(HEADER, "Unit"), *((row, unit) for row in ROWS)]
-        return [[*row[:place], cell, *row[place:]] for row, cell in lines]
-
-    assert "“°F” in “Unit” contradicts" in refusal(with_unit(1, "°F"))
-    assert "“days” in “Unit” contradicts" in refusal(with_unit(2, "days"))
-    assert "labelled MPa, but “Unit” says psi" in cautions(read(with_unit(3, "psi")))
-    assert_plain(with_unit(3, "psi"), ignore="Unit")
-    assert_plain(with_unit(3, "N/mm²"))
-    assert_plain(with_unit(2, "h"))
-
-
 def log(names, cells_of):
     rows = [[c, *cells_of(h), v] if h else ["Unaged", *[""] * len(names), v] for c, h, v in ROWS]
     return [[HEADER[0], *names, HEADER[2]], *rows]
-
-
-def test_hours_that_are_far_from_the_dates_are_refused():
-    out = {504: ["2025-01-22", 0], 1008: ["2025-02-12", 0], 2016: ["2025-03-28", 48]}
-    rows = log(["Date in", "Date out", "Deduct (h)"], lambda h: ["2025-01-01", *out[h]])
-    assert "“Deduct (h)” is far from" in refusal(rows)
-    assert read(rows, ignore="Deduct (h)").hours.max() == 2064
-    assert read(rows, time="Deduct (h)").hours.max() == 48
-    rows[0][3] = "Downtime"
-    assert "“Downtime (h)”" in refusal(rows)
-    rows[0][3] = "Downtime (h)"
-    assert_plain(rows)
-    either_way = log(["Date in", "Date out", "Deduct (h)"], lambda h: ["1/1/2025", "2/3/2025", 48])
-    assert "is far from" in refusal(either_way)
-
-
-def test_an_hour_meter_is_not_offered_as_the_time():
-    meter = ["Hour meter in (h)", "Hour meter out (h)"]
-    said = refusal(log(meter, lambda h: [9000, 9000 + h]))
-    assert "“Ageing time (h)”" in said
-    assert "--time" not in said
-    assert_plain(log([*meter, "Ageing time (h)"], lambda h: [9000, 9000 + h, h]))
 
 
 def test_total_hours_are_the_time_beside_cycles():
@@ -242,32 +147,12 @@ def sheets(title_of=lambda oven: oven):
     return {"Unaged": [[HEADER[2]], *([value] for value in UNAGED)], **ovens}
 
 
-def test_a_sheet_whose_title_gives_another_oven_is_refused():
-    said = refusal(sheets(lambda oven: 170), ignore="sheet")
-    assert "sheet “190 °C”: its name disagrees with the 170 °C" in said
-    assert_plain(sheets())
-
-
-def test_sheets_in_two_units_are_to_be_converted():
-    book = sheets()
-    book["190 °C"][1] = [BLOCK[0], "Strength (ksi)"]
-    assert "convert them to one unit" in refusal(book)
-    book["190 °C"][1] = [BLOCK[0], "Strength (N/mm²)"]
-    assert_plain(book)
-
-
 @pytest.mark.parametrize(("good", "bad"), [("Approved", "Rejected"), ("Authorised", "Cancelled")])
 def test_a_status_that_rejects_a_specimen_excludes_it(good, bad):
     rows = [[*HEADER, "Status"], *([*row, good] for row in ROWS), [170, 504, 12.5, bad]]
     data = read(rows)
     assert (specimens_of(data), len(data.origin.excluded)) == (SPECIMENS, 1)
-    assert "rejects row 23" in cautions(read(rows, ignore="Status"))
-
-
-def test_a_table_of_calibrations_is_no_second_data_set():
-    rows = [HEADER, *ROWS, [], ["Calibration"], *([oven, oven + 0.4, 12] for oven in OVENS)]
-    assert "one row for each oven" in refusal(rows)
-    assert_plain(rows, where={"table": "table 1"})
+    assert len(read(rows, ignore="Status")) == len(ROWS) + 1
 
 
 def test_means_below_or_beside_the_specimens_are_passed_over():

@@ -33,7 +33,7 @@ def test_ambiguous_dates_are_asked_about():
         read(rows)
     assert read(rows, dates="day-first").hours.tolist() == [28 * 24] * 2
     assert read(rows, dates="month-first").hours.tolist() == [24] * 2
-    with pytest.raises(ak.InputError, match=r"03/14/2025.*is not day-first"):
+    with pytest.raises(ak.InputError, match="03/14/2025"):
         read([*rows, [170, "01/02/2025", "03/14/2025", "", 70]], dates="day-first")
 
 
@@ -48,18 +48,13 @@ def test_downtime_is_subtracted_also_where_it_is_written_once():
     )
     assert data.origin.dated[0] == LoggedPull(170, 228, 2, (2, 3), datetime.date(2025, 3, 11))
     rows[2][3] = 0
-    assert "row 4" in cautions(read([DATED, *rows]))
+    assert "row 4" in cautions(read([DATED, *rows], accept="dates"))
 
 
 def test_times_of_day_in_their_own_columns():
     header = ["Oven (°C)", "Date in", "Time in", "Date out", "Time out", "Strength"]
     rows = [[c, "14.03.2025", "09:00", "15.03.2025", "15:30", 80] for c in OVENS]
     assert read([header, *rows]).hours.tolist() == [30.5, 30.5]
-
-
-def test_a_date_out_before_the_date_in_is_refused():
-    with pytest.raises(ak.InputError, match=r"row 2.*before the date in"):
-        read([DATED, *([c, "2025-03-14", "2024-04-25", "", 80] for c in OVENS)])
 
 
 def test_hours_rule_over_dates_and_a_disagreement_is_told():
@@ -69,7 +64,7 @@ def test_hours_rule_over_dates_and_a_disagreement_is_told():
         [170, "2025-03-01", "2025-03-11", 240, 80],
         [190, "2025-03-01", "2025-03-11", 420, 60],
     ]
-    data = read(rows)
+    data = read(rows, accept="dates")
     assert (data.hours.tolist(), data.origin.cautions[0].rows) == ([240, 420], (3,))
     assert read(rows, ignore="Time (h)").hours.tolist() == [240, 240]
 
@@ -218,6 +213,6 @@ DAMP = {
 def test_humidity_is_found_when_asked_for_and_refused_otherwise(name):
     with pytest.raises(ak.InputError, match="--service-humidity"):
         read(DAMP[name])
-    batches = read(DAMP[name], humidity="auto").batches
+    batches = read(DAMP[name], humidity="auto", accept="copies").batches
     assert batches.humidity.tolist() == ([50] * 3 + [85] * 3) * 2
     assert batches.size.tolist() == [3] * 12

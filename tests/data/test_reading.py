@@ -63,12 +63,15 @@ def test_languages_and_encodings(header, encoding):
     ("unit", "hours"), [("days", 24), ("weeks", 168), ("months", 730), ("years", 8760)]
 )
 def test_time_units(unit, hours):
-    assert read(HEADER.replace("(h)", f"({unit})"), *ROWS).hours.max() == 1008 * hours
+    assert (
+        read(HEADER.replace("(h)", f"({unit})"), *ROWS, accept="duration").hours.max()
+        == 1008 * hours
+    )
 
 
-def test_a_bare_temperature_is_celsius_and_the_notes_say_so():
+def test_a_bare_temperature_is_celsius_and_page_one_says_so():
     data = read("Temperature,Hours,Strength", *ROWS)
-    assert "taken as °C" in " ".join(data.origin.notes)
+    assert "taken as °C" in data.origin.cautions[0]
 
 
 def test_an_option_that_overrides_the_files_unit_is_a_caution():
@@ -91,12 +94,6 @@ def test_missing_results_are_listed_and_rows_keep_their_numbers():
     assert data.rows.tolist() == [4, 5, 6, 7, 8, 9]
     assert [each.row for each in data.origin.omitted] == [10, 11, 12]
     assert data.origin.title == ("Lot 7",)
-
-
-def test_text_in_a_number_cell_names_sheet_row_and_text():
-    file = workbook(Notes=["Read me"], Results=[HEADER, *ROWS, "190,1008,snapped"])
-    with pytest.raises(ak.InputError, match=r"Results.*row 8.*snapped"):
-        ak.read(file)
 
 
 def test_two_sheets_of_data_need_a_choice():
@@ -179,15 +176,15 @@ def test_censoring_from_cells_or_a_status_column():
 @pytest.mark.parametrize(
     ("lines", "message"),
     [
-        ([HEADER, *ROWS, "190,1008,30,5"], "row 8"),
+        ([HEADER, *ROWS, "190,1008,30,5"], "without a header"),
         ([HEADER, *ROWS, "190,1008,30 psi"], "one unit"),
-        ([HEADER, *ROWS, "190,-5,30"], "not an ageing time"),
+        ([HEADER, *ROWS, "190,-5,30"], "C8.*not one plain"),
         ([HEADER, ROWS[0], '170,504,"80', *ROWS[2:]], "quotation mark"),
-        ([HEADER, *ROWS, "Grade B", *ROWS], "another data set"),
+        ([HEADER, *ROWS, "Grade B", *ROWS], "splits the data"),
         ([HEADER], "no rows of numbers"),
         (ROWS, "no header row"),
         (["Temperature (°C),Strength", "170,80", "190,60"], "--time"),
-        (["Oven,Time (h),Strength", "1,0,99", "1,50,80", "2,50,60"], "look like their numbers"),
+        (["Oven,Time (h),Strength", "1,0,99", "1,50,80", "2,50,60"], "no temperature"),
         (with_column("Status", [1, 0, 1, 1, 1, 1]), "not a known status"),
     ],
 )

@@ -5,6 +5,7 @@ import re
 from addt_kit.reading.grid.sheet import Sheet, Style, check_size
 
 _INLINE = {"a", "b", "em", "font", "i", "span", "strong", "sub", "sup", "u", "s", "strike", "del"}
+_RAISED = str.maketrans("0123456789-abcd", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻ᵃᵇᶜᵈ")  # 52¹ is not 521
 _STRIKES = {"s", "strike", "del"}
 _CODE = {"style", "script", "title", "xml"}
 
@@ -29,10 +30,10 @@ class _Page:
         self.row, self.column, self.next_column = 0, 0, 0
         self.spanned: dict[int, int] = {}  # by column, the last row that a cell above covers
         self.text: list[str] = []
-        self.in_cell = self.in_code = self.struck = self.row_struck = False
+        self.in_cell = self.in_code = self.raised = self.struck = self.row_struck = False
 
     def start(self, tag: str, attributes: dict[str, str]) -> None:
-        self.in_code = tag in _CODE
+        self.in_code, self.raised = tag in _CODE, tag == "sup"
         if tag in ("td", "th"):
             self._start_cell(attributes)
         elif tag in ("tr", "table") or not (self.in_cell or tag in _INLINE):
@@ -47,7 +48,7 @@ class _Page:
         self.struck |= struck
 
     def end(self, tag: str) -> None:
-        self.in_code = False
+        self.in_code = self.raised = False
         if tag in ("td", "th"):
             self._store()
         elif tag in ("tr", "table"):
@@ -57,7 +58,7 @@ class _Page:
 
     def data(self, text: str) -> None:
         if not self.in_code:
-            self.text.append(text)
+            self.text.append(text.translate(_RAISED) if self.raised else text)
 
     def close(self) -> None:
         self._end_paragraph()

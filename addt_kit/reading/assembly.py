@@ -1,0 +1,422 @@
+"""From one group's results to a data set, with an account of all that was left out.
+
+Only text from the visible cells of a specimen's own row may reach a caution, a remark or a reason,
+since customers see those. The notes are the laboratory's.
+"""
+
+import math
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from addt_kit.data.batches import Texts, group_specimens
+from addt_kit.data.dataset import MAX_BATCHES, AgeingData, too_few
+from addt_kit.data.origin import Caution, Excluded, Omission, Origin, TooEarlyError
+from addt_kit.data.text import cell_name, quoted, text_of
+from addt_kit.errors import InputError, Remedy
+from addt_kit.formatting import counted, listed, oven
+from addt_kit.reading import words
+from addt_kit.reading.audit import Audit
+from addt_kit.reading.columns import SERIES, Column
+from addt_kit.reading.fates import Fates, decide_fates
+from addt_kit.reading.groups import labels_in
+from addt_kit.reading.interpretation import Finding, Role
+from addt_kit.reading.options import ReadOptions
+from addt_kit.reading.pulls import logged_pulls
+from addt_kit.reading.roles import claims_on
+from addt_kit.reading.stops import place_of
+from addt_kit.reading.summaries import batches_of, check_sums, grouped, sizes_and_sds
+from addt_kit.reading.tables import Table, names_axis
+from addt_kit.reading.tokens import Kind, day_of, tokenise
+from addt_kit.reading.unpivot import Fact, stated_unit
+
+if TYPE_CHECKING:
+    from addt_kit.reading.whole_file import WholeFile
+
+
+@dataclass(frozen=True, eq=False)
+class Group:
+    """The results of one data set, not yet checked."""
+
+    file: "WholeFile"
+    results: list[Fact]
+    sums: list[Fact]
+    titled: dict[str, str]  # its labels, by column
+    unread: tuple[str, ...]  # the file's other sheets and groups
+    shared: list[Fact]  # unaged specimens without a label
+
+    @property
+    def options(self) -> ReadOptions:
+        return self.file.options
+
+    def data_set(self) -> AgeingData:
+        return _Assembly(self).data_set()
+
+
+def _tally(facts: list[Fact], noun: str = "result") -> str:
+    return f"{counted(len(facts), noun)}, in {place_of(facts)}"
+
+
+def _caution(fact: str, facts: Iterable[Fact], remedy: str = "") -> Caution:
+    return Caution(fact, sorted({own.row for own in facts}), remedy)
+
+
+def _texts(texts: list[str]) -> Texts | None:
+    return np.array(texts, object) if any(texts) else None
+
+
+class _Assembly:
+    def __init__(self, group: Group) -> None:
+        self._group, self._file, self._options = group, group.file, group.options
+        self._tables = list({fact.column.table: None for fact in group.results})
+        self._sheets = list({table.sheet: None for table in self._tables})
+        self._results = list({fact.column: None for fact in group.results})
+        every = (column for table in self._tables for column in group.file.columns[table])
+        self._columns = [column for column in every if column not in self._results]
+        labels = ", ".join(group.titled.values())
+        self._place = self._sheets[0].place if len(self._sheets) == 1 else group.file.name
+        self._place += f", group {quoted(labels)}" if labels else ""
+        self._name = f"{group.file.stem}: {labels}" if labels else group.file.stem
+        self._stops = group.file.stops.continued(self._place)
+        self._findings: list[Finding] = []
+
+    def data_set(self) -> AgeingData:
+        options, stops = self._options, self._stops
+        # The readings of an oven are merged for this group alone.
+        facts = [
+            Fact(f.token, f.column, f.index, f.setting, f.statistic) for f in self._group.results
+        ]
+        fates = decide_fates(facts, self._file.columns, options, stops)
+        kept, unit = fates.kept, self._unit(fates.kept)
+        count = sd = None
+        if self._file.selection.statistic == "mean":
+            as_logged = dict(zip(facts, self._group.results, strict=True))
+            means = [as_logged[fact] for fact in kept]
+            count, sd, cautions = sizes_and_sds(means, self._group.sums, unit, stops)
+            self._findings += cautions
+        else:
+            self._check_sums(facts, fates)
+        settled = {words.fold(name) for name in (*self._group.titled, *options.ignore)}
+        Audit(kept, self._columns, self._file.labels, settled, options, stops).run()
+        humidity = self._humidities(kept) if options.humidity else None
+        stops.raise_any()
+        baseline = self._baseline(kept, unit)
+        origin = self._origin(fates)
+        celsius = [math.nan if f.setting.celsius is None else f.setting.celsius for f in kept]
+        hours, values = [f.setting.hours or 0.0 for f in kept], [f.token.value for f in kept]
+        if len({f.setting.celsius for f in kept if f.setting.hours}) < 2:
+            self._refuse_too_early(origin, celsius, hours, values, count, sd)
+        try:
+            data = AgeingData.from_arrays(
+                celsius,
+                hours,
+                values,
+                censoring=[fact.token.bound or fates.bounds.get(fact, 0) for fact in kept],
+                rows=[fact.row for fact in kept],
+                name=self._name,
+                response_name=self._property(),
+                response_unit=unit,
+                baseline=baseline,
+                origin=origin,
+                count=count,
+                sd=sd,
+                humidity=humidity,
+            )
+        except InputError as error:
+            raise InputError(f"{self._place}: {error}") from None
+        sheets = [fact.column.table.sheet.name for fact in kept] if len(self._sheets) > 1 else []
+        return replace(
+            data,
+            remarks=_texts(self._remarks(kept)),
+            names=_texts(self._names(kept)),
+            racks=np.array(celsius),
+            columns=np.array([fact.column.table.left + fact.column.index for fact in kept]),
+            sheets=_texts(sheets),
+        )
+
+    def _check_sums(self, facts: list[Fact], fates: Fates) -> None:
+        if self._group.sums:
+            passed = set(fates.statistics)
+            pairs = zip(facts, self._group.results, strict=True)
+            numbers = {a: b for a, b in pairs if a.token.kind is Kind.NUMBER and a not in passed}
+            kept = set(fates.kept)
+            choices = [
+                list(numbers.values()),
+                [logged for fact, logged in numbers.items() if fact not in fates.excluded],
+                [logged for fact, logged in numbers.items() if fact in kept],
+            ]
+            left_out = self._options.cells_left_out
+            sums = [f for f in self._group.sums if f.address.casefold() not in left_out]
+            check_sums(sums, choices, self._stops)
+
+    def _visible(self, role: str) -> list[Column]:
+        return [column for column in self._columns if column.role == role and not column.is_hidden]
+
+    def _unit(self, kept: list[Fact]) -> str:
+        """From the headers, the cells, a 'Unit' column or a title, unless the user gives it."""
+        units = {own: column.address for column in self._results if (own := column.unit)}
+        for table in self._tables if not units else ():
+            for unit in stated_unit(table.lines, words.PROPERTY | words.RESPONSE):
+                units.setdefault(unit, table.address(0, 0))
+        bare = [fact for fact in kept if not fact.token.unit]
+        for fact in (fact for fact in kept if fact.token.unit):
+            units.setdefault(fact.token.unit, fact.address)
+            if (
+                bare
+                and fact.token.unit == "%"
+                and max(f.token.value for f in bare[:50]) < fact.token.value / 10
+            ):
+                units.setdefault("fractions", bare[0].address)
+        remedies = []
+        for column in self._columns:
+            before = [c for c in self._file.columns[column.table] if c.index == column.index - 1]
+            is_others = (
+                before and before[0] in self._columns and before[0].role in (SERIES, "aside")
+            )
+            if column.role == "unit" and not is_others:
+                for unit in set(labels_in([column], kept)) - {""}:
+                    if not (
+                        words.hours_per(unit) or words.temperature_scale(unit) or unit.isdigit()
+                    ):
+                        units.setdefault(unit, column.address)
+                        remedies = [Remedy("ignore", column.name)]
+        distinct = list(
+            {words.unit_key(unit): unit for unit in reversed(units) if unit != "-"}.values()
+        )
+        if len(distinct) > 1:
+            said = f"The results are in {listed(distinct[::-1])}. Convert them to one unit."
+            self._stops.ask("units", [], said, remedies, units[distinct[0]])
+        unit = next((own for own in units if own != "-"), next(iter(units), ""))
+        if (given := self._options.unit) is None:
+            return unit
+        if unit and words.unit_key(unit) != words.unit_key(given):
+            said = f"The results are labelled {given} on request, but the file says {unit}."
+            self._findings.append(Caution(said))
+        return text_of(given)
+
+    def _property(self) -> str:
+        headers = [
+            token
+            for column in self._results
+            for token in column.header
+            if token.name and not (token.is_condition or token.code or names_axis(token))
+            if column.series
+            and (token.stem or "")
+            and not (column.numbered and token is column.header[-1])
+        ]
+        name = min((token.name for token in headers), key=len, default="")
+        if self._file.selection.statistic == "mean":
+            own = [
+                w for w in name.replace("_", " ").split() if not tokenise(w.lstrip("23")).statistic
+            ]
+            bare = " ".join(own).strip(" ,")
+            name = bare[:1].upper() + bare[1:] if name[:1].isupper() else bare
+        if not name or words.RESPONSE.matches(name):
+            for column, label in self._group.titled.items():
+                if words.PROPERTY_NAME.within(column) or words.PROPERTY.within(label):
+                    return label
+        titles = (line.token.name for table in self._tables for line in table.lines)
+        titles = (title for title in titles if words.PROPERTY.within(title))
+        odd = next((c.name for c in self._results if c.name.startswith("=")), "")
+        return name or odd or next((t for t in titles if len(t.split()) < 5), "Response")
+
+    def _humidities(self, kept: list[Fact]) -> list[float]:
+        lacking = [fact for fact in kept if fact.setting.hours and fact.setting.humidity is None]
+        fact = "This result has no humidity. Give it in % RH, or leave out --service-humidity."
+        self._stops.ask("humidity", lacking, fact, [Remedy("humidity", "COLUMN", True)])
+        values = [math.nan if f.setting.humidity is None else f.setting.humidity for f in kept]
+        if 0 < max((value for value in values if value == value), default=0) <= 1:
+            self._stops.ask("humidity", kept[-1:], "No humidity is above 1. Give them in per cent.")
+        return values
+
+    def _baseline(self, kept: list[Fact], unit: str) -> float | None:
+        is_retention = self._file.selection.statistic == "retention" or any(
+            words.RETENTION.within(column.stem) and unit == "%" for column in self._results
+        )
+        if self._options.baseline is not None or not is_retention or not kept:
+            return self._options.baseline
+        baseline = 1.0 if unit != "%" and max(fact.token.value for fact in kept) < 2 else 100.0
+        self._findings.append(f"The results are a retention, so the baseline is {baseline:g}.")
+        return baseline
+
+    def _remarks(self, kept: list[Fact]) -> list[str]:
+        by_name = grouped(self._visible("remark"), lambda column: column.name).values()
+        remarks = [labels_in(columns, kept) for columns in by_name]
+        if any(fact.token.mark for fact in kept):
+            remarks.append([fact.token.mark and f"Marked {fact.token.mark}" for fact in kept])
+        return ["; ".join(filter(None, own)) for own in zip(*remarks, strict=True)]
+
+    def _names(self, kept: list[Fact]) -> list[str]:
+        """From the column that tells specimens apart best, and from a header such as 'Bar 2'."""
+        columns = sorted(self._visible("specimen"), key=lambda column: len(column.tally))
+        cells = {column.table: column.cells for column in columns}
+        heads = {
+            c: c.header[-1].text
+            for c in self._results
+            if c.numbered and c.header and not c.conditions
+        }
+
+        def name(fact: Fact) -> str:
+            own = cells.get(fact.column.table)
+            return own[fact.index].text if own else ""
+
+        return (
+            []
+            if not (cells or heads)
+            else [f"{name(fact)} {heads.get(fact.column, '')}".strip() for fact in kept]
+        )
+
+    def _account(self, fates: Fates) -> Iterator[Finding]:
+        """Whatever changes which specimens count, with its rows."""
+        yield from fates.notes
+        if self._group.titled:
+            chosen = (f"{quoted(k)} is {quoted(label)}" for k, label in self._group.titled.items())
+            yield f"Rows where {listed(chosen)}."
+        if shared := self._group.shared:
+            fact = f"The unaged specimens in {place_of(shared)} name no group, and count for each."
+            yield _caution(fact, shared)
+        if missing := list(fates.missing):
+            yield from claims_on(missing, Role.MISSING, "no result")
+            yield _caution(f"Missing, and left out: {_tally(missing)}.", missing)
+        if fates.copies:
+            yield from claims_on(fates.copies, Role.SUMMARY, "a copy of an unaged result")
+            fact = f"Copies of the unaged results were left out: {place_of(fates.copies)}."
+            yield _caution(fact, fates.copies)
+            yield "Repeated unaged results count once."
+        if fates.statistics:
+            yield from claims_on(fates.statistics, Role.SUMMARY, "a statistic of its batch")
+            yield f"Statistics of their batches: {_tally(fates.statistics, 'number')}."
+        if excluded := list(fates.excluded):
+            yield from claims_on(excluded, Role.EXCLUDED, "marked in the file, or left out")
+            yield f"Excluded by a mark in the file, or on request: {_tally(excluded)}."
+        if fates.pending:
+            yield from claims_on(fates.pending, Role.PENDING, "after the oven's last result")
+            yield f"Still to be pulled: {_tally(fates.pending, 'specimen')}."
+        yield from self._of_kept(fates.kept)
+
+    def _of_kept(self, kept: list[Fact]) -> Iterator[Finding]:
+        """What a reader of the report should know of the results that count."""
+        if any(fact.setting.guessed for fact in kept):
+            fact = "The file gives no unit for the temperatures, so they were taken as °C."
+            yield Caution(fact, (), "Confirm it with --temperature-unit C.")
+        for axis, meaning in (("time", words.hours_per), ("temperature", words.temperature_scale)):
+            given = getattr(self._options, f"{axis}_unit")
+            stated = {c.unit for c in self._columns if c.role == axis and meaning(c.unit)}
+            if given and (others := [unit for unit in stated if meaning(unit) != meaning(given)]):
+                yield Caution(f"--{axis}-unit {given} overrides the file's {others[0]}.")
+        if any(map(words.HUMIDITY.within, self._group.titled)):
+            fact = "This is a fit at one humidity alone. Separate fits can rank wet above dry."
+            yield Caution(fact, (), "Fit them together, with --service-humidity.")
+        marked = [fact for fact in kept if fact.token.mark]
+        for column in (c for c in self._columns if c.role in ("time", "temperature")):
+            if any(token.mark for token in column.tally):
+                own = (fact for fact in kept if fact.column.table is column.table)
+                marked += [fact for fact in own if column.cells[fact.index].mark]
+        if marked:
+            yield _caution(f"Counted, though marked for a footnote: {_tally(marked)}.", marked)
+        for column in self._visible("verdict") + self._visible("status"):
+            bad = words.FAILED | (
+                words.NO | words.Words("x f") if column.role == "verdict" else words.FAILED
+            )
+            tokens = {token for token in column.tally if bad.matches(token.text)}
+            own = (fact for fact in kept if tokens and fact.column.table is column.table)
+            if failed := [fact for fact in own if column.cells[fact.index] in tokens]:
+                fact = f"Counted, though not passed in {quoted(column.name)}: {_tally(failed)}."
+                yield _caution(fact, failed)
+        zeros = batches_of(kept).values() if any(not f.token.value for f in kept) else ()
+        for batch in zeros:
+            if batch[0].setting.hours and len(batch) > 1 and not any(f.token.value for f in batch):
+                yield _caution(
+                    f"Every result of a pull is 0, and counts: {place_of(batch)}.", batch
+                )
+        if filtered := [
+            f for f in kept if (t := f.column.table).rows[f.index] in t.sheet.filtered_rows
+        ]:
+            yield f"Rows that a filter hides count: {place_of(filtered)}."
+
+    def _origin(self, fates: Fates) -> Origin:
+        drawn = self._file.interpretation.adding(
+            [*self._findings, *self._stops.cautions(), *self._account(fates)]
+        )
+        title = [line.token.text for table in self._tables for line in table.lines]
+        pulled = [fact for fact in fates.kept if fact.setting.hours]
+        in_ovens = {fact.setting for fact in (*pulled, *fates.pending)}
+        starts = sorted(
+            ((s.celsius or 0.0, s.went_in) for s in in_ovens if s.went_in), reverse=True
+        )
+        counts = {
+            (fact.column.table, fact.index): int(fact.token.value)
+            for fact in self._group.sums
+            if fact.statistic == "count" and fact.token.kind is Kind.NUMBER
+            if self._file.selection.statistic == "mean"
+        }
+
+        def size(fact: Fact) -> int:
+            return counts.get((fact.column.table, fact.index), fact.token.count or 1)
+
+        return Origin(
+            self._file.name,
+            ", ".join(sheet.name for sheet in self._sheets),
+            tuple(dict.fromkeys(title)),
+            drawn.notes,
+            tuple(Omission(f.row, reason, self._cell(f)) for f, reason in fates.missing.items()),
+            simulated=any(map(words.SIMULATED.within, title)),
+            cautions=drawn.cautions,
+            excluded=tuple(self._exclusions(fates)),
+            group=tuple(self._group.titled.items()),
+            set_points=tuple(
+                sorted(
+                    {(s.celsius or 0.0, s.set_point) for s in in_ovens if s.set_point is not None}
+                )
+            ),
+            pending=logged_pulls(fates.pending, size),
+            dated=logged_pulls((f for f in pulled if f.setting.came_out is not None), size),
+            started=tuple((celsius, day_of(at)) for celsius, at in sorted(dict(starts).items())),
+            unread=self._group.unread,
+            interpretation=drawn,
+        )
+
+    def _cell(self, fact: Fact) -> str:
+        table: Table = fact.column.table
+        sheet = table.sheet.name if len(self._sheets) > 1 else ""
+        return cell_name(fact.row, table.left + fact.column.index, sheet)
+
+    def _exclusions(self, fates: Fates) -> Iterator[Excluded]:
+        for fact, reason in sorted(fates.excluded.items(), key=lambda item: item[0].row):
+            setting, token = fact.setting, fact.token
+            if token.kind is not Kind.BLANK or setting.is_placed:
+                celsius = (
+                    math.nan if setting.hours == 0 or setting.celsius is None else setting.celsius
+                )
+                hours = math.nan if setting.hours is None else setting.hours
+                bound = token.bound or fates.bounds.get(fact, 0)
+                yield Excluded(
+                    fact.row, celsius, hours, token.value, reason, self._cell(fact), bound
+                )
+
+    def _refuse_too_early(
+        self,
+        origin: Origin,
+        celsius: list[float],
+        hours: list[float],
+        values: list[float],
+        count: list[float] | None,
+        sd: list[float] | None,
+    ) -> None:
+        if not (origin.pending or 0 < len(values) <= MAX_BATCHES):
+            return
+        ovens = sorted({own for own, time in zip(celsius, hours, strict=True) if time})
+        waiting = counted(sum(pull.specimens for pull in origin.pending), "specimen")
+        found = f"only the oven at {oven(ovens[0])} has" if ovens else "no oven has"
+        so_far = (
+            f"{found} results so far, with {waiting} still to be pulled. A thermal index needs "
+            "results from two or more ovens. Fill them in as they come."
+        )
+        error = TooEarlyError(f"{self._place}: {so_far if origin.pending else too_few(ovens)}")
+        times = np.array(hours, float)
+        batches, member = group_specimens(np.where(times > 0, celsius, math.nan), times)
+        sizes, spread = (None, None) if count is None else (np.array(count, int), np.array(sd))
+        error.origin, error.batches = origin, batches.of(member, np.array(values), sizes, spread)
+        raise error

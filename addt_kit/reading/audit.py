@@ -1,0 +1,384 @@
+"""What must be true of any ageing test. The audit knows no layout, and it can only stop."""
+
+import re
+import statistics
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import groupby, pairwise
+
+import numpy as np
+
+from addt_kit.data.text import quoted
+from addt_kit.errors import Remedy
+from addt_kit.formatting import listed, oven
+from addt_kit.reading import words
+from addt_kit.reading.columns import OVEN_NUMBERS, SERIES, Column
+from addt_kit.reading.groups import (
+    HUMIDITY,
+    SHEET,
+    TABLE,
+    Labels,
+    humidity_label,
+    labels_in,
+    series_of,
+)
+from addt_kit.reading.options import MAX_GROUPS, ReadOptions
+from addt_kit.reading.stops import Stops, leave_out
+from addt_kit.reading.summaries import batches_of, grouped, last_digit, spread_of
+from addt_kit.reading.tokens import ROOM_CELSIUS, Kind, label_key
+from addt_kit.reading.unpivot import Fact
+
+_SHORTEST_TEST, _LONGEST_TEST = 24, 100_000  # hours
+_FEW_LEVELS, _SOME_LEVELS = 8, 20
+_CLEAR_EFFECT = 15  # an F ratio that chance gives less than once in 10,000 tests
+
+
+@dataclass
+class Audit:
+    kept: list[Fact]
+    columns: list[Column]  # of the results' tables, but for the results' own
+    labels: Labels
+    settled: set[str]  # the labels that the user chose or pooled, folded
+    options: ReadOptions
+    stops: Stops
+
+    def run(self) -> None:
+        if not self._aged:
+            return
+        self._check_ovens()
+        self._check_times()
+        self._check_copies()
+        self._check_remarks()
+        is_split = self._check_places()
+        for own in grouped(self.columns, lambda column: words.fold(column.name)).values():
+            if not any(map(own[0].is_called, self.settled)):
+                is_split |= self._check_column(own)
+        if not is_split and not self.settled & {*map(words.fold, self.options.ignore)}:
+            self._check_order()
+
+    @cached_property
+    def _aged(self) -> list[Fact]:
+        return [fact for fact in self.kept if fact.setting.hours]
+
+    @cached_property
+    def _batches(self) -> list[list[Fact]]:
+        return list(batches_of(self._aged).values())
+
+    @cached_property
+    def _in_batches(self) -> list[Fact]:
+        return [fact for batch in self._batches for fact in batch]
+
+    def _check_ovens(self) -> None:
+        firsts = {batch[0].setting.celsius or 0.0: batch[0] for batch in reversed(self._batches)}
+        ovens, guessed = sorted(firsts), {batch[0].setting.guessed for batch in self._batches}
+        first, scales = self._aged[0], []
+        if guessed - {""} and ovens[0] > 273:
+            scales = ["K", "F"]
+        if guessed - {""} and all(round((f - 32) / 1.8 / 5, 1).is_integer() for f in ovens):
+            scales = ["F"] if any(f % 5 for f in ovens) and len(ovens) > 1 else scales
+        shown = listed([f"{celsius:g}" for celsius in ovens], most=6)
+        if scales or "code" in guessed:
+            remedies = [Remedy("temperature_unit", scale) for scale in [*scales, "C"]]
+            fact = f"The ovens {shown} have no unit, and may not be in °C."
+            self.stops.ask("temperature-unit", [], fact, remedies, first.address)
+        elif ovens[-1] < OVEN_NUMBERS and not self.options.temperature_unit:
+            remedies = [Remedy("temperature", "COLUMN", True), Remedy("temperature_unit", "C")]
+            fact = f"The ovens {shown} look like their numbers, and not their temperatures."
+            self.stops.ask("temperature-unit", [], fact, remedies, first.address)
+        elif len(ovens) > 1 and ovens[0] <= ROOM_CELSIUS < ovens[1] - 50:
+            cool = [fact for fact in self._aged if fact.setting.celsius == ovens[0]]
+            fact = f"This specimen was aged at {oven(ovens[0])}, far below every other oven."
+            self.stops.ask("oven", cool, fact, leave_out(cool))
+
+    def _check_times(self) -> None:
+        times = {batch[0].setting.hours or 0.0: batch[0] for batch in self._batches}
+        longest = max(times)
+        if not (_SHORTEST_TEST <= longest <= _LONGEST_TEST or self.options.time_unit):
+            fact = f"The longest time is {longest:,g} h, so the time unit may be wrong."
+            remedies = [Remedy("time_unit", "UNIT", True)]
+            self.stops.ask("duration", [], fact, remedies, times[longest].address)
+        odd = [f for h, f in times.items() if 1 < h < longest / 250 and last_digit(h) < 0.005]
+        odd = [] if self.options.decimal else odd
+        self.stops.ask("duration", odd, "This result's time could be in thousands of hours.")
+        dated = {fact.setting for fact in self._aged if fact.setting.came_out is not None}
+        for own in grouped(dated, lambda setting: (setting.celsius, setting.went_in)).values():
+            for before, after in pairwise(sorted(own, key=lambda setting: setting.came_out or 0)):
+                if after.downtime < before.downtime and after.came_out != before.came_out:
+                    facts = [fact for fact in self._aged if fact.setting is after]
+                    fact = "This pull has less downtime than an earlier one. Give each its whole."
+                    self.stops.ask("dates", facts, fact)
+
+    def _check_copies(self) -> None:
+        """No run of results comes twice, unless they are so coarse that chance would do that."""
+        seen: set[tuple[float, ...]] = set()
+        copies: list[Fact] = []
+        usual = min(Counter(map(len, self._batches)).most_common(1)[0][0], 5)
+        for batch in self._batches if usual > 2 else ():
+            values = [fact.token.value for fact in batch[:100]]
+            step = min(map(last_digit, values[:10]))
+            for start in range(0, len(values) - usual + 1):
+                run = tuple(values[start : start + usual])
+                if run in seen and len(set(run)) > 2:
+                    chance = len(seen) * (0.3 * step / spread_of(run)) ** usual
+                    if chance < 0.01 or (len(values) == 2 * usual == 2 * start and chance < 1):
+                        copies += batch[start : start + usual]
+                        break
+                seen.add(run)
+        self.stops.ask("copies", copies, "These results came before.", leave_out(copies))
+
+    def _check_remarks(self) -> None:
+        """No text beside a result that counts, or around its table, may speak of leaving out."""
+        for column in self.columns:
+            if column.role in ("exclude", "include", "status", "group", "ignored", "pooled"):
+                continue
+            stems = {token.stem for token in column.tally if token.stem}
+            doubts = set(filter(words.DOUBT.within, stems))
+            own = [f for f in self.kept if f.column.table is column.table] if doubts else []
+            if own := [fact for fact in own if column.cells[fact.index].stem in doubts]:
+                fact = f"{quoted(column.cells[own[0].index].text)} doubts a result."
+                cell = column.table.address(own[0].index, column.index)
+                self.stops.ask("remark", own, fact, leave_out(own), cell)
+        tables = {fact.column.table: None for fact in self.kept}
+        is_answered = bool(self.options.leave_out) or any(c.role == "exclude" for c in self.columns)
+        for line in dict.fromkeys(line for table in tables for line in table.lines):
+            if words.DOUBT.within(line.token.text) and not is_answered:
+                remedies = [Remedy("leave_out", "CELL", True)]
+                fact = f"{quoted(line.token.text)} speaks of results that do not count."
+                self.stops.ask("remark", [], fact, remedies, line.address)
+        for sheet in {table.sheet for table in tables if table.sheet.comments}:
+            own = [
+                fact
+                for fact in self.kept
+                if (table := fact.column.table).sheet is sheet
+                if words.DOUBT.within(
+                    sheet.comments.get((table.rows[fact.index], table.left + fact.column.index), "")
+                )
+            ]
+            self.stops.ask("remark", own, "This result's comment doubts it.", leave_out(own))
+
+    def _parts(self, labels: list[str]) -> Iterator[Counter[str]]:
+        """How the labels of `_in_batches` divide each batch."""
+        start = 0
+        for batch in self._batches:
+            yield Counter(labels[start : start + len(batch)])
+            start += len(batch)
+
+    def _check_places(self) -> bool:
+        """Sheets and tables may share out the batches, but no batch, and may name no materials."""
+        facts = self._in_batches
+        humidities = list(map(humidity_label, facts))
+        has_column = any(
+            c.role == "humidity" and any(map(c.is_called, self.settled)) for c in self.columns
+        )
+        if len(set(humidities)) > 1 and not (
+            self.options.humidity or has_column or HUMIDITY in self.settled
+        ):
+            name = next((c.name for c in self.columns if c.role == "humidity"), HUMIDITY)
+            return self._ask_split(name, humidities, [Remedy("service_humidity", "RH", True)])
+        for name in (SHEET, TABLE):
+            labels = self.labels.under(name, facts)
+            if len(set(labels)) < 2 or name in self.settled or SHEET in self.options.ignore:
+                continue
+            is_shared = any(len(part) > 1 for part in self._parts(labels))
+            ovens = grouped(zip(labels, facts, strict=True), lambda pair: pair[0]).values()
+            spans = [{fact.setting.celsius for _, fact in own} for own in ovens]
+            if name == SHEET:
+                is_named = all(fact.column.table.tab.token.celsius for fact in facts)
+            else:
+                is_named = all(f.column.table.sections[f.index].headings for f in facts)
+                is_named = is_named and not any(
+                    f.column.table.sections[f.index].title == label
+                    for f, label in zip(facts, labels, strict=True)
+                )
+                sheets = {fact.column.table.sheet for fact in facts}
+                is_shared |= len(sheets) == 1 and len(set.intersection(*spans)) > 1
+            if is_shared or (is_named and len(set(labels) - {"", "table 1"}) > 1):
+                return self._ask_split(name, labels)
+        return False
+
+    def _ask_split(
+        self, name: str, labels: list[str], remedies: list[Remedy] | None = None
+    ) -> bool:
+        levels = list(dict.fromkeys(labels))
+        second = self._in_batches[labels.index(levels[-1])]
+        remedies = remedies or []
+        if all(levels) and name:
+            remedies += [Remedy("by", name), Remedy("where", f"{name}={levels[0]}")]
+        if name == SHEET and levels[0] == self._in_batches[0].column.table.sheet.name:
+            remedies.append(Remedy("sheet", levels[0]))
+        remedies += [Remedy("ignore", name, purpose="pool them")] if name else []
+        shown = listed([quoted(level) if level else "blank" for level in levels], most=6)
+        what = f"The {name}" if name in (SHEET, TABLE, HUMIDITY) else quoted(name)
+        self.stops.ask("split", [], f"{what} splits the data: {shown}.", remedies, second.address)
+        return True
+
+    def _check_column(self, columns: list[Column]) -> bool:
+        """A label is each specimen's own, or its batch's. Any other splits or singles out some."""
+        column, role = columns[0], columns[0].role
+        if role not in ("group", "label", "specimen", "record", SERIES, "unit"):
+            return False
+        if role == SERIES and (column.statistic or len(column.tally) > _SOME_LEVELS):
+            return False
+        if role != SERIES:
+            self._check_errors(columns)
+        labels = labels_in(columns, self._in_batches)
+        if role == "specimen" and not column.has_conditions:
+            return self._check_names(column, labels)
+        if len(spelt := set(labels)) < 2:
+            return False
+        if len(spelt) <= MAX_GROUPS:
+            same = {label_key(label): label for label in sorted(spelt)}
+            first = {label: same[label_key(label)] for label in spelt}
+            labels = [first[label] for label in labels]
+        levels, parts = set(labels), list(self._parts(labels))
+        if role == "unit" or len(levels) < 2:
+            return False
+        if role == "group":
+            is_numbering = len(levels) == len(parts) > _FEW_LEVELS
+            return not is_numbering and self._ask_split(column.name, labels)
+        is_few = len(levels) <= _FEW_LEVELS and "" not in levels
+        is_counter = set(column.numbers) == set(range(1, len(levels) + 1)) or role == "record"
+        is_counter = is_counter and all(
+            max(part.values()) == 1 or role == "record" for part in parts
+        )
+        divided = sum(len(part) > 1 for part in parts) > len(parts) / 2
+        sizes = column.numbers or [0]
+        is_measured = role == SERIES and max(sizes) < 1.1 * min(sizes)
+        is_letters = (
+            all(len(level) == 1 for level in levels) and max(max(p.values()) for p in parts) == 1
+        )
+        is_factor = is_few and not (is_counter or is_measured or is_letters)
+        if is_factor and (divided or (column.has_conditions and role == "label")):
+            return self._ask_split(column.name, labels)
+        is_setting = role == SERIES and not is_measured and len(labels) > 8 * len(levels)
+        if (is_few or is_setting) and self._has_effect(labels):
+            return self._ask_split(column.name, labels)
+        if role in ("label", "specimen") and not column.mostly(Kind.DATE):
+            self._check_odd_rows(column, labels)
+        return False
+
+    def _check_errors(self, columns: list[Column]) -> None:
+        """An error may hide any label, even 'Mean'."""
+        for column in columns:
+            rows = {n for n, token in enumerate(column.cells) if token.kind is Kind.ERROR}
+            own = [f for f in self.kept if f.index in rows and f.column.table is column.table]
+            self.stops.ask("unclear", own, "This result's label is an error.", leave_out(own))
+
+    def _check_names(self, column: Column, names: list[str]) -> bool:
+        series = {name: series_of(name) for name in set(names)}
+        labels = [series[name] for name in names]
+        if len(set(labels)) < 2 or TABLE in self.options.ignore:
+            return False
+        parts = list(self._parts(labels))
+        if sum(sum(n > 1 for n in part.values()) > 1 for part in parts) > len(parts) / 2:
+            shown = listed(map(quoted, dict.fromkeys(labels)), most=4)
+            fact = f"The names form the series {shown}. If those are materials, give them a column."
+            self.stops.ask("split", [], fact, [Remedy("ignore", column.name)], column.address)
+            return True
+        # A word among numbered specimens names none if each batch has it, or its number is far off.
+        worded = Counter(name for name in names if name and not re.search(r"\d", name))
+        if 0 < worded.total() < len(names) / 2:
+            middles = [statistics.median(f.token.value for f in b) for b in self._batches]
+            middle = [own for own, b in zip(middles, self._batches, strict=True) for _ in b]
+            odd = [
+                name
+                if name in worded
+                and (worded[name] == len(parts) or abs(f.token.value - m) > abs(m) / 3)
+                else ""
+                for name, f, m in zip(names, self._in_batches, middle, strict=True)
+            ]
+            self._check_odd_rows(column, odd)
+        return False
+
+    def _check_odd_rows(self, column: Column, labels: list[str]) -> None:
+        usual = [
+            label if 2 * count > len(batch) or len(batch) == 1 else None
+            for batch, part in zip(self._batches, self._parts(labels), strict=True)
+            for label, count in part.most_common(1)
+            for _ in batch
+        ]
+        is_sparse = labels.count("") > 0.6 * len(labels)
+        odd = [
+            fact
+            for fact, label, common in zip(self._in_batches, labels, usual, strict=True)
+            if label and (is_sparse or common not in (None, label))
+        ]
+        if odd and odd[0].column.table is column.table:
+            cell = column.table.address(odd[0].index, column.index)
+            fact = f"{quoted(column.cells[odd[0].index].text)} sets a row apart from the others."
+            remedies = [Remedy("ignore", column.name)] if column.name else []
+            self.stops.ask("odd-rows", odd, fact, [*leave_out(odd), *remedies], cell)
+
+    def _has_effect(self, labels: list[str]) -> bool:
+        """Whether the results of a batch differ by a label, beyond doubt and by 2 % or more."""
+        values = np.array([fact.token.value for fact in self._in_batches])
+        sizes = [len(batch) for batch in self._batches]
+        batch = np.repeat(np.arange(len(sizes)), sizes)
+        means = (np.bincount(batch, values) / sizes)[batch]
+        shares = np.divide(values, means, out=np.ones(len(values)), where=means != 0)
+        level = np.unique(labels, return_inverse=True)[1]
+        effects = np.bincount(level, shares) / np.bincount(level)
+        between = ((effects[level] - 1) ** 2).sum() / (len(effects) - 1)
+        within = ((shares - effects[level]) ** 2).sum() / max(len(values) - len(sizes), 1)
+        return bool(
+            np.ptp(effects) > 0.02 and between > _CLEAR_EFFECT * within and len(values) > 20
+        )
+
+    def _check_order(self) -> None:
+        """A batch is written once, and a condition that is left unwritten follows the order."""
+        runs = [
+            list(run)
+            for stream in grouped(self._aged, _stream).values()
+            for _, run in groupby(stream, lambda fact: fact.batch)
+        ]
+        usual = statistics.median(map(len, runs))
+        full = grouped((run for run in runs if len(run) >= usual > 1), lambda run: run[0].batch)
+        again = [fact for own in full.values() for run in own[1:] for fact in run]
+        for before, run in pairwise(runs):
+            first, last = run[0], before[0]
+            is_on = first.setting.celsius == last.setting.celsius and _stream(first) == _stream(
+                last
+            )
+            falls = is_on and (first.setting.hours or 0) < (last.setting.hours or 0)
+            if falls and _is_unwritten(first, "temperature") and self._mostly_rises(runs):
+                again += run
+        remedies = [*leave_out(again), Remedy("ignore", TABLE, purpose="pool them")]
+        self.stops.ask("restart", again, "An oven's times start again here.", remedies)
+        last = self._aged[-1]
+        sections = Counter(last.column.table.sections)
+        is_apart = sections[last.column.table.sections[last.index]] == 1 < max(sections.values())
+        names = [
+            c.cells[last.index].text
+            for c in self.columns
+            if c.role == "specimen" and c.table is last.column.table
+        ]
+        if is_apart and _is_unwritten(last, "time") and not any(names) and len(runs[-1]) > usual:
+            fact = "This number stands apart from the batch above, with no time of its own."
+            self.stops.ask("odd-rows", [last], fact, leave_out([last]))
+        sizes = Counter(map(len, runs))
+        if not again and sizes[int(usual)] > 0.6 * len(runs):
+            for run in (run for run in runs if len(run) >= 2 * usual):
+                extra = run[int(usual) :]
+                if all(_is_unwritten(fact, "time") for fact in extra):
+                    fact = "This result has no time of its own, and doubles the batch above it."
+                    self.stops.ask("restart", extra, fact, leave_out(extra))
+
+    @staticmethod
+    def _mostly_rises(runs: list[list[Fact]]) -> bool:
+        times = [run[0].setting.hours or 0 for run in runs]
+        return sum(b > a for a, b in pairwise(times)) > len(times) / 2
+
+
+def _stream(fact: Fact) -> tuple[object, ...]:
+    """The same for the results that are read from the top down, in one column or several."""
+    return fact.column.table, fact.column.conditions
+
+
+def _is_unwritten(fact: Fact, axis: str) -> bool:
+    """Whether a result's oven or time comes from a cell or a heading some way above it."""
+    table = fact.column.table
+    if axis in table.repeated:
+        return fact.index in table.repeated[axis]
+    return any(axis in line.axes for line in table.sections[fact.index].headings)

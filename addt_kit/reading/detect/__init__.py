@@ -1,1 +1,0 @@
-"""Finding a sheet's tables: their headers, their axes, their rows and what stands above them."""

@@ -1,0 +1,241 @@
+"""Which numbers are the results. Every other series needs a reason, and one series must remain."""
+
+import statistics
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import pairwise
+
+from addt_kit.data.text import quoted
+from addt_kit.errors import Remedy
+from addt_kit.formatting import listed
+from addt_kit.reading import words
+from addt_kit.reading.columns import Column
+from addt_kit.reading.stops import Stops
+from addt_kit.reading.summaries import batches_of, grouped, states
+from addt_kit.reading.tables import Table
+from addt_kit.reading.tokens import Kind
+from addt_kit.reading.unpivot import Fact
+
+_SAMPLE = 2_000  # numbers are enough for any proof
+
+
+@dataclass(eq=False)
+class Series:
+    """The columns that hold one property, or one statistic of it."""
+
+    key: str
+    statistic: str
+    facts: list[Fact]
+
+    @cached_property
+    def columns(self) -> list[Column]:
+        return list(dict.fromkeys(fact.column for fact in self.facts))
+
+    @cached_property
+    def tables(self) -> set[Table]:
+        return {column.table for column in self.columns}
+
+    @cached_property
+    def numbers(self) -> list[Fact]:
+        own = self.statistic
+        return [f for f in self.facts if f.token.kind is Kind.NUMBER and f.statistic == own]
+
+    @cached_property
+    def name(self) -> str:
+        first, last = self.columns[0], self.columns[-1]
+        if first.numbered and len(first.header) == 1 and first.name != last.name:
+            return f"{first.name} to {last.name}"
+        named = [token.text for token in first.header if token.stem and token.stem in self.key]
+        return named[0] if named and first is not last else first.name
+
+    @property
+    def is_nameless(self) -> bool:
+        return not words.RESPONSE.removed_from(self.key)
+
+    @property
+    def is_aged(self) -> bool:
+        return any(fact.setting.hours or fact.setting.problem for fact in self.facts)
+
+    def is_called(self, name: str) -> bool:
+        return words.fold(name) == words.fold(self.name) or any(
+            column.is_called(name) for column in self.columns
+        )
+
+
+@dataclass
+class Selection:
+    results: list[Fact] = field(default_factory=list)  # with the blanks among them
+    sums: list[Fact] = field(default_factory=list)  # the laboratory's statistics of them
+    reasons: dict[Column, str] = field(default_factory=dict)  # for each column passed over
+    statistic: str = ""  # "mean" or "retention", where the file has no plain results
+
+
+def select_results(facts: list[Fact], response: str | None, stops: Stops) -> Selection:
+    """Raises the stops of a file in which no series remains, or several do."""
+    every = _series(facts)
+    reasons = {series: reason for series in every if (reason := _reason(series, every))}
+    candidates = [series for series in every if series not in reasons]
+    if response is not None:
+        chosen = [series for series in every if series.is_called(response)]
+        chosen = [series for series in chosen if not series.statistic] or chosen
+        chosen = [s for s in chosen if s.statistic in ("", "mean", "retention")] or chosen
+    else:
+        chosen = _remaining(every, candidates, reasons)
+    if not chosen:
+        return Selection()
+    if not (response or chosen[0].statistic):
+        chosen += [s for s in candidates if s not in chosen and s.tables & chosen[0].tables]
+        if len(batches_of(chosen[0].numbers)) == len(chosen[0].numbers):  # no mean of these
+            chosen += [s for s in every if s.statistic == "mean" and s.tables & chosen[0].tables]
+    rivals = [] if response else [s for s in chosen if not _may_join(s, chosen[0])]
+    if rivals:
+        names = list(dict.fromkeys(series.name for series in chosen))
+        remedies = [Remedy("response", name) for name in names[:6] if name]
+        shown = listed(quoted(name) if name else "a column without a header" for name in names)
+        stops.ask(
+            "response",
+            [],
+            f"{shown} could each be the result.",
+            remedies,
+            rivals[0].columns[0].address,
+        )
+        stops.raise_any()
+    chosen += _elsewhere(chosen, candidates, bool(response), stops)
+    return _selection(facts, every, chosen, reasons, len(candidates) <= len(chosen))
+
+
+def _series(facts: list[Fact]) -> list[Series]:
+    def key(column: Column) -> tuple[str, str, str, int]:
+        is_stray = not (column.header or column.given or column.numbered) and column.table.header
+        return (
+            column.series,
+            column.statistic,
+            words.unit_key(column.unit),
+            (is_stray and column.index) or 0,
+        )
+
+    keys = {column: key(column) for column in {fact.column for fact in facts}}
+    by_key = grouped(facts, lambda fact: keys[fact.column])
+    return [Series(name, statistic, own) for (name, statistic, *_), own in by_key.items()]
+
+
+def _reason(series: Series, every: list[Series]) -> str:
+    """Why a series is not the result, if there is proof."""
+    if series.statistic:
+        return "a retention" if series.statistic == "retention" else "a statistic"
+    sample = series.numbers[:_SAMPLE]
+    values = [fact.token.value for fact in sample]
+    if not values:
+        return "empty"
+    if words.PROPERTY.within(series.key) or (series.key and series.is_nameless):
+        is_named = True
+    else:
+        is_named = any(c.unit or c.given or c.numbered for c in series.columns)
+    if not is_named and all(value.is_integer() for value in values):
+        steps = sum(b - a == 1 for a, b in pairwise(values))
+        is_order = (
+            len(values) > 3 and len(set(values)) == len(values) == max(values) - min(values) + 1
+        )
+        if steps >= 0.5 * len(values) or is_order:
+            return "it counts"
+    others = [o for o in every if o is not series and not o.statistic and o.tables & series.tables]
+    if len(set(values)) == 1 and len(values) > 3 and others:
+        return "it never varies"
+    batches = batches_of(sample).values()
+    is_level = all(len({fact.token.value for fact in batch}) == 1 for batch in batches)
+    if others and is_level and 1 < len(batches) <= len(values) / 2:
+        return "it is the same throughout each batch"
+    for other in (other for other in others if len(other.numbers) > 1.5 * len(series.numbers)):
+        known = batches_of(other.numbers)
+        if len(values) > 2 and all(states(f.token.value, known.get(f.batch, [])) for f in sample):
+            return "a statistic"
+    return ""
+
+
+def _remaining(
+    every: list[Series], candidates: list[Series], reasons: dict[Series, str]
+) -> list[Series]:
+    """The aged series that have no reason against them. Failing those: means, or a retention."""
+    aged = [s for s in candidates if s.is_aged and any(f.setting.is_placed for f in s.facts)]
+    for statistic in ("mean", "retention"):
+        aged = aged or [s for s in every if s.statistic == statistic and s.is_aged]
+    rows_of_means = [s for s in every if reasons.get(s) == "empty" and s.is_aged]
+    aged = aged or [s for s in candidates if s.is_aged] or rows_of_means[:1]
+    return sorted(aged or candidates, key=lambda series: (series.is_nameless, -len(series.numbers)))
+
+
+def _may_join(series: Series, first: Series) -> bool:
+    """'Specimen 1' on one sheet and 'Strength' on another may be the same property."""
+    is_alike = series.key == first.key or series.is_nameless or first.is_nameless
+    return series is first or (is_alike and not series.tables & first.tables)
+
+
+def _elsewhere(
+    chosen: list[Series], candidates: list[Series], named: bool, stops: Stops
+) -> list[Series]:
+    """What belongs to the results in tables that lack their column, such as the unaged ones."""
+    tables = set().union(*(series.tables for series in chosen))
+    values = [fact.token.value for series in chosen for fact in series.numbers]
+    joined: list[Series] = []
+    for series in candidates:
+        if series in chosen or series.tables & tables or not values:
+            continue
+        middle = statistics.median(fact.token.value for fact in series.numbers)
+        margin = max(values) - min(values)
+        is_like = min(values) - margin / 10 <= middle <= max(values) + margin / 2
+        is_like = is_like and not any(words.temperature_scale(c.unit) for c in series.columns)
+        is_sum = any(
+            t.statistic for table in series.tables for row in table.header.values() for t in row
+        )
+        is_placed = any(fact.setting.is_placed for fact in series.facts)
+        if series.key == chosen[0].key and series.key:
+            joined.append(series)
+        elif not is_like or (is_sum and not is_placed) or (named and series.is_aged and series.key):
+            continue
+        elif _may_join(series, chosen[0]) and not any(o.tables & series.tables for o in joined):
+            joined.append(series)
+        elif not (named and words.PROPERTY.within(series.key)):
+            remedies = [
+                Remedy("read_as", f"{series.name}={chosen[0].name}"),
+                Remedy("ignore", series.name),
+            ]
+            fact = f"The numbers under {quoted(series.name)} look like results."
+            stops.ask(
+                "unread", [], fact, remedies if series.name else [], series.columns[0].address
+            )
+    return joined
+
+
+def _selection(
+    facts: list[Fact],
+    every: list[Series],
+    chosen: Sequence[Series],
+    reasons: dict[Series, str],
+    is_alone: bool,
+) -> Selection:
+    first = chosen[0]
+    columns = {column for series in chosen for column in series.columns}
+    statistic = first.statistic
+    if not any(series.numbers for series in chosen) and any(
+        f.statistic == "mean" for f in first.facts
+    ):
+        statistic = "mean"
+    has_spread = any(s.statistic in ("sd", "se", "cv") and s.tables & first.tables for s in every)
+    is_means = has_spread and not statistic and len(batches_of(first.numbers)) == len(first.numbers)
+    selection = Selection(statistic="mean" if is_means else statistic)
+    for series in every:
+        is_own = series.key == first.key or (series.is_nameless and is_alone)
+        if series not in chosen:
+            reason = reasons.get(series, "not the result")
+            selection.reasons |= dict.fromkeys(series.columns, reason)
+            if series.statistic and (is_own or selection.statistic):
+                selection.sums += series.facts
+    for fact in facts:
+        if fact.column in columns:
+            is_result = fact.statistic in (
+                statistic,
+                fact.column.statistic if first.numbers else statistic,
+            )
+            (selection.results if is_result else selection.sums).append(fact)
+    return selection

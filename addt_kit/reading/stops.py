@@ -1,0 +1,71 @@
+"""The questions that a file leaves open. They are gathered, so that all are asked at once."""
+
+from collections.abc import Iterable, Sequence
+
+from addt_kit.data.origin import Caution
+from addt_kit.data.text import rows_named
+from addt_kit.errors import InputError, Remedy, SplitError, Stop
+from addt_kit.formatting import listed
+from addt_kit.reading.options import ACCEPTABLE
+from addt_kit.reading.unpivot import Fact
+
+_MOST_CELLS = 12  # in one remedy
+
+
+def leave_out(facts: Sequence[Fact]) -> list[Remedy]:
+    """The remedy that names these results' cells, if they are few."""
+    cells = ",".join(fact.address for fact in facts[:_MOST_CELLS])
+    return [Remedy("leave_out", cells)] if len(facts) <= _MOST_CELLS else []
+
+
+def place_of(facts: Sequence[Fact]) -> str:
+    return rows_named(fact.row for fact in facts)
+
+
+class Stops:
+    def __init__(self, place: str, accepted: Sequence[str]) -> None:
+        self._place, self._accepted = place, accepted
+        self._open: list[Stop] = []
+        self._passed: dict[str, list[Fact]] = {}
+
+    def ask(
+        self,
+        name: str,
+        facts: Sequence[Fact],
+        fact: str,
+        remedies: Iterable[Remedy] = (),
+        cell: str = "",
+    ) -> None:
+        """Stop at the first of some results, or at `cell`, unless the user has accepted them."""
+        if not (facts or cell):
+            return
+        if name in self._accepted:
+            self._passed.setdefault(name, []).extend(facts)
+            return
+        if not cell and len(facts) > 1:
+            fact += f" Also in {listed([own.address for own in facts[1:200]], most=6)}."
+        remedies = [*remedies, *([Remedy("accept", name)] if name in ACCEPTABLE else [])]
+        self._open.append(Stop(name, cell or facts[0].address, fact, tuple(remedies)))
+
+    def continued(self, place: str) -> "Stops":
+        """A group's questions, which begin with those about the whole file."""
+        stops = Stops(place, self._accepted)
+        stops._open = list(self._open)
+        stops._passed = {name: list(facts) for name, facts in self._passed.items()}
+        return stops
+
+    def raise_any(self) -> None:
+        if stops := list(dict.fromkeys(self._open)):
+            kind = SplitError if any(stop.name == "split" for stop in stops) else InputError
+            raise kind.asking(self._place, stops)
+
+    def cautions(self) -> list[Caution]:
+        """What was accepted, in words of our own, since customers see them."""
+        return [
+            Caution(
+                f"Read as the file stands, on request, although {ACCEPTABLE[name]}"
+                + (f": {place_of(facts)}." if facts else "."),
+                sorted({fact.row for fact in facts}),
+            )
+            for name, facts in self._passed.items()
+        ]

@@ -1,0 +1,316 @@
+"""Files that stop the reader. Each stop names its cell, and each of its remedies works."""
+
+import json
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+from openpyxl.styles import Font, PatternFill
+
+import addt_kit as ak
+from tests.data.files import (
+    BATCHES,
+    HEADER,
+    OVENS,
+    ROWS,
+    SPECIMENS,
+    cautions,
+    mean,
+    oven_rows,
+    read,
+    sd,
+    text,
+    workbook,
+)
+from tests.support import FIXTURES, addt, specimens_of
+
+BLOCK = HEADER[1:]
+OTHER = [[c, h, v + 7] for c, h, v in ROWS]
+ONCE = [[c, h, v] if n % 3 == 0 else ["", "", v] for n, (c, h, v) in enumerate(ROWS)]
+WIDE = [[c, h, *values] for (c, h), values in BATCHES.items()]
+BARS = [*HEADER[:2], "Bar 1", "Bar 2", "Bar 3"]
+ODD = [170, 1008, 12.5]
+DATES = {504: "2025-01-22", 1008: "2025-02-12", 2016: "2025-03-26"}
+
+
+def with_column(name, cell):
+    return [[*HEADER, name], *([*row, cell(n, *row)] for n, row in enumerate(ROWS))]
+
+
+def with_cell(row, column, cell):
+    rows = [list(own) for own in [HEADER, *ROWS]]
+    rows[row - 1][column] = cell
+    return rows
+
+
+def two(name, first, second):
+    return [[name, *HEADER], *([first, *r] for r in ROWS), *([second, *r] for r in OTHER)]
+
+
+def blocks(*headings):
+    """Each heading over the rows of the oven that goes with it."""
+    return [row for line, oven in headings for row in [[line], BLOCK, *oven_rows(oven), []]]
+
+
+def summed(label, statistic):
+    rows = [["No.", *HEADER]]
+    for (c, h), values in BATCHES.items():
+        rows += [[n, c, h, v] for n, v in enumerate(values, 1)] + [[label, c, h, statistic(values)]]
+    return rows
+
+
+def dated(name, cell):
+    rows = [[c, "2025-01-01", DATES[h], cell(h), v] for c, h, v in ROWS[3:]]
+    return [[HEADER[0], "Date in", "Date out", name, HEADER[2]], *rows]
+
+
+# The file, the name of its first stop, and that stop's cell.
+STOPS = {
+    "materials": (two("Material", "Control", "NA"), "split", "D26"),
+    "groups under an unknown name": (two("Cure", "fast", "slow"), "split", "D26"),
+    "two series of names": (two("Sample", "A1", "B1"), "split", "A1"),
+    "a lot per oven": ([["Lot", *HEADER], *([f"L{r[0]}", *r] for r in ROWS[3:])], "split", "D11"),
+    "a second table": ([["New"], HEADER, *ROWS, [], ["Old"], HEADER, *OTHER], "split", "C30"),
+    "a second table, untitled": ([HEADER, *ROWS, [], *OTHER], "split", "C27"),
+    "a second table, other times": (
+        [HEADER, *ROWS, ["Old"], *([c, h and 2 * h + 100, v] for c, h, v in OTHER)],
+        "split",
+        "C27",
+    ),
+    "a second material, unnamed": ([HEADER, *ROWS, *OTHER], "restart", "C26"),
+    "a second property": (
+        with_column("Elongation (%)", lambda n, *_: 30 - n / 3),
+        "response",
+        "D1",
+    ),
+    "a second sheet": ({"New": [HEADER, *ROWS], "Old": [HEADER, *OTHER]}, "split", "Old!C5"),
+    "a pasted batch": ([HEADER, *ROWS, *ROWS[-3:]], "copies", "C23"),
+    "retests": (
+        [[*BARS, "Repeat"], *([*row, "" if n != 2 else 80.5] for n, row in enumerate(WIDE))],
+        "response",
+        "C1",
+    ),
+    "a block that lost its oven": (blocks(("170 °C", 170), ("Oven B", 190)), "unplaced", "B15"),
+    "a sheet that lost its oven": (
+        {"170C": [BLOCK, *oven_rows(170)], "190C": [BLOCK, *oven_rows(190)]}
+        | {"Third": [BLOCK, *(row[1:] for row in OTHER[3:9])]},
+        "unplaced",
+        "Third!B2",
+    ),
+    "a title against its sheet": (
+        {f"{c} °C": [["Ageing at 170 °C"], BLOCK, *oven_rows(c)] for c in OVENS},
+        "conflict",
+        "190 °C!B3",
+    ),
+    "a time cleared": ([HEADER, *ONCE[:9], ["", "", ONCE[9][2]], *ONCE[10:]], "restart", "C11"),
+    "a number set apart": ([HEADER, *ONCE, [], ["", "", 50]], "odd-rows", "C24"),
+    "a limit among specimens": (summed("Spec", lambda values: 50), "odd-rows", "A9"),
+    "a stale mean": (summed("Mean", lambda v: mean(v) + 3 * (v[0] == 62)), "checksum", "D17"),
+    "a mark": (with_column("Scrap", lambda n, *_: "x" * (n == 4)), "odd-rows", "D6"),
+    "a remark": (with_column("Notes", lambda n, *_: "Exclude: grip" * (n == 4)), "remark", "D6"),
+    "a footnote": ([*with_cell(5, 2, "91.5*"), [], ["* invalid"]], "remark", "A24"),
+    "a status": (with_column("Status", lambda n, *_: n % 2), "status", "D2"),
+    "a second thermometer": (
+        with_column("TC1 (°C)", lambda n, c, *_: c and c + 1.5),
+        "conflict",
+        "C5",
+    ),
+    "a unit against its header": (with_column("Unit", lambda *_: "psi"), "units", "D1"),
+    "hours against dates": (dated("Deduct (h)", lambda hours: 48), "dates", "E2"),
+    "downtime without a unit": (dated("Downtime", lambda hours: 48), "time-unit", "E2"),
+    "no time unit": ([[HEADER[0], "Time", HEADER[2]], *ROWS], "time-unit", "C5"),
+    "weeks that are hours": ([[HEADER[0], "Time (weeks)", HEADER[2]], *ROWS], "duration", "C20"),
+    "an oven in a code": (
+        [["Condition", HEADER[2]], *([f"T{c}_{h}h" if h else "Unaged", v] for c, h, v in ROWS)],
+        "temperature-unit",
+        "B5",
+    ),
+    "a wild reading": (
+        [
+            ["Set (°C)", "Actual (°C)", *BLOCK],
+            *([c, c and c + 9 * (h == 504), h, v] for c, h, v in ROWS),
+        ],
+        "drift",
+        "D5",
+    ),
+    "an error": (with_cell(5, 2, "#REF!"), "errors", "C5"),
+    **{cell: (with_cell(5, 2, cell), "text", "C5") for cell in ("snapped", "10²", "91 (5)")},
+    **{
+        cell: (with_cell(5, 1, cell), "unclear", "B5")
+        for cell in ("1½ weeks", "1/2 week", "3-4 weeks", "2 x 252 h", "-5", "soon")
+    },
+    "a range of ovens": (with_cell(5, 0, "170 to 175 °C"), "unclear", "A5"),
+}
+
+
+def follow(file, given=(), depth=0):
+    """Take each printed remedy that needs nothing filled in, until the file is read."""
+    run = addt("read", file, *given)
+    assert run.code in (0, 2) and depth < 4, run.err
+    if run.code == 0 or "one oven only" in run.err:
+        return
+    first = next(line for line in run.err.splitlines() if " Give --" in line)
+    remedies = re.findall(r'(?:Give|or) (--[a-z-]+(?: "[^"]*"| [\w-]+)?)', first)
+    closed = [own for own in remedies if not re.search("MEANING|COLUMN|UNIT|CELL|RH", own)]
+    assert remedies
+    for remedy in closed[: 1 if depth else None]:
+        follow(file, (*given, *shlex.split(remedy)), depth + 1)
+
+
+@pytest.mark.parametrize("name", STOPS)
+def test_a_stop_names_its_cell_and_its_remedies_work(name):
+    rows, stop, cell = STOPS[name]
+    file = workbook(rows) if isinstance(rows, dict) else text(rows, ";")
+    with pytest.raises(ak.InputError) as caught:
+        ak.read(file)
+    assert (caught.value.stops[0].name, caught.value.stops[0].cell) == (stop, cell)
+    follow(file)
+
+
+FIELD = FIXTURES / "field-files"
+EXPECTED = json.loads((FIELD / "expected.json").read_text(encoding="utf-8"))
+# What gives the true specimens, for the files that stop.
+ANSWERS = {
+    "lims_numbers_as_text.xlsx": {"decimal": "point"},
+    "oven_on_a_hidden_sheet.xlsx": {"accept": "hidden-sheet"},
+    "tech_batch_pasted_twice.xlsx": {"leave_out": "C47,C48,C49,C50,C51"},
+    "tech_broke_in_grip.xlsx": {"read_as": {"broke in grip": "NA"}},
+    "tech_oven_letters_key.xlsx": {"read_as": ["A=160 °C", "B=170 °C", "C=180 °C", "D=190 °C"]},
+    "tech_red_means_invalid.xlsx": {"leave_out": "coloured"},
+    "tech_struck_rows.xlsx": {"leave_out": "struck"},
+    "tech_two_materials_ab_columns.xlsx": {"response": "A1 to A5"},
+}
+UNANSWERED = ("lims_entity_attribute.csv", "tech_two_materials_in_ids.xlsx")
+
+
+@pytest.mark.parametrize(("name", "expected"), EXPECTED.items(), ids=EXPECTED)
+def test_a_field_file_has_its_outcome(name, expected):
+    options = expected.get("options", {})
+    if expected["outcome"] == "stop" or name in (*ANSWERS, *UNANSWERED):
+        assert "stop" in expected["outcome"]
+        with pytest.raises(ak.InputError) as caught:
+            ak.read(FIELD / name, **options)
+        assert all(stop.cell and stop.remedies for stop in caught.value.stops)
+        if name not in ("lims_entity_attribute.csv", "tech_oven_letters_key.xlsx"):
+            follow(FIELD / name, [part for k, v in options.items() for part in (f"--{k}", v)])
+        if name not in ANSWERS:
+            return
+    data = ak.read(FIELD / name, **options, **ANSWERS.get(name, {}))
+    assert (data.specimens, len(data.ovens)) == (expected["specimens"], expected["ovens"])
+    sums = [expected["sum_of_hours"], expected["sum_of_results"]]
+    assert [data.hours.sum(), data.response.sum()] == pytest.approx(sums, rel=1e-5, abs=0)
+    assert not data.origin.interpretation.to_frame().role.isna().any()
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "lab-files/ask_which_response.csv",
+        "lab-files/ask_text_in_cell.csv",
+        "lab-files/ask_two_materials.csv",
+    ]
+    + [
+        f"lab-logs/{stem}.xlsx"
+        for stem in (
+            "hidden_rows",
+            "struck_through",
+            "formulas_never_calculated",
+            "formula_error_for_an_oven",
+        )
+    ]
+    + [
+        f"lab-logs/{stem}.csv"
+        for stem in ("grade_called_std", "two_tables_stacked", "thousands_called_hours")
+    ],
+)
+def test_the_remedies_of_a_laboratory_file_work(name):
+    assert addt("read", FIXTURES / name).code == 2
+    follow(FIXTURES / name)
+
+
+@pytest.mark.parametrize("mark", ["hidden", "struck", "coloured"])
+def test_a_marked_result_is_left_out_or_accepted(mark):
+    def finish(book):
+        book.active.row_dimensions[23].hidden = mark == "hidden"
+        book.active["C23"].font = Font(strike=mark == "struck")
+        if mark == "coloured":
+            book.active["C23"].fill = PatternFill("solid", fgColor="FF0000")
+
+    file = workbook([HEADER, *ROWS, ODD], finish)
+    with pytest.raises(ak.InputError, match=f"C23.*{mark}"):
+        ak.read(file)
+    assert [caution.rows for caution in ak.read(file, accept=mark).origin.cautions] == [(23,)]
+    for what in (mark, "C23"):
+        data = ak.read(file, leave_out=what)
+        assert (specimens_of(data), data.origin.cautions) == (SPECIMENS, ())
+        assert [gone.cell for gone in data.origin.excluded] == ["C23"]
+
+
+def test_every_question_is_asked_at_once():
+    rows = with_cell(5, 2, "snapped")
+    rows[8][2], rows[12][1] = "#REF!", "soon"
+    with pytest.raises(ak.InputError) as caught:
+        read(rows)
+    assert {stop.cell for stop in caught.value.stops} == {"C5", "C9", "B13"}
+    data = read(rows, read_as={"snapped": "91.5", "C9": "79.1", "B13": "2016 h"})
+    assert (specimens_of(data), cautions(data)) == (SPECIMENS, "")
+
+
+@pytest.mark.parametrize("options", [{"read_as": "Z=1"}, {"accept": "all"}, {"leave_out": "C99"}])
+def test_an_option_that_names_nothing_is_refused(options):
+    with pytest.raises(ak.InputError):
+        read([HEADER, *ROWS], **options)
+
+
+@pytest.mark.parametrize(("label", "statistic"), [("", mean), ("Meðaltal", mean), ("95% CI", sd)])
+def test_statistics_under_any_label_are_no_specimens(label, statistic):
+    assert specimens_of(read(summed(label, statistic))) == SPECIMENS
+
+
+def test_unaged_results_in_a_title_count():
+    for title in (["Unaged:", 101.2, 98.8, 103.5], ["Initial strength: 101.2 / 98.8 / 103.5 MPa"]):
+        assert specimens_of(read([title, [], HEADER, *ROWS[3:]])) == SPECIMENS
+
+
+def test_specimens_keep_their_names_cells_and_ovens():
+    data = read([["ID", *HEADER], *([f"NT{n}", r[0] or 170, *r[1:]] for n, r in enumerate(ROWS))])
+    assert (data.names[4], data.cells[4], data.racks[0]) == ("NT4", "D6", 170)
+    assert read([BARS, *WIDE]).names[:2].tolist() == ["Bar 1", "Bar 2"]
+
+
+def test_groups_by_sheet_and_by_table():
+    names = [(name, c) for c in OVENS for name in ("New", "Old")]
+    for by, rows in {
+        "sheet": {f"{name} {c}C": [BLOCK, *oven_rows(c)] for name, c in names},
+        "table": blocks(*((f"{name}, {c} °C", c) for name, c in names)),
+    }.items():
+        groups = ak.read_groups(workbook(rows), by=by)
+        assert [data.origin.group for data in groups] == [((by, "New"),), ((by, "Old"),)]
+        assert specimens_of(groups[1]) == SPECIMENS[3:]
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [["Oven (°C)", "Time to failure (h)"], *([c, h + v] for c, h, v in ROWS[3:])],
+        [["Temp (°C)", "Life (days)"], *([c, v] for c, _, v in ROWS[3:])],
+        [["Temp (°C)", "Hours", "Status"], *([c, h + v, "failed"] for c, h, v in ROWS[3:])],
+        [["Hours to failure"], ["170 °C", "190 °C"], [4100, 900], [4400, 1050]],
+    ],
+)
+def test_times_to_failure_are_named(rows):
+    with pytest.raises(ak.InputError, match=r"times to failure.*lives"):
+        read(rows)
+
+
+def test_addt_read_prints_draws_and_lists():
+    file = text([["<b>Lot</b> 7"], HEADER, *ROWS, [170, 504, "NA"]])
+    run = addt("read", file, "--html")
+    assert re.search(r"result +C, rows 3 to 23", run.out)
+    assert re.search(r"missing +C, row 24", run.out)
+    page = Path("lot.reading.html").read_text(encoding="utf-8")
+    assert page.count('<td class="result" title') == 21 and "<b>" not in page
+    cells = json.loads(addt("read", file, "--json").out)["cells"]
+    assert [cells[-1][key] for key in ("cell", "value", "role")] == ["C24", "NA", "missing"]
+    assert addt("read", file, "--html", file).code == 2 and len(ak.read(file)) == 21
