@@ -23,6 +23,7 @@ from addt_kit.reading.columns import SERIES, Column
 from addt_kit.reading.fates import Fates, decide_fates
 from addt_kit.reading.groups import labels_in
 from addt_kit.reading.interpretation import Finding, Role
+from addt_kit.reading.memory import pausing_collection
 from addt_kit.reading.options import ReadOptions
 from addt_kit.reading.pulls import logged_pulls
 from addt_kit.reading.roles import claims_on
@@ -51,6 +52,7 @@ class Group:
     def options(self) -> ReadOptions:
         return self.file.options
 
+    @pausing_collection()
     def data_set(self) -> AgeingData:
         return _Assembly(self).data_set()
 

@@ -12,6 +12,7 @@ from addt_kit.errors import InputError
 from addt_kit.formatting import listed
 from addt_kit.reading.assembly import Group
 from addt_kit.reading.grid import Source, Workbook, load
+from addt_kit.reading.memory import pausing_collection
 from addt_kit.reading.options import ReadOptions
 from addt_kit.reading.tokens import label_key
 from addt_kit.reading.whole_file import WholeFile
@@ -37,6 +38,7 @@ class Reader:
             self._whole_files[key] = WholeFile(self._workbooks[part], *key, stem)
         return self._whole_files[key]
 
+    @pausing_collection()
     def groups(self, options: ReadOptions, where: Where, by: Sequence[str] = ()) -> list[Group]:
         """One for each value of `by` among the rows that `where` picks."""
         whole_file = self.whole_file(options, [*where, *by])

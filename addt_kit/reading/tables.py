@@ -127,6 +127,10 @@ def _panel_edges(rows: list[Row], width: int) -> list[int]:
                 edges.add(gaps[-1] + 1)
             elif token is like and len(token.text) > 2 and column - first > 1:
                 edges.add(start)
+        names = [column for column, token in enumerate(row) if token.role == "specimen"]
+        for column in names[1:]:  # blocks of pulls name no axis, but each numbers its specimens
+            if row[column] is row[names[0]] and all(r[column - 1] is BLANK for r in rows[:500]):
+                edges.add(column)
     return sorted(edge for edge in edges if 0 < edge < width)
 
 

@@ -2,11 +2,12 @@
 
 import datetime
 import math
+import operator
 import re
 import unicodedata
 from collections.abc import Iterable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from enum import Enum, auto
 from functools import lru_cache
 
@@ -59,6 +60,7 @@ class Token:
         return self.celsius is not None or self.hours is not None or self.unaged
 
 
+_FIELDS = operator.attrgetter(*(field.name for field in fields(Token)))
 _DIGITS = {
     mark: rf"(?:[1-9]\d{{0,2}}(?:[{group} '’]\d{{3}})+|\d+)(?:[{mark}]\d*)?|[{mark}]\d+"
     for mark, group in (".,", ",.")
@@ -105,6 +107,25 @@ def tokenise(cell: str | float, mark: str = ".", order: str = ORDERS[0]) -> Toke
         return Token(str(cell), Kind.MISSING)
     if mark == "." and len(cell) < 30 and _PLAIN.fullmatch(cell):
         return Token(cell, Kind.NUMBER, float(cell))
+    prefix = cell.rstrip("0123456789")
+    if len(cell) - len(prefix) >= 4 and (first := _first_of_series(prefix)):
+        token = Token(*_FIELDS(first))
+        token.text, token.name = cell, first.name[:-4] + cell[len(prefix) :]
+        return token
+    return _tokenise_text(cell, mark, order)
+
+
+@lru_cache(maxsize=4096)
+def _first_of_series(prefix: str) -> Token | None:
+    """Names such as S-10234 differ only in their serial number, so one is read for all."""
+    if not re.search(r"[^\W\d_]", prefix) or prefix != text_of(prefix + "0")[:-1]:
+        return None
+    token = _tokenise_text(f"{prefix}2000", ".", ORDERS[0])
+    is_serial = token.name.endswith("2000") and token.date is None and token.count is None
+    return token if is_serial and not re.search(r"[.,/]", prefix) else None
+
+
+def _tokenise_text(cell: str, mark: str, order: str) -> Token:
     text = text_of(cell).removeprefix('="').removesuffix('"' * cell.startswith('="'))
     if not text:
         return Token("", Kind.BLANK)

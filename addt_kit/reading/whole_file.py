@@ -16,6 +16,7 @@ from addt_kit.reading.grid import SPACES, Cell, Measured, Sheet, Workbook, is_er
 from addt_kit.reading.groups import HUMIDITY, SHEET, TABLE, Labels, split
 from addt_kit.reading.interpretation import Claim, Finding, Role
 from addt_kit.reading.options import FIND_IT, MAX_GROUPS, ReadOptions
+from addt_kit.reading.regularity import check_group_sizes, check_regularity
 from addt_kit.reading.roles import claims_on, table_claims
 from addt_kit.reading.select import Selection, select_results
 from addt_kit.reading.stops import Stops
@@ -144,6 +145,7 @@ class WholeFile:
                 raise InputError(
                     f"{self.name}: --leave-out names {cell.upper()}, which is no result."
                 )
+        check_regularity(selection, self.columns, self.options, self.stops)
         hidden = [fact for fact in selection.results if fact.column.table.sheet.hidden]
         if hidden and self.options.sheet is None:
             names = {fact.column.table.sheet.name: None for fact in hidden}
@@ -340,6 +342,9 @@ class WholeFile:
         if not parts or len(parts) > MAX_GROUPS:
             self.stops.raise_any()
             raise InputError(f"{self.name}: {listed(titles)} must make 1 to {MAX_GROUPS} groups.")
+        if len(parts) > 1:
+            own_rows = {k: [facts[e] for e in own if all(labels[e])] for k, own in parts.items()}
+            check_group_sizes(own_rows, self.stops)
         groups = []
         for own, entries in parts.items():
             members = [facts[entry] for entry in entries if entry < len(results)]

@@ -5,6 +5,7 @@ import io
 import re
 from collections import Counter
 from collections.abc import Sequence
+from itertools import filterfalse, islice
 
 from addt_kit.errors import InputError
 from addt_kit.reading.grid.sheet import MAX_COLUMNS, SPACES, Cell, Sheet, check_size
@@ -15,7 +16,7 @@ _NUMBER_LIKE = re.compile(r"[<>=≤≥ +-]*\d[\d.,' ]*(?:[eE][+-]?\d+|:\d\d)?[^\
 # A quoted string, or a word with the bracketed unit, degrees or ± SD that follow it.
 _WORD = re.compile(r'"([^"]*)"|((?:# *)?\S+(?: (?:\([^)]*\)|\[[^\]]*\]|°[CF]\b|± ?\S+))?)')
 _SPACED_DECIMAL_COMMAS = re.compile(r" *(?:[\d.]+ +){2}\S*\d,\d[^,]*")
-_SAMPLE_BYTES, _SAMPLE_ROWS = 1_000_000, 1_000
+_SAMPLE_LINES = 1_000
 
 
 def decode(content: bytes, file: str, encoding: str | None) -> tuple[str, str]:
@@ -32,7 +33,7 @@ def decode(content: bytes, file: str, encoding: str | None) -> tuple[str, str]:
         import chardetng_py
         from bs4 import UnicodeDammit
 
-        sample = content[:_SAMPLE_BYTES] + content[_SAMPLE_BYTES:].partition(b"\n")[0]
+        sample = b"".join(islice(filterfalse(bytes.isascii, io.BytesIO(content)), _SAMPLE_LINES))
         guess = chardetng_py.detect(sample, allow_utf8=True)
         decoded = UnicodeDammit(content, user_encodings=[guess])
         text, encoding = decoded.unicode_markup or "", decoded.original_encoding or guess
@@ -50,7 +51,7 @@ def read_text(text: str, file: str, encoding: str) -> Sheet:
     if declared := re.match(r'"?sep=(.)"?[,;\t ]*(?=\n)', text, re.IGNORECASE):
         text, delimiter = text[declared.end() :], declared[1]
     else:
-        delimiter = _find_delimiter(text[:200_000].split("\n")[:_SAMPLE_ROWS])
+        delimiter = _find_delimiter(text[:200_000].split("\n")[:_SAMPLE_LINES])
     separator = _DELIMITERS.get(delimiter, repr(delimiter))
     if delimiter == SPACES:
         check_size(file, cells=re.subn(r"\S+", "", text)[1])
@@ -124,7 +125,7 @@ def _holds_rows(cell: str, delimiter: str) -> bool:
 def _split_at_spaces(lines: list[str]) -> list[list[Cell]]:
     """A sentence is one cell, and so is 'Tensile strength' where wider gaps part the headers."""
     rows = list(map(_words, lines))
-    widths = Counter(len(cells) for cells in rows[:_SAMPLE_ROWS] if _is_mostly_numbers(cells))
+    widths = Counter(len(cells) for cells in rows[:_SAMPLE_LINES] if _is_mostly_numbers(cells))
     usual, widest = max(widths, key=widths.__getitem__, default=0), max(widths, default=0)
     for number, cells in enumerate(rows):
         starts_with_number = not cells or str(cells[0])[:1].isdigit()
@@ -143,7 +144,7 @@ def _split_at_spaces(lines: list[str]) -> list[list[Cell]]:
 
 def _is_padded(rows: list[list[Cell]]) -> bool:
     """Whether tabs were doubled to line the columns up by eye: full rows then differ in length."""
-    filled = [tuple(map(bool, cells)) for cells in rows[:_SAMPLE_ROWS] if len(cells) > 1]
+    filled = [tuple(map(bool, cells)) for cells in rows[:_SAMPLE_LINES] if len(cells) > 1]
     if not filled:
         return False
     usual, count = Counter(map(sum, filled)).most_common(1)[0]
