@@ -131,7 +131,15 @@ class Audit:
     def _check_remarks(self) -> None:
         """No text beside a result that counts, or around its table, may speak of leaving out."""
         for column in self.columns:
-            if column.role in ("exclude", "include", "status", "group", "ignored", "pooled"):
+            if column.role in (
+                "exclude",
+                "include",
+                "status",
+                "group",
+                "record",
+                "ignored",
+                "pooled",
+            ):
                 continue
             stems = {token.stem for token in column.tally if token.stem}
             doubts = set(filter(words.DOUBT.within, stems))
@@ -280,12 +288,12 @@ class Audit:
         # A word among numbered specimens names none if each batch has it, or its number is far off.
         worded = Counter(name for name in names if name and not re.search(r"\d", name))
         if 0 < worded.total() < len(names) / 2:
+            in_each = set.intersection(*({n for n in p if p[n] == 1} for p in self._parts(names)))
             middles = [statistics.median(f.token.value for f in b) for b in self._batches]
             middle = [own for own, b in zip(middles, self._batches, strict=True) for _ in b]
             odd = [
                 name
-                if name in worded
-                and (worded[name] == len(parts) or abs(f.token.value - m) > abs(m) / 3)
+                if name in worded and (name in in_each or abs(f.token.value - m) > abs(m) / 3)
                 else ""
                 for name, f, m in zip(names, self._in_batches, middle, strict=True)
             ]

@@ -91,6 +91,7 @@ def check_sums(sums: list[Fact], choices: Sequence[list[Fact]], stops: Stops) ->
 
     It may leave out the excluded ones or not, so `choices` has the specimens both ways.
     """
+    doubtful = _like_specimens(sums, choices[-1])
     sums = [
         fact
         for fact in sums
@@ -115,13 +116,32 @@ def check_sums(sums: list[Fact], choices: Sequence[list[Fact]], stops: Stops) ->
         # A row such as 'Mean' may have no oven or time, and then sums up the rows just above it.
         by_row = {(fact.column, fact.index): fact for fact in specimens} if sums else {}
         sums = [f for f in sums if not states(f.token.value, _above(f, by_row), f.statistic)]
-    wrong = [fact for fact in sums if fact.token.value]
+    wrong = [fact for fact in (*sums, *doubtful) if fact.token.value]
     if wrong:
         fact = (
             f"{quoted(wrong[0].token.text)} is not the {wrong[0].statistic} of the specimens read."
         )
         remedies = [Remedy("ignore", wrong[0].column.name)] if wrong[0].column.statistic else []
         stops.ask("checksum", wrong, fact, remedies or leave_out(wrong))
+
+
+def _like_specimens(sums: list[Fact], specimens: list[Fact]) -> list[Fact]:
+    """The rows called a retention or a total that are none, and whose number could be a result."""
+    batches, doubtful = batches_of(specimens), []
+    ovens = {batch[:1] for batch in batches}
+    initial = statistics.fmean([fact.token.value for fact in batches.get((), [])] or [math.nan])
+    for fact in sums:
+        values = [own.token.value for own in batches.get(fact.batch, [])]
+        if fact.statistic not in ("retention", "other") or fact.column.statistic:
+            continue
+        if not values and fact.batch[:1] in ovens and fact.token.kind is Kind.NUMBER:
+            doubtful.append(fact)
+        elif values:
+            mean, value = statistics.fmean(values), fact.token.value
+            is_near = abs(value - mean) < 0.2 * abs(mean) and value != 100
+            if is_near and abs(value * initial - 100 * mean) > 0.01 * abs(value * initial):
+                doubtful.append(fact)
+    return doubtful
 
 
 def _above(summary: Fact, by_row: dict[tuple[Column, int], Fact]) -> list[Fact]:

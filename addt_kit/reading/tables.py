@@ -216,6 +216,8 @@ class _Panel:
         if follows and numbers and first.role not in AXES and first.text[-1] != ":":
             return True
         before, after = self._near(number, -1), self._near(number, 1)
+        if numbers and self._is_under_names(filled, before):
+            return True
         if first.text.endswith(":") and len(numbers) < 2 and not first.is_condition:
             return follows and first.statistic in ("mean", "sd", "cv", "min", "max")
         is_repeated = any(
@@ -240,6 +242,19 @@ class _Panel:
             return True
         is_pair = len(filled) > 1 and filled[1][0] == column + 1 and len(numbers) < 2
         return bool(self._table and numbers and (first.statistic or not is_pair))
+
+    def _is_under_names(self, filled: list[tuple[int, Token]], before: Row) -> bool:
+        """Whether a row starts with a name, by the header above it, whatever that name means."""
+        headers = [before, *(self._table.header.values() if self._table else ())]
+        return len(filled) > 2 and any(
+            header[filled[0][0]].role in ("record", "group", "specimen")
+            and any(map(names_axis, header))
+            and not _numbers(header)
+            and filled[-1][1].text != header[filled[-1][0]].text
+            and (filled[-1][0] > 2 and not filled[0][1].text.endswith(":"))
+            and all(header[column] is not BLANK for column, _ in filled)
+            for header in headers
+        )
 
     def _is_header_row(self, row: Row) -> bool:
         tokens = [token for _, token in _filled(row)]
@@ -267,6 +282,11 @@ class _Panel:
         if all(token.kind in ABSENT for _, token in filled):
             is_rule = len(filled) > 1 and all(token.kind is Kind.DASH for _, token in filled)
             return not is_rule and bool(self._table or _filled(before))
+        column, last = filled[-1]
+        if self._table and not self._above and len(filled) > 1 and not any(map(names_axis, row)):
+            is_alike = before[filled[0][0]].stem == filled[0][1].stem
+            if before[column].kind is Kind.NUMBER and (last.kind in ABSENT or is_alike):
+                return True
         ovens = sum(token.celsius is not None for token in row)
         times = sum(token.hours is not None for token in row)
         if ovens > 1 or times > 2 or any(map(names_axis, row)):

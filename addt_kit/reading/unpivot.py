@@ -279,6 +279,8 @@ class Unpivot:
         token, axis = source.token, source.role.removeprefix("planned ")
         if token.kind is Kind.ERROR and source.column:
             raise _unclear(source, "is an error", "the value")
+        if axis in ("in", "out") and token.date is None and re.match(r"\d+[-./]\d+", token.text):
+            raise _unclear(source, "is no date, in this order of day and month", "2025-03-14")
         if source.role == "humidity" and token.kind is Kind.NUMBER:
             return replace(source, token=replace(token, humidity=token.value))
         if axis not in (*AXES, "downtime") or token.kind in ABSENT:

@@ -7,6 +7,7 @@ import pytest
 import addt_kit as ak
 from addt_kit.reading import words as vocabulary
 from addt_kit.reading.grid import is_error
+from addt_kit.reading.tokens import tokenise
 from tests.data.files import mean, sd, text
 from tests.data.test_layouts import LAYOUTS
 from tests.support import specimens_of
@@ -61,7 +62,14 @@ def test_a_name_changes_nothing_and_every_cell_has_a_role():
         names = [WORDS[seed - step * len(WORDS) // 3] for step in range(3)]
         names = [name.capitalize() if seed % 2 else name for name in names]
         rows, specimens = random_log(random.Random(seed), *names)
-        data = ak.read(text(rows, ";"))
+        try:
+            data = ak.read(text(rows, ";"))
+        except ak.InputError as error:
+            # Only a specimen's own name may be asked about, as 'Mean' or 'unaged' is.
+            name = tokenise(names[2])
+            is_telling = name.statistic or name.unaged or vocabulary.DOUBT.within(name.text)
+            assert is_telling or {stop.name for stop in error.stops} == {"odd-rows"}, (seed, names)
+            continue
         assert specimens_of(data) == specimens, (seed, names)
         reading = data.origin.interpretation
         grid, cells = reading.grid(reading.sheets[0]), enumerate(reading.sheets[0].rows)

@@ -178,7 +178,7 @@ def test_censoring_from_cells_or_a_status_column():
     [
         ([HEADER, *ROWS, "190,1008,30,5"], "without a header"),
         ([HEADER, *ROWS, "190,1008,30 psi"], "one unit"),
-        ([HEADER, *ROWS, "190,-5,30"], "C8.*not one plain"),
+        ([HEADER, *ROWS, "190,-5,30"], "B8.*not one plain"),
         ([HEADER, ROWS[0], '170,504,"80', *ROWS[2:]], "quotation mark"),
         ([HEADER, *ROWS, "Grade B", *ROWS], "splits the data"),
         ([HEADER], "no rows of numbers"),

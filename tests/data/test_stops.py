@@ -314,3 +314,17 @@ def test_addt_read_prints_draws_and_lists():
     cells = json.loads(addt("read", file, "--json").out)["cells"]
     assert [cells[-1][key] for key in ("cell", "value", "role")] == ["C24", "NA", "missing"]
     assert addt("read", file, "--html", file).code == 2 and len(ak.read(file)) == 21
+
+
+def test_only_visible_text_of_a_specimens_own_row_reaches_the_data_set():
+    rows = [[*row, ""] for row in two("Customer", "Acme", "Rival")]
+    rows[0][-1], rows[4][3], rows[7][-1] = "Exclude", "91.5*", "SECRET dispute"
+
+    def hide(book):
+        book.active.column_dimensions["E"].hidden = True
+
+    file = workbook([*rows, [], ["* SECRET additive of Rival"]], hide)
+    data = ak.read(file, where={"Customer": "Acme"})
+    assert (len(data.origin.excluded), data.remarks[3]) == (1, "Marked *")
+    shown = data.remarks.tolist(), data.origin.cautions, data.origin.excluded, data.origin.omitted
+    assert "SECRET" not in repr(shown)
