@@ -311,6 +311,16 @@ class _Assembly:
         if any(map(words.HUMIDITY.within, self._group.titled)):
             fact = "This is a fit at one humidity alone. Separate fits can rank wet above dry."
             yield Caution(fact, (), "Fit them together, with --service-humidity.")
+        for column in self._visible("ignored"):
+            levels = sorted(set(column.numbers)) if words.HUMIDITY.within(column.stem) else []
+            # A room's humidity has many readings, or a narrow range.
+            if 1 < len(levels) < 7 and levels[-1] - levels[0] > 10:
+                yield Caution(f"{listed(f'{level:g}' for level in levels)} % RH are pooled.")
+        logged = (fact for fact in kept if fact.setting.set_point and fact.setting.celsius)
+        if off := [
+            f for f in logged if abs((f.setting.celsius or 0) - (f.setting.set_point or 0)) > 5
+        ]:
+            yield _caution(f"The oven is over 5 °C from its set point in {place_of(off)}.", off)
         marked = [fact for fact in kept if fact.token.mark]
         for column in (c for c in self._columns if c.role in ("time", "temperature")):
             if any(token.mark for token in column.tally):

@@ -82,6 +82,10 @@ def _read_marks(
                     stops.ask(
                         "status", marked, fact, [*remedies, Remedy("ignore", column.name)], cell
                     )
+        notes = [c for c in columns[table] if c.role == "remark" and not c.is_hidden]
+        for fact in filter(fates.excluded.__contains__, own):
+            if said := "; ".join(filter(None, (note.labels[fact.index] for note in notes))):
+                fates.excluded[fact] += f": {said}"
 
 
 def _cell_under(column: Column) -> Callable[[Fact], Token]:

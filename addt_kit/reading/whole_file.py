@@ -292,9 +292,9 @@ class WholeFile:
         used = {fact.column: None for fact in selection.results}
         tables = {column.table for column in used}
         columns = [column for column in self._every_column if column.table in tables]
-        for axis in ("temperature", "time"):
+        for axis in ("temperature", "time", "humidity"):
             if names := {quoted(column.name): None for column in columns if column.role == axis}:
-                yield f"The {axis} is from {listed(names)}."
+                yield f"Read the {axis} from {listed(names)}."
         if names := {quoted(column.name): None for column in used if column.name}:
             yield f"The results are from {listed(names, most=6)}."
         unused = [c for c in columns if c in selection.reasons or c.role in ("aside", "ignored")]

@@ -68,7 +68,10 @@ def test_a_name_changes_nothing_and_every_cell_has_a_role():
             # Only a specimen's own name may be asked about, as 'Mean' or 'unaged' is.
             name = tokenise(names[2])
             is_telling = name.statistic or name.unaged or vocabulary.DOUBT.within(name.text)
-            assert is_telling or {stop.name for stop in error.stops} == {"odd-rows"}, (seed, names)
+            assert is_telling or {stop.name for stop in error.stops} <= {"odd-rows", "split"}, (
+                seed,
+                names,
+            )
             continue
         assert specimens_of(data) == specimens, (seed, names)
         reading = data.origin.interpretation

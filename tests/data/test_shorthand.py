@@ -127,7 +127,7 @@ def test_thousands_in_a_label_are_not_lost():
         return labelled(lambda c, h: f"{c}C {h + 500:,} h".replace(",", mark))
 
     assert set(read(grouped("'")).hours) == {0, 1004, 1508, 2516}
-    with pytest.raises(ak.InputError, match="B5.*no time"):
+    with pytest.raises(ak.InputError, match=r"B5.*no time"):
         read(grouped(" "))
 
 
