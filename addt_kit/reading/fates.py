@@ -83,9 +83,9 @@ def _read_marks(
                         "status", marked, fact, [*remedies, Remedy("ignore", column.name)], cell
                     )
         notes = [c for c in columns[table] if c.role == "remark" and not c.is_hidden]
-        for fact in filter(fates.excluded.__contains__, own):
-            if said := "; ".join(filter(None, (note.labels[fact.index] for note in notes))):
-                fates.excluded[fact] += f": {said}"
+        for gone in filter(fates.excluded.__contains__, own):
+            if said := "; ".join(filter(None, (note.labels[gone.index] for note in notes))):
+                fates.excluded[gone] += f": {said}"
 
 
 def _cell_under(column: Column) -> Callable[[Fact], Token]:
