@@ -21,8 +21,10 @@ from .models.parametric import fit_parametric as fit_parametric
 from .models.semiparametric import fit_semiparametric as fit_semiparametric
 from .models.thermal_index import ThermalIndex as ThermalIndex
 from .models.traditional import fit_traditional as fit_traditional
+from .options import Limits as Limits
+from .options import ReadOptions as ReadOptions
+from .options import Rules as Rules
 from .planning.assessment import forecast as forecast
-from .planning.optimiser import Limits as Limits
 from .planning.optimiser import propose_plan as propose_plan
 from .planning.plan import AgeingPlan as AgeingPlan
 from .planning.plan import TrueModel as TrueModel
@@ -30,7 +32,6 @@ from .planning.simulation import Experiment as Experiment
 from .planning.simulation import simulate as simulate
 from .programme.status import Status as Status
 from .programme.status import status as status
-from .reading.options import ReadOptions as ReadOptions
 from .reading.reader import read as read
 from .reading.reader import read_groups as read_groups
 from .report.verify import verify as verify
@@ -40,5 +41,4 @@ from .standards.rating import Rating as Rating
 from .standards.rating import relative_thermal_index as relative_thermal_index
 from .standards.rating import round_down_rti as round_down_rti
 from .standards.relative import relative_thermal_index_interval as relative_thermal_index_interval
-from .standards.rules import Rules as Rules
 from .version import __version__ as __version__

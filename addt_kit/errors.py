@@ -1,9 +1,14 @@
 """The errors that addt_kit raises on purpose. Each message names the cause and the remedy."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
+from threading import Event
 from typing import Self
 
+from addt_kit.formatting import as_keywords
+
+_IN_TERMINAL = Event()  # for the whole process, since a batch runs in threads
 _MOST_STOPS = 12  # in one message
 
 
@@ -55,6 +60,8 @@ class AddtError(Exception):
 class InputError(AddtError, ValueError):
     """The data, a file or an option cannot be used. The command line exits with 2.
 
+    Its message names flags in a terminal, and keywords in Python and in notebooks.
+
     Examples
     --------
     >>> import addt_kit as ak
@@ -67,6 +74,10 @@ class InputError(AddtError, ValueError):
 
     stops: tuple[Stop, ...] = ()  # the reader's questions, where it has some
 
+    def __str__(self) -> str:
+        written = super().__str__()  # with flags
+        return written if _IN_TERMINAL.is_set() else as_keywords(written)
+
     @classmethod
     def asking(cls, place: str, stops: Sequence[Stop]) -> Self:
         """The error that puts every question about a file at once."""
@@ -77,6 +88,16 @@ class InputError(AddtError, ValueError):
         error = cls(several if len(stops) > 1 else f"{place}, {stops[0]}")
         error.stops = tuple(stops)
         return error
+
+
+@contextmanager
+def speaking_of_flags() -> Iterator[None]:
+    """Let each `InputError` name options as the command line does."""
+    _IN_TERMINAL.set()
+    try:
+        yield
+    finally:
+        _IN_TERMINAL.clear()
 
 
 class SplitError(InputError):

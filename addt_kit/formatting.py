@@ -108,8 +108,33 @@ def flags(names: Iterable[str], word: str = "and") -> str:
     return listed((f"--{name.replace('_', '-')}" for name in names), word)
 
 
-def as_keywords(remedy: str) -> str:
-    """Advice for someone in Python: `--path power` becomes `path="power"`."""
+_VALUE = (
+    r'"(?:[^"\\]|\\.)*"'
+    r"|-?\d[\d.]*(?: \d[\d.]*)*(?<!\.)(?![\w%:=/])"  # one number, or several
+    r"|[^\s“`]*[\d=][^\s,;]*(?<!\.)(?: \d+:[^\s,;]*(?<!\.))*"  # ul746b, Lot=7, 120:10% 90:90%
+    r"|[A-Z][\w-]*"  # a name, or a placeholder such as FILE
+    # A word that ends its clause, as in "--path power, or".
+    r"|(?!instead|says|it\b|too\b|again|alone|first)[a-z][\w-]*"
+    r"(?=[.,;:)]|$| \(| (?:or|to|if) (?!be\b))"
+)
+_FLAG = re.compile(rf"“[^”]*”|`[^`]*`|(?<![\w/-])--([a-z][a-z-]*)(?: (?!--)({_VALUE}))?")
 
-    with_word = re.sub(r"--(path|errors|method) ([a-z][a-z-]*)", r'\1="\2"', remedy)
-    return re.sub(r"--([a-z][a-z-]*)", lambda found: found[1].replace("-", "_") + "=", with_word)
+
+def as_keywords(message: str) -> str:
+    """Return a message for someone in Python, in which `--path power` has become `path="power"`.
+
+    The user's own text, in curly quotes, and whole commands, in backticks, stay as they are.
+    """
+
+    def reword(match: re.Match[str]) -> str:
+        if not match[1]:
+            return match[0]
+        keyword, value = match[1].replace("-", "_"), match[2]
+        if not value:
+            return f"`{keyword}`"
+        if re.fullmatch(r"-?[\d.]+( [\d.]+)+", value):
+            return f"{keyword}=[{value.replace(' ', ', ')}]"
+        is_literal = re.fullmatch(r'-?[\d.]+|".*"', value)
+        return f"{keyword}={value}" if is_literal else f'{keyword}="{value}"'
+
+    return _FLAG.sub(reword, message)

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 import addt_kit as ak
+from addt_kit.coercion import Options
 from addt_kit.display import Tabular
 
 PAGE = Path(__file__).with_suffix(".md")
@@ -74,7 +75,9 @@ def members(kind: type) -> dict[str, Any]:
     """The public methods and properties that addt_kit gives a class, as plain functions."""
     found = {}
     for base in reversed(kind.__mro__):
-        for name, member in vars(base).items() if base.__module__.startswith("addt_kit") else ():
+        for name, member in (
+            dict(vars(base)).items() if base.__module__.startswith("addt_kit") else ()
+        ):
             if isinstance(member, property | cached_property):
                 member = member.fget if isinstance(member, property) else member.func
             function = getattr(member, "__func__", member)
@@ -107,6 +110,10 @@ def entries(section: str) -> list[tuple[str, str, str]]:
 def parameters(value: Any) -> list[inspect.Parameter]:
     if inspect.ismodule(value) or (inspect.isclass(value) and issubclass(value, Exception)):
         return []
+    if inspect.isclass(value) and issubclass(value, Options):
+        fields = value.model_fields if "Parameters" in sections(value) else {}
+        kind = inspect.Parameter.POSITIONAL_OR_KEYWORD
+        return [inspect.Parameter(name, kind, default=fields[name].default) for name in fields]
     every = inspect.signature(value).parameters.values()
     return [each for each in every if each.name not in ("self", "cls") and each.name[0] != "_"]
 

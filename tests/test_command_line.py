@@ -8,7 +8,6 @@ import openpyxl
 import pytest
 
 import addt_kit as ak
-from addt_kit.cli.terminal import say_cautions
 from tests.support import CLEAN, EXAMPLES, FIXTURES, addt, contents, public
 
 
@@ -120,30 +119,11 @@ def test_init_copies_on_request_and_overwrites_nothing():
     ("code", "absent"),
     [
         ("ak.fit_parametric(ak.datasets.example())", {"matplotlib", "IPython", "nbconvert"}),
-        ("from addt_kit.cli.parser import build_parser", {"numpy", "pydantic"}),
+        ("from addt_kit.cli import build_parser; build_parser()", {"numpy", "pydantic"}),
+        ("from addt_kit.cli import build_parser; build_parser('report')", {"numpy"}),
     ],
 )
 def test_imports_stay_light(code, absent):
     program = f"import sys, addt_kit as ak; {code}; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", program], text=True).split()
     assert not absent & set(loaded)
-
-
-def test_a_remedy_for_the_control_says_so(capsys):
-    def unfinished(name):
-        data = ak.datasets.example(name)
-        return data.select(data.hours < 3000)
-
-    control = ak.Control(ak.Endurance.measured(unfinished("control")), 135)
-    analysis = ak.analyse(unfinished("polyamide"), control=control, method="traditional")
-    say_cautions(ak.report.results_of([analysis])["analyses"][0]["warnings"])
-    said = " ".join(capsys.readouterr().out.split())
-    assert len(analysis.rating.provisional) > 2 and "For the control: Continue ageing" in said
-    assert all(said.count(f"Caution: {check.fact}") == 1 for check in analysis.cautions)
-
-
-def test_a_caution_inside_the_provisional_one_is_not_repeated(capsys):
-    unfinished = {"code": "pending_pulls", "fact": "Unfinished.", "message": "Unfinished. Wait."}
-    fact = "The rating is provisional. Unfinished."
-    say_cautions([{"code": "provisional", "fact": fact, "message": f"{fact} Wait."}, unfinished])
-    assert capsys.readouterr().out.count("Unfinished.") == 1

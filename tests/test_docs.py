@@ -11,7 +11,7 @@ import pandas as pd
 import pytest
 
 import addt_kit as ak
-from addt_kit.analysis.study_file import _KEYS
+from addt_kit.options import SECTIONS
 from tests.support import EXAMPLES, ROOT, addt, specimens_of
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -76,5 +76,5 @@ def test_links_lead_somewhere(page):
 
 def test_every_key_of_a_study_file_is_documented():
     manual = "".join(page.read_text(encoding="utf-8") for page in PAGES)
-    keys = {key for section, keys in _KEYS.items() if section for key in keys}
+    keys = {key for heading in SECTIONS if "[" in heading for key in SECTIONS[heading].key_names()}
     assert {key for key in keys if f"`{key}`" not in manual} <= {"control", "exclude"}  # tables

@@ -45,7 +45,7 @@ def test_a_drawing_is_drawn_again_until_it_is_edited():
 
 def test_a_rendered_tutorial_replaces_no_other_file(monkeypatch):
     first = tutorial_notebooks()[0]
-    monkeypatch.setattr("addt_kit.cli.tutorials.tutorial_notebooks", lambda: [first])
+    monkeypatch.setattr("addt_kit.report.tutorials.tutorial_notebooks", lambda: [first])
     (page := Path(f"{first.stem}.html")).write_text("mine")
     run = addt("tutorials", "--out", ".")
     assert page.read_text() == "mine" and run.code == 1 and page.name in run.err

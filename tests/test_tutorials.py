@@ -95,14 +95,14 @@ def test_the_command_says_so_before_it_downloads(monkeypatch, capsys):
         said.append(capsys.readouterr().err)
         return out
 
-    monkeypatch.setattr("addt_kit.cli.tutorials.render_tutorial", render)
-    command.run(Path("pages"))
+    monkeypatch.setattr("addt_kit.report.tutorials.render_tutorial", render)
+    command(Path("pages"))
     assert said[0].count("will download") == 1 and "AdhesiveBondB.rda" in said[0]
 
     said.clear()
     Path("adhesive_bond_b.csv").touch()
     monkeypatch.setenv("ADDT_KIT_DATA", ".")
-    command.run(Path("pages"))
+    command(Path("pages"))
     assert "download" not in "".join(said)
 
 
@@ -116,7 +116,7 @@ def test_the_command_skips_a_tutorial_whose_data_are_missing(monkeypatch):
     Path("AdhesiveBondB.rda").write_text("not the published file")
     monkeypatch.setenv("ADDT_KIT_DATA", ".")
     first, *_, paper = tutorial_notebooks()
-    monkeypatch.setattr("addt_kit.cli.tutorials.tutorial_notebooks", lambda: [first, paper])
+    monkeypatch.setattr("addt_kit.report.tutorials.tutorial_notebooks", lambda: [first, paper])
     run = addt("tutorials", "--out", "pages")
     assert run.code == 0 and "was skipped" in run.err and "not the published file" in run.err
     assert [page.stem for page in Path("pages").iterdir()] == [first.stem]

@@ -38,6 +38,7 @@ from addt_kit.models.intervals import Interval
 from addt_kit.models.oven_error import OvenError
 from addt_kit.models.superposition import Superposition
 from addt_kit.models.thermal_index import ThermalIndex
+from addt_kit.options import ComparisonQuestion
 from addt_kit.standards.endurance import Control
 
 if TYPE_CHECKING:
@@ -359,8 +360,11 @@ def compare_materials(
     given = list(materials.values() if isinstance(materials, Mapping) else materials)
     names = list(map(str, materials)) if isinstance(materials, Mapping) else [m.name for m in given]
     place = find_reference(names, reference, margin)
-    if same_ovens and separate_ovens:
-        raise InputError("Give --same-ovens or --separate-ovens, and not both.")
+    question = ComparisonQuestion(
+        reference=reference, margin=margin, same_ovens=same_ovens, separate_ovens=separate_ovens
+    )
+    reference, margin = question.reference, question.margin
+    same_ovens, separate_ovens = question.same_ovens, question.separate_ovens
     if settings and any(isinstance(material, Analysis) for material in given):
         raise InputError("An analysis has its settings already. Give them to analyse.")
     analyses = [m if isinstance(m, Analysis) else analyse(m, **settings) for m in given]

@@ -19,6 +19,7 @@ from addt_kit.analysis.straight_line import ENERGY_CUTS
 from addt_kit.checks import Check
 from addt_kit.checks.check import in_python
 from addt_kit.checks.service import check_service, restate_bend
+from addt_kit.coercion import doubt_about_commas
 from addt_kit.data.dataset import AgeingData
 from addt_kit.data.mission import Condition, MissionProfile
 from addt_kit.display import Tabular
@@ -32,7 +33,6 @@ from addt_kit.models.humidity_effect import HumidityEffect
 from addt_kit.models.intervals import Interval
 from addt_kit.models.parametric import ParametricFit
 from addt_kit.models.superposition import Superposition
-from addt_kit.number_lists import doubt_about_commas
 from addt_kit.reading.mission import (
     ProfileSource,
     read_condition,
@@ -102,17 +102,6 @@ def profile_file(profile: object) -> dict[str, Path]:
     """The profile's file, if it is one, by the name under which a report stores it.
 
     It gets a folder of its own, since it may be a namesake of the data.
-
-    Parameters
-    ----------
-    profile : object
-        As given to `service_life`.
-
-    Examples
-    --------
-    >>> import addt_kit as ak
-    >>> list(ak.report.profile_file("logs/week.csv")), ak.report.profile_file("120:10% 90:90%")
-    (['profile/week.csv'], {})
     """
     given = profile[0] if isinstance(profile, list | tuple) and profile else profile
     if not isinstance(given, str | Path) or typed_steps(profile):

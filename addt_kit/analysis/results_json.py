@@ -28,13 +28,6 @@ def results_of(analyses: Iterable[Analysis]) -> Json:
     ----------
     analyses : iterable of Analysis
         In the order of the report.
-
-    Examples
-    --------
-    >>> import addt_kit as ak
-    >>> analysis = ak.analyse(ak.datasets.example("polyamide"), method="parametric")
-    >>> ak.report.results_of([analysis])["analyses"][0]["headline"]["with_ovens"]["oven_sd"]
-    1.0
     """
     analyses = list(analyses)
     records = list(map(_analysis, analyses))

@@ -135,7 +135,7 @@ def _by_likelihood(analysis: Analysis) -> MethodResult | None:
     """Asking for the traditional method alone must not give a cleaner page."""
     results, chosen = analysis.results, analysis.recommendation.method
     if analysis.data and list(results) == ["traditional"]:
-        settings = _suited(replace(analysis.settings, method="all"), analysis.data)
+        settings = _suited(analysis.settings.replace(method="all"), analysis.data)
         results = _results(analysis.data, settings, analysis.hours)
         chosen = recommend(results).method
     fit = diagnosed(results, chosen)
@@ -144,9 +144,7 @@ def _by_likelihood(analysis: Analysis) -> MethodResult | None:
 
 def _suited(settings: Settings, data: AgeingData | None) -> Settings:
     """A fit that is made only for the checks must not refuse the data."""
-    return (
-        settings if data is None or allows_lognormal(data) else replace(settings, errors="normal")
-    )
+    return settings if data is None or allows_lognormal(data) else settings.replace(errors="normal")
 
 
 def _results(data: AgeingData, settings: Settings, hours: float) -> dict[str, MethodResult]:
@@ -159,7 +157,7 @@ def _control_context(analysis: Analysis, control: Control) -> Context:
     traditional index at the rating's time."""
     material, hours = control.endurance, max(analysis.hours, 1.0)
     retention, limit = material.end_point.as_asked
-    settings, results = replace(analysis.settings, retention=retention, limit=limit), {}
+    settings, results = analysis.settings.replace(retention=retention, limit=limit), {}
     if material.data:
         settings = _suited(settings, material.data)
         results = _results(material.data, settings, hours)

@@ -21,16 +21,7 @@ from addt_kit.standards.endurance import Control, Endurance
 def require_degradation(cases: Iterable[tuple[AgeingData | Endurance, Settings]]) -> None:
     """Refuse as bad input a request in which nothing at all degrades, or that no law suits.
 
-    Parameters
-    ----------
-    cases : iterable of (AgeingData or Endurance, Settings)
-        Each material, with what is asked of it. One that degrades is enough.
-
-    Examples
-    --------
-    >>> import addt_kit as ak
-    >>> data = ak.datasets.example("polyamide")
-    >>> ak.report.require_degradation([(data, ak.Settings())])
+    One material that degrades is enough.
     """
     reasons, cases = [], list(cases)
     for data, settings in cases:

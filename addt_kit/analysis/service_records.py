@@ -22,13 +22,6 @@ def life_results(lives: Iterable[ServiceLife]) -> Json:
     ----------
     lives : iterable of ServiceLife
         Each becomes an entry of "analyses".
-
-    Examples
-    --------
-    >>> import addt_kit as ak
-    >>> life = ak.service_life(ak.datasets.example(), at=140, method="parametric")
-    >>> ak.report.life_results([life])["analyses"][0]["conditions"]
-    'at 140 °C'
     """
     lives = list(lives)
     hours = {life.analysis.name: life.life.estimate for life in lives if life.life}
@@ -44,14 +37,6 @@ def comparison_results(comparison: MaterialComparison) -> Json:
     ----------
     comparison : MaterialComparison
         What `compare_materials` returns.
-
-    Examples
-    --------
-    >>> import addt_kit as ak
-    >>> both = [ak.datasets.example(name) for name in ("control", "polyamide")]
-    >>> comparison = ak.compare_materials(both, method="parametric")
-    >>> ak.report.comparison_results(comparison)["reference"]
-    'control'
     """
     ranking = enumerate(comparison.materials, 1)
     return plain(

@@ -1,25 +1,73 @@
-"""A study: its files, the data sets that it names, and their analyses."""
+"""A study: its files, the data sets that it names, their exclusions, and their analyses."""
 
 import os
+import re
+import tomllib
 from collections import Counter
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path, PureWindowsPath
 from typing import Any, Self
 
-from addt_kit.analysis.analysis import Analysis
-from addt_kit.analysis.cases import Case, Waiting, cases_of
-from addt_kit.analysis.run import require_degradation
-from addt_kit.analysis.settings import Settings
-from addt_kit.analysis.study_file import parse_study, read_toml
-from addt_kit.analysis.study_keys import AnalysisKeys, ModelKeys, ReadKeys, SettingKeys, StudyFile
-from addt_kit.errors import InputError
-from addt_kit.reading.options import WORKBOOKS
-from addt_kit.reading.reader import Reader
-from addt_kit.standards.rules import Rules
+import numpy as np
 
-GROUP_OPTIONS = ("by", "where", "control", "control_where", "control_rti")  # of `study_of_file`
+from addt_kit.analysis.analysis import Analysis, Subject
+from addt_kit.analysis.run import analyse, require_degradation
+from addt_kit.analysis.settings import Settings
+from addt_kit.data.batches import Floats, Mask
+from addt_kit.data.dataset import AgeingData
+from addt_kit.data.origin import Caution, Excluded, TooEarlyError
+from addt_kit.data.text import quoted
+from addt_kit.errors import InputError, SplitError
+from addt_kit.formatting import as_keywords, listed
+from addt_kit.options import (
+    FIND_IT,
+    SCHEMA,
+    AnalysisKeys,
+    ControlKeys,
+    EndPointOptions,
+    Exclusion,
+    MaterialKeys,
+    ReadOptions,
+    Selection,
+    SettingOptions,
+    StudyFile,
+)
+from addt_kit.reading import words
+from addt_kit.reading.assembly import Group
+from addt_kit.reading.files import read_bytes
+from addt_kit.reading.reader import Reader, Where, name_with_sheet
+from addt_kit.reading.tokens import Kind, label_key, tokenise
+from addt_kit.standards.endurance import Control, Endurance
+
+Labels = dict[str, str]  # of a group, by column
+Candidate = AgeingData | Endurance | TooEarlyError
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    """One analysis, read and ready to run."""
+
+    name: str
+    subject: Subject
+    data: AgeingData | Endurance
+    settings: Settings
+    control: Control | None
+
+    def analyse(self) -> Analysis:
+        analysis = analyse(self.data, self.settings, control=self.control)
+        return replace(analysis, name=self.name, subject=self.subject)
+
+
+@dataclass(frozen=True, eq=False)
+class Waiting:
+    """An analysis of a running programme in which fewer than two ovens have results."""
+
+    name: str
+    subject: Subject
+    settings: Settings
+    refusal: TooEarlyError
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +89,8 @@ class Study:
         The study file's name, if there is one.
     stored : bool
         Whether the inputs lie in a report's folder, under the names that it gave them.
+    overrides : SettingOptions
+        Settings that replace the file's, in every analysis.
 
     Examples
     --------
@@ -55,6 +105,7 @@ class Study:
     folder: Path
     file: str = ""
     stored: bool = False
+    overrides: SettingOptions = field(default_factory=SettingOptions)
 
     @classmethod
     def load(
@@ -83,19 +134,19 @@ class Study:
         >>> study.analyse()[0].rating.assigned
         125
         """
+        if not isinstance(source, str | os.PathLike | Mapping):
+            raise InputError(f"A study is a file or a dictionary; got a {type(source).__name__}.")
         folder, file = Path(stored_in or "."), ""
         if not isinstance(source, Mapping):
             path = folder / Path(source).name if stored_in else Path(source)
-            source, folder, file = read_toml(path), path.parent, path.name
-        content = parse_study(source, file or "The options")
-        if overrides:
-            content = parse_study(_overridden(source, overrides), "The options")
-        return cls(content, folder, file, stored_in is not None)
+            source, folder, file = _read_toml(path), path.parent, path.name
+        content = _parse_study(source, file or "The study")
+        return cls(content, folder, file, stored_in is not None, SettingOptions(**overrides or {}))
 
     @cached_property
     def stored_names(self) -> dict[str, str]:
         """Where a report keeps each file that the study names. Namesakes get numbered folders."""
-        entries = [entry for each in self.content.analysis for entry in (each, each.control)]
+        entries = [entry for keys in self.content.analysis for entry in (keys, keys.control)]
         written = [entry.data for entry in entries if entry] + [self.content.report.logo]
         names, seen = {}, Counter([self.file.casefold()])
         for path in dict.fromkeys(filter(None, written)):
@@ -116,11 +167,7 @@ class Study:
 
     @cached_property
     def cases(self) -> list[Case]:
-        cases = []
-        for case in self.cases_so_far:
-            if isinstance(case, Waiting):
-                raise case.refusal
-            cases.append(case)
+        cases = require_results(self.cases_so_far)
         require_degradation((case.data, case.settings) for case in cases)
         return cases
 
@@ -131,11 +178,12 @@ class Study:
         for number, keys in enumerate(self.content.analysis, 1):
             where = f"{self.file}, analysis {number}: " if self.file else ""
             try:
-                own = cases_of(keys, self.settings_for(keys), self._reader)
+                own = _read_cases(keys, self.settings_for(keys), self._reader)
             except InputError as error:
-                raise InputError(f"{where}{error}") from None
+                error.args = (f"{where}{error.args[0]}",)  # it keeps its stops
+                raise
             for refusal in {case.refusal for case in own if isinstance(case, Waiting)}:
-                refusal.args = (f"{where}{refusal}",)
+                refusal.args = (f"{where}{refusal.args[0]}",)
             cases += own
         names, seen = Counter(case.name for case in cases), Counter[str]()
         for position, case in enumerate(cases):
@@ -150,26 +198,24 @@ class Study:
 
     def stated(self) -> dict[str, object]:
         """For a report's record: each setting, listed by analysis where they differ."""
-        each = [
+        records = [
             case.settings.stated()
             | {"control_rti": case.control.rti if isinstance(case, Case) and case.control else None}
             for case in self.cases_so_far
         ]
-        columns = {name: [settings[name] for settings in each] for name in each[0]}
-        reading = {} if self.file else self.content.analysis[0].given(ReadKeys)
-        same = {name: v[0] for name, v in columns.items() if v.count(v[0]) == len(v)}
+        columns = {name: [record[name] for record in records] for name in records[0]}
+        same = {name: row[0] for name, row in columns.items() if row.count(row[0]) == len(row)}
+        reading = {} if self.file else self.content.analysis[0].changed(ReadOptions, Selection)
         return {**columns, **same, **reading}
 
     def settings_for(self, keys: AnalysisKeys) -> Settings:
         """The settings of one analysis. No file is read."""
-        values = _merged(self.content.settings.given(SettingKeys), keys.given(ModelKeys))
-        if any(each.control for each in self.content.analysis):
+        values: dict[str, Any] = {}
+        for layer in (self.content.settings, keys, self.overrides):
+            values = _merge_settings(values, layer.given(SettingOptions))
+        if any(entry.control for entry in self.content.analysis):
             values.setdefault("standard", "ul746b")
-        rules: dict[str, Any] = {
-            name: int(value) if value == int(value) else value
-            for name, value in self.content.rules.items()
-        }
-        return Settings(**values, rules=Rules(**rules))
+        return Settings(**values, rules=self.content.rules)
 
     @cached_property
     def _readers(self) -> dict[Path, Reader]:
@@ -180,7 +226,7 @@ class Study:
         return self._readers[self.locate(written)]
 
 
-def _merged(base: Mapping[str, Any], over: Mapping[str, Any]) -> dict[str, Any]:
+def _merge_settings(base: Mapping[str, Any], over: Mapping[str, Any]) -> dict[str, Any]:
     """A retention replaces a limit, and a limit a retention; a new path drops the old shape.
     Deviations add up."""
     dropped = {"retention", "limit"} if {"retention", "limit"} & set(over) else set()
@@ -191,32 +237,300 @@ def _merged(base: Mapping[str, Any], over: Mapping[str, Any]) -> dict[str, Any]:
     return merged
 
 
-def _overridden(document: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:
-    each = {key: value for key, value in overrides.items() if key in ModelKeys.model_fields}
-    return {
-        **document,
-        "settings": _merged(document.get("settings", {}), overrides),
-        "analysis": [_merged(entry, each) for entry in document["analysis"]],
-    }
+def require_results(cases: Iterable[Case | Waiting]) -> list[Case]:
+    """Return the cases, or refuse the first that is too young to analyse."""
+    ready = []
+    for case in cases:
+        if isinstance(case, Waiting):
+            raise case.refusal
+        ready.append(case)
+    return ready
 
 
-def study_of_file(data: str, options: Mapping[str, Any]) -> dict[str, Any]:
-    """The study that a data file and command-line options amount to."""
-    reading = {key: value for key, value in options.items() if key in ReadKeys.model_fields}
-    analysis: dict[str, Any] = {"data": data, **reading, "by": options.get("by", [])}
-    if options.get("where"):
-        analysis["where"] = options["where"]
-    if bool("control" in options or options.get("control_where")) != ("control_rti" in options):
+def _read_toml(path: Path) -> dict[str, Any]:
+    content = read_bytes(path)
+    try:
+        is_wide = content.startswith((b"\xff\xfe", b"\xfe\xff"))
+        return tomllib.loads(content.decode("utf-16" if is_wide else "utf-8-sig"))
+    except UnicodeDecodeError:
+        raise InputError(f"{path.name} is not UTF-8 text. Save it as UTF-8.") from None
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise InputError(
-            "--control and --control-rti go together: a file, and its known RTI in °C. For a "
-            "control in the same file, give --control-where in place of --control."
+            f"{path.name} is not valid TOML: {error}. Text needs quotation marks, and a Windows "
+            "path needs single ones."
+        ) from None
+
+
+def _parse_study(document: Mapping[str, Any], name: str) -> StudyFile:
+    if (version := document.get("schema", SCHEMA)) != SCHEMA:
+        raise InputError(
+            f"{name} has schema {version!r}, and this version of addt_kit reads schema {SCHEMA}. "
+            "Upgrade addt_kit."
         )
-    if "control_rti" in options:
-        file = options.get("control", data)
-        own = ("baseline",) if file.lower().endswith(WORKBOOKS) else ("baseline", "sheet")
-        shared = {key: value for key, value in reading.items() if key not in own}
-        analysis["control"] = {"data": file, "rti": options["control_rti"], **shared}
-        if options.get("control_where"):
-            analysis["control"]["where"] = options["control_where"]
-    settings = {key: value for key, value in options.items() if key in SettingKeys.model_fields}
-    return {"settings": settings, "analysis": [analysis]}
+    try:
+        return StudyFile(**document)
+    except InputError as error:
+        raise InputError(f"{name}: {as_keywords(error.args[0])}") from None
+
+
+# The cases of one [[analysis]]
+
+
+def _read_cases(
+    keys: AnalysisKeys, settings: Settings, reader: Callable[[str], Reader]
+) -> list[Case | Waiting]:
+    """`reader` opens a file by the name that the study gives it."""
+    source = _AnalysisReader(keys, settings, reader)
+    candidates = source.candidates()
+    if measured := [data for _, data in candidates if isinstance(data, AgeingData)]:
+        _check_exclusions(measured, keys.exclude)
+    if isinstance(classes := keys.property_class, dict):  # in the order that the user gave
+        order = {label: place for place, label in enumerate(classes)}
+        candidates.sort(
+            key=lambda pair: _look_up("class", order, [*pair[0].values(), keys.property])
+        )
+    cases = [source.case(labels, material) for labels, material in candidates]
+    if keys.control and source.controls_read:
+        _check_exclusions(source.controls_read, keys.control.exclude)
+    return cases
+
+
+class _AnalysisReader:
+    def __init__(
+        self, keys: AnalysisKeys, settings: Settings, reader: Callable[[str], Reader]
+    ) -> None:
+        self._keys, self._settings, self._reader = keys, settings, reader
+        self.controls_read: list[AgeingData] = []  # before their exclusions
+
+    def _groups(self, keys: MaterialKeys, where: Where, by: Sequence[str]) -> list[Group]:
+        options = keys.given(ReadOptions)
+        if self._settings.service_humidity is not None:
+            options.setdefault("humidity", FIND_IT)
+        elif "humidity" in options:
+            raise InputError("--humidity needs --service-humidity, the % RH in service.")
+        return self._reader(keys.data or "").groups(ReadOptions(**options), where, by)
+
+    def candidates(self) -> list[tuple[Labels, Candidate]]:
+        keys = self._keys
+        if keys.data is None:
+            return [
+                ({}, _supply_lives(keys, _name_group(keys, {})[0] or "Candidate", self._settings))
+            ]
+        candidates: list[tuple[Labels, Candidate]] = []
+        for group in self._groups(keys, keys.where, keys.by):
+            labels = dict(list(group.titled.items())[len(keys.where) :])
+            if _is_the_control(keys, labels):
+                continue
+            try:
+                candidates.append((labels, group.data_set()))
+            except TooEarlyError as error:
+                candidates.append((labels, error))
+        return candidates
+
+    def case(self, labels: Labels, material: Candidate) -> Case | Waiting:
+        keys, settings = self._keys, self._settings
+        name, subject = _name_group(keys, labels)
+
+        def waiting(refusal: TooEarlyError) -> Waiting:
+            stem = ": ".join(filter(None, [Path(keys.data or "").stem, ", ".join(labels.values())]))
+            return Waiting(name or stem, subject, settings, refusal)
+
+        if isinstance(material, TooEarlyError):
+            return waiting(material)
+        try:
+            control = self._control(keys.control, labels, subject) if keys.control else None
+        except TooEarlyError as error:
+            return waiting(error)
+        settings.headline_hours(control)  # refuses settings that conflict with the control
+        if isinstance(material, AgeingData):
+            material = _exclude(material, keys.exclude)
+        return Case(name or material.name, subject, material, settings, control)
+
+    def _control(self, keys: ControlKeys, labels: Labels, subject: Subject) -> Control:
+        end = keys if keys.given(EndPointOptions) else self._settings
+        choices = [*labels.values(), subject.property, subject.property_class]
+        rti = _look_up("the control's rti", keys.rti, choices)
+        if keys.data is None:
+            return Control(_supply_lives(keys, keys.material or "Control", end), rti)
+        try:
+            data = self._groups(keys, keys.where, [])[0].data_set()
+        except SplitError:
+            if not labels:
+                raise
+            # A control file that is split like the candidate's supplies the matching group.
+            own = {name.casefold() for name in keys.where}
+            matching = {name: label for name, label in labels.items() if name.casefold() not in own}
+            data = self._groups(keys, {**keys.where, **matching}, [])[0].data_set()
+        self.controls_read.append(data)
+        # The candidate is often in the same workbook.
+        name = name_with_sheet(data, keys.sheet)
+        material = Endurance.measured(_exclude(data, keys.exclude), end.retention, end.limit)
+        return Control(replace(material, name=keys.material or name), rti)
+
+
+def _supply_lives(keys: MaterialKeys, name: str, end: EndPointOptions) -> Endurance:
+    return Endurance.supplied(name, keys.lives or {}, end.retention, end.limit)
+
+
+def _is_the_control(keys: AnalysisKeys, labels: dict[str, str]) -> bool:
+    """Whether a group of the candidates' file is their control, and so no candidate."""
+    if not keys.control or keys.control.data != keys.data:
+        return False
+    picked = [*keys.control.where.values(), *filter(None, [keys.control.sheet])]
+    own = set(map(label_key, labels.values()))
+    return bool(picked) and {label_key(str(label)) for label in picked} <= own
+
+
+# What each group is: its name, its subject and its control's RTI
+
+
+def _look_up(key: str, given: object, labels: list[str]) -> Any:
+    """One value for all groups, or a table of them. The first label that it has decides."""
+    if not isinstance(given, dict):
+        return given
+    known = {label_key(label): value for label, value in given.items()}
+    for label in labels:
+        if label_key(label) in known:
+            return known[label_key(label)]
+    raise InputError(
+        f"{key} has no entry for "
+        f"{listed(map(quoted, filter(None, labels)), 'or') or 'these data'}. "
+        "Add one, or give a single value."
+    )
+
+
+def _name_group(keys: AnalysisKeys, group: Mapping[str, str]) -> tuple[str, Subject]:
+    """Groups with a class are rated apart, unless they are properties of one material."""
+    classes = keys.property_class or ""
+    classed = set(map(label_key, classes)) if isinstance(classes, dict) else set()
+    materials, properties, thickness = [keys.material], [keys.property], keys.thickness
+    for column, label in group.items() if classes else ():
+        if as_thickness := _read_thickness(column, label):
+            thickness = as_thickness
+        elif _names_a_property(column, label, classed):
+            properties.append(label)
+        else:
+            materials.append(label)
+    material, what = _join(dict.fromkeys(materials)), _join(dict.fromkeys(properties))
+    subject = Subject(
+        material, what, _look_up("class", classes, [*group.values(), what]), thickness
+    )
+    if classed and not keys.name:
+        return _join([material, what, thickness]), subject
+    name = keys.name or _join([keys.material, keys.property, keys.thickness])
+    return f"{name}: {', '.join(group.values())}" if name and group else name, subject
+
+
+def _join(parts: Iterable[str]) -> str:
+    return ", ".join(part for part in parts if part)
+
+
+def _read_thickness(column: str, label: str) -> str:
+    """With its unit; empty if the label is no thickness."""
+    number = tokenise(label)
+    if not (words.THICKNESS.within(column) or (number.kind is Kind.NUMBER and number.unit == "mm")):
+        return ""
+    if number.kind is not Kind.NUMBER or number.unit:
+        return label.strip()
+    return f"{label if number.value >= 1000 else number.value} {tokenise(column).unit or 'mm'}"
+
+
+def _names_a_property(column: str, label: str, classed: set[str]) -> bool:
+    if words.PROPERTY_NAME.within(column):
+        return True
+    is_known = label_key(label) in classed or words.PROPERTY.within(label)
+    return bool(is_known and not words.GROUPING.within(column))
+
+
+# Exclusions
+
+
+def _check_exclusions(sets: Sequence[AgeingData], exclusions: Sequence[Exclusion]) -> None:
+    """Each must name specimens in one of an analysis's groups at least."""
+    for exclusion in exclusions:
+        masks = [(data, _match_specimens(data, exclusion)) for data in sets]
+        rows = {row for data, matches in masks for row in data.rows[matches].tolist()}
+        named = [(data, e) for data, matches in masks for e in np.flatnonzero(matches).tolist()]
+        cells = {name for data, entry in named for name in _spell_cell(data, entry)}
+        if (
+            not rows
+            or set(exclusion.rows) - rows
+            or set(map(_normalise_cell, exclusion.cell)) - cells
+        ):
+            raise InputError(
+                f"the exclusion {quoted(exclusion.reason)} names specimens that are not in these "
+                "data. Rows count as in the file, header included; a cell is that of the result; "
+                "units are °C and hours."
+            )
+        places = {(_address(d, e).rpartition("!")[0], int(d.rows[e])) for d, e in named}
+        unplaced = exclusion.rows or any("!" not in cell for cell in exclusion.cell)
+        if unplaced and len(places) > len(rows):
+            data, entry = named[0]
+            raise InputError(
+                f"the exclusion {quoted(exclusion.reason)} names specimens on several sheets. Name "
+                f'each with its sheet, as in cell = "{_address(data, entry)}".'
+            )
+
+
+def _exclude(data: AgeingData, exclusions: Sequence[Exclusion]) -> AgeingData:
+    keep, origin = np.ones(len(data), bool), data.origin
+    excluded, cautions = list(origin.excluded), list(origin.cautions)
+    for exclusion in exclusions:
+        entries = np.flatnonzero(_match_specimens(data, exclusion) & keep).tolist()
+        for entry in entries:
+            row, value = int(data.rows[entry]), float(data.response[entry])
+            celsius, hours = float(data.celsius[entry]), float(data.hours[entry])
+            excluded.append(
+                Excluded(row, celsius, hours, value, exclusion.reason, data.cell(entry))
+            )
+        keep[entries] = False
+        rows = sorted(set(data.rows[entries].tolist()))
+        if exclusion.rows and len(entries) > len(rows):
+            cells = [data.cell(entry) for entry in entries]
+            fact = (
+                f"The exclusion {quoted(exclusion.reason)} takes all {len(cells)} specimens "
+                f"of its rows: {listed(cells)}."
+            )
+            cautions.append(Caution(fact, rows, f'To leave out one, write cell = "{cells[0]}".'))
+    if keep.all():
+        return data
+    origin = replace(origin, excluded=tuple(excluded), cautions=tuple(cautions))
+    return replace(data.select(keep), origin=origin)
+
+
+def _normalise_cell(cell: str) -> str:
+    return re.sub("[$']", "", cell).strip().casefold()
+
+
+def _address(data: AgeingData, entry: int) -> str:
+    cell = data.cell(entry)
+    return cell if "!" in cell or not data.origin.sheet else f"{data.origin.sheet}!{cell}"
+
+
+def _spell_cell(data: AgeingData, entry: int) -> set[str]:
+    name = _normalise_cell(_address(data, entry))
+    return {name, name.rpartition("!")[2]}
+
+
+def _nearest(values: Floats, wanted: float, slack: float) -> Mask:
+    """An oven or a pull may be named by its nominal value, though it is at its readings' mean."""
+    distance = np.nan_to_num(np.abs(values - wanted), nan=np.inf)
+    return distance <= min(distance.min() + 1e-9 * abs(wanted), slack)
+
+
+def _match_specimens(data: AgeingData, exclusion: Exclusion) -> Mask:
+    matches = np.isin(data.rows, exclusion.rows) if exclusion.rows else np.ones(len(data), bool)
+    if cells := set(map(_normalise_cell, exclusion.cell)):
+        matches &= np.isin(data.rows, [int(re.findall(r"\d+", cell)[-1]) for cell in cells])
+        matches[matches] = [
+            bool(_spell_cell(data, entry) & cells) for entry in np.flatnonzero(matches).tolist()
+        ]
+    if exclusion.celsius is not None:
+        actual = {set_point: oven for oven, set_point in data.origin.set_points}
+        matches &= _nearest(data.celsius, actual.get(exclusion.celsius, exclusion.celsius), 1)
+    if exclusion.hours is not None:
+        hours = np.where(matches, data.hours, np.nan)
+        matches &= _nearest(hours, exclusion.hours, 0.005 * exclusion.hours)
+    if exclusion.value is not None:
+        matches &= np.isclose(data.response, exclusion.value, rtol=1e-6, atol=0)
+    return matches

@@ -1,6 +1,5 @@
 """The end point: the value of the property at which life is over."""
 
-import math
 from dataclasses import dataclass
 from typing import Self
 
@@ -11,23 +10,6 @@ DEFAULT_RETENTION = 0.5
 DEFAULT_TARGET_HOURS = 100_000.0
 _LARGEST_LIMIT = 1e100  # its square and its ratio to any response stay finite
 _USE_LIMIT = " For an end point at a value of zero, use --limit 0."
-
-
-def parse_retention(value: object) -> float:
-    """A fraction, from 0.5, 50 or "50%"."""
-    text = str(value).strip()
-    try:
-        number = float(text.removesuffix("%"))
-    except ValueError:
-        number = math.nan
-    fraction = number / 100 if text.endswith("%") or number > 1 else number
-    # 1.5 is more likely a slip than a wish for 1.5 %.
-    if not 0 < fraction < 1 or (1 < number < 5 and not text.endswith("%")):
-        raise InputError(
-            f"--retention is the share of the initial value that is kept, such as 0.5, 50 or 50%; "
-            f"got {text}.{_USE_LIMIT if number == 0 else ''}"
-        )
-    return fraction
 
 
 @dataclass(frozen=True)

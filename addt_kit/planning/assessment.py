@@ -13,11 +13,11 @@ from addt_kit.display import Tabular
 from addt_kit.errors import InputError
 from addt_kit.formatting import degrees, fixed, listed, oven
 from addt_kit.models.intervals import OvenAllowance
+from addt_kit.options import Rules
 from addt_kit.planning.plan import AgeingPlan, TrueModel
 from addt_kit.planning.simulation import Experiment, Performance, simulate
 from addt_kit.standards.checklist import BASES, Item, Programme, checklist
 from addt_kit.standards.endurance import Endurance
-from addt_kit.standards.rules import Rules
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -235,14 +235,6 @@ def confirm(
         Simulated studies of each plan, and their seed.
     progress : callable
         Is told the fraction done.
-
-    Examples
-    --------
-    >>> import addt_kit as ak
-    >>> truth = ak.TrueModel.from_life(5500, 170, 1.2, 0.04)
-    >>> plan = ak.AgeingPlan.grid([170, 190], [1000, 3000, 9000])
-    >>> ak.report.confirm(plan, plan, truth, runs=2)[0].case
-    'As planned'
     """
     cases, path = _cases(truth, median(given.ovens)), fitted_path or truth.path
     experiments = []

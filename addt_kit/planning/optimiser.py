@@ -5,8 +5,6 @@ variance. Each oven keeps a pull before, near and after its life, for the tradit
 """
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
 from itertools import combinations
 
 import numpy as np
@@ -14,69 +12,14 @@ import numpy as np
 from addt_kit.data.batches import Floats, Ints, Mask
 from addt_kit.errors import InputError
 from addt_kit.formatting import as_given, listed
-from addt_kit.models.arrhenius import checked_celsius
+from addt_kit.options import MOST_ALLOWED_OVENS, Limits, Rules
 from addt_kit.planning.plan import AgeingPlan, Pull, TrueModel
 from addt_kit.standards.checklist import Programme, checklist
-from addt_kit.standards.rules import Rules, check_standard
 
 _WINDOWS = ((0.25, 0.55), (0.7, 1.25), (1.7, 3.0))  # in lives; each oven has a pull in each
 _LIFE_FACTORS = (1, 2 / 3, 3 / 2)  # a proposal must suit lives that are off by so much
-_MOST_ALLOWED_OVENS, _MOST_PULL_DAYS = 10, 2000
+_MOST_PULL_DAYS = 2000
 _FREE = -1
-
-
-@dataclass(frozen=True)
-class Limits:
-    """What the laboratory can do, which a proposed plan keeps within.
-
-    Parameters
-    ----------
-    allowed_ovens : sequence of float
-        Temperatures to choose from. A proposal uses as many ovens as the given plan.
-    min_per_batch, max_per_batch : int
-        Specimens in a batch. The least is the checklist's unless given.
-    pull_every : float
-        Hours between the days on which specimens can be pulled.
-    standard : {"ul746b", "iec60216"}, optional
-        Whose checklist to keep; that of UL 746B unless given.
-    ignore_rules : bool
-        Let a proposal miss the checklist's unaged specimens, batch size and choice of ovens.
-
-    Examples
-    --------
-    >>> import addt_kit as ak
-    >>> ak.Limits().least, ak.Limits(ignore_rules=True).least
-    (5, 2)
-    """
-
-    allowed_ovens: Sequence[float] = ()
-    min_per_batch: int | None = None
-    max_per_batch: int = 20
-    pull_every: float = 168.0  # hours
-    standard: str | None = None
-    ignore_rules: bool = False
-
-    def __post_init__(self) -> None:
-        if not 0 < self.pull_every < math.inf:
-            raise InputError("--pull-every is the hours between pull days, such as 168.")
-        if not 1 <= self.least <= self.max_per_batch:
-            raise InputError(
-                f"A batch cannot hold at least {self.least} and at most {self.max_per_batch} "
-                "specimens. Change --min-per-batch or --max-per-batch."
-            )
-        check_standard(self.standard)
-        for celsius in self.allowed_ovens:
-            checked_celsius(celsius)
-        if len(set(self.allowed_ovens)) > _MOST_ALLOWED_OVENS:
-            raise InputError(f"--allowed-ovens takes up to {_MOST_ALLOWED_OVENS} temperatures.")
-
-    @property
-    def least(self) -> int:
-        return self.min_per_batch or (2 if self.ignore_rules else Rules().min_batch_specimens)
-
-    @property
-    def least_unaged(self) -> int:
-        return max(self.least, 0 if self.ignore_rules else Rules().min_unaged_specimens)
 
 
 class _Allocation:
@@ -225,8 +168,8 @@ def propose_plan(plan: AgeingPlan, truth: TrueModel, limits: Limits | None = Non
             f"{plan.specimens} specimens cannot give {limits.least_unaged} unaged ones and three "
             f"batches of {limits.least} in two ovens. Add specimens, or lower --min-per-batch."
         )
-    if len(allowed) > _MOST_ALLOWED_OVENS and ovens < len(allowed):
-        raise InputError(f"Name up to {_MOST_ALLOWED_OVENS} ovens with --allowed-ovens.")
+    if len(allowed) > MOST_ALLOWED_OVENS and ovens < len(allowed):
+        raise InputError(f"Name up to {MOST_ALLOWED_OVENS} ovens with --allowed-ovens.")
     choices = [list(choice) for choice in combinations(allowed, ovens)]
     missed = [_rules_missed(truth, choice, days[-1], limits) for choice in choices]
     allocations = [

@@ -3,9 +3,9 @@
 import math
 from dataclasses import asdict
 
+from addt_kit.options import Limits
 from addt_kit.planning import paper
 from addt_kit.planning.assessment import Forecast, Trial, cautions_on
-from addt_kit.planning.optimiser import Limits
 from addt_kit.planning.plan import AgeingPlan, TrueModel
 from addt_kit.planning.simulation import Performance
 from addt_kit.strict_json import SCHEMA, Json, plain
@@ -26,15 +26,6 @@ def simulation_results(cells: list[Performance], seed: int) -> Json:
         From `simulate`.
     seed : int
         That they were run with.
-
-    Examples
-    --------
-    >>> import addt_kit as ak
-    >>> truth = ak.TrueModel.from_life(5500, 170, 1.2, 0.04)
-    >>> plan = ak.AgeingPlan.grid([170, 190], [1000, 3000, 9000])
-    >>> cells = ak.simulate(ak.Experiment(truth, plan, 5, ("parametric",)), jobs=1)
-    >>> ak.report.simulation_results(cells, 0)["cells"][0]["runs"]
-    5
     """
     settings = {cell.experiment.setting: cell.experiment for cell in cells}
     plans = {cell.experiment.scenario: cell.experiment.plan for cell in cells}
@@ -124,17 +115,6 @@ def plan_results(
         That they were run with.
     limits : Limits
         Those that the proposal keeps.
-
-    Examples
-    --------
-    >>> import addt_kit as ak
-    >>> truth = ak.TrueModel.from_life(5500, 170, 1.2, 0.04)
-    >>> plan = ak.AgeingPlan.grid([170, 190], [1000, 3000, 9000])
-    >>> outlook = ak.forecast(plan, truth, runs=2)
-    >>> trials = ak.report.confirm(plan, plan, truth, runs=2)
-    >>> results = ak.report.plan_results(truth, outlook, outlook, trials, 0, ak.Limits())
-    >>> results["given"]["specimens"]
-    40
     """
     planned, *values_off = trials
     return plain(

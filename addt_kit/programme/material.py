@@ -12,7 +12,7 @@ import numpy as np
 from addt_kit.analysis.settings import Settings
 from addt_kit.data.batches import Floats
 from addt_kit.models.intervals import Interval
-from addt_kit.planning.optimiser import Limits
+from addt_kit.options import Limits
 from addt_kit.planning.plan import Pull
 from addt_kit.programme.advice import Schedule, Stock, advise
 from addt_kit.programme.log import Calendar, Log, TooEarly, forecast_expected, in_oven, too_early

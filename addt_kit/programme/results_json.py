@@ -21,13 +21,6 @@ def status_results(status: Status) -> Json:
     ----------
     status : Status
         What `status` returned. Every part of it is worked out, the replay included.
-
-    Examples
-    --------
-    >>> import addt_kit as ak
-    >>> results = ak.report.status_results(ak.status(ak.datasets.example("polyester")))
-    >>> results["analyses"][0]["forecast"]["level"]
-    0.9
     """
     calendar = status.calendar
     return plain(

@@ -9,17 +9,16 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from addt_kit.analysis.analysis import Subject
-from addt_kit.analysis.cases import Case, Waiting
 from addt_kit.analysis.ratings_by_class import by_class
 from addt_kit.analysis.settings import Settings, settings_of
-from addt_kit.analysis.study import Study
+from addt_kit.analysis.study import Case, Study, Waiting
 from addt_kit.checks import Check
 from addt_kit.data.dataset import AgeingData
 from addt_kit.display import Tabular
 from addt_kit.errors import InputError
 from addt_kit.formatting import as_keywords, degrees, listed, oven, span
 from addt_kit.models.endpoint import EndPoint
-from addt_kit.planning.optimiser import Limits
+from addt_kit.options import Limits, StatusQuestion
 from addt_kit.programme import cautions
 from addt_kit.programme.extra_oven import ExtraOven, best_extra_oven
 from addt_kit.programme.log import Calendar, Log, Moment
@@ -397,6 +396,7 @@ def status(
     >>> analysis.ovens[170].next_pull_hours > 3650
     True
     """
+    goal = StatusQuestion(goal=goal).goal
     if goal is not None and not 0 < goal < 1000:
         raise InputError(f"--goal is the figure hoped for, in °C, such as 140; got {goal:g}.")
     cases: Sequence[Case | Waiting]

@@ -17,6 +17,7 @@ from addt_kit.data.origin import Caution, Excluded, Omission, Origin, TooEarlyEr
 from addt_kit.data.text import cell_name, quoted, text_of
 from addt_kit.errors import InputError, Remedy
 from addt_kit.formatting import counted, listed, oven
+from addt_kit.options import ReadOptions
 from addt_kit.reading import words
 from addt_kit.reading.audit import Audit
 from addt_kit.reading.columns import SERIES, Column
@@ -24,7 +25,7 @@ from addt_kit.reading.fates import Fates, decide_fates
 from addt_kit.reading.groups import labels_in
 from addt_kit.reading.interpretation import Finding, Role
 from addt_kit.reading.memory import pausing_collection
-from addt_kit.reading.options import ReadOptions
+from addt_kit.reading.options import cells_left_out
 from addt_kit.reading.pulls import logged_pulls
 from addt_kit.reading.roles import claims_on
 from addt_kit.reading.stops import place_of
@@ -149,7 +150,7 @@ class _Assembly:
                 [logged for fact, logged in numbers.items() if fact not in fates.excluded],
                 [logged for fact, logged in numbers.items() if fact in kept],
             ]
-            left_out = self._options.cells_left_out
+            left_out = cells_left_out(self._options)
             sums = [f for f in self._group.sums if f.address.casefold() not in left_out]
             check_sums(sums, choices, self._stops)
 

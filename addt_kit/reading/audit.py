@@ -13,6 +13,7 @@ import numpy as np
 from addt_kit.data.text import quoted
 from addt_kit.errors import Remedy
 from addt_kit.formatting import listed, oven
+from addt_kit.options import ReadOptions
 from addt_kit.reading import words
 from addt_kit.reading.columns import OVEN_NUMBERS, SERIES, Column
 from addt_kit.reading.groups import (
@@ -24,7 +25,7 @@ from addt_kit.reading.groups import (
     labels_in,
     series_of,
 )
-from addt_kit.reading.options import MAX_GROUPS, ReadOptions
+from addt_kit.reading.options import MAX_GROUPS
 from addt_kit.reading.stops import Stops, leave_out
 from addt_kit.reading.summaries import batches_of, grouped, last_digit, spread_of
 from addt_kit.reading.tokens import ROOM_CELSIUS, Kind, label_key

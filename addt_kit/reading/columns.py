@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, reduce
 
+from addt_kit.options import ReadOptions
 from addt_kit.reading import words
-from addt_kit.reading.options import ReadOptions
 from addt_kit.reading.tables import ABSENT, AXES, BLANK, Table, counts_up, leftover, names_axis
 from addt_kit.reading.tokens import Kind, Token
 

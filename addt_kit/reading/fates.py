@@ -6,10 +6,11 @@ from dataclasses import dataclass, field
 
 from addt_kit.data.text import quoted
 from addt_kit.errors import Remedy
+from addt_kit.options import ReadOptions
 from addt_kit.reading import words
 from addt_kit.reading.columns import Column
 from addt_kit.reading.grid import error_name
-from addt_kit.reading.options import ReadOptions
+from addt_kit.reading.options import cells_left_out
 from addt_kit.reading.pulls import merge_readings, slack, unaged_copies
 from addt_kit.reading.stops import Stops, leave_out
 from addt_kit.reading.summaries import grouped, unlabelled_statistics
@@ -120,7 +121,7 @@ def _bound(column: Column, token: Token) -> int | None:
 
 
 def _leave_out(facts: list[Fact], options: ReadOptions, fates: Fates, stops: Stops) -> None:
-    if cells := options.cells_left_out:
+    if cells := cells_left_out(options):
         named = [f for f in facts if {own := f.address.casefold(), own.split("!")[-1]} & cells]
         fates.excluded |= dict.fromkeys(named, "Left out on request")
     numbers = [f for f in facts if f.token.kind is Kind.NUMBER and f not in fates.excluded]

@@ -14,12 +14,12 @@ from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 import numpy as np
 
+from addt_kit.coercion import doubt_about_commas
 from addt_kit.data.batches import Floats, Mask
 from addt_kit.data.mission import HOTTEST_CELSIUS, Condition, MissionProfile
 from addt_kit.data.text import quoted, rows_named, text_of
 from addt_kit.errors import InputError
 from addt_kit.formatting import as_given, counted, listed, share_of
-from addt_kit.number_lists import doubt_about_commas
 from addt_kit.reading import words
 from addt_kit.reading.grid import Cell, Measured, Sheet, Source, load
 from addt_kit.reading.tokens import Kind, Token, date_orders, decimal_mark, tokenise

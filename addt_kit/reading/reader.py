@@ -1,7 +1,7 @@
 """Reading a laboratory's file into data sets."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import fields, replace
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -10,10 +10,11 @@ from addt_kit.data.dataset import AgeingData
 from addt_kit.data.text import quoted, text_of
 from addt_kit.errors import InputError
 from addt_kit.formatting import listed
+from addt_kit.options import Groups, ReadOptions
 from addt_kit.reading.assembly import Group
 from addt_kit.reading.grid import Source, Workbook, load
 from addt_kit.reading.memory import pausing_collection
-from addt_kit.reading.options import ReadOptions
+from addt_kit.reading.options import check_options
 from addt_kit.reading.tokens import label_key
 from addt_kit.reading.whole_file import WholeFile
 
@@ -29,6 +30,7 @@ class Reader:
         self._whole_files: dict[tuple[ReadOptions, tuple[str, ...]], WholeFile] = {}
 
     def whole_file(self, options: ReadOptions, by: Sequence[str] = ()) -> WholeFile:
+        check_options(options)
         part, key = (options.sheet, options.encoding), (options, tuple(by))
         if part not in self._workbooks:
             self._workbooks[part] = load(self._source, *part)
@@ -55,29 +57,7 @@ class Reader:
         return found
 
 
-def read(
-    source: Source,
-    *,
-    temperature: str | None = None,
-    time: str | None = None,
-    response: str | None = None,
-    status: str | None = None,
-    time_unit: str | None = None,
-    temperature_unit: str | None = None,
-    decimal: str | None = None,
-    sheet: str | int | None = None,
-    baseline: float | None = None,
-    ignore: Sequence[str] = (),
-    unit: str | None = None,
-    humidity: str | None = None,
-    dates: str | None = None,
-    leave_out: Sequence[str] = (),
-    as_logged: bool = False,
-    read_as: Mapping[str, str] | Sequence[str] = (),
-    accept: Sequence[str] = (),
-    encoding: str | None = None,
-    where: Where | None = None,
-) -> AgeingData:
+def read(source: Source, *, where: Where | None = None, **options: Any) -> AgeingData:
     """Read one data set from a text file, a workbook or a DataFrame.
 
     The layout, the columns and the units are found from the file. Each option overrides that.
@@ -86,41 +66,10 @@ def read(
     ----------
     source : path or DataFrame
         The laboratory's file, as it is.
-    temperature, time, response, status : str, optional
-        The header of the column that holds each. `status` marks results that are only bounds.
-    time_unit : str, optional
-        Hours, days, weeks, months, years or kh. A time's unit is never guessed.
-    temperature_unit : {"C", "F", "K"}, optional
-        Without one here or in the file, it is °C.
-    decimal : {"point", "comma"}, optional
-        Needed only if nothing in the file settles a number such as 1.008.
-    sheet : str or int, optional
-        One sheet of a workbook, by name or counted from 1.
-    baseline : float, optional
-        The initial value, to be used in place of the unaged specimens' mean.
-    ignore : str or list of str
-        Columns or sheets to pass over. Groups that such a column would split are pooled, and
-        "sheet" or "table" pools a workbook's sheets or a sheet's tables.
-    unit : str, optional
-        The results' unit. It labels them, and converts nothing.
-    humidity : str, optional
-        The column of relative humidity, or "auto" to find it, also in labels such as 85C/85RH.
-        Without it, a file with several humidities is refused.
-    dates : {"day-first", "month-first"}, optional
-        Needed only if every date could be read both ways.
-    leave_out : str or list of str
-        Cells to exclude, as in "C7", or the results that are "hidden", "struck", "coloured" or
-        "errors".
-    as_logged : bool
-        Keep temperatures and hours that differ slightly apart, and do not average them.
-    read_as : dict, optional
-        What a text or a cell means, as in ``{"Tal quale": "unaged", "B7": "504 h"}``.
-    accept : str or list of str
-        The stops to read on past, as the file stands. The report says so.
-    encoding : str, optional
-        That of a text file, if it is found wrongly.
     where : dict, optional
         Picks one group from a file with several, as in ``{"Material": "Grade A"}``.
+    **options
+        Those of `ReadOptions`, such as ``sheet="Lot 7"`` or ``time_unit="days"``.
 
     Returns
     -------
@@ -141,9 +90,8 @@ def read(
     >>> ak.read(log, unit="MPa")
     data: Response (MPa) of 3 specimens in 3 batches, aged at 170, 190 °C for up to 1,008 h
     """
-    given = locals()
-    options = ReadOptions(**{option.name: given[option.name] for option in fields(ReadOptions)})
-    return _data_set(Reader(source).groups(options, where or {})[0])
+    labels = Groups(where=where).where
+    return _data_set(Reader(source).groups(ReadOptions(**options), labels)[0])
 
 
 def read_groups(
@@ -177,8 +125,8 @@ def read_groups(
     >>> [data.response_label for data in groups][:2]
     ['Tensile strength (MPa)', 'Impact strength (kJ/m²)']
     """
-    names = [by] if isinstance(by, str) else by
-    groups = Reader(source).groups(ReadOptions(**options), where or {}, names)
+    asked = Groups(where=where, by=by)
+    groups = Reader(source).groups(ReadOptions(**options), asked.where, asked.by)
     return list(map(_data_set, groups))
 
 

@@ -10,9 +10,9 @@ from itertools import pairwise
 
 from addt_kit.data.text import quoted
 from addt_kit.errors import Remedy
+from addt_kit.options import ReadOptions
 from addt_kit.reading import words
 from addt_kit.reading.columns import SERIES, Column
-from addt_kit.reading.options import ReadOptions
 from addt_kit.reading.tables import ABSENT, AXES, BLANK, Line, Section, Table
 from addt_kit.reading.tokens import ROOM_CELSIUS, Kind, Token
 

@@ -8,6 +8,7 @@ from functools import cached_property
 from addt_kit.data.text import quoted, rows_named, text_of
 from addt_kit.errors import InputError, Remedy
 from addt_kit.formatting import listed
+from addt_kit.options import FIND_IT, ReadOptions
 from addt_kit.reading import words
 from addt_kit.reading.assembly import Group
 from addt_kit.reading.columns import Column, find_columns
@@ -15,7 +16,7 @@ from addt_kit.reading.drawing import Drawn
 from addt_kit.reading.grid import SPACES, Cell, Measured, Sheet, Workbook, is_error
 from addt_kit.reading.groups import HUMIDITY, SHEET, TABLE, Labels, split
 from addt_kit.reading.interpretation import Claim, Finding, Role
-from addt_kit.reading.options import FIND_IT, MAX_GROUPS, ReadOptions
+from addt_kit.reading.options import MAX_GROUPS, cells_left_out, meanings_given
 from addt_kit.reading.regularity import check_group_sizes, check_regularity
 from addt_kit.reading.roles import claims_on, table_claims
 from addt_kit.reading.select import Selection, select_results
@@ -112,11 +113,13 @@ class WholeFile:
 
     @cached_property
     def columns(self) -> dict[Table, list[Column]]:
-        tokens = _Tokens(self._mark or ".", self._orders[0], self.options.meanings)
+        tokens = _Tokens(self._mark or ".", self._orders[0], meanings_given(self.options))
         tables: list[Table] = []
         for sheet in self._read_sheets:
             tables += find_tables(sheet, tokens.rows(sheet), tokens[sheet.name], tokens.__getitem__)
-        if unknown := [text for text in self.options.meanings if text not in tokens.explained]:
+        if unknown := [
+            text for text in meanings_given(self.options) if text not in tokens.explained
+        ]:
             raise InputError(
                 f"{self.name}: --read-as names {quoted(unknown[0])}, which no cell holds."
             )
@@ -139,7 +142,7 @@ class WholeFile:
         selection = select_results(facts, self.options.response, self.stops)
         if not selection.results or not any(table.header for table in self.columns):
             self._refuse_without_results()
-        if cells := self.options.cells_left_out:
+        if cells := cells_left_out(self.options):
             known = {f.address.casefold() for f in (*selection.results, *selection.sums)}
             for cell in sorted(cells - known - {own.split("!")[-1] for own in known}):
                 raise InputError(

@@ -16,32 +16,23 @@ import numpy as np
 from pydantic import TypeAdapter
 
 from addt_kit.analysis.analysis import Analysis, Subject
-from addt_kit.analysis.cases import Case, Waiting
 from addt_kit.analysis.settings import Settings
+from addt_kit.analysis.study import Case, Waiting
 from addt_kit.data.batches import Batches, Floats
 from addt_kit.data.dataset import ABOVE, BELOW, EXACT, AgeingData
 from addt_kit.data.mission import MissionProfile
 from addt_kit.data.origin import Caution, Excluded, LoggedPull, Omission, Origin, TooEarlyError
-from addt_kit.errors import InputError, Reason
-from addt_kit.formatting import listed
+from addt_kit.errors import Reason
 from addt_kit.report.safe_csv import csv_bytes, unguarded
 from addt_kit.standards.endurance import Control, Endurance
 from addt_kit.strict_json import Json, plain
 
-ATTACH_CHOICES = ("inputs", "specimens", "none")
 SPECIMENS = "specimens-analysed.csv"
 CANDIDATE, CONTROL = "candidate", "control"
 
 _CENSORING = {"exact": EXACT, "above": ABOVE, "below": BELOW}
 _ALWAYS = ("row", "celsius", "hours", "response", "censoring")
 _OPTIONAL = ("humidity", "count", "sd")
-
-
-def attachment_choice(attach: str | None) -> str:
-    """What the PDF is to hold."""
-    if attach not in (None, *ATTACH_CHOICES):
-        raise InputError(f"--attach must be {listed(ATTACH_CHOICES, 'or')}; got {attach!r}.")
-    return attach or "specimens"
 
 
 def case_of(analysis: Analysis) -> Case:
@@ -75,7 +66,11 @@ def specimens_csv(analyses: Iterable[Case | Waiting]) -> bytes:
 
 def terms_of(case: Case | Waiting) -> Json:
     """All that an analysis depends on, besides its specimens."""
-    terms = {"name": case.name, "subject": asdict(case.subject), "settings": asdict(case.settings)}
+    terms = {
+        "name": case.name,
+        "subject": asdict(case.subject),
+        "settings": case.settings.model_dump(),
+    }
     if isinstance(case, Waiting):
         origin, batches = _origin_terms(case.refusal.origin), asdict(case.refusal.batches)
         return plain(terms | {"waiting": origin | {"batches": batches}})
@@ -160,7 +155,7 @@ def recorded_cases(terms: Sequence[Json], specimens: bytes) -> list[Case | Waiti
     cases: list[Case | Waiting] = []
     for number, each in enumerate(terms, 1):
         name, subject = each["name"], Subject(**each["subject"])
-        settings = TypeAdapter(Settings).validate_python(each["settings"])
+        settings = Settings(**each["settings"])
         if "waiting" in each:
             cases.append(Waiting(name, subject, settings, _refusal(each["waiting"])))
             continue

@@ -11,11 +11,11 @@ from typing import Any
 
 from addt_kit.analysis.study import Study
 from addt_kit.errors import AddtError, InputError, ReportError
+from addt_kit.options import Copy
 from addt_kit.reading.options import DATA_SUFFIXES
 from addt_kit.report.batch_index import SUMMARY, Outcome
 from addt_kit.report.building import Built, build_report
-from addt_kit.report.jobs import Job, folder_name, job_for
-from addt_kit.report.made_from import BuildOptions
+from addt_kit.report.kinds import IndexRequest, Job, folder_name
 from addt_kit.report.manifest import MANIFEST, sha256
 from addt_kit.report.warm_kernels import warm_kernels
 
@@ -86,13 +86,13 @@ def queue_for(paths: list[Path], options: Mapping[str, Any]) -> list[QueuedJob]:
                 names[path] = f"{name}-{detail(path)}"
 
     def queued(path: Path) -> QueuedJob:
-        return QueuedJob(names[path], lambda: job_for(path, options), path)
+        return QueuedJob(names[path], lambda: IndexRequest(data=path, **options).job(), path)
 
     return list(map(queued, paths))
 
 
 def run_queue(
-    queue: list[QueuedJob], options: BuildOptions, workers: int, progress: Callable[[float], None]
+    queue: list[QueuedJob], options: Copy, workers: int, progress: Callable[[float], None]
 ) -> list[Attempt]:
     """`progress` is told how many reports are done, fractions included. Each report has its own
     kernel, so threads are enough; they also leave this one free to hear Ctrl-C."""

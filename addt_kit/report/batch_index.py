@@ -13,6 +13,7 @@ from addt_kit.data.text import text_of
 from addt_kit.errors import ReportError
 from addt_kit.formatting import listed
 from addt_kit.report.folder import ReportFolder, locked
+from addt_kit.report.kinds import ANALYSES
 from addt_kit.report.manifest import (
     MANIFEST,
     RESULTS,
@@ -31,7 +32,6 @@ from addt_kit.report.own_files import (
     seal_page,
     spare_names,
 )
-from addt_kit.report.report_kinds import ANALYSES
 from addt_kit.report.safe_csv import csv_bytes
 from addt_kit.report.templating import render
 from addt_kit.strict_json import Json, limits_of

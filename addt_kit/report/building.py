@@ -16,15 +16,15 @@ from nbformat import NotebookNode
 
 from addt_kit.display import Tabular
 from addt_kit.errors import AddtError, InputError, ReportError
+from addt_kit.options import Copy
 from addt_kit.reading.files import read_bytes
 from addt_kit.report import kernel
 from addt_kit.report import manifest as files
 from addt_kit.report.batch_index import Outcome, refresh_index, rows_of
-from addt_kit.report.folder import Kept, ReportFolder
+from addt_kit.report.folder import Kept, ReportFolder, require_folder
 from addt_kit.report.folder_files import render_outputs
-from addt_kit.report.jobs import Job, checked_options, folder_name, job_for
+from addt_kit.report.kinds import ANALYSES, IndexRequest, Job, folder_name
 from addt_kit.report.made_from import (
-    BuildOptions,
     describe_making,
     encodable,
     own_wording,
@@ -33,7 +33,6 @@ from addt_kit.report.made_from import (
 )
 from addt_kit.report.manifest import INPUTS
 from addt_kit.report.own_files import BLANK_SEAL, seal, write_own
-from addt_kit.report.report_kinds import ANALYSES
 from addt_kit.report.warm_kernels import WarmKernels
 from addt_kit.strict_json import Json
 
@@ -114,7 +113,7 @@ class Built(Tabular):
 
 
 def build(
-    source: StrPath,
+    source: "StrPath | pd.DataFrame",
     out: StrPath = "reports",
     *,
     brief: bool = False,
@@ -130,8 +129,8 @@ def build(
 
     Parameters
     ----------
-    source : path
-        A data file, or a study file.
+    source : path or DataFrame
+        A data file, or a study file. A DataFrame is stored as data.csv.
     out : path
         The report's folder is made in this one, and named after `source`.
     brief : bool
@@ -174,23 +173,33 @@ def build(
     ...     built.pdf.name, round(built.results["analyses"][0]["headline"]["ti"], 1)
     ('report.pdf', 134.6)
     """
-    own, templates, old = (
-        Path(each) if each else None for each in (notebook, template, supersedes)
+    copy = Copy(
+        out=out,
+        brief=brief,
+        attach=attach,
+        supersedes=supersedes,
+        reason=reason,
+        force=force,
+        notebook=notebook,
+        template=template,
     )
-    how = BuildOptions(Path(out), own, templates, force, brief, attach, old, reason)
-    path, checked = Path(source), checked_options(options)
+    require_folder(copy.out)
+    request = IndexRequest(data=[source], **options)
+    path = Path(request.data[0])
     try:
-        built = build_report(job_for(path, checked), how)
+        built = build_report(request.job(), copy)
     except AddtError as error:
-        refresh_index(how.out, [Outcome(folder_name(path), path, "failed", failure=str(error))])
+        refresh_index(copy.out, [Outcome(folder_name(path), path, "failed", failure=str(error))])
         raise
-    remarks = refresh_index(how.out, [Outcome(built.folder.name, path, built.status, built.inputs)])
+    remarks = refresh_index(
+        copy.out, [Outcome(built.folder.name, path, built.status, built.inputs)]
+    )
     return replace(built, remarks=(*built.remarks, *remarks))
 
 
 def build_report(
     job: Job,
-    options: BuildOptions,
+    options: Copy,
     progress: Callable[[float], None] = lambda _: None,
     stop: threading.Event | None = None,
     warm: WarmKernels | None = None,
@@ -206,7 +215,7 @@ def build_report(
     made_from = describe_making(job, options, source, inputs, pictures)
     kernel.require_parameters(notebook, list(made_from["parameters"]), source)
     folder = _destination(job.name, options, made_from)
-    built = Built(folder.path, disclosed=job.not_analysed if options.attached == "inputs" else ())
+    built = Built(folder.path, disclosed=job.not_analysed if options.attach == "inputs" else ())
     with _writing_to(options.out), folder.held(stop):
         if not options.force and folder.is_up_to_date(files.fingerprint(made_from)):
             built = replace(built, up_to_date=True)
@@ -225,7 +234,7 @@ def build_report(
     return replace(built, remarks=tuple(_mark_superseded(options, folder)), inputs=paths)
 
 
-def _destination(name: str, options: BuildOptions, made_from: Json) -> ReportFolder:
+def _destination(name: str, options: Copy, made_from: Json) -> ReportFolder:
     """A revision steps aside where its own name is that of an earlier issue."""
     folder = ReportFolder(options.out / name)
     if not (old := options.supersedes):
@@ -241,7 +250,7 @@ def _destination(name: str, options: BuildOptions, made_from: Json) -> ReportFol
     return folder
 
 
-def _mark_superseded(options: BuildOptions, successor: ReportFolder) -> Iterator[str]:
+def _mark_superseded(options: Copy, successor: ReportFolder) -> Iterator[str]:
     if not (old := options.supersedes):
         return
     try:

@@ -12,7 +12,7 @@ from addt_kit.errors import InputError
 from addt_kit.report import clock, workbook
 from addt_kit.report.export.document import Document
 from addt_kit.report.export.pdf import compile_pdf
-from addt_kit.report.jobs import Job
+from addt_kit.report.kinds import KINDS, Job, recorded_report
 from addt_kit.report.manifest import (
     HTML,
     INPUTS,
@@ -28,7 +28,6 @@ from addt_kit.report.manifest import (
     sha256,
 )
 from addt_kit.report.outputs import Attachment
-from addt_kit.report.report_kinds import KINDS, recorded_report
 from addt_kit.report.stored_notebook import as_stored, attached_files, with_file
 from addt_kit.report.verification.documents import read_page
 from addt_kit.strict_json import Json, dumps

@@ -2,20 +2,17 @@
 
 import json
 import re
-from dataclasses import dataclass
 from pathlib import Path
 
 from nbformat import NotebookNode
 
 from addt_kit.data.text import text_of
 from addt_kit.errors import InputError
+from addt_kit.options import Copy
 from addt_kit.report import clock
-from addt_kit.report.attachments import attachment_choice
 from addt_kit.report.export.cells import linked_pictures
-from addt_kit.report.folder import require_folder
-from addt_kit.report.jobs import Job
+from addt_kit.report.kinds import KINDS, Job
 from addt_kit.report.manifest import INPUTS, file_sha256, sha256
-from addt_kit.report.report_kinds import KINDS
 from addt_kit.report.templating import list_templates
 from addt_kit.resources import bundled
 from addt_kit.strict_json import Json, plain
@@ -23,33 +20,6 @@ from addt_kit.strict_json import Json, plain
 TEMPLATES = "templates"
 
 _OF_THE_PAGE = ("page.html.j2", "overview.html.j2")
-
-
-@dataclass(frozen=True)
-class BuildOptions:
-    """Each field is the command-line option of the same name."""
-
-    out: Path
-    notebook: Path | None = None
-    template: Path | None = None
-    force: bool = False
-    brief: bool = False
-    attach: str | None = None
-    supersedes: Path | None = None
-    reason: str | None = None
-
-    def __post_init__(self) -> None:
-        attachment_choice(self.attach)
-        if bool(self.supersedes) != bool(text_of(self.reason or "")):
-            raise InputError(
-                "--supersedes and --reason go together: the earlier report's folder, and why it "
-                "is replaced."
-            )
-        require_folder(self.out)
-
-    @property
-    def attached(self) -> str:
-        return attachment_choice(self.attach)
 
 
 def shipped_notebook(job: Job) -> Path:
@@ -74,7 +44,7 @@ def pictures_of(notebook: NotebookNode, source: Path) -> dict[str, bytes]:
 
 def describe_making(
     job: Job,
-    options: BuildOptions,
+    options: Copy,
     source: Path,
     inputs: dict[str, bytes],
     pictures: dict[str, bytes],
@@ -83,7 +53,7 @@ def describe_making(
     that a copy from before an option existed still runs without it."""
     hashes = {name: sha256(content) for name, content in inputs.items()}
     asked: Json = {"brief": True} if options.brief else {}
-    if options.attach:
+    if "attach" in options.given():
         asked["attach"] = options.attach
     if own_wording(options.template):
         asked["template"] = TEMPLATES

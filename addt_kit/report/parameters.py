@@ -1,26 +1,19 @@
 """A notebook's parameters, from what papermill passes to what the library takes."""
 
 import ast
-import difflib
 import inspect
-import json
-import re
+import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from contextlib import suppress
-from types import NoneType, UnionType
-from typing import Any, Union, get_args, get_origin
+from typing import Any, TypeVar
 
-from pydantic import ConfigDict, TypeAdapter, ValidationError
-
-from addt_kit.analysis.settings import Settings
+from addt_kit.coercion import Options, convert, suggest
 from addt_kit.errors import InputError
 from addt_kit.formatting import listed
-from addt_kit.models.endpoint import parse_retention
-from addt_kit.strict_json import plain
+from addt_kit.report.kinds import Request
 
 _INJECTED = "# Parameters\n"  # how papermill begins the cell that it adds
-_LENIENT = ConfigDict(coerce_numbers_to_str=True, arbitrary_types_allowed=True)
-_KINDS = {float: "a number", int: "a whole number", bool: "True or False", str: "text"}
+_PLAIN = (str, int, float, list, tuple, dict, os.PathLike)
+_Request = TypeVar("_Request", bound=Request)
 
 
 class Parameters:
@@ -64,42 +57,67 @@ class Parameters:
             advice = self._advise(unknown[0], self._declared)
             raise InputError(f"This notebook has no parameter {listed(unknown, 'or')}. {advice}")
 
+    def request(self, kind: type[_Request]) -> _Request:
+        """Return what the parameters ask for. If they name no input, it is a simulated example.
+
+        Parameters
+        ----------
+        kind : class
+            Such as `LifeRequest`. Any of its options may be added to the parameters.
+        """
+        return kind(**kind.with_example(self._take(kind.key_names())))
+
     def of(self, target: Callable[..., Any]) -> dict[str, Any]:
-        """The optional arguments of a class or function that the notebook changes.
+        """Return the optional arguments of a class or function that the notebook changes.
 
         Parameters
         ----------
         target : class or function
             Its annotations give the types. A parameter that is None or [] is left to its default.
         """
-        found = {}
-        for name, argument in inspect.signature(target, eval_str=True).parameters.items():
-            if argument.default is not argument.empty and self._is_set(name):
-                found[name] = self.value(name, argument.annotation)
-                if found[name] == argument.default:
-                    del found[name]
-        return found
+        if isinstance(target, type) and issubclass(target, Options):
+            return target(**self._take(target.key_names())).changed()
+        arguments = inspect.signature(target, eval_str=True).parameters
+        optional = [name for name, own in arguments.items() if own.default is not own.empty]
+        values = {
+            name: self.value(name, arguments[name].annotation) for name in self._take(optional)
+        }
+        return {name: value for name, value in values.items() if value != arguments[name].default}
 
-    def overrides(self, without: Sequence[str] = ()) -> dict[str, Any]:
-        """For `Study.load`: the parameter ``overrides``, and any that is named as a setting.
+    def value(self, name: str, kind: Any) -> Any:
+        """Return one parameter, or None if it is None.
 
         Parameters
         ----------
-        without : sequence of str, optional
-            Settings that this report has no use for. They are left for `refuse_unused`.
+        name : str
+            The parameter's name.
+        kind : type
+            Such as ``int``, ``bool`` or ``list[float]``.
         """
-        overrides = self.value("overrides", dict) or {}
-        for name, argument in inspect.signature(Settings, eval_str=True).parameters.items():
-            if self._is_set(name) and name not in without:
-                if name in overrides:
-                    raise InputError(f"{name} is both a parameter and in `overrides`. Keep one.")
-                overrides[name] = self.value(name, argument.annotation)
-        return plain(overrides)
+        self._take([name])
+        value = self._values.get(name)
+        return None if value is None else convert(name, value, kind)
+
+    def _take(self, names: Iterable[str]) -> dict[str, Any]:
+        """Return those that are set, and count them as used. A module or a result of an earlier
+        run, such as `time` or `status`, is no parameter."""
+        values = {name: self._values[name] for name in names if self._is_set(name)}
+        for name, value in values.items():
+            if isinstance(value, str) and not value:  # as from a shell variable that is not set
+                raise InputError(
+                    f"The parameter {name} is empty. Give it a value, or leave it out."
+                )
+        self._taken.update(values)
+        return {
+            name: value
+            for name, value in values.items()
+            if name in self._declared or isinstance(value, _PLAIN) or hasattr(value, "shape")
+        }
 
     def refuse_unused(self) -> None:
         """Raise `InputError` for a parameter that is set, but that no cell run so far has used."""
         used = self._taken.union(_names(self._cells, ast.Load))
-        since = [each for cell in self._history[self._opening :] for each in _parse(cell).body]
+        since = [line for cell in self._history[self._opening :] for line in _parse(cell).body]
         unused = [
             name
             for name in self._declared
@@ -117,60 +135,8 @@ class Parameters:
         return value is not None and not (isinstance(value, list | dict) and not value)
 
     def _advise(self, name: str, known: Sequence[str]) -> str:
-        if near := difflib.get_close_matches(name, known, 1, 0.75):
-            return f"Did you mean {near[0]}?"
-        return self._otherwise or "The first code cell lists the notebook's parameters."
-
-    def value(self, name: str, kind: Any) -> Any:
-        """One parameter, or None if it is None.
-
-        Parameters
-        ----------
-        name : str
-            The parameter's name.
-        kind : type
-            Such as ``int``, ``bool`` or ``list[float]``.
-        """
-        self._taken.add(name)
-        if (value := self._values.get(name)) is None:
-            return None
-        if value == "":  # as from a shell variable that is not set
-            raise InputError(f"The parameter {name} is empty. Give it a value, or leave it out.")
-        if name == "retention":
-            return parse_retention(value)
-        adapter = TypeAdapter(tuple[kind], config=_LENIENT)
-        for reading in _readings(value):
-            with suppress(ValidationError):
-                (converted,) = adapter.validate_python([reading])
-                if isinstance(converted, bool) or not isinstance(value, bool):  # True is not 1
-                    return converted
-        commas = (
-            " Write numbers without commas." if re.fullmatch(r"[\d.]+,[\d,.]+", str(value)) else ""
-        )
-        raise InputError(f"The parameter {name} must be {_described(kind)}; got {value!r}.{commas}")
-
-
-def _readings(value: object) -> list[object]:
-    """What a value may stand for, the likeliest first."""
-    if not isinstance(value, str):
-        return [value, [value]]
-    with suppress(ValueError):
-        if isinstance(written := json.loads(value), list | dict):
-            return [written, value]
-    found: list[object] = [value, [value]]
-    with suppress(ValueError):
-        # "120,5" is left to fail: it could be one number or two.
-        numbers = [float(word) for word in value.replace(", ", " ").split()]
-        found += [numbers[0], numbers] if len(numbers) == 1 else [numbers]
-    return found
-
-
-def _described(kind: Any) -> str:
-    if get_origin(kind) in (Union, UnionType):
-        return listed((_described(each) for each in get_args(kind) if each is not NoneType), "or")
-    if get_origin(kind) in (list, tuple, Sequence):
-        return f"{_described(get_args(kind)[0])}, or a list of such in [brackets]"
-    return _KINDS.get(kind) or f"a {getattr(kind, '__name__', kind)}".lower()
+        general = self._otherwise or "The first code cell lists the notebook's parameters."
+        return suggest(name, known) or general
 
 
 def _parameter_cells(history: Sequence[str]) -> list[str]:

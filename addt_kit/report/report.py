@@ -12,25 +12,23 @@ from typing import Any, Self
 from markupsafe import Markup
 
 from addt_kit.analysis.analysis import Analysis
-from addt_kit.analysis.cases import Case, Waiting
 from addt_kit.analysis.results_json import results_of
-from addt_kit.analysis.study import Study
-from addt_kit.analysis.study_keys import Identification
+from addt_kit.analysis.study import Case, Study, Waiting
 from addt_kit.data.text import text_of
 from addt_kit.errors import InputError
+from addt_kit.options import Copy, Identification, Output
 from addt_kit.reading.files import read_bytes
 from addt_kit.report import clock
 from addt_kit.report.attachments import (
     SPECIMENS,
-    attachment_choice,
     case_of,
     for_customer,
     specimens_csv,
     terms_of,
 )
+from addt_kit.report.kinds import DataRequest, Request, kind_of, question_of
 from addt_kit.report.manifest import INPUTS, LABORATORY, RECIPE, RESULTS, sha256, versions
 from addt_kit.report.outputs import Attachment, display_files, display_html
-from addt_kit.report.report_kinds import kind_of, question_of
 from addt_kit.report.templating import data_address, render_sections
 from addt_kit.report.views.specimens import listing_csv, need_file
 from addt_kit.strict_json import Json, dumps, plain
@@ -43,7 +41,7 @@ _NAMING_THE_UNUSED = ("ignore", "reading")  # settings that name sheets and colu
 class Report:
     """A report's results, what they rest on, and which of that travels with the PDF.
 
-    Make one with `of_analyses` or `of`, and `show` its sections, of which the last is "end".
+    Make one with `of_request`, and `show` its sections, of which the last is "end".
 
     Attributes
     ----------
@@ -100,6 +98,39 @@ class Report:
     template: Path | None = None
 
     @classmethod
+    def of_request(
+        cls,
+        request: Request,
+        outcome: Any,
+        *,
+        brief: bool = False,
+        attach: str | None = None,
+        supersedes: Json | None = None,
+        template: str | Path | None = None,
+    ) -> Self:
+        """Return the report of a request.
+
+        Parameters
+        ----------
+        request : Request
+            Such as a `LifeRequest`.
+        outcome : object
+            What its `run` returned.
+        brief, attach, supersedes, template
+            The report notebooks' parameters of these names.
+        """
+        report = cls.of(
+            request.files,
+            request.stated(outcome),
+            request.record(outcome),
+            attach=attach,
+            analyses=request.cases_behind(outcome),
+            study=request.programme if isinstance(request, DataRequest) else None,
+            template=template,
+        )
+        return replace(report, brief=Copy(brief=brief).brief, supersedes=supersedes)
+
+    @classmethod
     def of(
         cls,
         files: Mapping[str, str | Path],
@@ -143,7 +174,7 @@ class Report:
             {text_of(name): read_bytes(Path(path)) for name, path in files.items()},
             plain(settings),
             results,
-            attach=attachment_choice(attach),
+            attach=Output(attach=attach).attach,
             specimens=specimens_csv(cases) if cases else b"",
             recipe=recipe,
             cases=cases,
@@ -188,7 +219,7 @@ class Report:
             kind=kind,
             template=template,
         )
-        return replace(source, brief=bool(brief), supersedes=supersedes)
+        return replace(source, brief=Copy(brief=brief).brief, supersedes=supersedes)
 
     @property
     def discreet(self) -> bool:

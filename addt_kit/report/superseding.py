@@ -11,7 +11,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from addt_kit.analysis.cases import Case
+from addt_kit.analysis.study import Case
 from addt_kit.data.dataset import AgeingData
 from addt_kit.data.text import text_of
 from addt_kit.errors import InputError
@@ -19,8 +19,7 @@ from addt_kit.formatting import MISSING, as_given, counted, listed, oven
 from addt_kit.report import manifest as files
 from addt_kit.report.attachments import CONTROL, data_sets
 from addt_kit.report.export.elements import parse
-from addt_kit.report.jobs import Job
-from addt_kit.report.report_kinds import ANALYSES, StoredReport
+from addt_kit.report.kinds import ANALYSES, Job, StoredReport
 from addt_kit.report.sheets import leaves
 from addt_kit.report.verify import examine_folder
 from addt_kit.report.views.revision import figures

@@ -12,22 +12,22 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from addt_kit.analysis.cases import Case
+from addt_kit.analysis.study import Case
 from addt_kit.errors import AddtError, InputError, ReportError
 from addt_kit.formatting import listed
 from addt_kit.reading.files import read_bytes
 from addt_kit.report import attachments, workbook
 from addt_kit.report import manifest as files
 from addt_kit.report.folder import ReportFolder
-from addt_kit.report.manifest import HTML, NOTEBOOK, PDF, RECIPE, RESULTS, WORKBOOK, sha256
-from addt_kit.report.report_kinds import (
+from addt_kit.report.kinds import (
     KINDS,
     Recomputed,
-    ReportKind,
+    Request,
     StoredReport,
     from_recipe,
     recorded_report,
 )
+from addt_kit.report.manifest import HTML, NOTEBOOK, PDF, RECIPE, RESULTS, WORKBOOK, sha256
 from addt_kit.report.stored_notebook import attached_files
 from addt_kit.report.verification.documents import (
     Pdf,
@@ -152,7 +152,7 @@ def _incomplete(manifest: Json) -> list[str]:
     return []
 
 
-def _kind(name: str) -> ReportKind:
+def _kind(name: str) -> type[Request]:
     if name not in KINDS:
         raise ReportError(f"this version knows no report of the kind “{name}”. Upgrade addt_kit.")
     return KINDS[name]

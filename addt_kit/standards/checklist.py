@@ -18,8 +18,9 @@ from addt_kit.errors import NoIndexError
 from addt_kit.formatting import as_given, counted, degrees, fixed, listed, oven, significant
 from addt_kit.models.arrhenius import ArrheniusLine
 from addt_kit.models.endpoint import EndPoint
+from addt_kit.options import Rules
 from addt_kit.standards.endurance import Endurance
-from addt_kit.standards.rules import CONTROL_PREFIX, Rules, check_standard
+from addt_kit.standards.rules import CONTROL_PREFIX, check_standard
 
 # "Unchecked" would read as if the laboratory had not checked the rule.
 BASES = {

@@ -11,10 +11,11 @@ from addt_kit.errors import Reason
 from addt_kit.formatting import as_given, degrees, fixed, span
 from addt_kit.models.intervals import Interval, Rng, limit_columns
 from addt_kit.models.thermal_index import ThermalIndex
+from addt_kit.options import Rules
 from addt_kit.standards.checklist import Item, Programme, checklist, standing
 from addt_kit.standards.endurance import Control, Endurance
 from addt_kit.standards.rating_limits import rating_interval
-from addt_kit.standards.rules import STANDARDS, Rules
+from addt_kit.standards.rules import STANDARDS
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -1,7 +1,6 @@
-"""The standards' names, times and limits. A laboratory may override each limit."""
+"""The standards' names, and the rules that a laboratory may accept as missed."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
 
 from addt_kit.errors import InputError
 from addt_kit.formatting import listed
@@ -36,58 +35,3 @@ def check_deviations(deviations: Mapping[str, str]) -> None:
             )
         if not reason.strip():
             raise InputError(f"The deviation from {key} needs its reason, which the report prints.")
-
-
-@dataclass(frozen=True)
-class Rules:
-    """The checklist's limits. Each field is the key of a study file's `[rules]` table.
-
-    Parameters
-    ----------
-    min_ovens : int
-        Ovens that must give a life.
-    min_batch_specimens, min_unaged_specimens : int
-        Measured specimens in each aged batch, and unaged.
-    min_oven_spacing_celsius : float
-        Between neighbouring ovens.
-    min_coolest_life_hours, min_hottest_life_hours : float
-        The least life in those ovens. The second is 500 h for UL 746B and 100 h for IEC 60216
-        unless given.
-    max_extrapolation_kelvin : float
-        For IEC 60216: how far the index may lie below the coolest oven.
-    min_correlation_hours, max_correlation_hours : float
-        For UL 746B: a shorter correlation time gives no rating, and a longer one is capped.
-    iec_hours : float
-        The time of the IEC 60216 index.
-    allow_190_and_210 : bool
-        Also offer these two ratings, which need closely held ovens.
-
-    Examples
-    --------
-    >>> import addt_kit as ak
-    >>> old = ak.Endurance.supplied("PA 66", {190: 1824, 180: 3288, 170: 5232})
-    >>> ak.analyse(old, standard="ul746b", rules=ak.Rules(min_ovens=3)).checklist[1].met
-    True
-    """
-
-    min_ovens: int = 4
-    min_batch_specimens: int = 5
-    min_unaged_specimens: int = 10
-    min_oven_spacing_celsius: float = 10
-    min_coolest_life_hours: float = 5000
-    min_hottest_life_hours: float | None = None  # 500 h for UL 746B, 100 h for IEC 60216
-    max_extrapolation_kelvin: float = 25
-    min_correlation_hours: float = 5000
-    max_correlation_hours: float = 60_000
-    iec_hours: float = 20_000
-    allow_190_and_210: bool = False
-
-    def __post_init__(self) -> None:
-        for field in fields(self):
-            if not 0 <= (getattr(self, field.name) or 0) < 1e9:
-                raise InputError(f"The rule {field.name} must be a number, zero or more.")
-        if not self.iec_hours or not self.min_correlation_hours < self.max_correlation_hours:
-            raise InputError("The rules' times must be above zero, and the least below the most.")
-
-    def overrides(self, name: str) -> bool:
-        return bool(getattr(self, name) != getattr(Rules(), name))

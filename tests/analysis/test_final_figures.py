@@ -153,7 +153,7 @@ def test_a_comma_that_may_belong_to_a_number_is_refused(arguments):
 
 def test_commas_that_can_only_part_numbers_do():
     pulls = ["170=2016,4032", "200=168,336,504", "200=24"]
-    plan = ak.report.Request(pulls=pulls).plan
+    plan = ak.report.PlanRequest(pulls=pulls).plan
     assert sorted(pull.hours for pull in plan.pulls) == [24, 168, 336, 504, 2016, 4032]
     fit = ("fit", POLYAMIDE, "--method", "parametric", "--json", "--service-celsius")
     assert addt(*fit, "80,100,120.5").json == addt(*fit, 80, 100, 120.5).json

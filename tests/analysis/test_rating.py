@@ -6,7 +6,7 @@ import pytest
 from pytest import approx
 
 import addt_kit as ak
-from addt_kit.standards.rules import Rules
+from addt_kit.options import Rules
 from tests.support import PLAN, TRUTH, sound_study
 
 WORKED = ak.Endurance.supplied("worked", {200: 1200, 190: 1824, 180: 3288, 170: 5232})
@@ -86,7 +86,7 @@ def test_iec_60216():
 def test_a_standard_sets_the_one_time():
     analysis = ak.analyse(sound_study(), standard="iec60216", target_hours=20_000)
     assert {result.index.target_hours for result in analysis.results.values()} == {20_000}
-    with pytest.raises(ak.InputError, match="conflicts with --target-hours"):
+    with pytest.raises(ak.InputError, match="conflicts with `target_hours"):
         rating(WORKED, target_hours=100_000)
 
 

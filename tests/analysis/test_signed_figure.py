@@ -284,7 +284,7 @@ def test_the_terminal_gives_lives_and_recommends_nothing_beside_a_rating():
 def test_python_gets_its_remedies_as_keywords():
     data = sound_study()
     analysis = ak.analyse(data.select(data.aged), method="parametric")
-    assert "give baseline=" in repr(analysis) and "give --baseline" in analysis.cautions[0].message
+    assert "give `baseline`" in repr(analysis) and "give --baseline" in analysis.cautions[0].message
 
 
 def test_every_result_displays_as_a_table():

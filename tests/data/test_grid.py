@@ -166,7 +166,7 @@ def test_the_encoding_is_found(header, encoding):
 def test_any_other_encoding_can_be_named(encoding):
     file = text([HEADER, *ROWS], encoding=encoding)
     assert load(file, encoding=encoding).sheets[0].rows[0] == HEADER
-    with pytest.raises(ak.InputError, match="--encoding klingon"):
+    with pytest.raises(ak.InputError, match='encoding="klingon"'):
         load(file, encoding="klingon")
 
 

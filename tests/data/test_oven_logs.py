@@ -29,7 +29,7 @@ DATED = ["Oven (°C)", "Date in", "Date out", "Downtime (h)", "Strength"]
 
 def test_ambiguous_dates_are_asked_about():
     rows = [DATED, *([c, "01/02/2025", "01/03/2025", "", 80] for c in OVENS)]
-    with pytest.raises(ak.InputError, match="--dates day-first"):
+    with pytest.raises(ak.InputError, match='dates="day-first"'):
         read(rows)
     assert read(rows, dates="day-first").hours.tolist() == [28 * 24] * 2
     assert read(rows, dates="month-first").hours.tolist() == [24] * 2
@@ -181,7 +181,7 @@ def test_means_without_n_invent_no_specimens():
 
 def test_another_number_beside_the_means_is_asked_about():
     header, *rows = MEANS["standard errors"]
-    with pytest.raises(ak.InputError, match="--response"):
+    with pytest.raises(ak.InputError, match="response"):
         read([[*header, "Mass (g)"], *([*row, 2 + n / 7] for n, row in enumerate(rows))])
 
 
@@ -211,7 +211,7 @@ DAMP = {
 
 @pytest.mark.parametrize("name", DAMP)
 def test_humidity_is_found_when_asked_for_and_refused_otherwise(name):
-    with pytest.raises(ak.InputError, match="--service-humidity"):
+    with pytest.raises(ak.InputError, match="service_humidity"):
         read(DAMP[name])
     batches = read(DAMP[name], humidity="auto", accept="copies").batches
     assert batches.humidity.tolist() == ([50] * 3 + [85] * 3) * 2

@@ -82,7 +82,7 @@ def test_an_option_that_overrides_the_files_unit_is_a_caution():
 
 def test_a_number_that_reads_both_ways_needs_decimal():
     lines = ["Temp (°C);Time (h);Force (N)", ";0;99", "170;504;80", "170;1.008;60", "190;504;50"]
-    with pytest.raises(ak.InputError, match="--decimal"):
+    with pytest.raises(ak.InputError, match="decimal"):
         read(*lines)
     assert 1008 in read(*lines, decimal="comma").hours
     assert 1.008 in read(*lines, decimal="point").hours
@@ -98,7 +98,7 @@ def test_missing_results_are_listed_and_rows_keep_their_numbers():
 
 def test_two_sheets_of_data_need_a_choice():
     file = workbook(Old=[HEADER, *ROWS], New=[HEADER, *ROWS[1:]])
-    with pytest.raises(ak.InputError, match="--sheet"):
+    with pytest.raises(ak.InputError, match="sheet"):
         ak.read(file)
     assert len(ak.read(file, sheet="new")) == len(ak.read(file, sheet=2)) == 5
 
@@ -149,7 +149,7 @@ def test_a_repeated_baseline_counts_once_but_distinct_ones_all_count():
 def test_a_column_that_splits_the_data_is_never_pooled(name, labels):
     rows = [f"{row}{digit}" for row in ROWS for digit in "13"]
     lines = [f"{HEADER},{name}", *(f"{row},{label}" for label in labels for row in rows)]
-    with pytest.raises(ak.InputError, match=re.escape(f'--by "{name}"')):
+    with pytest.raises(ak.InputError, match=re.escape(f'by="{name}"')):
         read(*lines)
     assert [len(group) for group in ak.read_groups("lot.csv", by=name)] == [12, 12]
     assert len(read(*lines, where={name: labels[1]})) == 12
@@ -183,7 +183,7 @@ def test_censoring_from_cells_or_a_status_column():
         ([HEADER, *ROWS, "Grade B", *ROWS], "splits the data"),
         ([HEADER], "no rows of numbers"),
         (ROWS, "no header row"),
-        (["Temperature (°C),Strength", "170,80", "190,60"], "--time"),
+        (["Temperature (°C),Strength", "170,80", "190,60"], "time="),
         (["Oven,Time (h),Strength", "1,0,99", "1,50,80", "2,50,60"], "no temperature"),
         (with_column("Status", [1, 0, 1, 1, 1, 1]), "not a known status"),
     ],

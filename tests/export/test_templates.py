@@ -35,7 +35,7 @@ def test_a_change_to_the_page_reaches_the_pdf():
 
 def test_templates_in_the_earlier_layout_are_refused_with_the_remedy():
     own("html/style.css", "")
-    with pytest.raises(InputError, match=r"html/ or pdf/.*addt init --customise"):
+    with pytest.raises(InputError, match=r"html/ or pdf/.*addt init `customise"):
         ak.report.build(CLEAN, template="own")
 
 

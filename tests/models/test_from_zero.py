@@ -117,9 +117,9 @@ def test_summaries_give_what_their_specimens_give():
 @pytest.mark.parametrize(
     ("ask", "message"),
     [
-        (lambda: ak.Settings(limit=1e308), "--limit must be"),
-        (lambda: ak.Settings(retention=0), "use --limit 0"),
-        (lambda: ak.forecast(PLAN, TRUTH, runs=0), "--runs"),
+        (lambda: ak.Settings(limit=1e308), "`limit` must be"),
+        (lambda: ak.Settings(retention=0), "use limit=0"),
+        (lambda: ak.forecast(PLAN, TRUTH, runs=0), "`runs`"),
         (lambda: ak.forecast(PLAN, TRUTH, standard="IEC60216"), "ul746b or iec60216"),
     ],
 )

@@ -122,12 +122,12 @@ def test_compare_sets_aics_side_by_side_only_on_the_same_footing():
 @pytest.mark.parametrize(
     ("ask", "message"),
     [
-        (lambda data: ak.fit_parametric(data, path="weibull"), "--path"),
-        (lambda data: ak.fit_parametric(data, path="exponential", shape=2), "--shape"),
-        (lambda data: ak.fit_parametric(data, errors="cauchy"), "--errors"),
+        (lambda data: ak.fit_parametric(data, path="weibull"), "`path`"),
+        (lambda data: ak.fit_parametric(data, path="exponential", shape=2), "`shape`"),
+        (lambda data: ak.fit_parametric(data, errors="cauchy"), "`errors`"),
         (lambda data: ak.fit_parametric(data).thermal_index(50), "between 0 and 1"),
         (lambda data: ak.fit_parametric(data).thermal_index(0.5, limit=3), "not both"),
-        (lambda data: ak.fit_parametric(data).thermal_index(0.5, -1), "--target-hours"),
+        (lambda data: ak.fit_parametric(data).thermal_index(0.5, -1), "`target_hours`"),
         (lambda data: ak.fit_parametric(data).thermal_index().confidence_interval(95), "level"),
         (lambda data: ak.fit_parametric(data).predict(-300, 10), "absolute zero"),
         (lambda data: changed(data, hours=-data.hours), "Row 11"),

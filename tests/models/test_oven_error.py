@@ -1,7 +1,6 @@
 """Oven error, which every interval allows for. benchmarks/real_ovens.py is the full-size study."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -125,5 +124,5 @@ def test_an_analysis_says_whether_it_was_assumed_and_zero_turns_it_off():
 
 @pytest.mark.parametrize("oven_sd", [-1, 21, math.nan])
 def test_an_impossible_error_is_refused(oven_sd):
-    with pytest.raises(ak.InputError, match="--oven-sd"):
-        replace(ak.Settings(), oven_sd=oven_sd)
+    with pytest.raises(ak.InputError, match="oven_sd"):
+        ak.Settings(oven_sd=oven_sd)

@@ -1,7 +1,7 @@
 """What every fit offers, and the parametric likelihood under designs other than heat alone."""
 
 import pickle
-from dataclasses import astuple, dataclass, fields
+from dataclasses import astuple, dataclass
 
 import numpy as np
 import pytest
@@ -9,12 +9,10 @@ from pytest import approx
 
 import addt_kit as ak
 from addt_kit.analysis.results_json import results_of
-from addt_kit.analysis.study_keys import ModelKeys, SettingKeys
-from addt_kit.cli.parser import build_parser
 from addt_kit.models.acceleration import Arrhenius, PerOven
 from addt_kit.models.endpoint import EndPoint
 from addt_kit.models.parametric import ParametricFit
-from addt_kit.models.specification import MODEL_OPTIONS, Specification
+from addt_kit.models.specification import Specification
 from tests.support import FITTERS, TRUTH, changed, sound_study
 
 HALF = EndPoint(0.5, None)
@@ -135,15 +133,3 @@ def test_fits_and_analyses_pickle():
     for method, result in analysis.results.items():
         again = copy.results[method].index.confidence_interval(0.8)
         assert astuple(again) == astuple(result.index.confidence_interval(0.8))
-
-
-def test_flags_study_keys_and_settings_follow_the_one_specification():
-    settings = {each.name for each in fields(ak.Settings)} - {"rules"}
-    assert set(MODEL_OPTIONS) <= set(ModelKeys.model_fields) <= settings
-    assert set(SettingKeys.model_fields) == settings
-    assert ak.Settings().specification() == Specification()
-    (commands,) = (action for action in build_parser()._actions if action.choices)
-    for command in ("fit", "report"):
-        assert settings - {"deviations"} <= {
-            action.dest for action in commands.choices[command]._actions
-        }

@@ -211,7 +211,7 @@ def test_idle_time_puts_the_dates_back(log):
         ({"until": float("inf")}, "takes a date"),
         ({"now": -5}, "takes a date"),
         ({"now": datetime.date(2024, 1, 1)}, "before the programme began"),
-        ({"goal": float("nan")}, "--goal"),
+        ({"goal": float("nan")}, "`goal`"),
     ],
 )
 def test_bad_times_and_goals_are_refused(options, words):
@@ -226,7 +226,7 @@ def test_a_date_needs_a_log_with_dates():
 
 def test_several_humidities_are_refused():
     data = sound_study()
-    with pytest.raises(ak.InputError, match="--where"):
+    with pytest.raises(ak.InputError, match="where"):
         ak.status(replace(data, humidity=np.where(data.rows % 2, 50.0, 85.0)))
 
 

@@ -10,7 +10,8 @@ import pandas as pd
 import pytest
 
 import addt_kit as ak
-from addt_kit.report.report_kinds import KINDS, from_recipe
+from addt_kit.programme.results_json import status_results
+from addt_kit.report.kinds import KINDS, from_recipe
 from addt_kit.report.verification.agreement import Matcher
 from addt_kit.strict_json import dumps
 from tests.programme.test_words import status_text
@@ -34,7 +35,7 @@ def entry(name, **more):
 
 
 def page(status):
-    return status_text(ak.report.status_results(status))
+    return status_text(status_results(status))
 
 
 def test_the_json_keeps_its_contract_and_writes_nothing():
@@ -140,7 +141,7 @@ def test_an_oven_that_was_emptied_too_soon_is_not_shown_as_passed():
     table = pd.read_csv(LOG, skiprows=2)
     table[(table.iloc[:, 0] != 190) | (table["Time (h)"] < 1000)].to_csv("log.csv", index=False)
     status = ak.status(ak.read("log.csv"), now="2025-06-09")
-    ovens = ak.report.status_results(status)["analyses"][0]["ovens"].values()
+    ovens = status_results(status)["analyses"][0]["ovens"].values()
     assert [oven["end_point_state"] for oven in ovens] == ["ahead", "passed", "emptied", "passed"]
     assert "emptied without a life" in page(status)
 
@@ -149,8 +150,8 @@ def test_an_oven_that_was_emptied_too_soon_is_not_shown_as_passed():
 @pytest.mark.parametrize("control", [None, {"rti": 135, "data": str(EXAMPLES / "control.csv")}])
 def test_results_that_were_set_aside_are_not_attached(now, control):
     own = {"data": str(EXAMPLES / "polyamide.csv")} | ({"control": control} if control else {})
-    study = ak.Study.load({"analysis": [own]})
-    report = ak.report.start_status_report(study, ak.status(study, now=now))
+    request = ak.report.StatusRequest(study={"analysis": [own]}, now=now)
+    report = ak.report.Report.of_request(request, request.run())
     if control and now < 2000:
         assert not report.specimens and not report.recipe
         return

@@ -7,9 +7,10 @@ import numpy as np
 import pytest
 
 import addt_kit as ak
-from addt_kit.analysis.study_keys import Identification
+from addt_kit.analysis.results_json import results_of
 from addt_kit.data.origin import Caution, Excluded, LoggedPull, Omission, Origin
 from addt_kit.models.paths import PATHS
+from addt_kit.options import Identification
 from addt_kit.report.templating import render_terminal
 from tests.service.studies import in_chambers, quickly
 from tests.support import EXAMPLES, IDLE_OVEN, changed, sound_study
@@ -118,7 +119,7 @@ def test_page_one_gives_the_controls_life_and_whether_it_was_capped(rated, rti, 
 
 
 def test_each_cubic_is_the_least_squares_one():
-    (record,) = ak.report.results_of([quick(DATA)])["analyses"]
+    (record,) = results_of([quick(DATA)])["analyses"]
     batches, cubics = DATA.batches, record["ageing"]["cubics"]
     assert list(map(float, cubics)) == DATA.ovens.tolist()
     for celsius, cubic in cubics.items():
@@ -134,7 +135,7 @@ def test_a_spline_shows_one_aic(plain):
     aic = fit.aic + 2 * len(fit.knots)
     assert fit.knots
     assert plain.to_frame().loc["semiparametric", "aic"] == ak.compare([fit])["aic"].item() == aic
-    for text in (repr(fit), render_terminal("fit", ak.report.results_of([plain]))):
+    for text in (repr(fit), render_terminal("fit", results_of([plain]))):
         assert f"{aic:.1f}" in text and f"{fit.aic:.1f}" not in text
 
 
@@ -169,7 +170,7 @@ def test_remedies_are_for_the_analyst_alone(trouble):
     assert ADVICE.findall(whole(analysis, attach="inputs")) == []
     assert ADVICE.findall(whole(analysis, replace(analysis, name="Twin"))) == []
     assert as_text(report_on(analysis).render("advice"))
-    assert "Caution" in render_terminal("fit", ak.report.results_of([analysis]))
+    assert "Caution" in render_terminal("fit", results_of([analysis]))
 
 
 def test_whatever_changed_which_specimens_count_is_on_page_one():
@@ -302,7 +303,7 @@ def test_a_report_with_humidity_names_it(plain):
     text = as_text(report_on(analysis).render("humidity"))
     rows = re.findall(r"(?m)^(\w+) \|", text)
     assert rows == ["45", "60", "85", "Law", "Peck", "Logit", "Linear"]
-    assert "By humidity" in render_terminal("fit", ak.report.results_of([analysis]))
+    assert "By humidity" in render_terminal("fit", results_of([analysis]))
     assert not report_on(plain).render("humidity").strip()
 
 
@@ -311,7 +312,7 @@ def test_the_annex_says_why_oven_error_widens_nothing(rated):
 
 
 def test_several_materials_get_a_line_each_in_the_terminal():
-    results = ak.report.results_of(supplied(140 + n, f"Grade {n}") for n in range(10))
+    results = results_of(supplied(140 + n, f"Grade {n}") for n in range(10))
     lines = render_terminal("fit", results).splitlines()
     assert [line.split(":")[0] for line in lines if line[0] != " "] == [
         f"Grade {n}" for n in range(10)
@@ -328,9 +329,7 @@ def test_a_control_keeps_its_own_unit(rated):
 def test_the_terminal_gives_each_caution_once_and_says_which_remedies_are_the_controls(rated):
     own, theirs = (d.select(d.hours < 3000) for d in (rated.data, rated.control.endurance.data))
     analysis = quick(own, control=ak.Control(ak.Endurance.measured(theirs), 135))
-    said = " ".join(
-        render_terminal("report", ak.report.results_of([analysis]), batch=False).split()
-    )
+    said = " ".join(render_terminal("report", results_of([analysis]), batch=False).split())
     assert len(analysis.rating.provisional) > 2 and "For the control: Continue ageing" in said
     facts = [check.fact for check in analysis.cautions if check.code != "provisional"]
     for fact in (*facts, *analysis.rating.provisional_facts):

@@ -15,7 +15,7 @@ import pytest
 
 import addt_kit as ak
 from addt_kit.report.folder import ReportFolder
-from addt_kit.report.jobs import job_for
+from addt_kit.report.kinds import IndexRequest
 from tests.reporting.conftest import SECRET
 from tests.reporting.forgery import resealed
 from tests.support import EXAMPLES, FIXTURES, addt, contents, pdf_pages
@@ -60,8 +60,8 @@ def test_the_terminal_names_what_is_attached_but_not_analysed(revised_study, not
     said = " ".join(run.out.split())
     assert f"{SECRET} sheet" in said and f"{SECRET} grade" in said and "--attach specimens" in said
     assert "Before you send it" not in revised_study.run.out
-    assert job_for(DATA, {}).not_analysed == ()
-    assert job_for(EXAMPLES / "study.toml", {}).not_analysed == ()
+    assert IndexRequest(data=DATA).job().not_analysed == ()
+    assert IndexRequest(data=EXAMPLES / "study.toml").job().not_analysed == ()
 
 
 @pytest.mark.parametrize("flags", [["--brief"], ["--attach", "none"]])
@@ -84,7 +84,7 @@ def test_a_notebook_that_ignores_the_flag_is_refused(notebook_that):
 def test_a_script_is_told_of_an_unknown_option():
     with pytest.raises(ak.InputError, match=r"no option retension\. Did you mean retention"):
         ak.report.build(DATA, retension=0.7, control=DATA, control_rti=130)
-    with pytest.raises(ak.InputError, match="--attach must be inputs, specimens or none"):
+    with pytest.raises(ak.InputError, match="`attach` must be specimens, inputs or none"):
         ak.report.build(DATA, attach="all")
 
 

@@ -1,17 +1,16 @@
 """The report notebooks: their parameters, and what they import."""
 
 import ast
-from dataclasses import fields
 
 import nbformat
 import pytest
 from papermill.translators import translate_parameters
 
 import addt_kit as ak
+from addt_kit.report.kinds import KINDS
 from tests.support import ROOT
 
 COPY = {"brief", "attach", "supersedes", "template"}
-OUTLOOK = {"runs", "seed", "oven_sd"}
 NOTEBOOKS = sorted(path.stem for path in (ROOT / "notebooks").glob("*.ipynb"))
 
 
@@ -27,7 +26,7 @@ def defaults(name):
 
 
 def names(*classes):
-    return {field.name for each in classes for field in fields(each)}
+    return {name for options in classes for name in options.key_names()}
 
 
 def run_start(name, history=None, **passed):
@@ -52,9 +51,9 @@ def test_a_notebook_imports_only_the_package(name):
 def test_the_parameters_are_the_librarys_options():
     options = names(ak.ReadOptions, ak.Settings) - {"rules"}  # those come from a study file
     assert set(defaults("thermal_index_report")) == {"data", "where", *options, *COPY}
-    request = names(ak.report.Request) | {"attach", "template"}
-    assert set(defaults("test_plan")) == request - {"paper"} | names(ak.Limits) | OUTLOOK
-    assert set(defaults("simulation_study")) == request | {"runs", "seed", "method", "checkpoint"}
+    in_reading = names(ak.ReadOptions)
+    for name, kind in (("test_plan", "plan"), ("simulation_study", "simulation")):
+        assert set(defaults(name)) == names(KINDS[kind]) - in_reading | {"attach", "template"}
 
 
 @pytest.mark.parametrize(
@@ -95,21 +94,6 @@ def test_a_parameter_is_taken_as_papermill_passes_it(name, passed, meant):
     assert getattr(options(**given.of(options)), name) == meant
 
 
-@pytest.mark.parametrize(
-    ("name", "passed", "wanted"),
-    [
-        ("service_celsius", "120,5", "a number, or a list"),
-        ("target_hours", "long", "a number"),
-        ("target_hours", True, "a number"),
-        ("seed", 1.5, "a whole number"),
-        ("independent", "perhaps", "True or False"),
-    ],
-)
-def test_a_value_that_cannot_be_meant_is_refused(name, passed, wanted):
-    with pytest.raises(ak.InputError, match=f"{name} must be {wanted}"):
-        ak.report.Parameters({name: passed}).of(ak.Settings)
-
-
 @pytest.mark.parametrize("name", NOTEBOOKS)
 def test_an_unknown_parameter_is_refused(name):
     with pytest.raises(ak.InputError, match="no parameter colour"):
@@ -120,7 +104,7 @@ def test_the_refusal_says_what_to_do_and_does_not_outlast_its_cause():
     history = [""]
     with pytest.raises(ak.InputError, match=r"no parameter control\..*study_report\.ipynb"):
         run_start("thermal_index_report", history, control="old.csv")
-    with pytest.raises(ak.InputError, match="Did you mean retention"):
+    with pytest.raises(ak.InputError, match="Did you mean “retention”"):
         run_start("thermal_index_report", history, retension=0.7)
     assert run_start("thermal_index_report", history)["given"].value("seed", int) == 0
 

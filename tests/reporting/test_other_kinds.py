@@ -9,7 +9,6 @@ import pypdf
 import pytest
 
 import addt_kit as ak
-from addt_kit.report.jobs import study_job
 from tests.reporting.conftest import SECRET
 from tests.support import EXAMPLES, addt, pdf_pages
 
@@ -73,5 +72,5 @@ def test_a_status_may_attach_nothing_and_marks_its_end():
 def test_a_status_names_what_it_would_disclose_however_young_the_log(hours):
     log = example("polyester")
     beside_a_secret(log[log["Time (h)"] <= hours])
-    job = study_job("status", [Path("log.xlsx")], {"sheet": "Ours"}, running=True)
+    job = ak.report.StatusRequest(data="log.xlsx", sheet="Ours").job()
     assert SECRET in " ".join(job.not_analysed)

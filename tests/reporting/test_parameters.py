@@ -20,7 +20,7 @@ def run(tmp_path):
     quiet = Config({"HistoryManager": {"enabled": False}})
     shell = InteractiveShell(config=quiet, ipython_dir=str(tmp_path))
 
-    def run_cells(name, typed="", *, until="Study.load", own=(), last=False, **passed):
+    def run_cells(name, typed="", *, until="given.request", own=(), last=False, **passed):
         notebook = nbformat.read(ROOT / "notebooks" / f"{name}.ipynb", 4)
         notebook.cells = [cell for cell in notebook.cells if cell.cell_type == "code"]
         notebook.cells[0].source += f"\n{typed}"
@@ -41,17 +41,17 @@ def run(tmp_path):
 
 @pytest.mark.parametrize("name", STUDIES)
 def test_a_setting_is_used_whether_typed_or_passed(run, name):
-    cases = run(name, "method = 'traditional'", retention=70)["programme"].cases
+    cases = run(name, "method = 'traditional'", retention=70)["request"].cases
     assert {(c.settings.retention, c.settings.method) for c in cases} == {(0.7, "traditional")}
 
 
 def test_a_service_temperature_is_used_in_a_comparison(run):
-    cases = run("comparison", "service_celsius = 90")["programme"].cases
+    cases = run("comparison", "service_celsius = 90")["request"].cases
     assert {case.settings.service_celsius for case in cases} == {(90,)}
 
 
 def test_a_service_temperature_is_refused_in_a_life(run):
-    with pytest.raises(ak.InputError, match=r"set service_celsius, which .* is `at`"):
+    with pytest.raises(ak.InputError, match="from `at`, and not `service_celsius`"):
         run("service_life", "service_celsius = 90", last=True)
 
 
@@ -69,10 +69,10 @@ def test_every_notebook_refuses_what_nothing_used(run, name):
 @pytest.mark.parametrize(
     ("typed", "message"),
     [
-        ("retension = 70", "set retension, which .* Did you mean retention"),
-        ("sheet = 'Lot 7'", "set sheet, which .* study file"),
+        ("retension = 70", "set retension, which .* Did you mean “retention”"),
+        (f"study = {STUDY!r}\nsheet = 'Lot 7'", "With a study file, `sheet` must"),
         ("programme = 'Lot 7'", "set programme, which"),
-        (f"study = {STUDY!r}\ndata = ['other.csv']", "set data, which"),
+        (f"study = {STUDY!r}\ndata = ['other.csv']", "either `data` or `study`"),
     ],
 )
 def test_a_typed_parameter_that_is_not_used_is_refused(run, typed, message):

@@ -13,7 +13,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import addt_kit as ak
-from addt_kit.report.report_kinds import KINDS, StoredReport, analysed
+from addt_kit.report.kinds import KINDS, Recomputed, StoredReport
 from addt_kit.report.verification.recomputation import check_results
 from addt_kit.strict_json import dumps
 from tests.reporting.forgery import reseal, resealed
@@ -140,7 +140,8 @@ def test_the_notebook_is_never_run(report):
 @pytest.fixture(scope="module")
 def fresh():
     """A rated study with a control, an exclusion, a censored specimen and supplied lives."""
-    return analysed(ak.Study.load(OLD / "study" / "inputs" / "study.toml").cases)
+    request = ak.report.IndexRequest(study=OLD / "study" / "inputs" / "study.toml")
+    return Recomputed(request.record(request.run()), request.cases)
 
 
 def holder(results, place):

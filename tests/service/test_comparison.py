@@ -6,6 +6,7 @@ import pytest
 from pytest import approx
 
 import addt_kit as ak
+from addt_kit.analysis.service_records import comparison_results
 from addt_kit.report.views.comparison import format_limits
 from tests.service.studies import LINE, codes, in_chambers, on_line, quickly, study
 from tests.support import CLEAN, EXAMPLES, addt
@@ -156,8 +157,8 @@ def test_a_material_without_an_index_is_undecided_and_cannot_be_the_reference(ol
     broken = quickly(study({170: 500, 180: 1000, 190: 2000}, name="broken"))
     found = ak.compare_materials([old, broken], margin=500)
     assert found.differences["broken"].verdict == "undecided" and "no_index" in codes(found)
-    assert ak.report.comparison_results(found)["comparisons"][0]["difference"] is None
-    with pytest.raises(ak.InputError, match="another --reference"):
+    assert comparison_results(found)["comparisons"][0]["difference"] is None
+    with pytest.raises(ak.InputError, match="another `reference"):
         ak.compare_materials([old, broken], "broken")
 
 

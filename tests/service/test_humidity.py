@@ -9,6 +9,7 @@ import pytest
 from pytest import approx
 
 import addt_kit as ak
+from addt_kit.analysis.results_json import results_of
 from tests.service.studies import DAMP, codes, damp_life, in_chambers, on_line, quickly
 from tests.support import EXAMPLES, REFERENCE, addt, public
 
@@ -40,7 +41,7 @@ def test_the_reading_names_the_humidity_column():
 
 
 def test_the_index_at_an_untested_humidity_and_under_each_law(exact):
-    (found,) = ak.report.results_of([exact])["analyses"]
+    (found,) = results_of([exact])["analyses"]
     humidity = found["humidity"]
     for percent, entry in humidity["index_at_humidity"].items():
         assert damp_life(entry["ti"], float(percent)) == approx(100_000, rel=1e-3)
@@ -96,10 +97,10 @@ def test_the_other_methods_stand_aside_and_there_is_no_rating():
 @pytest.mark.parametrize(
     ("data", "options", "words"),
     [
-        (in_chambers(), {}, "--service-humidity"),
-        (in_chambers(), {"method": "traditional"}, "--service-humidity"),
+        (in_chambers(), {}, "`service_humidity`"),
+        (in_chambers(), {"method": "traditional"}, "`service_humidity`"),
         (on_line(), {"service_humidity": 50}, "the data give none"),
-        (on_line(), {"humidity_law": "logit"}, "needs --service-humidity"),
+        (on_line(), {"humidity_law": "logit"}, "needs `service_humidity`"),
         (in_chambers(), {"service_humidity": 0.5}, "give 50"),
         (in_chambers(), {"service_humidity": 101}, "in per cent"),
         (in_chambers(), {"service_humidity": 0}, "linear"),

@@ -9,6 +9,7 @@ from pytest import approx
 from scipy.special import logsumexp, softmax
 
 import addt_kit as ak
+from addt_kit.analysis.service_records import life_results
 from addt_kit.models.parametric.holds import Through
 from tests.service.studies import LINE, codes, on_line, quickly, study
 from tests.support import CLEAN, EXAMPLES, addt, sound_study
@@ -160,7 +161,7 @@ def test_a_long_profile_is_shown_in_bands_that_add_up(analysis):
 def test_data_without_a_line_give_the_reason():
     found = ak.service_life(quickly(study({170: 500, 180: 1000, 190: 2000})), at=100)
     assert found.life is None and "does not shorten" in found.reason
-    assert ak.report.life_results([found])["analyses"][0]["life"]["hours"] is None
+    assert life_results([found])["analyses"][0]["life"]["hours"] is None
     assert "no life" in found._repr_html_()
 
 
@@ -187,7 +188,7 @@ def test_the_command_gives_the_life_that_fit_gives():
 @pytest.mark.parametrize(
     ("arguments", "words"),
     [
-        ([], "--at 70"),
+        ([], "at=70"),
         (["--at", "70", "--profile", "70:100%"], "either"),
         (["--at", "warm"], "--at takes a temperature"),
         (["--at", "-300"], "no service temperature"),

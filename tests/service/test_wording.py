@@ -11,6 +11,7 @@ from types import SimpleNamespace
 import pytest
 
 import addt_kit as ak
+from addt_kit.analysis.service_records import comparison_results, life_results
 from addt_kit.report.templating import render_terminal
 from addt_kit.strict_json import dumps
 from tests.service.studies import LINE, in_chambers, on_line, quickly, study
@@ -27,7 +28,7 @@ def lasting(hours, name, **options):
 
 def lives(sets, settings=(), **service):
     analyses = [quickly(data, **dict(settings)) for data in sets]
-    return ak.report.life_results(ak.service_life(analysis, **service) for analysis in analyses)
+    return life_results(ak.service_life(analysis, **service) for analysis in analyses)
 
 
 def several_lives():
@@ -43,13 +44,13 @@ def several_lives():
 def resins():
     groups = ak.read_groups(EXAMPLES / "resins.csv", by="Resin")
     settings = {"method": "parametric", "service_celsius": [120]}
-    return ak.report.comparison_results(ak.compare_materials(groups, margin=5, **settings))
+    return comparison_results(ak.compare_materials(groups, margin=5, **settings))
 
 
 def apart():
     cool = on_line(LINE, ovens=(165, 175, 185), name="Cool", seed=1)
     sets = [lasting(9000, "Old"), cool, study({170: 500, 190: 2000}, name="Backwards")]
-    return ak.report.comparison_results(ak.compare_materials(sets, method="parametric"))
+    return comparison_results(ak.compare_materials(sets, method="parametric"))
 
 
 CASES = {
@@ -94,7 +95,7 @@ def test_a_study_says_which_life_governs_and_keeps_every_caution():
 
 def test_the_life_with_a_lower_energy_is_printed():
     life = ak.service_life(quickly(ak.datasets.example()), at=130)
-    assert f"| {life.if_energy_lower[0.5] / 8760:.2f}" in word(ak.report.life_results([life]))
+    assert f"| {life.if_energy_lower[0.5] / 8760:.2f}" in word(life_results([life]))
 
 
 def test_laws_that_must_agree_are_not_compared():

@@ -5,9 +5,8 @@ import re
 from contextlib import suppress
 from typing import Any
 
-from addt_kit.analysis.study import study_of_file
-from addt_kit.analysis.study_keys import SettingKeys
 from addt_kit.errors import ReportError
+from addt_kit.options import SettingOptions
 from addt_kit.report.manifest import INPUTS, RECIPE, sha256
 from addt_kit.report.verification.documents import Pdf
 from addt_kit.strict_json import Json
@@ -48,7 +47,7 @@ def _study(stated: Json, analyses: list[Json], attached: list[str]) -> Json:
         shared = {
             name: value
             for name, value in stated.items()
-            if name in SettingKeys.model_fields
+            if name in SettingOptions.model_fields
             and not isinstance(value[0] if name == "service_celsius" else value, list)
         }
         if any(each["retention"] != analyses[0]["retention"] for each in analyses):
@@ -58,4 +57,4 @@ def _study(stated: Json, analyses: list[Json], attached: list[str]) -> Json:
         raise ReportError("this PDF does not say what --by was given. Verify the report's folder.")
     if control := (analyses[0]["rating"] or {}).get("control"):
         stated["control"] = control["data"]["file"]
-    return {"study": study_of_file(analyses[0]["data"]["file"], stated)}
+    return stated | {"data": analyses[0]["data"]["file"]}

@@ -8,8 +8,8 @@ from typing import Any
 from addt_kit.analysis.migration import migrate_results
 from addt_kit.formatting import counted, listed
 from addt_kit.report import workbook
+from addt_kit.report.kinds import Recomputed, Request
 from addt_kit.report.manifest import RESULTS, WORKBOOK, sha256
-from addt_kit.report.report_kinds import Recomputed, ReportKind
 from addt_kit.report.verification.agreement import ABSENT, Matcher, Mismatch, finding_name
 from addt_kit.report.verification.leading import compare_leading, leading_figures
 from addt_kit.report.verification.verdict import Verification, claim
@@ -87,7 +87,7 @@ def check_workbook(content: bytes, expected: dict[str, workbook.Columns]) -> Ver
     return claim(faults, f"Every cell of {WORKBOOK} agrees with the results and the specimens.")
 
 
-def check_earlier_workbook(content: bytes, results: bytes, kind: ReportKind) -> Verification:
+def check_earlier_workbook(content: bytes, results: bytes, kind: type[Request]) -> Verification:
     """Its sheets may have been others, so only its columns of leading figures are compared."""
     sheets, faults = workbook.read_tables(content), []
     stored = migrate_results(json.loads(results))

@@ -1,4 +1,4 @@
-"""addt init"""
+"""The files that `addt init` writes."""
 
 import io
 import os
@@ -7,7 +7,6 @@ from pathlib import Path
 from openpyxl import Workbook
 from openpyxl.styles import Font
 
-from addt_kit.cli.terminal import say
 from addt_kit.errors import InputError
 from addt_kit.report.manifest import files_in
 from addt_kit.resources import bundled
@@ -53,10 +52,10 @@ def _copies(source: Path, target: str, *suffixes: str) -> dict[str, bytes]:
     return {f"{target}/{name}": (source / name).read_bytes() for name in names}
 
 
-def _write(
+def write_starter_files(
     folder: Path, *, customise: bool, tutorials: bool, example: bool
 ) -> tuple[list[Path], list[Path]]:
-    """The files written, and those that already existed and were left alone."""
+    """Return the files written, and those that already existed and were left alone."""
     templates, notebooks = bundled("templates"), bundled("notebooks")
     files = {
         "study.toml": (templates / "study.toml").read_bytes(),
@@ -87,16 +86,3 @@ def _write(
             ) from None
         written.append(path)
     return written, kept
-
-
-def run(folder: Path, customise: bool, tutorials: bool, example: bool) -> int:
-    written, kept = _write(folder, customise=customise, tutorials=tutorials, example=example)
-    for verb, paths in (("Wrote", written), ("Left as it is:", kept)):
-        for path in paths:
-            say(f"{verb} {path}")
-    command = f"addt report {folder / 'study.toml'}"
-    if customise:
-        command += f" --notebook {folder / 'notebooks' / 'study_report.ipynb'}"
-        command += f" --template {folder / 'templates'}"
-    say(f"Fill in the workbook and the study file, then run: {command}")
-    return 0

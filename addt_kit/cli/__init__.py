@@ -1,5 +1,0 @@
-"""The `addt` command."""
-
-from addt_kit.cli.dispatch import main
-
-__all__ = ["main"]
