@@ -89,7 +89,7 @@ def own_wording(folder: Path | None) -> dict[str, bytes]:
     return {
         f"{TEMPLATES}/{name}": path.read_bytes()
         for name, path in list_templates(folder).items()
-        if name.endswith(".j2")
+        if name.endswith((".j2", ".mplstyle"))
         and name not in _OF_THE_PAGE
         and file_sha256(path) != shipped.get(name)
     }

@@ -17,6 +17,7 @@ from addt_kit.analysis.study import Case, Study, Waiting
 from addt_kit.data.text import text_of
 from addt_kit.errors import InputError
 from addt_kit.options import Copy, Identification, Output
+from addt_kit.plots.style import STYLE_FILE, use_style_file
 from addt_kit.reading.files import read_bytes
 from addt_kit.report import clock
 from addt_kit.report.attachments import (
@@ -29,7 +30,7 @@ from addt_kit.report.attachments import (
 from addt_kit.report.kinds import DataRequest, Request, kind_of, question_of
 from addt_kit.report.manifest import INPUTS, LABORATORY, RECIPE, RESULTS, sha256, versions
 from addt_kit.report.outputs import Attachment, display_files, display_html
-from addt_kit.report.templating import data_address, render_sections
+from addt_kit.report.templating import data_address, find_template, render_sections
 from addt_kit.report.views.specimens import listing_csv, need_file
 from addt_kit.strict_json import Json, dumps, plain
 from addt_kit.version import __version__
@@ -163,8 +164,9 @@ class Report:
         kind : str, optional
             Which of the templates in ``sections/`` words it. Without it, that of the results.
         template : path, optional
-            Your own folder of templates.
+            Your own folder of templates. Plots that are drawn from now on take its style.
         """
+        use_style_file(find_template(STYLE_FILE, Path(template) if template else None))
         cases = [case_of(each) if isinstance(each, Analysis) else each for each in analyses]
         computed, recipe = kind_of(results), {}
         if computed and (cases or computed in ("plan", "simulation")):

@@ -1,5 +1,7 @@
 """A laboratory changes a report's words and figures by editing its copies."""
 
+import base64
+
 import nbformat
 from bs4 import BeautifulSoup
 
@@ -15,12 +17,15 @@ def test_page_one_is_reworded_by_editing_one_template(tmp_path):
     own = tmp_path / "templates" / TEMPLATE
     own.parent.mkdir(parents=True)
     own.write_text(shipped.replace("How sure?", "Wie sicher?"), encoding="utf-8")
+    (own.parents[1] / "addt.mplstyle").write_text("grid.color: abcdef\nfont.size: 8\n")
     built = ak.report.build(
         EXAMPLES / "polyamide.csv", tmp_path / "out", template=own.parents[1], method="traditional"
     )
     page = built.html.read_text(encoding="utf-8")
     for text in (page, pdf_pages(built.pdf)[0]):
         assert "Wie sicher?" in text and "How sure?" not in text
+    plot = BeautifulSoup(page, "html.parser").select_one("img.plot")["src"]
+    assert b"#abcdef" in base64.b64decode(plot.partition(",")[2])
     assert ak.verify(built.folder).passed and ak.verify(built.pdf).passed
 
 
