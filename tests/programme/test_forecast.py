@@ -219,6 +219,6 @@ def test_the_result_is_frozen_seeded_and_shown():
     assert first.to_frame().equals(again.to_frame())
     assert first.analyses[0].forecast.lower != other.analyses[0].forecast.lower
     assert first.to_frame().celsius.tolist() == [170, 180, 190, 200]
-    assert "not a rating" in first._repr_html_() and "now=" in first._repr_html_()
+    assert "not a rating" in first._repr_html_() and "`now`" in first._repr_html_()
     with pytest.raises(dataclasses.FrozenInstanceError):
         first.goal = 140
