@@ -160,3 +160,14 @@ def test_tutorial_6_keeps_an_edit_and_shows_no_report_after_a_failure(tmp_path):
     done = kernel.execute(notebook, {}, tmp_path, lambda _: None, threading.Event())
     assert "iframe" in str(done.cells[code.index(showing)].outputs)
     assert "iframe" not in str(done.cells[-1].outputs)
+
+
+def test_a_schedule_keeps_an_excluded_results_bound():
+    log = pd.read_csv(DATA, skiprows=2).iloc[:, -3:].astype(object)
+    log.iloc[(log.iloc[:, 1] > 3000).to_numpy(), 2] = None
+    row = log.dropna().index[6]
+    log.loc[row, [log.columns[2], "Exclude"]] = [">140", "Slipped in the grip"]
+    log.to_csv("log.csv", index=False)
+    ak.status(ak.read("log.csv")).schedule().to_csv("log.csv", index=False)
+    (excluded,) = ak.read("log.csv").origin.excluded
+    assert (excluded.response, excluded.censoring) == (140, 1)

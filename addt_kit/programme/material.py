@@ -11,6 +11,7 @@ import numpy as np
 
 from addt_kit.analysis.settings import Settings
 from addt_kit.data.batches import Floats
+from addt_kit.data.dataset import ABOVE, BELOW
 from addt_kit.models.intervals import Interval
 from addt_kit.options import Limits
 from addt_kit.planning.plan import Pull
@@ -30,7 +31,7 @@ USUAL_PULLS = 5  # in an oven, where the log does not say
 _DRAWS_TO_ADVISE = 300
 _DOOMED = 0.25  # a chance of a life
 
-_SIGNS = {"above": ">", "below": "<"}
+_SIGNS = {"above": ">", "below": "<", ABOVE: ">", BELOW: "<"}
 # The reader puts this before a reason, and will again when it reads the schedule.
 _MARKED_IN = re.compile(r"^Marked in .*?(: |$)")
 
@@ -271,15 +272,20 @@ def _material_rows(material: MaterialStatus, several: bool, means: bool) -> Iter
         return [row(celsius, hours, None, note)] * specimens
 
     for entry in data.to_frame().to_dict("records"):
-        sign = _SIGNS.get(entry["censoring"])
-        result = f"{sign}{entry['response']:.10g}" if sign else entry["response"]
+        result = _with_bound(entry["response"], entry["censoring"])
         summary = {"SD": entry.get("sd"), "n": entry.get("count", 1)} if means else {}
         yield row(entry["celsius"], entry["hours"], result, entry.get("remark", ""), **summary)
     for gone in data.origin.excluded:
         hours = None if math.isnan(gone.hours) else gone.hours
         reason = _MARKED_IN.sub("", gone.reason)
-        yield row(gone.celsius, hours, gone.response, reason, Exclude="yes")
+        yield row(
+            gone.celsius, hours, _with_bound(gone.response, gone.censoring), reason, Exclude="yes"
+        )
     for pull in sorted(material.advised, key=material.time_of):
         yield from blank(*pull, "To pull")
     for oven in material.ovens:
         yield from blank(oven.celsius, None, oven.spare, "Spare")
+
+
+def _with_bound(response: float, censoring: str | int) -> float | str:
+    return f"{_SIGNS[censoring]}{response:.10g}" if censoring in _SIGNS else response
