@@ -5,8 +5,8 @@ from collections.abc import Mapping
 
 from addt_kit.data.text import quoted
 from addt_kit.errors import Remedy
+from addt_kit.options import ReadOptions
 from addt_kit.reading.columns import SERIES, Column
-from addt_kit.reading.options import ReadOptions
 from addt_kit.reading.select import Selection
 from addt_kit.reading.stops import Stops, leave_out
 from addt_kit.reading.summaries import grouped, states
