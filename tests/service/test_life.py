@@ -188,7 +188,7 @@ def test_the_command_gives_the_life_that_fit_gives():
 @pytest.mark.parametrize(
     ("arguments", "words"),
     [
-        ([], "at=70"),
+        ([], "--at 70"),
         (["--at", "70", "--profile", "70:100%"], "either"),
         (["--at", "warm"], "--at takes a temperature"),
         (["--at", "-300"], "no service temperature"),
