@@ -82,7 +82,7 @@ def test_a_notebook_that_ignores_the_flag_is_refused(notebook_that):
 
 
 def test_a_script_is_told_of_an_unknown_option():
-    with pytest.raises(ak.InputError, match=r"no option retension\. Did you mean retention"):
+    with pytest.raises(ak.InputError, match=r"no option “retension”\. Did you mean “retention”"):
         ak.report.build(DATA, retension=0.7, control=DATA, control_rti=130)
     with pytest.raises(ak.InputError, match="`attach` must be specimens, inputs or none"):
         ak.report.build(DATA, attach="all")
