@@ -464,7 +464,7 @@ class LifeRequest(DataRequest, LifeQuestion):
     --------
     >>> import addt_kit as ak
     >>> request = ak.report.LifeRequest(data=ak.report.EXAMPLES / "polyamide.csv", at=120)
-    >>> request.run()[0].hours > 100_000
+    >>> request.record(request.run())["analyses"][0]["life"]["hours"] > 100_000
     True
     """
 
