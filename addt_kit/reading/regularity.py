@@ -7,6 +7,7 @@ from addt_kit.data.text import quoted
 from addt_kit.errors import Remedy
 from addt_kit.options import ReadOptions
 from addt_kit.reading.columns import SERIES, Column
+from addt_kit.reading.options import cells_left_out
 from addt_kit.reading.select import Selection
 from addt_kit.reading.stops import Stops, leave_out
 from addt_kit.reading.summaries import grouped, states
@@ -103,7 +104,7 @@ def _check_means(numbers: list[Fact], sums: list[Fact], options: ReadOptions, st
         *specimens, last = [*run, below] if below else run
         if len(specimens) > 1 and states(last.token.value, specimens, "mean"):
             means.append(last)
-    means = [mean for mean in means if mean.address.casefold() not in options.cells_left_out]
+    means = [mean for mean in means if mean.address.casefold() not in cells_left_out(options)]
     question = "This number is the mean of those above it, but lacks the other means' label."
     stops.ask("unlabelled-mean", means, question, leave_out(means))
 
