@@ -12,6 +12,7 @@ if TYPE_CHECKING:
 
 # A handful of tests at this level keep false cautions on sound studies well under 10 %.
 SERIOUS_P = 0.01
+TOO_FEW = "There are too few batches to test this."
 
 
 @dataclass(frozen=True)
@@ -58,17 +59,19 @@ class Check:
         return f"{self.fact} {self.remedy}".strip()
 
 
-def in_python(cautions: Iterable[Check]) -> list[str]:
-    """With each remedy's options spelt as keywords."""
-    return [f"Caution: {each.fact} {as_keywords(each.remedy)}".strip() for each in cautions]
+def format_cautions(cautions: Iterable[Check]) -> list[str]:
+    """Word each caution for Python, with its remedy's options spelt as keywords."""
+    return [f"Caution: {check.fact} {as_keywords(check.remedy)}".strip() for check in cautions]
 
 
 class _Findings(Tabular, Iterable[Check]):
+    """The table that a collection of checks displays as."""
+
     def to_frame(self) -> "pd.DataFrame":
         """A row per check, with a column for each of its attributes."""
         import pandas as pd
 
-        return pd.DataFrame(map(asdict, self), columns=[each.name for each in fields(Check)])
+        return pd.DataFrame(map(asdict, self), columns=[field.name for field in fields(Check)])
 
     def _title(self) -> str:
         return counted(sum(check.status == "caution" for check in self), "caution")

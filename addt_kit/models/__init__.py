@@ -1,1 +1,1 @@
-"""The three methods, their intervals and their checks."""
+"""The three methods, their limits, and the choice among them."""

@@ -8,12 +8,11 @@ import numpy as np
 
 from addt_kit.data.batches import Floats
 from addt_kit.data.dataset import ABSOLUTE_ZERO_CELSIUS
-from addt_kit.display import Tabular
+from addt_kit.display import Tabular, one_row
 from addt_kit.errors import InputError
 
 if TYPE_CHECKING:
     import pandas as pd
-
 
 # The paper's constants. Its published figures rest on them, so they are not 273.15 and 11604.5.
 KELVIN_OFFSET = 273.16
@@ -35,10 +34,12 @@ def to_celsius(x: float) -> float:
 
 
 def power_of_ten(exponent: float) -> float:
+    """Return 10 to this power, or infinity where that would overflow."""
     return 10**exponent if exponent < 300 else math.inf
 
 
 def exp_or_infinity(log: float) -> float:
+    """Return e to this power, or infinity where that would overflow."""
     return power_of_ten(log / LN10)
 
 
@@ -89,14 +90,13 @@ class ArrheniusLine(Tabular):
 
     def to_frame(self) -> "pd.DataFrame":
         """One row: beta0, beta1 and the activation energy."""
-        import pandas as pd
-
-        return pd.DataFrame([vars(self) | {"activation_ev": self.activation_ev}], ["line"])
+        return one_row(vars(self) | {"activation_ev": self.activation_ev}, "line")
 
     def _title(self) -> str:
         return f"log10(hours) = beta0 + beta1 / (°C + {KELVIN_OFFSET})"
 
     def log10_hours_at(self, celsius: Number) -> Number:
+        """Return log10 of the life at a temperature."""
         return self.beta0 + self.beta1 * reciprocal(celsius)
 
     def hours_at(self, celsius: float) -> float:
@@ -128,13 +128,15 @@ class ArrheniusLine(Tabular):
         return self.activation_ev * KJ_PER_MOL_PER_EV
 
 
-def checked_hours(hours: float, name: str = "--target-hours") -> float:
+def check_hours(hours: float, name: str = "--target-hours") -> float:
+    """Return the time as a float, or refuse one that is not finite and above zero."""
     if not 0 < hours < math.inf:
         raise InputError(f"{name} must be a time above zero, in hours; got {hours:g}.")
     return float(hours)
 
 
-def checked_celsius(celsius: float) -> float:
+def check_celsius(celsius: float) -> float:
+    """Return the temperature as a float, or refuse one that cannot be."""
     if not ABSOLUTE_ZERO_CELSIUS < celsius < math.inf:
         raise InputError(f"A temperature in °C must be above absolute zero; got {celsius:g}.")
     return float(celsius)

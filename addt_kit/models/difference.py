@@ -1,39 +1,22 @@
-"""Sums and differences of two materials' results, and the ovens that they share."""
+"""The error of a difference between two materials, which may have shared their ovens."""
 
 import math
 from collections.abc import Callable, Iterable
-from dataclasses import replace
 
 import numpy as np
 from scipy.linalg import block_diag
 from scipy.special import fdtrc
 
 from addt_kit.data.batches import Floats
-from addt_kit.models.base import Fit
-from addt_kit.models.humidity import Chamber, chambers
+from addt_kit.models.fit import Fit, ThermalIndex
 from addt_kit.models.intervals import Interval
-from addt_kit.models.oven_error import OvenError, widened
-from addt_kit.models.tangent import unexplained
-from addt_kit.models.thermal_index import ThermalIndex
+from addt_kit.models.likelihood import LikelihoodFit
+from addt_kit.models.oven_error import OvenError, add_oven_error
+from addt_kit.models.stresses import Chamber, chambers
+from addt_kit.models.tangent import regress
 
 _SAME_CELSIUS, _SAME_HUMIDITY = 0.5, 1.5  # two logs of one chamber differ by less
 _SHARED_BELOW_P = 0.05
-
-
-def combined(first: Interval, second: Interval) -> Interval:
-    """The sum of two independent estimates. Their arms add in quadrature, so skew is kept."""
-    total = first.estimate + second.estimate
-    below = math.hypot(first.estimate - first.lower, second.estimate - second.lower)
-    above = math.hypot(first.upper - first.estimate, second.upper - second.estimate)
-    how = " and ".join(dict.fromkeys([first.method, second.method]))
-    lower, upper = total - below, total + above
-    if ovens := first.ovens or second.ovens:
-        return combined(first.without_ovens, second.without_ovens).allowing_for(ovens, lower, upper)
-    return Interval(total, lower, upper, first.level, how)
-
-
-def difference(first: Interval, second: Interval) -> Interval:
-    return combined(first, second.transformed(lambda value: -value))
 
 
 def same_chamber(chamber: Chamber, others: Iterable[Chamber]) -> Chamber | None:
@@ -54,7 +37,7 @@ def unshared_scatter(first: Fit, second: Fit) -> tuple[float, float]:
     scatter, though it cancels. Where the two clearly stray together, their scatter is measured
     again, with one free error for each oven that they share.
     """
-    fits = [fit.with_likelihood for fit in (first, second) if fit.with_likelihood]
+    fits = [fit for fit in (first, second) if isinstance(fit, LikelihoodFit)]
     scatters = [fit.oven_scatter for fit in fits if fit.oven_scatter and fit.oven_scatter.variance]
     if len(scatters) < 2 or any(fit.data.censored.any() for fit in fits):
         return 1.0, 1.0
@@ -63,39 +46,33 @@ def unshared_scatter(first: Fit, second: Fit) -> tuple[float, float]:
     shared = [mine.index(chamber) for chamber, _ in twins], [theirs.index(t) for _, t in twins]
 
     # Each material's batches are weighed by their scatter within the ovens.
-    residuals, by_parameter, by_oven = [], [], []
+    residuals, jacobian, by_oven = [], [], []
     for fit, scatter, ovens in zip(fits, scatters, shared, strict=True):
         root = np.sqrt(fit.tangent.weight / scatter.variance)
         residuals.append(root * fit.tangent.residual)
-        by_parameter.append(root[:, None] * fit.tangent.by_parameter)
+        jacobian.append(root[:, None] * fit.tangent.jacobian)
         by_oven.append(root[:, None] * fit.tangent.by_oven_celsius[:, ovens])
-    alone = list(map(unexplained, residuals, by_parameter))
-    columns = np.hstack([block_diag(*by_parameter), np.vstack(by_oven)])
-    together = unexplained(np.concatenate(residuals), columns)
-    if (added := sum(each.freedom for each in alone) - together.freedom) < 1:
+    alone = list(map(regress, residuals, jacobian))
+    columns = np.hstack([block_diag(*jacobian), np.vstack(by_oven)])
+    together = regress(np.concatenate(residuals), columns)
+    if (added := sum(own.df_resid for own in alone) - together.df_resid) < 1:
         return 1.0, 1.0
-    gain = (sum(each.squares for each in alone) - together.squares) / added
-    if not fdtrc(added, together.freedom, gain / together.variance) < _SHARED_BELOW_P:
+    gain = (sum(own.ssr for own in alone) - together.ssr) / added
+    if not fdtrc(added, together.df_resid, gain / together.scale) < _SHARED_BELOW_P:
         return 1.0, 1.0
-    own, other = (min(math.sqrt(together.variance / each.variance), 1.0) for each in alone)
-    return own, other
-
-
-def narrowed(interval: Interval, factor: float) -> Interval:
-    if factor == 1 or math.isinf(interval.estimate):
-        return interval
-    lower, upper = (interval.estimate + factor * (limit - interval.estimate) for limit in interval)
-    return replace(interval, lower=lower, upper=upper)
+    first_factor, second_factor = (min(math.sqrt(together.scale / own.scale), 1.0) for own in alone)
+    return first_factor, second_factor
 
 
 def _by_chamber(index: ThermalIndex, error: OvenError, gradient: Floats) -> dict[Chamber, float]:
+    """Label each entry of a gradient by the oven that it belongs to."""
     tested = list(chambers(index.fit.data.batches))
     if len(tested) != len(gradient):  # the traditional line leaves out ovens without a life
         tested = list(map(Chamber, error.celsius.tolist()))
     return dict(zip(tested, gradient.tolist(), strict=True))
 
 
-def with_oven_error(
+def add_shared_oven_error(
     gap: Interval,
     first: ThermalIndex,
     second: ThermalIndex,
@@ -117,10 +94,10 @@ def with_oven_error(
         for chamber in mine:
             if twin := same_chamber(chamber, theirs):
                 mine[chamber] -= theirs.pop(twin)
-    allowance = max((error.allowance for error in errors), key=lambda each: each.used_sd)
+    allowance = max((error.allowance for error in errors), key=lambda ovens: ovens.used_sd)
     if not allowance.sd:
         return gap
     excess = [error.allowance.unexplained_sd for error in errors]
     stated = allowance.sd * np.array([*mine.values(), *theirs.values()])
     effects = np.concatenate([stated, excess[0] * gradients[0], excess[1] * gradients[1]])
-    return widened(gap, effects / allowance.used_sd, allowance)
+    return add_oven_error(gap, effects / allowance.used_sd, allowance)

@@ -21,6 +21,7 @@ class EndPoint:
 
     @classmethod
     def define(cls, retention: float | None, limit: float | None, baseline: float | None) -> Self:
+        """Check a retention or a limit, and make the end point that it asks for."""
         if limit is not None:
             if retention is not None:
                 raise InputError("Give --retention or --limit, not both: each sets the end point.")
@@ -52,6 +53,7 @@ class EndPoint:
         return self.share * initial if self.limit is None else self.limit
 
     def describe(self, unit: str = "") -> str:
+        """Put the end point in words, such as "50 % of the initial value"."""
         absolute = f"{as_given(self.limit or 0)} {unit}".strip()
         if self.retention is None:
             return f"a limit of {absolute}"

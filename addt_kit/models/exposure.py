@@ -17,31 +17,32 @@ from addt_kit.data.batches import Floats
 from addt_kit.data.mission import MissionProfile
 from addt_kit.errors import InputError
 from addt_kit.models.arrhenius import LN10, Number, exp_or_infinity, reciprocal, to_celsius
-from addt_kit.models.base import Fit
-from addt_kit.models.difference import combined
-from addt_kit.models.fitting import IntervalOptions
-from addt_kit.models.humidity import SLOPE, Chamber, Humid, at_humidity, humid_law
-from addt_kit.models.intervals import Interval, OvenAllowance
+from addt_kit.models.choice import IntervalOptions
+from addt_kit.models.fit import Fit, ThermalIndex
+from addt_kit.models.humidity import at_humidity, humid_law
+from addt_kit.models.intervals import Interval, OvenAllowance, add_intervals
+from addt_kit.models.likelihood import LikelihoodFit
 from addt_kit.models.parametric import ParametricFit
-from addt_kit.models.parametric.curve import SLOPES
+from addt_kit.models.paths import SLOPES
+from addt_kit.models.stresses import SLOPE, Chamber, HumidityModel
 from addt_kit.models.superposition import Superposition
-from addt_kit.models.thermal_index import ThermalIndex
 
 
 def _log_life(log_lives: Floats, share: Floats) -> float:
-    """log(1 / Σ share/life)"""
+    """Return the log life under Miner's rule: log(1 / Σ share/life)."""
     return -float(logsumexp(-log_lives, b=share))
 
 
 def _damage(log_lives: Floats, share: Floats) -> Floats:
+    """Return each step's share of the ageing, from its life and its share of the time."""
     return softmax(np.log(share) - log_lives)
 
 
-def _moved_to(interval: Interval, estimate: float) -> Interval:
+def _recentre(interval: Interval, estimate: float) -> Interval:
     """The same factors each way, about another estimate."""
     if not 0 < interval.estimate < math.inf:
         return interval
-    return interval.transformed(lambda value: value / interval.estimate * estimate)
+    return interval.transform(lambda value: value / interval.estimate * estimate)
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,16 +50,16 @@ class Exposure:
     """One method's line, under one mission profile."""
 
     index: ThermalIndex
-    how: IntervalOptions
+    interval_options: IntervalOptions
     profile: MissionProfile
 
     @property
-    def law(self) -> Humid | None:
+    def law(self) -> HumidityModel | None:
         return humid_law(self.index.fit)
 
     @cached_property
     def humidity(self) -> Floats | None:
-        """Of each step, where the model knows humidity."""
+        """Each step's relative humidity, where the model knows humidity."""
         if self.law is None:
             return None
         given, otherwise = self.profile.humidity, self.law.service_humidity
@@ -78,8 +79,8 @@ class Exposure:
     @cached_property
     def log_lives(self) -> Floats:
         """The natural log of the hours that the material would last in each step alone."""
-        fit = self.index.fit.with_path
-        slope = fit.slopes.get(SLOPE, 0.0) if fit else 0.0
+        fit = self.index.fit
+        slope = fit.slopes.get(SLOPE, 0.0) if isinstance(fit, ParametricFit) else 0.0
         return LN10 * self.index.line.log10_hours_at(self.profile.celsius) + slope * self._wetness
 
     @cached_property
@@ -101,10 +102,10 @@ class Exposure:
 
     @cached_property
     def life(self) -> Interval:
-        """In hours, with oven error."""
+        """The life in hours, with limits that allow for oven error."""
         index = at_humidity(self.index, self.centre.humidity)
-        found = self.how.ask(index.life_interval, self.centre.celsius)
-        return _moved_to(found, self.hours)
+        interval = self.interval_options.ask(index.life_interval, self.centre.celsius)
+        return _recentre(interval, self.hours)
 
     @property
     def equivalent_celsius(self) -> float:
@@ -115,22 +116,24 @@ class Exposure:
     def acceleration(self, test: Chamber) -> Interval:
         """The hours of this service that one hour in a test chamber stands for."""
         there = at_humidity(self.index, test.humidity)
-        if (fit := self.index.fit.with_path) and self.law:
-            contrast = self.law.design_of(self.centre) - self.law.design_of(test)
-            log_factor = fit.slopes_interval(contrast, oven_sd=self.how.oven_sd)
-            found = log_factor.transformed(exp_or_infinity)
+        if isinstance(fit := self.index.fit, ParametricFit) and self.law:
+            contrast = self.law.chamber_design(self.centre) - self.law.chamber_design(test)
+            log_factor = fit.slopes_interval(contrast, oven_sd=self.interval_options.oven_sd)
+            factor = log_factor.transform(exp_or_infinity)
         else:
-            found = self.how.ask(self.index.acceleration_factor, test.celsius, self.centre.celsius)
-        return _moved_to(found, self.life.estimate / there.life(test.celsius))
+            factor = self.interval_options.ask(
+                self.index.acceleration_factor, test.celsius, self.centre.celsius
+            )
+        return _recentre(factor, self.life.estimate / there.life(test.celsius))
 
     def life_if_flatter(self, cut: float) -> float:
-        """If the activation energy were lower by this fraction below the coolest oven."""
+        """Return the life with an activation energy lower by this share below the ovens."""
         line, coolest = self.index.line, float(self.index.fit.data.ovens[0])
         gain = LN10 * (line.log10_hours_at(self.profile.celsius) - line.log10_hours_at(coolest))
         return exp_or_infinity(_log_life(self.log_lives - cut * gain.clip(0), self.profile.share))
 
     def life_by_shifts(self, shifts: Superposition) -> Interval:
-        """By the free shift factors, which below the ovens follow the cool end's slope.
+        """Return the life by free shift factors, which below the ovens keep the cool end's slope.
 
         The oven error is the stated one: here the ovens' scatter about the line is no error.
         """
@@ -138,9 +141,11 @@ class Exposure:
         design[-1] += self._wetness
         log_scales = shifts.fit.estimate.theta[SLOPES] @ design
         damage = _damage(log_scales, share)
-        found = shifts.log_life(design @ damage, OvenAllowance.of(self.how.oven_sd))
+        log_life = shifts.log_life(
+            design @ damage, OvenAllowance.from_sd(self.interval_options.oven_sd)
+        )
         offset = _log_life(log_scales, share) - float(log_scales @ damage)
-        return found.transformed(lambda log: exp_or_infinity(log + offset))
+        return log_life.transform(lambda log: exp_or_infinity(log + offset))
 
     def decline(self, hours: Floats, life: float, path: ParametricFit) -> Floats:
         """The mean property after these times in service, if the life is `life`.
@@ -149,7 +154,7 @@ class Exposure:
         """
         share = np.minimum(hours / max(life, 1e-100), 1e50)
         with suppress(InputError):
-            if own := self.index.fit.with_likelihood:
+            if isinstance(own := self.index.fit, LikelihoodFit):
                 return own.predict(*self._in_hottest_oven(own, share))
         return path.predict(*self._in_hottest_oven(path, share))
 
@@ -165,9 +170,9 @@ class Exposure:
         the material can do. The curve's own uncertainty is added to them.
         """
         time, share = np.array([hours]), min(hours / max(self.life.estimate, 1e-100), 1e50)
-        carried = self.life.transformed(lambda life: float(self.decline(time, life, path)[0]))
+        carried = self.life.transform(lambda life: float(self.decline(time, life, path)[0]))
         there = path.mean_interval(*self._in_hottest_oven(path, share), oven_sd=0)
-        curve = there.transformed(lambda value: value - there.estimate)
-        found = combined(carried, curve)
+        curve = there.transform(lambda value: value - there.estimate)
+        interval = add_intervals(carried, curve)
         least = 0.0 if path.data.response.min() >= 0 else -math.inf
-        return found.transformed(lambda value: max(value, least))
+        return interval.transform(lambda value: max(value, least))

@@ -1,8 +1,10 @@
-"""The normal likelihood with within-batch correlation, from batch statistics alone."""
+"""The normal likelihood with within-batch correlation, and what the fits that use it share."""
 
 import math
+from abc import abstractmethod
 from dataclasses import dataclass, replace
-from typing import Self
+from functools import cached_property
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
 from scipy.optimize import brentq
@@ -10,11 +12,22 @@ from scipy.optimize import brentq
 from addt_kit.data.batches import Batches, Floats, Ints
 from addt_kit.data.dataset import AgeingData
 from addt_kit.errors import InputError
+from addt_kit.formatting import fixed
+from addt_kit.models.endpoint import EndPoint
+from addt_kit.models.fit import Fit
+from addt_kit.models.oven_error import OvenError, OvenScatter, oven_allowance
+from addt_kit.models.specification import Specification
+from addt_kit.models.tangent import Tangent
+from addt_kit.strict_json import Json
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 MAX_RHO = 0.9999
 
 
 def allows_lognormal(data: AgeingData) -> bool:
+    """Return whether the data are single specimens, all above zero."""
     return not data.summarised and bool((data.response > 0).all())
 
 
@@ -50,13 +63,13 @@ class BatchLikelihood:
     size: Floats
     mean: Floats
     within: float  # pooled sum of squares within batches
-    jacobian: float  # what a log transform adds to the log-likelihood
+    log_jacobian: float  # what a log transform adds to the log-likelihood
     specimens: float
     resolution: float  # least sum of squares; keeps noise-free data finite
     estimates_rho: bool
 
     @classmethod
-    def of(cls, data: AgeingData, errors: str, independent: bool) -> Self:
+    def from_data(cls, data: AgeingData, errors: str, independent: bool) -> Self:
         """The likelihood of the measured specimens. A wholly censored batch has size 0."""
         values, batches = modelled_values(data, errors), data.batches
         exact = ~data.censored
@@ -66,7 +79,7 @@ class BatchLikelihood:
             size=batches.size.astype(float),
             mean=batches.mean,
             within=float(batches.squares.sum()),
-            jacobian=0.0 if errors == "normal" else -float(values[exact].sum()),
+            log_jacobian=0.0 if errors == "normal" else -float(values[exact].sum()),
             specimens=float(batches.specimens),
             resolution=data.specimens * (1e-9 * float(np.abs(values).max() or 1)) ** 2,
             estimates_rho=not independent and data.specimens > len(batches),
@@ -98,7 +111,7 @@ class BatchLikelihood:
         determinant = float(np.log1p((self.size - 1) * rho).sum())
         determinant += (self.specimens - len(self.size)) * math.log1p(-rho)
         spread = self.specimens * (math.log(2 * math.pi * sigma**2) + (best / sigma) ** 2)
-        return self.jacobian - (spread + determinant) / 2
+        return self.log_jacobian - (spread + determinant) / 2
 
     def best_rho(self, residual: Floats) -> float:
         """The ρ that maximises the likelihood at these residuals."""
@@ -122,3 +135,118 @@ class BatchLikelihood:
             inner = MAX_RHO if slope(MAX_RHO) <= 0 else brentq(slope, 0.3, MAX_RHO, xtol=1e-9)
             return max(0.0, inner, key=lambda rho: self.loglik(residual, rho))
         return MAX_RHO if slope(MAX_RHO) <= 0 else brentq(slope, 0.0, MAX_RHO, xtol=1e-9)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class LikelihoodFit(Fit):
+    """One path through every specimen, with normal errors that a batch partly shares."""
+
+    specification: Specification
+
+    @property
+    def errors(self) -> str:
+        return self.specification.errors
+
+    @property
+    def aic(self) -> float:
+        return 2 * (self.parameter_count - self.loglik)
+
+    @property
+    def charged_aic(self) -> float:
+        """The AIC by which fits are compared: it also counts whatever was searched for."""
+        return self.aic
+
+    @property
+    def fixed_params(self) -> frozenset[str]:
+        """The keys of `params` that were not estimated."""
+        return frozenset(() if self.estimates_rho else ("rho",))
+
+    @cached_property
+    def residuals(self) -> Floats:
+        """(observed − fitted) / σ for each entry of the data; NaN for a censored one.
+
+        A summary's mean is scaled by its own standard deviation.
+        """
+        fitted = self.tangent.fitted[self.data.batch_number]
+        residual = (modelled_values(self.data, self.errors) - fitted) / self.sigma
+        if (count := self.data.count) is not None:
+            residual /= np.sqrt(self.rho + (1 - self.rho) / count)
+        return np.where(self.data.censored, np.nan, residual)
+
+    @cached_property
+    def oven_scatter(self) -> OvenScatter | None:
+        """How far the ovens lie off the law; None where they cannot but fit it."""
+        tangent = self.tangent.uncensored
+        if tangent.noise_free or not (tangent.oven >= 0).any():
+            return None
+        root = np.sqrt(tangent.weight)
+        jacobian, by_oven = tangent.jacobian, tangent.by_oven_celsius
+        return OvenScatter.from_residuals(
+            root * tangent.residual, root[:, None] * jacobian, root[:, None] * by_oven
+        )
+
+    @cached_property
+    def parameters_by_oven(self) -> Floats:
+        """How the tangent's parameters (rows) move when each oven runs 1 °C hot."""
+        return self.tangent.response_to(self.tangent.by_oven_celsius)
+
+    def oven_error(self, end: EndPoint, oven_sd: float | None) -> OvenError:
+        line, allowance = self.line(end), oven_allowance(oven_sd, self.oven_scatter)
+        by_oven = self._line_gradient(end) @ self.parameters_by_oven
+        return OvenError(line, self.tangent.oven_celsius, by_oven, allowance)
+
+    def to_frame(self) -> "pd.DataFrame":
+        """A row per entry of `params`, with its estimate."""
+        import pandas as pd
+
+        return pd.DataFrame({"estimate": self.params}).rename_axis("parameter")
+
+    def _title(self) -> str:
+        return f"{self.label.capitalize()} fit of {self.data.name}"
+
+    def _remarks(self) -> list[str]:
+        scores = f"log-likelihood {fixed(self.loglik)}, AIC {fixed(self.charged_aic)}"
+        state = [] if self.converged else ["The fit did not converge."]
+        return [f"Errors are {self.errors}; {scores}.", *state]
+
+    def record(self) -> Json:
+        scores = {"loglik": self.loglik, "aic": self.aic}
+        return super().record() | scores | {"params": self.params, "errors": self.errors}
+
+    @property
+    @abstractmethod
+    def params(self) -> dict[str, float]: ...
+
+    @property
+    @abstractmethod
+    def sigma(self) -> float:
+        """One specimen's standard deviation; of its log, under log-normal errors."""
+
+    @property
+    @abstractmethod
+    def rho(self) -> float:
+        """The share of a specimen's variance that its whole batch has in common."""
+
+    @property
+    @abstractmethod
+    def estimates_rho(self) -> bool: ...
+
+    @property
+    @abstractmethod
+    def loglik(self) -> float: ...
+
+    @property
+    @abstractmethod
+    def parameter_count(self) -> int: ...
+
+    @cached_property
+    def tangent(self) -> Tangent:
+        return self._linearise()
+
+    @abstractmethod
+    def _linearise(self) -> Tangent:
+        """Return each batch's fitted mean, with its derivatives."""
+
+    @abstractmethod
+    def _line_gradient(self, end: EndPoint) -> Floats:
+        """The derivatives of beta0 and beta1 (rows) by the tangent's parameters."""

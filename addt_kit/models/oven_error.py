@@ -15,7 +15,7 @@ from scipy.special import fdtrc, ndtri
 from addt_kit.data.batches import Floats
 from addt_kit.models.arrhenius import ArrheniusLine, reciprocal
 from addt_kit.models.intervals import MOST_OVEN_SD, Interval, OvenAllowance
-from addt_kit.models.tangent import plane_of
+from addt_kit.models.tangent import orthonormal_basis
 
 _WIDEN_BELOW_P = 0.05
 _KNOWN_VARIANCE = 1e6  # degrees of freedom
@@ -28,33 +28,34 @@ class OvenScatter:
     contrasts: Floats
     per_kelvin: Floats  # the standard deviation that 1 °C of oven error gives each
     variance: float  # that the scatter of batches gives each
-    freedom: float  # of that variance
+    dof: float  # of that variance
 
     @classmethod
-    def of(
-        cls, residual: Floats, by_parameter: Floats, by_oven: Floats, variance: float | None = None
+    def from_residuals(
+        cls, residual: Floats, jacobian: Floats, by_oven: Floats, variance: float | None = None
     ) -> Self | None:
-        """From weighted residuals and derivatives. None if the ovens cannot but fit the law."""
-        plane = plane_of(by_parameter)
+        """Project weighted residuals on the ovens. None if they cannot but fit the law."""
+        plane = orthonormal_basis(jacobian)
         axes, lengths, _ = np.linalg.svd(by_oven - plane @ (plane.T @ by_oven), full_matrices=False)
         free = lengths > 1e-6 * np.linalg.norm(by_oven)
         contrasts = axes[:, free].T @ residual
-        freedom = len(residual) - plane.shape[1] - len(contrasts)
-        if not free.any() or (variance is None and freedom < 2):
+        dof = len(residual) - plane.shape[1] - len(contrasts)
+        if not free.any() or (variance is None and dof < 2):
             return None
         if variance is not None:
             return cls(contrasts, lengths[free], variance, _KNOWN_VARIANCE)
         rest = residual - plane @ (plane.T @ residual) - axes[:, free] @ contrasts
-        return cls(contrasts, lengths[free], float(rest @ rest) / freedom, freedom)
+        return cls(contrasts, lengths[free], float(rest @ rest) / dof, dof)
 
     def _mean_square(self, sd: float) -> float:
+        """Return the contrasts' mean square, over what this oven error leads one to expect."""
         return float(
             np.mean(self.contrasts**2 / (self.variance + (sd * self.per_kelvin) ** 2 + 1e-300))
         )
 
     def p_value(self, sd: float) -> float:
         """The chance of so much scatter if each oven's error has this standard deviation."""
-        return float(fdtrc(len(self.contrasts), self.freedom, self._mean_square(sd)))
+        return float(fdtrc(len(self.contrasts), self.dof, self._mean_square(sd)))
 
     @property
     def sd(self) -> float:
@@ -66,22 +67,22 @@ class OvenScatter:
         return brentq(lambda sd: 1 / self._mean_square(sd) - 1, 0, MOST_OVEN_SD)
 
 
-def allowed_for(oven_sd: float | None, scatter: OvenScatter | None) -> OvenAllowance:
+def oven_allowance(oven_sd: float | None, scatter: OvenScatter | None) -> OvenAllowance:
     """The stated error, and any scatter about the line that it clearly leaves unexplained."""
-    stated = OvenAllowance.of(oven_sd)
+    stated = OvenAllowance.from_sd(oven_sd)
     if stated.sd and scatter and scatter.p_value(stated.sd) < _WIDEN_BELOW_P:
         return replace(stated, used_sd=max(scatter.sd, stated.sd))
     return stated
 
 
-def widened(interval: Interval, by_oven: Floats, ovens: OvenAllowance) -> Interval:
-    """`by_oven` is how the estimate moves with each oven's temperature, per °C."""
+def add_oven_error(interval: Interval, by_oven: Floats, ovens: OvenAllowance) -> Interval:
+    """Widen each arm in quadrature. `by_oven` is how the estimate moves with each oven, per °C."""
     if not ovens.sd or not math.isfinite(interval.estimate):
         return interval
     margin = float(ndtri((1 + interval.level) / 2) * ovens.used_sd * np.linalg.norm(by_oven))
     lower = interval.estimate - math.hypot(interval.estimate - interval.lower, margin)
     upper = interval.estimate + math.hypot(interval.upper - interval.estimate, margin)
-    return interval.allowing_for(ovens, lower, upper)
+    return interval.widen(ovens, lower, upper)
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,10 +95,10 @@ class OvenError:
     allowance: OvenAllowance
 
     @classmethod
-    def of_lives(
+    def from_lives(
         cls, lives: dict[float, float], oven_sd: float | None, errors: Floats | None = None
     ) -> Self:
-        """For the least-squares line through lives, whose log10 have these standard `errors`."""
+        """Return that of the least-squares line through lives, whose log10 have these `errors`."""
         celsius, hours = np.array(list(lives.items())).T
         line, x = ArrheniusLine.regress(celsius, hours), reciprocal(celsius)
         design, by_oven = np.column_stack([np.ones(len(x)), x]), np.diag(-line.beta1 * x**2)
@@ -105,8 +106,12 @@ class OvenError:
         if errors is not None:
             root = 1 / np.maximum(errors, 1e-6)[:, None]
             residual = root[:, 0] * (np.log10(hours) - line.log10_hours_at(celsius))
-            scatter = OvenScatter.of(residual, root * design, root * by_oven, variance=1.0)
-        return cls(line, celsius, np.linalg.pinv(design) @ by_oven, allowed_for(oven_sd, scatter))
+            scatter = OvenScatter.from_residuals(
+                residual, root * design, root * by_oven, variance=1.0
+            )
+        return cls(
+            line, celsius, np.linalg.pinv(design) @ by_oven, oven_allowance(oven_sd, scatter)
+        )
 
     def log_life_by_oven(self, celsius: float) -> Floats:
         """How log10 of the life at a temperature moves with each oven."""
@@ -118,12 +123,15 @@ class OvenError:
         return self.log_life_by_oven(celsius) / (self.line.beta1 * reciprocal(celsius) ** 2)
 
     def index(self, interval: Interval, hours: float) -> Interval:
+        """Widen the limits of the temperature at which life is `hours`."""
         if math.isinf(interval.estimate):
             return interval
-        return widened(interval, self.index_by_oven(hours), self.allowance)
+        return add_oven_error(interval, self.index_by_oven(hours), self.allowance)
 
     def log_life(self, interval: Interval, celsius: float) -> Interval:
-        return widened(interval, self.log_life_by_oven(celsius), self.allowance)
+        """Widen the limits of log10 of the life at a temperature."""
+        return add_oven_error(interval, self.log_life_by_oven(celsius), self.allowance)
 
     def slope(self, interval: Interval) -> Interval:
-        return widened(interval, self.line_by_oven[1], self.allowance)
+        """Widen the limits of beta1."""
+        return add_oven_error(interval, self.line_by_oven[1], self.allowance)

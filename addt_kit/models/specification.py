@@ -5,8 +5,8 @@ from typing import Self
 
 from addt_kit.errors import InputError
 from addt_kit.formatting import listed
-from addt_kit.models.acceleration import Acceleration, Arrhenius
 from addt_kit.models.paths import DEFAULT_PATH, PATHS
+from addt_kit.models.stresses import Acceleration, Arrhenius
 
 METHODS = ("traditional", "parametric", "semiparametric")
 ERROR_MODELS = ("normal", "lognormal")
@@ -43,4 +43,6 @@ class Specification:
 
 
 # The choices that a user states by name. The law follows from other options.
-MODEL_OPTIONS = tuple(each.name for each in fields(Specification) if each.name != "acceleration")
+MODEL_OPTIONS = tuple(
+    option.name for option in fields(Specification) if option.name != "acceleration"
+)

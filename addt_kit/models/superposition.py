@@ -9,15 +9,14 @@ from scipy.interpolate import make_interp_spline
 
 from addt_kit.data.batches import Batches, Floats
 from addt_kit.errors import NoIndexError
-from addt_kit.models.acceleration import Acceleration, Arrhenius, PerOven
 from addt_kit.models.arrhenius import exp_or_infinity, reciprocal
 from addt_kit.models.endpoint import EndPoint
-from addt_kit.models.humidity import chambers
 from addt_kit.models.intervals import Interval, OvenAllowance
-from addt_kit.models.oven_error import widened
+from addt_kit.models.oven_error import add_oven_error
 from addt_kit.models.parametric import ParametricFit
-from addt_kit.models.parametric.curve import SLOPES
-from addt_kit.models.parametric.holds import Through
+from addt_kit.models.paths import SLOPES
+from addt_kit.models.search import HeldLife
+from addt_kit.models.stresses import Acceleration, Arrhenius, PerOven, chambers
 
 MOST_OVENS = 12
 _CLEAR_CHANGE = 3.0  # standard errors of a batch's mean
@@ -39,13 +38,14 @@ class FreeShifts(PerOven):
         return (*super().names, *self.law.names[1:])
 
     def require_suited(self, batches: Batches) -> None:
-        if self.law.names[1:] and len(chambers(batches)) == len(self.fitted_to(batches).ovens):
+        if len(self.law.names) > 1 and len(chambers(batches)) == len(self.adapt_to(batches).ovens):
             raise NoIndexError(
                 "No temperature was tested at two humidities, so a free factor for each "
                 "temperature would absorb the effect of humidity."
             )
 
     def _by_heat(self, celsius: Floats) -> Floats:
+        """Return the rows that interpolate the ovens' log shifts to these temperatures."""
         knots = -reciprocal(np.array(self.ovens))
         return make_interp_spline(knots, np.eye(len(knots)), k=1)(-reciprocal(celsius)).T[:-1]
 
@@ -64,6 +64,7 @@ class FreeShifts(PerOven):
 
 
 def _idle_ovens(fit: ParametricFit) -> tuple[float, ...]:
+    """Return the ovens in which no batch has clearly changed."""
     tangent = fit.tangent
     initial = np.log(fit.initial) if fit.errors == "lognormal" else fit.initial
     change = fit.direction * (tangent.mean - initial) * np.sqrt(tangent.weight) / fit.sigma
@@ -82,7 +83,9 @@ class Superposition:
     _known: dict[object, Interval] = field(default_factory=dict)
 
     @classmethod
-    def of(cls, under_law: ParametricFit, end: EndPoint, oven_sd: float | None = None) -> Self:
+    def from_fit(
+        cls, under_law: ParametricFit, end: EndPoint, oven_sd: float | None = None
+    ) -> Self:
         """The same path and errors as a fit under a law. Raises NoIndexError with the reason."""
         data, specification = under_law.data, under_law.specification.with_path(under_law.path)
         if len(data.ovens) > MOST_OVENS:
@@ -92,7 +95,7 @@ class Superposition:
             raise NoIndexError("Fewer than two ovens show a clear change.")
         law, start = under_law.search.curve.acceleration, tuple(under_law.slopes.values())
         free = replace(specification, acceleration=FreeShifts(law=law, start=start))
-        fit = ParametricFit.of(data.select(~np.isin(data.celsius, idle)), free)
+        fit = ParametricFit.from_specification(data.select(~np.isin(data.celsius, idle)), free)
         fit.lives(end)  # refuses a path that never gets there
         if not fit.converged:
             raise NoIndexError("The fit with free shift factors did not converge.")
@@ -118,7 +121,7 @@ class Superposition:
             celsius: self.fit.slope_interval(name, oven_sd=self.oven_sd) for celsius, name in cooler
         }
         factors = {
-            celsius: interval.transformed(lambda log: exp_or_infinity(-log))
+            celsius: interval.transform(lambda log: exp_or_infinity(-log))
             for celsius, interval in logs.items()
         }
         return factors | {self.reference_celsius: Interval(1.0, 1.0, 1.0, 0.95, "by definition")}
@@ -132,19 +135,21 @@ class Superposition:
         return float(np.diff(log_scale)[0] / np.diff(heat)[0])
 
     def design(self, celsius: Floats) -> Floats:
+        """Return the design of the free shift factors at these temperatures."""
         return self.fit.search.curve.acceleration.in_service(celsius)
 
     def log_life(self, design: Floats, ovens: OvenAllowance) -> Interval:
         """The natural log of the life under one column of the design, with oven error."""
         fit, curve, theta = self.fit, self.fit.search.curve, self.fit.estimate.theta
         estimate = curve.log_life(theta, self.end, design)
-        hold_at = partial(Through, self.end, design)
-        found = fit.profiler().interval(hold_at, estimate, 0.05, _LOG_HOURS_RANGE, 0.95)
+        hold_at = partial(HeldLife, self.end, design)
+        interval = fit.profiler().interval(hold_at, estimate, 0.05, _LOG_HOURS_RANGE, 0.95)
         gradient = curve.log_life_gradient(theta, self.end, design)[curve.free]
-        return widened(found, gradient @ fit.parameters_by_oven, ovens)
+        return add_oven_error(interval, gradient @ fit.parameters_by_oven, ovens)
 
     def log_life_in_oven(self, celsius: float, oven_sd: float | None) -> Interval:
+        """Return `log_life` at one temperature, computed once."""
         if (key := (celsius, oven_sd)) not in self._known:
             design = self.design(np.array([celsius]))[:, 0]
-            self._known[key] = self.log_life(design, OvenAllowance.of(oven_sd))
+            self._known[key] = self.log_life(design, OvenAllowance.from_sd(oven_sd))
         return self._known[key]

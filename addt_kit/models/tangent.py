@@ -2,13 +2,16 @@
 
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
-from typing import NamedTuple, Self
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
 from scipy.linalg import orth
 
 from addt_kit.data.batches import Floats, Ints, Mask
 from addt_kit.models.arrhenius import KELVIN_PER_EV, reciprocal
+
+if TYPE_CHECKING:
+    from statsmodels.regression.linear_model import RegressionResults
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,13 +25,16 @@ class Tangent:
     fitted: Floats
     weight: Floats  # σ² over the variance of the mean
     whole: Mask  # no specimen is censored
-    by_parameter: Floats  # the derivative of `fitted`: a column per estimated parameter
+    jacobian: Floats  # the derivative of `fitted`: a column per estimated parameter
     by_log_scale: Floats  # its derivative by log η: how it moves when the batch ages more slowly
     by_celsius: Floats  # and by its oven's true temperature
     severity: Floats  # increases with the batch's ageing
 
-    def select(self, keep: Mask) -> Self:
-        return replace(self, **{each.name: getattr(self, each.name)[keep] for each in fields(self)})
+    @property
+    def uncensored(self) -> Self:
+        """The tangent on the batches that hold no censored specimen."""
+        columns = {field.name: getattr(self, field.name)[self.whole] for field in fields(self)}
+        return replace(self, **columns)
 
     @cached_property
     def residual(self) -> Floats:
@@ -61,31 +67,14 @@ class Tangent:
     def response_to(self, shifts: Floats) -> Floats:
         """How the parameters (rows) move when the batch means move by each column of `shifts`."""
         root = np.sqrt(self.weight)[:, None]
-        columns = root * self.by_parameter
+        columns = root * self.jacobian
         lengths = np.linalg.norm(columns, axis=0) + 1e-300
         return np.linalg.lstsq(columns / lengths, root * shifts, rcond=1e-10)[0] / lengths[:, None]
 
 
-class Remainder(NamedTuple):
-    """What a regression leaves unexplained. Importing statsmodels for it takes a second."""
-
-    squares: float
-    freedom: int
-
-    @property
-    def variance(self) -> float:
-        return self.squares / self.freedom
-
-
-def plane_of(columns: Floats) -> Floats:
+def orthonormal_basis(columns: Floats) -> Floats:
     """An orthonormal basis for columns of any size, without those that add nothing."""
     return orth(columns / (np.linalg.norm(columns, axis=0) + 1e-300), rcond=1e-8)
-
-
-def unexplained(residual: Floats, columns: Floats) -> Remainder:
-    plane = plane_of(columns)
-    rest = residual - plane @ (plane.T @ residual)
-    return Remainder(float(rest @ rest), len(residual) - plane.shape[1])
 
 
 def oven_numbers(celsius: Floats, design: Floats) -> Ints:
@@ -99,3 +88,38 @@ def oven_numbers(celsius: Floats, design: Floats) -> Ints:
 def log_scale_by_celsius(celsius: Floats, activation_ev: float) -> Floats:
     """How log η moves when an oven runs 1 °C hot; 0 for the unaged batch."""
     return -activation_ev * KELVIN_PER_EV * np.nan_to_num(reciprocal(celsius)) ** 2
+
+
+def regress(residual: Floats, columns: Floats) -> "RegressionResults":
+    """Return statsmodels' least-squares fit of weighted residuals on the span of `columns`."""
+    from statsmodels.regression.linear_model import OLS
+
+    return OLS(residual, orthonormal_basis(columns), hasconst=False).fit()
+
+
+def regress_residuals(tangent: Tangent, *extra: Floats) -> "RegressionResults | None":
+    """Regress the residuals on the model's terms and `extra` ones; None if too few are spare."""
+    root = np.sqrt(tangent.weight)
+    columns = np.column_stack([tangent.jacobian, *extra]) * root[:, None]
+    result = regress(root * tangent.residual, columns)
+    return result if result.df_resid >= 2 else None
+
+
+def f_test_added_terms(tangent: Tangent, *extra: Floats) -> float | None:
+    """The F test of the extra terms; None where it cannot be made."""
+    if len(tangent.residual) < tangent.jacobian.shape[1] + 3:
+        return None
+    if tangent.noise_free:
+        return 1.0
+    full, plain = regress_residuals(tangent, *extra), regress_residuals(tangent)
+    if full is None or plain is None or full.df_resid >= plain.df_resid:
+        return None
+    with np.errstate(divide="ignore"):  # the terms may explain everything
+        _, p, _ = full.compare_f_test(plain)
+    return float(p)
+
+
+def added_coefficient(tangent: Tangent, *extra: Floats) -> float:
+    """Return the least-squares coefficient of the last of the extra terms."""
+    wider = replace(tangent, jacobian=np.column_stack([tangent.jacobian, *extra]))
+    return float(wider.response_to(tangent.residual[:, None])[-1, 0])

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, ClassVar, Self
+from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 
@@ -13,12 +13,11 @@ from addt_kit.data.dataset import AgeingData
 from addt_kit.errors import InputError, no_index
 from addt_kit.formatting import counted, listed, oven
 from addt_kit.models.arrhenius import LN10, ArrheniusLine, reciprocal
-from addt_kit.models.base import Fit, measured_only
 from addt_kit.models.endpoint import EndPoint
-from addt_kit.models.humidity import require_heat_alone
-from addt_kit.models.intervals import Rng
-from addt_kit.models.line_uncertainty import LineUncertainty, ManyLines
+from addt_kit.models.fit import Fit, drop_censored
+from addt_kit.models.intervals import LineUncertainty, Rng, SampledLimits
 from addt_kit.models.oven_error import OvenError
+from addt_kit.models.stresses import require_heat_alone
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -86,20 +85,20 @@ class TraditionalFit(Fit):
         table.insert(0, "pulls", self.member.sum(1) - 1)
         return table
 
-    def _beyond(self, end: EndPoint, points: Floats) -> Floats:
+    def _past_end_point(self, end: EndPoint, points: Floats) -> Floats:
         """How far past the end point each of the points lies; negative if it is short of it."""
         return self.direction * (points - end.share * points[..., :1] - end.level(0.0))
 
     def crossings(self, end: EndPoint, points: Floats) -> Floats:
         """Lives, with a row per row of `points` and a column per oven; NaN for an unused oven."""
-        beyond = self._beyond(end, points)
+        beyond = self._past_end_point(end, points)
         coefficients = (self.solver @ beyond.T).transpose(2, 0, 1)
         some_mean_passed = (beyond > 0) @ self.member.T
         return self.last_hours * np.where(some_mean_passed, _first_roots(coefficients), np.nan)
 
     def _pulls(self, end: EndPoint) -> Iterator[tuple[float, Floats, Floats]]:
         """For each oven: its points' times, from zero, and how far past the end point they lie."""
-        beyond = self._beyond(end, self.points)
+        beyond = self._past_end_point(end, self.points)
         hours = self.powers[..., 1] * self.last_hours[:, None]
         for celsius, times, own in zip(self.ovens.tolist(), hours, self.member, strict=True):
             yield celsius, times[own], beyond[own]
@@ -110,12 +109,12 @@ class TraditionalFit(Fit):
         A mean within `margin` of it is on neither side. The later time is infinite for an oven
         that has not passed.
         """
-        found = {}
+        brackets = {}
         for celsius, hours, beyond in self._pulls(end):
             after = hours[beyond > margin].min(initial=math.inf)
             before = hours[(beyond <= -margin) & (hours < after)].max(initial=0)
-            found[celsius] = float(before), float(after)
-        return found
+            brackets[celsius] = float(before), float(after)
+        return brackets
 
     def interpolated_lives(self, end: EndPoint) -> dict[float, float]:
         """Where a straight line between the bracketing pulls crosses the end point."""
@@ -127,18 +126,18 @@ class TraditionalFit(Fit):
         return {celsius: life for celsius, life in lives.items() if life > 0}
 
     def lives(self, end: EndPoint) -> dict[float, float]:
-        found = zip(self.ovens.tolist(), self.crossings(end, self.points[None])[0], strict=True)
-        return {oven: float(life) for oven, life in found if not math.isnan(life)}
+        crossings = zip(self.ovens.tolist(), self.crossings(end, self.points[None])[0], strict=True)
+        return {oven: float(life) for oven, life in crossings if not math.isnan(life)}
 
     def hidden_ovens(self, end: EndPoint) -> list[float]:
-        """Those without a life whose weakest results are only bounds, which no ageing will mend."""
+        """Return the ovens that lack a life because their weakest results are only bounds."""
         failing = {celsius for celsius, side in self.censored_sides if side == self.direction}
         return sorted(failing - set(self.lives(end)))
 
     def unused_ovens(self, end: EndPoint) -> dict[float, str]:
         """Why each oven without a life has none."""
         batches, lives = self.data.batches, self.lives(end)
-        passed = self.direction * (batches.mean - end.level(self.initial)) > 0
+        passed = self.batches_past(end)
         reasons, hidden = {}, self.hidden_ovens(end)
         for celsius in self.data.ovens.tolist():
             if celsius in hidden:
@@ -150,10 +149,6 @@ class TraditionalFit(Fit):
             elif celsius not in lives:
                 reasons[celsius] = "the polynomial does not cross the end point within the test"
         return reasons
-
-    @property
-    def with_cubics(self) -> Self:
-        return self
 
     @property
     def error_of_a_mean(self) -> float:
@@ -182,7 +177,7 @@ class TraditionalFit(Fit):
             )
         return ArrheniusLine.regress(np.array(list(lives)), np.array(list(lives.values())))
 
-    def _values(self, celsius: Floats, hours: Floats) -> Floats:
+    def _predict(self, celsius: Floats, hours: Floats) -> Floats:
         values = np.where(hours == 0, self.initial, np.nan)
         polynomials = zip(self.ovens, self.last_hours, self.solver @ self.points, strict=True)
         for temperature, last, coefficients in polynomials:
@@ -198,13 +193,13 @@ class TraditionalFit(Fit):
     def uncertainty(
         self, end: EndPoint, method: str | None, rng: Rng, resamples: int
     ) -> LineUncertainty:
-        self._checked_interval(method, ("bootstrap",))
-        draws = self.resampled_lines(end, rng, resamples)
-        return ManyLines.resampled(self.line(end), draws, "bootstrap spread")
+        self._choose_interval(method, ("bootstrap",))
+        draws = self.resample_lines(end, rng, resamples)
+        return SampledLimits.from_draws(self.line(end), draws, "bootstrap spread")
 
     def oven_error(self, end: EndPoint, oven_sd: float | None) -> OvenError:
         self.line(end)  # says why, if there is none
-        return OvenError.of_lives(self.lives(end), oven_sd, self._errors_of_lives(end))
+        return OvenError.from_lives(self.lives(end), oven_sd, self._errors_of_lives(end))
 
     def _errors_of_lives(self, end: EndPoint) -> Floats | None:
         """The standard error of each log10 life, apart from the initial value that all share."""
@@ -218,7 +213,7 @@ class TraditionalFit(Fit):
         error = np.linalg.norm((by_point * spread)[:, 1:], axis=1)
         return error / np.maximum(np.abs(by_log_time), 1e-300) / LN10
 
-    def resampled_lines(self, end: EndPoint, rng: Rng, resamples: int) -> Floats:
+    def resample_lines(self, end: EndPoint, rng: Rng, resamples: int) -> Floats:
         """The whole method, repeated on redrawn batch means. A failed repeat is a row of NaN."""
         spread = self._spread_of_points()
         if spread is None:
@@ -236,11 +231,11 @@ class TraditionalFit(Fit):
         within = np.concatenate([np.zeros(stated), within])
         fitted = np.einsum("opk,ok->op", self.powers, self.solver @ self.points)
         unfitted = self.member - np.einsum("opk,okp->op", self.powers, self.solver)
-        freedom = round(unfitted.sum())
-        if not spare and not freedom:
+        dof = round(unfitted.sum())
+        if not spare and not dof:
             return None
         excess = ((self.member * self.points - fitted) ** 2 - unfitted * within).sum()
-        within[stated:] += max(excess, 0) / freedom if freedom else 0
+        within[stated:] += max(excess, 0) / dof if dof else 0
         return np.sqrt(within)
 
 
@@ -299,7 +294,7 @@ def fit_traditional(data: AgeingData) -> TraditionalFit:
         for entry in data.censoring.nonzero()[0]
         if data.hours[entry] > 0
     )
-    data = measured_only(data)
+    data = drop_censored(data)
     aged = data.batches.aged
     hours = np.concatenate([[0], data.batches.hours[aged]])
     member = np.ones((len(data.ovens), len(hours)), bool)  # the initial value is every oven's

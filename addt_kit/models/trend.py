@@ -26,7 +26,7 @@ _NEAR_ZERO = 0.1  # of the whole change
 
 @lru_cache(maxsize=8)  # every fit of a data set asks, some of them twice
 def direction(batches: Batches) -> int:
-    """FALLING, RISING or FLAT."""
+    """Return whether the property is FALLING, RISING or FLAT with ageing."""
     low, high = _extremes(batches)
     if high - low <= 1e-9 * max(-low, high):
         return FLAT
@@ -37,21 +37,22 @@ def direction(batches: Batches) -> int:
     for guess in guesses:
         order = severity_order(batches, *guess)
         means, sizes = batches.mean[order], batches.size[order]
-        found = _step(means, sizes, float(batches.squares.sum())) or _slope(means)
-        if found:
-            return found
+        sign = _step(means, sizes, float(batches.squares.sum())) or _slope(means)
+        if sign:
+            return sign
     # One wild specimen hides any change from those tests, but not from the ranks.
     ranks = batches.mean[severity_order(batches, _TYPICAL_EV)].argsort().argsort()
     return _slope(ranks.astype(float)) if len(set(batches.mean)) >= _LEAST_RANKS else FLAT
 
 
 def _extremes(batches: Batches) -> tuple[float, float]:
+    """Return the lowest and the highest batch mean."""
     means = batches.mean.tolist()
     return min(means), max(means)
 
 
 def _typical_range(batches: Batches) -> float:
-    """Of the batch means, without the one or two that a wild specimen may have moved."""
+    """Return the range of the batch means, without any that a wild specimen may have moved."""
     means = sorted(batches.mean.tolist())
     last = len(means) - 1
     return means[round(0.9 * last)] - means[round(0.1 * last)]
@@ -66,7 +67,7 @@ def starts_at_zero(data: AgeingData) -> bool:
 
 
 def goes_below_zero(batches: Batches) -> bool:
-    """Clearly, so that zero cannot be where a falling property ends."""
+    """Return whether a mean is so far below zero that the property cannot end at zero."""
     low, high = _extremes(batches)
     return low < -2 * _NEAR_ZERO * (high - low)
 
@@ -85,30 +86,31 @@ def _step(means: Floats, sizes: Ints, squares: float) -> int:
     """A large change between the mildest and the harshest batches, whatever lies between."""
     ends = max(1, len(means) // 6)
     first, last = fmean(means[:ends].tolist()), fmean(means[-ends:].tolist())
-    freedom = int(sizes.sum()) - len(means)
-    if freedom:
+    dof = int(sizes.sum()) - len(means)
+    if dof:
         counts = sizes[:ends].tolist() + sizes[-ends:].tolist()
-        variance = squares / freedom * sum(1 / count for count in counts)
+        variance = squares / dof * sum(1 / count for count in counts)
     else:
-        freedom = len(means) - 1
+        dof = len(means) - 1
         variance = float(np.median(np.diff(means) ** 2)) * 2 * ends
     large = abs(last - first) > _LARGE_CHANGE * max(abs(first), abs(last))
-    return _sign_if_clear(last - first, variance / ends**2, freedom) if large else FLAT
+    return _sign_if_clear(last - first, variance / ends**2, dof) if large else FLAT
 
 
 def _slope(means: Floats) -> int:
     """A steady change, however small."""
-    freedom = len(means) - 2
-    if freedom < 1:
+    dof = len(means) - 2
+    if dof < 1:
         return FLAT
     rank = np.arange(len(means)) - (len(means) - 1) / 2
     slope = float(rank @ means / (rank @ rank))
     residual = means - means.mean() - slope * rank
-    return _sign_if_clear(slope, float(residual @ residual / freedom / (rank @ rank)), freedom)
+    return _sign_if_clear(slope, float(residual @ residual / dof / (rank @ rank)), dof)
 
 
-def _sign_if_clear(change: float, variance: float, freedom: int) -> int:
+def _sign_if_clear(change: float, variance: float, dof: int) -> int:
+    """Return the direction of a change that a t test finds clear, or else FLAT."""
     t = abs(change) / math.sqrt(variance) if variance > 0 else math.inf
-    if not (change and stdtr(freedom, -t) < _SIGNIFICANCE):
+    if not (change and stdtr(dof, -t) < _SIGNIFICANCE):
         return FLAT
     return RISING if change > 0 else FALLING

@@ -12,9 +12,9 @@ from addt_kit.data.dataset import AgeingData
 from addt_kit.display import Tabular
 from addt_kit.errors import InputError, NoIndexError, Reason
 from addt_kit.formatting import duration, oven
-from addt_kit.models.arrhenius import ArrheniusLine, checked_celsius, checked_hours
-from addt_kit.models.base import LEAST_EV, NO_EFFECT_OF_TEMPERATURE, NOT_ACCELERATED
+from addt_kit.models.arrhenius import ArrheniusLine, check_celsius, check_hours
 from addt_kit.models.endpoint import EndPoint
+from addt_kit.models.fit import LEAST_EV, NO_EFFECT_OF_TEMPERATURE, NOT_ACCELERATED
 from addt_kit.models.oven_error import OvenError
 from addt_kit.models.traditional import TraditionalFit, fit_traditional, regress_many
 
@@ -100,13 +100,14 @@ class Endurance(Tabular):
         retention, limit : float, optional
             The end point that those lives refer to. It is recorded, and changes no number.
         """
-        known = {checked_celsius(c): checked_hours(lives[c], "A life") for c in sorted(lives)}
+        known = {check_celsius(c): check_hours(lives[c], "A life") for c in sorted(lives)}
         if len(known) < 2:
             raise InputError(f"{name}: give lives for two or more oven temperatures.")
         return cls._through(name, EndPoint.define(retention, limit, None), known)
 
     @classmethod
     def _through(cls, name: str, end: EndPoint, lives: dict[float, float]) -> Self:
+        """Regress a line through lives, unless they show no shortening with heat."""
         line = ArrheniusLine.regress(np.array(list(lives)), np.array(list(lives.values())))
         if not line.beta1 > 0:
             return cls(name, end, lives, None, NOT_ACCELERATED)
@@ -119,8 +120,8 @@ class Endurance(Tabular):
         """The same ovens' lives, read off a straight line between the pulls that bracket each."""
         if not (self.fit and self.lives):
             return {}
-        found = self.fit.interpolated_lives(self.end_point)
-        return {celsius: found[celsius] for celsius in self.lives if celsius in found}
+        lives = self.fit.interpolated_lives(self.end_point)
+        return {celsius: lives[celsius] for celsius in self.lives if celsius in lives}
 
     @property
     def interpolated(self) -> "Endurance":
@@ -147,19 +148,19 @@ class Endurance(Tabular):
         """What an error in each oven's temperature does to the line. None assumes 1 °C."""
         if self.fit is not None:
             return self.fit.oven_error(self.end_point, oven_sd)
-        return OvenError.of_lives(self.lives, oven_sd)
+        return OvenError.from_lives(self.lives, oven_sd)
 
-    def resampled_lines(self, rng: np.random.Generator, resamples: int) -> Floats | None:
+    def resample_lines(self, rng: np.random.Generator, resamples: int) -> Floats | None:
         """Rows of (beta0, beta1); None for two supplied lives, which show no scatter."""
         if self.fit is not None:
-            return self.fit.resampled_lines(self.end_point, rng, resamples)
-        ovens, freedom = np.array(list(self.lives)), len(self.lives) - 2
-        if self.line is None or freedom < 1:
+            return self.fit.resample_lines(self.end_point, rng, resamples)
+        ovens, dof = np.array(list(self.lives)), len(self.lives) - 2
+        if self.line is None or dof < 1:
             return None
         fitted = self.line.log10_hours_at(ovens)
         residual = np.log10(list(self.lives.values())) - fitted
         # Drawing the scatter too gives the limits of Student's t.
-        sd = np.sqrt(residual @ residual / rng.chisquare(freedom, (resamples, 1)))
+        sd = np.sqrt(residual @ residual / rng.chisquare(dof, (resamples, 1)))
         return regress_many(ovens, fitted + sd * rng.standard_normal((resamples, len(ovens))))
 
 

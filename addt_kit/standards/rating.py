@@ -6,16 +6,28 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import TYPE_CHECKING
 
-from addt_kit.display import Tabular
+import numpy as np
+
+from addt_kit.data.batches import Floats
+from addt_kit.display import Tabular, one_row
 from addt_kit.errors import Reason
 from addt_kit.formatting import as_given, degrees, fixed, span
-from addt_kit.models.intervals import Interval, Rng, limit_columns
-from addt_kit.models.thermal_index import ThermalIndex
-from addt_kit.options import Rules
-from addt_kit.standards.checklist import Item, Programme, checklist, standing
+from addt_kit.models.arrhenius import reciprocal
+from addt_kit.models.difference import add_shared_oven_error
+from addt_kit.models.fit import ThermalIndex
+from addt_kit.models.intervals import (
+    DEFAULT_RESAMPLES,
+    Interval,
+    Rng,
+    add_intervals,
+    limit_columns,
+    percentile_interval,
+    thermal_indices,
+)
+from addt_kit.models.oven_error import OvenError
 from addt_kit.standards.endurance import Control, Endurance
-from addt_kit.standards.rating_limits import rating_interval
-from addt_kit.standards.rules import STANDARDS
+from addt_kit.standards.rules import STANDARDS, Item, Programme, checklist, standing
+from addt_kit.options import Rules
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -91,6 +103,7 @@ class Rating(Tabular):
         return f"{short_of_step(celsius, self.standard)} °C"
 
     def shown_span(self, interval: Interval) -> str:
+        """Put limits in words, neither rounded up to a step that it falls short of."""
         return span(*interval, number=partial(short_of_step, standard=self.standard))
 
     @property
@@ -121,18 +134,16 @@ class Rating(Tabular):
         steps = span(self.supported, self.step(upper), number=as_given)
         return f"The limits span the ratings from {steps}; the lower limit supports {lowest}."
 
-    def unsettled_by(self, fact: str, remedy: str) -> "Rating":
-        """With one more reason to be provisional."""
+    def make_provisional(self, fact: str, remedy: str) -> "Rating":
+        """Return the rating with one more reason to be provisional."""
         return replace(self, provisional=(*self.provisional, Reason(fact, remedy)))
 
     def to_frame(self) -> "pd.DataFrame":
         """One row, in °C and hours."""
-        import pandas as pd
-
         row = {"assigned": self.assigned, "calculated": self.calculated}
         row |= limit_columns(self.interval)
         row |= {"supported": self.supported, "interpolated": self.interpolated, "hours": self.hours}
-        table = pd.DataFrame([row], pd.Index([self.standard], name="standard"), dtype=float)
+        table = one_row(row, self.standard, "standard").astype(float)
         return table.assign(provisional=bool(self.provisional))
 
     def _title(self) -> str:
@@ -171,6 +182,7 @@ def round_down_rti(celsius: float, *, allow_190_and_210: bool = False) -> int:
 
 
 def _step(celsius: float, standard: str, allow_190_and_210: bool) -> int:
+    """Round a temperature down to the standard's step."""
     if standard == "ul746b":
         return round_down_rti(celsius, allow_190_and_210=allow_190_and_210)
     return math.floor(round(celsius, 6))
@@ -239,6 +251,7 @@ def rate(
     oven_sd: float | None = None,
     deviations: Mapping[str, str] | None = None,
 ) -> Rating:
+    """Rate a material by a standard. Each rule that it misses makes the rating provisional."""
     hours, is_ul = rating_hours(standard, control, rules), standard == "ul746b"
     items = _checklist(standard, candidate, control, rules, deviations or {})
     correlation, reason = hours if is_ul else None, ""
@@ -258,28 +271,28 @@ def rate(
             ["The rating rests on the traditional method, which has no index.", why]
         )
     calculated = calculated_rating(standard, candidate, control, rules)
-    found = Rating(
+    rating = Rating(
         standard, hours, correlation, calculated, None, reason, None, None, items, rules=rules
     )
     if line is None or calculated is None:
-        return found
+        return rating
 
     straight = control and replace(control, endurance=control.endurance.interpolated)
     interpolated = calculated_rating(standard, candidate.interpolated, straight, rules)
     is_measured = candidate.fit or (control and control.endurance.fit)
     most_hours = rules.max_correlation_hours
-    found = replace(
-        found,
+    rating = replace(
+        rating,
         interval=rating_interval(candidate, control, hours, most_hours, rng, oven_sd),
         halving_interval=None if is_ul else line.celsius_at(hours / 2) - calculated,
         interpolated=interpolated if is_measured else None,
     )
     if reason:
-        return found
+        return rating
     for item in items:
         if item.met is False and not item.deviation:
-            found = found.unsettled_by(item.shortfall, item.remedy)
-    return replace(found, assigned=found.step(calculated))
+            rating = rating.make_provisional(item.shortfall, item.remedy)
+    return replace(rating, assigned=rating.step(calculated))
 
 
 def _checklist(
@@ -290,9 +303,9 @@ def _checklist(
     deviations: Mapping[str, str],
 ) -> tuple[Item, ...]:
     """Both materials' rules; with a control, the correlation time comes last."""
-    items = checklist(standard, Programme.of(candidate), rules)
+    items = checklist(standard, Programme.from_endurance(candidate), rules)
     if control:
-        theirs = checklist(standard, Programme.of(control.endurance), rules)
+        theirs = checklist(standard, Programme.from_endurance(control.endurance), rules)
         items += [*(item.for_control for item in theirs), _correlation_item(control, rules)]
     return tuple(
         replace(item, deviation=deviations.get(item.key, "")) if item.met is False else item
@@ -301,15 +314,157 @@ def _checklist(
 
 
 def _correlation_item(control: Control, rules: Rules) -> Item:
+    """Check the control's life at its own rating against the least correlation time."""
     least, most, life = rules.min_correlation_hours, rules.max_correlation_hours, control.life_hours
-    found = "none" if life is None else f"{fixed(life, 0)} h{', capped' if life > most else ''}"
+    observed = "none" if life is None else f"{fixed(life, 0)} h{', capped' if life > most else ''}"
     name = "min" if rules.overrides("min_correlation_hours") else "max"
     return Item(
         "Correlation time",
         f"{as_given(least)} to {as_given(most)} h",
-        found,
+        observed,
         life is not None and round(life, 6) >= least,
         standing(rules, f"{name}_correlation_hours", True),
         "Check the control's RTI and its data, or age another control.",
         "min_correlation_hours",
+    )
+
+
+_SAME_OVEN_KELVIN = 1.0  # two logs of one oven may differ by a little
+
+
+def rating_interval(
+    candidate: Endurance,
+    control: Control | None,
+    hours: float,
+    most_hours: float,
+    rng: Rng,
+    oven_sd: float | None,
+) -> Interval | None:
+    """Redraw both materials' lines, rate each pair afresh, and return the percentile limits.
+
+    `hours` is the correlation time, and `most_hours` its cap. None if nothing shows scatter.
+    """
+    generator = np.random.default_rng(rng)
+    lines = candidate.resample_lines(generator, DEFAULT_RESAMPLES)
+    if lines is None or candidate.line is None:
+        return None
+    estimate, ovens = candidate.line.celsius_at(hours), candidate.oven_error(oven_sd)
+
+    def limits(own: Floats, times: Floats | float, method: str) -> Interval:
+        draws = np.where(np.isnan(own[:, 0] + times), np.nan, thermal_indices(own, times))
+        return percentile_interval(estimate, draws, 0.95, method)
+
+    if control is None or control.endurance.line is None:
+        interval = limits(lines, hours, "bootstrap spread")
+        return ovens.index(interval, hours)
+
+    def correlation_times(theirs: Floats) -> Floats:
+        log_life = theirs[:, 0] + theirs[:, 1] * reciprocal(control.rti)
+        return 10 ** np.clip(log_life, -30, math.log10(most_hours))
+
+    theirs, line = control.endurance.resample_lines(generator, len(lines)), control.endurance.line
+    if theirs is None:
+        interval = limits(lines, hours, "bootstrap spread")
+        omitted = "Two supplied lives show no scatter, so the control's uncertainty is omitted."
+        interval = replace(interval, note=f"{interval.note} {omitted}".strip())
+        theirs = np.array([[line.beta0, line.beta1]])
+    else:
+        interval = limits(lines, correlation_times(theirs), "bootstrap spread of both materials")
+    if not ovens.allowance.sd:
+        return interval
+
+    # A shared error cancels only while the correlation time is uncapped, so it has to be drawn.
+    their_ovens = control.endurance.oven_error(oven_sd)
+    side_by_side = (candidate.data is None) == (control.endurance.data is None)
+    own_shift, their_shift = _draw_line_shifts(
+        ovens, their_ovens, side_by_side, generator, len(lines)
+    )
+    drawn = limits(lines + own_shift, correlation_times(theirs + their_shift), interval.method)
+    allowance = max(ovens.allowance, their_ovens.allowance, key=lambda allowance: allowance.used_sd)
+    lower, upper = min(drawn.lower, interval.lower), max(drawn.upper, interval.upper)
+    return interval.widen(allowance, lower, upper)
+
+
+def _draw_line_shifts(
+    first: OvenError, second: OvenError, side_by_side: bool, rng: np.random.Generator, count: int
+) -> tuple[Floats, Floats]:
+    """Draws of how oven error moves each material's (beta0, beta1).
+
+    Materials aged side by side share the stated error of an oven that both were in. Whatever one
+    of them scatters beyond that is its own.
+    """
+    stated = first.allowance.sd
+    errors = [rng.normal(0, stated, (count, len(material.celsius))) for material in (first, second)]
+    if side_by_side:
+        apart = np.abs(first.celsius[:, None] - second.celsius)
+        shared = apart.min(0) <= _SAME_OVEN_KELVIN
+        errors[1][:, shared] = errors[0][:, apart.argmin(0)[shared]]
+
+    def shift(material: OvenError, error: Floats) -> Floats:
+        excess = material.allowance.unexplained_sd
+        return (error + rng.normal(0, excess, error.shape)) @ material.line_by_oven.T
+
+    return shift(first, errors[0]), shift(second, errors[1])
+
+
+def relative_thermal_index_interval(
+    candidate: ThermalIndex,
+    control: ThermalIndex,
+    control_rti: float,
+    level: float = 0.95,
+    *,
+    oven_sd: float | None = None,
+    separate_ovens: bool = False,
+) -> Interval:
+    """`relative_thermal_index`, with limits that allow for both materials' uncertainty.
+
+    Parameters
+    ----------
+    candidate, control : ThermalIndex
+        By any method. Each contributes its default interval.
+    control_rti : float
+        The control's known rating in °C, which is taken as exact.
+    level : float
+        The two-sided confidence.
+    oven_sd : float, optional
+        The ovens' error in °C, as in `ThermalIndex.confidence_interval`.
+    separate_ovens : bool
+        The two were not aged together, so their ovens' errors do not cancel.
+
+    Returns
+    -------
+    Interval
+        In °C, neither capped nor rounded.
+
+    Examples
+    --------
+    >>> import addt_kit as ak
+    >>> candidate, control = (
+    ...     ak.fit_parametric(ak.datasets.example(name)).thermal_index()
+    ...     for name in ("polyamide", "control")
+    ... )
+    >>> interval = ak.relative_thermal_index_interval(candidate, control, 135)
+    >>> interval.estimate == ak.relative_thermal_index(candidate, control, 135)
+    True
+    >>> interval.width > candidate.at(control.life(135)).confidence_interval(oven_sd=0).width
+    True
+    """
+    estimate = relative_thermal_index(candidate, control, control_rti)
+    time = control.life_interval(control_rti, level, oven_sd=0)
+
+    def shift(hours: float) -> float:
+        return candidate.line.celsius_at(hours) - estimate if hours else math.inf
+
+    own = candidate.at(control.life(control_rti)).confidence_interval(level, oven_sd=0)
+    interval = replace(add_intervals(own, time.transform(shift)), estimate=estimate)
+    # A longer life of the control lowers the index, as a shorter one of the candidate does.
+    per_decade = 1 / (candidate.line.beta1 * reciprocal(estimate) ** 2)
+    return add_shared_oven_error(
+        interval,
+        candidate,
+        control,
+        lambda error: per_decade * error.log_life_by_oven(estimate),
+        oven_sd,
+        separate_ovens=separate_ovens,
+        second_by_oven=lambda error: per_decade * error.log_life_by_oven(control_rti),
     )
