@@ -88,7 +88,7 @@ def test_an_outlier_is_named_and_kept():
 
 
 def test_a_fit_that_did_not_converge_is_a_caution_and_is_not_recommended(monkeypatch):
-    monkeypatch.setattr("addt_kit.models.parametric.search._MAX_ROUNDS", 1)
+    monkeypatch.setattr("addt_kit.models.search._MAX_ROUNDS", 1)
     analysis = ak.analyse(sound_study(rho=0.6))
     assert any("did not converge" in check.message for check in analysis.cautions)
     assert analysis.recommendation.method == "semiparametric"

@@ -58,7 +58,7 @@ def test_every_method_takes_a_limit_and_refuses_a_retention_of_zero(fitter, sign
 
 
 def test_an_unconverged_fit_is_never_recommended(monkeypatch):
-    monkeypatch.setattr("addt_kit.models.parametric.search._MAX_ROUNDS", 1)
+    monkeypatch.setattr("addt_kit.models.search._MAX_ROUNDS", 1)
     analysis = ak.analyse(sound_study(rho=0.6), method="parametric")
     assert analysis.recommended is analysis.headline.celsius is None
     assert "did not converge" in analysis.headline.reason

@@ -9,8 +9,8 @@ from pytest import approx
 from scipy.stats import binom, f
 
 import addt_kit as ak
-from addt_kit.models.line_uncertainty import percentile_interval
-from addt_kit.models.semiparametric.region import plausible_lines
+from addt_kit.models.intervals import percentile_interval
+from addt_kit.models.semiparametric import plausible_lines
 from addt_kit.planning.paper import SCENARIOS, SETTINGS
 from tests.support import FITTERS, IDLE_OVEN, PLAN, THREE_PULLS, TRUTH, changed, sound_study
 
@@ -45,7 +45,7 @@ def test_the_splines_limits_charge_for_its_knots():
         problem.fit(best.spline.knot_set, energy, root).squares
         for energy in (best.spline.energy, energies.max())
     )
-    freedom = len(fit.data.batches) - best.spline.freedom - 1 - len(fit.knots)
+    freedom = len(fit.data.batches) - best.spline.dof - 1 - len(fit.knots)
     assert len(fit.knots) >= 1 and freedom > 4
     assert edge / least - 1 == approx(f.ppf(0.95, 1, freedom) / freedom, rel=0.02)
 

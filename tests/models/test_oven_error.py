@@ -50,7 +50,7 @@ def test_it_is_added_in_quadrature_to_each_arm(fitter):
     assert index.lower_limit(oven_sd=2) == approx(index.confidence_interval(0.9, oven_sd=2).lower)
     life = index.life_interval(index.celsius, oven_sd=2)
     per_kelvin = math.log(index.life(index.celsius - 0.5) / index.life(index.celsius + 0.5))
-    assert oven_margin(life.transformed(math.log)) == approx(margin * per_kelvin, rel=1e-3)
+    assert oven_margin(life.transform(math.log)) == approx(margin * per_kelvin, rel=1e-3)
 
 
 def test_a_degree_in_the_ovens_is_about_two_in_the_index():
@@ -79,7 +79,7 @@ def test_predictions_move_as_refitting_says():
         return [
             fit.mean_interval(150, 20_000),
             fit.prediction_interval(150, 20_000),
-            fit.hours_to_fraction(0.1, 50, 150).transformed(math.log),
+            fit.hours_to_fraction(0.1, 50, 150).transform(math.log),
         ]
 
     fit = ak.fit_parametric(running_off({}, sigma=0.5))

@@ -10,7 +10,7 @@ import pytest
 from pytest import approx
 
 import addt_kit as ak
-from addt_kit.models.semiparametric.spline import KnotSet
+from addt_kit.models.semiparametric import KnotSet
 from addt_kit.planning import paper
 from tests.support import FIXTURES, REFERENCE, public
 
@@ -103,9 +103,9 @@ def test_spline_at_rs_beta_and_knot(bond_b):
     spline = problem.fit(knot_set, expected["beta_ev"], np.sqrt(problem.likelihood.size))
     assert [0, spline.end] == approx(expected["boundary_knots"])
     assert spline.coefficients == approx(expected["coefficients"], abs=1e-5)
-    assert spline.freedom == expected["edf"]
+    assert spline.dof == expected["edf"]
     squares = spline.squares + problem.likelihood.within
-    assert math.sqrt(squares / (len(bond_b) - spline.freedom)) == approx(expected["sigma"])
+    assert math.sqrt(squares / (len(bond_b) - spline.dof)) == approx(expected["sigma"])
 
 
 @pytest.mark.parametrize(("retention", "tolerance"), [(0.5, 1), (0.7, 1.5), (0.8, 1.5)])

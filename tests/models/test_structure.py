@@ -9,7 +9,7 @@ from pytest import approx
 
 import addt_kit as ak
 from addt_kit.analysis.results_json import results_of
-from addt_kit.models.acceleration import Arrhenius, PerOven
+from addt_kit.models.stresses import Arrhenius, PerOven
 from addt_kit.models.endpoint import EndPoint
 from addt_kit.models.parametric import ParametricFit
 from addt_kit.models.specification import Specification
@@ -47,7 +47,7 @@ def test_a_second_stress_is_estimated_and_the_index_follows_its_service_value(sl
     data = two_stresses(0, slope)
     if censored:
         data = changed(data, response=data.response.clip(24), censoring=-1 * (data.response < 24))
-    fit = ParametricFit.of(data, Specification(acceleration=WithWetness()))
+    fit = ParametricFit.from_specification(data, Specification(acceleration=WithWetness()))
     lower, upper = fit.slope_interval("wetness", 0.999, oven_sd=0)
     assert fit.converged and lower < slope < upper < lower + 0.5
     dry, wet = fit.thermal_index(), fit.in_service(service_wetness=1.0).thermal_index()
@@ -63,7 +63,7 @@ def test_a_second_stress_is_estimated_and_the_index_follows_its_service_value(sl
 
 def test_stresses_that_only_change_together_are_refused():
     with pytest.raises(ak.NoIndexError, match="told apart"):
-        ParametricFit.of(
+        ParametricFit.from_specification(
             two_stresses(0, -1, (170, 190.001)), Specification(acceleration=WithWetness())
         )
 
@@ -71,7 +71,7 @@ def test_stresses_that_only_change_together_are_refused():
 def test_free_shift_factors_find_ovens_that_are_off_the_line():
     data = sound_study(sigma=1)
     slower = np.where(data.celsius == 180, 4.0, 1.0)
-    fit = ParametricFit.of(
+    fit = ParametricFit.from_specification(
         changed(data, hours=data.hours * slower), Specification(acceleration=PerOven())
     )
     true = {c: TRUTH.line.hours_at(c) * (4 if c == 180 else 1) for c in (170, 180, 190, 200)}
@@ -86,7 +86,7 @@ def test_with_two_ovens_free_shift_factors_are_the_arrhenius_law():
     data = sound_study(rho=0.4)
     data = data.select(~np.isin(data.celsius, (180, 190)))
     free, law = (
-        ParametricFit.of(data, Specification(acceleration=PerOven())),
+        ParametricFit.from_specification(data, Specification(acceleration=PerOven())),
         ak.fit_parametric(data),
     )
     assert free.loglik == approx(law.loglik) and free.lives(HALF) == approx(law.lives(HALF))
