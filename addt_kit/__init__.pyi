@@ -14,12 +14,12 @@ from .errors import InputError as InputError
 from .errors import NoIndexError as NoIndexError
 from .errors import ReportError as ReportError
 from .models.arrhenius import ArrheniusLine as ArrheniusLine
-from .models.base import Fit as Fit
 from .models.choice import compare as compare
+from .models.fit import Fit as Fit
+from .models.fit import ThermalIndex as ThermalIndex
 from .models.intervals import Interval as Interval
 from .models.parametric import fit_parametric as fit_parametric
 from .models.semiparametric import fit_semiparametric as fit_semiparametric
-from .models.thermal_index import ThermalIndex as ThermalIndex
 from .models.traditional import fit_traditional as fit_traditional
 from .options import Limits as Limits
 from .options import ReadOptions as ReadOptions
@@ -39,6 +39,6 @@ from .standards.endurance import Control as Control
 from .standards.endurance import Endurance as Endurance
 from .standards.rating import Rating as Rating
 from .standards.rating import relative_thermal_index as relative_thermal_index
+from .standards.rating import relative_thermal_index_interval as relative_thermal_index_interval
 from .standards.rating import round_down_rti as round_down_rti
-from .standards.relative import relative_thermal_index_interval as relative_thermal_index_interval
 from .version import __version__ as __version__

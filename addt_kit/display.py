@@ -1,5 +1,6 @@
 """How a result shows itself in a notebook: as the table that its `to_frame()` returns."""
 
+from collections.abc import Mapping
 from html import escape
 from typing import TYPE_CHECKING
 
@@ -51,3 +52,12 @@ def _breakable(heading: object) -> object:
 
 def _number(value: float) -> str:
     return f"{value:,.0f}" if float(value).is_integer() else significant(value, 5)
+
+
+def one_row(
+    row: Mapping[str, object], label: str | None, heading: str | None = None
+) -> "pd.DataFrame":
+    """Return a table of one row, whose `label` stands under `heading`."""
+    import pandas as pd
+
+    return pd.DataFrame([row], pd.Index([label], name=heading))

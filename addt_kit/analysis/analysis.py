@@ -9,20 +9,19 @@ from addt_kit.analysis.by_method import Readings, read_line
 from addt_kit.analysis.settings import Settings
 from addt_kit.analysis.straight_line import StraightLine
 from addt_kit.checks import Check
-from addt_kit.checks.check import Cautions, in_python
-from addt_kit.checks.context import UnderPath, diagnosed
+from addt_kit.checks.check import Cautions, format_cautions
+from addt_kit.checks.context import PathIndex, choose_diagnostic_fit
 from addt_kit.data.dataset import AgeingData
 from addt_kit.display import Tabular
 from addt_kit.errors import Reason
 from addt_kit.formatting import as_given, as_keywords, degrees, span
-from addt_kit.models.choice import Recommendation
+from addt_kit.models.choice import MethodResult, Recommendation
 from addt_kit.models.endpoint import EndPoint
-from addt_kit.models.fitting import MethodResult
 from addt_kit.models.intervals import Interval, limit_columns
-from addt_kit.models.likelihood_fit import LikelihoodFit
-from addt_kit.standards.checklist import Item, Programme, checklist
+from addt_kit.models.likelihood import LikelihoodFit
 from addt_kit.standards.endurance import Control, Endurance
 from addt_kit.standards.rating import Rating
+from addt_kit.standards.rules import Item, Programme, checklist
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -116,12 +115,12 @@ class Analysis(Tabular):
     checks: tuple[Check, ...] = ()
     rating: Rating | None = None
     control: Control | None = None
-    paths: tuple[UnderPath, ...] = ()
+    paths: tuple[PathIndex, ...] = ()
     without_oven: dict[float, float | None] = field(default_factory=dict)
     subject: Subject = field(default_factory=Subject)
 
     def __repr__(self) -> str:
-        return "\n".join([self._title(), *in_python(self.cautions)])
+        return "\n".join([self._title(), *format_cautions(self.cautions)])
 
     def _title(self) -> str:
         top = self.headline
@@ -136,7 +135,7 @@ class Analysis(Tabular):
 
     def _remarks(self) -> list[str]:
         line = self.straight_line
-        return [*([line.sentence] if line else []), *in_python(self.cautions)]
+        return [*([line.sentence] if line else []), *format_cautions(self.cautions)]
 
     def to_frame(self) -> "pd.DataFrame":
         """A row per method, as in `MethodResult.to_frame`; `headline` marks the one that leads.
@@ -192,12 +191,16 @@ class Analysis(Tabular):
     def readings(self) -> Readings | None:
         """Indices at other times, lives and acceleration factors, by the recommended method."""
         best = self.recommended
-        return read_line(best.index, best.how, self.settings) if best and best.index else None
+        return (
+            read_line(best.index, best.interval_options, self.settings)
+            if best and best.index
+            else None
+        )
 
     @property
     def diagnosed(self) -> LikelihoodFit | None:
         """The fit whose residuals are checked: the recommended one if it has a likelihood."""
-        return diagnosed(self.results, self.recommendation.method)
+        return choose_diagnostic_fit(self.results, self.recommendation.method)
 
     @property
     def cautions(self) -> Cautions:
@@ -209,7 +212,7 @@ class Analysis(Tabular):
         """The standard's rules; without a standard, those of UL 746B for information."""
         if self.rating:
             return list(self.rating.checklist)
-        return checklist(None, Programme.of(self.endurance), self.settings.rules)
+        return checklist(None, Programme.from_endurance(self.endurance), self.settings.rules)
 
     @property
     def headline(self) -> HeadlineFigure:

@@ -5,9 +5,8 @@ from contextlib import suppress
 from addt_kit.analysis.analysis import Analysis
 from addt_kit.checks import Check
 from addt_kit.errors import NoIndexError, Reason
-from addt_kit.models.fitting import MethodResult
-from addt_kit.models.parametric import ParametricFit
-from addt_kit.models.parametric.fit import fit_every_path
+from addt_kit.models.choice import MethodResult
+from addt_kit.models.parametric import ParametricFit, fit_every_path
 
 # These judge the index or the rating, which is not the question here.
 _ON_THE_INDEX = ("very_uncertain", "extrapolation", "humidity_extrapolated")
@@ -37,8 +36,8 @@ def path_of(analysis: Analysis) -> ParametricFit:
     assert analysis.data is not None
     result, end = analysis.results.get("parametric"), analysis.end_point
     if result and result.index and analysis.recommended is result:
-        assert result.fit and result.fit.with_path
-        return result.fit.with_path
+        assert isinstance(result.fit, ParametricFit)
+        return result.fit
     fits = fit_every_path(analysis.data, analysis.settings.specification())
     for fit in sorted(fits, key=lambda each: (not each.converged, each.aic)):
         with suppress(NoIndexError):

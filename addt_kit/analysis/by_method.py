@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 from addt_kit.analysis.settings import Settings
 from addt_kit.data.dataset import AgeingData
 from addt_kit.errors import NoIndexError, Reason
-from addt_kit.models.fitting import IntervalOptions, MethodResult, fit_by
+from addt_kit.models.choice import IntervalOptions, MethodResult, fit_method
+from addt_kit.models.fit import ThermalIndex
 from addt_kit.models.intervals import Interval
-from addt_kit.models.thermal_index import ThermalIndex
 
 _STANDARD_HOURS = (20_000.0, 60_000.0, 100_000.0)
 
@@ -22,14 +22,14 @@ def estimate(
     settings.specification().acceleration.require_suited(data.batches)
     fit, hours = None, hours or settings.headline_hours()
     try:
-        fit = fit_by(method, data, settings.specification())
+        fit = fit_method(method, data, settings.specification())
         index = fit.thermal_index(settings.retention, hours, limit=settings.limit)
     except NoIndexError as error:
         return MethodResult(method, fit, reason=Reason.of(error))
     index = replace(index, oven_sd=settings.oven_sd)
     kind = settings.interval if method == "parametric" else None
     return MethodResult(
-        method, fit, index, how=IntervalOptions(kind, settings.seed, settings.oven_sd)
+        method, fit, index, interval_options=IntervalOptions(kind, settings.seed, settings.oven_sd)
     )
 
 

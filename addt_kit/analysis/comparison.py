@@ -16,7 +16,7 @@ from addt_kit.analysis.basis import basis_of, cautions_beside, path_of, reached_
 from addt_kit.analysis.run import analyse
 from addt_kit.analysis.settings import Settings
 from addt_kit.checks import Check
-from addt_kit.checks.check import in_python
+from addt_kit.checks.check import format_cautions
 from addt_kit.data.batches import Floats
 from addt_kit.data.dataset import AgeingData
 from addt_kit.data.text import quoted
@@ -24,20 +24,14 @@ from addt_kit.display import Tabular
 from addt_kit.errors import InputError, NoIndexError, Reason
 from addt_kit.formatting import as_given, counted, degrees, listed
 from addt_kit.models.arrhenius import ArrheniusLine, exp_or_infinity, power_of_ten, to_celsius
-from addt_kit.models.difference import (
-    difference,
-    narrowed,
-    same_chamber,
-    unshared_scatter,
-    with_oven_error,
-)
+from addt_kit.models.choice import MethodResult
+from addt_kit.models.difference import add_shared_oven_error, same_chamber, unshared_scatter
 from addt_kit.models.endpoint import EndPoint
-from addt_kit.models.fitting import MethodResult
-from addt_kit.models.humidity import Chamber
-from addt_kit.models.intervals import Interval
+from addt_kit.models.fit import ThermalIndex
+from addt_kit.models.intervals import Interval, narrow_interval, subtract_intervals
 from addt_kit.models.oven_error import OvenError
+from addt_kit.models.stresses import Chamber
 from addt_kit.models.superposition import Superposition
-from addt_kit.models.thermal_index import ThermalIndex
 from addt_kit.options import ComparisonQuestion
 from addt_kit.standards.endurance import Control
 
@@ -67,12 +61,16 @@ class Material:
     def exact_ovens(self) -> dict[str, Any]:
         """The keywords for an interval of the analysis's kind, without oven error."""
         assert self.result
-        return {"method": self.result.how.method, "rng": self.result.how.rng, "oven_sd": 0}
+        return {
+            "method": self.result.interval_options.method,
+            "rng": self.result.interval_options.rng,
+            "oven_sd": 0,
+        }
 
     @cached_property
     def superposition(self) -> Superposition | None:
         with suppress(NoIndexError):
-            return Superposition.of(path_of(self.analysis), self.analysis.end_point)
+            return Superposition.from_fit(path_of(self.analysis), self.analysis.end_point)
         return None
 
 
@@ -130,9 +128,11 @@ class Pair:
         self, intervals: Iterable[Interval], by_oven: Callable[[OvenError], Floats]
     ) -> Interval:
         """Return the first less the second, with the oven error that does not cancel."""
-        gap = difference(*map(narrowed, intervals, self._unshared_scatter))
+        gap = subtract_intervals(*map(narrow_interval, intervals, self._unshared_scatter))
         own, theirs, separate = self.own.index, self.reference.index, self.separate_ovens
-        return with_oven_error(gap, own, theirs, by_oven, self.oven_sd, separate_ovens=separate)
+        return add_shared_oven_error(
+            gap, own, theirs, by_oven, self.oven_sd, separate_ovens=separate
+        )
 
     def subtract_indices(self, level: float) -> Interval:
         indices = (m.index.confidence_interval(level, **m.exact_ovens) for m in self.both)
@@ -146,9 +146,9 @@ class Pair:
 
     def divide_service_lives(self, celsius: float) -> Interval:
         lives = (m.index.life_interval(celsius, **m.exact_ovens) for m in self.both)
-        logs = (life.transformed(lambda h: math.log10(h) if h else -math.inf) for life in lives)
+        logs = (life.transform(lambda h: math.log10(h) if h else -math.inf) for life in lives)
         gap = self._subtract(logs, lambda error: error.log_life_by_oven(celsius))
-        return gap.transformed(power_of_ten)
+        return gap.transform(power_of_ten)
 
     def divide_oven_lives(self) -> dict[float, Interval]:
         """Return the ratio of lives in each shared oven, by free shift factors."""
@@ -159,7 +159,7 @@ class Pair:
         for celsius in theirs.fit.data.ovens.tolist():
             if same_chamber(Chamber(celsius), map(Chamber, own.fit.data.ovens.tolist())):
                 logs = (shifts.log_life_in_oven(celsius, oven_sd) for shifts in (own, theirs))
-                ratios[celsius] = difference(*logs).transformed(exp_or_infinity)
+                ratios[celsius] = subtract_intervals(*logs).transform(exp_or_infinity)
         return ratios
 
     def judge(self, comparisons: int, margin: float | None) -> Difference:
@@ -259,7 +259,7 @@ class MaterialComparison(Tabular):
         return frame if self.margin else frame.drop(columns="no_worse")
 
     def _remarks(self) -> list[str]:
-        return in_python(self.cautions)
+        return format_cautions(self.cautions)
 
 
 def _shorten_names(names: Sequence[str]) -> list[str]:

@@ -17,7 +17,7 @@ from addt_kit.analysis.run import analyse
 from addt_kit.analysis.settings import Settings
 from addt_kit.analysis.straight_line import ENERGY_CUTS
 from addt_kit.checks import Check
-from addt_kit.checks.check import in_python
+from addt_kit.checks.check import format_cautions
 from addt_kit.checks.service import check_service, restate_bend
 from addt_kit.coercion import doubt_about_commas
 from addt_kit.data.dataset import AgeingData
@@ -26,12 +26,12 @@ from addt_kit.display import Tabular
 from addt_kit.errors import InputError, NoIndexError, Reason
 from addt_kit.formatting import duration, oven, span
 from addt_kit.models.arrhenius import exp_or_infinity
+from addt_kit.models.choice import IntervalOptions
 from addt_kit.models.exposure import Exposure
-from addt_kit.models.fitting import IntervalOptions
-from addt_kit.models.humidity import Chamber, chambers, relative_humidity
-from addt_kit.models.humidity_effect import HumidityEffect
+from addt_kit.models.humidity import HumidityEffect
 from addt_kit.models.intervals import Interval
 from addt_kit.models.parametric import ParametricFit
+from addt_kit.models.stresses import Chamber, chambers, relative_humidity
 from addt_kit.models.superposition import Superposition
 from addt_kit.reading.mission import (
     ProfileSource,
@@ -207,7 +207,7 @@ class ServiceLife(Tabular):
 
     @cached_property
     def humidity_effect(self) -> HumidityEffect | None:
-        return HumidityEffect.of(self.analysis.results.get("parametric"))
+        return HumidityEffect.from_result(self.analysis.results.get("parametric"))
 
     @cached_property
     def under_each_law(self) -> dict[str, float]:
@@ -298,7 +298,7 @@ class ServiceLife(Tabular):
         return pd.DataFrame(self.bands).dropna(axis="columns") if in_bands else steps
 
     def _remarks(self) -> list[str]:
-        return in_python(self.cautions)
+        return format_cautions(self.cautions)
 
 
 def service_life(
@@ -361,7 +361,7 @@ def service_life(
         no_life = Check("no_index", "Life", "caution", reason.fact, reason.remedy)
         return replace(life, reason=reason, checks=(no_life, *cautions_beside(analysis)))
     assert result.index is not None
-    exposure = Exposure(result.index, result.how, service.profile)
+    exposure = Exposure(result.index, result.interval_options, service.profile)
     tests = _time_oven_tests(exposure, service.tests, life.horizon_hours)
     checks = (*check_service(exposure, service.tests), *cautions_beside(analysis))
     return _superpose(replace(life, exposure=exposure, oven_tests=tests, checks=checks), exposure)
@@ -373,7 +373,7 @@ def _time_oven_tests(
     """Return the hours in each chamber that age the material as much as the service does."""
     tests = tests or list(chambers(exposure.index.fit.data.batches))[-_MOST_TESTS:]
     return {
-        chamber: exposure.acceleration(chamber).transformed(
+        chamber: exposure.acceleration(chamber).transform(
             lambda factor: service_hours / factor if factor else math.inf
         )
         for chamber in tests
@@ -387,7 +387,7 @@ def _superpose(life: ServiceLife, exposure: Exposure) -> ServiceLife:
         path = path_of(analysis)
         left = exposure.property_after(life.horizon_hours, path)
         life = replace(life, path=path, property_left=left)
-        shifts = Superposition.of(path, analysis.end_point, analysis.settings.oven_sd)
+        shifts = Superposition.from_fit(path, analysis.end_point, analysis.settings.oven_sd)
     except NoIndexError as error:
         return replace(life, no_superposition=Reason.of(error))
     if len(shifts.fit.data.ovens) < 3:

@@ -12,10 +12,12 @@ from addt_kit.analysis.straight_line import StraightLine
 from addt_kit.checks import Check
 from addt_kit.data.dataset import AgeingData
 from addt_kit.models.arrhenius import ArrheniusLine
-from addt_kit.models.base import Fit
-from addt_kit.models.fitting import MethodResult
-from addt_kit.models.humidity_effect import HumidityEffect
+from addt_kit.models.choice import MethodResult
+from addt_kit.models.fit import Fit
+from addt_kit.models.humidity import HumidityEffect
 from addt_kit.models.intervals import Interval
+from addt_kit.models.likelihood import LikelihoodFit
+from addt_kit.models.parametric import ParametricFit
 from addt_kit.standards.endurance import Control, Endurance
 from addt_kit.standards.rating import Rating
 from addt_kit.strict_json import SCHEMA, Json, plain
@@ -105,7 +107,7 @@ def data_record(data: AgeingData) -> Json:
 
 def initial_value(data: AgeingData, fit: Fit | None = None) -> float | None:
     """What 100 % stands for. None where the property starts too near zero to be a share of."""
-    initial = data.baseline or (fit.initial if fit and fit.with_likelihood else data.unaged_mean)
+    initial = data.baseline or (fit.initial if isinstance(fit, LikelihoodFit) else data.unaged_mean)
     return initial if initial and initial > 0.1 * np.abs(data.batches.mean).max() else None
 
 
@@ -190,9 +192,9 @@ def _method(result: MethodResult, analysis: Analysis) -> Json:
         }
     if fit:
         found |= fit.record()
-    if fit and fit.with_likelihood:
-        found["fixed_params"] = sorted(fit.with_likelihood.fixed_params)
-    if fit and fit.with_path:
+    if isinstance(fit, LikelihoodFit):
+        found["fixed_params"] = sorted(fit.fixed_params)
+    if isinstance(fit, ParametricFit):
         found |= {"wald_se": index.standard_error} if index else {}
         found["paths"] = {
             each.path: {"ti": each.celsius, "aic": each.aic} for each in analysis.paths
@@ -247,7 +249,7 @@ def _straight_line(line: StraightLine | None) -> Json | None:
 
 
 def _humidity(result: MethodResult | None) -> Json | None:
-    if not (effect := HumidityEffect.of(result)):
+    if not (effect := HumidityEffect.from_result(result)):
         return None
     return {
         "service_humidity": effect.law.service_humidity,

@@ -9,11 +9,15 @@ from addt_kit.analysis.by_method import estimate
 from addt_kit.analysis.settings import Settings
 from addt_kit.checks import Check, Context, run_checks
 from addt_kit.checks.check import Checks
-from addt_kit.checks.context import Judged, Signed, diagnosed, refitted_celsius
+from addt_kit.checks.context import (
+    CheckedFigure,
+    HeadlineFigure,
+    choose_diagnostic_fit,
+    refit_index,
+)
 from addt_kit.data.dataset import AgeingData
 from addt_kit.errors import Reason
-from addt_kit.models.choice import recommend
-from addt_kit.models.fitting import MethodResult
+from addt_kit.models.choice import MethodResult, recommend
 from addt_kit.models.intervals import OvenAllowance
 from addt_kit.models.likelihood import allows_lognormal
 from addt_kit.standards.endurance import Control, Endurance
@@ -48,7 +52,7 @@ def _unsettled(rating: Rating, checks: list[Check]) -> Rating:
     cautions = [check for check in checks if check.status == "caution"]
     for check in cautions:
         if check.unsettles:
-            rating = rating.unsettled_by(check.fact, check.remedy)
+            rating = rating.make_provisional(check.fact, check.remedy)
     on_cubics = [check for check in cautions if check.code in _ON_THE_CUBICS]
     interpolated = rating.interpolated
     if on_cubics and interpolated is not None and rating.step(interpolated) != rating.assigned:
@@ -58,7 +62,7 @@ def _unsettled(rating: Rating, checks: list[Check]) -> Rating:
             f"rating: {rating.shown(interpolated)} before rounding, against "
             f"{rating.shown(rating.calculated)}."
         )
-        rating = rating.unsettled_by(fact, on_cubics[0].remedy)
+        rating = rating.make_provisional(fact, on_cubics[0].remedy)
     return rating
 
 
@@ -81,23 +85,23 @@ def _verdicts(analysis: Analysis) -> list[Check]:
     return found
 
 
-def _judged(analysis: Analysis) -> Judged | None:
+def _judged(analysis: Analysis) -> CheckedFigure | None:
     top = analysis.headline
     if top.method is None or analysis.calculated is None:
         return None
     noun = "rating" if analysis.rating else "index"
-    return Judged(noun, top.method, analysis.calculated, analysis.hours, top.interval)
+    return CheckedFigure(noun, top.method, analysis.calculated, analysis.hours, top.interval)
 
 
-def _signed(analysis: Analysis, *, of_control: bool) -> Signed:
+def _signed(analysis: Analysis, *, of_control: bool) -> HeadlineFigure:
     if analysis.rating:
         rerated = partial(_rerated, analysis, analysis.rating, of_control)
-        return Signed(
+        return HeadlineFigure(
             "calculated rating", analysis.calculated, rerated, analysis.shown, analysis.rating.step
         )
     index = analysis.leading.index if analysis.leading else None
-    refitted = partial(refitted_celsius, index) if index else lambda _: None
-    return Signed("index", analysis.calculated, refitted, analysis.shown)
+    refitted = partial(refit_index, index) if index else lambda _: None
+    return HeadlineFigure("index", analysis.calculated, refitted, analysis.shown)
 
 
 def _rerated(
@@ -114,7 +118,11 @@ def _rerated(
 
 
 def _context(
-    analysis: Analysis, judged: Judged | None, signed: Signed, *, is_control: bool = False
+    analysis: Analysis,
+    judged: CheckedFigure | None,
+    signed: HeadlineFigure,
+    *,
+    is_control: bool = False,
 ) -> Context:
     settings = analysis.settings
     return Context(
@@ -122,10 +130,10 @@ def _context(
         lives=analysis.endurance.lives,
         results=analysis.results,
         by_likelihood=_by_likelihood(analysis),
-        judged=judged,
-        signed=signed,
+        figure=judged,
+        headline=signed,
         errors=_suited(settings, analysis.data).errors,
-        oven_sd=OvenAllowance.of(settings.oven_sd).sd,
+        oven_sd=OvenAllowance.from_sd(settings.oven_sd).sd,
         service_celsius=settings.service_celsius,
         is_control=is_control,
     )
@@ -138,7 +146,7 @@ def _by_likelihood(analysis: Analysis) -> MethodResult | None:
         settings = _suited(analysis.settings.replace(method="all"), analysis.data)
         results = _results(analysis.data, settings, analysis.hours)
         chosen = recommend(results).method
-    fit = diagnosed(results, chosen)
+    fit = choose_diagnostic_fit(results, chosen)
     return results[fit.method] if fit else None
 
 
@@ -165,7 +173,7 @@ def _control_context(analysis: Analysis, control: Control) -> Context:
     judged = None
     if material.line and (celsius := material.line.celsius_at(hours)) < math.inf:
         interval = own.leading.interval if own.leading else None
-        judged = Judged("index", "traditional", celsius, hours, interval)
+        judged = CheckedFigure("index", "traditional", celsius, hours, interval)
     return _context(own, judged, _signed(analysis, of_control=True), is_control=True)
 
 

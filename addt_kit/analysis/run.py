@@ -7,14 +7,13 @@ from addt_kit.analysis.analysis import Analysis
 from addt_kit.analysis.by_method import estimate
 from addt_kit.analysis.review import reviewed
 from addt_kit.analysis.settings import Settings, settings_of
-from addt_kit.checks.outliers import named, outlying_specimens
+from addt_kit.checks.specimens import name_specimens, outlying_specimens
 from addt_kit.data.dataset import AgeingData
 from addt_kit.errors import InputError, NoIndexError
 from addt_kit.models import trend
-from addt_kit.models.base import require_change
-from addt_kit.models.choice import Recommendation, recommend
+from addt_kit.models.choice import MethodResult, Recommendation, recommend
 from addt_kit.models.endpoint import EndPoint
-from addt_kit.models.fitting import MethodResult
+from addt_kit.models.fit import require_change
 from addt_kit.standards.endurance import Control, Endurance
 
 
@@ -35,7 +34,9 @@ def require_degradation(cases: Iterable[tuple[AgeingData | Endurance, Settings]]
             return require_change(data, trend.direction(data.batches), end)
         except NoIndexError as error:
             far = outlying_specimens(data, "normal", None)
-            wild = f" But first check {named(data, far)}, far from the rest." if far else ""
+            wild = (
+                f" But first check {name_specimens(data, far)}, far from the rest." if far else ""
+            )
             reasons.append(f"{data.origin.file or data.name}: {error}{wild}")
     raise InputError(reasons[0])
 

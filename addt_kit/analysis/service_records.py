@@ -9,9 +9,9 @@ from addt_kit.analysis.life import ServiceLife
 from addt_kit.analysis.results_json import bounds_record, by_number, data_record, warning_record
 from addt_kit.errors import Reason
 from addt_kit.formatting import as_given
+from addt_kit.models.fit import ThermalIndex
 from addt_kit.models.humidity import humid_law
 from addt_kit.models.intervals import Interval
-from addt_kit.models.thermal_index import ThermalIndex
 from addt_kit.strict_json import SCHEMA, Json, plain
 
 

@@ -7,11 +7,11 @@ from pydantic import Field, model_validator
 
 from addt_kit.errors import InputError
 from addt_kit.formatting import as_given
-from addt_kit.models.arrhenius import checked_hours
+from addt_kit.models.arrhenius import check_hours
 from addt_kit.models.endpoint import DEFAULT_TARGET_HOURS, EndPoint
-from addt_kit.models.humidity import law_of_stresses
 from addt_kit.models.intervals import OvenAllowance
 from addt_kit.models.specification import METHODS, MODEL_OPTIONS, Specification
+from addt_kit.models.stresses import choose_acceleration
 from addt_kit.options import Rules, SettingOptions
 from addt_kit.standards.endurance import Control
 from addt_kit.standards.rating import rating_hours
@@ -36,10 +36,10 @@ class Settings(SettingOptions):
     def _check_together(self) -> Self:
         EndPoint.define(self.retention, self.limit, None)
         self.specification()
-        OvenAllowance.of(self.oven_sd)
+        OvenAllowance.from_sd(self.oven_sd)
         check_deviations(self.deviations)
         if self.target_hours is not None:
-            checked_hours(self.target_hours)
+            check_hours(self.target_hours)
         return self
 
     @property
@@ -54,7 +54,7 @@ class Settings(SettingOptions):
 
     def specification(self) -> Specification:
         """The model that these settings ask for."""
-        law = law_of_stresses(self.service_humidity, self.humidity_law)
+        law = choose_acceleration(self.service_humidity, self.humidity_law)
         choices = {name: getattr(self, name) for name in MODEL_OPTIONS}
         return Specification(**choices, acceleration=law)
 

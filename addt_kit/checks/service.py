@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from addt_kit.checks.check import Check
-from addt_kit.checks.humidity_checks import beyond_tested, tested_range
-from addt_kit.checks.reach_checks import FAR_KELVIN, FAR_TIMES
+from addt_kit.checks.humidity import beyond_tested, tested_range
+from addt_kit.checks.line import FAR_KELVIN, FAR_TIMES
 from addt_kit.data.batches import Mask
 from addt_kit.formatting import (
     degrees,
@@ -19,10 +19,9 @@ from addt_kit.formatting import (
     share_of,
     significant,
 )
-from addt_kit.models.acceleration import humidities
 from addt_kit.models.exposure import Exposure
-from addt_kit.models.humidity import Chamber
 from addt_kit.models.intervals import Interval
+from addt_kit.models.stresses import Chamber, humidities
 
 _VERY_WIDE_TIMES = 30.0  # between the limits
 _NOTICEABLE_DAMAGE = 0.05

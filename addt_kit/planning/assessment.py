@@ -16,8 +16,8 @@ from addt_kit.models.intervals import OvenAllowance
 from addt_kit.options import Rules
 from addt_kit.planning.plan import AgeingPlan, TrueModel
 from addt_kit.planning.simulation import Experiment, Performance, simulate
-from addt_kit.standards.checklist import BASES, Item, Programme, checklist
 from addt_kit.standards.endurance import Endurance
+from addt_kit.standards.rules import BASES, Item, Programme, checklist
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -146,14 +146,14 @@ def forecast(
     """
     if runs < 1 or seed < 0:
         raise InputError(f"--runs must be 1 or more, and --seed 0 or more; got {runs} and {seed}.")
-    allowance = OvenAllowance.of(oven_sd)
+    allowance = OvenAllowance.from_sd(oven_sd)
     rng, counts = np.random.default_rng(seed), Counter[tuple[str, object]]()
     sign = np.sign(truth.floor - truth.alpha)
     items: list[Item] = []
     for _ in range(runs):
         data = truth.draw(plan, rng)
         material = Endurance.measured(data, truth.retention, truth.limit)
-        items = checklist(standard, Programme.of(material), Rules())
+        items = checklist(standard, Programme.from_endurance(material), Rules())
         counts.update(("missed", item.rule) for item in items if item.met is False)
         counts.update(("life", celsius) for celsius in material.lives)
         level = truth.end_point.level(data.unaged_mean or truth.alpha)

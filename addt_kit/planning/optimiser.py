@@ -14,7 +14,7 @@ from addt_kit.errors import InputError
 from addt_kit.formatting import as_given, listed
 from addt_kit.options import MOST_ALLOWED_OVENS, Limits, Rules
 from addt_kit.planning.plan import AgeingPlan, Pull, TrueModel
-from addt_kit.standards.checklist import Programme, checklist
+from addt_kit.standards.rules import Programme, checklist
 
 _WINDOWS = ((0.25, 0.55), (0.7, 1.25), (1.7, 3.0))  # in lives; each oven has a pull in each
 _LIFE_FACTORS = (1, 2 / 3, 3 / 2)  # a proposal must suit lives that are off by so much

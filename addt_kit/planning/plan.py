@@ -14,22 +14,20 @@ from addt_kit.data.origin import Origin
 from addt_kit.display import Tabular
 from addt_kit.errors import InputError
 from addt_kit.formatting import as_given, counted, degrees, listed
-from addt_kit.models.acceleration import Arrhenius, humidities
 from addt_kit.models.arrhenius import (
     KELVIN_PER_EV,
     ArrheniusLine,
-    checked_celsius,
-    checked_hours,
+    check_celsius,
+    check_hours,
     reciprocal,
 )
-from addt_kit.models.base import LEAST_EV
 from addt_kit.models.endpoint import DEFAULT_TARGET_HOURS, EndPoint
-from addt_kit.models.humidity import SLOPE
+from addt_kit.models.fit import LEAST_EV
 from addt_kit.models.intervals import Rng
 from addt_kit.models.parametric import ParametricFit
-from addt_kit.models.parametric.curve import SCALE, Curve
-from addt_kit.models.paths import DEFAULT_PATH, PATHS
+from addt_kit.models.paths import DEFAULT_PATH, PATHS, SCALE, Curve
 from addt_kit.models.specification import ERROR_MODELS
+from addt_kit.models.stresses import SLOPE, Arrhenius, humidities
 from addt_kit.models.tangent import log_scale_by_celsius
 
 if TYPE_CHECKING:
@@ -199,7 +197,7 @@ class TrueModel(Tabular):
             raise InputError(
                 f"--rho is a share of the variance, from 0 to below 1; got {self.rho}."
             )
-        checked_hours(self.target_hours)
+        check_hours(self.target_hours)
         if not self.curve.reaches(self.theta, self.end_point):
             raise InputError("This model never reaches the end point. Choose one that it does.")
 
@@ -274,9 +272,9 @@ class TrueModel(Tabular):
         gamma = shape or (PATHS[path].shape if path in PATHS else None) or 1.5
         model = cls(100.0, 0.0, activation_ev * KELVIN_PER_EV, gamma, 100 * scatter, rho, 0.0, path)
         model = replace(model, retention=retention, target_hours=target_hours)
-        exponent = model.nu1 * reciprocal(checked_celsius(celsius))
+        exponent = model.nu1 * reciprocal(check_celsius(celsius))
         exponent += model.curve.delay(model.theta, model.end_point)
-        return replace(model, nu0=math.log(checked_hours(hours, "--life")) - exponent)
+        return replace(model, nu0=math.log(check_hours(hours, "--life")) - exponent)
 
     def to_frame(self) -> "pd.DataFrame":
         """A row per parameter, with its value."""

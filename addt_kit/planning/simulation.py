@@ -24,7 +24,7 @@ from addt_kit.data.batches import Floats
 from addt_kit.display import Tabular
 from addt_kit.errors import InputError, NoIndexError, ReportError
 from addt_kit.formatting import listed
-from addt_kit.models.fitting import fit_by
+from addt_kit.models.choice import fit_method
 from addt_kit.models.paths import DEFAULT_PATH
 from addt_kit.models.specification import METHODS, Specification
 from addt_kit.planning.plan import AgeingPlan, TrueModel
@@ -284,7 +284,9 @@ def _run(chunk: _Chunk) -> tuple[str, list[list[float | None]]]:
 
     def index(method: str) -> float | None:
         try:
-            fit = fit_by(method, data, Specification(experiment.fitted_path, errors=truth.errors))
+            fit = fit_method(
+                method, data, Specification(experiment.fitted_path, errors=truth.errors)
+            )
             estimate = fit.thermal_index(truth.retention, truth.target_hours, limit=truth.limit)
         except NoIndexError:
             return None

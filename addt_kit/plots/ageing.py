@@ -14,11 +14,13 @@ from addt_kit.analysis.results_json import initial_value
 from addt_kit.data.batches import Floats, Mask
 from addt_kit.data.dataset import ABOVE, BELOW, AgeingData
 from addt_kit.errors import InputError, NoIndexError
-from addt_kit.models.acceleration import humidities
-from addt_kit.models.base import Fit
 from addt_kit.models.endpoint import EndPoint
-from addt_kit.models.humidity import Chamber, chambers, fit_at_humidity, humid_law
+from addt_kit.models.fit import Fit
+from addt_kit.models.humidity import fit_at_humidity, humid_law
+from addt_kit.models.likelihood import LikelihoodFit
+from addt_kit.models.parametric import ParametricFit
 from addt_kit.models.semiparametric import SemiparametricFit
+from addt_kit.models.stresses import Chamber, chambers, humidities
 from addt_kit.plots.sources import Fitted, data_of, fit_of, threshold_of
 from addt_kit.plots.style import (
     INK,
@@ -193,7 +195,7 @@ def degradation(fit: Fitted, *, threshold: float | None = None, ax: Axes | None 
     threshold, fit = threshold_of(fit, threshold, "degradation"), fit_of(fit, "degradation")
     with drawing_on(ax) as ax:
         _draw_paths(ax, fit, _from_zero)
-        draw_data(ax, fit.data, fit.data.batches.hours, scatter=bool(fit.with_likelihood))
+        draw_data(ax, fit.data, fit.data.batches.hours, scatter=isinstance(fit, LikelihoodFit))
         return _finish(ax, threshold)
 
 
@@ -306,7 +308,7 @@ def master_curve(fit: Fitted, *, threshold: float | None = None, ax: Axes | None
             ax.plot(hours, spline.along(hours), color=INK, lw=1.1, label="Spline")
             if (knots := np.array(spline.knots)).size:
                 ax.plot(knots, spline.along(knots), "|", color=INK, ms=12, label="Knots", zorder=4)
-        elif fit.with_path:
+        elif isinstance(fit, ParametricFit):
             ax.plot(hours, fit.predict(hottest, hours), color=INK, lw=1.1, label="Fitted path")
         law = humid_law(fit)
         ax.set_xlabel(

@@ -11,7 +11,8 @@ from scipy.special import ndtri
 from addt_kit.analysis.analysis import Analysis
 from addt_kit.data.batches import Floats
 from addt_kit.errors import InputError
-from addt_kit.models.base import Fit
+from addt_kit.models.fit import Fit
+from addt_kit.models.likelihood import LikelihoodFit
 from addt_kit.plots.ageing import degradation, groups_of, master_curve, scatter_specimens, thinned
 from addt_kit.plots.multiples import panels
 from addt_kit.plots.sources import Fitted, fit_of
@@ -21,7 +22,7 @@ from addt_kit.plots.style import ACCENT, GREY, drawing_on, plain_numbers, short
 def _fitted_and_residual(fit: Fit) -> tuple[Floats, Floats]:
     """For each entry of the data; NaN where there is none."""
     data = fit.data
-    if likelihood := fit.with_likelihood:
+    if isinstance(likelihood := fit, LikelihoodFit):
         mean = likelihood.tangent.fitted[data.batch_number]
         return np.exp(mean) if likelihood.errors == "lognormal" else mean, likelihood.residuals
     fitted = np.full(len(data), fit.initial)

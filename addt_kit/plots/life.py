@@ -8,13 +8,13 @@ from matplotlib.axes import Axes
 from addt_kit.analysis.life import ServiceLife
 from addt_kit.errors import NoIndexError
 from addt_kit.formatting import HOURS_PER_YEAR, oven
-from addt_kit.models.acceleration import humidities
 from addt_kit.models.arrhenius import ArrheniusLine, reciprocal
 from addt_kit.models.exposure import Exposure
-from addt_kit.models.humidity import Chamber, at_humidity, chambers
+from addt_kit.models.fit import ThermalIndex
+from addt_kit.models.humidity import at_humidity
 from addt_kit.models.intervals import Interval
+from addt_kit.models.stresses import Chamber, chambers, humidities
 from addt_kit.models.superposition import Superposition
-from addt_kit.models.thermal_index import ThermalIndex
 from addt_kit.plots.ageing import draw_data, styled_chambers
 from addt_kit.plots.endurance import temperature_axis
 from addt_kit.plots.sources import require

@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 
 from addt_kit.errors import InputError
 from addt_kit.formatting import listed, oven
+from addt_kit.models.parametric import ParametricFit
 from addt_kit.planning.paper import printed_for
 from addt_kit.planning.plan import AgeingPlan, TrueModel
 from addt_kit.planning.simulation import Performance
@@ -56,7 +57,7 @@ def pulls(
     'Expected property'
     """
     if not isinstance(truth, TrueModel):
-        if not (fit := fit_of(truth, "pulls").with_path):
+        if not isinstance(fit := fit_of(truth, "pulls"), ParametricFit):
             raise InputError(
                 "plots.pulls needs a path for any oven and time, which only the parametric "
                 "method has. Give it ak.fit_parametric(data), or a TrueModel."

@@ -5,9 +5,8 @@ from types import UnionType
 from addt_kit.analysis.analysis import Analysis
 from addt_kit.data.dataset import AgeingData
 from addt_kit.errors import InputError, NoIndexError
-from addt_kit.models.base import Fit
-from addt_kit.models.fitting import MethodResult
-from addt_kit.models.thermal_index import ThermalIndex
+from addt_kit.models.choice import MethodResult
+from addt_kit.models.fit import Fit, ThermalIndex
 
 Fitted = Fit | ThermalIndex | MethodResult | Analysis
 

@@ -10,7 +10,7 @@ from addt_kit.programme.log import Calendar
 from addt_kit.programme.material import MaterialStatus
 from addt_kit.programme.outlook import Ending, Outlook, Surprise, chance
 from addt_kit.programme.posterior import LEVEL
-from addt_kit.standards.checklist import Item
+from addt_kit.standards.rules import Item
 
 _AT_RISK = 0.2  # the chance from which a rule, or the lack of a figure, is worth a caution
 _STALE_HOURS = 24 * 183

@@ -20,13 +20,13 @@ from addt_kit.data.origin import LoggedPull, Origin, TooEarlyError
 from addt_kit.errors import InputError, NoIndexError, Reason
 from addt_kit.formatting import HOURS_PER_YEAR, fixed, oven
 from addt_kit.models import trend
-from addt_kit.models.base import (
+from addt_kit.models.endpoint import EndPoint
+from addt_kit.models.fit import (
     NO_EFFECT_OF_TEMPERATURE,
     NO_PULL_IN_TIME,
     NOT_ACCELERATED,
-    measured_only,
+    drop_censored,
 )
-from addt_kit.models.endpoint import EndPoint
 from addt_kit.models.parametric import fit_parametric
 from addt_kit.models.traditional import fit_traditional
 from addt_kit.planning.plan import Pull, aged_pulls
@@ -77,7 +77,7 @@ class Log:
     def measured(self) -> AgeingData | None:
         """The specimens that the standard's method can use."""
         with suppress(NoIndexError):
-            return measured_only(self.data) if self.data else None
+            return drop_censored(self.data) if self.data else None
         return None
 
     @cached_property

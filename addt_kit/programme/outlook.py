@@ -14,14 +14,13 @@ from scipy.special import ndtri
 from addt_kit.analysis.settings import Settings
 from addt_kit.data.batches import Floats
 from addt_kit.formatting import as_given, degrees, oven, span
-from addt_kit.models.intervals import Interval
-from addt_kit.models.line_uncertainty import indices_of
+from addt_kit.models.intervals import Interval, thermal_indices
 from addt_kit.planning.plan import Pull, aged_pulls
 from addt_kit.programme.material import MaterialStatus
 from addt_kit.programme.posterior import LEVEL, Completions, central_interval, pull_columns
-from addt_kit.standards.checklist import Item, checklist
 from addt_kit.standards.endurance import Endurance
 from addt_kit.standards.rating import round_down_rti
+from addt_kit.standards.rules import Item, checklist
 
 ON_COURSE, UNDECIDED, UNLIKELY = "on course", "too early to say", "unlikely"
 _MOST_STEPS = 7
@@ -162,7 +161,7 @@ class Ending:
     @cached_property
     def figures(self) -> Floats:
         """In °C, before rounding; NaN where a completion gives none."""
-        indices = indices_of(self.candidate.lines, self.hours)
+        indices = thermal_indices(self.candidate.lines, self.hours)
         return np.where(np.isfinite(indices), indices, np.nan)
 
     @property

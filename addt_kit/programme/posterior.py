@@ -26,18 +26,17 @@ from scipy.special import softmax
 from addt_kit.analysis.settings import Settings
 from addt_kit.data.batches import Floats, Ints
 from addt_kit.data.dataset import AgeingData
-from addt_kit.models.acceleration import Arrhenius, coolness
 from addt_kit.models.arrhenius import KELVIN_PER_EV, ArrheniusLine, reciprocal
 from addt_kit.models.endpoint import EndPoint
 from addt_kit.models.intervals import Interval, OvenAllowance
 from addt_kit.models.likelihood import BatchLikelihood
-from addt_kit.models.parametric.curve import Curve
-from addt_kit.models.parametric.search import BatchSearch
-from addt_kit.models.paths import PATHS, Path
+from addt_kit.models.paths import PATHS, Curve, Path
+from addt_kit.models.search import BatchSearch
+from addt_kit.models.stresses import Arrhenius, coolness
 from addt_kit.models.traditional import fit_traditional, regress_many
 from addt_kit.planning.plan import Pull
-from addt_kit.standards.checklist import Programme
 from addt_kit.standards.endurance import Endurance
+from addt_kit.standards.rules import Programme
 
 LEVEL = 0.9  # of the limits, and the chance from which a goal is on course
 
@@ -255,9 +254,9 @@ def _path_prior(
     if not 0 < level < initial:  # zero is no natural end for this property
         floor, floor_sd = level + change, abs(change)
     curve = Curve(replace(path, has_floor=False), False, law)
-    plain = BatchLikelihood.of(data, "normal", True)
+    plain = BatchLikelihood.from_data(data, "normal", True)
     above_floor = replace(plain, mean=plain.mean - floor)
-    start = BatchSearch(curve, curve.conditions_of(data.batches), above_floor).starts(1)[0].theta
+    start = BatchSearch(curve, curve.batch_conditions(data.batches), above_floor).starts(1)[0].theta
     start[:2] = initial, floor
     alpha_sd = abs(change) * (0.05 if data.unaged_mean is None else 0.5)  # a baseline is stated
     shape = (math.log(path.shape), 0.0) if path.shape else _LOG_SHAPE
@@ -271,20 +270,20 @@ def draw_posterior(
 ) -> Posterior:
     """For data without censored specimens, whose property moves from `initial` towards `level`."""
     batches, ovens, lognormal = data.batches, data.ovens, settings.errors == "lognormal"
-    likelihood = BatchLikelihood.of(data, settings.errors, settings.independent)
+    likelihood = BatchLikelihood.from_data(data, settings.errors, settings.independent)
     spare = likelihood.specimens - len(batches)
     specimen_sd = math.sqrt(likelihood.within / spare) if spare else 0.0
     # Batch effects are sized against the way to the end point.
     way = abs(level - initial) / (max(initial, level) if lognormal else 1)
     batch_sds = {1e-3: 1.0} if settings.independent and specimen_sd else _BATCH_SDS
 
-    law = Arrhenius().fitted_to(batches)
+    law = Arrhenius().adapt_to(batches)
     by_path = np.array([_path_prior(path, data, law, initial, level) for path in FORMS])
     sizes = (dict.fromkeys(range(len(FORMS)), 1.0), batch_sds, _WARPS, _OVEN_FACTORS)
     cases = np.array(list(product(*(weights.items() for weights in sizes))))
     path, batch_sd, warp, oven_factor = cases[..., :1].transpose(1, 0, 2)
     path, batch_sd = path[:, 0].astype(int), way * batch_sd
-    oven_sd = OvenAllowance.of(settings.oven_sd).sd * oven_factor
+    oven_sd = OvenAllowance.from_sd(settings.oven_sd).sd * oven_factor
     start, centre, sd = by_path[path].transpose(1, 0, 2)
     extra_sd = np.hstack([warp / WAVE_NUMBERS**2, oven_sd.repeat(len(ovens), 1)])
     error = np.sqrt(batch_sd**2 + specimen_sd**2 / likelihood.size)
@@ -319,7 +318,7 @@ class Completions:
 
     @classmethod
     def known(cls, material: Endurance, draws: int) -> Self:
-        facts = Programme.of(material)
+        facts = Programme.from_endurance(material)
         return cls(facts, np.tile([material.lives.get(c, np.nan) for c in facts.ovens], (draws, 1)))
 
     @property

@@ -106,7 +106,7 @@ def _analysis(analysis: AnalysisStatus) -> Json:
         by_celsius = by_number({oven.celsius: _oven(oven, material) for oven in material.ovens})
         ovens["control_ovens" if material.is_control else "ovens"] = by_celsius
     logs = [material.log for material in analysis.materials.logged]
-    allowance = OvenAllowance.of(analysis.settings.oven_sd)
+    allowance = OvenAllowance.from_sd(analysis.settings.oven_sd)
     return {
         "name": analysis.name,
         **subject_record(analysis.subject),

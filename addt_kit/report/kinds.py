@@ -808,7 +808,7 @@ class PlanRequest(PlanningRequest, Limits, PlanQuestion):
     def proposal(self) -> AgeingPlan:
         """The better plan."""
         Experiment(self.truth, self.plan, self.runs)  # these two refuse what could not be run
-        OvenAllowance.of(self.oven_sd)
+        OvenAllowance.from_sd(self.oven_sd)
         return propose_plan(self.plan, self.truth, self.limits)
 
     def run(self, progress: Progress = _quiet, *, fitted_runs: int | None = None) -> Assessment:

@@ -25,9 +25,9 @@ from addt_kit.models.intervals import (
     thermal_indices,
 )
 from addt_kit.models.oven_error import OvenError
+from addt_kit.options import Rules
 from addt_kit.standards.endurance import Control, Endurance
 from addt_kit.standards.rules import STANDARDS, Item, Programme, checklist, standing
-from addt_kit.options import Rules
 
 if TYPE_CHECKING:
     import pandas as pd

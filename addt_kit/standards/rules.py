@@ -7,7 +7,7 @@ A limit is *sourced* if it was seen in the standard body's or a test laboratory'
 import math
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Self
 

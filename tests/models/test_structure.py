@@ -9,10 +9,10 @@ from pytest import approx
 
 import addt_kit as ak
 from addt_kit.analysis.results_json import results_of
-from addt_kit.models.stresses import Arrhenius, PerOven
 from addt_kit.models.endpoint import EndPoint
 from addt_kit.models.parametric import ParametricFit
 from addt_kit.models.specification import Specification
+from addt_kit.models.stresses import Arrhenius, PerOven
 from tests.support import FITTERS, TRUTH, changed, sound_study
 
 HALF = EndPoint(0.5, None)

@@ -10,7 +10,7 @@ from scipy.special import logsumexp, softmax
 
 import addt_kit as ak
 from addt_kit.analysis.service_records import life_results
-from addt_kit.models.parametric.holds import Through
+from addt_kit.models.search import HeldLife
 from tests.service.studies import LINE, codes, on_line, quickly, study
 from tests.support import CLEAN, EXAMPLES, addt, sound_study
 
@@ -64,7 +64,7 @@ def test_the_limits_are_those_of_an_exact_profile_of_the_life():
     fit, share = analysis.recommended.fit, found.profile.share
     design = fit.search.curve.acceleration.in_service(found.profile.celsius)
 
-    class UnderProfile(Through):
+    class UnderProfile(HeldLife):
         def shift(self, slopes):
             return -logsumexp(-slopes @ design, b=share)
 

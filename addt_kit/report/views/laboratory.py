@@ -9,7 +9,7 @@ from addt_kit.analysis.study import Case, Waiting
 from addt_kit.data.dataset import AgeingData
 from addt_kit.errors import InputError
 from addt_kit.formatting import listed, oven
-from addt_kit.models.humidity import chambers
+from addt_kit.models.stresses import chambers
 from addt_kit.options import Identification, OvenKeys
 from addt_kit.report.attachments import data_sets
 from addt_kit.report.views.names import grouped
