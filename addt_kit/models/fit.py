@@ -38,6 +38,7 @@ from addt_kit.models.intervals import (
     limit_columns,
 )
 from addt_kit.models.oven_error import OvenError
+from addt_kit.options import SettingOptions
 from addt_kit.strict_json import Json
 
 if TYPE_CHECKING:
@@ -165,8 +166,9 @@ class Fit(Tabular, ABC):
         >>> fit.thermal_index(0.7, 20_000).celsius < fit.thermal_index(0.5, 20_000).celsius
         True
         """
-        end = EndPoint.define(retention, limit, self.data.baseline)
-        target_hours = check_hours(target_hours)
+        asked = SettingOptions(retention=retention, limit=limit, target_hours=target_hours)
+        end = EndPoint.define(asked.retention, asked.limit, self.data.baseline)
+        target_hours = check_hours(asked.target_hours or 0)
         require_change(self.data, self.direction, end)
         line = self.line(end)
         self._require_pull_in_time(end)

@@ -49,6 +49,7 @@ from addt_kit.models.search import (
 from addt_kit.models.specification import Specification
 from addt_kit.models.stresses import choose_acceleration
 from addt_kit.models.tangent import Tangent, log_scale_by_celsius, oven_numbers
+from addt_kit.options import SettingOptions
 from addt_kit.strict_json import Json
 
 if TYPE_CHECKING:
@@ -704,9 +705,10 @@ def fit_parametric(
     >>> fit.converged, round(fit.thermal_index().celsius, 1)
     (True, 134.6)
     """
-    law = choose_acceleration(service_humidity, humidity_law)
+    asked = SettingOptions(shape=shape, independent=independent, service_humidity=service_humidity)
+    law = choose_acceleration(asked.service_humidity, humidity_law)
     return ParametricFit.from_specification(
-        data, Specification(path, shape, errors, independent, law)
+        data, Specification(path, asked.shape, errors, asked.independent, law)
     )
 
 

@@ -30,6 +30,7 @@ from addt_kit.models.likelihood import BatchLikelihood, LikelihoodFit
 from addt_kit.models.specification import Specification
 from addt_kit.models.stresses import Arrhenius, coolness, require_heat_alone
 from addt_kit.models.tangent import Tangent, log_scale_by_celsius, oven_numbers
+from addt_kit.options import SettingOptions
 from addt_kit.strict_json import Json
 
 
@@ -585,6 +586,7 @@ def fit_semiparametric(
     >>> round(fit.thermal_index().celsius)
     134
     """
+    asked = SettingOptions(independent=independent)
     return SemiparametricFit.from_specification(
-        data, Specification(errors=errors, independent=independent)
+        data, Specification(errors=errors, independent=asked.independent)
     )

@@ -143,3 +143,11 @@ def test_compare_sets_aics_side_by_side_only_on_the_same_footing():
 def test_bad_arguments_are_named(ask, message):
     with pytest.raises(ak.InputError, match=message):
         ask(sound_study())
+
+
+def test_a_fit_reads_its_keywords_as_every_other_door_does():
+    data = ak.datasets.example("polyamide")
+    for fitter in (ak.fit_parametric, ak.fit_semiparametric):
+        fit = fitter(data, independent="false")
+        assert fit.loglik == fitter(data).loglik != fitter(data, independent=True).loglik
+        assert fit.thermal_index("70%", "2e4").celsius == fit.thermal_index(0.7, 20_000).celsius

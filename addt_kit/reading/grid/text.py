@@ -5,7 +5,7 @@ import io
 import re
 from collections import Counter
 from collections.abc import Sequence
-from itertools import filterfalse, islice
+from itertools import islice
 
 from addt_kit.errors import InputError
 from addt_kit.reading.grid.sheet import MAX_COLUMNS, SPACES, Cell, Sheet, check_size
@@ -33,7 +33,8 @@ def decode(content: bytes, file: str, encoding: str | None) -> tuple[str, str]:
         import chardetng_py
         from bs4 import UnicodeDammit
 
-        sample = b"".join(islice(filterfalse(bytes.isascii, io.BytesIO(content)), _SAMPLE_LINES))
+        telling = (line for line in io.BytesIO(content) if not line.isascii())
+        sample = b"".join(islice(telling, _SAMPLE_LINES))
         guess = chardetng_py.detect(sample, allow_utf8=True)
         decoded = UnicodeDammit(content, user_encodings=[guess])
         text, encoding = decoded.unicode_markup or "", decoded.original_encoding or guess
