@@ -94,7 +94,11 @@ def show(*parts: object) -> None:
 
 
 def table(
-    content: "pd.DataFrame | pd.Series[float] | Styler | Tabular", caption: str, anchor: str = ""
+    content: "pd.DataFrame | pd.Series[float] | Styler | Tabular",
+    caption: str,
+    anchor: str = "",
+    *,
+    maths: bool = False,
 ) -> None:
     """Show your own table, with a caption and a number in the report.
 
@@ -105,9 +109,11 @@ def table(
         counts the rows is left out. Numbers get six digits. A Styler keeps its own formats and
         colours.
     caption : str
-        Printed after "Table 3.". It is plain text, except for maths such as ``$E_a$``.
+        Printed after "Table 3.". It is plain text, so it may hold any name.
     anchor : str, optional
         A name by which a Markdown cell can refer to it: ``[](#name)`` prints "Table 3".
+    maths : bool
+        Typeset what the caption has between dollar signs, such as ``$E_a$``.
 
     Examples
     --------
@@ -130,7 +136,8 @@ def table(
     else:
         html = frame.to_html(max_rows=len(frame.index) + 1, max_columns=len(frame.columns) + 1)
     captioned = Markup('<figure id="{}"><figcaption>{}</figcaption>{}</figure>')
-    display_html(captioned.format(anchor, _with_maths(caption), Markup(html)))
+    text = _with_maths(caption) if maths else caption
+    display_html(captioned.format(anchor, text, Markup(html)))
 
 
 def figure(
@@ -138,7 +145,7 @@ def figure(
     caption: str,
     anchor: str = "",
     *,
-    subject: str = "",
+    maths: bool = False,
 ) -> None:
     """Show a plot, with a caption and a number in the report.
 
@@ -148,11 +155,11 @@ def figure(
         It is printed as wide as the text, so draw it about 17 cm (6.7 in) wide. One that is too
         tall for the page is made smaller. It is closed, so that it is not shown a second time.
     caption : str
-        Printed after "Figure 3.". It is plain text, except for maths such as ``$E_a$``.
+        Printed after "Figure 3.". It is plain text, so it may hold any name.
     anchor : str, optional
         A name by which a Markdown cell can refer to it: ``[](#name)`` prints "Figure 3".
-    subject : str, optional
-        What it is of, such as an analysis's name. It follows the caption, and is never maths.
+    maths : bool
+        Typeset what the caption has between dollar signs, such as ``$E_a$``.
 
     Examples
     --------
@@ -182,7 +189,7 @@ def figure(
         whole.savefig(svg, format="svg", metadata=dict.fromkeys(("Date", "Creator")))
     plt.close(whole)
     address = data_address(svg.getvalue(), "image/svg+xml")
-    text = _with_maths(caption) + (f": {subject}" if subject else "")
+    text = _with_maths(caption) if maths else caption
     display_html(load_macros()["figure"](address, text, anchor))
 
 

@@ -257,9 +257,17 @@ def test_a_captioned_table_keeps_the_rows_that_pandas_elides():
 
 def test_a_caption_may_hold_maths_and_its_numbers_are_short():
     frame = pd.DataFrame({"x": [160.0, 17.350992, 1.2e-7, 1234567.8]})
-    both = exported(shown_by(lambda: report.table(frame, r"*All* $\sigma_f$ at $5 or $6")))
+    caption = r"*All* $\sigma_f$ at $5 or $6"
+    both = exported(shown_by(lambda: report.table(frame, caption, maths=True)))
     both.says("*All*", "at $5 or $6", "160 17.351 1.2e-07 1234568")
     assert both.html.img["alt"] == r"\sigma_f"
+
+
+def test_a_name_in_a_caption_stays_text():
+    _, ax = plt.subplots()
+    drawn = shown_by(lambda: report.figure(ax, "Life of <b>$x^$</b>"))
+    listed = shown_by(lambda: report.table(pd.DataFrame({"x": [1]}), "Lots of US$A/US$B"))
+    exported(drawn, listed).says("Life of <b>$x^$</b>", "Lots of US$A/US$B")
 
 
 def test_an_alert_is_set_apart_and_a_centred_picture_is_centred():
