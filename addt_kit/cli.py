@@ -80,7 +80,6 @@ def init(folder: Path, **extras: bool) -> None:
     command = f"addt report {folder / 'study.toml'}"
     if extras["customise"]:
         command += f" --notebook {folder / 'notebooks' / 'study_report.ipynb'}"
-        command += f" --template {folder / 'templates'}"
     say(f"Fill in the workbook and the study file, then run: {command}")
 
 

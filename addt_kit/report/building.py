@@ -30,6 +30,7 @@ from addt_kit.report.made_from import (
     own_wording,
     pictures_of,
     shipped_notebook,
+    templates_named_in,
 )
 from addt_kit.report.manifest import INPUTS
 from addt_kit.report.own_files import BLANK_SEAL, seal, write_own
@@ -207,12 +208,13 @@ def build_report(
     """The folder appears whole or not at all. Setting `stop` abandons the run."""
     stop, source = stop or threading.Event(), options.notebook or shipped_notebook(job)
     notebook = kernel.load(source)
+    options = options.replace(template=options.template or templates_named_in(notebook, source))
     inputs = {
         f"{INPUTS}/{encodable(name)}": read_bytes(content) if isinstance(content, Path) else content
         for name, content in job.inputs.items()
     }
     pictures = pictures_of(notebook, source)
-    made_from = describe_making(job, options, source, inputs, pictures)
+    made_from = describe_making(job, options, notebook, source, inputs, pictures)
     kernel.require_parameters(notebook, list(made_from["parameters"]), source)
     folder = _destination(job.name, options, made_from)
     built = Built(folder.path, disclosed=job.not_analysed if options.attach == "inputs" else ())

@@ -10,20 +10,28 @@ from addt_kit.data.text import text_of
 from addt_kit.errors import InputError
 from addt_kit.options import Copy
 from addt_kit.report import clock
-from addt_kit.report.export.cells import linked_pictures
+from addt_kit.report.export.cells import linked_pictures, tags_of
 from addt_kit.report.kinds import KINDS, Job
 from addt_kit.report.manifest import INPUTS, file_sha256, sha256
-from addt_kit.report.templating import list_templates
+from addt_kit.report.templating import list_templates, locate_templates
 from addt_kit.resources import bundled
 from addt_kit.strict_json import Json, plain
 
 TEMPLATES = "templates"
 
+_TEMPLATE_PARAMETER = re.compile(r"""^template *= *(["'])(?P<folder>.+?)\1""", re.MULTILINE)
 _OF_THE_PAGE = ("page.html.j2", "overview.html.j2")
 
 
 def shipped_notebook(job: Job) -> Path:
     return bundled("notebooks") / KINDS[job.kind].notebook
+
+
+def templates_named_in(notebook: NotebookNode, source: Path) -> Path | None:
+    """Return the folder that the notebook's own parameters give as `template`, if any."""
+    cells = (cell for cell in notebook.cells if "parameters" in tags_of(cell))
+    named = _TEMPLATE_PARAMETER.search("\n".join(cell.source for cell in cells))
+    return locate_templates(named["folder"], source.parent) if named else None
 
 
 def encodable(text: str) -> str:
@@ -45,6 +53,7 @@ def pictures_of(notebook: NotebookNode, source: Path) -> dict[str, bytes]:
 def describe_making(
     job: Job,
     options: Copy,
+    notebook: NotebookNode,
     source: Path,
     inputs: dict[str, bytes],
     pictures: dict[str, bytes],
@@ -57,6 +66,8 @@ def describe_making(
         asked["attach"] = options.attach
     if own_wording(options.template):
         asked["template"] = TEMPLATES
+    elif templates_named_in(notebook, source):  # they are unchanged, and so are not copied
+        asked["template"] = None
     if options.supersedes:
         from addt_kit.report.superseding import describe_superseded
 
@@ -64,16 +75,16 @@ def describe_making(
             options.supersedes, options.reason or "", job, hashes
         )
     parameters = json.dumps(plain(job.parameters | asked), ensure_ascii=False)
-    notebook, templates = file_sha256(source), _template_hashes(options.template)
+    notebook_hash, templates = file_sha256(source), _template_hashes(options.template)
     shipped = file_sha256(shipped_notebook(job)), _template_hashes(None)
     made_from = {
         "created": clock.now().isoformat(),
         "kind": job.kind,
         "parameters": json.loads(encodable(parameters)),
         "inputs": hashes,
-        "notebook": {"name": source.name, "sha256": notebook},
+        "notebook": {"name": source.name, "sha256": notebook_hash},
         "templates": templates,
-        "customised": (notebook, templates) != shipped,
+        "customised": (notebook_hash, templates) != shipped,
     }
     if pictures:
         made_from["pictures"] = {name: sha256(content) for name, content in pictures.items()}

@@ -30,7 +30,12 @@ from addt_kit.report.attachments import (
 from addt_kit.report.kinds import DataRequest, Request, kind_of, question_of
 from addt_kit.report.manifest import INPUTS, LABORATORY, RECIPE, RESULTS, sha256, versions
 from addt_kit.report.outputs import Attachment, display_files, display_html
-from addt_kit.report.templating import data_address, find_template, render_sections
+from addt_kit.report.templating import (
+    data_address,
+    find_template,
+    locate_templates,
+    render_sections,
+)
 from addt_kit.report.views.specimens import listing_csv, need_file
 from addt_kit.strict_json import Json, dumps, plain
 from addt_kit.version import __version__
@@ -166,7 +171,8 @@ class Report:
         template : path, optional
             Your own folder of templates. Plots that are drawn from now on take its style.
         """
-        use_style_file(find_template(STYLE_FILE, Path(template) if template else None))
+        folder = locate_templates(template, Path()) if template else None
+        use_style_file(find_template(STYLE_FILE, folder))
         cases = [case_of(each) if isinstance(each, Analysis) else each for each in analyses]
         computed, recipe = kind_of(results), {}
         if computed and (cases or computed in ("plan", "simulation")):
@@ -183,7 +189,7 @@ class Report:
             about=study.content.report if study else Identification(),
             logo=_read_logo(study) if study else "",
             kind=kind or computed or "common",
-            template=Path(template) if template else None,
+            template=folder,
         )
 
     @classmethod

@@ -11,6 +11,7 @@ from addt_kit.errors import InputError
 from addt_kit.report.manifest import files_in
 from addt_kit.resources import bundled
 
+_NAMING_THE_TEMPLATES = (b"template = None", rb"template = \"templates\"")  # in a notebook's JSON
 _HEADER = [
     "Specimen",
     "Oven temperature (°C)",
@@ -62,11 +63,9 @@ def write_starter_files(
         "ageing.xlsx": _blank_workbook(),
     }
     if customise:
-        files |= {
-            f"notebooks/{path.name}": path.read_bytes()
-            for path in sorted(notebooks.glob("*.ipynb"))
-        }
-        files |= _copies(templates, "templates", ".j2", ".css", ".typ")
+        for path in sorted(notebooks.glob("*.ipynb")):
+            files[f"notebooks/{path.name}"] = path.read_bytes().replace(*_NAMING_THE_TEMPLATES)
+        files |= _copies(templates, "templates", ".j2", ".css", ".typ", ".mplstyle")
     if tutorials:
         files |= _copies(notebooks / "tutorials", "tutorials", ".ipynb")
     if example:

@@ -62,6 +62,15 @@ def load_macros(
     return {key: value for key, value in vars(module).items() if not key.startswith("_")}
 
 
+def locate_templates(named: str | Path, start: Path) -> Path:
+    """Return the folder that a notebook names: the one in `start`, or else in the folder above.
+
+    JupyterLab runs a copied notebook in notebooks/, and papermill in the folder that holds that.
+    """
+    here, above = start / named, start / ".." / named
+    return above if above.is_dir() and not here.is_dir() else here
+
+
 def find_template(name: str, folder: Path | None) -> Path:
     return list_templates(folder)[name]
 

@@ -48,6 +48,14 @@ def test_a_notebook_imports_only_the_package(name):
     assert code_cells(name)[0].metadata.tags == ["parameters"]
 
 
+@pytest.mark.parametrize("name", NOTEBOOKS)
+def test_every_notebook_has_the_same_steps(name):
+    cells = nbformat.read(ROOT / "notebooks" / f"{name}.ipynb", 4).cells
+    guides = (cell for cell in cells if "notebook-only" in cell.metadata.get("tags", []))
+    steps = [cell.source.splitlines()[0] for cell in guides if cell.source.startswith("## ")]
+    assert steps == ["## The request", "## The data", "## The calculation", "## The report"]
+
+
 def test_the_parameters_are_the_librarys_options():
     options = names(ak.ReadOptions, ak.Settings) - {"rules"}  # those come from a study file
     assert set(defaults("thermal_index_report")) == {"data", "where", *options, *COPY}

@@ -1,13 +1,14 @@
 """A laboratory changes a report's words and figures by editing its copies."""
 
 import base64
+from pathlib import Path
 
 import nbformat
 from bs4 import BeautifulSoup
 
 import addt_kit as ak
 from tests.export.notebooks import shown_by
-from tests.support import EXAMPLES, ROOT, pdf_pages
+from tests.support import EXAMPLES, ROOT, addt, pdf_pages
 
 TEMPLATE = "sections/study.html.j2"
 
@@ -44,3 +45,27 @@ def test_a_large_study_plots_each_analysis_once():
     assert names["in_part_one"] == analyses[2:]
     captions = [plot.find_next("figcaption").text for plot in page.select("img.plot")]
     assert captions == [f"Life against temperature{whose}" for whose in ("", ": $0$", ": $1$")]
+
+
+def test_a_copied_notebook_takes_the_copied_templates_wherever_it_is_run(monkeypatch):
+    addt("init", "lab", "--customise")
+    copies = sorted(Path("lab/notebooks").resolve().iterdir())
+    assert len(copies) == 7 and Path("lab/templates/addt.mplstyle").is_file()
+    for copy in copies:
+        assert 'template = "templates"' in nbformat.read(copy, 4).cells[1].source
+    options = {"notebook": copies[-1], "method": "traditional", "brief": True}
+    unchanged = ak.report.build(EXAMPLES / "polyamide.csv", "unchanged", **options)
+    assert "How sure?" in pdf_pages(unchanged.pdf)[0]
+
+    words, look = Path("lab/templates", TEMPLATE), Path("lab/templates/style.css")
+    words.write_bytes(words.read_bytes().replace(b"How sure?", b"Wie sicher?"))
+    look.write_bytes(look.read_bytes() + b"/* our colours */")
+    built = ak.report.build(EXAMPLES / "polyamide.csv", "reworded", **options)
+    assert "Wie sicher?" in pdf_pages(built.pdf)[0] and ak.verify(built.folder).passed
+    assert "/* our colours */" in built.html.read_text(encoding="utf-8")
+
+    request = ak.report.AnalysisRequest(data=EXAMPLES / "polyamide.csv", method="traditional")
+    for folder in copies[0].parents[:2]:  # where JupyterLab runs it, and where papermill does
+        monkeypatch.chdir(folder)
+        report = ak.report.Report.of_request(request, request.run(), template="templates")
+        assert "Wie sicher?" in report.render("page_one")
