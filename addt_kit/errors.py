@@ -56,6 +56,10 @@ class AddtError(Exception):
     InputError
     """
 
+    def _render_traceback_(self) -> list[str]:
+        """Return what IPython shows in place of the call stack, which would bury the remedy."""
+        return [f"{type(self).__name__}: {as_keywords(str(self))}"]
+
 
 class InputError(AddtError, ValueError):
     """The data, a file or an option cannot be used. The command line exits with 2.

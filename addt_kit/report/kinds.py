@@ -5,6 +5,7 @@
 
 import atexit
 import json
+import os
 import re
 import shutil
 import tempfile
@@ -274,9 +275,11 @@ class Request(Options):
 
 
 def _save_frame(source: Any) -> Any:
-    """Return a DataFrame as a file, since a report keeps its inputs. Anything else stays."""
-    if not hasattr(source, "to_csv"):
+    """Return a DataFrame as a file, since a report keeps its inputs. A file's name stays."""
+    if isinstance(source, str | os.PathLike | int | float):  # papermill makes a number of "2024"
         return source
+    if not hasattr(source, "to_csv"):
+        raise ValueError("must be a file's path or a DataFrame")
     path = Path(tempfile.mkdtemp(prefix="addt-"), "data.csv")
     atexit.register(shutil.rmtree, path.parent, ignore_errors=True)
     is_labelled = any(name and name not in source.columns for name in source.index.names)
