@@ -172,7 +172,7 @@ class Report:
             Your own folder of templates. Plots that are drawn from now on take its style.
         """
         folder = locate_templates(template, Path()) if template else None
-        use_style_file(find_template(STYLE_FILE, folder))
+        use_style_file(find_template(STYLE_FILE, folder).resolve())
         cases = [case_of(each) if isinstance(each, Analysis) else each for each in analyses]
         computed, recipe = kind_of(results), {}
         if computed and (cases or computed in ("plan", "simulation")):
