@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from threading import Event
+from types import UnionType
 from typing import Self
 
 from addt_kit.formatting import as_keywords
@@ -164,3 +165,11 @@ class Reason(str):
 
 def no_index(fact: str, remedy: str = "") -> NoIndexError:
     return NoIndexError(Reason(fact, remedy))
+
+
+def require_type(name: str, value: object, kind: type | UnionType, maker: str) -> None:
+    """Refuse an argument of another type, such as a DataFrame for the data, and name its maker."""
+    if not isinstance(value, kind):
+        raise InputError(
+            f"`{name}` cannot be of type {type(value).__name__}. Give what {maker} returns."
+        )

@@ -21,7 +21,7 @@ from addt_kit.data.batches import Floats
 from addt_kit.data.dataset import AgeingData
 from addt_kit.data.text import quoted
 from addt_kit.display import Tabular
-from addt_kit.errors import InputError, NoIndexError, Reason
+from addt_kit.errors import InputError, NoIndexError, Reason, require_type
 from addt_kit.formatting import as_given, counted, degrees, listed
 from addt_kit.models.arrhenius import ArrheniusLine, exp_or_infinity, power_of_ten, to_celsius
 from addt_kit.models.choice import MethodResult
@@ -357,7 +357,10 @@ def compare_materials(
     >>> comparison.to_frame()["verdict"].to_dict()
     {'Stabilised': 'better', 'Current': 'reference', 'Second source': 'equivalent'}
     """
+    require_type("materials", materials, Iterable, "ak.read_groups")
     given = list(materials.values() if isinstance(materials, Mapping) else materials)
+    for material in given:
+        require_type("materials", material, AgeingData | Analysis, "ak.read or ak.analyse")
     names = list(map(str, materials)) if isinstance(materials, Mapping) else [m.name for m in given]
     place = find_reference(names, reference, margin)
     question = ComparisonQuestion(

@@ -23,7 +23,7 @@ from addt_kit.coercion import doubt_about_commas
 from addt_kit.data.dataset import AgeingData
 from addt_kit.data.mission import Condition, MissionProfile
 from addt_kit.display import Tabular
-from addt_kit.errors import InputError, NoIndexError, Reason
+from addt_kit.errors import InputError, NoIndexError, Reason, require_type
 from addt_kit.formatting import duration, oven, span
 from addt_kit.models.arrhenius import exp_or_infinity
 from addt_kit.models.choice import IntervalOptions
@@ -348,6 +348,7 @@ def service_life(
     >>> life.requirement
     'met'
     """
+    require_type("material", material, AgeingData | Analysis, "ak.read or ak.analyse")
     if isinstance(material, Analysis) and settings:
         raise InputError("An analysis has its settings already. Give them to analyse.")
     chosen = material.settings if isinstance(material, Analysis) else Settings(**settings)

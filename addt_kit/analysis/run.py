@@ -9,7 +9,7 @@ from addt_kit.analysis.review import reviewed
 from addt_kit.analysis.settings import Settings, settings_of
 from addt_kit.checks.specimens import name_specimens, outlying_specimens
 from addt_kit.data.dataset import AgeingData
-from addt_kit.errors import InputError, NoIndexError
+from addt_kit.errors import InputError, NoIndexError, require_type
 from addt_kit.models import trend
 from addt_kit.models.choice import MethodResult, Recommendation, recommend
 from addt_kit.models.endpoint import EndPoint
@@ -75,6 +75,9 @@ def analyse(
     >>> analysis.headline.interval.width > analysis.headline.interval.without_ovens.width
     True
     """
+    require_type("data", data, AgeingData | Endurance, "ak.read")
+    require_type("settings", settings, Settings | None, "ak.Settings")
+    require_type("control", control, Control | None, "ak.Control")
     settings = settings_of(settings, control, options)
     hours = settings.headline_hours(control)
     if isinstance(data, AgeingData):

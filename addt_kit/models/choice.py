@@ -11,7 +11,7 @@ import numpy as np
 
 from addt_kit.data.dataset import AgeingData
 from addt_kit.display import Tabular, one_row
-from addt_kit.errors import NoIndexError, Reason
+from addt_kit.errors import NoIndexError, Reason, require_type
 from addt_kit.formatting import fixed, span
 from addt_kit.models.endpoint import DEFAULT_TARGET_HOURS
 from addt_kit.models.fit import Fit, ThermalIndex
@@ -237,6 +237,8 @@ def compare(
 
     names = list(fits) if isinstance(fits, Mapping) else None
     fits, rows = list(fits.values() if isinstance(fits, Mapping) else fits), []
+    for fit in fits:
+        require_type("fits", fit, Fit, "ak.fit_parametric or its like")
     rated = [fit for fit in fits if isinstance(fit, LikelihoodFit)]
     rated = [fit for fit in rated if comparable(fit, rated[0])]
     least = min((fit.charged_aic for fit in rated), default=math.nan)

@@ -12,7 +12,7 @@ from scipy.special import chdtri, ndtr, ndtri, stdtrit
 
 from addt_kit.data.batches import Floats
 from addt_kit.data.dataset import AgeingData
-from addt_kit.errors import InputError, NoIndexError, no_index
+from addt_kit.errors import InputError, NoIndexError, no_index, require_type
 from addt_kit.formatting import fixed, percent, significant
 from addt_kit.models.arrhenius import (
     KELVIN_PER_EV,
@@ -705,6 +705,7 @@ def fit_parametric(
     >>> fit.converged, round(fit.thermal_index().celsius, 1)
     (True, 134.6)
     """
+    require_type("data", data, AgeingData, "ak.read")
     asked = SettingOptions(shape=shape, independent=independent, service_humidity=service_humidity)
     law = choose_acceleration(asked.service_humidity, humidity_law)
     return ParametricFit.from_specification(

@@ -12,7 +12,7 @@ from scipy.optimize import brentq, minimize_scalar, nnls
 
 from addt_kit.data.batches import Floats
 from addt_kit.data.dataset import AgeingData
-from addt_kit.errors import InputError, NoIndexError, no_index
+from addt_kit.errors import InputError, NoIndexError, no_index, require_type
 from addt_kit.formatting import counted, fixed, significant
 from addt_kit.models import trend
 from addt_kit.models.arrhenius import KELVIN_PER_EV, LN10, ArrheniusLine, reciprocal
@@ -586,6 +586,7 @@ def fit_semiparametric(
     >>> round(fit.thermal_index().celsius)
     134
     """
+    require_type("data", data, AgeingData, "ak.read")
     asked = SettingOptions(independent=independent)
     return SemiparametricFit.from_specification(
         data, Specification(errors=errors, independent=asked.independent)

@@ -10,7 +10,7 @@ import numpy as np
 
 from addt_kit.data.batches import Floats, Mask
 from addt_kit.data.dataset import AgeingData
-from addt_kit.errors import InputError, no_index
+from addt_kit.errors import InputError, no_index, require_type
 from addt_kit.formatting import counted, listed, oven
 from addt_kit.models.arrhenius import LN10, ArrheniusLine, reciprocal
 from addt_kit.models.endpoint import EndPoint
@@ -288,6 +288,7 @@ def fit_traditional(data: AgeingData) -> TraditionalFit:
     >>> len(index.lives)
     4
     """
+    require_type("data", data, AgeingData, "ak.read")
     require_heat_alone(data.batches, "traditional")
     sides = frozenset(
         (float(data.celsius[entry]), int(data.censoring[entry]))

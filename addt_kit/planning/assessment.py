@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from addt_kit.display import Tabular
-from addt_kit.errors import InputError
+from addt_kit.errors import InputError, require_type
 from addt_kit.formatting import degrees, fixed, listed, oven
 from addt_kit.models.intervals import OvenAllowance
 from addt_kit.options import Rules
@@ -144,6 +144,8 @@ def forecast(
     >>> outlook.oven_floor > outlook.index_sd
     True
     """
+    require_type("plan", plan, AgeingPlan, "ak.AgeingPlan")
+    require_type("truth", truth, TrueModel, "ak.TrueModel.from_life")
     if runs < 1 or seed < 0:
         raise InputError(f"--runs must be 1 or more, and --seed 0 or more; got {runs} and {seed}.")
     allowance = OvenAllowance.from_sd(oven_sd)

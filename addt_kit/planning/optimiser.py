@@ -10,7 +10,7 @@ from itertools import combinations
 import numpy as np
 
 from addt_kit.data.batches import Floats, Ints, Mask
-from addt_kit.errors import InputError
+from addt_kit.errors import InputError, require_type
 from addt_kit.formatting import as_given, listed
 from addt_kit.options import MOST_ALLOWED_OVENS, Limits, Rules
 from addt_kit.planning.plan import AgeingPlan, Pull, TrueModel
@@ -148,6 +148,8 @@ def propose_plan(plan: AgeingPlan, truth: TrueModel, limits: Limits | None = Non
     >>> truth.index_sd(ak.propose_plan(plan, truth)) < truth.index_sd(plan)
     True
     """
+    require_type("plan", plan, AgeingPlan, "ak.AgeingPlan")
+    require_type("truth", truth, TrueModel, "ak.TrueModel.from_life")
     limits = limits or Limits()
     count = math.floor(plan.end_hours / limits.pull_every + 1e-9)
     if not len(_WINDOWS) <= count <= _MOST_PULL_DAYS:

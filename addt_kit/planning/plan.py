@@ -12,7 +12,7 @@ from addt_kit.data.batches import Batches, Floats, Ints
 from addt_kit.data.dataset import ABSOLUTE_ZERO_CELSIUS, AgeingData
 from addt_kit.data.origin import Origin
 from addt_kit.display import Tabular
-from addt_kit.errors import InputError
+from addt_kit.errors import InputError, require_type
 from addt_kit.formatting import as_given, counted, degrees, listed
 from addt_kit.models.arrhenius import (
     KELVIN_PER_EV,
@@ -110,6 +110,7 @@ class AgeingPlan(Tabular):
         data : AgeingData
             The specimens.
         """
+        require_type("data", data, AgeingData, "ak.read")
         batches = data.batches
         if len(humidities(batches)) > 1:
             raise InputError(
@@ -219,6 +220,7 @@ class TrueModel(Tabular):
         retention, target_hours, limit
             As in `Fit.thermal_index`.
         """
+        require_type("fit", fit, ParametricFit, "ak.fit_parametric")
         end = fit.thermal_index(retention, target_hours, limit=limit).end_point
         params = fit.params
         params.pop(SLOPE, None)  # nu0 is that at the service humidity

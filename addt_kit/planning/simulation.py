@@ -22,7 +22,7 @@ import numpy as np
 
 from addt_kit.data.batches import Floats
 from addt_kit.display import Tabular
-from addt_kit.errors import InputError, NoIndexError, ReportError
+from addt_kit.errors import InputError, NoIndexError, ReportError, require_type
 from addt_kit.formatting import listed
 from addt_kit.models.choice import fit_method
 from addt_kit.models.paths import DEFAULT_PATH
@@ -193,6 +193,8 @@ class Experiment:
     scenario: int = 0
 
     def __post_init__(self) -> None:
+        require_type("truth", self.truth, TrueModel, "ak.TrueModel.from_life")
+        require_type("plan", self.plan, AgeingPlan, "ak.AgeingPlan")
         if not 2 <= self.runs <= _MOST_RUNS:
             raise InputError(f"--runs must be from 2 to {_MOST_RUNS:,}; got {self.runs}.")
         if not self.methods or set(self.methods) - set(METHODS):
@@ -344,6 +346,7 @@ def simulate(
     if seed < 0:
         raise InputError(f"--seed must be a whole number, zero or more; got {seed}.")
     experiments = [experiments] if isinstance(experiments, Experiment) else experiments
+    require_type("experiments", experiments, Sequence, "ak.Experiment")
     chunks = [
         [
             _Chunk(experiment, range(start, min(start + _RUNS_PER_CHUNK, experiment.runs)), seed)

@@ -10,7 +10,7 @@ from scipy.special import ndtri
 
 from addt_kit.analysis.analysis import Analysis
 from addt_kit.data.batches import Floats
-from addt_kit.errors import InputError
+from addt_kit.errors import InputError, require_type
 from addt_kit.models.fit import Fit
 from addt_kit.models.likelihood import LikelihoodFit
 from addt_kit.plots.ageing import degradation, groups_of, master_curve, scatter_specimens, thinned
@@ -95,6 +95,7 @@ def fits(analysis: Analysis, *, ovens: Iterable[float] = ()) -> Figure:
     >>> [ax.get_title("left") for ax in ak.plots.fits(analysis).axes]
     ['Residuals, parametric']
     """
+    require_type("analysis", analysis, Analysis, "ak.analyse")
     plots: list[Callable[..., Axes]] = []
     shown: dict[str, Fitted] = {}
     for method, result in analysis.results.items():

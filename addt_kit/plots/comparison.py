@@ -6,18 +6,18 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from addt_kit.analysis.comparison import MaterialComparison
+from addt_kit.errors import require_type
 from addt_kit.formatting import as_given, fixed
 from addt_kit.models.arrhenius import reciprocal
 from addt_kit.plots.endurance import draw_line, temperature_axis
-from addt_kit.plots.sources import require
 from addt_kit.plots.style import ACCENT, GREY, INK, drawing_on, legend_beside, plain_numbers, short
 
 _COLOURS = ("#2a7ab8", "#d9622b", "#2a9d8f", "#8f1d3f", "#d9a21b", "#7a5ca8", "#8d98a3")
 _MARKERS = "o^Dv<>Ph"
 
 
-def _looks(comparison: MaterialComparison, plot: str) -> dict[str, dict[str, Any]]:
-    require(comparison, MaterialComparison, plot, "ak.compare_materials")
+def _looks(comparison: MaterialComparison) -> dict[str, dict[str, Any]]:
+    require_type("comparison", comparison, MaterialComparison, "ak.compare_materials")
     others = [each.name for each in comparison.ranked if each.name != comparison.reference]
     return {comparison.reference: {"color": INK, "marker": "s"}} | {
         name: {"color": _COLOURS[n % len(_COLOURS)], "marker": _MARKERS[n % len(_MARKERS)]}
@@ -46,7 +46,7 @@ def overlaid_lines(comparison: MaterialComparison, ax: Axes | None = None) -> Ax
     >>> ak.plots.overlaid_lines(ak.compare_materials(both, method="parametric")).get_yscale()
     'log'
     """
-    looks, hours, shown = _looks(comparison, "overlaid_lines"), comparison.hours, list[float]()
+    looks, hours, shown = _looks(comparison), comparison.hours, list[float]()
     with drawing_on(ax) as ax:
         for each in comparison.ranked:
             index, name = each.index, short(each.name, 24)
@@ -94,7 +94,7 @@ def differences(comparison: MaterialComparison, ax: Axes | None = None) -> Axes:
     >>> ak.plots.differences(ak.compare_materials(both, method="parametric")).get_xlabel()
     "Index less the reference's (°C)"
     """
-    looks, margin = _looks(comparison, "differences"), comparison.margin or 0
+    looks, margin = _looks(comparison), comparison.margin or 0
     gaps = {name: each.celsius for name, each in comparison.differences.items() if each.celsius}
     values = [0, margin, -margin, *(v for g in gaps.values() for v in (g.estimate, *g))]
     finite = [value for value in values if abs(value) < 300]

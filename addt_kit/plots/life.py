@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from addt_kit.analysis.life import ServiceLife
-from addt_kit.errors import NoIndexError
+from addt_kit.errors import NoIndexError, require_type
 from addt_kit.formatting import HOURS_PER_YEAR, oven
 from addt_kit.models.arrhenius import ArrheniusLine, reciprocal
 from addt_kit.models.exposure import Exposure
@@ -17,7 +17,6 @@ from addt_kit.models.stresses import Chamber, chambers, humidities
 from addt_kit.models.superposition import Superposition
 from addt_kit.plots.ageing import draw_data, styled_chambers
 from addt_kit.plots.endurance import temperature_axis
-from addt_kit.plots.sources import require
 from addt_kit.plots.style import (
     ACCENT,
     DASHED,
@@ -36,15 +35,15 @@ _PALE = "#b4bdc6"
 _LONGEST_BAR = 1e3  # times the estimate; an open limit is drawn so far
 
 
-def _exposure(life: ServiceLife, plot: str) -> Exposure:
-    require(life, ServiceLife, plot, "ak.service_life")
+def _exposure(life: ServiceLife) -> Exposure:
+    require_type("life", life, ServiceLife, "ak.service_life")
     if life.exposure is None:
         raise NoIndexError(f"There is no life to plot. {life.reason}")
     return life.exposure
 
 
-def _shifts(life: ServiceLife, plot: str) -> Superposition:
-    _exposure(life, plot)
+def _shifts(life: ServiceLife) -> Superposition:
+    _exposure(life)
     if life.superposition is None:
         raise NoIndexError(f"There are no shift factors. {life.no_superposition}")
     return life.superposition
@@ -129,7 +128,7 @@ def life_on_line(life: ServiceLife, ax: Axes | None = None) -> Axes:
     >>> ak.plots.life_on_line(life).get_yscale()
     'log'
     """
-    exposure, celsius = _exposure(life, "life_on_line"), life.equivalent_celsius
+    exposure, celsius = _exposure(life), life.equivalent_celsius
     line, ovens = exposure.index.line, exposure.index.fit.data.ovens.tolist()
     with drawing_on(ax) as ax:
         _line(ax, line, (ovens[0], ovens[-1]), color=INK, label="Arrhenius line")
@@ -169,7 +168,7 @@ def decline(life: ServiceLife, ax: Axes | None = None) -> Axes:
     >>> ak.plots.decline(life).get_xlabel()
     'Time in service (years)'
     """
-    exposure = _exposure(life, "decline")
+    exposure = _exposure(life)
     if life.path is None:
         raise NoIndexError("There is no fitted path to plot.")
     estimate, (lower, upper) = exposure.life.estimate, exposure.life
@@ -217,7 +216,7 @@ def superposition(life: ServiceLife, ax: Axes | None = None) -> Axes:
     >>> ak.plots.superposition(life).get_xlabel()
     'Shifted time at 200 °C (h)'
     """
-    shifts = _shifts(life, "superposition")
+    shifts = _shifts(life)
     fit, shifted = shifts.fit, shifts.shifted_hours
     with drawing_on(ax) as ax:
         ax.set_xscale("log")
@@ -254,7 +253,7 @@ def shift_factors(life: ServiceLife, ax: Axes | None = None) -> Axes:
     >>> ak.plots.shift_factors(life).get_ylabel()
     'Shift factor (1 at 200 °C)'
     """
-    shifts, line = _shifts(life, "shift_factors"), _exposure(life, "shift_factors").index.line
+    shifts, line = _shifts(life), _exposure(life).index.line
     ovens, hottest = list(shifts.shift_factors), shifts.reference_celsius
     there = shifts.fit.lives(shifts.end)[hottest]
     with drawing_on(ax) as ax:

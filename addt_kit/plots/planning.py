@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.axes import Axes
 
-from addt_kit.errors import InputError
+from addt_kit.errors import InputError, require_type
 from addt_kit.formatting import listed, oven
 from addt_kit.models.parametric import ParametricFit
 from addt_kit.planning.paper import printed_for
@@ -56,6 +56,7 @@ def pulls(
     >>> ak.plots.pulls(plan, ak.fit_parametric(ak.datasets.example())).get_ylabel()
     'Expected property'
     """
+    require_type("plan", plan, AgeingPlan, "ak.AgeingPlan")
     if not isinstance(truth, TrueModel):
         if not isinstance(fit := fit_of(truth, "pulls"), ParametricFit):
             raise InputError(

@@ -7,9 +7,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FixedLocator, FuncFormatter
 
-from addt_kit.errors import InputError
+from addt_kit.errors import InputError, require_type
 from addt_kit.formatting import oven, oven_number
-from addt_kit.plots.sources import require
 from addt_kit.plots.style import (
     ACCENT,
     GREY,
@@ -148,7 +147,7 @@ def replay(status: Status | AnalysisStatus, ax: Axes | None = None) -> Axes:
 
 
 def _one(status: Status | AnalysisStatus, plot: str) -> AnalysisStatus:
-    require(status, Status | AnalysisStatus, plot, "ak.status")
+    require_type("status", status, Status | AnalysisStatus, "ak.status")
     first, *others = status.analyses if isinstance(status, Status) else [status]
     if others:
         raise InputError(f"plots.{plot} draws one analysis. Give it one of the `analyses`.")

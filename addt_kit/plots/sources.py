@@ -1,7 +1,5 @@
 """What a plot can be given. Each takes any fit, or says why it cannot."""
 
-from types import UnionType
-
 from addt_kit.analysis.analysis import Analysis
 from addt_kit.data.dataset import AgeingData
 from addt_kit.errors import InputError, NoIndexError
@@ -55,12 +53,3 @@ def threshold_of(source: AgeingData | Fitted, stated: float | None, plot: str) -
         return stated
     found = _unwrapped(source, plot)
     return found.threshold if isinstance(found, ThermalIndex) else None
-
-
-def require(source: object, kind: type | UnionType, plot: str, maker: str) -> None:
-    """For a plot of something that no single fit holds."""
-    if not isinstance(source, kind):
-        raise InputError(
-            f"plots.{plot} cannot draw this {type(source).__name__}, which lacks what it shows. "
-            f"Give it what {maker} returns."
-        )

@@ -10,7 +10,7 @@ import numpy as np
 from addt_kit.data.batches import Floats
 from addt_kit.data.dataset import AgeingData
 from addt_kit.display import Tabular
-from addt_kit.errors import InputError, NoIndexError, Reason
+from addt_kit.errors import InputError, NoIndexError, Reason, require_type
 from addt_kit.formatting import duration, oven
 from addt_kit.models.arrhenius import ArrheniusLine, check_celsius, check_hours
 from addt_kit.models.endpoint import EndPoint
@@ -72,6 +72,7 @@ class Endurance(Tabular):
         retention, limit : float, optional
             The end point: the fraction kept (0.5 unless given), or a value in the response's unit.
         """
+        require_type("data", data, AgeingData, "ak.read")
         end, fit, lives = EndPoint.define(retention, limit, data.baseline), None, {}
         try:
             fit = fit_traditional(data)
@@ -187,6 +188,7 @@ class Control(Tabular):
     rti: float
 
     def __post_init__(self) -> None:
+        require_type("endurance", self.endurance, Endurance, "ak.Endurance.measured")
         if not 0 < self.rti < 1000:
             raise InputError(f"--control-rti is the control's rating in °C; got {self.rti:g}.")
 

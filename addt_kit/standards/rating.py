@@ -10,7 +10,7 @@ import numpy as np
 
 from addt_kit.data.batches import Floats
 from addt_kit.display import Tabular, one_row
-from addt_kit.errors import Reason
+from addt_kit.errors import Reason, require_type
 from addt_kit.formatting import as_given, degrees, fixed, span
 from addt_kit.models.arrhenius import reciprocal
 from addt_kit.models.difference import add_shared_oven_error
@@ -221,6 +221,8 @@ def relative_thermal_index(
     >>> round(ak.relative_thermal_index(index, index, 135), 6)
     135.0
     """
+    require_type("candidate", candidate, ThermalIndex, "a fit's thermal_index()")
+    require_type("control", control, ThermalIndex, "a fit's thermal_index()")
     return candidate.at(control.life(control_rti)).celsius
 
 
