@@ -39,7 +39,7 @@ def test_the_drawing_of_a_sheet_replaces_no_other_file(other):
 def test_a_drawing_is_drawn_again_until_it_is_edited():
     assert [addt("read", DATA, "--html").code for _ in range(2)] == [0, 0]
     page = Path("polyamide.reading.html")
-    page.write_bytes(edited := page.read_bytes().replace(b"<body>", b"<body>Checked"))
+    page.write_bytes(edited := page.read_bytes() + b"<p>Checked</p>")
     assert addt("read", DATA, "--html").code == 2 and page.read_bytes() == edited
 
 

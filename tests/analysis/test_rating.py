@@ -86,7 +86,7 @@ def test_iec_60216():
 def test_a_standard_sets_the_one_time():
     analysis = ak.analyse(sound_study(), standard="iec60216", target_hours=20_000)
     assert {result.index.target_hours for result in analysis.results.values()} == {20_000}
-    with pytest.raises(ak.InputError, match="conflicts with `target_hours"):
+    with pytest.raises(ak.InputError, match="conflicts with target_hours="):
         rating(WORKED, target_hours=100_000)
 
 

@@ -55,8 +55,10 @@ def test_each_copy_verifies_as_far_as_it_can(revised_study):
 
 
 def test_the_terminal_names_what_is_attached_but_not_analysed(revised_study, notebook_that):
-    own = notebook_that("1", parameters="study = overrides = stored_in = attach = None")
+    names = ("study", "overrides", "stored_in", "attach")
+    own = notebook_that("1", parameters="\n".join(f"{name} = None" for name in names))
     run = addt("report", revised_study.root / "study.toml", "--notebook", own, "--attach", "inputs")
+    assert run.code == 0, run.err
     said = " ".join(run.out.split())
     assert f"{SECRET} sheet" in said and f"{SECRET} grade" in said and "--attach specimens" in said
     assert "Before you send it" not in revised_study.run.out

@@ -116,7 +116,8 @@ def test_a_users_text_stays_text():
         rows = list(csv.reader(CLEAN.read_text(encoding="utf-8").splitlines()))
         header = [*rows[0][:2], HOSTILE]
         csv.writer(stream).writerows([["<script>alert(x)</script>"], header, *rows[1:]])
-    folder = reported("report", file, f"--response={HOSTILE}")
+    # A file's title lines are printed only where the file itself is sent.
+    folder = reported("report", file, f"--response={HOSTILE}", "--attach", "inputs")
     page = (folder / "report.html").read_text(encoding="utf-8")
     assert "<script" not in page and "<b>&" not in page
     for text in (text_of(page), " ".join(pdf_pages(folder / "report.pdf"))):
