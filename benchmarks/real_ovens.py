@@ -19,8 +19,7 @@ from scipy.optimize import brentq
 
 import addt_kit as ak
 from addt_kit.analysis.analysis import Analysis
-from addt_kit.analysis.by_method import estimate
-from addt_kit.analysis.run import conclude
+from addt_kit.analysis.run import conclude, estimate
 from addt_kit.models.arrhenius import KELVIN_PER_EV, reciprocal
 
 SHAPES: dict[str, Callable] = {

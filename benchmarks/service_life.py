@@ -15,8 +15,8 @@ import numpy as np
 
 import addt_kit as ak
 from addt_kit.analysis.analysis import Analysis
-from addt_kit.analysis.by_method import estimate
 from addt_kit.analysis.comparison import Pair, enter_material
+from addt_kit.analysis.run import estimate
 from addt_kit.models.choice import Recommendation
 
 OVENS = [(celsius, None) for celsius in (170, 180, 190, 200)]

@@ -1,30 +1,108 @@
 """An analysis: the methods' results, the recommendation, the checks and the rating."""
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Self
 
-from addt_kit.analysis.by_method import Readings, read_line
 from addt_kit.analysis.settings import Settings
-from addt_kit.analysis.straight_line import StraightLine
 from addt_kit.checks import Check
 from addt_kit.checks.check import Cautions, format_cautions
 from addt_kit.checks.context import PathIndex, choose_diagnostic_fit
 from addt_kit.data.dataset import AgeingData
 from addt_kit.display import Tabular
-from addt_kit.errors import Reason
-from addt_kit.formatting import as_given, as_keywords, degrees, span
-from addt_kit.models.choice import MethodResult, Recommendation
+from addt_kit.errors import NoIndexError, Reason
+from addt_kit.formatting import as_given, as_keywords, degrees, fixed, listed, oven, span
+from addt_kit.models.arrhenius import reciprocal, to_celsius
+from addt_kit.models.choice import IntervalOptions, MethodResult, Recommendation
 from addt_kit.models.endpoint import EndPoint
+from addt_kit.models.fit import ThermalIndex
 from addt_kit.models.intervals import Interval, limit_columns
 from addt_kit.models.likelihood import LikelihoodFit
+from addt_kit.models.parametric import ParametricFit, fit_every_path
 from addt_kit.standards.endurance import Control, Endurance
 from addt_kit.standards.rating import Rating
 from addt_kit.standards.rules import Item, Programme, checklist
 
 if TYPE_CHECKING:
     import pandas as pd
+
+ENERGY_CUTS = (0.1, 0.25, 0.5)
+
+_STANDARD_HOURS = (20_000.0, 60_000.0, 100_000.0)
+
+# These judge the index or the rating, which is not the question here.
+_ON_THE_INDEX = ("very_uncertain", "extrapolation", "humidity_extrapolated")
+_ON_THE_RATING = ("provisional", "no_rating", "no_index")
+
+
+@dataclass(frozen=True)
+class StraightLine:
+    """No test sees a bend below the ovens, so this states the assumption and its price.
+
+    Attributes
+    ----------
+    coolest_celsius : float
+        The coolest oven that the line rests on.
+    celsius : float
+        The figure that was read off the line.
+    with_lower_energy : dict
+        That figure if, below the coolest oven, the activation energy were lower by each share.
+    """
+
+    coolest_celsius: float
+    celsius: float
+    with_lower_energy: dict[float, float]
+    noun: str = "index"
+
+    @classmethod
+    def below(cls, coolest_celsius: float, celsius: float, noun: str = "index") -> Self | None:
+        """None where the figure is not extrapolated."""
+        if not celsius < coolest_celsius - 0.5:
+            return None
+        start = reciprocal(coolest_celsius)
+        reach = reciprocal(celsius) - start
+        lower = {cut: to_celsius(start + reach / (1 - cut)) for cut in ENERGY_CUTS}
+        return cls(coolest_celsius, celsius, lower, noun)
+
+    @property
+    def kelvin(self) -> float:
+        return self.coolest_celsius - self.celsius
+
+    @property
+    def sentence(self) -> str:
+        cuts = listed((f"{100 * cut:g}" for cut in self.with_lower_energy), "or")
+        costs = [self.celsius - celsius for celsius in self.with_lower_energy.values()]
+        falls = listed((fixed(cost, 0 if min(costs) >= 1 else 1) for cost in costs), "or")
+        return (
+            f"The Arrhenius line is assumed straight for {fixed(self.kelvin, 0)} K below the "
+            f"{oven(self.coolest_celsius)} oven, where no check can see a bend; an activation "
+            f"energy {cuts} % lower there would lower the {self.noun} by {falls} °C."
+        )
+
+
+@dataclass(frozen=True)
+class Readings:
+    """Other points on one method's line, with their intervals."""
+
+    method: str
+    index_at: dict[float, Interval]  # by hours
+    life_at: dict[float, Interval]  # by °C
+    acceleration: dict[float, Interval]  # of each oven, against service at the index
+
+
+def read_line(index: ThermalIndex, how: IntervalOptions, settings: Settings) -> Readings:
+    times = [index.at(hours) for hours in sorted({*_STANDARD_HOURS, index.target_hours})]
+    nearby = [10.0 * math.floor(index.celsius / 10) + step for step in (-10, 0, 10, 20)]
+    service = settings.service_celsius or [celsius for celsius in nearby if celsius > -250]
+    ovens = index.fit.data.ovens.tolist()
+    return Readings(
+        index.method,
+        {t.target_hours: how.ask(t.confidence_interval) for t in times if t.celsius < math.inf},
+        {celsius: how.ask(index.life_interval, celsius) for celsius in service},
+        {oven: how.ask(index.acceleration_factor, oven, index.celsius) for oven in ovens},
+    )
 
 
 @dataclass(frozen=True)
@@ -218,8 +296,8 @@ class Analysis(Tabular):
     def headline(self) -> HeadlineFigure:
         """The rating if there is a standard, and otherwise the recommended method's index."""
         if rating := self.rating:
-            found = (rating.assigned, rating.interval, rating.reason)
-            return HeadlineFigure(rating.label, "traditional", *found)
+            figures = (rating.assigned, rating.interval, rating.reason)
+            return HeadlineFigure(rating.label, "traditional", *figures)
         if self.data is None and (line := self.endurance.line):
             return HeadlineFigure("Thermal index", "traditional", line.celsius_at(self.hours), None)
         if (best := self.recommended) and best.index:
@@ -261,3 +339,46 @@ class Analysis(Tabular):
     def shown_span(self, interval: Interval) -> str:
         """An interval in words, with the care of `shown`."""
         return self.rating.shown_span(interval) if self.rating else span(*interval)
+
+
+# What a service life and a comparison take from an analysis
+
+
+def require_leading_index(analysis: Analysis) -> MethodResult:
+    """Return the result behind the headline, which has an index. No other line stands in."""
+    if analysis.data is None:
+        raise NoIndexError("Lives were supplied without their specimens, which this needs.")
+    if (result := analysis.leading) and result.index:
+        return result
+    reasons = [analysis.headline.reason]
+    if analysis.recommended and analysis.recommended.index:
+        reasons.append(Reason("", "Leave out --standard to follow the recommended method's line."))
+    raise NoIndexError(Reason.joined(reasons))
+
+
+def reached_end_point(analysis: Analysis) -> bool:
+    """Whether any oven did. If none did, the limits rest on the path's formula alone."""
+    own = (check for check in analysis.checks if not check.control)
+    return not any(check.code == "end_point_beyond_data" and check.statistic == 0 for check in own)
+
+
+def choose_path(analysis: Analysis) -> ParametricFit:
+    """The parametric fit if it is the recommended one, and otherwise that of the best path."""
+    assert analysis.data is not None
+    result, end = analysis.results.get("parametric"), analysis.end_point
+    if result and result.index and analysis.recommended is result:
+        assert isinstance(result.fit, ParametricFit)
+        return result.fit
+    fits = fit_every_path(analysis.data, analysis.settings.specification())
+    for fit in sorted(fits, key=lambda fit: (not fit.converged, fit.aic)):
+        with suppress(NoIndexError):
+            fit.lives(end)
+            return fit
+    raise NoIndexError("No path that was fitted reaches the end point.")
+
+
+def select_cautions(analysis: Analysis, *, index: bool = False) -> list[Check]:
+    """Those on the data and the fit, and with `index` those on the index too."""
+    dropped = _ON_THE_RATING if index else (*_ON_THE_RATING, *_ON_THE_INDEX)
+    own = (check for check in analysis.cautions if not check.control)
+    return [check for check in own if check.code not in dropped]

@@ -11,8 +11,13 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from addt_kit.analysis.analysis import Analysis
-from addt_kit.analysis.basis import basis_of, cautions_beside, path_of, reached_end_point
+from addt_kit.analysis.analysis import (
+    Analysis,
+    choose_path,
+    reached_end_point,
+    require_leading_index,
+    select_cautions,
+)
 from addt_kit.analysis.run import analyse
 from addt_kit.analysis.settings import Settings
 from addt_kit.checks import Check
@@ -70,7 +75,7 @@ class Material:
     @cached_property
     def superposition(self) -> Superposition | None:
         with suppress(NoIndexError):
-            return Superposition.from_fit(path_of(self.analysis), self.analysis.end_point)
+            return Superposition.from_fit(choose_path(self.analysis), self.analysis.end_point)
         return None
 
 
@@ -402,7 +407,7 @@ def compare_materials(
 def enter_material(name: str, analysis: Analysis) -> Material:
     """Return the material with the index behind its headline, or with the reason for none."""
     try:
-        return Material(name, analysis, basis_of(analysis))
+        return Material(name, analysis, require_leading_index(analysis))
     except NoIndexError as error:
         return Material(name, analysis, None, Reason.of(error))
 
@@ -488,7 +493,7 @@ def _gather_cautions(materials: Sequence[Material]) -> Iterator[Check]:
     """Yield the materials' own cautions, each once, after the names of those that it concerns."""
     concerned: dict[tuple[str, str], list[tuple[str, Check]]] = {}
     for material in materials:
-        checks = cautions_beside(material.analysis, index=True)
+        checks = select_cautions(material.analysis, index=True)
         if material.reason:
             fact = f"There is no index. {material.reason.fact}"
             checks.insert(0, Check("no_index", "Index", "caution", fact, material.reason.remedy))

@@ -11,11 +11,16 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from addt_kit.analysis.analysis import Analysis
-from addt_kit.analysis.basis import basis_of, cautions_beside, path_of, reached_end_point
+from addt_kit.analysis.analysis import (
+    ENERGY_CUTS,
+    Analysis,
+    choose_path,
+    reached_end_point,
+    require_leading_index,
+    select_cautions,
+)
 from addt_kit.analysis.run import analyse
 from addt_kit.analysis.settings import Settings
-from addt_kit.analysis.straight_line import ENERGY_CUTS
 from addt_kit.checks import Check
 from addt_kit.checks.check import format_cautions
 from addt_kit.checks.service import check_service, restate_bend
@@ -356,15 +361,15 @@ def service_life(
     analysis = material if isinstance(material, Analysis) else analyse(material, chosen)
     life = ServiceLife(analysis, service.profile, service.required_hours)
     try:
-        result = basis_of(analysis)
+        result = require_leading_index(analysis)
     except NoIndexError as error:
         reason = Reason.of(error)
         no_life = Check("no_index", "Life", "caution", reason.fact, reason.remedy)
-        return replace(life, reason=reason, checks=(no_life, *cautions_beside(analysis)))
+        return replace(life, reason=reason, checks=(no_life, *select_cautions(analysis)))
     assert result.index is not None
     exposure = Exposure(result.index, result.interval_options, service.profile)
     tests = _time_oven_tests(exposure, service.tests, life.horizon_hours)
-    checks = (*check_service(exposure, service.tests), *cautions_beside(analysis))
+    checks = (*check_service(exposure, service.tests), *select_cautions(analysis))
     return _superpose(replace(life, exposure=exposure, oven_tests=tests, checks=checks), exposure)
 
 
@@ -385,7 +390,7 @@ def _superpose(life: ServiceLife, exposure: Exposure) -> ServiceLife:
     """Add what needs a formula for the path: the property left, and the free shift factors."""
     analysis = life.analysis
     try:
-        path = path_of(analysis)
+        path = choose_path(analysis)
         left = exposure.property_after(life.horizon_hours, path)
         life = replace(life, path=path, property_left=left)
         shifts = Superposition.from_fit(path, analysis.end_point, analysis.settings.oven_sd)

@@ -1,20 +1,41 @@
-"""Running an analysis: the methods, then the rating, then the checks."""
+"""Running an analysis: the methods, then the rating, then the checks of both materials."""
 
+import math
 from collections.abc import Iterable
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from addt_kit.analysis.analysis import Analysis
-from addt_kit.analysis.by_method import estimate
-from addt_kit.analysis.review import reviewed
-from addt_kit.analysis.settings import Settings, settings_of
+from addt_kit.analysis.settings import Settings, resolve_settings
+from addt_kit.checks import Check, Context, run_checks
+from addt_kit.checks.check import Checks
+from addt_kit.checks.context import (
+    CheckedFigure,
+    HeadlineFigure,
+    choose_diagnostic_fit,
+    refit_index,
+)
 from addt_kit.checks.specimens import name_specimens, outlying_specimens
 from addt_kit.data.dataset import AgeingData
-from addt_kit.errors import InputError, NoIndexError, require_type
+from addt_kit.errors import InputError, NoIndexError, Reason, require_type
 from addt_kit.models import trend
-from addt_kit.models.choice import MethodResult, Recommendation, recommend
+from addt_kit.models.choice import (
+    IntervalOptions,
+    MethodResult,
+    Recommendation,
+    fit_method,
+    recommend,
+)
 from addt_kit.models.endpoint import EndPoint
 from addt_kit.models.fit import require_change
+from addt_kit.models.intervals import OvenAllowance
+from addt_kit.models.likelihood import allows_lognormal
 from addt_kit.standards.endurance import Control, Endurance
+from addt_kit.standards.rating import Rating, calculated_rating, rate
+
+_SLIPS = ("outliers", "outlying_batch")
+_ON_THE_CUBICS = ("cubic_outside_pulls", "cubic_departs")
 
 
 def require_degradation(cases: Iterable[tuple[AgeingData | Endurance, Settings]]) -> None:
@@ -37,7 +58,7 @@ def require_degradation(cases: Iterable[tuple[AgeingData | Endurance, Settings]]
             wild = (
                 f" But first check {name_specimens(data, far)}, far from the rest." if far else ""
             )
-            reasons.append(f"{data.origin.file or data.name}: {error}{wild}")
+            reasons.append(f"{data.origin.file or data.name}: {error.args[0]}{wild}")
     raise InputError(reasons[0])
 
 
@@ -78,15 +99,14 @@ def analyse(
     require_type("data", data, AgeingData | Endurance, "ak.read")
     require_type("settings", settings, Settings | None, "ak.Settings")
     require_type("control", control, Control | None, "ak.Control")
-    settings = settings_of(settings, control, options)
+    settings = resolve_settings(settings, control, options)
     hours = settings.headline_hours(control)
     if isinstance(data, AgeingData):
-        results = [estimate(method, data, settings, hours) for method in settings.methods]
-        return conclude(data, settings, results, control)
+        return conclude(data, settings, _run_methods(data, settings, hours).values(), control)
     chosen = Recommendation(
         "traditional" if data.line else None, "The lives were supplied, without their specimens."
     )
-    return reviewed(Analysis(data.name, settings, hours, data, {}, chosen, control=control))
+    return rate_and_check(Analysis(data.name, settings, hours, data, {}, chosen, control=control))
 
 
 def conclude(
@@ -99,6 +119,192 @@ def conclude(
     by_method = {result.method: result for result in results if result}
     endurance = Endurance.measured(data, settings.retention, settings.limit)
     hours, chosen = settings.headline_hours(control), recommend(by_method)
-    return reviewed(
+    return rate_and_check(
         Analysis(data.name, settings, hours, endurance, by_method, chosen, control=control)
     )
+
+
+def estimate(
+    method: str, data: AgeingData, settings: Settings, hours: float | None = None
+) -> MethodResult | None:
+    """Fit, and ask for the index at `hours`. None if the settings leave this method out."""
+    if method not in settings.methods:
+        return None
+    settings.specification().acceleration.require_suited(data.batches)
+    fit, hours = None, hours or settings.headline_hours()
+    try:
+        fit = fit_method(method, data, settings.specification())
+        index = fit.thermal_index(settings.retention, hours, limit=settings.limit)
+    except NoIndexError as error:
+        return MethodResult(method, fit, reason=Reason.of(error))
+    index = replace(index, oven_sd=settings.oven_sd)
+    kind = settings.interval if method == "parametric" else None
+    return MethodResult(
+        method, fit, index, interval_options=IntervalOptions(kind, settings.seed, settings.oven_sd)
+    )
+
+
+# The rating and the checks
+
+
+def rate_and_check(analysis: Analysis) -> Analysis:
+    """Return the analysis with its rating assigned and its checks run."""
+    settings, control = analysis.settings, analysis.control
+    if settings.standard:
+        how = (settings.rules, settings.seed, settings.oven_sd, settings.deviations)
+        rating = rate(settings.standard, analysis.endurance, control, *how)
+        analysis = replace(analysis, rating=rating)
+    own = _make_context(
+        analysis, _choose_figure(analysis), _describe_headline(analysis, of_control=False)
+    )
+    checks = run_checks(own)
+    if control:
+        checks += map(_mark_as_control, run_checks(_make_control_context(analysis, control)))
+    # One slip can be the cause of all the rest, in either material.
+    checks.sort(key=lambda check: not (check.status == "caution" and check.code in _SLIPS))
+    if analysis.rating:
+        analysis = replace(analysis, rating=_unsettle(analysis.rating, checks))
+    checks = [*_check_headline(analysis), *checks]
+    return replace(analysis, checks=Checks(checks), paths=own.paths, without_oven=own.without_oven)
+
+
+def _unsettle(rating: Rating, checks: list[Check]) -> Rating:
+    if rating.assigned is None:
+        return rating
+    cautions = [check for check in checks if check.status == "caution"]
+    for check in cautions:
+        if check.unsettles:
+            rating = rating.make_provisional(check.fact, check.remedy)
+    on_cubics = [check for check in cautions if check.code in _ON_THE_CUBICS]
+    interpolated = rating.interpolated
+    if on_cubics and interpolated is not None and rating.step(interpolated) != rating.assigned:
+        whose = "control's " if all(check.control for check in on_cubics) else ""
+        fact = (
+            f"The {whose}cubics are in doubt, and lives interpolated between pulls give another "
+            f"rating: {rating.shown(interpolated)} before rounding, against "
+            f"{rating.shown(rating.calculated)}."
+        )
+        rating = rating.make_provisional(fact, on_cubics[0].remedy)
+    return rating
+
+
+def _check_headline(analysis: Analysis) -> list[Check]:
+    """The findings about the headline itself, which come first."""
+
+    def caution(code: str, title: str, *parts: str) -> Check:
+        reason = Reason.joined(parts)
+        return Check(code, title, "caution", reason.fact, reason.remedy)
+
+    checks, rating = [], analysis.rating
+    if rating and rating.assigned is None:
+        checks.append(caution("no_rating", "Rating", rating.reason))
+    if rating and rating.provisional:
+        checks.append(
+            caution("provisional", "Rating", "The rating is provisional.", *rating.provisional)
+        )
+    if analysis.data and analysis.recommended is None:
+        checks.append(caution("no_index", "Index", analysis.headline.reason))
+    return checks
+
+
+def _choose_figure(analysis: Analysis) -> CheckedFigure | None:
+    top = analysis.headline
+    if top.method is None or analysis.calculated is None:
+        return None
+    noun = "rating" if analysis.rating else "index"
+    return CheckedFigure(noun, top.method, analysis.calculated, analysis.hours, top.interval)
+
+
+def _describe_headline(analysis: Analysis, *, of_control: bool) -> HeadlineFigure:
+    if analysis.rating:
+        rate_again = partial(_rate_again, analysis, analysis.rating, of_control)
+        return HeadlineFigure(
+            "calculated rating",
+            analysis.calculated,
+            rate_again,
+            analysis.shown,
+            analysis.rating.step,
+        )
+    index = analysis.leading.index if analysis.leading else None
+    refit = partial(refit_index, index) if index else lambda _: None
+    return HeadlineFigure("index", analysis.calculated, refit, analysis.shown)
+
+
+def _rate_again(
+    analysis: Analysis, rating: Rating, of_control: bool, data: AgeingData
+) -> float | None:
+    """The calculated rating, with other specimens for one of the two materials."""
+    candidate, control = analysis.endurance, analysis.control
+    if control and of_control:
+        other = Endurance.measured(data, *control.endurance.end_point.as_asked)
+        control = replace(control, endurance=other)
+    else:
+        candidate = Endurance.measured(data, *candidate.end_point.as_asked)
+    return calculated_rating(rating.standard, candidate, control, rating.rules)
+
+
+def _make_context(
+    analysis: Analysis,
+    figure: CheckedFigure | None,
+    headline: HeadlineFigure,
+    *,
+    is_control: bool = False,
+) -> Context:
+    settings = analysis.settings
+    return Context(
+        data=analysis.data,
+        lives=analysis.endurance.lives,
+        results=analysis.results,
+        by_likelihood=_choose_likelihood_result(analysis),
+        figure=figure,
+        headline=headline,
+        errors=_suit_errors(settings, analysis.data).errors,
+        oven_sd=OvenAllowance.from_sd(settings.oven_sd).sd,
+        service_celsius=settings.service_celsius,
+        is_control=is_control,
+    )
+
+
+def _choose_likelihood_result(analysis: Analysis) -> MethodResult | None:
+    """Asking for the traditional method alone must not give a cleaner page."""
+    results, chosen = analysis.results, analysis.recommendation.method
+    if analysis.data and list(results) == ["traditional"]:
+        settings = _suit_errors(analysis.settings.replace(method="all"), analysis.data)
+        results = _run_methods(analysis.data, settings, analysis.hours)
+        chosen = recommend(results).method
+    fit = choose_diagnostic_fit(results, chosen)
+    return results[fit.method] if fit else None
+
+
+def _suit_errors(settings: Settings, data: AgeingData | None) -> Settings:
+    """A fit that is made only for the checks must not refuse the data."""
+    return settings if data is None or allows_lognormal(data) else settings.replace(errors="normal")
+
+
+def _run_methods(data: AgeingData, settings: Settings, hours: float) -> dict[str, MethodResult]:
+    results = (estimate(method, data, settings, hours) for method in settings.methods)
+    return {result.method: result for result in results if result}
+
+
+def _make_control_context(analysis: Analysis, control: Control) -> Context:
+    """The control is analysed as the candidate was, at its own end point. What is judged is its
+    traditional index at the rating's time."""
+    material, hours = control.endurance, max(analysis.hours, 1.0)
+    retention, limit = material.end_point.as_asked
+    settings, results = analysis.settings.replace(retention=retention, limit=limit), {}
+    if material.data:
+        settings = _suit_errors(settings, material.data)
+        results = _run_methods(material.data, settings, hours)
+    own = Analysis(material.name, settings, hours, material, results, recommend(results))
+    figure = None
+    if material.line and (celsius := material.line.celsius_at(hours)) < math.inf:
+        interval = own.leading.interval if own.leading else None
+        figure = CheckedFigure("index", "traditional", celsius, hours, interval)
+    return _make_context(
+        own, figure, _describe_headline(analysis, of_control=True), is_control=True
+    )
+
+
+def _mark_as_control(check: Check) -> Check:
+    title = f"Control: {check.title.lower().replace('arrhenius', 'Arrhenius')}"
+    return replace(check, title=title, fact=f"Control: {check.fact}", control=True)

@@ -80,7 +80,7 @@ class Settings(SettingOptions):
         return hours
 
 
-def settings_of(
+def resolve_settings(
     base: Settings | None, control: Control | None, options: dict[str, Any]
 ) -> Settings:
     """From the arguments of `analyse` or `status`. A control implies its standard."""

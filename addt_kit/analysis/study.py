@@ -1,5 +1,6 @@
 """A study: its files, the data sets that it names, their exclusions, and their analyses."""
 
+import math
 import os
 import re
 import tomllib
@@ -8,7 +9,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path, PureWindowsPath
-from typing import Any, Self
+from typing import Any, Protocol, Self, TypeVar
 
 import numpy as np
 
@@ -534,3 +535,31 @@ def _match_specimens(data: AgeingData, exclusion: Exclusion) -> Mask:
     if exclusion.value is not None:
         matches &= np.isclose(data.response, exclusion.value, rtol=1e-6, atol=0)
     return matches
+
+
+# Classes of property
+
+
+class HasSubject(Protocol):
+    @property
+    def subject(self) -> Subject: ...
+
+
+Described = TypeVar("Described", bound=HasSubject)
+
+
+def group_by_class(analyses: Iterable[Described]) -> list[list[Described]]:
+    """Those of analysis material, thickness and class together. Any without a class is left out."""
+    groups: dict[tuple[str, str, str], list[Described]] = {}
+    for analysis in sorted(
+        analyses, key=lambda a: (a.subject.material, _read_size(a.subject.thickness))
+    ):
+        if (subject := analysis.subject).property_class:
+            key = subject.material, label_key(subject.thickness), subject.property_class
+            groups.setdefault(key, []).append(analysis)
+    return list(groups.values())
+
+
+def _read_size(label: str) -> float:
+    number = tokenise(label)
+    return number.value if number.kind is Kind.NUMBER else math.inf

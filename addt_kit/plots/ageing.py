@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb
 
 from addt_kit.analysis.analysis import Analysis
-from addt_kit.analysis.results_json import initial_value
+from addt_kit.analysis.records import initial_value
 from addt_kit.data.batches import Floats, Mask
 from addt_kit.data.dataset import ABOVE, BELOW, AgeingData
 from addt_kit.errors import InputError, NoIndexError

@@ -2,7 +2,7 @@
 
 from dataclasses import asdict
 
-from addt_kit.analysis.results_json import by_number, subject_record, warning_record
+from addt_kit.analysis.records import by_number, subject_record, warning_record
 from addt_kit.models.intervals import OvenAllowance
 from addt_kit.programme.advice import Schedule
 from addt_kit.programme.extra_oven import ExtraOven

@@ -9,9 +9,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from addt_kit.analysis.analysis import Subject
-from addt_kit.analysis.ratings_by_class import by_class
-from addt_kit.analysis.settings import Settings, settings_of
-from addt_kit.analysis.study import Case, Study, Waiting
+from addt_kit.analysis.settings import Settings, resolve_settings
+from addt_kit.analysis.study import Case, Study, Waiting, group_by_class
 from addt_kit.checks import Check
 from addt_kit.data.dataset import AgeingData
 from addt_kit.display import Tabular
@@ -268,7 +267,7 @@ class Status(Tabular):
 
     @cached_property
     def classes(self) -> tuple[ClassStatus, ...]:
-        return tuple(map(ClassStatus.from_analyses, by_class(self.analyses)))
+        return tuple(map(ClassStatus.from_analyses, group_by_class(self.analyses)))
 
     @property
     def materials(self) -> list[tuple[AnalysisStatus, MaterialStatus]]:
@@ -405,7 +404,7 @@ def status(
             raise InputError("A study has its own settings and controls. Give them to Study.load.")
         cases = data.cases_so_far
     elif isinstance(data, AgeingData):
-        settings = settings_of(settings, control, options)
+        settings = resolve_settings(settings, control, options)
         settings.headline_hours(control)
         cases = [Case(data.name, Subject(), data, settings, control)]
     elif isinstance(data, list) and data and all(isinstance(c, Case | Waiting) for c in data):

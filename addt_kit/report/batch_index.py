@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from urllib.parse import quote
 
-from addt_kit.analysis.migration import migrate_results
+from addt_kit.analysis.records import migrate_results
 from addt_kit.data.text import text_of
 from addt_kit.errors import ReportError
 from addt_kit.formatting import listed

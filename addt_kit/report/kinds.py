@@ -25,8 +25,7 @@ from addt_kit.analysis.comparison import (
     require_one_question,
 )
 from addt_kit.analysis.life import ServiceLife, profile_file, read_service, service_life
-from addt_kit.analysis.results_json import results_of
-from addt_kit.analysis.service_records import comparison_results, life_results
+from addt_kit.analysis.records import comparison_results, life_results, results_of
 from addt_kit.analysis.settings import Settings
 from addt_kit.analysis.study import Case, Study, Waiting, require_results
 from addt_kit.coercion import (

@@ -12,7 +12,7 @@ from typing import Any, Self
 from markupsafe import Markup
 
 from addt_kit.analysis.analysis import Analysis
-from addt_kit.analysis.results_json import results_of
+from addt_kit.analysis.records import results_of
 from addt_kit.analysis.study import Case, Study, Waiting
 from addt_kit.data.text import text_of
 from addt_kit.errors import InputError

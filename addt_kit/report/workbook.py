@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from datetime import datetime
 from typing import Any
 
-from addt_kit.analysis.results_json import batch_records
+from addt_kit.analysis.records import batch_records
 from addt_kit.analysis.study import Case
 from addt_kit.data.dataset import AgeingData
 from addt_kit.data.text import text_of

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from addt_kit.analysis.migration import migrate_results
+from addt_kit.analysis.records import migrate_results
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
 STORED = sorted(

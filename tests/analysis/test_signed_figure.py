@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 import addt_kit as ak
-from addt_kit.analysis.results_json import results_of
+from addt_kit.analysis.records import results_of
 from addt_kit.checks.specimens import outlying_specimens
 from addt_kit.data.origin import LoggedPull, Origin
 from benchmarks.real_ovens import BENDS, CONTROL, HALF_WAY, SHAPES, Cell, Material

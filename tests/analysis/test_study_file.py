@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import addt_kit as ak
-from addt_kit.analysis.ratings_by_class import rating_rows
+from addt_kit.analysis.records import results_of
 from addt_kit.reading import reader
 from tests.data.files import HEADER, workbook
 from tests.support import EXAMPLES, FIXTURES, addt, specimens_of
@@ -87,8 +87,8 @@ def test_the_lowest_property_governs_its_class():
     entry = '[[analysis]]\nclass = "Str"\nthickness = 3\nproperty = "{}"\n'
     entry += "lives = {{ 200 = 500, 170 = {} }}\n"
     text = entry.format("Tensile", 9000) + entry.format("Flexural", 6000)
-    (row,) = rating_rows(ak.Study.load(study(text)).analyse())
-    assert (row.thickness, row.governing["Str"].subject.property) == ("3.0 mm", "Flexural")
+    (row,) = results_of(ak.Study.load(study(text)).analyse())["by_class"]
+    assert (row["thickness"], row["governing"]) == ("3.0 mm", {"Str": "Flexural, 3.0 mm"})
 
 
 def test_by_matches_each_group_to_its_control():
@@ -106,8 +106,8 @@ def test_by_matches_each_group_to_its_control():
 def test_groups_with_a_class_are_rated_apart():
     entry = f"[[analysis]]\ndata = '{EXAMPLES / 'polyamide_programme.csv'}'\n"
     entry += 'by = "Thickness"\nwhere = { Property = "Tensile strength" }\nclass = "Str"\n'
-    rows = rating_rows(ak.Study.load(study(entry), {"method": "traditional"}).analyse())
-    assert [row.thickness for row in rows] == ["0.75 mm", "3.0 mm"]
+    results = results_of(ak.Study.load(study(entry), {"method": "traditional"}).analyse())
+    assert [row["thickness"] for row in results["by_class"]] == ["0.75 mm", "3.0 mm"]
 
 
 def test_the_example_is_short_and_keeps_its_six_analyses():

@@ -8,7 +8,7 @@ import pytest
 from pytest import approx
 
 import addt_kit as ak
-from addt_kit.analysis.results_json import results_of
+from addt_kit.analysis.records import results_of
 from addt_kit.models.endpoint import EndPoint
 from addt_kit.models.parametric import ParametricFit
 from addt_kit.models.specification import Specification

@@ -6,7 +6,7 @@ import pytest
 from pytest import approx
 
 import addt_kit as ak
-from addt_kit.analysis.service_records import comparison_results
+from addt_kit.analysis.records import comparison_results
 from addt_kit.report.views.comparison import format_limits
 from tests.service.studies import LINE, codes, in_chambers, on_line, quickly, study
 from tests.support import CLEAN, EXAMPLES, addt

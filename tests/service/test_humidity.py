@@ -9,7 +9,7 @@ import pytest
 from pytest import approx
 
 import addt_kit as ak
-from addt_kit.analysis.results_json import results_of
+from addt_kit.analysis.records import results_of
 from tests.service.studies import DAMP, codes, damp_life, in_chambers, on_line, quickly
 from tests.support import EXAMPLES, REFERENCE, addt, public
 

@@ -9,7 +9,7 @@ from pytest import approx
 from scipy.special import logsumexp, softmax
 
 import addt_kit as ak
-from addt_kit.analysis.service_records import life_results
+from addt_kit.analysis.records import life_results
 from addt_kit.models.search import HeldLife
 from tests.service.studies import LINE, codes, on_line, quickly, study
 from tests.support import CLEAN, EXAMPLES, addt, sound_study

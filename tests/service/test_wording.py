@@ -11,7 +11,7 @@ from types import SimpleNamespace
 import pytest
 
 import addt_kit as ak
-from addt_kit.analysis.service_records import comparison_results, life_results
+from addt_kit.analysis.records import comparison_results, life_results
 from addt_kit.report.templating import render_terminal
 from addt_kit.strict_json import dumps
 from tests.service.studies import LINE, in_chambers, on_line, quickly, study

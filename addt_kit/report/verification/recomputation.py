@@ -5,7 +5,7 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
-from addt_kit.analysis.migration import migrate_results
+from addt_kit.analysis.records import migrate_results
 from addt_kit.formatting import counted, listed
 from addt_kit.report import workbook
 from addt_kit.report.kinds import Recomputed, Request

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from addt_kit.analysis.results_json import batch_records
+from addt_kit.analysis.records import batch_records
 from addt_kit.analysis.study import Case, Waiting
 from addt_kit.data.batches import Floats, Ints
 from addt_kit.data.dataset import ABOVE, BELOW, EXACT, AgeingData
