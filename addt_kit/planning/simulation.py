@@ -8,8 +8,6 @@ import hashlib
 import json
 import math
 import os
-import threading
-import time
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError
@@ -110,22 +108,10 @@ def spread(
 def _own_cores(jobs: int | None) -> Iterator[None]:
     from joblib import parallel_config
 
-    with parallel_config("loky", n_jobs=jobs or -1, initializer=_end_with, initargs=(os.getpid(),)):
+    from addt_kit.processes import end_with
+
+    with parallel_config("loky", n_jobs=jobs or -1, initializer=end_with, initargs=(os.getpid(),)):
         yield
-
-
-def _end_with(parent: int) -> None:
-    """A worker watches its parent, which has no chance to end it when killed."""
-    import psutil
-
-    def watch() -> None:
-        with suppress(psutil.NoSuchProcess):
-            process = psutil.Process(parent)
-            while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
-                time.sleep(0.5)
-        os._exit(1)
-
-    threading.Thread(target=watch, daemon=True).start()
 
 
 @contextmanager

@@ -17,7 +17,6 @@ from addt_kit.report.batch_index import SUMMARY, Outcome
 from addt_kit.report.building import Built, build_report
 from addt_kit.report.kinds import IndexRequest, Job, folder_name
 from addt_kit.report.manifest import MANIFEST, sha256
-from addt_kit.report.warm_kernels import warm_kernels
 
 
 @dataclass(frozen=True)
@@ -107,7 +106,7 @@ def run_queue(
             if stop.is_set():
                 raise ReportError("Interrupted.")
             job = replace(queued.job(), name=queued.name)
-            return Attempt(queued, build_report(job, options, advance, stop, warm))
+            return Attempt(queued, build_report(job, options, advance, stop))
         except AddtError as error:
             return Attempt(queued, error=error)
         except Exception as error:
@@ -115,7 +114,7 @@ def run_queue(
         finally:
             done[number] = 1.0
 
-    with warm_kernels(len(queue)) as warm, ThreadPoolExecutor(workers) as pool:
+    with ThreadPoolExecutor(workers) as pool:
         try:
             futures = [pool.submit(run, number) for number in range(len(queue))]
             while wait(futures, timeout=0.2).not_done:

@@ -34,7 +34,6 @@ from addt_kit.report.made_from import (
 )
 from addt_kit.report.manifest import INPUTS
 from addt_kit.report.own_files import BLANK_SEAL, seal, write_own
-from addt_kit.report.warm_kernels import WarmKernels
 from addt_kit.strict_json import Json
 
 if TYPE_CHECKING:
@@ -203,7 +202,6 @@ def build_report(
     options: Copy,
     progress: Callable[[float], None] = lambda _: None,
     stop: threading.Event | None = None,
-    warm: WarmKernels | None = None,
 ) -> Built:
     """The folder appears whole or not at all. Setting `stop` abandons the run."""
     stop, source = stop or threading.Event(), options.notebook or shipped_notebook(job)
@@ -225,7 +223,7 @@ def build_report(
             folder.require_free(options.force, revisable=job.kind in ANALYSES)
             _write(folder.staging, inputs | pictures | own_wording(options.template))
             with _writing_to(None):
-                executed = _execute(notebook, made_from["parameters"], folder, progress, stop, warm)
+                executed = _execute(notebook, made_from["parameters"], folder, progress, stop)
                 outputs = render_outputs(executed, job, made_from, folder.staging, options.template)
             _write(folder.staging, outputs)
             files.write_manifest(folder.staging, made_from, job.seed)
@@ -295,10 +293,9 @@ def _execute(
     folder: ReportFolder,
     progress: kernel.Progress,
     stop: threading.Event,
-    warm: WarmKernels | None,
 ) -> NotebookNode:
     try:
-        return kernel.execute(notebook, parameters, folder.staging.resolve(), progress, stop, warm)
+        return kernel.execute(notebook, parameters, folder.staging.resolve(), progress, stop)
     except kernel.CellError as error:
         if stop.is_set():
             raise ReportError("Interrupted.") from None

@@ -1,6 +1,5 @@
 """Executing a notebook with papermill, in a fresh kernel of the running interpreter."""
 
-import itertools
 import os
 import re
 import sys
@@ -8,14 +7,12 @@ import tempfile
 import threading
 import time
 from collections.abc import Callable, Mapping
-from contextlib import suppress
 from pathlib import Path
 from subprocess import DEVNULL
 from typing import Any
 
 import nbformat
 import papermill
-import psutil
 from jupyter_client.connect import KernelConnectionInfo
 from jupyter_client.kernelspec import KernelSpec
 from jupyter_client.manager import AsyncKernelManager
@@ -26,8 +23,9 @@ from nbformat import NotebookNode
 
 from addt_kit.errors import InputError, ReportError, SplitError
 from addt_kit.formatting import listed
+from addt_kit.processes import end_tree_when
 from addt_kit.report.export.freshness import stamp_run
-from addt_kit.report.warm_kernels import WarmKernels
+from addt_kit.report.fork_server import CAN_FORK, KERNEL_ENVIRONMENT, fork_kernel
 
 CELL_SECONDS = 3600
 NOTEBOOK_SECONDS = 4 * 3600
@@ -66,69 +64,67 @@ def require_parameters(notebook: NotebookNode, names: list[str], path: Path) -> 
         )
 
 
-class _Workers:
-    """The processes that a kernel starts. Killing it does not end them, least of all on Windows."""
-
-    def __init__(self) -> None:
-        self._seen: set[psutil.Process] = set()
-
-    def note(self, kernel: AsyncKernelManager) -> None:
-        process = getattr(kernel.provisioner, "process", None)
-        if process and process.poll() is None:
-            with suppress(psutil.Error):
-                self._seen.update(psutil.Process(process.pid).children(recursive=True))
-
-    def end(self) -> None:
-        for worker in list(self._seen):
-            with suppress(psutil.Error):  # it also refuses a number that another process has taken
-                worker.kill()
-        if os.name == "nt":  # until they have gone, the folder that they work in cannot be moved
-            psutil.wait_procs(list(self._seen), timeout=5)
-
-
 class _ForkingProvisioner(LocalProvisioner):
-    warm: WarmKernels
-
     async def launch_kernel(self, cmd: list[str], **kwargs: Any) -> KernelConnectionInfo:
-        arguments = cmd[cmd.index("-f") :]
-        if not (forked := self.warm.fork(arguments, kwargs["env"], kwargs["cwd"])):
+        try:
+            kernel = fork_kernel(cmd[cmd.index("-f") :], kwargs["env"], kwargs["cwd"])
+        except (OSError, EOFError):  # as when TMPDIR is too long a path for the server's socket
             return await super().launch_kernel(cmd, **kwargs)
-        self.process, self.pid, self.pgid = forked, forked.pid, forked.pid  # type: ignore[assignment]
+        self.process, self.pid, self.pgid = kernel, kernel.pid, kernel.pid  # type: ignore[assignment]
         return self.connection_info
 
 
-def _own_kernel(
-    scratch: str, started: list[AsyncKernelManager], workers: _Workers, warm: WarmKernels | None
-) -> type[AsyncKernelManager]:
+class _Watch:
+    """Ends a kernel and its workers when its run is over, is stopped, or is out of time."""
+
+    def __init__(self, stop: threading.Event) -> None:
+        self._stop, self._finished = stop, threading.Event()
+        self._deadline = time.monotonic() + NOTEBOOK_SECONDS
+        self._thread: threading.Thread | None = None
+
+    @property
+    def is_late(self) -> bool:
+        return time.monotonic() > self._deadline
+
+    def start(self, pid: int) -> None:
+        self._thread = end_tree_when(pid, self._wait_for_end)
+
+    def _wait_for_end(self, seconds: float) -> bool:
+        return self._finished.wait(seconds) or self._stop.is_set() or self.is_late
+
+    def finish(self) -> None:
+        self._finished.set()
+        if self._thread:
+            self._thread.join()
+
+
+def _own_kernel(scratch: str, watch: _Watch) -> type[AsyncKernelManager]:
     """A manager that passes over installed kernelspecs, which may name another Python."""
-    # One thread is the fastest for matrices this small, and keeps the last digit repeatable.
-    settings = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
-    settings |= {"IPYTHONDIR": scratch, "MPLBACKEND": "module://matplotlib_inline.backend_inline"}
-    settings["MALLOC_ARENA_MAX"] = "2"  # or each thread reserves 64 MB of address space
+    environment = KERNEL_ENVIRONMENT | {"IPYTHONDIR": scratch}
     for name in ("ADDT_KIT_DATA", "ADDT_KIT_CACHE"):  # the kernel starts in another folder
         if os.environ.get(name):
-            settings[name] = str(Path(os.environ[name]).resolve())
+            environment[name] = str(Path(os.environ[name]).resolve())
 
     class OwnKernel(AsyncKernelManager):
         @property
         def kernel_spec(self) -> KernelSpec:
-            launch = [sys.executable, "-P", "-m", "ipykernel_launcher", "-f", "{connection_file}"]
+            launch = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
             argv = [*launch, "--HistoryManager.enabled=False"]
-            return KernelSpec(argv=argv, language="python", env=settings)
+            return KernelSpec(argv=argv, language="python", env=environment)
 
         async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
             self.connection_file = str(Path(scratch) / "kernel.json")
             # Sockets in a private folder avoid races for ports, but their path must be short.
             if os.name == "posix" and len(os.fsencode(scratch)) < 80:
                 self.transport, self.ip, self.cache_ports = "ipc", f"{scratch}/socket", False
-            if warm:
-                self.provisioner = _ForkingProvisioner(kernel_spec=self.kernel_spec, parent=self)
-                self.provisioner.warm = warm
-            started.append(self)
+            launcher = _ForkingProvisioner if CAN_FORK else LocalProvisioner
+            self.provisioner = provisioner = launcher(kernel_spec=self.kernel_spec, parent=self)
             await super().start_kernel(**options | {"stdout": DEVNULL, "stderr": DEVNULL})
+            assert provisioner.pid
+            watch.start(provisioner.pid)
 
         async def shutdown_kernel(self, now: bool = False, restart: bool = False) -> None:  # type: ignore[override]
-            workers.note(self)
+            watch.finish()  # first, while the workers can still be traced from the kernel
             await super().shutdown_kernel(now, restart)
 
     return OwnKernel
@@ -140,25 +136,9 @@ def execute(
     folder: Path,
     progress: Progress,
     stop: threading.Event,
-    warm: WarmKernels | None = None,
 ) -> NotebookNode:
     """Run every cell with `folder` as the working directory. Setting `stop` ends the kernel."""
-    started: list[AsyncKernelManager] = []
-    live, finished, workers = [notebook], threading.Event(), _Workers()
-    deadline = time.monotonic() + NOTEBOOK_SECONDS
-
-    def watch() -> None:
-        for tick in itertools.count():
-            if finished.wait(0.1):
-                return
-            process = getattr(started[0].provisioner, "process", None) if started else None
-            must_end = stop.is_set() or time.monotonic() > deadline
-            if process and (must_end or tick % 10 == 0):  # it may die with no warning
-                workers.note(started[0])
-            if process and must_end:
-                process.kill()
-
-    threading.Thread(target=watch, daemon=True).start()
+    live, watch = [notebook], _Watch(stop)
     with tempfile.TemporaryDirectory(prefix="addt-", ignore_cleanup_errors=True) as scratch:
         try:
             papermill.execute_notebook(
@@ -169,7 +149,7 @@ def execute(
                 language="python",
                 progress_bar=False,
                 execution_timeout=CELL_SECONDS,
-                kernel_manager_class=_own_kernel(scratch, started, workers, warm),
+                kernel_manager_class=_own_kernel(scratch, watch),
                 shutdown_kernel="immediate",
                 coalesce_streams=True,  # or timing would decide where printed text is split
                 resources={"metadata": {"path": str(folder)}},
@@ -179,12 +159,11 @@ def execute(
         except papermill.PapermillExecutionError:
             pass  # reported below, with a cell that called sys.exit(0), which papermill accepts
         except (DeadKernelError, CellTimeoutError, RuntimeError) as error:
-            late = isinstance(error, CellTimeoutError) or time.monotonic() > deadline
+            late = isinstance(error, CellTimeoutError) or watch.is_late
             cause = "ran out of time" if late else "died, perhaps for want of memory"
             raise CellError(f"The notebook's kernel {cause}.", _tidied(live[-1])) from None
         finally:
-            finished.set()
-            workers.end()
+            watch.finish()
             if threading.current_thread() is not threading.main_thread():
                 ensure_event_loop().close()
     _raise_for_errors(live[-1])

@@ -1,0 +1,101 @@
+"""Kernels are forked from a process that has done their imports. Nobody can tell."""
+
+import os
+import shutil
+import subprocess
+import sys
+import threading
+import time
+from pathlib import Path
+
+import nbformat
+import pytest
+
+from addt_kit.processes import has_ended
+from addt_kit.report import kernel
+from addt_kit.report.fork_server import CAN_FORK
+from tests.reporting.conftest import EPOCH
+from tests.support import CLEAN, EXAMPLES, addt, contents
+
+pytestmark = pytest.mark.skipif(not CAN_FORK, reason="kernels are forked on Linux only")
+
+IS_FORKED = "'addt_kit.report.fork_server_preload' in sys.modules"
+
+
+def printed_by(code, folder):
+    notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(code)])
+    done = kernel.execute(notebook, {}, folder, lambda _: None, threading.Event())
+    return done.cells[-1].outputs[0].text.split()
+
+
+def test_the_ordinary_launch_gives_the_same_bytes(built_report, monkeypatch):
+    monkeypatch.setenv("SOURCE_DATE_EPOCH", EPOCH)
+    monkeypatch.setattr(kernel, "CAN_FORK", False)
+    run = addt("report", EXAMPLES / "polyamide.csv")
+    assert run.code == 0, run.err
+    assert contents(Path("reports/polyamide")) == contents(built_report)
+
+
+def test_kernels_share_no_state(tmp_path):
+    code = (
+        "import sys, numpy as np\n"
+        f"print({IS_FORKED}, hasattr(np, 'mark'), np.random.rand()); np.mark = 1"
+    )
+    first, second = printed_by(code, tmp_path), printed_by(code, tmp_path)
+    assert first[:2] == second[:2] == ["True", "False"]
+    assert first[2] != second[2]
+
+
+def test_a_kernel_has_the_present_environment_and_its_own_folder(tmp_path, monkeypatch):
+    code = "import os; print(os.environ.get('LOT'), os.getcwd())"
+    monkeypatch.setenv("LOT", "7")
+    assert printed_by(code, tmp_path) == ["7", str(tmp_path)]
+    monkeypatch.delenv("LOT")
+    assert printed_by(code, tmp_path.parent) == ["None", str(tmp_path.parent)]
+    (tmp_path / "laboratory.py").write_text("NAME = 'ours'")
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path), prepend=os.pathsep)
+    assert printed_by("import laboratory; print(laboratory.NAME)", tmp_path.parent) == ["ours"]
+
+
+def test_a_notebook_can_build_a_report(tmp_path):
+    code = f"import addt_kit as ak; print(ak.report.build({str(CLEAN)!r}, brief=True).folder)"
+    (folder,) = printed_by(code, tmp_path)
+    assert (tmp_path / folder / "report.pdf").is_file()
+
+
+@pytest.mark.parametrize(("temporary", "is_forked"), [(None, True), ("long" * 30, False)])
+def test_a_script_needs_no_guard_and_leaves_no_process(notebook_that, temporary, is_forked):
+    notebook = notebook_that(
+        f"import sys, matplotlib; assert ({IS_FORKED}) == {is_forked}",
+        "assert matplotlib.rcParams['lines.linewidth'] != 9",
+    )
+    Path("random.py").write_text("raise SystemExit('This file is not for the kernel.')")
+    Path("matplotlibrc").write_text("lines.linewidth: 9")
+    Path("scripts").mkdir()
+    Path("scripts/mine.py").write_text(
+        "import multiprocessing, psutil, addt_kit as ak\n"
+        "open('runs.txt', 'a').write('ran')\n"
+        f"ak.report.build({str(CLEAN)!r}, notebook={str(notebook)!r})\n"
+        "multiprocessing.set_start_method('spawn')\n"
+        "print(*(child.pid for child in psutil.Process().children(recursive=True)))\n"
+    )
+    environment = dict(os.environ)
+    if temporary:
+        Path(temporary).mkdir()
+        environment["TMPDIR"] = str(Path(temporary).resolve())
+    command = [sys.executable, "scripts/mine.py"]
+    run = subprocess.run(command, env=environment, capture_output=True, text=True)
+    assert run.returncode == 0, run.stderr
+    assert Path("runs.txt").read_text() == "ran"
+    deadline = time.monotonic() + 15
+    while not all(has_ended(int(pid)) for pid in run.stdout.split()):
+        assert time.monotonic() < deadline
+        time.sleep(0.05)
+
+
+def test_a_forked_kernel_that_dies_fails_only_its_own_report(notebook_that):
+    notebook = notebook_that("import os\nif 'a.csv' in data: os._exit(1)", "print('done')")
+    files = [shutil.copy(CLEAN, f"{name}.csv") for name in "ab"]
+    run = addt("report", *files, "--notebook", notebook, "--jobs", 1)
+    assert run.code == 1 and "kernel died" in run.err
+    assert Path("reports/b/report.pdf").exists() and not Path("reports/a").exists()
