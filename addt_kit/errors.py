@@ -1,8 +1,10 @@
 """The errors that addt_kit raises on purpose. Each message names the cause and the remedy."""
 
+import json
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
 from threading import Event
 from types import UnionType
 from typing import Self
@@ -29,6 +31,17 @@ class Remedy:
         flag = f"--{self.option.replace('_', '-')} {value}".strip()
         return f"{flag} ({self.purpose})" if self.purpose else flag
 
+    @property
+    def study_line(self) -> str:
+        """The same in TOML, whose strings are written as JSON's are."""
+        quote = partial(json.dumps, ensure_ascii=False)
+        value = quote(self.value) if self.value else "true"
+        if self.option == "where":
+            column, _, label = self.value.partition("=")
+            value = f"{{ {quote(column)} = {quote(label)} }}"
+        line = f"{self.option} = {value}"
+        return f"{line} ({self.purpose})" if self.purpose else line
+
 
 @dataclass(frozen=True)
 class Stop:
@@ -41,6 +54,12 @@ class Stop:
 
     def __str__(self) -> str:
         advice = f" Give {', or '.join(map(str, self.remedies))}." if self.remedies else ""
+        return f"cell {self.cell}: {self.fact}{advice}"
+
+    def word_for_study(self) -> str:
+        """Return the question with lines of a study file in place of flags."""
+        lines = ", or ".join(remedy.study_line for remedy in self.remedies)
+        advice = f" Beside its `data` in the study file, write {lines}." if lines else ""
         return f"cell {self.cell}: {self.fact}{advice}"
 
 
@@ -80,8 +99,7 @@ class InputError(AddtError, ValueError):
     stops: tuple[Stop, ...] = ()  # the reader's questions, where it has some
 
     def __str__(self) -> str:
-        written = super().__str__()  # with flags
-        return written if _IN_TERMINAL.is_set() else as_keywords(written)
+        return _name_options(super().__str__())
 
     @classmethod
     def asking(cls, place: str, stops: Sequence[Stop]) -> Self:
@@ -95,9 +113,14 @@ class InputError(AddtError, ValueError):
         return error
 
 
+def _name_options(message: str) -> str:
+    """A message is written with flags, and `args` keeps it so for results.json."""
+    return message if _IN_TERMINAL.is_set() else as_keywords(message)
+
+
 @contextmanager
 def speaking_of_flags() -> Iterator[None]:
-    """Let each `InputError` name options as the command line does."""
+    """Let each `InputError` and `NoIndexError` name options as the command line does."""
     _IN_TERMINAL.set()
     try:
         yield
@@ -112,6 +135,8 @@ class SplitError(InputError):
 class NoIndexError(AddtError):
     """A method has no answer for these data. The message says why.
 
+    Like an `InputError`, it names flags in a terminal, and keywords in Python.
+
     Examples
     --------
     No oven comes near 1 % of the initial strength, so the traditional method has no lives.
@@ -124,6 +149,9 @@ class NoIndexError(AddtError):
     ...     print("no index")
     no index
     """
+
+    def __str__(self) -> str:
+        return _name_options(super().__str__())
 
 
 class ReportError(AddtError):

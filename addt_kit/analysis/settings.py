@@ -75,7 +75,7 @@ class Settings(SettingOptions):
         ):
             raise InputError(
                 f"--standard {self.standard} sets the time to {as_given(round(hours))} h, which "
-                f"conflicts with --target-hours {as_given(self.target_hours)}. Leave one out."
+                f"conflicts with --target-hours {self.target_hours:.15g}. Leave one out."
             )
         return hours
 

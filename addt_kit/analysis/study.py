@@ -177,14 +177,13 @@ class Study:
         """Without refusing a programme for being too young."""
         cases: list[Case | Waiting] = []
         for number, keys in enumerate(self.content.analysis, 1):
-            where = f"{self.file}, analysis {number}: " if self.file else ""
             try:
                 own = _read_cases(keys, self.settings_for(keys), self._reader)
             except InputError as error:
-                error.args = (f"{where}{error.args[0]}",)  # it keeps its stops
+                self._restate(error, number)
                 raise
             for refusal in {case.refusal for case in own if isinstance(case, Waiting)}:
-                refusal.args = (f"{where}{refusal.args[0]}",)
+                self._restate(refusal, number)
             cases += own
         names, seen = Counter(case.name for case in cases), Counter[str]()
         for position, case in enumerate(cases):
@@ -192,6 +191,15 @@ class Study:
                 seen[case.name] += 1
                 cases[position] = replace(case, name=f"{case.name} ({seen[case.name]})")
         return cases
+
+    def _restate(self, error: InputError, number: int) -> None:
+        """Make an error name its analysis, and advise keys: a study file takes no reading flags."""
+        if not self.file:
+            return
+        message = error.args[0]
+        for stop in error.stops:
+            message = message.replace(str(stop), stop.word_for_study())
+        error.args = (f"{self.file}, analysis {number}: {as_keywords(message)}",)
 
     def analyse(self) -> list[Analysis]:
         """Run every analysis, in the study's order."""

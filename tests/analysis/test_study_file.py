@@ -8,6 +8,7 @@ import pytest
 
 import addt_kit as ak
 from addt_kit.analysis.records import results_of
+from addt_kit.errors import Reason, no_index, speaking_of_flags
 from addt_kit.reading import reader
 from tests.data.files import HEADER, workbook
 from tests.support import EXAMPLES, FIXTURES, addt, specimens_of
@@ -188,3 +189,23 @@ def test_a_study_file_stored_with_the_first_version_still_opens():
         shutil.copy(file, ".")
     analyses = addt("fit", "study.toml", "--json").json["analyses"]
     assert [entry["rating"]["assigned"] for entry in analyses] == [140, 140, 130, 130, 140, 140]
+
+
+def test_a_stop_advises_a_line_of_the_study_file_that_settles_it():
+    entry = f"[[analysis]]\ndata = '{EXAMPLES / 'resins.csv'}'\n"
+    with pytest.raises(ak.InputError) as stopped:
+        ak.Study.load(study(entry)).analyse()
+    lines = [remedy.study_line for remedy in stopped.value.stops[0].remedies]
+    terminal = addt("fit", study(entry)).err
+    assert "--" not in terminal
+    assert all(line in terminal and line in str(stopped.value) for line in lines)
+    where = next(line for line in lines if line.startswith("where"))
+    assert [len(fitted(entry + line)) for line in ('by = "Resin"', where)] == [5, 1]
+
+
+def test_no_index_names_keywords_in_python_and_flags_in_the_results():
+    error = no_index("It is flat.", "Give --retention 0.7.")
+    assert str(error) == "It is flat. Give retention=0.7."
+    assert Reason.of(error) == "It is flat. Give --retention 0.7."
+    with speaking_of_flags():
+        assert str(error) == Reason.of(error)

@@ -53,7 +53,7 @@ def test_best_turns_to_it_only_where_the_other_paths_are_lost():
 def test_every_method_takes_a_limit_and_refuses_a_retention_of_zero(fitter, sign):
     fit = fitter(from_zero(sign))
     assert fit.thermal_index(limit=sign * LIMIT).celsius == approx(TRUTH.thermal_index, abs=4)
-    with pytest.raises(ak.NoIndexError, match=r"starts at about zero.*--limit"):
+    with pytest.raises(ak.NoIndexError, match=r"starts at about zero.*limit"):
         fit.thermal_index()
 
 

@@ -19,7 +19,7 @@ def test_a_rising_property_needs_a_limit(fitter):
     index = fit.thermal_index(limit=55)
     lower, upper = index.confidence_interval(0.999, oven_sd=0)
     assert lower < RISING.thermal_index < upper < lower + 10
-    with pytest.raises(ak.NoIndexError, match="--limit"):
+    with pytest.raises(ak.NoIndexError, match=r"(?<!--)limit"):
         fit.thermal_index()
 
 
