@@ -91,7 +91,8 @@ def test_the_terminal():
 def test_the_workbook_and_the_index_of_a_batch(tmp_path):
     stored = Path(__file__).parent / "fixtures" / "stored-0.2.0" / "report"
     shutil.copytree(stored, tmp_path / "earlier")
-    addt("report", POLYAMIDE, EXAMPLES / "control.csv", "--method", "parametric", "--out", tmp_path)
+    options = ("--method", "parametric", "--brief", "--out", tmp_path)
+    addt("report", POLYAMIDE, EXAMPLES / "control.csv", *options)
     rows = pd.read_csv(tmp_path / "summary.csv", index_col="report")
     assert rows.loc["polyamide", "lower"] == approx(130.3, abs=0.05)
     assert "130.3 to 138.9" in (tmp_path / "index.html").read_text(encoding="utf-8")

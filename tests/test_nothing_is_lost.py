@@ -44,7 +44,8 @@ def test_a_drawing_is_drawn_again_until_it_is_edited():
 
 
 def test_a_rendered_tutorial_replaces_no_other_file(monkeypatch):
-    first = tutorial_notebooks()[0]
+    first = Path("1_short.ipynb").resolve()
+    nbformat.write(nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell("1")]), first)
     monkeypatch.setattr("addt_kit.report.tutorials.tutorial_notebooks", lambda: [first])
     (page := Path(f"{first.stem}.html")).write_text("mine")
     run = addt("tutorials", "--out", ".")

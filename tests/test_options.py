@@ -2,6 +2,8 @@
 
 import json
 import pickle
+import subprocess
+import sys
 from pathlib import Path
 from typing import get_args
 
@@ -12,7 +14,7 @@ import addt_kit as ak
 from addt_kit import cli, options
 from addt_kit.formatting import as_keywords
 from addt_kit.report.kinds import KINDS
-from tests.support import EXAMPLES, addt, specimens_of
+from tests.support import EXAMPLES, ROOT, addt, specimens_of
 
 DATA = EXAMPLES / "polyamide.csv"
 LIVES = {"200": 1200, "190": 1824, "180": 3288, "170": 5232}
@@ -91,6 +93,29 @@ def test_a_switch_or_a_list_may_be_given_as_text(door, name, given, meant):
 def test_every_door_refuses_alike(door, name, given, refusal):
     with pytest.raises(ak.InputError, match=f"`{name}` {refusal}"):
         door(name, given)
+
+
+WITH_A_NEW_OPTION = """
+import importlib.util, pathlib, sys
+import addt_kit
+
+spec = importlib.util.find_spec("addt_kit.options")
+source = pathlib.Path(spec.origin).read_text(encoding="utf-8")
+line = "    method: Method = _METHOD\\n"
+declaration = "    soak_hours: Number | None = option('H', 'a trial')\\n"
+addt_kit.options = sys.modules[spec.name] = importlib.util.module_from_spec(spec)
+exec(source.replace(line, line + declaration, 1), vars(addt_kit.options))
+
+sys.path.append(sys.argv[1])
+from tests.test_options import DOORS
+
+print([door("soak_hours", "2e1").soak_hours for door in DOORS])
+"""
+
+
+def test_one_declaration_opens_every_door_to_a_new_option():
+    printed = subprocess.check_output([sys.executable, "-c", WITH_A_NEW_OPTION, ROOT], text=True)
+    assert json.loads(printed) == [20] * len(DOORS)
 
 
 def test_a_refusal_names_flags_in_a_terminal_and_keywords_in_python():

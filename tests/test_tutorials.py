@@ -8,7 +8,7 @@ import pytest
 
 from addt_kit.cli import tutorials as command
 from addt_kit.report import kernel
-from addt_kit.report.tutorials import render_tutorial, tutorial_notebooks, with_solutions
+from addt_kit.report.tutorials import tutorial_notebooks, with_solutions
 from tests.support import addt, public
 
 # Conditions on each tutorial's own variables, once its last cell has run.
@@ -106,13 +106,7 @@ def test_the_command_says_so_before_it_downloads(monkeypatch, capsys):
     assert "download" not in "".join(said)
 
 
-def test_a_rendered_tutorial_has_pictures_and_folded_solutions(tmp_path):
-    page = render_tutorial(tutorial_notebooks()[0], tmp_path).read_text(encoding="utf-8")
-    assert page.count("<details") == 3 and page.count("<img") >= 3
-    assert "<script" not in page and "interact(" not in page
-
-
-def test_the_command_skips_a_tutorial_whose_data_are_missing(monkeypatch):
+def test_the_command_renders_one_tutorial_and_skips_one_whose_data_are_missing(monkeypatch):
     Path("AdhesiveBondB.rda").write_text("not the published file")
     monkeypatch.setenv("ADDT_KIT_DATA", ".")
     first, *_, paper = tutorial_notebooks()
@@ -120,3 +114,6 @@ def test_the_command_skips_a_tutorial_whose_data_are_missing(monkeypatch):
     run = addt("tutorials", "--out", "pages")
     assert run.code == 0 and "was skipped" in run.err and "not the published file" in run.err
     assert [page.stem for page in Path("pages").iterdir()] == [first.stem]
+    page = Path("pages", f"{first.stem}.html").read_text(encoding="utf-8")
+    assert page.count("<details") == 3 and page.count("<img") >= 3
+    assert "<script" not in page and "interact(" not in page

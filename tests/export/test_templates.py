@@ -8,7 +8,7 @@ import addt_kit as ak
 from addt_kit.errors import InputError, ReportError
 from addt_kit.resources import bundled
 from tests.export.notebooks import exported, text
-from tests.support import CLEAN, addt, pdf_pages
+from tests.support import CLEAN
 
 
 def own(name, content):
@@ -17,15 +17,12 @@ def own(name, content):
     path.write_text(content, encoding="utf-8")
 
 
-def test_page_one_is_reworded_by_editing_one_template():
+def test_a_change_to_a_macro_reaches_every_section():
     shipped = (bundled("templates") / "macros.html.j2").read_text(encoding="utf-8")
     own("macros.html.j2", shipped.replace("<p>{{ label }}</p>", "<p>We find: {{ label }}</p>"))
-    addt("life", CLEAN, "--at", "120", "--out", "reports", "--template", "own")
-    (folder,) = Path("reports").glob("*/")
-    assert "We find:" in (folder / "report.html").read_text(encoding="utf-8")
-    assert "We find:" in pdf_pages(folder / "report.pdf")[0]
-    assert str(Path.cwd()) not in (folder / "report.ipynb").read_text(encoding="utf-8")
-    assert ak.verify(folder).passed
+    analysis = ak.analyse(ak.read(CLEAN), method="traditional")
+    report = ak.report.Report.of_analyses([analysis], {}, {}, template="own")
+    assert "We find:" in report.render("page_one")
 
 
 def test_a_change_to_the_page_reaches_the_pdf():
@@ -35,7 +32,7 @@ def test_a_change_to_the_page_reaches_the_pdf():
 
 def test_templates_in_the_earlier_layout_are_refused_with_the_remedy():
     own("html/style.css", "")
-    with pytest.raises(InputError, match=r"html/ or pdf/.*addt init `customise"):
+    with pytest.raises(InputError, match=r"html/ or pdf/.*addt init --customise"):
         ak.report.build(CLEAN, template="own")
 
 

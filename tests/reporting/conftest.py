@@ -1,9 +1,15 @@
+import json
+import os
+import pickle
 import shutil
+from copy import deepcopy
+from dataclasses import replace
 from types import SimpleNamespace
 
 import nbformat
 import pandas as pd
 import pytest
+from filelock import FileLock
 
 import addt_kit as ak
 from tests.support import EXAMPLES, addt, contents, finish, start_addt
@@ -25,9 +31,50 @@ control = {{ data = "control.csv", rti = 135 }}
 
 
 @pytest.fixture(scope="session")
-def built_report(tmp_path_factory):
-    """The example's report, built once. Tests that change it take `report`, which is a copy."""
-    out = tmp_path_factory.mktemp("built")
+def build_once(tmp_path_factory):
+    """Calls `build(folder)` in the first worker that asks, and gives every worker its result."""
+    base = tmp_path_factory.getbasetemp()
+    common = base.parent if "PYTEST_XDIST_WORKER" in os.environ else base
+
+    def share(build):
+        folder = common / build.__name__
+        result = folder.with_suffix(".pickle")
+        with FileLock(folder.with_suffix(".lock")):
+            if not result.exists():
+                folder.mkdir(exist_ok=True)
+                result.write_bytes(pickle.dumps(build(folder)))
+        return pickle.loads(result.read_bytes())
+
+    return share
+
+
+_RECOMPUTED = {}
+
+
+@pytest.fixture
+def recompute_once(monkeypatch):
+    """Forgeries of one study's outputs share a recomputation, while its inputs are the same."""
+    recompute = ak.report.IndexRequest.recompute
+
+    def recall(stored):
+        if stored.attached is not None:
+            return recompute(stored)
+        inputs = ((name, stored.input(name).read_bytes()) for name in stored.inputs)
+        key = (json.dumps(stored.parameters), stored.made_with, *inputs)
+        if key not in _RECOMPUTED:
+            _RECOMPUTED[key] = recompute(stored)
+        return replace(_RECOMPUTED[key], results=deepcopy(_RECOMPUTED[key].results))
+
+    monkeypatch.setattr(ak.report.IndexRequest, "recompute", staticmethod(recall))
+
+
+@pytest.fixture(scope="session")
+def built_report(build_once):
+    """The example's report. Tests that change it take `report`, which is a copy."""
+    return build_once(build_example)
+
+
+def build_example(out):
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("SOURCE_DATE_EPOCH", EPOCH)
         run = finish(start_addt("report", EXAMPLES / "polyamide.csv", "--out", out))
@@ -55,9 +102,12 @@ def notebook_that(tmp_path):
 
 
 @pytest.fixture(scope="session")
-def revised_study(tmp_path_factory):
+def revised_study(build_once):
     """A brief report from a workbook that also holds others' results, and its revision."""
-    root = tmp_path_factory.mktemp("revised")
+    return build_once(build_and_revise)
+
+
+def build_and_revise(root):
     own = pd.read_csv(EXAMPLES / "polyamide.csv", skiprows=2).assign(Grade="Ours")
     shutil.copy(EXAMPLES / "control.csv", root)
 

@@ -23,7 +23,7 @@ def test_a_folder_with_namesakes_and_one_bad_file():
         Path("data", folder).mkdir(parents=True)
         shutil.copy(source, Path("data", folder, "lot.csv"))
     Path("data/=1+1.csv").write_text("Temp C,Hours,Load\n170,0,9\n170,5,<img src=x>\n190,5,4\n")
-    command = ("report", "data", "--jobs", 2, "--method", "traditional")
+    command = ("report", "data", "--jobs", 2, "--method", "traditional", "--brief")
 
     run, rows = addt(*command), summary()
     assert run.code == 2 and "2 of 3 reports done" in run.out
@@ -56,7 +56,7 @@ def test_wildcards_and_a_latin_1_name():
     latin_1("prüfung[1].csv").write_bytes(CLEAN.read_bytes())
     latin_1("prüfung[1] böse.csv").write_text("no table")
     Path("~$pruefung[1].csv").write_text("Excel's")
-    run = addt("report", "*[1]*.csv", "--method", "traditional")
+    run = addt("report", "*[1]*.csv", "--method", "traditional", "--brief")
     assert run.code == 2 and "1 of 2 reports done" in run.out, run.err
     assert [row["status"] for row in summary().values()] == ["written", "failed"]
     assert addt("verify", "reports/pr?fung[1]").code == 0

@@ -20,6 +20,8 @@ from tests.reporting.conftest import SECRET
 from tests.reporting.forgery import resealed
 from tests.support import EXAMPLES, FIXTURES, addt, contents, pdf_pages
 
+pytestmark = pytest.mark.usefixtures("recompute_once")
+
 DATA = EXAMPLES / "polyamide.csv"
 
 

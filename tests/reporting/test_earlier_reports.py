@@ -16,6 +16,8 @@ import addt_kit as ak
 from tests.reporting.forgery import reseal, resealed
 from tests.support import FIXTURES, ROOT, addt
 
+pytestmark = pytest.mark.usefixtures("recompute_once")
+
 FIRST, MISREAD, SECOND = (FIXTURES / name for name in ("schema-1", "misread-0.1.0", "stored-0.2.0"))
 STORED = [
     *sorted(path.parent for path in FIXTURES.glob("*/*/manifest.json")),

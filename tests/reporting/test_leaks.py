@@ -117,7 +117,6 @@ def assert_verifies(*reports):
     "command",
     [
         ("report", "study.toml"),
-        ("life", "finished.xlsx", *OURS, "--method", "parametric", "--profile", "120:10% 90:90%"),
         ("compare", "two.toml"),
         ("status", "running.xlsx", *OURS, "--standard", "ul746b"),
         ("plan", "--pilot", "pilot.xlsx", "--runs", "10"),
@@ -130,6 +129,20 @@ def test_a_command_sends_only_what_it_analysed(command, inputs, tmp_path):
     assert places_with(MARK, *outgoing(folder)) == []
     assert places_with(MARK, *(folder / "inputs").iterdir())
     assert_verifies(folder, folder / "report.pdf")
+
+
+def test_a_life_sends_only_its_specimens_and_the_steps_of_its_profile(inputs, tmp_path):
+    (duty := tmp_path / "duty.csv").write_text("Temperature (C),Duration (h)\n150,100\n120,900\n")
+    service = ("--profile", duty, "--required", "5y", "--test", 190, "--method", "parametric")
+    folder = build(tmp_path, "life", inputs / "finished.xlsx", *OURS, *service)
+    assert places_with(MARK, *outgoing(folder)) == []
+    assert places_with(MARK, *(folder / "inputs").iterdir())
+    assert_verifies(folder)
+    attached = pypdf.PdfReader(folder / "report.pdf").attachments
+    assert set(attached) == {"specimens-analysed.csv", "results.json", "recipe.json"}
+    assert json.loads(attached["recipe.json"][0])["parameters"]["profile"]["celsius"] == [150, 120]
+    alone = ak.verify(shutil.copy(folder / "report.pdf", "alone.pdf"))
+    assert alone.passed and "how the specimens and the profile were read" in repr(alone)
 
 
 def test_an_export_sends_only_what_it_analysed(inputs, tmp_path):

@@ -3,6 +3,7 @@
 import ast
 
 import nbformat
+import papermill
 import pytest
 from papermill.translators import translate_parameters
 
@@ -54,6 +55,13 @@ def test_every_notebook_has_the_same_steps(name):
     guides = (cell for cell in cells if "notebook-only" in cell.metadata.get("tags", []))
     steps = [cell.source.splitlines()[0] for cell in guides if cell.source.startswith("## ")]
     assert steps == ["## The request", "## The data", "## The calculation", "## The report"]
+
+
+@pytest.mark.parametrize("name", NOTEBOOKS)
+def test_papermill_finds_every_parameter(name):
+    """It skips a line with a second equals sign, and then warns of that parameter as unknown."""
+    listed = papermill.inspect_notebook(ROOT / "notebooks" / f"{name}.ipynb")
+    assert set(listed) == set(defaults(name))
 
 
 def test_the_parameters_are_the_librarys_options():

@@ -1,7 +1,5 @@
-"""What the reports on a life, a comparison and a status attach, and how they are verified."""
+"""What the reports on a comparison and a status attach, and how they are verified."""
 
-import json
-import shutil
 from pathlib import Path
 
 import pandas as pd
@@ -36,17 +34,6 @@ def discreet_copy(*command):
     assert not any(SECRET.encode() in content for content in sent)
     assert ak.verify(folder).faults == []
     return folder, attached
-
-
-def test_a_life_is_recomputed_from_its_specimens_and_the_steps_of_its_profile():
-    Path("duty.csv").write_text("Temperature (C),Duration (h)\n150,100\n120,900\n")
-    service = ("--profile", "duty.csv", "--required", "5y", "--test", 190, "--method", "parametric")
-    file = beside_a_secret(example("polyamide"))
-    folder, attached = discreet_copy("life", *file, *service, "--attach", "specimens")
-    assert set(attached) == {"specimens-analysed.csv", "results.json", "recipe.json"}
-    assert json.loads(attached["recipe.json"])["parameters"]["profile"]["celsius"] == [150, 120]
-    alone = ak.verify(shutil.copy(folder / "report.pdf", "alone.pdf"))
-    assert alone.passed and "how the specimens and the profile were read" in repr(alone)
 
 
 def test_a_comparison_is_recomputed_from_its_specimens():

@@ -27,6 +27,7 @@ def test_page_one_is_reworded_by_editing_one_template(tmp_path):
         assert "Wie sicher?" in text and "How sure?" not in text
     plot = BeautifulSoup(page, "html.parser").select_one("img.plot")["src"]
     assert b"#abcdef" in base64.b64decode(plot.partition(",")[2])
+    assert str(tmp_path) not in (built.folder / "report.ipynb").read_text(encoding="utf-8")
     assert ak.verify(built.folder).passed and ak.verify(built.pdf).passed
 
 

@@ -23,6 +23,8 @@ from pyhanko.pdf_utils.incremental_writer import IncrementalPdfFileWriter  # noq
 from pyhanko.sign import fields, signers  # noqa: E402
 from pyhanko.sign.timestamps import DummyTimeStamper  # noqa: E402
 
+pytestmark = pytest.mark.usefixtures("recompute_once")
+
 VARIABLE = "ADDT_KIT_KEY_PASSWORD"
 
 

@@ -12,9 +12,13 @@ from tests.support import EXAMPLES, pdf_pages
 RELEASED_ANNEX_PAGES = 39  # all that followed page one in 0.1.0
 
 
+def build_full_study(out):
+    return ak.report.build(EXAMPLES / "study.toml", out)
+
+
 @pytest.fixture(scope="module")
-def full(tmp_path_factory):
-    return ak.report.build(EXAMPLES / "study.toml", tmp_path_factory.mktemp("full"))
+def full(build_once):
+    return build_once(build_full_study)
 
 
 @pytest.fixture(scope="module")

@@ -19,6 +19,8 @@ from addt_kit.strict_json import dumps
 from tests.reporting.forgery import reseal, resealed
 from tests.support import CLEAN, FIXTURES, addt, contents, link
 
+pytestmark = pytest.mark.usefixtures("recompute_once")
+
 OLD = FIXTURES / "schema-1"
 
 
