@@ -30,7 +30,7 @@ if TYPE_CHECKING:
     from addt_kit.coercion import Options
     from addt_kit.options import Copy
     from addt_kit.report.building import Built
-    from addt_kit.report.kinds import Request
+    from addt_kit.report.request import Request
 
 INTERRUPTED = 130
 PASSWORD = "ADDT_KIT_KEY_PASSWORD"
@@ -50,7 +50,7 @@ def read(source: Path, html: str | None, as_json: bool, **options: Any) -> None:
     from addt_kit.options import Groups, ReadOptions
     from addt_kit.reading.drawing import draw
     from addt_kit.reading.preview import preview
-    from addt_kit.report.own_files import seal_page, write_own
+    from addt_kit.report.folder import seal_page, write_own
 
     if as_json and html is not None:
         raise InputError("--json writes nothing, and --html writes a page. Give one at a time.")
@@ -195,7 +195,7 @@ def status(as_json: bool, **options: Any) -> None:
 def plan(as_json: bool, **options: Any) -> None:
     """Judge the plan of a new test, and propose a better one."""
     from addt_kit.options import Workers
-    from addt_kit.report.kinds import PlanRequest
+    from addt_kit.report.planning_kinds import PlanRequest
 
     copy, workers = _take_copy(options), Workers(**_take(options, Workers))
     if workers.jobs:  # the kernel inherits this, and it stays out of the report's settings
@@ -209,7 +209,7 @@ def plan(as_json: bool, **options: Any) -> None:
 def simulate(as_json: bool, **options: Any) -> None:
     """Measure each method's bias and precision by simulation."""
     from addt_kit.options import Cluster
-    from addt_kit.report.kinds import SimulationRequest
+    from addt_kit.report.planning_kinds import SimulationRequest
 
     copy, workers = _take_copy(options), Cluster(**_take(options, Cluster)).given()
     request = SimulationRequest(**options)

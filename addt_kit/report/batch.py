@@ -15,8 +15,9 @@ from addt_kit.options import Copy
 from addt_kit.reading.options import DATA_SUFFIXES
 from addt_kit.report.batch_index import SUMMARY, Outcome
 from addt_kit.report.building import Built, build_report
-from addt_kit.report.kinds import IndexRequest, Job, folder_name
+from addt_kit.report.kinds import IndexRequest, folder_name
 from addt_kit.report.manifest import MANIFEST, sha256
+from addt_kit.report.request import Job
 
 
 @dataclass(frozen=True)

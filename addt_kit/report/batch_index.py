@@ -12,7 +12,17 @@ from addt_kit.analysis.records import migrate_results
 from addt_kit.data.text import text_of
 from addt_kit.errors import ReportError
 from addt_kit.formatting import listed
-from addt_kit.report.folder import ReportFolder, locked
+from addt_kit.report.folder import (
+    BLANK_SEAL,
+    ReportFolder,
+    is_own,
+    is_replaceable,
+    locked,
+    replace_file,
+    seal,
+    seal_page,
+    spare_names,
+)
 from addt_kit.report.kinds import ANALYSES
 from addt_kit.report.manifest import (
     MANIFEST,
@@ -22,15 +32,6 @@ from addt_kit.report.manifest import (
     intact_manifest,
     read_manifest,
     sha256,
-)
-from addt_kit.report.own_files import (
-    BLANK_SEAL,
-    is_own,
-    is_replaceable,
-    replace_file,
-    seal,
-    seal_page,
-    spare_names,
 )
 from addt_kit.report.safe_csv import csv_bytes
 from addt_kit.report.templating import render

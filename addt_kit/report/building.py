@@ -2,10 +2,13 @@
 
 import json
 import os
+import platform
+import re
 import tempfile
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from copy import deepcopy
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -14,32 +17,56 @@ from typing import TYPE_CHECKING, Any
 import nbformat
 from nbformat import NotebookNode
 
+from addt_kit.analysis.study import require_results
+from addt_kit.data.text import text_of
 from addt_kit.display import Tabular
 from addt_kit.errors import AddtError, InputError, ReportError
 from addt_kit.options import Copy
 from addt_kit.reading.files import read_bytes
-from addt_kit.report import kernel
-from addt_kit.report import manifest as files
+from addt_kit.report import clock, kernel, workbook
 from addt_kit.report.batch_index import Outcome, refresh_index, rows_of
-from addt_kit.report.folder import Kept, ReportFolder, require_folder
-from addt_kit.report.folder_files import render_outputs
-from addt_kit.report.kinds import ANALYSES, IndexRequest, Job, folder_name
-from addt_kit.report.made_from import (
-    describe_making,
-    encodable,
-    own_wording,
-    pictures_of,
-    shipped_notebook,
-    templates_named_in,
+from addt_kit.report.export.cells import linked_pictures, tags_of
+from addt_kit.report.export.document import Document
+from addt_kit.report.export.pdf import compile_pdf
+from addt_kit.report.folder import BLANK_SEAL, Kept, ReportFolder, require_folder, seal, write_own
+from addt_kit.report.kinds import ANALYSES, KINDS, IndexRequest, folder_name
+from addt_kit.report.manifest import (
+    HTML,
+    INPUTS,
+    NOTEBOOK,
+    PDF,
+    RECIPE,
+    RESULTS,
+    WORKBOOK,
+    as_stored,
+    describe_contents,
+    file_sha256,
+    files_in,
+    fingerprint,
+    sha256,
+    write_manifest,
 )
-from addt_kit.report.manifest import INPUTS
-from addt_kit.report.own_files import BLANK_SEAL, seal, write_own
-from addt_kit.strict_json import Json
+from addt_kit.report.outputs import FILES_MIME, Attachment
+from addt_kit.report.request import Job, attached_files, recorded_report
+from addt_kit.report.templating import list_templates, locate_templates
+from addt_kit.report.verification.documents import read_page
+from addt_kit.resources import bundled
+from addt_kit.strict_json import Json, dumps, plain
+from addt_kit.version import __version__
 
 if TYPE_CHECKING:
     import pandas as pd
 
+
 StrPath = str | os.PathLike[str]
+
+TEMPLATES = "templates"
+
+_TEMPLATE_PARAMETER = re.compile(r"""^template *= *(["'])(?P<folder>.+?)\1""", re.MULTILINE)
+_OF_THE_PAGE = ("page.html.j2", "overview.html.j2")
+
+_RENDERING = threading.Lock()  # nbconvert is not safe across threads, and Typst needs much memory
+_MOST_ROWS = 300
 
 
 @dataclass(frozen=True)
@@ -79,11 +106,11 @@ class Built(Tabular):
 
     @property
     def pdf(self) -> Path:
-        return self.folder / files.PDF
+        return self.folder / PDF
 
     @property
     def html(self) -> Path:
-        return self.folder / files.HTML
+        return self.folder / HTML
 
     @property
     def status(self) -> str:
@@ -92,7 +119,7 @@ class Built(Tabular):
     @cached_property
     def results(self) -> Json:
         """The contents of results.json. Empty where a user's own notebook writes none."""
-        path = self.folder / files.RESULTS
+        path = self.folder / RESULTS
         return json.loads(path.read_bytes()) if path.is_file() else {}
 
     def to_frame(self) -> "pd.DataFrame":
@@ -217,7 +244,7 @@ def build_report(
     folder = _destination(job.name, options, made_from)
     built = Built(folder.path, disclosed=job.not_analysed if options.attach == "inputs" else ())
     with _writing_to(options.out), folder.held(stop):
-        if not options.force and folder.is_up_to_date(files.fingerprint(made_from)):
+        if not options.force and folder.is_up_to_date(fingerprint(made_from)):
             built = replace(built, up_to_date=True)
         else:
             folder.require_free(options.force, revisable=job.kind in ANALYSES)
@@ -226,7 +253,7 @@ def build_report(
                 executed = _execute(notebook, made_from["parameters"], folder, progress, stop)
                 outputs = render_outputs(executed, job, made_from, folder.staging, options.template)
             _write(folder.staging, outputs)
-            files.write_manifest(folder.staging, made_from, job.seed)
+            write_manifest(folder.staging, made_from, job.seed)
             if stop.is_set():
                 raise ReportError("Interrupted.")
             built = replace(built, kept=folder.publish())
@@ -243,7 +270,7 @@ def _destination(name: str, options: Copy, made_from: Json) -> ReportFolder:
         raise InputError(f"--out lies within {old}, which must stay untouched. Choose another.")
     number = made_from["parameters"]["supersedes"]["number"]
     while folder.path.resolve() == old.resolve() or (
-        folder.superseded_by and not folder.is_up_to_date(files.fingerprint(made_from))
+        folder.superseded_by and not folder.is_up_to_date(fingerprint(made_from))
     ):
         number += 1
         folder = ReportFolder(options.out / f"{name}-rev{number}")
@@ -306,3 +333,182 @@ def _execute(
             write_own(path, seal(nbformat.writes(error.notebook).encode()))
             kept = f" The notebook is kept as {path}."
         raise ReportError(f"{error}{kept}") from None
+
+
+def shipped_notebook(job: Job) -> Path:
+    return bundled("notebooks") / KINDS[job.kind].notebook
+
+
+def templates_named_in(notebook: NotebookNode, source: Path) -> Path | None:
+    """Return the folder that the notebook's own parameters give as `template`, if any."""
+    cells = (cell for cell in notebook.cells if "parameters" in tags_of(cell))
+    named = _TEMPLATE_PARAMETER.search("\n".join(cell.source for cell in cells))
+    return locate_templates(named["folder"], source.parent) if named else None
+
+
+def encodable(text: str) -> str:
+    """A file's name may be in another encoding than the system's, and no notebook can hold that."""
+    return re.sub("[\ud800-\udfff]", lambda byte: text_of(byte[0]) or " ", text)
+
+
+def pictures_of(notebook: NotebookNode, source: Path) -> dict[str, bytes]:
+    """They keep their names in the folder, so that the stored notebook shows them too."""
+    pictures = linked_pictures(notebook, source.parent)
+    for name in pictures:
+        if name.casefold().startswith(
+            (f"{INPUTS}/", "report.", "results.", "manifest.", f"{TEMPLATES}/")
+        ):
+            raise InputError(f"The picture {name} has a name that the report needs. Rename it.")
+    return pictures
+
+
+def describe_making(
+    job: Job,
+    options: Copy,
+    notebook: NotebookNode,
+    source: Path,
+    inputs: dict[str, bytes],
+    pictures: dict[str, bytes],
+) -> Json:
+    """All that the report follows from. Only what was asked for is passed to the notebook, so
+    that a copy from before an option existed still runs without it."""
+    hashes = {name: sha256(content) for name, content in inputs.items()}
+    asked: Json = {"brief": True} if options.brief else {}
+    if "attach" in options.given():
+        asked["attach"] = options.attach
+    if own_wording(options.template):
+        asked["template"] = TEMPLATES
+    elif templates_named_in(notebook, source):  # they are unchanged, and so are not copied
+        asked["template"] = None
+    if options.supersedes:
+        from addt_kit.report.revision import describe_superseded
+
+        asked["supersedes"] = describe_superseded(
+            options.supersedes, options.reason or "", job, hashes
+        )
+    parameters = json.dumps(plain(job.parameters | asked), ensure_ascii=False)
+    notebook_hash, templates = file_sha256(source), _template_hashes(options.template)
+    shipped = file_sha256(shipped_notebook(job)), _template_hashes(None)
+    made_from = {
+        "created": clock.now().isoformat(),
+        "kind": job.kind,
+        "parameters": json.loads(encodable(parameters)),
+        "inputs": hashes,
+        "notebook": {"name": source.name, "sha256": notebook_hash},
+        "templates": templates,
+        "customised": (notebook_hash, templates) != shipped,
+    }
+    if pictures:
+        made_from["pictures"] = {name: sha256(content) for name, content in pictures.items()}
+    return made_from
+
+
+def own_wording(folder: Path | None) -> dict[str, bytes]:
+    """The user's templates that the notebook itself renders, by their names in the report's folder.
+
+    They are copied there, so that the stored notebook names no path outside it, and can run again.
+    """
+    shipped = _template_hashes(None)
+    return {
+        f"{TEMPLATES}/{name}": path.read_bytes()
+        for name, path in list_templates(folder).items()
+        if name.endswith((".j2", ".mplstyle"))
+        and name not in _OF_THE_PAGE
+        and file_sha256(path) != shipped.get(name)
+    }
+
+
+def _template_hashes(folder: Path | None) -> dict[str, str]:
+    return {name: file_sha256(path) for name, path in list_templates(folder).items()}
+
+
+def render_outputs(
+    notebook: NotebookNode, job: Job, made_from: Json, staging: Path, template: Path | None
+) -> dict[str, bytes]:
+    """Return each file by its name. The page is made once, and the PDF from it."""
+    parameters = made_from["parameters"]
+    document = _export(notebook, staging, template)
+    _refuse_whole_inputs(document, parameters)
+    outputs = {Path(file.name).name: file.content for file in document.files.values() if file.saved}
+    outputs[HTML] = document.html.encode()
+    if RECIPE in document.files:
+        recipe = _tie_recipe(document.files[RECIPE], made_from, outputs[HTML])
+        document = replace(document, files=document.files | {RECIPE: recipe})
+        notebook = with_file(notebook, recipe)
+    outputs[NOTEBOOK] = as_stored(notebook, parameters, platform.python_version())
+    if RESULTS not in outputs and (staging / RESULTS).is_file():  # a user's notebook wrote it
+        outputs[RESULTS] = (staging / RESULTS).read_bytes()
+    if RESULTS in outputs:
+        outputs[WORKBOOK] = _workbook(outputs[RESULTS], notebook, job, made_from, staging)
+    if parameters.get("attach") == "none":
+        document = replace(document, files={})
+    # The PDF comes last, since it holds the hashes of all the others.
+    description = _describe_folder(outputs, made_from, staging)
+    with _RENDERING:
+        return outputs | {PDF: compile_pdf(document, template, description)}
+
+
+def _refuse_whole_inputs(document: Document, parameters: Json) -> None:
+    attach, recipe = parameters.get("attach"), document.files.get(RECIPE)
+    is_discreet = attach != "inputs" if attach else parameters.get("brief")
+    runs = recipe and json.loads(recipe.content).get("parameters", {}).get("checkpoint")
+    if is_discreet and any(
+        name.startswith(f"{INPUTS}/") and name != runs for name in document.files
+    ):
+        raise InputError(
+            "The notebook attaches the whole inputs, though it was asked not to. Pass its "
+            "parameter attach, and any brief, to its Report, as the shipped notebooks do."
+        )
+
+
+def _describe_folder(outputs: dict[str, bytes], made_from: Json, staging: Path) -> str:
+    written = (name for name in files_in(staging) if name not in made_from["inputs"])
+    hashes = {name: file_sha256(staging / name) for name in written}
+    hashes |= {name: sha256(content) for name, content in outputs.items()}
+    return describe_contents(made_from["created"], fingerprint(made_from), hashes)
+
+
+def _workbook(
+    results: bytes, notebook: NotebookNode, job: Job, made_from: Json, staging: Path
+) -> bytes:
+    recorded = recorded_report(notebook, staging, made_from["inputs"])
+    kind = KINDS[recorded.kind if recorded else job.kind]
+    cases = job.cases
+    if recorded and kind.lists_specimens:
+        cases = require_results(recorded.attached or ())
+    tables = workbook.tables(results, kind.tables, cases, attached_files(notebook).get(RESULTS))
+    return workbook.xlsx_bytes(tables, clock.now())
+
+
+def _export(notebook: NotebookNode, staging: Path, template: Path | None) -> Document:
+    with _RENDERING:
+        from addt_kit.report.exporters import HtmlExporter
+
+        exporter = HtmlExporter(folder=str(template or ""))
+        _, resources = exporter.from_notebook_node(notebook, {"metadata": {"path": str(staging)}})
+        return resources["document"]
+
+
+def _tie_recipe(file: Attachment, made_from: Json, page: bytes) -> Attachment:
+    """Tie the notebook's recipe to this folder and its page. Inputs that are attached are to be
+    read again, unless a notebook of the user's own may have read them in its own way."""
+    recipe = json.loads(file.content)
+    if recipe.get("attach") == "inputs" and not made_from["customised"]:
+        recipe = {key: made_from[key] for key in ("kind", "parameters", "inputs")}
+    recipe |= {
+        "addt_kit": __version__,
+        "fingerprint": fingerprint(made_from),
+        "customised": made_from["customised"],
+        "rows": read_page(page).rows[:_MOST_ROWS],
+    }
+    return replace(file, content=dumps(recipe).encode())
+
+
+def with_file(notebook: NotebookNode, file: Attachment) -> NotebookNode:
+    """A copy of the notebook that gives this file in place of the one with its name."""
+    changed = deepcopy(notebook)
+    for output in (output for cell in changed.cells for output in cell.get("outputs", [])):
+        for block in output.get("data", {}).get(FILES_MIME, {}).get("blocks", []):
+            if block.get("name") == file.name:
+                block.update(file.pack())
+    return changed

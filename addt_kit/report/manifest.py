@@ -13,11 +13,16 @@ from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
 from importlib.metadata import version
 from pathlib import Path, PurePosixPath
+from typing import TYPE_CHECKING, Any
 
 from addt_kit.errors import ReportError
 from addt_kit.formatting import listed
 from addt_kit.strict_json import Json, dumps
 from addt_kit.version import __version__
+
+if TYPE_CHECKING:
+    from nbformat import NotebookNode
+
 
 _SCHEMA = 1
 MANIFEST, SEAL = "manifest.json", "manifest.sha256"
@@ -48,6 +53,16 @@ _GIT = (
     "Git does that on a checkout with core.autocrlf. Put the line “* -text” in a .gitattributes "
     "file above the report, and commit and check out the original files again."
 )
+
+_SET_BY_VIEWERS = ("collapsed", "editable", "jupyter", "scrolled", "slideshow", "trusted")
+_LANGUAGE = {
+    "codemirror_mode": {"name": "ipython", "version": 3},
+    "file_extension": ".py",
+    "mimetype": "text/x-python",
+    "name": "python",
+    "nbconvert_exporter": "python",
+    "pygments_lexer": "ipython3",
+}
 
 
 def sha256(content: bytes) -> str:
@@ -227,8 +242,6 @@ def survey(folder: Path, manifest: Json) -> FolderState:
 def _is_only_resaved(path: Path, manifest: Json) -> bool:
     import nbformat
 
-    from addt_kit.report.stored_notebook import as_stored
-
     try:
         notebook = nbformat.v4.reads(path.read_text(encoding="utf-8"))
         restored = as_stored(notebook, manifest["parameters"], manifest["versions"]["python"])
@@ -259,3 +272,31 @@ def intact_manifest(folder: Path) -> Json | None:
         return None if survey(folder, manifest).faults else manifest
     except (ReportError, OSError):
         return None
+
+
+def as_stored(notebook: "NotebookNode", parameters: Json, python: str) -> bytes:
+    """The same bytes before and after Jupyter has opened the notebook and saved it unedited.
+
+    Jupyter names its own kernel, notes how cells are folded, and writes 1.0 as 1.
+    """
+    import nbformat
+
+    stored = nbformat.from_dict(_whole_numbers(notebook))
+    stored.metadata.pop("widgets", None)
+    stored.metadata.update(
+        kernelspec={"display_name": "Python 3", "language": "python", "name": "python3"},
+        language_info=_LANGUAGE | {"version": python},
+        papermill={"parameters": parameters},
+    )
+    for cell in stored.cells:
+        kept = {key: value for key, value in cell.metadata.items() if key not in _SET_BY_VIEWERS}
+        cell.metadata = {"tags": []} | kept
+    return (nbformat.writes(stored) + "\n").encode()
+
+
+def _whole_numbers(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _whole_numbers(each) for key, each in value.items()}
+    if isinstance(value, list):
+        return list(map(_whole_numbers, value))
+    return int(value) if isinstance(value, float) and value.is_integer() else value

@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 from addt_kit.coercion import Options, convert, suggest
 from addt_kit.errors import InputError
 from addt_kit.formatting import listed
-from addt_kit.report.kinds import Request
+from addt_kit.report.request import Request
 
 _INJECTED = "# Parameters\n"  # how papermill begins the cell that it adds
 _PLAIN = (str, int, float, list, tuple, dict, os.PathLike)

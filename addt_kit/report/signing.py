@@ -7,9 +7,8 @@ from typing import Any
 
 from addt_kit.errors import InputError, ReportError
 from addt_kit.reading.files import read_bytes
-from addt_kit.report.folder import ReportFolder, locked
+from addt_kit.report.folder import ReportFolder, locked, replace_file
 from addt_kit.report.manifest import MANIFEST, PDF, SIGNED, read_manifest, survey
-from addt_kit.report.own_files import replace_file
 from addt_kit.report.verification.signatures import require_pyhanko, signer_name
 from addt_kit.report.verify import verify
 

@@ -12,7 +12,7 @@ from addt_kit.errors import InputError, ReportError
 from addt_kit.report import kernel
 from addt_kit.report.export.cells import SOLUTION_TAG
 from addt_kit.report.exporters import HtmlExporter
-from addt_kit.report.own_files import seal_page, write_own
+from addt_kit.report.folder import seal_page, write_own
 from addt_kit.resources import bundled
 
 

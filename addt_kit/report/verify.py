@@ -17,32 +17,43 @@ from addt_kit.errors import AddtError, InputError, ReportError
 from addt_kit.formatting import listed
 from addt_kit.reading.files import read_bytes
 from addt_kit.report import attachments, workbook
-from addt_kit.report import manifest as files
 from addt_kit.report.folder import ReportFolder
-from addt_kit.report.kinds import (
-    KINDS,
+from addt_kit.report.kinds import KINDS, IndexRequest
+from addt_kit.report.manifest import (
+    HTML,
+    MANIFEST,
+    NOTEBOOK,
+    PDF,
+    RECIPE,
+    RESULTS,
+    WORKBOOK,
+    fingerprint,
+    first_revision,
+    read_manifest,
+    sha256,
+    survey,
+    with_recorded_names,
+)
+from addt_kit.report.request import (
     Recomputed,
     Request,
     StoredReport,
+    attached_files,
     from_recipe,
     recorded_report,
 )
-from addt_kit.report.manifest import HTML, NOTEBOOK, PDF, RECIPE, RESULTS, WORKBOOK, sha256
-from addt_kit.report.stored_notebook import attached_files
+from addt_kit.report.verification import Verification
+from addt_kit.report.verification.agreement import check_results
 from addt_kit.report.verification.documents import (
     Pdf,
     check_documents,
-    check_pdf_alone,
-    read_pdf,
-)
-from addt_kit.report.verification.printed_settings import recipe_from_text
-from addt_kit.report.verification.recomputation import (
     check_earlier_workbook,
-    check_results,
+    check_pdf_alone,
     check_workbook,
+    read_pdf,
+    recipe_from_text,
 )
 from addt_kit.report.verification.signatures import check_signatures, load_trust
-from addt_kit.report.verification.verdict import Verification as Verification
 from addt_kit.strict_json import Json
 from addt_kit.version import __version__
 
@@ -95,7 +106,7 @@ def verify(folder: StrPath, *, trust: StrPath | Iterable[StrPath] = ()) -> Verif
         return examine_folder(path, anchors)[0] + Verification([], [standing])
     if not path.is_file() or not (content := read_bytes(path)).startswith(b"%PDF-"):
         raise InputError(f"{path} is not a folder or a PDF. Name a report's folder, or its PDF.")
-    first = files.first_revision(content)
+    first = first_revision(content)
     signed = {path.name: content} if content[len(first) :].strip() else {}
     try:
         with _failing("The results cannot be recomputed"):
@@ -122,20 +133,20 @@ def examine_folder(
     """With the analyses that the report's results were recomputed from."""
     found = Verification()
     try:
-        manifest = files.read_manifest(folder)
-        survey = files.survey(folder, manifest)
-        if faults := survey.faults or _incomplete(manifest):
+        manifest = read_manifest(folder)
+        state = survey(folder, manifest)
+        if faults := state.faults or _incomplete(manifest):
             return Verification(faults), ()
         count = len(manifest["inputs"]) + len(manifest["outputs"])
         notes = [f"All {count} files match the manifest."]
-        notes += [f"Jupyter has saved {name} again, with no edit." for name in survey.resaved]
+        notes += [f"Jupyter has saved {name} again, with no edit." for name in state.resaved]
         found = Verification([], notes)
         with (
             _failing("The report cannot be checked against its inputs"),
-            files.with_recorded_names(folder, manifest) as readable,
+            with_recorded_names(folder, manifest) as readable,
         ):
             contents, cases = _examine_contents(readable, manifest)
-        signed = {name: (folder / name).read_bytes() for name in survey.extended}
+        signed = {name: (folder / name).read_bytes() for name in state.extended}
     except (ReportError, OSError) as error:
         return found + Verification([str(error)]), ()
     return found + contents + check_signatures(signed, anchors), cases
@@ -147,8 +158,8 @@ def _incomplete(manifest: Json) -> list[str]:
     required += [WORKBOOK] if made_with == __version__ else []
     if lacking := [name for name in required if name not in manifest["outputs"]]:
         return [f"The report lacks {listed(lacking)}."]
-    if files.fingerprint(manifest, made_with) != manifest["fingerprint"]:
-        return [f"{files.MANIFEST} has been edited: its fingerprint is not that of its contents."]
+    if fingerprint(manifest, made_with) != manifest["fingerprint"]:
+        return [f"{MANIFEST} has been edited: its fingerprint is not that of its contents."]
     return []
 
 
@@ -162,7 +173,9 @@ def _recompute_own(recorded: StoredReport, asked: StoredReport) -> Recomputed:
     """A laboratory's own notebook may have settings, and a choice of specimens, of its own."""
     fresh = _kind(recorded.kind).recompute(recorded)
     with suppress(AddtError):
-        if fresh.cases and attachments.same_specimens(fresh.cases, asked.cases):
+        if fresh.cases and attachments.same_specimens(
+            fresh.cases, IndexRequest.from_stored(asked).cases
+        ):
             return fresh
     unread = "Not checked: how the laboratory's own notebook took its specimens from the inputs."
     return replace(fresh, caveat=f"{fresh.caveat} {unread}".strip())
@@ -184,7 +197,7 @@ def _compare(
 def _examine_contents(folder: Path, manifest: Json) -> tuple[Verification, Sequence[Case]]:
     kind, made_with = _kind(manifest["kind"]), manifest["versions"]["addt_kit"]
     results = (folder / RESULTS).read_bytes()
-    pdf = read_pdf(files.first_revision((folder / PDF).read_bytes()))
+    pdf = read_pdf(first_revision((folder / PDF).read_bytes()))
     stored = StoredReport(manifest["parameters"], folder, manifest["inputs"], made_with)
     is_own = bool(pdf.recipe.get("customised", manifest.get("customised")))
     notebook = json.loads((folder / NOTEBOOK).read_bytes())
@@ -203,7 +216,9 @@ def _examine_contents(folder: Path, manifest: Json) -> tuple[Verification, Seque
     if (
         cases
         and "cases" in pdf.recipe
-        and not attachments.same_specimens(_attached_report(pdf, pdf.recipe, folder).cases, cases)
+        and not attachments.same_specimens(
+            _attached_report(pdf, pdf.recipe, folder).attached or (), cases
+        )
     ):
         outcome += Verification([f"The specimens attached to {PDF} are not those of the inputs."])
     expected = workbook.tables(results, kind.tables, cases, attached_files(notebook).get(RESULTS))

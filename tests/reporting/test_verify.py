@@ -13,8 +13,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import addt_kit as ak
-from addt_kit.report.kinds import KINDS, Recomputed, StoredReport
-from addt_kit.report.verification.recomputation import check_results
+from addt_kit.report.kinds import KINDS
+from addt_kit.report.request import Recomputed, StoredReport
+from addt_kit.report.verification.agreement import check_results
 from addt_kit.strict_json import dumps
 from tests.reporting.forgery import reseal, resealed
 from tests.support import CLEAN, FIXTURES, addt, contents, link

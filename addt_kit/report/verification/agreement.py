@@ -1,15 +1,26 @@
-"""Stored results against fresh ones. Every value is compared, whatever its key."""
+"""Stored results against fresh ones. Every value is compared, whatever its key.
 
+A report of another version is judged by its leading figures: those on which its reader acts.
+"""
+
+import json
 import math
 import re
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
+from functools import reduce
 from itertools import zip_longest
 from typing import Any
 
+from addt_kit.analysis.records import migrate_results
+from addt_kit.formatting import as_given, counted, degrees, listed, significant
+from addt_kit.report.manifest import RESULTS
+from addt_kit.report.request import Recomputed
+from addt_kit.report.verification import Verification, claim
 from addt_kit.strict_json import Json, limits_of
+from addt_kit.version import __version__
 
 INDEX_TOLERANCE_CELSIUS = 0.01
 RELATIVE_TOLERANCE = 1e-3
@@ -29,6 +40,29 @@ _WORDING = (
 _NUMBER = re.compile(r"(\d[\d,]*(?:\.\d+)?)")
 
 Place = tuple[str, ...]
+
+PROVISIONAL = "provisional"
+
+# By the part of results.json that holds them: each figure's keys, its name and its unit.
+_LEADING: dict[str, list[tuple[Place, str, str]]] = {
+    "analyses": [
+        (("headline", "ti"), "result", "°C"),
+        (("rating", "assigned"), "rating", "°C"),
+        (("rating", "provisional"), "standing", ""),
+        (("life", "hours"), "life", "h"),
+        (("requirement",), "verdict", ""),
+        (("forecast", "median"), "forecast", "°C"),
+        (("forecast", "verdict"), "verdict on the goal", ""),
+    ],
+    "ranking": [(("ti",), "index", "°C")],
+    "comparisons": [(("verdict",), "verdict", "")],
+    "planning_values": [(("index",), "true index", "°C")],
+    "cells": [(("true_index",), "true index", "°C")],
+}
+
+_LONGEST_QUOTE = 160
+_MOST_DIFFERENCES = 8
+_FINDINGS = {"warnings", "checks", "checklist"}
 
 
 @dataclass(frozen=True)
@@ -178,3 +212,105 @@ def _reads_alike(stored: object, fresh: object) -> bool:
         if abs(before - after) > 1.001 * max(last_digit, RELATIVE_TOLERANCE * after):
             return False
     return True
+
+
+@dataclass(frozen=True)
+class Figure:
+    label: str  # such as "the rating of PA66"
+    value: Any
+    unit: str
+
+    def __str__(self) -> str:
+        if isinstance(self.value, str):
+            return f"“{self.value}”"
+        if self.unit == "h":
+            return f"{significant(self.value, 4)} h"
+        return f"{as_given(self.value)} °C" if isinstance(self.value, int) else degrees(self.value)
+
+
+def leading_figures(results: Json) -> dict[Place, Figure]:
+    """Return each leading figure that has a value, by its place in the results."""
+    figures = {}
+    for part, wanted in _LEADING.items():
+        entries = results.get(part, [])
+        for number, entry in enumerate([entries] if isinstance(entries, dict) else entries, 1):
+            owner = f" of {entry['name']}" if "name" in entry else ""
+            for keys, name, unit in wanted:
+                value: Any = reduce(lambda holder, key: (holder or {}).get(key), keys, entry)
+                if isinstance(value, bool):
+                    value = PROVISIONAL if value else "final"
+                if value is not None:
+                    figures[part, str(number), *keys] = Figure(f"the {name}{owner}", value, unit)
+    return figures
+
+
+def compare_leading(stored: Json, fresh: Json) -> list[str]:
+    """Return a sentence for each leading figure that is another today."""
+    issued, current = leading_figures(stored), leading_figures(fresh)
+    changes = []
+    for place, figure in (current | issued).items():
+        old, new = issued.get(place), current.get(place)
+        if not (old and new and _agree(place, old.value, new.value)):
+            changes.append(f"Today {figure.label} is {new or 'none'}, not {old or 'none'}.")
+    return changes
+
+
+def _agree(place: Place, stored: Any, fresh: Any) -> bool:
+    if isinstance(stored, str) or isinstance(fresh, str):
+        return bool(stored == fresh)
+    return bool(abs(stored - fresh) <= tolerance(place, fresh, {}))
+
+
+def check_results(
+    stored: Json, fresh: Recomputed, made_with: str, source: str, customised: bool = False
+) -> Verification:
+    """`source` says what the results were recomputed from. A `customised` report may add keys."""
+    matcher = Matcher(made_with == __version__, fresh.skipped)
+    stored = stored if matcher.same_version else migrate_results(stored)
+    mismatches = list(matcher.mismatches(stored, fresh.results))
+    changes = compare_leading(stored, fresh.results)
+    notes = [fresh.caveat] if fresh.caveat else []
+    recomputed = f"those that addt_kit {__version__} recomputed from {source}"
+    if not matcher.same_version:
+        agreed = [] if changes else [f"The leading figures agree with {recomputed}."]
+        notes = [*agreed, *_lacking_cautions(stored, fresh.results), *notes]
+        notes += [f"Differs: {_describe(mismatch)}" for mismatch in mismatches[:_MOST_DIFFERENCES]]
+        if (more := len(mismatches) - _MOST_DIFFERENCES) > 0:
+            notes.append(f"Differs: {counted(more, 'other value')}.")
+        notes.append(f"Not compared: the wording of findings, since {made_with} wrote it.")
+        return Verification([], notes, changes, made_with)
+    own = [mismatch for mismatch in mismatches if customised and _is_added(mismatch)]
+    faults = [_describe(mismatch) for mismatch in mismatches if mismatch not in own]
+    if own:
+        added = listed(".".join(mismatch.place) for mismatch in own)
+        notes.append(f"Not recomputed: {added}, from the laboratory's own notebook.")
+    amount = counted(matcher.numbers, "number")
+    amount += f" and {counted(matcher.findings, 'finding')}" if matcher.findings else ""
+    agreement = claim(faults or changes, f"The results agree with {recomputed} ({amount}).")
+    return agreement + Verification([], notes)
+
+
+def _is_added(mismatch: Mismatch) -> bool:
+    return mismatch.fresh == ABSENT and _FINDINGS.isdisjoint(mismatch.place)
+
+
+def _lacking_cautions(stored: Json, fresh: Json) -> Iterator[str]:
+    analyses = zip(stored.get("analyses", []), fresh.get("analyses", []), strict=False)
+    for old, new in [(stored, fresh), *analyses]:
+        issued = set(map(finding_name, old.get("warnings", [])))
+        for warning in new.get("warnings", []):
+            if finding_name(warning) not in issued:
+                subject = new.get("name", "It")
+                yield f"{subject} would have another caution today: {warning['fact']}"
+
+
+def _describe(mismatch: Mismatch) -> str:
+    place, old, new = ".".join(mismatch.place), _quote(mismatch.stored), _quote(mismatch.fresh)
+    return f"{place or RESULTS} is {old} in the report, but {new} when recomputed."
+
+
+def _quote(value: Any) -> str:
+    if value in (ABSENT, "present"):
+        return str(value)
+    text = f"{value:.8g}" if isinstance(value, float) else json.dumps(value, ensure_ascii=False)
+    return text if len(text) <= _LONGEST_QUOTE else f"{text[: _LONGEST_QUOTE - 1]}…"

@@ -1,34 +1,47 @@
-"""Whether a report's PDF and page belong to its results, and to each other.
+"""Whether a report's PDF, page and workbook belong to its results, and to each other.
 
-Neither is drawn again, since another version would draw it otherwise.
+The PDF and the page are not drawn again, since another version would draw them otherwise.
 """
 
 import io
 import json
 import logging
+import math
 import re
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
+from typing import Any
 
+from addt_kit.analysis.records import migrate_results
 from addt_kit.errors import ReportError
 from addt_kit.formatting import listed
+from addt_kit.options import SettingOptions
+from addt_kit.report import workbook
 from addt_kit.report.attachments import is_customers_copy
 from addt_kit.report.export.elements import parse
 from addt_kit.report.manifest import (
     CONTENTS,
     HTML,
+    INPUTS,
     MANIFEST,
     PDF,
     RECIPE,
     RESULTS,
+    WORKBOOK,
     describe_contents,
     sha256,
 )
-from addt_kit.report.verification.leading import PROVISIONAL, Figure, leading_figures
-from addt_kit.report.verification.verdict import Verification, claim
+from addt_kit.report.request import Request
+from addt_kit.report.verification import Verification, claim
+from addt_kit.report.verification.agreement import (
+    PROVISIONAL,
+    Figure,
+    leading_figures,
+)
 from addt_kit.strict_json import Json
 
 _MOST_ROWS = 2000  # searching is quadratic, and part one comes first
@@ -38,6 +51,9 @@ _RIGHT_TO_LEFT = re.compile("[\u0590-\u08ff]")  # a PDF gives such text back in 
 _NUMBER = re.compile(r"−?\d+(?:,\d{3})*(?:\.\d+)?(?:e[−+]?\d+)?")
 _HOURS_IN_UNITS = (1, 24, 8760, 8766)
 _UNCHECKED = "Not checked: that the plots, sentences and other figures follow from the results."
+
+_PRINTED = re.compile(r"and settings\s+Settings (.*?)\s+Software addt_kit (0\.1\.\d+)", re.DOTALL)
+_TEXT = ("temperature", "time", "response", "status", "sheet")
 
 
 @dataclass(frozen=True)
@@ -223,3 +239,85 @@ def _digits(text: str) -> str:
 
 def _letters_and_digits(text: str) -> str:
     return re.sub(r"\W", "", unicodedata.normalize("NFKC", text)).casefold()
+
+
+def check_workbook(content: bytes, expected: dict[str, workbook.Columns]) -> Verification:
+    """Check every cell of a workbook that this version wrote."""
+    sheets, faults = workbook.read_tables(content), []
+    for sheet in sheets | expected:
+        columns, right = sheets.get(sheet, {}), expected.get(sheet, {})
+        for heading in columns | right:
+            if not _same_cells(columns.get(heading, []), right.get(heading, [])):
+                faults.append(f"{WORKBOOK}: “{heading}” in “{sheet}” differs from the results.")
+    return claim(faults, f"Every cell of {WORKBOOK} agrees with the results and the specimens.")
+
+
+def check_earlier_workbook(content: bytes, results: bytes, kind: type[Request]) -> Verification:
+    """Its sheets may have been others, so only its columns of leading figures are compared."""
+    sheets, faults = workbook.read_tables(content), []
+    stored = migrate_results(json.loads(results))
+    if sha256(results) not in sheets.get("About", {}).get("Value", []):
+        faults.append(f"{WORKBOOK} does not hold the hash of this {RESULTS}.")
+    leading = [None, *(figure.value for figure in leading_figures(stored).values())]
+    for sheet, columns in workbook.tables(json.dumps(stored).encode(), kind.tables, ()).items():
+        for heading, right in columns.items():
+            cells = sheets.get(sheet, {}).get(heading, right)
+            is_leading = all(isinstance(cell, bool) or cell in leading for cell in right)
+            if is_leading and not _same_cells(cells, right):
+                faults.append(f"{WORKBOOK}: “{heading}” in “{sheet}” differs from the results.")
+    return claim(faults, f"{WORKBOOK} holds the hash of these results, and their leading figures.")
+
+
+def _same_cells(cells: list[Any], expected: list[Any]) -> bool:
+    return len(cells) == len(expected) and all(map(_same_cell, cells, expected))
+
+
+def _same_cell(cell: Any, expected: Any) -> bool:
+    if isinstance(cell, float) and isinstance(expected, int | float):
+        return math.isclose(cell, expected, rel_tol=1e-9, abs_tol=1e-12)
+    return bool(cell == expected)
+
+
+def recipe_from_text(pdf: Pdf, results: Json) -> Json:
+    if not (printed := _PRINTED.search(pdf.text)):
+        raise ReportError(f"the PDF has no {RECIPE} attached. Verify the report's folder.")
+    pairs = (
+        pair.partition(" = ")
+        for pair in " ".join(printed[1].replace("-\n", "-").split()).split("; ")
+    )
+    stated = {name: _value(name, text) for name, _, text in pairs}
+    inputs = {f"{INPUTS}/{name}": sha256(content) for name, content in pdf.attachments.items()}
+    if "analyses" in results:
+        kind, parameters = "study", _study(stated, results["analyses"], list(pdf.attachments))
+    else:
+        kind = "simulation" if "cells" in results else "plan"
+        data = (name for name in inputs if not name.endswith((".json", ".jsonl", "schedule.csv")))
+        parameters = stated | {"pilot": next(data, None)}
+    recipe = {"addt_kit": printed[2], "kind": kind, "parameters": parameters, "inputs": inputs}
+    return recipe | {"customised": True}  # it does not say
+
+
+def _value(name: str, text: str) -> Any:
+    if name not in _TEXT:
+        with suppress(ValueError):
+            return json.loads(text)
+    return text
+
+
+def _study(stated: Json, analyses: list[Json], attached: list[str]) -> Json:
+    if files := [name for name in attached if name.lower().endswith(".toml")]:
+        # A setting that differs between analyses is printed as a list, and came from the file.
+        shared = {
+            name: value
+            for name, value in stated.items()
+            if name in SettingOptions.model_fields
+            and not isinstance(value[0] if name == "service_celsius" else value, list)
+        }
+        if any(each["retention"] != analyses[0]["retention"] for each in analyses):
+            shared.pop("limit", None)
+        return {"study": files[0], "overrides": shared}
+    if len(analyses) > 1:
+        raise ReportError("this PDF does not say what --by was given. Verify the report's folder.")
+    if control := (analyses[0]["rating"] or {}).get("control"):
+        stated["control"] = control["data"]["file"]
+    return stated | {"data": analyses[0]["data"]["file"]}

@@ -14,7 +14,7 @@ from typing import Any
 from addt_kit.data.text import text_of
 from addt_kit.errors import InputError
 from addt_kit.reading.files import read_bytes
-from addt_kit.report.verification.verdict import Verification
+from addt_kit.report.verification import Verification
 
 NEEDS_PYHANKO = 'Signatures need pyHanko. In the checkout of addt_kit, run: pip install ".[sign]"'
 _TIME_STAMP = "/DocTimeStamp"

@@ -16,10 +16,18 @@ from addt_kit.data.dataset import AgeingData
 from addt_kit.data.text import text_of
 from addt_kit.errors import InputError
 from addt_kit.formatting import MISSING, as_given, counted, listed, oven
-from addt_kit.report import manifest as files
 from addt_kit.report.attachments import CONTROL, data_sets
 from addt_kit.report.export.elements import parse
-from addt_kit.report.kinds import ANALYSES, Job, StoredReport
+from addt_kit.report.kinds import ANALYSES, IndexRequest
+from addt_kit.report.manifest import (
+    HTML,
+    MANIFEST,
+    RESULTS,
+    file_sha256,
+    read_manifest,
+    with_recorded_names,
+)
+from addt_kit.report.request import Job, StoredReport
 from addt_kit.report.sheets import leaves
 from addt_kit.report.verify import examine_folder
 from addt_kit.report.views.revision import figures
@@ -35,7 +43,7 @@ _OTHER = "another"
 
 def describe_superseded(folder: Path, reason: str, job: Job, inputs: dict[str, str]) -> Json:
     """The notebook's parameter `supersedes`. `inputs` holds the hashes of the new report's."""
-    if not (folder / files.MANIFEST).is_file():
+    if not (folder / MANIFEST).is_file():
         raise InputError(f"--supersedes {folder} is no report. Name the folder of report.pdf.")
     verification, old_cases = examine_folder(folder)
     if verification.faults:
@@ -43,16 +51,17 @@ def describe_superseded(folder: Path, reason: str, job: Job, inputs: dict[str, s
             f"{folder} does not verify, so nothing can be said of what has changed since. "
             f"{verification.faults[0]} Restore the report as it was issued."
         )
-    manifest = files.read_manifest(folder)
+    manifest = read_manifest(folder)
     if manifest["kind"] not in ANALYSES:
         raise InputError(f"{folder} is a {manifest['kind']} report, and states no index to revise.")
-    page = parse((folder / files.HTML).read_text(encoding="utf-8"))
-    with files.with_recorded_names(folder, manifest) as readable:
-        old_study = StoredReport(manifest["parameters"], readable, manifest["inputs"], "").study
+    page = parse((folder / HTML).read_text(encoding="utf-8"))
+    with with_recorded_names(folder, manifest) as readable:
+        stored = StoredReport(manifest["parameters"], readable, manifest["inputs"], "")
+        old_study = IndexRequest.from_stored(stored).programme
     assert job.study
     about = (study.content.report.model_dump() for study in (old_study, job.study))
     reworded = _differing("Report: {}", *(each | {"revision": ""} for each in about))
-    old_figures = figures(json.loads((folder / files.RESULTS).read_bytes()))
+    old_figures = figures(json.loads((folder / RESULTS).read_bytes()))
     pairs = _continued(old_cases, job.cases)
     if not old_cases:  # its inputs are refused today, so only names can tell
         continued = {case.name: case.name for case in job.cases if case.name in old_figures}
@@ -69,7 +78,7 @@ def describe_superseded(folder: Path, reason: str, job: Job, inputs: dict[str, s
         "identifier": page.findtext(".//footer") or text_of(folder.resolve().name),
         "date": manifest["created"][:10],
         "number": (manifest["parameters"].get("supersedes") or {}).get("number", 0) + 1,
-        "seal": files.file_sha256(folder / files.MANIFEST),
+        "seal": file_sha256(folder / MANIFEST),
         "reason": text_of(reason),
         "figures": {name: old_figures.get(old) for name, old in continued.items()},
         "changes": plain(changes),

@@ -1,0 +1,378 @@
+"""The reports on a test that has not begun: a plan and a simulation."""
+
+from dataclasses import replace
+from functools import cached_property
+from pathlib import Path
+from typing import Annotated, Any, NamedTuple, Self
+
+from pydantic import BeforeValidator, model_validator
+
+from addt_kit.analysis.analysis import Subject
+from addt_kit.analysis.settings import Settings
+from addt_kit.analysis.study import Case
+from addt_kit.coercion import (
+    Name,
+    doubt_about_commas,
+)
+from addt_kit.data.dataset import AgeingData
+from addt_kit.errors import InputError, NoIndexError, ReportError
+from addt_kit.formatting import degrees, flags
+from addt_kit.models.endpoint import DEFAULT_TARGET_HOURS
+from addt_kit.models.intervals import OvenAllowance
+from addt_kit.models.parametric import fit_parametric
+from addt_kit.models.paths import DEFAULT_PATH
+from addt_kit.models.specification import METHODS
+from addt_kit.options import (
+    Limits,
+    PlanningValues,
+    PlanOptions,
+    PlanQuestion,
+    ReadOptions,
+    Selection,
+    SimulationQuestion,
+)
+from addt_kit.planning.assessment import Forecast, Trial, confirm, forecast
+from addt_kit.planning.optimiser import propose_plan
+from addt_kit.planning.paper import SCENARIOS, SETTINGS
+from addt_kit.planning.plan import AgeingPlan, Pull, TrueModel
+from addt_kit.planning.results_json import plan_results, simulation_results
+from addt_kit.planning.simulation import (
+    Checkpoint,
+    Experiment,
+    Performance,
+    simulate,
+    summarise_runs,
+)
+from addt_kit.reading.reader import read
+from addt_kit.report import attachments, sheets
+from addt_kit.report.manifest import INPUTS, sha256
+from addt_kit.report.request import (
+    EXAMPLES,
+    Job,
+    Progress,
+    Recomputed,
+    Request,
+    StoredReport,
+    no_progress,
+    save_frame,
+)
+from addt_kit.strict_json import Json
+from addt_kit.version import __version__
+
+_COLDEST_INDEX, _HOTTEST_INDEX = -200.0, 1000.0
+_ROUGH = ("life", "life_celsius", "activation_ev", "scatter")
+_GRID = ("ovens", "hours", "pulls", "specimens", "unaged")
+_SIMULATED = ("mean*", "bias", "sd*", "rmse*", "failed", "runs")
+_RUNS = "runs.jsonl"
+
+
+class PlanningRequest(Request, Selection, ReadOptions, PlanningValues, PlanOptions):
+    """A request that gives a true model and a plan."""
+
+    bundle = "reading"
+
+    pilot: Annotated[Name, BeforeValidator(save_frame)] | None = None
+
+    @model_validator(mode="after")
+    def _check_reading(self) -> Self:
+        if not self.pilot:
+            self._refuse(self._reading, "{} is for reading a file given by --pilot.")
+        return self
+
+    @property
+    def _reading(self) -> Json:
+        return self.changed(ReadOptions, Selection)
+
+    def _refuse_beside(self, flag: str, *names: str) -> None:
+        self._refuse(names, f"{flag} cannot be combined with {{}}. Choose one.")
+
+    @cached_property
+    def pilot_data(self) -> AgeingData | None:
+        """The pilot's specimens."""
+        if self._stored and self._stored.attached:
+            ((_, pilot),) = attachments.data_sets(self._stored.attached[0])
+            return pilot
+        if not self.pilot:
+            return None
+        return read(self._stored.input(self.pilot) if self._stored else self.pilot, **self._reading)
+
+    @cached_property
+    def truth(self) -> TrueModel:
+        """The planning values."""
+        hours = DEFAULT_TARGET_HOURS if self.target_hours is None else self.target_hours
+        path, retention = self.path or DEFAULT_PATH, self.retention
+        if self.setting:
+            self._refuse_beside("--setting", "pilot", *_ROUGH, "path", "shape")
+            paper = SETTINGS[self.setting]
+            model = replace(paper, retention=retention, limit=self.limit, target_hours=hours)
+        elif self.pilot_data:
+            self._refuse_beside("--pilot", *_ROUGH)
+            try:
+                fit = fit_parametric(self.pilot_data, path=path, shape=self.shape)
+                model = TrueModel.from_fit(fit, retention, hours, limit=self.limit)
+            except NoIndexError as error:
+                raise InputError(f"The pilot gives no planning values. {error}") from None
+        elif missing := [name for name in _ROUGH if getattr(self, name) is None]:
+            raise InputError(f"Planning values are needed. Give --pilot FILE, or {flags(missing)}.")
+        else:
+            self._refuse_beside("--life", "limit")
+            rough = (getattr(self, name) for name in _ROUGH)
+            model = TrueModel.from_life(
+                *rough, path=path, shape=self.shape, retention=retention, target_hours=hours
+            )
+        if not _COLDEST_INDEX < model.thermal_index < _HOTTEST_INDEX:
+            raise InputError(
+                f"These planning values give no index between {degrees(_COLDEST_INDEX, 0)} and "
+                f"{degrees(_HOTTEST_INDEX, 0)}. Check the life, the target time and their units."
+            )
+        return model if self.rho is None else replace(model, rho=self.rho)
+
+    @cached_property
+    def plan(self) -> AgeingPlan:
+        """The plan as it was given."""
+        size, unaged = self.specimens or 5, 10 if self.unaged is None else self.unaged
+        if self.scenario:
+            self._refuse_beside("--scenario", *_GRID)
+            return SCENARIOS[self.scenario]
+        if self.pulls:
+            self._refuse_beside("--pulls", "ovens", "hours")
+            ovens = " ".join(self.pulls).split()
+            pulls = (Pull(*pull, size) for oven in ovens for pull in _read_pulls(oven))
+            return AgeingPlan(tuple(pulls), unaged)
+        if self.ovens and self.hours:
+            return AgeingPlan.grid(self.ovens, self.hours, size, unaged)
+        if self.pilot_data and not self.changed(PlanOptions):
+            return AgeingPlan.of(self.pilot_data)
+        raise InputError(
+            "A plan is needed. Give --ovens and --hours, as in --ovens 170 180 190 200 --hours "
+            "504 1008 2016 4032, or each oven's own times with --pulls."
+        )
+
+    @property
+    def fitted_path(self) -> str:
+        """The paper fits the log-logistic path in both settings, wrongly in the second."""
+        return DEFAULT_PATH if self.setting else self.truth.path
+
+    @property
+    def files(self) -> dict[str, Path]:
+        return {Path(self.pilot).name: Path(self.pilot)} if self.pilot else {}
+
+    def cases_behind(self, outcome: Any) -> list[Case]:
+        pilot = self.pilot_data
+        return [Case(pilot.name, Subject(), pilot, Settings(), None)] if pilot else []
+
+    def stated(self, outcome: Any = None) -> Json:
+        """Files are recorded by their content, and never by where they lay."""
+        return {name: getattr(self, name) for name in self.question} | {"reading": self._reading}
+
+    def job(self) -> Job:
+        parameters = self.stated()
+        if self.pilot:
+            parameters["pilot"] = f"{INPUTS}/{Path(self.pilot).name}"
+        return Job(self.kind, self.kind, parameters, self.files, parameters["seed"])
+
+
+def _read_pulls(text: str) -> list[tuple[float, float]]:
+    if doubt := doubt_about_commas(text, hours=True):
+        raise InputError(
+            f"--pulls: {doubt}. To part two times, repeat the oven, as in 170=24 170=168."
+        )
+    try:
+        celsius, times = text.split("=")
+        return [(float(celsius), float(hours)) for hours in times.split(",")]
+    except ValueError:
+        raise InputError(
+            f"--pulls takes an oven and its times, as in 170=2016,4032,6048; got {text}."
+        ) from None
+
+
+_PLANNED = (*PlanOptions.model_fields, *(n for n in PlanningValues.model_fields if n != "pilot"))
+
+
+class Assessment(NamedTuple):
+    given: Forecast
+    proposed: Forecast
+    trials: list[Trial]
+
+
+class PlanRequest(PlanningRequest, Limits, PlanQuestion):
+    """A plan's forecast, and a better plan, as in ``addt plan``.
+
+    Examples
+    --------
+    >>> import addt_kit as ak
+    >>> ak.report.PlanRequest(setting=1, scenario=6).plan.specimens
+    110
+    """
+
+    kind, notebook = "plan", "test_plan.ipynb"
+    tables = sheets.of_plan
+    question = (*_PLANNED, *Limits.model_fields, *PlanQuestion.model_fields)
+
+    @classmethod
+    def with_example(cls, keys: Json) -> Json:
+        has_values = {"pilot", "life", "setting"} & set(keys)
+        return keys if has_values else keys | {"pilot": EXAMPLES / "polyamide.csv"}
+
+    @classmethod
+    def recompute(cls, stored: StoredReport) -> Recomputed:
+        request = cls.from_stored(stored)
+        return Recomputed(
+            request.record(request.run(fitted_runs=2)),
+            skipped=("*.simulated", "sd_cut*", "values_off", "cautions"),
+            caveat="Not recomputed: the simulated fits, which give each plan's bias and SD, the "
+            "cut in the SD, the trials with planning values that are off, and the cautions.",
+        )
+
+    @property
+    def pilot_notice(self) -> str:
+        """A running programme's log makes a fair pilot, but the proposal is not its schedule."""
+        if self.pilot_data is None:
+            return ""
+        pending = sum(pull.specimens for pull in self.pilot_data.origin.pending)
+        running = f"The pilot is still running, with {pending:,} specimens to pull. "
+        return (
+            f"{running if pending else ''}This plan is for a new test with fresh specimens, and "
+            "its times count from that test's first day. For specimens that are in the ovens now, "
+            "use “addt status”."
+        )
+
+    @property
+    def limits(self) -> Limits:
+        """The laboratory's limits."""
+        return Limits(**self.given(Limits))
+
+    @cached_property
+    def proposal(self) -> AgeingPlan:
+        """The better plan."""
+        Experiment(self.truth, self.plan, self.runs)  # these two refuse what could not be run
+        OvenAllowance.from_sd(self.oven_sd)
+        return propose_plan(self.plan, self.truth, self.limits)
+
+    def run(
+        self, progress: Progress = no_progress, *, fitted_runs: int | None = None
+    ) -> Assessment:
+        """Return the forecasts of the `given` and the `proposed` plan, and their `trials`.
+
+        Parameters
+        ----------
+        progress : callable, optional
+            Is told the fraction done.
+        fitted_runs : int, optional
+            In place of `runs`, for the simulated fits, which take most of the time.
+        """
+        plans = self.plan, self.proposal
+        draws = self.model_dump(include={"standard", *PlanQuestion.model_fields})
+        given, proposed = (forecast(plan, self.truth, **draws) for plan in plans)
+        trials = confirm(
+            *plans,
+            self.truth,
+            fitted_path=self.fitted_path,
+            runs=fitted_runs or self.runs,
+            seed=self.seed,
+            progress=progress,
+        )
+        return Assessment(given, proposed, trials)
+
+    def record(self, outcome: Assessment) -> Json:
+        return plan_results(self.truth, *outcome, self.seed, self.limits)
+
+    def job(self) -> Job:
+        _ = self.proposal
+        return super().job()
+
+
+class SimulationRequest(PlanningRequest, SimulationQuestion):
+    """Each method's bias and precision in simulated studies, as in ``addt simulate``.
+
+    Examples
+    --------
+    >>> import addt_kit as ak
+    >>> len(ak.report.SimulationRequest(paper=True, setting="I").experiments)
+    8
+    """
+
+    kind, notebook = "simulation", "simulation_study.ipynb"
+    tables = sheets.of_simulation
+    question = (*_PLANNED, *SimulationQuestion.model_fields)
+
+    @classmethod
+    def with_example(cls, keys: Json) -> Json:
+        return keys if {"pilot", "life", "setting"} & set(keys) else keys | {"paper": True}
+
+    @classmethod
+    def recompute(cls, stored: StoredReport) -> Recomputed:
+        request = cls.from_stored(stored)
+        if not request.checkpoint:
+            return Recomputed(request.record(request.run()))
+        saved, experiments = Checkpoint(stored.input(request.checkpoint)), request.experiments
+        runs = [saved.runs_of(trial.setting, trial.scenario) for trial in experiments]
+        if not any(runs) and stored.made_with != __version__:  # before 0.3.0 the keys were hashes
+            few = [replace(trial, runs=2) for trial in experiments]
+            return Recomputed(
+                request.record(simulate(few, seed=request.seed, jobs=1)),
+                skipped=tuple(f"cells.*.{name}" for name in _SIMULATED),
+                caveat="Not recomputed: the simulated mean, bias, SD, RMSE and failures, since the "
+                "stored runs do not say which experiment they belong to.",
+            )
+        if any(len(rows) != request.runs for rows in runs):
+            raise ReportError(f"{request.checkpoint} does not hold every run.")
+        pairs = zip(experiments, runs, strict=True)
+        cells = [cell for pair in pairs for cell in summarise_runs(*pair)]
+        caveat = "Not repeated: the single runs. Their stored indices were summarised afresh."
+        return Recomputed(request.record(cells), caveat=caveat)
+
+    @cached_property
+    def experiments(self) -> list[Experiment]:
+        """What is simulated. With `paper`, a setting or a scenario picks a part of its study."""
+        runs, methods = self.runs, METHODS if self.method == "all" else (self.method,)
+        if not self.paper:
+            label = (self.setting or "own", self.scenario or 0)
+            return [Experiment(self.truth, self.plan, runs, methods, self.fitted_path, *label)]
+        own_values = (name for name in PlanningValues.model_fields if name != "setting")
+        self._refuse_beside("--paper", *_GRID, *own_values)
+        return [
+            Experiment(truth, plan, runs, methods, DEFAULT_PATH, setting, scenario)
+            for setting, truth in SETTINGS.items()
+            for scenario, plan in SCENARIOS.items()
+            if self.setting in (None, setting) and self.scenario in (None, scenario)
+        ]
+
+    @property
+    def checkpoint_name(self) -> str:
+        """A name for the file of finished runs, by which the same request finds it again."""
+        return f".simulation-{sha256(repr((self.experiments, self.seed)).encode())[:12]}.jsonl"
+
+    def run(self, progress: Progress = no_progress, **workers: Any) -> list[Performance]:
+        """Return a cell for each experiment and method.
+
+        Parameters
+        ----------
+        progress : callable, optional
+            Is told the fraction done.
+        **workers
+            The `jobs` or the `scheduler`, as in `simulate`.
+        """
+        return simulate(
+            self.experiments,
+            seed=self.seed,
+            checkpoint=self.checkpoint,
+            progress=progress,
+            **workers,
+        )
+
+    def record(self, outcome: list[Performance]) -> Json:
+        return simulation_results(outcome, self.seed)
+
+    @property
+    def files(self) -> dict[str, Path]:
+        return super().files | ({_RUNS: Path(self.checkpoint)} if self.checkpoint else {})
+
+    def stated(self, outcome: Any = None) -> Json:
+        return super().stated() | {"checkpoint": self.checkpoint and f"{INPUTS}/{_RUNS}"}
+
+    def job(self) -> Job:
+        """The notebook is given the finished runs, in their order, and need not repeat them."""
+        job = super().job()
+        runs = {_RUNS: Checkpoint(Path(self.checkpoint)).content()} if self.checkpoint else {}
+        return replace(job, inputs={**job.inputs, **runs})
