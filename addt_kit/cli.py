@@ -97,13 +97,13 @@ def fit(as_json: bool, **options: Any) -> None:
 def report(inputs: list[Path], **options: Any) -> int:
     """Write a report for each input."""
     from addt_kit.options import Workers
-    from addt_kit.report.batch import find_inputs, queue_for, run_queue
+    from addt_kit.report.batch import find_inputs, queue_inputs, run_queue
     from addt_kit.report.batch_index import INDEX, refresh_index, write_index
-    from addt_kit.report.kinds import IndexRequest, kind_of
+    from addt_kit.report.kinds import IndexRequest, identify_kind
 
     copy, workers = _take_copy(options), Workers(**_take(options, Workers))
     IndexRequest(**options)  # a bad option is refused once, and not for each input
-    queue = queue_for(find_inputs(inputs, copy.out), options)
+    queue = queue_inputs(find_inputs(inputs, copy.out), options)
     if copy.supersedes and len(queue) > 1:
         raise InputError("--supersedes revises one report. Name one input.")
     jobs = workers.jobs or min(os.cpu_count() or 1, _MOST_DEFAULT_JOBS)
@@ -116,7 +116,9 @@ def report(inputs: list[Path], **options: Any) -> int:
     is_batch = len(queue) > 1 or inputs[0].is_dir()
     for attempt in attempts:
         if attempt.built:
-            if kind_of(attempt.built.results) == "study":  # a user's notebook may have its own form
+            if (
+                identify_kind(attempt.built.results) == "study"
+            ):  # a user's notebook may have its own form
                 _describe("report", attempt.built.results, batch=is_batch)
             _announce(attempt.built)
         else:
@@ -232,11 +234,11 @@ def simulate(as_json: bool, **options: Any) -> None:
 
 def tutorials(out: Path) -> int:
     """Render the tutorials as HTML."""
-    from addt_kit.report.tutorials import downloads_of, render_tutorial, tutorial_notebooks
+    from addt_kit.report.tutorials import list_downloads, render_tutorial, tutorial_notebooks
 
     notebooks, written, skipped = tutorial_notebooks(), [], []
     for notebook in notebooks:
-        for address in downloads_of(notebook):
+        for address in list_downloads(notebook):
             complain(
                 f"{notebook.name} will download its published data from {address}. To use a copy "
                 "of your own, set ADDT_KIT_DATA to its folder."

@@ -9,7 +9,7 @@ Examples
 --------
 >>> import addt_kit as ak
 >>> analysis = ak.analyse(ak.datasets.example(), method="traditional")
->>> "133.8 °C" in ak.report.Report.of_analyses([analysis], {}, {}).render("page_one")
+>>> "133.8 °C" in ak.report.Report.from_analyses([analysis], {}, {}).render("page_one")
 True
 """
 

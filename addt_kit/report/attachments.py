@@ -23,7 +23,7 @@ from addt_kit.data.dataset import ABOVE, BELOW, EXACT, AgeingData
 from addt_kit.data.mission import MissionProfile
 from addt_kit.data.origin import Caution, Excluded, LoggedPull, Omission, Origin, TooEarlyError
 from addt_kit.errors import Reason
-from addt_kit.report.safe_csv import csv_bytes, unguarded
+from addt_kit.report.safe_csv import csv_bytes, unguard
 from addt_kit.standards.endurance import Control, Endurance
 from addt_kit.strict_json import Json, plain
 
@@ -35,8 +35,10 @@ _ALWAYS = ("row", "celsius", "hours", "response", "censoring")
 _OPTIONAL = ("humidity", "count", "sd")
 
 
-def case_of(analysis: Analysis) -> Case:
-    """What gives this analysis again."""
+def to_case(analysis: Analysis | Case | Waiting) -> Case | Waiting:
+    """Return what gives this analysis again."""
+    if not isinstance(analysis, Analysis):
+        return analysis
     material = analysis.data or analysis.endurance
     return Case(analysis.name, analysis.subject, material, analysis.settings, analysis.control)
 
@@ -64,7 +66,7 @@ def specimens_csv(analyses: Iterable[Case | Waiting]) -> bytes:
     return csv_bytes([header, *rows], digits=15)
 
 
-def terms_of(case: Case | Waiting) -> Json:
+def record_terms(case: Case | Waiting) -> Json:
     """All that an analysis depends on, besides its specimens."""
     terms = {
         "name": case.name,
@@ -72,28 +74,28 @@ def terms_of(case: Case | Waiting) -> Json:
         "settings": case.settings.model_dump(),
     }
     if isinstance(case, Waiting):
-        origin, batches = _origin_terms(case.refusal.origin), asdict(case.refusal.batches)
+        origin, batches = _record_origin(case.refusal.origin), asdict(case.refusal.batches)
         return plain(terms | {"waiting": origin | {"batches": batches}})
-    control = case.control and _material_terms(case.control.endurance) | {"rti": case.control.rti}
-    return plain(terms | {CANDIDATE: _material_terms(case.data), CONTROL: control})
+    control = case.control and _record_material(case.control.endurance) | {"rti": case.control.rti}
+    return plain(terms | {CANDIDATE: _record_material(case.data), CONTROL: control})
 
 
-def _material_terms(material: AgeingData | Endurance) -> Json:
+def _record_material(material: AgeingData | Endurance) -> Json:
     if isinstance(material, AgeingData):
-        return {"data": _data_terms(material)}
+        return {"data": _record_data(material)}
     end = material.end_point
     terms = {"name": material.name, "retention": end.retention, "limit": end.limit}
     if material.data is None:
         return terms | {"lives": list(material.lives.items())}
-    return terms | {"data": _data_terms(material.data)}
+    return terms | {"data": _record_data(material.data)}
 
 
-def _data_terms(data: AgeingData) -> Json:
+def _record_data(data: AgeingData) -> Json:
     labels = ("name", "response_name", "response_unit", "baseline")
-    return {"labels": {name: getattr(data, name) for name in labels}} | _origin_terms(data.origin)
+    return {"labels": {name: getattr(data, name) for name in labels}} | _record_origin(data.origin)
 
 
-def _origin_terms(origin: Origin) -> Json:
+def _record_origin(origin: Origin) -> Json:
     """Only the fields that are named here, so that a new one does not travel unnoticed."""
 
     def pulls(logged: Iterable[LoggedPull]) -> list[Json]:
@@ -111,7 +113,7 @@ def _origin_terms(origin: Origin) -> Json:
     }
 
 
-def _origin(terms: Json) -> Origin:
+def _restore_origin(terms: Json) -> Origin:
     def excluded(stated: Json) -> Excluded:
         known: Json = {key: math.nan if value is None else value for key, value in stated.items()}
         return Excluded(**known)
@@ -125,7 +127,7 @@ def _origin(terms: Json) -> Origin:
     started = terms.get("started", ())
     return Origin(
         **facts | {"cautions": cautions},
-        omitted=tuple(Omission(**each) for each in terms["omitted"]),
+        omitted=tuple(Omission(**omission) for omission in terms["omitted"]),
         excluded=tuple(map(excluded, terms["excluded"])),
         pending=pulls("pending"),
         dated=pulls("dated"),
@@ -137,48 +139,50 @@ def _with_nan(stated: Json, key: str) -> Json:
     return stated | {key: math.nan} if stated[key] is None else stated
 
 
-def _refusal(terms: Json) -> TooEarlyError:
+def _restore_refusal(terms: Json) -> TooEarlyError:
     columns: Json = {
         name: None if values is None else np.array(values, int if name == "size" else float)
         for name, values in terms["batches"].items()
     }
     refusal = TooEarlyError("Fewer than two ovens have results.")
-    refusal.origin, refusal.batches = _origin(terms), Batches(**columns)
+    refusal.origin, refusal.batches = _restore_origin(terms), Batches(**columns)
     return refusal
 
 
-def recorded_cases(terms: Sequence[Json], specimens: bytes) -> list[Case | Waiting]:
-    """The reverse of `terms_of` and `specimens_csv`."""
+def restore_cases(terms: Sequence[Json], specimens: bytes) -> list[Case | Waiting]:
+    """The reverse of `record_terms` and `specimens_csv`."""
     entries = defaultdict(list)
     for entry in csv.DictReader(io.StringIO(specimens.decode("utf-8-sig"), newline="")):
         entries[int(entry["analysis"]), entry["role"]].append(entry)
     cases: list[Case | Waiting] = []
-    for number, each in enumerate(terms, 1):
-        name, subject = each["name"], Subject(**each["subject"])
-        settings = Settings(**each["settings"])
-        if "waiting" in each:
-            cases.append(Waiting(name, subject, settings, _refusal(each["waiting"])))
+    for number, case in enumerate(terms, 1):
+        name, subject = case["name"], Subject(**case["subject"])
+        settings = Settings(**case["settings"])
+        if "waiting" in case:
+            cases.append(Waiting(name, subject, settings, _restore_refusal(case["waiting"])))
             continue
-        own = _material(each[CANDIDATE], entries[number, CANDIDATE])
+        own = _restore_material(case[CANDIDATE], entries[number, CANDIDATE])
         control = None
-        if stated := each[CONTROL]:
-            material = _material(stated, entries[number, CONTROL])
+        if stated := case[CONTROL]:
+            material = _restore_material(stated, entries[number, CONTROL])
             assert isinstance(material, Endurance)
             control = Control(material, stated["rti"])
         cases.append(Case(name, subject, own, settings, control))
     return cases
 
 
-def _material(terms: Json, entries: list[Json]) -> AgeingData | Endurance:
+def _restore_material(terms: Json, entries: list[Json]) -> AgeingData | Endurance:
     if "name" not in terms:
-        return data_of(entries, terms["data"])
+        return _restore_data(entries, terms["data"])
     end = terms["retention"], terms["limit"]
     if "lives" in terms:
         return Endurance.supplied(terms["name"], dict(terms["lives"]), *end)
-    return replace(Endurance.measured(data_of(entries, terms["data"]), *end), name=terms["name"])
+    return replace(
+        Endurance.measured(_restore_data(entries, terms["data"]), *end), name=terms["name"]
+    )
 
 
-def data_of(entries: Sequence[Json], terms: Json) -> AgeingData:
+def _restore_data(entries: Sequence[Json], terms: Json) -> AgeingData:
     """From rows with the columns of `AgeingData.to_frame`, as text or as numbers."""
 
     def column(name: str) -> list[float]:
@@ -188,13 +192,17 @@ def data_of(entries: Sequence[Json], terms: Json) -> AgeingData:
     arrays: Json = {name: column(name) for name in ("celsius", "hours", "response", *given)}
     censoring = [_CENSORING[entry["censoring"]] for entry in entries]
     data = AgeingData.from_arrays(
-        **arrays, censoring=censoring, rows=column("row"), origin=_origin(terms), **terms["labels"]
+        **arrays,
+        censoring=censoring,
+        rows=column("row"),
+        origin=_restore_origin(terms),
+        **terms["labels"],
     )
-    remarks = [unguarded(entry.get("remark") or "") for entry in entries]
+    remarks = [unguard(entry.get("remark") or "") for entry in entries]
     return replace(data, remarks=np.array(remarks, object)) if any(remarks) else data
 
 
-def recorded_profile(terms: Json) -> MissionProfile:
+def restore_profile(terms: Json) -> MissionProfile:
     """From a profile's fields as JSON."""
     celsius, share = np.array(terms["celsius"], float), np.array(terms["share"], float)
     humidity = None if terms["humidity"] is None else np.array(terms["humidity"], float)

@@ -71,7 +71,7 @@ def _walk(folder: Path, out: Path) -> Iterable[Path]:
             yield path
 
 
-def queue_for(paths: list[Path], options: Mapping[str, Any]) -> list[QueuedJob]:
+def queue_inputs(paths: list[Path], options: Mapping[str, Any]) -> list[QueuedJob]:
     """Namesakes are told apart by their folder, then their suffix, whatever their order."""
     names = {path: folder_name(path) for path in paths}
     for detail in (

@@ -1,9 +1,7 @@
 """The index page and the summary CSV of a batch, made from the report folders that are there."""
 
 import json
-import os
 from collections.abc import Iterable, Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from urllib.parse import quote
@@ -18,6 +16,7 @@ from addt_kit.report.folder import (
     is_own,
     is_replaceable,
     locked,
+    relative_path,
     replace_file,
     seal,
     seal_page,
@@ -59,7 +58,7 @@ class Outcome:
     failure: str = ""
 
 
-def rows_of(folder: Path, status: str) -> list[Json]:
+def summarise_report(folder: Path, status: str) -> list[Json]:
     """A row for each analysis. Plans and the other kinds of report have none."""
     manifest = read_manifest(folder)
     if manifest["kind"] not in ANALYSES:
@@ -76,14 +75,14 @@ def rows_of(folder: Path, status: str) -> list[Json]:
     if RESULTS in manifest["outputs"]:
         results = migrate_results(json.loads((folder / RESULTS).read_bytes()))
     rows = [
-        {key: each[key] for key in ("target_hours", "retention", "limit")}
-        | (each["rating"] or {})
-        | {method: result["ti"] for method, result in each["methods"].items()}
-        | {"analysis": each["name"], "cautions": len(each["warnings"])}
-        | {"message": " ".join(warning["message"] for warning in each["warnings"])}
-        | each["headline"]
+        {key: analysis[key] for key in ("target_hours", "retention", "limit")}
+        | (analysis["rating"] or {})
+        | {method: result["ti"] for method, result in analysis["methods"].items()}
+        | {"analysis": analysis["name"], "cautions": len(analysis["warnings"])}
+        | {"message": " ".join(warning["message"] for warning in analysis["warnings"])}
+        | analysis["headline"]
         | start
-        for each in results.get("analyses", [])
+        for analysis in results.get("analyses", [])
     ]
     return [{column: row.get(column) for column in _COLUMNS} for row in rows or [start]]
 
@@ -101,7 +100,7 @@ def _folder_rows(folder: Path, status: str, inputs: Iterable[Path]) -> list[Json
         return [_without_figures(folder, folder.name, "altered", message)]
     if manifest["versions"]["addt_kit"] != __version__:
         status = "other version"
-    if not (rows := rows_of(folder, status)):
+    if not (rows := summarise_report(folder, status)):
         return []
     source, hashes = rows[0]["input"], manifest["inputs"].values()
     if successor := rows[0]["superseded_by"]:
@@ -141,16 +140,9 @@ def _for_page(row: Json) -> Json:
     }
 
 
-def _path_from(out: Path, path: Path) -> str:
-    """Relative, so that data and reports can be moved together."""
-    with suppress(ValueError):  # Windows has no relative path to another drive
-        return Path(os.path.relpath(path.resolve(), out.resolve())).as_posix()
-    return path.resolve().as_posix()
-
-
 def _record_outcomes(out: Path, earlier: Json, outcomes: Sequence[Outcome]) -> Json:
     """A failure stands until its input succeeds, or both the input and its report have gone."""
-    mended = {_path_from(out, outcome.source) for outcome in outcomes if not outcome.failure}
+    mended = {relative_path(out, outcome.source) for outcome in outcomes if not outcome.failure}
     reports = {
         name: entry | {"failure": ""} if entry["source"] in mended else entry
         for name, entry in earlier.items()
@@ -158,9 +150,9 @@ def _record_outcomes(out: Path, earlier: Json, outcomes: Sequence[Outcome]) -> J
     }
     for outcome in outcomes:
         entry = reports.setdefault(outcome.name, {})
-        entry |= {"source": _path_from(out, outcome.source), "failure": outcome.failure}
+        entry |= {"source": relative_path(out, outcome.source), "failure": outcome.failure}
         if not outcome.failure:
-            entry["inputs"] = [_path_from(out, path) for path in outcome.inputs]
+            entry["inputs"] = [relative_path(out, path) for path in outcome.inputs]
     return reports
 
 

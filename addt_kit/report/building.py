@@ -24,7 +24,7 @@ from addt_kit.errors import AddtError, InputError, ReportError
 from addt_kit.options import Copy
 from addt_kit.reading.files import read_bytes
 from addt_kit.report import clock, kernel, workbook
-from addt_kit.report.batch_index import Outcome, refresh_index, rows_of
+from addt_kit.report.batch_index import Outcome, refresh_index, summarise_report
 from addt_kit.report.export.cells import linked_pictures, tags_of
 from addt_kit.report.export.document import Document
 from addt_kit.report.export.pdf import compile_pdf
@@ -41,13 +41,13 @@ from addt_kit.report.manifest import (
     as_stored,
     describe_contents,
     file_sha256,
-    files_in,
     fingerprint,
+    list_files,
     sha256,
     write_manifest,
 )
 from addt_kit.report.outputs import FILES_MIME, Attachment
-from addt_kit.report.request import Job, attached_files, recorded_report
+from addt_kit.report.request import Job, attached_files, read_recorded_report
 from addt_kit.report.templating import list_templates, locate_templates
 from addt_kit.report.verification.documents import read_page
 from addt_kit.resources import bundled
@@ -126,7 +126,7 @@ class Built(Tabular):
         """A row per analysis, with the columns of a batch's summary.csv."""
         import pandas as pd
 
-        return pd.DataFrame(rows_of(self.folder, self.status))
+        return pd.DataFrame(summarise_report(self.folder, self.status))
 
     def _title(self) -> str:
         return f"{self.pdf}: {self.status}"
@@ -135,7 +135,7 @@ class Built(Tabular):
         return self.to_frame()[["analysis", "label", "ti", "lower", "upper", "cautions"]]
 
     def _remarks(self) -> list[str]:
-        attached = (f"Attached to the PDF, though not analysed: {each}" for each in self.disclosed)
+        attached = (f"Attached to the PDF, though not analysed: {part}" for part in self.disclosed)
         return [*attached, *self.remarks]
 
 
@@ -235,10 +235,12 @@ def build_report(
     notebook = kernel.load(source)
     options = options.replace(template=options.template or templates_named_in(notebook, source))
     inputs = {
-        f"{INPUTS}/{encodable(name)}": read_bytes(content) if isinstance(content, Path) else content
+        f"{INPUTS}/{make_encodable(name)}": read_bytes(content)
+        if isinstance(content, Path)
+        else content
         for name, content in job.inputs.items()
     }
-    pictures = pictures_of(notebook, source)
+    pictures = collect_pictures(notebook, source)
     made_from = describe_making(job, options, notebook, source, inputs, pictures)
     kernel.require_parameters(notebook, list(made_from["parameters"]), source)
     folder = _destination(job.name, options, made_from)
@@ -248,7 +250,7 @@ def build_report(
             built = replace(built, up_to_date=True)
         else:
             folder.require_free(options.force, revisable=job.kind in ANALYSES)
-            _write(folder.staging, inputs | pictures | own_wording(options.template))
+            _write(folder.staging, inputs | pictures | collect_own_wording(options.template))
             with _writing_to(None):
                 executed = _execute(notebook, made_from["parameters"], folder, progress, stop)
                 outputs = render_outputs(executed, job, made_from, folder.staging, options.template)
@@ -346,12 +348,12 @@ def templates_named_in(notebook: NotebookNode, source: Path) -> Path | None:
     return locate_templates(named["folder"], source.parent) if named else None
 
 
-def encodable(text: str) -> str:
+def make_encodable(text: str) -> str:
     """A file's name may be in another encoding than the system's, and no notebook can hold that."""
     return re.sub("[\ud800-\udfff]", lambda byte: text_of(byte[0]) or " ", text)
 
 
-def pictures_of(notebook: NotebookNode, source: Path) -> dict[str, bytes]:
+def collect_pictures(notebook: NotebookNode, source: Path) -> dict[str, bytes]:
     """They keep their names in the folder, so that the stored notebook shows them too."""
     pictures = linked_pictures(notebook, source.parent)
     for name in pictures:
@@ -376,7 +378,7 @@ def describe_making(
     asked: Json = {"brief": True} if options.brief else {}
     if "attach" in options.given():
         asked["attach"] = options.attach
-    if own_wording(options.template):
+    if collect_own_wording(options.template):
         asked["template"] = TEMPLATES
     elif templates_named_in(notebook, source):  # they are unchanged, and so are not copied
         asked["template"] = None
@@ -392,7 +394,7 @@ def describe_making(
     made_from = {
         "created": clock.now().isoformat(),
         "kind": job.kind,
-        "parameters": json.loads(encodable(parameters)),
+        "parameters": json.loads(make_encodable(parameters)),
         "inputs": hashes,
         "notebook": {"name": source.name, "sha256": notebook_hash},
         "templates": templates,
@@ -403,7 +405,7 @@ def describe_making(
     return made_from
 
 
-def own_wording(folder: Path | None) -> dict[str, bytes]:
+def collect_own_wording(folder: Path | None) -> dict[str, bytes]:
     """The user's templates that the notebook itself renders, by their names in the report's folder.
 
     They are copied there, so that the stored notebook names no path outside it, and can run again.
@@ -462,7 +464,7 @@ def _refuse_whole_inputs(document: Document, parameters: Json) -> None:
 
 
 def _describe_folder(outputs: dict[str, bytes], made_from: Json, staging: Path) -> str:
-    written = (name for name in files_in(staging) if name not in made_from["inputs"])
+    written = (name for name in list_files(staging) if name not in made_from["inputs"])
     hashes = {name: file_sha256(staging / name) for name in written}
     hashes |= {name: sha256(content) for name, content in outputs.items()}
     return describe_contents(made_from["created"], fingerprint(made_from), hashes)
@@ -471,7 +473,7 @@ def _describe_folder(outputs: dict[str, bytes], made_from: Json, staging: Path) 
 def _workbook(
     results: bytes, notebook: NotebookNode, job: Job, made_from: Json, staging: Path
 ) -> bytes:
-    recorded = recorded_report(notebook, staging, made_from["inputs"])
+    recorded = read_recorded_report(notebook, staging, made_from["inputs"])
     kind = KINDS[recorded.kind if recorded else job.kind]
     cases = job.cases
     if recorded and kind.lists_specimens:

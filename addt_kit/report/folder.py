@@ -24,8 +24,8 @@ from addt_kit.report.manifest import (
     PDF,
     SEAL,
     file_sha256,
-    files_in,
     intact_manifest,
+    list_files,
     sha256,
     survey,
 )
@@ -54,6 +54,13 @@ def locked(path: Path, stop: threading.Event | None = None) -> Iterator[None]:
         with suppress(OSError):  # Windows refuses, and there filelock removes it
             file.unlink()
         lock.release()
+
+
+def relative_path(folder: Path, path: Path) -> str:
+    """Return the way from `folder` to `path`, which holds when both are moved together."""
+    with suppress(ValueError):  # Windows has no relative path to another drive
+        return Path(os.path.relpath(path.resolve(), folder.resolve())).as_posix()
+    return path.resolve().as_posix()
 
 
 def require_folder(out: Path) -> None:
@@ -132,11 +139,7 @@ class ReportFolder:
 
     def mark_superseded(self, successor: Path, reason: str) -> None:
         """The note stands beside the folder, which must stay as it was issued."""
-        name = successor.name
-        with suppress(ValueError):  # Windows has no relative path to another drive
-            name = Path(
-                os.path.relpath(successor.resolve(), self._real.resolve().parent)
-            ).as_posix()
+        name = relative_path(self._real.resolve().parent, successor)
         entry = (
             f"{_SUPERSEDED_BY}{name}\nReason: {text_of(reason)}\n"
             f"SHA-256 of the superseded {MANIFEST}: {file_sha256(self.path / MANIFEST)}"
@@ -183,7 +186,7 @@ class ReportFolder:
 
     def _require_closed(self) -> None:
         """Some file systems move a folder whose file is open, but then cannot remove it."""
-        for name in files_in(self._real) if os.name == "nt" else ():
+        for name in list_files(self._real) if os.name == "nt" else ():
             try:
                 (self._real / name).rename(self._real / name)
             except PermissionError:
@@ -194,7 +197,7 @@ class ReportFolder:
 
     def publish(self) -> Kept | None:
         """Swap the staging folder in. An altered, signed or superseded report is moved aside."""
-        for name in files_in(self.staging):
+        for name in list_files(self.staging):
             with (self.staging / name).open("r+b") as stream:
                 os.fsync(stream.fileno())
         kept = self._make_room() if self._real.exists() else None

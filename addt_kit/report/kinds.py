@@ -281,7 +281,7 @@ class LifeRequest(DataRequest, LifeQuestion):
     @classmethod
     def recompute(cls, stored: StoredReport) -> Recomputed:
         if isinstance(profile := stored.parameters.get("profile"), dict):
-            profile = attachments.recorded_profile(profile)
+            profile = attachments.restore_profile(profile)
         elif profile and not typed_steps(profile):
             profile = stored.input(profile)
         return super().recompute(
@@ -426,7 +426,7 @@ KINDS: dict[str, type[Request]] = {request.kind: request for request in _REQUEST
 ANALYSES = ("analysis", "study")  # the kinds that state an index or a rating
 
 
-def kind_of(results: Json) -> str | None:
+def identify_kind(results: Json) -> str | None:
     """Return the kind of report that has results of this form, or None for a user's own form."""
     first: Json = next(iter(results.get("analyses") or ()), {})
     marks = {"comparisons": "comparison", "proposed": "plan", "cells": "simulation"}
@@ -434,7 +434,7 @@ def kind_of(results: Json) -> str | None:
     return next((kind for key, kind in marks.items() if key in results or key in first), None)
 
 
-def question_of(kind: str, settings: Json, files: Mapping[str, str | Path]) -> Json:
+def record_question(kind: str, settings: Json, files: Mapping[str, str | Path]) -> Json:
     """Return those of a notebook's settings that give its results from the cases alone. A
     profile's file becomes its steps."""
     asked = {name: settings[name] for name in KINDS[kind].question if name in settings}

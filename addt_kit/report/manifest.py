@@ -98,7 +98,7 @@ def _every_file(folder: Path) -> Iterator[str]:
             yield path.name
 
 
-def files_in(folder: Path) -> Iterator[str]:
+def list_files(folder: Path) -> Iterator[str]:
     """Names with forward slashes, less what viewers leave. A link is listed, and never followed."""
     return (name for name in _every_file(folder) if not _is_litter(name))
 
@@ -144,7 +144,7 @@ def describe_contents(created: str, made_from: str, outputs: dict[str, str]) -> 
 
 def write_manifest(folder: Path, made_from: Json, seed: int | None) -> None:
     """`made_from` is what `describe_making` returns."""
-    names = [name for name in files_in(folder) if name not in made_from["inputs"]]
+    names = [name for name in list_files(folder) if name not in made_from["inputs"]]
     manifest = {
         "schema": _SCHEMA,
         "fingerprint": fingerprint(made_from),
@@ -296,7 +296,7 @@ def as_stored(notebook: "NotebookNode", parameters: Json, python: str) -> bytes:
 
 def _whole_numbers(value: Any) -> Any:
     if isinstance(value, dict):
-        return {key: _whole_numbers(each) for key, each in value.items()}
+        return {key: _whole_numbers(item) for key, item in value.items()}
     if isinstance(value, list):
         return list(map(_whole_numbers, value))
     return int(value) if isinstance(value, float) and value.is_integer() else value

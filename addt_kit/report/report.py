@@ -4,10 +4,10 @@ import io
 import json
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, Self, cast
 
 from markupsafe import Markup
 
@@ -16,7 +16,7 @@ from addt_kit.analysis.records import results_of
 from addt_kit.analysis.study import Case, Study, Waiting
 from addt_kit.data.text import text_of
 from addt_kit.errors import InputError
-from addt_kit.options import Copy, Identification, Output
+from addt_kit.options import Copy, Identification
 from addt_kit.planning.plan import AgeingPlan
 from addt_kit.plots.style import STYLE_FILE, use_style_file
 from addt_kit.programme.status import Status
@@ -24,12 +24,12 @@ from addt_kit.reading.files import read_bytes
 from addt_kit.report import clock
 from addt_kit.report.attachments import (
     SPECIMENS,
-    case_of,
     for_customer,
+    record_terms,
     specimens_csv,
-    terms_of,
+    to_case,
 )
-from addt_kit.report.kinds import DataRequest, kind_of, question_of
+from addt_kit.report.kinds import DataRequest, identify_kind, record_question
 from addt_kit.report.manifest import INPUTS, LABORATORY, RECIPE, RESULTS, sha256, versions
 from addt_kit.report.outputs import Attachment, display_files, display_html
 from addt_kit.report.request import Request
@@ -54,7 +54,7 @@ _SIMULATED = "Simulated data: no real material was tested."
 class Report:
     """A report's results, what they rest on, and which of that travels with the PDF.
 
-    Make one with `of_request`, and `show` its sections, of which the last is "end".
+    Make one with `from_request`, and `show` its sections, of which the last is "end".
 
     Attributes
     ----------
@@ -91,7 +91,7 @@ class Report:
     >>> import addt_kit as ak
     >>> file = ak.report.EXAMPLES / "polyamide.csv"
     >>> analysis = ak.analyse(ak.read(file), method="traditional")
-    >>> source = ak.report.Report.of_analyses([analysis], {file.name: file}, {}, brief=True)
+    >>> source = ak.report.Report.from_analyses([analysis], {file.name: file}, {}, brief=True)
     >>> source.attach, source.discreet
     ('specimens', True)
     """
@@ -111,7 +111,7 @@ class Report:
     template: Path | None = None
 
     @classmethod
-    def of_request(
+    def from_request(
         cls,
         request: Request,
         outcome: Any,
@@ -132,45 +132,48 @@ class Report:
         brief, attach, supersedes, template
             The report notebooks' parameters of these names.
         """
-        report = cls.of(
+        return cls.from_analyses(
+            request.cases_behind(outcome),
             request.files,
             request.stated(outcome),
             request.record(outcome),
+            brief=brief,
             attach=attach,
-            analyses=request.cases_behind(outcome),
+            supersedes=supersedes,
             study=request.programme if isinstance(request, DataRequest) else None,
             template=template,
         )
-        return replace(report, brief=Copy(brief=brief).brief, supersedes=supersedes)
 
     @classmethod
-    def of(
+    def from_analyses(
         cls,
+        analyses: Sequence[Analysis | Case | Waiting],
         files: Mapping[str, str | Path],
         settings: Json,
-        results: Json,
+        results: Json | None = None,
         *,
+        brief: bool = False,
         attach: str | None = None,
-        analyses: Sequence[Analysis | Case | Waiting] = (),
+        supersedes: Json | None = None,
         study: Study | None = None,
         kind: str | None = None,
         template: str | Path | None = None,
     ) -> Self:
-        """For any kind of report.
+        """Return the report of analyses that you have made yourself.
 
         Parameters
         ----------
+        analyses : sequence of Analysis
+            Those that the results follow from. Their specimens and settings are attached.
         files : mapping
             The path of each input, by the name to show.
         settings : dict
             The settings to print. They must include the question, such as a life's `at`.
-        results : dict
-            What results.json is to hold. Unless the inputs are attached, the PDF's copy loses the
-            reader's notes and the analyst's remedies.
-        attach : {"specimens", "inputs", "none"}, optional
-            What the PDF carries. Without it, the specimens analysed.
-        analyses : sequence of Analysis, optional
-            Those that the results follow from. Their specimens and settings are attached.
+        results : dict, optional
+            What results.json is to hold, if not the analyses' own results. Unless the inputs are
+            attached, the PDF's copy loses the reader's notes and the analyst's remedies.
+        brief, attach, supersedes
+            The report notebooks' parameters of these names.
         study : Study, optional
             Its ``[report]`` keys say who tested what, and give the logo and the paper.
         kind : str, optional
@@ -180,16 +183,24 @@ class Report:
         """
         folder = locate_templates(template, Path()) if template else None
         use_style_file(find_template(STYLE_FILE, folder).resolve())
-        cases = [case_of(each) if isinstance(each, Analysis) else each for each in analyses]
-        computed, recipe = kind_of(results), {}
+        if results is None:
+            results = results_of(cast(Sequence[Analysis], analyses))
+        cases = list(map(to_case, analyses))
+        computed, recipe = identify_kind(results), {}
         if computed and (cases or computed in ("plan", "simulation")):
-            question = question_of(computed, settings, files)
-            recipe = {"kind": computed, "parameters": question, "cases": list(map(terms_of, cases))}
+            question = record_question(computed, settings, files)
+            recipe = {
+                "kind": computed,
+                "parameters": question,
+                "cases": list(map(record_terms, cases)),
+            }
         return cls(
             {text_of(name): read_bytes(Path(path)) for name, path in files.items()},
             plain(settings),
             results,
-            attach=Output(attach=attach).attach,
+            brief=Copy(brief=brief).brief,
+            attach=Copy(attach=attach).attach,
+            supersedes=supersedes,
             specimens=specimens_csv(cases) if cases else b"",
             recipe=recipe,
             cases=cases,
@@ -198,43 +209,6 @@ class Report:
             kind=kind or computed or "common",
             template=folder,
         )
-
-    @classmethod
-    def of_analyses(
-        cls,
-        analyses: Sequence[Analysis],
-        files: Mapping[str, str | Path],
-        settings: Json,
-        *,
-        brief: bool = False,
-        attach: str | None = None,
-        supersedes: Json | None = None,
-        study: Study | None = None,
-        kind: str | None = None,
-        template: str | Path | None = None,
-    ) -> Self:
-        """For a report of indices or ratings.
-
-        Parameters
-        ----------
-        analyses : sequence of Analysis
-            They give the results, and the specimens to attach.
-        files, settings, study, kind, template
-            As in `of`.
-        brief, attach, supersedes
-            The report notebooks' parameters of these names.
-        """
-        source = cls.of(
-            files,
-            settings,
-            results_of(analyses),
-            attach=attach,
-            analyses=analyses,
-            study=study,
-            kind=kind,
-            template=template,
-        )
-        return replace(source, brief=Copy(brief=brief).brief, supersedes=supersedes)
 
     @property
     def discreet(self) -> bool:

@@ -10,7 +10,7 @@ import re
 import shutil
 import tempfile
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, ClassVar, Self
 
@@ -87,21 +87,23 @@ class StoredReport:
         return self.folder / name
 
 
-def from_recipe(
+def restore_report(
     recipe: Json, specimens: bytes, folder: Path, inputs: Collection[str]
 ) -> StoredReport:
     """Return a report as its notebook described it. Of `folder`, only simulated runs are read."""
-    cases = attachments.recorded_cases(recipe["cases"], specimens)
+    cases = attachments.restore_cases(recipe["cases"], specimens)
     question, kind = recipe.get("parameters", {}), recipe.get("kind", "study")
     return StoredReport(question, folder, inputs, recipe["addt_kit"], cases, kind)
 
 
-def recorded_report(notebook: Json, folder: Path, inputs: Collection[str]) -> StoredReport | None:
+def read_recorded_report(
+    notebook: Json, folder: Path, inputs: Collection[str]
+) -> StoredReport | None:
     """Return what an executed notebook really analysed, or None if it does not say."""
     recipe = json.loads(kept_file(notebook, RECIPE) or "{}")
     if "cases" not in recipe:
         return None
-    return from_recipe(recipe, kept_file(notebook, attachments.SPECIMENS) or b"", folder, inputs)
+    return restore_report(recipe, kept_file(notebook, attachments.SPECIMENS) or b"", folder, inputs)
 
 
 @dataclass(frozen=True)
@@ -110,6 +112,9 @@ class Recomputed:
     cases: Sequence[Case] = ()  # whose specimens results.xlsx lists
     skipped: tuple[str, ...] = ()  # patterns for the places in `results` that are not to be trusted
     caveat: str = ""  # a sentence that says what those are
+
+    def with_caveat(self, sentence: str) -> Self:
+        return replace(self, caveat=f"{self.caveat} {sentence}".strip())
 
 
 class Request(Options):

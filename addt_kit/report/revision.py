@@ -60,9 +60,9 @@ def describe_superseded(folder: Path, reason: str, job: Job, inputs: dict[str, s
         old_study = IndexRequest.from_stored(stored).programme
     assert job.study
     about = (study.content.report.model_dump() for study in (old_study, job.study))
-    reworded = _differing("Report: {}", *(each | {"revision": ""} for each in about))
+    about_changes = _list_differences("Report: {}", *(keys | {"revision": ""} for keys in about))
     old_figures = figures(json.loads((folder / RESULTS).read_bytes()))
-    pairs = _continued(old_cases, job.cases)
+    pairs = _pair_cases(old_cases, job.cases)
     if not old_cases:  # its inputs are refused today, so only names can tell
         continued = {case.name: case.name for case in job.cases if case.name in old_figures}
     else:
@@ -71,7 +71,7 @@ def describe_superseded(folder: Path, reason: str, job: Job, inputs: dict[str, s
     changes = [
         *([("Analyses withdrawn", str(withdrawn), MISSING)] if withdrawn else []),
         *_case_changes(pairs),
-        *((what, was if was == MISSING else _OTHER, has) for what, was, has in reworded),
+        *((what, was if was == MISSING else _OTHER, has) for what, was, has in about_changes),
         *_input_changes(manifest["inputs"], inputs),
     ]
     return {
@@ -93,29 +93,29 @@ def _input_changes(old: dict[str, str], new: dict[str, str]) -> Iterator[Change]
         }
         for side in (old, new)
     )
-    yield from _differing("Input file: {}", {name: before.get(name) for name in now}, now)
+    yield from _list_differences("Input file: {}", {name: before.get(name) for name in now}, now)
     if dropped := before.keys() - now.keys():
         yield "Input files no longer used", str(len(dropped)), MISSING
 
 
-def _differing(label: str, old: Json, new: Json) -> Iterator[Change]:
+def _list_differences(label: str, old: Json, new: Json) -> Iterator[Change]:
     before, now = dict(leaves(plain(old))), dict(leaves(plain(new)))
     for key in before | now:
-        if (was := _worded(before.get(key))) != (has := _worded(now.get(key))):
-            yield label.format(key), _short(was), _short(has)
+        if (was := _format_value(before.get(key))) != (has := _format_value(now.get(key))):
+            yield label.format(key), _shorten(was), _shorten(has)
 
 
-def _worded(value: object) -> str:
+def _format_value(value: object) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
     return as_given(value) if isinstance(value, int | float) else str(value or MISSING)
 
 
-def _short(text: str) -> str:
+def _shorten(text: str) -> str:
     return text if len(text) <= _MOST_CHARACTERS else f"{text[: _MOST_CHARACTERS - 1]}…"
 
 
-def _continued(old: Sequence[Case], new: Sequence[Case]) -> list[tuple[Case, Case]]:
+def _pair_cases(old: Sequence[Case], new: Sequence[Case]) -> list[tuple[Case, Case]]:
     """Each earlier analysis with its revision. A lone one may have been renamed."""
     earlier = {case.name: case for case in old}
     pairs = [(earlier[case.name], case) for case in new if case.name in earlier]
@@ -129,7 +129,7 @@ def _is_same_material(old: AgeingData | Endurance, new: AgeingData | Endurance) 
     def results(material: AgeingData | Endurance) -> Counter[str]:
         data = material if isinstance(material, AgeingData) else material.data
         if data is not None:
-            return _tested(data)
+            return _count_specimens(data)
         assert isinstance(material, Endurance)
         return Counter(map(str, material.lives.items()))
 
@@ -140,53 +140,58 @@ def _case_changes(pairs: Sequence[tuple[Case, Case]]) -> Iterator[Change]:
     """A change that every analysis shares is listed once. The results show added analyses."""
     affected = defaultdict(list)
     for before, now in pairs:
-        terms, control = _settings(before), before.control
+        terms, control = _describe_settings(before), before.control
         if control and not (
             now.control and _is_same_material(control.endurance, now.control.endurance)
         ):
             before = replace(before, control=None)
             terms["control"] = {"name": _OTHER}
-        settings = _differing("Setting: {}", terms, _settings(now))
+        settings = _list_differences("Setting: {}", terms, _describe_settings(now))
         for change in (*_specimen_changes(before, now), *settings):
             affected[change].append(now.name)
     for (what, was, has), names in affected.items():
         yield what if len(names) == len(pairs) else f"{'; '.join(names)}. {what}", was, has
 
 
-def _settings(case: Case) -> Json:
-    found: Json = case.settings.stated()
-    found["service_celsius"] = listed(map(as_given, case.settings.service_celsius))
+def _describe_settings(case: Case) -> Json:
+    terms: Json = case.settings.stated()
+    terms["service_celsius"] = listed(map(as_given, case.settings.service_celsius))
     if isinstance(case.data, AgeingData):
-        found["baseline"] = case.data.baseline
+        terms["baseline"] = case.data.baseline
     else:
-        found["lives"] = {as_given(celsius): life for celsius, life in case.data.lives.items()}
+        terms["lives"] = {as_given(celsius): life for celsius, life in case.data.lives.items()}
     if control := case.control:
         material = control.endurance
-        found["control"] = {"name": material.name, "rti": control.rti}
+        terms["control"] = {"name": material.name, "rti": control.rti}
         if material.data is None:
-            found["control"]["lives"] = {as_given(c): life for c, life in material.lives.items()}
-        if material.end_point.retention != found["retention"]:
-            found["control"]["end point"] = material.end_point.describe()
-    return found
+            terms["control"]["lives"] = {as_given(c): life for c, life in material.lives.items()}
+        if material.end_point.retention != terms["retention"]:
+            terms["control"]["end point"] = material.end_point.describe()
+    return terms
 
 
-def _specimen(celsius: float, hours: float, response: float) -> str:
+def _describe_specimen(celsius: float, hours: float, response: float) -> str:
     where = f"{oven(celsius)}, {as_given(round(hours, 3))} h" if hours > 0 else "unaged"
     return f"{as_given(response)} ({where})" if not math.isnan(response) else MISSING
 
 
-def _tested(data: AgeingData) -> Counter[str]:
+def _count_specimens(data: AgeingData) -> Counter[str]:
     """Without their rows, which move when one is inserted. Excluded specimens count too."""
     signs = [{0: "", 1: ">", -1: "<"}[flag] for flag in data.censoring.tolist()]
-    entries = map(_specimen, data.celsius, data.hours, data.response)
-    gone = (_specimen(each.celsius, each.hours, each.response) for each in data.origin.excluded)
+    entries = map(_describe_specimen, data.celsius, data.hours, data.response)
+    gone = (
+        _describe_specimen(specimen.celsius, specimen.hours, specimen.response)
+        for specimen in data.origin.excluded
+    )
     return Counter([*map(str.__add__, signs, entries), *gone])
 
 
 def _exclusions(data: AgeingData) -> dict[str, str]:
     return {
-        _specimen(each.celsius, each.hours, each.response): f"excluded: {each.reason}"
-        for each in data.origin.excluded
+        _describe_specimen(
+            specimen.celsius, specimen.hours, specimen.response
+        ): f"excluded: {specimen.reason}"
+        for specimen in data.origin.excluded
     }
 
 
@@ -196,19 +201,19 @@ def _specimen_changes(old: Case, new: Case) -> Iterator[Change]:
         if (before := earlier.get(role)) is None:
             continue
         whose = "Control's specimen" if role == CONTROL else "Specimen"
-        was, has = _tested(before), _tested(now)
+        was, has = _count_specimens(before), _count_specimens(now)
         if was != has:
-            yield f"{whose}s", _some(was - has), _some(has - was)
+            yield f"{whose}s", _list_specimens(was - has), _list_specimens(has - was)
         dropped, drops = _exclusions(before), _exclusions(now)
         for specimen in dropped | drops:
             if dropped.get(specimen) == drops.get(specimen) or specimen not in has:
                 continue
             then = dropped.get(specimen, "included" if specimen in was else MISSING)
             today = drops.get(specimen, "included")
-            yield f"{whose} {specimen}", _short(then), _short(today)
+            yield f"{whose} {specimen}", _shorten(then), _shorten(today)
 
 
-def _some(specimens: Counter[str]) -> str:
+def _list_specimens(specimens: Counter[str]) -> str:
     entries = list(specimens.elements())
     if len(entries) > _MOST_SPECIMENS:
         return counted(len(entries), "specimen")

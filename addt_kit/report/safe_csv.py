@@ -15,7 +15,7 @@ def _safe(cell: object, digits: int) -> object:
     return cell
 
 
-def unguarded(cell: str) -> str:
+def unguard(cell: str) -> str:
     """A cell of `csv_bytes` as it was given."""
     return cell[1:] if cell.startswith("'") and _safe(cell[1:], 0) == cell else cell
 

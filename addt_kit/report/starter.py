@@ -8,7 +8,7 @@ from openpyxl import Workbook
 from openpyxl.styles import Font
 
 from addt_kit.errors import InputError
-from addt_kit.report.manifest import files_in
+from addt_kit.report.manifest import list_files
 from addt_kit.resources import bundled
 
 _NAMING_THE_TEMPLATES = (b"template = None", rb"template = \"templates\"")  # in a notebook's JSON
@@ -49,7 +49,7 @@ def _blank_workbook() -> bytes:
 
 
 def _copies(source: Path, target: str, *suffixes: str) -> dict[str, bytes]:
-    names = (name for name in files_in(source) if name.endswith(suffixes))
+    names = (name for name in list_files(source) if name.endswith(suffixes))
     return {f"{target}/{name}": (source / name).read_bytes() for name in names}
 
 

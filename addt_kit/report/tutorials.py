@@ -20,7 +20,7 @@ def tutorial_notebooks() -> list[Path]:
     return sorted((bundled("notebooks") / "tutorials").glob("*.ipynb"))
 
 
-def downloads_of(path: Path) -> list[str]:
+def list_downloads(path: Path) -> list[str]:
     """The addresses that running the tutorial would fetch. Its metadata names its data."""
     names = kernel.load(path).metadata.get("addt_kit", {}).get("published_data", [])
     try:

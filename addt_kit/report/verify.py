@@ -39,8 +39,8 @@ from addt_kit.report.request import (
     Request,
     StoredReport,
     attached_files,
-    from_recipe,
-    recorded_report,
+    read_recorded_report,
+    restore_report,
 )
 from addt_kit.report.verification import Verification
 from addt_kit.report.verification.agreement import check_results
@@ -110,10 +110,10 @@ def verify(folder: StrPath, *, trust: StrPath | Iterable[StrPath] = ()) -> Verif
     signed = {path.name: content} if content[len(first) :].strip() else {}
     try:
         with _failing("The results cannot be recomputed"):
-            found = _examine_pdf(path.name, read_pdf(first))
+            outcome = _examine_pdf(path.name, read_pdf(first))
     except ReportError as error:
-        found = Verification([str(error)])
-    return found + check_signatures(signed, anchors) + Verification([], [_MAY_BE_REVISED])
+        outcome = Verification([str(error)])
+    return outcome + check_signatures(signed, anchors) + Verification([], [_MAY_BE_REVISED])
 
 
 @contextmanager
@@ -131,16 +131,16 @@ def examine_folder(
     folder: Path, anchors: Sequence[object] = ()
 ) -> tuple[Verification, Sequence[Case]]:
     """With the analyses that the report's results were recomputed from."""
-    found = Verification()
+    outcome = Verification()
     try:
         manifest = read_manifest(folder)
         state = survey(folder, manifest)
-        if faults := state.faults or _incomplete(manifest):
+        if faults := state.faults or _check_completeness(manifest):
             return Verification(faults), ()
         count = len(manifest["inputs"]) + len(manifest["outputs"])
         notes = [f"All {count} files match the manifest."]
         notes += [f"Jupyter has saved {name} again, with no edit." for name in state.resaved]
-        found = Verification([], notes)
+        outcome = Verification([], notes)
         with (
             _failing("The report cannot be checked against its inputs"),
             with_recorded_names(folder, manifest) as readable,
@@ -148,11 +148,11 @@ def examine_folder(
             contents, cases = _examine_contents(readable, manifest)
         signed = {name: (folder / name).read_bytes() for name in state.extended}
     except (ReportError, OSError) as error:
-        return found + Verification([str(error)]), ()
-    return found + contents + check_signatures(signed, anchors), cases
+        return outcome + Verification([str(error)]), ()
+    return outcome + contents + check_signatures(signed, anchors), cases
 
 
-def _incomplete(manifest: Json) -> list[str]:
+def _check_completeness(manifest: Json) -> list[str]:
     made_with = manifest["versions"]["addt_kit"]
     required = [PDF, HTML, NOTEBOOK, RESULTS]
     required += [WORKBOOK] if made_with == __version__ else []
@@ -163,7 +163,7 @@ def _incomplete(manifest: Json) -> list[str]:
     return []
 
 
-def _kind(name: str) -> type[Request]:
+def _find_kind(name: str) -> type[Request]:
     if name not in KINDS:
         raise ReportError(f"this version knows no report of the kind “{name}”. Upgrade addt_kit.")
     return KINDS[name]
@@ -171,14 +171,14 @@ def _kind(name: str) -> type[Request]:
 
 def _recompute_own(recorded: StoredReport, asked: StoredReport) -> Recomputed:
     """A laboratory's own notebook may have settings, and a choice of specimens, of its own."""
-    fresh = _kind(recorded.kind).recompute(recorded)
+    fresh = _find_kind(recorded.kind).recompute(recorded)
     with suppress(AddtError):
         if fresh.cases and attachments.same_specimens(
             fresh.cases, IndexRequest.from_stored(asked).cases
         ):
             return fresh
     unread = "Not checked: how the laboratory's own notebook took its specimens from the inputs."
-    return replace(fresh, caveat=f"{fresh.caveat} {unread}".strip())
+    return fresh.with_caveat(unread)
 
 
 def _compare(
@@ -195,15 +195,15 @@ def _compare(
 
 
 def _examine_contents(folder: Path, manifest: Json) -> tuple[Verification, Sequence[Case]]:
-    kind, made_with = _kind(manifest["kind"]), manifest["versions"]["addt_kit"]
+    kind, made_with = _find_kind(manifest["kind"]), manifest["versions"]["addt_kit"]
     results = (folder / RESULTS).read_bytes()
     pdf = read_pdf(first_revision((folder / PDF).read_bytes()))
     stored = StoredReport(manifest["parameters"], folder, manifest["inputs"], made_with)
     is_own = bool(pdf.recipe.get("customised", manifest.get("customised")))
     notebook = json.loads((folder / NOTEBOOK).read_bytes())
     recompute, source = partial(kind.recompute, stored), "the inputs"
-    if is_own and (recorded := recorded_report(notebook, folder, manifest["inputs"])):
-        kind, source = _kind(recorded.kind), "the notebook's specimens and settings"
+    if is_own and (recorded := read_recorded_report(notebook, folder, manifest["inputs"])):
+        kind, source = _find_kind(recorded.kind), "the notebook's specimens and settings"
         recompute = partial(_recompute_own, recorded, stored)
     outcome, cases = _compare(results, recompute, made_with, source, is_own)
     results_differ = bool(outcome.faults)
@@ -235,12 +235,16 @@ def _examine_pdf(name: str, pdf: Pdf) -> Verification:
     recipe = pdf.recipe or recipe_from_text(pdf, json.loads(results))
     source = "the attached specimens" if "cases" in recipe else "the attached inputs"
     outcome, _ = _compare(
-        results, lambda: _from_pdf(pdf, recipe), recipe["addt_kit"], source, recipe["customised"]
+        results,
+        lambda: _recompute_pdf(pdf, recipe),
+        recipe["addt_kit"],
+        source,
+        recipe["customised"],
     )
     return outcome + check_pdf_alone(name, pdf, recipe)
 
 
-def _from_pdf(pdf: Pdf, recipe: Json) -> Recomputed:
+def _recompute_pdf(pdf: Pdf, recipe: Json) -> Recomputed:
     with tempfile.TemporaryDirectory(prefix="addt-") as scratch:
         folder, inputs = Path(scratch), recipe.get("inputs", {})
         _unpack_inputs(pdf, inputs, folder)
@@ -248,22 +252,21 @@ def _from_pdf(pdf: Pdf, recipe: Json) -> Recomputed:
             if "kind" not in recipe:
                 raise ReportError("its notebook did not say what the results follow from.")
             stored = StoredReport(recipe["parameters"], folder, inputs, recipe["addt_kit"])
-            return _kind(recipe["kind"]).recompute(stored)
+            return _find_kind(recipe["kind"]).recompute(stored)
         stored = _attached_report(pdf, recipe, folder)
-        fresh = _kind(stored.kind).recompute(stored)
+        fresh = _find_kind(stored.kind).recompute(stored)
     if recipe.get("attach") != "inputs":
         fresh = replace(fresh, results=attachments.for_customer(fresh.results))
     if not recipe["cases"]:
         return fresh
     has_profile = isinstance(stored.parameters.get("profile"), dict)
     what = "specimens and the profile" if has_profile else "specimens"
-    unread = f"Not checked: how the {what} were read from their files."
-    return replace(fresh, caveat=f"{fresh.caveat} {unread}".strip())
+    return fresh.with_caveat(f"Not checked: how the {what} were read from their files.")
 
 
 def _attached_report(pdf: Pdf, recipe: Json, folder: Path) -> StoredReport:
     specimens = pdf.attachments.get(attachments.SPECIMENS, b"")
-    return from_recipe(recipe, specimens, folder, recipe.get("inputs", {}))
+    return restore_report(recipe, specimens, folder, recipe.get("inputs", {}))
 
 
 def _unpack_inputs(pdf: Pdf, inputs: dict[str, str], folder: Path) -> None:

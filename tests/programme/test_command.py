@@ -12,7 +12,7 @@ import pytest
 import addt_kit as ak
 from addt_kit.programme.results_json import status_results
 from addt_kit.report.kinds import KINDS
-from addt_kit.report.request import from_recipe
+from addt_kit.report.request import restore_report as from_recipe
 from addt_kit.report.verification.agreement import Matcher
 from addt_kit.strict_json import dumps
 from tests.programme.test_words import status_text

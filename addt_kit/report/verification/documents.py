@@ -313,7 +313,7 @@ def _study(stated: Json, analyses: list[Json], attached: list[str]) -> Json:
             if name in SettingOptions.model_fields
             and not isinstance(value[0] if name == "service_celsius" else value, list)
         }
-        if any(each["retention"] != analyses[0]["retention"] for each in analyses):
+        if any(analysis["retention"] != analyses[0]["retention"] for analysis in analyses):
             shared.pop("limit", None)
         return {"study": files[0], "overrides": shared}
     if len(analyses) > 1:
