@@ -99,6 +99,7 @@ def report(inputs: list[Path], **options: Any) -> int:
     from addt_kit.options import Workers
     from addt_kit.report.batch import find_inputs, queue_inputs, run_queue
     from addt_kit.report.batch_index import INDEX, refresh_index, write_index
+    from addt_kit.report.building import describe_outcome
     from addt_kit.report.kinds import IndexRequest, identify_kind
 
     copy, workers = _take_copy(options), Workers(**_take(options, Workers))
@@ -109,23 +110,23 @@ def report(inputs: list[Path], **options: Any) -> int:
     jobs = workers.jobs or min(os.cpu_count() or 1, _MOST_DEFAULT_JOBS)
     try:
         with _progress_bar(counted(len(queue), "report"), len(queue)) as progress:
-            attempts = run_queue(queue, copy, jobs, progress)
+            results = run_queue(queue, copy, jobs, progress)
     except KeyboardInterrupt:
         refresh_index(copy.out)  # some reports may have been replaced
         raise
     is_batch = len(queue) > 1 or inputs[0].is_dir()
-    for attempt in attempts:
-        if attempt.built:
-            if (
-                identify_kind(attempt.built.results) == "study"
-            ):  # a user's notebook may have its own form
-                _describe("report", attempt.built.results, batch=is_batch)
-            _announce(attempt.built)
-        else:
-            complain(f"{attempt.queued.name}: {attempt.error}" if is_batch else attempt.error)
-    codes = [_exit_code(attempt.error) for attempt in attempts if attempt.error]
+    outcomes, codes = [], []
+    for queued, result in zip(queue, results, strict=True):
+        outcomes.append(describe_outcome(queued.name, queued.source, result))
+        if isinstance(result, AddtError):
+            complain(f"{queued.name}: {result}" if is_batch else result)
+            codes.append(_exit_code(result))
+            continue
+        if identify_kind(result.results) == "study":  # a user's notebook may have its own form
+            _describe("report", result.results, batch=is_batch)
+        _announce(result)
     update_index = write_index if is_batch else refresh_index
-    for remark in update_index(copy.out, [attempt.outcome for attempt in attempts]):
+    for remark in update_index(copy.out, outcomes):
         say(remark)
     if is_batch:
         done = len(queue) - len(codes)
@@ -305,11 +306,10 @@ def _build(request: "Request", copy: "Copy") -> "Built":
 
     job = request.job()
     with _progress_bar("1 report", 1) as progress:
-        (attempt,) = run_queue([QueuedJob(job.name, lambda: job)], copy, 1, progress)
-    if attempt.error:
-        raise attempt.error
-    assert attempt.built
-    return attempt.built
+        (result,) = run_queue([QueuedJob(job.name, lambda: job)], copy, 1, progress)
+    if isinstance(result, AddtError):
+        raise result
+    return result
 
 
 def _open_key(key: Path) -> Any:

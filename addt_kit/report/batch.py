@@ -13,7 +13,7 @@ from addt_kit.analysis.study import Study
 from addt_kit.errors import AddtError, InputError, ReportError
 from addt_kit.options import Copy
 from addt_kit.reading.options import DATA_SUFFIXES
-from addt_kit.report.batch_index import SUMMARY, Outcome
+from addt_kit.report.batch_index import SUMMARY
 from addt_kit.report.building import Built, build_report
 from addt_kit.report.kinds import IndexRequest, folder_name
 from addt_kit.report.manifest import MANIFEST, sha256
@@ -25,20 +25,6 @@ class QueuedJob:
     name: str
     job: Callable[[], Job]  # may raise InputError
     source: Path = Path()
-
-
-@dataclass(frozen=True)
-class Attempt:
-    queued: QueuedJob
-    built: Built | None = None
-    error: AddtError | None = None
-
-    @property
-    def outcome(self) -> Outcome:
-        source = self.queued.source
-        if built := self.built:
-            return Outcome(built.folder.name, source, built.status, built.inputs)
-        return Outcome(self.queued.name, source, "failed", failure=str(self.error))
 
 
 def find_inputs(given: Iterable[Path], out: Path) -> list[Path]:
@@ -93,12 +79,14 @@ def queue_inputs(paths: list[Path], options: Mapping[str, Any]) -> list[QueuedJo
 
 def run_queue(
     queue: list[QueuedJob], options: Copy, workers: int, progress: Callable[[float], None]
-) -> list[Attempt]:
-    """`progress` is told how many reports are done, fractions included. Each report has its own
-    kernel, so threads are enough; they also leave this one free to hear Ctrl-C."""
+) -> list[Built | AddtError]:
+    """Return each report, or its error. `progress` is told how many are done, fractions included.
+
+    Each has its own kernel, so threads are enough; they also leave this one free to hear Ctrl-C.
+    """
     stop, done = threading.Event(), [0.0] * len(queue)
 
-    def run(number: int) -> Attempt:
+    def run(number: int) -> Built | AddtError:
         def advance(fraction: float) -> None:
             done[number] = 0.9 * fraction
 
@@ -107,11 +95,11 @@ def run_queue(
             if stop.is_set():
                 raise ReportError("Interrupted.")
             job = replace(queued.job(), name=queued.name)
-            return Attempt(queued, build_report(job, options, advance, stop))
+            return build_report(job, options, advance, stop)
         except AddtError as error:
-            return Attempt(queued, error=error)
+            return error
         except Exception as error:
-            return Attempt(queued, error=ReportError(f"Unexpected {type(error).__name__}: {error}"))
+            return ReportError(f"Unexpected {type(error).__name__}: {error}")
         finally:
             done[number] = 1.0
 

@@ -216,12 +216,17 @@ def build(
     try:
         built = build_report(request.job(), copy)
     except AddtError as error:
-        refresh_index(copy.out, [Outcome(folder_name(path), path, "failed", failure=str(error))])
+        refresh_index(copy.out, [describe_outcome(folder_name(path), path, error)])
         raise
-    remarks = refresh_index(
-        copy.out, [Outcome(built.folder.name, path, built.status, built.inputs)]
-    )
+    remarks = refresh_index(copy.out, [describe_outcome(folder_name(path), path, built)])
     return replace(built, remarks=(*built.remarks, *remarks))
+
+
+def describe_outcome(name: str, source: Path, result: Built | AddtError) -> Outcome:
+    """Return what a batch's index is told of one input."""
+    if isinstance(result, AddtError):
+        return Outcome(name, source, "failed", failure=str(result))
+    return Outcome(result.folder.name, source, result.status, result.inputs)
 
 
 def build_report(
