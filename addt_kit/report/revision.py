@@ -30,7 +30,7 @@ from addt_kit.report.manifest import (
 from addt_kit.report.request import Job, StoredReport
 from addt_kit.report.sheets import leaves
 from addt_kit.report.verify import examine_folder
-from addt_kit.report.views.revision import figures
+from addt_kit.report.views.ratings import figures
 from addt_kit.standards.endurance import Endurance
 from addt_kit.strict_json import Json, plain
 

@@ -21,6 +21,16 @@ def _limits(entry: Json, unit: str = "", level: int = 95) -> Json:
     }
 
 
+def _tabulate_estimates(
+    key: str, by: str, name: str, heading: str, unit: str = ""
+) -> Callable[[Json], Iterator[Json]]:
+    """Return the table of an entry that maps numbers, headed `by`, to estimates with limits."""
+    return lambda analysis: (
+        {by: float(number), heading: entry[name]} | _limits(entry, unit)
+        for number, entry in analysis.get(key, {}).items()
+    )
+
+
 def _end_point(analysis: Json) -> Json:
     retention = analysis["retention"]
     return {
@@ -83,7 +93,9 @@ def _lives(analysis: Json) -> Iterator[Json]:
 
 
 def _cautions(analysis: Json) -> Iterator[Json]:
-    return ({"Code": each["code"], "Caution": each["fact"]} for each in analysis["warnings"])
+    return (
+        {"Code": warning["code"], "Caution": warning["fact"]} for warning in analysis["warnings"]
+    )
 
 
 def _cubics(analysis: Json) -> Iterator[Json]:
@@ -110,17 +122,6 @@ def _alternatives(analysis: Json) -> Iterator[Json]:
         yield {"Path": result["path"], "Index (°C)": index, "Oven left out (°C)": float(celsius)}
 
 
-def _other_times(analysis: Json) -> Iterator[Json]:
-    for hours, index in analysis.get("index_at_hours", {}).items():
-        yield {"Time (h)": float(hours), "Index (°C)": index["ti"]} | _limits(index, "°C")
-
-
-def _acceleration(analysis: Json) -> Iterator[Json]:
-    for celsius, entry in analysis.get("acceleration_at_oven", {}).items():
-        factor = {"Oven (°C)": float(celsius), "Faster than at the index by": entry["factor"]}
-        yield factor | _limits(entry)
-
-
 def _checks(analysis: Json) -> Iterator[Json]:
     for check in analysis["checks"]:
         yield {"Check": check["title"], "Status": check["status"], "Finding": check.get("fact")}
@@ -136,8 +137,10 @@ def of_analyses(results: Json) -> Sheets:
         "Cubics": _cubics,
         "Estimates": _estimates,
         "Alternatives": _alternatives,
-        "Other times": _other_times,
-        "Acceleration": _acceleration,
+        "Other times": _tabulate_estimates("index_at_hours", "Time (h)", "ti", "Index (°C)", "°C"),
+        "Acceleration": _tabulate_estimates(
+            "acceleration_at_oven", "Oven (°C)", "factor", "Faster than at the index by"
+        ),
     }
     return _by_analysis(results, tables)
 
@@ -145,7 +148,9 @@ def of_analyses(results: Json) -> Sheets:
 def _by_analysis(results: Json, tables: _Tables) -> Sheets:
     return {
         name: [
-            {"Analysis": each["name"]} | row for each in results["analyses"] for row in rows(each)
+            {"Analysis": analysis["name"]} | row
+            for analysis in results["analyses"]
+            for row in rows(analysis)
         ]
         for name, rows in tables.items()
     }
@@ -189,23 +194,26 @@ def _tests(analysis: Json) -> Iterator[Json]:
         yield chamber | {"Time (h)": test["hours"]} | _limits(test, "h")
 
 
-def _factors(analysis: Json) -> Iterator[Json]:
-    for celsius, entry in analysis["shift_factors"].items():
-        yield {"Oven (°C)": float(celsius), "Shift factor": entry["factor"]} | _limits(entry)
-
-
 def of_lives(results: Json) -> Sheets:
-    tables = {"Life": _life, "Profile": _profile, "Oven tests": _tests, "Shift factors": _factors}
-    return _by_analysis(results, tables | {"Cautions": _cautions})
+    tables = {
+        "Life": _life,
+        "Profile": _profile,
+        "Oven tests": _tests,
+        "Shift factors": _tabulate_estimates(
+            "shift_factors", "Oven (°C)", "factor", "Shift factor"
+        ),
+        "Cautions": _cautions,
+    }
+    return _by_analysis(results, tables)
 
 
 def _ranking(results: Json, gaps: Mapping[str, Json]) -> Iterator[Json]:
-    for each in results["ranking"]:
-        gap = gaps.get(each["name"], {})
+    for material in results["ranking"]:
+        gap = gaps.get(material["name"], {})
         yield {
-            "Rank": each["rank"],
-            "Material": each["name"],
-            "Index (°C)": each["ti"],
+            "Rank": material["rank"],
+            "Material": material["name"],
+            "Index (°C)": material["ti"],
             "Time (h)": results["target_hours"],
             "Difference (°C)": gap.get("difference"),
             **_limits(gap, "°C"),
@@ -215,7 +223,7 @@ def _ranking(results: Json, gaps: Mapping[str, Json]) -> Iterator[Json]:
 
 
 def of_comparison(results: Json) -> Sheets:
-    gaps = {each["name"]: each for each in results["comparisons"]}
+    gaps = {gap["name"]: gap for gap in results["comparisons"]}
     ranking = list(_ranking(results, gaps))
     ratios = [
         {"Material": name, "Where": place, "Temperature (°C)": float(celsius)}
@@ -259,20 +267,20 @@ def _advised_pulls(analysis: Json) -> Iterator[Json]:
 
 def of_status(results: Json) -> Sheets:
     forecasts = [
-        {"Analysis": each["name"]} | _outlook(each) | {"In words": each["sentence"]}
-        for each in results["analyses"]
+        {"Analysis": entry["name"]} | _outlook(entry) | {"In words": entry["sentence"]}
+        for entry in results["analyses"]
     ]
     classes = [
-        {name.capitalize(): each[name] for name in ("material", "thickness", "class")}
-        | _outlook(each)
-        | {"Likely to govern": each["governing"]}
-        for each in results["classes"]
+        {name.capitalize(): entry[name] for name in ("material", "thickness", "class")}
+        | _outlook(entry)
+        | {"Likely to govern": entry["governing"]}
+        for entry in results["classes"]
     ]
     tables: _Tables = {
         "Ovens": _oven_forecasts,
         "Advised pulls": _advised_pulls,
-        "Replay": lambda each: (_moment(then) | _forecast(then) for then in each["replay"]),
-        "Cautions": lambda each: ({"Caution": one["message"]} for one in each["warnings"]),
+        "Replay": lambda entry: (_moment(then) | _forecast(then) for then in entry["replay"]),
+        "Cautions": lambda entry: ({"Caution": one["message"]} for one in entry["warnings"]),
     }
     return {"Forecasts": forecasts, "Classes": classes} | _by_analysis(results, tables)
 
@@ -284,20 +292,22 @@ def _performance(entry: Json) -> Json:
 
 
 def of_plan(results: Json) -> Sheets:
-    found: Sheets = {"Pulls": [], "Precision": [], "Lives": []}
+    sheets: Sheets = {"Pulls": [], "Precision": [], "Lives": []}
     for name in ("given", "proposed"):
         plan, start = results[name], {"Plan": name}
         unaged = {"celsius": None, "hours": 0, "specimens": plan["unaged"]}
         for pull in (unaged, *plan["pulls"]):
             when = {"Oven (°C)": pull["celsius"], "Time (h)": pull["hours"]}
-            found["Pulls"].append(start | when | {"Specimens": pull["specimens"]})
+            sheets["Pulls"].append(start | when | {"Specimens": pull["specimens"]})
         for method, entry in plan["simulated"].items():
             least = {"Least possible SD (°C)": plan["cramer_rao"]}
-            found["Precision"].append(start | {"Method": method} | _performance(entry) | least)
+            sheets["Precision"].append(start | {"Method": method} | _performance(entry) | least)
         for oven in plan["ovens"]:
             life = {"Oven (°C)": oven["celsius"], "Life (h)": oven["life_hours"]}
-            found["Lives"].append(start | life | {"Chance of a life (%)": 100 * oven["gives_life"]})
-    return found
+            sheets["Lives"].append(
+                start | life | {"Chance of a life (%)": 100 * oven["gives_life"]}
+            )
+    return sheets
 
 
 def of_simulation(results: Json) -> Sheets:
@@ -316,8 +326,8 @@ def leaves(value: Any, place: str = "") -> Iterator[tuple[str, Any]]:
     if not isinstance(value, dict | list):
         yield place, value
         return
-    for key, each in value.items() if isinstance(value, dict) else enumerate(value, 1):
-        yield from leaves(each, f"{place}.{key}" if place else str(key))
+    for key, item in value.items() if isinstance(value, dict) else enumerate(value, 1):
+        yield from leaves(item, f"{place}.{key}" if place else str(key))
 
 
 def every_figure(results: Json) -> Sheets:

@@ -67,18 +67,20 @@ def _specimens(data: AgeingData) -> Iterator[Json]:
 
 
 def _excluded(data: AgeingData) -> Iterator[Json]:
-    for each in data.origin.excluded:
-        cells = {_SPECIMEN_COLUMNS[key]: getattr(each, key) for key in ("row", "celsius", "hours")}
-        yield plain(cells | {"Result": each.response, "Reason": each.reason})
+    for specimen in data.origin.excluded:
+        cells = {
+            _SPECIMEN_COLUMNS[key]: getattr(specimen, key) for key in ("row", "celsius", "hours")
+        }
+        yield plain(cells | {"Result": specimen.response, "Reason": specimen.reason})
 
 
-def _of_cases(cases: Sequence[Case]) -> Sheets:
+def _tabulate_data(cases: Sequence[Case]) -> Sheets:
     sets = [(case.name, role, data) for case in cases for role, data in data_sets(case)]
     tables = {"Batches": _batches, "Specimens": _specimens, "Exclusions": _excluded}
-    found: Sheets = {}
+    notes: Sheets = {}
     if (total := sum(len(data) for _, _, data in sets)) > _MOST_SPECIMENS:
         del tables["Specimens"]
-        found["Specimens"] = [{"Note": f"{total:,} specimens are too many to list here."}]
+        notes["Specimens"] = [{"Note": f"{total:,} specimens are too many to list here."}]
     return {
         table: [
             {"Analysis": name, "Role": role, "Property": data.response_name}
@@ -88,7 +90,7 @@ def _of_cases(cases: Sequence[Case]) -> Sheets:
             for row in rows(data)
         ]
         for table, rows in tables.items()
-    } | found
+    } | notes
 
 
 def tables(
@@ -110,7 +112,7 @@ def tables(
     if any(data.origin.simulated for case in cases for _, data in data_sets(case)):
         about["Simulated data"] = "No real material was tested."
     notes = [{"Item": item, "Value": value} for item, value in about.items()]
-    sheets = own | _of_cases(cases) | {"About": notes}
+    sheets = own | _tabulate_data(cases) | {"About": notes}
     return {name: _columns(rows) for name, rows in sheets.items() if rows}
 
 
@@ -138,10 +140,10 @@ def xlsx_bytes(sheets: dict[str, Columns], created: datetime) -> bytes:
                     cell.data_type, cell.number_format = "s", "@"
     written = io.BytesIO()
     ExcelWriter(book, zipfile.ZipFile(written, "w")).save()  # Workbook.save would read the clock
-    return _undated(written)
+    return _strip_dates(written)
 
 
-def _undated(archive: io.BytesIO) -> bytes:
+def _strip_dates(archive: io.BytesIO) -> bytes:
     packed = io.BytesIO()
     with zipfile.ZipFile(archive) as source, zipfile.ZipFile(packed, "w") as target:
         for name in source.namelist():
@@ -154,11 +156,11 @@ def _undated(archive: io.BytesIO) -> bytes:
 def read_tables(content: bytes) -> dict[str, Columns]:
     from python_calamine import CalamineWorkbook
 
-    book, found = CalamineWorkbook.from_filelike(io.BytesIO(content)), {}
+    book, sheets = CalamineWorkbook.from_filelike(io.BytesIO(content)), {}
     for name in book.sheet_names:
         columns = zip(*book.get_sheet_by_name(name).to_python(), strict=True)
-        found[name] = {
+        sheets[name] = {
             str(heading): [None if cell == "" else cell for cell in cells]
             for heading, *cells in columns
         }
-    return found
+    return sheets

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 
 from addt_kit.formatting import HOURS_PER_YEAR
-from addt_kit.report.views.names import common_name, gather, grouped, short_names
+from addt_kit.report.views.common import common_name, gather, group_pairs, short_names
 from addt_kit.strict_json import Json, limits_of
 
 _HOURS_IN = {"h": 1.0, "years": HOURS_PER_YEAR}
@@ -48,7 +48,7 @@ def count_overlaps(governing: Json, lives: Sequence[Json]) -> int:
 
 def say_once(entries: Sequence[Json], word: Callable[[Json], str]) -> list[tuple[list[str], str]]:
     """Return each text that `word` gives, with the names that it holds for unless that is all."""
-    holds = grouped(
+    holds = group_pairs(
         (word(entry).strip(), entry.get("short_name") or entry["name"]) for entry in entries
     )
     return [(names if len(holds) > 1 else [], text) for text, names in holds.items() if text]

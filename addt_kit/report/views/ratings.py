@@ -3,18 +3,18 @@
 import math
 from collections.abc import Iterator, Sequence
 from functools import partial
+from pathlib import PurePath
 from typing import NamedTuple
 
 from addt_kit.checks import SERIOUS_P as SERIOUS_P
 from addt_kit.formatting import MISSING, decimals_for, fixed, significant, span
 from addt_kit.models.endpoint import DEFAULT_RETENTION
-from addt_kit.report.views.laboratory import material_name
-from addt_kit.report.views.names import gather, grouped, property_name, short_names, subject
+from addt_kit.report.views.common import gather, group_pairs, property_name, short_names, subject
 from addt_kit.standards.rating import short_of_step
+from addt_kit.standards.rules import CONTROL_PREFIX
 from addt_kit.strict_json import Json, limits_of
 
 _SAID_ELSEWHERE = ("provisional", "no_index", "no_rating")
-_CONTROL = "Control: "
 
 
 def prepare(results: Json) -> list[Json]:
@@ -26,7 +26,7 @@ def _prepare(analysis: Json) -> Json:
     rating, top = analysis["rating"] or {}, analysis["headline"]
     control = rating.get("control")
     sides = [analysis, control] if control else [analysis]
-    materials = [_material(side, side is control, subject(analysis)) for side in sides]
+    materials = [_prepare_material(side, side is control, subject(analysis)) for side in sides]
     interpolated = analysis["methods"].get("traditional", {}).get("interpolated", {})
     unsettled = bool(rating) and (rating["provisional"] or rating["assigned"] is None)
     return analysis | {
@@ -40,16 +40,16 @@ def _prepare(analysis: Json) -> Json:
         "capped": ((control or {}).get("life_hours") or 0) > analysis["target_hours"],
         "materials": materials,
         "candidate": materials[0],
-        "outstanding": list(_outstanding(materials, unsettled)),
+        "outstanding": list(_find_outstanding(materials, unsettled)),
     }
 
 
-def _material(side: Json, is_control: bool, subject: str) -> Json:
+def _prepare_material(side: Json, is_control: bool, subject: str) -> Json:
     ageing, data = side["ageing"], side["data"] or {}
     measured = bool(ageing["batches"])
     is_default = (ageing["retention"], ageing["limit"]) == (DEFAULT_RETENTION, None)
     return ageing | {
-        "name": material_name(side["name"], data.get("file", "")),
+        "name": _name_material(side["name"], data.get("file", "")),
         "subject": subject,
         "control": is_control,
         "measured": measured,
@@ -69,7 +69,7 @@ class Outstanding(NamedTuple):
     ovens: tuple[float, ...]
 
 
-def _outstanding(materials: list[Json], unsettled: bool) -> Iterator[Outstanding]:
+def _find_outstanding(materials: list[Json], unsettled: bool) -> Iterator[Outstanding]:
     for material in materials:
         if pending := material["pending"]:
             ovens = tuple(sorted({pull["celsius"] for pull in pending}))
@@ -78,7 +78,7 @@ def _outstanding(materials: list[Json], unsettled: bool) -> Iterator[Outstanding
             yield Outstanding(material["control"], 0, tuple(material["short_of_end_point"]))
 
 
-def gathered(analyses: Sequence[Json], key: str) -> dict[object, list[str]]:
+def gather_entries(analyses: Sequence[Json], key: str) -> dict[object, list[str]]:
     """Return each entry under `key` once, with the names of the analyses that have it."""
     return gather({analysis["name"]: analysis[key] for analysis in analyses})
 
@@ -154,26 +154,26 @@ def advice(results: Json) -> dict[str, list[str]]:
     return gather({analysis["name"]: _remedies(analysis) for analysis in results["analyses"]})
 
 
-def _accepted(analysis: Json) -> Iterator[tuple[str, ...]]:
+def _list_deviations(analysis: Json) -> Iterator[tuple[str, ...]]:
     for item in analysis["rating"]["checklist"] if analysis["rating"] else ():
         if item["deviation"] and item["met"] is False:
             yield item["rule"], item["found"], item["required"], item["deviation"]
 
 
-def accepted(analyses: Sequence[Json]) -> dict[tuple[str, ...], list[str]]:
+def gather_deviations(analyses: Sequence[Json]) -> dict[tuple[str, ...], list[str]]:
     """Return each missed rule that the laboratory accepts: the rule, found, required and why."""
-    return gather({analysis["name"]: _accepted(analysis) for analysis in analyses})
+    return gather({analysis["name"]: _list_deviations(analysis) for analysis in analyses})
 
 
 def controls(analyses: Sequence[Json]) -> dict[str, dict[float, list[str]]]:
     """Return each control's RTIs, with the classes or analyses to which each applies."""
     names = short_names([analysis["name"] for analysis in analyses])
-    uses = grouped(
+    uses = group_pairs(
         (a["materials"][-1]["name"], (a["control"]["rti"], a["class"] or names[a["name"]]))
         for a in analyses
         if a["control"]
     )
-    return {name: grouped(dict.fromkeys(pairs)) for name, pairs in uses.items()}
+    return {name: group_pairs(dict.fromkeys(pairs)) for name, pairs in uses.items()}
 
 
 def below_their_controls(analyses: Sequence[Json]) -> list[str]:
@@ -184,7 +184,7 @@ def below_their_controls(analyses: Sequence[Json]) -> list[str]:
 def oven_allowances(analyses: Sequence[Json]) -> list[tuple[Json, list[str]]]:
     """Return each allowance for oven error with its analyses' names, the most usual first."""
     allowed = [(a["headline"]["with_ovens"], a["name"]) for a in analyses]
-    alike = grouped(
+    alike = group_pairs(
         ((ovens["oven_sd"], ovens["assumed"], round(ovens["used_sd"], 2)), (ovens, name))
         for ovens, name in allowed
         if ovens
@@ -246,7 +246,7 @@ def lives_table(analyses: Sequence[Json]) -> Json | None:
     ]
     if not any(row["lives"] for row in rows):
         return None
-    ends = grouped((row["analysis"], (row["retention"], row["limit"])) for row in rows)
+    ends = group_pairs((row["analysis"], (row["retention"], row["limit"])) for row in rows)
     return {
         "rows": rows,
         "ovens": sorted({celsius for row in rows for celsius in row["by_oven"]}),
@@ -258,10 +258,10 @@ def lives_table(analyses: Sequence[Json]) -> Json | None:
 def checklist(analysis: Json) -> list[Json]:
     """Return each rule, with what was found for the candidate beside that for the control."""
     items = analysis["rating"]["checklist"]
-    theirs = {i["rule"].lower(): i for i in items if i["rule"].startswith(_CONTROL)}
+    theirs = {item["key"]: item for item in items if item["control"]}
     rules = []
-    for item in (item for item in items if not item["rule"].startswith(_CONTROL)):
-        twin = theirs.get(f"{_CONTROL}{item['rule']}".lower())
+    for item in (item for item in items if not item["control"]):
+        twin = theirs.get(CONTROL_PREFIX + item["key"])
         sides = [item] if not theirs else [item, twin] if twin else [None, item]
         if item["key"] == "end_point":  # supplied lives may have none to check
             known = zip(sides, analysis["materials"], strict=True)
@@ -280,7 +280,7 @@ def checklist(analysis: Json) -> list[Json]:
 def other_findings(analysis: Json) -> list[Json]:
     """Return the checks that neither passed nor are cautions on page one."""
     return [
-        check | {"fact": check["fact"].removeprefix(_CONTROL)}
+        check | {"fact": check["fact"].removeprefix("Control: ")}
         for check in analysis["checks"]
         if check["status"] in ("note", "untested") and check["code"] not in _SAID_ELSEWHERE
     ]
@@ -316,3 +316,38 @@ def subjects_used(analyses: Sequence[Json]) -> set[str]:
         }
         used |= {name for name, is_used in applies.items() if is_used}
     return used
+
+
+def _name_material(name: str, file: str) -> str:
+    """One that is named after its file is called by that file, as "control" alone would puzzle."""
+    return file if PurePath(file).stem == name else name
+
+
+# What a revision sets beside the results of the report that it replaces
+
+
+def figures(results: Json) -> dict[str, Json]:
+    """Return each analysis's rating or index, rounded as the table of changes prints it."""
+    return {analysis["name"]: _round_result(analysis) for analysis in results["analyses"]}
+
+
+def _round_result(analysis: Json) -> Json:
+    top, rating = analysis["headline"], analysis["rating"]
+    if top["ti"] is None:
+        return {"ti": None}
+    return {
+        "ti": round(top["ti"], 1),
+        "hours": round(analysis["target_hours"]),
+        "method": top["method"],
+        "calculated": rating and round(rating["calculated"], 2),
+        "provisional": bool(rating and rating["provisional"]),
+    }
+
+
+def list_changes(
+    before: dict[str, Json], results: Json
+) -> list[tuple[str, Json | None, Json | None]]:
+    """Return the name, the earlier figure and today's, for each result that has changed."""
+    now = figures(results)
+    pairs = ((name, before.get(name), now.get(name)) for name in before | now)
+    return [(name, was, has) for name, was, has in pairs if was != has]

@@ -1,7 +1,8 @@
-"""The specimens of a report: their listing, those that do not count, and how they were read."""
+"""The specimens of a report: their listing, those that do not count, their files and ovens."""
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import groupby
+from itertools import groupby, zip_longest
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,19 +13,25 @@ from addt_kit.analysis.study import Case, Waiting
 from addt_kit.data.batches import Floats, Ints
 from addt_kit.data.dataset import ABOVE, BELOW, EXACT, AgeingData
 from addt_kit.data.origin import Excluded, Omission
-from addt_kit.formatting import MISSING, as_given, fixed, significant
+from addt_kit.errors import InputError
+from addt_kit.formatting import MISSING, as_given, fixed, listed, oven, significant
+from addt_kit.models.stresses import chambers
+from addt_kit.options import Identification, OvenKeys
 from addt_kit.report.attachments import CONTROL, data_sets
 from addt_kit.report.safe_csv import csv_bytes
-from addt_kit.report.views.names import gather, grouped, short_names, with_property
+from addt_kit.report.views.common import gather, group_pairs, short_names, with_property
 from addt_kit.strict_json import Json
-
-Cases = Sequence[Case | Waiting]
 
 MOST_ROWS = 200
 _MOST_LISTED = 1000
 # Typst holds some 30 kB for each cell of a tagged table, and a batch takes about ten cells.
 _MOST_BATCHES_PRINTED = 1000
 _SIGNS = {EXACT: "", ABOVE: ">", BELOW: "<"}
+
+Cases = Sequence[Case | Waiting]
+Pair = tuple[str, object]
+
+_SAME_OVEN_CELSIUS = 2.0  # an actual temperature lies this near its set point
 
 
 class LeftOut(NamedTuple):
@@ -54,7 +61,7 @@ def _left_out(case: Case | Waiting) -> Iterator[LeftOut]:
     entries: Sequence[Excluded | Omission]
     for role, data in data_sets(case):
         for excluded, entries in ((True, data.origin.excluded), (False, data.origin.omitted)):
-            for reason, same in grouped((entry.reason, entry) for entry in entries).items():
+            for reason, same in group_pairs((entry.reason, entry) for entry in entries).items():
                 cells = [entry.cell for entry in same]
                 places = cells if all(cells) else row_ranges(sorted(entry.row for entry in same))
                 whose = excluded, role == CONTROL, data.summarised
@@ -76,7 +83,7 @@ def _is_long(data: AgeingData) -> bool:
     return len(data) > _MOST_LISTED or len(data.batches) > MOST_ROWS // 2
 
 
-def printed(cases: Cases) -> list[Case | Waiting]:
+def select_printable(cases: Cases) -> list[Case | Waiting]:
     """Return the analyses whose specimens are few enough to print."""
     measured = [case for case in cases if any(data_sets(case))] if fit_the_pages(cases) else []
     return [case for case in measured if not any(_is_long(data) for _, data in data_sets(case))]
@@ -84,7 +91,7 @@ def printed(cases: Cases) -> list[Case | Waiting]:
 
 def need_file(cases: Cases) -> bool:
     """Whether any specimens are not printed, and so must be listed in a file."""
-    return len(printed(cases)) < sum(any(data_sets(case)) for case in cases)
+    return len(select_printable(cases)) < sum(any(data_sets(case)) for case in cases)
 
 
 def listing_csv(cases: Cases) -> bytes:
@@ -194,7 +201,7 @@ def reading_notes(cases: Cases, discreet: bool) -> dict[tuple[str, str] | None, 
     reader's business.
     """
     names = short_names([case.name for case in cases])
-    places = grouped(
+    places = group_pairs(
         ((data.origin.file, data.origin.sheet), (names[case.name], role == CONTROL, data))
         for case in cases
         for role, data in data_sets(case)
@@ -220,6 +227,70 @@ def _notes(sets: Sequence[tuple[str, bool, AgeingData]], discreet: bool) -> list
         said += [(entry, (name, is_control and holds_both)) for entry in dict.fromkeys(entries)]
     return [
         Note(text, quoted, tuple(holders) if len(holders) < len(sets) else ())
-        for (text, quoted), holders in grouped(said).items()
+        for (text, quoted), holders in group_pairs(said).items()
         if text
     ]
+
+
+# What the laboratory states, set against the data
+
+
+def _list_data_sets(cases: Cases) -> list[AgeingData]:
+    return [data for case in cases for _, data in data_sets(case)]
+
+
+def is_simulated(cases: Cases) -> bool:
+    waiting = [case.refusal.origin for case in cases if isinstance(case, Waiting)]
+    return any(
+        origin.simulated for origin in [*waiting, *(d.origin for d in _list_data_sets(cases))]
+    )
+
+
+def ovens_by_humidity(cases: Cases) -> dict[float | None, list[float]]:
+    """Return the temperatures tested at each humidity, which is None unless it was recorded."""
+    tested = {chamber for data in _list_data_sets(cases) for chamber in chambers(data.batches)}
+    in_order = sorted(tested, key=lambda chamber: (chamber.humidity or 0, chamber.celsius))
+    return group_pairs((chamber.humidity, chamber.celsius) for chamber in in_order)
+
+
+def _is_near(celsius: float, others: Iterable[float]) -> bool:
+    return any(abs(celsius - other) <= _SAME_OVEN_CELSIUS for other in others)
+
+
+def _set_points(cases: Cases) -> list[float]:
+    return sorted(
+        {celsius for data in _list_data_sets(cases) for celsius in data.set_points.tolist()}
+    )
+
+
+def described_ovens(about: Identification, cases: Cases) -> list[OvenKeys]:
+    """Return those ovens of the study file that were used."""
+    used = _set_points(cases)
+    ovens = [keys for keys in about.ovens if _is_near(keys.celsius, used) or not used]
+    return sorted(ovens, key=lambda keys: keys.celsius)
+
+
+def undescribed_ovens(about: Identification, cases: Cases) -> list[float]:
+    """Return the ovens of the data that the study file's list lacks, and refuse a likely slip."""
+    used, described = _set_points(cases), [keys.celsius for keys in about.ovens]
+    lacking = [celsius for celsius in used if not _is_near(celsius, described)]
+    if lacking and (stray := [celsius for celsius in described if not _is_near(celsius, used)]):
+        raise InputError(
+            f"[report] ovens describes {listed(map(oven, stray))}, where no specimen was aged, and "
+            f"not {listed(map(oven, lacking))}. Correct or remove that entry."
+        )
+    return lacking if about.ovens else []
+
+
+def paragraphs(text: str) -> list[str]:
+    """Split the laboratory's text at its blank lines."""
+    return [" ".join(part.split()) for part in re.split(r"\n\s*\n", text) if part.strip()]
+
+
+def side_by_side(left: Iterable[Pair], right: Iterable[Pair]) -> tuple[list[Pair], int]:
+    """Return the facts that have a value, row by row, and the number of columns for them."""
+    left, right = ([pair for pair in side if pair[1]] for side in (left, right))
+    if len(left) < 2 or len(right) < 2:
+        return [*right, *left], 1
+    rows = zip_longest(left, right, fillvalue=("", ""))
+    return [pair for row in rows for pair in row], 2

@@ -5,7 +5,7 @@ import math
 from addt_kit.programme.log import HOURS_PER_MONTH
 from addt_kit.programme.log import format_day as format_day
 from addt_kit.programme.outlook import chance as chance
-from addt_kit.report.views.names import gather, short_names
+from addt_kit.report.views.common import gather, short_names
 from addt_kit.strict_json import Json
 from addt_kit.strict_json import limits_of as limits_of
 

@@ -1,4 +1,4 @@
-"""What to call the analyses of a report, and how to say a thing once for several of them."""
+"""What every kind of report needs: names for its analyses, and tables without idle columns."""
 
 import hashlib
 import re
@@ -6,14 +6,14 @@ from collections.abc import Hashable, Iterable, Mapping, Sequence
 from itertools import compress
 from typing import TypeVar
 
-from addt_kit.formatting import listed
+from addt_kit.formatting import MISSING, listed
 from addt_kit.strict_json import Json
 
 _Key = TypeVar("_Key", bound=Hashable)
 _Value = TypeVar("_Value")
 
 
-def grouped(pairs: Iterable[tuple[_Key, _Value]]) -> dict[_Key, list[_Value]]:
+def group_pairs(pairs: Iterable[tuple[_Key, _Value]]) -> dict[_Key, list[_Value]]:
     """Gather the values of each key, in the order in which the keys first come."""
     groups: dict[_Key, list[_Value]] = {}
     for key, value in pairs:
@@ -23,7 +23,9 @@ def grouped(pairs: Iterable[tuple[_Key, _Value]]) -> dict[_Key, list[_Value]]:
 
 def gather(entries: Mapping[str, Iterable[_Key]]) -> dict[_Key, list[str]]:
     """Turn each analysis's entries into each entry's analyses, so that it is printed once."""
-    return grouped((entry, name) for name, own in entries.items() for entry in dict.fromkeys(own))
+    return group_pairs(
+        (entry, name) for name, own in entries.items() for entry in dict.fromkeys(own)
+    )
 
 
 def _split(names: Sequence[str]) -> tuple[list[str], list[list[str]]]:
@@ -79,6 +81,17 @@ def anchor(kind: str, name: str) -> str:
     return f"{kind}-{hashlib.sha256(name.encode()).hexdigest()[:8]}"
 
 
-def kept(columns: Mapping[str, object], cells: Iterable[_Value]) -> list[_Value]:
+def keep_cells(columns: Mapping[str, object], cells: Iterable[_Value]) -> list[_Value]:
     """Return the cells of those columns that are wanted: `columns` says so of each header."""
     return list(compress(cells, columns.values()))
+
+
+def align(rows: Sequence[Sequence[str]]) -> str:
+    """Set the first column to the left and the others to the right. An empty one is left out."""
+    columns = [column for column in zip(*rows, strict=True) if set(column[1:]) != {MISSING}]
+    widths = [max(map(len, column)) for column in columns]
+    lines = []
+    for first, *rest in zip(*columns, strict=True):
+        cells = (cell.rjust(width) for cell, width in zip(rest, widths[1:], strict=True))
+        lines.append("  ".join(["", first.ljust(widths[0]), *cells]))
+    return "\n".join(lines)
