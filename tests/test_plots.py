@@ -8,7 +8,6 @@ import numpy as np
 import pytest
 
 import addt_kit as ak
-from addt_kit.plots.multiples import Panel, multiples
 from tests.service.studies import CHAMBERS, damp_life, in_chambers, quickly
 from tests.support import FITTERS, PLAN, TRUTH, changed, sound_study
 
@@ -125,9 +124,8 @@ def test_no_label_leaves_a_figure_of_small_multiples(size, columns):
         DATA.celsius, DATA.hours, size * DATA.response, response_name=name
     )
     plots = (ak.plots.specimens, ak.plots.retention, ak.plots.specimens)
-    figure = multiples(
-        [Panel(f"{name}, 0.75 mm", partial(p, data)) for p in plots], columns, (17, 3.6)
-    )
+    items = [(f"{name}, 0.75 mm", data)] * len(plots)
+    figure = ak.plots.panels(plots, items, columns=columns, height_cm=3.6)
     drawn = figure.get_tightbbox()
     assert min(drawn.x0, drawn.y0) > -0.01
     assert (np.array([drawn.x1, drawn.y1]) < figure.get_size_inches() + 0.01).all()

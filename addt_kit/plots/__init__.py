@@ -4,14 +4,19 @@ Wherever a plot takes a fit, it takes one by any method, an index, or a whole an
 for the method behind its headline. Where that cannot be drawn, the error says why.
 """
 
-from addt_kit.plots.ageing import degradation, master_curve, retention, specimens
-from addt_kit.plots.checks import fits, normal_quantiles, residuals
-from addt_kit.plots.comparison import differences, overlaid_lines
-from addt_kit.plots.endurance import arrhenius, correlation
+from addt_kit.plots.ageing import (
+    degradation,
+    fits,
+    master_curve,
+    normal_quantiles,
+    residuals,
+    retention,
+    specimens,
+)
+from addt_kit.plots.endurance import arrhenius, correlation, differences, overlaid_lines
 from addt_kit.plots.life import decline, life_on_line, shift_factors, superposition
 from addt_kit.plots.multiples import panels
-from addt_kit.plots.planning import performance, pulls
-from addt_kit.plots.programme import replay, timeline
+from addt_kit.plots.planning import performance, pulls, replay, timeline
 
 __all__ = [
     "arrhenius",

@@ -1,28 +1,33 @@
-"""The property against ageing time: specimens, fitted paths, retention, and the master curve."""
+"""The specimens and their fits: paths, retention, the master curve and residuals."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb
+from matplotlib.figure import Figure
+from scipy.special import ndtri
 
 from addt_kit.analysis.analysis import Analysis
 from addt_kit.analysis.records import initial_value
 from addt_kit.data.batches import Floats, Mask
 from addt_kit.data.dataset import ABOVE, BELOW, AgeingData
-from addt_kit.errors import InputError, NoIndexError
+from addt_kit.errors import InputError, NoIndexError, require_type
+from addt_kit.models.choice import MethodResult
 from addt_kit.models.endpoint import EndPoint
-from addt_kit.models.fit import Fit
+from addt_kit.models.fit import Fit, ThermalIndex
 from addt_kit.models.humidity import fit_at_humidity, humid_law
 from addt_kit.models.likelihood import LikelihoodFit
 from addt_kit.models.parametric import ParametricFit
 from addt_kit.models.semiparametric import SemiparametricFit
 from addt_kit.models.stresses import Chamber, chambers, humidities
-from addt_kit.plots.sources import Fitted, data_of, fit_of, threshold_of
+from addt_kit.plots.multiples import panels
 from addt_kit.plots.style import (
+    ACCENT,
+    GREY,
     INK,
     UNAGED_STYLE,
     drawing_on,
@@ -34,14 +39,68 @@ from addt_kit.plots.style import (
 )
 from addt_kit.standards.endurance import Control
 
-MOST_POINTS = 2000  # beyond this, a plot shows an even sample
+Fitted = Fit | ThermalIndex | MethodResult | Analysis
+
+_MOST_POINTS = 2000  # beyond this, a plot shows an even sample
 
 
-def thinned(count: int) -> slice:
-    return slice(None, None, math.ceil(count / MOST_POINTS) or 1)
+# What a plot can be given. Each takes any fit, or says why it cannot
 
 
-def styled_chambers(data: AgeingData) -> Iterator[tuple[Chamber, Mask, dict[str, Any]]]:
+def _unwrap(source: object, plot: str) -> Fit | ThermalIndex:
+    """An analysis stands for the method behind its headline."""
+    if isinstance(source, Analysis):
+        if not source.results:
+            raise InputError(
+                f"plots.{plot} needs specimens, and {source.name} has only lives. Use "
+                "plots.arrhenius."
+            )
+        source = source.results[source.headline.method or next(iter(source.results))]
+    if isinstance(source, MethodResult):
+        if source.fit is None:
+            raise NoIndexError(f"There is no {source.method} fit to plot. {source.reason}")
+        source = source.index or source.fit
+    if not isinstance(source, Fit | ThermalIndex):
+        raise InputError(
+            f"plots.{plot} takes a fit, an index or an analysis, and got {type(source).__name__}. "
+            "Give it, for example, ak.fit_parametric(data)."
+        )
+    return source
+
+
+def take_fit(source: Fitted, plot: str) -> Fit:
+    result = _unwrap(source, plot)
+    return result.fit if isinstance(result, ThermalIndex) else result
+
+
+def take_index(source: Fitted, plot: str) -> ThermalIndex:
+    """A bare fit is read at the default end point and time."""
+    result = _unwrap(source, plot)
+    return result if isinstance(result, ThermalIndex) else result.thermal_index()
+
+
+def _take_data(source: AgeingData | Fitted, plot: str) -> AgeingData:
+    if isinstance(source, Analysis) and source.data:
+        return source.data
+    return source if isinstance(source, AgeingData) else take_fit(source, plot).data
+
+
+def _take_threshold(source: AgeingData | Fitted, stated: float | None, plot: str) -> float | None:
+    """The end point to draw: the stated one, or that of an index."""
+    if stated is not None or isinstance(source, AgeingData):
+        return stated
+    result = _unwrap(source, plot)
+    return result.threshold if isinstance(result, ThermalIndex) else None
+
+
+# The property against ageing time
+
+
+def _thin(count: int) -> slice:
+    return slice(None, None, math.ceil(count / _MOST_POINTS) or 1)
+
+
+def style_chambers(data: AgeingData) -> Iterator[tuple[Chamber, Mask, dict[str, Any]]]:
     """Each with its batches and its look. The drier a chamber, the paler its marks inside."""
     styles, tested = oven_styles(data.ovens), humidities(data.batches)
     for chamber, member in chambers(data.batches).items():
@@ -53,17 +112,17 @@ def styled_chambers(data: AgeingData) -> Iterator[tuple[Chamber, Mask, dict[str,
         yield chamber, member, look
 
 
-def groups_of(data: AgeingData) -> list[tuple[str, Mask, dict[str, Any]]]:
+def _style_groups(data: AgeingData) -> list[tuple[str, Mask, dict[str, Any]]]:
     """The unaged batch and each oven: a label, its batches and its look."""
-    aged = [(str(chamber), member, look) for chamber, member, look in styled_chambers(data)]
+    aged = [(str(chamber), member, look) for chamber, member, look in style_chambers(data)]
     return [("Unaged", ~data.batches.aged, UNAGED_STYLE), *aged]
 
 
-def scatter_specimens(ax: Axes, data: AgeingData, x: Floats, y: Floats, **look: Any) -> None:
+def _scatter_specimens(ax: Axes, data: AgeingData, x: Floats, y: Floats, **look: Any) -> None:
     """Mark each specimen in the colour and shape of its oven. A NaN hides one."""
     import seaborn as sns  # here, since it takes a second to load
 
-    groups, sample = groups_of(data), thinned(len(data))
+    groups, sample = _style_groups(data), _thin(len(data))
     labels = np.empty(len(data), object)
     for label, member, _ in groups:
         labels[member[data.batch_number]] = label
@@ -87,11 +146,11 @@ def draw_data(
     """Batch means at `batch_time`; a NaN hides one. `scatter` adds specimens, or a bar of ± SD."""
     batches = data.batches
     time, sample = batch_time[data.batch_number], np.zeros(len(data), bool)
-    sample[thinned(len(data))] = True
+    sample[_thin(len(data))] = True
     if scatter and not data.summarised:
         values = np.where(data.censored, np.nan, scale * data.response)
-        scatter_specimens(ax, data, time, values, s=7, alpha=0.4)
-    for label, member, look in groups_of(data):
+        _scatter_specimens(ax, data, time, values, s=7, alpha=0.4)
+    for label, member, look in _style_groups(data):
         if not (here := member & ~np.isnan(batch_time)).any():
             continue
         x, mean, sd = batch_time[here], scale * batches.mean[here], scale * batches.sd[here]
@@ -112,7 +171,7 @@ def _draw_paths(
     ax: Axes, fit: Fit, times: Callable[[float], Floats], *, scale: float = 1.0
 ) -> None:
     """`times` gives the hours to draw, from an oven's last pull."""
-    for (celsius, humidity), member, look in styled_chambers(fit.data):
+    for (celsius, humidity), member, look in style_chambers(fit.data):
         hours, there = times(fit.data.batches.hours[member].max()), fit_at_humidity(fit, humidity)
         with suppress(InputError, NoIndexError):  # an oven may have no polynomial
             ax.plot(hours, scale * there.predict(celsius, hours), color=look["color"], lw=1.1)
@@ -120,7 +179,7 @@ def _draw_paths(
 
 def _join_means(ax: Axes, data: AgeingData, batch_time: Floats, *, scale: float = 1.0) -> None:
     batches = data.batches
-    for _, member, look in styled_chambers(data):
+    for _, member, look in style_chambers(data):
         here = member | ~batches.aged
         ax.plot(batch_time[here], scale * batches.mean[here], color=look["color"], lw=0.7)
 
@@ -162,7 +221,7 @@ def specimens(
     >>> ak.plots.specimens(ak.datasets.example(), threshold=90).get_ylabel()
     'Tensile strength (MPa)'
     """
-    threshold, data = threshold_of(data, threshold, "specimens"), data_of(data, "specimens")
+    threshold, data = _take_threshold(data, threshold, "specimens"), _take_data(data, "specimens")
     with drawing_on(ax) as ax:
         _join_means(ax, data, data.batches.hours)
         draw_data(ax, data, data.batches.hours)
@@ -192,7 +251,7 @@ def degradation(fit: Fitted, *, threshold: float | None = None, ax: Axes | None 
     >>> ak.plots.degradation(index).get_legend().get_texts()[-1].get_text()
     'End point'
     """
-    threshold, fit = threshold_of(fit, threshold, "degradation"), fit_of(fit, "degradation")
+    threshold, fit = _take_threshold(fit, threshold, "degradation"), take_fit(fit, "degradation")
     with drawing_on(ax) as ax:
         _draw_paths(ax, fit, _from_zero)
         draw_data(ax, fit.data, fit.data.batches.hours, scatter=isinstance(fit, LikelihoodFit))
@@ -243,8 +302,8 @@ def retention(
     if isinstance(fit, Analysis | Control):
         fit, end_point = _paths_and_end_point(fit)
         threshold = end_point if threshold is None else threshold
-    threshold, data = threshold_of(fit, threshold, "retention"), data_of(fit, "retention")
-    paths = None if isinstance(fit, AgeingData) else fit_of(fit, "retention")
+    threshold, data = _take_threshold(fit, threshold, "retention"), _take_data(fit, "retention")
+    paths = None if isinstance(fit, AgeingData) else take_fit(fit, "retention")
     initial, batches = initial_value(data, paths), data.batches
     scale, time = 100 / initial if initial else 1.0, np.where(batches.aged, batches.hours, np.nan)
     with drawing_on(ax) as ax:
@@ -292,7 +351,7 @@ def master_curve(fit: Fitted, *, threshold: float | None = None, ax: Axes | None
     >>> ak.plots.master_curve(ak.fit_parametric(ak.datasets.example())).get_xlabel()
     'Equivalent time at 200 °C (h)'
     """
-    threshold, fit = threshold_of(fit, threshold, "master_curve"), fit_of(fit, "master_curve")
+    threshold, fit = _take_threshold(fit, threshold, "master_curve"), take_fit(fit, "master_curve")
     batches, hottest = fit.data.batches, float(fit.data.ovens[-1])
     if spline := fit if isinstance(fit, SemiparametricFit) else None:
         scaled = spline.scaled_hours(batches.celsius, batches.hours)
@@ -315,3 +374,138 @@ def master_curve(fit: Fitted, *, threshold: float | None = None, ax: Axes | None
             f"Equivalent time at {Chamber(hottest, law.service_humidity if law else None)} (h)"
         )
         return _finish(ax, threshold)
+
+
+# Residuals
+
+
+def _fitted_and_residual(fit: Fit) -> tuple[Floats, Floats]:
+    """For each entry of the data; NaN where there is none."""
+    data = fit.data
+    if isinstance(likelihood := fit, LikelihoodFit):
+        mean = likelihood.tangent.fitted[data.batch_number]
+        return np.exp(mean) if likelihood.errors == "lognormal" else mean, likelihood.residuals
+    fitted = np.full(len(data), fit.initial)
+    for celsius in data.ovens:
+        here = data.celsius == celsius
+        fitted[here] = np.nan
+        with suppress(InputError):  # one pull gives no polynomial
+            fitted[here] = fit.predict(celsius, data.hours[here])
+    residual = data.response - fitted
+    if not (spread := np.sqrt(np.nanmean(residual**2))) > 1e-9 * np.abs(data.response).max():
+        raise InputError(
+            "The polynomials pass through every point, so they leave no residuals. Plot those of "
+            "ak.fit_parametric(data)."
+        )
+    return fitted, residual / spread
+
+
+def residuals(fit: Fitted, ax: Axes | None = None) -> Axes:
+    """Residuals against fitted values. Look for a bend, a funnel, or an oven off to one side.
+
+    Parameters
+    ----------
+    fit : fit, ThermalIndex or Analysis
+        By any method. The traditional one has no σ, so the residuals' own spread stands for it.
+    ax : Axes, optional
+        Where to draw. Without it, a new figure is made.
+
+    Returns
+    -------
+    Axes
+
+    Examples
+    --------
+    >>> import addt_kit as ak
+    >>> ak.plots.residuals(ak.fit_traditional(ak.datasets.example())).get_ylabel()
+    'Residual (units of σ)'
+    """
+    fit = take_fit(fit, "residuals")
+    data, (fitted, residual) = fit.data, _fitted_and_residual(fit)
+    with drawing_on(ax) as ax:
+        _scatter_specimens(ax, data, fitted, residual, s=12, alpha=0.8)
+        for label, member, look in _style_groups(data):
+            if member.any():  # an entry for the legend
+                ax.plot([], [], ls="", label=label, **look)
+        ax.axhline(0, color=GREY, lw=0.8)
+        unit = f" ({data.response_unit})" if data.response_unit else ""
+        ax.set(xlabel=short(f"Fitted value{unit}"), ylabel="Residual (units of σ)")
+        plain_numbers(ax.xaxis)
+        return ax
+
+
+def fits(analysis: Analysis, *, ovens: Iterable[float] = ()) -> Figure:
+    """Side by side: the fits that the headline does not rest on, and the residuals.
+
+    Parameters
+    ----------
+    analysis : Analysis
+        With a parametric or semiparametric fit, which its `diagnosed` then is.
+    ovens : iterable of float, optional
+        As in `panels`.
+
+    Returns
+    -------
+    Figure
+
+    Examples
+    --------
+    >>> import addt_kit as ak
+    >>> analysis = ak.analyse(ak.datasets.example(), method="parametric")
+    >>> [ax.get_title("left") for ax in ak.plots.fits(analysis).axes]
+    ['Residuals, parametric']
+    """
+    require_type("analysis", analysis, Analysis, "ak.analyse")
+    plots: list[Callable[..., Axes]] = []
+    shown: dict[str, Fitted] = {}
+    for method, result in analysis.results.items():
+        if result.fit and method != analysis.headline.method:
+            plots.append(master_curve if method == "semiparametric" else degradation)
+            shown[result.fit.label.capitalize()] = result
+    if fit := analysis.diagnosed:
+        plots.append(residuals)
+        shown[f"Residuals, {fit.method}"] = fit
+    return panels(plots, shown, columns=len(plots), height_cm=3.6, ovens=ovens)
+
+
+def normal_quantiles(fit: Fitted, ax: Axes | None = None) -> Axes:
+    """A Q–Q plot of the residuals. Normal errors lie along the line.
+
+    Parameters
+    ----------
+    fit : fit, ThermalIndex or Analysis
+        By any method, fitted to single specimens.
+    ax : Axes, optional
+        Where to draw. Without it, a new figure is made.
+
+    Returns
+    -------
+    Axes
+
+    Raises
+    ------
+    InputError
+        If the data are summaries, which do not show how their specimens are distributed.
+
+    Examples
+    --------
+    >>> import addt_kit as ak
+    >>> ak.plots.normal_quantiles(ak.fit_parametric(ak.datasets.example())).get_xlabel()
+    'Normal quantile (units of σ)'
+    """
+    import seaborn as sns  # here, since it takes a second to load
+
+    fit = take_fit(fit, "normal_quantiles")
+    if fit.data.summarised:
+        raise InputError(
+            "A Q–Q plot needs single specimens, and these data are means. Use plots.residuals."
+        )
+    _, residual = _fitted_and_residual(fit)
+    residual = np.sort(residual[~np.isnan(residual)])
+    expected = ndtri((np.arange(len(residual)) + 0.5) / len(residual))
+    sample = np.unique([*range(len(residual))[_thin(len(residual))], len(residual) - 1])
+    with drawing_on(ax) as ax:
+        ax.axline((0, 0), slope=1, color=GREY, lw=0.8)
+        sns.scatterplot(x=expected[sample], y=residual[sample], s=10, lw=0, color=ACCENT, ax=ax)
+        ax.set(xlabel="Normal quantile (units of σ)", ylabel="Residual (units of σ)")
+        return ax

@@ -4,19 +4,22 @@ import math
 from collections.abc import Iterable
 from typing import Any
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import FixedLocator, MaxNLocator
 
 from addt_kit.analysis.analysis import Analysis
-from addt_kit.errors import InputError, NoIndexError
+from addt_kit.analysis.comparison import MaterialComparison
+from addt_kit.errors import InputError, NoIndexError, require_type
 from addt_kit.formatting import as_given, degrees, fixed, oven, percent
 from addt_kit.models.arrhenius import KELVIN_OFFSET, ArrheniusLine, reciprocal
 from addt_kit.models.intervals import Interval
-from addt_kit.plots.sources import Fitted, index_of
+from addt_kit.plots.ageing import Fitted, take_index
 from addt_kit.plots.style import (
     ACCENT,
     DASHED,
     GREY,
+    INK,
     METHOD_STYLES,
     drawing_on,
     legend_beside,
@@ -29,8 +32,11 @@ from addt_kit.standards.endurance import Control, Endurance
 
 _COLDEST_DRAWN = -150.0
 
+_COLOURS = ("#2a7ab8", "#d9622b", "#2a9d8f", "#8f1d3f", "#d9a21b", "#7a5ca8", "#8d98a3")
+_MARKERS = "o^Dv<>Ph"
 
-def draw_line(
+
+def _draw_line(
     ax: Axes, line: ArrheniusLine, tested: Iterable[float], hours: float, label: str, **look: Any
 ) -> None:
     """Solid among the ovens, and dashed from there to the marked index."""
@@ -92,14 +98,14 @@ def _finish(
 def arrhenius(
     indices: Fitted | Iterable[Fitted], ax: Axes | None = None, *, interval: Interval | None = None
 ) -> Axes:
-    """Log life against reciprocal temperature: each index's line, dashed where it extrapolates.
+    """Log life against reciprocal temperature: source index's line, dashed where it extrapolates.
 
     Parameters
     ----------
     indices : ThermalIndex, fit or Analysis, or several
         A bare fit is read at 50 % and 100,000 h. An analysis gives its headline's limits, and a
-        line for each method; with a rating or supplied lives, what `correlation` draws. The
-        traditional method also shows each oven's life.
+        line for source method; with a rating or supplied lives, what `correlation` draws. The
+        traditional method also shows source oven's life.
     ax : Axes, optional
         Where to draw. Without it, a new figure is made.
     interval : Interval, optional
@@ -125,9 +131,9 @@ def arrhenius(
         interval = interval or indices.headline.interval
         if indices.rating or not indices.results:
             return correlation(indices, indices.control, indices.hours, ax, interval=interval)
-        indices = [each.index for each in indices.results.values() if each.index] or [indices]
+        indices = [result.index for result in indices.results.values() if result.index] or [indices]
     several = indices if isinstance(indices, Iterable) else [indices]
-    if not (lines := [index_of(each, "arrhenius") for each in several]):
+    if not (lines := [take_index(source, "arrhenius") for source in several]):
         raise InputError("plots.arrhenius was given nothing to draw. Give it a fit or an index.")
     with drawing_on(ax) as ax:
         shown: list[float] = []
@@ -137,7 +143,7 @@ def arrhenius(
                 look["color"] = f"C{number}"
                 name = short(f"{index.fit.data.name}, {index.fit.label}")
             label = f"{name}: {degrees(index.celsius)}"
-            draw_line(ax, index.line, index.lives, index.target_hours, label, **look)
+            _draw_line(ax, index.line, index.lives, index.target_hours, label, **look)
             shown += [index.celsius, *index.lives]
         for index in lines:
             if index.method == "traditional":
@@ -183,7 +189,7 @@ def correlation(
     """
     material = candidate.endurance if isinstance(candidate, Analysis) else candidate
     if not isinstance(material, Endurance):
-        index = index_of(material, "correlation")
+        index = take_index(material, "correlation")
         data = index.fit.data
         material = Endurance(data.name, index.end_point, index.lives, index.line, data=data)
     if not material.lives:
@@ -196,13 +202,125 @@ def correlation(
                 candidate.shown(celsius) if isinstance(candidate, Analysis) else degrees(celsius)
             )
             label = f"{'Candidate' if control else 'Calculated'}: {figure}"
-            draw_line(ax, line, material.lives, hours, label, **METHOD_STYLES["traditional"])
+            _draw_line(ax, line, material.lives, hours, label, **METHOD_STYLES["traditional"])
         _draw_lives(ax, material.lives, material.data.ovens if material.data else material.lives)
         if control and control.endurance.line and control.life_hours:
             line, lives = control.endurance.line, control.endurance.lives
             label, grey = f"Control at its RTI: {oven(control.rti)}", "#8d98a3"
-            draw_line(ax, line, lives, control.life_hours, label, color=grey, marker="o")
+            _draw_line(ax, line, lives, control.life_hours, label, color=grey, marker="o")
             x = [reciprocal(celsius) for celsius in lives]
             ax.plot(x, list(lives.values()), "x", color=GREY, label="Control's lives")
             shown += [control.rti, *lives]
         return _finish(ax, shown, hours, "Correlation time" if control else "Target", interval)
+
+
+# Materials side by side
+
+
+def _looks(comparison: MaterialComparison) -> dict[str, dict[str, Any]]:
+    require_type("comparison", comparison, MaterialComparison, "ak.compare_materials")
+    others = [
+        material.name for material in comparison.ranked if material.name != comparison.reference
+    ]
+    return {comparison.reference: {"color": INK, "marker": "s"}} | {
+        name: {"color": _COLOURS[n % len(_COLOURS)], "marker": _MARKERS[n % len(_MARKERS)]}
+        for n, name in enumerate(others)
+    }
+
+
+def overlaid_lines(comparison: MaterialComparison, ax: Axes | None = None) -> Axes:
+    """Every material's Arrhenius line, dashed from its ovens to its index.
+
+    Parameters
+    ----------
+    comparison : MaterialComparison
+        What `compare_materials` returns.
+    ax : Axes, optional
+        Where to draw. Without it, a new figure is made.
+
+    Returns
+    -------
+    Axes
+
+    Examples
+    --------
+    >>> import addt_kit as ak
+    >>> both = [ak.datasets.example(name) for name in ("control", "polyamide")]
+    >>> ak.plots.overlaid_lines(ak.compare_materials(both, method="parametric")).get_yscale()
+    'log'
+    """
+    looks, hours, shown = _looks(comparison), comparison.hours, list[float]()
+    with drawing_on(ax) as ax:
+        for material in comparison.ranked:
+            index, name = material.index, short(material.name, 24)
+            _draw_line(ax, index.line, index.lives, hours, name, **looks[material.name])
+            shown += [index.celsius, *index.lives]
+        ax.axhline(hours, color=GREY, lw=0.8, ls=":", label=f"{fixed(hours, 0)} h")
+        lines = {material.name: material.index.line for material in comparison.ranked}
+        if clear := [crossing for crossing in comparison.crossings if crossing.clear]:
+            x = [reciprocal(crossing.celsius) for crossing in clear]
+            y = [lines[crossing.better_below].hours_at(crossing.celsius) for crossing in clear]
+            ax.plot(x, y, "x", color=INK, ms=5, label="Lines cross", zorder=6)
+            shown += [crossing.celsius for crossing in clear]
+        for name, line in lines.items():
+            ends = np.array([min(shown), line.celsius_at(hours)])
+            lives = list(map(line.hours_at, ends))
+            ax.plot(reciprocal(ends), lives, color=looks[name]["color"], lw=0.6, ls=":")
+        margin = 0.06 * (max(shown) - min(shown))
+        temperature_axis(ax, max(min(shown) - margin, -270), max(shown) + margin)
+        ax.set(yscale="log", ylabel="Time to end point (h)")
+        plain_numbers(ax.yaxis)
+        legend_beside(ax)
+        return ax
+
+
+def differences(comparison: MaterialComparison, ax: Axes | None = None) -> Axes:
+    """Each index less the reference's, with limits that hold together at 95 %.
+
+    With a margin, the thick bar is the 90 % interval: equivalence needs it inside the band.
+
+    Parameters
+    ----------
+    comparison : MaterialComparison
+        What `compare_materials` returns.
+    ax : Axes, optional
+        Where to draw. Without it, a new figure is made.
+
+    Returns
+    -------
+    Axes
+
+    Examples
+    --------
+    >>> import addt_kit as ak
+    >>> both = [ak.datasets.example(name) for name in ("control", "polyamide")]
+    >>> ak.plots.differences(ak.compare_materials(both, method="parametric")).get_xlabel()
+    "Index less the reference's (°C)"
+    """
+    looks, margin = _looks(comparison), comparison.margin or 0
+    gaps = {name: gap.celsius for name, gap in comparison.differences.items() if gap.celsius}
+    values = [0, margin, -margin, *(v for g in gaps.values() for v in (g.estimate, *g))]
+    finite = [value for value in values if abs(value) < 300]
+    room = 0.08 * (max(finite) - min(finite)) or 1
+    low, high = min(finite) - room, max(finite) + room
+    with drawing_on(ax) as ax:
+        if margin:
+            label = f"Margin: ±{as_given(margin)} °C"
+            ax.axvspan(-margin, margin, color=ACCENT, alpha=0.1, lw=0, label=label)
+        ax.axvline(0, color=INK, lw=0.8)
+        for row, (name, gap) in enumerate(gaps.items()):
+            for bar, width in ((gap, 1), (comparison.differences[name].equivalence, 3)):
+                if bar:
+                    ends, colour = np.clip(list(bar), low, high), looks[name]["color"]
+                    ax.plot(ends, [row, row], color=colour, lw=width, solid_capstyle="butt")
+            ax.plot(gap.estimate, row, ms=5.5, mfc="white", mew=1.2, **looks[name])
+        ax.set(
+            xlim=(low, high), ylim=(len(gaps) - 0.4, -0.6), xlabel="Index less the reference's (°C)"
+        )
+        ax.set_yticks(range(len(gaps)), [short(name, 16) for name in gaps])
+        ax.grid(axis="y", visible=False)
+        plain_numbers(ax.xaxis)
+        ax.locator_params(axis="x", nbins=7)
+        if margin:
+            legend_beside(ax)
+        return ax

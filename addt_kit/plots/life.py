@@ -15,7 +15,7 @@ from addt_kit.models.humidity import at_humidity
 from addt_kit.models.intervals import Interval
 from addt_kit.models.stresses import Chamber, chambers, humidities
 from addt_kit.models.superposition import Superposition
-from addt_kit.plots.ageing import draw_data, styled_chambers
+from addt_kit.plots.ageing import draw_data, style_chambers
 from addt_kit.plots.endurance import temperature_axis
 from addt_kit.plots.style import (
     ACCENT,
@@ -98,7 +98,7 @@ def _draw_chambers(ax: Axes, life: ServiceLife, index: ThermalIndex) -> None:
             line, ends = at_humidity(index, humidity).line, (data.ovens[0], data.ovens[-1])
             _line(ax, line, ends, color=_PALE, label=label, zorder=1)
             label = None
-    for chamber, _, look in styled_chambers(data):
+    for chamber, _, look in style_chambers(data):
         if chamber in lives:
             x = reciprocal(chamber.celsius)
             ax.plot(x, lives[chamber], ls="", ms=5, label=str(chamber), **look)
@@ -176,7 +176,7 @@ def decline(life: ServiceLife, ax: Axes | None = None) -> Axes:
     hours = np.linspace(0, 1, 80) ** 2 * last
     unit, name = (HOURS_PER_YEAR, "years") if last > 3 * HOURS_PER_YEAR else (1.0, "h")
     middle, shortest, longest = (
-        exposure.decline(hours, each, life.path) for each in (estimate, lower, upper)
+        exposure.decline(hours, life_hours, life.path) for life_hours in (estimate, lower, upper)
     )
     with drawing_on(ax) as ax:
         ax.fill_between(hours / unit, shortest, longest, color=ACCENT, alpha=0.15, lw=0)
@@ -258,13 +258,13 @@ def shift_factors(life: ServiceLife, ax: Axes | None = None) -> Axes:
     there = shifts.fit.lives(shifts.end)[hottest]
     with drawing_on(ax) as ax:
         x = reciprocal(np.array([ovens[0], hottest]))
-        by_law = [there / line.hours_at(each) for each in (ovens[0], hottest)]
+        by_law = [there / line.hours_at(end) for end in (ovens[0], hottest)]
         ax.plot(x, by_law, color=GREY, lw=1.1, label="Arrhenius line")
         for celsius, look in oven_styles(ovens).items():
             label = None if life.analysis.settings.service_humidity is not None else oven(celsius)
             _point(ax, celsius, shifts.shift_factors[celsius], label, **look)
         if life.bends:
-            two = [shifts.shift_factors[each].estimate for each in ovens[:2]]
+            two = [shifts.shift_factors[celsius].estimate for celsius in ovens[:2]]
             x = reciprocal(np.array(ovens[:2]))
             ax.plot(x, two, color=WARM, lw=1.1, ls=DASHED, label="Cool end's slope")
         return _finish(ax, ovens, f"Shift factor (1 at {oven(hottest)})")

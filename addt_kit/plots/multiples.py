@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
 from os.path import commonprefix
-from typing import Any, NamedTuple
+from typing import Any
 
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
@@ -28,11 +28,6 @@ _LEGEND: dict[str, Any] = {
     "handlelength": 1.5,
     "handletextpad": 0.5,
 }
-
-
-class Panel(NamedTuple):
-    title: str
-    draw: Callable[..., object]  # is called with ax=
 
 
 def panels(
@@ -73,29 +68,29 @@ def panels(
     if not titled:
         raise InputError("plots.panels was given nothing to draw.")
     plots = [plot] * len(titled) if callable(plot) else plot
-    drawings = [
-        Panel(title, partial(draw, item)) for draw, (title, item) in zip(plots, titled, strict=True)
-    ]
+    drawings = [partial(draw, item) for draw, (_, item) in zip(plots, titled, strict=True)]
     columns = columns or (2 if len(titled) == 4 else min(len(titled), 3))
     height_cm = height_cm or 5.9 - 0.4 * columns
     ovens = set(ovens)
     with among_ovens(ovens if len(ovens) <= _MOST_COLOURS else ()):
-        return multiples(drawings, columns, (_PAGE_WIDTH_CM, height_cm))
+        return _lay_out(drawings, [title for title, _ in titled], columns, height_cm)
 
 
-def multiples(panels: Sequence[Panel], columns: int, size_cm: tuple[float, float]) -> Figure:
-    """`size_cm` is the figure's width and the height of one plot. Where the panels of every row
+def _lay_out(
+    drawings: Sequence[Callable[..., object]], titles: list[str], columns: int, height: float
+) -> Figure:
+    """`height` is that of one plot, in cm. Where the panels of every row
     show the same quantities, they share their scales, and only the first labels the vertical one.
 
     The margins follow from the labels' lengths. Measuring them would double the cost of a figure.
     """
-    (width, height), count = size_cm, math.ceil(len(panels) / columns)
+    width, count = _PAGE_WIDTH_CM, math.ceil(len(titles) / columns)
     with style(), legends_withheld():
         figure = Figure((width * _CM, height * _CM))
         roughly = (0, 0, (width - 1.5) / columns / width - 0.04, 1)  # tells a plot its room
-        axes = [figure.add_axes(roughly, label=str(number)) for number in range(len(panels))]
-        for ax, panel in zip(axes, panels, strict=True):
-            panel.draw(ax=ax)
+        axes = [figure.add_axes(roughly, label=str(number)) for number in range(len(titles))]
+        for ax, draw in zip(axes, drawings, strict=True):
+            draw(ax=ax)
             ax.set_ylabel(short(ax.get_ylabel(), int(7.4 * height)))
         rows = [axes[first : first + columns] for first in range(0, len(axes), columns)]
         if shared := all(len({(a.get_xlabel(), a.get_ylabel()) for a in row}) == 1 for row in rows):
@@ -104,7 +99,7 @@ def multiples(panels: Sequence[Panel], columns: int, size_cm: tuple[float, float
         first = max(map(_left_margin, axes))
         between = _GAP_CM + (0 if shared else first - 0.2)
         wide = (width - first - _GAP_CM - (columns - 1) * between) / columns
-        for ax, title in zip(axes, _titles(panels, int(6.1 * (wide + 0.4))), strict=True):
+        for ax, title in zip(axes, _shorten_titles(titles, int(6.1 * (wide + 0.4))), strict=True):
             ax.set_title(title, loc="left", y=1, pad=4)
             ax.set_xlabel(short(ax.get_xlabel(), int(7.4 * wide) + 3))
         above = 0.2 + _TEXT_LINE_CM * max(_lines(ax.get_title("left")) for ax in axes)
@@ -127,17 +122,19 @@ def multiples(panels: Sequence[Panel], columns: int, size_cm: tuple[float, float
     return figure
 
 
-def _titles(panels: Sequence[Panel], width: int) -> list[str]:
+def _shorten_titles(titles: Sequence[str], width: int) -> list[str]:
     """Long titles that would be cut to the same words start just before they differ."""
-    full, found = [panel.title for panel in panels], []
-    for title in full:
+    shown = []
+    for title in titles:
         alike = [
-            each for each in full if each != title and short(each, width) == short(title, width)
+            other
+            for other in titles
+            if other != title and short(other, width) == short(title, width)
         ]
-        starts = (commonprefix([title, each]) for each in alike)  # noqa: RUF071 (they are no paths)
+        starts = (commonprefix([title, other]) for other in alike)  # noqa: RUF071 (they are no paths)
         same = max(map(len, starts), default=0)
-        found.append(short(f"…{title[max(same - width // 2, 0) :]}" if alike else title, width))
-    return found
+        shown.append(short(f"…{title[max(same - width // 2, 0) :]}" if alike else title, width))
+    return shown
 
 
 def _lines(text: str) -> int:
@@ -171,14 +168,14 @@ def _share_scales(row: Sequence[Axes]) -> None:
 
 def _legend_rows(axes: Sequence[Axes], width: float) -> list[dict[str, Artist]]:
     """The ovens, then the rest. A label keeps what follows its colon if the panels agree."""
-    found: dict[str, tuple[Artist, set[str]]] = {}
+    variants: dict[str, tuple[Artist, set[str]]] = {}
     for ax in axes:
         for handle, label in zip(*ax.get_legend_handles_labels(), strict=True):
-            found.setdefault(label.split(":")[0], (handle, set()))[1].add(label)
-    entries = {min(full) if len(full) == 1 else name: h for name, (h, full) in found.items()}
+            variants.setdefault(label.split(":")[0], (handle, set()))[1].add(label)
+    entries = {min(full) if len(full) == 1 else name: h for name, (h, full) in variants.items()}
     heat = {label: float(n[1]) for label in entries if (n := re.match(r"([\d.]+) °C", label))}
     heat |= {"Unaged": -1.0} if "Unaged" in entries else {}
-    groups = [sorted(heat, key=heat.__getitem__), [each for each in entries if each not in heat]]
+    groups = [sorted(heat, key=heat.__getitem__), [name for name in entries if name not in heat]]
     if _width_cm(entries) <= width:
         groups = [groups[0] + groups[1]]
     rows: list[dict[str, Artist]] = []
