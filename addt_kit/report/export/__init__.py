@@ -1,1 +1,1 @@
-"""From an executed notebook to the numbered blocks that both templates lay out."""
+"""From an executed notebook to one HTML page, and from that page to the PDF."""

@@ -5,12 +5,12 @@ from itertools import groupby
 from urllib.parse import urlsplit
 
 from lxml.html import HtmlElement as Element
+from PIL import ImageColor
 
 from addt_kit.errors import InputError
-from addt_kit.report.export.elements import HEADINGS, make, parse, style_of, wrap
+from addt_kit.report.export.elements import HEADINGS, make, parse, read_style, wrap
 from addt_kit.report.export.markdown import MATHS_TAG, UNCLOSED_COMMENT
 from addt_kit.report.export.pictures import Pictures
-from addt_kit.report.export.styles import allowed_style, apply_style_sheets, is_hidden
 from addt_kit.report.export.tables import regularise_table
 from addt_kit.report.templating import load_macros
 
@@ -48,15 +48,15 @@ def clean_html(html: str, pictures: Pictures) -> list[Element]:
     if html.rfind("<!--") > html.rfind("-->"):  # it would hide all that follows
         raise InputError(UNCLOSED_COMMENT)
     body = parse(f"<body>{html}").body
-    apply_style_sheets(body)
-    for element in list(filter(is_hidden, body.iterdescendants())):
+    _apply_style_sheets(body)
+    for element in list(filter(_is_hidden, body.iterdescendants())):
         element.drop_tree()
     outputs = body.xpath("div[contains(@class, 'addt in-notebook')]")
     for output in outputs:
         output.drop_tag()
     _name_headings(body)
     for element in list(body.iterdescendants()):
-        _clean_element(element, pictures, of_macros=bool(outputs))
+        _clean_element(element, pictures, from_macros=bool(outputs))
     for table in body.findall(".//table"):
         regularise_table(table)
     for items in list(body.iter("ul", "ol")):
@@ -78,38 +78,38 @@ def _name_headings(body: Element) -> None:
             headings[0].set("id", mark.attrib.pop("id", None) or mark.get("name"))
 
 
-def _clean_element(element: Element, pictures: Pictures, *, of_macros: bool) -> None:
+def _clean_element(element: Element, pictures: Pictures, *, from_macros: bool) -> None:
     tag, stated = element.tag, dict(element.attrib)
     if tag == MATHS_TAG:
         _typeset(element)
         return
     if tag == "img":
-        if not (of_macros and stated.get("src", "").startswith("data:image/")):
-            width = stated.get("width") or style_of(element).get("width", "")
+        if not (from_macros and stated.get("src", "").startswith("data:image/")):
+            width = stated.get("width") or read_style(element).get("width", "")
             stated = pictures.load(stated.get("src", ""), stated.get("alt", ""), width).attrib
         kept = ("class", "src", "alt", "style", "data-sha256", "data-file")
         _set_attributes(element, {name: stated.get(name) for name in kept})
         return
     if tag == "ol":
         _require_plain_numbers(element)
-    names = _ATTRIBUTES + _ATTRIBUTES_OF_MACROS if of_macros else _ATTRIBUTES
+    names = _ATTRIBUTES + _ATTRIBUTES_OF_MACROS if from_macros else _ATTRIBUTES
     allowed = {name: stated.get(name) for name in names}
-    allowed["style"] = allowed_style(element) if stated or tag == "center" else ""
-    if tag in (*HEADINGS, "figure") or (of_macros and tag not in {"table", *_TABLE_PARTS}):
+    allowed["style"] = _allowed_style(element) if stated or tag == "center" else ""
+    if tag in (*HEADINGS, "figure") or (from_macros and tag not in {"table", *_TABLE_PARTS}):
         allowed["data-anchor"] = stated.get("id")
-    element.tag = _allowed_tag(element, of_macros)
+    element.tag = _allowed_tag(element, from_macros)
     _set_attributes(element, allowed)
     if tag == "a" and element.get("href"):
         _check_link(element)
-    if tag in HEADINGS and not of_macros:
+    if tag in HEADINGS and not from_macros:
         _take_anchor(element)
     if tag in ("dt", "summary") and element.tag == "strong":
         wrap(element, "p")
 
 
-def _allowed_tag(element: Element, of_macros: bool) -> str:
+def _allowed_tag(element: Element, from_macros: bool) -> str:
     tag: str = element.tag
-    if of_macros and tag in _OF_MACROS:
+    if from_macros and tag in _OF_MACROS:
         return tag
     if "alert" in element.get("class", "").split():
         return "blockquote"
@@ -234,3 +234,56 @@ def _mark_caption(block: Element, start: re.Match[str]) -> None:
     if _CAPTION.match(block.text or ""):
         block.set("data-caption", start[1])
         _take_anchor(block)
+
+
+# The little CSS that both can keep: bold, italic, lines and colours
+
+
+def _apply_style_sheets(root: Element) -> None:
+    """Move the rules that name single elements, as a Styler's do, onto those elements."""
+    by_id = {f"#{element.get('id')}": element for element in root.iterfind(".//*[@id]")}
+    for sheet in root.findall(".//style"):
+        for rule in (sheet.text or "").split("}"):
+            selectors, _, declarations = rule.partition("{")
+            for selector in selectors.split(","):
+                if (element := by_id.get(selector.strip())) is not None:
+                    element.set("style", f"{declarations};{element.get('style', '')}")
+        sheet.drop_tree()
+
+
+def _is_hidden(element: Element) -> bool:
+    style = read_style(element)
+    hidden = style.get("display") == "none" or style.get("visibility") == "hidden"
+    return hidden or "hidden" in element.attrib
+
+
+def _allowed_style(element: Element) -> str:
+    style = read_style(element)
+    background = style.get("background-color") or style.get("background", "")
+    if "gradient(" in background or "url(" in background:
+        raise InputError(
+            "It draws a bar or a picture behind its text, which the PDF would lose. Use a plain "
+            "colour, or a plot."
+        )
+    lines = style.get("text-decoration", "").split()
+    is_bold = style.get("font-weight") in ("bold", "bolder", "600", "700", "800", "900")
+    align = style.get("text-align") or element.get("align")
+    allowed = {
+        "font-weight": "bold" if is_bold else "",
+        "font-style": "italic" if style.get("font-style") == "italic" else "",
+        "text-decoration": " ".join(way for way in ("line-through", "underline") if way in lines),
+        "color": _hexadecimal(style.get("color") or element.get("color", "")),
+        "background": _hexadecimal(background),
+        "text-align": "center" if "center" in (align, element.tag) else "",
+    }
+    if element.tag in ("td", "th") and align in ("left", "right"):
+        allowed["text-align"] = align
+    return "; ".join(f"{name}: {value}" for name, value in allowed.items() if value)
+
+
+def _hexadecimal(colour: str) -> str:
+    try:
+        red, green, blue, *_ = ImageColor.getrgb(colour)
+    except ValueError:  # none, or such as "inherit"
+        return ""
+    return f"#{red:02x}{green:02x}{blue:02x}"

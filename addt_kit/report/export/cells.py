@@ -15,7 +15,7 @@ from nbformat import NotebookNode
 from addt_kit.errors import InputError
 from addt_kit.report.export.allowlist import clean_html
 from addt_kit.report.export.elements import make
-from addt_kit.report.export.markdown import html_of
+from addt_kit.report.export.markdown import render_markdown
 from addt_kit.report.export.pictures import Pictures, embed_picture
 from addt_kit.report.outputs import FILES_MIME, Attachment, files_shown
 from addt_kit.strict_json import Json
@@ -41,7 +41,7 @@ def name_cells(notebook: NotebookNode) -> None:
         cell.metadata.setdefault(_NAME, f"Cell {number} (“{start}”)")
 
 
-def name_of(cell: NotebookNode) -> str:
+def cell_name(cell: NotebookNode) -> str:
     return cell.metadata[_NAME]
 
 
@@ -58,7 +58,7 @@ def read_cells(
     named: dict[Element, str] = {}
     for is_solution, cells in groupby(kept, lambda cell: SOLUTION_TAG in tags_of(cell)):
         blocks = {
-            block: name_of(cell)
+            block: cell_name(cell)
             for cell in cells
             for block in _cell_blocks(cell, with_code, folder)
         }
@@ -91,13 +91,13 @@ def _cell_blocks(cell: NotebookNode, with_code: bool, folder: Path | None) -> li
     pictures = Pictures(folder, cell.get("attachments", {}))
     try:
         if cell.cell_type == "markdown":
-            return clean_html(html_of(source), pictures)
+            return clean_html(render_markdown(source), pictures)
         if cell.cell_type == "raw":
             return _raw_blocks(source, cell.metadata, pictures)
         code = [_highlight(source)] if with_code and source.strip() else []
         return code + [block for out in cell.outputs for block in _output_blocks(out, pictures)]
     except InputError as error:
-        raise InputError(f"{name_of(cell)} cannot be exported. {error}") from None
+        raise InputError(f"{cell_name(cell)} cannot be exported. {error}") from None
 
 
 def _highlight(source: str) -> Element:
@@ -139,9 +139,9 @@ def _data_blocks(data: Json, metadata: Json, pictures: Pictures) -> list[Element
         if "text/html" in data:
             return clean_html(data["text/html"], pictures)
         if "text/markdown" in data:
-            return clean_html(html_of(data["text/markdown"]), pictures)
+            return clean_html(render_markdown(data["text/markdown"]), pictures)
         if "text/latex" in data:
-            return clean_html(html_of(_displayed(data["text/latex"])), pictures)
+            return clean_html(render_markdown(_unwrap_equation(data["text/latex"])), pictures)
     if image:
         content = (
             data[image].encode() if image == "image/svg+xml" else base64.b64decode(data[image])
@@ -158,7 +158,7 @@ def _data_blocks(data: Json, metadata: Json, pictures: Pictures) -> list[Element
     return _verbatim(data.get("text/plain", ""))
 
 
-def _displayed(latex: str) -> str:
+def _unwrap_equation(latex: str) -> str:
     """IPython's Math and SymPy wrap a displayed equation as if it were inline."""
     whole = re.fullmatch(r"\$\\displaystyle\s([^$]*)\$|\\\[(.*)\\\]", latex.strip(), re.DOTALL)
     return f"$${whole[1] or whole[2]}$$" if whole else latex

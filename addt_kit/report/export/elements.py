@@ -42,7 +42,7 @@ def wrap(element: Element, tag: str, classes: str = "") -> Element:
     return wrapper
 
 
-def words_of(element: Element) -> str:
+def read_words(element: Element) -> str:
     """Its text on one line, with maths and pictures as their descriptions."""
     if not len(element):
         return " ".join((element.text or "").split())
@@ -50,7 +50,7 @@ def words_of(element: Element) -> str:
     return " ".join("".join(part if isinstance(part, str) else " " for part in parts).split())
 
 
-def style_of(element: Element) -> dict[str, str]:
+def read_style(element: Element) -> dict[str, str]:
     declarations = (part.partition(":") for part in element.get("style", "").lower().split(";"))
     return {
         name.strip(): value.replace("!important", "").strip()

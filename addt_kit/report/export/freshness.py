@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from nbformat import NotebookNode, v4
 
 from addt_kit.errors import ReportError
-from addt_kit.report.export.cells import HIDDEN_TAG, name_of, tags_of
+from addt_kit.report.export.cells import HIDDEN_TAG, cell_name, tags_of
 from addt_kit.stamps import STAMP, hash_code, make_stamp
 
 _SKIP_TAG = "skip-execution"
@@ -18,7 +18,7 @@ def stamp_run(notebook: NotebookNode) -> None:
         if cell.cell_type == "code" and (_SKIP_TAG in tags_of(cell) or not cell.source.strip()):
             cell.outputs, cell.execution_count = [], None  # the run passed over these
     for cell, sources in _code_cells(notebook):
-        cell.outputs = [output for output in cell.outputs if not _stamp_of(output)]
+        cell.outputs = [output for output in cell.outputs if not _read_stamp(output)]
         cell.outputs.append(v4.new_output("display_data", **make_stamp("", sources)))
 
 
@@ -31,19 +31,19 @@ def require_fresh(notebook: NotebookNode, removed_tags: set[str], *, allow_error
         if not {HIDDEN_TAG, *removed_tags}.isdisjoint(tags_of(cell)):
             continue  # its code counts in the stamps below it
         if cell.execution_count is None:
-            raise ReportError(f"{name_of(cell)} has not been run. {_REMEDY}")
+            raise ReportError(f"{cell_name(cell)} has not been run. {_REMEDY}")
         if not cell.outputs:
             continue
-        stamp = next(filter(None, map(_stamp_of, cell.outputs)), None)
+        stamp = next(filter(None, map(_read_stamp, cell.outputs)), None)
         if stamp is None:
             raise ReportError(
-                f"{name_of(cell)} has no record of the code that made its output. Put "
+                f"{cell_name(cell)} has no record of the code that made its output. Put "
                 f"`import addt_kit` in it or above it, if that is missing. {_REMEDY}"
             )
         kernels.add(stamp["kernel"])
         if stamp["code"] != hash_code(sources) or len(kernels) > 1:
             raise ReportError(
-                f"{name_of(cell)} may be out of date: the code down to it has changed, or was not "
+                f"{cell_name(cell)} may be out of date: the code down to it has changed, or was not "
                 f"run once and in order by one kernel. {_REMEDY}"
             )
 
@@ -62,7 +62,7 @@ def _code_cells(notebook: NotebookNode) -> Iterator[tuple[NotebookNode, list[str
             yield cell, [*sources, cell.source]
 
 
-def _stamp_of(output: NotebookNode) -> dict[str, str] | None:
+def _read_stamp(output: NotebookNode) -> dict[str, str] | None:
     return output.get("metadata", {}).get(STAMP)
 
 
@@ -72,5 +72,5 @@ def _refuse_error(cell: NotebookNode) -> None:
         cause = f"{error.ename}: {error.evalue}".rstrip(". :")
         cause += "" if cause.endswith("?") else "."
         raise ReportError(
-            f"{name_of(cell)} failed with {cause} Correct it, restart the kernel and run all cells."
+            f"{cell_name(cell)} failed with {cause} Correct it, restart the kernel and run all cells."
         )

@@ -43,7 +43,7 @@ _DISPLAYED = ("display", "bracketed", "environment")
 _STAND_IN = "\ue000"  # of Unicode's private area, so that no text has it
 
 
-def html_of(source: str) -> str:
+def render_markdown(source: str) -> str:
     source = source.replace("\r\n", "\n")
     formulas: list[str] = []
     kept, end = "", 0
@@ -57,7 +57,7 @@ def html_of(source: str) -> str:
     _require_whole_rows(tokens, kept)
     _tick_boxes(tokens)
     html = _parser().renderer.render(tokens, _parser().options, {})
-    return re.sub(rf"\${_STAND_IN}(\d+)\$", lambda found: formulas[int(found[1])], html)
+    return re.sub(rf"\${_STAND_IN}(\d+)\$", lambda match: formulas[int(match[1])], html)
 
 
 def split_at_maths(text: str) -> list[str]:

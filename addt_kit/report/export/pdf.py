@@ -16,7 +16,7 @@ from lxml.html import HtmlElement as Element
 from addt_kit.errors import ReportError
 from addt_kit.report import clock
 from addt_kit.report.export.document import Document
-from addt_kit.report.export.elements import parse, style_of
+from addt_kit.report.export.elements import parse, read_style
 from addt_kit.report.manifest import INPUTS
 from addt_kit.report.outputs import Attachment
 from addt_kit.report.templating import find_template
@@ -79,7 +79,7 @@ def _as_tree(element: Element) -> Json:
         "tag": element.tag,
         "attrs": {name: value for name, value in element.items() if name != "data-label"},
         "classes": element.get("class", "").split(),
-        "style": style_of(element),
+        "style": read_style(element),
         "size": len(text),
         "children": list(filter(None, children)),
     }

@@ -36,7 +36,7 @@ class Pictures:
         name = unquote(address.removeprefix("attachment:"))
         subject = f"The picture {name}"
         if address.startswith("data:"):
-            return embed_picture(_embedded(address), "An embedded picture", alt, width)
+            return embed_picture(_decode_address(address), "An embedded picture", alt, width)
         if address.startswith("attachment:"):
             if name not in self.attachments:
                 raise InputError(f"{subject} is not attached to it. Paste the picture in again.")
@@ -68,7 +68,7 @@ class Pictures:
         )
 
 
-def _embedded(address: str) -> bytes:
+def _decode_address(address: str) -> bytes:
     head, _, body = address.partition(",")
     try:
         return (
@@ -98,8 +98,8 @@ def embed_picture(content: bytes, subject: str, alt: str = "", width: str = "") 
 
 
 def _pixels(length: str) -> float | None:
-    found = re.fullmatch(r"(\d+(?:\.\d*)?) *([a-z%]*)", length.strip())
-    return float(found[1]) * _PIXELS[found[2]] if found and found[2] in _PIXELS else None
+    match = re.fullmatch(r"(\d+(?:\.\d*)?) *([a-z%]*)", length.strip())
+    return float(match[1]) * _PIXELS[match[2]] if match and match[2] in _PIXELS else None
 
 
 def _raster(content: bytes, subject: str) -> tuple[str, float, bytes]:

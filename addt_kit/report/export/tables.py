@@ -10,7 +10,7 @@ from itertools import groupby
 
 from lxml.html import HtmlElement as Element
 
-from addt_kit.report.export.elements import make, style_of, words_of, wrap
+from addt_kit.report.export.elements import make, read_style, read_words, wrap
 
 Row = list[Element | None]  # a cell that spans several places stands in each of them
 
@@ -103,7 +103,7 @@ def _span(cell: Element, name: str) -> int:
 
 
 def _text(cell: Element | None) -> str:
-    return "" if cell is None else words_of(cell)
+    return "" if cell is None else read_words(cell)
 
 
 def _count_labels(row: Row) -> int:
@@ -124,7 +124,7 @@ def _choose_alignment(rows: list[Row], labels: int) -> list[str]:
     letters = []
     for column, cells in enumerate(zip(*rows, strict=True)):
         texts = list(map(_text, cells))
-        if cells[-1] is not None and (stated := style_of(cells[-1]).get("text-align")):
+        if cells[-1] is not None and (stated := read_style(cells[-1]).get("text-align")):
             letters.append(stated[0])
         elif max(map(len, texts)) > _LONGEST_LABEL:
             letters.append("t")
@@ -180,7 +180,7 @@ def _measure_columns(table: Element) -> tuple[list[float], list[float]]:
     """For each column, its least width, and what it needs if nothing is to wrap."""
     least, full = [], []
     for cells in zip(*table.xpath("thead/tr[last()] | tbody/tr"), strict=True):
-        texts = {(words_of(cell), _BOLD if cell.tag == "th" else 1) for cell in cells}
+        texts = {(read_words(cell), _BOLD if cell.tag == "th" else 1) for cell in cells}
         words = (weight * _length(word) for text, weight in texts for word in text.split())
         narrowest = _NARROWEST_TEXT if cells[0].get("class") == "t" else 1
         longest = max(min(max(words, default=1), _LONGEST_WORD), narrowest)
