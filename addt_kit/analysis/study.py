@@ -557,7 +557,7 @@ Described = TypeVar("Described", bound=HasSubject)
 
 
 def group_by_class(analyses: Iterable[Described]) -> list[list[Described]]:
-    """Those of analysis material, thickness and class together. Any without a class is left out."""
+    """Those of each material, thickness and class together. Any without a class is left out."""
     groups: dict[tuple[str, str, str], list[Described]] = {}
     for analysis in sorted(
         analyses, key=lambda a: (a.subject.material, _read_size(a.subject.thickness))

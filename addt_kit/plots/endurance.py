@@ -98,14 +98,14 @@ def _finish(
 def arrhenius(
     indices: Fitted | Iterable[Fitted], ax: Axes | None = None, *, interval: Interval | None = None
 ) -> Axes:
-    """Log life against reciprocal temperature: source index's line, dashed where it extrapolates.
+    """Log life against reciprocal temperature: each index's line, dashed where it extrapolates.
 
     Parameters
     ----------
     indices : ThermalIndex, fit or Analysis, or several
         A bare fit is read at 50 % and 100,000 h. An analysis gives its headline's limits, and a
-        line for source method; with a rating or supplied lives, what `correlation` draws. The
-        traditional method also shows source oven's life.
+        line for each method; with a rating or supplied lives, what `correlation` draws. The
+        traditional method also shows each oven's life.
     ax : Axes, optional
         Where to draw. Without it, a new figure is made.
     interval : Interval, optional

@@ -41,7 +41,7 @@ def name_cells(notebook: NotebookNode) -> None:
         cell.metadata.setdefault(_NAME, f"Cell {number} (“{start}”)")
 
 
-def cell_name(cell: NotebookNode) -> str:
+def cite(cell: NotebookNode) -> str:
     return cell.metadata[_NAME]
 
 
@@ -58,9 +58,7 @@ def read_cells(
     named: dict[Element, str] = {}
     for is_solution, cells in groupby(kept, lambda cell: SOLUTION_TAG in tags_of(cell)):
         blocks = {
-            block: cell_name(cell)
-            for cell in cells
-            for block in _cell_blocks(cell, with_code, folder)
+            block: cite(cell) for cell in cells for block in _cell_blocks(cell, with_code, folder)
         }
         if is_solution and with_code:  # one fold for neighbouring cells
             blocks = {make("details", make("summary", "Solution"), *blocks): "A solution"}
@@ -97,7 +95,7 @@ def _cell_blocks(cell: NotebookNode, with_code: bool, folder: Path | None) -> li
         code = [_highlight(source)] if with_code and source.strip() else []
         return code + [block for out in cell.outputs for block in _output_blocks(out, pictures)]
     except InputError as error:
-        raise InputError(f"{cell_name(cell)} cannot be exported. {error}") from None
+        raise InputError(f"{cite(cell)} cannot be exported. {error}") from None
 
 
 def _highlight(source: str) -> Element:

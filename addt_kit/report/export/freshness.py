@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from nbformat import NotebookNode, v4
 
 from addt_kit.errors import ReportError
-from addt_kit.report.export.cells import HIDDEN_TAG, cell_name, tags_of
+from addt_kit.report.export.cells import HIDDEN_TAG, cite, tags_of
 from addt_kit.stamps import STAMP, hash_code, make_stamp
 
 _SKIP_TAG = "skip-execution"
@@ -31,19 +31,19 @@ def require_fresh(notebook: NotebookNode, removed_tags: set[str], *, allow_error
         if not {HIDDEN_TAG, *removed_tags}.isdisjoint(tags_of(cell)):
             continue  # its code counts in the stamps below it
         if cell.execution_count is None:
-            raise ReportError(f"{cell_name(cell)} has not been run. {_REMEDY}")
+            raise ReportError(f"{cite(cell)} has not been run. {_REMEDY}")
         if not cell.outputs:
             continue
         stamp = next(filter(None, map(_read_stamp, cell.outputs)), None)
         if stamp is None:
             raise ReportError(
-                f"{cell_name(cell)} has no record of the code that made its output. Put "
+                f"{cite(cell)} has no record of the code that made its output. Put "
                 f"`import addt_kit` in it or above it, if that is missing. {_REMEDY}"
             )
         kernels.add(stamp["kernel"])
         if stamp["code"] != hash_code(sources) or len(kernels) > 1:
             raise ReportError(
-                f"{cell_name(cell)} may be out of date: the code down to it has changed, or was not "
+                f"{cite(cell)} may be out of date: the code down to it has changed, or was not "
                 f"run once and in order by one kernel. {_REMEDY}"
             )
 
@@ -72,5 +72,5 @@ def _refuse_error(cell: NotebookNode) -> None:
         cause = f"{error.ename}: {error.evalue}".rstrip(". :")
         cause += "" if cause.endswith("?") else "."
         raise ReportError(
-            f"{cell_name(cell)} failed with {cause} Correct it, restart the kernel and run all cells."
+            f"{cite(cell)} failed with {cause} Correct it, restart the kernel and run all cells."
         )
