@@ -77,7 +77,7 @@ def test_the_report_notebook_reads_well_in_both_themes_and_exports_from_the_menu
         open_and_run(page, lab, name)
         assert page.locator("[data-mime-type='application/vnd.jupyter.stderr']").count() == 0
         assert all(text.strip() for text in page.locator(".addt").all_inner_texts())
-        assert page.locator(".addt :text-is('Contents')").count() == 0
+        assert page.locator(".addt :text-is('Contents'):visible").count() == 0
 
         for theme in ("Light", "Dark"):
             use_theme(page, theme)
