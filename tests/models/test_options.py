@@ -125,7 +125,7 @@ def test_compare_sets_aics_side_by_side_only_on_the_same_footing():
         (lambda data: ak.fit_parametric(data, path="weibull"), "`path`"),
         (lambda data: ak.fit_parametric(data, path="exponential", shape=2), "`shape`"),
         (lambda data: ak.fit_parametric(data, errors="cauchy"), "`errors`"),
-        (lambda data: ak.fit_parametric(data).thermal_index(50), "between 0 and 1"),
+        (lambda data: ak.fit_parametric(data).thermal_index(150), "`retention` is the share"),
         (lambda data: ak.fit_parametric(data).thermal_index(0.5, limit=3), "not both"),
         (lambda data: ak.fit_parametric(data).thermal_index(0.5, -1), "`target_hours`"),
         (lambda data: ak.fit_parametric(data).thermal_index().confidence_interval(95), "level"),
@@ -149,5 +149,5 @@ def test_a_fit_reads_its_keywords_as_every_other_door_does():
     data = ak.datasets.example("polyamide")
     for fitter in (ak.fit_parametric, ak.fit_semiparametric):
         fit = fitter(data, independent="false")
-        assert fit.loglik == fitter(data).loglik != fitter(data, independent=True).loglik
+        assert fit.aic == fitter(data).aic != fitter(data, independent=True).aic
         assert fit.thermal_index("70%", "2e4").celsius == fit.thermal_index(0.7, 20_000).celsius

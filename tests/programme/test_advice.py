@@ -36,9 +36,9 @@ def log():
     return pd.read_csv(EXAMPLES / "polyester.csv", skiprows=2)
 
 
-def read_back(table):
+def read_back(table, **options):
     Path("log.csv").write_bytes(csv_bytes([list(table), *table.astype(object).values.tolist()]))
-    return ak.read("log.csv")
+    return ak.read("log.csv", **options)
 
 
 @pytest.mark.parametrize("now", [1500, 3000, 3024, 6000])
@@ -196,7 +196,9 @@ def test_idle_time_puts_the_dates_back(log):
         str(datetime.date.fromisoformat(day) + datetime.timedelta(7))
         for day in log.loc[later, "Date out"]
     ]
-    status = ak.status(read_back(log), now="2025-06-09")
+    with pytest.raises(ak.InputError, match="hours disagree with the dates"):
+        read_back(log)
+    status = ak.status(read_back(log, time="Time (h)"), now="2025-06-09")
     assert status.analyses[0].ovens[170].offset == 168
     dates = status.schedule().query("`Temperature (°C)` == 170")["Date out"].unique()
     assert list(dates[:2]) == ["2025-03-03", "2025-05-05"]

@@ -4,6 +4,8 @@ import pickle
 import shutil
 from copy import deepcopy
 from dataclasses import replace
+from functools import cache
+from importlib import import_module
 from types import SimpleNamespace
 
 import nbformat
@@ -12,6 +14,7 @@ import pytest
 from filelock import FileLock
 
 import addt_kit as ak
+from addt_kit.report.verification.documents import read_pdf
 from tests.support import EXAMPLES, addt, contents, finish, start_addt
 
 EPOCH = "1767225600"
@@ -49,11 +52,12 @@ def build_once(tmp_path_factory):
 
 
 _RECOMPUTED = {}
+_read_pdf_once = cache(read_pdf)
 
 
 @pytest.fixture
 def recompute_once(monkeypatch):
-    """Forgeries of one study's outputs share a recomputation, while its inputs are the same."""
+    """Forgeries of one study share the slow steps of verifying, wherever the bytes are the same."""
     recompute = ak.report.IndexRequest.recompute
 
     def recall(stored):
@@ -66,6 +70,7 @@ def recompute_once(monkeypatch):
         return replace(_RECOMPUTED[key], results=deepcopy(_RECOMPUTED[key].results))
 
     monkeypatch.setattr(ak.report.IndexRequest, "recompute", staticmethod(recall))
+    monkeypatch.setattr(import_module("addt_kit.report.verify"), "read_pdf", _read_pdf_once)
 
 
 @pytest.fixture(scope="session")

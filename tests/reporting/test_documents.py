@@ -17,6 +17,7 @@ import pytest
 from PIL import Image
 
 import addt_kit as ak
+from tests.reporting.conftest import EPOCH
 from tests.support import CLEAN, EXAMPLES, ROOT, TRUTH, addt, contents, pdf_pages, public
 
 HOSTILE = "=1+1 <b>&amp; $5_$ #(2+2) {7} *Ж* \\ // `x`"
@@ -77,8 +78,9 @@ def test_no_path_or_user_name_enters_a_report(built_report):
             assert str(private).encode() not in content, name
 
 
-def test_a_rerun_elsewhere_gives_the_same_bytes(built_report, monkeypatch):
-    monkeypatch.setenv("SOURCE_DATE_EPOCH", "1767225600")
+def test_a_rerun_elsewhere_gives_the_same_bytes_even_without_forking(built_report, monkeypatch):
+    monkeypatch.setenv("SOURCE_DATE_EPOCH", EPOCH)
+    monkeypatch.setattr("addt_kit.report.kernel.CAN_FORK", False)
     folder = reported("report", shutil.copy(EXAMPLES / "polyamide.csv", "."))
     assert contents(folder) == contents(built_report)
 

@@ -14,8 +14,7 @@ import pytest
 from addt_kit.processes import has_ended
 from addt_kit.report import kernel
 from addt_kit.report.fork_server import CAN_FORK
-from tests.reporting.conftest import EPOCH
-from tests.support import CLEAN, EXAMPLES, addt, contents
+from tests.support import CLEAN, addt
 
 pytestmark = pytest.mark.skipif(not CAN_FORK, reason="kernels are forked on Linux only")
 
@@ -26,14 +25,6 @@ def printed_by(code, folder):
     notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(code)])
     done = kernel.execute(notebook, {}, folder, lambda _: None, threading.Event())
     return done.cells[-1].outputs[0].text.split()
-
-
-def test_the_ordinary_launch_gives_the_same_bytes(built_report, monkeypatch):
-    monkeypatch.setenv("SOURCE_DATE_EPOCH", EPOCH)
-    monkeypatch.setattr(kernel, "CAN_FORK", False)
-    run = addt("report", EXAMPLES / "polyamide.csv")
-    assert run.code == 0, run.err
-    assert contents(Path("reports/polyamide")) == contents(built_report)
 
 
 def test_kernels_share_no_state(tmp_path):
