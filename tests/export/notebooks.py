@@ -40,7 +40,7 @@ def shown_by(*calls):
 
 def showing(template, **context):
     """A cell that shows a section with this source."""
-    report = Report.of({}, {}, {})
+    report = Report.from_analyses([], {}, {}, {})
     macros = load_macros(context={"report": report, "about": report.about})
     html = _environment(None).from_string(template).render(macros | context)
     return shown_by(lambda: outputs.display_html(Markup(html)))

@@ -21,7 +21,7 @@ def test_a_change_to_a_macro_reaches_every_section():
     shipped = (bundled("templates") / "macros.html.j2").read_text(encoding="utf-8")
     own("macros.html.j2", shipped.replace("<p>{{ label }}</p>", "<p>We find: {{ label }}</p>"))
     analysis = ak.analyse(ak.read(CLEAN), method="traditional")
-    report = ak.report.Report.of_analyses([analysis], {}, {}, template="own")
+    report = ak.report.Report.from_analyses([analysis], {}, {}, template="own")
     assert "We find:" in report.render("page_one")
 
 
@@ -38,6 +38,6 @@ def test_templates_in_the_earlier_layout_are_refused_with_the_remedy():
 
 def test_a_fault_names_the_template_and_its_line():
     own("sections/mine.html.j2", "{% macro answer() %}\n{{ r.absent }}\n{% endmacro %}")
-    report = ak.report.Report.of({}, {}, {}, kind="mine", template="own")
+    report = ak.report.Report.from_analyses([], {}, {}, {}, kind="mine", template="own")
     with pytest.raises(ReportError, match=r"mine\.html\.j2, line 2.*absent"):
         report.render("answer")

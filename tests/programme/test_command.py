@@ -12,7 +12,7 @@ import pytest
 import addt_kit as ak
 from addt_kit.programme.results_json import status_results
 from addt_kit.report.kinds import KINDS
-from addt_kit.report.request import restore_report as from_recipe
+from addt_kit.report.request import restore_report
 from addt_kit.report.verification.agreement import Matcher
 from addt_kit.strict_json import dumps
 from tests.programme.test_words import status_text
@@ -69,7 +69,7 @@ def test_a_young_log_is_too_early_and_no_error(hours, blank_rows):
 )
 def test_a_report_on_an_unfinished_programme_says_so_and_points_here(blank_rows, standard):
     analysis = ak.analyse(ak.read(log_until(3000, blank_rows=blank_rows)), standard=standard)
-    notice = ak.report.Report.of_analyses([analysis], {}, {}).render("page_one")
+    notice = ak.report.Report.from_analyses([analysis], {}, {}).render("page_one")
     assert "unfinished" in notice and "addt status" in notice
 
 
@@ -152,13 +152,13 @@ def test_an_oven_that_was_emptied_too_soon_is_not_shown_as_passed():
 def test_results_that_were_set_aside_are_not_attached(now, control):
     own = {"data": str(EXAMPLES / "polyamide.csv")} | ({"control": control} if control else {})
     request = ak.report.StatusRequest(study={"analysis": [own]}, now=now)
-    report = ak.report.Report.of_request(request, request.run())
+    report = ak.report.Report.from_request(request, request.run())
     if control and now < 2000:
         assert not report.specimens and not report.recipe
         return
     assert (pd.read_csv(io.BytesIO(report.specimens))["hours"] <= now).all()
     recipe = json.loads(dumps(report.recipe)) | {"addt_kit": ak.__version__}
-    again = KINDS["status"].recompute(from_recipe(recipe, report.specimens, Path(), ()))
+    again = KINDS["status"].recompute(restore_report(recipe, report.specimens, Path(), ()))
     assert not list(Matcher(same_version=True).mismatches(report.results, again.results))
 
 

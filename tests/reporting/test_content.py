@@ -23,7 +23,7 @@ CHAPTER = "chapter", "rating", "fits", "checks", "batches"
 
 
 def report_on(*analyses, attach=None, **about):
-    report = ak.report.Report.of_analyses(analyses, {}, {}, attach=attach)
+    report = ak.report.Report.from_analyses(analyses, {}, {}, attach=attach)
     return replace(report, about=Identification(**about))
 
 

@@ -22,7 +22,7 @@ def analyses():
 
 
 def report_on(analyses, **copy):
-    return ak.report.Report.of_analyses(analyses, {}, {}, **copy)
+    return ak.report.Report.from_analyses(analyses, {}, {}, **copy)
 
 
 def test_a_small_study_prints_its_batches_and_specimens(analyses):

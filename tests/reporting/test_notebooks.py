@@ -73,16 +73,16 @@ def test_the_parameters_are_the_librarys_options():
 
 
 @pytest.mark.parametrize(
-    ("name", "options"),
+    ("name", "kind", "options"),
     [
-        ("thermal_index_report", ak.Settings),
-        ("thermal_index_report", ak.ReadOptions),
-        ("test_plan", ak.Limits),
+        ("thermal_index_report", ak.report.AnalysisRequest, ak.Settings),
+        ("thermal_index_report", ak.report.AnalysisRequest, ak.ReadOptions),
+        ("test_plan", ak.report.PlanRequest, ak.Limits),
     ],
 )
-def test_the_defaults_are_the_librarys(name, options):
-    own = options(**ak.report.Parameters(defaults(name)).of(options))
-    for option in names(options):
+def test_the_defaults_are_the_librarys(name, kind, options):
+    own = ak.report.Parameters(defaults(name)).request(kind)
+    for option in names(options) - {"rules"}:
         assert (getattr(own, option) or None) == (getattr(options(), option) or None), option
 
 
@@ -106,8 +106,7 @@ def test_the_defaults_are_the_librarys(name, options):
 )
 def test_a_parameter_is_taken_as_papermill_passes_it(name, passed, meant):
     given = run_start("thermal_index_report", **{name: passed})["given"]
-    options = ak.Settings if name in names(ak.Settings) else ak.ReadOptions
-    assert getattr(options(**given.of(options)), name) == meant
+    assert getattr(given.request(ak.report.AnalysisRequest), name) == meant
 
 
 @pytest.mark.parametrize("name", NOTEBOOKS)

@@ -37,7 +37,7 @@ def test_a_large_study_plots_each_analysis_once():
         ak.analyse(ak.Endurance.supplied(f"${n}$", {c - n: life for c, life in lives.items()}))
         for n in range(11)
     ]
-    report = ak.report.Report.of_analyses(analyses, {}, {})
+    report = ak.report.Report.from_analyses(analyses, {}, {})
     cells = nbformat.read(ROOT / "notebooks" / "study_report.ipynb", 4).cells
     names = {"ak": ak, "analyses": analyses, "report": report}
     plotting = "\n".join(cell.source for cell in cells if "plot_lives" in cell.source)
@@ -68,5 +68,5 @@ def test_a_copied_notebook_takes_the_copied_templates_wherever_it_is_run(monkeyp
     request = ak.report.AnalysisRequest(data=EXAMPLES / "polyamide.csv", method="traditional")
     for folder in copies[0].parents[:2]:  # where JupyterLab runs it, and where papermill does
         monkeypatch.chdir(folder)
-        report = ak.report.Report.of_request(request, request.run(), template="templates")
+        report = ak.report.Report.from_request(request, request.run(), template="templates")
         assert "Wie sicher?" in report.render("page_one")
