@@ -205,7 +205,7 @@ class IndexRequest(DataRequest):
     """
 
     kind, notebook, example = "study", "study_report.ipynb", "study.toml"
-    tables = sheets.of_analyses
+    tables = sheets.tabulate_analyses
 
     def run(self, progress: Progress = no_progress) -> list[Analysis]:
         """Return each analysis, in the study's order."""
@@ -264,7 +264,7 @@ class LifeRequest(DataRequest, LifeQuestion):
     """
 
     kind, notebook, example = "life", "service_life.ipynb", "polyamide.csv"
-    tables = sheets.of_lives
+    tables = sheets.tabulate_lives
     question = tuple(LifeQuestion.model_fields)
 
     @model_validator(mode="after")
@@ -328,7 +328,7 @@ class ComparisonRequest(DataRequest, ComparisonQuestion):
     """
 
     kind, notebook, example = "comparison", "comparison.ipynb", "resins.csv"
-    tables = sheets.of_comparison
+    tables = sheets.tabulate_comparison
     question = tuple(ComparisonQuestion.model_fields)
 
     @classmethod
@@ -367,7 +367,7 @@ class StatusRequest(DataRequest, StatusQuestion, PullLimits):
     """
 
     kind, notebook, example = "status", "programme_status.ipynb", "polyester.csv"
-    tables = sheets.of_status
+    tables = sheets.tabulate_status
     question = (*StatusQuestion.model_fields, *PullLimits.model_fields)
     lists_specimens = False
 

@@ -206,7 +206,7 @@ class PlanRequest(PlanningRequest, Limits, PlanQuestion):
     """
 
     kind, notebook = "plan", "test_plan.ipynb"
-    tables = sheets.of_plan
+    tables = sheets.tabulate_plan
     question = (*_PLANNED, *Limits.model_fields, *PlanQuestion.model_fields)
 
     @classmethod
@@ -293,7 +293,7 @@ class SimulationRequest(PlanningRequest, SimulationQuestion):
     """
 
     kind, notebook = "simulation", "simulation_study.ipynb"
-    tables = sheets.of_simulation
+    tables = sheets.tabulate_simulation
     question = (*_PLANNED, *SimulationQuestion.model_fields)
 
     @classmethod

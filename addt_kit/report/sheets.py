@@ -127,7 +127,7 @@ def _checks(analysis: Json) -> Iterator[Json]:
         yield {"Check": check["title"], "Status": check["status"], "Finding": check.get("fact")}
 
 
-def of_analyses(results: Json) -> Sheets:
+def tabulate_analyses(results: Json) -> Sheets:
     tables = {
         "Ratings": _ratings,
         "Indices": _indices,
@@ -194,7 +194,7 @@ def _tests(analysis: Json) -> Iterator[Json]:
         yield chamber | {"Time (h)": test["hours"]} | _limits(test, "h")
 
 
-def of_lives(results: Json) -> Sheets:
+def tabulate_lives(results: Json) -> Sheets:
     tables = {
         "Life": _life,
         "Profile": _profile,
@@ -222,7 +222,7 @@ def _ranking(results: Json, gaps: Mapping[str, Json]) -> Iterator[Json]:
         }
 
 
-def of_comparison(results: Json) -> Sheets:
+def tabulate_comparison(results: Json) -> Sheets:
     gaps = {gap["name"]: gap for gap in results["comparisons"]}
     ranking = list(_ranking(results, gaps))
     ratios = [
@@ -265,7 +265,7 @@ def _advised_pulls(analysis: Json) -> Iterator[Json]:
             yield _name_oven(oven) | _moment(pull) | {"Specimens": pull["specimens"]}
 
 
-def of_status(results: Json) -> Sheets:
+def tabulate_status(results: Json) -> Sheets:
     forecasts = [
         {"Analysis": entry["name"]} | _outlook(entry) | {"In words": entry["sentence"]}
         for entry in results["analyses"]
@@ -291,7 +291,7 @@ def _performance(entry: Json) -> Json:
     return {heading: entry[key] for heading, key in (figures | counts).items()}
 
 
-def of_plan(results: Json) -> Sheets:
+def tabulate_plan(results: Json) -> Sheets:
     sheets: Sheets = {"Pulls": [], "Precision": [], "Lives": []}
     for name in ("given", "proposed"):
         plan, start = results[name], {"Plan": name}
@@ -310,7 +310,7 @@ def of_plan(results: Json) -> Sheets:
     return sheets
 
 
-def of_simulation(results: Json) -> Sheets:
+def tabulate_simulation(results: Json) -> Sheets:
     rows = [
         {key.capitalize(): cell[key] for key in ("setting", "scenario", "method")}
         | {"True index (°C)": cell["true_index"]}
