@@ -9,8 +9,7 @@ import warnings
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from addt_kit.data.dataset import AgeingData
-from addt_kit.data.origin import Origin
+from addt_kit.data.dataset import AgeingData, Origin
 from addt_kit.errors import InputError
 from addt_kit.formatting import listed
 from addt_kit.reading.reader import read

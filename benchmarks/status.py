@@ -15,7 +15,7 @@ import numpy as np
 from scipy.optimize import brentq
 
 import addt_kit as ak
-from addt_kit.data.origin import LoggedPull, Origin
+from addt_kit.data.dataset import LoggedPull, Origin
 from addt_kit.planning.plan import Pull
 from addt_kit.programme.log import HOURS_PER_MONTH
 

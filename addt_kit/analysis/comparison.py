@@ -22,8 +22,7 @@ from addt_kit.analysis.run import analyse
 from addt_kit.analysis.settings import Settings
 from addt_kit.checks import Check
 from addt_kit.checks.check import format_cautions
-from addt_kit.data.batches import Floats
-from addt_kit.data.dataset import AgeingData
+from addt_kit.data.dataset import AgeingData, Floats
 from addt_kit.data.text import quoted
 from addt_kit.display import Tabular
 from addt_kit.errors import InputError, NoIndexError, Reason, require_type

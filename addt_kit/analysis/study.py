@@ -16,9 +16,7 @@ import numpy as np
 from addt_kit.analysis.analysis import Analysis, Subject
 from addt_kit.analysis.run import analyse, require_degradation
 from addt_kit.analysis.settings import Settings
-from addt_kit.data.batches import Floats, Mask
-from addt_kit.data.dataset import AgeingData
-from addt_kit.data.origin import Caution, Excluded, TooEarlyError
+from addt_kit.data.dataset import AgeingData, Caution, Excluded, Floats, Mask, TooEarlyError
 from addt_kit.data.text import quoted
 from addt_kit.errors import InputError, SplitError
 from addt_kit.formatting import as_keywords, listed

@@ -8,7 +8,7 @@ import numpy as np
 from addt_kit.checks.check import Check
 from addt_kit.checks.context import Context
 from addt_kit.checks.path import PLAUSIBLE_AIC
-from addt_kit.data.batches import Floats, Mask
+from addt_kit.data.dataset import Floats, Mask
 from addt_kit.formatting import degrees, fixed, span
 from addt_kit.models.humidity import HumidityEffect
 from addt_kit.models.stresses import LAWS, relative_humidity

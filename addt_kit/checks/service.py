@@ -8,7 +8,7 @@ import numpy as np
 from addt_kit.checks.check import Check
 from addt_kit.checks.humidity import beyond_tested, tested_range
 from addt_kit.checks.line import FAR_KELVIN, FAR_TIMES
-from addt_kit.data.batches import Mask
+from addt_kit.data.dataset import Mask
 from addt_kit.formatting import (
     degrees,
     duration,

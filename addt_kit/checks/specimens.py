@@ -15,8 +15,7 @@ from scipy.special import fdtrc, stdtr
 
 from addt_kit.checks.check import SERIOUS_P, TOO_FEW, Check
 from addt_kit.checks.context import Context, HeadlineFigure
-from addt_kit.data.batches import Floats, Mask
-from addt_kit.data.dataset import AgeingData
+from addt_kit.data.dataset import AgeingData, Floats, Mask
 from addt_kit.errors import AddtError, InputError
 from addt_kit.formatting import as_given, counted, fixed, listed, oven, p_value, significant
 from addt_kit.models.likelihood import (

@@ -1,1 +1,1 @@
-"""The validated data set, and reading it from files."""
+"""The validated data set, the mission profile, and users' text made safe to show."""

@@ -1,20 +1,25 @@
-"""The validated data set that every method takes."""
+"""The validated data set that every method takes, with its batches and its origin."""
 
+import datetime
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, Protocol, Self
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
-from addt_kit.data.batches import Batches, Floats, Ints, Mask, Texts, group_specimens
-from addt_kit.data.origin import Origin
 from addt_kit.data.text import cell_name
 from addt_kit.display import Tabular
 from addt_kit.errors import InputError
 
 if TYPE_CHECKING:
     import pandas as pd
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Mask = NDArray[np.bool_]
+Texts = NDArray[np.object_]
 
 ABSOLUTE_ZERO_CELSIUS = -273.15
 MAX_RESPONSE = 1e50  # fits take its square, and the square of that
@@ -25,10 +30,218 @@ EXACT, ABOVE, BELOW = 0, 1, -1  # where a specimen's true value lies, against th
 _CENSORING_NAMES = {EXACT: "exact", ABOVE: "above", BELOW: "below"}
 
 
+# Batch statistics: all that an uncensored fit needs, whatever the number of specimens
+
+
+@dataclass(frozen=True, eq=False)
+class Batches(Tabular):
+    """An entry per oven, humidity and pull time, in that order. Any unaged batch is first.
+
+    The unaged batch has `hours` 0, and `celsius` and `humidity` NaN.
+
+    Examples
+    --------
+    >>> import addt_kit as ak
+    >>> data = ak.AgeingData.from_arrays([23, 170, 170, 190], [0, 504, 504, 504], [99, 82, 78, 46])
+    >>> data.batches.mean.tolist()
+    [99.0, 80.0, 46.0]
+    """
+
+    celsius: Floats
+    hours: Floats
+    size: Ints
+    mean: Floats
+    squares: Floats  # sum of squared deviations from the batch's own mean
+    humidity: Floats | None = None  # % RH
+
+    @classmethod
+    def summarise(cls, celsius: Floats, hours: Floats, member: Ints, values: Floats) -> Self:
+        """Reduce `values`, each belonging to batch number `member`. An empty batch has mean 0."""
+        empty = np.zeros(len(hours))
+        return cls(celsius, hours, empty.astype(int), empty, empty).of(member, values)
+
+    def of(
+        self, member: Ints, values: Floats, count: Ints | None = None, sd: Floats | None = None
+    ) -> Self:
+        """The same conditions with other values.
+
+        Parameters
+        ----------
+        member : ndarray
+            Each value's batch, counted from 0.
+        values : ndarray
+            Single results, or means if there is a `count`.
+        count, sd : ndarray, optional
+            The specimens behind each mean, and their standard deviation.
+        """
+        weight = 1 if count is None else count
+        size = np.bincount(member, count, len(self)).astype(int)
+        mean = np.bincount(member, weight * values, len(self)) / np.maximum(size, 1)
+        squares = weight * (values - mean[member]) ** 2
+        if sd is not None:
+            squares += (weight - 1) * sd**2
+        total = np.bincount(member, squares, len(self)).astype(float)
+        return type(self)(self.celsius, self.hours, size, mean, total, self.humidity)
+
+    def __len__(self) -> int:
+        return len(self.hours)
+
+    @cached_property
+    def aged(self) -> Mask:
+        aged = self.hours > 0
+        aged.flags.writeable = False
+        return aged
+
+    @property
+    def specimens(self) -> int:
+        return int(self.size.sum())
+
+    @property
+    def sd(self) -> Floats:
+        """Standard deviation within each batch; NaN for a batch of one."""
+        return np.sqrt(self.squares / np.where(self.size > 1, self.size - 1, np.nan))
+
+    def to_frame(self) -> "pd.DataFrame":
+        """A row per batch: celsius, any humidity, hours, size, mean, sd."""
+        import pandas as pd
+
+        names = ("celsius", "humidity", "hours", "size", "mean", "sd")
+        columns = {name: getattr(self, name) for name in names}
+        return pd.DataFrame(
+            {name: column for name, column in columns.items() if column is not None}
+        )
+
+    def labelled(self, unit: str = "") -> "pd.DataFrame":
+        """The same, headed for reading."""
+        unit = f" ({unit})" if unit else ""
+        names = {"celsius": "Oven (°C)", "humidity": "Humidity (%)", "hours": "Time (h)"}
+        names |= {"size": "Specimens", "mean": f"Mean{unit}", "sd": f"SD{unit}"}
+        ovens = [f"{oven:g}" if oven == oven else "Unaged" for oven in self.celsius]
+        return self.to_frame().assign(celsius=ovens).rename(columns=names)
+
+    _shown = labelled
+
+    def _title(self) -> str:
+        return f"{self.specimens:,} specimens in {len(self):,} batches"
+
+
+def group_specimens(
+    celsius: Floats, hours: Floats, humidity: Floats | None = None
+) -> tuple[Batches, Ints]:
+    """The batches, still empty, and the batch number of every specimen."""
+    stresses = [celsius] if humidity is None else [humidity, celsius]
+    keys = [hours, *(np.where(hours > 0, stress, -np.inf) for stress in stresses)]
+    order = np.lexsort(keys)
+    starts = np.zeros(len(order), bool)
+    starts[:1] = True
+    for key in (unsorted[order] for unsorted in keys):
+        starts[1:] |= key[1:] != key[:-1]
+    member = np.empty(len(order), dtype=np.int64)
+    member[order] = np.cumsum(starts) - 1
+    first = order[starts]
+    empty, damp = np.zeros(len(first)), None if humidity is None else humidity[first]
+    return Batches(celsius[first], hours[first], empty.astype(int), empty, empty, damp), member
+
+
+# What a file said besides its results: their source, what was left out, what is to come
+
+
+@dataclass(frozen=True)
+class Omission:
+    """A specimen without a result, and why."""
+
+    row: int
+    reason: str
+    cell: str = ""
+
+
+@dataclass(frozen=True)
+class Excluded:
+    """A specimen that the user left out, and why."""
+
+    row: int
+    celsius: float
+    hours: float
+    response: float
+    reason: str
+    cell: str = ""
+    censoring: int = 0
+
+
+@dataclass(frozen=True)
+class LoggedPull:
+    """Specimens that left an oven together, or are still to. A pending one may have no time yet."""
+
+    celsius: float
+    hours: float | None
+    specimens: int
+    rows: tuple[int, ...]
+    date: datetime.date | None = None
+
+
+class Caution(str):
+    """A fact for page one, which names its rows. `remedy` is for the analyst alone."""
+
+    rows: tuple[int, ...]
+    remedy: str
+
+    def __new__(cls, fact: str, rows: Iterable[int] = (), remedy: str = "") -> Self:
+        caution = super().__new__(cls, fact)
+        caution.rows, caution.remedy = tuple(rows), remedy
+        return caution
+
+
+class Drawing(Protocol):
+    def _repr_html_(self) -> str: ...
+
+
+@dataclass(frozen=True)
+class Origin:
+    """Where the data came from and how they were read. In a notebook it draws the sheet."""
+
+    file: str = ""  # a name, never a path
+    sheet: str = ""
+    title: tuple[str, ...] = ()  # title and comment rows found in the file
+    notes: tuple[str, ...] = ()  # one sentence per decision of the reader
+    omitted: tuple[Omission, ...] = ()
+    credit: str = ""
+    simulated: bool = False
+    cautions: tuple[Caution, ...] = ()  # decisions of the reader that belong on page one
+    excluded: tuple[Excluded, ...] = ()
+    group: tuple[tuple[str, str], ...] = ()  # (column, label)
+    set_points: tuple[tuple[float, float], ...] = ()  # (actual, set) in °C, where both are logged
+    pending: tuple[LoggedPull, ...] = ()  # by oven, then time
+    dated: tuple[LoggedPull, ...] = ()  # the pulls made, where the log has dates
+    started: tuple[tuple[float, datetime.date], ...] = ()  # (oven, its earliest date in)
+    unread: tuple[str, ...] = ()  # the file's other sheets and groups
+    interpretation: Drawing | None = field(default=None, compare=False, repr=False)
+
+    def __post_init__(self) -> None:
+        cautions = (text if isinstance(text, Caution) else Caution(text) for text in self.cautions)
+        object.__setattr__(self, "cautions", tuple(cautions))
+
+    def __getstate__(self) -> dict[str, object]:
+        # Workers that fit the data have no use for the whole sheet.
+        return vars(self) | {"interpretation": None}
+
+    def _repr_html_(self) -> str | None:
+        return self.interpretation._repr_html_() if self.interpretation else None
+
+
+class TooEarlyError(InputError):
+    """A running programme has results from fewer than two ovens. Here is what it has so far."""
+
+    origin: Origin
+    batches: Batches  # may be empty
+
+
+# The data set
+
+
 def too_few(ovens: list[float]) -> str:
-    found = f"one oven only ({ovens[0]:g} °C)" if ovens else "no aged specimens"
+    held = f"one oven only ({ovens[0]:g} °C)" if ovens else "no aged specimens"
     return (
-        f"The data hold {found}. A thermal index needs specimens aged at two or more "
+        f"The data hold {held}. A thermal index needs specimens aged at two or more "
         "temperatures; add the other ovens."
     )
 
@@ -327,11 +540,11 @@ class AgeingData(Tabular):
             "sd": self.sd,
             "remark": self.remarks,
         }
-        return {name: each for name, each in columns.items() if each is not None}
+        return {name: column for name, column in columns.items() if column is not None}
 
     def records(self) -> list[dict[str, Any]]:
         """The rows of `to_frame` as dictionaries, which need no pandas."""
-        columns = {name: np.asarray(each).tolist() for name, each in self._by_column().items()}
+        columns = {name: np.asarray(column).tolist() for name, column in self._by_column().items()}
         return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 
     def _shown(self) -> "pd.DataFrame":

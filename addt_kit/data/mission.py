@@ -6,8 +6,7 @@ from typing import TYPE_CHECKING, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from addt_kit.data.batches import Floats
-from addt_kit.data.dataset import ABSOLUTE_ZERO_CELSIUS
+from addt_kit.data.dataset import ABSOLUTE_ZERO_CELSIUS, Floats
 from addt_kit.display import Tabular
 from addt_kit.errors import InputError
 from addt_kit.formatting import counted, span
@@ -113,7 +112,9 @@ class MissionProfile(Tabular):
         import pandas as pd
 
         columns = {"celsius": self.celsius, "humidity": self.humidity, "time_share": self.share}
-        return pd.DataFrame({name: each for name, each in columns.items() if each is not None})
+        return pd.DataFrame(
+            {name: column for name, column in columns.items() if column is not None}
+        )
 
     def _remarks(self) -> list[str]:
         return [*self.cautions, *self.notes]

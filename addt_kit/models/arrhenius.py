@@ -6,8 +6,7 @@ from typing import TYPE_CHECKING, Self, TypeVar
 
 import numpy as np
 
-from addt_kit.data.batches import Floats
-from addt_kit.data.dataset import ABSOLUTE_ZERO_CELSIUS
+from addt_kit.data.dataset import ABSOLUTE_ZERO_CELSIUS, Floats
 from addt_kit.display import Tabular, one_row
 from addt_kit.errors import InputError
 

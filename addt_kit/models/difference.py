@@ -7,7 +7,7 @@ import numpy as np
 from scipy.linalg import block_diag
 from scipy.special import fdtrc
 
-from addt_kit.data.batches import Floats
+from addt_kit.data.dataset import Floats
 from addt_kit.models.fit import Fit, ThermalIndex
 from addt_kit.models.intervals import Interval
 from addt_kit.models.likelihood import LikelihoodFit

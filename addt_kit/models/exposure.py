@@ -13,7 +13,7 @@ from functools import cached_property
 import numpy as np
 from scipy.special import logsumexp, softmax
 
-from addt_kit.data.batches import Floats
+from addt_kit.data.dataset import Floats
 from addt_kit.data.mission import MissionProfile
 from addt_kit.errors import InputError
 from addt_kit.models.arrhenius import LN10, Number, exp_or_infinity, reciprocal, to_celsius

@@ -14,8 +14,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from addt_kit.data.batches import Floats, Mask
-from addt_kit.data.dataset import AgeingData
+from addt_kit.data.dataset import AgeingData, Floats, Mask
 from addt_kit.display import Tabular, one_row
 from addt_kit.errors import InputError, NoIndexError, Reason, no_index
 from addt_kit.formatting import as_given, degrees, listed

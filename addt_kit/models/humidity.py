@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
 
-from addt_kit.data.batches import Floats
+from addt_kit.data.dataset import Floats
 from addt_kit.errors import AddtError
 from addt_kit.models.choice import IntervalOptions, MethodResult
 from addt_kit.models.fit import Fit, ThermalIndex

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.optimize import brentq
 from scipy.special import fdtri, ndtri
 
-from addt_kit.data.batches import Floats
+from addt_kit.data.dataset import Floats
 from addt_kit.display import Tabular
 from addt_kit.errors import InputError
 from addt_kit.formatting import as_given, degrees, percent, significant, span

@@ -9,8 +9,7 @@ from typing import TYPE_CHECKING, Self
 import numpy as np
 from scipy.optimize import brentq
 
-from addt_kit.data.batches import Batches, Floats, Ints
-from addt_kit.data.dataset import AgeingData
+from addt_kit.data.dataset import AgeingData, Batches, Floats, Ints
 from addt_kit.errors import InputError
 from addt_kit.formatting import fixed
 from addt_kit.models.endpoint import EndPoint

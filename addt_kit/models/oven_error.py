@@ -12,7 +12,7 @@ import numpy as np
 from scipy.optimize import brentq
 from scipy.special import fdtrc, ndtri
 
-from addt_kit.data.batches import Floats
+from addt_kit.data.dataset import Floats
 from addt_kit.models.arrhenius import ArrheniusLine, reciprocal
 from addt_kit.models.intervals import MOST_OVEN_SD, Interval, OvenAllowance
 from addt_kit.models.tangent import orthonormal_basis

@@ -10,8 +10,7 @@ from typing import TYPE_CHECKING, ClassVar, Self
 import numpy as np
 from scipy.special import chdtri, ndtr, ndtri, stdtrit
 
-from addt_kit.data.batches import Floats
-from addt_kit.data.dataset import AgeingData
+from addt_kit.data.dataset import AgeingData, Floats
 from addt_kit.errors import InputError, NoIndexError, no_index, require_type
 from addt_kit.formatting import fixed, percent, significant
 from addt_kit.models.arrhenius import (

@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import expit
 
-from addt_kit.data.batches import Batches, Floats, Mask
+from addt_kit.data.dataset import Batches, Floats, Mask
 from addt_kit.models.arrhenius import KELVIN_PER_EV, LN10, ArrheniusLine
 from addt_kit.models.endpoint import EndPoint
 from addt_kit.models.stresses import Acceleration

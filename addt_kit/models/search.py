@@ -11,8 +11,7 @@ from scipy.linalg.lapack import dposv
 from scipy.optimize import leastsq, minimize
 from scipy.special import log_ndtr, roots_hermitenorm
 
-from addt_kit.data.batches import Floats, Ints
-from addt_kit.data.dataset import ABOVE, BELOW, EXACT, AgeingData
+from addt_kit.data.dataset import ABOVE, BELOW, EXACT, AgeingData, Floats, Ints
 from addt_kit.errors import NoIndexError, no_index
 from addt_kit.models import trend
 from addt_kit.models.endpoint import EndPoint

@@ -10,8 +10,7 @@ import numpy as np
 from scipy.interpolate import BSpline
 from scipy.optimize import brentq, minimize_scalar, nnls
 
-from addt_kit.data.batches import Floats
-from addt_kit.data.dataset import AgeingData
+from addt_kit.data.dataset import AgeingData, Floats
 from addt_kit.errors import InputError, NoIndexError, no_index, require_type
 from addt_kit.formatting import counted, fixed, significant
 from addt_kit.models import trend

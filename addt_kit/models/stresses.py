@@ -15,7 +15,7 @@ from typing import ClassVar, NamedTuple, Self
 import numpy as np
 from scipy.special import expit, logit
 
-from addt_kit.data.batches import Batches, Floats, Mask
+from addt_kit.data.dataset import Batches, Floats, Mask
 from addt_kit.errors import InputError, NoIndexError
 from addt_kit.formatting import as_given, listed, oven
 from addt_kit.models.arrhenius import KELVIN_PER_EV, reciprocal

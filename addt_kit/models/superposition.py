@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 from scipy.interpolate import make_interp_spline
 
-from addt_kit.data.batches import Batches, Floats
+from addt_kit.data.dataset import Batches, Floats
 from addt_kit.errors import NoIndexError
 from addt_kit.models.arrhenius import exp_or_infinity, reciprocal
 from addt_kit.models.endpoint import EndPoint

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Self
 import numpy as np
 from scipy.linalg import orth
 
-from addt_kit.data.batches import Floats, Ints, Mask
+from addt_kit.data.dataset import Floats, Ints, Mask
 from addt_kit.models.arrhenius import KELVIN_PER_EV, reciprocal
 
 if TYPE_CHECKING:

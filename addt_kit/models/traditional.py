@@ -8,8 +8,7 @@ from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 
-from addt_kit.data.batches import Floats, Mask
-from addt_kit.data.dataset import AgeingData
+from addt_kit.data.dataset import AgeingData, Floats, Mask
 from addt_kit.errors import InputError, no_index, require_type
 from addt_kit.formatting import counted, listed, oven
 from addt_kit.models.arrhenius import LN10, ArrheniusLine, reciprocal

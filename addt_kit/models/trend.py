@@ -11,8 +11,7 @@ from statistics import fmean
 import numpy as np
 from scipy.special import stdtr
 
-from addt_kit.data.batches import Batches, Floats, Ints
-from addt_kit.data.dataset import AgeingData
+from addt_kit.data.dataset import AgeingData, Batches, Floats, Ints
 from addt_kit.models.arrhenius import KELVIN_PER_EV, reciprocal
 
 FALLING, FLAT, RISING = -1, 0, 1

@@ -9,7 +9,7 @@ from itertools import combinations
 
 import numpy as np
 
-from addt_kit.data.batches import Floats, Ints, Mask
+from addt_kit.data.dataset import Floats, Ints, Mask
 from addt_kit.errors import InputError, require_type
 from addt_kit.formatting import as_given, listed
 from addt_kit.options import MOST_ALLOWED_OVENS, Limits, Rules

@@ -8,9 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple, Self
 
 import numpy as np
 
-from addt_kit.data.batches import Batches, Floats, Ints
-from addt_kit.data.dataset import ABSOLUTE_ZERO_CELSIUS, AgeingData
-from addt_kit.data.origin import Origin
+from addt_kit.data.dataset import ABSOLUTE_ZERO_CELSIUS, AgeingData, Batches, Floats, Ints, Origin
 from addt_kit.display import Tabular
 from addt_kit.errors import InputError, require_type
 from addt_kit.formatting import as_given, counted, degrees, listed

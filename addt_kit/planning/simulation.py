@@ -18,7 +18,7 @@ from typing import TYPE_CHECKING, TypeVar
 
 import numpy as np
 
-from addt_kit.data.batches import Floats
+from addt_kit.data.dataset import Floats
 from addt_kit.display import Tabular
 from addt_kit.errors import InputError, NoIndexError, ReportError, require_type
 from addt_kit.formatting import listed

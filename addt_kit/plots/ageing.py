@@ -13,8 +13,7 @@ from scipy.special import ndtri
 
 from addt_kit.analysis.analysis import Analysis
 from addt_kit.analysis.records import initial_value
-from addt_kit.data.batches import Floats, Mask
-from addt_kit.data.dataset import ABOVE, BELOW, AgeingData
+from addt_kit.data.dataset import ABOVE, BELOW, AgeingData, Floats, Mask
 from addt_kit.errors import InputError, NoIndexError, require_type
 from addt_kit.models.choice import MethodResult
 from addt_kit.models.endpoint import EndPoint

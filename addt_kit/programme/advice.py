@@ -12,7 +12,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from addt_kit.data.batches import Floats
+from addt_kit.data.dataset import Floats
 from addt_kit.options import Limits
 from addt_kit.planning.plan import Pull
 from addt_kit.programme.log import HOURS_PER_MONTH

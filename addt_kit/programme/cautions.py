@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from addt_kit.checks import Check
-from addt_kit.data.origin import Caution
+from addt_kit.data.dataset import Caution
 from addt_kit.formatting import HOURS_PER_YEAR, counted, fixed, listed, oven, significant
 from addt_kit.models.paths import DEFAULT_PATH
 from addt_kit.programme.log import Calendar

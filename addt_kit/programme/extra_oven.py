@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from addt_kit.data.batches import Floats
+from addt_kit.data.dataset import Floats
 from addt_kit.formatting import counted, degrees, fixed, listed, oven
 from addt_kit.planning.assessment import LIKELY
 from addt_kit.programme.advice import Schedule

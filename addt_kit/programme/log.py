@@ -14,9 +14,15 @@ from typing import Self
 
 import numpy as np
 
-from addt_kit.data.batches import Batches, Floats, Mask
-from addt_kit.data.dataset import AgeingData
-from addt_kit.data.origin import LoggedPull, Origin, TooEarlyError
+from addt_kit.data.dataset import (
+    AgeingData,
+    Batches,
+    Floats,
+    LoggedPull,
+    Mask,
+    Origin,
+    TooEarlyError,
+)
 from addt_kit.errors import InputError, NoIndexError, Reason
 from addt_kit.formatting import HOURS_PER_YEAR, fixed, oven
 from addt_kit.models import trend

@@ -10,8 +10,7 @@ from typing import Self
 import numpy as np
 
 from addt_kit.analysis.settings import Settings
-from addt_kit.data.batches import Floats
-from addt_kit.data.dataset import ABOVE, BELOW
+from addt_kit.data.dataset import ABOVE, BELOW, Floats
 from addt_kit.models.intervals import Interval
 from addt_kit.options import Limits
 from addt_kit.planning.plan import Pull

@@ -12,7 +12,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from addt_kit.analysis.settings import Settings
-from addt_kit.data.batches import Floats
+from addt_kit.data.dataset import Floats
 from addt_kit.formatting import as_given, degrees, oven, span
 from addt_kit.models.intervals import Interval, thermal_indices
 from addt_kit.planning.plan import Pull, aged_pulls

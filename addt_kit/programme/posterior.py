@@ -24,8 +24,7 @@ import numpy as np
 from scipy.special import softmax
 
 from addt_kit.analysis.settings import Settings
-from addt_kit.data.batches import Floats, Ints
-from addt_kit.data.dataset import AgeingData
+from addt_kit.data.dataset import AgeingData, Floats, Ints
 from addt_kit.models.arrhenius import KELVIN_PER_EV, ArrheniusLine, reciprocal
 from addt_kit.models.endpoint import EndPoint
 from addt_kit.models.intervals import Interval, OvenAllowance

@@ -11,9 +11,18 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from addt_kit.data.batches import Texts, group_specimens
-from addt_kit.data.dataset import MAX_BATCHES, AgeingData, too_few
-from addt_kit.data.origin import Caution, Excluded, Omission, Origin, TooEarlyError
+from addt_kit.data.dataset import (
+    MAX_BATCHES,
+    AgeingData,
+    Caution,
+    Excluded,
+    Omission,
+    Origin,
+    Texts,
+    TooEarlyError,
+    group_specimens,
+    too_few,
+)
 from addt_kit.data.text import cell_name, quoted, text_of
 from addt_kit.errors import InputError, Remedy
 from addt_kit.formatting import counted, listed, oven

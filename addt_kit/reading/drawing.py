@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from addt_kit.data.batches import Ints
+from addt_kit.data.dataset import Ints
 from addt_kit.data.text import cell_name, column_letters, text_of
 from addt_kit.reading.grid import Sheet
 from addt_kit.reading.interpretation import Claim, Interpretation

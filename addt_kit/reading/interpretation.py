@@ -8,8 +8,7 @@ from typing import TYPE_CHECKING, Self
 
 import numpy as np
 
-from addt_kit.data.batches import Ints
-from addt_kit.data.origin import Caution
+from addt_kit.data.dataset import Caution, Ints
 from addt_kit.data.text import cell_name, column_letters, rows_named, text_of
 from addt_kit.formatting import listed
 from addt_kit.reading.grid import Sheet

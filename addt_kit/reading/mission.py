@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 import numpy as np
 
 from addt_kit.coercion import doubt_about_commas
-from addt_kit.data.batches import Floats, Mask
+from addt_kit.data.dataset import Floats, Mask
 from addt_kit.data.mission import HOTTEST_CELSIUS, Condition, MissionProfile
 from addt_kit.data.text import quoted, rows_named, text_of
 from addt_kit.errors import InputError

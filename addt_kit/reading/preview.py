@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from addt_kit.data.origin import Origin, TooEarlyError
+from addt_kit.data.dataset import Origin, TooEarlyError
 from addt_kit.errors import InputError
 from addt_kit.options import Groups, ReadOptions
 from addt_kit.reading.grid import Sheet

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
-from addt_kit.data.origin import LoggedPull
+from addt_kit.data.dataset import LoggedPull
 from addt_kit.errors import Remedy
 from addt_kit.formatting import as_given, listed, oven
 from addt_kit.reading.stops import Stops

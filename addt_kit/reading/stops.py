@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 
-from addt_kit.data.origin import Caution
+from addt_kit.data.dataset import Caution
 from addt_kit.data.text import rows_named
 from addt_kit.errors import InputError, Remedy, SplitError, Stop
 from addt_kit.formatting import listed

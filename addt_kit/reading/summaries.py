@@ -7,7 +7,7 @@ import statistics
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from typing import TypeVar
 
-from addt_kit.data.origin import Caution
+from addt_kit.data.dataset import Caution
 from addt_kit.data.text import quoted
 from addt_kit.errors import Remedy
 from addt_kit.reading import words

@@ -18,10 +18,21 @@ from pydantic import TypeAdapter
 from addt_kit.analysis.analysis import Analysis, Subject
 from addt_kit.analysis.settings import Settings
 from addt_kit.analysis.study import Case, Waiting
-from addt_kit.data.batches import Batches, Floats
-from addt_kit.data.dataset import ABOVE, BELOW, EXACT, AgeingData
+from addt_kit.data.dataset import (
+    ABOVE,
+    BELOW,
+    EXACT,
+    AgeingData,
+    Batches,
+    Caution,
+    Excluded,
+    Floats,
+    LoggedPull,
+    Omission,
+    Origin,
+    TooEarlyError,
+)
 from addt_kit.data.mission import MissionProfile
-from addt_kit.data.origin import Caution, Excluded, LoggedPull, Omission, Origin, TooEarlyError
 from addt_kit.errors import Reason
 from addt_kit.report.safe_csv import csv_bytes, unguard
 from addt_kit.standards.endurance import Control, Endurance

@@ -7,8 +7,7 @@ from typing import TYPE_CHECKING, Self
 
 import numpy as np
 
-from addt_kit.data.batches import Floats
-from addt_kit.data.dataset import AgeingData
+from addt_kit.data.dataset import AgeingData, Floats
 from addt_kit.display import Tabular
 from addt_kit.errors import InputError, NoIndexError, Reason, require_type
 from addt_kit.formatting import duration, oven

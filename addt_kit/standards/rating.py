@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from addt_kit.data.batches import Floats
+from addt_kit.data.dataset import Floats
 from addt_kit.display import Tabular, one_row
 from addt_kit.errors import Reason, require_type
 from addt_kit.formatting import as_given, degrees, fixed, span

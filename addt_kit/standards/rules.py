@@ -13,7 +13,7 @@ from typing import Self
 
 import numpy as np
 
-from addt_kit.data.batches import Batches
+from addt_kit.data.dataset import Batches
 from addt_kit.errors import InputError, NoIndexError
 from addt_kit.formatting import as_given, counted, degrees, fixed, listed, oven, significant
 from addt_kit.models.arrhenius import ArrheniusLine

@@ -12,7 +12,7 @@ from pytest import approx
 import addt_kit as ak
 from addt_kit.analysis.records import results_of
 from addt_kit.checks.specimens import outlying_specimens
-from addt_kit.data.origin import LoggedPull, Origin
+from addt_kit.data.dataset import LoggedPull, Origin
 from benchmarks.real_ovens import BENDS, CONTROL, HALF_WAY, SHAPES, Cell, Material
 from tests.support import EXAMPLES, PLAN, TRUTH, addt, changed, sound_study
 

@@ -7,7 +7,7 @@ import random
 import pytest
 
 import addt_kit as ak
-from addt_kit.data.origin import LoggedPull, TooEarlyError
+from addt_kit.data.dataset import LoggedPull, TooEarlyError
 from tests.data.files import (
     AGED,
     BATCHES,

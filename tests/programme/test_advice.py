@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 import addt_kit as ak
-from addt_kit.data.origin import LoggedPull
+from addt_kit.data.dataset import LoggedPull
 from addt_kit.report.safe_csv import csv_bytes
 from tests.support import EXAMPLES, PLAN, TRUTH, changed, sound_study, specimens_of
 

@@ -8,7 +8,7 @@ import pytest
 
 import addt_kit as ak
 from addt_kit.analysis.records import results_of
-from addt_kit.data.origin import Caution, Excluded, LoggedPull, Omission, Origin
+from addt_kit.data.dataset import Caution, Excluded, LoggedPull, Omission, Origin
 from addt_kit.models.paths import PATHS
 from addt_kit.options import Identification
 from addt_kit.report.templating import render_terminal

@@ -10,9 +10,7 @@ import pandas as pd
 
 from addt_kit.analysis.records import batch_records
 from addt_kit.analysis.study import Case, Waiting
-from addt_kit.data.batches import Floats, Ints
-from addt_kit.data.dataset import ABOVE, BELOW, EXACT, AgeingData
-from addt_kit.data.origin import Excluded, Omission
+from addt_kit.data.dataset import ABOVE, BELOW, EXACT, AgeingData, Excluded, Floats, Ints, Omission
 from addt_kit.errors import InputError
 from addt_kit.formatting import MISSING, as_given, fixed, listed, oven, significant
 from addt_kit.models.stresses import chambers
