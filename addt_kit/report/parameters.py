@@ -1,11 +1,12 @@
 """A notebook's parameters, from what papermill passes to what the library takes."""
 
 import ast
+import inspect
 import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, TypeVar
 
-from addt_kit.coercion import convert, suggest
+from addt_kit.coercion import Options, convert, suggest
 from addt_kit.errors import InputError
 from addt_kit.formatting import listed
 from addt_kit.report.request import Request
@@ -37,9 +38,9 @@ class Parameters:
     Examples
     --------
     >>> import addt_kit as ak
-    >>> given = ak.report.Parameters({"retention": "70%", "runs": "2e4"})
-    >>> given.request(ak.report.IndexRequest).retention
-    0.7
+    >>> given = ak.report.Parameters({"retention": "70%", "service_celsius": 120, "runs": "2e4"})
+    >>> given.of(ak.Settings)
+    {'retention': 0.7, 'service_celsius': (120.0,)}
     >>> given.value("runs", int)
     20000
     """
@@ -65,6 +66,23 @@ class Parameters:
             Such as `LifeRequest`. Any of its options may be added to the parameters.
         """
         return kind(**kind.with_example(self._take(kind.key_names())))
+
+    def of(self, target: Callable[..., Any]) -> dict[str, Any]:
+        """Return the optional arguments of a class or function that the notebook changes.
+
+        Parameters
+        ----------
+        target : class or function
+            Its annotations give the types. A parameter that is None or [] is left to its default.
+        """
+        if isinstance(target, type) and issubclass(target, Options):
+            return target(**self._take(target.key_names())).changed()
+        arguments = inspect.signature(target, eval_str=True).parameters
+        optional = [name for name, own in arguments.items() if own.default is not own.empty]
+        values = {
+            name: self.value(name, arguments[name].annotation) for name in self._take(optional)
+        }
+        return {name: value for name, value in values.items() if value != arguments[name].default}
 
     def value(self, name: str, kind: Any) -> Any:
         """Return one parameter, or None if it is None.
