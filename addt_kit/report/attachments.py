@@ -1,16 +1,19 @@
-"""What a PDF can carry in place of its inputs: the specimens analysed, and each analysis's terms.
+"""The files that a PDF carries, and how a notebook holds them.
 
-They are enough to repeat every fit.
+In place of its inputs it can carry the specimens analysed and each analysis's terms, which are
+enough to repeat every fit.
 """
 
+import base64
 import csv
 import datetime
 import io
 import math
+import zlib
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import asdict, replace
-from typing import Any
+from dataclasses import asdict, dataclass, replace
+from typing import Any, Self
 
 import numpy as np
 from pydantic import TypeAdapter
@@ -34,6 +37,9 @@ from addt_kit.data.dataset import (
 )
 from addt_kit.data.mission import MissionProfile
 from addt_kit.errors import Reason
+from addt_kit.report.manifest import (
+    LABORATORY,
+)
 from addt_kit.report.safe_csv import csv_bytes, unguard
 from addt_kit.standards.endurance import Control, Endurance
 from addt_kit.strict_json import Json, plain
@@ -44,6 +50,9 @@ CANDIDATE, CONTROL = "candidate", "control"
 _CENSORING = {"exact": EXACT, "above": ABOVE, "below": BELOW}
 _ALWAYS = ("row", "celsius", "hours", "response", "censoring")
 _OPTIONAL = ("humidity", "count", "sd")
+
+# Stored notebooks hold their files under this type, in the form of `Attachment.pack`.
+FILES_MIME = "application/vnd.addt-kit.block+json"
 
 
 def to_case(analysis: Analysis | Case | Waiting) -> Case | Waiting:
@@ -277,3 +286,48 @@ def for_customer(results: Any, *, with_notes: bool = False) -> Any:
         else plainer[key]
         for key, value in results.items()
     }
+
+
+@dataclass(frozen=True)
+class Attachment:
+    """A file inside the PDF. A `saved` one is also written into the report's folder."""
+
+    name: str
+    description: str
+    content: bytes
+    saved: bool = False
+
+    def pack(self) -> Json:
+        packed = base64.b64encode(zlib.compress(self.content)).decode()
+        stated = {"name": self.name, "description": self.description, "saved": self.saved}
+        return {"kind": "attachment", "packed": packed} | stated
+
+    @classmethod
+    def unpack(cls, stored: Json) -> Self:
+        content = zlib.decompress(base64.b64decode(stored["packed"]))
+        return cls(stored["name"], stored["description"], content, stored["saved"])
+
+
+def files_shown(cells: Iterable[Json]) -> list[Attachment]:
+    """The files that executed cells have given to `display_files`."""
+    outputs = (output.get("data", {}) for cell in cells for output in cell.get("outputs", []))
+    blocks = (
+        block for data in outputs if FILES_MIME in data for block in data[FILES_MIME]["blocks"]
+    )
+    return [Attachment.unpack(block) for block in blocks if block["kind"] == "attachment"]
+
+
+def attached_files(notebook: Json) -> dict[str, bytes]:
+    """What the notebook gives for its PDF."""
+    files = _given_files(notebook)
+    return {name: content for name, content in files.items() if not name.startswith(LABORATORY)}
+
+
+def kept_file(notebook: Json, name: str) -> bytes | None:
+    """The laboratory's own copy of an attachment. Before 0.3.0 there was one copy for all."""
+    files = _given_files(notebook)
+    return files.get(LABORATORY + name, files.get(name))
+
+
+def _given_files(notebook: Json) -> dict[str, bytes]:
+    return {file.name: file.content for file in files_shown(notebook["cells"])}

@@ -24,6 +24,7 @@ from addt_kit.errors import AddtError, InputError, ReportError
 from addt_kit.options import Copy
 from addt_kit.reading.files import read_bytes
 from addt_kit.report import clock, kernel, workbook
+from addt_kit.report.attachments import FILES_MIME, Attachment, attached_files
 from addt_kit.report.batch_index import Outcome, refresh_index, summarise_report
 from addt_kit.report.export.cells import linked_pictures, tags_of
 from addt_kit.report.export.document import Document
@@ -46,8 +47,7 @@ from addt_kit.report.manifest import (
     sha256,
     write_manifest,
 )
-from addt_kit.report.outputs import FILES_MIME, Attachment
-from addt_kit.report.request import Job, attached_files, read_recorded_report
+from addt_kit.report.request import Job, read_recorded_report
 from addt_kit.report.templating import list_templates, locate_templates
 from addt_kit.report.verification.documents import read_page
 from addt_kit.resources import bundled

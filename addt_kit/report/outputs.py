@@ -1,18 +1,15 @@
 """What a notebook shows: sections, tables and figures as HTML, and files to attach."""
 
-import base64
 import io
-import zlib
 from collections.abc import Iterable
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any
 
 from markupsafe import Markup
 
 from addt_kit.errors import InputError
 from addt_kit.formatting import MISSING
+from addt_kit.report.attachments import FILES_MIME, Attachment
 from addt_kit.report.templating import data_address, load_macros, render
-from addt_kit.strict_json import Json
 
 if TYPE_CHECKING:
     from pathlib import Path
@@ -24,43 +21,11 @@ if TYPE_CHECKING:
 
     from addt_kit.display import Tabular
 
-# Stored notebooks hold their files under this type, in the form of `Attachment.pack`.
-FILES_MIME = "application/vnd.addt-kit.block+json"
-
-
-@dataclass(frozen=True)
-class Attachment:
-    """A file inside the PDF. A `saved` one is also written into the report's folder."""
-
-    name: str
-    description: str
-    content: bytes
-    saved: bool = False
-
-    def pack(self) -> Json:
-        packed = base64.b64encode(zlib.compress(self.content)).decode()
-        stated = {"name": self.name, "description": self.description, "saved": self.saved}
-        return {"kind": "attachment", "packed": packed} | stated
-
-    @classmethod
-    def unpack(cls, stored: Json) -> Self:
-        content = zlib.decompress(base64.b64decode(stored["packed"]))
-        return cls(stored["name"], stored["description"], content, stored["saved"])
-
 
 def display_files(files: Iterable[Attachment]) -> None:
     from IPython.display import display
 
     display({FILES_MIME: {"blocks": [file.pack() for file in files]}, "text/plain": ""}, raw=True)
-
-
-def files_shown(cells: Iterable[Json]) -> list[Attachment]:
-    """The files that executed cells have given to `display_files`."""
-    outputs = (output.get("data", {}) for cell in cells for output in cell.get("outputs", []))
-    blocks = (
-        block for data in outputs if FILES_MIME in data for block in data[FILES_MIME]["blocks"]
-    )
-    return [Attachment.unpack(block) for block in blocks if block["kind"] == "attachment"]
 
 
 def display_html(content: Markup, folder: "Path | None" = None) -> None:

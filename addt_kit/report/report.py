@@ -24,6 +24,7 @@ from addt_kit.reading.files import read_bytes
 from addt_kit.report import clock
 from addt_kit.report.attachments import (
     SPECIMENS,
+    Attachment,
     for_customer,
     record_terms,
     specimens_csv,
@@ -31,7 +32,7 @@ from addt_kit.report.attachments import (
 )
 from addt_kit.report.kinds import DataRequest, identify_kind, record_question
 from addt_kit.report.manifest import INPUTS, LABORATORY, RECIPE, RESULTS, sha256, versions
-from addt_kit.report.outputs import Attachment, display_files, display_html
+from addt_kit.report.outputs import display_files, display_html
 from addt_kit.report.request import Request
 from addt_kit.report.safe_csv import csv_bytes
 from addt_kit.report.templating import (

@@ -25,11 +25,10 @@ from addt_kit.coercion import (
 from addt_kit.errors import InputError, ReportError
 from addt_kit.formatting import flags
 from addt_kit.report import attachments, sheets
+from addt_kit.report.attachments import kept_file
 from addt_kit.report.manifest import (
-    LABORATORY,
     RECIPE,
 )
-from addt_kit.report.outputs import files_shown
 from addt_kit.resources import bundled
 from addt_kit.strict_json import Json
 
@@ -216,19 +215,3 @@ def _spell_number(number: float) -> str:
     """Return every digit. Three decimals, as in 1.008, could be taken for thousands."""
     text = repr(float(number))
     return f"{text}0" if re.search(r"\.\d{3}$", text) else text
-
-
-def attached_files(notebook: Json) -> dict[str, bytes]:
-    """What the notebook gives for its PDF."""
-    files = _given_files(notebook)
-    return {name: content for name, content in files.items() if not name.startswith(LABORATORY)}
-
-
-def kept_file(notebook: Json, name: str) -> bytes | None:
-    """The laboratory's own copy of an attachment. Before 0.3.0 there was one copy for all."""
-    files = _given_files(notebook)
-    return files.get(LABORATORY + name, files.get(name))
-
-
-def _given_files(notebook: Json) -> dict[str, bytes]:
-    return {file.name: file.content for file in files_shown(notebook["cells"])}

@@ -17,6 +17,7 @@ from addt_kit.errors import AddtError, InputError, ReportError
 from addt_kit.formatting import listed
 from addt_kit.reading.files import read_bytes
 from addt_kit.report import attachments, workbook
+from addt_kit.report.attachments import attached_files
 from addt_kit.report.folder import ReportFolder
 from addt_kit.report.kinds import KINDS, IndexRequest
 from addt_kit.report.manifest import (
@@ -38,7 +39,6 @@ from addt_kit.report.request import (
     Recomputed,
     Request,
     StoredReport,
-    attached_files,
     read_recorded_report,
     restore_report,
 )

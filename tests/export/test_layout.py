@@ -1,6 +1,7 @@
 """The two parts, links between them, numbers, and where an added cell goes."""
 
-from addt_kit.report.outputs import Attachment, display_files
+from addt_kit.report.attachments import Attachment
+from addt_kit.report.outputs import display_files
 from tests.export.notebooks import encoded, exported, output, picture, showing, shown_by, text
 
 SMALL = """{% macro small(caption, anchor="") %}

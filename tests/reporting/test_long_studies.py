@@ -7,7 +7,7 @@ from dataclasses import replace
 import pytest
 
 import addt_kit as ak
-from addt_kit.report.outputs import FILES_MIME, Attachment
+from addt_kit.report.attachments import FILES_MIME, Attachment
 from tests.export.notebooks import shown_by
 from tests.support import sound_study
 from tests.words import as_text

@@ -13,11 +13,11 @@ from lxml.html import fragment_fromstring
 from nbformat import NotebookNode
 
 from addt_kit.errors import InputError
+from addt_kit.report.attachments import FILES_MIME, Attachment, files_shown
 from addt_kit.report.export.allowlist import clean_html
 from addt_kit.report.export.elements import make
 from addt_kit.report.export.markdown import render_markdown
 from addt_kit.report.export.pictures import Pictures, embed_picture
-from addt_kit.report.outputs import FILES_MIME, Attachment, files_shown
 from addt_kit.strict_json import Json
 
 HIDDEN_TAG = "notebook-only"

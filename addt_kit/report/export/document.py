@@ -15,11 +15,11 @@ from markupsafe import Markup
 from nbformat import NotebookNode
 
 from addt_kit.errors import InputError
+from addt_kit.report.attachments import Attachment
 from addt_kit.report.export.cells import read_cells
 from addt_kit.report.export.elements import HEADINGS, make, prepend, read_words
 from addt_kit.report.export.tables import fit_table
 from addt_kit.report.manifest import LABORATORY, RECIPE
-from addt_kit.report.outputs import Attachment
 from addt_kit.report.templating import load_macros, render
 
 _TITLE = "header[@class='title']"

@@ -15,10 +15,10 @@ from lxml.html import HtmlElement as Element
 
 from addt_kit.errors import ReportError
 from addt_kit.report import clock
+from addt_kit.report.attachments import Attachment
 from addt_kit.report.export.document import Document
 from addt_kit.report.export.elements import parse, read_style
 from addt_kit.report.manifest import INPUTS
-from addt_kit.report.outputs import Attachment
 from addt_kit.report.templating import find_template
 from addt_kit.strict_json import Json
 
