@@ -4,7 +4,7 @@ import pickle
 import shutil
 from copy import deepcopy
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from importlib import import_module
 from types import SimpleNamespace
 
@@ -14,6 +14,7 @@ import pytest
 from filelock import FileLock
 
 import addt_kit as ak
+from addt_kit.report.kinds import KINDS
 from addt_kit.report.verification.documents import read_pdf
 from tests.support import EXAMPLES, addt, contents, finish, start_addt
 
@@ -55,21 +56,22 @@ _RECOMPUTED = {}
 _read_pdf_once = cache(read_pdf)
 
 
+def recall(recompute, stored):
+    if stored.attached is not None:
+        return recompute(stored)
+    inputs = ((name, stored.input(name).read_bytes()) for name in sorted(stored.inputs))
+    key = (recompute, json.dumps(stored.parameters, sort_keys=True), stored.made_with, *inputs)
+    if key not in _RECOMPUTED:
+        _RECOMPUTED[key] = recompute(stored)
+    return replace(_RECOMPUTED[key], results=deepcopy(_RECOMPUTED[key].results))
+
+
 @pytest.fixture
 def recompute_once(monkeypatch):
-    """Forgeries of one study share the slow steps of verifying, wherever the bytes are the same."""
-    recompute = ak.report.IndexRequest.recompute
-
-    def recall(stored):
-        if stored.attached is not None:
-            return recompute(stored)
-        inputs = ((name, stored.input(name).read_bytes()) for name in stored.inputs)
-        key = (json.dumps(stored.parameters), stored.made_with, *inputs)
-        if key not in _RECOMPUTED:
-            _RECOMPUTED[key] = recompute(stored)
-        return replace(_RECOMPUTED[key], results=deepcopy(_RECOMPUTED[key].results))
-
-    monkeypatch.setattr(ak.report.IndexRequest, "recompute", staticmethod(recall))
+    """A report's copies and forgeries share the slow steps of verifying, for the same bytes."""
+    for name, kind in KINDS.items():
+        if name != "simulation":  # which also reads its stored runs
+            monkeypatch.setattr(kind, "recompute", staticmethod(partial(recall, kind.recompute)))
     monkeypatch.setattr(import_module("addt_kit.report.verify"), "read_pdf", _read_pdf_once)
 
 
