@@ -1,3 +1,4 @@
+import gc
 import os
 
 import pytest
@@ -5,6 +6,7 @@ import pytest
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 os.environ["MPLBACKEND"] = "agg"
 os.environ["PYTHONIOENCODING"] = "utf-8"  # what the tests read from a command; Windows would differ
+gc.set_threshold(50_000)  # at the default, a fifth of the time goes to collecting
 
 
 @pytest.fixture(autouse=True)

@@ -107,6 +107,8 @@ def test_the_defaults_are_the_librarys(name, kind, options):
 def test_a_parameter_is_taken_as_papermill_passes_it(name, passed, meant):
     given = run_start("thermal_index_report", **{name: passed})["given"]
     assert getattr(given.request(ak.report.AnalysisRequest), name) == meant
+    options = ak.Settings if name in names(ak.Settings) else ak.ReadOptions
+    assert getattr(options(**given.of(options)), name) == meant
 
 
 @pytest.mark.parametrize("name", NOTEBOOKS)
