@@ -235,12 +235,9 @@ class _Assembly:
         return name or odd or next((t for t in titles if len(t.split()) < 5), "Response")
 
     def _humidities(self, kept: list[Fact]) -> list[float]:
-        lacking = [fact for fact in kept if fact.setting.hours and fact.setting.humidity is None]
-        fact = "This result has no humidity. Give it in % RH, or leave out --service-humidity."
-        self._stops.ask("humidity", lacking, fact, [Remedy("humidity", "COLUMN", True)])
         values = [math.nan if f.setting.humidity is None else f.setting.humidity for f in kept]
         if 0 < max((value for value in values if value == value), default=0) <= 1:
-            self._stops.ask("humidity", kept[-1:], "No humidity is above 1. Give them in per cent.")
+            self._stops.ask("units", kept[-1:], "No humidity is above 1. Give them in per cent.")
         return values
 
     def _baseline(self, kept: list[Fact], unit: str) -> float | None:

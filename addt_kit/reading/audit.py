@@ -33,6 +33,7 @@ from addt_kit.reading.unpivot import Fact
 
 _SHORTEST_TEST, _LONGEST_TEST = 24, 100_000  # hours
 _FEW_LEVELS, _SOME_LEVELS = 8, 20
+_WILD_FACTOR = 8  # between a result and its batch's median
 _CLEAR_EFFECT = 15  # an F ratio that chance gives less than once in 10,000 tests
 
 
@@ -56,8 +57,11 @@ class Audit:
         for own in grouped(self.columns, lambda column: words.fold(column.name)).values():
             if not any(map(own[0].is_called, self.settled)):
                 is_split |= self._check_column(own)
-        if not is_split and not self.settled & {*map(words.fold, self.options.ignore)}:
-            self._check_order()
+        if not is_split:
+            if not self.settled & {*map(words.fold, self.options.ignore)}:
+                self._check_order()
+            self._check_sizes()
+            self._check_strays()
 
     @cached_property
     def _aged(self) -> list[Fact]:
@@ -128,6 +132,56 @@ class Audit:
                         break
                 seen.add(run)
         self.stops.ask("copies", copies, "These results came before.", leave_out(copies))
+
+    def _check_sizes(self) -> None:
+        """A result is of its batch's size. A lost decimal point or a 0 for 'untested' is not."""
+        batches = [
+            exact
+            for batch in batches_of(self.kept).values()
+            if (exact := [fact for fact in batch if not fact.token.bound])
+        ]
+        values = [np.array([fact.token.value for fact in batch]) for batch in batches]
+        middles = [float(np.median(own)) for own in values]
+        scatter = np.median([np.ptp(own) for own in values if len(own) > 1] or [0])
+        highest = np.quantile(np.abs(middles or [0]), 0.75)
+        wild = []
+        for batch, own, middle in zip(batches, values, middles, strict=True):
+            if len(own) > 2:
+                gaps = np.abs(own - middle)
+                is_wild = gaps > (1 - 1 / _WILD_FACTOR) * np.maximum(np.abs(own), abs(middle))
+                is_wild &= gaps > 4 * max(scatter, 2 * np.median(gaps))
+            else:  # too few to outvote one, so the whole test is the measure
+                is_wild = np.abs(own) > _WILD_FACTOR * (highest + scatter)
+                is_wild &= len(batches) > _FEW_LEVELS and batch[0].setting.hours != 0
+            wild += [batch[place] for place in np.flatnonzero(is_wild)]
+        fact = "This result is of another size than the rest. Is it mistyped, or a code?"
+        self.stops.ask("wild", wild, fact, leave_out(wild))
+
+    def _check_strays(self) -> None:
+        """No row has an oven or a time all to itself, while a batch like it is one row short."""
+        rows = [len({(f.column.table, f.index) for f in batch}) for batch in self._batches]
+        usual = Counter(rows).most_common(1)[0][0]
+        firsts = [batch[0] for batch in self._batches]
+        ovens = Counter(fact.setting.celsius for fact in firsts)
+        times = Counter(fact.setting.hours for fact in firsts)
+        short = [f.setting for f, size in zip(firsts, rows, strict=True) if size == usual - 1]
+        pulls = {(fact.setting.celsius, fact.setting.hours) for fact in firsts}
+        strays: list[Fact] = []
+        for place, (batch, size) in enumerate(zip(self._batches, rows, strict=True)):
+            celsius, hours = batch[0].setting.celsius, batch[0].setting.hours
+            if size > 1 or min(ovens[celsius], times[hours]) > 1:
+                continue
+            others = [setting for setting in short if setting is not batch[0].setting]
+            around = [f.setting.celsius for f in firsts[max(place - 1, 0) : place + 2]]
+            interrupts = len(around) == 3 and around[0] == around[2]
+            interrupts = interrupts and (around[0], hours) not in pulls
+            odd_oven = ovens[celsius] == 1 and (interrupts or any(s.hours == hours for s in others))
+            odd_time = times[hours] == 1 and any(s.celsius == celsius for s in others)
+            if odd_oven or odd_time:
+                strays += batch
+        fact = "No other row has this result's oven and time. Is one of them mistyped?"
+        remedies = [Remedy("read_as", "CELL=MEANING", True), *leave_out(strays)]
+        self.stops.ask("stray", strays, fact, remedies)
 
     def _check_remarks(self) -> None:
         """No text beside a result that counts, or around its table, may speak of leaving out."""

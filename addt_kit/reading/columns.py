@@ -14,6 +14,7 @@ from addt_kit.reading.tokens import Kind, Token
 
 OVEN_NUMBERS = 20  # below it, a number under 'Oven' is the oven's own
 SERIES = "series"  # the role of numbers that may be results
+_NAMING = words.Words("id no nr number name code")
 _NO_PROPERTY = reduce(words.Words.__or__, words.STATISTICS.values(), words.SPECIMEN)
 
 
@@ -167,6 +168,8 @@ def _role(column: Column, before: Column | None) -> str:
     if column.role:
         return column.role
     named = [t for t in column.header if not (t.is_condition or t.code) or t.role not in AXES]
+    if len(named) > 1 and not any(words.is_unit(token.text) for token in column.tally):
+        named = [token for token in named if token.role != "unit"]  # it labels a row of units
     telling = (t for t in reversed(named) if t.role or words.PROPERTY.within(t.stem))
     role = next((token.role for token in telling), "")
     if role in AXES and named and words.is_property_unit(named[-1].text):
@@ -189,9 +192,9 @@ def _role(column: Column, before: Column | None) -> str:
     if role.endswith(AXES):
         return role if _gives_axis(column, role) else "label"
     if role == "size":
-        sizes = column.numbers
-        varies = not sizes or max(sizes) > 1.25 * min(sizes)
-        return "group" if varies and len(column.tally) <= 12 else "aside"
+        return "group" if _has_nominal_sizes(column) else "aside"
+    if words.is_area(column.unit) or _is_margin(column, before):
+        return "aside"
     if role == "humidity" and words.TESTING.within(stem):
         return "label" if "conditio" in stem else "aside"
     if not role and column.unit == "mm" and len(stem.split()[0] if stem.strip() else "") == 1:
@@ -206,7 +209,7 @@ def _role(column: Column, before: Column | None) -> str:
     is_result = is_result or words.is_property_unit(column.unit) or bool(last.statistic)
     is_result = is_result or bool(re.search(r"\w [A-Z]$", last.name))
     if role == "specimen" and not all(number.is_integer() for number in column.numbers):
-        is_result = not words.Words("id no nr number name code").within(stem)  # 'Repeat'
+        is_result = words.is_property_unit(column.unit) or not _NAMING.within(stem)  # 'Repeat'
     if role in ("", "specimen", "record", "group") and is_result and (is_numeric or column.numbers):
         return SERIES if role != "record" or words.is_property_unit(column.unit) else role
     if not role and not is_numeric:
@@ -215,6 +218,26 @@ def _role(column: Column, before: Column | None) -> str:
             "verdict" if all(verdicts.matches(t.text) for t in list(column.tally)[:9]) else "label"
         )
     return role or SERIES
+
+
+def _has_nominal_sizes(column: Column) -> bool:
+    """Whether it holds a few sizes that are far apart, and not each specimen's measurement."""
+    if len(column.tally) > 12:
+        return False
+    sizes = [
+        token.value
+        for token, row in zip(column.cells, column.table.body, strict=True)
+        if token.kind is Kind.NUMBER and not any(cell.statistic for cell in row)
+    ]
+    return not sizes or max(sizes) > 1.25 * min(sizes)
+
+
+def _is_margin(column: Column, before: Column | None) -> bool:
+    """Whether it holds a few notes beside the table, beyond an empty column."""
+    if column.header or before is None or column.index == before.index + 1:
+        return False
+    is_prose = all(len(token.stem) > 3 and not token.is_condition for token in column.tally)
+    return is_prose and 4 * column.tally.total() < len(column.cells)
 
 
 def _gives_axis(column: Column, role: str) -> bool:
@@ -249,6 +272,11 @@ def _choose_axis(columns: list[Column], axis: str, name: str | None) -> None:
         is_time = not own and axis == "time" and (words.hours_per(column.unit) or 0) >= 1
         column.role = axis if is_oven or is_time else "aside"
         column.has_conditions = False
+    if axis == "time" and any((words.hours_per(column.unit) or 0) >= 1 for column in own):
+        for column in [c for c in own if words.hours_per(c.unit) == words.hours_per("s")]:
+            if not column.is_called(name):  # seconds beside hours time the test itself
+                column.role = "aside"
+                own.remove(column)
     if len(own) < 2:
         return
     chosen = [column for column in own if column.is_called(name)]
@@ -298,7 +326,10 @@ def _name_series(columns: list[Column], options: ReadOptions) -> None:
         # σ is a stress as often as an SD.
         is_symbol = any(len(token.name) == 1 and token.statistic for token in column.header)
         is_alone = not any(other.statistic for other in columns if other is not column)
-        if is_symbol and is_alone and column.statistic != "count":
+        is_peak = column.statistic in ("max", "other") and words.is_property_unit(column.unit)
+        if (is_symbol and is_alone and column.statistic != "count") or (
+            is_peak and len(columns) == 1
+        ):
             column.statistic, column.series = "", column.stem
     _tell_apart(columns)
     lettered = [c for c in columns if re.fullmatch("[a-z]", c.series) and not c.numbered]

@@ -43,7 +43,7 @@ def decide_fates(
     wanted = [fact for fact in facts if fact not in fates.excluded]
     numbers = [fact for fact in wanted if fact.token.kind is Kind.NUMBER]
     absent = [fact for fact in wanted if fact.token.kind is not Kind.NUMBER]
-    _ask_where(numbers, fates, stops)
+    _ask_where(numbers, options, fates, stops)
     numbers = [fact for fact in numbers if fact not in fates.missing]
     fates.notes += merge_readings(facts, numbers, options.as_logged, stops)
     fates.statistics = unlabelled_statistics(numbers)
@@ -163,7 +163,7 @@ def _looks(facts: list[Fact]) -> dict[str, list[Fact]]:
     return looks
 
 
-def _ask_where(numbers: list[Fact], fates: Fates, stops: Stops) -> None:
+def _ask_where(numbers: list[Fact], options: ReadOptions, fates: Fates, stops: Stops) -> None:
     """Each result needs its oven and its time. If the user accepts one without, it is left out."""
     unclear = [f for f in numbers if f.setting.problem or not f.setting.is_placed]
     for problem, own in grouped(unclear, lambda fact: fact.setting.problem).items():
@@ -185,11 +185,16 @@ def _ask_where(numbers: list[Fact], fates: Fates, stops: Stops) -> None:
                 len(own) < len(numbers) and bool(table.sheet.name)
             )
         stops.ask("unplaced", own, f"This result has no {axis}.", [*remedies, *leave_out(own)])
+    standing = {"dates", "conflict"} & {"dates", *options.accept}  # these still give a place
     for fact in unclear:
-        if not (
-            fact.setting.problem and fact.setting.problem.name == "dates" and fact.setting.is_placed
-        ):
+        problem = fact.setting.problem
+        if not (problem and problem.name in standing and fact.setting.is_placed):
             fates.missing[fact] = "its oven or its time is not known"
+    if options.humidity:
+        dry = [f for f in numbers if f.setting.hours and f.setting.humidity is None]
+        said = "This result has no humidity. Give it in % RH, or leave out --service-humidity."
+        stops.ask("humidity", dry, said, [Remedy("humidity", "COLUMN", True)])
+        fates.missing |= dict.fromkeys(dry, "its humidity is not known")
 
 
 def _sort_absent(

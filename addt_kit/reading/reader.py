@@ -90,6 +90,8 @@ def read(source: Source, *, where: Where | None = None, **options: Any) -> Agein
     >>> ak.read(log, unit="MPa")
     data: Response (MPa) of 3 specimens in 3 batches, aged at 170, 190 °C for up to 1,008 h
     """
+    if "by" in options:
+        raise InputError("`read` gives one data set. For one of each group, call `read_groups`.")
     labels = Groups(where=where).where
     return _data_set(Reader(source).groups(ReadOptions(**options), labels)[0])
 

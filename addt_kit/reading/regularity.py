@@ -34,6 +34,7 @@ def check_regularity(
         if table in results:
             _check_row_ends(own, results[table][-1], span, stops)
             _check_headers(results[table], stops)
+            _check_blocks(table, results, stops)
         elif not any(used.sheet is table.sheet for used in results):
             _check_unread(table, own, stops)
     _check_means(numbers, selection.sums, options, stops)
@@ -65,6 +66,24 @@ def _check_headers(results: list[Column], stops: Stops) -> None:
             remedies = [Remedy("read_as", f"{second.address}=MEANING", True)]
             fact = f"This column repeats the oven or time of {first.address}. Is a header missing?"
             stops.ask("repeated-column", [], fact, remedies, second.address)
+
+
+def _check_blocks(table: Table, results: dict[Table, list[Column]], stops: Stops) -> None:
+    """A header under one block's heading serves the next only if nothing shows them to differ."""
+    headings, last = table.sections[0].headings, results[table][-1]
+    if not (headings and last.conditions) or (headings[-1].row or 0) > min(table.header, default=0):
+        return
+    headers = {
+        tuple(column.conditions for column in own)
+        for other, own in results.items()
+        if other.sheet is table.sheet
+    }
+    blocks = grouped(range(len(table.rows)), lambda index: table.sections[index].headings)
+    for own, rows in blocks.items():
+        is_narrower = all(last.cells[index] is BLANK for index in rows)
+        if own != headings and (is_narrower or len(headers) > 1):
+            fact = "This block has no header, and the one above may not fit it. Give it its own."
+            stops.ask("header", [], fact, cell=table.address(rows[0], 0))
 
 
 def _check_unread(table: Table, columns: list[Column], stops: Stops) -> None:

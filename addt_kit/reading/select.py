@@ -1,18 +1,22 @@
 """Which numbers are the results. Every other series needs a reason, and one series must remain."""
 
+import math
 import statistics
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import pairwise
 
+import numpy as np
+
+from addt_kit.data.dataset import Floats
 from addt_kit.data.text import quoted
 from addt_kit.errors import Remedy
 from addt_kit.formatting import listed
 from addt_kit.reading import words
 from addt_kit.reading.columns import Column
 from addt_kit.reading.stops import Stops
-from addt_kit.reading.summaries import batches_of, grouped, states
+from addt_kit.reading.summaries import batches_of, grouped, last_digit, states
 from addt_kit.reading.tables import Table
 from addt_kit.reading.tokens import Kind
 from addt_kit.reading.unpivot import Fact
@@ -72,7 +76,8 @@ class Selection:
 
 
 def select_results(facts: list[Fact], response: str | None, stops: Stops) -> Selection:
-    """Raises the stops of a file in which no series remains, or several do."""
+    """If several series remain, the fullest stands in, so that all questions come at once."""
+    facts = _without_digests(facts)
     every = _series(facts)
     reasons = {series: reason for series in every if (reason := _reason(series, every))}
     candidates = [series for series in every if series not in reasons]
@@ -93,16 +98,46 @@ def select_results(facts: list[Fact], response: str | None, stops: Stops) -> Sel
         names = list(dict.fromkeys(series.name for series in chosen))
         remedies = [Remedy("response", name) for name in names[:6] if name]
         shown = listed(quoted(name) if name else "a column without a header" for name in names)
-        stops.ask(
-            "response",
-            [],
-            f"{shown} could each be the result.",
-            remedies,
-            rivals[0].columns[0].address,
-        )
-        stops.raise_any()
+        fullest = max(chosen, key=lambda own: (len(own.numbers), -own.columns[0].index))
+        fact = f"{shown} could each be the result."
+        stops.ask("response", [], fact, remedies, rivals[0].columns[0].address)
+        chosen, response = [fullest], fullest.name
     chosen += _elsewhere(chosen, candidates, bool(response), stops)
     return _selection(facts, every, chosen, reasons, len(candidates) <= len(chosen))
+
+
+def _without_digests(facts: list[Fact]) -> list[Fact]:
+    """Pass over each table that only restates the others' means, or their retention."""
+    tables = grouped(facts, lambda fact: fact.column.table)
+    if len(tables) < 2:
+        return facts
+    batches = {
+        table: batches_of(fact for fact in own if not fact.statistic)
+        for table, own in tables.items()
+    }
+    single = {  # with one number for each aged batch
+        table
+        for table, own in batches.items()
+        if len(own) > 3 and all(len(same) == 1 for batch, same in own.items() if batch)
+    }
+    if not single:
+        return facts
+    specimens = batches_of(f for f in facts if not f.statistic and f.column.table not in single)
+    means = {
+        batch: statistics.fmean(fact.token.value for fact in own)
+        for batch, own in specimens.items()
+    }
+
+    def restates(fact: Fact) -> bool:
+        if len(specimens.get(fact.batch, [])) < 2:
+            return False
+        value, initial = fact.token.value, means.get(())
+        percent = 100 * means[fact.batch] / initial if initial else math.nan
+        is_retention = abs(value - percent) < 0.6 or abs(100 * value - percent) < 0.6
+        return is_retention or states(value, specimens[fact.batch], "mean")
+
+    digests = {t for t in single if all(restates(own[0]) for own in batches[t].values())}
+    return [fact for fact in facts if fact.column.table not in digests]
 
 
 def _series(facts: list[Fact]) -> list[Series]:
@@ -142,6 +177,9 @@ def _reason(series: Series, every: list[Series]) -> str:
     others = [o for o in every if o is not series and not o.statistic and o.tables & series.tables]
     if len(set(values)) == 1 and len(values) > 3 and others:
         return "it never varies"
+    for other in others:
+        if reason := _reason_beside(series, other):
+            return reason
     batches = batches_of(sample).values()
     is_level = all(len({fact.token.value for fact in batch}) == 1 for batch in batches)
     if others and is_level and 1 < len(batches) <= len(values) / 2:
@@ -151,6 +189,47 @@ def _reason(series: Series, every: list[Series]) -> str:
         if len(values) > 2 and all(states(f.token.value, known.get(f.batch, [])) for f in sample):
             return "a statistic"
     return ""
+
+
+def _reason_beside(series: Series, other: Series) -> str:
+    """Why a series is not the result, given another in its table."""
+    column, rival = series.columns[0], other.columns[0]
+    sample = series.numbers[:_SAMPLE]
+    values = np.array([fact.token.value for fact in sample])
+    rivals = np.array([fact.token.value for fact in other.numbers[:_SAMPLE]])
+    if len(rivals) < 6 or rivals.min() <= 0:
+        return ""
+    if "%" in column.name and words.CHANGE.matches(series.key):
+        return "a change from the initial value"
+    if not column.header and len(sample) < 4:
+        is_keyed = all(f.column.table.body[f.index][f.column.index - 1].stem for f in sample)
+        if is_keyed and ((values < rivals.min() / 4) | (values > 4 * rivals.max())).all():
+            return "a note, unlike any result"
+    is_steady = 0 < values.max() < 1.1 * values.min() and rivals.max() > 1.5 * rivals.min()
+    is_size = words.LENGTH.matches(column.unit) and not words.PROPERTY.within(series.key)
+    if is_steady and is_size and len(series.facts) < 2 * len(series.numbers):
+        return "a size, which ageing does not change"
+    by_row = {(f.column.table, f.index): f.token.value for f in other.numbers[:_SAMPLE]}
+    paired = np.array([by_row.get((f.column.table, f.index), math.nan) for f in sample])
+    if len(sample) < 6 or np.isnan(paired).any() or not np.ptp(paired) or not np.ptp(values):
+        return ""
+    areas = values / paired
+    is_force = words.FORCE.matches(column.unit) and words.STRESS.matches(words.unit_key(rival.unit))
+    if is_force and np.ptp(areas) < 0.15 * areas.min():
+        return "the force behind a stress"
+    is_relative = column.unit in ("", "%") and rival.unit not in ("", "%")
+    is_converted = series.key == other.key and column.unit != rival.unit
+    if (is_relative or is_converted) and column.index > rival.index and _is_linear(values, paired):
+        return "it is calculated from the result"
+    return ""
+
+
+def _is_linear(values: Floats, others: Floats) -> bool:
+    """Whether one series follows from another, to the digits that both show."""
+    line = np.polynomial.Polynomial.fit(others, values, 1)
+    slope = np.ptp(values) / np.ptp(others)
+    rounding = min(map(last_digit, values[:20])) + slope * min(map(last_digit, others[:20]))
+    return bool(np.abs(line(others) - values).max() < min(0.7 * rounding, np.ptp(values) / 50))
 
 
 def _remaining(

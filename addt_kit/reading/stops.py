@@ -10,6 +10,12 @@ from addt_kit.reading.options import ACCEPTABLE
 from addt_kit.reading.unpivot import Fact
 
 _MOST_CELLS = 12  # in one remedy
+# The questions that a wrong guess at an open one would raise.
+_DEPENDING_ON = {
+    "decimal": ("duration", "dates", "checksum", "conflict", "wild", "stray", "restart"),
+    "date-order": ("duration", "dates", "unclear", "stray", "restart", "copies"),
+    "response": ("checksum", "wild", "unread", "copies", "split"),
+}
 
 
 def leave_out(facts: Sequence[Fact]) -> list[Remedy]:
@@ -55,7 +61,8 @@ class Stops:
         return stops
 
     def raise_any(self) -> None:
-        if stops := list(dict.fromkeys(self._open)):
+        moot = {name for stop in self._open for name in _DEPENDING_ON.get(stop.name, ())}
+        if stops := [stop for stop in dict.fromkeys(self._open) if stop.name not in moot]:
             kind = SplitError if any(stop.name == "split" for stop in stops) else InputError
             raise kind.asking(self._place, stops)
 

@@ -213,12 +213,12 @@ class _Panel:
         if not (filled := _filled(row)):
             return False
         (column, first), numbers = filled[0], _numbers(row)
-        if follows and numbers and first.role not in AXES and first.text[-1] != ":":
+        if follows and numbers and first.role not in AXES and not first.is_key:
             return True
         before, after = self._near(number, -1), self._near(number, 1)
         if numbers and self._is_under_names(filled, before):
             return True
-        if first.text.endswith(":") and len(numbers) < 2 and not first.is_condition:
+        if first.is_key and len(numbers) < 2 and not first.is_condition:
             return follows and first.statistic in ("mean", "sd", "cv", "min", "max")
         is_repeated = any(
             other[column].role == first.role and len(_numbers(other)) == len(numbers) > 1
@@ -251,14 +251,14 @@ class _Panel:
             and any(map(names_axis, header))
             and not _numbers(header)
             and filled[-1][1].text != header[filled[-1][0]].text
-            and (filled[-1][0] > 2 and not filled[0][1].text.endswith(":"))
+            and (filled[-1][0] > 2 and not filled[0][1].is_key)
             and all(header[column] is not BLANK for column, _ in filled)
             for header in headers
         )
 
     def _is_header_row(self, row: Row) -> bool:
         tokens = [token for _, token in _filled(row)]
-        if not tokens or tokens[0].text.endswith(":"):
+        if not tokens or tokens[0].is_key:
             return False
         return any(map(_is_header_word, tokens[len(tokens) == 2 :])) or len(tokens) > 2
 
@@ -303,11 +303,7 @@ class _Panel:
         """Whether a row that holds no data is surely no header either."""
         row = self._rows[number]
         tokens = [token for _, token in _filled(row)]
-        if (
-            len(tokens) < 2
-            or tokens[0].text.endswith(":")
-            or (tokens[0].text == "#" and self._table)
-        ):
+        if len(tokens) < 2 or tokens[0].is_key or (tokens[0].text == "#" and self._table):
             return True
         if _numbers(row):
             return not self._is_numbered(number) or any(map(words.is_unit, [tokens[-1].text]))

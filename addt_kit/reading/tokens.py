@@ -59,6 +59,11 @@ class Token:
     def is_condition(self) -> bool:
         return self.celsius is not None or self.hours is not None or self.unaged
 
+    @property
+    def is_key(self) -> bool:
+        """Whether it introduces the next cell, as 'Operator:' does."""
+        return self.text.endswith((":", "："))
+
 
 _FIELDS = operator.attrgetter(*(field.name for field in fields(Token)))
 _DIGITS = {
@@ -177,7 +182,7 @@ def _number(text: str, mark: str) -> Token | None:
         or unit[:2] in ("C/", "F/", "h/")
     ):
         return None
-    if unit and not words.is_property_unit(unit):
+    if words.hours_per(unit) or words.temperature_scale(unit):
         token.kind = Kind.TEXT
         if scale := words.temperature_scale(unit):
             token.celsius = words.in_celsius(value, scale)
@@ -312,9 +317,11 @@ def _split_unit(text: str) -> tuple[str, str]:
     if words.is_unit(text) and (len(text) > 1 or text in "%h"):
         return (text if len(text) > 3 and not words.is_property_unit(text) else ""), text
     if not text[-1:].isdigit() or "/" in text:
-        for joint in re.finditer(r",? in |, |[ _/.]|(?<=[a-z])(?=[A-Z])|(?=[°%])", text):
+        for joint in re.finditer(r",? (?:in|en|/) |, |[ _/.]|(?<=[a-z])(?=[A-Z])|(?=[°%])", text):
             name, unit = text[: joint.start()], text[joint.end() :]
-            is_letter = len(unit) == 1 and unit != "%" and not _names_an_axis(name)
+            is_property = unit.isupper() and (joint[0] == ", " or words.PROPERTY.within(name))
+            is_announced = len(joint[0]) > 2 or _names_an_axis(name) or is_property
+            is_letter = len(unit) == 1 and unit != "%" and not is_announced
             if name and words.is_unit(unit) and not is_letter:
                 return name, unit
     for word in re.findall(r"°?[^\W\d_]{2,}|°\w", text):

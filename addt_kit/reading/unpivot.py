@@ -257,6 +257,9 @@ class Unpivot:
         for line in (*reversed(section.headings), self.table.tab):
             is_plain = line.is_plain or line is self.table.tab
             sources.append(_Source("heading" if is_plain else "sentence", line.token))
+        if any(s.role == "time" and 0 in (s.token.value, s.token.hours) for s in sources):
+            # After no time in it, the oven may be called anything.
+            sources = [s for s in sources if s.role != "temperature" or not _is_word(s.token)]
         setting = Setting()
         try:
             sources = [self._with_unit(source, units, setting) for source in sources]
@@ -321,6 +324,11 @@ class Unpivot:
                 return
 
 
+def _is_word(token: Token) -> bool:
+    is_other = token.is_condition or token.role in ("aside", "specimen")  # as 'Spec limit' is
+    return token.kind is Kind.TEXT and not is_other
+
+
 class _UnclearError(Exception):
     """Carries a Problem."""
 
@@ -336,7 +344,7 @@ def _unclear(source: _Source, fact: str, meaning: str) -> _UnclearError:
     )
 
 
-def _agreed(sources: list[_Source], axis: str) -> float | None:
+def _agreed(setting: Setting, sources: list[_Source], axis: str) -> float | None:
     """The one value that all sources give. A sentence counts only if nothing else does."""
     giving = [source for source in sources if getattr(source.token, axis) is not None]
     if any(source.role not in ("sentence", "heading") for source in giving):
@@ -355,9 +363,10 @@ def _agreed(sources: list[_Source], axis: str) -> float | None:
         if abs(other - value) > slack:
             columns = [own.column for own in (source, first) if own.column and own.column.name]
             remedies = [Remedy("ignore", column.name) for column in columns if column.role in AXES]
-            remedies.append(Remedy("read_as", f"{source.token.text}=MEANING", True))
+            if source.role not in AXES or not remedies:
+                remedies.append(Remedy("read_as", f"{source.token.text}=MEANING", True))
             fact = f"{_called(source)} disagrees with {_called(first)}."
-            raise _UnclearError(Problem("conflict", fact, tuple(remedies)))
+            setting.problem = setting.problem or Problem("conflict", fact, tuple(remedies))
     return value
 
 
@@ -381,7 +390,8 @@ def _settle(setting: Setting, sources: list[_Source], started: float | None, nam
     own = [source for source in logged if source.column or source.role in AXES]
     # The unaged specimens may stand on an oven's sheet, or on a pull's.
     is_zero = any(source.token.hours == 0 for source in own)
-    hours = _agreed([s for s in logged if s in own or not is_zero or s.role == "header"], "hours")
+    timed = [s for s in logged if s in own or not is_zero or s.role == "header"]
+    hours = _agreed(setting, timed, "hours")
     if setting.went_in is not None and setting.came_out is not None:
         hours = _dated_hours(setting, hours, logged, named)
     planned = [token.hours for token in having("planned time") if token.hours is not None]
@@ -393,7 +403,8 @@ def _settle(setting: Setting, sources: list[_Source], started: float | None, nam
         return
     set_points = [t.celsius for t in having("planned temperature") if t.celsius is not None]
     setting.set_point = set_points[0] if set_points else None
-    setting.celsius, setting.humidity = _agreed(logged, "celsius"), _agreed(logged, "humidity")
+    setting.celsius = _agreed(setting, logged, "celsius")
+    setting.humidity = _agreed(setting, logged, "humidity")
     is_own = any(source.token.celsius is not None for source in own)
     said = [s for s in sources if s.token.unaged and s.token.celsius is None]
     if hours is None:

@@ -25,6 +25,9 @@ from addt_kit.reading.tables import BLANK, Row, Table, find_tables
 from addt_kit.reading.tokens import ORDERS, Kind, Token, date_orders, decimal_mark, tokenise
 from addt_kit.reading.unpivot import Fact, Unpivot
 
+_UNREAD_ROLES = ("specimen", "record", "aside", "remark", "ignored")
+_THREE_DECIMALS = re.compile(r"(?<![\d.,])[1-9]\d{0,2}[.,]\d{3}(?![\d.,])")
+
 
 class _Tokens(dict[Cell, Token]):
     """Each distinct cell is tokenised once."""
@@ -145,6 +148,7 @@ class WholeFile:
         if cells := cells_left_out(self.options):
             known = {f.address.casefold() for f in (*selection.results, *selection.sums)}
             for cell in sorted(cells - known - {own.split("!")[-1] for own in known}):
+                self.stops.raise_any()
                 raise InputError(
                     f"{self.name}: --leave-out names {cell.upper()}, which is no result."
                 )
@@ -182,46 +186,19 @@ class WholeFile:
 
     def _check_cells(self) -> None:
         """What the file as a whole leaves open about its numbers, dates and headers."""
-        for column in self._every_column:
-            table, is_used = (
-                column.table,
-                column.role not in ("specimen", "record", "aside", "remark", "ignored"),
-            )
-            doubtful = (
-                t
-                for t in column.tally
-                if re.search(r"(?<![\d.,])[1-9]\d{0,2}[.,]\d{3}(?![\d.,])", t.text)
-            )
-            if (
-                self._mark is None
-                and is_used
-                and (token := next((t for t in doubtful if t.text in self._texts), None))
-            ):
-                remedies = [Remedy("decimal", "point"), Remedy("decimal", "comma")]
-                cell = table.address(column.cells.index(token), column.index)
-                self.stops.ask(
-                    "decimal",
-                    [],
-                    f"{quoted(token.text)} could be read in two ways.",
-                    remedies,
-                    cell,
-                )
-                self.stops.raise_any()
-            if len(self._orders) > 1 and column.role in ("in", "out") and column.mostly(Kind.DATE):
-                remedies = [Remedy("dates", order) for order in ORDERS]
-                self.stops.ask(
-                    "date-order",
-                    [],
-                    "Each date could have its day or its month first.",
-                    remedies,
-                    column.address,
-                )
-                self.stops.raise_any()
-            for token in (t for t in column.header if t.kind is Kind.ERROR and is_used):
+        used = [column for column in self._every_column if column.role not in _UNREAD_ROLES]
+        if self._mark is None:
+            self._ask_decimal(used)
+        dated = [c for c in used if c.role in ("in", "out") and c.mostly(Kind.DATE)]
+        if dated and len(self._orders) > 1:
+            remedies = [Remedy("dates", order) for order in ORDERS]
+            fact = "Each date could have its day or its month first."
+            self.stops.ask("date-order", [], fact, remedies, dated[0].address)
+        for column in used:
+            for token in (token for token in column.header if token.kind is Kind.ERROR):
                 remedies = [Remedy("read_as", f"{column.address}=MEANING", True)]
-                self.stops.ask(
-                    "header", [], f"The header is {quoted(token.text)}.", remedies, column.address
-                )
+                fact = f"The header is {quoted(token.text)}."
+                self.stops.ask("header", [], fact, remedies, column.address)
         for table in (table for table in self.columns if table.sheet.delimiter == SPACES):
             rows = (row for n, row in enumerate(table.rows) if n not in table.commented)
             widths = {len(table.sheet.rows[row]): row for row in rows}
@@ -230,6 +207,17 @@ class WholeFile:
                 self.stops.ask(
                     "short-rows", [], fact, cell=table.sheet.address(widths[min(widths)], 0)
                 )
+
+    def _ask_decimal(self, columns: list[Column]) -> None:
+        texts = set(self._texts)  # a workbook's own numbers leave no doubt
+        for column in columns:
+            for token in column.tally:
+                if token.text in texts and _THREE_DECIMALS.search(token.text):
+                    remedies = [Remedy("decimal", "point"), Remedy("decimal", "comma")]
+                    fact = f"{quoted(token.text)} could be read in two ways."
+                    cell = column.table.address(column.cells.index(token), column.index)
+                    self.stops.ask("decimal", [], fact, remedies, cell)
+                    return
 
     def _refuse_lives(self) -> None:
         """The times themselves may be the results, which is another kind of test."""

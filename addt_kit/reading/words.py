@@ -92,16 +92,19 @@ LIFE = Words(
 # How a specimen was tested, which says nothing of how it was aged.
 TESTING = Words(
     "test tested testing room ambient lab labs labo* conditioning conditioned dried drying cured "
-    "pruf* raum* uhrzeit essai ensayo prova at_break to_break 試験 试验 测试"
+    "pruf* raum* uhrzeit essai ensayo prova at_break to_break to_breakdown 試験 试验 测试"
 )
 ASIDE = Words(
     "log ln lg sqrt inv inverse reciprocal limit* lsl usl tolerance length gauge area speed rate "
     "diameter timestamp clock due page printed meter cycle cycles order seite *lange "
-    "*geschwindigkeit querschnitt* prufklima longueur section vitesse longitud lunghezza"
+    "*geschwindigkeit querschnitt* prufklima longueur section vitesse longitud lunghezza "
+    "dia span crosshead ramp preload vorkraft *flache velocidad velocita "
+    "断面積 截面积 速度 標線 标距"
 )
 SIZE = Words(
     "thickness width *dicke *breite epaisseur largeur espesor ancho spessore larghezza espessura "
-    "dikte tjocklek grubość толщина 厚さ 厚度 幅 宽度 두께"
+    "dikte tjocklek grubość толщина 厚さ 厚度 幅 宽度 두께 thk breedte bredd largura szerokość "
+    "ширина tloušťka šířka kalınlık genişlik 폭"
 )
 THICKNESS = Words("thickness *dicke epaisseur espesor spessore espessura 厚さ 厚度 두께")
 RESPONSE = Words(
@@ -110,7 +113,14 @@ RESPONSE = Words(
 )
 PROPERTY = Words(
     "strength tensile elongation impact flexural dielectric modulus stress strain force "
-    "*festigkeit *dehnung resistance resistencia resistenza 強度 強さ 强度 강도"
+    "*festigkeit *dehnung resistance resistencia resistenza 強度 強さ 强度 강도 "
+    "*kraft peak max_load maximum_load breaking_load contrainte allongement"
+)
+FORCE, STRESS = Words("n kn lb lbf kgf"), Words("mpa kpa psi ksi")
+LENGTH = Words("mm cm in мм")
+CHANGE = Words(
+    "change delta δ loss difference diff *anderung abnahme variation variacion variazione "
+    "変化率 变化率 변화율 изменение"
 )
 CENSORING = Words("censor* cens zensiert zensur censur* 打切 打ち切り 删失")
 STATUS = CENSORING | Words("status event statut stato estado")
@@ -133,7 +143,10 @@ DOUBT = Words(
     "exclu* disregard* omit* reject* discard* outlier* invalid* ignore* cancel* scrap* "
     "not_use* not_include* not_count* not_valid don_t_use leave_out left_out ausschl* "
     "ausgeschlossen ausreisser ungultig verworfen nicht_werten nicht_gewertet rejet* descart* "
-    "esclus* scartat* annul* 除外 排除 剔除 無効 无效 제외"
+    "esclus* scartat* annul* 除外 排除 剔除 無効 无效 제외 not_to_be_use* not_be_use* delete* "
+    "duplicate* bad_data wrong_oven wrong_material voided nicht_verwend* nicht_berucksicht* "
+    "gestrichen ne_pas_utiliser non_valid* ecartee* no_valid* no_usar anulad* non_usare ongeldig "
+    "ogiltig nieważn* neplatn* geçersiz не_учитыв* исключ* брак 作废 舍去 不採用 무효"
 )
 YES = Words("1 yes y true x ✓ ✔ ok ja j wahr oui vrai si はい 是 ○")
 NO = Words("0 no n false nein falsch non faux いいえ 否")
@@ -161,16 +174,19 @@ SPECIMEN = Words(
     "bar coupon piece position run item unnamed name label code sr probe* prufkorper* lfd *nummer "
     "eprouvette* ep essai echantillon* numero probeta* muestra* provin* campione amostra* corpo "
     "monster proef* prov provstav próbka vzorek minta numune образец номер 試験片 試料 番号 试样 "
-    "样品 编号 序号 시편 시료 번호"
+    "样品 编号 序号 시편 시료 번호 名前 試料名 試樣 編號 näyte próbatest обр"
 )
 REMARK = Words(
-    "note* comment* remark* observa* osservazion* mode reason failure_type break_type fracture "
-    "bemerkung* notiz* kommentar* anmerkung* bruchart bruchbild remarque* nota* comentario* "
-    "opmerking* uwagi poznámka примечани* 備考 注記 コメント 备注 비고"
+    "note* comment* remark* observa* osservazion* "
+    "mode reason failure_type break_location failure_location break_type "
+    "fracture appearance bemerkung* notiz* kommentar* anmerkung* bruchart bruchbild "
+    "remarque* nota* comentario* opmerking* uwagi poznámka "
+    "примечани* 備考 注記 コメント 备注 비고"
 )
 RECORD = Words(
     "date* operator* technician* tech tester analyst initials by user instrument machine job "
-    "*datum prufer bearbeiter operateur fecha data operador operatore 日付 测试员 日期"
+    "*datum prufer bearbeiter operateur fecha data operador operatore 日付 测试员 日期 "
+    "cavity barcode rack shelf tray slot einschub etagere estante ripiano"
 )
 PROPERTY_NAME = Words(
     "property parameter analyte eigenschaft propriete propiedad proprieta 特性 性能"
@@ -218,13 +234,18 @@ SURELY_UNAGED = Words(
     "unaged un_aged not_aged non_aged no_ag*ing as_received as_moulded as_molded before_ag*ing "
     "ungealtert anlieferung* non_vieilli* avant_vieillissement etat_initial tel_que_recu "
     "sin_envejecer no_envejecido tal_quale non_invecchiat* nao_envelhecid* onverouderd oåldrad "
-    "niestarzon* 未老化 未劣化 老化前 노화_전"
+    "niestarzon* as_delivered as_supplied as_manufactured as_produced pre_ag*ing unexposed "
+    "not_exposed vor_alterung vor_lagerung ohne_alterung ohne_lagerung neuzustand lieferzustand "
+    "ausgangszustand spritzfrisch sans_vieillissement sin_envejecimiento sem_envelhecimento "
+    "ongeouderd nestárnut* yaşlandırılmamış до_старения без_старения 常態 常态 "
+    "未加熱 老化なし 未老化 未劣化 老化前 노화_전"
 )
 UNAGED = SURELY_UNAGED | Words(
     "as_is initial original baseline control reference ref virgin fresh t0 rt r_t room room_temp "
     "room_temperature ambient unbehandelt ausgangs* neu referenz raumtemperatur neuf temoin "
     "ambiante inicial iniziale ambiente 未処理 未处理 初期 初期値 初始 初始值 原始 室温 常温 초기 "
-    "исх исходн*"
+    "исх исходн* untreated nullprobe nullwert testigo controllo controle riferimento referencia "
+    "initiale origine blanco kontrol* początkow* výchozí контрол* 对照 對照 空白 ブランク 미처리"
 )
 # What a heading may say beside its oven and time, and still name nothing else.
 FILLER = (TEMPERATURE | OVEN | TIME | ELAPSED | AGEING | PLANNED | SPECIMEN | RESPONSE) | Words(
@@ -258,8 +279,8 @@ _SCALES = {
     "K": f"{_DEGREES}(?:k|kelvins?)",
 }
 _PROPERTY_UNIT = re.compile(
-    r"%|[kmg]?pa|k?psi|ksi|[kmcd]?n|newtons?|lbf?|kgf?|k?j|k?v|[mµμ]?m|m?g|shore ?[ad]|мпа|"
-    r"[a-z-]{1,6}/[a-z]{1,3}\^?[23]?"
+    r"%|[kmg]?pa|k?psi|ksi|[kmcd]?n|newtons?|lbf?|kgf?|dan|k?j|k?v|[mµμ]?m|m?g|shore ?[ad]|"
+    r"мпа|кв|мм|[a-z-]{1,6}/[a-z]{1,3}\^?[23]?"
 )
 
 
@@ -283,8 +304,13 @@ def is_property_unit(text: str) -> bool:
     return bool(_PROPERTY_UNIT.fullmatch(fold(text)))
 
 
+def is_area(unit: str) -> bool:
+    return bool(re.fullmatch(r"(?:mm|cm|in)\^?2", fold(unit)))
+
+
 def is_unit(text: str) -> bool:
-    return bool(hours_per(text) or temperature_scale(text) or is_property_unit(text))
+    is_condition = hours_per(text) or temperature_scale(text)
+    return bool(is_condition or is_property_unit(text) or is_area(text))
 
 
 def unit_key(unit: str) -> str:

@@ -140,6 +140,24 @@ STOPS = {
         cell: (with_cell(5, 1, cell), "unclear", "B5")
         for cell in ("1½ weeks", "1/2 week", "3-4 weeks", "2 x 252 h", "-5", "soon")
     },
+    "a mistyped oven": (with_cell(9, 0, 107), "stray", "C9"),
+    "a mistyped time": (with_cell(9, 1, 108), "stray", "C9"),
+    "a batch's mistyped oven": ([BARS, *WIDE[:2], [107, *WIDE[2][1:]], *WIDE[3:]], "stray", "C4"),
+    **{f"a result of {v}": (with_cell(9, 2, v), "wild", "C9") for v in (791, 7.9, 0, -999)},
+    "a block that lost its header": (
+        [
+            ["170 °C"],
+            ["No.", "Unaged", "504 h", "1008 h"],
+            [1, 101.2, 91.5, 81.5],
+            [2, 98.8, 88.1, 79.1],
+            [],
+            ["190 °C"],
+            [1, 67.3, 47.3],
+            [2, 64.9, 44.9],
+        ],
+        "header",
+        "A7",
+    ),
     "a range of ovens": (with_cell(5, 0, "170 to 175 °C"), "unclear", "A5"),
 }
 
@@ -255,6 +273,65 @@ def test_every_question_is_asked_at_once():
     assert {stop.cell for stop in caught.value.stops} == {"C5", "C9", "B13"}
     data = read(rows, read_as={"snapped": "91.5", "C9": "79.1", "B13": "2016 h"})
     assert (specimens_of(data), cautions(data)) == (SPECIMENS, "")
+
+
+def test_the_choice_of_column_and_of_date_order_come_with_the_other_questions():
+    rows = [[HEADER[0], "Date in", "Date out", HEADER[2], "Elongation (%)"]]
+    rows += [
+        [c, "1/1/2025", f"{h // 504}/{h // 504 + 1}/2025", v, 30 - n / 3]
+        for n, (c, h, v) in enumerate(ROWS[3:])
+    ]
+    rows[2][3] = rows[2][4] = "snapped"
+    with pytest.raises(ak.InputError) as caught:
+        read(rows)
+    assert [stop.name for stop in caught.value.stops] == ["date-order", "response", "text"]
+
+
+@pytest.mark.parametrize(
+    ("name", "stop"), [("a second thermometer", "conflict"), ("retests", "response")]
+)
+def test_an_accepted_rival_column_is_passed_over(name, stop):
+    data = read(STOPS[name][0], accept=stop)
+    assert specimens_of(data) == SPECIMENS and "on request" in cautions(data)
+
+
+BESIDE = {
+    "Restfestigkeit (%)": lambda n, c, h, v: round(v / 1.0117, 1),
+    "Change (%)": lambda n, c, h, v: round(v / 1.0117 - 100),
+    "Strength (psi)": lambda n, c, h, v: round(v * 145.04),
+    "Max force (N)": lambda n, c, h, v: round(v * (40 + n % 4 / 10)),
+    "Leveys (mm)": lambda n, *_: 10 + n % 5 / 100,
+    "A0 (mm²)": lambda n, *_: 40 + n % 5 / 10,
+    "Rise time (s)": lambda n, *_: 20 + n / 7,
+    "Rack": lambda n, *_: ["top", "middle", "bottom"][n % 3],
+}
+
+
+@pytest.mark.parametrize("name", BESIDE)
+def test_a_column_that_is_proved_no_result_is_passed_over(name):
+    assert specimens_of(read(with_column(name, BESIDE[name]))) == SPECIMENS
+
+
+@pytest.mark.parametrize("name", ["Bruchkraft in N", "σ / MPa", "Load, N", "Max. (N)"])
+def test_a_result_whose_header_looks_like_a_statistic(name):
+    assert specimens_of(read([[*HEADER[:2], name], *ROWS])) == SPECIMENS
+
+
+def test_text_around_the_results_changes_nothing():
+    margin = {1: ["Notes"], 2: ["End point", 0.5]}
+    rows = [[*row, "", *margin.get(n, [])] for n, row in enumerate([HEADER, *ROWS])]
+    retention = [[h, *(round(mean(BATCHES[c, h]) / 1.0117, 1) for c in OVENS)] for h in DATES]
+    for file in (
+        rows,
+        [HEADER, *([c or "Tel quel", h, v] for c, h, v in ROWS)],
+        {"Data": [BARS, *WIDE], "Summary": [["Hours", "170 °C", "190 °C"], *retention]},
+    ):
+        assert specimens_of(read(file)) == SPECIMENS
+
+
+def test_read_names_the_function_that_takes_by():
+    with pytest.raises(ak.InputError, match="read_groups"):
+        read(two("Material", "New", "Old"), by="Material")
 
 
 @pytest.mark.parametrize("options", [{"read_as": "Z=1"}, {"accept": "all"}, {"leave_out": "C99"}])
