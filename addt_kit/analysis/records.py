@@ -1,4 +1,4 @@
-"""Results as the JSON of results.json. Keys may be added, but never renamed or removed."""
+"""Results as the JSON of results.json. A new version may add keys, but never renamed or removed."""
 
 import math
 from collections.abc import Iterable, Mapping
