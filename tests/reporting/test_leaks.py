@@ -136,7 +136,7 @@ def test_a_life_sends_only_its_specimens_and_the_steps_of_its_profile(inputs, tm
     service = ("--profile", duty, "--required", "5y", "--test", 190, "--method", "parametric")
     folder = build(tmp_path, "life", inputs / "finished.xlsx", *OURS, *service)
     assert places_with(MARK, *outgoing(folder)) == []
-    assert places_with(MARK, *(folder / "inputs").iterdir())
+    assert places_with(MARK, folder / "inputs" / "finished.xlsx")
     assert_verifies(folder)
     attached = pypdf.PdfReader(folder / "report.pdf").attachments
     assert set(attached) == {"specimens-analysed.csv", "results.json", "recipe.json"}
