@@ -151,7 +151,8 @@
   })
 }
 
-#let signature-lines(e, inside) = block(breakable: false, grid(
+// Sticky, so that a brief copy's closing note never has a page to itself.
+#let signature-lines(e, inside) = block(breakable: false, sticky: true, grid(
   columns: (3fr, 3fr, 2fr), column-gutter: 1.5em, inset: (y: 3pt),
   rows: (1.3cm, auto) * calc.quo(elements(e).len(), 6),
   ..elements(e).map(part => if "small" in part.classes {
