@@ -190,10 +190,23 @@ def test_each_stored_value_is_compared(fresh):
     stored = json.loads(dumps(fresh.results))
     every = list(places(stored))
     assert len(every) > 500 and check_results(stored, fresh, ak.__version__, "").passed
+
+    def branch(results, place):
+        """Only the part of an analysis that holds the place, or the test would be quadratic."""
+        if place[0] != "analyses":
+            return {place[0]: results[place[0]]}
+        _, number, part, *_ = place
+        return {"analyses": [{part: results["analyses"][number][part]}]}
+
+    def agrees(place):
+        expected = Recomputed(branch(fresh.results, place))
+        return check_results(branch(stored, place), expected, ak.__version__, "").passed
+
+    assert all(map(agrees, {place[:3] for place in every}))
     for place in every:
         entry, key = holder(stored, place)
         entry[key], value = beyond_tolerance(stored, place, 1.05), entry[key]
-        assert not check_results(stored, fresh, ak.__version__, "").passed, place
+        assert not agrees(place), place
         entry[key] = value
 
 
