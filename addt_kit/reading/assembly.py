@@ -188,12 +188,13 @@ class _Assembly:
                 before and before[0] in self._columns and before[0].role in (SERIES, "aside")
             )
             if column.role == "unit" and not is_others:
-                for unit in set(labels_in([column], kept)) - {""}:
+                stated = sorted(set(labels_in([column], kept)) - {""})
+                for unit in stated:
                     if not (
                         words.hours_per(unit) or words.temperature_scale(unit) or unit.isdigit()
                     ):
                         units.setdefault(unit, column.address)
-                        remedies = [Remedy("ignore", column.name)]
+                        remedies = [Remedy("ignore", column.name)] if len(stated) == 1 else []
         distinct = list(
             {words.unit_key(unit): unit for unit in reversed(units) if unit != "-"}.values()
         )

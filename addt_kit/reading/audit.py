@@ -16,6 +16,7 @@ from addt_kit.formatting import listed, oven
 from addt_kit.options import ReadOptions
 from addt_kit.reading import words
 from addt_kit.reading.columns import OVEN_NUMBERS, SERIES, Column
+from addt_kit.reading.grid import Sheet
 from addt_kit.reading.groups import (
     HUMIDITY,
     SHEET,
@@ -131,7 +132,11 @@ class Audit:
                         copies += batch[start : start + usual]
                         break
                 seen.add(run)
-        self.stops.ask("copies", copies, "These results came before.", leave_out(copies))
+        remedies = leave_out(copies)
+        for sheet, own in grouped(copies, lambda fact: fact.column.table.sheet).items():
+            if len(own) == self._count_on(sheet):
+                remedies = [Remedy("ignore", sheet.name)]
+        self.stops.ask("copies", copies, "These results came before.", remedies)
 
     def _check_sizes(self) -> None:
         """A result is of its batch's size. A lost decimal point or a 0 for 'untested' is not."""
@@ -261,6 +266,9 @@ class Audit:
                 return self._ask_split(name, labels)
         return False
 
+    def _count_on(self, sheet: Sheet) -> int:
+        return sum(fact.column.table.sheet is sheet for fact in self._aged)
+
     def _ask_split(
         self, name: str, labels: list[str], remedies: list[Remedy] | None = None
     ) -> bool:
@@ -271,6 +279,8 @@ class Audit:
             remedies += [Remedy("by", name), Remedy("where", f"{name}={levels[0]}")]
         if name == SHEET and levels[0] == self._in_batches[0].column.table.sheet.name:
             remedies.append(Remedy("sheet", levels[0]))
+        if name == SHEET and labels.count(levels[-1]) == self._count_on(second.column.table.sheet):
+            remedies.append(Remedy("ignore", second.column.table.sheet.name))
         remedies += [Remedy("ignore", name, purpose="pool them")] if name else []
         shown = listed([quoted(level) if level else "blank" for level in levels], most=6)
         what = f"The {name}" if name in (SHEET, TABLE, HUMIDITY) else quoted(name)

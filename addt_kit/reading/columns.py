@@ -52,7 +52,8 @@ class Column:
 
     @cached_property
     def numbers(self) -> list[float]:
-        return [token.value for token in self.tally if token.kind is Kind.NUMBER]
+        tokens = (part for token in self.tally for part in token.parts or (token,))
+        return [token.value for token in tokens if token.kind is Kind.NUMBER]
 
     @property
     def address(self) -> str:

@@ -43,7 +43,7 @@ def decide_fates(
     wanted = [fact for fact in facts if fact not in fates.excluded]
     numbers = [fact for fact in wanted if fact.token.kind is Kind.NUMBER]
     absent = [fact for fact in wanted if fact.token.kind is not Kind.NUMBER]
-    _ask_where(numbers, options, fates, stops)
+    _ask_where(numbers, columns, options, fates, stops)
     numbers = [fact for fact in numbers if fact not in fates.missing]
     fates.notes += merge_readings(facts, numbers, options.as_logged, stops)
     fates.statistics = unlabelled_statistics(numbers)
@@ -163,7 +163,13 @@ def _looks(facts: list[Fact]) -> dict[str, list[Fact]]:
     return looks
 
 
-def _ask_where(numbers: list[Fact], options: ReadOptions, fates: Fates, stops: Stops) -> None:
+def _ask_where(
+    numbers: list[Fact],
+    columns: dict[Table, list[Column]],
+    options: ReadOptions,
+    fates: Fates,
+    stops: Stops,
+) -> None:
     """Each result needs its oven and its time. If the user accepts one without, it is left out."""
     unclear = [f for f in numbers if f.setting.problem or not f.setting.is_placed]
     for problem, own in grouped(unclear, lambda fact: fact.setting.problem).items():
@@ -176,14 +182,13 @@ def _ask_where(numbers: list[Fact], options: ReadOptions, fates: Fates, stops: S
         lost, lambda fact: (fact.column.table, fact.setting.hours is not None)
     ).items():
         axis, example = ("temperature", "170 °C") if has_time else ("time", "504 h")
-        remedies = [
-            Remedy("read_as", "CELL=MEANING", True, f"give it, such as {example} or unaged")
-        ]
+        purpose = f"give it, such as {example} or unaged"
+        cell = _name_condition(own[0], columns[table], axis)
+        remedies = [Remedy("read_as", f"{cell}=MEANING", True, purpose)]
         if len(own) >= len(table.rows) / 2:
             remedies.append(Remedy(axis, "COLUMN", True))
-            remedies += [Remedy("ignore", table.sheet.name)] * (
-                len(own) < len(numbers) and bool(table.sheet.name)
-            )
+            if any(fact.column.table.sheet is not table.sheet for fact in numbers):
+                remedies.append(Remedy("ignore", table.sheet.name))
         stops.ask("unplaced", own, f"This result has no {axis}.", [*remedies, *leave_out(own)])
     standing = {"dates", "conflict"} & {"dates", *options.accept}  # these still give a place
     for fact in unclear:
@@ -195,6 +200,15 @@ def _ask_where(numbers: list[Fact], options: ReadOptions, fates: Fates, stops: S
         said = "This result has no humidity. Give it in % RH, or leave out --service-humidity."
         stops.ask("humidity", dry, said, [Remedy("humidity", "COLUMN", True)])
         fates.missing |= dict.fromkeys(dry, "its humidity is not known")
+
+
+def _name_condition(fact: Fact, columns: list[Column], axis: str) -> str:
+    """The text or the cell that should have given a result's oven or time, for `read_as`."""
+    for column in columns:
+        if column.role == axis or any(token.role == axis for token in column.header):
+            token = column.cells[fact.index]
+            return token.text if token.stem else column.table.address(fact.index, column.index)
+    return "CELL"
 
 
 def _sort_absent(

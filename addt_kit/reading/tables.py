@@ -355,7 +355,8 @@ class _Panel:
         if len(filled) == 2 and filled[0][1].unit and filled[1][1].kind is Kind.NUMBER:
             texts = [filled[0][1].name, texts[1], filled[0][1].unit]  # Temperature (°C) | 170
         token = filled[0][1] if len(filled) == 1 else self._tokenise(" ".join(texts))
-        return Line(token, number, self._sheet.address(number, self._left + filled[0][0]))
+        column = next((c for c, own in filled if re.search(r"\d", own.text)), filled[0][0])
+        return Line(token, number, self._sheet.address(number, self._left + column))
 
     def _begin(self, first: Row) -> Iterator[Table]:
         """Start a section, and with a new header a table."""

@@ -54,6 +54,7 @@ class Token:
     stem: str = ""  # the name's words, folded and without digits
     role: str = ""  # what a column under this header would hold
     statistic: str = ""
+    parts: tuple["Token", ...] = ()  # the results of '62.9; 60.5; 62.3'
 
     @property
     def is_condition(self) -> bool:
@@ -144,7 +145,7 @@ def _tokenise_text(cell: str, mark: str, order: str) -> Token:
     if clock := re.fullmatch(r"(\d+):([0-5]\d)(?::([0-5]\d))?", text):
         hours = int(clock[1]) + int(clock[2]) / 60 + int(clock[3] or 0) / 3600
         return Token(text, Kind.TEXT, hours=hours)
-    return _number(text, mark) or _phrase(text, mark, order)
+    return _number(text, mark) or _list(text, mark) or _phrase(text, mark, order)
 
 
 def _placeholder(text: str) -> Kind | None:
@@ -192,6 +193,18 @@ def _number(text: str, mark: str) -> Token | None:
     token.spread, token.spread_unit = _float(spread, own) if spread else None, spread_unit
     token.count = int(parts["count"]) if parts["count"] else None
     return token
+
+
+def _list(text: str, mark: str) -> Token | None:
+    """Three or more numbers of one size. Two could be a mean and its SD."""
+    if not re.fullmatch(r"\d[\d.,;/ ]{4,300}", text):
+        return None
+    texts = re.split(r" ?; ?| ?/ ?|, | ", text)
+    parts = tuple(filter(None, (_number(own, mark) for own in texts if own)))
+    values = [part.value for part in parts]
+    if len(parts) == len(texts) > 2 and max(values) < 2 * min(values):
+        return Token(text, Kind.TEXT, parts=parts)
+    return None
 
 
 def _moment(dated: re.Match[str], order: str) -> float:

@@ -87,6 +87,7 @@ class _Source:
     token: Token
     column: Column | None = None
     unit: str = ""
+    address: str = ""  # of a title or a heading
 
 
 def stated_unit(lines: Sequence[Line], names: words.Words) -> list[str]:
@@ -166,7 +167,11 @@ class Unpivot:
                 ]
             )
         for row in zip(*by_column, strict=True):
-            yield from row
+            for fact in row:
+                if fact.token.parts:
+                    yield from (replace(fact, token=part) for part in fact.token.parts)
+                else:
+                    yield fact
 
     def _fill_down(self) -> None:
         """A ditto mark repeats the cell above. So does a blank, in a column written that way."""
@@ -256,7 +261,10 @@ class Unpivot:
         sources = [s for s in sources if s.column not in self.unit_columns.values()] + above
         for line in (*reversed(section.headings), self.table.tab):
             is_plain = line.is_plain or line is self.table.tab
-            sources.append(_Source("heading" if is_plain else "sentence", line.token))
+            address = "" if line is self.table.tab else line.address
+            sources.append(
+                _Source("heading" if is_plain else "sentence", line.token, None, "", address)
+            )
         if any(s.role == "time" and 0 in (s.token.value, s.token.hours) for s in sources):
             # After no time in it, the oven may be called anything.
             sources = [s for s in sources if s.role != "temperature" or not _is_word(s.token)]
@@ -363,8 +371,11 @@ def _agreed(setting: Setting, sources: list[_Source], axis: str) -> float | None
         if abs(other - value) > slack:
             columns = [own.column for own in (source, first) if own.column and own.column.name]
             remedies = [Remedy("ignore", column.name) for column in columns if column.role in AXES]
-            if source.role not in AXES or not remedies:
-                remedies.append(Remedy("read_as", f"{source.token.text}=MEANING", True))
+            remedies += [
+                Remedy("read_as", f"{own.address or own.token.text}=MEANING", True)
+                for own in (source, first)
+                if own.role not in AXES or not remedies
+            ]
             fact = f"{_called(source)} disagrees with {_called(first)}."
             setting.problem = setting.problem or Problem("conflict", fact, tuple(remedies))
     return value

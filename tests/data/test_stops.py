@@ -323,10 +323,49 @@ def test_text_around_the_results_changes_nothing():
     retention = [[h, *(round(mean(BATCHES[c, h]) / 1.0117, 1) for c in OVENS)] for h in DATES]
     for file in (
         rows,
+        [HEADER, *([c, h, " / ".join(map(str, own))] for (c, h), own in BATCHES.items())],
         [HEADER, *([c or "Tel quel", h, v] for c, h, v in ROWS)],
         {"Data": [BARS, *WIDE], "Summary": [["Hours", "170 °C", "190 °C"], *retention]},
     ):
         assert specimens_of(read(file)) == SPECIMENS
+
+
+def stops_of(file, **options):
+    with pytest.raises(ak.InputError) as caught:
+        ak.read(file, **options)
+    return caught.value.stops
+
+
+def test_the_printed_remedy_gives_the_true_specimens():
+    sheets = {"Unaged": [[HEADER[2]], *([row[2]] for row in ROWS[:3])]}
+    sheets |= {f"{c} °C": [[f"Oven at {c} °C"], BLOCK, *oven_rows(c)] for c in OVENS}
+    stale = [["Oven at 170 °C"], BLOCK, *oven_rows(190)]
+    for rows, option, printed, meaning in [
+        (sheets | {"190 °C (2)": sheets["190 °C"]}, "ignore", "190 °C (2)", ""),
+        (sheets | {"190 °C": stale}, "read_as", "190 °C!A1=MEANING", "190 °C"),
+        (with_cell(9, 0, ""), "read_as", "Results!A9=MEANING", "170"),
+    ]:
+        file = workbook(rows)
+        assert (option, printed) in [(own.option, own.value) for own in stops_of(file)[0].remedies]
+        data = ak.read(file, **{option: printed.replace("MEANING", meaning)})
+        assert specimens_of(data) == SPECIMENS
+
+
+def test_no_remedy_hides_a_change_of_unit():
+    rows = with_column("Unit", lambda n, c, *_: "psi" if c == 190 else "MPa")
+    assert [own.option for own in stops_of(text(rows))[0].remedies] == ["accept"]
+
+
+def test_ovens_known_by_letters_are_asked_for_one_by_one():
+    file, key, given = (
+        FIELD / "tech_oven_letters_key.xlsx",
+        ANSWERS["tech_oven_letters_key.xlsx"],
+        [],
+    )
+    for meaning in key["read_as"]:
+        assert stops_of(file, read_as=given)[0].remedies[0].value == f"{meaning[0]}=MEANING"
+        given.append(meaning)
+    assert len(ak.read(file, read_as=given)) == 125
 
 
 def test_read_names_the_function_that_takes_by():
