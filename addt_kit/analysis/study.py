@@ -34,8 +34,8 @@ from addt_kit.options import (
     StudyFile,
 )
 from addt_kit.reading import words
-from addt_kit.reading.assembly import Group
 from addt_kit.reading.files import read_bytes
+from addt_kit.reading.groups import Group
 from addt_kit.reading.reader import Reader, Where, name_with_sheet
 from addt_kit.reading.tokens import Kind, label_key, tokenise
 from addt_kit.standards.endurance import Control, Endurance

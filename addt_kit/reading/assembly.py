@@ -1,13 +1,8 @@
-"""From one group's results to a data set, with an account of all that was left out.
-
-Only text from the visible cells of a specimen's own row may reach a caution, a remark or a reason,
-since customers see those. The notes are the laboratory's.
-"""
+"""From one group's results to a data set."""
 
 import math
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -26,62 +21,34 @@ from addt_kit.data.dataset import (
 from addt_kit.data.text import cell_name, quoted, text_of
 from addt_kit.errors import InputError, Remedy
 from addt_kit.formatting import counted, listed, oven
-from addt_kit.options import ReadOptions
 from addt_kit.reading import words
+from addt_kit.reading.account import (
+    account_for_conditions,
+    account_for_fates,
+    account_for_group,
+    account_for_marks,
+)
 from addt_kit.reading.audit import Audit
 from addt_kit.reading.columns import SERIES, Column
 from addt_kit.reading.fates import Fates, decide_fates
-from addt_kit.reading.groups import labels_in
-from addt_kit.reading.interpretation import Finding, Role
-from addt_kit.reading.memory import pausing_collection
+from addt_kit.reading.interpretation import Finding
+from addt_kit.reading.labels import labels_in
 from addt_kit.reading.options import cells_left_out
 from addt_kit.reading.pulls import logged_pulls
-from addt_kit.reading.roles import claims_on
-from addt_kit.reading.stops import place_of
-from addt_kit.reading.summaries import batches_of, check_sums, grouped, sizes_and_sds
+from addt_kit.reading.summaries import check_sums, grouped, sizes_and_sds
 from addt_kit.reading.tables import Table, names_axis
 from addt_kit.reading.tokens import Kind, day_of, tokenise
 from addt_kit.reading.unpivot import Fact, stated_unit
-
-if TYPE_CHECKING:
-    from addt_kit.reading.whole_file import WholeFile
-
-
-@dataclass(frozen=True, eq=False)
-class Group:
-    """The results of one data set, not yet checked."""
-
-    file: "WholeFile"
-    results: list[Fact]
-    sums: list[Fact]
-    titled: dict[str, str]  # its labels, by column
-    unread: tuple[str, ...]  # the file's other sheets and groups
-    shared: list[Fact]  # unaged specimens without a label
-
-    @property
-    def options(self) -> ReadOptions:
-        return self.file.options
-
-    @pausing_collection()
-    def data_set(self) -> AgeingData:
-        return _Assembly(self).data_set()
-
-
-def _tally(facts: list[Fact], noun: str = "result") -> str:
-    return f"{counted(len(facts), noun)}, in {place_of(facts)}"
-
-
-def _caution(fact: str, facts: Iterable[Fact], remedy: str = "") -> Caution:
-    return Caution(fact, sorted({own.row for own in facts}), remedy)
+from addt_kit.reading.whole_file import Part
 
 
 def _texts(texts: list[str]) -> Texts | None:
     return np.array(texts, object) if any(texts) else None
 
 
-class _Assembly:
-    def __init__(self, group: Group) -> None:
-        self._group, self._file, self._options = group, group.file, group.options
+class Assembly:
+    def __init__(self, group: Part) -> None:
+        self._group, self._file, self._options = group, group.file, group.file.options
         self._tables = list({fact.column.table: None for fact in group.results})
         self._sheets = list({table.sheet: None for table in self._tables})
         self._results = list({fact.column: None for fact in group.results})
@@ -278,88 +245,17 @@ class _Assembly:
             else [f"{name(fact)} {heads.get(fact.column, '')}".strip() for fact in kept]
         )
 
-    def _account(self, fates: Fates) -> Iterator[Finding]:
-        """Whatever changes which specimens count, with its rows."""
-        yield from fates.notes
-        if self._group.titled:
-            chosen = (f"{quoted(k)} is {quoted(label)}" for k, label in self._group.titled.items())
-            yield f"Rows where {listed(chosen)}."
-        if shared := self._group.shared:
-            fact = f"The unaged specimens in {place_of(shared)} name no group, and count for each."
-            yield _caution(fact, shared)
-        if missing := list(fates.missing):
-            yield from claims_on(missing, Role.MISSING, "no result")
-            yield _caution(f"Missing, and left out: {_tally(missing)}.", missing)
-        if fates.copies:
-            yield from claims_on(fates.copies, Role.SUMMARY, "a copy of an unaged result")
-            fact = f"Copies of the unaged results were left out: {place_of(fates.copies)}."
-            yield _caution(fact, fates.copies)
-            yield "Repeated unaged results count once."
-        if fates.statistics:
-            yield from claims_on(fates.statistics, Role.SUMMARY, "a statistic of its batch")
-            yield f"Statistics of their batches: {_tally(fates.statistics, 'number')}."
-        if excluded := list(fates.excluded):
-            yield from claims_on(excluded, Role.EXCLUDED, "marked in the file, or left out")
-            yield f"Excluded by a mark in the file, or on request: {_tally(excluded)}."
-        if fates.pending:
-            yield from claims_on(fates.pending, Role.PENDING, "after the oven's last result")
-            yield f"Still to be pulled: {_tally(fates.pending, 'specimen')}."
-        yield from self._of_kept(fates.kept)
-
-    def _of_kept(self, kept: list[Fact]) -> Iterator[Finding]:
-        """What a reader of the report should know of the results that count."""
-        if any(fact.setting.guessed for fact in kept):
-            fact = "The file gives no unit for the temperatures, so they were taken as °C."
-            yield Caution(fact, (), "Confirm it with --temperature-unit C.")
-        for axis, meaning in (("time", words.hours_per), ("temperature", words.temperature_scale)):
-            given = getattr(self._options, f"{axis}_unit")
-            stated = {c.unit for c in self._columns if c.role == axis and meaning(c.unit)}
-            if given and (others := [unit for unit in stated if meaning(unit) != meaning(given)]):
-                yield Caution(f"--{axis}-unit {given} overrides the file's {others[0]}.")
-        if any(map(words.HUMIDITY.within, self._group.titled)):
-            fact = "This is a fit at one humidity alone. Separate fits can rank wet above dry."
-            yield Caution(fact, (), "Fit them together, with --service-humidity.")
-        for column in self._visible("ignored"):
-            levels = sorted(set(column.numbers)) if words.HUMIDITY.within(column.stem) else []
-            # A room's humidity has many readings, or a narrow range.
-            if 1 < len(levels) < 7 and levels[-1] - levels[0] > 10:
-                yield Caution(f"{listed(f'{level:g}' for level in levels)} % RH are pooled.")
-        logged = (fact for fact in kept if fact.setting.set_point and fact.setting.celsius)
-        if off := [
-            f for f in logged if abs((f.setting.celsius or 0) - (f.setting.set_point or 0)) > 5
-        ]:
-            yield _caution(f"The oven is over 5 °C from its set point in {place_of(off)}.", off)
-        marked = [fact for fact in kept if fact.token.mark]
-        for column in (c for c in self._columns if c.role in ("time", "temperature")):
-            if any(token.mark for token in column.tally):
-                own = (fact for fact in kept if fact.column.table is column.table)
-                marked += [fact for fact in own if column.cells[fact.index].mark]
-        if marked:
-            yield _caution(f"Counted, though marked for a footnote: {_tally(marked)}.", marked)
-        for column in self._visible("verdict") + self._visible("status"):
-            bad = words.FAILED | (
-                words.NO | words.Words("x f") if column.role == "verdict" else words.FAILED
-            )
-            tokens = {token for token in column.tally if bad.matches(token.text)}
-            own = (fact for fact in kept if tokens and fact.column.table is column.table)
-            if failed := [fact for fact in own if column.cells[fact.index] in tokens]:
-                fact = f"Counted, though not passed in {quoted(column.name)}: {_tally(failed)}."
-                yield _caution(fact, failed)
-        zeros = batches_of(kept).values() if any(not f.token.value for f in kept) else ()
-        for batch in zeros:
-            if batch[0].setting.hours and len(batch) > 1 and not any(f.token.value for f in batch):
-                yield _caution(
-                    f"Every result of a pull is 0, and counts: {place_of(batch)}.", batch
-                )
-        if filtered := [
-            f for f in kept if (t := f.column.table).rows[f.index] in t.sheet.filtered_rows
-        ]:
-            yield f"Rows that a filter hides count: {place_of(filtered)}."
-
     def _origin(self, fates: Fates) -> Origin:
-        drawn = self._file.interpretation.adding(
-            [*self._findings, *self._stops.cautions(), *self._account(fates)]
-        )
+        findings = [
+            *self._findings,
+            *self._stops.cautions(),
+            *fates.notes,
+            *account_for_group(self._group.titled, self._group.shared),
+            *account_for_fates(fates),
+            *account_for_conditions(fates.kept, self._columns, self._options),
+            *account_for_marks(fates.kept, self._columns),
+        ]
+        drawn = self._file.interpretation.adding(findings)
         title = [line.token.text for table in self._tables for line in table.lines]
         pulled = [fact for fact in fates.kept if fact.setting.hours]
         in_ovens = {fact.setting for fact in (*pulled, *fates.pending)}

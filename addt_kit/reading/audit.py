@@ -17,7 +17,7 @@ from addt_kit.options import ReadOptions
 from addt_kit.reading import words
 from addt_kit.reading.columns import OVEN_NUMBERS, SERIES, Column
 from addt_kit.reading.grid import Sheet
-from addt_kit.reading.groups import (
+from addt_kit.reading.labels import (
     HUMIDITY,
     SHEET,
     TABLE,
@@ -30,10 +30,11 @@ from addt_kit.reading.options import MAX_GROUPS
 from addt_kit.reading.stops import Stops, leave_out
 from addt_kit.reading.summaries import batches_of, grouped, last_digit, spread_of
 from addt_kit.reading.tokens import ROOM_CELSIUS, Kind, label_key
-from addt_kit.reading.unpivot import Fact
+from addt_kit.reading.unpivot import Fact, beside
 
 _SHORTEST_TEST, _LONGEST_TEST = 24, 100_000  # hours
 _FEW_LEVELS, _SOME_LEVELS = 8, 20
+_ALREADY_READ = ("exclude", "include", "status", "group", "record", "ignored", "pooled")
 _WILD_FACTOR = 8  # between a result and its batch's median
 _CLEAR_EFFECT = 15  # an F ratio that chance gives less than once in 10,000 tests
 
@@ -191,20 +192,10 @@ class Audit:
     def _check_remarks(self) -> None:
         """No text beside a result that counts, or around its table, may speak of leaving out."""
         for column in self.columns:
-            if column.role in (
-                "exclude",
-                "include",
-                "status",
-                "group",
-                "record",
-                "ignored",
-                "pooled",
-            ):
+            if column.role in _ALREADY_READ:
                 continue
-            stems = {token.stem for token in column.tally if token.stem}
-            doubts = set(filter(words.DOUBT.within, stems))
-            own = [f for f in self.kept if f.column.table is column.table] if doubts else []
-            if own := [fact for fact in own if column.cells[fact.index].stem in doubts]:
+            doubts = set(filter(words.DOUBT.within, {token.stem for token in column.tally}))
+            if own := beside(self.kept, column, {t for t in column.tally if t.stem in doubts}):
                 fact = f"{quoted(column.cells[own[0].index].text)} doubts a result."
                 cell = column.table.address(own[0].index, column.index)
                 self.stops.ask("remark", own, fact, leave_out(own), cell)
@@ -312,17 +303,13 @@ class Audit:
             is_numbering = len(levels) == len(parts) > _FEW_LEVELS
             return not is_numbering and self._ask_split(column.name, labels)
         is_few = len(levels) <= _FEW_LEVELS and "" not in levels
-        is_counter = set(column.numbers) == set(range(1, len(levels) + 1)) or role == "record"
-        is_counter = is_counter and all(
-            max(part.values()) == 1 or role == "record" for part in parts
-        )
-        divided = sum(len(part) > 1 for part in parts) > len(parts) / 2
+        is_once_a_batch = all(max(part.values()) == 1 for part in parts)
+        counts = set(column.numbers) == set(range(1, len(levels) + 1))
+        is_numbering = is_once_a_batch and (counts or all(len(level) == 1 for level in levels))
         sizes = column.numbers or [0]
         is_measured = role == SERIES and max(sizes) < 1.1 * min(sizes)
-        is_letters = (
-            all(len(level) == 1 for level in levels) and max(max(p.values()) for p in parts) == 1
-        )
-        is_factor = is_few and not (is_counter or is_measured or is_letters)
+        is_factor = is_few and not (role == "record" or is_numbering or is_measured)
+        divided = sum(len(part) > 1 for part in parts) > len(parts) / 2
         if is_factor and (divided or (column.has_conditions and role == "label")):
             return self._ask_split(column.name, labels)
         is_setting = role == SERIES and not is_measured and len(labels) > 8 * len(levels)
@@ -335,8 +322,7 @@ class Audit:
     def _check_errors(self, columns: list[Column]) -> None:
         """An error may hide any label, even 'Mean'."""
         for column in columns:
-            rows = {n for n, token in enumerate(column.cells) if token.kind is Kind.ERROR}
-            own = [f for f in self.kept if f.index in rows and f.column.table is column.table]
+            own = beside(self.kept, column, {t for t in column.cells if t.kind is Kind.ERROR})
             self.stops.ask("unclear", own, "This result's label is an error.", leave_out(own))
 
     def _check_names(self, column: Column, names: list[str]) -> bool:
@@ -410,26 +396,11 @@ class Audit:
         full = grouped((run for run in runs if len(run) >= usual > 1), lambda run: run[0].batch)
         again = [fact for own in full.values() for run in own[1:] for fact in run]
         for before, run in pairwise(runs):
-            first, last = run[0], before[0]
-            is_on = first.setting.celsius == last.setting.celsius and _stream(first) == _stream(
-                last
-            )
-            falls = is_on and (first.setting.hours or 0) < (last.setting.hours or 0)
-            if falls and _is_unwritten(first, "temperature") and self._mostly_rises(runs):
+            if _falls(before[0], run[0]) and self._mostly_rises(runs):
                 again += run
         remedies = [*leave_out(again), Remedy("ignore", TABLE, purpose="pool them")]
         self.stops.ask("restart", again, "An oven's times start again here.", remedies)
-        last = self._aged[-1]
-        sections = Counter(last.column.table.sections)
-        is_apart = sections[last.column.table.sections[last.index]] == 1 < max(sections.values())
-        names = [
-            c.cells[last.index].text
-            for c in self.columns
-            if c.role == "specimen" and c.table is last.column.table
-        ]
-        if is_apart and _is_unwritten(last, "time") and not any(names) and len(runs[-1]) > usual:
-            fact = "This number stands apart from the batch above, with no time of its own."
-            self.stops.ask("odd-rows", [last], fact, leave_out([last]))
+        self._check_last_row(runs[-1], usual)
         sizes = Counter(map(len, runs))
         if not again and sizes[int(usual)] > 0.6 * len(runs):
             for run in (run for run in runs if len(run) >= 2 * usual):
@@ -438,10 +409,30 @@ class Audit:
                     fact = "This result has no time of its own, and doubles the batch above it."
                     self.stops.ask("restart", extra, fact, leave_out(extra))
 
+    def _check_last_row(self, run: list[Fact], usual: float) -> None:
+        last = self._aged[-1]
+        sections = Counter(last.column.table.sections)
+        is_apart = sections[last.column.table.sections[last.index]] == 1 < max(sections.values())
+        names = [
+            c.cells[last.index].text
+            for c in self.columns
+            if c.role == "specimen" and c.table is last.column.table
+        ]
+        if is_apart and _is_unwritten(last, "time") and not any(names) and len(run) > usual:
+            fact = "This number stands apart from the batch above, with no time of its own."
+            self.stops.ask("odd-rows", [last], fact, leave_out([last]))
+
     @staticmethod
     def _mostly_rises(runs: list[list[Fact]]) -> bool:
         times = [run[0].setting.hours or 0 for run in runs]
         return sum(b > a for a, b in pairwise(times)) > len(times) / 2
+
+
+def _falls(above: Fact, fact: Fact) -> bool:
+    """Whether the time goes back, in an oven that was only written further up."""
+    is_same_oven = fact.setting.celsius == above.setting.celsius and _stream(fact) == _stream(above)
+    is_earlier = (fact.setting.hours or 0) < (above.setting.hours or 0)
+    return is_same_oven and is_earlier and _is_unwritten(fact, "temperature")
 
 
 def _stream(fact: Fact) -> tuple[object, ...]:

@@ -14,6 +14,7 @@ from addt_kit.reading.tokens import Kind, Token
 
 OVEN_NUMBERS = 20  # below it, a number under 'Oven' is the oven's own
 SERIES = "series"  # the role of numbers that may be results
+_VERDICTS = words.PASSED | words.FAILED
 _NAMING = words.Words("id no nr number name code")
 _NO_PROPERTY = reduce(words.Words.__or__, words.STATISTICS.values(), words.SPECIMEN)
 
@@ -124,21 +125,24 @@ def _read_header(table: Table, columns: list[Column]) -> None:
         own = [row[column.index] for row in rows]
         stack: list[Token] = []
         for level, token in enumerate(own):
-            left = previous[level]
-            is_upper = any(below is not BLANK for below in own[level + 1 :])
-            is_beside = not names_axis(left) and not left.statistic and left.kind is Kind.TEXT
-            is_beside = (is_beside and left.role in ("", "specimen")) or left.is_condition
-            is_full = 2 * column.tally.total() > columns[column.index - 1].tally.total()
-            spans = is_upper or (is_beside and is_full and column.mostly(Kind.NUMBER))
-            spans = spans or (left.kind is Kind.NUMBER and is_upper)
-            under_own = any(above is not BLANK for above in own[:level])
-            stack.append(left if token is BLANK and spans and not under_own else token)
+            left, before = previous[level], columns[column.index - 1]
+            has_below = any(below is not BLANK for below in own[level + 1 :])
+            has_above = any(above is not BLANK for above in own[:level])
+            is_full = column.mostly(Kind.NUMBER) and 2 * column.tally.total() > before.tally.total()
+            spans = not has_above and (has_below or (is_full and _may_head_several(left)))
+            stack.append(left if token is BLANK and spans else token)
         previous = stack
         for row, token in zip(rows, stack, strict=True):
             if token.kind is Kind.NUMBER:
                 _read_number(column, token, row, columns)
             elif token.kind not in (Kind.BLANK, Kind.DASH):
                 column.header.append(token)
+
+
+def _may_head_several(token: Token) -> bool:
+    """As '170 °C' or 'Strength' may stand over five columns of specimens."""
+    is_name = token.kind is Kind.TEXT and token.role in ("", "specimen") and not token.statistic
+    return is_name or token.is_condition
 
 
 def _read_number(column: Column, number: Token, row: list[Token], columns: list[Column]) -> None:
@@ -166,59 +170,71 @@ def _lists_specimens(column: Column) -> bool:
 
 
 def _role(column: Column, before: Column | None) -> str:
+    """The role that the header proposes, if the cells bear it out."""
     if column.role:
         return column.role
-    named = [t for t in column.header if not (t.is_condition or t.code) or t.role not in AXES]
-    if len(named) > 1 and not any(words.is_unit(token.text) for token in column.tally):
-        named = [token for token in named if token.role != "unit"]  # it labels a row of units
-    telling = (t for t in reversed(named) if t.role or words.PROPERTY.within(t.stem))
-    role = next((token.role for token in telling), "")
-    if role in AXES and named and words.is_property_unit(named[-1].text):
-        role = "aside" if len(named[0].text) == 1 else ""  # h, over mm
-    if any(token.role == "downtime" for token in named):
-        role = "downtime"
-    elif role in AXES and any(token.role == f"test {role}" for token in named):
-        role = f"test {role}"
-    stem, is_numeric = column.stem, column.mostly(Kind.NUMBER) or not column.tally
+    role, stem = _proposed_role(column), column.stem
     is_clock = all(re.match(r"([01]?\d|2[0-3]):\d", token.text) for token in column.tally)
     if column.mostly(Kind.DATE) or (column.tally and is_clock):
-        if words.TESTING.within(stem) or role == "aside":
-            return "record"
-        for side, known in (("in", words.WENT_IN), ("out", words.CAME_OUT)):
-            if known.within(stem):
-                return side
-        return "record"
+        return "record" if role == "aside" else _role_of_dates(stem)
     if before and before.role in AXES and not role and words.ACTUAL.matches(stem):
         return before.role
     if role.endswith(AXES):
         return role if _gives_axis(column, role) else "label"
     if role == "size":
         return "group" if _has_nominal_sizes(column) else "aside"
-    if words.is_area(column.unit) or _is_margin(column, before):
+    is_dimension = not role and column.unit == "mm" and len(stem.strip().partition(" ")[0]) == 1
+    if is_dimension or words.is_area(column.unit) or _is_margin(column, before):
         return "aside"
     if role == "humidity" and words.TESTING.within(stem):
         return "label" if "conditio" in stem else "aside"
-    if not role and column.unit == "mm" and len(stem.split()[0] if stem.strip() else "") == 1:
-        return "aside"
     if role in ("include", "exclude"):
-        answers = [t for t in column.tally if (words.YES | words.NO).matches(t.text)]
+        has_answers = any((words.YES | words.NO).matches(token.text) for token in column.tally)
         is_question = len(stem.split()) == 1 and role == "exclude"
-        return role if answers or is_question or not column.tally else "label"
+        return role if has_answers or is_question or not column.tally else "label"
     last = column.header[-1] if column.header else BLANK
     column.numbered |= bool(re.search(r"(?<![\d.])\d\d?#?$", last.name))
-    is_result = column.numbered or bool(column.given) or any(t.is_condition for t in column.header)
-    is_result = is_result or words.is_property_unit(column.unit) or bool(last.statistic)
-    is_result = is_result or bool(re.search(r"\w [A-Z]$", last.name))
-    if role == "specimen" and not all(number.is_integer() for number in column.numbers):
-        is_result = words.is_property_unit(column.unit) or not _NAMING.within(stem)  # 'Repeat'
-    if role in ("", "specimen", "record", "group") and is_result and (is_numeric or column.numbers):
-        return SERIES if role != "record" or words.is_property_unit(column.unit) else role
-    if not role and not is_numeric:
-        verdicts = words.PASSED | words.FAILED
-        return (
-            "verdict" if all(verdicts.matches(t.text) for t in list(column.tally)[:9]) else "label"
-        )
+    if (column.numbers or not column.tally) and _heads_results(column, role, last):
+        return SERIES
+    if not role and column.tally and not column.mostly(Kind.NUMBER):
+        is_verdict = all(_VERDICTS.matches(token.text) for token in list(column.tally)[:9])
+        return "verdict" if is_verdict else "label"
     return role or SERIES
+
+
+def _proposed_role(column: Column) -> str:
+    """By the lowest cell of the header that says anything."""
+    named = [t for t in column.header if not (t.is_condition or t.code) or t.role not in AXES]
+    if len(named) > 1 and not any(words.is_unit(token.text) for token in column.tally):
+        named = [token for token in named if token.role != "unit"]  # it labels a row of units
+    roles = [token.role for token in named if token.role or words.PROPERTY.within(token.stem)]
+    role = roles[-1] if roles else ""
+    if "downtime" in roles:
+        return "downtime"
+    if role in AXES and words.is_property_unit(named[-1].text):
+        return "aside" if len(named[0].text) == 1 else ""  # h, over mm
+    return f"test {role}" if f"test {role}" in roles else role
+
+
+def _role_of_dates(stem: str) -> str:
+    if words.TESTING.within(stem):
+        return "record"
+    if words.WENT_IN.within(stem):
+        return "in"
+    return "out" if words.CAME_OUT.within(stem) else "record"
+
+
+def _heads_results(column: Column, role: str, last: Token) -> bool:
+    """Whether a header such as 'Sample 2' or 'Lot A (MPa)' stands over results, and not labels."""
+    has_unit = words.is_property_unit(column.unit)
+    if role == "record":
+        return has_unit
+    if role == "specimen" and not all(number.is_integer() for number in column.numbers):
+        return has_unit or not _NAMING.within(column.stem)  # 'Repeat'
+    is_one_of_several = column.numbered or bool(re.search(r"\w [A-Z]$", last.name))
+    is_placed = bool(column.given) or any(token.is_condition for token in column.header)
+    is_result = has_unit or is_one_of_several or is_placed or bool(last.statistic)
+    return is_result and role in ("", "specimen", "group")
 
 
 def _has_nominal_sizes(column: Column) -> bool:
@@ -328,9 +344,8 @@ def _name_series(columns: list[Column], options: ReadOptions) -> None:
         is_symbol = any(len(token.name) == 1 and token.statistic for token in column.header)
         is_alone = not any(other.statistic for other in columns if other is not column)
         is_peak = column.statistic in ("max", "other") and words.is_property_unit(column.unit)
-        if (is_symbol and is_alone and column.statistic != "count") or (
-            is_peak and len(columns) == 1
-        ):
+        is_stress = is_symbol and is_alone and column.statistic != "count"
+        if is_stress or (is_peak and len(columns) == 1):
             column.statistic, column.series = "", column.stem
     _tell_apart(columns)
     lettered = [c for c in columns if re.fullmatch("[a-z]", c.series) and not c.numbered]

@@ -16,7 +16,7 @@ from addt_kit.reading.stops import Stops, leave_out
 from addt_kit.reading.summaries import grouped, unlabelled_statistics
 from addt_kit.reading.tables import ABSENT, Table
 from addt_kit.reading.tokens import Kind, Token
-from addt_kit.reading.unpivot import Fact
+from addt_kit.reading.unpivot import Batch, Fact
 
 _MARKS = {"hidden": "Hidden", "struck": "Struck through", "coloured": "Coloured"}
 _MOST_COLOURED = 0.25  # of the results; more are a pattern, and no mark
@@ -239,20 +239,21 @@ def _sort_absent(
             fates.missing[fact] = f"the result is {name}"
         elif in_oven and (kind is Kind.PENDING or (kind is Kind.BLANK and is_due)):
             fates.pending.append(fact)
-        elif setting.is_placed and (
-            not is_grid
-            or (kind is Kind.MISSING and fact.batch in tested and fact.batch and is_alone)
-            or (is_alone and not is_due and not fact.column.given and fact.column.numbered)
-            or (
-                kind is Kind.MISSING
-                and fact.batch
-                and fact.batch in tested
-                and not fact.column.numbered
-            )
-        ):
+        elif setting.is_placed and (not is_grid or _was_planned(fact, is_alone, is_due, tested)):
             shown = quoted(fact.token.text) if fact.token.text else "blank"
             fates.missing[fact] = f"the result is {shown}"
     _ask_absent([fact for fact in absent if fact in fates.missing], fates.pending, options, stops)
+
+
+def _was_planned(fact: Fact, is_alone: bool, is_due: bool, tested: set[Batch]) -> bool:
+    """Whether a gap in a grid is a lost specimen. `is_alone` means that its row has no result."""
+    column = fact.column
+    if is_alone and column.numbered and not (is_due or column.given):
+        return True
+    is_of_tested_pull = bool(fact.batch) and fact.batch in tested
+    return (
+        fact.token.kind is Kind.MISSING and is_of_tested_pull and (is_alone or not column.numbered)
+    )
 
 
 def _ask_absent(

@@ -1,114 +1,113 @@
-"""The labels that may split a file into materials, properties or thicknesses."""
+"""A file's results, split into one group for each material, property or thickness."""
 
-import re
-from collections.abc import Sequence
-from functools import cached_property
+import gc
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
 
-from addt_kit.reading import words
-from addt_kit.reading.columns import Column
-from addt_kit.reading.summaries import grouped
-from addt_kit.reading.tables import Line, Section, Table, leftover
+from addt_kit.data.dataset import AgeingData
+from addt_kit.data.text import quoted
+from addt_kit.errors import InputError, Remedy
+from addt_kit.formatting import listed
+from addt_kit.options import ReadOptions
+from addt_kit.reading.assembly import Assembly
+from addt_kit.reading.grid import is_error
+from addt_kit.reading.labels import SHEET
+from addt_kit.reading.options import MAX_GROUPS
+from addt_kit.reading.stops import Stops
 from addt_kit.reading.tokens import Kind, label_key
-from addt_kit.reading.unpivot import Batch, Fact
+from addt_kit.reading.unpivot import Fact
+from addt_kit.reading.whole_file import Part, WholeFile
 
-SHEET, TABLE, HUMIDITY = "sheet", "table", "humidity"
+_USUAL_GROUP = 8  # rows
 
 
-class Labels:
-    """Each result's label under a column's name, or under "sheet", "table" or "humidity"."""
+@contextmanager
+def pausing_collection() -> Iterator[None]:
+    """Each cell makes objects that stay in use. Searching them for garbage doubles the time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
-    def __init__(self, results: list[Fact], columns: dict[Table, list[Column]]) -> None:
-        self._results, self._columns = results, columns
-        self._aged = {fact.column.table for fact in results if fact.setting.hours}
 
-    def columns_called(self, name: str) -> list[Column]:
-        return [c for own in self._columns.values() for c in own if c.is_called(name)]
+@dataclass(frozen=True, eq=False)
+class Group(Part):
+    @property
+    def options(self) -> ReadOptions:
+        return self.file.options
 
-    def title(self, name: str) -> str:
-        """A column's name as the file spells it."""
-        columns = self.columns_called(name)
-        return columns[0].name if columns else words.fold(name)
+    @pausing_collection()
+    def data_set(self) -> AgeingData:
+        return Assembly(self).data_set()
 
-    def under(self, name: str, facts: Sequence[Fact]) -> list[str]:
-        if columns := self.columns_called(name):
-            return labels_in(columns, facts)
-        if words.fold(name) == SHEET:
-            tabs = {table: self._sheet(table) for table in self._columns}
-            return [tabs[fact.column.table] for fact in facts]
-        if words.fold(name) == TABLE:
-            return [self._tables.get(_section(fact), "") for fact in facts]
-        return list(map(humidity_label, facts))
 
-    def _sheet(self, table: Table) -> str:
-        """'Control 170C' and 'Control 190C' are one group."""
-        tab = table.tab.token
-        is_condition = tab.celsius or tab.hours is not None or tab.code or tab.kind is Kind.NUMBER
-        return (
-            leftover(tab) if is_condition or (tab.unaged and table not in self._aged) else tab.text
+def split_file(file: WholeFile) -> list[Group]:
+    results, sums = file.selection.results, file.selection.sums
+    if not file.by:
+        return [Group(file, results, sums, {}, _other_sheets(file, results), [])]
+    facts, titles = results + sums, list(map(file.labels.title, file.by))
+    by_title = [file.labels.under(name, facts) for name in file.by]
+    for title, texts in zip(titles, by_title, strict=True):
+        _check_labels(file, title, texts[: len(results)])
+    labels = list(zip(*by_title, strict=True))
+    parts = _split(labels, [fact.setting.hours == 0 for fact in results] + [False] * len(sums))
+    if not 0 < len(parts) <= MAX_GROUPS:
+        file.stops.raise_any()
+        raise InputError(f"{file.name}: {listed(titles)} must make 1 to {MAX_GROUPS} groups.")
+    if len(parts) > 1:
+        labelled = {key: [facts[e] for e in own if all(labels[e])] for key, own in parts.items()}
+        _check_group_sizes(labelled, file.stops)
+    groups = []
+    for key, entries in parts.items():
+        if not (members := [facts[entry] for entry in entries if entry < len(results)]):
+            continue
+        others = [
+            f"{title} {quoted(other[place])}"
+            for place, title in enumerate(titles)
+            for other in parts
+            if other[place] != key[place] and title != SHEET
+        ]
+        group = Group(
+            file,
+            results=members,
+            sums=[facts[entry] for entry in entries if entry >= len(results)],
+            titled=dict(zip(titles, key, strict=True)),
+            unread=tuple(dict.fromkeys([*_other_sheets(file, members), *others])),
+            shared=[facts[e] for e in entries if not all(labels[e]) and len(parts) > 1],
         )
-
-    @cached_property
-    def _tables(self) -> dict[Section, str]:
-        sections = grouped(self._results, _section)
-        batches = {s: {f.batch for f in own if f.setting.hours} for s, own in sections.items()}
-        names = _heading_names(batches)
-        if not any(names.values()):
-            names = {section: section.title for section in sections}
-        # A table without a name of its own is known by its batches, which came before.
-        seen: dict[tuple[str, str], set[Batch]] = {}
-        copies: dict[tuple[str, str], int] = {}
-        for section, own in sections.items():
-            key = own[0].column.table.sheet.name, names[section]
-            again = batches[section] & seen.setdefault(key, set())
-            if len(again) > max(1, len(batches[section]) / 2) and len(own) > 1.5 * len(again):
-                copies[key], seen[key] = copies.get(key, 1) + 1, set()
-            seen[key] |= batches[section]
-            if key in copies:
-                names[section] = f"table {copies[key]}"
-        materials = list(dict.fromkeys(names[s] for s in sections if batches[s]))
-        if len(materials) > 1:
-            names |= {s: "table 1" for s in sections if batches[s] and not names[s]}
-            unaged = [s for s in sections if not batches[s] and not names[s]]
-            if len(unaged) == len(materials):  # each material has its own, in the same order
-                names |= {s: name or "table 1" for s, name in zip(unaged, materials, strict=True)}
-        return names
+        groups.append(group)
+    return groups
 
 
-def _section(fact: Fact) -> Section:
-    return fact.column.table.sections[fact.index]
+def _check_labels(file: WholeFile, title: str, labels: list[str]) -> None:
+    if len(set(labels)) > MAX_GROUPS + 1:
+        raise InputError(f"{file.name}: {quoted(title)} makes over {MAX_GROUPS} groups, the limit.")
+    unlabelled = [
+        fact
+        for fact, label in zip(file.selection.results, labels, strict=True)
+        if fact.setting.hours != 0 and fact.token.kind is Kind.NUMBER
+        if not label or is_error(label)
+    ]
+    fact = f"{quoted(title)} is blank or an error for this result. Fill it in."
+    file.stops.ask("unlabelled", unlabelled, fact)
 
 
-def humidity_label(fact: Fact) -> str:
-    return "" if fact.setting.humidity is None else f"{fact.setting.humidity:g}"
+def _check_group_sizes(groups: Mapping[tuple[str, ...], list[Fact]], stops: Stops) -> None:
+    """A label that only one row has is a mistyped one."""
+    rows = {label: {(f.column.table, f.index) for f in own} for label, own in groups.items()}
+    if max(map(len, rows.values()), default=0) >= _USUAL_GROUP:
+        for label, own in groups.items():
+            if len(rows[label]) == 1 and own[0].setting.hours:
+                fact = f"Only this row is labelled {quoted(', '.join(label))}. Is that mistyped?"
+                remedies = [Remedy("read_as", f"{label[0]}=LABEL", True)]
+                stops.ask("rare-label", [], fact, remedies, own[0].address)
 
 
-def _heading_names(batches: dict[Section, set[Batch]]) -> dict[Section, str]:
-    """What each section's headings name. An unaged one is not of the block before it."""
-    names: dict[Section, str] = {}
-    used: set[Line] = set()
-    for section, aged in batches.items():
-        lines = [line for line in section.headings if aged or line not in used]
-        said = [leftover(line.token) for line in lines]
-        if aged and lines and words.UNAGED.matches(lines[-1].token.text):
-            said.append(lines[-1].token.text)  # 'Control'
-        names[section] = next(filter(None, reversed(said)), "")
-        used.update(lines if aged else ())
-    return names
-
-
-def labels_in(columns: Sequence[Column], facts: Sequence[Fact]) -> list[str]:
-    """What some columns, one to a table, say in each fact's row."""
-    texts = {column.table: column.labels for column in columns}
-    return [own[f.index] if (own := texts.get(f.column.table)) else "" for f in facts]
-
-
-def series_of(name: str) -> str:
-    """The series that a specimen's name is of: 'A' for A12, and 'PA66' for PA66-012."""
-    start = re.match(r"[^\W\d_]+(?:\d+(?=[-_ ]\w))?", name)
-    return start[0] if start else ""
-
-
-def split(labels: list[tuple[str, ...]], shared: list[bool]) -> dict[tuple[str, ...], list[int]]:
+def _split(labels: list[tuple[str, ...]], shared: list[bool]) -> dict[tuple[str, ...], list[int]]:
     """The entries of each group. A `shared` one belongs to all that its labels allow."""
     keys = {own: tuple(map(label_key, own)) for own in dict.fromkeys(labels)}
     spelt: dict[tuple[str, ...], tuple[str, ...]] = {}
@@ -128,3 +127,9 @@ def split(labels: list[tuple[str, ...]], shared: list[bool]) -> dict[tuple[str, 
             for group in fitting[own]:
                 members[group].append(entry)
     return members
+
+
+def _other_sheets(file: WholeFile, facts: list[Fact]) -> tuple[str, ...]:
+    names = [*(sheet.name for sheet in file.sheets if sheet.width), *file.unloaded]
+    own = {column.table.sheet.name for column in {fact.column for fact in facts}}
+    return tuple(f"sheet {quoted(name)}" for name in names if name not in own)

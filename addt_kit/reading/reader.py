@@ -11,9 +11,8 @@ from addt_kit.data.text import quoted, text_of
 from addt_kit.errors import InputError
 from addt_kit.formatting import listed
 from addt_kit.options import Groups, ReadOptions
-from addt_kit.reading.assembly import Group
 from addt_kit.reading.grid import Source, Workbook, load
-from addt_kit.reading.memory import pausing_collection
+from addt_kit.reading.groups import Group, pausing_collection, split_file
 from addt_kit.reading.options import check_options
 from addt_kit.reading.tokens import label_key
 from addt_kit.reading.whole_file import WholeFile
@@ -28,6 +27,7 @@ class Reader:
         self._source = source
         self._workbooks: dict[tuple[str | int | None, str | None], Workbook] = {}
         self._whole_files: dict[tuple[ReadOptions, tuple[str, ...]], WholeFile] = {}
+        self._groups: dict[WholeFile, list[Group]] = {}
 
     def whole_file(self, options: ReadOptions, by: Sequence[str] = ()) -> WholeFile:
         check_options(options)
@@ -44,8 +44,11 @@ class Reader:
     def groups(self, options: ReadOptions, where: Where, by: Sequence[str] = ()) -> list[Group]:
         """One for each value of `by` among the rows that `where` picks."""
         whole_file = self.whole_file(options, [*where, *by])
+        if whole_file not in self._groups:
+            self._groups[whole_file] = split_file(whole_file)
+        groups = self._groups[whole_file]
         wanted = [label_key(str(label)) for label in where.values()]
-        picked = {group: list(group.titled.values())[: len(where)] for group in whole_file.groups}
+        picked = {group: list(group.titled.values())[: len(where)] for group in groups}
         found = [group for group, own in picked.items() if list(map(label_key, own)) == wanted]
         if not found:
             asked = ", ".join(map(str, where.values()))

@@ -1,8 +1,6 @@
 """The audit of a file's shape. A table repeats its pattern, and one break in it is a slip of the
 hand: a shifted row, or a lost header or label. Like the rest of the audit, it can only stop."""
 
-from collections.abc import Mapping
-
 from addt_kit.data.text import quoted
 from addt_kit.errors import Remedy
 from addt_kit.options import ReadOptions
@@ -17,7 +15,6 @@ from addt_kit.reading.unpivot import Fact
 
 _FREE_ROLES = (SERIES, "aside", "remark", "ignored")  # of columns that may hold any number
 _MOST_STATISTICS = 6  # in rows under one batch
-_USUAL_GROUP = 8  # rows
 
 
 def check_regularity(
@@ -126,14 +123,3 @@ def _check_means(numbers: list[Fact], sums: list[Fact], options: ReadOptions, st
     means = [mean for mean in means if mean.address.casefold() not in cells_left_out(options)]
     question = "This number is the mean of those above it, but lacks the other means' label."
     stops.ask("unlabelled-mean", means, question, leave_out(means))
-
-
-def check_group_sizes(groups: Mapping[tuple[str, ...], list[Fact]], stops: Stops) -> None:
-    """A label that only one row has is a mistyped one."""
-    rows = {label: {(f.column.table, f.index) for f in own} for label, own in groups.items()}
-    if max(map(len, rows.values()), default=0) >= _USUAL_GROUP:
-        for label, own in groups.items():
-            if len(rows[label]) == 1 and own[0].setting.hours:
-                fact = f"Only this row is labelled {quoted(', '.join(label))}. Is that mistyped?"
-                remedies = [Remedy("read_as", f"{label[0]}=LABEL", True)]
-                stops.ask("rare-label", [], fact, remedies, own[0].address)

@@ -146,6 +146,21 @@ def _is_header_word(token: Token) -> bool:
     return bool(token.role in (*AXES, "specimen") or token.unit or token.is_condition)
 
 
+def _is_rule(row: Row) -> bool:
+    """Whether a row is blank, or a line of dashes."""
+    return all(token.kind in (Kind.BLANK, Kind.DASH) for token in row)
+
+
+def _continues_header(row: Row, below: Row) -> bool:
+    """Whether a row is the upper one of a header: it names the units below, or gives conditions."""
+    filled = _filled(row)
+    over_units = 2 * sum(not t.name or words.is_unit(t.text) for t in below) > len(below)
+    if over_units and (len(filled) > 2 or _is_header_word(filled[0][1])):
+        return True
+    names_columns = len(filled) > 2 and any(map(_is_header_word, row))
+    return names_columns or sum(token.is_condition for token in row) > 1
+
+
 class _Panel:
     """Some columns of a sheet, read from the top."""
 
@@ -232,9 +247,13 @@ class _Panel:
             return self._is_data_without_numbers(row, before, after)
         if first.kind is not Kind.TEXT or follows or len(numbers) > 2:
             return True
-        if numbers and any(token.is_condition for token in row):
-            return True
-        # A label and a number: a specimen, or a line such as 'Job, 2291'.
+        has_conditions = bool(numbers) and any(token.is_condition for token in row)
+        return has_conditions or self._is_labelled_result(row, before, after)
+
+    def _is_labelled_result(self, row: Row, before: Row, after: Row) -> bool:
+        """Whether a label and a number are a specimen, and not a line such as 'Job, 2291'."""
+        filled, numbers = _filled(row), _numbers(row)
+        column, first = filled[0]
         is_covered = all(before[c] is not BLANK for c, _ in filled[1:])
         if is_covered and not _numbers(before) and self._is_header_row(before) and numbers:
             return True
@@ -306,16 +325,13 @@ class _Panel:
         if len(tokens) < 2 or tokens[0].is_key or (tokens[0].text == "#" and self._table):
             return True
         if _numbers(row):
-            return not self._is_numbered(number) or any(map(words.is_unit, [tokens[-1].text]))
+            return not self._is_numbered(number) or words.is_unit(tokens[-1].text)
         gives = {"temperature": tokens[1].celsius, "time": tokens[1].hours}
         return len(tokens) == 2 and gives.get(tokens[0].role) is not None
 
     def _header(self, first: Row) -> list[int]:
         """Those of the rows above some data that are its header."""
-        above = [number for number in self._above if _filled(self._rows[number])]
-        above = [
-            n for n in above if any(t.kind is not Kind.DASH for _, t in _filled(self._rows[n]))
-        ]
+        above = [number for number in self._above if not _is_rule(self._rows[number])]
         header: list[int] = []
         for number in reversed(above):
             row = self._rows[number]
@@ -332,12 +348,7 @@ class _Panel:
                     header = [number]
                 continue
             below = self._rows[header[0]]
-            is_units = 2 * sum(not t.name or words.is_unit(t.text) for t in below) > len(below)
-            is_upper = not self._is_line(number) and (
-                (len(filled) > 2 and (is_units or any(map(_is_header_word, row))))
-                or (is_units and _is_header_word(filled[0][1]))
-                or sum(token.is_condition for token in row) > 1
-            )
+            is_upper = not self._is_line(number) and _continues_header(row, below)
             if number != header[0] - 1 or not (is_upper or (indented and self._spans(row, below))):
                 break
             header.insert(0, number)

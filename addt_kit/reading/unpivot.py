@@ -17,8 +17,12 @@ from addt_kit.reading.tables import ABSENT, AXES, BLANK, Line, Section, Table
 from addt_kit.reading.tokens import ROOM_CELSIUS, Kind, Token
 
 Batch = tuple[float | None, ...]  # oven, time and humidity; empty if unaged
-_KEYS = (*AXES, "planned temperature", "planned time", "humidity", "in", "out", "downtime")
-_UNIT_OF: dict[str, Callable[[str], object]] = {
+_PLANNED, _LOG = ("planned temperature", "planned time"), ("in", "out", "downtime")
+_CONDITIONS = (*AXES, *_PLANNED, "humidity")
+_KEYS = (*_CONDITIONS, *_LOG)
+# An operator may be called Max, and a grade Std.
+_NAMING_NO_STATISTIC = ("record", "group", "ignored", "exclude", "include", "verdict", "unit")
+UNIT_MEANING: dict[str, Callable[[str], object]] = {
     "temperature": words.temperature_scale,
     "time": words.hours_per,
 }
@@ -90,6 +94,13 @@ class _Source:
     address: str = ""  # of a title or a heading
 
 
+def beside(facts: list[Fact], column: Column, tokens: set[Token]) -> list[Fact]:
+    """The facts in whose rows a column holds one of some tokens."""
+    if not tokens:
+        return []
+    return [f for f in facts if f.column.table is column.table and column.cells[f.index] in tokens]
+
+
 def stated_unit(lines: Sequence[Line], names: words.Words) -> list[str]:
     """The units that titles give for something, as in 'Times in days' or 'Strength (MPa)'."""
     form = r"[(\[]([^()\[\]]{1,12})[)\]]|(?:\b(?:in|en)|[:=,]) +([^\s,;]{1,12}?)(?=[.,;]?(?:\s|$))"
@@ -114,7 +125,7 @@ class Unpivot:
             for axis in AXES
             if column.role == "unit"
             and column.tally
-            and all(_UNIT_OF[axis](token.text) for token in column.tally)
+            and all(UNIT_MEANING[axis](token.text) for token in column.tally)
         }
         self._keys += self.unit_columns.values()
         table.repeated = {column.role: set() for column in columns if column.role in AXES}
@@ -124,26 +135,14 @@ class Unpivot:
         """The rows that a cell calls a mean, an SD or the like."""
         named: dict[int, str] = {}
         for column in self.columns:
-            if column.role in (
-                "record",
-                "group",
-                "ignored",
-                "exclude",
-                "include",
-                "verdict",
-                "unit",
-            ):
+            if column.role in _NAMING_NO_STATISTIC:
                 continue
             labels = {t for t in column.tally if t.statistic and len(t.stem.split()) < 4}
             if column.role == "remark":
                 labels = {token for token in labels if len(token.stem.split()) < 3}
             if all(token.text in ("x", "X") for token in labels):
-                labels = set()  # a lone x is a mark
-            rows = (
-                {n: t.statistic for n, t in enumerate(column.cells) if t in labels}
-                if labels
-                else {}
-            )
+                continue  # a lone x is a mark
+            rows = {n: token.statistic for n, token in enumerate(column.cells) if token in labels}
             if len(rows) < len(column.cells) or len(set(rows.values())) > 1:
                 named |= rows
         return named
@@ -175,7 +174,7 @@ class Unpivot:
 
     def _fill_down(self) -> None:
         """A ditto mark repeats the cell above. So does a blank, in a column written that way."""
-        keyed = [c for c in self.columns if c.role in _KEYS[:5] or c.has_conditions]
+        keyed = [c for c in self.columns if c.role in _CONDITIONS or c.has_conditions]
         breaks = {  # rows that begin afresh
             index
             for column in keyed
@@ -283,7 +282,7 @@ class Unpivot:
         names = words.TEMPERATURE | words.OVEN if axis == "temperature" else words.TIME
         units = [getattr(self._options, f"{axis}_unit") or "", stated]
         units += [] if stated else stated_unit(self.table.lines, names)
-        return next((unit for unit in units if _UNIT_OF[axis](unit)), "")
+        return next((unit for unit in units if UNIT_MEANING[axis](unit)), "")
 
     def _with_unit(self, source: _Source, units: dict[str, str], setting: Setting) -> _Source:
         """Turn a bare number into a condition, and refuse a cell that fails to give one."""
@@ -302,7 +301,7 @@ class Unpivot:
             return source
         kind = "temperature" if axis == "temperature" else "time"
         stated, beside = source.unit, units.get(axis, "")
-        if beside and _UNIT_OF[kind](stated) not in (None, _UNIT_OF[kind](beside)):
+        if beside and UNIT_MEANING[kind](stated) not in (None, UNIT_MEANING[kind](beside)):
             name = self.unit_columns[axis].name
             fact = f"{quoted(beside)} in {quoted(name)} contradicts the header's {stated}."
             raise _UnclearError(Problem("units", fact, (Remedy("ignore", name),)))
@@ -395,7 +394,7 @@ def _settle(setting: Setting, sources: list[_Source], started: float | None, nam
         dates = [token.date for token in having(role) if token.date is not None]
         return dates[0] + sum(token.hours or 0 for token in having(role)) if dates else None
 
-    logged = [s for s in sources if s.role not in _KEYS[2:4] and s.role not in _KEYS[5:]]
+    logged = [s for s in sources if s.role not in (*_PLANNED, *_LOG)]
     setting.went_in, setting.came_out = moment("in") or started, moment("out")
     setting.downtime = sum(token.hours or 0 for token in having("downtime"))
     own = [source for source in logged if source.column or source.role in AXES]

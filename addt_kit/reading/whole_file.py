@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from dataclasses import dataclass
 from functools import cached_property
 
 from addt_kit.data.text import quoted, rows_named, text_of
@@ -10,15 +11,14 @@ from addt_kit.errors import InputError, Remedy
 from addt_kit.formatting import listed
 from addt_kit.options import FIND_IT, ReadOptions
 from addt_kit.reading import words
-from addt_kit.reading.assembly import Group
+from addt_kit.reading.account import claims_on, table_claims
 from addt_kit.reading.columns import Column, find_columns
 from addt_kit.reading.drawing import Drawn
 from addt_kit.reading.grid import SPACES, Cell, Measured, Sheet, Workbook, is_error
-from addt_kit.reading.groups import HUMIDITY, SHEET, TABLE, Labels, split
 from addt_kit.reading.interpretation import Claim, Finding, Role
-from addt_kit.reading.options import MAX_GROUPS, cells_left_out, meanings_given
-from addt_kit.reading.regularity import check_group_sizes, check_regularity
-from addt_kit.reading.roles import claims_on, table_claims
+from addt_kit.reading.labels import HUMIDITY, SHEET, TABLE, Labels
+from addt_kit.reading.options import cells_left_out, meanings_given
+from addt_kit.reading.regularity import check_regularity
 from addt_kit.reading.select import Selection, select_results
 from addt_kit.reading.stops import Stops
 from addt_kit.reading.tables import BLANK, Row, Table, find_tables
@@ -85,7 +85,7 @@ class WholeFile:
         self, workbook: Workbook, options: ReadOptions, by: Sequence[str], stem: str
     ) -> None:
         self.sheets, self.options, self.stem = list(workbook.sheets), options, stem
-        self._unloaded, self._by = workbook.unloaded, by
+        self.unloaded, self.by = workbook.unloaded, by
         self.name = self.sheets[0].file
         self.stops = Stops(
             self.sheets[0].place if len(self.sheets) == 1 else self.name, options.accept
@@ -126,7 +126,7 @@ class WholeFile:
             raise InputError(
                 f"{self.name}: --read-as names {quoted(unknown[0])}, which no cell holds."
             )
-        return {table: find_columns(table, self.options, self._by) for table in tables}
+        return {table: find_columns(table, self.options, self.by) for table in tables}
 
     @cached_property
     def _every_column(self) -> list[Column]:
@@ -168,7 +168,7 @@ class WholeFile:
         named = {
             name: [getattr(options, name)] for name in ("temperature", "time", "status", "humidity")
         }
-        named |= {"by": list(self._by), "ignore": list(options.ignore)}
+        named |= {"by": list(self.by), "ignore": list(options.ignore)}
         others = {"by": places, "humidity": {FIND_IT}}
         others["ignore"] = places | {words.fold(sheet.name) for sheet in self.sheets}
         for option, names in named.items():
@@ -302,60 +302,14 @@ class WholeFile:
         for given in self.options.read_as:
             yield f"Read on request: {quoted(given)}."
 
-    @cached_property
-    def groups(self) -> list[Group]:
-        results, sums = self.selection.results, self.selection.sums
-        sheets = [*(sheet.name for sheet in self.sheets if sheet.width), *self._unloaded]
-        if not self._by:
-            return [Group(self, results, sums, {}, _other_sheets(sheets, results), [])]
-        facts, titles = results + sums, list(map(self.labels.title, self._by))
-        labels = list(zip(*(self.labels.under(name, facts) for name in self._by), strict=True))
-        shared = [fact.setting.hours == 0 for fact in results] + [False] * len(sums)
-        for title, own in zip(titles, zip(*labels[: len(results)], strict=True), strict=True):
-            if len(set(own)) > MAX_GROUPS + 1:
-                raise InputError(
-                    f"{self.name}: {quoted(title)} makes over {MAX_GROUPS} groups, the limit."
-                )
-            pairs = zip(results, own, strict=True)
-            lost = [
-                f
-                for f, label in pairs
-                if f.setting.hours != 0
-                and f.token.kind is Kind.NUMBER
-                and (not label or is_error(label))
-            ]
-            self.stops.ask(
-                "unlabelled",
-                lost,
-                f"{quoted(title)} is blank or an error for this result. Fill it in.",
-            )
-        parts = split(labels, shared)
-        if not parts or len(parts) > MAX_GROUPS:
-            self.stops.raise_any()
-            raise InputError(f"{self.name}: {listed(titles)} must make 1 to {MAX_GROUPS} groups.")
-        if len(parts) > 1:
-            own_rows = {k: [facts[e] for e in own if all(labels[e])] for k, own in parts.items()}
-            check_group_sizes(own_rows, self.stops)
-        groups = []
-        for own, entries in parts.items():
-            members = [facts[entry] for entry in entries if entry < len(results)]
-            unread = [
-                f"{title} {quoted(other[place])}"
-                for place, title in enumerate(titles)
-                for other in parts
-                if other[place] != own[place] and title != SHEET
-            ]
-            unread = [*_other_sheets(sheets, members), *unread]
-            common = [facts[e] for e in entries if not all(labels[e]) and len(parts) > 1]
-            own_sums = [facts[entry] for entry in entries if entry >= len(results)]
-            titled = dict(zip(titles, own, strict=True))
-            if members:
-                groups.append(
-                    Group(self, members, own_sums, titled, tuple(dict.fromkeys(unread)), common)
-                )
-        return groups
 
+@dataclass(frozen=True, eq=False)
+class Part:
+    """The results of one data set, not yet checked."""
 
-def _other_sheets(names: list[str], facts: list[Fact]) -> tuple[str, ...]:
-    own = {column.table.sheet.name for column in {fact.column for fact in facts}}
-    return tuple(f"sheet {quoted(name)}" for name in names if name not in own)
+    file: WholeFile
+    results: list[Fact]
+    sums: list[Fact]
+    titled: dict[str, str]  # its labels, by column
+    unread: tuple[str, ...]  # the file's other sheets and groups
+    shared: list[Fact]  # unaged specimens without a label

@@ -1,0 +1,108 @@
+"""The labels that may split a file into materials, properties or thicknesses."""
+
+import re
+from collections.abc import Sequence
+from functools import cached_property
+
+from addt_kit.reading import words
+from addt_kit.reading.columns import Column
+from addt_kit.reading.summaries import grouped
+from addt_kit.reading.tables import Line, Section, Table, leftover
+from addt_kit.reading.tokens import Kind
+from addt_kit.reading.unpivot import Batch, Fact
+
+SHEET, TABLE, HUMIDITY = "sheet", "table", "humidity"
+
+
+class Labels:
+    """Each result's label under a column's name, or under "sheet", "table" or "humidity"."""
+
+    def __init__(self, results: list[Fact], columns: dict[Table, list[Column]]) -> None:
+        self._results, self._columns = results, columns
+        self._aged = {fact.column.table for fact in results if fact.setting.hours}
+
+    def columns_called(self, name: str) -> list[Column]:
+        return [c for own in self._columns.values() for c in own if c.is_called(name)]
+
+    def title(self, name: str) -> str:
+        """A column's name as the file spells it."""
+        columns = self.columns_called(name)
+        return columns[0].name if columns else words.fold(name)
+
+    def under(self, name: str, facts: Sequence[Fact]) -> list[str]:
+        if columns := self.columns_called(name):
+            return labels_in(columns, facts)
+        if words.fold(name) == SHEET:
+            tabs = {table: self._sheet(table) for table in self._columns}
+            return [tabs[fact.column.table] for fact in facts]
+        if words.fold(name) == TABLE:
+            return [self._tables.get(_section(fact), "") for fact in facts]
+        return list(map(humidity_label, facts))
+
+    def _sheet(self, table: Table) -> str:
+        """'Control 170C' and 'Control 190C' are one group."""
+        tab = table.tab.token
+        is_condition = tab.celsius or tab.hours is not None or tab.code or tab.kind is Kind.NUMBER
+        return (
+            leftover(tab) if is_condition or (tab.unaged and table not in self._aged) else tab.text
+        )
+
+    @cached_property
+    def _tables(self) -> dict[Section, str]:
+        sections = grouped(self._results, _section)
+        batches = {s: {f.batch for f in own if f.setting.hours} for s, own in sections.items()}
+        names = _heading_names(batches)
+        if not any(names.values()):
+            names = {section: section.title for section in sections}
+        # A table without a name of its own is known by its batches, which came before.
+        seen: dict[tuple[str, str], set[Batch]] = {}
+        copies: dict[tuple[str, str], int] = {}
+        for section, own in sections.items():
+            key = own[0].column.table.sheet.name, names[section]
+            again = batches[section] & seen.setdefault(key, set())
+            if len(again) > max(1, len(batches[section]) / 2) and len(own) > 1.5 * len(again):
+                copies[key], seen[key] = copies.get(key, 1) + 1, set()
+            seen[key] |= batches[section]
+            if key in copies:
+                names[section] = f"table {copies[key]}"
+        materials = list(dict.fromkeys(names[s] for s in sections if batches[s]))
+        if len(materials) > 1:
+            names |= {s: "table 1" for s in sections if batches[s] and not names[s]}
+            unaged = [s for s in sections if not batches[s] and not names[s]]
+            if len(unaged) == len(materials):  # each material has its own, in the same order
+                names |= {s: name or "table 1" for s, name in zip(unaged, materials, strict=True)}
+        return names
+
+
+def _section(fact: Fact) -> Section:
+    return fact.column.table.sections[fact.index]
+
+
+def humidity_label(fact: Fact) -> str:
+    return "" if fact.setting.humidity is None else f"{fact.setting.humidity:g}"
+
+
+def _heading_names(batches: dict[Section, set[Batch]]) -> dict[Section, str]:
+    """What each section's headings name. An unaged one is not of the block before it."""
+    names: dict[Section, str] = {}
+    used: set[Line] = set()
+    for section, aged in batches.items():
+        lines = [line for line in section.headings if aged or line not in used]
+        said = [leftover(line.token) for line in lines]
+        if aged and lines and words.UNAGED.matches(lines[-1].token.text):
+            said.append(lines[-1].token.text)  # 'Control'
+        names[section] = next(filter(None, reversed(said)), "")
+        used.update(lines if aged else ())
+    return names
+
+
+def labels_in(columns: Sequence[Column], facts: Sequence[Fact]) -> list[str]:
+    """What some columns, one to a table, say in each fact's row."""
+    texts = {column.table: column.labels for column in columns}
+    return [own[f.index] if (own := texts.get(f.column.table)) else "" for f in facts]
+
+
+def series_of(name: str) -> str:
+    """The series that a specimen's name is of: 'A' for A12, and 'PA66' for PA66-012."""
+    start = re.match(r"[^\W\d_]+(?:\d+(?=[-_ ]\w))?", name)
+    return start[0] if start else ""
