@@ -64,6 +64,7 @@ class Audit:
                 self._check_order()
             self._check_sizes()
             self._check_strays()
+            self._check_balance()
 
     @cached_property
     def _aged(self) -> list[Fact]:
@@ -120,19 +121,21 @@ class Audit:
     def _check_copies(self) -> None:
         """No run of results comes twice, unless they are so coarse that chance would do that."""
         seen: set[tuple[float, ...]] = set()
-        copies: list[Fact] = []
-        usual = min(Counter(map(len, self._batches)).most_common(1)[0][0], 5)
+        copied: dict[Fact, None] = {}
+        usual = Counter(map(len, self._batches)).most_common(1)[0][0]
+        size = min(usual, 4)
         for batch in self._batches if usual > 2 else ():
             values = [fact.token.value for fact in batch[:100]]
             step = min(map(last_digit, values[:10]))
-            for start in range(0, len(values) - usual + 1):
-                run = tuple(values[start : start + usual])
+            for start in range(len(values) - size + 1):
+                run = tuple(values[start : start + size])
                 if run in seen and len(set(run)) > 2:
-                    chance = len(seen) * (0.3 * step / spread_of(run)) ** usual
-                    if chance < 0.01 or (len(values) == 2 * usual == 2 * start and chance < 1):
-                        copies += batch[start : start + usual]
-                        break
+                    chance = len(seen) * (0.3 * step / spread_of(run)) ** size
+                    is_doubled = len(values) == 2 * usual and start >= usual
+                    if chance < (1 if is_doubled else 0.01):
+                        copied |= dict.fromkeys(batch[start : start + size])
                 seen.add(run)
+        copies = list(copied)
         remedies = leave_out(copies)
         for sheet, own in grouped(copies, lambda fact: fact.column.table.sheet).items():
             if len(own) == self._count_on(sheet):
@@ -189,13 +192,34 @@ class Audit:
         remedies = [Remedy("read_as", "CELL=MEANING", True), *leave_out(strays)]
         self.stops.ask("stray", strays, fact, remedies)
 
+    def _check_balance(self) -> None:
+        """In a test of equal batches, none has gained just what one beside it has lost."""
+        sizes = {batch[0].batch[:2]: len(batch) for batch in self._batches}
+        usual = Counter(sizes.values()).most_common(1)[0][0]
+        large = [batch for batch in self._batches if len(batch) > usual]
+        ovens, times = ({key[axis] for key in sizes} for axis in (0, 1))
+        if len(large) != 1 or len(ovens) * len(times) > len(sizes) + 1 or len(sizes) < 6:
+            return
+        lost = {(c, h): usual - sizes.get((c, h), 0) for c in ovens for h in times}
+        short, batch = [key for key, count in lost.items() if count > 0], large[0]
+        is_traded = len(short) == 1 and lost[short[0]] == len(batch) - usual
+        if is_traded and set(short[0]) & set(batch[0].batch[:2]):
+            fact = "This batch has as many results too many as another lacks. Is one mistyped?"
+            self.stops.ask("stray", batch, fact, [Remedy("read_as", "CELL=MEANING", True)])
+
     def _check_remarks(self) -> None:
         """No text beside a result that counts, or around its table, may speak of leaving out."""
         for column in self.columns:
             if column.role in _ALREADY_READ:
                 continue
             doubts = set(filter(words.DOUBT.within, {token.stem for token in column.tally}))
-            if own := beside(self.kept, column, {t for t in column.tally if t.stem in doubts}):
+            own = beside(self.kept, column, {t for t in column.tally if t.stem in doubts})
+            if column.role == "remark":  # 'Actually aged at 155 °C'
+                ovens = {t for t in column.tally if (t.celsius or 0) > 2 * ROOM_CELSIUS}
+                for result in beside(self._aged, column, ovens):
+                    said = column.cells[result.index].celsius or 0
+                    own += [result] if abs(said - (result.setting.celsius or 0)) > 5 else []
+            if own:
                 fact = f"{quoted(column.cells[own[0].index].text)} doubts a result."
                 cell = column.table.address(own[0].index, column.index)
                 self.stops.ask("remark", own, fact, leave_out(own), cell)

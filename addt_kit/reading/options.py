@@ -39,7 +39,7 @@ ACCEPTABLE = {
     "short-rows": "some rows lack a value",
     "split": "a label splits the data, which were pooled",
     "status": "some statuses are unknown",
-    "stray": "a row has an oven or a time that no other has",
+    "stray": "an oven or a time looks mistyped",
     "struck": "some results are struck through",
     "temperature-unit": "its temperatures may not be in °C",
     "text": "some results are text, and were left out",

@@ -114,11 +114,12 @@ def _check_means(numbers: list[Fact], sums: list[Fact], options: ReadOptions, st
     if 2 * len(lacking) > len(runs):
         return
     alone = {(run[0].column, run[0].index): run[0] for run in runs if len(run) == 1}
+    usual = min(len(run) for run in runs if has_mean(run[-1]))
     means = []
     for run in lacking:
         below = alone.get((run[-1].column, run[-1].index + 1))
         *specimens, last = [*run, below] if below else run
-        if len(specimens) > 1 and states(last.token.value, specimens, "mean"):
+        if len(specimens) >= max(usual, 2) and states(last.token.value, specimens, "mean"):
             means.append(last)
     means = [mean for mean in means if mean.address.casefold() not in cells_left_out(options)]
     question = "This number is the mean of those above it, but lacks the other means' label."

@@ -128,7 +128,7 @@ def check_sums(sums: list[Fact], choices: Sequence[list[Fact]], stops: Stops) ->
 def _like_specimens(sums: list[Fact], specimens: list[Fact]) -> list[Fact]:
     """The rows called a retention or a total that are none, and whose number could be a result."""
     batches, doubtful = batches_of(specimens), []
-    ovens = {batch[:1] for batch in batches}
+    ovens = {(), *(batch[:1] for batch in batches)}  # the first is that of the unaged
     initial = statistics.fmean([fact.token.value for fact in batches.get((), [])] or [math.nan])
     for fact in sums:
         values = [own.token.value for own in batches.get(fact.batch, [])]

@@ -327,7 +327,7 @@ def _split_unit(text: str) -> tuple[str, str]:
         inside = bracket[1].strip()
         if words.is_unit(inside) or (bracket.end() == len(text) and " " not in inside):
             return f"{text[: bracket.start()]}{text[bracket.end() :]}".strip(" ,"), inside
-    if words.is_unit(text) and (len(text) > 1 or text in "%h"):
+    if words.is_unit(text) and (len(text) > 1 or text in "%hч日天일"):
         return (text if len(text) > 3 and not words.is_property_unit(text) else ""), text
     if not text[-1:].isdigit() or "/" in text:
         for joint in re.finditer(r",? (?:in|en|/) |, |[ _/.]|(?<=[a-z])(?=[A-Z])|(?=[°%])", text):

@@ -146,7 +146,9 @@ DOUBT = Words(
     "esclus* scartat* annul* 除外 排除 剔除 無効 无效 제외 not_to_be_use* not_be_use* delete* "
     "duplicate* bad_data wrong_oven wrong_material voided nicht_verwend* nicht_berucksicht* "
     "gestrichen ne_pas_utiliser non_valid* ecartee* no_valid* no_usar anulad* non_usare ongeldig "
-    "ogiltig nieważn* neplatn* geçersiz не_учитыв* исключ* брак 作废 舍去 不採用 무효"
+    "ogiltig nieważn* neplatn* geçersiz не_учитыв* исключ* брак 作废 舍去 不採用 무효 "
+    "ecarter different_lot other_lot another_lot wrong_lot different_material other_material "
+    "different_grade andere_charge falsche* autre_lot 別ロット"
 )
 YES = Words("1 yes y true x ✓ ✔ ok ja j wahr oui vrai si はい 是 ○")
 NO = Words("0 no n false nein falsch non faux いいえ 否")
@@ -210,7 +212,7 @@ STATISTICS = {  # 'Std error' and 'Rel. SD' must be tried before 'SD'
     "sd": Words(
         "sd s_d std stdev* stddev* std_dev* st_dev standard_dev* deviation sigma stabw "
         "standardabw* ecart_type e_t desviacion* desv dev_st* desvio* odchylenie 標準偏差 标准差 "
-        "标准偏差 표준편차"
+        "标准偏差 표준편차 ско ст_откл* odch_std sapma szórás směrodatná* 標準差"
     ),
     "mean": Words(
         "mean* average* avg ave x_bar mittel* mw durchschn* moyenne moy media promedio gemiddeld* "
@@ -232,12 +234,14 @@ RETENTION = Words(
 )
 SURELY_UNAGED = Words(
     "unaged un_aged not_aged non_aged no_ag*ing as_received as_moulded as_molded before_ag*ing "
-    "ungealtert anlieferung* non_vieilli* avant_vieillissement etat_initial tel_que_recu "
+    "ungealtert anliefer* non_vieilli* avant_vieillissement etat_initial tel_que_recu "
     "sin_envejecer no_envejecido tal_quale non_invecchiat* nao_envelhecid* onverouderd oåldrad "
     "niestarzon* as_delivered as_supplied as_manufactured as_produced pre_ag*ing unexposed "
     "not_exposed vor_alterung vor_lagerung ohne_alterung ohne_lagerung neuzustand lieferzustand "
     "ausgangszustand spritzfrisch sans_vieillissement sin_envejecimiento sem_envelhecimento "
     "ongeouderd nestárnut* yaşlandırılmamış до_старения без_старения 常態 常态 "
+    "przed_starzeniem antes_del_envejecimiento prima_dell_invecchiamento voor_veroudering "
+    "före_åldring před_stárnutím yaşlandırma_öncesi "
     "未加熱 老化なし 未老化 未劣化 老化前 노화_전"
 )
 UNAGED = SURELY_UNAGED | Words(
@@ -245,7 +249,8 @@ UNAGED = SURELY_UNAGED | Words(
     "room_temperature ambient unbehandelt ausgangs* neu referenz raumtemperatur neuf temoin "
     "ambiante inicial iniziale ambiente 未処理 未处理 初期 初期値 初始 初始值 原始 室温 常温 초기 "
     "исх исходн* untreated nullprobe nullwert testigo controllo controle riferimento referencia "
-    "initiale origine blanco kontrol* początkow* výchozí контрол* 对照 對照 空白 ブランク 미처리"
+    "initiale origine blanco kontrol* początkow* výchozí контрол* 对照 對照 空白 ブランク 미처리 "
+    "başlangıç startwert"
 )
 # What a heading may say beside its oven and time, and still name nothing else.
 FILLER = (TEMPERATURE | OVEN | TIME | ELAPSED | AGEING | PLANNED | SPECIMEN | RESPONSE) | Words(

@@ -142,6 +142,18 @@ STOPS = {
     },
     "a mistyped oven": (with_cell(9, 0, 107), "stray", "C9"),
     "a mistyped time": (with_cell(9, 1, 108), "stray", "C9"),
+    "another pull's time": (with_cell(9, 1, 504), "stray", "C5"),
+    "a remark with another oven": (
+        with_column("Notes", lambda n, *_: "Really 155 °C" * (n == 4)),
+        "remark",
+        "D6",
+    ),
+    "a batch pasted in part": (
+        [HEADER, *([c, h, v + n * (1.3 + h / 999)] for c, h, v in ROWS[::3] for n in range(5))]
+        + [[190, 4032, 91.5 + n * (1.3 + 504 / 999)] for n in (0, 1, 2, 3, 9)],
+        "copies",
+        "C37",
+    ),
     "a batch's mistyped oven": ([BARS, *WIDE[:2], [107, *WIDE[2][1:]], *WIDE[3:]], "stray", "C4"),
     **{f"a result of {v}": (with_cell(9, 2, v), "wild", "C9") for v in (791, 7.9, 0, -999)},
     "a block that lost its header": (
