@@ -21,7 +21,7 @@ from addt_kit.data.text import quoted, rows_named, text_of
 from addt_kit.errors import InputError
 from addt_kit.formatting import as_given, counted, listed, share_of
 from addt_kit.reading import words
-from addt_kit.reading.grid import Cell, Measured, Sheet, Source, load
+from addt_kit.reading.grid import SPACES, Cell, Measured, Sheet, Source, load
 from addt_kit.reading.tokens import Kind, Token, date_orders, decimal_mark, tokenise
 
 if TYPE_CHECKING:
@@ -203,10 +203,10 @@ class _Table:
     def numbers(self, column: _Column, convert: Callable[[float, str], float | None]) -> Floats:
         """NaN for a blank. `convert` takes a cell's value and unit; None refuses the unit."""
         texts = (c for other in self.columns for c in other.cells[:1000] if type(c) is str)
-        mark = decimal_mark(texts) or ("," if self.sheet.delimiter == ";" else ".")
+        mark = decimal_mark(texts) or ("." if self.sheet.delimiter in (",", SPACES) else None)
         values = dict.fromkeys(column.cells, math.nan)
         for cell in values:
-            value, unit = _quantity(cell, mark)
+            value, unit = _quantity(cell, mark or self._only_mark(cell, column))
             if not math.isnan(value) and (converted := convert(value, unit)) is not None:
                 values[cell] = converted
             elif tokenise(cell).kind not in _EMPTY:
@@ -215,6 +215,18 @@ class _Table:
                     f"{message} Correct it.", self.rows[column.cells.index(cell)]
                 )
         return np.array([values[cell] for cell in column.cells])
+
+    def _only_mark(self, cell: Cell, column: _Column) -> str:
+        """The decimal mark by which a cell can be read, in a file that settles none."""
+        by_point, by_comma = (_quantity(cell, mark)[0] for mark in ".,")
+        if abs(by_point - by_comma) > 0:
+            small, large = sorted((by_point, by_comma), key=abs)
+            raise self.sheet.fault(
+                f"{quoted(cell)} could have decimals or thousands, and nothing in the file says "
+                f"which. Write it as {large:.0f} or {small:g}{'0' * (round(large) % 10 > 0)}.",
+                self.rows[column.cells.index(cell)],
+            )
+        return "," if math.isnan(by_point) else "."
 
     def name_rows(self, where: Mask) -> str:
         return rows_named((np.array(self.rows)[where] + self.sheet.first_number).tolist(), 5)

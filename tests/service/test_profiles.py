@@ -164,3 +164,14 @@ def test_gaps_and_empty_readings_get_a_caution(tmp_path):
     assert shares(open_end) == approx(QUARTER) and "last reading" in open_end.cautions[0]
     empty = from_text("Elapsed (h),Temperature|0,120|1,|2,80|3,80|4,80", tmp_path)
     assert shares(empty) == approx(QUARTER) and "row 3" in empty.cautions[0]
+
+
+@pytest.mark.parametrize("between", [";", "\t"])
+@pytest.mark.parametrize("hours", ["1,500", "1.500"])
+def test_a_mark_that_nothing_in_the_file_settles_is_a_stop(between, hours, tmp_path):
+    table = "Temperature (°C);Duration (h)|160;{}|130;400".replace(";", between)
+    with pytest.raises(ak.InputError, match=r"row 2.*1500 or 1\.5"):
+        from_text(table.format(hours), tmp_path)
+    assert from_text(table.format("1500"), tmp_path).hours == 1900
+    assert from_text(table.format("1.5"), tmp_path).hours == 401.5
+    assert from_text(table.format("1,500") + ",5", tmp_path).hours == 402
