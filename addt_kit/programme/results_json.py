@@ -129,6 +129,12 @@ def _analysis(analysis: AnalysisStatus) -> Json:
         **_moment("ends_as_advised", analysis.ends_as_advised, calendar),
         "pulls_assumed": any(material.assumed for material in analysis.materials.logged),
         **ovens,
+        "excluded": [
+            {name: getattr(specimen, name) for name in ("row", "celsius", "hours", "reason")}
+            | {"control": material.is_control}
+            for material in analysis.materials.logged
+            for specimen in material.log.origin.excluded
+        ],
         "rules_at_risk": {key: rule.chance_missed for key, rule in rules.items()},
         "extra_oven": extra and _extra_oven(extra, calendar),
         "replay": [

@@ -265,6 +265,13 @@ def _advised_pulls(analysis: Json) -> Iterator[Json]:
             yield _name_oven(oven) | _moment(pull) | {"Specimens": pull["specimens"]}
 
 
+def _exclusions(analysis: Json) -> Iterator[Json]:
+    headings = {"row": "Row", "celsius": "Oven (°C)", "hours": "Time (h)", "reason": "Reason"}
+    for specimen in analysis.get("excluded", ()):  # earlier versions stored none
+        role = {"Role": "control" if specimen["control"] else "candidate"}
+        yield role | {heading: specimen[key] for key, heading in headings.items()}
+
+
 def tabulate_status(results: Json) -> Sheets:
     forecasts = [
         {"Analysis": entry["name"]} | _outlook(entry) | {"In words": entry["sentence"]}
@@ -278,6 +285,7 @@ def tabulate_status(results: Json) -> Sheets:
     ]
     tables: _Tables = {
         "Ovens": _oven_forecasts,
+        "Exclusions": _exclusions,
         "Advised pulls": _advised_pulls,
         "Replay": lambda entry: (_moment(then) | _forecast(then) for then in entry["replay"]),
         "Cautions": lambda entry: ({"Caution": one["message"]} for one in entry["warnings"]),

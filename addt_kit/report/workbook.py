@@ -112,7 +112,7 @@ def tables(
     if any(data.origin.simulated for case in cases for _, data in data_sets(case)):
         about["Simulated data"] = "No real material was tested."
     notes = [{"Item": item, "Value": value} for item, value in about.items()]
-    sheets = own | _tabulate_data(cases) | {"About": notes}
+    sheets = own | (_tabulate_data(cases) if cases else {}) | {"About": notes}
     return {name: _columns(rows) for name, rows in sheets.items() if rows}
 
 

@@ -11,8 +11,10 @@ import pytest
 
 import addt_kit as ak
 from addt_kit.programme.results_json import status_results
+from addt_kit.report import workbook
 from addt_kit.report.kinds import KINDS
 from addt_kit.report.request import restore_report
+from addt_kit.report.sheets import tabulate_status
 from addt_kit.report.verification.agreement import Matcher
 from addt_kit.strict_json import dumps
 from tests.programme.test_words import status_text
@@ -177,3 +179,20 @@ def test_the_report_has_two_pages_and_verifies():
         assert words in pages[0]
     assert ak.read(folder / "pull_schedule.csv").origin.pending[0].hours > 3696
     assert ak.verify(folder).passed
+
+
+@pytest.mark.parametrize("hours", [100, 4000])
+def test_an_excluded_specimen_is_listed_with_its_reason(hours):
+    table = pd.read_csv(log_until(hours))
+    table.loc[1, "Exclude"] = "slipped in the grips"
+    table.to_csv("log.csv", index=False)
+    request = ak.report.StatusRequest(data="log.csv")
+    report = ak.report.Report.from_request(request, request.run())
+    (specimen,) = report.results["analyses"][0]["excluded"]
+    assert specimen["row"] == 3 and "slipped in the grips" in specimen["reason"]
+    sheets = workbook.tables(json.dumps(report.results).encode(), tabulate_status, ())
+    assert sheets["Exclusions"]["Reason"] == [specimen["reason"]]
+    assert "slipped in the grips" in status_text(report.results)
+    recipe = json.loads(dumps(report.recipe)) | {"addt_kit": ak.__version__}
+    again = KINDS["status"].recompute(restore_report(recipe, report.specimens, Path(), ()))
+    assert again.results["analyses"][0]["excluded"] == [specimen]

@@ -5,7 +5,7 @@ import math
 from addt_kit.programme.log import HOURS_PER_MONTH
 from addt_kit.programme.log import format_day as format_day
 from addt_kit.programme.outlook import chance as chance
-from addt_kit.report.views.common import gather, short_names
+from addt_kit.report.views.common import gather, group_pairs, short_names
 from addt_kit.strict_json import Json
 from addt_kit.strict_json import limits_of as limits_of
 
@@ -85,3 +85,13 @@ def gather_cautions(analyses: list[Json]) -> list[str]:
         text if len(own) == len(analyses) else f"{'; '.join(own)}: {text}"
         for text, own in sorted(gather(entries).items(), key=lambda pair: pair[0] not in sentences)
     ]
+
+
+def gather_exclusions(analyses: list[Json]) -> list[tuple[str, bool, str, list[int]]]:
+    """Return the excluded specimens' rows, after their analysis, role and reason."""
+    groups = group_pairs(
+        ((analysis["name"], specimen["control"], specimen["reason"].rstrip(".")), specimen["row"])
+        for analysis in analyses
+        for specimen in analysis.get("excluded", ())  # earlier versions stored none
+    )
+    return [(*whose, rows) for whose, rows in groups.items()]
