@@ -273,7 +273,7 @@ def cautions_on(proposed: Forecast, trials: list[Trial]) -> list[str]:
         before, after = planned.given["traditional"].sd, planned.proposed["traditional"].sd
         cautions.append(
             f"The traditional index, on which a rating rests, becomes less precise: its SD grows "
-            f"from {degrees(before)} to {degrees(after)}. Larger batches (--min-per-batch) help "
+            f"from {degrees(before)} to {degrees(after)}. A higher minimum per batch helps "
             "it; for a rating, the given plan may be the better one."
         )
     for method, result in planned.proposed.items():
