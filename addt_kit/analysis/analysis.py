@@ -343,6 +343,9 @@ class Analysis(Tabular):
 
 # What a service life and a comparison take from an analysis
 
+_SUSPECTS = {"outliers": "specimen", "outlying_batch": "batch"}
+_HANGS_CELSIUS = 1.0  # about 8 % of a life
+
 
 def require_leading_index(analysis: Analysis) -> MethodResult:
     """Return the result behind the headline, which has an index. No other line stands in."""
@@ -356,10 +359,21 @@ def require_leading_index(analysis: Analysis) -> MethodResult:
     raise NoIndexError(Reason.joined(reasons))
 
 
-def reached_end_point(analysis: Analysis) -> bool:
-    """Whether any oven did. If none did, the limits rest on the path's formula alone."""
-    own = (check for check in analysis.checks if not check.control)
-    return not any(check.code == "end_point_beyond_data" and check.statistic == 0 for check in own)
+def doubt_about_figure(analysis: Analysis) -> str | None:
+    """Say why the figure can neither meet a requirement nor decide a comparison, if it cannot.
+
+    With fewer than two ovens at the end point, the slope rests on the path's formula alone.
+    """
+    own = [check for check in analysis.checks if not check.control]
+    for check in own:
+        if check.code == "end_point_beyond_data" and check.statistic in (0, 1):
+            return f"{'only one' if check.statistic else 'no'} oven reached the end point"
+    for check in own:
+        if check.status == "caution" and (suspect := _SUSPECTS.get(check.code)):
+            shift = check.statistic  # None if there is no figure without the suspect
+            if shift is None or check.unsettles or abs(shift) >= _HANGS_CELSIUS:
+                return f"the figure hangs on a doubtful {suspect}"
+    return None
 
 
 def choose_path(analysis: Analysis) -> ParametricFit:

@@ -14,7 +14,7 @@ import numpy as np
 from addt_kit.analysis.analysis import (
     Analysis,
     choose_path,
-    reached_end_point,
+    doubt_about_figure,
     require_leading_index,
     select_cautions,
 )
@@ -170,7 +170,7 @@ class Pair:
         """Return the verdict, where so many `comparisons` share the risk equally (Bonferroni)."""
         gap = self.subtract_indices(1 - _RISK / comparisons)
         equivalence = self.subtract_indices(1 - 2 * _RISK / comparisons) if margin else None
-        if not all(reached_end_point(material.analysis) for material in self.both):
+        if any(doubt_about_figure(material.analysis) for material in self.both):
             return Difference(self.own.name, gap, equivalence)
         no_worse = None
         if equivalence and margin:
@@ -209,7 +209,8 @@ class MaterialComparison(Tabular):
           confidence. They include the oven error that does not cancel.
         - `verdict`: "equivalent" if `equivalence`, the 90 % interval, lies inside the margin; else
           "better" or "worse" if `celsius` excludes zero; else "undecided". It is that too where
-          no oven brought one of the two to the end point.
+          fewer than two ovens brought one of the two to the end point, or its figure hangs on a
+          doubtful batch or specimen.
         - `no_worse`: whether it falls short by less than the margin; None if undecided.
         - `life_ratios`: its life over the reference's in each shared oven, assuming no law.
         - `service_ratios`: the same by the lines, at each of the settings' `service_celsius`.

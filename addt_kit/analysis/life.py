@@ -15,7 +15,7 @@ from addt_kit.analysis.analysis import (
     ENERGY_CUTS,
     Analysis,
     choose_path,
-    reached_end_point,
+    doubt_about_figure,
     require_leading_index,
     select_cautions,
 )
@@ -252,15 +252,15 @@ class ServiceLife(Tabular):
     def requirement(self) -> str | None:
         """ "met" or "missed" if both limits say so, and otherwise "undecided".
 
-        It is never "met" by a life that leaves out a stress of the service, or where no oven
-        reached the end point.
+        It is never "met" by a life that leaves out a stress of the service, where fewer than two
+        ovens reached the end point, or where the figure hangs on a doubtful batch or specimen.
         """
         if self.required_hours is None or self.life is None:
             return None
         lower, upper = self.life
         if upper < self.required_hours:
             return "missed"
-        if self.humidity_set_aside or not reached_end_point(self.analysis):
+        if self.humidity_set_aside or doubt_about_figure(self.analysis):
             return "undecided"
         if cool := self.shorter_by_cool_end:
             lower = min(lower, cool.lower)

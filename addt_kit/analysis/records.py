@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from addt_kit.analysis.analysis import Analysis, StraightLine, Subject, reached_end_point
+from addt_kit.analysis.analysis import Analysis, StraightLine, Subject, doubt_about_figure
 from addt_kit.analysis.comparison import Difference, Material, MaterialComparison
 from addt_kit.analysis.life import ServiceLife
 from addt_kit.analysis.study import group_by_class
@@ -414,6 +414,7 @@ def _record_basis(analysis: Analysis, index: ThermalIndex | None) -> Json:
         "method": index.method if index else None,
         "activation_ev": index.line.activation_ev if index else None,
         "line": _record_line(index, analysis.settings.oven_sd) if index else None,
+        "doubt": doubt_about_figure(analysis) if index else None,
         "data": data_record(data) if data else None,
     }
 
@@ -444,7 +445,6 @@ def _record_life(life: ServiceLife) -> Json:
         "profile_notes": life.profile.notes,
         "required_hours": life.required_hours,
         "requirement": life.requirement,
-        "reached_end_point": reached_end_point(analysis),
         "property_left": _record_property_left(life),
         "oven_tests": [
             chamber._asdict() | _record_interval(hours, "hours")

@@ -11,7 +11,7 @@ import numpy as np
 
 from addt_kit.data.dataset import AgeingData
 from addt_kit.display import Tabular, one_row
-from addt_kit.errors import NoIndexError, Reason, require_type
+from addt_kit.errors import InputError, NoIndexError, Reason, require_type
 from addt_kit.formatting import fixed, span
 from addt_kit.models.endpoint import DEFAULT_TARGET_HOURS
 from addt_kit.models.fit import Fit, ThermalIndex
@@ -235,6 +235,8 @@ def compare(
     """
     import pandas as pd
 
+    if isinstance(fits, str) or not isinstance(fits, Iterable):
+        raise InputError("`fits` is a list of what ak.fit_parametric or its like returns.")
     names = list(fits) if isinstance(fits, Mapping) else None
     fits, rows = list(fits.values() if isinstance(fits, Mapping) else fits), []
     for fit in fits:
