@@ -1,6 +1,7 @@
 """From one group's results to a data set."""
 
 import math
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -37,9 +38,13 @@ from addt_kit.reading.options import cells_left_out
 from addt_kit.reading.pulls import logged_pulls
 from addt_kit.reading.summaries import check_sums, grouped, sizes_and_sds
 from addt_kit.reading.tables import Table, names_axis
-from addt_kit.reading.tokens import Kind, day_of, tokenise
+from addt_kit.reading.tokens import Kind, Token, day_of, tokenise
 from addt_kit.reading.unpivot import Fact, stated_unit
 from addt_kit.reading.whole_file import Part
+
+
+def _is_numbered(token: Token, column: Column) -> bool:
+    return column.numbered and token is column.header[-1]
 
 
 def _texts(texts: list[str]) -> Texts | None:
@@ -182,11 +187,12 @@ class Assembly:
             for column in self._results
             for token in column.header
             if token.name and not (token.is_condition or token.code or names_axis(token))
-            if column.series
-            and (token.stem or "")
-            and not (column.numbered and token is column.header[-1])
+            if column.series and (token.stem or "")
+            if not _is_numbered(token, column) or words.PROPERTY.within(token.stem)
         ]
         name = min((token.name for token in headers), key=len, default="")
+        if all(column.numbered for column in self._results) and len(self._results) > 1:
+            name = re.sub(r"[ _#]*(?<![\d.])\d\d?$", "", name)  # 'Strength 1'
         if self._file.selection.statistic == "mean":
             own = [
                 w for w in name.replace("_", " ").split() if not tokenise(w.lstrip("23")).statistic

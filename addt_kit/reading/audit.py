@@ -107,9 +107,10 @@ class Audit:
             fact = f"The longest time is {longest:,g} h, so the time unit may be wrong."
             remedies = [Remedy("time_unit", "UNIT", True)]
             self.stops.ask("duration", [], fact, remedies, times[longest].address)
-        odd = [f for h, f in times.items() if 1 < h < longest / 250 and last_digit(h) < 0.005]
-        odd = [] if self.options.decimal else odd
-        self.stops.ask("duration", odd, "This result's time could be in thousands of hours.")
+        for hours, first in times.items() if not self.options.decimal else ():
+            if 1 < hours < longest / 250 and last_digit(hours) < 0.005:
+                self._ask_thousands(first)
+        self._check_schedules()
         dated = {fact.setting for fact in self._aged if fact.setting.came_out is not None}
         for own in grouped(dated, lambda setting: (setting.celsius, setting.went_in)).values():
             for before, after in pairwise(sorted(own, key=lambda setting: setting.came_out or 0)):
@@ -117,6 +118,39 @@ class Audit:
                     facts = [fact for fact in self._aged if fact.setting is after]
                     fact = "This pull has less downtime than an earlier one. Give each its whole."
                     self.stops.ask("dates", facts, fact)
+
+    def _ask_thousands(self, result: Fact) -> None:
+        table, remedies, cell = result.column.table, [], ""
+        for column in self.columns:
+            token = column.cells[result.index] if column.table is table else None
+            if column.role == "time" and token and token.kind is Kind.NUMBER:
+                remedies = [Remedy("read_as", f"{token.text}={1000 * token.value:.0f}")]
+                cell = table.address(result.index, column.index)
+        self.stops.ask("duration", [result], "This time could have thousands.", remedies, cell)
+
+    def _check_schedules(self) -> None:
+        """Where the other ovens share a schedule, the last has not garbled it."""
+        ovens = grouped(self._batches, lambda batch: batch[0].setting.celsius)
+        schedules = {
+            c: [batch[0].setting.hours or 0.0 for batch in own] for c, own in ovens.items()
+        }
+        for celsius, times in schedules.items():
+            others = [own for other, own in schedules.items() if other != celsius]
+            if len(times) < 3 or not others:
+                continue
+            if any([factor * hours for hours in times] in others for factor in (24, 168)):
+                fact = "This oven's times are another's, but in days or weeks. Use one unit."
+                self.stops.ask("duration", ovens[celsius][0][:1], fact)
+            common, anywhere = set.intersection(*map(set, others)), set().union(*others)
+            is_disordered = times != sorted(times) and all(own == sorted(own) for own in others)
+            odd = [place for place, hours in enumerate(times) if hours not in anywhere]
+            if is_disordered and len(odd) == 1 and common - set(times):
+                batch = ovens[celsius][odd[0]]
+                fact = (
+                    "This result's time is out of order, and no other oven has it. Is it mistyped?"
+                )
+                remedies = [Remedy("read_as", "CELL=MEANING", True), *leave_out(batch)]
+                self.stops.ask("stray", batch, fact, remedies)
 
     def _check_copies(self) -> None:
         """No run of results comes twice, unless they are so coarse that chance would do that."""
@@ -155,14 +189,23 @@ class Audit:
         highest = np.quantile(np.abs(middles or [0]), 0.75)
         wild = []
         for batch, own, middle in zip(batches, values, middles, strict=True):
-            if len(own) > 2:
+            is_wild = np.abs(own) > _WILD_FACTOR * (highest + scatter)
+            is_wild &= len(batches) > _FEW_LEVELS and batch[0].setting.hours != 0
+            if len(own) > 2:  # enough to outvote one
                 gaps = np.abs(own - middle)
-                is_wild = gaps > (1 - 1 / _WILD_FACTOR) * np.maximum(np.abs(own), abs(middle))
-                is_wild &= gaps > 4 * max(scatter, 2 * np.median(gaps))
-            else:  # too few to outvote one, so the whole test is the measure
-                is_wild = np.abs(own) > _WILD_FACTOR * (highest + scatter)
-                is_wild &= len(batches) > _FEW_LEVELS and batch[0].setting.hours != 0
+                is_far = gaps > (1 - 1 / _WILD_FACTOR) * np.maximum(np.abs(own), abs(middle))
+                is_wild |= is_far & (gaps > 4 * max(scatter, 2 * np.median(gaps)))
             wild += [batch[place] for place in np.flatnonzero(is_wild)]
+        in_time = sorted(
+            zip(batches, middles, strict=True), key=lambda p: p[0][0].setting.hours or 0
+        )
+        for own_oven in grouped(in_time, lambda pair: pair[0][0].batch[::2]).values():
+            for (_, before), (batch, middle), (_, after) in zip(
+                own_oven, own_oven[1:], own_oven[2:], strict=False
+            ):
+                floor = min(before, after)  # a property does not collapse, and then recover
+                if floor > _WILD_FACTOR * max(middle, scatter):
+                    wild += [fact for fact in batch if fact not in wild]
         fact = "This result is of another size than the rest. Is it mistyped, or a code?"
         self.stops.ask("wild", wild, fact, leave_out(wild))
 
@@ -186,7 +229,8 @@ class Audit:
             interrupts = interrupts and (around[0], hours) not in pulls
             odd_oven = ovens[celsius] == 1 and (interrupts or any(s.hours == hours for s in others))
             odd_time = times[hours] == 1 and any(s.celsius == celsius for s in others)
-            if odd_oven or odd_time:
+            is_odd_in_both = ovens[celsius] == times[hours] == 1 and (others or hours in ovens)
+            if odd_oven or odd_time or is_odd_in_both:
                 strays += batch
         fact = "No other row has this result's oven and time. Is one of them mistyped?"
         remedies = [Remedy("read_as", "CELL=MEANING", True), *leave_out(strays)]

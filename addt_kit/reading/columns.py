@@ -230,7 +230,7 @@ def _heads_results(column: Column, role: str, last: Token) -> bool:
     if role == "record":
         return has_unit
     if role == "specimen" and not all(number.is_integer() for number in column.numbers):
-        return has_unit or not _NAMING.within(column.stem)  # 'Repeat'
+        return has_unit or column.numbered or not _NAMING.within(column.stem)  # 'Repeat'
     is_one_of_several = column.numbered or bool(re.search(r"\w [A-Z]$", last.name))
     is_placed = bool(column.given) or any(token.is_condition for token in column.header)
     is_result = has_unit or is_one_of_several or is_placed or bool(last.statistic)

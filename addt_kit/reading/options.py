@@ -21,7 +21,7 @@ ACCEPTABLE = {
     "conflict": "some ovens or times are given twice, and the one nearest the result was taken",
     "copies": "some results come twice",
     "dates": "its hours, dates and downtimes disagree",
-    "drift": "the readings of an oven are far apart",
+    "drift": "the readings of an oven or a pull are uneven",
     "duration": "its times may be in another unit",
     "errors": "some results are errors, and were left out",
     "header": "a header is an error, or is lacking",

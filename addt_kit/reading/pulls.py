@@ -68,7 +68,22 @@ def merge_readings(
             notes.append(f"{as_given(low)} to {oven(high)} as {oven(round(mean, 2))}")
     _merge_humidities(aged, weights)
     notes = [f"Readings of one oven were averaged: {listed(notes)}."] if notes else []
-    return notes if as_logged else notes + _merge_pulls([s for s in aged if s.hours], weights)
+    if as_logged:
+        return notes
+    _check_counting(counted, stops)
+    return notes + _merge_pulls([s for s in aged if s.hours], weights)
+
+
+def _check_counting(facts: list[Fact], stops: Stops) -> None:
+    """Logged hours scatter in many pulls. A dragged cell counts up in one."""
+    times = sorted({fact.setting.hours or 0.0 for fact in facts})
+    chains = _chains(times, lambda low, high: high - low <= slack(high))
+    scattered = [chain for chain in chains if len(chain) > 1]
+    chain = scattered[0] if len(scattered) == 1 else []
+    if 2 < len(chain) <= 20 and _width(chain) == len(chain) - 1:
+        dragged = [fact for fact in facts if fact.setting.hours in chain[1:]]
+        said = f"The hours count up from {as_given(chain[0])}, in this pull alone. Correct them."
+        stops.ask("drift", dragged, said, [Remedy("as_logged")])
 
 
 def _nominal(setting: Setting) -> float:

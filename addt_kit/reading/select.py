@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import pairwise
+from operator import attrgetter
 
 import numpy as np
 
@@ -94,6 +95,9 @@ def select_results(facts: list[Fact], response: str | None, stops: Stops) -> Sel
         if len(batches_of(chosen[0].numbers)) == len(chosen[0].numbers):  # no mean of these
             chosen += [s for s in every if s.statistic == "mean" and s.tables & chosen[0].tables]
     rivals = [] if response else [s for s in chosen if not _may_join(s, chosen[0])]
+    unaged = [series for series in rivals if not series.is_aged]
+    if len(unaged) == 1 and _is_initial(unaged[0], chosen[0]):
+        rivals.remove(unaged[0])
     if rivals:
         names = list(dict.fromkeys(series.name for series in chosen))
         remedies = [Remedy("response", name) for name in names[:6] if name]
@@ -123,10 +127,7 @@ def _without_digests(facts: list[Fact]) -> list[Fact]:
     if not single:
         return facts
     specimens = batches_of(f for f in facts if not f.statistic and f.column.table not in single)
-    means = {
-        batch: statistics.fmean(fact.token.value for fact in own)
-        for batch, own in specimens.items()
-    }
+    means = {batch: _mean(own) for batch, own in specimens.items()}
 
     def restates(fact: Fact) -> bool:
         if len(specimens.get(fact.batch, [])) < 2:
@@ -209,8 +210,11 @@ def _reason_beside(series: Series, other: Series) -> str:
     is_size = words.LENGTH.matches(column.unit) and not words.PROPERTY.within(series.key)
     if is_steady and is_size and len(series.facts) < 2 * len(series.numbers):
         return "a size, which ageing does not change"
-    by_row = {(f.column.table, f.index): f.token.value for f in other.numbers[:_SAMPLE]}
-    paired = np.array([by_row.get((f.column.table, f.index), math.nan) for f in sample])
+    # One number to a batch follows from the batch's mean, and any other from its own row.
+    is_sparse = len(batches_of(sample)) == len(sample)
+    scope = attrgetter("batch") if is_sparse else attrgetter("column.table", "index")
+    sources = grouped(other.numbers[: 10 * _SAMPLE], scope)
+    paired = np.array([_mean(sources.get(scope(fact), [])) for fact in sample])
     if len(sample) < 6 or np.isnan(paired).any() or not np.ptp(paired) or not np.ptp(values):
         return ""
     areas = values / paired
@@ -218,17 +222,26 @@ def _reason_beside(series: Series, other: Series) -> str:
     if is_force and np.ptp(areas) < 0.15 * areas.min():
         return "the force behind a stress"
     is_relative = column.unit in ("", "%") and rival.unit not in ("", "%")
+    step = min(map(last_digit, rivals[:20]))
     is_converted = series.key == other.key and column.unit != rival.unit
-    if (is_relative or is_converted) and column.index > rival.index and _is_linear(values, paired):
+    if (
+        (is_relative or is_converted)
+        and column.index > rival.index
+        and _is_linear(values, paired, step)
+    ):
         return "it is calculated from the result"
     return ""
 
 
-def _is_linear(values: Floats, others: Floats) -> bool:
-    """Whether one series follows from another, to the digits that both show."""
+def _mean(facts: list[Fact]) -> float:
+    return statistics.fmean(fact.token.value for fact in facts) if facts else math.nan
+
+
+def _is_linear(values: Floats, others: Floats, step: float) -> bool:
+    """Whether values follow from others whose last digit is `step`, but for rounding."""
     line = np.polynomial.Polynomial.fit(others, values, 1)
     slope = np.ptp(values) / np.ptp(others)
-    rounding = min(map(last_digit, values[:20])) + slope * min(map(last_digit, others[:20]))
+    rounding = min(map(last_digit, values[:20])) + slope * step
     return bool(np.abs(line(others) - values).max() < min(0.7 * rounding, np.ptp(values) / 50))
 
 
@@ -242,6 +255,14 @@ def _remaining(
     rows_of_means = [s for s in every if reasons.get(s) == "empty" and s.is_aged]
     aged = aged or [s for s in candidates if s.is_aged] or rows_of_means[:1]
     return sorted(aged or candidates, key=lambda series: (series.is_nameless, -len(series.numbers)))
+
+
+def _is_initial(series: Series, aged: Series) -> bool:
+    """Whether a column that is called unaged, among other words, is what the pulls start from."""
+    is_headed = all(any(token.unaged for token in column.header) for column in series.columns)
+    is_lacking = all(fact.setting.hours != 0 for fact in aged.numbers)
+    is_alike = series.columns[0].unit in ("", aged.columns[0].unit)
+    return is_headed and is_lacking and is_alike and not words.PROPERTY.within(series.key)
 
 
 def _may_join(series: Series, first: Series) -> bool:

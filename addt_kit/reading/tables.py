@@ -131,6 +131,9 @@ def _panel_edges(rows: list[Row], width: int) -> list[int]:
         for column in names[1:]:  # blocks of pulls name no axis, but each numbers its specimens
             if row[column] is row[names[0]] and all(r[column - 1] is BLANK for r in rows[:500]):
                 edges.add(column)
+    for row in rows[:10] if edges else ():  # beside other blocks, the unaged need no time
+        unaged = (column for column, token in enumerate(row) if token.unaged and column)
+        edges |= {c for c in unaged if all(other[c - 1] is BLANK for other in rows[:500])}
     return sorted(edge for edge in edges if 0 < edge < width)
 
 
@@ -299,7 +302,7 @@ class _Panel:
         """As a pull is whose result is still to come, or is a word."""
         filled = _filled(row)
         if all(token.kind in ABSENT for _, token in filled):
-            is_rule = len(filled) > 1 and all(token.kind is Kind.DASH for _, token in filled)
+            is_rule = _is_rule(row) and (len(filled) > 1 or len(filled[0][1].text) > 3)
             return not is_rule and bool(self._table or _filled(before))
         column, last = filled[-1]
         if self._table and not self._above and len(filled) > 1 and not any(map(names_axis, row)):

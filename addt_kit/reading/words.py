@@ -116,7 +116,7 @@ PROPERTY = Words(
     "*festigkeit *dehnung resistance resistencia resistenza 強度 強さ 强度 강도 "
     "*kraft peak max_load maximum_load breaking_load contrainte allongement"
 )
-FORCE, STRESS = Words("n kn lb lbf kgf"), Words("mpa kpa psi ksi")
+FORCE, STRESS = Words("n kn lb lbf kgf н кн"), Words("mpa kpa psi ksi мпа")
 LENGTH = Words("mm cm in мм")
 CHANGE = Words(
     "change delta δ loss difference diff *anderung abnahme variation variacion variazione "
@@ -285,7 +285,7 @@ _SCALES = {
 }
 _PROPERTY_UNIT = re.compile(
     r"%|[kmg]?pa|k?psi|ksi|[kmcd]?n|newtons?|lbf?|kgf?|dan|k?j|k?v|[mµμ]?m|m?g|shore ?[ad]|"
-    r"мпа|кв|мм|[a-z-]{1,6}/[a-z]{1,3}\^?[23]?"
+    r"мпа|к?н|кв|мм|[a-z-]{1,6}/[a-z]{1,3}\^?[23]?"
 )
 
 

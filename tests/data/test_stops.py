@@ -154,6 +154,23 @@ STOPS = {
         "copies",
         "C37",
     ),
+    "an oven and time swapped": ([HEADER, *ROWS[:-1], [2016, 190, 22.1]], "stray", "C22"),
+    "a batch's mistyped time": ([BARS, *WIDE[:-1], [190, 216, *WIDE[-1][2:]]], "stray", "C8"),
+    "an oven in days": (
+        [HEADER, *([c, h // 24 if c == 190 else h, v] for c, h, v in ROWS)],
+        "duration",
+        "C14",
+    ),
+    "dragged hours": (
+        [HEADER, *ROWS[:-3], *([c, h + n, v] for n, (c, h, v) in enumerate(ROWS[-3:]))],
+        "drift",
+        "C21",
+    ),
+    "a batch in another unit": (
+        [HEADER, *([c, h, v / 145 if (c, h) == (170, 1008) else v] for c, h, v in ROWS)],
+        "wild",
+        "C8",
+    ),
     "a batch's mistyped oven": ([BARS, *WIDE[:2], [107, *WIDE[2][1:]], *WIDE[3:]], "stray", "C4"),
     **{f"a result of {v}": (with_cell(9, 2, v), "wild", "C9") for v in (791, 7.9, 0, -999)},
     "a block that lost its header": (
@@ -336,6 +353,8 @@ def test_text_around_the_results_changes_nothing():
     for file in (
         rows,
         [HEADER, *([c, h, " / ".join(map(str, own))] for (c, h), own in BATCHES.items())],
+        [[*HEADER[:2], "No. 1", "No. 2", "No. 3", "Mean"], *([*r, mean(r[2:])] for r in WIDE)],
+        [HEADER, *ROWS, ["-" * 30]],
         [HEADER, *([c or "Tel quel", h, v] for c, h, v in ROWS)],
         {"Data": [BARS, *WIDE], "Summary": [["Hours", "170 °C", "190 °C"], *retention]},
     ):
@@ -361,6 +380,19 @@ def test_the_printed_remedy_gives_the_true_specimens():
         assert (option, printed) in [(own.option, own.value) for own in stops_of(file)[0].remedies]
         data = ak.read(file, **{option: printed.replace("MEANING", meaning)})
         assert specimens_of(data) == SPECIMENS
+
+
+def test_thousands_among_decimal_commas_are_asked_at_the_time():
+    rows = [[str(cell).replace(".", ",") for cell in row] for row in with_cell(9, 1, "1,008")]
+    stop = stops_of(text(rows, ";"))[0]
+    assert (stop.cell, stop.remedies[0].value) == ("B9", "1,008=1008")
+    assert specimens_of(ak.read("lot.csv", read_as="1,008=1008")) == SPECIMENS
+
+
+def test_numbered_columns_name_their_property_and_a_bare_percentage_is_passed_over():
+    header = [*HEADER[:2], *(f"Strength {n} (MPa)" for n in (1, 2, 3)), "%"]
+    data = read([header, *([*row, round(mean(row[2:]) / 1.0117, 1)] for row in WIDE)])
+    assert (data.response_label, specimens_of(data)) == ("Strength (MPa)", SPECIMENS)
 
 
 def test_no_remedy_hides_a_change_of_unit():
