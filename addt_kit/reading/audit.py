@@ -30,7 +30,7 @@ from addt_kit.reading.options import MAX_GROUPS
 from addt_kit.reading.stops import Stops, leave_out
 from addt_kit.reading.summaries import batches_of, grouped, last_digit, spread_of
 from addt_kit.reading.tokens import ROOM_CELSIUS, Kind, label_key
-from addt_kit.reading.unpivot import Fact, beside
+from addt_kit.reading.unpivot import Fact, axis_column, beside
 
 _SHORTEST_TEST, _LONGEST_TEST = 24, 100_000  # hours
 _FEW_LEVELS, _SOME_LEVELS = 8, 20
@@ -120,12 +120,12 @@ class Audit:
                     self.stops.ask("dates", facts, fact)
 
     def _ask_thousands(self, result: Fact) -> None:
-        table, remedies, cell = result.column.table, [], ""
-        for column in self.columns:
-            token = column.cells[result.index] if column.table is table else None
-            if column.role == "time" and token and token.kind is Kind.NUMBER:
-                remedies = [Remedy("read_as", f"{token.text}={1000 * token.value:.0f}")]
-                cell = table.address(result.index, column.index)
+        remedies, cell = [], ""
+        if column := axis_column(result, self.columns, "time"):
+            token = column.cells[result.index]
+            remedies = [Remedy("read_as", f"{token.text}={1000 * token.value:.0f}")]
+            remedies = remedies if token.kind is Kind.NUMBER else []
+            cell = column.table.address(result.index, column.index)
         self.stops.ask("duration", [result], "This time could have thousands.", remedies, cell)
 
     def _check_schedules(self) -> None:
@@ -145,12 +145,17 @@ class Audit:
             is_disordered = times != sorted(times) and all(own == sorted(own) for own in others)
             odd = [place for place, hours in enumerate(times) if hours not in anywhere]
             if is_disordered and len(odd) == 1 and common - set(times):
-                batch = ovens[celsius][odd[0]]
-                fact = (
-                    "This result's time is out of order, and no other oven has it. Is it mistyped?"
-                )
-                remedies = [Remedy("read_as", "CELL=MEANING", True), *leave_out(batch)]
-                self.stops.ask("stray", batch, fact, remedies)
+                fact = "This time is out of order, and no other oven has it."
+                self._ask_stray(ovens[celsius][odd[0]], ["time"], fact)
+
+    def _ask_stray(self, results: list[Fact], axes: list[str], fact: str) -> None:
+        """Stop at the cells that give these results' oven or time."""
+        first = results[0]
+        columns = filter(None, (axis_column(first, self.columns, axis) for axis in axes))
+        cells = [column.table.address(first.index, column.index) for column in columns]
+        remedies = [Remedy("read_as", f"{cell}=MEANING", True) for cell in cells]
+        remedies += leave_out(results)
+        self.stops.ask("stray", results, f"{fact} Is it mistyped?", remedies, "".join(cells[:1]))
 
     def _check_copies(self) -> None:
         """No run of results comes twice, unless they are so coarse that chance would do that."""
@@ -218,7 +223,6 @@ class Audit:
         times = Counter(fact.setting.hours for fact in firsts)
         short = [f.setting for f, size in zip(firsts, rows, strict=True) if size == usual - 1]
         pulls = {(fact.setting.celsius, fact.setting.hours) for fact in firsts}
-        strays: list[Fact] = []
         for place, (batch, size) in enumerate(zip(self._batches, rows, strict=True)):
             celsius, hours = batch[0].setting.celsius, batch[0].setting.hours
             if size > 1 or min(ovens[celsius], times[hours]) > 1:
@@ -227,14 +231,13 @@ class Audit:
             around = [f.setting.celsius for f in firsts[max(place - 1, 0) : place + 2]]
             interrupts = len(around) == 3 and around[0] == around[2]
             interrupts = interrupts and (around[0], hours) not in pulls
-            odd_oven = ovens[celsius] == 1 and (interrupts or any(s.hours == hours for s in others))
-            odd_time = times[hours] == 1 and any(s.celsius == celsius for s in others)
-            is_odd_in_both = ovens[celsius] == times[hours] == 1 and (others or hours in ovens)
-            if odd_oven or odd_time or is_odd_in_both:
-                strays += batch
-        fact = "No other row has this result's oven and time. Is one of them mistyped?"
-        remedies = [Remedy("read_as", "CELL=MEANING", True), *leave_out(strays)]
-        self.stops.ask("stray", strays, fact, remedies)
+            is_alike = any(s.hours == hours or s.celsius == celsius for s in others)
+            is_missed = is_alike or (bool(others) and usual > 2)
+            is_lone_oven = ovens[celsius] == 1 and (interrupts or hours in ovens)
+            if is_missed or is_lone_oven:
+                counts = {"temperature": ovens[celsius], "time": times[hours]}
+                axes = [axis for axis, count in counts.items() if count == 1]
+                self._ask_stray(batch, axes, f"No other row has this {' and '.join(axes)}.")
 
     def _check_balance(self) -> None:
         """In a test of equal batches, none has gained just what one beside it has lost."""
@@ -313,6 +316,7 @@ class Audit:
             spans = [{fact.setting.celsius for _, fact in own} for own in ovens]
             if name == SHEET:
                 is_named = all(fact.column.table.tab.token.celsius for fact in facts)
+                is_named = is_named or bool(self.labels.materials)
             else:
                 is_named = all(f.column.table.sections[f.index].headings for f in facts)
                 is_named = is_named and not any(
@@ -372,7 +376,8 @@ class Audit:
             return not is_numbering and self._ask_split(column.name, labels)
         is_few = len(levels) <= _FEW_LEVELS and "" not in levels
         is_once_a_batch = all(max(part.values()) == 1 for part in parts)
-        counts = set(column.numbers) == set(range(1, len(levels) + 1))
+        ends = {re.sub(r"^\D*|\.0$", "", level) for level in levels}  # of 'CP1', as of '1'
+        counts = ends == set(map(str, range(1, len(levels) + 1)))
         is_numbering = is_once_a_batch and (counts or all(len(level) == 1 for level in levels))
         sizes = column.numbers or [0]
         is_measured = role == SERIES and max(sizes) < 1.1 * min(sizes)

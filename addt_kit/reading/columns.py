@@ -14,6 +14,7 @@ from addt_kit.reading.tokens import Kind, Token
 
 OVEN_NUMBERS = 20  # below it, a number under 'Oven' is the oven's own
 SERIES = "series"  # the role of numbers that may be results
+_MOST_UNITS = 8  # in a column of units
 _VERDICTS = words.PASSED | words.FAILED
 _NAMING = words.Words("id no nr number name code")
 _NO_PROPERTY = reduce(words.Words.__or__, words.STATISTICS.values(), words.SPECIMEN)
@@ -205,7 +206,9 @@ def _role(column: Column, before: Column | None) -> str:
 def _proposed_role(column: Column) -> str:
     """By the lowest cell of the header that says anything."""
     named = [t for t in column.header if not (t.is_condition or t.code) or t.role not in AXES]
-    if len(named) > 1 and not any(words.is_unit(token.text) for token in column.tally):
+    may_label_row = len(named) > 1 or len(column.tally) > _MOST_UNITS
+    is_unit = any(token.role == "unit" for token in named)
+    if is_unit and may_label_row and not any(words.is_unit(token.text) for token in column.tally):
         named = [token for token in named if token.role != "unit"]  # it labels a row of units
     roles = [token.role for token in named if token.role or words.PROPERTY.within(token.stem)]
     role = roles[-1] if roles else ""
@@ -251,9 +254,14 @@ def _has_nominal_sizes(column: Column) -> bool:
 
 def _is_margin(column: Column, before: Column | None) -> bool:
     """Whether it holds a few notes beside the table, beyond an empty column."""
-    if column.header or before is None or column.index == before.index + 1:
+    if column.header or before is None:
         return False
-    is_prose = all(len(token.stem) > 3 and not token.is_condition for token in column.tally)
+    if column.index == before.index + 1:  # the values of such notes as 'Lot:'
+        keys = (
+            key for key, own in zip(before.cells, column.cells, strict=True) if own is not BLANK
+        )
+        return before.role == "aside" and not before.header and all(key.is_key for key in keys)
+    is_prose = all((len(t.stem) > 3 or t.is_key) and not t.is_condition for t in column.tally)
     return is_prose and 4 * column.tally.total() < len(column.cells)
 
 

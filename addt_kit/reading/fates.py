@@ -16,7 +16,7 @@ from addt_kit.reading.stops import Stops, leave_out
 from addt_kit.reading.summaries import grouped, unlabelled_statistics
 from addt_kit.reading.tables import ABSENT, Table
 from addt_kit.reading.tokens import Kind, Token
-from addt_kit.reading.unpivot import Batch, Fact
+from addt_kit.reading.unpivot import Batch, Fact, axis_column
 
 _MARKS = {"hidden": "Hidden", "struck": "Struck through", "coloured": "Coloured"}
 _MOST_COLOURED = 0.25  # of the results; more are a pattern, and no mark
@@ -204,11 +204,10 @@ def _ask_where(
 
 def _name_condition(fact: Fact, columns: list[Column], axis: str) -> str:
     """The text or the cell that should have given a result's oven or time, for `read_as`."""
-    for column in columns:
-        if column.role == axis or any(token.role == axis for token in column.header):
-            token = column.cells[fact.index]
-            return token.text if token.stem else column.table.address(fact.index, column.index)
-    return "CELL"
+    if not (column := axis_column(fact, columns, axis)):
+        return "CELL"
+    token = column.cells[fact.index]
+    return token.text if token.stem else column.table.address(fact.index, column.index)
 
 
 def _sort_absent(

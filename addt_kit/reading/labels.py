@@ -3,12 +3,15 @@
 import re
 from collections.abc import Sequence
 from functools import cached_property
+from itertools import pairwise
 
+from addt_kit.data.text import text_of
 from addt_kit.reading import words
 from addt_kit.reading.columns import Column
+from addt_kit.reading.grid import Sheet
 from addt_kit.reading.summaries import grouped
 from addt_kit.reading.tables import Line, Section, Table, leftover
-from addt_kit.reading.tokens import Kind
+from addt_kit.reading.tokens import Kind, label_key
 from addt_kit.reading.unpivot import Batch, Fact
 
 SHEET, TABLE, HUMIDITY = "sheet", "table", "humidity"
@@ -42,10 +45,27 @@ class Labels:
     def _sheet(self, table: Table) -> str:
         """'Control 170C' and 'Control 190C' are one group."""
         tab = table.tab.token
+        if table.sheet in self.materials and not leftover(tab):
+            return self.materials[table.sheet]
         is_condition = tab.celsius or tab.hours is not None or tab.code or tab.kind is Kind.NUMBER
         return (
             leftover(tab) if is_condition or (tab.unaged and table not in self._aged) else tab.text
         )
+
+    @cached_property
+    def materials(self) -> dict[Sheet, str]:
+        """What each sheet's titles call its material or lot, where the sheets differ in that."""
+        by_key: dict[str, dict[Sheet, str]] = {}
+        for table in {fact.column.table: None for fact in self._results}:
+            for line in table.lines[:50]:
+                cells = table.sheet.rows[line.row or 0]
+                texts = [text_of(cell) for cell in cells if cell != ""]
+                parts = [part.strip() for text in texts for part in re.split("[:：]", text)]
+                for key, value in pairwise(filter(None, parts)):
+                    if words.MATERIAL.within(key) and len(key.split()) < 3:
+                        by_key.setdefault(words.fold(key), {}).setdefault(table.sheet, value)
+        differing = (own for own in by_key.values() if len(set(map(label_key, own.values()))) > 1)
+        return next(differing, {})
 
     @cached_property
     def _tables(self) -> dict[Section, str]:

@@ -10,7 +10,7 @@ from itertools import pairwise
 from addt_kit.data.dataset import LoggedPull
 from addt_kit.errors import Remedy
 from addt_kit.formatting import as_given, listed, oven
-from addt_kit.reading.stops import Stops
+from addt_kit.reading.stops import Stops, leave_out
 from addt_kit.reading.summaries import grouped
 from addt_kit.reading.tokens import day_of
 from addt_kit.reading.unpivot import Fact, Setting
@@ -83,7 +83,7 @@ def _check_counting(facts: list[Fact], stops: Stops) -> None:
     if 2 < len(chain) <= 20 and _width(chain) == len(chain) - 1:
         dragged = [fact for fact in facts if fact.setting.hours in chain[1:]]
         said = f"The hours count up from {as_given(chain[0])}, in this pull alone. Correct them."
-        stops.ask("drift", dragged, said, [Remedy("as_logged")])
+        stops.ask("drift", dragged, said, [Remedy("as_logged"), *leave_out(dragged)])
 
 
 def _nominal(setting: Setting) -> float:

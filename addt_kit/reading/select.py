@@ -168,6 +168,8 @@ def _reason(series: Series, every: list[Series]) -> str:
         is_named = True
     else:
         is_named = any(c.unit or c.given or c.numbered for c in series.columns)
+    if len(values) > 8 and values == list(range(1, len(values) + 1)):
+        return "it counts"
     if not is_named and all(value.is_integer() for value in values):
         steps = sum(b - a == 1 for a, b in pairwise(values))
         is_order = (

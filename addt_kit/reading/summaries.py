@@ -122,7 +122,8 @@ def check_sums(sums: list[Fact], choices: Sequence[list[Fact]], stops: Stops) ->
             f"{quoted(wrong[0].token.text)} is not the {wrong[0].statistic} of the specimens read."
         )
         remedies = [Remedy("ignore", wrong[0].column.name)] if wrong[0].column.statistic else []
-        stops.ask("checksum", wrong, fact, remedies or leave_out(wrong))
+        correction = Remedy("read_as", "CELL=MEANING", True, "correct a mistyped result")
+        stops.ask("checksum", wrong, fact, [correction, *(remedies or leave_out(wrong))])
 
 
 def _like_specimens(sums: list[Fact], specimens: list[Fact]) -> list[Fact]:

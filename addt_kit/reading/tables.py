@@ -107,11 +107,25 @@ def find_tables(sheet: Sheet, rows: list[Row], tab: Token, tokenise: Tokeniser) 
     if not sheet.width:
         return []
     tables: list[Table] = []
-    for left, right in pairwise([0, *_panel_edges(rows, sheet.width), sheet.width]):
+    if edges := _panel_edges(rows, sheet.width):
+        # A row of unaged results may run across the blocks, and is a table of its own.
+        across = {number for number, row in enumerate(rows) if _lists_unaged(row, edges[0])}
+        blank = [BLANK] * sheet.width
+        if across:
+            own = [row if number in across else blank for number, row in enumerate(rows)]
+            tables += _Panel(sheet, Line(tab, None, sheet.name), 0, own, tokenise).tables()
+            rows = [blank if number in across else row for number, row in enumerate(rows)]
+    for left, right in pairwise([0, *edges, sheet.width]):
         own = rows if right - left == sheet.width else [row[left:right] for row in rows]
         panel = _Panel(sheet, Line(tab, None, sheet.name), left, own, tokenise)
         tables += panel.tables()
     return tables
+
+
+def _lists_unaged(row: Row, edge: int) -> bool:
+    if not row[0].unaged or row[edge - 1] is BLANK:
+        return False
+    return all(token.kind in (Kind.NUMBER, Kind.BLANK) for token in row[1:]) and BLANK in row
 
 
 def _panel_edges(rows: list[Row], width: int) -> list[int]:

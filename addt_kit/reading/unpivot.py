@@ -101,6 +101,14 @@ def beside(facts: list[Fact], column: Column, tokens: set[Token]) -> list[Fact]:
     return [f for f in facts if f.column.table is column.table and column.cells[f.index] in tokens]
 
 
+def axis_column(fact: Fact, columns: list[Column], axis: str) -> Column | None:
+    """The column that gives a result's oven or time, or that its header says should."""
+    own = [column for column in columns if column.table is fact.column.table]
+    giving = [column for column in own if column.role == axis]
+    named = [column for column in own if any(token.role == axis for token in column.header)]
+    return next(iter(giving + named), None)
+
+
 def stated_unit(lines: Sequence[Line], names: words.Words) -> list[str]:
     """The units that titles give for something, as in 'Times in days' or 'Strength (MPa)'."""
     form = r"[(\[]([^()\[\]]{1,12})[)\]]|(?:\b(?:in|en)|[:=,]) +([^\s,;]{1,12}?)(?=[.,;]?(?:\s|$))"

@@ -148,7 +148,16 @@ DOUBT = Words(
     "gestrichen ne_pas_utiliser non_valid* ecartee* no_valid* no_usar anulad* non_usare ongeldig "
     "ogiltig nieważn* neplatn* geçersiz не_учитыв* исключ* брак 作废 舍去 不採用 무효 "
     "ecarter different_lot other_lot another_lot wrong_lot different_material other_material "
-    "different_grade andere_charge falsche* autre_lot 別ロット"
+    "different_grade andere_charge falsche* autre_lot 別ロット "
+    "odrzuc* pomini* pominąć wyklucz* nie_uwzględ* nie_liczy* vyřaz* vylouč* nezapoč* nepouží* "
+    "érvénytelen kizár* elvet* afgekeurd uitgesloten uitschieter niet_gebruik* niet_meetel* "
+    "niet_meegeteld förkast* kasser* uteslut* stryk* räknas_inte ugyldig forkast* udelad* hylät* "
+    "hylkä* mitätön iptal reddedil* hariç dikkate_alınma* rejeit* desconsider* desprez* rechaz* "
+    "no_consider* no_tener_en_cuenta non_consider* elimin* supprim* aberrant* non_retenu* "
+    "ne_pas_tenir_compte ne_pas_prendre verwerf* streich* fehlmessung nicht_gültig nicht_auswert* "
+    "недействит* забрак* отбрак* отброш* выброс промах не_использ* άκυρ* απορρ* respins loại_bỏ "
+    "không_hợp_lệ ditolak dibuang tidak_valid ตัดทิ้ง ไม่ใช้ 棄却 削除 異常値 不使用 使用不可 "
+    "异常值 不计 舍弃 作廢 폐기 기각 이상치 not_representative strike_out thrown_out throw_out"
 )
 YES = Words("1 yes y true x ✓ ✔ ok ja j wahr oui vrai si はい 是 ○")
 NO = Words("0 no n false nein falsch non faux いいえ 否")
@@ -183,7 +192,8 @@ REMARK = Words(
     "mode reason failure_type break_location failure_location break_type "
     "fracture appearance bemerkung* notiz* kommentar* anmerkung* bruchart bruchbild "
     "remarque* nota* comentario* opmerking* uwagi poznámka "
-    "примечани* 備考 注記 コメント 备注 비고"
+    "açıklama* notlar megjegyz* anmärkning* huomautu* bemærkning* merknad* παρατηρ* หมายเหตุ "
+    "ghi_chú catatan keterangan 備註 комментари* примечани* 備考 注記 コメント 备注 비고"
 )
 RECORD = Words(
     "date* operator* technician* tech tester analyst initials by user instrument machine job "
@@ -194,15 +204,12 @@ PROPERTY_NAME = Words(
     "property parameter analyte eigenschaft propriete propiedad proprieta 特性 性能"
 )
 HUMIDITY = Words("humidity rh r_h *feuchte *feuchtigkeit humidite humedad umidita 湿度 습도")
-GROUPING = (
-    PROPERTY_NAME
-    | THICKNESS
-    | HUMIDITY
-    | Words(
-        "material* grade product compound formulation resin polymer supplier colour color lot "
-        "atmosphere werkstoff farbe charge materiau matiere lotto lote материал 材料 材質 재료"
-    )
+MATERIAL = Words(
+    "material* grade product compound formulation resin polymer supplier colour color lot "
+    "atmosphere werkstoff farbe charge materiau matiere lotto lote материал 材料 材質 재료 "
+    "materiaal malzeme anyag mischung марка 牌号 材质 品名 재질 ロット 批号"
 )
+GROUPING = PROPERTY_NAME | THICKNESS | HUMIDITY | MATERIAL
 STATISTICS = {  # 'Std error' and 'Rel. SD' must be tried before 'SD'
     "se": Words("se sem s_e std_err* standard_error* standardfehler"),
     "cv": Words(

@@ -140,8 +140,8 @@ STOPS = {
         cell: (with_cell(5, 1, cell), "unclear", "B5")
         for cell in ("1½ weeks", "1/2 week", "3-4 weeks", "2 x 252 h", "-5", "soon")
     },
-    "a mistyped oven": (with_cell(9, 0, 107), "stray", "C9"),
-    "a mistyped time": (with_cell(9, 1, 108), "stray", "C9"),
+    "a mistyped oven": (with_cell(9, 0, 107), "stray", "A9"),
+    "a mistyped time": (with_cell(9, 1, 108), "stray", "B9"),
     "another pull's time": (with_cell(9, 1, 504), "stray", "C5"),
     "a remark with another oven": (
         with_column("Notes", lambda n, *_: "Really 155 °C" * (n == 4)),
@@ -154,12 +154,18 @@ STOPS = {
         "copies",
         "C37",
     ),
-    "an oven and time swapped": ([HEADER, *ROWS[:-1], [2016, 190, 22.1]], "stray", "C22"),
-    "a batch's mistyped time": ([BARS, *WIDE[:-1], [190, 216, *WIDE[-1][2:]]], "stray", "C8"),
+    "an oven and time swapped": ([HEADER, *ROWS[:-1], [2016, 190, 22.1]], "stray", "A22"),
+    "a batch's mistyped time": ([BARS, *WIDE[:-1], [190, 216, *WIDE[-1][2:]]], "stray", "B8"),
     "an oven in days": (
         [HEADER, *([c, h // 24 if c == 190 else h, v] for c, h, v in ROWS)],
         "duration",
         "C14",
+    ),
+    "a swap into another oven": ([HEADER, *ROWS[:-1], [171, 190, 22.1]], "stray", "B22"),
+    "a sheet of another material": (
+        {f"{c} C": [["Material:", f"PA{c}"], BLOCK, *oven_rows(c)] for c in OVENS},
+        "split",
+        "190 C!B3",
     ),
     "dragged hours": (
         [HEADER, *ROWS[:-3], *([c, h + n, v] for n, (c, h, v) in enumerate(ROWS[-3:]))],
@@ -171,7 +177,7 @@ STOPS = {
         "wild",
         "C8",
     ),
-    "a batch's mistyped oven": ([BARS, *WIDE[:2], [107, *WIDE[2][1:]], *WIDE[3:]], "stray", "C4"),
+    "a batch's mistyped oven": ([BARS, *WIDE[:2], [107, *WIDE[2][1:]], *WIDE[3:]], "stray", "A4"),
     **{f"a result of {v}": (with_cell(9, 2, v), "wild", "C9") for v in (791, 7.9, 0, -999)},
     "a block that lost its header": (
         [
@@ -332,6 +338,8 @@ BESIDE = {
     "Leveys (mm)": lambda n, *_: 10 + n % 5 / 100,
     "A0 (mm²)": lambda n, *_: 40 + n % 5 / 10,
     "Rise time (s)": lambda n, *_: 20 + n / 7,
+    "CP": lambda n, *_: f"CP{n % 3 + 1}",
+    "Vzorek č.": lambda n, *_: n + 1,
     "Rack": lambda n, *_: ["top", "middle", "bottom"][n % 3],
 }
 
@@ -355,6 +363,9 @@ def test_text_around_the_results_changes_nothing():
         [HEADER, *([c, h, " / ".join(map(str, own))] for (c, h), own in BATCHES.items())],
         [[*HEADER[:2], "No. 1", "No. 2", "No. 3", "Mean"], *([*r, mean(r[2:])] for r in WIDE)],
         [HEADER, *ROWS, ["-" * 30]],
+        [HEADER, [*ROWS[0], "", "Speed (mm/min):", 50], *ROWS[1:]],
+        [["Unaged:", *BATCHES["", 0]], [], ["170 °C", "", "", "190 °C"], [*BLOCK, "", *BLOCK]]
+        + [[*a, "", *b] for a, b in zip(oven_rows(170), oven_rows(190), strict=True)],
         [HEADER, *([c or "Tel quel", h, v] for c, h, v in ROWS)],
         {"Data": [BARS, *WIDE], "Summary": [["Hours", "170 °C", "190 °C"], *retention]},
     ):
