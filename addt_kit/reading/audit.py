@@ -65,6 +65,7 @@ class Audit:
             self._check_sizes()
             self._check_strays()
             self._check_balance()
+            self._check_unaged()
 
     @cached_property
     def _aged(self) -> list[Fact]:
@@ -140,7 +141,8 @@ class Audit:
                 continue
             if any([factor * hours for hours in times] in others for factor in (24, 168)):
                 fact = "This oven's times are another's, but in days or weeks. Use one unit."
-                self.stops.ask("duration", ovens[celsius][0][:1], fact)
+                remedy = Remedy("read_as", "CELL=MEANING", True, "give each time with its unit")
+                self.stops.ask("duration", ovens[celsius][0][:1], fact, [remedy])
             common, anywhere = set.intersection(*map(set, others)), set().union(*others)
             is_disordered = times != sorted(times) and all(own == sorted(own) for own in others)
             odd = [place for place, hours in enumerate(times) if hours not in anywhere]
@@ -151,6 +153,8 @@ class Audit:
     def _ask_stray(self, results: list[Fact], axes: list[str], fact: str) -> None:
         """Stop at the cells that give these results' oven or time."""
         first = results[0]
+        if "time" in axes and not axis_column(first, self.columns, "time"):
+            axes = [*axes, "out"]
         columns = filter(None, (axis_column(first, self.columns, axis) for axis in axes))
         cells = [column.table.address(first.index, column.index) for column in columns]
         remedies = [Remedy("read_as", f"{cell}=MEANING", True) for cell in cells]
@@ -223,6 +227,7 @@ class Audit:
         times = Counter(fact.setting.hours for fact in firsts)
         short = [f.setting for f, size in zip(firsts, rows, strict=True) if size == usual - 1]
         pulls = {(fact.setting.celsius, fact.setting.hours) for fact in firsts}
+        schedules = [{h for c, h in pulls if c == own} for own in ovens]
         for place, (batch, size) in enumerate(zip(self._batches, rows, strict=True)):
             celsius, hours = batch[0].setting.celsius, batch[0].setting.hours
             if size > 1 or min(ovens[celsius], times[hours]) > 1:
@@ -233,7 +238,11 @@ class Audit:
             interrupts = interrupts and (around[0], hours) not in pulls
             is_alike = any(s.hours == hours or s.celsius == celsius for s in others)
             is_missed = is_alike or (bool(others) and usual > 2)
-            is_lone_oven = ovens[celsius] == 1 and (interrupts or hours in ovens)
+            fills_gap = any(
+                hours not in own and own | {hours} in schedules and len(own) > 1
+                for own in schedules
+            )
+            is_lone_oven = ovens[celsius] == 1 and (interrupts or fills_gap or hours in ovens)
             if is_missed or is_lone_oven:
                 counts = {"temperature": ovens[celsius], "time": times[hours]}
                 axes = [axis for axis, count in counts.items() if count == 1]
@@ -253,6 +262,17 @@ class Audit:
         if is_traded and set(short[0]) & set(batch[0].batch[:2]):
             fact = "This batch has as many results too many as another lacks. Is one mistyped?"
             self.stops.ask("stray", batch, fact, [Remedy("read_as", "CELL=MEANING", True)])
+
+    def _check_unaged(self) -> None:
+        """Where the unaged specimens name no oven, none names one that is short of specimens."""
+        unaged = [fact for fact in self.kept if fact.setting.hours == 0]
+        sizes = Counter(fact.setting.celsius for fact in self._aged)
+        heated = [fact for fact in unaged if fact.setting.celsius in sizes]
+        ovens = {fact.setting.celsius for fact in heated}
+        if len(ovens) == 1 and len(heated) < len(unaged):
+            restored = sizes.pop(ovens.pop()) + len(heated)
+            if restored in sizes.values():
+                self._ask_stray(heated, ["time"], "This time is 0, in an oven that lacks results.")
 
     def _check_remarks(self) -> None:
         """No text beside a result that counts, or around its table, may speak of leaving out."""
@@ -323,6 +343,7 @@ class Audit:
                     f.column.table.sections[f.index].title == label
                     for f, label in zip(facts, labels, strict=True)
                 )
+                is_named = is_named or all(map(words.MATERIAL.within, set(labels)))
                 sheets = {fact.column.table.sheet for fact in facts}
                 is_shared |= len(sheets) == 1 and len(set.intersection(*spans)) > 1
             if is_shared or (is_named and len(set(labels) - {"", "table 1"}) > 1):

@@ -1,6 +1,7 @@
 """The labels that may split a file into materials, properties or thicknesses."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from functools import cached_property
 from itertools import pairwise
@@ -65,7 +66,23 @@ class Labels:
                     if words.MATERIAL.within(key) and len(key.split()) < 3:
                         by_key.setdefault(words.fold(key), {}).setdefault(table.sheet, value)
         differing = (own for own in by_key.values() if len(set(map(label_key, own.values()))) > 1)
-        return next(differing, {})
+        return next(differing, None) or self._odd_titles()
+
+    def _odd_titles(self) -> dict[Sheet, str]:
+        """A title that the aged sheets share but for one, or in which they name two properties."""
+        by_row: dict[int | None, dict[Sheet, str]] = {}
+        for table in (table for table in self._columns if table in self._aged):
+            for line in table.lines[:50]:
+                cells, token = table.sheet.rows[line.row or 0], line.token
+                is_lone = cells.count("") == len(cells) - 1 and (line.row or 0) < table.rows[0]
+                if is_lone and token.role in ("", "group") and not (token.date or line.axes):
+                    by_row.setdefault(line.row, {})[table.sheet] = leftover(token)
+        for titles in by_row.values():
+            counts = Counter(map(label_key, filter(None, titles.values())))
+            are_properties = all(map(words.PROPERTY.within, counts))
+            if len(counts) == 2 and (are_properties or max(counts.values()) > 1):
+                return titles
+        return {}
 
     @cached_property
     def _tables(self) -> dict[Section, str]:

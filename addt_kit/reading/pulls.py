@@ -83,7 +83,8 @@ def _check_counting(facts: list[Fact], stops: Stops) -> None:
     if 2 < len(chain) <= 20 and _width(chain) == len(chain) - 1:
         dragged = [fact for fact in facts if fact.setting.hours in chain[1:]]
         said = f"The hours count up from {as_given(chain[0])}, in this pull alone. Correct them."
-        stops.ask("drift", dragged, said, [Remedy("as_logged"), *leave_out(dragged)])
+        correction = Remedy("read_as", "CELL=MEANING", True, "for each cell of hours")
+        stops.ask("drift", dragged, said, [correction, Remedy("as_logged"), *leave_out(dragged)])
 
 
 def _nominal(setting: Setting) -> float:

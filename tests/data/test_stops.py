@@ -167,6 +167,21 @@ STOPS = {
         "split",
         "190 C!B3",
     ),
+    "a sheet of another property": (
+        {
+            f"{c} C": [[f"{name} strength"], BLOCK, *oven_rows(c)]
+            for c, name in zip(OVENS, ("Tensile", "Flexural"), strict=True)
+        },
+        "split",
+        "190 C!B3",
+    ),
+    "a table of another material": (
+        [["Material: A1"], HEADER, *ROWS[:12], [], ["Material: B2"], HEADER, *ROWS[12:]],
+        "split",
+        "C18",
+    ),
+    "a time of 0 in an oven": (with_cell(9, 1, 0), "stray", "B9"),
+    "the last batch's oven": ([BARS, *WIDE[:-1], [109, *WIDE[-1][1:]]], "stray", "A8"),
     "dragged hours": (
         [HEADER, *ROWS[:-3], *([c, h + n, v] for n, (c, h, v) in enumerate(ROWS[-3:]))],
         "drift",
