@@ -27,14 +27,15 @@ from addt_kit.reading.labels import (
     series_of,
 )
 from addt_kit.reading.options import MAX_GROUPS
-from addt_kit.reading.stops import Stops, leave_out
+from addt_kit.reading.stops import Stops, correct, leave_out
 from addt_kit.reading.summaries import batches_of, grouped, last_digit, spread_of
 from addt_kit.reading.tokens import ROOM_CELSIUS, Kind, label_key
-from addt_kit.reading.unpivot import Fact, axis_column, beside
+from addt_kit.reading.unpivot import Batch, Fact, axis_column, beside
 
 _SHORTEST_TEST, _LONGEST_TEST = 24, 100_000  # hours
 _FEW_LEVELS, _SOME_LEVELS = 8, 20
 _ALREADY_READ = ("exclude", "include", "status", "group", "record", "ignored", "pooled")
+_LEAP_FACTOR = 2.5  # between a batch and both of its neighbours
 _WILD_FACTOR = 8  # between a result and its batch's median
 _CLEAR_EFFECT = 15  # an F ratio that chance gives less than once in 10,000 tests
 
@@ -62,10 +63,11 @@ class Audit:
         if not is_split:
             if not self.settled & {*map(words.fold, self.options.ignore)}:
                 self._check_order()
-            self._check_sizes()
+            self._check_doubled_rows()
             self._check_strays()
             self._check_balance()
             self._check_unaged()
+            self._check_sizes()
 
     @cached_property
     def _aged(self) -> list[Fact]:
@@ -157,7 +159,7 @@ class Audit:
             axes = [*axes, "out"]
         columns = filter(None, (axis_column(first, self.columns, axis) for axis in axes))
         cells = [column.table.address(first.index, column.index) for column in columns]
-        remedies = [Remedy("read_as", f"{cell}=MEANING", True) for cell in cells]
+        remedies = [remedy for axis in axes for remedy in correct(results, self.columns, axis)]
         remedies += leave_out(results)
         self.stops.ask("stray", results, f"{fact} Is it mistyped?", remedies, "".join(cells[:1]))
 
@@ -205,18 +207,30 @@ class Audit:
                 is_far = gaps > (1 - 1 / _WILD_FACTOR) * np.maximum(np.abs(own), abs(middle))
                 is_wild |= is_far & (gaps > 4 * max(scatter, 2 * np.median(gaps)))
             wild += [batch[place] for place in np.flatnonzero(is_wild)]
-        in_time = sorted(
-            zip(batches, middles, strict=True), key=lambda p: p[0][0].setting.hours or 0
-        )
-        for own_oven in grouped(in_time, lambda pair: pair[0][0].batch[::2]).values():
-            for (_, before), (batch, middle), (_, after) in zip(
-                own_oven, own_oven[1:], own_oven[2:], strict=False
-            ):
-                floor = min(before, after)  # a property does not collapse, and then recover
-                if floor > _WILD_FACTOR * max(middle, scatter):
-                    wild += [fact for fact in batch if fact not in wild]
-        fact = "This result is of another size than the rest. Is it mistyped, or a code?"
-        self.stops.ask("wild", wild, fact, leave_out(wild))
+        ageing = {batch[0].batch: middle for batch, middle in zip(batches, middles, strict=True)}
+        leaps = _find_leaps(ageing, max(3 * float(scatter), 0.15 * float(highest)))
+        wild += [f for batch in batches if batch[0].batch in leaps for f in batch if f not in wild]
+        fact = "This result is of another size than the rest. Is it mistyped, or in another unit?"
+        correction = Remedy("read_as", f"{wild[0].address if wild else ''}=MEANING", True)
+        self.stops.ask("wild", wild, fact, [*leave_out(wild), correction])
+
+    def _check_doubled_rows(self) -> None:
+        """In a test of equal batches, a row that makes one larger is no twin of the row above."""
+        batches = batches_of(self.kept).values()
+        usual = Counter(map(len, batches)).most_common(1)[0][0]
+        large = [batch for batch in batches if len(batch) > usual > 1]
+        named = {column.table for column in self.columns if column.role == "specimen"}
+        twins: list[Fact] = []
+        for batch in large if 4 * len(large) < len(batches) else ():
+            firsts: dict[tuple[object, ...], int] = {}
+            for fact in batch:
+                table = fact.column.table
+                if not fact.setting.hours and table not in named and len(batch) > usual + 1:
+                    continue  # the unaged are often more, and then some agree by chance
+                first = firsts.setdefault((fact.column, *table.body[fact.index]), fact.index)
+                if first != fact.index and (table in named or first == fact.index - 1):
+                    twins.append(fact)
+        self.stops.ask("copies", twins, "This row came before.", leave_out(twins))
 
     def _check_strays(self) -> None:
         """No row has an oven or a time all to itself, while a batch like it is one row short."""
@@ -520,6 +534,28 @@ class Audit:
     def _mostly_rises(runs: list[list[Fact]]) -> bool:
         times = [run[0].setting.hours or 0 for run in runs]
         return sum(b > a for a, b in pairwise(times)) > len(times) / 2
+
+
+def _find_leaps(middles: dict[Batch, float], noise: float) -> set[Batch]:
+    """The batches that lie far below, or far above, both what came before and what came after.
+
+    After an oven's last pull comes the same pull in a hotter oven.
+    """
+    leaps = set()
+    for own in grouped(filter(None, middles), lambda batch: batch[::2]).values():
+        path = sorted(own, key=lambda batch: batch[1] or 0)
+        celsius, *last = path[-1]
+        hotter = [b for b in middles if list(b[1:]) == last and (b[0] or 0) > (celsius or 0)]
+        path = [(), *path, *sorted(hotter)[:1]]
+        for before, batch, after in zip(path, path[1:], path[2:], strict=False):
+            if before in middles:
+                low, high = sorted([middles[before], middles[after]])
+                middle = middles[batch]
+                collapses = low > _LEAP_FACTOR * middle and low - middle > noise
+                soars = middle > _LEAP_FACTOR * high > 0 and middle - high > noise
+                if collapses or soars:
+                    leaps.add(batch)
+    return leaps
 
 
 def _falls(above: Fact, fact: Fact) -> bool:

@@ -108,6 +108,11 @@ def find_columns(table: Table, options: ReadOptions, by: Sequence[str]) -> list[
             is_code = all(not t.is_condition for t in column.tally) and column.role not in AXES
             has_unaged = any(token.hours == 0 for token in column.tally)
             column.has_conditions = has_unaged or (2 * given > column.tally.total() and not is_code)
+    if {*AXES} <= {column.role for column in columns}:
+        for column in (column for column in columns if column.role not in AXES):
+            # Beside the oven and the time, a label that never varies is of another step: the cure.
+            if len(column.tally) == 1 or any(map(column.is_called, options.ignore)):
+                column.has_conditions = False
     is_timed = any(column.role in ("time", "out") for column in columns)
     for column in columns:
         column.role = SERIES if column.role == "downtime" and not is_timed else column.role

@@ -45,7 +45,8 @@ def decide_fates(
     absent = [fact for fact in wanted if fact.token.kind is not Kind.NUMBER]
     _ask_where(numbers, columns, options, fates, stops)
     numbers = [fact for fact in numbers if fact not in fates.missing]
-    fates.notes += merge_readings(facts, numbers, options.as_logged, stops)
+    every_column = [column for own in columns.values() for column in own]
+    fates.notes += merge_readings(facts, numbers, every_column, options.as_logged, stops)
     fates.statistics = unlabelled_statistics(numbers)
     passed = set(fates.statistics)
     fates.copies = unaged_copies([f for f in numbers if f.setting.hours == 0 and f not in passed])
@@ -267,7 +268,8 @@ def _ask_absent(
         remedies = (
             [Remedy("read_as", f"{token.text}=NA")] if not re.fullmatch(r"\W+", token.text) else []
         )
-        fact = f"{quoted(token.text)} under {quoted(own[0].column.name)} is not a number."
+        under = f" under {quoted(name)}" if (name := own[0].column.name) else ""
+        fact = f"{quoted(token.text)}{under} is not a number."
         stops.ask("text", own, fact, [*remedies, *leave_out(own)])
     blind = [f for f in [*missing, *pending] if not f.column.table.sheet.shows_errors]
     blind = [fact for fact in blind if fact.token.kind is Kind.BLANK]

@@ -74,7 +74,11 @@ def check_options(options: ReadOptions) -> None:
 def meanings_given(options: ReadOptions) -> dict[str, str]:
     """Return what `read_as` says, by the folded text or cell."""
     pairs = (given.rpartition("=") for given in options.read_as)
-    return {words.fold(text): meaning.strip() for text, _, meaning in pairs}
+    return {
+        words.fold(name): meaning.strip()
+        for text, _, meaning in pairs
+        for name in (text.split(",") if re.fullmatch(f"{_CELL}(,{_CELL})+", text) else [text])
+    }
 
 
 def cells_left_out(options: ReadOptions) -> set[str]:

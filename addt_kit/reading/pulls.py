@@ -10,7 +10,8 @@ from itertools import pairwise
 from addt_kit.data.dataset import LoggedPull
 from addt_kit.errors import Remedy
 from addt_kit.formatting import as_given, listed, oven
-from addt_kit.reading.stops import Stops, leave_out
+from addt_kit.reading.columns import Column
+from addt_kit.reading.stops import Stops, correct
 from addt_kit.reading.summaries import grouped
 from addt_kit.reading.tokens import day_of
 from addt_kit.reading.unpivot import Fact, Setting
@@ -37,7 +38,7 @@ def _chains(
 
 
 def merge_readings(
-    facts: list[Fact], counted: list[Fact], as_logged: bool, stops: Stops
+    facts: list[Fact], counted: list[Fact], columns: list[Column], as_logged: bool, stops: Stops
 ) -> list[str]:
     """Give each oven, humidity and pull the mean of its readings, over the specimens that count."""
     # Other groups may share a setting, and have other means.
@@ -56,11 +57,12 @@ def merge_readings(
         pulls = grouped(readings, lambda setting: setting.hours).values()
         widest = max((_width([readings[s] for s in pull]) for pull in pulls), default=0)
         if (high - low > _WIDEST_OVEN or widest > _WIDEST_PULL) and not as_logged:
-            far = max(readings, key=lambda setting: abs(readings[setting] - mean))
+            usual = statistics.mode(readings[f.setting] for f in counted if f.setting in readings)
+            far = [fact for fact in counted if readings.get(fact.setting, usual) != usual]
+            far.sort(key=lambda fact: -abs(readings[fact.setting] - mean))
             said = f"One oven reads {as_given(low)} to {oven(high)}. Correct it, or log set points."
-            stops.ask(
-                "drift", [f for f in counted if f.setting is far], said, [Remedy("as_logged")]
-            )
+            remedies = [*correct(far, columns, "temperature"), Remedy("as_logged")]
+            stops.ask("drift", far, said, remedies)
         for setting in own:
             if not (as_logged and setting in readings):
                 setting.celsius = round(mean, 2) if high > low else low
@@ -70,11 +72,11 @@ def merge_readings(
     notes = [f"Readings of one oven were averaged: {listed(notes)}."] if notes else []
     if as_logged:
         return notes
-    _check_counting(counted, stops)
+    _check_counting(counted, columns, stops)
     return notes + _merge_pulls([s for s in aged if s.hours], weights)
 
 
-def _check_counting(facts: list[Fact], stops: Stops) -> None:
+def _check_counting(facts: list[Fact], columns: list[Column], stops: Stops) -> None:
     """Logged hours scatter in many pulls. A dragged cell counts up in one."""
     times = sorted({fact.setting.hours or 0.0 for fact in facts})
     chains = _chains(times, lambda low, high: high - low <= slack(high))
@@ -83,8 +85,7 @@ def _check_counting(facts: list[Fact], stops: Stops) -> None:
     if 2 < len(chain) <= 20 and _width(chain) == len(chain) - 1:
         dragged = [fact for fact in facts if fact.setting.hours in chain[1:]]
         said = f"The hours count up from {as_given(chain[0])}, in this pull alone. Correct them."
-        correction = Remedy("read_as", "CELL=MEANING", True, "for each cell of hours")
-        stops.ask("drift", dragged, said, [correction, Remedy("as_logged"), *leave_out(dragged)])
+        stops.ask("drift", dragged, said, [*correct(dragged, columns, "time"), Remedy("as_logged")])
 
 
 def _nominal(setting: Setting) -> float:

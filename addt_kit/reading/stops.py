@@ -6,8 +6,9 @@ from addt_kit.data.dataset import Caution
 from addt_kit.data.text import rows_named
 from addt_kit.errors import InputError, Remedy, SplitError, Stop
 from addt_kit.formatting import listed
+from addt_kit.reading.columns import Column
 from addt_kit.reading.options import ACCEPTABLE
-from addt_kit.reading.unpivot import Fact
+from addt_kit.reading.unpivot import Fact, axis_column
 
 _MOST_CELLS = 12  # in one remedy
 # The questions that a wrong guess at an open one would raise.
@@ -22,6 +23,17 @@ def leave_out(facts: Sequence[Fact]) -> list[Remedy]:
     """The remedy that names these results' cells, if they are few."""
     cells = ",".join(fact.address for fact in facts[:_MOST_CELLS])
     return [Remedy("leave_out", cells)] if len(facts) <= _MOST_CELLS else []
+
+
+def correct(facts: Sequence[Fact], columns: list[Column], axis: str) -> list[Remedy]:
+    """The remedy that names the cells of these results' oven or time."""
+    cells = {
+        column.table.address(fact.index, column.index): None
+        for fact in facts[: _MOST_CELLS * _MOST_CELLS]
+        if (column := axis_column(fact, columns, axis))
+    }
+    named = ",".join(cells) if len(cells) <= 2 * _MOST_CELLS else "CELL"
+    return [Remedy("read_as", f"{named}=MEANING", True)] if cells else []
 
 
 def place_of(facts: Sequence[Fact]) -> str:

@@ -171,7 +171,9 @@ def _is_rule(row: Row) -> bool:
 def _continues_header(row: Row, below: Row) -> bool:
     """Whether a row is the upper one of a header: it names the units below, or gives conditions."""
     filled = _filled(row)
-    over_units = 2 * sum(not t.name or words.is_unit(t.text) for t in below) > len(below)
+    over_units = 2 * sum(
+        not t.name or t.role == "unit" or words.is_unit(t.text) for t in below
+    ) > len(below)
     if over_units and (len(filled) > 2 or _is_header_word(filled[0][1])):
         return True
     names_columns = len(filled) > 2 and any(map(_is_header_word, row))

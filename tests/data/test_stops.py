@@ -182,13 +182,14 @@ STOPS = {
     ),
     "a time of 0 in an oven": (with_cell(9, 1, 0), "stray", "B9"),
     "the last batch's oven": ([BARS, *WIDE[:-1], [109, *WIDE[-1][1:]]], "stray", "A8"),
+    "a row entered twice": ([HEADER, *ROWS[:8], *ROWS[7:]], "copies", "C10"),
     "dragged hours": (
         [HEADER, *ROWS[:-3], *([c, h + n, v] for n, (c, h, v) in enumerate(ROWS[-3:]))],
         "drift",
         "C21",
     ),
     "a batch in another unit": (
-        [HEADER, *([c, h, v / 145 if (c, h) == (170, 1008) else v] for c, h, v in ROWS)],
+        [HEADER, *([c, h, v / 6.9 if (c, h) == (170, 1008) else v] for c, h, v in ROWS)],
         "wild",
         "C8",
     ),
@@ -355,6 +356,7 @@ BESIDE = {
     "Rise time (s)": lambda n, *_: 20 + n / 7,
     "CP": lambda n, *_: f"CP{n % 3 + 1}",
     "Vzorek č.": lambda n, *_: n + 1,
+    "Cure": lambda *_: "1 h @ 120 °C",
     "Rack": lambda n, *_: ["top", "middle", "bottom"][n % 3],
 }
 
@@ -400,6 +402,12 @@ def test_the_printed_remedy_gives_the_true_specimens():
     for rows, option, printed, meaning in [
         (sheets | {"190 °C (2)": sheets["190 °C"]}, "ignore", "190 °C (2)", ""),
         (sheets | {"190 °C": stale}, "read_as", "190 °C!A1=MEANING", "190 °C"),
+        (
+            [HEADER, *([c, 84 if (c, h) == (190, 2016) else h, v] for c, h, v in ROWS)],
+            "read_as",
+            "Results!B20,Results!B21,Results!B22=MEANING",
+            "2016",
+        ),
         (with_cell(9, 0, ""), "read_as", "Results!A9=MEANING", "170"),
     ]:
         file = workbook(rows)
