@@ -487,9 +487,8 @@ def _exclude(data: AgeingData, exclusions: Sequence[Exclusion]) -> AgeingData:
         for entry in entries:
             row, value = int(data.rows[entry]), float(data.response[entry])
             celsius, hours = float(data.celsius[entry]), float(data.hours[entry])
-            excluded.append(
-                Excluded(row, celsius, hours, value, exclusion.reason, data.cell(entry))
-            )
+            labels = data.cell(entry), int(data.censoring[entry]), data.name_at(entry)
+            excluded.append(Excluded(row, celsius, hours, value, exclusion.reason, *labels))
         keep[entries] = False
         rows = sorted(set(data.rows[entries].tolist()))
         if exclusion.rows and len(entries) > len(rows):

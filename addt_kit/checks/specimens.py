@@ -69,7 +69,7 @@ def outliers(context: Context) -> Iterator[Check]:
 
 
 def name_specimens(data: AgeingData, entries: list[int]) -> str:
-    """Name specimens by row, and by cell too where a row holds several."""
+    """Name specimens by name and row, and by cell too where a row holds several."""
 
     def describe(entry: int) -> str:
         shares_row = np.count_nonzero(data.rows == data.rows[entry]) > 1
@@ -78,7 +78,8 @@ def name_specimens(data: AgeingData, entries: list[int]) -> str:
         ageing = "unaged"
         if data.aged[entry]:
             ageing = f"{as_given(round(data.hours[entry], 1))} h at {oven(data.celsius[entry])}"
-        return f"row {data.rows[entry]} ({value}{cell}; {ageing})"
+        name = f"specimen {data.name_at(entry)} in " if data.name_at(entry) else ""
+        return f"{name}row {data.rows[entry]} ({value}{cell}; {ageing})"
 
     return listed(map(describe, entries), most=_MOST_OUTLIERS + _MOST_SLIPS)
 

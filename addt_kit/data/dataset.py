@@ -153,6 +153,7 @@ class Omission:
     row: int
     reason: str
     cell: str = ""
+    name: str = ""
 
 
 @dataclass(frozen=True)
@@ -166,6 +167,7 @@ class Excluded:
     reason: str
     cell: str = ""
     censoring: int = 0
+    name: str = ""
 
 
 @dataclass(frozen=True)
@@ -177,6 +179,7 @@ class LoggedPull:
     specimens: int
     rows: tuple[int, ...]
     date: datetime.date | None = None
+    names: tuple[str, ...] = ()  # of pending specimens, where the log names them
 
 
 class Caution(str):
@@ -516,6 +519,10 @@ class AgeingData(Tabular):
         sheet = "" if self.sheets is None else self.sheets[entry]
         return cell_name(int(self.rows[entry]), int(self.columns[entry]), sheet)
 
+    def name_at(self, entry: int) -> str:
+        """Return the name of an entry's specimen. Empty if it has none."""
+        return "" if self.names is None else str(self.names[entry])
+
     @property
     def cells(self) -> list[str]:
         """The `cell` of every entry."""
@@ -523,7 +530,7 @@ class AgeingData(Tabular):
 
     def to_frame(self) -> "pd.DataFrame":
         """A row per entry: row, celsius, hours, response, censoring, and any of humidity, count,
-        sd and remark."""
+        sd, specimen (its name) and remark."""
         import pandas as pd
 
         return pd.DataFrame(self._by_column())
@@ -538,6 +545,7 @@ class AgeingData(Tabular):
             "humidity": self.humidity,
             "count": self.count,
             "sd": self.sd,
+            "specimen": self.names,
             "remark": self.remarks,
         }
         return {name: column for name, column in columns.items() if column is not None}

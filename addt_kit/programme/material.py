@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -255,8 +256,15 @@ def _material_rows(material: MaterialStatus, several: bool, means: bool) -> Iter
     assert data is not None
     started = dict(log.origin.started)
 
-    def row(celsius: float, hours: float | None, result: object, note: str, **more: object) -> Json:
-        cells: Json = {"Temperature (°C)": None if hours == 0 else celsius}
+    waiting: dict[float, list[str]] = defaultdict(list)  # each oven's names, in the log's order
+    for logged in log.origin.pending:
+        waiting[logged.celsius] += logged.names
+
+    def row(
+        celsius: float, hours: float | None, result: object, note: str, name: str, **more: object
+    ) -> Json:
+        cells: Json = {"Specimen": name} if name else {}
+        cells["Temperature (°C)"] = None if hours == 0 else celsius
         if calendar.start:
             out = calendar.date(material.time_of(Pull(celsius, hours, 0))) if hours else None
             loaded = None if hours == 0 else started.get(celsius, calendar.start)
@@ -267,18 +275,27 @@ def _material_rows(material: MaterialStatus, several: bool, means: bool) -> Iter
 
     def blank(celsius: float, hours: float | None, specimens: int, note: str) -> list[Json]:
         if means:
-            return [row(celsius, hours, None, note, SD=None, n=specimens)] if specimens else []
-        return [row(celsius, hours, None, note)] * specimens
+            return [row(celsius, hours, None, note, "", SD=None, n=specimens)] if specimens else []
+        names = waiting[celsius]
+        return [
+            row(celsius, hours, None, note, names.pop(0) if names else "") for _ in range(specimens)
+        ]
 
     for entry in data.to_frame().to_dict("records"):
         result = _with_bound(entry["response"], entry["censoring"])
         summary = {"SD": entry.get("sd"), "n": entry.get("count", 1)} if means else {}
-        yield row(entry["celsius"], entry["hours"], result, entry.get("remark", ""), **summary)
+        remark, name = entry.get("remark", ""), entry.get("specimen", "")
+        yield row(entry["celsius"], entry["hours"], result, remark, name, **summary)
     for gone in data.origin.excluded:
         hours = None if math.isnan(gone.hours) else gone.hours
         reason = _MARKED_IN.sub("", gone.reason)
         yield row(
-            gone.celsius, hours, _with_bound(gone.response, gone.censoring), reason, Exclude="yes"
+            gone.celsius,
+            hours,
+            _with_bound(gone.response, gone.censoring),
+            reason,
+            gone.name,
+            Exclude="yes",
         )
     for pull in sorted(material.advised, key=material.time_of):
         yield from blank(*pull, "To pull")

@@ -278,23 +278,28 @@ class Assembly:
         def size(fact: Fact) -> int:
             return counts.get((fact.column.table, fact.index), fact.token.count or 1)
 
+        absent = [*fates.missing, *fates.excluded, *fates.pending]
+        names = dict(zip(absent, self._names(absent), strict=False))  # there may be none
         return Origin(
             self._file.name,
             ", ".join(sheet.name for sheet in self._sheets),
             tuple(dict.fromkeys(title)),
             drawn.notes,
-            tuple(Omission(f.row, reason, self._cell(f)) for f, reason in fates.missing.items()),
+            tuple(
+                Omission(f.row, reason, self._cell(f), names.get(f, ""))
+                for f, reason in fates.missing.items()
+            ),
             simulated=any(map(words.SIMULATED.within, title)),
             cautions=drawn.cautions,
-            excluded=tuple(self._exclusions(fates)),
+            excluded=tuple(self._exclusions(fates, names)),
             group=tuple(self._group.titled.items()),
             set_points=tuple(
                 sorted(
                     {(s.celsius or 0.0, s.set_point) for s in in_ovens if s.set_point is not None}
                 )
             ),
-            pending=logged_pulls(fates.pending, size),
-            dated=logged_pulls((f for f in pulled if f.setting.came_out is not None), size),
+            pending=logged_pulls(fates.pending, size, names),
+            dated=logged_pulls((f for f in pulled if f.setting.came_out is not None), size, {}),
             started=tuple((celsius, day_of(at)) for celsius, at in sorted(dict(starts).items())),
             unread=self._group.unread,
             interpretation=drawn,
@@ -305,7 +310,7 @@ class Assembly:
         sheet = table.sheet.name if len(self._sheets) > 1 else ""
         return cell_name(fact.row, table.left + fact.column.index, sheet)
 
-    def _exclusions(self, fates: Fates) -> Iterator[Excluded]:
+    def _exclusions(self, fates: Fates, names: dict[Fact, str]) -> Iterator[Excluded]:
         for fact, reason in sorted(fates.excluded.items(), key=lambda item: item[0].row):
             setting, token = fact.setting, fact.token
             if token.kind is not Kind.BLANK or setting.is_placed:
@@ -314,9 +319,8 @@ class Assembly:
                 )
                 hours = math.nan if setting.hours is None else setting.hours
                 bound = token.bound or fates.bounds.get(fact, 0)
-                yield Excluded(
-                    fact.row, celsius, hours, token.value, reason, self._cell(fact), bound
-                )
+                cell, name = self._cell(fact), names.get(fact, "")
+                yield Excluded(fact.row, celsius, hours, token.value, reason, cell, bound, name)
 
     def _refuse_too_early(
         self,

@@ -3,7 +3,7 @@
 import math
 import statistics
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
@@ -149,7 +149,9 @@ def _merge_pulls(aged: list[Setting], weights: Counter[Setting]) -> list[str]:
     return [note] if merged else []
 
 
-def logged_pulls(facts: Iterable[Fact], size: Callable[[Fact], int]) -> tuple[LoggedPull, ...]:
+def logged_pulls(
+    facts: Iterable[Fact], size: Callable[[Fact], int], names: Mapping[Fact, str]
+) -> tuple[LoggedPull, ...]:
     """By oven, then time. A pull without a time comes last."""
     pulls = grouped(facts, lambda f: (f.setting.celsius or 0.0, f.setting.hours or math.inf))
     return tuple(
@@ -159,6 +161,7 @@ def logged_pulls(facts: Iterable[Fact], size: Callable[[Fact], int]) -> tuple[Lo
             sum(map(size, own)),
             tuple(dict.fromkeys(fact.row for fact in own)),
             next((day_of(f.setting.came_out) for f in own if f.setting.came_out is not None), None),
+            tuple(filter(None, map(names.get, own))),
         )
         for (celsius, hours), own in sorted(pulls.items())
     )

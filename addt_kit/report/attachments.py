@@ -33,6 +33,7 @@ from addt_kit.data.dataset import (
     LoggedPull,
     Omission,
     Origin,
+    Texts,
     TooEarlyError,
 )
 from addt_kit.data.mission import MissionProfile
@@ -50,6 +51,7 @@ CANDIDATE, CONTROL = "candidate", "control"
 _CENSORING = {"exact": EXACT, "above": ABOVE, "below": BELOW}
 _ALWAYS = ("row", "celsius", "hours", "response", "censoring")
 _OPTIONAL = ("humidity", "count", "sd")
+_LABELS = ("specimen", "rack", "column", "sheet", "remark")
 
 # Stored notebooks hold their files under this type, in the form of `Attachment.pack`.
 FILES_MIME = "application/vnd.addt-kit.block+json"
@@ -73,14 +75,26 @@ def data_sets(analysis: Analysis | Case | Waiting) -> Iterator[tuple[str, Ageing
             yield role, data
 
 
+def _list_entries(data: AgeingData) -> list[Json]:
+    """With all else that a finding can rest on: whose reading each entry is, and its cell."""
+    more: Json = {"rack": data.racks} if data.names is not None else {}
+    if len(np.unique(data.rows)) < len(data):
+        more |= {"column": data.columns, "sheet": data.sheets}
+    columns = {name: values.tolist() for name, values in more.items() if values is not None}
+    return [
+        entry | {name: values[number] for name, values in columns.items()}
+        for number, entry in enumerate(data.records())
+    ]
+
+
 def specimens_csv(analyses: Iterable[Case | Waiting]) -> bytes:
     entries = [
         {"analysis": number, "name": analysis.name, "role": role, "unit": data.response_unit} | row
         for number, analysis in enumerate(analyses, 1)
         for role, data in data_sets(analysis)
-        for row in data.records()
+        for row in _list_entries(data)
     ]
-    optional = [name for name in (*_OPTIONAL, "remark") if any(name in entry for entry in entries)]
+    optional = [name for name in (*_OPTIONAL, *_LABELS) if any(name in entry for entry in entries)]
     header = ["analysis", "name", "role", *_ALWAYS, "unit", *optional]
     rows = ([entry.get(name) for name in header] for entry in entries)
     return csv_bytes([header, *rows], digits=15)
@@ -218,8 +232,19 @@ def _restore_data(entries: Sequence[Json], terms: Json) -> AgeingData:
         origin=_restore_origin(terms),
         **terms["labels"],
     )
-    remarks = [unguard(entry.get("remark") or "") for entry in entries]
-    return replace(data, remarks=np.array(remarks, object)) if any(remarks) else data
+    return replace(
+        data,
+        remarks=_restore_texts(entries, "remark"),
+        names=_restore_texts(entries, "specimen"),
+        sheets=_restore_texts(entries, "sheet"),
+        racks=np.array(column("rack")) if any(entry.get("rack") for entry in entries) else None,
+        columns=np.array(column("column"), int) if entries[0].get("column") else None,
+    )
+
+
+def _restore_texts(entries: Sequence[Json], name: str) -> Texts | None:
+    texts = [unguard(entry.get(name) or "") for entry in entries]
+    return np.array(texts, object) if any(texts) else None
 
 
 def restore_profile(terms: Json) -> MissionProfile:

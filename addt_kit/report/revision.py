@@ -10,6 +10,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 from addt_kit.analysis.study import Case
 from addt_kit.data.dataset import AgeingData
@@ -31,6 +32,7 @@ from addt_kit.report.request import Job, StoredReport
 from addt_kit.report.sheets import leaves
 from addt_kit.report.verify import examine_folder
 from addt_kit.report.views.ratings import figures
+from addt_kit.report.views.specimens import SIGNS
 from addt_kit.standards.endurance import Endurance
 from addt_kit.strict_json import Json, plain
 
@@ -129,7 +131,7 @@ def _is_same_material(old: AgeingData | Endurance, new: AgeingData | Endurance) 
     def results(material: AgeingData | Endurance) -> Counter[str]:
         data = material if isinstance(material, AgeingData) else material.data
         if data is not None:
-            return _count_specimens(data)
+            return _count_results(_count_specimens(data))
         assert isinstance(material, Endurance)
         return Counter(map(str, material.lives.items()))
 
@@ -170,29 +172,37 @@ def _describe_settings(case: Case) -> Json:
     return terms
 
 
-def _describe_specimen(celsius: float, hours: float, response: float) -> str:
+class _Specimen(NamedTuple):
+    """Without its row, which moves when one is inserted."""
+
+    name: str
+    result: str  # with its oven and its time
+
+    def __str__(self) -> str:
+        return f"{self.name}: {self.result}" if self.name else self.result
+
+
+def _describe_result(celsius: float, hours: float, response: float, censoring: int) -> str:
     where = f"{oven(celsius)}, {as_given(round(hours, 3))} h" if hours > 0 else "unaged"
-    return f"{as_given(response)} ({where})" if not math.isnan(response) else MISSING
+    value = MISSING if math.isnan(response) else as_given(response)
+    return f"{SIGNS[censoring]}{value} ({where})"
 
 
-def _count_specimens(data: AgeingData) -> Counter[str]:
-    """Without their rows, which move when one is inserted. Excluded specimens count too."""
-    signs = [{0: "", 1: ">", -1: "<"}[flag] for flag in data.censoring.tolist()]
-    entries = map(_describe_specimen, data.celsius, data.hours, data.response)
-    gone = (
-        _describe_specimen(specimen.celsius, specimen.hours, specimen.response)
-        for specimen in data.origin.excluded
-    )
-    return Counter([*map(str.__add__, signs, entries), *gone])
+def _exclusions(data: AgeingData) -> Iterator[tuple[_Specimen, str]]:
+    for gone in data.origin.excluded:
+        result = _describe_result(gone.celsius, gone.hours, gone.response, gone.censoring)
+        yield _Specimen(gone.name, result), f"excluded: {gone.reason}"
 
 
-def _exclusions(data: AgeingData) -> dict[str, str]:
-    return {
-        _describe_specimen(
-            specimen.celsius, specimen.hours, specimen.response
-        ): f"excluded: {specimen.reason}"
-        for specimen in data.origin.excluded
-    }
+def _count_specimens(data: AgeingData) -> Counter[_Specimen]:
+    """Excluded specimens count too."""
+    results = map(_describe_result, data.celsius, data.hours, data.response, data.censoring)
+    kept = (_Specimen(data.name_at(entry), result) for entry, result in enumerate(results))
+    return Counter([*kept, *(specimen for specimen, _ in _exclusions(data))])
+
+
+def _count_results(specimens: Counter[_Specimen]) -> Counter[str]:
+    return Counter(specimen.result for specimen in specimens.elements())
 
 
 def _specimen_changes(old: Case, new: Case) -> Iterator[Change]:
@@ -202,19 +212,35 @@ def _specimen_changes(old: Case, new: Case) -> Iterator[Change]:
             continue
         whose = "Control's specimen" if role == CONTROL else "Specimen"
         was, has = _count_specimens(before), _count_specimens(now)
-        if was != has:
-            yield f"{whose}s", _list_specimens(was - has), _list_specimens(has - was)
-        dropped, drops = _exclusions(before), _exclusions(now)
-        for specimen in dropped | drops:
-            if dropped.get(specimen) == drops.get(specimen) or specimen not in has:
-                continue
-            then = dropped.get(specimen, "included" if specimen in was else MISSING)
-            today = drops.get(specimen, "included")
-            yield f"{whose} {specimen}", _shorten(then), _shorten(today)
+        # A result that is on both sides under different names was only renamed.
+        renamed = _count_results(was - has) & _count_results(has - was)
+        sides = (_split_off(was - has, renamed), _split_off(has - was, renamed))
+        for what, lost, gained in zip((f"{whose}s", f"{whose}s' names"), *sides, strict=True):
+            if lost or gained:
+                yield what, _list_specimens(lost), _list_specimens(gained)
+        dropped, drops = dict(_exclusions(before)), dict(_exclusions(now))
+        reasons = {specimen.result: reason for specimen, reason in dropped.items()}
+        known = _count_results(was)
+        for specimen in filter(has.__contains__, dropped | drops):
+            then = dropped.get(specimen) if specimen in was else reasons.get(specimen.result)
+            then = then or ("included" if specimen.result in known else MISSING)
+            if then != (today := drops.get(specimen, "included")):
+                label = f"{whose} {specimen.name}".strip()
+                yield f"{label} with the result {specimen.result}", _shorten(then), _shorten(today)
 
 
-def _list_specimens(specimens: Counter[str]) -> str:
-    entries = list(specimens.elements())
-    if len(entries) > _MOST_SPECIMENS:
-        return counted(len(entries), "specimen")
-    return "; ".join(entries) or MISSING
+def _split_off(
+    specimens: Counter[_Specimen], results: Counter[str]
+) -> tuple[list[_Specimen], list[_Specimen]]:
+    """Return the other specimens, and then those that account for these results."""
+    left, others, matched = results.copy(), list[_Specimen](), list[_Specimen]()
+    for specimen in specimens.elements():
+        (matched if left[specimen.result] > 0 else others).append(specimen)
+        left[specimen.result] -= 1
+    return others, matched
+
+
+def _list_specimens(specimens: list[_Specimen]) -> str:
+    if len(specimens) > _MOST_SPECIMENS:
+        return counted(len(specimens), "specimen")
+    return "; ".join(map(str, specimens)) or MISSING

@@ -31,6 +31,7 @@ _BATCH_COLUMNS = {
     "retained_percent": "Retention (%)",
 }
 _SPECIMEN_COLUMNS = {
+    "specimen": "Specimen",
     "row": "Row in the file",
     "celsius": "Oven (°C)",
     "humidity": "Humidity (%)",
@@ -71,7 +72,8 @@ def _excluded(data: AgeingData) -> Iterator[Json]:
         cells = {
             _SPECIMEN_COLUMNS[key]: getattr(specimen, key) for key in ("row", "celsius", "hours")
         }
-        yield plain(cells | {"Result": specimen.response, "Reason": specimen.reason})
+        cells |= {"Result": specimen.response, "Reason": specimen.reason}
+        yield plain({"Specimen": specimen.name} | cells)
 
 
 def _tabulate_data(cases: Sequence[Case]) -> Sheets:

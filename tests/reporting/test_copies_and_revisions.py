@@ -146,7 +146,7 @@ def test_a_revision_names_the_old_report_and_what_changed(revised_study):
         f"calculated {was['calculated']:.2f} °C",
         f"calculated {now['calculated']:.2f} °C",
         f"Specimens {specimen(20)} {specimen(20, 1.5)}",
-        f"Specimen {specimen(15)} included excluded: =Broke in the grip",
+        f"Specimen with the result {specimen(15)} included excluded: =Broke in the grip",
         "Setting: retention 0.5 0.7",
         "Input file: log.xlsx",
     ):

@@ -24,7 +24,7 @@ MOST_ROWS = 200
 _MOST_LISTED = 1000
 # Typst holds some 30 kB for each cell of a tagged table, and a batch takes about ten cells.
 _MOST_BATCHES_PRINTED = 1000
-_SIGNS = {EXACT: "", ABOVE: ">", BELOW: "<"}
+SIGNS = {EXACT: "", ABOVE: ">", BELOW: "<"}
 
 Cases = Sequence[Case | Waiting]
 Pair = tuple[str, object]
@@ -42,6 +42,7 @@ class LeftOut(NamedTuple):
     in_cells: bool  # otherwise the places are rows
     places: tuple[str, ...]
     reason: str
+    names: tuple[str, ...]
 
 
 def row_ranges(rows: Iterable[int]) -> list[str]:
@@ -63,7 +64,10 @@ def _left_out(case: Case | Waiting) -> Iterator[LeftOut]:
                 cells = [entry.cell for entry in same]
                 places = cells if all(cells) else row_ranges(sorted(entry.row for entry in same))
                 whose = excluded, role == CONTROL, data.summarised
-                yield LeftOut(*whose, len(same), all(cells), tuple(places), reason.rstrip("."))
+                names = tuple(dict.fromkeys(entry.name for entry in same if entry.name))
+                yield LeftOut(
+                    *whose, len(same), all(cells), tuple(places), reason.rstrip("."), names
+                )
 
 
 def left_out(cases: Cases) -> dict[LeftOut, list[str]]:
@@ -131,10 +135,13 @@ def _place(data: AgeingData, entries: Ints) -> str:
 
 def by_batch(data: AgeingData) -> list[Json]:
     """Return each batch's conditions, its `rows` in the file, and its `results` as written."""
-    texts = [_SIGNS[s] + v for s, v in zip(data.censoring, _as_written(data.response), strict=True)]
+    texts = [SIGNS[s] + v for s, v in zip(data.censoring, _as_written(data.response), strict=True)]
     if data.count is not None and data.sd is not None:
         spreads = zip(texts, _as_written(data.sd), data.count, strict=True)
         texts = [f"{mean}\u00a0±\u00a0{sd}\u00a0({count})" for mean, sd, count in spreads]
+    if data.names is not None:
+        named = zip(data.names, texts, strict=True)
+        texts = [f"{name}:\u00a0{text}" if name else text for name, text in named]
     if data.remarks is not None:
         remarked = zip(texts, data.remarks, strict=True)
         texts = [f"{text} “{remark}”" if remark else text for text, remark in remarked]
