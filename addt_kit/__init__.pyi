@@ -8,6 +8,7 @@ from .analysis.run import analyse as analyse
 from .analysis.settings import Settings as Settings
 from .analysis.study import Study as Study
 from .data.dataset import AgeingData as AgeingData
+from .data.failures import FailureData as FailureData
 from .data.mission import MissionProfile as MissionProfile
 from .errors import AddtError as AddtError
 from .errors import InputError as InputError

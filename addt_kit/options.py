@@ -27,6 +27,7 @@ from addt_kit.coercion import (
     Whole,
     option,
     read_list,
+    read_number,
     read_pairs,
     read_text,
     suggest,
@@ -72,6 +73,17 @@ def _spell_pairs(value: Any) -> Any:
     return [f"{text}={table[text]}" for text in table] if isinstance(table, Mapping) else value
 
 
+def _read_cycles(value: Any) -> Any:
+    """Return one length from "168", and a length by oven from "200=336 220=168"."""
+    items = read_list(value)
+    if len(items) == 1 and not isinstance(items[0], Mapping) and "=" not in str(items[0]):
+        return read_number(items[0])
+    words = [word for item in items for word in (item.split() if isinstance(item, str) else [item])]
+    if not all(isinstance(word, Mapping) or "=" in str(word) for word in words):
+        raise ValueError("is one length, or one for each oven, as in 200=336 220=168")
+    return {read_number(oven): read_number(hours) for oven, hours in read_pairs(words).items()}
+
+
 class ReadOptions(Options):
     """How to read a file. Each overrides what would be found, and a column is named by its header.
 
@@ -106,6 +118,12 @@ class ReadOptions(Options):
     )
     accept: Names = option("STOP", "read on past a stop, as the file stands", ())
     encoding: str | None = option("NAME", "a text file's encoding, such as cp1250")
+    kind: Literal["destructive", "repeated", "failure-times"] | None = option(
+        "KIND", "destructive, repeated or failure-times, in place of what the file suggests"
+    )
+    cycle_hours: Annotated[float | dict[float, float], BeforeValidator(_read_cycles)] | None = (
+        option("H|OVEN=H...", "times to failure are ends of cycles this long (0: they are exact)")
+    )
 
 
 class Selection(Options):
@@ -165,6 +183,9 @@ class SettingOptions(EndPointOptions):
         "RH", "fit humidity as a second stress, and answer for this per cent"
     )
     humidity_law: str | None = option("NAME", "peck (the default), logit or linear")
+    distribution: Literal["lognormal", "weibull"] = option(
+        "NAME", "of times to failure: lognormal (the default) or weibull", "lognormal"
+    )
 
 
 _RuleCount = Annotated[Whole, Field(ge=0, lt=10**9)]

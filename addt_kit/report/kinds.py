@@ -182,7 +182,7 @@ class DataRequest(Request, ControlOptions, Groups, ReadOptions, SettingOptions):
             parameters["study"] = stored
         name, seed = folder_name(Path(self._sources[0])), self.cases_so_far[0].settings.seed
         cases = self.cases if self.lists_specimens else ()
-        return Job(self.kind, name, parameters, study.files, seed, study, cases)
+        return Job(self.report_kind, name, parameters, study.files, seed, study, cases)
 
     @property
     def _asked(self) -> Json:
@@ -204,7 +204,7 @@ class IndexRequest(DataRequest):
     134.6
     """
 
-    kind, notebook, example = "study", "study_report.ipynb", "study.toml"
+    report_kind, notebook, example = "study", "study_report.ipynb", "study.toml"
     tables = sheets.tabulate_analyses
 
     def run(self, progress: Progress = no_progress) -> list[Analysis]:
@@ -242,7 +242,7 @@ class AnalysisRequest(IndexRequest):
     'data'
     """
 
-    kind, notebook, example = "analysis", "thermal_index_report.ipynb", "polyamide.csv"
+    report_kind, notebook, example = "analysis", "thermal_index_report.ipynb", "polyamide.csv"
 
     @property
     def case(self) -> Case:
@@ -263,7 +263,7 @@ class LifeRequest(DataRequest, LifeQuestion):
     True
     """
 
-    kind, notebook, example = "life", "service_life.ipynb", "polyamide.csv"
+    report_kind, notebook, example = "life", "service_life.ipynb", "polyamide.csv"
     tables = sheets.tabulate_lives
     question = tuple(LifeQuestion.model_fields)
 
@@ -327,7 +327,7 @@ class ComparisonRequest(DataRequest, ComparisonQuestion):
     True
     """
 
-    kind, notebook, example = "comparison", "comparison.ipynb", "resins.csv"
+    report_kind, notebook, example = "comparison", "comparison.ipynb", "resins.csv"
     tables = sheets.tabulate_comparison
     question = tuple(ComparisonQuestion.model_fields)
 
@@ -366,7 +366,7 @@ class StatusRequest(DataRequest, StatusQuestion, PullLimits):
     140.0
     """
 
-    kind, notebook, example = "status", "programme_status.ipynb", "polyester.csv"
+    report_kind, notebook, example = "status", "programme_status.ipynb", "polyester.csv"
     tables = sheets.tabulate_status
     question = (*StatusQuestion.model_fields, *PullLimits.model_fields)
     lists_specimens = False
@@ -422,7 +422,7 @@ _REQUESTS = (
     PlanRequest,
     SimulationRequest,
 )
-KINDS: dict[str, type[Request]] = {request.kind: request for request in _REQUESTS}
+KINDS: dict[str, type[Request]] = {request.report_kind: request for request in _REQUESTS}
 ANALYSES = ("analysis", "study")  # the kinds that state an index or a rating
 
 

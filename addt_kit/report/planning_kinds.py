@@ -169,7 +169,7 @@ class PlanningRequest(Request, Selection, ReadOptions, PlanningValues, PlanOptio
         parameters = self.stated()
         if self.pilot:
             parameters["pilot"] = f"{INPUTS}/{Path(self.pilot).name}"
-        return Job(self.kind, self.kind, parameters, self.files, parameters["seed"])
+        return Job(self.report_kind, self.report_kind, parameters, self.files, parameters["seed"])
 
 
 def _read_pulls(text: str) -> list[tuple[float, float]]:
@@ -205,7 +205,7 @@ class PlanRequest(PlanningRequest, Limits, PlanQuestion):
     110
     """
 
-    kind, notebook = "plan", "test_plan.ipynb"
+    report_kind, notebook = "plan", "test_plan.ipynb"
     tables = sheets.tabulate_plan
     question = (*_PLANNED, *Limits.model_fields, *PlanQuestion.model_fields)
 
@@ -292,7 +292,7 @@ class SimulationRequest(PlanningRequest, SimulationQuestion):
     8
     """
 
-    kind, notebook = "simulation", "simulation_study.ipynb"
+    report_kind, notebook = "simulation", "simulation_study.ipynb"
     tables = sheets.tabulate_simulation
     question = (*_PLANNED, *SimulationQuestion.model_fields)
 

@@ -119,7 +119,7 @@ class Recomputed:
 class Request(Options):
     """All that was asked for one report."""
 
-    kind: ClassVar[str]
+    report_kind: ClassVar[str]
     notebook: ClassVar[str]
     tables: ClassVar[Callable[[Json], sheets.Sheets]]  # for results.xlsx
     question: ClassVar[tuple[str, ...]] = ()  # all that the results follow from, but the cases
