@@ -19,6 +19,7 @@ from .models.choice import compare as compare
 from .models.fit import Fit as Fit
 from .models.fit import ThermalIndex as ThermalIndex
 from .models.intervals import Interval as Interval
+from .models.life_regression import fit_life as fit_life
 from .models.parametric import fit_parametric as fit_parametric
 from .models.semiparametric import fit_semiparametric as fit_semiparametric
 from .models.traditional import fit_traditional as fit_traditional

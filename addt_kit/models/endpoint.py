@@ -14,7 +14,10 @@ _USE_LIMIT = " For an end point at a value of zero, use --limit 0."
 
 @dataclass(frozen=True)
 class EndPoint:
-    """A fraction retained, or an absolute limit. A stated baseline makes the fraction absolute."""
+    """A fraction retained, or an absolute limit. A stated baseline makes the fraction absolute.
+
+    With neither, it is a failure as the test defined it.
+    """
 
     retention: float | None
     limit: float | None
@@ -54,6 +57,8 @@ class EndPoint:
 
     def describe(self, unit: str = "") -> str:
         """Put the end point in words, such as "50 % of the initial value"."""
+        if self.retention is None and self.limit is None:
+            return "failure"
         absolute = f"{as_given(self.limit or 0)} {unit}".strip()
         if self.retention is None:
             return f"a limit of {absolute}"

@@ -171,6 +171,12 @@ class Fit(Tabular, ABC):
         require_change(self.data, self.direction, end)
         line = self.line(end)
         self._require_pull_in_time(end)
+        return self._read_index(end, target_hours, line)
+
+    def _read_index(
+        self, end: EndPoint, target_hours: float, line: ArrheniusLine
+    ) -> "ThermalIndex":
+        """Return the index on this line, unless the line cannot be extrapolated."""
         if not line.beta1 > 0:
             raise NoIndexError(NOT_ACCELERATED)
         if math.isinf(line.celsius_at(target_hours)):
