@@ -441,8 +441,12 @@ class Audit:
         parts = list(self._parts(labels))
         if sum(sum(n > 1 for n in part.values()) > 1 for part in parts) > len(parts) / 2:
             shown = listed(map(quoted, dict.fromkeys(labels)), most=4)
-            fact = f"The names form the series {shown}. If those are materials, give them a column."
-            self.stops.ask("split", [], fact, [Remedy("ignore", column.name)], column.address)
+            remedies = [Remedy("ignore", column.name, purpose="pool them")]
+            if all(labels) and 2 * len(column.tally) > len(column.cells):
+                pick = Remedy("where", f"{column.name}={labels[0]}")
+                remedies = [Remedy("by", column.name), pick, *remedies]
+            fact = f"The names form the series {shown}, which may be materials."
+            self.stops.ask("split", [], fact, remedies, column.address)
             return True
         # A word among numbered specimens names none if each batch has it, or its number is far off.
         worded = Counter(name for name in names if name and not re.search(r"\d", name))

@@ -285,7 +285,10 @@ def _apply_options(column: Column, options: ReadOptions, by: Sequence[str]) -> N
     for role, name in named.items():
         if column.is_called(name) and not (role in AXES and column.given):
             column.role = role
-    if any(map(column.is_called, by)) and column.role not in (*AXES, "humidity"):
+    # Specimens' own names make groups by their series, and remain names.
+    are_names = column.role == "specimen" and 2 * len(column.tally) > len(column.cells)
+    is_kept = column.role in (*AXES, "humidity") or (are_names and not column.has_conditions)
+    if any(map(column.is_called, by)) and not is_kept:
         column.role = "label" if column.has_conditions else "group"
     if any(map(column.is_called, options.ignore)):
         is_needed = column.has_conditions and column.role not in AXES

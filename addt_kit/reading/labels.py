@@ -35,7 +35,8 @@ class Labels:
 
     def under(self, name: str, facts: Sequence[Fact]) -> list[str]:
         if columns := self.columns_called(name):
-            return labels_in(columns, facts)
+            labels = labels_in(columns, facts)
+            return list(map(series_of, labels)) if columns[0].role == "specimen" else labels
         if words.fold(name) == SHEET:
             tabs = {table: self._sheet(table) for table in self._columns}
             return [tabs[fact.column.table] for fact in facts]

@@ -248,9 +248,10 @@ ANSWERS = {
     "tech_oven_letters_key.xlsx": {"read_as": ["A=160 °C", "B=170 °C", "C=180 °C", "D=190 °C"]},
     "tech_red_means_invalid.xlsx": {"leave_out": "coloured"},
     "tech_struck_rows.xlsx": {"leave_out": "struck"},
+    "tech_two_materials_in_ids.xlsx": {"where": {"Specimen": "NAT"}},
     "tech_two_materials_ab_columns.xlsx": {"response": "A1 to A5"},
 }
-UNANSWERED = ("lims_entity_attribute.csv", "tech_two_materials_in_ids.xlsx")
+UNANSWERED = ("lims_entity_attribute.csv",)
 
 
 @pytest.mark.parametrize(("name", "expected"), EXPECTED.items(), ids=EXPECTED)
