@@ -141,16 +141,38 @@ class Audit:
             others = [own for other, own in schedules.items() if other != celsius]
             if len(times) < 3 or not others:
                 continue
-            if any([factor * hours for hours in times] in others for factor in (24, 168)):
-                fact = "This oven's times are another's, but in days or weeks. Use one unit."
-                remedy = Remedy("read_as", "CELL=MEANING", True, "give each time with its unit")
-                self.stops.ask("duration", ovens[celsius][0][:1], fact, [remedy])
+            if self._check_time_unit(ovens[celsius], others):
+                continue
             common, anywhere = set.intersection(*map(set, others)), set().union(*others)
             is_disordered = times != sorted(times) and all(own == sorted(own) for own in others)
             odd = [place for place, hours in enumerate(times) if hours not in anywhere]
             if is_disordered and len(odd) == 1 and common - set(times):
                 fact = "This time is out of order, and no other oven has it."
                 self._ask_stray(ovens[celsius][odd[0]], ["time"], fact)
+
+    def _check_time_unit(self, batches: list[list[Fact]], others: list[list[float]]) -> bool:
+        """Whether an oven's times are the other ovens', but in another unit."""
+        times = [batch[0].setting.hours or 0.0 for batch in batches]
+        odd = {hours for hours in times if not any(hours in own for own in others)}
+        for unit, factor in (("days", 24), ("weeks", 168)):
+            if others.count([hours / factor for hours in times]) > 1:
+                column = axis_column(batches[0][0], self.columns, "time")
+                cell = column.address if column else batches[0][0].address
+                fact = f"This oven's times are {factor} times the others'. Is their unit wrong?"
+                remedy = Remedy("read_as", f"{cell}=MEANING", True, "such as Time (h)")
+                self.stops.ask("duration", [], fact, [remedy], cell)
+                return True
+            # A pull after 168 h, where others have one after 168 days, is a fair schedule.
+            is_telling = len(odd) == len(times) or any(hours % 24 for hours in odd)
+            mended = {hours * factor if hours in odd else hours for hours in times}
+            if is_telling and mended in map(set, others):
+                for batch, hours in zip(batches, times, strict=True):
+                    if hours in odd:
+                        fact = f"The other ovens have {hours:g} {unit} here, and not {hours:g} h."
+                        remedies = correct(batch, self.columns, "time", f"{hours * factor:g} h")
+                        self.stops.ask("duration", batch, fact, remedies)
+                return True
+        return False
 
     def _ask_stray(self, results: list[Fact], axes: list[str], fact: str) -> None:
         """Stop at the cells that give these results' oven or time."""
@@ -379,6 +401,10 @@ class Audit:
             remedies.append(Remedy("sheet", levels[0]))
         if name == SHEET and labels.count(levels[-1]) == self._count_on(second.column.table.sheet):
             remedies.append(Remedy("ignore", second.column.table.sheet.name))
+        headings = second.column.table.sections[second.index].headings
+        if name == TABLE and headings and re.fullmatch(r"table \d+", levels[-1]):
+            heading = f"{headings[-1].address}=MEANING"
+            remedies.insert(0, Remedy("read_as", heading, True, "correct a repeated heading"))
         remedies += [Remedy("ignore", name, purpose="pool them")] if name else []
         shown = listed([quoted(level) if level else "blank" for level in levels], most=6)
         what = f"The {name}" if name in (SHEET, TABLE, HUMIDITY) else quoted(name)

@@ -25,7 +25,9 @@ def leave_out(facts: Sequence[Fact]) -> list[Remedy]:
     return [Remedy("leave_out", cells)] if len(facts) <= _MOST_CELLS else []
 
 
-def correct(facts: Sequence[Fact], columns: list[Column], axis: str) -> list[Remedy]:
+def correct(
+    facts: Sequence[Fact], columns: list[Column], axis: str, meaning: str = ""
+) -> list[Remedy]:
     """The remedy that names the cells of these results' oven or time."""
     cells = {
         column.table.address(fact.index, column.index): None
@@ -33,7 +35,8 @@ def correct(facts: Sequence[Fact], columns: list[Column], axis: str) -> list[Rem
         if (column := axis_column(fact, columns, axis))
     }
     named = ",".join(cells) if len(cells) <= 2 * _MOST_CELLS else "CELL"
-    return [Remedy("read_as", f"{named}=MEANING", True)] if cells else []
+    is_open = named == "CELL" or not meaning
+    return [Remedy("read_as", f"{named}={meaning or 'MEANING'}", is_open)] if cells else []
 
 
 def place_of(facts: Sequence[Fact]) -> str:

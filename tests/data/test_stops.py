@@ -406,8 +406,14 @@ def test_the_printed_remedy_gives_the_true_specimens():
         (
             [HEADER, *([c, 84 if (c, h) == (190, 2016) else h, v] for c, h, v in ROWS)],
             "read_as",
-            "Results!B20,Results!B21,Results!B22=MEANING",
-            "2016",
+            "Results!B20,Results!B21,Results!B22=2016 h",
+            "",
+        ),
+        (
+            [["Unaged:", *BATCHES["", 0]], *blocks(("170 °C", 170), ("170 °C", 190))],
+            "read_as",
+            "Results!A14=MEANING",
+            "190 °C",
         ),
         (with_cell(9, 0, ""), "read_as", "Results!A9=MEANING", "170"),
     ]:
@@ -428,6 +434,14 @@ def test_numbered_columns_name_their_property_and_a_bare_percentage_is_passed_ov
     header = [*HEADER[:2], *(f"Strength {n} (MPa)" for n in (1, 2, 3)), "%"]
     data = read([header, *([*row, round(mean(row[2:]) / 1.0117, 1)] for row in WIDE)])
     assert (data.response_label, specimens_of(data)) == ("Strength (MPa)", SPECIMENS)
+
+
+def test_the_one_sheet_with_another_time_unit_is_blamed():
+    sheets = {f"{c} °C": [BLOCK, *oven_rows(c)] for c in OVENS}
+    sheets["200 °C"] = [["Time (days)", BLOCK[1]], *([h, v - 9] for h, v in oven_rows(190))]
+    file = workbook(sheets)
+    assert [stop.cell for stop in stops_of(file)] == ["200 °C!A1"]
+    assert ak.read(file, read_as="200 °C!A1=Time (h)").hours.max() == 2016
 
 
 def test_no_remedy_hides_a_change_of_unit():
