@@ -383,7 +383,8 @@ def choose_path(analysis: Analysis) -> ParametricFit:
     if result and result.index and analysis.recommended is result:
         assert isinstance(result.fit, ParametricFit)
         return result.fit
-    fits = fit_every_path(analysis.data, analysis.settings.specification())
+    data = analysis.data.for_end_point(analysis.settings.limit)
+    fits = fit_every_path(data, analysis.settings.specification())
     for fit in sorted(fits, key=lambda fit: (not fit.converged, fit.aic)):
         with suppress(NoIndexError):
             fit.lives(end)

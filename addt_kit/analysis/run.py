@@ -52,7 +52,8 @@ def require_degradation(cases: Iterable[tuple[AgeingData | Endurance, Settings]]
             return
         try:
             end = EndPoint.define(settings.retention, settings.limit, data.baseline)
-            return require_change(data, trend.direction(data.batches), end)
+            judged = data.for_end_point(settings.limit)
+            return require_change(judged, trend.direction(judged.batches), end)
         except NoIndexError as error:
             far = outlying_specimens(data, "normal", None)
             wild = (
@@ -133,7 +134,7 @@ def estimate(
     settings.specification().acceleration.require_suited(data.batches)
     fit, hours = None, hours or settings.headline_hours()
     try:
-        fit = fit_method(method, data, settings.specification())
+        fit = fit_method(method, data.for_end_point(settings.limit), settings.specification())
         index = fit.thermal_index(settings.retention, hours, limit=settings.limit)
     except NoIndexError as error:
         return MethodResult(method, fit, reason=Reason.of(error))

@@ -24,6 +24,9 @@ def lack_of_fit(context: Context) -> Iterator[Check]:
     if not (fit := context.path_fit):
         return
     check = partial(Check, "lack_of_fit", "Lack of fit", statistical=True)
+    if fit.data.repeated:
+        yield check("untested", "This needs new specimens at each pull.")
+        return
     tangent = fit.tangent.uncensored
     squares = float(modelled_batches(fit.data, fit.errors).squares[fit.tangent.whole].sum())
     between = len(tangent.size) - tangent.jacobian.shape[1]

@@ -15,6 +15,7 @@ from scipy.special import fdtrc, stdtr
 
 from addt_kit.checks.check import SERIOUS_P, TOO_FEW, Check
 from addt_kit.checks.context import Context, HeadlineFigure
+from addt_kit.checks.repeated import outlying_readings
 from addt_kit.data.dataset import AgeingData, Floats, Mask
 from addt_kit.errors import AddtError, InputError
 from addt_kit.formatting import as_given, counted, fixed, listed, oven, p_value, significant
@@ -47,12 +48,13 @@ def outliers(context: Context) -> Iterator[Check]:
     if not entries and far is None:
         need = "single specimens, and these data are means" if data.summarised else "replicates"
         yield check("untested", f"This needs {need}.")
+    elif not entries and data.repeated:
+        yield check("ok", "No reading lies implausibly far from its specimen's path.")
     elif not entries:
         yield check("ok", "No specimen lies implausibly far from the rest of its batch.")
     else:
-        subject = (
-            ("mean lies", "means lie") if data.summarised else ("specimen lies", "specimens lie")
-        )
+        noun = "mean" if data.summarised else "reading" if data.repeated else "specimen"
+        subject = f"{noun} lies", f"{noun}s lie"
         effect = effect_of_removing(
             context.headline, data, entries, "it" if len(entries) == 1 else "them"
         )
@@ -122,6 +124,8 @@ def outlying_specimens(
     Each is judged against the scatter without it, with a Bonferroni allowance for their number.
     None if that cannot be done.
     """
+    if data.repeated:
+        return outlying_readings(data, _MOST_OUTLIERS)
     has_replicates = len(data) - len(data.batches) >= len(data.batches) / 2
     if data.summarised or not (has_replicates or fit):
         return None
@@ -279,7 +283,8 @@ def unequal_scatter(context: Context) -> Iterator[Check]:
     """Whether scatter within batches follows the level of the property."""
     from statsmodels.regression.linear_model import WLS
 
-    if not (fit := context.fit):
+    # Repeated specimens fan out as they age, and their margin assumes no equal scatter.
+    if not (fit := context.fit) or fit.data.repeated:
         return
     check = partial(Check, "unequal_scatter", "Equal scatter", statistical=True)
     batches = modelled_batches(fit.data, fit.errors)

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, Protocol, Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from addt_kit.data.repeats import Repeats
 from addt_kit.data.text import cell_name
 from addt_kit.display import Tabular
 from addt_kit.errors import InputError
@@ -284,6 +285,8 @@ class AgeingData(Tabular):
         Each specimen's name, where the source gives any. `cells` has their cells.
     racks : ndarray or None
         The oven in °C under which the source lists each entry, even an unaged one; else NaN.
+    stated_kind : str or None
+        "destructive" or "repeated", where the user said which. See `repeated`.
 
     Examples
     --------
@@ -316,6 +319,7 @@ class AgeingData(Tabular):
     sheets: Texts | None = None
     names: Texts | None = None
     racks: Floats | None = None
+    stated_kind: str | None = None
 
     @classmethod
     def from_arrays(
@@ -334,6 +338,7 @@ class AgeingData(Tabular):
         count: ArrayLike | None = None,
         sd: ArrayLike | None = None,
         humidity: ArrayLike | None = None,
+        names: ArrayLike | None = None,
     ) -> Self:
         """Build a data set from arrays with an entry per specimen, or per summary.
 
@@ -357,6 +362,8 @@ class AgeingData(Tabular):
             The specimens behind each mean, and their standard deviation.
         humidity : array_like, optional
             Relative humidity in per cent.
+        names : array_like, optional
+            Each entry's specimen. A name that recurs in one oven may be one specimen, read again.
         """
         try:
             sizes, spread, damp = (
@@ -369,11 +376,13 @@ class AgeingData(Tabular):
             ) from None
         flags = np.zeros(values.shape, int) if censoring is None else np.array(censoring, int)
         source = np.arange(1, values.size + 1) if rows is None else np.array(rows, int)
-        arrays = (oven, time, flags, source, sizes, spread, damp)
+        named = None if names is None else np.array(names, str).astype(object)
+        arrays = (oven, time, flags, source, sizes, spread, damp, named)
         if values.ndim != 1 or any(a is not None and a.shape != values.shape for a in arrays):
             raise InputError("Give one temperature, one time and one response per specimen.")
         # Rounding lets 338 °F and 443.15 K name the same oven as 170 °C.
-        oven = np.where(time == 0, np.nan, oven.round(9))
+        racks = oven.round(9)
+        oven = np.where(time == 0, np.nan, racks)
         if damp is not None:
             damp = np.where(time == 0, np.nan, damp)
         if sizes is not None and not (np.isfinite(sizes) & (sizes == sizes.round())).all():
@@ -382,7 +391,19 @@ class AgeingData(Tabular):
             spread = np.where(sizes == 1, 0.0, spread)
         labels = (name, response_name, response_unit, baseline, origin or Origin())
         whole = None if sizes is None else sizes.astype(int)
-        return cls(oven, time, values, flags, source, *labels, whole, spread, damp)
+        return cls(
+            oven,
+            time,
+            values,
+            flags,
+            source,
+            *labels,
+            whole,
+            spread,
+            damp,
+            names=named,
+            racks=racks,
+        )
 
     @property
     def _arrays(self) -> dict[str, Any]:
@@ -444,15 +465,61 @@ class AgeingData(Tabular):
     def __repr__(self) -> str:
         ovens = ", ".join(f"{oven:g}" for oven in self.ovens)
         label = " (simulated)" if self.origin.simulated else ""
+        tested = f"read {len(self)} times" if self.repeated else f"in {len(self.batches)} batches"
         return (
-            f"{self.name}{label}: {self.response_label} of {self.specimens} specimens in "
-            f"{len(self.batches)} batches, aged at {ovens} °C for up to {self.hours.max():,.0f} h"
+            f"{self.name}{label}: {self.response_label} of {self.specimens} specimens "
+            f"{tested}, aged at {ovens} °C for up to {self.hours.max():,.0f} h"
         )
 
     @property
     def specimens(self) -> int:
-        """How many specimens were tested, which for summaries is more than `len`."""
-        return self.batches.specimens
+        """How many were tested: more than `len` for summaries, and fewer if `repeated`."""
+        return len(self.repeats) if self.repeats and self.repeated else self.batches.specimens
+
+    @cached_property
+    def repeats(self) -> Repeats | None:
+        """Each entry's specimen, if a name recurs between pulls and may mean the same one."""
+        if self.names is None or self.summarised or self.stated_kind == "destructive":
+            return None
+        listed = (
+            self.celsius if self.racks is None else np.where(self.aged, self.celsius, self.racks)
+        )
+        chambers = np.column_stack([listed] if self.humidity is None else [listed, self.humidity])
+        names = [str(name).casefold() for name in self.names]
+        return Repeats.from_names(names, chambers, self.hours, self.batch_number, self.response)
+
+    @cached_property
+    def repeated(self) -> bool:
+        """Whether the same specimens were measured again and again, as stated or as they show."""
+        if self.repeats is None:
+            return False
+        return self.stated_kind == "repeated" or self.repeats.persist()
+
+    @cached_property
+    def _with_common_start(self) -> Self:
+        first = self.response[~self.aged]
+        if not (self.repeats and self.repeated and len(first)) or self.baseline is not None:
+            return self
+        # No share can be taken of a first reading near zero.
+        if first.min() <= 0.1 * np.abs(self.response).mean():
+            return self
+        scaled = self.repeats.scale_to_common_start()
+        if np.allclose(scaled, self.response, rtol=1e-9, atol=0):
+            return self
+        return replace(self, response=scaled, stated_kind="repeated")
+
+    def for_end_point(self, limit: float | None) -> Self:
+        """The data as an end point judges them.
+
+        A retention is of each specimen's own first reading, so repeated measurements are scaled
+        to start together at the unaged mean. All other data are returned as they are.
+
+        Parameters
+        ----------
+        limit : float or None
+            The end point in the response's unit, or None for a retention.
+        """
+        return self._with_common_start if limit is None else self
 
     @property
     def summarised(self) -> bool:
@@ -510,7 +577,10 @@ class AgeingData(Tabular):
         keep : ndarray of bool
             True for each entry to keep, as in ``data.hours < 5000``.
         """
-        return replace(self, **{name: array[keep] for name, array in self._arrays.items()})
+        arrays = {name: array[keep] for name, array in self._arrays.items()}
+        return replace(
+            self, stated_kind="repeated" if self.repeated else self.stated_kind, **arrays
+        )
 
     def cell(self, entry: int) -> str:
         """Where an entry stands in its source, as in G35 or Oven 2!G35. Empty without a source."""

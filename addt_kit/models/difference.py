@@ -39,7 +39,7 @@ def unshared_scatter(first: Fit, second: Fit) -> tuple[float, float]:
     """
     fits = [fit for fit in (first, second) if isinstance(fit, LikelihoodFit)]
     scatters = [fit.oven_scatter for fit in fits if fit.oven_scatter and fit.oven_scatter.variance]
-    if len(scatters) < 2 or any(fit.data.censored.any() for fit in fits):
+    if len(scatters) < 2 or any(fit.data.censored.any() or fit.data.repeated for fit in fits):
         return 1.0, 1.0
     mine, theirs = (list(chambers(fit.data.batches)) for fit in fits)
     twins = [(chamber, twin) for chamber in mine if (twin := same_chamber(chamber, theirs))]

@@ -37,6 +37,7 @@ from addt_kit.models.intervals import (
     limit_columns,
 )
 from addt_kit.models.oven_error import OvenError
+from addt_kit.models.specimen_error import SpecimenError
 from addt_kit.options import SettingOptions
 from addt_kit.strict_json import Json
 
@@ -166,6 +167,8 @@ class Fit(Tabular, ABC):
         True
         """
         asked = SettingOptions(retention=retention, limit=limit, target_hours=target_hours)
+        if (judged := self.data.for_end_point(asked.limit)) is not self.data:
+            return self.refit(judged).thermal_index(retention, target_hours, limit=limit)
         end = EndPoint.define(asked.retention, asked.limit, self.data.baseline)
         target_hours = check_hours(asked.target_hours or 0)
         require_change(self.data, self.direction, end)
@@ -214,6 +217,10 @@ class Fit(Tabular, ABC):
         """Hours to the end point in each oven."""
         line = self.line(end)
         return {oven: line.hours_at(oven) for oven in self.data.ovens.tolist()}
+
+    def specimen_error(self, end: EndPoint) -> SpecimenError | None:
+        """What the specimens' own errors do to the line; None unless their names recur."""
+        return None
 
     def unused_ovens(self, end: EndPoint) -> dict[float, str]:
         """Why each oven without a life has none."""
@@ -352,7 +359,9 @@ class ThermalIndex(Tabular):
         """The Wald standard error in °C. Only the parametric fit has one."""
         wald = self.uncertainty("wald")
         assert isinstance(wald, WaldLimits)
-        return wald.standard_error(self.target_hours)
+        kept = self._specimen_error()
+        least = kept.on_index(self.target_hours).standard_error if kept else 0.0
+        return max(wald.standard_error(self.target_hours), least)
 
     def at(self, target_hours: float) -> Self:
         """The same line, read at another target time."""
@@ -404,6 +413,9 @@ class ThermalIndex(Tabular):
         compute = partial(self.fit.oven_error, self.end_point, oven_sd)
         return self._memoise(("ovens", oven_sd), 0, compute)
 
+    def _specimen_error(self) -> SpecimenError | None:
+        return self._memoise("specimens", 0, partial(self.fit.specimen_error, self.end_point))
+
     def _limits(
         self,
         question: Literal["index", "log_life", "slope"],
@@ -412,13 +424,15 @@ class ThermalIndex(Tabular):
         options: tuple[str | None, Rng, int],
         oven_sd: float | None,
     ) -> Interval:
-        """Puts one question to the line's uncertainty, and then to its oven error."""
+        """Puts one question to the line's uncertainty, its specimens' error and its ovens'."""
         check_level(level)
         interval = self._memoise(
             (question, where, level, options),
             options[1],
             lambda: getattr(self.uncertainty(*options), question)(*where, level),
         )
+        if kept := self._specimen_error():
+            interval = getattr(kept, question)(interval, *where)
         return (
             interval
             if oven_sd == 0

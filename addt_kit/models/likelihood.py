@@ -16,6 +16,7 @@ from addt_kit.models.endpoint import EndPoint
 from addt_kit.models.fit import Fit
 from addt_kit.models.oven_error import OvenError, OvenScatter, oven_allowance
 from addt_kit.models.specification import Specification
+from addt_kit.models.specimen_error import SpecimenEffects, SpecimenError, SpecimenScatter
 from addt_kit.models.tangent import Tangent
 from addt_kit.strict_json import Json
 
@@ -80,8 +81,8 @@ class BatchLikelihood:
             within=float(batches.squares.sum()),
             log_jacobian=0.0 if errors == "normal" else -float(values[exact].sum()),
             specimens=float(batches.specimens),
-            resolution=data.specimens * (1e-9 * float(np.abs(values).max() or 1)) ** 2,
-            estimates_rho=not independent and data.specimens > len(batches),
+            resolution=data.batches.specimens * (1e-9 * float(np.abs(values).max() or 1)) ** 2,
+            estimates_rho=not independent and data.batches.specimens > len(batches),
         )
 
     def with_values(self, member: Ints, values: Floats) -> Self:
@@ -180,8 +181,14 @@ class LikelihoodFit(Fit):
             return None
         root = np.sqrt(tangent.weight)
         jacobian, by_oven = tangent.jacobian, tangent.by_oven_celsius
+        if tangent.specimens:
+            # A spline cannot quite follow a shift common to all ovens, and smooth paths show that.
+            jacobian = np.column_stack([jacobian, tangent.by_log_scale])
         return OvenScatter.from_residuals(
-            root * tangent.residual, root[:, None] * jacobian, root[:, None] * by_oven
+            root * tangent.residual,
+            root[:, None] * jacobian,
+            root[:, None] * by_oven,
+            specimens=tangent.weighted_effects if tangent.specimens else None,
         )
 
     @cached_property
@@ -193,6 +200,21 @@ class LikelihoodFit(Fit):
         line, allowance = self.line(end), oven_allowance(oven_sd, self.oven_scatter)
         by_oven = self._line_gradient(end) @ self.parameters_by_oven
         return OvenError(line, self.tangent.oven_celsius, by_oven, allowance)
+
+    @cached_property
+    def _specimen_scatter(self) -> SpecimenScatter | None:
+        return SpecimenScatter.from_values(self.data, modelled_values(self.data, self.errors))
+
+    @cached_property
+    def _parameters_by_specimen(self) -> SpecimenEffects | None:
+        scatter = self._specimen_scatter
+        return scatter.carry_to(self.tangent.parameters_by_mean) if scatter else None
+
+    def specimen_error(self, end: EndPoint) -> SpecimenError | None:
+        if not (scatter := self._specimen_scatter):
+            return None
+        by_batch = self._line_gradient(end) @ self.tangent.parameters_by_mean
+        return SpecimenError(self.line(end), scatter.carry_to(by_batch))
 
     def to_frame(self) -> "pd.DataFrame":
         """A row per entry of `params`, with its estimate."""
@@ -240,7 +262,8 @@ class LikelihoodFit(Fit):
 
     @cached_property
     def tangent(self) -> Tangent:
-        return self._linearise()
+        specimens = self._specimen_scatter if self.data.repeated else None
+        return replace(self._linearise(), specimens=specimens)
 
     @abstractmethod
     def _linearise(self) -> Tangent:

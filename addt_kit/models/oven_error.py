@@ -5,6 +5,7 @@ gradient, and is added in quadrature to each arm of the interval.
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -15,6 +16,7 @@ from scipy.special import fdtrc, ndtri
 from addt_kit.data.dataset import Floats
 from addt_kit.models.arrhenius import ArrheniusLine, reciprocal
 from addt_kit.models.intervals import MOST_OVEN_SD, Interval, OvenAllowance
+from addt_kit.models.specimen_error import SpecimenEffects
 from addt_kit.models.tangent import orthonormal_basis
 
 _WIDEN_BELOW_P = 0.05
@@ -29,10 +31,16 @@ class OvenScatter:
     per_kelvin: Floats  # the standard deviation that 1 °C of oven error gives each
     variance: float  # that the scatter of batches gives each
     dof: float  # of that variance
+    specimens: SpecimenEffects | None = None  # on each contrast, if they were read at every pull
 
     @classmethod
     def from_residuals(
-        cls, residual: Floats, jacobian: Floats, by_oven: Floats, variance: float | None = None
+        cls,
+        residual: Floats,
+        jacobian: Floats,
+        by_oven: Floats,
+        variance: float | None = None,
+        specimens: Callable[[Floats], SpecimenEffects] | None = None,
     ) -> Self | None:
         """Project weighted residuals on the ovens. None if they cannot but fit the law."""
         plane = orthonormal_basis(jacobian)
@@ -42,20 +50,22 @@ class OvenScatter:
         dof = len(residual) - plane.shape[1] - len(contrasts)
         if not free.any() or (variance is None and dof < 2):
             return None
+        kept = specimens(axes[:, free]) if specimens else None
         if variance is not None:
-            return cls(contrasts, lengths[free], variance, _KNOWN_VARIANCE)
+            return cls(contrasts, lengths[free], variance, _KNOWN_VARIANCE, kept)
         rest = residual - plane @ (plane.T @ residual) - axes[:, free] @ contrasts
-        return cls(contrasts, lengths[free], float(rest @ rest) / dof, dof)
+        return cls(contrasts, lengths[free], float(rest @ rest) / dof, dof, kept)
 
     def _mean_square(self, sd: float) -> float:
         """Return the contrasts' mean square, over what this oven error leads one to expect."""
-        return float(
-            np.mean(self.contrasts**2 / (self.variance + (sd * self.per_kelvin) ** 2 + 1e-300))
-        )
+        kept = np.diag(self.specimens.covariance) if self.specimens else 0.0
+        expected = np.maximum(self.variance, kept) + (sd * self.per_kelvin) ** 2
+        return float(np.mean(self.contrasts**2 / (expected + 1e-300)))
 
     def p_value(self, sd: float) -> float:
         """The chance of so much scatter if each oven's error has this standard deviation."""
-        return float(fdtrc(len(self.contrasts), self.dof, self._mean_square(sd)))
+        dof = min(self.dof, self.specimens.dof) if self.specimens else self.dof
+        return float(fdtrc(len(self.contrasts), dof, self._mean_square(sd)))
 
     @property
     def sd(self) -> float:

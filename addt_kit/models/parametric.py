@@ -25,6 +25,7 @@ from addt_kit.models.endpoint import EndPoint
 from addt_kit.models.intervals import (
     Interval,
     LineUncertainty,
+    OvenAllowance,
     ProfileLimits,
     Profiler,
     Rng,
@@ -459,8 +460,15 @@ class ParametricFit(LikelihoodFit):
         hold_at = partial(HeldSlope, row)
         limits = self.profiler().interval(hold_at, estimate, unit / 20, edges, check_level(level))
         entry = range(len(self.estimate.theta))[SLOPES][row]
-        by_oven = self.parameters_by_oven[self.search.curve.free.index(entry)]
-        return add_oven_error(limits, by_oven, oven_allowance(oven_sd, self.oven_scatter))
+        gradient = np.eye(len(self.estimate.theta))[entry]
+        return self.widen(limits, gradient, oven_allowance(oven_sd, self.oven_scatter))
+
+    def widen(self, interval: Interval, gradient: Floats, ovens: OvenAllowance) -> Interval:
+        """Allow for what each specimen keeps, and then for oven error. `gradient` is by θ."""
+        gradient = gradient[self.search.curve.free]
+        if kept := self._parameters_by_specimen:
+            interval = kept.combine(gradient).widen(interval)
+        return add_oven_error(interval, gradient @ self.parameters_by_oven, ovens)
 
     def _predict(self, celsius: Floats, hours: Floats) -> Floats:
         curve = self.search.curve
@@ -505,7 +513,7 @@ class ParametricFit(LikelihoodFit):
         margin = multiple * math.sqrt(variance) if variance >= 0 else math.inf
         name = "Wald" if method == "wald" else "delta method"
         interval = Interval(estimate, estimate - margin, estimate + margin, level, name)
-        return add_oven_error(interval, gradient[free] @ self.parameters_by_oven, ovens)
+        return self.widen(interval, gradient, ovens)
 
     def _mean_and_gradient(self, celsius: float, hours: float) -> tuple[float, Floats]:
         """Return the mean on the scale where errors are normal, and its derivatives by θ."""

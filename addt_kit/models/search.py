@@ -403,9 +403,9 @@ def maximise_likelihood(
     path = "plateau" if needs_floor and path == "log-logistic" else path
     specification.acceleration.require_suited(batches)
     curve = Curve(form, errors == "lognormal", specification.acceleration.adapt_to(batches))
-    if len(batches) < len(curve.free) or data.specimens <= len(curve.free):
+    if len(batches) < len(curve.free) or batches.specimens <= len(curve.free):
         raise no_index(
-            f"The {path} path has {len(curve.free)} parameters, which {data.specimens} "
+            f"The {path} path has {len(curve.free)} parameters, which {batches.specimens} "
             f"specimens in {len(batches)} batches cannot determine.",
             "Add pull times.",
         )

@@ -12,7 +12,6 @@ from addt_kit.errors import NoIndexError
 from addt_kit.models.arrhenius import exp_or_infinity, reciprocal
 from addt_kit.models.endpoint import EndPoint
 from addt_kit.models.intervals import Interval, OvenAllowance
-from addt_kit.models.oven_error import add_oven_error
 from addt_kit.models.parametric import ParametricFit
 from addt_kit.models.paths import SLOPES
 from addt_kit.models.search import HeldLife
@@ -144,8 +143,7 @@ class Superposition:
         estimate = curve.log_life(theta, self.end, design)
         hold_at = partial(HeldLife, self.end, design)
         interval = fit.profiler().interval(hold_at, estimate, 0.05, _LOG_HOURS_RANGE, 0.95)
-        gradient = curve.log_life_gradient(theta, self.end, design)[curve.free]
-        return add_oven_error(interval, gradient @ fit.parameters_by_oven, ovens)
+        return fit.widen(interval, curve.log_life_gradient(theta, self.end, design), ovens)
 
     def log_life_in_oven(self, celsius: float, oven_sd: float | None) -> Interval:
         """Return `log_life` at one temperature, computed once."""

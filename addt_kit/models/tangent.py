@@ -9,6 +9,7 @@ from scipy.linalg import orth
 
 from addt_kit.data.dataset import Floats, Ints, Mask
 from addt_kit.models.arrhenius import KELVIN_PER_EV, reciprocal
+from addt_kit.models.specimen_error import SpecimenEffects, SpecimenScatter
 
 if TYPE_CHECKING:
     from statsmodels.regression.linear_model import RegressionResults
@@ -29,12 +30,14 @@ class Tangent:
     by_log_scale: Floats  # its derivative by log η: how it moves when the batch ages more slowly
     by_celsius: Floats  # and by its oven's true temperature
     severity: Floats  # increases with the batch's ageing
+    specimens: SpecimenScatter | None = None  # where the same ones were measured at each pull
 
     @property
     def uncensored(self) -> Self:
         """The tangent on the batches that hold no censored specimen."""
-        columns = {field.name: getattr(self, field.name)[self.whole] for field in fields(self)}
-        return replace(self, **columns)
+        columns = {field.name: getattr(self, field.name) for field in fields(self)}
+        kept = {name: column[self.whole] for name, column in columns.items() if column is not None}
+        return replace(self, **kept)
 
     @cached_property
     def residual(self) -> Floats:
@@ -70,6 +73,19 @@ class Tangent:
         columns = root * self.jacobian
         lengths = np.linalg.norm(columns, axis=0) + 1e-300
         return np.linalg.lstsq(columns / lengths, root * shifts, rcond=1e-10)[0] / lengths[:, None]
+
+    @property
+    def parameters_by_mean(self) -> Floats:
+        """The derivatives of the parameters (rows) by each batch's mean."""
+        root = np.sqrt(self.weight)
+        columns = root[:, None] * self.jacobian
+        lengths = np.linalg.norm(columns, axis=0) + 1e-300
+        return np.linalg.pinv(columns / lengths, 1e-10) * root / lengths[:, None]
+
+    def weighted_effects(self, axes: Floats) -> SpecimenEffects:
+        """Return the specimens' effects on the weighted residuals, along each of these columns."""
+        assert self.specimens is not None
+        return self.specimens.carry_to(axes.T * np.sqrt(self.weight))
 
 
 def orthonormal_basis(columns: Floats) -> Floats:
@@ -116,7 +132,19 @@ def f_test_added_terms(tangent: Tangent, *extra: Floats) -> float | None:
         return None
     with np.errstate(divide="ignore"):  # the terms may explain everything
         _, p, _ = full.compare_f_test(plain)
-    return float(p)
+    return max(float(p), _test_against_specimens(tangent, *extra))
+
+
+def _test_against_specimens(tangent: Tangent, *extra: Floats) -> float:
+    """Return the chance that the specimens' own errors give the extra terms so much to explain."""
+    if tangent.specimens is None:
+        return 0.0
+    root = np.sqrt(tangent.weight)
+    plane = orthonormal_basis(root[:, None] * tangent.jacobian)
+    added = orthonormal_basis(root[:, None] * np.column_stack(extra))
+    axes, lengths, _ = np.linalg.svd(added - plane @ (plane.T @ added), full_matrices=False)
+    axes = axes[:, lengths > 1e-8]
+    return tangent.weighted_effects(axes).p_value(axes.T @ (root * tangent.residual))
 
 
 def added_coefficient(tangent: Tangent, *extra: Floats) -> float:

@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
+from scipy.special import ndtri
 
 from addt_kit.data.dataset import AgeingData, Floats, Mask
 from addt_kit.errors import InputError, no_index, require_type
@@ -16,6 +17,7 @@ from addt_kit.models.endpoint import EndPoint
 from addt_kit.models.fit import Fit, drop_censored
 from addt_kit.models.intervals import LineUncertainty, Rng, SampledLimits
 from addt_kit.models.oven_error import OvenError
+from addt_kit.models.specimen_error import SpecimenEffects, SpecimenError, SpecimenScatter
 from addt_kit.models.stresses import require_heat_alone
 
 if TYPE_CHECKING:
@@ -200,25 +202,58 @@ class TraditionalFit(Fit):
         self.line(end)  # says why, if there is none
         return OvenError.from_lives(self.lives(end), oven_sd, self._errors_of_lives(end))
 
-    def _errors_of_lives(self, end: EndPoint) -> Floats | None:
-        """The standard error of each log10 life, apart from the initial value that all share."""
-        if (spread := self._spread_of_points()) is None:
-            return None
+    def _log_lives_by_point(self, end: EndPoint) -> Floats:
+        """The derivatives of each log10 life (rows) by the points."""
         share = self.crossings(end, self.points[None])[0] / self.last_hours
         used = ~np.isnan(share)
         powers, solver = share[used, None] ** np.arange(4), self.solver[used]
         by_log_time = (powers * np.arange(4) * (solver @ self.points)).sum(1)
         by_point = np.einsum("ok,okp->op", powers, solver)
-        error = np.linalg.norm((by_point * spread)[:, 1:], axis=1)
-        return error / np.maximum(np.abs(by_log_time), 1e-300) / LN10
+        by_point[:, 0] -= end.share
+        return -by_point / np.where(by_log_time == 0, 1e-100, by_log_time)[:, None] / LN10
+
+    def _line_by_point(self, end: EndPoint) -> Floats:
+        """The derivatives of beta0 and beta1 (rows) by the points."""
+        x = reciprocal(np.array(list(self.lives(end))))
+        return np.linalg.pinv(np.vander(x, 2, increasing=True)) @ self._log_lives_by_point(end)
+
+    def _specimen_effects(self, by_point: Floats) -> SpecimenEffects | None:
+        """Return the specimens' effects on quantities with these derivatives by the points."""
+        scatter = SpecimenScatter.from_values(self.data, self.data.response)
+        stated = int(self.data.batches.aged[0])  # a stated baseline is no batch
+        return scatter.carry_to(by_point[:, stated:]) if scatter else None
+
+    def specimen_error(self, end: EndPoint) -> SpecimenError | None:
+        effects = self._specimen_effects(self._line_by_point(end)) if self.data.repeats else None
+        return SpecimenError(self.line(end), effects) if effects else None
+
+    def _errors_of_lives(self, end: EndPoint) -> Floats | None:
+        """The standard error of each log10 life, apart from the initial value that all share."""
+        if (spread := self._spread_of_points()) is None:
+            return None
+        by_point = self._log_lives_by_point(end)
+        by_point[:, 0] = 0
+        errors = np.linalg.norm(by_point * spread, axis=1)
+        if self.data.repeated and (kept := self._specimen_effects(by_point)):
+            margins = [kept.combine(oven).margin(0.95) for oven in np.eye(len(errors))]
+            return np.maximum(errors, margins / ndtri(0.975))
+        return errors
 
     def resample_lines(self, end: EndPoint, rng: Rng, resamples: int) -> Floats:
-        """The whole method, repeated on redrawn batch means. A failed repeat is a row of NaN."""
+        """The whole method, repeated on redrawn batch means. A failed repeat is a row of NaN.
+
+        The lines scatter at least as much as whole specimens do, where their names recur.
+        """
         spread = self._spread_of_points()
         if spread is None:
             return np.full((resamples, 2), np.nan)
-        points = np.random.default_rng(rng).normal(self.points, spread, (resamples, len(spread)))
-        return regress_many(self.ovens, np.log10(self.crossings(end, points)))
+        generator = np.random.default_rng(rng)
+        points = generator.normal(self.points, spread, (resamples, len(spread)))
+        lines = regress_many(self.ovens, np.log10(self.crossings(end, points)))
+        if len(self.lives(end)) > 1 and (kept := self.specimen_error(end)):
+            drawn = self._line_by_point(end) * spread
+            lines += kept.draw_excess(drawn @ drawn.T, generator, resamples)
+        return lines
 
     def _spread_of_points(self) -> Floats | None:
         """Standard error of each point: scatter within batches, plus a batch effect, which is

@@ -116,6 +116,7 @@ class Assembly:
             remarks=_texts(self._remarks(kept)),
             names=_texts(self._names(kept)),
             racks=np.array(celsius),
+            stated_kind=options.kind,
             columns=np.array([fact.column.table.left + fact.column.index for fact in kept]),
             sheets=_texts(sheets),
         )

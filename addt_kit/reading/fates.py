@@ -49,11 +49,32 @@ def decide_fates(
     fates.notes += merge_readings(facts, numbers, every_column, options.as_logged, stops)
     fates.statistics = unlabelled_statistics(numbers)
     passed = set(fates.statistics)
-    fates.copies = unaged_copies([f for f in numbers if f.setting.hours == 0 and f not in passed])
+    unaged = [fact for fact in numbers if fact.setting.hours == 0 and fact not in passed]
+    fates.copies = [] if _are_first_readings(unaged, numbers, columns) else unaged_copies(unaged)
     passed.update(fates.copies)
     fates.kept = [fact for fact in numbers if fact not in passed]
     _sort_absent(absent, numbers, options, fates, stops)
     return fates
+
+
+def _are_first_readings(
+    unaged: list[Fact], numbers: list[Fact], columns: dict[Table, list[Column]]
+) -> bool:
+    """Whether unaged results that are all alike, such as no loss of mass, are no copies.
+
+    Each is then of a specimen with a name of its own, which was read again in its oven.
+    """
+    if len({fact.token.value for fact in unaged}) != 1:
+        return False
+    naming = {table: [c for c in own if c.role == "specimen"] for table, own in columns.items()}
+
+    def specimen(fact: Fact) -> tuple[float | None, tuple[str, ...]]:
+        cells = (column.cells[fact.index] for column in naming[fact.column.table])
+        return fact.setting.celsius, tuple(cell.text for cell in cells if cell.text)
+
+    first = set(map(specimen, unaged))
+    later = {specimen(fact) for fact in numbers if fact.setting.hours}
+    return len(first) == len(unaged) and first <= later and all(name for _, name in first)
 
 
 def _read_marks(

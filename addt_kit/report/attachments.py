@@ -126,7 +126,8 @@ def _record_material(material: AgeingData | Endurance) -> Json:
 
 def _record_data(data: AgeingData) -> Json:
     labels = ("name", "response_name", "response_unit", "baseline")
-    return {"labels": {name: getattr(data, name) for name in labels}} | _record_origin(data.origin)
+    record = {"labels": {name: getattr(data, name) for name in labels}}
+    return record | {"stated_kind": data.stated_kind} | _record_origin(data.origin)
 
 
 def _record_origin(origin: Origin) -> Json:
@@ -234,6 +235,7 @@ def _restore_data(entries: Sequence[Json], terms: Json) -> AgeingData:
     )
     return replace(
         data,
+        stated_kind=terms.get("stated_kind"),
         remarks=_restore_texts(entries, "remark"),
         names=_restore_texts(entries, "specimen"),
         sheets=_restore_texts(entries, "sheet"),

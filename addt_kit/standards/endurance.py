@@ -74,7 +74,7 @@ class Endurance(Tabular):
         require_type("data", data, AgeingData, "ak.read")
         end, fit, lives = EndPoint.define(retention, limit, data.baseline), None, {}
         try:
-            fit = fit_traditional(data)
+            fit = fit_traditional(data.for_end_point(limit))
             lives = fit.lives(end)
             line = fit.thermal_index(retention, limit=limit).line
         except NoIndexError as error:
