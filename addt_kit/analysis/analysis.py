@@ -11,6 +11,7 @@ from addt_kit.checks import Check
 from addt_kit.checks.check import Cautions, format_cautions
 from addt_kit.checks.context import PathIndex, choose_diagnostic_fit
 from addt_kit.data.dataset import AgeingData
+from addt_kit.data.failures import FailureData
 from addt_kit.display import Tabular
 from addt_kit.errors import NoIndexError, Reason
 from addt_kit.formatting import as_given, as_keywords, degrees, fixed, listed, oven, span
@@ -19,6 +20,7 @@ from addt_kit.models.choice import IntervalOptions, MethodResult, Recommendation
 from addt_kit.models.endpoint import EndPoint
 from addt_kit.models.fit import ThermalIndex
 from addt_kit.models.intervals import Interval, limit_columns
+from addt_kit.models.life_regression import LifeFit
 from addt_kit.models.likelihood import LikelihoodFit
 from addt_kit.models.parametric import ParametricFit, fit_every_path
 from addt_kit.standards.endurance import Control, Endurance
@@ -90,6 +92,7 @@ class Readings:
     index_at: dict[float, Interval]  # by hours
     life_at: dict[float, Interval]  # by °C
     acceleration: dict[float, Interval]  # of each oven, against service at the index
+    b10_life_at: dict[float, Interval]  # by °C; for times to failure
 
 
 def read_line(index: ThermalIndex, how: IntervalOptions, settings: Settings) -> Readings:
@@ -97,11 +100,17 @@ def read_line(index: ThermalIndex, how: IntervalOptions, settings: Settings) -> 
     nearby = [10.0 * math.floor(index.celsius / 10) + step for step in (-10, 0, 10, 20)]
     service = settings.service_celsius or [celsius for celsius in nearby if celsius > -250]
     ovens = index.fit.data.ovens.tolist()
+    b10_lives = {}
+    if isinstance(fit := index.fit, LifeFit):
+        early = fit.at_fraction(0.1)
+        b10 = ThermalIndex(early, index.end_point, index.target_hours, early.line(index.end_point))
+        b10_lives = {celsius: how.ask(b10.life_interval, celsius) for celsius in service}
     return Readings(
         index.method,
         {t.target_hours: how.ask(t.confidence_interval) for t in times if t.celsius < math.inf},
         {celsius: how.ask(index.life_interval, celsius) for celsius in service},
         {oven: how.ask(index.acceleration_factor, oven, index.celsius) for oven in ovens},
+        b10_lives,
     )
 
 
@@ -156,9 +165,9 @@ class Analysis(Tabular):
     hours : float
         The time at which every index is stated.
     endurance : Endurance
-        The traditional or supplied lives.
+        The traditional, median or supplied lives.
     results : dict of MethodResult
-        By method.
+        By method. Times to failure have one, "regression".
     recommendation : Recommendation
         The method that suits the data best. A rating rests on the traditional one regardless.
     checks : tuple of Check
@@ -230,7 +239,9 @@ class Analysis(Tabular):
             table = pd.concat([result.to_frame() for result in self.results.values()])
         table = table.assign(headline=table.index == self.headline.method)
         if rating := self.rating:
-            table.insert(0, "rating", pd.Series({"traditional": rating.assigned}, dtype=float))
+            table.insert(
+                0, "rating", pd.Series({self.endurance.method: rating.assigned}, dtype=float)
+            )
             table["provisional"] = table["headline"] & bool(rating.provisional)
         return table
 
@@ -242,8 +253,18 @@ class Analysis(Tabular):
 
     @property
     def data(self) -> AgeingData | None:
-        """None where lives were supplied in place of specimens."""
+        """None for times to failure, and where lives were supplied in place of specimens."""
         return self.endurance.data
+
+    @property
+    def failures(self) -> FailureData | None:
+        """The specimens, where they are times to failure."""
+        return self.endurance.failures
+
+    @property
+    def kind(self) -> str:
+        """Of the test, as `--kind` names it; "supplied" for lives without their specimens."""
+        return self.endurance.kind
 
     @property
     def end_point(self) -> EndPoint:
@@ -256,14 +277,17 @@ class Analysis(Tabular):
     @property
     def has_lives(self) -> bool:
         """Whether there is anything for an Arrhenius plot."""
+        if self.failures:
+            return bool(self.endurance.lives or self.endurance.line)
         if self.rating or not self.results:
             return bool(self.endurance.lives)
         return self.recommended is not None
 
     @property
     def leading(self) -> MethodResult | None:
-        """The result that the headline rests on: the traditional one, under a standard."""
-        return self.results.get("traditional") if self.settings.standard else self.recommended
+        """The result that the headline rests on: under a standard, that of the `endurance`."""
+        rated = self.results.get(self.endurance.method)
+        return rated if self.settings.standard else self.recommended
 
     @cached_property
     def readings(self) -> Readings | None:
@@ -297,8 +321,8 @@ class Analysis(Tabular):
         """The rating if there is a standard, and otherwise the recommended method's index."""
         if rating := self.rating:
             figures = (rating.assigned, rating.interval, rating.reason)
-            return HeadlineFigure(rating.label, "traditional", *figures)
-        if self.data is None and (line := self.endurance.line):
+            return HeadlineFigure(rating.label, self.endurance.method, *figures)
+        if self.endurance.is_supplied and (line := self.endurance.line):
             return HeadlineFigure("Thermal index", "traditional", line.celsius_at(self.hours), None)
         if (best := self.recommended) and best.index:
             return HeadlineFigure("Thermal index", best.method, best.index.celsius, best.interval)
@@ -329,6 +353,8 @@ class Analysis(Tabular):
             return None
         by_lives = self.headline.method == "traditional"
         ovens = self.data.ovens.tolist() if self.data and not by_lives else self.endurance.lives
+        if fit := self.endurance.life_fit:
+            ovens = fit.failing_ovens
         noun = "calculated rating" if self.rating else "index"
         return StraightLine.below(min(ovens), self.calculated, noun)
 
@@ -349,7 +375,7 @@ _HANGS_CELSIUS = 1.0  # about 8 % of a life
 
 def require_leading_index(analysis: Analysis) -> MethodResult:
     """Return the result behind the headline, which has an index. No other line stands in."""
-    if analysis.data is None:
+    if analysis.endurance.is_supplied:
         raise NoIndexError("Lives were supplied without their specimens, which this needs.")
     if (result := analysis.leading) and result.index:
         return result
@@ -366,6 +392,8 @@ def doubt_about_figure(analysis: Analysis) -> str | None:
     """
     own = [check for check in analysis.checks if not check.control]
     for check in own:
+        if check.code == "median_beyond_data" and check.status == "caution":
+            return f"{'only one' if check.statistic else 'no'} oven reached its median life"
         if check.code == "end_point_beyond_data" and check.statistic in (0, 1):
             return f"{'only one' if check.statistic else 'no'} oven reached the end point"
     for check in own:
@@ -378,7 +406,8 @@ def doubt_about_figure(analysis: Analysis) -> str | None:
 
 def choose_path(analysis: Analysis) -> ParametricFit:
     """The parametric fit if it is the recommended one, and otherwise that of the best path."""
-    assert analysis.data is not None
+    if analysis.data is None:
+        raise NoIndexError("No property was measured as it aged, so there is no path.")
     result, end = analysis.results.get("parametric"), analysis.end_point
     if result and result.index and analysis.recommended is result:
         assert isinstance(result.fit, ParametricFit)

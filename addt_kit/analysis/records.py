@@ -13,6 +13,7 @@ from addt_kit.analysis.life import ServiceLife
 from addt_kit.analysis.study import group_by_class
 from addt_kit.checks import Check
 from addt_kit.data.dataset import AgeingData
+from addt_kit.data.failures import FailureData
 from addt_kit.errors import Reason
 from addt_kit.formatting import as_given
 from addt_kit.models.arrhenius import ArrheniusLine
@@ -99,16 +100,22 @@ def _record_arrhenius(line: ArrheniusLine) -> Json:
     return asdict(line) | energy | {"activation_kj_per_mol": line.activation_kj_per_mol}
 
 
-def data_record(data: AgeingData) -> Json:
+def _record_counts(data: AgeingData | FailureData) -> Json:
+    if isinstance(data, AgeingData):
+        return {"batches": len(data.batches), "censored": int(data.censored.sum())}
+    running = data.specimens - data.failures
+    return {"batches": None, "censored": running, "failures": data.failures, "running": running}
+
+
+def data_record(data: AgeingData | FailureData) -> Json:
     origin = data.origin
     return {
         "specimens": data.specimens,
-        "batches": len(data.batches),
-        "censored": int(data.censored.sum()),
+        **_record_counts(data),
         "ovens": data.ovens.tolist(),
         "response": data.response_name,
         "unit": data.response_unit,
-        "baseline": data.baseline,
+        "baseline": data.baseline if isinstance(data, AgeingData) else None,
         "simulated": origin.simulated,
         "file": origin.file,
         "sheet": origin.sheet,
@@ -169,6 +176,25 @@ def _ovens_short_of_end_point(material: Endurance) -> list[float]:
     return [c for c in data.ovens.tolist() if not passed[data.batches.celsius == c].any()]
 
 
+def _record_ovens(material: Endurance, data: FailureData) -> list[Json]:
+    """Each oven's failures, with its own median beside the line's."""
+    medians = material.life_fit.medians if material.life_fit else material.lives
+    failures = data.count_by_oven(data.failed)
+    return [
+        {
+            "celsius": celsius,
+            "specimens": specimens,
+            "failures": failures[celsius],
+            "running": specimens - failures[celsius],
+            "longest_hours": data.hours[data.celsius == celsius].max(),
+            "median_hours": medians.get(celsius),
+            "median_reached": celsius in material.lives,
+            "line_hours": material.line.hours_at(celsius) if material.line else None,
+        }
+        for celsius, specimens in data.count_by_oven().items()
+    ]
+
+
 def _record_ageing(material: Endurance) -> Json:
     """How a candidate or a control aged, as the traditional method sees it."""
     data, fit, end, cubics = (
@@ -178,7 +204,8 @@ def _record_ageing(material: Endurance) -> Json:
         _record_cubics(material),
     )
     pending = data.origin.pending if data else ()
-    return {
+    ovens = {"ovens": _record_ovens(material, material.failures)} if material.failures else {}
+    return ovens | {
         "retention": end.retention,
         "limit": end.limit,
         "batches": batch_records(data) if data else [],
@@ -246,8 +273,9 @@ def _record_rating(rating: Rating, control: Control | None) -> Json:
             "rti": control.rti,
             "life_hours": control.life_hours,
             "lives": by_number(material.lives),
-            "supplied": material.data is None,
-            "data": data_record(material.data) if material.data else None,
+            "kind": material.kind,
+            "supplied": material.is_supplied,
+            "data": data_record(material.specimens) if material.specimens else None,
             "ageing": _record_ageing(material),
             **(_record_arrhenius(material.line) if material.line else {}),
         }
@@ -303,7 +331,7 @@ def warning_record(check: Check) -> Json:
 
 def _record_analysis(analysis: Analysis) -> Json:
     methods = {name: _record_method(result, analysis) for name, result in analysis.results.items()}
-    material, top, data = analysis.endurance, analysis.headline, analysis.data
+    material, top, data = analysis.endurance, analysis.headline, analysis.endurance.specimens
     if data is None:
         supplied: Json = {"ti": None, "reason": material.reason}
         if material.line:
@@ -317,9 +345,10 @@ def _record_analysis(analysis: Analysis) -> Json:
     headline["reason"] = top.reason
     record = {
         "name": analysis.name,
+        "kind": analysis.kind,
         **subject_record(analysis.subject),
         "retention": analysis.end_point.retention,
-        "limit": analysis.settings.limit,
+        "limit": analysis.end_point.limit if analysis.failures else analysis.settings.limit,
         "target_hours": analysis.hours,
         "seed": analysis.settings.seed,
         "data": data_record(data) if data else {"specimens": None, "batches": None},
@@ -340,6 +369,8 @@ def _record_analysis(analysis: Analysis) -> Json:
         record["index_at_hours"] = _record_estimates(readings.index_at, "ti")
         record["life_at_celsius"] = _record_estimates(readings.life_at, "hours")
         record["acceleration_at_oven"] = _record_estimates(readings.acceleration, "factor")
+        if readings.b10_life_at:
+            record["b10_life_at_celsius"] = _record_estimates(readings.b10_life_at, "hours")
     elif data is None and (line := material.line):
         lives = {c: {"hours": line.hours_at(c)} for c in analysis.settings.service_celsius}
         record |= {"readings_method": "traditional", "life_at_celsius": by_number(lives)}

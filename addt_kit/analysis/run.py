@@ -18,6 +18,7 @@ from addt_kit.checks.context import (
 )
 from addt_kit.checks.specimens import name_specimens, outlying_specimens
 from addt_kit.data.dataset import AgeingData
+from addt_kit.data.failures import FailureData
 from addt_kit.errors import InputError, NoIndexError, Reason, require_type
 from addt_kit.models import trend
 from addt_kit.models.choice import (
@@ -38,7 +39,9 @@ _SLIPS = ("outliers", "outlying_batch")
 _ON_THE_CUBICS = ("cubic_outside_pulls", "cubic_departs")
 
 
-def require_degradation(cases: Iterable[tuple[AgeingData | Endurance, Settings]]) -> None:
+def require_degradation(
+    cases: Iterable[tuple[AgeingData | FailureData | Endurance, Settings]],
+) -> None:
     """Refuse as bad input a request in which nothing at all degrades, or that no law suits.
 
     One material that degrades is enough.
@@ -48,7 +51,7 @@ def require_degradation(cases: Iterable[tuple[AgeingData | Endurance, Settings]]
         if isinstance(data, AgeingData):
             settings.specification().acceleration.require_suited(data.batches)
     for data, settings in cases:
-        if isinstance(data, Endurance):
+        if not isinstance(data, AgeingData):
             return
         try:
             end = EndPoint.define(settings.retention, settings.limit, data.baseline)
@@ -64,7 +67,7 @@ def require_degradation(cases: Iterable[tuple[AgeingData | Endurance, Settings]]
 
 
 def analyse(
-    data: AgeingData | Endurance,
+    data: AgeingData | FailureData | Endurance,
     settings: Settings | None = None,
     *,
     control: Control | None = None,
@@ -74,7 +77,7 @@ def analyse(
 
     Parameters
     ----------
-    data : AgeingData or Endurance
+    data : AgeingData, FailureData or Endurance
         Specimens, or a life per oven.
     settings : Settings, optional
         The choices; the defaults unless given.
@@ -97,17 +100,45 @@ def analyse(
     >>> analysis.headline.interval.width > analysis.headline.interval.without_ovens.width
     True
     """
-    require_type("data", data, AgeingData | Endurance, "ak.read")
+    require_type("data", data, AgeingData | FailureData | Endurance, "ak.read")
     require_type("settings", settings, Settings | None, "ak.Settings")
     require_type("control", control, Control | None, "ak.Control")
     settings = resolve_settings(settings, control, options)
     hours = settings.headline_hours(control)
     if isinstance(data, AgeingData):
         return conclude(data, settings, _run_methods(data, settings, hours).values(), control)
+    if isinstance(data, FailureData):
+        end = settings.retention, settings.limit
+        data = Endurance.measured(data, *end, distribution=settings.distribution)
+    if data.failures:
+        return rate_and_check(_analyse_failures(data, settings, hours, control))
     chosen = Recommendation(
         "traditional" if data.line else None, "The lives were supplied, without their specimens."
     )
     return rate_and_check(Analysis(data.name, settings, hours, data, {}, chosen, control=control))
+
+
+def _analyse_failures(
+    material: Endurance, settings: Settings, hours: float, control: Control | None = None
+) -> Analysis:
+    """Ask the regression, which is the only method for times to failure, for its index."""
+    if settings.service_humidity is not None:
+        raise InputError(
+            "Times to failure are fitted against temperature alone. Leave out --service-humidity."
+        )
+    method, fit = material.method, material.life_fit
+    result = MethodResult(method, fit, reason=material.reason)
+    chosen = Recommendation(None, "No method gave an index.")
+    if fit:
+        try:
+            index = replace(fit.thermal_index(target_hours=hours), oven_sd=settings.oven_sd)
+            how = IntervalOptions(settings.interval, settings.seed, settings.oven_sd)
+            result = MethodResult(method, fit, index, interval_options=how)
+            chosen = Recommendation(method, "It is the method for times to failure.")
+        except NoIndexError as error:
+            result = replace(result, reason=Reason.of(error))
+    results = {method: result}
+    return Analysis(material.name, settings, hours, material, results, chosen, control=control)
 
 
 def conclude(
@@ -203,7 +234,7 @@ def _check_headline(analysis: Analysis) -> list[Check]:
         checks.append(
             caution("provisional", "Rating", "The rating is provisional.", *rating.provisional)
         )
-    if analysis.data and analysis.recommended is None:
+    if analysis.endurance.specimens and analysis.recommended is None:
         checks.append(caution("no_index", "Index", analysis.headline.reason))
     return checks
 
@@ -232,15 +263,14 @@ def _describe_headline(analysis: Analysis, *, of_control: bool) -> HeadlineFigur
 
 
 def _rate_again(
-    analysis: Analysis, rating: Rating, of_control: bool, data: AgeingData
+    analysis: Analysis, rating: Rating, of_control: bool, data: AgeingData | FailureData
 ) -> float | None:
     """The calculated rating, with other specimens for one of the two materials."""
     candidate, control = analysis.endurance, analysis.control
     if control and of_control:
-        other = Endurance.measured(data, *control.endurance.end_point.as_asked)
-        control = replace(control, endurance=other)
+        control = replace(control, endurance=control.endurance.refit(data))
     else:
-        candidate = Endurance.measured(data, *candidate.end_point.as_asked)
+        candidate = candidate.refit(data)
     return calculated_rating(rating.standard, candidate, control, rating.rules)
 
 
@@ -263,6 +293,7 @@ def _make_context(
         oven_sd=OvenAllowance.from_sd(settings.oven_sd).sd,
         service_celsius=settings.service_celsius,
         is_control=is_control,
+        failures=analysis.failures,
     )
 
 
@@ -289,7 +320,7 @@ def _run_methods(data: AgeingData, settings: Settings, hours: float) -> dict[str
 
 def _make_control_context(analysis: Analysis, control: Control) -> Context:
     """The control is analysed as the candidate was, at its own end point. What is judged is its
-    traditional index at the rating's time."""
+    own line's index at the rating's time."""
     material, hours = control.endurance, max(analysis.hours, 1.0)
     retention, limit = material.end_point.as_asked
     settings, results = analysis.settings.replace(retention=retention, limit=limit), {}
@@ -297,10 +328,12 @@ def _make_control_context(analysis: Analysis, control: Control) -> Context:
         settings = _suit_errors(settings, material.data)
         results = _run_methods(material.data, settings, hours)
     own = Analysis(material.name, settings, hours, material, results, recommend(results))
+    if material.failures:
+        own = _analyse_failures(material, Settings(oven_sd=settings.oven_sd), hours)
     figure = None
     if material.line and (celsius := material.line.celsius_at(hours)) < math.inf:
         interval = own.leading.interval if own.leading else None
-        figure = CheckedFigure("index", "traditional", celsius, hours, interval)
+        figure = CheckedFigure("index", material.method, celsius, hours, interval)
     return _make_context(
         own, figure, _describe_headline(analysis, of_control=True), is_control=True
     )

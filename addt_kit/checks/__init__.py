@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable
 
-from addt_kit.checks import humidity, line, path, specimens
+from addt_kit.checks import failures, humidity, line, path, specimens
 from addt_kit.checks.check import SERIOUS_P, Check
 from addt_kit.checks.context import Context
 
@@ -36,8 +36,22 @@ CHECKS: tuple[Callable[[Context], Iterable[Check]], ...] = (
     specimens.censoring,
     specimens.pending_pulls,
 )
+FAILURE_CHECKS: tuple[Callable[[Context], Iterable[Check]], ...] = (
+    failures.outliers,
+    line.precision,
+    failures.medians_reached,
+    failures.cycles,
+    line.extrapolation,
+    line.service_extrapolation,
+    line.order_of_lives,
+    failures.arrhenius_law,
+    failures.unequal_scatter,
+    failures.other_distribution,
+    specimens.reading,
+)
 
 
 def run_checks(context: Context) -> list[Check]:
-    """Run every check on one material."""
-    return [finding for check in CHECKS for finding in check(context)]
+    """Run every check of its kind of test on one material."""
+    checks = FAILURE_CHECKS if context.failures else CHECKS
+    return [finding for check in checks for finding in check(context)]

@@ -5,10 +5,12 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from addt_kit.data.dataset import AgeingData
+from addt_kit.data.failures import FailureData
 from addt_kit.errors import AddtError
 from addt_kit.models.choice import MethodResult
 from addt_kit.models.fit import Fit, ThermalIndex
 from addt_kit.models.intervals import Interval
+from addt_kit.models.life_regression import LifeFit
 from addt_kit.models.likelihood import LikelihoodFit
 from addt_kit.models.parametric import ParametricFit
 
@@ -53,7 +55,9 @@ class HeadlineFigure:
 
     noun: str
     celsius: float | None
-    with_specimens: Callable[[AgeingData], float | None]  # in place of this material's
+    with_specimens: Callable[
+        [AgeingData | FailureData], float | None
+    ]  # in place of this material's
     shown: Callable[[float | None], str]
     step: Callable[[float], int] | None = None  # the rating that a figure earns
 
@@ -68,8 +72,8 @@ class HeadlineFigure:
 class Context:
     """One material's data and results, be it the candidate or the control."""
 
-    data: AgeingData | None  # None where the lives were supplied
-    lives: Mapping[float, float]  # traditional or supplied
+    data: AgeingData | None  # None for times to failure, and where the lives were supplied
+    lives: Mapping[float, float]  # traditional, median or supplied
     results: Mapping[str, MethodResult]  # of the methods that were asked for
     by_likelihood: MethodResult | None  # the best such method, even if none was asked for
     figure: CheckedFigure | None
@@ -78,6 +82,7 @@ class Context:
     oven_sd: float
     service_celsius: tuple[float, ...] = ()
     is_control: bool = False
+    failures: FailureData | None = None
 
     def result(self, method: str) -> MethodResult:
         """An empty one for a method that was not run."""
@@ -100,6 +105,22 @@ class Context:
         """The fit whose residuals are checked."""
         fit = self.by_likelihood.fit if self.by_likelihood else None
         return fit if isinstance(fit, LikelihoodFit) and fit.direction else None
+
+    @property
+    def life_fit(self) -> LifeFit | None:
+        fit = self.result(LifeFit.method).fit
+        return fit if isinstance(fit, LifeFit) else None
+
+    @property
+    def ovens(self) -> list[float]:
+        """Coolest first."""
+        data = self.data or self.failures
+        return data.ovens.tolist() if data else list(self.lives)
+
+    @property
+    def longest_hours(self) -> float:
+        data = self.data or self.failures
+        return float(data.hours.max()) if data else max(self.lives.values())
 
     @property
     def path_fit(self) -> ParametricFit | None:
@@ -141,9 +162,9 @@ def _index_celsius(fit: Fit, like: ThermalIndex) -> float | None:
         return None
 
 
-def refit_index(index: ThermalIndex, data: AgeingData) -> float | None:
+def refit_index(index: ThermalIndex, data: AgeingData | FailureData) -> float | None:
     """The same index from other specimens; None if they give none."""
     try:
-        return _index_celsius(index.fit.refit(data), index)
+        return _index_celsius(index.fit.refit(data), index)  # type: ignore[arg-type]
     except AddtError:
         return None

@@ -18,12 +18,14 @@ from addt_kit.formatting import as_given, degrees, fixed, listed, oven, p_value,
 from addt_kit.models.arrhenius import reciprocal
 from addt_kit.models.fit import ThermalIndex
 from addt_kit.models.likelihood import LikelihoodFit
+from addt_kit.models.oven_error import OvenScatter
 from addt_kit.models.stresses import chambers
 from addt_kit.models.tangent import added_coefficient, f_test_added_terms
 
 METHODS_APART_CELSIUS = 10.0
 _VERY_WIDE_CELSIUS = 50.0
 FAR_KELVIN, FAR_TIMES = 80.0, 100.0
+TWO_OVENS = "Two ovens always lie on a line, so the law cannot be tested."
 
 
 def precision(context: Context) -> Iterator[Check]:
@@ -35,7 +37,9 @@ def precision(context: Context) -> Iterator[Check]:
         yield check("ok", f"The {figure.noun}'s 95 % interval is {degrees(interval.width)} wide.")
         return
     remedy = "Cooler ovens and more batches would narrow it."
-    if context.data is None:
+    if context.failures:
+        remedy = "More failures, above all in the cooler ovens, would narrow it."
+    elif context.data is None:
         remedy = "Check each life against its record; more ovens would narrow it."
     extent = f"is {degrees(interval.width, 0)} wide" if interval.width < math.inf else "is open"
     yield check(
@@ -119,12 +123,13 @@ def extrapolation(context: Context) -> Iterator[Check]:
     """Check how far the figure lies beyond the test, in temperature and in time."""
     if not (figure := context.figure):
         return
-    data, coolest = context.data, "the coolest oven"
-    ovens = data.ovens.tolist() if data else list(context.lives)
+    ovens, coolest = context.ovens, "the coolest oven"
+    if (fit := context.life_fit) and fit.failing_ovens[0] > ovens[0]:
+        ovens, coolest = fit.failing_ovens, "the coolest oven with a failure"
     if figure.method == "traditional" and min(context.lives) > ovens[0]:
         ovens, coolest = list(context.lives), "the coolest oven that gave a life"
     gap = ovens[0] - figure.celsius
-    times = figure.hours / float(data.hours.max() if data else max(context.lives.values()))
+    times = figure.hours / context.longest_hours
     check = partial(Check, "extrapolation", "Extrapolation", statistic=gap)
     where = f"{fixed(gap, 0)} K below" if gap > 0 else "at or above"
     text = (
@@ -141,7 +146,7 @@ def service_extrapolation(context: Context) -> Iterator[Check]:
     """Check how far the coolest service temperature lies below the ovens."""
     if context.is_control or not (context.figure and context.service_celsius):
         return
-    coolest = float(context.data.ovens[0] if context.data else min(context.lives))
+    coolest = context.life_fit.failing_ovens[0] if context.life_fit else context.ovens[0]
     if (gap := coolest - min(context.service_celsius)) > FAR_KELVIN:
         fact = (
             f"The life at {oven(min(context.service_celsius))} lies {fixed(gap, 0)} K below the "
@@ -152,14 +157,23 @@ def service_extrapolation(context: Context) -> Iterator[Check]:
 
 def order_of_lives(context: Context) -> Iterator[Check]:
     """Check that there are three lives or more, and that they shorten with heat."""
-    lives, title = context.lives, "Traditional lives"
+    lives, kind = context.lives, "median" if context.failures else "traditional"
+    title = f"{kind.capitalize()} lives"
     if context.data and "traditional" not in context.results:
         return
     if swapped := [(cool, hot) for cool, hot in pairwise(lives) if lives[hot] >= lives[cool]]:
         pairs = listed(f"{oven(hot)} outlives {oven(cool)}" for cool, hot in swapped)
-        fact = f"The traditional lives are out of order: {pairs}."
+        fact = f"The {kind} lives are out of order: {pairs}."
         remedy = "Check the ovens' records."
         yield Check("lives_out_of_order", title, "caution", fact, remedy, unsettles=True)
+    elif (fit := context.life_fit) and len(fit.failing_ovens) == 2:
+        fact = (
+            f"Specimens failed in two ovens only ({listed(map(oven, fit.failing_ovens))}), so "
+            "nothing checks that the line is straight."
+        )
+        yield Check("two_ovens", title, "caution", fact)
+    elif context.failures and len(lives) < 3:
+        return
     elif len(lives) == 2:
         fact = (
             f"The traditional line rests on two ovens only ({listed(map(oven, lives))}), so "
@@ -191,27 +205,31 @@ def arrhenius_law(context: Context) -> Iterator[Check]:
         or (p := f_test_added_terms(tangent, *tangent.by_oven_scale.T)) is None
     ):
         return
-    sd = fit.oven_scatter.sd if fit.oven_scatter else None
+    yield judge_ovens(context, count, p, fit.oven_scatter, bend)
+
+
+def judge_ovens(
+    context: Context, count: int, p: float, scatter: OvenScatter | None, bend: Check
+) -> Check:
+    """Word the test of whether so many ovens lie on one line."""
+    sd = scatter.sd if scatter else None
     check = partial(
         Check, "ovens_disagree", "Agreement of ovens", statistical=True, statistic=sd, p_value=p
     )
     if p >= SERIOUS_P:
-        yield check("ok", f"One line suits all {count} ovens ({p_value(p)}).")
-        return
+        return check("ok", f"One line suits all {count} ovens ({p_value(p)}).")
     fact = f"The ovens do not lie on one Arrhenius line ({p_value(p)})"
     fact += f": their scatter about it is worth {degrees(sd)}." if sd else "."
-    if _oven_error_explains(context, fit):
-        yield check("note", f"{fact} {_oven_error_sentence(context)}")
-    else:
-        fact += " That is more than the oven error allowed for, and is unexplained."
-        remedy = "Check their temperature records, and how far the index moves without each oven."
-        # A bend to the unsafe side has already said so.
-        yield check("note" if bend.unsettles else "caution", fact, remedy, unsettles=True)
+    if _oven_error_explains(context, scatter):
+        return check("note", f"{fact} {_oven_error_sentence(context)}")
+    fact += " That is more than the oven error allowed for, and is unexplained."
+    remedy = "Check their temperature records, and how far the index moves without each oven."
+    # A bend to the unsafe side has already said so.
+    return check("note" if bend.unsettles else "caution", fact, remedy, unsettles=True)
 
 
-def _oven_error_explains(context: Context, fit: LikelihoodFit) -> bool:
+def _oven_error_explains(context: Context, scatter: OvenScatter | None) -> bool:
     """Return whether the stated oven error can account for the scatter about the line."""
-    scatter = fit.oven_scatter
     return bool(context.oven_sd and scatter and scatter.p_value(context.oven_sd) >= SERIOUS_P)
 
 
@@ -226,14 +244,21 @@ def _curvature(context: Context, fit: LikelihoodFit) -> Check:
     tangent = fit.tangent.uncensored
     ovens = np.unique(tangent.oven_celsius)
     if len(ovens) < 3:
-        return check("untested", "Two ovens always lie on a line, so the law cannot be tested.")
+        return check("untested", TWO_OVENS)
     # Scaled so that the coefficient is the log of how much longer the end ovens live.
     x = reciprocal(ovens)
     from_middle = np.nan_to_num(reciprocal(tangent.celsius) - x.mean()) / (np.ptp(x) / 2)
     terms = tangent.by_log_scale, tangent.by_log_scale * from_middle**2
     if (p := f_test_added_terms(tangent, *terms)) is None:
         return check("untested", TOO_FEW)
-    curvature = added_coefficient(tangent, *terms)
+    return judge_curvature(context, added_coefficient(tangent, *terms), p, fit.oven_scatter)
+
+
+def judge_curvature(
+    context: Context, curvature: float, p: float, scatter: OvenScatter | None
+) -> Check:
+    """Word the test of a bend, whose `curvature` is the log of how much longer end ovens live."""
+    check = partial(Check, "arrhenius_curvature", "Arrhenius curvature", statistical=True)
     check = partial(check, statistic=curvature, p_value=p)
     if p >= SERIOUS_P:
         return check("ok", f"There is no clear sign that the line bends ({p_value(p)}).")
@@ -251,7 +276,7 @@ def _curvature(context: Context, fit: LikelihoodFit) -> Check:
         coolest = "hot" if flattens else "cold"
         fact += f" A coolest oven that ran {coolest} would bend it alike, and put that too high."
     # The control's oven error either cancels the candidate's, or is hidden by the cap.
-    if (context.is_control or not is_unsafe) and _oven_error_explains(context, fit):
+    if (context.is_control or not is_unsafe) and _oven_error_explains(context, scatter):
         return check("note", f"{fact} {_oven_error_sentence(context)}")
     return check(
         "caution",

@@ -17,6 +17,7 @@ from addt_kit.checks.check import SERIOUS_P, TOO_FEW, Check
 from addt_kit.checks.context import Context, HeadlineFigure
 from addt_kit.checks.repeated import outlying_readings
 from addt_kit.data.dataset import AgeingData, Floats, Mask
+from addt_kit.data.failures import FailureData
 from addt_kit.errors import AddtError, InputError
 from addt_kit.formatting import as_given, counted, fixed, listed, oven, p_value, significant
 from addt_kit.models.likelihood import (
@@ -95,7 +96,7 @@ class RemovalEffect(NamedTuple):
 
 
 def effect_of_removing(
-    headline: HeadlineFigure, data: AgeingData, entries: list[int], them: str
+    headline: HeadlineFigure, data: AgeingData | FailureData, entries: list[int], them: str
 ) -> RemovalEffect:
     """Work out the headline without these entries, which the sentence calls `them`."""
     try:
@@ -320,7 +321,8 @@ def unequal_scatter(context: Context) -> Iterator[Check]:
 
 def reading(context: Context) -> Iterator[Check]:
     """Pass on the reader's cautions."""
-    for caution in context.data.origin.cautions if context.data else ():
+    data = context.data or context.failures
+    for caution in data.origin.cautions if data else ():
         yield Check(
             "reading", "Reading", "caution", str(caution), caution.remedy, rows=caution.rows
         )

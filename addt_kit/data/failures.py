@@ -233,6 +233,10 @@ class FailureData(Tabular):
         """
         return replace(self, **{name: array[keep] for name, array in self._arrays.items()})
 
+    def name_at(self, entry: int) -> str:
+        """Return the name of the specimen at this position; empty if it has none."""
+        return "" if self.names is None else str(self.names[entry])
+
     def cell(self, entry: int) -> str:
         """Where an entry stands in its source, as in G35 or Oven 2!G35. Empty without a source."""
         if self.columns is None:

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.linalg import block_diag
 from scipy.special import fdtrc
 
-from addt_kit.data.dataset import Floats
+from addt_kit.data.dataset import AgeingData, Floats
 from addt_kit.models.fit import Fit, ThermalIndex
 from addt_kit.models.intervals import Interval
 from addt_kit.models.likelihood import LikelihoodFit
@@ -66,8 +66,9 @@ def unshared_scatter(first: Fit, second: Fit) -> tuple[float, float]:
 
 def _by_chamber(index: ThermalIndex, error: OvenError, gradient: Floats) -> dict[Chamber, float]:
     """Label each entry of a gradient by the oven that it belongs to."""
-    tested = list(chambers(index.fit.data.batches))
-    if len(tested) != len(gradient):  # the traditional line leaves out ovens without a life
+    data = index.fit.data
+    tested = list(chambers(data.batches)) if isinstance(data, AgeingData) else []
+    if len(tested) != len(gradient):  # a line may leave out ovens without a life
         tested = list(map(Chamber, error.celsius.tolist()))
     return dict(zip(tested, gradient.tolist(), strict=True))
 

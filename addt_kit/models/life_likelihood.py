@@ -120,6 +120,10 @@ class LogTimes:
         return {c: (self.lower[own].max(), self.upper[own].min()) for c, own in members.items()}
 
     @property
+    def failing_ovens(self) -> list[float]:
+        return [c for c, (_, failed) in self.windows.items() if failed < math.inf]
+
+    @property
     def bounded_ovens(self) -> list[float]:
         """Those with a failure and with a specimen seen sound, which bound the life both ways."""
         return [c for c, window in self.windows.items() if np.isfinite(window).all()]
@@ -200,7 +204,7 @@ def maximise(
     with np.errstate(all="ignore"):  # a step that overflows is refused
         peak = likelihood.evaluate(np.append(1, start) / sigma)
         for _ in range(_MOST_STEPS):
-            step = np.linalg.lstsq(peak.information, peak.gradient, rcond=1e-15)[0]
+            step = np.linalg.lstsq(peak.information, peak.gradient, rcond=1e-15)[0].astype(float)
             if step @ peak.gradient < 1e-9 or not (higher := _climb(likelihood, peak, step)):
                 break
             peak = higher

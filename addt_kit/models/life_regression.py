@@ -33,11 +33,13 @@ from addt_kit.models.intervals import (
     ProfileLimits,
     Profiler,
     Rng,
+    SampledLimits,
     WaldLimits,
     f_cutoff,
 )
 from addt_kit.models.life_likelihood import LAWS, Law, LogTimes, Peak, maximise
 from addt_kit.models.oven_error import OvenError, OvenScatter, oven_allowance
+from addt_kit.models.traditional import regress_many
 from addt_kit.options import SettingOptions
 from addt_kit.strict_json import Json
 
@@ -65,6 +67,10 @@ class OvenLives:
         design = np.equal.outer(times.celsius, times.bounded_ovens).astype(float)
         peak = maximise(times, law, design, offset=float(law.quantile(MEDIAN)))
         return cls(law, times, peak if peak.is_proper else None)
+
+    @property
+    def sigma(self) -> float:
+        return self.peak.sigma if self.peak else math.nan
 
     @property
     def dof(self) -> int:
@@ -157,6 +163,11 @@ class LifeFit(Fit):
     @property
     def initial(self) -> float:
         return math.nan  # no property is measured
+
+    @property
+    def failing_ovens(self) -> list[float]:
+        """Those with a failure, coolest first."""
+        return self.times.failing_ovens
 
     @cached_property
     def by_oven(self) -> OvenLives:
@@ -287,6 +298,10 @@ class LifeFit(Fit):
         self, end: EndPoint, method: str | None, rng: Rng, resamples: int
     ) -> LineUncertainty:
         kind = self._choose_interval(method, ("f-profile", "likelihood-ratio", "wald"))
+        if self.mid_points:
+            return SampledLimits.from_draws(
+                self.line(end), self.resample_lines(end, rng, resamples), "spread within cycles"
+            )
         if kind == "wald":
             moved = self.peak._replace(theta=self.peak.theta + np.array([0, self._z, 0]))
             covariance = self._to_betas @ _covariance_of_coefficients(moved) @ self._to_betas.T
@@ -300,9 +315,20 @@ class LifeFit(Fit):
         """Rows of (beta0, beta1), drawn about the peak as widely as the 95 % profile reaches."""
         widening = self._cutoff(0.95) / _chi_squared(0.95)
         root = np.linalg.cholesky(widening * np.linalg.inv(self.peak.information))
-        theta = self.peak.theta + np.random.default_rng(rng).normal(size=(resamples, 3)) @ root.T
+        generator = np.random.default_rng(rng)
+        theta = self.peak.theta + generator.normal(size=(resamples, 3)) @ root.T
         theta[:, 0] = np.maximum(theta[:, 0], 1e-3 * self.peak.theta[0])  # σ without bound
-        return self._betas(theta)
+        lines = self._betas(theta)
+        return lines + self._draw_within_cycles(generator, resamples) if self.mid_points else lines
+
+    def _draw_within_cycles(self, rng: np.random.Generator, count: int) -> Floats:
+        """How the line moves if each oven's life lies anywhere in its cycle. All the specimens of
+        an oven share that error, so their number does not lessen it."""
+        data, ovens = self.data, np.array(self.failing_ovens)
+        with np.errstate(invalid="ignore"):  # running specimens have no cycle
+            reach = (data.by_hours - data.after_hours) / (data.by_hours + data.after_hours)
+        reaches = np.array([np.nanmean(reach[data.celsius == celsius]) for celsius in ovens])
+        return regress_many(ovens, np.log10(1 + reaches * rng.uniform(-1, 1, (count, len(ovens)))))
 
     @cached_property
     def oven_scatter(self) -> OvenScatter | None:
@@ -320,8 +346,7 @@ class LifeFit(Fit):
 
     def oven_error(self, end: EndPoint, oven_sd: float | None) -> OvenError:
         line = self.line(end)
-        ovens = np.unique(self.times.celsius[self.times.failed]).tolist()
-        error = OvenError.from_lives({c: line.hours_at(c) for c in ovens}, oven_sd)
+        error = OvenError.from_lives({c: line.hours_at(c) for c in self.failing_ovens}, oven_sd)
         return replace(error, allowance=oven_allowance(oven_sd, self.oven_scatter))
 
 
@@ -363,7 +388,7 @@ def _one_line_suits_all(times: LogTimes) -> bool:
 
 def _require_slope(times: LogTimes) -> None:
     """Refuse too few failures. The search would stop on them as if it had converged."""
-    failing = np.unique(times.celsius[times.failed]).tolist()
+    failing = times.failing_ovens
     if len(failing) < 2 or times.failures < _LEAST_FAILURES:
         where = f", at {listed(map(oven, failing))}" if failing else ""
         raise no_index(

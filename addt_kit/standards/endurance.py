@@ -8,12 +8,15 @@ from typing import TYPE_CHECKING, Self
 import numpy as np
 
 from addt_kit.data.dataset import AgeingData, Floats
+from addt_kit.data.failures import FailureData
 from addt_kit.display import Tabular
 from addt_kit.errors import InputError, NoIndexError, Reason, require_type
 from addt_kit.formatting import duration, oven
 from addt_kit.models.arrhenius import ArrheniusLine, check_celsius, check_hours
 from addt_kit.models.endpoint import EndPoint
 from addt_kit.models.fit import LEAST_EV, NO_EFFECT_OF_TEMPERATURE, NOT_ACCELERATED
+from addt_kit.models.life_likelihood import LAWS, LogTimes
+from addt_kit.models.life_regression import LifeFit, OvenLives, end_point_of, fit_life
 from addt_kit.models.oven_error import OvenError
 from addt_kit.models.traditional import TraditionalFit, fit_traditional, regress_many
 
@@ -30,13 +33,16 @@ class Endurance(Tabular):
     Attributes
     ----------
     lives : dict
-        Hours to the end point, by oven temperature in °C.
+        Hours to the end point, by oven temperature in °C. For times to failure, the median of each
+        oven in which at least half have failed.
     line : ArrheniusLine or None
-        The least-squares line through the lives.
+        The least-squares line through the lives; for times to failure, the regression's.
     reason : str
         Why there is no line.
     fit, data
-        None where the lives were supplied.
+        The traditional fit and its specimens, where a property was measured.
+    life_fit, failures
+        The regression and its specimens, for times to failure.
     name : str
         Of the material.
     end_point : EndPoint
@@ -57,21 +63,32 @@ class Endurance(Tabular):
     reason: str = ""
     fit: TraditionalFit | None = None
     data: AgeingData | None = None
+    life_fit: LifeFit | None = None
+    failures: FailureData | None = None
 
     @classmethod
     def measured(
-        cls, data: AgeingData, retention: float | None = None, limit: float | None = None
+        cls,
+        data: AgeingData | FailureData,
+        retention: float | None = None,
+        limit: float | None = None,
+        *,
+        distribution: str = "lognormal",
     ) -> Self:
-        """By the traditional method, as the standards do.
+        """By the traditional method, as the standards do; times to failure by their regression.
 
         Parameters
         ----------
-        data : AgeingData
+        data : AgeingData or FailureData
             The specimens.
         retention, limit : float, optional
             The end point: the fraction kept (0.5 unless given), or a value in the response's unit.
+        distribution : {"lognormal", "weibull"}
+            Of times to failure.
         """
-        require_type("data", data, AgeingData, "ak.read")
+        require_type("data", data, AgeingData | FailureData, "ak.read")
+        if isinstance(data, FailureData):
+            return cls._regress(data, end_point_of(data, retention, limit), distribution)
         end, fit, lives = EndPoint.define(retention, limit, data.baseline), None, {}
         try:
             fit = fit_traditional(data.for_end_point(limit))
@@ -80,6 +97,20 @@ class Endurance(Tabular):
         except NoIndexError as error:
             return cls(data.name, end, lives, None, Reason.of(error), fit, data)
         return cls(data.name, end, lives, line, "", fit, data)
+
+    @classmethod
+    def _regress(cls, data: FailureData, end: EndPoint, distribution: str) -> Self:
+        """Fit times to failure. An oven has a life once half of its specimens have failed."""
+        fit, line, reason = None, None, Reason()
+        try:
+            fit = fit_life(data, distribution)
+            line = fit.thermal_index().line
+        except NoIndexError as error:
+            reason = Reason.of(error)
+        own = fit.by_oven if fit else OvenLives.fit(LogTimes.from_data(data), LAWS[distribution])
+        failed, specimens = data.count_by_oven(data.failed), data.count_by_oven()
+        lives = {c: hours for c, hours in own.medians.items() if failed[c] >= specimens[c] / 2}
+        return cls(data.name, end, lives, line, reason, life_fit=fit, failures=data)
 
     @classmethod
     def supplied(
@@ -115,6 +146,30 @@ class Endurance(Tabular):
             return cls(name, end, lives, None, NO_EFFECT_OF_TEMPERATURE)
         return cls(name, end, lives, line)
 
+    @property
+    def specimens(self) -> AgeingData | FailureData | None:
+        """The data set of either kind; None where the lives were supplied."""
+        return self.data or self.failures
+
+    @property
+    def is_supplied(self) -> bool:
+        return self.specimens is None
+
+    @property
+    def kind(self) -> str:
+        """Of the test, as `--kind` names it; "supplied" for lives without their specimens."""
+        return "failure-times" if self.failures else "destructive" if self.data else "supplied"
+
+    @property
+    def method(self) -> str:
+        """That of the line."""
+        return LifeFit.method if self.failures else "traditional"
+
+    def refit(self, data: AgeingData | FailureData) -> Self:
+        """Return the same from other specimens."""
+        distribution = self.life_fit.distribution if self.life_fit else "lognormal"
+        return self.measured(data, *self.end_point.as_asked, distribution=distribution)
+
     @cached_property
     def interpolated_lives(self) -> dict[float, float]:
         """The same ovens' lives, read off a straight line between the pulls that bracket each."""
@@ -125,7 +180,7 @@ class Endurance(Tabular):
 
     @property
     def interpolated(self) -> "Endurance":
-        """With `interpolated_lives` in place of the cubics'. Supplied lives stay as they are."""
+        """With `interpolated_lives` in place of the cubics'. Other lives stay as they are."""
         if len(self.interpolated_lives) < 2:
             return self if self.fit is None else replace(self, line=None)
         return self._through(self.name, self.end_point, self.interpolated_lives)
@@ -146,14 +201,14 @@ class Endurance(Tabular):
 
     def oven_error(self, oven_sd: float | None) -> OvenError:
         """What an error in each oven's temperature does to the line. None assumes 1 °C."""
-        if self.fit is not None:
-            return self.fit.oven_error(self.end_point, oven_sd)
+        if fit := self.fit or self.life_fit:
+            return fit.oven_error(self.end_point, oven_sd)
         return OvenError.from_lives(self.lives, oven_sd)
 
     def resample_lines(self, rng: np.random.Generator, resamples: int) -> Floats | None:
         """Rows of (beta0, beta1); None for two supplied lives, which show no scatter."""
-        if self.fit is not None:
-            return self.fit.resample_lines(self.end_point, rng, resamples)
+        if fit := self.fit or self.life_fit:
+            return fit.resample_lines(self.end_point, rng, resamples)
         ovens, dof = np.array(list(self.lives)), len(self.lives) - 2
         if self.line is None or dof < 1:
             return None

@@ -44,7 +44,7 @@ class Rating(Tabular):
     hours, correlation_hours : float
         The time at which the line is read. Only UL 746B calls it a correlation time.
     calculated : float or None
-        The temperature read there, by the traditional method.
+        The temperature read there, by the traditional method or the regression of times to failure.
     assigned : int or None
         That, rounded down to the standard's step. `reason` says why there is none.
     interval : Interval or None
@@ -269,9 +269,8 @@ def rate(
     line = candidate.line
     if line is None or math.isinf(line.celsius_at(hours)):
         why = candidate.reason or "Its line gives this life at no temperature."
-        reason = Reason.joined(
-            ["The rating rests on the traditional method, which has no index.", why]
-        )
+        basis = "regression" if candidate.failures else "traditional method"
+        reason = Reason.joined([f"The rating rests on the {basis}, which has no index.", why])
     calculated = calculated_rating(standard, candidate, control, rules)
     rating = Rating(
         standard, hours, correlation, calculated, None, reason, None, None, items, rules=rules
@@ -346,6 +345,9 @@ def rating_interval(
 
     `hours` is the correlation time, and `most_hours` its cap. None if nothing shows scatter.
     """
+    if candidate.life_fit and control is None:
+        index = candidate.life_fit.thermal_index(target_hours=hours)
+        return index.confidence_interval(oven_sd=oven_sd)
     generator = np.random.default_rng(rng)
     lines = candidate.resample_lines(generator, DEFAULT_RESAMPLES)
     if lines is None or candidate.line is None:
@@ -377,7 +379,7 @@ def rating_interval(
 
     # A shared error cancels only while the correlation time is uncapped, so it has to be drawn.
     their_ovens = control.endurance.oven_error(oven_sd)
-    side_by_side = (candidate.data is None) == (control.endurance.data is None)
+    side_by_side = candidate.is_supplied == control.endurance.is_supplied
     own_shift, their_shift = _draw_line_shifts(
         ovens, their_ovens, side_by_side, generator, len(lines)
     )

@@ -108,11 +108,21 @@ class Programme:
     batches: Batches | None = None  # the measured ones
     hidden: Sequence[float] = ()  # ovens whose crossing is hidden by censored results
     has_censored: bool = False
+    timed_to_failure: bool = False  # then an oven's specimens are its one batch
 
     @classmethod
     def from_endurance(cls, material: Endurance) -> Self:
         """Gather the facts of a material's finished test."""
         facts = (material.lives, material.line, material.end_point)
+        if failures := material.failures:
+            logged = failures.origin.set_points
+            return cls(
+                failures.ovens.tolist(),
+                *facts,
+                smallest_batch=min(failures.count_by_oven().values()),
+                set_points=sorted(failures.set_points.tolist()) if logged else None,
+                timed_to_failure=True,
+            )
         if (data := material.data) is None:
             return cls(list(material.lives), *facts)
         used = (material.fit.data if material.fit else data).batches
@@ -192,8 +202,9 @@ def _count_item(rule: str, count: int | None, rules: Rules, name: str, sourced: 
 
 def _batch_size_item(test: Programme, rules: Rules) -> Item:
     """Check the smallest batch, and say which batches fall short."""
+    rule = f"Specimens in each {'oven' if test.timed_to_failure else 'batch'}"
     item = _count_item(
-        "Specimens in each batch", test.smallest_batch, rules, "min_batch_specimens", True
+        rule, test.smallest_batch, rules, "min_batch_specimens", not test.timed_to_failure
     )
     if item.met or (batches := test.batches) is None:
         return item
@@ -238,12 +249,13 @@ def ul746b(test: Programme, rules: Rules) -> list[Item]:
     missing = counted(rules.min_ovens - len(test.ovens), "oven")
     more_ovens = f"Add {missing}." if len(test.ovens) < rules.min_ovens else ""
     hottest = 500 if rules.min_hottest_life_hours is None else rules.min_hottest_life_hours
-    return [
+    is_own_failure = test.timed_to_failure and test.end_point == EndPoint(None, None)
+    items = [
         Item(
             "End point",
             "50 % of the initial value",
             test.end_point.describe(),
-            test.end_point.retention == 0.5,
+            None if is_own_failure else test.end_point.retention == 0.5,
             "sourced",
             ("Analyse at 50 % retention, or agree" if test.end_point.retention else "Agree")
             + " this end point with the certifier, and accept it under deviations, as end_point.",
@@ -264,6 +276,7 @@ def ul746b(test: Programme, rules: Rules) -> list[Item]:
         _life_item(test, rules, "hottest", hottest, iec=False),
         _life_item(test, rules, "coolest", rules.min_coolest_life_hours, iec=False),
     ]
+    return [i for i in items if not (test.timed_to_failure and i.key == "min_unaged_specimens")]
 
 
 def iec60216(test: Programme, rules: Rules) -> list[Item]:
@@ -271,7 +284,9 @@ def iec60216(test: Programme, rules: Rules) -> list[Item]:
     hottest = 100 if rules.min_hottest_life_hours is None else rules.min_hottest_life_hours
     most = rules.max_extrapolation_kelvin
     observed, met, remedy = "no index", False, test.further_ageing
-    if test.line:
+    if test.line and not test.lives:
+        observed = "no life"
+    elif test.line:
         index = test.line.celsius_at(rules.iec_hours)
         gap = max(min(test.lives) - index, 0)
         observed, met = f"{fixed(gap)} K", gap <= most
