@@ -31,6 +31,7 @@ RUNNING_WEEKS: dict[int, list[float]] = {
     190: [2, 5, 8, 12, 17],
     200: [1, 2, 4, 6, 9],
 }
+CYCLE_HOURS = {200: 504, 215: 336, 230: 168, 245: 48}  # of the wire's proof test, by oven
 CONTROL_ENERGY = 0.86  # as a share of the candidate's
 
 
@@ -72,6 +73,19 @@ def write_running(rng: np.random.Generator) -> None:
     write("polyester", "Polyester five months into its programme", header, body)
 
 
+def write_wire(rng: np.random.Generator) -> None:
+    """Twisted pairs with log-normal lives, proof-tested after each cycle for up to 14 cycles."""
+    line = ak.TrueModel.from_life(20_000, 185, 1.25, 0.04).line
+    body = []
+    for oven, cycle in CYCLE_HOURS.items():
+        for life in line.hours_at(oven) * rng.lognormal(0, 0.3, 10):
+            cycles = int(np.ceil(life / cycle))
+            outcome = [str(cycle * min(cycles, 14)), "Failed" if cycles <= 14 else "Running"]
+            body.append([f"TP{len(body) + 1:02}", str(oven), str(cycle), *outcome])
+    header = ["Specimen", "Oven (°C)", "Cycle length (h)", "Hours to failure", "Status"]
+    write("wire", "Twisted pairs of enamelled wire", header, body)
+
+
 def main() -> None:
     rng, axes = np.random.default_rng(0), ["Temperature (°C)", "Time (h)"]
     for name, control in (("polyamide", False), ("control", True)):
@@ -96,6 +110,7 @@ def main() -> None:
     write("seal", "Seal whose compression set rises", [*axes, "Compression set (%)"], rows(drawn))
 
     write_running(rng)
+    write_wire(np.random.default_rng(0))
 
 
 if __name__ == "__main__":

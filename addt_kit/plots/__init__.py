@@ -14,6 +14,7 @@ from addt_kit.plots.ageing import (
     specimens,
 )
 from addt_kit.plots.endurance import arrhenius, correlation, differences, overlaid_lines
+from addt_kit.plots.failures import probability
 from addt_kit.plots.life import decline, life_on_line, shift_factors, superposition
 from addt_kit.plots.multiples import panels
 from addt_kit.plots.planning import performance, pulls, replay, timeline
@@ -31,6 +32,7 @@ __all__ = [
     "overlaid_lines",
     "panels",
     "performance",
+    "probability",
     "pulls",
     "replay",
     "residuals",

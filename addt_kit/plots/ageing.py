@@ -14,6 +14,7 @@ from scipy.special import ndtri
 from addt_kit.analysis.analysis import Analysis
 from addt_kit.analysis.records import initial_value
 from addt_kit.data.dataset import ABOVE, BELOW, AgeingData, Floats, Mask
+from addt_kit.data.failures import FailureData
 from addt_kit.errors import InputError, NoIndexError, require_type
 from addt_kit.models.choice import MethodResult
 from addt_kit.models.endpoint import EndPoint
@@ -69,7 +70,13 @@ def _unwrap(source: object, plot: str) -> Fit | ThermalIndex:
 
 def take_fit(source: Fitted, plot: str) -> Fit:
     result = _unwrap(source, plot)
-    return result.fit if isinstance(result, ThermalIndex) else result
+    fit = result.fit if isinstance(result, ThermalIndex) else result
+    if isinstance(fit.data, FailureData):
+        raise InputError(
+            f"plots.{plot} needs a measured property, and these are times to failure. Use "
+            "plots.probability or plots.arrhenius."
+        )
+    return fit
 
 
 def take_index(source: Fitted, plot: str) -> ThermalIndex:
@@ -95,7 +102,7 @@ def _take_threshold(source: AgeingData | Fitted, stated: float | None, plot: str
 # The property against ageing time
 
 
-def _thin(count: int) -> slice:
+def thin(count: int) -> slice:
     return slice(None, None, math.ceil(count / _MOST_POINTS) or 1)
 
 
@@ -121,7 +128,7 @@ def _scatter_specimens(ax: Axes, data: AgeingData, x: Floats, y: Floats, **look:
     """Mark each specimen in the colour and shape of its oven. A NaN hides one."""
     import seaborn as sns  # here, since it takes a second to load
 
-    groups, sample = _style_groups(data), _thin(len(data))
+    groups, sample = _style_groups(data), thin(len(data))
     labels = np.empty(len(data), object)
     for label, member, _ in groups:
         labels[member[data.batch_number]] = label
@@ -145,7 +152,7 @@ def draw_data(
     """Batch means at `batch_time`; a NaN hides one. `scatter` adds specimens, or a bar of ± SD."""
     batches = data.batches
     time, sample = batch_time[data.batch_number], np.zeros(len(data), bool)
-    sample[_thin(len(data))] = True
+    sample[thin(len(data))] = True
     if scatter and not data.summarised:
         values = np.where(data.censored, np.nan, scale * data.response)
         _scatter_specimens(ax, data, time, values, s=7, alpha=0.4)
@@ -502,7 +509,7 @@ def normal_quantiles(fit: Fitted, ax: Axes | None = None) -> Axes:
     _, residual = _fitted_and_residual(fit)
     residual = np.sort(residual[~np.isnan(residual)])
     expected = ndtri((np.arange(len(residual)) + 0.5) / len(residual))
-    sample = np.unique([*range(len(residual))[_thin(len(residual))], len(residual) - 1])
+    sample = np.unique([*range(len(residual))[thin(len(residual))], len(residual) - 1])
     with drawing_on(ax) as ax:
         ax.axline((0, 0), slope=1, color=GREY, lw=0.8)
         sns.scatterplot(x=expected[sample], y=residual[sample], s=10, lw=0, color=ACCENT, ax=ax)

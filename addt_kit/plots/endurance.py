@@ -10,11 +10,13 @@ from matplotlib.ticker import FixedLocator, MaxNLocator
 
 from addt_kit.analysis.analysis import Analysis
 from addt_kit.analysis.comparison import MaterialComparison
+from addt_kit.data.failures import FailureData
 from addt_kit.errors import InputError, NoIndexError, require_type
 from addt_kit.formatting import as_given, degrees, fixed, oven, percent
 from addt_kit.models.arrhenius import KELVIN_OFFSET, ArrheniusLine, reciprocal
 from addt_kit.models.intervals import Interval
 from addt_kit.plots.ageing import Fitted, take_index
+from addt_kit.plots.failures import draw_specimens
 from addt_kit.plots.style import (
     ACCENT,
     DASHED,
@@ -54,6 +56,11 @@ def _draw_lives(ax: Axes, lives: dict[float, float], ovens: Iterable[float]) -> 
         ax.plot(reciprocal(celsius), life, ls="", ms=5.5, label=label, zorder=4, **styles[celsius])
 
 
+def _list_tested(material: Endurance) -> list[float]:
+    """Return the ovens that a material's line rests on."""
+    return material.life_fit.failing_ovens if material.life_fit else list(material.lives)
+
+
 def temperature_axis(ax: Axes, cool: float, hot: float) -> None:
     """Reciprocal temperature along x, labelled in °C."""
     ax.set(xlim=(reciprocal(cool), reciprocal(hot)), xlabel="Temperature (°C)")
@@ -70,9 +77,17 @@ def temperature_axis(ax: Axes, cool: float, hot: float) -> None:
 
 
 def _finish(
-    ax: Axes, shown: list[float], hours: float, name: str, interval: Interval | None
+    ax: Axes,
+    shown: list[float],
+    hours: float,
+    name: str,
+    interval: Interval | None,
+    failures: FailureData | None,
 ) -> Axes:
     """`shown` holds the temperatures that the axis must span."""
+    if failures:
+        draw_specimens(ax, failures)
+        shown += failures.ovens.tolist()
     if interval:
         reach = max(shown) - min(shown)
         shown += [limit for limit in interval if min(shown) - reach < limit < max(shown) + reach]
@@ -87,7 +102,7 @@ def _finish(
         )
     ax.axhline(hours, color=GREY, lw=0.8, ls=":", label=f"{name}: {fixed(hours, 0)} h")
     temperature_axis(ax, cool, hot)
-    ax.set(yscale="log", ylabel="Time to end point (h)")
+    ax.set(yscale="log", ylabel="Time to failure (h)" if failures else "Time to end point (h)")
     low, high = ax.get_ylim()
     ax.set_ylim(min(low / 1.2, high / 30), high * 1.3)  # room for two labelled decades
     plain_numbers(ax.yaxis)
@@ -129,7 +144,7 @@ def arrhenius(
     """
     if isinstance(indices, Analysis):
         interval = interval or indices.headline.interval
-        if indices.rating or not indices.results:
+        if indices.rating or indices.failures or not indices.results:
             return correlation(indices, indices.control, indices.hours, ax, interval=interval)
         indices = [result.index for result in indices.results.values() if result.index] or [indices]
     several = indices if isinstance(indices, Iterable) else [indices]
@@ -149,7 +164,9 @@ def arrhenius(
             if index.method == "traditional":
                 _draw_lives(ax, index.lives, index.fit.data.ovens)
                 break
-        return _finish(ax, shown, lines[0].target_hours, "Target", interval)
+        data = lines[0].fit.data
+        failures = data if isinstance(data, FailureData) else None
+        return _finish(ax, shown, lines[0].target_hours, "Target", interval, failures)
 
 
 def correlation(
@@ -191,27 +208,46 @@ def correlation(
     if not isinstance(material, Endurance):
         index = take_index(material, "correlation")
         data = index.fit.data
-        material = Endurance(data.name, index.end_point, index.lives, index.line, data=data)
-    if not material.lives:
+        specimens: dict[str, Any] = {"failures" if isinstance(data, FailureData) else "data": data}
+        material = Endurance(data.name, index.end_point, index.lives, index.line, **specimens)
+    if not (material.lives or material.line):
         raise NoIndexError(f"There is no life to plot. {material.reason}")
     with drawing_on(ax) as ax:
-        shown = list(material.lives)
+        shown = _list_tested(material)
         if (line := material.line) and math.isfinite(celsius := line.celsius_at(hours)):
             shown.append(celsius)
             figure = (
                 candidate.shown(celsius) if isinstance(candidate, Analysis) else degrees(celsius)
             )
             label = f"{'Candidate' if control else 'Calculated'}: {figure}"
-            _draw_line(ax, line, material.lives, hours, label, **METHOD_STYLES["traditional"])
-        _draw_lives(ax, material.lives, material.data.ovens if material.data else material.lives)
+            _draw_line(
+                ax, line, _list_tested(material), hours, label, **METHOD_STYLES["traditional"]
+            )
+        tested = material.specimens
+        _draw_lives(ax, material.lives, tested.ovens if tested else material.lives)
         if control and control.endurance.line and control.life_hours:
             line, lives = control.endurance.line, control.endurance.lives
             label, grey = f"Control at its RTI: {oven(control.rti)}", "#8d98a3"
-            _draw_line(ax, line, lives, control.life_hours, label, color=grey, marker="o")
+            _draw_line(
+                ax,
+                line,
+                _list_tested(control.endurance),
+                control.life_hours,
+                label,
+                color=grey,
+                marker="o",
+            )
             x = [reciprocal(celsius) for celsius in lives]
             ax.plot(x, list(lives.values()), "x", color=GREY, label="Control's lives")
-            shown += [control.rti, *lives]
-        return _finish(ax, shown, hours, "Correlation time" if control else "Target", interval)
+            shown += [control.rti, *_list_tested(control.endurance)]
+        return _finish(
+            ax,
+            shown,
+            hours,
+            "Correlation time" if control else "Target",
+            interval,
+            material.failures,
+        )
 
 
 # Materials side by side

@@ -26,6 +26,7 @@ METHOD_STYLES: dict[str, dict[str, Any]] = {
     "traditional": {"color": INK, "marker": "s"},
     "parametric": {"color": "#2a7ab8", "marker": "o"},
     "semiparametric": {"color": "#e39a3b", "marker": "^"},
+    "regression": {"color": INK, "marker": "s"},  # of times to failure, and so never beside those
 }
 UNAGED_STYLE: dict[str, Any] = {"color": GREY, "marker": "X"}
 _COOL_TO_HOT = LinearSegmentedColormap.from_list(

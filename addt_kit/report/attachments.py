@@ -13,6 +13,7 @@ import zlib
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import asdict, dataclass, replace
+from functools import partial
 from typing import Any, Self
 
 import numpy as np
@@ -36,6 +37,7 @@ from addt_kit.data.dataset import (
     Texts,
     TooEarlyError,
 )
+from addt_kit.data.failures import FailureData
 from addt_kit.data.mission import MissionProfile
 from addt_kit.errors import Reason
 from addt_kit.report.manifest import (
@@ -48,8 +50,19 @@ from addt_kit.strict_json import Json, plain
 SPECIMENS = "specimens-analysed.csv"
 CANDIDATE, CONTROL = "candidate", "control"
 
+DataSet = AgeingData | FailureData
+
 _CENSORING = {"exact": EXACT, "above": ABOVE, "below": BELOW}
-_ALWAYS = ("row", "celsius", "hours", "response", "censoring")
+_RESULTS = (
+    "row",
+    "celsius",
+    "hours",
+    "response",
+    "censoring",
+    "after_hours",
+    "by_hours",
+    "outcome",
+)
 _OPTIONAL = ("humidity", "count", "sd")
 _LABELS = ("specimen", "rack", "column", "sheet", "remark")
 
@@ -61,23 +74,31 @@ def to_case(analysis: Analysis | Case | Waiting) -> Case | Waiting:
     """Return what gives this analysis again."""
     if not isinstance(analysis, Analysis):
         return analysis
-    material = analysis.data or analysis.endurance
+    material = analysis.endurance.specimens or analysis.endurance
     return Case(analysis.name, analysis.subject, material, analysis.settings, analysis.control)
 
 
-def data_sets(analysis: Analysis | Case | Waiting) -> Iterator[tuple[str, AgeingData]]:
+def specimens_of(material: DataSet | Endurance) -> DataSet | None:
+    """Return None for supplied lives."""
+    return material.specimens if isinstance(material, Endurance) else material
+
+
+def data_sets(analysis: Analysis | Case | Waiting) -> Iterator[tuple[str, DataSet]]:
     """The candidate's specimens and the control's, by role. Supplied lives have none."""
     if isinstance(analysis, Waiting):
         return
-    control = analysis.control.endurance.data if analysis.control else None
-    for role, data in ((CANDIDATE, analysis.data), (CONTROL, control)):
-        if isinstance(data, AgeingData):
+    own = analysis.endurance if isinstance(analysis, Analysis) else analysis.data
+    control = analysis.control.endurance.specimens if analysis.control else None
+    for role, data in ((CANDIDATE, specimens_of(own)), (CONTROL, control)):
+        if data is not None:
             yield role, data
 
 
-def _list_entries(data: AgeingData) -> list[Json]:
+def _list_entries(data: DataSet) -> list[Json]:
     """With all else that a finding can rest on: whose reading each entry is, and its cell."""
-    more: Json = {"rack": data.racks} if data.names is not None else {}
+    more: Json = (
+        {"rack": data.racks} if isinstance(data, AgeingData) and data.names is not None else {}
+    )
     if len(np.unique(data.rows)) < len(data):
         more |= {"column": data.columns, "sheet": data.sheets}
     columns = {name: values.tolist() for name, values in more.items() if values is not None}
@@ -94,8 +115,9 @@ def specimens_csv(analyses: Iterable[Case | Waiting]) -> bytes:
         for role, data in data_sets(analysis)
         for row in _list_entries(data)
     ]
-    optional = [name for name in (*_OPTIONAL, *_LABELS) if any(name in entry for entry in entries)]
-    header = ["analysis", "name", "role", *_ALWAYS, "unit", *optional]
+    known = (*_RESULTS, "unit", *_OPTIONAL, *_LABELS)
+    header = ["analysis", "name", "role"]
+    header += [name for name in known if any(name in entry for entry in entries)]
     rows = ([entry.get(name) for name in header] for entry in entries)
     return csv_bytes([header, *rows], digits=15)
 
@@ -114,20 +136,22 @@ def record_terms(case: Case | Waiting) -> Json:
     return plain(terms | {CANDIDATE: _record_material(case.data), CONTROL: control})
 
 
-def _record_material(material: AgeingData | Endurance) -> Json:
-    if isinstance(material, AgeingData):
+def _record_material(material: DataSet | Endurance) -> Json:
+    if not isinstance(material, Endurance):
         return {"data": _record_data(material)}
     end = material.end_point
     terms = {"name": material.name, "retention": end.retention, "limit": end.limit}
-    if material.data is None:
+    if (data := material.specimens) is None:
         return terms | {"lives": list(material.lives.items())}
-    return terms | {"data": _record_data(material.data)}
+    if material.life_fit:
+        terms["distribution"] = material.life_fit.distribution
+    return terms | {"data": _record_data(data)}
 
 
-def _record_data(data: AgeingData) -> Json:
-    labels = ("name", "response_name", "response_unit", "baseline")
-    record = {"labels": {name: getattr(data, name) for name in labels}}
-    return record | {"stated_kind": data.stated_kind} | _record_origin(data.origin)
+def _record_data(data: DataSet) -> Json:
+    own = ("baseline", "stated_kind") if isinstance(data, AgeingData) else ("end_point",)
+    labels = ("name", "response_name", "response_unit", *own)
+    return {"labels": {name: getattr(data, name) for name in labels}} | _record_origin(data.origin)
 
 
 def _record_origin(origin: Origin) -> Json:
@@ -206,42 +230,49 @@ def restore_cases(terms: Sequence[Json], specimens: bytes) -> list[Case | Waitin
     return cases
 
 
-def _restore_material(terms: Json, entries: list[Json]) -> AgeingData | Endurance:
+def _restore_material(terms: Json, entries: list[Json]) -> DataSet | Endurance:
     if "name" not in terms:
         return _restore_data(entries, terms["data"])
     end = terms["retention"], terms["limit"]
     if "lives" in terms:
         return Endurance.supplied(terms["name"], dict(terms["lives"]), *end)
+    data, law = _restore_data(entries, terms["data"]), terms.get("distribution", "lognormal")
+    return replace(Endurance.measured(data, *end, distribution=law), name=terms["name"])
+
+
+def _restore_data(entries: Sequence[Json], terms: Json) -> DataSet:
+    """From the rows of `specimens_csv`."""
+    restore = _restore_failures if entries[0].get("outcome") else _restore_ageing
+    has_columns = entries[0].get("column")
     return replace(
-        Endurance.measured(_restore_data(entries, terms["data"]), *end), name=terms["name"]
-    )
-
-
-def _restore_data(entries: Sequence[Json], terms: Json) -> AgeingData:
-    """From rows with the columns of `AgeingData.to_frame`, as text or as numbers."""
-
-    def column(name: str) -> list[float]:
-        return [math.nan if entry[name] == "" else float(entry[name]) for entry in entries]
-
-    given = [name for name in _OPTIONAL if any(entry.get(name) for entry in entries)]
-    arrays: Json = {name: column(name) for name in ("celsius", "hours", "response", *given)}
-    censoring = [_CENSORING[entry["censoring"]] for entry in entries]
-    data = AgeingData.from_arrays(
-        **arrays,
-        censoring=censoring,
-        rows=column("row"),
+        restore(entries, terms["labels"]),
         origin=_restore_origin(terms),
-        **terms["labels"],
-    )
-    return replace(
-        data,
-        stated_kind=terms.get("stated_kind"),
         remarks=_restore_texts(entries, "remark"),
         names=_restore_texts(entries, "specimen"),
         sheets=_restore_texts(entries, "sheet"),
-        racks=np.array(column("rack")) if any(entry.get("rack") for entry in entries) else None,
-        columns=np.array(column("column"), int) if entries[0].get("column") else None,
+        columns=_restore_numbers(entries, "column").astype(int) if has_columns else None,
     )
+
+
+def _restore_ageing(entries: Sequence[Json], labels: Json) -> AgeingData:
+    column = partial(_restore_numbers, entries)
+    given = [name for name in _OPTIONAL if any(entry.get(name) for entry in entries)]
+    arrays: Json = {name: column(name) for name in ("celsius", "hours", "response", *given)}
+    censoring = [_CENSORING[entry["censoring"]] for entry in entries]
+    data = AgeingData.from_arrays(**arrays, censoring=censoring, rows=column("row"))
+    racks = column("rack") if any(entry.get("rack") for entry in entries) else None
+    return replace(data, racks=racks, **labels)
+
+
+def _restore_failures(entries: Sequence[Json], labels: Json) -> FailureData:
+    column = partial(_restore_numbers, entries)
+    by_hours = np.nan_to_num(column("by_hours"), nan=np.inf)  # blank while it is running
+    arrays = column("celsius"), column("after_hours"), by_hours, column("row").astype(int)
+    return replace(FailureData(*arrays, **labels), end_point=tuple(labels["end_point"]))
+
+
+def _restore_numbers(entries: Sequence[Json], name: str) -> Floats:
+    return np.array([entry[name] or math.nan for entry in entries], float)
 
 
 def _restore_texts(entries: Sequence[Json], name: str) -> Texts | None:
@@ -262,11 +293,14 @@ def same_specimens(first: Sequence[Case | Waiting], second: Sequence[Case | Wait
     return len(sets[0]) == len(sets[1]) and all(map(same_data, *sets))
 
 
-def same_data(first: AgeingData, second: AgeingData) -> bool:
-    def table(data: AgeingData) -> Floats:
-        counts = np.ones(len(data)) if data.count is None else data.count
-        conditions = np.nan_to_num(data.celsius), data.hours
-        columns = np.array([data.rows, *conditions, data.response, data.censoring, counts], float)
+def same_data(first: DataSet, second: DataSet) -> bool:
+    def table(data: DataSet) -> Floats:
+        if isinstance(data, FailureData):
+            results = np.array([data.after_hours, data.failed, np.ones(len(data))], float)
+        else:
+            counts = np.ones(len(data)) if data.count is None else data.count
+            results = np.array([data.response, data.censoring, counts], float)
+        columns = np.array([data.rows, np.nan_to_num(data.celsius), data.hours, *results], float)
         return columns[:, np.lexsort(columns[::-1])]
 
     one, other = table(first), table(second)

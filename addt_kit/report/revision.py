@@ -9,15 +9,16 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import repeat
 from pathlib import Path
 from typing import NamedTuple
 
 from addt_kit.analysis.study import Case
-from addt_kit.data.dataset import AgeingData
+from addt_kit.data.dataset import ABOVE, AgeingData
 from addt_kit.data.text import text_of
 from addt_kit.errors import InputError
 from addt_kit.formatting import MISSING, as_given, counted, listed, oven
-from addt_kit.report.attachments import CONTROL, data_sets
+from addt_kit.report.attachments import CONTROL, DataSet, data_sets, specimens_of
 from addt_kit.report.export.elements import parse
 from addt_kit.report.kinds import ANALYSES, IndexRequest
 from addt_kit.report.manifest import (
@@ -125,12 +126,11 @@ def _pair_cases(old: Sequence[Case], new: Sequence[Case]) -> list[tuple[Case, Ca
     return [(before, now) for before, now in pairs if _is_same_material(before.data, now.data)]
 
 
-def _is_same_material(old: AgeingData | Endurance, new: AgeingData | Endurance) -> bool:
+def _is_same_material(old: DataSet | Endurance, new: DataSet | Endurance) -> bool:
     """Whether most of the earlier specimens, or supplied lives, are still there."""
 
-    def results(material: AgeingData | Endurance) -> Counter[str]:
-        data = material if isinstance(material, AgeingData) else material.data
-        if data is not None:
+    def results(material: DataSet | Endurance) -> Counter[str]:
+        if (data := specimens_of(material)) is not None:
             return _count_results(_count_specimens(data))
         assert isinstance(material, Endurance)
         return Counter(map(str, material.lives.items()))
@@ -160,14 +160,14 @@ def _describe_settings(case: Case) -> Json:
     terms["service_celsius"] = listed(map(as_given, case.settings.service_celsius))
     if isinstance(case.data, AgeingData):
         terms["baseline"] = case.data.baseline
-    else:
+    elif isinstance(case.data, Endurance):
         terms["lives"] = {as_given(celsius): life for celsius, life in case.data.lives.items()}
     if control := case.control:
         material = control.endurance
         terms["control"] = {"name": material.name, "rti": control.rti}
-        if material.data is None:
+        if material.is_supplied:
             terms["control"]["lives"] = {as_given(c): life for c, life in material.lives.items()}
-        if material.end_point.retention != terms["retention"]:
+        if material.end_point.retention != terms["retention"] and not material.failures:
             terms["control"]["end point"] = material.end_point.describe()
     return terms
 
@@ -188,16 +188,27 @@ def _describe_result(celsius: float, hours: float, response: float, censoring: i
     return f"{SIGNS[censoring]}{value} ({where})"
 
 
-def _exclusions(data: AgeingData) -> Iterator[tuple[_Specimen, str]]:
+def _describe_outcome(celsius: float, hours: float, has_failed: bool) -> str:
+    outcome = "failed" if has_failed else "running"
+    return f"{outcome} at {as_given(round(hours, 3))} h ({oven(celsius)})"
+
+
+def _exclusions(data: DataSet) -> Iterator[tuple[_Specimen, str]]:
     for gone in data.origin.excluded:
-        result = _describe_result(gone.celsius, gone.hours, gone.response, gone.censoring)
+        if isinstance(data, AgeingData):
+            result = _describe_result(gone.celsius, gone.hours, gone.response, gone.censoring)
+        else:
+            result = _describe_outcome(gone.celsius, gone.hours, gone.censoring != ABOVE)
         yield _Specimen(gone.name, result), f"excluded: {gone.reason}"
 
 
-def _count_specimens(data: AgeingData) -> Counter[_Specimen]:
+def _count_specimens(data: DataSet) -> Counter[_Specimen]:
     """Excluded specimens count too."""
-    results = map(_describe_result, data.celsius, data.hours, data.response, data.censoring)
-    kept = (_Specimen(data.name_at(entry), result) for entry, result in enumerate(results))
+    if isinstance(data, AgeingData):
+        results = map(_describe_result, data.celsius, data.hours, data.response, data.censoring)
+    else:
+        results = map(_describe_outcome, data.celsius, data.hours, data.failed)
+    kept = map(_Specimen, repeat("") if data.names is None else data.names, results)
     return Counter([*kept, *(specimen for specimen, _ in _exclusions(data))])
 
 
@@ -218,6 +229,9 @@ def _specimen_changes(old: Case, new: Case) -> Iterator[Change]:
         for what, lost, gained in zip((f"{whose}s", f"{whose}s' names"), *sides, strict=True):
             if lost or gained:
                 yield what, _list_specimens(lost), _list_specimens(gained)
+        yield from _list_differences(
+            f"{whose}s' cycles at {{}} (h)", _list_cycles(before), _list_cycles(now)
+        )
         dropped, drops = dict(_exclusions(before)), dict(_exclusions(now))
         reasons = {specimen.result: reason for specimen, reason in dropped.items()}
         known = _count_results(was)
@@ -226,7 +240,26 @@ def _specimen_changes(old: Case, new: Case) -> Iterator[Change]:
             then = then or ("included" if specimen.result in known else MISSING)
             if then != (today := drops.get(specimen, "included")):
                 label = f"{whose} {specimen.name}".strip()
-                yield f"{label} with the result {specimen.result}", _shorten(then), _shorten(today)
+                yield (
+                    f"{label} with the result {specimen.result}"
+                    if isinstance(now, AgeingData)
+                    else f"{label}, {specimen.result}",
+                    _shorten(then),
+                    _shorten(today),
+                )
+
+
+def _list_cycles(data: DataSet) -> dict[str, str]:
+    """Return, by oven, the lengths of the intervals within which its specimens failed."""
+    if isinstance(data, AgeingData):
+        return {}
+    lengths = (data.hours - data.after_hours).round(3)
+    return {
+        oven(celsius): listed(
+            map(as_given, sorted(set(lengths[data.failed & (data.celsius == celsius)])))
+        )
+        for celsius in data.ovens
+    }
 
 
 def _split_off(

@@ -86,10 +86,29 @@ def _lives(analysis: Json) -> Iterator[Json]:
     control = (analysis["rating"] or {}).get("control") or {}
     lines = [(CANDIDATE, method, result) for method, result in analysis["methods"].items()]
     for role, method, result in [*lines, (CONTROL, "traditional", control)]:
+        if "ovens" in result.get("ageing", {}):  # its medians are in a sheet of their own
+            continue
         for celsius, hours in result.get("lives", {}).items():
             yield life(role, method, "oven", celsius, {"hours": hours})
     for celsius, entry in analysis.get("life_at_celsius", {}).items():
         yield life(CANDIDATE, analysis["recommended"] or "traditional", "service", celsius, entry)
+
+
+def _medians(analysis: Json) -> Iterator[Json]:
+    headings = {
+        "celsius": "Oven (°C)",
+        "specimens": "Specimens",
+        "failures": "Failed",
+        "running": "Still running",
+        "longest_hours": "Longest time (h)",
+        "median_hours": "Median life (h)",
+        "median_reached": "Half have failed",
+        "line_hours": "Median life on the line (h)",
+    }
+    control = (analysis["rating"] or {}).get("control") or {}
+    for role, material in ((CANDIDATE, analysis), (CONTROL, control)):
+        for oven in material.get("ageing", {}).get("ovens", ()):
+            yield {"Role": role} | {heading: oven[key] for key, heading in headings.items()}
 
 
 def _cautions(analysis: Json) -> Iterator[Json]:
@@ -108,7 +127,8 @@ def _cubics(analysis: Json) -> Iterator[Json]:
 
 def _estimates(analysis: Json) -> Iterator[Json]:
     for method, result in analysis["methods"].items():
-        estimates = {key: result[key] for key in ("params", "degree", "knots") if key in result}
+        keys = ("params", "degree", "knots", "distribution", "sigma", "weibull_shape")
+        estimates = {key: result[key] for key in keys if result.get(key) is not None}
         for name, value in leaves(estimates):
             yield {"Method": method, "Quantity": name.removeprefix("params."), "Value": value}
 
@@ -132,6 +152,10 @@ def tabulate_analyses(results: Json) -> Sheets:
         "Ratings": _ratings,
         "Indices": _indices,
         "Lives": _lives,
+        "Medians": _medians,
+        "B10 lives": _tabulate_estimates(
+            "b10_life_at_celsius", "Temperature (°C)", "hours", "B10 life (h)", "h"
+        ),
         "Cautions": _cautions,
         "Checks": _checks,
         "Cubics": _cubics,

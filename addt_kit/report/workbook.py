@@ -9,9 +9,9 @@ from typing import Any
 
 from addt_kit.analysis.records import batch_records
 from addt_kit.analysis.study import Case
-from addt_kit.data.dataset import AgeingData
+from addt_kit.data.dataset import ABOVE, AgeingData
 from addt_kit.data.text import text_of
-from addt_kit.report.attachments import data_sets
+from addt_kit.report.attachments import DataSet, data_sets
 from addt_kit.report.manifest import sha256
 from addt_kit.report.sheets import Sheets, every_figure
 from addt_kit.strict_json import Json, plain
@@ -36,6 +36,9 @@ _SPECIMEN_COLUMNS = {
     "celsius": "Oven (°C)",
     "humidity": "Humidity (%)",
     "hours": "Time (h)",
+    "outcome": "Outcome",
+    "after_hours": "Last seen sound (h)",
+    "by_hours": "Failed by (h)",
     "response": "Result",
     "sd": "SD",
     "count": "Specimens",
@@ -57,23 +60,26 @@ def _columns(rows: list[Json]) -> Columns:
     return {name: cells for name, cells in columns.items() if any(c is not None for c in cells)}
 
 
-def _batches(data: AgeingData) -> Iterator[Json]:
-    for batch in batch_records(data):
+def _batches(data: DataSet) -> Iterator[Json]:
+    for batch in batch_records(data) if isinstance(data, AgeingData) else ():
         yield {heading: batch[key] for key, heading in _BATCH_COLUMNS.items()}
 
 
-def _specimens(data: AgeingData) -> Iterator[Json]:
+def _specimens(data: DataSet) -> Iterator[Json]:
     for entry in data.records():
         yield plain({heading: entry.get(name) for name, heading in _SPECIMEN_COLUMNS.items()})
 
 
-def _excluded(data: AgeingData) -> Iterator[Json]:
+def _excluded(data: DataSet) -> Iterator[Json]:
     for specimen in data.origin.excluded:
         cells = {
             _SPECIMEN_COLUMNS[key]: getattr(specimen, key) for key in ("row", "celsius", "hours")
         }
-        cells |= {"Result": specimen.response, "Reason": specimen.reason}
-        yield plain({"Specimen": specimen.name} | cells)
+        if isinstance(data, AgeingData):
+            cells["Result"] = specimen.response
+        else:
+            cells["Outcome"] = "running" if specimen.censoring == ABOVE else "failed"
+        yield plain({"Specimen": specimen.name} | cells | {"Reason": specimen.reason})
 
 
 def _tabulate_data(cases: Sequence[Case]) -> Sheets:

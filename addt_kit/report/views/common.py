@@ -6,6 +6,7 @@ from collections.abc import Hashable, Iterable, Mapping, Sequence
 from itertools import compress
 from typing import TypeVar
 
+from addt_kit.data.failures import FailureData
 from addt_kit.formatting import MISSING, listed
 from addt_kit.strict_json import Json
 
@@ -57,8 +58,9 @@ def property_name(analysis: Json) -> str:
 
 
 def with_property(name: str, measured: str) -> str:
-    """Add the property to a name that lacks it."""
-    return name if measured.casefold() in name.casefold() else f"{name}, {measured}"
+    """Add the property to a name that lacks it. Plain times to failure are of no property."""
+    is_idle = measured.casefold() in name.casefold() or measured == FailureData.response_name
+    return name if is_idle else f"{name}, {measured}"
 
 
 def subject(analysis: Json) -> str:

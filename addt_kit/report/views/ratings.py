@@ -46,18 +46,22 @@ def _prepare(analysis: Json) -> Json:
 
 def _prepare_material(side: Json, is_control: bool, subject: str) -> Json:
     ageing, data = side["ageing"], side["data"] or {}
-    measured = bool(ageing["batches"])
-    is_default = (ageing["retention"], ageing["limit"]) == (DEFAULT_RETENTION, None)
+    measured, timed = bool(ageing["batches"]), "ovens" in ageing
+    end = ageing["retention"], ageing["limit"]
     return ageing | {
         "name": _name_material(side["name"], data.get("file", "")),
         "subject": subject,
         "control": is_control,
-        "measured": measured,
+        "measured": measured,  # in batches
+        "timed": timed,  # as times to failure
+        "supplied": not (measured or timed),
+        "medians": ageing.get("ovens", []),
         "data": data,
         "unit": data.get("unit", ""),
-        "ovens": data["ovens"] if measured else list(map(float, ageing["lives"])),
+        "ovens": data["ovens"] if measured or timed else list(map(float, ageing["lives"])),
         # Supplied lives do not say what they are lives to, unless the study file does.
-        "has_end_point": measured or not is_default,
+        "has_end_point": measured
+        or end not in ((None, None), (None if timed else DEFAULT_RETENTION, None)),
     }
 
 
@@ -218,7 +222,8 @@ def lives(analysis: Json, every_method: bool) -> list[Json]:
     """Return the lives behind the headline: by material under a standard, and else by method."""
     candidate, methods = analysis["candidate"], analysis["methods"]
     if analysis["rating"] or not candidate["measured"]:
-        return [_lives(material, "", material["line"]) for material in analysis["materials"]]
+        untimed = (material for material in analysis["materials"] if not material["timed"])
+        return [_lives(material, "", material["line"]) for material in untimed]
     leading, rows = analysis["headline"]["method"], []
     for method, result in methods.items():
         if not (every_method or method == (leading or "traditional")):
@@ -278,11 +283,17 @@ def checklist(analysis: Json) -> list[Json]:
 
 
 def other_findings(analysis: Json) -> list[Json]:
-    """Return the checks that neither passed nor are cautions on page one."""
+    """Return the checks that neither passed nor are cautions on page one.
+
+    Times to failure have few tests, and no plot of residuals, so those that passed are shown too.
+    """
+    timed = analysis["candidate"]["timed"]
     return [
         check | {"fact": check["fact"].removeprefix("Control: ")}
         for check in analysis["checks"]
-        if check["status"] in ("note", "untested") and check["code"] not in _SAID_ELSEWHERE
+        if check["code"] not in _SAID_ELSEWHERE
+        if check["status"] in ("note", "untested")
+        or (timed and check["status"] == "ok" and check["statistical"] and not check["control"])
     ]
 
 
@@ -306,7 +317,8 @@ def subjects_used(analyses: Sequence[Json]) -> set[str]:
     for analysis in analyses:
         applies = {
             "traditional": any(m["measured"] for m in analysis["materials"]) and analysis["rating"],
-            "supplied": not all(material["measured"] for material in analysis["materials"]),
+            "supplied": any(material["supplied"] for material in analysis["materials"]),
+            "regression": any(material["timed"] for material in analysis["materials"]),
             "rating": analysis["rating"],
             "control": analysis["control"],
             "oven-error": any(

@@ -11,11 +11,12 @@ import pandas as pd
 from addt_kit.analysis.records import batch_records
 from addt_kit.analysis.study import Case, Waiting
 from addt_kit.data.dataset import ABOVE, BELOW, EXACT, AgeingData, Excluded, Floats, Ints, Omission
+from addt_kit.data.failures import FailureData
 from addt_kit.errors import InputError
 from addt_kit.formatting import MISSING, as_given, fixed, listed, oven, significant
-from addt_kit.models.stresses import chambers
+from addt_kit.models.stresses import Chamber, chambers
 from addt_kit.options import Identification, OvenKeys
-from addt_kit.report.attachments import CONTROL, data_sets
+from addt_kit.report.attachments import CONTROL, DataSet, data_sets
 from addt_kit.report.safe_csv import csv_bytes
 from addt_kit.report.views.common import gather, group_pairs, short_names, with_property
 from addt_kit.strict_json import Json
@@ -63,7 +64,7 @@ def _left_out(case: Case | Waiting) -> Iterator[LeftOut]:
             for reason, same in group_pairs((entry.reason, entry) for entry in entries).items():
                 cells = [entry.cell for entry in same]
                 places = cells if all(cells) else row_ranges(sorted(entry.row for entry in same))
-                whose = excluded, role == CONTROL, data.summarised
+                whose = excluded, role == CONTROL, isinstance(data, AgeingData) and data.summarised
                 names = tuple(dict.fromkeys(entry.name for entry in same if entry.name))
                 yield LeftOut(
                     *whose, len(same), all(cells), tuple(places), reason.rstrip("."), names
@@ -75,13 +76,28 @@ def left_out(cases: Cases) -> dict[LeftOut, list[str]]:
     return gather({case.name: _left_out(case) for case in cases})
 
 
+def _count_lines(data: DataSet) -> int:
+    """Return the rows of its listing: one for each batch, or for each oven's like outcomes."""
+    return (
+        len(data.batches) if isinstance(data, AgeingData) else int(_group_outcomes(data).max()) + 1
+    )
+
+
+def _group_outcomes(data: FailureData) -> Ints:
+    """Number the specimens by oven and time, so that those with the same outcome share one."""
+    keys = np.column_stack([data.celsius, data.by_hours, data.after_hours])
+    return np.unique(keys, axis=0, return_inverse=True)[1].ravel()
+
+
 def fit_the_pages(cases: Cases) -> bool:
     """Whether the study is small enough to print each analysis's batches and specimens."""
-    sizes = (len(data.batches) for case in cases for _, data in data_sets(case))
+    sizes = (_count_lines(data) for case in cases for _, data in data_sets(case))
     return sum(min(size, MOST_ROWS) for size in sizes) <= _MOST_BATCHES_PRINTED
 
 
-def _is_long(data: AgeingData) -> bool:
+def _is_long(data: DataSet) -> bool:
+    if isinstance(data, FailureData):  # a row with a count stands for many specimens
+        return len(np.unique(data.rows)) > _MOST_LISTED or _count_lines(data) > MOST_ROWS
     return len(data) > _MOST_LISTED or len(data.batches) > MOST_ROWS // 2
 
 
@@ -111,7 +127,15 @@ def materials(case: Case | Waiting) -> list[Json]:
     sets = list(data_sets(case))
     measured = case.subject.property or (sets[0][1].response_name if sets else "")
     subject = with_property(case.name, measured)
-    return [{"subject": subject, "control": role == CONTROL, "data": data} for role, data in sets]
+    return [
+        {
+            "subject": subject,
+            "control": role == CONTROL,
+            "data": data,
+            "timed": isinstance(data, FailureData),
+        }
+        for role, data in sets
+    ]
 
 
 def number(value: float | None) -> str:
@@ -126,7 +150,7 @@ def _as_written(values: Floats) -> list[str]:
     return [significant(v, 6) if decimals is None else fixed(v, decimals) for v in values.tolist()]
 
 
-def _place(data: AgeingData, entries: Ints) -> str:
+def _place(data: DataSet, entries: Ints) -> str:
     """Name the rows of some entries, with their sheet where there are several."""
     sheets = dict.fromkeys([] if data.sheets is None else data.sheets[entries].tolist())
     rows = ", ".join(row_ranges(data.rows[entries].tolist()))
@@ -153,6 +177,32 @@ def by_batch(data: AgeingData) -> list[Json]:
     ]
 
 
+def by_outcome(data: FailureData) -> list[Json]:
+    """Return each oven's specimens that share an outcome, with their `rows` and their `labels`."""
+    lines = []
+    for own in group_pairs(
+        sorted(zip(_group_outcomes(data).tolist(), range(len(data)), strict=True))
+    ).values():
+        first, entries = own[0], np.array(own)
+        names = [""] * len(own) if data.names is None else data.names[entries]
+        remarks = [""] * len(own) if data.remarks is None else data.remarks[entries]
+        labels = (
+            f"{name} “{remark}”".strip() if remark else name
+            for name, remark in zip(names, remarks, strict=True)
+        )
+        lines.append(
+            {
+                "celsius": data.celsius[first],
+                "after_hours": data.after_hours[first],
+                "by_hours": data.by_hours[first] if np.isfinite(data.by_hours[first]) else None,
+                "specimens": len(own),
+                "rows": _place(data, entries),
+                "labels": ", ".join(filter(None, dict.fromkeys(labels))),
+            }
+        )
+    return lines
+
+
 class BatchTable(NamedTuple):
     """A row per batch, for one material or for a candidate and its control side by side."""
 
@@ -176,7 +226,7 @@ def batch_tables(materials: Sequence[Json], batches: Sequence[list[Json]]) -> li
 
 
 def listing_tables(case: Case | Waiting) -> list[BatchTable]:
-    own = materials(case)
+    own = [material for material in materials(case) if not material["timed"]]
     return batch_tables(own, [by_batch(material["data"]) for material in own])
 
 
@@ -220,7 +270,7 @@ def reading_notes(cases: Cases, discreet: bool) -> dict[tuple[str, str] | None, 
     return {place: own for place, own in notes.items() if own}
 
 
-def _notes(sets: Sequence[tuple[str, bool, AgeingData]], discreet: bool) -> list[Note]:
+def _notes(sets: Sequence[tuple[str, bool, DataSet]], discreet: bool) -> list[Note]:
     holds_both = len({is_control for _, is_control, _ in sets}) > 1
     said = []
     for name, is_control, data in sets:
@@ -240,7 +290,7 @@ def _notes(sets: Sequence[tuple[str, bool, AgeingData]], discreet: bool) -> list
 # What the laboratory states, set against the data
 
 
-def _list_data_sets(cases: Cases) -> list[AgeingData]:
+def _list_data_sets(cases: Cases) -> list[DataSet]:
     return [data for case in cases for _, data in data_sets(case)]
 
 
@@ -251,9 +301,20 @@ def is_simulated(cases: Cases) -> bool:
     )
 
 
+def has_only_failures(cases: Cases) -> bool:
+    """Whether there are specimens, and all of them are times to failure."""
+    return {type(data) for data in _list_data_sets(cases)} == {FailureData}
+
+
+def _list_chambers(data: DataSet) -> Iterable[Chamber]:
+    if isinstance(data, AgeingData):
+        return chambers(data.batches)
+    return [Chamber(celsius, None) for celsius in data.ovens.tolist()]
+
+
 def ovens_by_humidity(cases: Cases) -> dict[float | None, list[float]]:
     """Return the temperatures tested at each humidity, which is None unless it was recorded."""
-    tested = {chamber for data in _list_data_sets(cases) for chamber in chambers(data.batches)}
+    tested = {chamber for data in _list_data_sets(cases) for chamber in _list_chambers(data)}
     in_order = sorted(tested, key=lambda chamber: (chamber.humidity or 0, chamber.celsius))
     return group_pairs((chamber.humidity, chamber.celsius) for chamber in in_order)
 
