@@ -15,11 +15,11 @@ from addt_kit.analysis.analysis import (
     Analysis,
     choose_path,
     doubt_about_figure,
-    require_leading_index,
     select_cautions,
 )
 from addt_kit.analysis.run import analyse
 from addt_kit.analysis.settings import Settings
+from addt_kit.analysis.supplied import require_line, stated_end_point
 from addt_kit.checks import Check
 from addt_kit.checks.check import format_cautions
 from addt_kit.data.dataset import AgeingData, Floats
@@ -73,6 +73,8 @@ class Material:
 
     @cached_property
     def superposition(self) -> Superposition | None:
+        if self.analysis.data is None:
+            return None
         with suppress(NoIndexError):
             return Superposition.from_fit(choose_path(self.analysis), self.analysis.end_point)
         return None
@@ -407,7 +409,7 @@ def compare_materials(
 def enter_material(name: str, analysis: Analysis) -> Material:
     """Return the material with the index behind its headline, or with the reason for none."""
     try:
-        return Material(name, analysis, require_leading_index(analysis))
+        return Material(name, analysis, require_line(analysis))
     except NoIndexError as error:
         return Material(name, analysis, None, Reason.of(error))
 
@@ -458,7 +460,7 @@ def _check_crossings(best: Material, crossings: Sequence[Crossing]) -> Iterator[
 def _check_like_with_like(materials: Sequence[Material]) -> Iterator[Check]:
     analyses = [material.analysis for material in materials]
     labels = {a.data.response_name.casefold(): a.data.response_name for a in analyses if a.data}
-    ends = (EndPoint.define(a.settings.retention, a.settings.limit, None) for a in analyses)
+    ends = (EndPoint(*end.as_asked) for end in map(stated_end_point, analyses) if end)
     kinds = {
         "properties": list(labels.values()),
         "end points": [*dict.fromkeys(e.describe() for e in ends)],

@@ -16,11 +16,11 @@ from addt_kit.analysis.analysis import (
     Analysis,
     choose_path,
     doubt_about_figure,
-    require_leading_index,
     select_cautions,
 )
 from addt_kit.analysis.run import analyse
 from addt_kit.analysis.settings import Settings
+from addt_kit.analysis.supplied import require_line
 from addt_kit.checks import Check
 from addt_kit.checks.check import format_cautions
 from addt_kit.checks.service import check_service, restate_bend
@@ -32,11 +32,12 @@ from addt_kit.errors import InputError, NoIndexError, Reason, require_type
 from addt_kit.formatting import duration, oven, span
 from addt_kit.models.arrhenius import exp_or_infinity
 from addt_kit.models.choice import IntervalOptions
+from addt_kit.models.difference import list_chambers
 from addt_kit.models.exposure import Exposure
 from addt_kit.models.humidity import HumidityEffect
 from addt_kit.models.intervals import Interval
 from addt_kit.models.parametric import ParametricFit
-from addt_kit.models.stresses import Chamber, chambers, relative_humidity
+from addt_kit.models.stresses import Chamber, relative_humidity
 from addt_kit.models.superposition import Superposition
 from addt_kit.reading.mission import (
     ProfileSource,
@@ -361,7 +362,7 @@ def service_life(
     analysis = material if isinstance(material, Analysis) else analyse(material, chosen)
     life = ServiceLife(analysis, service.profile, service.required_hours)
     try:
-        result = require_leading_index(analysis)
+        result = require_line(analysis)
     except NoIndexError as error:
         reason = Reason.of(error)
         no_life = Check("no_index", "Life", "caution", reason.fact, reason.remedy)
@@ -370,14 +371,15 @@ def service_life(
     exposure = Exposure(result.index, result.interval_options, service.profile)
     tests = _time_oven_tests(exposure, service.tests, life.horizon_hours)
     checks = (*check_service(exposure, service.tests), *select_cautions(analysis))
-    return _superpose(replace(life, exposure=exposure, oven_tests=tests, checks=checks), exposure)
+    life = replace(life, exposure=exposure, oven_tests=tests, checks=checks)
+    return _superpose(life, exposure) if analysis.data else life
 
 
 def _time_oven_tests(
     exposure: Exposure, tests: Sequence[Chamber], service_hours: float
 ) -> dict[Chamber, Interval]:
     """Return the hours in each chamber that age the material as much as the service does."""
-    tests = tests or list(chambers(exposure.index.fit.data.batches))[-_MOST_TESTS:]
+    tests = tests or list_chambers(exposure.index.fit.data)[-_MOST_TESTS:]
     return {
         chamber: exposure.acceleration(chamber).transform(
             lambda factor: service_hours / factor if factor else math.inf

@@ -11,6 +11,7 @@ from addt_kit.analysis.analysis import Analysis, StraightLine, Subject, doubt_ab
 from addt_kit.analysis.comparison import Difference, Material, MaterialComparison
 from addt_kit.analysis.life import ServiceLife
 from addt_kit.analysis.study import group_by_class
+from addt_kit.analysis.supplied import stated_end_point
 from addt_kit.checks import Check
 from addt_kit.data.dataset import AgeingData
 from addt_kit.data.failures import FailureData
@@ -437,17 +438,28 @@ def _record_intervals(intervals: Mapping[float, Interval], name: str) -> Json:
 
 def _record_basis(analysis: Analysis, index: ThermalIndex | None) -> Json:
     """Return what a life or a rank rests on: the data, the end point and the line."""
-    data = analysis.data
+    data, end = analysis.data, stated_end_point(analysis)
     return {
+        "kind": "destructive" if data else "supplied",
         "property": analysis.subject.property or (data.response_name if data else None),
-        "retention": analysis.end_point.retention,
+        "retention": end.retention if end else None,
         "limit": analysis.settings.limit,
         "method": index.method if index else None,
         "activation_ev": index.line.activation_ev if index else None,
         "line": _record_line(index, analysis.settings.oven_sd) if index else None,
         "doubt": doubt_about_figure(analysis) if index else None,
+        "oven_lives": [] if data else _record_oven_lives(analysis.endurance),
         "data": data_record(data) if data else None,
     }
+
+
+def _record_oven_lives(material: Endurance) -> list[Json]:
+    """Return each oven's own life, supplied or a median, beside that on the line."""
+    line = material.line
+    return [
+        {"celsius": celsius, "hours": hours, "line_hours": line.hours_at(celsius) if line else None}
+        for celsius, hours in material.lives.items()
+    ]
 
 
 def _record_line(index: ThermalIndex, oven_sd: float | None) -> Json:

@@ -10,6 +10,7 @@ from matplotlib.ticker import FixedLocator, MaxNLocator
 
 from addt_kit.analysis.analysis import Analysis
 from addt_kit.analysis.comparison import MaterialComparison
+from addt_kit.analysis.supplied import stated_end_point
 from addt_kit.data.failures import FailureData
 from addt_kit.errors import InputError, NoIndexError, require_type
 from addt_kit.formatting import as_given, degrees, fixed, oven, percent
@@ -253,6 +254,11 @@ def correlation(
 # Materials side by side
 
 
+def label_lives(analyses: Iterable[Analysis]) -> str:
+    """Return the label of an axis of lives, which names no end point that some do not have."""
+    return "Time to end point (h)" if all(map(stated_end_point, analyses)) else "Life (h)"
+
+
 def _looks(comparison: MaterialComparison) -> dict[str, dict[str, Any]]:
     require_type("comparison", comparison, MaterialComparison, "ak.compare_materials")
     others = [
@@ -304,7 +310,7 @@ def overlaid_lines(comparison: MaterialComparison, ax: Axes | None = None) -> Ax
             ax.plot(reciprocal(ends), lives, color=looks[name]["color"], lw=0.6, ls=":")
         margin = 0.06 * (max(shown) - min(shown))
         temperature_axis(ax, max(min(shown) - margin, -270), max(shown) + margin)
-        ax.set(yscale="log", ylabel="Time to end point (h)")
+        ax.set(yscale="log", ylabel=label_lives(entry.analysis for entry in comparison.ranked))
         plain_numbers(ax.yaxis)
         legend_beside(ax)
         return ax

@@ -16,7 +16,7 @@ from addt_kit.models.intervals import Interval
 from addt_kit.models.stresses import Chamber, chambers, humidities
 from addt_kit.models.superposition import Superposition
 from addt_kit.plots.ageing import draw_data, style_chambers
-from addt_kit.plots.endurance import temperature_axis
+from addt_kit.plots.endurance import label_lives, temperature_axis
 from addt_kit.plots.style import (
     ACCENT,
     DASHED,
@@ -104,6 +104,14 @@ def _draw_chambers(ax: Axes, life: ServiceLife, index: ThermalIndex) -> None:
             ax.plot(x, lives[chamber], ls="", ms=5, label=str(chamber), **look)
 
 
+def _draw_own_lives(ax: Axes, life: ServiceLife) -> None:
+    """Supplied lives, or the medians of times to failure."""
+    lives = life.analysis.endurance.lives
+    for celsius, look in oven_styles(_exposure(life).index.fit.data.ovens).items():
+        if celsius in lives:
+            ax.plot(reciprocal(celsius), lives[celsius], ls="", ms=5, label=oven(celsius), **look)
+
+
 def life_on_line(life: ServiceLife, ax: Axes | None = None) -> Axes:
     """The Arrhenius line, with the life and its limits at the equivalent temperature.
 
@@ -133,7 +141,10 @@ def life_on_line(life: ServiceLife, ax: Axes | None = None) -> Axes:
     with drawing_on(ax) as ax:
         _line(ax, line, (ovens[0], ovens[-1]), color=INK, label="Arrhenius line")
         _line(ax, line, (celsius, min(max(celsius, ovens[0]), ovens[-1])), color=INK, ls=DASHED)
-        _draw_chambers(ax, life, exposure.index)
+        if life.analysis.data:
+            _draw_chambers(ax, life, exposure.index)
+        else:
+            _draw_own_lives(ax, life)
         if shifts := life.superposition:
             lives = shifts.fit.lives(shifts.end)
             coolest, second, *_ = lives
@@ -144,7 +155,7 @@ def life_on_line(life: ServiceLife, ax: Axes | None = None) -> Axes:
         _point(ax, celsius, exposure.life, "Life, 95 % limits", color=ACCENT, marker="*", ms=8)
         if life.required_hours:
             ax.axhline(life.required_hours, color=GREY, lw=0.8, ls=DASHED, label="Required life")
-        return _finish(ax, [celsius, *ovens], "Time to end point (h)")
+        return _finish(ax, [celsius, *ovens], label_lives([life.analysis]))
 
 
 def decline(life: ServiceLife, ax: Axes | None = None) -> Axes:
