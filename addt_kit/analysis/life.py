@@ -32,12 +32,11 @@ from addt_kit.errors import InputError, NoIndexError, Reason, require_type
 from addt_kit.formatting import duration, oven, span
 from addt_kit.models.arrhenius import exp_or_infinity
 from addt_kit.models.choice import IntervalOptions
-from addt_kit.models.difference import list_chambers
 from addt_kit.models.exposure import Exposure
 from addt_kit.models.humidity import HumidityEffect
 from addt_kit.models.intervals import Interval
 from addt_kit.models.parametric import ParametricFit
-from addt_kit.models.stresses import Chamber, relative_humidity
+from addt_kit.models.stresses import Chamber, chambers, relative_humidity
 from addt_kit.models.superposition import Superposition
 from addt_kit.reading.mission import (
     ProfileSource,
@@ -379,7 +378,13 @@ def _time_oven_tests(
     exposure: Exposure, tests: Sequence[Chamber], service_hours: float
 ) -> dict[Chamber, Interval]:
     """Return the hours in each chamber that age the material as much as the service does."""
-    tests = tests or list_chambers(exposure.index.fit.data)[-_MOST_TESTS:]
+    data = exposure.index.fit.data
+    tested = (
+        chambers(data.batches)
+        if isinstance(data, AgeingData)
+        else map(Chamber, data.ovens.tolist())
+    )
+    tests = tests or list(tested)[-_MOST_TESTS:]
     return {
         chamber: exposure.acceleration(chamber).transform(
             lambda factor: service_hours / factor if factor else math.inf
