@@ -249,6 +249,9 @@ class LifeQuestion(Options):
     test: Stated = option(
         "C...", "ovens in which to state the test that stands for it, such as 150 or 85/85", ()
     )
+    fraction: Share | None = option(
+        "SHARE", "of times to failure: the life by which this share has failed, such as 10%"
+    )
 
 
 class ComparisonQuestion(Options):

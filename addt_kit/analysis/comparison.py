@@ -23,6 +23,7 @@ from addt_kit.analysis.supplied import require_line, stated_end_point
 from addt_kit.checks import Check
 from addt_kit.checks.check import format_cautions
 from addt_kit.data.dataset import AgeingData, Floats
+from addt_kit.data.failures import FailureData
 from addt_kit.data.text import quoted
 from addt_kit.display import Tabular
 from addt_kit.errors import InputError, NoIndexError, Reason, require_type
@@ -32,15 +33,19 @@ from addt_kit.models.choice import MethodResult
 from addt_kit.models.difference import add_shared_oven_error, same_chamber, unshared_scatter
 from addt_kit.models.endpoint import EndPoint
 from addt_kit.models.fit import ThermalIndex
-from addt_kit.models.intervals import Interval, narrow_interval, subtract_intervals
-from addt_kit.models.oven_error import OvenError
+from addt_kit.models.intervals import Interval, OvenAllowance, narrow_interval, subtract_intervals
+from addt_kit.models.life_regression import LifeFit
+from addt_kit.models.oven_error import OvenError, add_oven_error
 from addt_kit.models.stresses import Chamber
 from addt_kit.models.superposition import Superposition
+from addt_kit.models.tangent import log_scale_by_celsius
 from addt_kit.options import ComparisonQuestion
-from addt_kit.standards.endurance import Control
+from addt_kit.standards.endurance import Control, Endurance
 
 if TYPE_CHECKING:
     import pandas as pd
+
+Compared = AgeingData | FailureData | Endurance | Analysis
 
 _RISK = 0.05
 _BELOW_THE_INDICES = 30.0  # K; lines that cross further down do so at lives of centuries
@@ -78,6 +83,24 @@ class Material:
         with suppress(NoIndexError):
             return Superposition.from_fit(choose_path(self.analysis), self.analysis.end_point)
         return None
+
+    @property
+    def ovens_with_lives(self) -> list[float]:
+        """Those with a life of their own, and limits for it. Supplied lives have no limits."""
+        if self.analysis.failures:
+            return list(self.analysis.endurance.lives)
+        return self.superposition.fit.data.ovens.tolist() if self.superposition else []
+
+    def log_life_in_oven(self, celsius: float, oven_sd: float | None) -> Interval:
+        """Return the natural log of the life in one of those ovens, assuming no law."""
+        if self.superposition:
+            return self.superposition.log_life_in_oven(celsius, oven_sd)
+        assert isinstance(self.index.fit, LifeFit)
+        log_life = self.index.fit.median_interval(celsius).transform(
+            lambda h: math.log(h) if h else -math.inf
+        )
+        by_oven = log_scale_by_celsius(np.array([celsius]), self.index.line.activation_ev)
+        return add_oven_error(log_life, by_oven, OvenAllowance.from_sd(oven_sd))
 
 
 @dataclass(frozen=True, eq=False)
@@ -157,15 +180,16 @@ class Pair:
         return gap.transform(power_of_ten)
 
     def divide_oven_lives(self) -> dict[float, Interval]:
-        """Return the ratio of lives in each shared oven, by free shift factors."""
-        own, theirs = self.own.superposition, self.reference.superposition
-        if not (own and theirs):
-            return {}
+        """Return the ratio of lives in each shared oven, by a free life for each."""
         ratios, oven_sd = {}, self.oven_sd if self.separate_ovens else 0
-        for celsius in theirs.fit.data.ovens.tolist():
-            if same_chamber(Chamber(celsius), map(Chamber, own.fit.data.ovens.tolist())):
-                logs = (shifts.log_life_in_oven(celsius, oven_sd) for shifts in (own, theirs))
-                ratios[celsius] = subtract_intervals(*logs).transform(exp_or_infinity)
+        for celsius in self.reference.ovens_with_lives:
+            if twin := same_chamber(Chamber(celsius), map(Chamber, self.own.ovens_with_lives)):
+                # Shift factors can be read between the ovens, but a median only in its own.
+                own = self.own.log_life_in_oven(
+                    celsius if self.own.superposition else twin.celsius, oven_sd
+                )
+                theirs = self.reference.log_life_in_oven(celsius, oven_sd)
+                ratios[celsius] = subtract_intervals(own, theirs).transform(exp_or_infinity)
         return ratios
 
     def judge(self, comparisons: int, margin: float | None) -> Difference:
@@ -318,7 +342,9 @@ def require_one_question(asked: Iterable[tuple[Settings, Control | None]]) -> No
 
 def _are_parts_of_one_file(analyses: Sequence[Analysis]) -> bool:
     """Only a file's name is known, so the same part twice is taken to be from a namesake."""
-    measured = [analysis.data for analysis in analyses if analysis.data]
+    measured = [data for analysis in analyses if (data := analysis.data or analysis.failures)]
+    if len(measured) < len(analyses):  # nothing says that supplied lives shared their ovens
+        return False
     if not all(data.origin.file or data.origin.group for data in measured):
         return False
     files = {data.origin.file for data in measured}
@@ -327,7 +353,7 @@ def _are_parts_of_one_file(analyses: Sequence[Analysis]) -> bool:
 
 
 def compare_materials(
-    materials: Iterable[AgeingData | Analysis] | Mapping[str, AgeingData | Analysis],
+    materials: Iterable[Compared] | Mapping[str, Compared],
     reference: str | None = None,
     *,
     margin: float | None = None,
@@ -339,7 +365,7 @@ def compare_materials(
 
     Parameters
     ----------
-    materials : sequence or dict of AgeingData or Analysis
+    materials : sequence or dict of AgeingData, FailureData, Endurance or Analysis
         Two or more, such as `read_groups` gives. A dictionary names them.
     reference : str, optional
         The name of the material to compare the others with. The default is the first.
@@ -367,7 +393,7 @@ def compare_materials(
     require_type("materials", materials, Iterable, "ak.read_groups")
     given = list(materials.values() if isinstance(materials, Mapping) else materials)
     for material in given:
-        require_type("materials", material, AgeingData | Analysis, "ak.read or ak.analyse")
+        require_type("materials", material, Compared, "ak.read or ak.analyse")
     names = list(map(str, materials)) if isinstance(materials, Mapping) else [m.name for m in given]
     place = find_reference(names, reference, margin)
     question = ComparisonQuestion(
@@ -459,7 +485,8 @@ def _check_crossings(best: Material, crossings: Sequence[Crossing]) -> Iterator[
 
 def _check_like_with_like(materials: Sequence[Material]) -> Iterator[Check]:
     analyses = [material.analysis for material in materials]
-    labels = {a.data.response_name.casefold(): a.data.response_name for a in analyses if a.data}
+    measured = [data for analysis in analyses if (data := analysis.data or analysis.failures)]
+    labels = {data.response_name.casefold(): data.response_name for data in measured}
     ends = (EndPoint(*end.as_asked) for end in map(stated_end_point, analyses) if end)
     kinds = {
         "properties": list(labels.values()),
@@ -479,9 +506,8 @@ def _check_like_with_like(materials: Sequence[Material]) -> Iterator[Check]:
 
 
 def _check_same_data(materials: Sequence[Material]) -> Iterator[Check]:
-    results = {
-        material.name: data.response for material in materials if (data := material.analysis.data)
-    }
+    results = {m.name: data.response for m in materials if (data := m.analysis.data)}
+    results |= {m.name: times.hours for m in materials if (times := m.analysis.failures)}
     for first, second in combinations(results, 2):
         if np.array_equal(results[first], results[second]):
             fact = (

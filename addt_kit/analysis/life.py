@@ -24,17 +24,20 @@ from addt_kit.analysis.supplied import require_line
 from addt_kit.checks import Check
 from addt_kit.checks.check import format_cautions
 from addt_kit.checks.service import check_service, restate_bend
-from addt_kit.coercion import doubt_about_commas
+from addt_kit.coercion import Share, convert, doubt_about_commas
 from addt_kit.data.dataset import AgeingData
+from addt_kit.data.failures import FailureData
 from addt_kit.data.mission import Condition, MissionProfile
 from addt_kit.display import Tabular
 from addt_kit.errors import InputError, NoIndexError, Reason, require_type
-from addt_kit.formatting import duration, oven, span
+from addt_kit.formatting import as_given, duration, oven, span
 from addt_kit.models.arrhenius import exp_or_infinity
 from addt_kit.models.choice import IntervalOptions
 from addt_kit.models.exposure import Exposure
+from addt_kit.models.fit import ThermalIndex
 from addt_kit.models.humidity import HumidityEffect
 from addt_kit.models.intervals import Interval
+from addt_kit.models.life_regression import MEDIAN, LifeFit
 from addt_kit.models.parametric import ParametricFit
 from addt_kit.models.stresses import Chamber, chambers, relative_humidity
 from addt_kit.models.superposition import Superposition
@@ -45,6 +48,7 @@ from addt_kit.reading.mission import (
     read_profile,
     typed_steps,
 )
+from addt_kit.standards.endurance import Endurance
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -56,11 +60,13 @@ _BETWEEN_TESTS = re.compile(r"[,;]\s*|(?<=[0-9])\s+(?=[0-9])")
 
 @dataclass(frozen=True, eq=False)
 class Service:
-    """What is asked about a material: its conditions, a required life, and oven tests."""
+    """What is asked about a material: its conditions, a required life, oven tests, and the share
+    of parts that may fail."""
 
     profile: MissionProfile
     required_hours: float | None
     tests: tuple[Chamber, ...]
+    fraction: float | None
 
 
 def read_service(
@@ -69,6 +75,7 @@ def read_service(
     profile: "ProfileSource | None" = None,
     required: float | str | None = None,
     test: Sequence[Condition | str] | float = (),
+    fraction: float | str | None = None,
 ) -> Service:
     """Read the arguments of `service_life`, and refuse all that can be refused without a fit."""
     if (at is None) == (profile is None):
@@ -79,7 +86,30 @@ def read_service(
     mission = read_profile({at: 1} if profile is None else profile)  # type: ignore[dict-item]
     tests = _read_tests(test, settings.service_humidity)
     hours = settings.target_hours if required is None else read_hours(required, "--required")
-    return Service(mission, hours, tests)
+    share = None if fraction is None else convert("fraction", fraction, Share)
+    return Service(mission, hours, tests, share)
+
+
+def _choose_fraction(analysis: Analysis, asked: float | None) -> float | None:
+    """Return the share that has failed at the end of the life, if the test counts failures."""
+    if analysis.failures:
+        return asked or MEDIAN
+    if asked is None:
+        return None
+    if analysis.data is None:
+        lack = "has only supplied lives, which do not show how specimens differ"
+    elif analysis.kind == "repeated":
+        raise InputError(
+            f"--fraction needs each specimen's time to failure, and {analysis.name} was fitted as "
+            "repeated measurements. Give --kind failure-times, to take the time at which each "
+            "specimen crossed the end point."
+        )
+    else:
+        lack = "is a destructive test, which shows only when the mean reaches the end point"
+    raise InputError(
+        f"--fraction needs each specimen's time to failure, and {analysis.name} {lack}. "
+        "Leave it out."
+    )
 
 
 def _read_tests(
@@ -137,22 +167,25 @@ class ServiceLife(Tabular):
         The fits and checks that the life rests on.
     profile : MissionProfile
     life : Interval or None
-        Hours to the end point. None, with a `reason`, where the data give no line.
+        Hours to the end point, or until `fraction` has failed. None, with a `reason`, where the
+        data give no line.
+    fraction : float or None
+        Of times to failure: 0.5 for the median life, and 0.1 for the B10 life.
     equivalent_celsius : float
         The constant temperature that gives the same life, at the service humidity if there is one.
     required_hours : float or None
         As stated. `horizon_hours` is this, or else the analysis's target time.
     property_left : Interval or None
-        The mean property after `horizon_hours`, in the response's unit.
+        The mean property after `horizon_hours`, in the response's unit, if one was measured.
     oven_tests : dict of Chamber to Interval
         The hours in each chamber that age the material as much as `horizon_hours` of service.
     superposition : Superposition or None
         The fit with free `shift_factors`; None with a `no_superposition` reason.
     cool_end_life : Interval or None
-        The life by those factors, extended with the slope between the two coolest ovens. It needs
-        three ovens. It is no safe bound: where lines bend it has proved optimistic too.
+        The life by `cool_end_ev`, the slope between the two coolest ovens. It needs three ovens,
+        and specimens. It is no safe bound: where lines bend it has proved optimistic too.
     bends : bool
-        Whether the shift factors clearly bend towards a shorter life.
+        Whether the ovens' own lives clearly bend towards a shorter life.
     checks : tuple of Check
         Those with the status "caution" are the `cautions`.
 
@@ -167,6 +200,7 @@ class ServiceLife(Tabular):
     analysis: Analysis
     profile: MissionProfile
     required_hours: float | None
+    fraction: float | None = None
     exposure: Exposure | None = None
     reason: str = ""
     path: ParametricFit | None = None  # gives the property where the headline's method cannot
@@ -175,13 +209,14 @@ class ServiceLife(Tabular):
     superposition: Superposition | None = None
     no_superposition: str = ""
     cool_end_life: Interval | None = None
+    cool_end_ev: float | None = None
     bends: bool = False
     checks: tuple[Check, ...] = ()
 
     def __repr__(self) -> str:
         if not (life := self.life):
             return f"{self.analysis.name}: no life. {self.reason}"
-        text = f"{self.analysis.name}: life {self.conditions} is {duration(life.estimate)}"
+        text = f"{self.analysis.name}: {self.noun} {self.conditions} is {duration(life.estimate)}"
         limits = span(life.lower, life.upper, "h", digits=3)
         return "\n".join([f"{text}; 95 %: {limits}", *self._remarks()])
 
@@ -227,6 +262,14 @@ class ServiceLife(Tabular):
     @property
     def cautions(self) -> list[Check]:
         return [check for check in self.checks if check.status == "caution"]
+
+    @property
+    def noun(self) -> str:
+        """Which life this is: "life", "median life", or one such as "B10 life"."""
+        if self.fraction is None:
+            return "life"
+        percent = as_given(round(100 * self.fraction, 9))
+        return "median life" if self.fraction == MEDIAN else f"B{percent} life"
 
     @property
     def conditions(self) -> str:
@@ -307,12 +350,13 @@ class ServiceLife(Tabular):
 
 
 def service_life(
-    material: AgeingData | Analysis,
+    material: AgeingData | FailureData | Endurance | Analysis,
     *,
     at: Condition | str | None = None,
     profile: "ProfileSource | None" = None,
     required: float | str | None = None,
     test: Sequence[Condition | str] | float = (),
+    fraction: float | str | None = None,
     **settings: Any,
 ) -> ServiceLife:
     """The life at one temperature, or under a mission profile.
@@ -322,7 +366,7 @@ def service_life(
 
     Parameters
     ----------
-    material : AgeingData or Analysis
+    material : AgeingData, FailureData, Endurance or Analysis
         An analysis is not fitted again, so make one to ask about several services.
     at : float, optional
         One service temperature in °C, or a pair with its humidity.
@@ -335,6 +379,9 @@ def service_life(
     test : sequence, optional
         Oven temperatures, or pairs with a humidity, at which to state the test that stands for the
         required life. The default is the ovens of the data.
+    fraction : float or str, optional
+        Of times to failure: the share that has failed by the end of the life. 0.1 or ``"10%"``
+        gives the B10 life, and the default is the median. Other data refuse it.
     **settings
         Fields of `Settings`, for data that are not yet analysed.
 
@@ -353,13 +400,19 @@ def service_life(
     >>> life.requirement
     'met'
     """
-    require_type("material", material, AgeingData | Analysis, "ak.read or ak.analyse")
+    require_type(
+        "material",
+        material,
+        AgeingData | FailureData | Endurance | Analysis,
+        "ak.read or ak.analyse",
+    )
     if isinstance(material, Analysis) and settings:
         raise InputError("An analysis has its settings already. Give them to analyse.")
     chosen = material.settings if isinstance(material, Analysis) else Settings(**settings)
-    service = read_service(chosen, at, profile, required, test)
+    service = read_service(chosen, at, profile, required, test, fraction)
     analysis = material if isinstance(material, Analysis) else analyse(material, chosen)
-    life = ServiceLife(analysis, service.profile, service.required_hours)
+    fraction = _choose_fraction(analysis, service.fraction)
+    life = ServiceLife(analysis, service.profile, service.required_hours, fraction)
     try:
         result = require_line(analysis)
     except NoIndexError as error:
@@ -367,11 +420,36 @@ def service_life(
         no_life = Check("no_index", "Life", "caution", reason.fact, reason.remedy)
         return replace(life, reason=reason, checks=(no_life, *select_cautions(analysis)))
     assert result.index is not None
-    exposure = Exposure(result.index, result.interval_options, service.profile)
+    index = result.index
+    if isinstance(index.fit, LifeFit) and fraction:
+        index = _read_fit(index, index.fit.at_fraction(fraction))
+    exposure = Exposure(index, result.interval_options, service.profile)
     tests = _time_oven_tests(exposure, service.tests, life.horizon_hours)
     checks = (*check_service(exposure, service.tests), *select_cautions(analysis))
     life = replace(life, exposure=exposure, oven_tests=tests, checks=checks)
-    return _superpose(life, exposure) if analysis.data else life
+    life = _superpose(life, exposure) if analysis.data else _refit_cool_end(life, exposure)
+    return _restate_bend(life, exposure)
+
+
+def _read_fit(index: ThermalIndex, fit: LifeFit) -> ThermalIndex:
+    """Return another fit's line, which gives lives even where it would give no index."""
+    return ThermalIndex(
+        fit, index.end_point, index.target_hours, fit.line(index.end_point), index.oven_sd
+    )
+
+
+def _refit_cool_end(life: ServiceLife, exposure: Exposure) -> ServiceLife:
+    """Add the life by the times to failure in the two coolest ovens that have a median."""
+    fit = exposure.index.fit
+    if not isinstance(fit, LifeFit) or len(fit.medians) < 3:
+        return life
+    try:
+        cool = fit.refit(fit.data.select(fit.data.celsius <= sorted(fit.medians)[1]))
+    except NoIndexError:
+        return life
+    index = _read_fit(exposure.index, cool)
+    by_cool_end = replace(exposure, index=index).life
+    return replace(life, cool_end_life=by_cool_end, cool_end_ev=index.line.activation_ev)
 
 
 def _time_oven_tests(
@@ -405,12 +483,21 @@ def _superpose(life: ServiceLife, exposure: Exposure) -> ServiceLife:
         return replace(life, no_superposition=Reason.of(error))
     if len(shifts.fit.data.ovens) < 3:
         return replace(life, superposition=shifts)
-    by_cool_end, line_ev = exposure.life_by_shifts(shifts), exposure.index.line.activation_ev
-    life = replace(life, superposition=shifts, cool_end_life=by_cool_end)
+    by_cool_end = exposure.life_by_shifts(shifts)
+    return replace(
+        life, superposition=shifts, cool_end_life=by_cool_end, cool_end_ev=shifts.cool_end_ev
+    )
+
+
+def _restate_bend(life: ServiceLife, exposure: Exposure) -> ServiceLife:
+    """Where the analysis found a bend to the unsafe side, say what it does to the life."""
+    if life.cool_end_life is None or life.cool_end_ev is None:
+        return life
+    line_ev = exposure.index.line.activation_ev
     for curvature in life.cautions:
         flattens = curvature.code == "arrhenius_curvature" and (curvature.statistic or 0) < 0
         if flattens:
-            bend = restate_bend(curvature, by_cool_end, shifts.cool_end_ev, line_ev)
+            bend = restate_bend(curvature, life.cool_end_life, life.cool_end_ev, line_ev)
             others = (check for check in life.checks if check is not curvature)
             return replace(life, bends=True, checks=(bend, *others))
     return life

@@ -438,9 +438,9 @@ def _record_intervals(intervals: Mapping[float, Interval], name: str) -> Json:
 
 def _record_basis(analysis: Analysis, index: ThermalIndex | None) -> Json:
     """Return what a life or a rank rests on: the data, the end point and the line."""
-    data, end = analysis.data, stated_end_point(analysis)
+    data, end = analysis.data or analysis.failures, stated_end_point(analysis)
     return {
-        "kind": "destructive" if data else "supplied",
+        "kind": analysis.kind,
         "property": analysis.subject.property or (data.response_name if data else None),
         "retention": end.retention if end else None,
         "limit": analysis.settings.limit,
@@ -448,7 +448,7 @@ def _record_basis(analysis: Analysis, index: ThermalIndex | None) -> Json:
         "activation_ev": index.line.activation_ev if index else None,
         "line": _record_line(index, analysis.settings.oven_sd) if index else None,
         "doubt": doubt_about_figure(analysis) if index else None,
-        "oven_lives": [] if data else _record_oven_lives(analysis.endurance),
+        "oven_lives": [] if analysis.data else _record_oven_lives(analysis.endurance),
         "data": data_record(data) if data else None,
     }
 
@@ -478,6 +478,8 @@ def _record_life(life: ServiceLife) -> Json:
     return {
         "name": analysis.name,
         "life": _record_interval(life.life, "hours"),
+        "fraction": life.fraction,
+        "noun": life.noun,
         "conditions": life.conditions,
         "service": _record_service(life),
         "reason": life.reason or None,
@@ -551,10 +553,10 @@ def _record_superposition(life: ServiceLife) -> Json:
 
 
 def _record_cool_end(life: ServiceLife) -> Json | None:
-    if not (life.superposition and life.cool_end_life):
+    if not life.cool_end_life:
         return None
     return {
-        "activation_ev": life.superposition.cool_end_ev,
+        "activation_ev": life.cool_end_ev,
         "bends": life.bends,
         "shortens_life": life.shorter_by_cool_end is not None,
         "life": _record_interval(life.cool_end_life, "hours"),

@@ -16,11 +16,13 @@ from addt_kit.formatting import (
     listed,
     oven,
     p_value,
+    percent,
     share_of,
     significant,
 )
 from addt_kit.models.exposure import Exposure
 from addt_kit.models.intervals import Interval
+from addt_kit.models.life_regression import LifeFit
 from addt_kit.models.stresses import Chamber, humidities
 
 _VERY_WIDE_TIMES = 30.0  # between the limits
@@ -82,7 +84,21 @@ def _check_precision(exposure: Exposure) -> Iterator[Check]:
             "Precision",
             "caution",
             f"The life is very uncertain: its limits {extent}.",
-            "Design to the lower limit. Cooler ovens and more batches would raise it.",
+            "Design to the lower limit. Cooler ovens and more specimens would raise it.",
+        )
+
+
+def _check_tail(exposure: Exposure) -> Iterator[Check]:
+    fit = exposure.index.fit
+    if isinstance(fit, LifeFit) and min(fit.fraction, 1 - fit.fraction) * len(fit.data) < 1:
+        yield Check(
+            "beyond_the_specimens",
+            "Share failed",
+            "caution",
+            f"{len(fit.data):,} specimens are too few to show when {percent(fit.fraction)} have "
+            f"failed. The life rests on the tail of the {fit.law.label} distribution, and no limit "
+            "allows for another.",
+            "See how far it moves under the other --distribution.",
         )
 
 
@@ -156,6 +172,7 @@ def check_service(exposure: Exposure, tests: Iterable[Chamber]) -> list[Check]:
         *_check_peak(exposure),
         *_check_extrapolation(exposure),
         *_check_precision(exposure),
+        *_check_tail(exposure),
         *_check_one_pass(exposure),
         *_check_humidity(exposure),
         *_check_tests(exposure, tests),

@@ -13,6 +13,7 @@ from addt_kit.models.exposure import Exposure
 from addt_kit.models.fit import ThermalIndex
 from addt_kit.models.humidity import at_humidity
 from addt_kit.models.intervals import Interval
+from addt_kit.models.life_regression import MEDIAN
 from addt_kit.models.stresses import Chamber, chambers, humidities
 from addt_kit.models.superposition import Superposition
 from addt_kit.plots.ageing import draw_data, style_chambers
@@ -106,8 +107,11 @@ def _draw_chambers(ax: Axes, life: ServiceLife, index: ThermalIndex) -> None:
 
 def _draw_own_lives(ax: Axes, life: ServiceLife) -> None:
     """Supplied lives, or the medians of times to failure."""
-    lives = life.analysis.endurance.lives
-    for celsius, look in oven_styles(_exposure(life).index.fit.data.ovens).items():
+    material, ovens = life.analysis.endurance, _exposure(life).index.fit.data.ovens
+    lives = material.lives
+    if material.line and life.fraction not in (None, MEDIAN):
+        _line(ax, material.line, (ovens[0], ovens[-1]), color=_PALE, label="Median life", zorder=1)
+    for celsius, look in oven_styles(ovens).items():
         if celsius in lives:
             ax.plot(reciprocal(celsius), lives[celsius], ls="", ms=5, label=oven(celsius), **look)
 
@@ -138,8 +142,9 @@ def life_on_line(life: ServiceLife, ax: Axes | None = None) -> Axes:
     """
     exposure, celsius = _exposure(life), life.equivalent_celsius
     line, ovens = exposure.index.line, exposure.index.fit.data.ovens.tolist()
+    label = "Arrhenius line" if life.fraction in (None, MEDIAN) else life.noun
     with drawing_on(ax) as ax:
-        _line(ax, line, (ovens[0], ovens[-1]), color=INK, label="Arrhenius line")
+        _line(ax, line, (ovens[0], ovens[-1]), color=INK, label=label)
         _line(ax, line, (celsius, min(max(celsius, ovens[0]), ovens[-1])), color=INK, ls=DASHED)
         if life.analysis.data:
             _draw_chambers(ax, life, exposure.index)
@@ -151,6 +156,9 @@ def life_on_line(life: ServiceLife, ax: Axes | None = None) -> Axes:
             if life.bends and celsius < coolest:
                 cool = ArrheniusLine.through(coolest, lives[coolest], shifts.cool_end_ev)
                 _line(ax, cool, (celsius, second), color=WARM, ls=DASHED, label="Cool end's slope")
+        elif life.bends and life.cool_end_life and life.cool_end_ev and celsius < ovens[0]:
+            cool = ArrheniusLine.through(celsius, life.cool_end_life.estimate, life.cool_end_ev)
+            _line(ax, cool, (celsius, ovens[1]), color=WARM, ls=DASHED, label="Cool end's slope")
         # A star, since an open circle is a dry chamber's mark.
         _point(ax, celsius, exposure.life, "Life, 95 % limits", color=ACCENT, marker="*", ms=8)
         if life.required_hours:

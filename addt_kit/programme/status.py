@@ -13,6 +13,7 @@ from addt_kit.analysis.settings import Settings, resolve_settings
 from addt_kit.analysis.study import Case, Study, Waiting, group_by_class
 from addt_kit.checks import Check
 from addt_kit.data.dataset import AgeingData
+from addt_kit.data.failures import FailureData
 from addt_kit.display import Tabular
 from addt_kit.errors import InputError
 from addt_kit.formatting import as_keywords, degrees, listed, oven, span
@@ -403,7 +404,7 @@ def status(
         if settings or control or options:
             raise InputError("A study has its own settings and controls. Give them to Study.load.")
         cases = data.cases_so_far
-    elif isinstance(data, AgeingData):
+    elif isinstance(data, AgeingData | FailureData):
         settings = resolve_settings(settings, control, options)
         settings.headline_hours(control)
         cases = [Case(data.name, Subject(), data, settings, control)]
@@ -465,6 +466,12 @@ def _open_logs(case: Case | Waiting) -> _CaseLogs:
             case.name, case.subject, case.settings, Log.from_refusal(case.name, case.refusal)
         )
     data, settings = case.data, case.settings
+    if isinstance(data, FailureData):
+        raise InputError(
+            f"{case.name} holds times to failure, and a status forecasts only a test that measures "
+            "a property at each pull. Use addt fit for the index so far: it counts the specimens "
+            "that are still running."
+        )
     candidate: Log | Endurance
     if isinstance(data, AgeingData):
         end = EndPoint.define(settings.retention, settings.limit, data.baseline)

@@ -310,6 +310,8 @@ class LifeRequest(DataRequest, LifeQuestion):
     def job(self) -> Job:
         for case in self.cases:
             read_service(case.settings, **self._asked)
+        if self.fraction:  # only an analysis knows whether it can give that life
+            self.run()
         job = super().job()
         for name in profile_file(self.profile):
             job.parameters["profile"] = f"{INPUTS}/{name}"

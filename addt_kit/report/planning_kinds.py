@@ -15,6 +15,7 @@ from addt_kit.coercion import (
     doubt_about_commas,
 )
 from addt_kit.data.dataset import AgeingData
+from addt_kit.data.failures import FailureData
 from addt_kit.errors import InputError, NoIndexError, ReportError
 from addt_kit.formatting import degrees, flags
 from addt_kit.models.endpoint import DEFAULT_TARGET_HOURS
@@ -94,7 +95,14 @@ class PlanningRequest(Request, Selection, ReadOptions, PlanningValues, PlanOptio
             return pilot
         if not self.pilot:
             return None
-        return read(self._stored.input(self.pilot) if self._stored else self.pilot, **self._reading)
+        data = read(self._stored.input(self.pilot) if self._stored else self.pilot, **self._reading)
+        if isinstance(data, FailureData):
+            raise InputError(
+                f"{data.name} holds times to failure, and only a destructive test can be planned "
+                "or simulated. Give such a pilot, or leave out --pilot and give "
+                f"{flags(_ROUGH)}."
+            )
+        return data
 
     @cached_property
     def truth(self) -> TrueModel:

@@ -182,16 +182,18 @@ def _by_analysis(results: Json, tables: _Tables) -> Sheets:
 
 def _life(analysis: Json) -> Iterator[Json]:
     life, left, cool = analysis["life"], analysis["property_left"], analysis["cool_end"] or {}
+    fraction = analysis.get("fraction")  # earlier versions stored none
     yield {
         "Life (h)": life["hours"],
         **_limits(life, "h"),
+        "Failed by then (%)": fraction and 100 * fraction,
         "Oven error allowed for (°C)": life.get("oven_sd"),
         "The same, with unexplained scatter (°C)": life.get("used_sd"),
         "Equivalent temperature (°C)": analysis["equivalent_celsius"],
         "Service humidity (%)": analysis["service_humidity"],
         "Required life (h)": analysis["required_hours"],
         "Requirement": analysis["requirement"],
-        "Property stated after (h)": left["after_hours"],
+        "Property stated after (h)": None if left["value"] is None else left["after_hours"],
         "Property left (its unit)": left["value"],
         **_limits(left, "its unit"),
         "Line bends": cool.get("bends"),
@@ -215,7 +217,8 @@ def _profile(analysis: Json) -> Iterator[Json]:
 def _tests(analysis: Json) -> Iterator[Json]:
     for test in analysis["oven_tests"]:
         chamber = {"Oven (°C)": test["celsius"], "Humidity (%)": test["humidity"]}
-        yield chamber | {"Time (h)": test["hours"]} | _limits(test, "h")
+        service = {"Stands for service of (h)": analysis["property_left"]["after_hours"]}
+        yield chamber | {"Time (h)": test["hours"]} | _limits(test, "h") | service
 
 
 def tabulate_lives(results: Json) -> Sheets:
