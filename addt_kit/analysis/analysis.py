@@ -375,8 +375,6 @@ _HANGS_CELSIUS = 1.0  # about 8 % of a life
 
 def require_leading_index(analysis: Analysis) -> MethodResult:
     """Return the result behind the headline, which has an index. No other line stands in."""
-    if analysis.endurance.is_supplied:
-        raise NoIndexError("Lives were supplied without their specimens, which this needs.")
     if (result := analysis.leading) and result.index:
         return result
     reasons = [analysis.headline.reason]

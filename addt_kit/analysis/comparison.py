@@ -342,7 +342,7 @@ def require_one_question(asked: Iterable[tuple[Settings, Control | None]]) -> No
 
 def _are_parts_of_one_file(analyses: Sequence[Analysis]) -> bool:
     """Only a file's name is known, so the same part twice is taken to be from a namesake."""
-    measured = [data for analysis in analyses if (data := analysis.data or analysis.failures)]
+    measured = [data for analysis in analyses if (data := analysis.endurance.specimens)]
     if len(measured) < len(analyses):  # nothing says that supplied lives shared their ovens
         return False
     if not all(data.origin.file or data.origin.group for data in measured):
@@ -485,7 +485,7 @@ def _check_crossings(best: Material, crossings: Sequence[Crossing]) -> Iterator[
 
 def _check_like_with_like(materials: Sequence[Material]) -> Iterator[Check]:
     analyses = [material.analysis for material in materials]
-    measured = [data for analysis in analyses if (data := analysis.data or analysis.failures)]
+    measured = [data for analysis in analyses if (data := analysis.endurance.specimens)]
     labels = {data.response_name.casefold(): data.response_name for data in measured}
     ends = (EndPoint(*end.as_asked) for end in map(stated_end_point, analyses) if end)
     kinds = {

@@ -438,7 +438,7 @@ def _record_intervals(intervals: Mapping[float, Interval], name: str) -> Json:
 
 def _record_basis(analysis: Analysis, index: ThermalIndex | None) -> Json:
     """Return what a life or a rank rests on: the data, the end point and the line."""
-    data, end = analysis.data or analysis.failures, stated_end_point(analysis)
+    data, end = analysis.endurance.specimens, stated_end_point(analysis)
     return {
         "kind": analysis.kind,
         "property": analysis.subject.property or (data.response_name if data else None),

@@ -1,16 +1,17 @@
 """Supplied lives as a fit, so that they answer about a service life and in a comparison."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, ClassVar, NoReturn
+from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 
 from addt_kit.analysis.analysis import Analysis, require_leading_index
+from addt_kit.data.dataset import AgeingData, Floats
 from addt_kit.data.failures import FailureData
 from addt_kit.errors import NoIndexError
 from addt_kit.models.arrhenius import ArrheniusLine
 from addt_kit.models.choice import IntervalOptions, MethodResult
-from addt_kit.models.endpoint import DEFAULT_RETENTION, EndPoint
+from addt_kit.models.endpoint import DEFAULT_RETENTION, FAILURE, EndPoint
 from addt_kit.models.fit import Fit, ThermalIndex
 from addt_kit.models.intervals import LineUncertainty, Rng, SampledLimits
 from addt_kit.models.oven_error import OvenError
@@ -18,6 +19,8 @@ from addt_kit.standards.endurance import Endurance
 
 if TYPE_CHECKING:
     import pandas as pd
+
+_NO_SPECIMENS = "Lives were supplied without their specimens, which this needs."
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -57,16 +60,20 @@ class SuppliedFit(Fit):
             draws = np.empty((0, 2))
         return SampledLimits.from_draws(self.line(end), draws, "scatter about the line")
 
-    def _refuse(self, *_: object) -> NoReturn:
-        raise NoIndexError("Lives were supplied without their specimens, which this needs.")
+    @property
+    def initial(self) -> float:
+        raise NoIndexError(_NO_SPECIMENS)
 
-    initial = property(_refuse)
-    refit = _predict = _refuse
+    def refit(self, data: AgeingData) -> Fit:
+        raise NoIndexError(_NO_SPECIMENS)
+
+    def _predict(self, celsius: Floats, hours: Floats) -> Floats:
+        raise NoIndexError(_NO_SPECIMENS)
 
 
 def require_line(analysis: Analysis) -> MethodResult:
     """Return the result behind the headline, or one made of the supplied lives."""
-    if analysis.results:
+    if not analysis.endurance.is_supplied:
         return require_leading_index(analysis)
     material, settings = analysis.endurance, analysis.settings
     data = FailureData.from_arrays(
@@ -86,5 +93,5 @@ def stated_end_point(analysis: Analysis) -> EndPoint | None:
     Times to failure have none, and supplied lives only one that was stated in place of the default.
     """
     end = analysis.end_point
-    unstated = [(None, None)] if analysis.results else [(None, None), (DEFAULT_RETENTION, None)]
-    return None if (end.retention, end.limit) in unstated else end
+    unstated = EndPoint(DEFAULT_RETENTION, None) if analysis.endurance.is_supplied else FAILURE
+    return None if end == unstated else end
