@@ -22,7 +22,7 @@ from addt_kit.analysis.run import analyse
 from addt_kit.analysis.settings import Settings
 from addt_kit.analysis.supplied import require_line
 from addt_kit.checks import Check
-from addt_kit.checks.check import format_cautions
+from addt_kit.checks.check import Checks, format_cautions
 from addt_kit.checks.service import check_service, restate_bend
 from addt_kit.coercion import Share, convert, doubt_about_commas
 from addt_kit.data.dataset import AgeingData
@@ -412,6 +412,7 @@ def service_life(
     service = read_service(chosen, at, profile, required, test, fraction)
     analysis = material if isinstance(material, Analysis) else analyse(material, chosen)
     fraction = _choose_fraction(analysis, service.fraction)
+    analysis = _excuse_medians(analysis, fraction)
     life = ServiceLife(analysis, service.profile, service.required_hours, fraction)
     try:
         result = require_line(analysis)
@@ -429,6 +430,17 @@ def service_life(
     life = replace(life, exposure=exposure, oven_tests=tests, checks=checks)
     life = _superpose(life, exposure) if analysis.data else _refit_cool_end(life, exposure)
     return _restate_bend(life, exposure)
+
+
+def _excuse_medians(analysis: Analysis, fraction: float | None) -> Analysis:
+    """A B10 life needs no oven at its median, once a tenth have failed in two of them."""
+    if not ((data := analysis.failures) and fraction and fraction < MEDIAN):
+        return analysis
+    failed, tested = data.count_by_oven(data.failed), data.count_by_oven()
+    if sum(failed[celsius] / tested[celsius] >= fraction for celsius in tested) < 2:
+        return analysis
+    checks = Checks(check for check in analysis.checks if check.code != "median_beyond_data")
+    return replace(analysis, checks=checks)
 
 
 def _read_fit(index: ThermalIndex, fit: LifeFit) -> ThermalIndex:

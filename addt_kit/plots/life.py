@@ -18,6 +18,7 @@ from addt_kit.models.stresses import Chamber, chambers, humidities
 from addt_kit.models.superposition import Superposition
 from addt_kit.plots.ageing import draw_data, style_chambers
 from addt_kit.plots.endurance import label_lives, temperature_axis
+from addt_kit.plots.failures import draw_specimens
 from addt_kit.plots.style import (
     ACCENT,
     DASHED,
@@ -106,9 +107,11 @@ def _draw_chambers(ax: Axes, life: ServiceLife, index: ThermalIndex) -> None:
 
 
 def _draw_own_lives(ax: Axes, life: ServiceLife) -> None:
-    """Supplied lives, or the medians of times to failure."""
+    """Supplied lives, or times to failure with their medians."""
     material, ovens = life.analysis.endurance, _exposure(life).index.fit.data.ovens
     lives = material.lives
+    if material.failures:
+        draw_specimens(ax, material.failures)
     if material.line and life.fraction not in (None, MEDIAN):
         _line(ax, material.line, (ovens[0], ovens[-1]), color=_PALE, label="Median life", zorder=1)
     for celsius, look in oven_styles(ovens).items():

@@ -64,6 +64,12 @@ def test_a_share_below_one_specimen_has_a_caution():
     assert "beyond_the_specimens" in codes(rare) and "beyond_the_specimens" not in codes(usual)
 
 
+def test_a_b10_life_needs_no_oven_at_its_median():
+    early = ak.analyse(failures(stop=1200))
+    median, b10 = (ak.service_life(early, at=150, required=10, fraction=f) for f in (0.5, 0.1))
+    assert (median.requirement, b10.requirement) == ("undecided", "met")
+
+
 def test_times_to_failure_that_bend_meet_only_what_the_cool_end_meets():
     analysis = ak.analyse(failures(coolest=0.45))
     life = ak.service_life(analysis, at=130)
