@@ -11,7 +11,7 @@ from addt_kit.data.failures import FailureData
 from addt_kit.errors import NoIndexError
 from addt_kit.models.arrhenius import ArrheniusLine
 from addt_kit.models.choice import IntervalOptions, MethodResult
-from addt_kit.models.endpoint import DEFAULT_RETENTION, FAILURE, EndPoint
+from addt_kit.models.endpoint import DEFAULT_RETENTION, EndPoint
 from addt_kit.models.fit import Fit, ThermalIndex
 from addt_kit.models.intervals import LineUncertainty, Rng, SampledLimits
 from addt_kit.models.oven_error import OvenError
@@ -93,5 +93,5 @@ def stated_end_point(analysis: Analysis) -> EndPoint | None:
     Times to failure have none, and supplied lives only one that was stated in place of the default.
     """
     end = analysis.end_point
-    unstated = EndPoint(DEFAULT_RETENTION, None) if analysis.endurance.is_supplied else FAILURE
+    unstated = EndPoint(DEFAULT_RETENTION if analysis.endurance.is_supplied else None, None)
     return None if end == unstated else end
