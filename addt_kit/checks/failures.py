@@ -170,7 +170,7 @@ def unequal_scatter(context: Context) -> Iterator[Check]:
     alone = [OvenLives.fit(times, fit.law) for times in ovens if times.failures >= _LEAST_FAILURES]
     peaks = {next(iter(lives.medians)): lives.peak for lives in alone if lives.peak}
     shared = OvenLives.fit(fit.times.select(np.isin(fit.times.celsius, list(peaks))), fit.law).peak
-    if len(peaks) < 2 or shared is None:
+    if fit.mid_points or len(peaks) < 2 or shared is None:
         yield check("untested", _TOO_FEW)
         return
     deviance = 2 * (sum(peak.loglik for peak in peaks.values()) - shared.loglik)
@@ -200,7 +200,7 @@ def _bias_of_scatter(failures: int, medians: int = 1) -> float:
 
 def other_distribution(context: Context) -> Iterator[Check]:
     """Check whether the other distribution fits clearly better, and what index it gives."""
-    if not ((fit := context.life_fit) and (index := context.index)):
+    if not ((fit := context.life_fit) and (index := context.index)) or fit.mid_points:
         return
     (name,) = set(LAWS) - {fit.distribution}
     with suppress(AddtError):

@@ -15,8 +15,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from addt_kit.data.dataset import AgeingData, Floats, Mask
+from addt_kit.data.failures import FailureData
 from addt_kit.display import Tabular, one_row
-from addt_kit.errors import InputError, NoIndexError, Reason, no_index
+from addt_kit.errors import InputError, NoIndexError, Reason, no_index, require_type
 from addt_kit.formatting import as_given, degrees, listed
 from addt_kit.models import trend
 from addt_kit.models.arrhenius import (
@@ -63,6 +64,13 @@ ALREADY_PAST = Reason(
     "The unaged material is already past the end point.",
     "Check --limit or --baseline, and their unit.",
 )
+
+
+def require_measurements(data: AgeingData) -> None:
+    """Refuse anything but the measurements of a property as it aged."""
+    if isinstance(data, FailureData):
+        raise InputError(f"{data.name} holds times to failure. Use ak.fit_life or ak.analyse.")
+    require_type("data", data, AgeingData, "ak.read")
 
 
 def require_change(data: AgeingData, direction: int, end: EndPoint) -> None:

@@ -6,7 +6,7 @@ log-likelihood is concave, so one damped Newton search finds the peak.
 
 import math
 from abc import ABC, abstractmethod
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import ClassVar, NamedTuple, Self
 
@@ -109,8 +109,13 @@ class LogTimes:
         return np.where(self.failed, inside, self.lower)
 
     def at_mid_points(self) -> Self:
-        """Return the times with each failure put at the middle of its interval."""
-        return replace(self, lower=self.middle, upper=np.where(self.failed, self.middle, np.inf))
+        """Return exact times about the middle of each interval: half of its specimens a little
+        before and half a little after, so that they scatter as if spread evenly over it."""
+        width = np.where(self.failed, np.exp(self.upper) - np.exp(self.lower), 0)
+        sd = width / np.exp(self.middle) / math.sqrt(12)
+        lower = np.concatenate([self.middle - sd, self.middle + sd])
+        upper = np.where(np.tile(self.failed, 2), lower, np.inf)
+        return type(self)(np.tile(self.celsius, 2), lower, upper, np.tile(self.count / 2, 2))
 
     @cached_property
     def windows(self) -> dict[float, tuple[float, float]]:

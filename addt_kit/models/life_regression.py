@@ -11,7 +11,7 @@ from scipy.optimize import linprog
 from scipy.special import ndtri, stdtrit
 
 from addt_kit.coercion import Share, convert
-from addt_kit.data.dataset import Floats
+from addt_kit.data.dataset import AgeingData, Floats
 from addt_kit.data.failures import FailureData
 from addt_kit.display import one_row
 from addt_kit.errors import InputError, no_index, require_type
@@ -333,7 +333,7 @@ class LifeFit(Fit):
     @cached_property
     def oven_scatter(self) -> OvenScatter | None:
         """How far the ovens' medians lie off a line. None for two ovens, or without scatter."""
-        if self.by_oven.peak is None:
+        if self.mid_points or self.by_oven.peak is None:
             return None
         celsius, hours = np.array(list(self.medians.items())).T
         root = 1 / np.array(list(self.by_oven.errors.values()))
@@ -434,11 +434,15 @@ def fit_life(data: FailureData, distribution: str = "lognormal") -> LifeFit:
     >>> round(index.celsius, 1), round(index.life(220))
     (200.0, 1500)
     """
-    require_type("data", data, FailureData, "ak.read or ak.FailureData.from_arrays")
+    if isinstance(data, AgeingData):
+        raise InputError(f"{data.name} holds measurements, not times to failure. Use ak.analyse.")
+    require_type("data", data, FailureData, "ak.read")
     distribution = SettingOptions(distribution=distribution).distribution
     times = LogTimes.from_data(data)
     _require_slope(times)
-    if mid_points := _one_line_suits_all(times):
+    # The middle of a first cycle says nothing of a life, unless others failed later.
+    bracketed = (times.failed & np.isfinite(times.lower)).any()
+    if mid_points := bool(bracketed and _one_line_suits_all(times)):
         times = times.at_mid_points()
     peak = maximise(times, LAWS[distribution], line_design(times, times.celsius))
     if _one_line_suits_all(times) or not peak.is_proper:

@@ -10,11 +10,11 @@ import numpy as np
 from scipy.special import ndtri
 
 from addt_kit.data.dataset import AgeingData, Floats, Mask
-from addt_kit.errors import InputError, no_index, require_type
+from addt_kit.errors import InputError, no_index
 from addt_kit.formatting import counted, listed, oven
 from addt_kit.models.arrhenius import LN10, ArrheniusLine, reciprocal
 from addt_kit.models.endpoint import EndPoint
-from addt_kit.models.fit import Fit, drop_censored
+from addt_kit.models.fit import Fit, drop_censored, require_measurements
 from addt_kit.models.intervals import LineUncertainty, Rng, SampledLimits
 from addt_kit.models.oven_error import OvenError
 from addt_kit.models.specimen_error import SpecimenEffects, SpecimenError, SpecimenScatter
@@ -322,7 +322,7 @@ def fit_traditional(data: AgeingData) -> TraditionalFit:
     >>> len(index.lives)
     4
     """
-    require_type("data", data, AgeingData, "ak.read")
+    require_measurements(data)
     require_heat_alone(data.batches, "traditional")
     sides = frozenset(
         (float(data.celsius[entry]), int(data.censoring[entry]))
