@@ -72,7 +72,9 @@ def example(name: str = "polyamide") -> AgeingData:
     names = ("polyamide", "control", "adhesive", "seal", "polyester")
     if name not in names:
         raise InputError(f"There is no example {name!r}. Choose {listed(names, 'or')}.")
-    return read(bundled("examples") / f"{name}.csv")
+    data = read(bundled("examples") / f"{name}.csv")
+    assert isinstance(data, AgeingData)
+    return data
 
 
 def load(name: str) -> AgeingData:
@@ -95,6 +97,7 @@ def load(name: str) -> AgeingData:
     entry = _published(name)
     path = _local_copy(name, entry) or _cached_copy(entry)
     data = read(path) if path.suffix == ".csv" else _read_r_data(path)
+    assert isinstance(data, AgeingData)
     origin = Origin(path.name, credit=f"Data of {entry.authors}, {_DISTRIBUTOR}.")
     labels = {"response_name": "Strength", "response_unit": entry.unit}
     return replace(data, name=name, origin=origin, **labels)  # type: ignore[arg-type]

@@ -496,6 +496,7 @@ class Exclusion(Section):
     """[[analysis.exclude]]: specimens that match every key given."""
 
     reason: Annotated[Text, Field(min_length=1)]
+    specimen: Names = ()
     rows: Annotated[list[Whole], BeforeValidator(read_list)] = []
     cell: Names = ()
     celsius: Number | None = None
@@ -504,8 +505,8 @@ class Exclusion(Section):
 
     @model_validator(mode="after")
     def _check_specimens(self) -> Self:
-        if not (self.rows or self.cell) and self.celsius is None and self.hours is None:
-            raise InputError("say which specimens, by rows, cell, celsius or hours.")
+        if not (self.specimen or self.rows or self.cell) and self.celsius is self.hours is None:
+            raise InputError("say which specimens, by specimen, rows, cell, celsius or hours.")
         for cell in self.cell:
             if not re.fullmatch(r"(.+!)?\$?[A-Za-z]{1,3}\$?[0-9]{1,9}", cell):
                 raise InputError('write a cell as "G35", or with its sheet as "170 °C!G35".')

@@ -2,7 +2,6 @@
 
 import math
 import os
-import re
 import tomllib
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -11,12 +10,12 @@ from functools import cached_property
 from pathlib import Path, PureWindowsPath
 from typing import Any, Protocol, Self, TypeVar
 
-import numpy as np
-
 from addt_kit.analysis.analysis import Analysis, Subject
+from addt_kit.analysis.exclusions import check_exclusions, exclude
 from addt_kit.analysis.run import analyse, require_degradation
 from addt_kit.analysis.settings import Settings
-from addt_kit.data.dataset import AgeingData, Caution, Excluded, Floats, Mask, TooEarlyError
+from addt_kit.data.dataset import AgeingData, TooEarlyError
+from addt_kit.data.failures import FailureData
 from addt_kit.data.text import quoted
 from addt_kit.errors import InputError, SplitError
 from addt_kit.formatting import as_keywords, listed
@@ -26,7 +25,6 @@ from addt_kit.options import (
     AnalysisKeys,
     ControlKeys,
     EndPointOptions,
-    Exclusion,
     MaterialKeys,
     ReadOptions,
     Selection,
@@ -41,7 +39,7 @@ from addt_kit.reading.tokens import Kind, label_key, tokenise
 from addt_kit.standards.endurance import Control, Endurance
 
 Labels = dict[str, str]  # of a group, by column
-Candidate = AgeingData | Endurance | TooEarlyError
+Candidate = AgeingData | FailureData | Endurance | TooEarlyError
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +48,7 @@ class Case:
 
     name: str
     subject: Subject
-    data: AgeingData | Endurance
+    data: AgeingData | FailureData | Endurance
     settings: Settings
     control: Control | None
 
@@ -289,8 +287,8 @@ def _read_cases(
     """`reader` opens a file by the name that the study gives it."""
     source = _AnalysisReader(keys, settings, reader)
     candidates = source.candidates()
-    if measured := [data for _, data in candidates if isinstance(data, AgeingData)]:
-        _check_exclusions(measured, keys.exclude)
+    if measured := [data for _, data in candidates if isinstance(data, AgeingData | FailureData)]:
+        check_exclusions(measured, keys.exclude)
     if isinstance(classes := keys.property_class, dict):  # in the order that the user gave
         order = {label: place for place, label in enumerate(classes)}
         candidates.sort(
@@ -298,7 +296,7 @@ def _read_cases(
         )
     cases = [source.case(labels, material) for labels, material in candidates]
     if keys.control and source.controls_read:
-        _check_exclusions(source.controls_read, keys.control.exclude)
+        check_exclusions(source.controls_read, keys.control.exclude)
     return cases
 
 
@@ -307,7 +305,7 @@ class _AnalysisReader:
         self, keys: AnalysisKeys, settings: Settings, reader: Callable[[str], Reader]
     ) -> None:
         self._keys, self._settings, self._reader = keys, settings, reader
-        self.controls_read: list[AgeingData] = []  # before their exclusions
+        self.controls_read: list[AgeingData | FailureData] = []  # before their exclusions
 
     def _groups(self, keys: MaterialKeys, where: Where, by: Sequence[str]) -> list[Group]:
         options = keys.given(ReadOptions)
@@ -349,8 +347,8 @@ class _AnalysisReader:
         except TooEarlyError as error:
             return waiting(error)
         settings.headline_hours(control)  # refuses settings that conflict with the control
-        if isinstance(material, AgeingData):
-            material = _exclude(material, keys.exclude)
+        if isinstance(material, AgeingData | FailureData):
+            material = exclude(material, keys.exclude)
         return Case(name or material.name, subject, material, settings, control)
 
     def _control(self, keys: ControlKeys, labels: Labels, subject: Subject) -> Control:
@@ -371,7 +369,14 @@ class _AnalysisReader:
         self.controls_read.append(data)
         # The candidate is often in the same workbook.
         name = name_with_sheet(data, keys.sheet)
-        material = Endurance.measured(_exclude(data, keys.exclude), end.retention, end.limit)
+        # A time to failure has no end point to take from the candidate.
+        end = keys if isinstance(data, FailureData) else end
+        material = Endurance.measured(
+            exclude(data, keys.exclude),
+            end.retention,
+            end.limit,
+            distribution=self._settings.distribution,
+        )
         return Control(replace(material, name=keys.material or name), rti)
 
 
@@ -447,99 +452,6 @@ def _names_a_property(column: str, label: str, classed: set[str]) -> bool:
         return True
     is_known = label_key(label) in classed or words.PROPERTY.within(label)
     return bool(is_known and not words.GROUPING.within(column))
-
-
-# Exclusions
-
-
-def _check_exclusions(sets: Sequence[AgeingData], exclusions: Sequence[Exclusion]) -> None:
-    """Each must name specimens in one of an analysis's groups at least."""
-    for exclusion in exclusions:
-        masks = [(data, _match_specimens(data, exclusion)) for data in sets]
-        rows = {row for data, matches in masks for row in data.rows[matches].tolist()}
-        named = [(data, e) for data, matches in masks for e in np.flatnonzero(matches).tolist()]
-        cells = {name for data, entry in named for name in _spell_cell(data, entry)}
-        if (
-            not rows
-            or set(exclusion.rows) - rows
-            or set(map(_normalise_cell, exclusion.cell)) - cells
-        ):
-            raise InputError(
-                f"the exclusion {quoted(exclusion.reason)} names specimens that are not in these "
-                "data. Rows count as in the file, header included; a cell is that of the result; "
-                "units are °C and hours."
-            )
-        places = {(_address(d, e).rpartition("!")[0], int(d.rows[e])) for d, e in named}
-        unplaced = exclusion.rows or any("!" not in cell for cell in exclusion.cell)
-        if unplaced and len(places) > len(rows):
-            data, entry = named[0]
-            raise InputError(
-                f"the exclusion {quoted(exclusion.reason)} names specimens on several sheets. Name "
-                f'each with its sheet, as in cell = "{_address(data, entry)}".'
-            )
-
-
-def _exclude(data: AgeingData, exclusions: Sequence[Exclusion]) -> AgeingData:
-    keep, origin = np.ones(len(data), bool), data.origin
-    excluded, cautions = list(origin.excluded), list(origin.cautions)
-    for exclusion in exclusions:
-        entries = np.flatnonzero(_match_specimens(data, exclusion) & keep).tolist()
-        for entry in entries:
-            row, value = int(data.rows[entry]), float(data.response[entry])
-            celsius, hours = float(data.celsius[entry]), float(data.hours[entry])
-            labels = data.cell(entry), int(data.censoring[entry]), data.name_at(entry)
-            excluded.append(Excluded(row, celsius, hours, value, exclusion.reason, *labels))
-        keep[entries] = False
-        rows = sorted(set(data.rows[entries].tolist()))
-        if exclusion.rows and len(entries) > len(rows):
-            cells = [data.cell(entry) for entry in entries]
-            fact = (
-                f"The exclusion {quoted(exclusion.reason)} takes all {len(cells)} specimens "
-                f"of its rows: {listed(cells)}."
-            )
-            cautions.append(Caution(fact, rows, f'To leave out one, write cell = "{cells[0]}".'))
-    if keep.all():
-        return data
-    origin = replace(origin, excluded=tuple(excluded), cautions=tuple(cautions))
-    return replace(data.select(keep), origin=origin)
-
-
-def _normalise_cell(cell: str) -> str:
-    return re.sub("[$']", "", cell).strip().casefold()
-
-
-def _address(data: AgeingData, entry: int) -> str:
-    cell = data.cell(entry)
-    return cell if "!" in cell or not data.origin.sheet else f"{data.origin.sheet}!{cell}"
-
-
-def _spell_cell(data: AgeingData, entry: int) -> set[str]:
-    name = _normalise_cell(_address(data, entry))
-    return {name, name.rpartition("!")[2]}
-
-
-def _nearest(values: Floats, wanted: float, slack: float) -> Mask:
-    """An oven or a pull may be named by its nominal value, though it is at its readings' mean."""
-    distance = np.nan_to_num(np.abs(values - wanted), nan=np.inf)
-    return distance <= min(distance.min() + 1e-9 * abs(wanted), slack)
-
-
-def _match_specimens(data: AgeingData, exclusion: Exclusion) -> Mask:
-    matches = np.isin(data.rows, exclusion.rows) if exclusion.rows else np.ones(len(data), bool)
-    if cells := set(map(_normalise_cell, exclusion.cell)):
-        matches &= np.isin(data.rows, [int(re.findall(r"\d+", cell)[-1]) for cell in cells])
-        matches[matches] = [
-            bool(_spell_cell(data, entry) & cells) for entry in np.flatnonzero(matches).tolist()
-        ]
-    if exclusion.celsius is not None:
-        actual = {set_point: oven for oven, set_point in data.origin.set_points}
-        matches &= _nearest(data.celsius, actual.get(exclusion.celsius, exclusion.celsius), 1)
-    if exclusion.hours is not None:
-        hours = np.where(matches, data.hours, np.nan)
-        matches &= _nearest(hours, exclusion.hours, 0.005 * exclusion.hours)
-    if exclusion.value is not None:
-        matches &= np.isclose(data.response, exclusion.value, rtol=1e-6, atol=0)
-    return matches
 
 
 # Classes of property

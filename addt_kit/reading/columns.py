@@ -119,8 +119,26 @@ def find_columns(table: Table, options: ReadOptions, by: Sequence[str]) -> list[
         _apply_options(column, options, by)
     for axis in AXES:
         _choose_axis(columns, axis, getattr(options, axis))
-    _name_series([column for column in columns if column.role == SERIES], options)
+    series = [column for column in columns if column.role == SERIES]
+    if not _gives_ovens(table, columns):  # then VC_50 and VC_60 are one property in two ovens
+        for column in series:
+            is_coded = any(token.code and "_" in token.text for token in column.header)
+            column.numbered = column.numbered and not is_coded
+    _name_series(series, options)
     return columns
+
+
+def _gives_ovens(table: Table, columns: list[Column]) -> bool:
+    """Whether anything but a code in its header could give a table's ovens."""
+    is_said = table.tab.token.kind is Kind.NUMBER or any(
+        "temperature" in line.axes for line in (table.tab, *table.lines)
+    )
+    return is_said or any(
+        column.role == "temperature"
+        or (column.has_conditions and column.role != "time")
+        or any(token.celsius is not None for token in column.conditions)
+        for column in columns
+    )
 
 
 def _read_header(table: Table, columns: list[Column]) -> None:
@@ -187,6 +205,8 @@ def _role(column: Column, before: Column | None) -> str:
         return before.role
     if role.endswith(AXES):
         return role if _gives_axis(column, role) else "label"
+    if role == "unit" and column.mostly(Kind.NUMBER) and words.UNIT.matches(stem):
+        return "specimen"  # a unit under test
     if role == "size":
         return "group" if _has_nominal_sizes(column) else "aside"
     is_dimension = not role and column.unit == "mm" and len(stem.strip().partition(" ")[0]) == 1

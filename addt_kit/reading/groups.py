@@ -6,11 +6,14 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 
 from addt_kit.data.dataset import AgeingData
+from addt_kit.data.failures import FailureData
 from addt_kit.data.text import quoted
 from addt_kit.errors import InputError, Remedy
 from addt_kit.formatting import listed
 from addt_kit.options import ReadOptions
 from addt_kit.reading.assembly import Assembly
+from addt_kit.reading.failure_assembly import FailureAssembly
+from addt_kit.reading.failure_file import FailureFile
 from addt_kit.reading.grid import is_error
 from addt_kit.reading.labels import SHEET
 from addt_kit.reading.options import MAX_GROUPS
@@ -41,7 +44,9 @@ class Group(Part):
         return self.file.options
 
     @pausing_collection()
-    def data_set(self) -> AgeingData:
+    def data_set(self) -> AgeingData | FailureData:
+        if isinstance(self.file, FailureFile):
+            return FailureAssembly(self, self.file).failure_data()
         return Assembly(self).data_set()
 
 

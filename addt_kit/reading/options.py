@@ -20,6 +20,7 @@ ACCEPTABLE = {
     "coloured": "some results are coloured",
     "conflict": "some ovens or times are given twice, and the one nearest the result was taken",
     "copies": "some results come twice",
+    "cycles": "some times do not fit their cycles",
     "dates": "its hours, dates and downtimes disagree",
     "drift": "the readings of an oven or a pull are uneven",
     "duration": "its times may be in another unit",
@@ -41,6 +42,7 @@ ACCEPTABLE = {
     "status": "some statuses are unknown",
     "stray": "an oven or a time looks mistyped",
     "struck": "some results are struck through",
+    "survivors": "some specimens that count as failed may have survived",
     "temperature-unit": "its temperatures may not be in °C",
     "text": "some results are text, and were left out",
     "unclear": "some ovens, times or labels cannot be read; results without them were left out",
@@ -49,6 +51,7 @@ ACCEPTABLE = {
     "unlabelled-mean": "a result is the mean of those above it",
     "unplaced": "some results have no oven or time, and were left out",
     "unread": "other numbers in it look like results",
+    "untimed": "some specimens have no time, and were left out",
     "wild": "some results are of another size than the rest",
 }
 

@@ -7,10 +7,12 @@ from pathlib import Path
 from typing import Any
 
 from addt_kit.data.dataset import AgeingData
+from addt_kit.data.failures import FailureData
 from addt_kit.data.text import quoted, text_of
 from addt_kit.errors import InputError
 from addt_kit.formatting import listed
 from addt_kit.options import Groups, ReadOptions
+from addt_kit.reading.failure_file import choose_kind
 from addt_kit.reading.grid import Source, Workbook, load
 from addt_kit.reading.groups import Group, pausing_collection, split_file
 from addt_kit.reading.options import check_options
@@ -29,6 +31,7 @@ class Reader:
         self._whole_files: dict[tuple[ReadOptions, tuple[str, ...]], WholeFile] = {}
         self._groups: dict[WholeFile, list[Group]] = {}
 
+    @pausing_collection()
     def whole_file(self, options: ReadOptions, by: Sequence[str] = ()) -> WholeFile:
         check_options(options)
         part, key = (options.sheet, options.encoding), (options, tuple(by))
@@ -37,7 +40,7 @@ class Reader:
         if key not in self._whole_files:
             source = self._source
             stem = text_of(Path(source).stem) if isinstance(source, str | PathLike) else "data"
-            self._whole_files[key] = WholeFile(self._workbooks[part], *key, stem)
+            self._whole_files[key] = choose_kind(WholeFile(self._workbooks[part], *key, stem))
         return self._whole_files[key]
 
     @pausing_collection()
@@ -60,7 +63,7 @@ class Reader:
         return found
 
 
-def read(source: Source, *, where: Where | None = None, **options: Any) -> AgeingData:
+def read(source: Source, *, where: Where | None = None, **options: Any) -> AgeingData | FailureData:
     """Read one data set from a text file, a workbook or a DataFrame.
 
     The layout, the columns and the units are found from the file. Each option overrides that.
@@ -76,8 +79,9 @@ def read(source: Source, *, where: Where | None = None, **options: Any) -> Agein
 
     Returns
     -------
-    AgeingData
-        Its `origin` says how the file was read, and in a notebook draws it.
+    AgeingData or FailureData
+        The second for times to failure. Its `origin` says how the file was read, and in a
+        notebook draws it.
 
     Raises
     ------
@@ -101,7 +105,7 @@ def read(source: Source, *, where: Where | None = None, **options: Any) -> Agein
 
 def read_groups(
     source: Source, *, by: str | Sequence[str], where: Where | None = None, **options: Any
-) -> list[AgeingData]:
+) -> list[AgeingData | FailureData]:
     """Read one data set for each material, property or thickness in a file.
 
     Parameters
@@ -118,7 +122,7 @@ def read_groups(
 
     Returns
     -------
-    list of AgeingData
+    list of AgeingData or FailureData
         In the file's order. `origin.group` has each one's labels.
 
     Examples
@@ -135,11 +139,11 @@ def read_groups(
     return list(map(_data_set, groups))
 
 
-def _data_set(group: Group) -> AgeingData:
+def _data_set(group: Group) -> AgeingData | FailureData:
     data = group.data_set()
     return replace(data, name=name_with_sheet(data, group.options.sheet))
 
 
-def name_with_sheet(data: AgeingData, sheet: str | int | None) -> str:
+def name_with_sheet(data: AgeingData | FailureData, sheet: str | int | None) -> str:
     """Two sheets of one workbook must be told apart in a table or a legend."""
     return data.name if sheet is None else f"{data.name}, sheet {quoted(data.origin.sheet)}"

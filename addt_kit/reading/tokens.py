@@ -93,7 +93,9 @@ _QUANTITY = re.compile(
     rf"|{_TIME_UNIT})(?![{words.LETTER}])",
     re.IGNORECASE,
 )
-_COUNTED_TIME = re.compile(r"\b(week|wk|day|month|woche|tag|semaine|jour)[ _]?(\d+)\b", re.I)
+_COUNTED_TIME = re.compile(
+    r"\b(week|wk|day|month|woche|tag|semaine|jour|(?-i:h)(?=_))[ _]?(\d+)\b", re.I
+)
 _BEFORE = re.compile(r"(?<![^\W_])(\d+)( ?(?:[-–/x×,&]|to|and|bis) ?| )$")
 _CODE = re.compile(r"(?<![^\W_])(?<![.,])[Tt]?(\d{2,3})(?![^\W_]|[.,]\d| ?%)")
 _DAYS = ("%Y-%m-%d", "%Y/%m/%d", "%Y.%m.%d", "%Y年%m月%d日", "%d.%m.%Y", "%d.%m.%y", "%d %b %Y")
@@ -168,6 +170,7 @@ def _number(text: str, mark: str) -> Token | None:
         return None
     note = re.search(rf"^[*†‡]+|(?<=[\d %a])(?:{_FOOTNOTE})$", text)
     bare = _normal(text.replace(note[0], "") if note else text).strip()
+    bare = re.sub(r"^(\d.*?) ?\+$", r">\1", bare)  # 5000+
     for own in (mark, "," if mark == "." else "."):
         if parts := _NUMBER[own].fullmatch(bare):
             break

@@ -85,7 +85,7 @@ class WholeFile:
         self, workbook: Workbook, options: ReadOptions, by: Sequence[str], stem: str
     ) -> None:
         self.sheets, self.options, self.stem = list(workbook.sheets), options, stem
-        self.unloaded, self.by = workbook.unloaded, by
+        self.workbook, self.unloaded, self.by = workbook, workbook.unloaded, by
         self.name = self.sheets[0].file
         self.stops = Stops(
             self.sheets[0].place if len(self.sheets) == 1 else self.name, options.accept
@@ -138,13 +138,16 @@ class WholeFile:
             raise InputError(f"{self.name} has no rows of numbers. Give a row for each specimen.")
         self._check_names()
         self._check_cells()
-        self._refuse_lives()
         facts: list[Fact] = []
         for table, columns in self.columns.items():
             facts += Unpivot(table, columns, self.options).facts()
         selection = select_results(facts, self.options.response, self.stops)
         if not selection.results or not any(table.header for table in self.columns):
             self._refuse_without_results()
+        check_regularity(selection, self.columns, self.options, self.stops)
+        return self._checked(selection)
+
+    def _checked(self, selection: Selection) -> Selection:
         if cells := cells_left_out(self.options):
             known = {f.address.casefold() for f in (*selection.results, *selection.sums)}
             for cell in sorted(cells - known - {own.split("!")[-1] for own in known}):
@@ -152,7 +155,6 @@ class WholeFile:
                 raise InputError(
                     f"{self.name}: --leave-out names {cell.upper()}, which is no result."
                 )
-        check_regularity(selection, self.columns, self.options, self.stops)
         hidden = [fact for fact in selection.results if fact.column.table.sheet.hidden]
         if hidden and self.options.sheet is None:
             names = {fact.column.table.sheet.name: None for fact in hidden}
@@ -219,29 +221,6 @@ class WholeFile:
                     self.stops.ask("decimal", [], fact, remedies, cell)
                     return
 
-    def _refuse_lives(self) -> None:
-        """The times themselves may be the results, which is another kind of test."""
-        for column in self._every_column:
-            statuses = [c for c in self.columns[column.table] if c.role == "status"]
-            has_failures = any(words.LIFE.within(t.text) for c in statuses for t in c.tally)
-            is_own = column.role == "time" and 2 * len(column.tally) > len(column.cells) > 5
-            titles = [line.token for line in column.table.lines if line.token.role.endswith("time")]
-            is_named = (
-                words.hours_per(column.unit)
-                and words.LIFE.within(column.stem)
-                and column.role != "downtime"
-            )
-            has_times = any(
-                c.role == "time" and not words.LIFE.within(c.stem)
-                for c in self.columns[column.table]
-            )
-            is_named = is_named or any(words.LIFE.within(title.stem) for title in titles)
-            if (is_own and has_failures) or (is_named and not has_times and len(self.columns) == 1):
-                raise InputError(
-                    f"{self.name} seems to hold times to failure, and not a property measured "
-                    "after ageing. Give each oven's life as `lives` in a study file."
-                )
-
     def _refuse_without_results(self) -> None:
         if self.options.response is not None:
             raise self._no_column("response", self.options.response)
@@ -250,7 +229,8 @@ class WholeFile:
         names = listed(dict.fromkeys(quoted(c.name) for c in self._every_column if c.name), most=20)
         raise InputError(
             f"{self.name}: no response column with results was found among {names}. Fill in the "
-            "measured values, or name their column with --response."
+            "measured values, or name their column with --response. If the times are those of "
+            "failures, give --kind failure-times."
         )
 
     @cached_property

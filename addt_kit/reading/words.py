@@ -89,6 +89,26 @@ LIFE = Words(
     "fail* life lifetime* lives ttf breakdown to_break to_rupture lebensdauer ausfall* "
     "defaillance vie fallo vida 寿命 故障 失效"
 )
+BROKEN = Words(
+    "fail failed failure failures f event exact interval interval_censored dead broke broken "
+    "broke_down breakdown ausgefallen ausfall defaillant defaillance fallo guasto 故障 失效 破壊"
+)
+UNBROKEN = Words(
+    "running still_running survived survivor surviving suspended suspension censored intact "
+    "unfailed not_failed no_failure did_not_fail run_out ongoing in_oven in_test on_test lauft "
+    "zensiert uberlebt en_cours 打切 打ち切り 未失效"
+)
+SURVIVING = UNBROKEN | Words("s c right right_censored ok pass passed alive")
+LOWER = Words("lower left from start after last_pass* last_ok last_good passed survived von")
+UPPER = Words("upper upper_bound upper_limit right to end by bis")
+ENDLESS = Words("inf infinity ∞ na nan * -")
+COUNT = Words(
+    "count counts n freq frequency qty quantity number_of_specimens no._of_specimens specimens "
+    "number_of_units number_in_state weights anzahl effectif cantidad 個数 数量"
+)
+CYCLES = Words("cycles zyklen ciclos cicli サイクル数")
+CYCLE = CYCLES | Words("cycle zyklus* ciclo サイクル")
+CYCLE_LENGTH = Words("length time duration period per *dauer duree")
 # How a specimen was tested, which says nothing of how it was aged.
 TESTING = Words(
     "test tested testing room ambient lab labs labo* conditioning conditioned dried drying cured "

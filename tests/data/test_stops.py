@@ -499,20 +499,6 @@ def test_groups_by_sheet_and_by_table():
         assert specimens_of(groups[1]) == SPECIMENS[3:]
 
 
-@pytest.mark.parametrize(
-    "rows",
-    [
-        [["Oven (°C)", "Time to failure (h)"], *([c, h + v] for c, h, v in ROWS[3:])],
-        [["Temp (°C)", "Life (days)"], *([c, v] for c, _, v in ROWS[3:])],
-        [["Temp (°C)", "Hours", "Status"], *([c, h + v, "failed"] for c, h, v in ROWS[3:])],
-        [["Hours to failure"], ["170 °C", "190 °C"], [4100, 900], [4400, 1050]],
-    ],
-)
-def test_times_to_failure_are_named(rows):
-    with pytest.raises(ak.InputError, match=r"times to failure.*lives"):
-        read(rows)
-
-
 def test_addt_read_prints_draws_and_lists():
     file = text([["<b>Lot</b> 7"], HEADER, *ROWS, [170, 504, "NA"]])
     run = addt("read", file, "--html")

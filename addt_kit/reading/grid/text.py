@@ -148,6 +148,8 @@ def _is_padded(rows: list[list[Cell]]) -> bool:
     filled = [tuple(map(bool, cells)) for cells in rows[:_SAMPLE_LINES] if len(cells) > 1]
     if not filled:
         return False
+    if all(filled[0][:-1]) and not filled[0][-1]:  # a tab after the header's last name
+        filled[0] = filled[0][:-1]
     usual, count = Counter(map(sum, filled)).most_common(1)[0]
     lengths = {len(cells) for cells in filled if sum(cells) == usual and cells[-1]}
     return len(lengths) > 1 and count > 0.6 * len(filled) and max(map(sum, filled)) == usual
