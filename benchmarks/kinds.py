@@ -144,7 +144,7 @@ def judge_repeated(rng: Rng) -> list[float]:
 
 def judge_removed(rng: Rng) -> list[float]:
     analysis = ak.analyse(draw_repeated(rng, 5, removed=True))
-    if analysis.kind != "failure-times":
+    if not analysis.failures:
         return [holds(analysis.headline.interval, INDEX), math.nan, False]
     life = ak.service_life(analysis, at=SERVICE_CELSIUS, fraction=0.1).life
     return [
