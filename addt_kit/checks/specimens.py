@@ -23,6 +23,7 @@ from addt_kit.formatting import as_given, counted, fixed, listed, oven, p_value,
 from addt_kit.models.likelihood import (
     LikelihoodFit,
     allows_lognormal,
+    drop_zero_start,
     modelled_batches,
     modelled_values,
 )
@@ -130,8 +131,9 @@ def outlying_specimens(
     has_replicates = len(data) - len(data.batches) >= len(data.batches) / 2
     if data.summarised or not (has_replicates or fit):
         return None
-    values = modelled_values(data, errors)
-    resolution = 1e-7 * np.abs(values).max()
+    modelled, values = drop_zero_start(data, errors), np.full(len(data), np.nan)
+    values[data.aged | (modelled is data)] = modelled_values(modelled, errors)
+    resolution = 1e-7 * np.nanmax(np.abs(values))
     off_path = values - _fitted_values(data, fit, modelled=True) if fit else np.zeros(len(data))
     member = data.batch_number if has_replicates else np.zeros_like(data.batch_number)
     values = values if has_replicates else off_path
@@ -158,7 +160,8 @@ def outlying_specimens(
 
 def _fitted_values(data: AgeingData, fit: LikelihoodFit, *, modelled: bool) -> Floats:
     """Return each entry's fitted value; NaN for one that the fit left out."""
-    used: Mask = np.ones(len(data), bool) if len(fit.data) == len(data) else ~data.censored
+    used: Mask = ~data.censored | fit.data.censored.any()
+    used &= data.aged | (fit.data.unaged_mean is not None)
     fitted = np.full(len(data), np.nan)
     fitted[used] = fit.tangent.fitted[fit.data.batch_number]
     return np.exp(fitted) if fit.errors == "lognormal" and not modelled else fitted

@@ -27,8 +27,19 @@ MAX_RHO = 0.9999
 
 
 def allows_lognormal(data: AgeingData) -> bool:
-    """Return whether the data are single specimens, all above zero."""
-    return not data.summarised and bool((data.response > 0).all())
+    """Return whether the data are single specimens, all above zero but for a start at zero."""
+    return not data.summarised and bool((drop_zero_start(data, "lognormal").response > 0).all())
+
+
+def drop_zero_start(data: AgeingData, errors: str) -> AgeingData:
+    """Under log-normal errors, turn unaged results that are all zero into a baseline of zero.
+
+    Scatter in proportion to the value leaves them exact, and they have no logarithm.
+    """
+    unaged = data.response[~data.aged]
+    if errors != "lognormal" or not len(unaged) or unaged.any() or data.baseline:
+        return data
+    return replace(data.select(data.aged), baseline=0.0)
 
 
 def modelled_values(data: AgeingData, errors: str) -> Floats:

@@ -34,7 +34,7 @@ from addt_kit.models.intervals import (
     check_level,
     f_cutoff,
 )
-from addt_kit.models.likelihood import LikelihoodFit
+from addt_kit.models.likelihood import LikelihoodFit, drop_zero_start
 from addt_kit.models.oven_error import add_oven_error, oven_allowance
 from addt_kit.models.paths import ALPHA, DEFAULT_PATH, FLOOR, PATHS, SCALE, SLOPES, path_shape
 from addt_kit.models.search import (
@@ -249,6 +249,7 @@ class ParametricFit(LikelihoodFit):
     @classmethod
     def from_specification(cls, data: AgeingData, specification: Specification) -> "ParametricFit":
         """Fit as `fit_parametric` does, with its choices in one object."""
+        data = drop_zero_start(data, specification.errors)
         if specification.path != "best":
             return cls(data, specification, *maximise_likelihood(data, specification))
         fits = fit_every_path(data, specification)
@@ -325,7 +326,9 @@ class ParametricFit(LikelihoodFit):
 
     @property
     def fixed_params(self) -> frozenset[str]:
-        return super().fixed_params | ({"gamma"} if self.search.curve.path.shape else set())
+        curve = self.search.curve
+        is_fixed = {"alpha": curve.from_zero, "gamma": curve.path.shape}
+        return super().fixed_params | {name for name, held in is_fixed.items() if held}
 
     @property
     def label(self) -> str:
@@ -685,7 +688,8 @@ def fit_parametric(
     shape : float, optional
         Fix the steepness γ instead of estimating it.
     errors : {"normal", "lognormal"}
-        "lognormal" suits scatter that is in proportion to the value.
+        "lognormal" suits scatter that is in proportion to the value. If every unaged result is
+        zero, the path then starts at exactly zero.
     independent : bool
         Take the specimens of a batch as independent, instead of estimating their correlation.
     service_humidity : float, optional

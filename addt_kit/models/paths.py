@@ -135,12 +135,13 @@ class Curve:
     path: Path
     lognormal: bool
     acceleration: Acceleration
+    from_zero: bool = False  # α is held at zero
 
     @cached_property
     def free(self) -> list[int]:
         """The entries of θ that are estimated."""
         slopes = [True] * len(self.acceleration.names)
-        is_free = (True, self.path.has_floor, True, *slopes, self.path.shape is None)
+        is_free = (not self.from_zero, self.path.has_floor, True, *slopes, self.path.shape is None)
         return [entry for entry, free in enumerate(is_free) if free]
 
     def conditions(self, celsius: Floats, hours: Floats) -> Conditions:

@@ -245,6 +245,8 @@ class BatchSearch:
         weight = weight / weight.sum()
         level = float(weight @ mean) if two_levels else 0.0
         middle = remaining @ weight if two_levels else np.zeros(len(remaining))
+        if self.curve.from_zero:  # the path passes through zero where all of it remains
+            level, middle = 0.0, np.ones(len(remaining))
         remaining = remaining - middle[:, None]
         overlap, size = remaining @ (weight * (mean - level)), remaining**2 @ weight + 1e-12
         drop = overlap / size
@@ -253,7 +255,7 @@ class BatchSearch:
         by_shape, by_slopes, _ = np.unravel_index(best, scale.shape[:-1])
         levels = (floor[best] + drop[best], floor[best], scale.flat[best])
         points = np.column_stack([*levels, slopes[by_slopes], np.log(shape.flat[by_shape])])
-        if self.curve.lognormal and two_levels:
+        if self.curve.lognormal and two_levels and not self.curve.from_zero:
             points[:, [ALPHA, FLOOR]] = np.maximum(points[:, [ALPHA, FLOOR]], mean.min() / 2)
         return [Estimate(theta, math.nan, 0.0, -math.inf, False) for theta in points]
 
@@ -402,7 +404,8 @@ def maximise_likelihood(
     form = replace(form, shape=shape or form.shape, has_floor=form.has_floor or needs_floor)
     path = "plateau" if needs_floor and path == "log-logistic" else path
     specification.acceleration.require_suited(batches)
-    curve = Curve(form, errors == "lognormal", specification.acceleration.adapt_to(batches))
+    lognormal, law = errors == "lognormal", specification.acceleration.adapt_to(batches)
+    curve = Curve(form, lognormal, law, from_zero=lognormal and data.baseline == 0)
     if len(batches) < len(curve.free) or batches.specimens <= len(curve.free):
         raise no_index(
             f"The {path} path has {len(curve.free)} parameters, which {batches.specimens} "

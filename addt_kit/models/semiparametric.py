@@ -25,7 +25,7 @@ from addt_kit.models.intervals import (
     f_cutoff,
     profile_limit,
 )
-from addt_kit.models.likelihood import BatchLikelihood, LikelihoodFit
+from addt_kit.models.likelihood import BatchLikelihood, LikelihoodFit, drop_zero_start
 from addt_kit.models.specification import Specification
 from addt_kit.models.stresses import Arrhenius, coolness, require_heat_alone
 from addt_kit.models.tangent import Tangent, log_scale_by_celsius, oven_numbers
@@ -356,7 +356,7 @@ class SemiparametricFit(LikelihoodFit):
         require_heat_alone(data.batches, "semiparametric")
         if specification.acceleration.names != Arrhenius().names:
             raise NoIndexError("The spline is accelerated by the Arrhenius law of heat alone.")
-        data = drop_censored(data)
+        data = drop_censored(drop_zero_start(data, specification.errors))
         batches = data.batches
         likelihood = BatchLikelihood.from_data(
             data, specification.errors, specification.independent

@@ -13,7 +13,7 @@ from addt_kit.models.arrhenius import exp_or_infinity, reciprocal
 from addt_kit.models.endpoint import EndPoint
 from addt_kit.models.intervals import Interval, OvenAllowance
 from addt_kit.models.parametric import ParametricFit
-from addt_kit.models.paths import SLOPES
+from addt_kit.models.paths import SLOPES, TINY
 from addt_kit.models.search import HeldLife
 from addt_kit.models.stresses import Acceleration, Arrhenius, PerOven, chambers
 
@@ -65,7 +65,7 @@ class FreeShifts(PerOven):
 def _idle_ovens(fit: ParametricFit) -> tuple[float, ...]:
     """Return the ovens in which no batch has clearly changed."""
     tangent = fit.tangent
-    initial = np.log(fit.initial) if fit.errors == "lognormal" else fit.initial
+    initial = np.log(max(fit.initial, TINY)) if fit.errors == "lognormal" else fit.initial
     change = fit.direction * (tangent.mean - initial) * np.sqrt(tangent.weight) / fit.sigma
     changed = tangent.celsius[change > _CLEAR_CHANGE]
     return tuple(np.setdiff1d(fit.data.ovens, changed).tolist())
