@@ -59,9 +59,9 @@ def example(name: str = "polyamide") -> AgeingData:
 
     Parameters
     ----------
-    name : {"polyamide", "control", "adhesive", "seal", "polyester"}
+    name : {"polyamide", "control", "adhesive", "seal", "polyester", "varnish"}
         "control" is the polyamide's control material, and "polyester" is the log of a half-finished
-        programme.
+        programme. "varnish" has the same specimens, weighed again and again.
 
     Examples
     --------
@@ -69,7 +69,7 @@ def example(name: str = "polyamide") -> AgeingData:
     >>> ak.datasets.example().ovens.tolist()
     [170.0, 180.0, 190.0, 200.0]
     """
-    names = ("polyamide", "control", "adhesive", "seal", "polyester")
+    names = ("polyamide", "control", "adhesive", "seal", "polyester", "varnish")
     if name not in names:
         raise InputError(f"There is no example {name!r}. Choose {listed(names, 'or')}.")
     data = read(bundled("examples") / f"{name}.csv")

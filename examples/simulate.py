@@ -86,6 +86,22 @@ def write_wire(rng: np.random.Generator) -> None:
     write("wire", "Twisted pairs of enamelled wire", header, body)
 
 
+def write_weighed(rng: np.random.Generator) -> None:
+    """The same discs, weighed again and again. Each has its own mass and its own rate of loss."""
+    body = []
+    for oven, step in ((160, 672), (175, 336), (190, 168)):
+        # The median disc loses 5 % in 20,000 h at 135 °C, with 1 eV.
+        life = 20_000 * np.exp(11605 * (1 / (oven + 273.15) - 1 / (135 + 273.15)))
+        hours = step * np.arange(9)
+        for number in range(1, 9):
+            loss = 0.05 * (hours / (life * rng.lognormal(0, 0.15))) ** 0.8
+            grams = rng.normal(3.2, 0.1) * (1 - loss) + rng.normal(0, 0.002, len(hours))
+            readings = zip(hours, grams, strict=True)
+            body += [[f"D{oven}-{number}", str(oven), str(h), f"{g:.3f}"] for h, g in readings]
+    header = ["Specimen", "Temperature (°C)", "Time (h)", "Mass (g)"]
+    write("varnish", "Varnish discs, each weighed nine times", header, body)
+
+
 def main() -> None:
     rng, axes = np.random.default_rng(0), ["Temperature (°C)", "Time (h)"]
     for name, control in (("polyamide", False), ("control", True)):
@@ -111,6 +127,7 @@ def main() -> None:
 
     write_running(rng)
     write_wire(np.random.default_rng(0))
+    write_weighed(np.random.default_rng(1))
 
 
 if __name__ == "__main__":

@@ -103,9 +103,11 @@ def _record_arrhenius(line: ArrheniusLine) -> Json:
 
 def _record_counts(data: AgeingData | FailureData) -> Json:
     if isinstance(data, AgeingData):
-        return {"batches": len(data.batches), "censored": int(data.censored.sum())}
+        counts: Json = {"batches": len(data.batches), "censored": int(data.censored.sum())}
+        return counts | ({"readings": len(data)} if data.repeated else {})
     running = data.specimens - data.failures
-    return {"batches": None, "censored": running, "failures": data.failures, "running": running}
+    counts = {"batches": None, "censored": running, "failures": data.failures, "running": running}
+    return counts | ({"readings": len(data.readings)} if data.readings else {})
 
 
 def data_record(data: AgeingData | FailureData) -> Json:

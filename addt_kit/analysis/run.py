@@ -28,6 +28,7 @@ from addt_kit.models.choice import (
     fit_method,
     recommend,
 )
+from addt_kit.models.crossings import choose_readings_or_crossings
 from addt_kit.models.endpoint import EndPoint
 from addt_kit.models.fit import require_change
 from addt_kit.models.intervals import OvenAllowance
@@ -105,6 +106,8 @@ def analyse(
     require_type("control", control, Control | None, "ak.Control")
     settings = resolve_settings(settings, control, options)
     hours = settings.headline_hours(control)
+    if isinstance(data, AgeingData):
+        data = choose_readings_or_crossings(data, settings.retention, settings.limit)
     if isinstance(data, AgeingData):
         return conclude(data, settings, _run_methods(data, settings, hours).values(), control)
     if isinstance(data, FailureData):

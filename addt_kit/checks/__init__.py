@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable
 
-from addt_kit.checks import failures, humidity, line, path, specimens
+from addt_kit.checks import failures, humidity, line, path, repeated, specimens
 from addt_kit.checks.check import SERIOUS_P, Check
 from addt_kit.checks.context import Context
 
@@ -34,9 +34,11 @@ CHECKS: tuple[Callable[[Context], Iterable[Check]], ...] = (
     specimens.reading,
     specimens.baseline,
     specimens.censoring,
+    repeated.specimens_leaving,
     specimens.pending_pulls,
 )
 FAILURE_CHECKS: tuple[Callable[[Context], Iterable[Check]], ...] = (
+    specimens.false_crossings,
     failures.outliers,
     line.precision,
     failures.medians_reached,

@@ -1,12 +1,39 @@
 """Checks on specimens that were measured again and again."""
 
+from collections.abc import Iterator
+from functools import partial
+
 import numpy as np
 from scipy.special import stdtr
 
-from addt_kit.checks.check import SERIOUS_P
+from addt_kit.checks.check import SERIOUS_P, Check
+from addt_kit.checks.context import Context
 from addt_kit.data.dataset import AgeingData, Floats, Ints
+from addt_kit.formatting import counted, listed
+from addt_kit.models.crossings import aged_paths, left_early
 
 _LEAST_SHARE = 0.1  # of the whole change; smooth paths would otherwise show up mere wiggles
+
+
+def specimens_leaving(context: Context) -> Iterator[Check]:
+    """Check that the later means are of the same specimens as the earlier ones."""
+    if not ((data := context.data) and data.repeated):
+        return
+    check = partial(Check, "specimens_left", "Specimens that left")
+    paths = zip(aged_paths(data), left_early(data), strict=True)
+    if not (last := [int(path[-1]) for path, left in paths if left]):
+        yield check("ok", "Every specimen was measured until its oven's last reading.")
+        return
+    names = listed((data.name_at(entry) or f"row {data.rows[entry]}" for entry in last), most=10)
+    yield check(
+        "caution" if len(last) > 1 else "note",
+        f"{counted(len(last), 'specimen')} left the test early ({names}). Unless that had nothing "
+        "to do with ageing, the later means flatter the material.",
+        "If they left on failing, state the end point at which they did: their crossings are then "
+        "analysed as times to failure.",
+        statistic=len(last),
+        rows=tuple(data.rows[last].tolist()),
+    )
 
 
 def outlying_readings(data: AgeingData, most: int) -> list[int] | None:

@@ -72,6 +72,23 @@ def outliers(context: Context) -> Iterator[Check]:
         )
 
 
+def false_crossings(context: Context) -> Iterator[Check]:
+    """Check the readings behind times to failure, since a wild one can pass for a crossing."""
+    if not (context.failures and (data := context.failures.readings)):
+        return
+    if far := outlying_readings(data, _MOST_OUTLIERS):
+        yield Check(
+            "outliers",
+            "Outlying readings",
+            "caution",
+            f"{counted(len(far), 'reading lies', 'readings lie')} far from the rest, and may have "
+            f"moved a crossing: {name_specimens(data, far)}.",
+            "Check the records; a study file can exclude a reading by its row, with a reason.",
+            statistical=True,
+            rows=tuple(data.rows[far].tolist()),
+        )
+
+
 def name_specimens(data: AgeingData, entries: list[int]) -> str:
     """Name specimens by name and row, and by cell too where a row holds several."""
 

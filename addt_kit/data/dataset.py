@@ -286,7 +286,7 @@ class AgeingData(Tabular):
     racks : ndarray or None
         The oven in °C under which the source lists each entry, even an unaged one; else NaN.
     stated_kind : str or None
-        "destructive" or "repeated", where the user said which. See `repeated`.
+        The `kind` of test, where it was stated and need not be recognised.
 
     Examples
     --------
@@ -493,7 +493,12 @@ class AgeingData(Tabular):
         """Whether the same specimens were measured again and again, as stated or as they show."""
         if self.repeats is None:
             return False
-        return self.stated_kind == "repeated" or self.repeats.persist()
+        return self.stated_kind is not None or self.repeats.persist()
+
+    @property
+    def _kind_to_keep(self) -> str | None:
+        """Repeated measurements stay so, however few are selected."""
+        return self.stated_kind or ("repeated" if self.repeated else None)
 
     @cached_property
     def _with_common_start(self) -> Self:
@@ -506,7 +511,7 @@ class AgeingData(Tabular):
         scaled = self.repeats.scale_to_common_start()
         if np.allclose(scaled, self.response, rtol=1e-9, atol=0):
             return self
-        return replace(self, response=scaled, stated_kind="repeated")
+        return replace(self, response=scaled, stated_kind=self._kind_to_keep)
 
     def for_end_point(self, limit: float | None) -> Self:
         """The data as an end point judges them.
@@ -578,9 +583,7 @@ class AgeingData(Tabular):
             True for each entry to keep, as in ``data.hours < 5000``.
         """
         arrays = {name: array[keep] for name, array in self._arrays.items()}
-        return replace(
-            self, stated_kind="repeated" if self.repeated else self.stated_kind, **arrays
-        )
+        return replace(self, stated_kind=self._kind_to_keep, **arrays)
 
     def cell(self, entry: int) -> str:
         """Where an entry stands in its source, as in G35 or Oven 2!G35. Empty without a source."""

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from addt_kit.data.dataset import (
     ABSOLUTE_ZERO_CELSIUS,
     MAX_OVENS,
+    AgeingData,
     Floats,
     Ints,
     Mask,
@@ -55,6 +56,8 @@ class FailureData(Tabular):
     response_name, response_unit, end_point
         Where failing is a property's crossing of an end point: that property, its unit, and the
         retention and limit.
+    readings : AgeingData or None
+        The repeated measurements between which those crossings were interpolated.
 
     Examples
     --------
@@ -81,6 +84,7 @@ class FailureData(Tabular):
     response_name: str = "Time to failure"
     response_unit: str = ""
     end_point: tuple[float | None, float | None] = (None, None)
+    readings: AgeingData | None = None
 
     @classmethod
     def from_arrays(

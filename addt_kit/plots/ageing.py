@@ -17,6 +17,7 @@ from addt_kit.data.dataset import ABOVE, BELOW, AgeingData, Floats, Mask
 from addt_kit.data.failures import FailureData
 from addt_kit.errors import InputError, NoIndexError, require_type
 from addt_kit.models.choice import MethodResult
+from addt_kit.models.crossings import aged_paths
 from addt_kit.models.endpoint import EndPoint
 from addt_kit.models.fit import Fit, ThermalIndex
 from addt_kit.models.humidity import fit_at_humidity, humid_law
@@ -42,6 +43,7 @@ from addt_kit.standards.endurance import Control
 Fitted = Fit | ThermalIndex | MethodResult | Analysis
 
 _MOST_POINTS = 2000  # beyond this, a plot shows an even sample
+_MOST_PATHS = 200
 
 
 # What a plot can be given. Each takes any fit, or says why it cannot
@@ -190,6 +192,17 @@ def _join_means(ax: Axes, data: AgeingData, batch_time: Floats, *, scale: float 
         ax.plot(batch_time[here], scale * batches.mean[here], color=look["color"], lw=0.7)
 
 
+def _join_readings(ax: Axes, data: AgeingData, batch_time: Floats, *, scale: float = 1.0) -> None:
+    """Draw each specimen's own path, where the same ones were measured at every pull."""
+    paths = aged_paths(data) if data.repeated else []
+    points = np.column_stack([batch_time[data.batch_number], scale * data.response])
+    paths, styles = paths[:: math.ceil(len(paths) / _MOST_PATHS) or 1], oven_styles(data.ovens)
+    for path in paths:
+        ax.plot(*points[path].T, color=styles[data.celsius[path[-1]]]["color"], lw=0.5, alpha=0.5)
+    if paths:
+        ax.plot([], [], color=GREY, lw=0.5, label="Each specimen")
+
+
 def _from_zero(last: float) -> Floats:
     return np.linspace(0, 1, 60) ** 2 * last
 
@@ -206,7 +219,8 @@ def specimens(
 ) -> Axes:
     """Every specimen (small marks) and batch mean (large marks) against ageing time.
 
-    Summaries show a bar of one standard deviation each way in place of their specimens.
+    Summaries show a bar of one standard deviation each way in place of their specimens. Repeated
+    measurements add a thin line for each specimen.
 
     Parameters
     ----------
@@ -231,6 +245,7 @@ def specimens(
     with drawing_on(ax) as ax:
         _join_means(ax, data, data.batches.hours)
         draw_data(ax, data, data.batches.hours)
+        _join_readings(ax, data, data.batches.hours)
         return _finish(ax, threshold)
 
 
@@ -283,7 +298,7 @@ def retention(
 
     The initial value is the one that the end point is a share of: the stated baseline, else that of
     a parametric or spline fit, else the unaged mean. A property that starts near zero keeps its
-    own unit.
+    own unit. Repeated measurements add a thin line for each specimen.
 
     Parameters
     ----------
@@ -320,6 +335,7 @@ def retention(
         else:
             _join_means(ax, data, time, scale=scale)
         draw_data(ax, data, time, scatter=False, scale=scale)
+        _join_readings(ax, data, time, scale=scale)
         if initial:
             ax.set_ylabel("Retention (%)")
             ax.update_datalim([(np.nanmin(time), 100)])

@@ -13,6 +13,7 @@ from addt_kit.display import Tabular
 from addt_kit.errors import InputError, NoIndexError, Reason, require_type
 from addt_kit.formatting import duration, oven
 from addt_kit.models.arrhenius import ArrheniusLine, check_celsius, check_hours
+from addt_kit.models.crossings import choose_readings_or_crossings
 from addt_kit.models.endpoint import EndPoint
 from addt_kit.models.fit import LEAST_EV, NO_EFFECT_OF_TEMPERATURE, NOT_ACCELERATED
 from addt_kit.models.life_likelihood import LAWS, LogTimes
@@ -87,6 +88,8 @@ class Endurance(Tabular):
             Of times to failure.
         """
         require_type("data", data, AgeingData | FailureData, "ak.read")
+        if isinstance(data, AgeingData):
+            data = choose_readings_or_crossings(data, retention, limit)
         if isinstance(data, FailureData):
             return cls._regress(data, end_point_of(data, retention, limit), distribution)
         end, fit, lives = EndPoint.define(retention, limit, data.baseline), None, {}
@@ -152,12 +155,21 @@ class Endurance(Tabular):
         return self.data or self.failures
 
     @property
+    def readings(self) -> AgeingData | None:
+        """The repeated measurements, whether they were fitted themselves or by their crossings."""
+        if self.failures:
+            return self.failures.readings
+        return self.data if self.data and self.data.repeated else None
+
+    @property
     def is_supplied(self) -> bool:
         return self.specimens is None
 
     @property
     def kind(self) -> str:
         """Of the test, as `--kind` names it; "supplied" for lives without their specimens."""
+        if self.readings:
+            return "repeated"
         return "failure-times" if self.failures else "destructive" if self.data else "supplied"
 
     @property
