@@ -88,8 +88,8 @@ def take_index(source: Fitted, plot: str) -> ThermalIndex:
 
 
 def _take_data(source: AgeingData | Fitted, plot: str) -> AgeingData:
-    if isinstance(source, Analysis) and source.data:
-        return source.data
+    if isinstance(source, Analysis) and (data := source.data or source.endurance.readings):
+        return data
     return source if isinstance(source, AgeingData) else take_fit(source, plot).data
 
 
@@ -97,6 +97,8 @@ def _take_threshold(source: AgeingData | Fitted, stated: float | None, plot: str
     """The end point to draw: the stated one, or that of an index."""
     if stated is not None or isinstance(source, AgeingData):
         return stated
+    if isinstance(source, Analysis) and source.failures and source.endurance.readings:
+        return _paths_and_end_point(source)[1]
     result = _unwrap(source, plot)
     return result.threshold if isinstance(result, ThermalIndex) else None
 
@@ -282,6 +284,10 @@ def degradation(fit: Fitted, *, threshold: float | None = None, ax: Axes | None 
 def _paths_and_end_point(source: Analysis | Control) -> tuple[Fit | AgeingData, float | None]:
     """Return the fit behind the headline, or the bare data where nothing could be fitted."""
     material = source.endurance
+    if material.failures and material.readings:
+        end = material.end_point
+        judged = material.readings.for_end_point(end.limit)
+        return judged, end.level(judged.unaged_mean or 0.0)
     if material.data is None:
         raise InputError(f"plots.retention needs specimens, and {material.name} has only lives.")
     fit = source.leading.fit if isinstance(source, Analysis) and source.leading else material.fit

@@ -74,13 +74,15 @@ def to_case(analysis: Analysis | Case | Waiting) -> Case | Waiting:
     """Return what gives this analysis again."""
     if not isinstance(analysis, Analysis):
         return analysis
-    material = analysis.endurance.specimens or analysis.endurance
+    material = specimens_of(analysis.endurance) or analysis.endurance
     return Case(analysis.name, analysis.subject, material, analysis.settings, analysis.control)
 
 
 def specimens_of(material: DataSet | Endurance) -> DataSet | None:
-    """Return None for supplied lives."""
-    return material.specimens if isinstance(material, Endurance) else material
+    """Return the data as they were read, and not their crossings; None for supplied lives."""
+    if isinstance(material, Endurance):
+        return material.readings or material.specimens
+    return material
 
 
 def data_sets(analysis: Analysis | Case | Waiting) -> Iterator[tuple[str, DataSet]]:
@@ -88,7 +90,7 @@ def data_sets(analysis: Analysis | Case | Waiting) -> Iterator[tuple[str, DataSe
     if isinstance(analysis, Waiting):
         return
     own = analysis.endurance if isinstance(analysis, Analysis) else analysis.data
-    control = analysis.control.endurance.specimens if analysis.control else None
+    control = specimens_of(analysis.control.endurance) if analysis.control else None
     for role, data in ((CANDIDATE, specimens_of(own)), (CONTROL, control)):
         if data is not None:
             yield role, data
@@ -141,7 +143,7 @@ def _record_material(material: DataSet | Endurance) -> Json:
         return {"data": _record_data(material)}
     end = material.end_point
     terms = {"name": material.name, "retention": end.retention, "limit": end.limit}
-    if (data := material.specimens) is None:
+    if (data := specimens_of(material)) is None:
         return terms | {"lives": list(material.lives.items())}
     if material.life_fit:
         terms["distribution"] = material.life_fit.distribution
