@@ -3,7 +3,6 @@
 import math
 
 import numpy as np
-import pandas as pd
 import pytest
 import statsmodels.api as sm
 from scipy import optimize, stats
@@ -16,16 +15,17 @@ from tests.support import public
 
 from_arrays = ak.FailureData.from_arrays
 
+# What each published file leaves open.
+ANSWERS = {
+    "motorettes.csv": {"time_unit": "hours", "read_as": "1=failed", "cycle_hours": 0},
+    "class_h.csv": {"time_unit": "hours", "cycle_hours": 0},
+    "device_a.txt": {},
+    "ic_device_2.txt": {"time_unit": "hours"},
+}
+
 
 def published(name):
-    table = pd.read_csv(public(f"life-tests/{name}"), sep=None, engine="python")
-    if name == "motorettes.csv":
-        return from_arrays(table.temp, table.time, failed=table.status)
-    if name == "class_h.csv":
-        return from_arrays(table.melt().variable.str[1:].astype(float), table.melt().value)
-    failed = table.Event.isin(["Failed", "Interval"])
-    hours, after = table.get("Upper", table.get("Hours")), table.get("Lower")
-    return from_arrays(table.Celsius, hours, failed=failed, after_hours=after, count=table.Count)
+    return ak.read(public(f"life-tests/{name}"), **ANSWERS[name])
 
 
 def index_of(data, distribution="lognormal"):
