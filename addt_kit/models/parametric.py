@@ -11,7 +11,7 @@ import numpy as np
 from scipy.special import chdtri, ndtr, ndtri, stdtrit
 
 from addt_kit.data.dataset import AgeingData, Floats
-from addt_kit.errors import InputError, NoIndexError, no_index, require_type
+from addt_kit.errors import InputError, NoIndexError, no_index
 from addt_kit.formatting import fixed, percent, significant
 from addt_kit.models.arrhenius import (
     KELVIN_PER_EV,
@@ -22,6 +22,7 @@ from addt_kit.models.arrhenius import (
     exp_or_infinity,
 )
 from addt_kit.models.endpoint import EndPoint
+from addt_kit.models.fit import require_measurements
 from addt_kit.models.intervals import (
     Interval,
     LineUncertainty,
@@ -716,7 +717,7 @@ def fit_parametric(
     >>> fit.converged, round(fit.thermal_index().celsius, 1)
     (True, 134.6)
     """
-    require_type("data", data, AgeingData, "ak.read")
+    require_measurements(data)
     asked = SettingOptions(shape=shape, independent=independent, service_humidity=service_humidity)
     law = choose_acceleration(asked.service_humidity, humidity_law)
     return ParametricFit.from_specification(

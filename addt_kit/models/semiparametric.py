@@ -11,12 +11,12 @@ from scipy.interpolate import BSpline
 from scipy.optimize import brentq, minimize_scalar, nnls
 
 from addt_kit.data.dataset import AgeingData, Floats
-from addt_kit.errors import InputError, NoIndexError, no_index, require_type
+from addt_kit.errors import InputError, NoIndexError, no_index
 from addt_kit.formatting import counted, fixed, significant
 from addt_kit.models import trend
 from addt_kit.models.arrhenius import KELVIN_PER_EV, LN10, ArrheniusLine, reciprocal
 from addt_kit.models.endpoint import EndPoint
-from addt_kit.models.fit import ALREADY_PAST, NOT_ACCELERATED, drop_censored
+from addt_kit.models.fit import ALREADY_PAST, NOT_ACCELERATED, drop_censored, require_measurements
 from addt_kit.models.intervals import (
     Interval,
     LineUncertainty,
@@ -585,7 +585,7 @@ def fit_semiparametric(
     >>> round(fit.thermal_index().celsius)
     134
     """
-    require_type("data", data, AgeingData, "ak.read")
+    require_measurements(data)
     asked = SettingOptions(independent=independent)
     return SemiparametricFit.from_specification(
         data, Specification(errors=errors, independent=asked.independent)

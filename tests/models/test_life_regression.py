@@ -212,6 +212,6 @@ def test_impossible_times_are_refused(changes, refusal):
 
 def test_the_wrong_kind_of_data_is_sent_to_its_own_fit():
     with pytest.raises(ak.InputError, match=r"Use ak\.fit_life"):
-        ak.fit_traditional(life_test())
+        ak.fit_parametric(life_test())
     with pytest.raises(ak.InputError, match="not times to failure"):
         ak.fit_life(ak.datasets.example())
