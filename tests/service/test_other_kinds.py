@@ -4,12 +4,14 @@ import math
 from statistics import NormalDist
 
 import numpy as np
+import openpyxl
 import pytest
 
 import addt_kit as ak
 from addt_kit.analysis.records import comparison_results, life_results
 from tests.service.studies import LINE, codes, on_line, quickly
 from tests.service.test_wording import word
+from tests.support import addt, pdf_pages
 
 OVENS = (170, 180, 190, 200)
 SCORES = np.array([NormalDist().inv_cdf((n + 0.5) / 10) for n in range(10)])
@@ -135,3 +137,25 @@ def test_no_end_point_is_named_unless_there_is_one():
         )
     stated = ak.Endurance.supplied("Old", OLD, retention=0.7)
     assert "End point: 70 %" in word(life_results([ak.service_life(stated, at=130)]))
+
+
+def test_a_report_on_a_b10_life_lists_every_specimen_and_verifies(tmp_path):
+    data = failures(stop=5500)
+    file = saved(tmp_path / "wire.csv", data)
+    run = addt("life", file, "--at", 140, "--fraction", "10%", "--out", tmp_path)
+    assert run.code == 0 and "B10 life at 140 °C is" in run.out, run.err
+    folder = tmp_path / "wire-life"
+    alone = tmp_path / "alone.pdf"
+    alone.write_bytes((folder / "report.pdf").read_bytes())
+    file.unlink()
+    assert addt("verify", folder, alone).code == 0
+    pages = pdf_pages(alone)
+    assert "B10 life at 140" in pages[0] and all(name in " ".join(pages) for name in data.names)
+    sheet = openpyxl.load_workbook(folder / "results.xlsx")["Life"]
+    assert dict(zip(*sheet.values, strict=True))["Failed by then (%)"] == 10
+
+
+@pytest.mark.parametrize("command", [["status"], ["plan", "--pilot"], ["simulate", "--pilot"]])
+def test_times_to_failure_have_no_status_and_no_plan(command, tmp_path):
+    run = addt(*command, saved(tmp_path / "wire.csv", failures(stop=5500)), "--json")
+    assert run.code == 2 and "holds times to failure" in run.err
