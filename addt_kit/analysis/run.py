@@ -20,6 +20,7 @@ from addt_kit.checks.specimens import name_specimens, outlying_specimens
 from addt_kit.data.dataset import AgeingData
 from addt_kit.data.failures import FailureData
 from addt_kit.errors import InputError, NoIndexError, Reason, require_type
+from addt_kit.formatting import flags
 from addt_kit.models import trend
 from addt_kit.models.choice import (
     IntervalOptions,
@@ -33,6 +34,7 @@ from addt_kit.models.endpoint import EndPoint
 from addt_kit.models.fit import require_change
 from addt_kit.models.intervals import OvenAllowance
 from addt_kit.models.likelihood import allows_lognormal
+from addt_kit.models.specification import MODEL_OPTIONS
 from addt_kit.standards.endurance import Control, Endurance
 from addt_kit.standards.rating import Rating, calculated_rating, rate
 
@@ -106,6 +108,8 @@ def analyse(
     require_type("control", control, Control | None, "ak.Control")
     settings = resolve_settings(settings, control, options)
     hours = settings.headline_hours(control)
+    if isinstance(data, FailureData):
+        _refuse_path_options(settings)
     if isinstance(data, AgeingData):
         data = choose_readings_or_crossings(data, settings.retention, settings.limit)
     if isinstance(data, AgeingData):
@@ -119,6 +123,14 @@ def analyse(
         "traditional" if data.line else None, "The lives were supplied, without their specimens."
     )
     return rate_and_check(Analysis(data.name, settings, hours, data, {}, chosen, control=control))
+
+
+def _refuse_path_options(settings: Settings) -> None:
+    """Times to failure have no degradation path, so its options would be passed over."""
+    if unused := [name for name in ("method", *MODEL_OPTIONS) if name in settings.changed()]:
+        raise InputError(
+            f"Times to failure have one method, and no path. Leave out {flags(unused)}."
+        )
 
 
 def _analyse_failures(

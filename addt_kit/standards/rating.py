@@ -354,12 +354,14 @@ def rating_interval(
         return None
     estimate, ovens = candidate.line.celsius_at(hours), candidate.oven_error(oven_sd)
 
+    spread = "simulated spread" if candidate.life_fit else "bootstrap spread"
+
     def limits(own: Floats, times: Floats | float, method: str) -> Interval:
         draws = np.where(np.isnan(own[:, 0] + times), np.nan, thermal_indices(own, times))
         return percentile_interval(estimate, draws, 0.95, method)
 
     if control is None or control.endurance.line is None:
-        interval = limits(lines, hours, "bootstrap spread")
+        interval = limits(lines, hours, spread)
         return ovens.index(interval, hours)
 
     def correlation_times(theirs: Floats) -> Floats:
@@ -368,12 +370,12 @@ def rating_interval(
 
     theirs, line = control.endurance.resample_lines(generator, len(lines)), control.endurance.line
     if theirs is None:
-        interval = limits(lines, hours, "bootstrap spread")
+        interval = limits(lines, hours, spread)
         omitted = "Two supplied lives show no scatter, so the control's uncertainty is omitted."
         interval = replace(interval, note=f"{interval.note} {omitted}".strip())
         theirs = np.array([[line.beta0, line.beta1]])
     else:
-        interval = limits(lines, correlation_times(theirs), "bootstrap spread of both materials")
+        interval = limits(lines, correlation_times(theirs), f"{spread} of both materials")
     if not ovens.allowance.sd:
         return interval
 

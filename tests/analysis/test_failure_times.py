@@ -120,7 +120,17 @@ def test_results_count_survivors_and_state_no_end_point():
     assert record["b10_life_at_celsius"]["170"]["lower"] == pytest.approx(b10.lower)
 
 
-@pytest.mark.parametrize("setting", [{"retention": 0.7}, {"limit": 5}, {"service_humidity": 50}])
-def test_a_question_that_the_times_cannot_answer_is_refused(setting):
-    with pytest.raises(ak.InputError, match=f"Leave out `{next(iter(setting))}`"):
-        ak.analyse(life_test(), **setting)
+@pytest.mark.parametrize(
+    ("name", "value"),
+    [
+        ("retention", 0.7),
+        ("limit", 5),
+        ("service_humidity", 50),
+        ("method", "traditional"),
+        ("path", "plateau"),
+        ("errors", "lognormal"),
+    ],
+)
+def test_a_question_that_the_times_cannot_answer_is_refused(name, value):
+    with pytest.raises(ak.InputError, match=f"Leave out `{name}`"):
+        ak.analyse(life_test(), **{name: value})
