@@ -71,6 +71,13 @@ def exclude(data: Data, exclusions: Sequence[Exclusion]) -> Data:
     return replace(data.select(keep), origin=origin)
 
 
+def find_excluded(exclusions: Sequence[Exclusion], data: Data) -> Mask:
+    marked = np.zeros(len(data), bool)
+    for exclusion in exclusions:
+        marked |= _match_specimens(data, exclusion)
+    return marked
+
+
 def _normalise_cell(cell: str) -> str:
     return re.sub("[$']", "", cell).strip().casefold()
 

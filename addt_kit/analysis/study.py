@@ -6,12 +6,12 @@ import tomllib
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path, PureWindowsPath
 from typing import Any, Protocol, Self, TypeVar
 
 from addt_kit.analysis.analysis import Analysis, Subject
-from addt_kit.analysis.exclusions import check_exclusions, exclude
+from addt_kit.analysis.exclusions import check_exclusions, exclude, find_excluded
 from addt_kit.analysis.run import analyse, require_degradation
 from addt_kit.analysis.settings import Settings
 from addt_kit.data.dataset import AgeingData, TooEarlyError
@@ -327,7 +327,7 @@ class _AnalysisReader:
             if _is_the_control(keys, labels):
                 continue
             try:
-                candidates.append((labels, group.data_set()))
+                candidates.append((labels, _read_group(group, keys)))
             except TooEarlyError as error:
                 candidates.append((labels, error))
         return candidates
@@ -358,14 +358,14 @@ class _AnalysisReader:
         if keys.data is None:
             return Control(_supply_lives(keys, keys.material or "Control", end), rti)
         try:
-            data = self._groups(keys, keys.where, [])[0].data_set()
+            data = _read_group(self._groups(keys, keys.where, [])[0], keys)
         except SplitError:
             if not labels:
                 raise
             # A control file that is split like the candidate's supplies the matching group.
             own = {name.casefold() for name in keys.where}
             matching = {name: label for name, label in labels.items() if name.casefold() not in own}
-            data = self._groups(keys, {**keys.where, **matching}, [])[0].data_set()
+            data = _read_group(self._groups(keys, {**keys.where, **matching}, [])[0], keys)
         self.controls_read.append(data)
         # The candidate is often in the same workbook.
         name = name_with_sheet(data, keys.sheet)
@@ -378,6 +378,11 @@ class _AnalysisReader:
             distribution=self._settings.distribution,
         )
         return Control(replace(material, name=keys.material or name), rti)
+
+
+def _read_group(group: Group, keys: MaterialKeys) -> AgeingData | FailureData:
+    """Before its exclusions, but with no question about what they name."""
+    return group.data_set(partial(find_excluded, keys.exclude) if keys.exclude else None)
 
 
 def _supply_lives(keys: MaterialKeys, name: str, end: EndPointOptions) -> Endurance:

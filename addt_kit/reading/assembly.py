@@ -2,7 +2,8 @@
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Set
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -12,6 +13,7 @@ from addt_kit.data.dataset import (
     AgeingData,
     Caution,
     Excluded,
+    Mask,
     Omission,
     Origin,
     Texts,
@@ -32,14 +34,14 @@ from addt_kit.reading.account import (
 from addt_kit.reading.audit import Audit
 from addt_kit.reading.columns import SERIES, Column
 from addt_kit.reading.fates import Fates, decide_fates
-from addt_kit.reading.interpretation import Finding
+from addt_kit.reading.interpretation import Claim, Finding, Role
 from addt_kit.reading.labels import labels_in
 from addt_kit.reading.options import cells_left_out
 from addt_kit.reading.pulls import logged_pulls
 from addt_kit.reading.summaries import check_sums, grouped, sizes_and_sds
 from addt_kit.reading.tables import Table, names_axis
 from addt_kit.reading.tokens import Kind, Token, day_of, tokenise
-from addt_kit.reading.unpivot import Fact, stated_unit
+from addt_kit.reading.unpivot import Fact, ResultKey, stated_unit
 from addt_kit.reading.whole_file import Part
 
 
@@ -52,7 +54,7 @@ def _texts(texts: list[str]) -> Texts | None:
 
 
 class Assembly:
-    def __init__(self, group: Part) -> None:
+    def __init__(self, group: Part, excluded: Set[ResultKey] = frozenset()) -> None:
         self._group, self._file, self._options = group, group.file, group.file.options
         self._tables = list({fact.column.table: None for fact in group.results})
         self._sheets = list({table.sheet: None for table in self._tables})
@@ -63,10 +65,11 @@ class Assembly:
         self._place = self._sheets[0].place if len(self._sheets) == 1 else group.file.name
         self._place += f", group {quoted(labels)}" if labels else ""
         self._name = f"{group.file.stem}: {labels}" if labels else group.file.stem
-        self._stops = group.file.stops.continued(self._place)
+        self._stops = group.file.stops.continued(self._place, excluded)
         self._findings: list[Finding] = []
 
-    def data_set(self) -> AgeingData:
+    def data_set(self, find_excluded: Callable[[AgeingData], Mask] | None = None) -> AgeingData:
+        """What `find_excluded` marks stays in the data, for a study to list, but raises no stop."""
         options, stops = self._options, self._stops
         # The readings of an oven are merged for this group alone.
         facts = [
@@ -83,9 +86,30 @@ class Assembly:
         else:
             self._check_sums(facts, fates)
         settled = {words.fold(name) for name in (*self._group.titled, *options.ignore)}
-        Audit(kept, self._columns, self._file.labels, settled, options, stops).run()
+        audited = stops.without_excluded(kept)
+        Audit(
+            audited, self._columns, self._file.labels, settled, options, stops, fates.bounds
+        ).run()
         humidity = self._humidities(kept) if options.humidity else None
+        if find_excluded and stops.are_open:
+            excluded: set[ResultKey] = set()
+            with suppress(InputError):  # the open questions say more
+                marked = find_excluded(self._build(fates, unit, count, sd, humidity))
+                excluded = {kept[entry].key for entry in np.flatnonzero(marked)}
+            if excluded:
+                return Assembly(self._group, excluded).data_set()
         stops.raise_any()
+        return self._build(fates, unit, count, sd, humidity)
+
+    def _build(
+        self,
+        fates: Fates,
+        unit: str,
+        count: list[float] | None,
+        sd: list[float] | None,
+        humidity: list[float] | None,
+    ) -> AgeingData:
+        kept, options = fates.kept, self._options
         baseline = self._baseline(kept, unit)
         origin = self._origin(fates)
         celsius = [math.nan if f.setting.celsius is None else f.setting.celsius for f in kept]
@@ -132,6 +156,8 @@ class Assembly:
                 [logged for fact, logged in numbers.items() if fact not in fates.excluded],
                 [logged for fact, logged in numbers.items() if fact in kept],
             ]
+            if self._stops.excluded:
+                choices.append(self._stops.without_excluded(choices[-1]))
             left_out = cells_left_out(self._options)
             sums = [f for f in self._group.sums if f.address.casefold() not in left_out]
             check_sums(sums, choices, self._stops)
@@ -257,6 +283,7 @@ class Assembly:
             *self._findings,
             *self._stops.cautions(),
             *fates.notes,
+            *self._claim_listed(),
             *account_for_group(self._group.titled, self._group.shared),
             *account_for_fates(fates),
             *account_for_conditions(fates.kept, self._columns, self._options),
@@ -305,6 +332,13 @@ class Assembly:
             unread=self._group.unread,
             interpretation=drawn,
         )
+
+    def _claim_listed(self) -> Iterator[Claim]:
+        for column in self._results:
+            table, place = column.table, [column.table.left + column.index]
+            for axis, own in grouped(table.listed, table.listed.__getitem__).items():
+                rows = [table.rows[index] for index in own]
+                yield Claim(Role(axis), f"its specimen's {axis}", table.sheet.name, rows, place)
 
     def _cell(self, fact: Fact) -> str:
         table: Table = fact.column.table

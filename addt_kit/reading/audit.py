@@ -4,7 +4,7 @@ import re
 import statistics
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import groupby, pairwise
 
@@ -26,6 +26,7 @@ from addt_kit.reading.labels import (
     labels_in,
     series_of,
 )
+from addt_kit.reading.mishaps import tells_of_mishap
 from addt_kit.reading.options import MAX_GROUPS
 from addt_kit.reading.stops import Stops, correct, leave_out
 from addt_kit.reading.summaries import batches_of, grouped, last_digit, spread_of
@@ -48,6 +49,7 @@ class Audit:
     settled: set[str]  # the labels that the user chose or pooled, folded
     options: ReadOptions
     stops: Stops
+    bounds: dict[Fact, int] = field(default_factory=dict)  # from a status column
 
     def run(self) -> None:
         if not self._aged:
@@ -56,6 +58,7 @@ class Audit:
         self._check_times()
         self._check_copies()
         self._check_remarks()
+        self._check_mishaps()
         is_split = self._check_places()
         for own in grouped(self.columns, lambda column: words.fold(column.name)).values():
             if not any(map(own[0].is_called, self.settled)):
@@ -327,7 +330,8 @@ class Audit:
                 cell = column.table.address(own[0].index, column.index)
                 self.stops.ask("remark", own, fact, leave_out(own), cell)
         tables = {fact.column.table: None for fact in self.kept}
-        is_answered = bool(self.options.leave_out) or any(c.role == "exclude" for c in self.columns)
+        is_answered = bool(self.options.leave_out or self.stops.excluded)
+        is_answered |= any(column.role == "exclude" for column in self.columns)
         for line in dict.fromkeys(line for table in tables for line in table.lines):
             if words.DOUBT.within(line.token.text) and not is_answered:
                 remedies = [Remedy("leave_out", "CELL", True)]
@@ -343,6 +347,22 @@ class Audit:
                 )
             ]
             self.stops.ask("remark", own, "This result's comment doubts it.", leave_out(own))
+
+    def _check_mishaps(self) -> None:
+        """No remark, comment or footnote tells of a spoilt test, unless the result is a bound."""
+        exact = [f for f in self.kept if not (f.token.bound or self.bounds.get(f))]
+        fact = "{} tells of a spoilt test. If the result is a lower bound, write it as >40."
+        for column in self.columns:
+            if column.role in ("remark", "label", "verdict", "aside"):
+                told = {t for t in column.tally if t.stem and tells_of_mishap(t.text)}
+                told -= {token for token in told if words.DOUBT.within(token.stem)}  # asked already
+                if own := beside(exact, column, told):
+                    said = fact.format(quoted(column.cells[own[0].index].text))
+                    cell = column.table.address(own[0].index, column.index)
+                    self.stops.ask("remark", own, said, leave_out(own), cell)
+        notes = grouped(exact, _notes_on)
+        own = [f for said, facts in notes.items() if any(map(tells_of_mishap, said)) for f in facts]
+        self.stops.ask("remark", own, fact.format("A note on this result"), leave_out(own))
 
     def _parts(self, labels: list[str]) -> Iterator[Counter[str]]:
         """How the labels of `_in_batches` divide each batch."""
@@ -564,6 +584,18 @@ class Audit:
     def _mostly_rises(runs: list[list[Fact]]) -> bool:
         times = [run[0].setting.hours or 0 for run in runs]
         return sum(b > a for a, b in pairwise(times)) > len(times) / 2
+
+
+def _notes_on(fact: Fact) -> tuple[str, ...]:
+    """A result's comment and its footnotes, but for those that speak of leaving it out."""
+    table, mark = fact.column.table, fact.token.mark
+    if not (mark or table.sheet.comments):
+        return ()
+    texts = (line.token.text for line in table.lines[-50:] if mark)
+    notes = [text for text in texts if text.startswith(mark) and text[len(mark) :][:1] != "*"]
+    cell = table.rows[fact.index], table.left + fact.column.index
+    notes.append(table.sheet.comments.get(cell, ""))
+    return tuple(note for note in notes if not words.DOUBT.within(note))
 
 
 def _find_leaps(middles: dict[Batch, float], noise: float) -> set[Batch]:

@@ -194,11 +194,13 @@ def _ask_where(
 ) -> None:
     """Each result needs its oven and its time. If the user accepts one without, it is left out."""
     unclear = [f for f in numbers if f.setting.problem or not f.setting.is_placed]
+    # Accepting is no remedy where it would leave no aged result.
+    has_rest = any(fact.setting.hours and fact.setting.is_placed for fact in numbers)
     for problem, own in grouped(unclear, lambda fact: fact.setting.problem).items():
         if problem:
             table = own[0].column.table
             cell = "" if problem.column is None else table.address(own[0].index, problem.column)
-            stops.ask(problem.name, own, problem.fact, problem.remedies, cell)
+            stops.ask(problem.name, own, problem.fact, problem.remedies, cell, has_rest)
     lost = [fact for fact in unclear if not fact.setting.problem]
     for (table, has_time), own in grouped(
         lost, lambda fact: (fact.column.table, fact.setting.hours is not None)
@@ -211,7 +213,8 @@ def _ask_where(
             remedies.append(Remedy(axis, "COLUMN", True))
             if any(fact.column.table.sheet is not table.sheet for fact in numbers):
                 remedies.append(Remedy("ignore", table.sheet.name))
-        stops.ask("unplaced", own, f"This result has no {axis}.", [*remedies, *leave_out(own)])
+        remedies += leave_out(own)
+        stops.ask("unplaced", own, f"This result has no {axis}.", remedies, may_accept=has_rest)
     standing = {"dates", "conflict"} & {"dates", *options.accept}  # these still give a place
     for fact in unclear:
         problem = fact.setting.problem

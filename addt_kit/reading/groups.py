@@ -1,11 +1,11 @@
 """A file's results, split into one group for each material, property or thickness."""
 
 import gc
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 
-from addt_kit.data.dataset import AgeingData
+from addt_kit.data.dataset import AgeingData, Mask
 from addt_kit.data.failures import FailureData
 from addt_kit.data.text import quoted
 from addt_kit.errors import InputError, Remedy
@@ -44,10 +44,12 @@ class Group(Part):
         return self.file.options
 
     @pausing_collection()
-    def data_set(self) -> AgeingData | FailureData:
+    def data_set(
+        self, find_excluded: Callable[[AgeingData | FailureData], Mask] | None = None
+    ) -> AgeingData | FailureData:
         if isinstance(self.file, FailureFile):
             return FailureAssembly(self, self.file).failure_data()
-        return Assembly(self).data_set()
+        return Assembly(self).data_set(find_excluded)
 
 
 def split_file(file: WholeFile) -> list[Group]:

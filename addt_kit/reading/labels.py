@@ -16,6 +16,9 @@ from addt_kit.reading.tokens import Kind, label_key
 from addt_kit.reading.unpivot import Batch, Fact
 
 SHEET, TABLE, HUMIDITY = "sheet", "table", "humidity"
+_NOMINAL_STEP = 1.25  # sizes that differ by a smaller factor are measurements of one
+_MILLIMETRES = {"mm": 1.0, "мм": 1.0, "μm": 0.001, "um": 0.001, "mil": 0.0254, "inch": 25.4}
+_SIZE = re.compile(rf"(?<![\w.,])(\d+(?:[.,]\d+)?) ?(?:({'|'.join(_MILLIMETRES)})s?(?![a-z/2^]))?")
 
 
 class Labels:
@@ -47,7 +50,7 @@ class Labels:
     def _sheet(self, table: Table) -> str:
         """'Control 170C' and 'Control 190C' are one group."""
         tab = table.tab.token
-        if table.sheet in self.materials and not leftover(tab):
+        if table.sheet in self.materials and leftover(tab) in ("", *_MILLIMETRES):
             return self.materials[table.sheet]
         is_condition = tab.celsius or tab.hours is not None or tab.code or tab.kind is Kind.NUMBER
         return (
@@ -56,7 +59,29 @@ class Labels:
 
     @cached_property
     def materials(self) -> dict[Sheet, str]:
-        """What each sheet's titles call its material or lot, where the sheets differ in that."""
+        """What each sheet's titles call its material, lot or thickness, where the sheets differ."""
+        names, sizes = self._material_names(), self._thicknesses()
+        pairs = {(names.get(sheet), size) for sheet, size in sizes.items()}
+        if len(pairs) == len({name for name, _ in pairs}):
+            return names
+        return names | {s: f"{names.get(s, '')} {size}".strip() for s, size in sizes.items()}
+
+    def _thicknesses(self) -> dict[Sheet, str]:
+        """Sizes that are close are measurements of one thickness, and take the least as a name."""
+        stated: dict[Sheet, float] = {}
+        for table in {fact.column.table: None for fact in self._results}:
+            above = [line for line in table.lines[:50] if (line.row or 0) < table.rows[0]]
+            titles = [words.fold(line.token.text[:300]) for line in (*above, table.tab)]
+            titles.sort(key=words.THICKNESS.within, reverse=True)
+            if size := next(filter(None, map(_read_thickness, titles)), None):
+                stated.setdefault(table.sheet, size)
+        names, nominal = {}, 0.0
+        for sheet, size in sorted(stated.items(), key=lambda pair: pair[1]):
+            nominal = size if size > _NOMINAL_STEP * nominal else nominal
+            names[sheet] = f"{nominal:g} mm"
+        return names
+
+    def _material_names(self) -> dict[Sheet, str]:
         by_key: dict[str, dict[Sheet, str]] = {}
         for table in {fact.column.table: None for fact in self._results}:
             for line in table.lines[:50]:
@@ -110,6 +135,17 @@ class Labels:
             if len(unaged) == len(materials):  # each material has its own, in the same order
                 names |= {s: name or "table 1" for s, name in zip(unaged, materials, strict=True)}
         return names
+
+
+def _read_thickness(title: str) -> float | None:
+    """In mm: a length that a folded title calls nothing else, or the number after 'Thickness'."""
+    start = 0
+    for size in _SIZE.finditer(title):
+        before, start = title[start : size.start()], size.end()
+        is_other = words.ASIDE.within(before) or words.SIZE.within(before)
+        if words.THICKNESS.within(before) or (size[2] and not is_other):
+            return float(size[1].replace(",", ".")) * _MILLIMETRES[size[2] or "mm"]
+    return None
 
 
 def _section(fact: Fact) -> Section:

@@ -1,6 +1,6 @@
 """The questions that a file leaves open. They are gathered, so that all are asked at once."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Sequence, Set
 
 from addt_kit.data.dataset import Caution
 from addt_kit.data.text import rows_named
@@ -8,7 +8,7 @@ from addt_kit.errors import InputError, Remedy, SplitError, Stop
 from addt_kit.formatting import listed
 from addt_kit.reading.columns import Column
 from addt_kit.reading.options import ACCEPTABLE
-from addt_kit.reading.unpivot import Fact, axis_column
+from addt_kit.reading.unpivot import Fact, ResultKey, axis_column
 
 _MOST_CELLS = 12  # in one remedy
 # The questions that a wrong guess at an open one would raise.
@@ -46,7 +46,8 @@ def place_of(facts: Sequence[Fact]) -> str:
 class Stops:
     def __init__(self, place: str, accepted: Sequence[str]) -> None:
         self._place, self._accepted = place, accepted
-        self._open: list[Stop] = []
+        self._open: dict[Stop, Sequence[Fact]] = {}
+        self.excluded: Set[ResultKey] = frozenset()  # by a study, so never asked about
         self._passed: dict[str, list[Fact]] = {}
 
     def ask(
@@ -56,28 +57,44 @@ class Stops:
         fact: str,
         remedies: Iterable[Remedy] = (),
         cell: str = "",
+        may_accept: bool = True,
     ) -> None:
         """Stop at the first of some results, or at `cell`, unless the user has accepted them."""
-        if not (facts or cell):
+        if self._are_excluded(facts) or not (facts or cell):
             return
+        facts = self.without_excluded(facts)
         if name in self._accepted:
             self._passed.setdefault(name, []).extend(facts)
             return
         if not cell and len(facts) > 1:
             fact += f" Also in {listed([own.address for own in facts[1:200]], most=6)}."
-        remedies = [*remedies, *([Remedy("accept", name)] if name in ACCEPTABLE else [])]
-        self._open.append(Stop(name, cell or facts[0].address, fact, tuple(remedies)))
+        if may_accept and name in ACCEPTABLE:
+            remedies = [*remedies, Remedy("accept", name)]
+        self._open[Stop(name, cell or facts[0].address, fact, tuple(remedies))] = facts
 
-    def continued(self, place: str) -> "Stops":
+    @property
+    def are_open(self) -> bool:
+        return bool(self._open)
+
+    def without_excluded(self, facts: Sequence[Fact]) -> list[Fact]:
+        return [f for f in facts if f.key not in self.excluded] if self.excluded else list(facts)
+
+    def _are_excluded(self, facts: Sequence[Fact]) -> bool:
+        return bool(facts) and not self.without_excluded(facts)
+
+    def continued(self, place: str, excluded: Set[ResultKey] = frozenset()) -> "Stops":
         """A group's questions, which begin with those about the whole file."""
         stops = Stops(place, self._accepted)
-        stops._open = list(self._open)
+        stops.excluded = excluded
+        stops._open = {
+            s: facts for s, facts in self._open.items() if not stops._are_excluded(facts)
+        }
         stops._passed = {name: list(facts) for name, facts in self._passed.items()}
         return stops
 
     def raise_any(self) -> None:
         moot = {name for stop in self._open for name in _DEPENDING_ON.get(stop.name, ())}
-        if stops := [stop for stop in dict.fromkeys(self._open) if stop.name not in moot]:
+        if stops := [stop for stop in self._open if stop.name not in moot]:
             kind = SplitError if any(stop.name == "split" for stop in stops) else InputError
             raise kind.asking(self._place, stops)
 

@@ -58,6 +58,7 @@ class Table:
     sections: list[Section] = field(default_factory=list)
     commented: set[int] = field(default_factory=set)
     repeated: dict[str, set[int]] = field(default_factory=dict)  # rows filled from above, by axis
+    listed: dict[int, str] = field(default_factory=dict)  # rows that give an axis, and no result
 
     def address(self, index: int, column: int) -> str:
         return self.sheet.address(self.rows[index], self.left + column)

@@ -13,10 +13,12 @@ from addt_kit.errors import Remedy
 from addt_kit.options import ReadOptions
 from addt_kit.reading import words
 from addt_kit.reading.columns import SERIES, Column
+from addt_kit.reading.listings import Listed, find_listed, share_listed
 from addt_kit.reading.tables import ABSENT, AXES, BLANK, Line, Section, Table
 from addt_kit.reading.tokens import ROOM_CELSIUS, Kind, Token
 
 Batch = tuple[float | None, ...]  # oven, time and humidity; empty if unaged
+ResultKey = tuple[Column, int, Token]  # the same for each copy of a Fact
 _PLANNED, _LOG = ("planned temperature", "planned time"), ("in", "out", "downtime")
 _CONDITIONS = (*AXES, *_PLANNED, "humidity")
 _KEYS = (*_CONDITIONS, *_LOG)
@@ -71,6 +73,10 @@ class Fact:
     def batch(self) -> Batch:
         setting = self.setting
         return (setting.celsius, setting.hours, setting.humidity) if setting.hours != 0 else ()
+
+    @property
+    def key(self) -> ResultKey:
+        return self.column, self.index, self.token
 
     @property
     def address(self) -> str:
@@ -157,6 +163,9 @@ class Unpivot:
 
     def facts(self) -> Iterator[Fact]:
         self._fill_down()
+        if listed := find_listed(self.columns):
+            yield from self._listed_facts(listed)
+            return
         keys = list(zip(self.table.sections, *(key.cells for key in self._keys), strict=True))
         known: dict[tuple[object, ...], dict[tuple[object, ...], Setting]] = {}
         by_column = []
@@ -179,6 +188,21 @@ class Unpivot:
                     yield from (replace(fact, token=part) for part in fact.token.parts)
                 else:
                     yield fact
+
+    def _listed_facts(self, listed: dict[int, Listed]) -> Iterator[Fact]:
+        self.table.listed = {index: entry.axis for index, entry in listed.items()}
+        column = next(column for column in self.columns if column.role == SERIES)
+        settings: dict[tuple[object, ...], Setting] = {}
+        for index, entries in enumerate(share_listed(listed, self.columns)):
+            if index in listed:
+                continue
+            section, cells = self.table.sections[index], [key.cells[index] for key in self._keys]
+            if (key := (section, *cells, *entries)) not in settings:
+                sources = [_Source(axis, token, None, unit) for axis, token, unit in entries]
+                settings[key] = self._setting(section, cells, sources)
+            statistic, token = self.row_statistics.get(index, column.statistic), column.cells[index]
+            for part in token.parts or (token,):
+                yield Fact(part, column, index, settings[key], statistic)
 
     def _fill_down(self) -> None:
         """A ditto mark repeats the cell above. So does a blank, in a column written that way."""

@@ -70,7 +70,7 @@ def with_cell(row, column, cell):
     ],
 )
 def test_a_result_with_a_footnote_counts_and_is_told(cell, mark):
-    data = read([*with_cell(5, 2, cell), [], [f"{mark} slipped in the grip"]])
+    data = read([*with_cell(5, 2, cell), [], [f"{mark} tested on the next day"]])
     assert specimens_of(data) == SPECIMENS
     assert data.remarks[3] == f"Marked {mark}"
     assert [each.rows for each in data.origin.cautions] == [(5,)] and "slipped" not in cautions(

@@ -251,19 +251,17 @@ ANSWERS = {
     "tech_two_materials_in_ids.xlsx": {"where": {"Specimen": "NAT"}},
     "tech_two_materials_ab_columns.xlsx": {"response": "A1 to A5"},
 }
-UNANSWERED = ("lims_entity_attribute.csv",)
 
 
 @pytest.mark.parametrize(("name", "expected"), EXPECTED.items(), ids=EXPECTED)
 def test_a_field_file_has_its_outcome(name, expected):
     options = expected.get("options", {})
-    if expected["outcome"] == "stop" or name in (*ANSWERS, *UNANSWERED):
+    if expected["outcome"] == "stop" or name in ANSWERS:
         assert "stop" in expected["outcome"]
         with pytest.raises(ak.InputError) as caught:
             ak.read(FIELD / name, **options)
         assert all(stop.cell and stop.remedies for stop in caught.value.stops)
-        if name not in ("lims_entity_attribute.csv", "tech_oven_letters_key.xlsx"):
-            follow(FIELD / name, [part for k, v in options.items() for part in (f"--{k}", v)])
+        follow(FIELD / name, [part for k, v in options.items() for part in (f"--{k}", v)])
         if name not in ANSWERS:
             return
     data = ak.read(FIELD / name, **options, **ANSWERS.get(name, {}))
