@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from addt_kit.data.dataset import AgeingData, Origin
+from addt_kit.data.failures import FailureData
 from addt_kit.errors import InputError
 from addt_kit.formatting import listed
 from addt_kit.reading.reader import read
@@ -54,14 +55,15 @@ _PUBLISHED = {
 }
 
 
-def example(name: str = "polyamide") -> AgeingData:
+def example(name: str = "polyamide") -> AgeingData | FailureData:
     """A simulated data set that ships with addt_kit.
 
     Parameters
     ----------
-    name : {"polyamide", "control", "adhesive", "seal", "polyester", "varnish"}
+    name : {"polyamide", "control", "adhesive", "seal", "polyester", "varnish", "wire"}
         "control" is the polyamide's control material, and "polyester" is the log of a half-finished
-        programme. "varnish" has the same specimens, weighed again and again.
+        programme. "varnish" has the same specimens, weighed again and again, and "wire" has times
+        to failure.
 
     Examples
     --------
@@ -69,12 +71,10 @@ def example(name: str = "polyamide") -> AgeingData:
     >>> ak.datasets.example().ovens.tolist()
     [170.0, 180.0, 190.0, 200.0]
     """
-    names = ("polyamide", "control", "adhesive", "seal", "polyester", "varnish")
+    names = ("polyamide", "control", "adhesive", "seal", "polyester", "varnish", "wire")
     if name not in names:
         raise InputError(f"There is no example {name!r}. Choose {listed(names, 'or')}.")
-    data = read(bundled("examples") / f"{name}.csv")
-    assert isinstance(data, AgeingData)
-    return data
+    return read(bundled("examples") / f"{name}.csv")
 
 
 def load(name: str) -> AgeingData:
