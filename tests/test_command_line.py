@@ -111,7 +111,7 @@ def test_init_copies_on_request_and_overwrites_nothing():
     files = contents(Path("lab"))
     assert files["study.toml"] == b"mine"
     assert {"notebooks/study_report.ipynb", "templates/layout.typ"} <= set(files)
-    assert sum(name.startswith("tutorials/") for name in files) == 10
+    assert sum(name.startswith("tutorials/") for name in files) == 11
     assert "examples/study.toml" in files
 
 

@@ -57,6 +57,13 @@ CLAIMS = {
         "(flat := comparison.differences['High-flow']).celsius.estimate < 0",
         "min(ratio.lower for ratio in flat.life_ratios.values()) > 1",
     ],
+    "10_other_kinds_of_test": [
+        "185 in analysis.headline.interval and abs(by_hand - analysis.headline.celsius) < 2",
+        "without.headline.celsius < analysis.headline.celsius < exact.headline.celsius",
+        "135 in weighed.headline.interval and weighed.kind == 'repeated'",
+        "allowed.width > 2 * ignored.width",
+        "b10.life.estimate < median.life.estimate",
+    ],
     "paper_adhesive_bond_b": ["table.ti.round().tolist() == [39, 33, 34]"],
 }
 

@@ -41,7 +41,7 @@ from addt_kit.report.templating import (
     locate_templates,
     render_sections,
 )
-from addt_kit.report.views.specimens import listing_csv, need_file
+from addt_kit.report.views.specimens import list_idle_settings, listing_csv, need_file
 from addt_kit.strict_json import Json, dumps, plain
 from addt_kit.version import __version__
 
@@ -249,10 +249,14 @@ class Report:
 
     @property
     def printed_settings(self) -> dict[str, str]:
+        unprinted = [
+            *list_idle_settings(self.cases),
+            *(_NAMING_THE_UNUSED if self.discreet else ()),
+        ]
         return {
             name: _format_setting(value)
             for name, value in self.settings.items()
-            if value not in (None, [], {}) and not (self.discreet and name in _NAMING_THE_UNUSED)
+            if value not in (None, [], {}) and name not in unprinted
         }
 
     @cached_property

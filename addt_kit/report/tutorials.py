@@ -17,7 +17,9 @@ from addt_kit.resources import bundled
 
 
 def tutorial_notebooks() -> list[Path]:
-    return sorted((bundled("notebooks") / "tutorials").glob("*.ipynb"))
+    """In the order of their numbers, so that 10 follows 9."""
+    paths = (bundled("notebooks") / "tutorials").glob("*.ipynb")
+    return sorted(paths, key=lambda path: path.stem.partition("_")[0].zfill(2))
 
 
 def list_downloads(path: Path) -> list[str]:

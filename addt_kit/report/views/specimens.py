@@ -306,6 +306,15 @@ def has_only_failures(cases: Cases) -> bool:
     return {type(data) for data in _list_data_sets(cases)} == {FailureData}
 
 
+def list_idle_settings(cases: Cases) -> list[str]:
+    """Return the settings that bear on none of these kinds of test."""
+    timed = [data for data in _list_data_sets(cases) if isinstance(data, FailureData)]
+    if not has_only_failures(cases):
+        return [] if timed else ["distribution"]
+    has_end_point = any(data.end_point != (None, None) for data in timed)
+    return ["method", "path", "errors", "independent", *([] if has_end_point else ["retention"])]
+
+
 def _list_chambers(data: DataSet) -> Iterable[Chamber]:
     if isinstance(data, AgeingData):
         return chambers(data.batches)
