@@ -58,9 +58,11 @@ CLAIMS = {
         "min(ratio.lower for ratio in flat.life_ratios.values()) > 1",
     ],
     "10_other_kinds_of_test": [
-        "185 in analysis.headline.interval and abs(by_hand - analysis.headline.celsius) < 2",
+        "analysis.headline.interval.lower < 185 < analysis.headline.interval.upper",
+        "abs(by_hand - analysis.headline.celsius) < 2",
         "without.headline.celsius < analysis.headline.celsius < exact.headline.celsius",
-        "135 in weighed.headline.interval and weighed.kind == 'repeated'",
+        "weighed.headline.interval.lower < 135 < weighed.headline.interval.upper",
+        "weighed.kind == 'repeated'",
         "allowed.width > 2 * ignored.width",
         "b10.life.estimate < median.life.estimate",
     ],

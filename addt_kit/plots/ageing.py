@@ -290,8 +290,8 @@ def _paths_and_end_point(source: Analysis | Control) -> tuple[Fit | AgeingData, 
         return judged, end.level(judged.unaged_mean or 0.0)
     if material.data is None:
         raise InputError(
-            f"plots.retention needs specimens with a measured property, and {material.name} has only lives. "
-            f"Use plots.{'probability' if material.failures else 'arrhenius'}."
+            f"plots.retention needs specimens with a measured property, and {material.name} has "
+            f"only lives. Use plots.{'probability' if material.failures else 'arrhenius'}."
         )
     fit = source.leading.fit if isinstance(source, Analysis) and source.leading else material.fit
     level = material.end_point.limit

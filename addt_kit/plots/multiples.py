@@ -10,6 +10,7 @@ from typing import Any
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import FixedLocator
 
 from addt_kit.errors import InputError
 from addt_kit.plots.style import among_ovens, legends_withheld, plain_numbers, short, style
@@ -157,7 +158,8 @@ def _share_scales(row: Sequence[Axes]) -> None:
     xs, ys = [x for ax in row for x in ax.get_xlim()], [y for ax in row for y in ax.get_ylim()]
     for ax in row:
         ax.set_ylim(min(ys), max(ys))
-        plain_numbers(ax.yaxis)
+        if not isinstance(ax.yaxis.get_major_locator(), FixedLocator):  # as on probability paper
+            plain_numbers(ax.yaxis)
         if not ax.xaxis_inverted() and len(set(xs)) > 2:  # equal scales keep their own labels
             ax.set_xlim(min(xs), max(xs))
             plain_numbers(ax.xaxis)

@@ -106,6 +106,13 @@ def test_the_probability_plot_allows_for_survivors_and_for_cycles():
     assert ndtri(fit.fraction_failed(200, line.get_xdata())) == pytest.approx(line.get_ydata())
 
 
+def test_panels_keep_the_scale_in_per_cent(wire):
+    fits = {"Wire": ak.fit_life(wire), "Mixed": ak.fit_life(MIXED)}
+    ax = ak.plots.panels(ak.plots.probability, fits).axes[0]
+    shares = [float(label.get_text()) / 100 for label in ax.get_yticklabels()]
+    assert ax.get_yticks() == pytest.approx(ndtri(shares))
+
+
 def test_a_plot_of_a_property_says_which_to_use():
     with pytest.raises(ak.InputError, match=r"plots\.probability"):
         ak.plots.retention(ak.analyse(MIXED))
