@@ -59,7 +59,7 @@ CLAIMS = {
     ],
     "10_other_kinds_of_test": [
         "analysis.headline.interval.lower < 185 < analysis.headline.interval.upper",
-        "abs(by_hand - analysis.headline.celsius) < 2",
+        "analysis.headline.interval.lower < by_hand < analysis.headline.celsius",
         "without.headline.celsius < analysis.headline.celsius < exact.headline.celsius",
         "weighed.headline.interval.lower < 135 < weighed.headline.interval.upper",
         "weighed.kind == 'repeated'",
