@@ -104,10 +104,17 @@ def _record_arrhenius(line: ArrheniusLine) -> Json:
 def _record_counts(data: AgeingData | FailureData) -> Json:
     if isinstance(data, AgeingData):
         counts: Json = {"batches": len(data.batches), "censored": int(data.censored.sum())}
-        return counts | ({"readings": len(data)} if data.repeated else {})
+        return counts | _record_readings(data if data.repeated else None)
     running = data.specimens - data.failures
     counts = {"batches": None, "censored": running, "failures": data.failures, "running": running}
-    return counts | ({"readings": len(data.readings)} if data.readings else {})
+    return counts | _record_readings(data.readings)
+
+
+def _record_readings(data: AgeingData | None) -> Json:
+    if not (data and data.repeats):
+        return {}
+    own = data.baseline is None and data.repeats.have_first_readings
+    return {"readings": len(data), "own_initial_values": own}
 
 
 def data_record(data: AgeingData | FailureData) -> Json:
@@ -136,7 +143,8 @@ def initial_value(data: AgeingData, fit: Fit | None = None) -> float | None:
 
 def batch_records(data: AgeingData) -> list[Json]:
     """Return each batch's conditions and statistics. The unaged one has no temperature."""
-    batches, initial = data.batches, initial_value(data)
+    batches, judged = data.batches, data.for_end_point(None)
+    initial = initial_value(judged)
     unknown = np.full(len(batches), np.nan)
     columns = {
         "celsius": batches.celsius,
@@ -145,7 +153,7 @@ def batch_records(data: AgeingData) -> list[Json]:
         "specimens": batches.size,
         "mean": batches.mean,
         "sd": batches.sd,
-        "retained_percent": 100 * batches.mean / initial if initial else unknown,
+        "retained_percent": 100 * judged.batches.mean / initial if initial else unknown,
     }
     rows = zip(*plain(columns).values(), strict=True)
     return [dict(zip(columns, row, strict=True)) for row in rows]
@@ -208,6 +216,8 @@ def _record_ageing(material: Endurance) -> Json:
     )
     pending = data.origin.pending if data else ()
     ovens = {"ovens": _record_ovens(material, material.failures)} if material.failures else {}
+    if material.failures and material.readings:
+        ovens["crossings"] = material.failures.records()
     return ovens | {
         "retention": end.retention,
         "limit": end.limit,

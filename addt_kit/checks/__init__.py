@@ -33,6 +33,7 @@ CHECKS: tuple[Callable[[Context], Iterable[Check]], ...] = (
     specimens.unequal_scatter,
     specimens.reading,
     specimens.baseline,
+    repeated.first_readings,
     specimens.censoring,
     repeated.specimens_leaving,
     specimens.pending_pulls,

@@ -21,12 +21,9 @@ from addt_kit.models.traditional import TraditionalFit
 
 def lack_of_fit(context: Context) -> Iterator[Check]:
     """Test the batch means' scatter about the path against the pure error within batches."""
-    if not (fit := context.path_fit):
+    if not (fit := context.path_fit) or fit.data.repeated:  # which needs new specimens at each pull
         return
     check = partial(Check, "lack_of_fit", "Lack of fit", statistical=True)
-    if fit.data.repeated:
-        yield check("untested", "This needs new specimens at each pull.")
-        return
     tangent = fit.tangent.uncensored
     squares = float(modelled_batches(fit.data, fit.errors).squares[fit.tangent.whole].sum())
     between = len(tangent.size) - tangent.jacobian.shape[1]

@@ -36,6 +36,22 @@ def specimens_leaving(context: Context) -> Iterator[Check]:
     )
 
 
+def first_readings(context: Context) -> Iterator[Check]:
+    """Caution where a retention cannot be of each specimen's own initial value."""
+    data, index = context.data, context.index
+    if not (data and data.repeats and data.repeated and index and index.end_point.share):
+        return
+    if data.unaged_mean is not None and not data.repeats.have_first_readings:
+        yield Check(
+            "first_readings",
+            "Baseline",
+            "caution",
+            "No unaged result can be matched to a specimen in an oven, so the retention is of the "
+            "unaged mean, and not of each specimen's own first reading.",
+            "List each specimen's reading at 0 h with its name, under its own oven.",
+        )
+
+
 def outlying_readings(data: AgeingData, most: int) -> list[int] | None:
     """Readings far from their own specimen's path; None if there are too few to tell.
 
@@ -91,7 +107,7 @@ def _off_own_path(values: Floats, level: Floats, specimen: Ints) -> tuple[Floats
     """
 
     def total(terms: Floats) -> Floats:
-        return np.bincount(specimen, terms)[specimen]
+        return np.bincount(specimen, terms).astype(float)[specimen]
 
     count = total(np.ones(len(values)))
     x, y = (terms - total(terms) / count for terms in (level, values - level))

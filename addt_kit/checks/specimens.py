@@ -386,8 +386,9 @@ def pending_pulls(context: Context) -> Iterator[Check]:
     rows = tuple(row for pull in pending for row in pull.rows)
     ovens = sorted({pull.celsius for pull in pending})
     check = partial(Check, "pending_pulls", "Pending pulls", statistic=count, rows=rows)
+    noun, verb = ("reading", "taken") if context.data.repeated else ("specimen", "pulled")
     waiting = (
-        f"{counted(count, 'specimen is', 'specimens are')} still to be pulled at "
+        f"{counted(count, f'{noun} is', f'{noun}s are')} still to be {verb} at "
         f"{listed(map(oven, ovens))}"
     )
     if set(ovens) <= set(context.lives):
@@ -397,6 +398,6 @@ def pending_pulls(context: Context) -> Iterator[Check]:
         "caution",
         f"The programme is unfinished: {waiting}. The finished one may give quite another "
         f"{context.headline.noun}.",
-        "`addt status` forecasts it.",
+        "" if context.data.repeated else "`addt status` forecasts it.",
         unsettles=True,
     )

@@ -70,6 +70,11 @@ class Repeats:
         order = np.lexsort([self.hours, self.specimen])
         return np.split(order, np.bincount(self.specimen).cumsum()[:-1])
 
+    @property
+    def have_first_readings(self) -> bool:
+        """Whether some reading at 0 h is of a specimen that then went into an oven."""
+        return bool((self.oven[self.specimen[self.hours == 0]] >= 0).any())
+
     def persist(self) -> bool:
         """Return whether a specimen that is high at one pull clearly tends to be so at the next.
 

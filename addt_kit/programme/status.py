@@ -472,6 +472,12 @@ def _open_logs(case: Case | Waiting) -> _CaseLogs:
             "a property at each pull. Use addt fit for the index so far: it counts the specimens "
             "that are still running."
         )
+    if isinstance(data, AgeingData) and data.repeated:
+        raise InputError(
+            f"{case.name} holds repeated measurements of the same specimens, and a status "
+            "forecasts only a test with new ones at each pull. Use addt fit for the index so far, "
+            "or --kind destructive if the specimens were new."
+        )
     candidate: Log | Endurance
     if isinstance(data, AgeingData):
         end = EndPoint.define(settings.retention, settings.limit, data.baseline)

@@ -96,9 +96,10 @@ class PlanningRequest(Request, Selection, ReadOptions, PlanningValues, PlanOptio
         if not self.pilot:
             return None
         data = read(self._stored.input(self.pilot) if self._stored else self.pilot, **self._reading)
-        if isinstance(data, FailureData):
+        if isinstance(data, FailureData) or data.repeated:
+            held = "times to failure" if isinstance(data, FailureData) else "repeated measurements"
             raise InputError(
-                f"{data.name} holds times to failure, and only a destructive test can be planned "
+                f"{data.name} holds {held}, and only a destructive test can be planned "
                 "or simulated. Give such a pilot, or leave out --pilot and give "
                 f"{flags(_ROUGH)}."
             )

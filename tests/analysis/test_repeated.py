@@ -9,9 +9,10 @@ from scipy.stats import t as student
 import addt_kit as ak
 from addt_kit.analysis.records import results_of
 from addt_kit.models.crossings import interpolate_crossings
-from tests.support import FIXTURES, ROOT, public
+from tests.support import FIXTURES, ROOT, addt, pdf_pages, public
 
 TRUTH, HOURS = 130.0, 20_000
+VARNISH = ROOT / "examples" / "varnish.csv"
 OVENS = {150: 672, 165: 252, 180: 96}  # the hours between readings
 
 
@@ -87,9 +88,8 @@ def test_batches_sorted_by_value_are_not_repeated():
 
 
 def test_a_stated_kind_overrides_the_names():
-    path = ROOT / "examples" / "varnish.csv"
-    assert ak.read(path).specimens == 24
-    assert ak.read(path, kind="destructive").specimens == 216
+    assert ak.read(VARNISH).specimens == 24
+    assert ak.read(VARNISH, kind="destructive").specimens == 216
     assert replace(weigh(0, destructive=True), stated_kind="repeated").specimens == 15
     with pytest.raises(ak.InputError, match="Add a column headed Specimen"):
         analyse(replace(weigh(0), names=None, stated_kind="repeated"))
@@ -167,9 +167,19 @@ def test_retention_is_of_each_specimens_own_first_reading():
         assert fit(grams).thermal_index(0.95, HOURS).celsius == pytest.approx(expected, abs=1e-3)
     analysis = analyse(grams, limit=None, retention=0.95)
     assert analysis.data is grams
+    batches = results_of([analysis])["analyses"][0]["ageing"]["batches"]
+    assert [batch["retained_percent"] for batch in batches] == pytest.approx(
+        100 * shares.batches.mean
+    )
     assert holds(analysis.headline.interval)
     unread = analyse(grams.select(np.arange(len(grams)) > 0), limit=None, retention=0.95)
     assert unread.headline.celsius == pytest.approx(analysis.headline.celsius, abs=0.5)
+
+
+def test_unaged_results_of_no_known_specimen_are_a_caution():
+    data = weigh(3, grams=True)
+    unmatched = replace(data, names=np.where(data.aged, data.names, "unaged"))
+    assert status_of(analyse(unmatched, limit=None, retention=0.95), "first_readings") == "caution"
 
 
 def test_crossings_are_interpolated_censored_or_bounded():
@@ -224,6 +234,25 @@ def test_first_readings_that_are_all_alike_are_no_copies(tmp_path):
     assert (len(read), read.specimens, read.origin.cautions) == (165, 15, ())
 
 
+def test_a_report_of_crossings_lists_them_and_verifies_from_its_readings(tmp_path):
+    options = ["--retention", 95, "--target-hours", HOURS, "--kind", "failure-times"]
+    assert addt("report", VARNISH, *options, "--output", tmp_path / "report").code == 0
+    pdf = tmp_path / "alone.pdf"
+    pdf.write_bytes(next(tmp_path.rglob("report.pdf")).read_bytes())
+    text = " ".join(pdf_pages(pdf))
+    assert "24, with 216 readings" in text
+    assert "Crossings of the end point" in text
+    assert addt("verify", next(tmp_path.rglob("report.pdf")).parent).code == 0
+    assert addt("verify", pdf).code == 0
+
+
+@pytest.mark.parametrize("command", [("status",), ("plan", "--pilot")])
+def test_forecasts_for_new_specimens_decline(command):
+    run = addt(*command, VARNISH, "--retention", 95, "--json")
+    assert run.code != 0
+    assert "holds repeated measurements" in " ".join(run.err.split())
+
+
 def test_each_specimens_path_is_drawn():
     ax = ak.plots.retention(analyse(weigh(0, grams=True), limit=None, retention=0.95))
     paths = [line.get_ydata() for line in ax.lines if len(line.get_ydata()) == 11]
@@ -244,7 +273,7 @@ def test_each_specimens_path_is_drawn():
     ],
 )
 def test_files_that_were_misjudged_hold_their_truth(name, options, kind, truth):
-    analysis = ak.analyse(ak.read(FIXTURES / f"repeated/{name}.csv"), **options)
+    analysis = ak.analyse(ak.read(FIXTURES / f"other-kinds/{name}.csv"), **options)
     assert analysis.kind == kind
     assert all(
         holds(result.interval, truth) for result in analysis.results.values() if result.index
