@@ -39,7 +39,7 @@ def specimens_leaving(context: Context) -> Iterator[Check]:
 def first_readings(context: Context) -> Iterator[Check]:
     """Caution where a retention cannot be of each specimen's own initial value."""
     data, index = context.data, context.index
-    if not (data and data.repeats and data.repeated and index and index.end_point.share):
+    if not (data and data.repeats and data.repeated) or (index and not index.end_point.share):
         return
     if data.unaged_mean is not None and not data.repeats.have_first_readings:
         yield Check(

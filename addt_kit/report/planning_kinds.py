@@ -92,6 +92,7 @@ class PlanningRequest(Request, Selection, ReadOptions, PlanningValues, PlanOptio
         """The pilot's specimens."""
         if self._stored and self._stored.attached:
             ((_, pilot),) = attachments.data_sets(self._stored.attached[0])
+            assert isinstance(pilot, AgeingData)
             return pilot
         if not self.pilot:
             return None

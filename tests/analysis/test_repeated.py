@@ -236,7 +236,7 @@ def test_first_readings_that_are_all_alike_are_no_copies(tmp_path):
 
 def test_a_report_of_crossings_lists_them_and_verifies_from_its_readings(tmp_path):
     options = ["--retention", 95, "--target-hours", HOURS, "--kind", "failure-times"]
-    assert addt("report", VARNISH, *options, "--output", tmp_path / "report").code == 0
+    assert addt("report", VARNISH, *options, "--out", tmp_path / "report").code == 0
     pdf = tmp_path / "alone.pdf"
     pdf.write_bytes(next(tmp_path.rglob("report.pdf")).read_bytes())
     text = " ".join(pdf_pages(pdf))
