@@ -388,6 +388,8 @@ def doubt_about_figure(analysis: Analysis) -> str | None:
 
     With fewer than two ovens at the end point, the slope rests on the path's formula alone.
     """
+    if analysis.endurance.is_supplied and len(analysis.endurance.lives) < 3:
+        return "two supplied lives show no scatter, and so give no limits"
     own = [check for check in analysis.checks if not check.control]
     for check in own:
         if check.code == "median_beyond_data" and check.status == "caution":

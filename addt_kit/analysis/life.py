@@ -33,7 +33,7 @@ from addt_kit.errors import InputError, NoIndexError, Reason, require_type
 from addt_kit.formatting import as_given, duration, oven, span
 from addt_kit.models.arrhenius import exp_or_infinity
 from addt_kit.models.choice import IntervalOptions
-from addt_kit.models.exposure import Exposure
+from addt_kit.models.exposure import Exposure, coolest_evidence
 from addt_kit.models.fit import ThermalIndex
 from addt_kit.models.humidity import HumidityEffect
 from addt_kit.models.intervals import Interval
@@ -241,7 +241,7 @@ class ServiceLife(Tabular):
     def if_energy_lower(self) -> dict[float, float]:
         """The life if, below the coolest oven, the activation energy were lower by a fraction."""
         exposure = self.exposure
-        if not exposure or self.profile.celsius[-1] >= exposure.index.fit.data.ovens[0]:
+        if not exposure or self.profile.celsius[-1] >= coolest_evidence(exposure.index.fit):
             return {}
         return {cut: exposure.life_if_flatter(cut) for cut in ENERGY_CUTS}
 
@@ -453,7 +453,11 @@ def _read_fit(index: ThermalIndex, fit: LifeFit) -> ThermalIndex:
 def _refit_cool_end(life: ServiceLife, exposure: Exposure) -> ServiceLife:
     """Add the life by the times to failure in the two coolest ovens that have a median."""
     fit = exposure.index.fit
-    if not isinstance(fit, LifeFit) or len(fit.medians) < 3:
+    checks = life.analysis.checks
+    tested = any(
+        c.code == "arrhenius_curvature" and c.status != "untested" and not c.control for c in checks
+    )
+    if not (isinstance(fit, LifeFit) and tested):
         return life
     try:
         cool = fit.refit(fit.data.select(fit.data.celsius <= sorted(fit.medians)[1]))

@@ -20,7 +20,7 @@ from addt_kit.formatting import (
     share_of,
     significant,
 )
-from addt_kit.models.exposure import Exposure
+from addt_kit.models.exposure import Exposure, coolest_evidence
 from addt_kit.models.intervals import Interval
 from addt_kit.models.life_regression import LifeFit
 from addt_kit.models.stresses import Chamber, humidities
@@ -54,9 +54,10 @@ def _check_peak(exposure: Exposure) -> Iterator[Check]:
 
 def _check_extrapolation(exposure: Exposure) -> Iterator[Check]:
     data, centre = exposure.index.fit.data, exposure.centre.celsius
-    gap, times = float(data.ovens[0]) - centre, exposure.life.estimate / float(data.hours.max())
+    coolest = coolest_evidence(exposure.index.fit)
+    gap, times = coolest - centre, exposure.life.estimate / float(data.hours.max())
     where = (
-        f"{fixed(gap, 0)} K below the coolest oven"
+        f"{fixed(gap, 0)} K below the coolest oven{'' if coolest == data.ovens[0] else ' with a failure'}"
         if gap > _SAME_CELSIUS
         else "not below the ovens"
     )

@@ -119,6 +119,12 @@ def test_two_supplied_lives_decide_nothing():
     assert ak.service_life(two, at=100, required=10).requirement == "undecided"
     comparison = ak.compare_materials([ak.Endurance.supplied("Old", OLD), two])
     assert comparison.differences["Two"].verdict == "undecided"
+    assert "since two supplied lives show no scatter" in word(comparison_results(comparison))
+
+
+def test_an_oven_without_a_failure_does_not_shorten_the_extrapolation():
+    life = ak.service_life(failures(stop=2800), at=130)
+    assert life_results([life])["analyses"][0]["extrapolation"]["kelvin"] == pytest.approx(50)
 
 
 def test_no_end_point_is_named_unless_there_is_one():

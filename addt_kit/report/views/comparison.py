@@ -35,6 +35,12 @@ def format_limits(record: Json, edge: float = 0.0) -> list[str]:
     ]
 
 
+def format_span(record: Json, edge: float = 0.0) -> str:
+    """Return those limits as a range."""
+    is_open = record["lower"] is None and record["upper"] is None
+    return "unbounded" if is_open else " to ".join(format_limits(record, edge))
+
+
 def format_ratio(record: Json) -> list[str]:
     """Return the ratio and its limits."""
     return [
