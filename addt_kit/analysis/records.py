@@ -19,9 +19,11 @@ from addt_kit.errors import Reason
 from addt_kit.formatting import as_given
 from addt_kit.models.arrhenius import ArrheniusLine
 from addt_kit.models.choice import MethodResult
+from addt_kit.models.exposure import coolest_evidence
 from addt_kit.models.fit import Fit, ThermalIndex
 from addt_kit.models.humidity import HumidityEffect, humid_law
 from addt_kit.models.intervals import Interval
+from addt_kit.models.life_regression import LifeFit
 from addt_kit.models.likelihood import LikelihoodFit
 from addt_kit.models.parametric import ParametricFit
 from addt_kit.reading.tokens import label_key
@@ -481,6 +483,7 @@ def _record_line(index: ThermalIndex, oven_sd: float | None) -> Json:
         "humidity_law": law.law if law else None,
         "beta0": index.line.beta0,
         "beta1": index.line.beta1,
+        **({"sigma": index.fit.sigma} if isinstance(index.fit, LifeFit) else {}),
         "oven_error": {"oven_sd": ovens.sd, "assumed": ovens.assumed, "used_sd": ovens.used_sd},
     }
 
@@ -593,7 +596,7 @@ def _record_material(material: Material, rank: int) -> Json:
         "name": material.name,
         "rank": rank if result else None,
         **_record_interval(result.interval if result else None, "ti"),
-        "kelvin_below_ovens": index.fit.data.ovens[0] - index.celsius if index else None,
+        "kelvin_below_ovens": coolest_evidence(index.fit) - index.celsius if index else None,
         "reason": material.reason or None,
         **_record_basis(material.analysis, index),
     }

@@ -56,8 +56,9 @@ def _check_extrapolation(exposure: Exposure) -> Iterator[Check]:
     data, centre = exposure.index.fit.data, exposure.centre.celsius
     coolest = coolest_evidence(exposure.index.fit)
     gap, times = coolest - centre, exposure.life.estimate / float(data.hours.max())
+    which = "oven" if coolest == data.ovens[0] else "oven with a failure"
     where = (
-        f"{fixed(gap, 0)} K below the coolest oven{'' if coolest == data.ovens[0] else ' with a failure'}"
+        f"{fixed(gap, 0)} K below the coolest {which}"
         if gap > _SAME_CELSIUS
         else "not below the ovens"
     )
