@@ -55,6 +55,14 @@ def test_a_rating_speaks_of_nothing_that_the_test_lacks(wire, standard):
     assert "Weibull" in text and not re.findall(FOREIGN, text)
 
 
+@pytest.mark.parametrize(("distribution", "printed"), [("weibull", True), ("lognormal", False)])
+def test_a_stated_distribution_is_printed_even_for_readings(distribution, printed):
+    analysis = ak.analyse(ak.datasets.example(), method="traditional")
+    case = replace(to_case(analysis), settings=ak.Settings(distribution=distribution))
+    report = ak.report.Report({}, case.settings.stated(), {}, cases=[case])
+    assert ("distribution" in report.printed_settings) == printed
+
+
 def test_too_few_failures_give_the_reason_and_every_specimen(wire):
     text = worded(ak.analyse(wire.select(~wire.failed | (wire.celsius == 245))))
     assert "A line needs failures in two ovens" in text and "TP01" in text

@@ -97,3 +97,20 @@ def test_a_schedule_names_those_tested_and_those_still_in_an_oven():
         for own in (table, schedule)
     ]
     assert ovens[0] == ovens[1]
+
+
+@pytest.mark.parametrize("example", ["polyester", "wire"])
+def test_no_name_travels_from_another_group_or_an_ignored_column(example):
+    own = pd.read_csv(EXAMPLES / f"{example}.csv", skiprows=2)
+    names = [f"NT{number:03}" for number in range(len(own))]
+    own = own.assign(Specimen=names, Grade="Ours", ID=[f"Secret {name}" for name in names])
+    theirs = own.assign(Specimen=own["ID"], Grade="Theirs")
+    pd.concat([own, theirs]).to_csv("log.csv", index=False)
+    data = ak.read("log.csv", where={"Grade": "Ours"}, ignore="ID")
+    report = ak.report.Report.from_analyses([ak.analyse(data)], {}, {})
+    sent = [str(file.content) for file in report.attachments()]
+    sent += [
+        report.render("page_one", "specimens"),
+        str(workbook.tables(b"{}", lambda _: {}, report.cases)),
+    ]
+    assert "NT020" in "".join(sent) and "Secret" not in "".join(sent)

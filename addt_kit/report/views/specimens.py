@@ -310,7 +310,9 @@ def list_idle_settings(cases: Cases) -> list[str]:
     """Return the settings that bear on none of these kinds of test."""
     timed = [data for data in _list_data_sets(cases) if isinstance(data, FailureData)]
     if not has_only_failures(cases):
-        return [] if timed else ["distribution"]
+        # Crossings of an end point are times to failure too, so a stated distribution is printed.
+        is_stated = any("distribution" in case.settings.changed() for case in cases)
+        return [] if timed or is_stated else ["distribution"]
     has_end_point = any(data.end_point != (None, None) for data in timed)
     return ["method", "path", "errors", "independent", *([] if has_end_point else ["retention"])]
 
