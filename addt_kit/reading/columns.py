@@ -205,7 +205,7 @@ def _role(column: Column, before: Column | None) -> str:
         return before.role
     if role.endswith(AXES):
         return role if _gives_axis(column, role) else "label"
-    if role == "unit" and column.mostly(Kind.NUMBER) and words.UNIT.matches(stem):
+    if words.UNIT.matches(column.name) and column.mostly(Kind.NUMBER):
         return "specimen"  # a unit under test
     if role == "size":
         return "group" if _has_nominal_sizes(column) else "aside"

@@ -23,6 +23,7 @@ from addt_kit.reading.failure_file import (
     CYCLES,
     FAILED,
     LOWER,
+    ONE_OUTCOME,
     OUTCOME,
     RUNNING,
     FailureFile,
@@ -30,7 +31,7 @@ from addt_kit.reading.failure_file import (
 from addt_kit.reading.fates import Fates, decide_fates
 from addt_kit.reading.stops import leave_out
 from addt_kit.reading.summaries import grouped
-from addt_kit.reading.tables import BLANK
+from addt_kit.reading.tables import ABSENT, BLANK
 from addt_kit.reading.tokens import Kind, Token
 from addt_kit.reading.unpivot import Fact, beside
 from addt_kit.reading.whole_file import Part
@@ -56,9 +57,7 @@ class FailureAssembly(Assembly):
         outcomes = [self._outcome(fact) for fact in kept]
         counts = [self._count(fact) for fact in kept]
         spans = [self._span(fact, outcome) for fact, outcome in zip(kept, outcomes, strict=True)]
-        if self._failures.unitless:
-            remedies = [Remedy("time_unit", "UNIT", True)]
-            stops.ask("time-unit", [], "This time has no unit.", remedies, self._failures.unitless)
+        self._check_units()
         exact = [f for f, (after, by) in zip(kept, spans, strict=True) if after == by]
         self._check_exact_times(exact, is_all=len(exact) == len(kept))
         self._check_specimens(kept)
@@ -100,7 +99,7 @@ class FailureAssembly(Assembly):
         untimed = [
             fact
             for fact in facts
-            if fact.token.kind in (Kind.BLANK, Kind.DASH, Kind.PENDING)
+            if fact.token.kind in (Kind.BLANK, Kind.DASH, Kind.PENDING, Kind.TEXT)
             if fact not in fates.excluded
             if fact in fates.missing or fact.token.kind is Kind.PENDING or _is_gap(fact, coolest)
         ]
@@ -114,6 +113,18 @@ class FailureAssembly(Assembly):
                 said = "A column of statuses was ignored on request, so survivors count as failed."
                 self._findings.append(Caution(said))
         return fates
+
+    def _check_units(self) -> None:
+        for is_cycle, column in self._failures.unitless.items():
+            named = Remedy("read_as", f"{column.name}={column.name} (UNIT)", True)
+            remedy = named if is_cycle else Remedy("time_unit", "UNIT", True)
+            self._stops.ask("time-unit", [], "These times have no unit.", [remedy], column.address)
+        given = self._options.time_unit or ""
+        if given and {self._failures.scales[c] for c in self._results} - {
+            None,
+            words.hours_per(given),
+        }:
+            self._findings.append(Caution(f"The times are in {given}, against the file's word."))
 
     def _status(self, fact: Fact) -> Token:
         column = self._failures.beside(fact, OUTCOME)
@@ -146,6 +157,7 @@ class FailureAssembly(Assembly):
             if token is BLANK or words.EXCLUDE.within(token.text):
                 continue
             text = self._failures.codes.get(token.text, token.text)
+            text = re.split(r" ?[(,;:]| (?:at|after) ", text)[0]  # 'Failed (turn to turn)'
             if words.BOUNDS[-1].matches(text):
                 meanings[token] = EARLIER
             elif yes and (words.YES | words.NO).matches(text) and not words.PASSED.matches(text):
@@ -168,6 +180,8 @@ class FailureAssembly(Assembly):
                 fact = f"The file does not say which value of {quoted(column.name)} means failed."
                 codes = sorted((token.text for token in unknown), reverse=True)
                 remedies = [Remedy("read_as", f"{code}=failed") for code in codes]
+            elif len(column.numbers) > 2:
+                fact += f" {ONE_OUTCOME}"
             cell = column.table.address(column.cells.index(unknown[0]), column.index)
             self._stops.ask("outcome", [], fact, remedies, cell)
         return meanings
@@ -206,7 +220,7 @@ class FailureAssembly(Assembly):
             if not cycle:
                 said = "These are numbers of cycles, whose length the file does not give."
                 self._stops.ask("cycle-hours", [], said, [_CYCLE_HOURS], self._results[0].address)
-            hours *= cycle or 1
+            hours = (hours + _failing_cycle(fact.column) * (outcome != RUNNING)) * (cycle or 1)
         if outcome == EARLIER:
             return 0.0, hours
         lower, after = self._failures.beside(fact, LOWER), 0.0
@@ -225,7 +239,9 @@ class FailureAssembly(Assembly):
         is_middle = abs(hours / cycle % 1 - 0.5) < _CYCLE_SLACK
         end = hours + cycle / 2 if is_middle else hours
         counted = self._failures.beside(fact, CYCLES)
-        cycles = self._number(fact, counted, is_time=False) if counted else round(end / cycle)
+        cycles: float = round(end / cycle)
+        if counted:
+            cycles = self._number(fact, counted, is_time=False) + _failing_cycle(counted)
         if abs(end / cycle - cycles) > _CYCLE_SLACK:
             self._misfits.append(fact)
         return end
@@ -274,14 +290,22 @@ class FailureAssembly(Assembly):
         """No text beside a failure says that it survived."""
         for column in (column for column in self._columns if column.role in ("remark", "label")):
             texts = {token for token in set(column.cells) if words.UNBROKEN.within(token.text)}
+            is_mode = words.LIFE.within(column.name) and column.tally  # 'Failure mode'
+            if is_mode and not any(other.role == OUTCOME for other in self._columns):
+                texts |= {token for token in set(column.cells) if token.kind in ABSENT}
             own = beside(failed, column, texts)
             remedies = [Remedy("read_as", f"{f.address}=>{f.token.text}") for f in own[:1]]
-            said = f"This counts as a failure, but {quoted(column.name)} says that it survived."
+            said = f"This counts as a failure, but {quoted(column.name)} suggests a survivor."
             self._stops.ask("survivors", own, said, remedies)
 
     def _exclusions(self, fates: Fates, names: dict[Fact, str]) -> Iterator[Excluded]:
         for entry in super()._exclusions(fates, names):
             yield replace(entry, hours=entry.response)
+
+
+def _failing_cycle(column: Column) -> int:
+    """1 where a column counts only the cycles that were passed, and else 0."""
+    return int(words.CYCLES_PASSED.within(column.name))
 
 
 def _is_gap(fact: Fact, coolest: float | None) -> bool:
@@ -301,3 +325,8 @@ class _FailureAudit(Audit):
         for own in grouped(self.columns, lambda column: words.fold(column.name)).values():
             if not any(map(own[0].is_called, self.settled)):
                 self._check_column(own)
+
+    def _ask_split(
+        self, name: str, labels: list[str], remedies: list[Remedy] | None = None
+    ) -> bool:
+        return super()._ask_split(name, labels)  # no second stress can be fitted

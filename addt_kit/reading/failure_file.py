@@ -16,6 +16,7 @@ from addt_kit.reading.columns import SERIES, Column
 from addt_kit.reading.interpretation import Finding
 from addt_kit.reading.options import meanings_given
 from addt_kit.reading.select import Selection
+from addt_kit.reading.summaries import grouped
 from addt_kit.reading.tables import BLANK, Table, counts_up
 from addt_kit.reading.tokens import Kind, Token, tokenise
 from addt_kit.reading.unpivot import Fact, Unpivot, stated_unit
@@ -24,8 +25,11 @@ from addt_kit.reading.whole_file import WholeFile
 # The roles of the columns that say more about a time to failure.
 OUTCOME, COUNT, LOWER, CYCLE, CYCLES = "outcome", "count", "lower", "cycle", "cycles"
 FAILED, RUNNING = "failed", "running"
+ONE_OUTCOME = "Failures and survivors need rows of their own, with a Status and any Count."
 _DETAILS = (OUTCOME, COUNT, LOWER, CYCLE, CYCLES)
 _TIMES = ("time", "test time", "planned time", "downtime")
+_OUTCOMES = words.BROKEN | words.SURVIVING
+_PLAIN_OUTCOMES = words.BROKEN | words.UNBROKEN
 _MOST_CODES = 4  # in a column of statuses
 _MOST_SETTINGS = 8  # such as voltages
 
@@ -88,11 +92,15 @@ def _holds_failures(columns: list[Column], options: ReadOptions) -> bool | None:
         has_outcome = OUTCOME in details.values() and CYCLES in details.values()
         return is_named or has_outcome or (None if is_open else False)
     series = [c for c in others if c.role == SERIES and c not in times]
+    is_scattered = 2 * len(ages[0].tally) > len(ages[0].cells) > 5  # as no pulls are
+    statuses = (t.text for column in columns if details[column] == OUTCOME for t in column.tally)
+    if is_scattered and not options.response and any(map(words.LIFE.within, statuses)):
+        return True
     if any(_may_be_property(column, ages[0], options) for column in series):
         return False
     if is_named or {OUTCOME, LOWER} & {*details.values()} or any(t.bound for t in ages[0].tally):
         return True
-    return None if 2 * len(ages[0].tally) > len(ages[0].cells) > 5 else False
+    return None if is_scattered else False
 
 
 def _is_timed_elsewhere(columns: list[Column]) -> bool:
@@ -148,13 +156,14 @@ def _is_time(column: Column) -> bool:
         return False
     is_named = any(t.role in _TIMES for t in column.header) or words.UPPER.matches(column.stem)
     is_life = words.LIFE.within(column.name) and not words.is_property_unit(column.unit)
+    is_life = is_life and not words.ASIDE.within(column.stem)  # as its logarithm is
     has_times = column.numbers or any(token.hours is not None for token in column.tally)
     return column.role == "time" or bool((is_named or is_life) and has_times)
 
 
 def _detail(column: Column, options: ReadOptions) -> str:
     """The role of a column that is neither an oven, a label nor the time to failure itself."""
-    name, texts = column.name, [token.text for token in set(column.cells) - {BLANK}]
+    name = column.name
     if column.is_called(options.status):
         return OUTCOME
     if column.role in ("temperature", "group", "exclude", "include") or column.numbered:
@@ -169,19 +178,28 @@ def _detail(column: Column, options: ReadOptions) -> str:
         return CYCLES
     if words.COUNT.matches(name) and column.numbers and not _numbers_specimens(column):
         return COUNT
-    is_binary = set(texts) == {"0", "1"}
-    is_worded = any(map((words.BROKEN | words.SURVIVING).matches, texts))
-    is_headed = words.STATUS.within(name) or words.BROKEN.matches(name)
-    is_result = column.role == "remark" or words.PROPERTY.within(column.stem)
-    if len(texts) <= _MOST_CODES and (is_binary or is_headed or is_worded) and not is_result:
-        return OUTCOME
-    if is_headed and not column.numbers and not is_result:
+    if _is_outcome(column):
         return OUTCOME
     return LOWER if words.LOWER.within(column.stem) and _may_be_bound(column) else ""
 
 
+def _is_outcome(column: Column) -> bool:
+    """Whether it says which specimens failed: in words, in ones and zeros, or by its header."""
+    if column.role in ("remark", "record") or words.PROPERTY.within(column.stem):
+        return False
+    is_headed = words.STATUS.within(column.name) or _OUTCOMES.matches(column.name)
+    is_headed = is_headed and len(column.name) > 1
+    if len(column.tally) > _MOST_CODES:
+        return is_headed and not column.numbers
+    texts = {token.text for token in set(column.cells)} - {""}
+    # F or OK alone may be a class or a check.
+    is_worded = any(len(text) > 1 and _PLAIN_OUTCOMES.matches(text) for text in texts)
+    is_paired = all(any(map(own.matches, texts)) for own in (words.BROKEN, words.SURVIVING))
+    return is_headed or is_worded or is_paired or texts == {"0", "1"}
+
+
 def _may_be_bound(column: Column) -> bool:
-    return bool(column.numbers and (words.hours_per(column.unit) or not column.unit))
+    return bool(any(column.numbers) and (words.hours_per(column.unit) or not column.unit))
 
 
 class FailureFile(WholeFile):
@@ -195,7 +213,7 @@ class FailureFile(WholeFile):
         self._is_sure = is_sure
         self.in_cycles: set[Column] = set()  # whose numbers count cycles
         self.cycle_rows: dict[Column, float] = {}  # a cycle's hours, from a row of their own
-        self.unitless = ""  # the first cell whose time has no unit
+        self.unitless: dict[bool, Column] = {}  # the first such of cycles' lengths, and of times
         self._served: dict[tuple[Column, str], Column | None] = {}
 
     @cached_property
@@ -210,7 +228,7 @@ class FailureFile(WholeFile):
             names = listed([quoted(c.name) for c in self._every_column if c.name], most=20)
             raise InputError(
                 f"{self.name}: no times to failure were found among {names or 'its cells'}. "
-                "Name their column with --time."
+                "Give them a column, such as Hours to failure, or name theirs with --time."
             )
         self._check_cells()
         if not self._is_sure:
@@ -240,7 +258,7 @@ class FailureFile(WholeFile):
         in_title = any(words.CYCLES.within(t.text) for t in _life_titles(columns[0].table))
         for column, role in details.items():
             if column in lives:
-                if words.CYCLES.within(column.name) or in_title:
+                if role == CYCLES or words.CYCLES.within(column.name) or in_title:
                     self.in_cycles |= set() if self._stated_unit(column) else {column}
                 column.header = [tokenise(c) if (c := _oven_code(t)) else t for t in column.header]
                 column.role, column.statistic = SERIES, column.statistic if len(lives) > 1 else ""
@@ -252,6 +270,13 @@ class FailureFile(WholeFile):
                 column.role = "record"
             if role or column in timed:
                 column.has_conditions = False
+        for own in grouped((c for c in columns if c.role in _DETAILS), lambda c: c.role).values():
+            if len(own) > len(lives) > 0:
+                fact = (
+                    f"{listed([quoted(c.name) for c in own])} seem to say the same. {ONE_OUTCOME}"
+                )
+                remedies = [Remedy("ignore", column.name) for column in own]
+                self.stops.ask("outcome", [], fact, remedies, own[-1].address)
         return lives
 
     def _pass_over(self, column: Column) -> str:
@@ -307,14 +332,17 @@ class FailureFile(WholeFile):
         if token.kind is not Kind.NUMBER or token.unit:
             return replace(token, kind=Kind.TEXT) if token.kind is Kind.NUMBER else token
         stated = (c.cells[index].text for c in self.columns[column.table] if c.role == "unit")
-        scale = words.hours_per(self.options.time_unit or "")
-        scale = scale or next(filter(None, map(words.hours_per, stated)), self._scales[column])
+        scale = next(filter(None, map(words.hours_per, stated)), self.scales[column])
+        if column.role == CYCLE:  # it often has another unit than the times
+            scale = self.scales[column]
+        elif self.options.time_unit:
+            scale = words.hours_per(self.options.time_unit)
         if not scale:
-            self.unitless = self.unitless or column.table.address(index, column.index)
+            self.unitless.setdefault(column.role == CYCLE, column)
         return replace(token, value=round(token.value * (scale or 1), 9))
 
     @cached_property
-    def _scales(self) -> dict[Column, float | None]:
+    def scales(self) -> dict[Column, float | None]:
         return {c: words.hours_per(self._stated_unit(c)) for c in self._every_column}
 
     @staticmethod

@@ -98,7 +98,7 @@ UNBROKEN = Words(
     "unfailed not_failed no_failure did_not_fail run_out ongoing in_oven in_test on_test lauft "
     "zensiert uberlebt en_cours 打切 打ち切り 未失效"
 )
-SURVIVING = UNBROKEN | Words("s c right right_censored ok pass passed alive")
+SURVIVING = UNBROKEN | Words("s c p right right_censored ok pass passed alive")
 LOWER = Words("lower left from start after last_pass* last_ok last_good passed survived von")
 UPPER = Words("upper upper_bound upper_limit right to end by bis")
 ENDLESS = Words("inf infinity ∞ na nan * -")
@@ -108,6 +108,7 @@ COUNT = Words(
 )
 CYCLES = Words("cycles zyklen ciclos cicli サイクル数")
 CYCLE = CYCLES | Words("cycle zyklus* ciclo サイクル")
+CYCLES_PASSED = Words("passed survived withstood bestanden*")
 CYCLE_LENGTH = Words("length time duration period per *dauer duree")
 # How a specimen was tested, which says nothing of how it was aged.
 TESTING = Words(

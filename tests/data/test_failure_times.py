@@ -61,6 +61,9 @@ LAYOUTS = {
     "letters": with_status("State", "F", "S"),
     "verdicts": with_status("Result", "fail", "OK"),
     "failed?": with_status("Failed?", "yes", "no"),
+    "survived": with_status("Survived", "no", "yes"),
+    "with modes": with_status("Status", "Failed (turn to turn)", "No failure at 5000 h"),
+    "a class is no status": [[OVEN, "Class", LIFE], *([c, "F", h] for c, h in marked())],
     "failed 1": with_status("failed", 1, 0),
     "censored 1": with_status("Censored", 0, 1),
     "only survivors marked": with_status("Status", "", "still running", LIFE),
@@ -115,6 +118,13 @@ PROOF_TESTS = {
     "counted, across": ([["Cycles to failure"], *across(COUNTED)], CYCLE),
     "a column of lengths": (
         [[OVEN, "Cycle (h)", "Cycles to failure"], *([c, CYCLE[c], n] for c, n in COUNTED)],
+        None,
+    ),
+    "cycles passed": (
+        [
+            [OVEN, "Cycles passed", "Cycle (h)", "Status"],
+            *([c, n - f, CYCLE[c], status(f)] for c, n, f in CYCLES),
+        ],
         None,
     ),
     "a row of lengths": (
@@ -192,9 +202,30 @@ def test_a_survivor_is_never_lost(rows, name, remedy):
     assert spans(read(rows, read_as=remedy)) == EXACT
 
 
-def test_a_remark_that_a_specimen_survived_stops():
-    rows = with_status("Notes", "", "still running at the end", LIFE)
-    assert list(stops_of(rows)) == ["survivors"]
+@pytest.mark.parametrize(
+    "column", [("Notes", "", "still running at the end"), ("Failure mode", "ground", "none")]
+)
+def test_a_remark_that_suggests_a_survivor_stops(column):
+    rows = with_status(*column, LIFE)
+    (remedy,) = [own for own in stops_of(rows)["survivors"].remedies if own.option == "read_as"]
+    assert spans(read(rows, read_as=remedy.value)) == EXACT
+
+
+def test_the_unit_of_the_times_is_not_that_of_the_cycle():
+    rows = [[OVEN, "Cycle (days)", "Life"], [200, 7, 336], [220, 1, 72]]
+    assert spans(read(rows, time_unit="h")) == [(200, 168, 336), (220, 48, 72)]
+
+
+def test_counts_of_failures_and_survivors_in_one_row_stop():
+    rows = [[OVEN, "Hours", "Failed", "Survived"], *([c, h, 1, 4] for c, h, _ in LIVES)]
+    assert "outcome" in stops_of(rows)
+
+
+def test_a_measurement_beside_times_to_failure_is_no_property():
+    rows = [[*row, 2 + n / 7] for n, row in enumerate(LAYOUTS["words"])]
+    rows[0][-1] = "Breakdown voltage (kV)"
+    assert list(stops_of(rows)) == ["unread"]
+    assert spans(read(rows, ignore="Breakdown voltage (kV)")) == EXACT
 
 
 def test_a_log_of_inspections_stops():
