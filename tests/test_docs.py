@@ -57,7 +57,10 @@ def test_the_layouts_hold_the_same_specimens():
     for language, file, text in blocks(ROOT / "docs" / "data-files.md"):
         if language == "csv":
             Path(file).write_text(text, encoding="utf-8")
-            found[file] = ak.read(file)
+            cycles = {200: 500, 220: 168} if "cycles" in file else None
+            found[file] = ak.read(file, cycle_hours=cycles)
+    lives = [found.pop(file) for file in list(found) if file.startswith("failures")]
+    assert [(data.specimens, data.failures) for data in lives] == [(6, 5)] * 4
     first, means = found["specimens.csv"], found.pop("means.csv")
     assert len(first) == 10 and len(found) == 6
     assert all(specimens_of(data) == specimens_of(first) for data in found.values())

@@ -157,12 +157,19 @@ def _check_names(exclusion: Exclusion, named: list[tuple[Data, int]], known: set
             raise InputError(f"{start} names {quoted(name)}, whom its other keys do not match.")
         ovens = {float(data.celsius[entry]) for data, entry in own if data.hours[entry]}
         times = {float(data.hours[entry]) for data, entry in own}
-        is_remeasured = all(isinstance(d, AgeingData) and d.repeated for d, _ in own)
+        is_remeasured = all(_is_remeasured(data, name) for data in {data for data, _ in own})
         if len(ovens) > 1 or (len(times) > 1 and not is_remeasured):
             raise InputError(
                 f"{start} names {quoted(name)}, as {len(own)} results are called. Add the "
                 "specimen's celsius and hours."
             )
+
+
+def _is_remeasured(data: Data, name: str) -> bool:
+    """Whether a name's readings in an oven are of one specimen, and not each batch's third."""
+    if isinstance(data, FailureData):
+        return False
+    return data.repeated or len(set(data.celsius[_match_names(data, [name]) & data.aged])) == 1
 
 
 def _check_reason(exclusion: Exclusion, named: list[tuple[Data, int]], known: set[str]) -> None:

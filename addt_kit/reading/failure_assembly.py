@@ -1,6 +1,7 @@
 """From one group's times to failure to a data set: who failed, and between which hours."""
 
 import math
+import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
@@ -108,7 +109,8 @@ class FailureAssembly(Assembly):
         self._stops.ask("untimed", untimed, said, remedies)
         fates.missing |= dict.fromkeys(untimed, "it has no time")
         fates.pending = []
-        for column in self._columns:
+        has_status = any(column.role == OUTCOME for column in self._columns)
+        for column in self._columns if not has_status else ():
             if column.role == "ignored" and words.STATUS.within(column.name):
                 said = "A column of statuses was ignored on request, so survivors count as failed."
                 self._findings.append(Caution(said))
