@@ -145,6 +145,14 @@ def test_no_end_point_is_named_unless_there_is_one():
     assert "End point: 70 %" in word(life_results([ak.service_life(stated, at=130)]))
 
 
+def test_supplied_lives_print_no_setting_that_they_do_not_use():
+    study = {"analysis": [{"material": "Old", "lives": OLD}]}
+    request = ak.report.LifeRequest(study=study, at=130)
+    report = ak.report.Report.from_request(request, request.run())
+    assert set(report.printed_settings) == {"seed", "at"}
+    assert "specimens analysed" not in report.render("provenance")
+
+
 def test_a_report_on_a_b10_life_lists_every_specimen_and_verifies(tmp_path):
     data = failures(stop=5500)
     file = saved(tmp_path / "wire.csv", data)

@@ -14,6 +14,7 @@ from addt_kit.data.dataset import ABOVE, BELOW, EXACT, AgeingData, Excluded, Flo
 from addt_kit.data.failures import FailureData
 from addt_kit.errors import InputError
 from addt_kit.formatting import MISSING, as_given, fixed, listed, oven, significant
+from addt_kit.models.endpoint import DEFAULT_RETENTION
 from addt_kit.models.stresses import Chamber, chambers
 from addt_kit.options import Identification, OvenKeys
 from addt_kit.report.attachments import CONTROL, DataSet, data_sets
@@ -306,15 +307,26 @@ def has_only_failures(cases: Cases) -> bool:
     return {type(data) for data in _list_data_sets(cases)} == {FailureData}
 
 
+def has_only_supplied_lives(cases: Cases) -> bool:
+    """Whether there are results, but no specimens."""
+    return any(isinstance(case, Case) for case in cases) and not any(
+        isinstance(case, Waiting) or list(data_sets(case)) for case in cases
+    )
+
+
 def list_idle_settings(cases: Cases) -> list[str]:
     """Return the settings that bear on none of these kinds of test."""
+    of_a_path = ["method", "path", "errors", "independent"]
+    if has_only_supplied_lives(cases):
+        is_default = all(case.settings.retention in (None, DEFAULT_RETENTION) for case in cases)
+        return [*of_a_path, "interval", "distribution", *(["retention"] if is_default else [])]
     timed = [data for data in _list_data_sets(cases) if isinstance(data, FailureData)]
     if not has_only_failures(cases):
         # Crossings of an end point are times to failure too, so a stated distribution is printed.
         is_stated = any("distribution" in case.settings.changed() for case in cases)
         return [] if timed or is_stated else ["distribution"]
     has_end_point = any(data.end_point != (None, None) for data in timed)
-    return ["method", "path", "errors", "independent", *([] if has_end_point else ["retention"])]
+    return [*of_a_path, *([] if has_end_point else ["retention"])]
 
 
 def _list_chambers(data: DataSet) -> Iterable[Chamber]:
