@@ -70,6 +70,7 @@ class Audit:
             self._check_strays()
             self._check_balance()
             self._check_unaged()
+            self._check_unaged_names()
             self._check_sizes()
 
     @cached_property
@@ -566,6 +567,20 @@ class Audit:
                 if all(_is_unwritten(fact, "time") for fact in extra):
                     fact = "This result has no time of its own, and doubles the batch above it."
                     self.stops.ask("restart", extra, fact, leave_out(extra))
+
+    def _check_unaged_names(self) -> None:
+        """Where a blank repeats the time, a name alone takes no specimen out of its batch."""
+        for above, fact in pairwise(self.kept):
+            is_next = above.column is fact.column and above.index + 1 == fact.index
+            if is_next and above.batch and not fact.batch and _is_unwritten(above, "time"):
+                column = axis_column(fact, self.columns, "time")
+                if column and column.cells[fact.index].kind is Kind.BLANK:
+                    said = (
+                        "This row is called unaged, but continues the batch above. Give its time."
+                    )
+                    cell = column.table.address(fact.index, column.index)
+                    remedies = [Remedy("read_as", f"{cell}=0"), *leave_out([fact])]
+                    self.stops.ask("odd-rows", [fact], said, remedies)
 
     def _check_last_row(self, run: list[Fact], usual: float) -> None:
         last = self._aged[-1]
