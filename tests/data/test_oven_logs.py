@@ -122,7 +122,8 @@ def test_pending_pulls_in_grids():
         *([*k, *v] for k, v in BATCHES.items()),
         [170, 4032],
     ]
-    assert read(rows).origin.pending == (LoggedPull(170, 4032, 3, (9,)),)
+    bars = ("Bar 1", "Bar 2", "Bar 3")
+    assert read(rows).origin.pending == (LoggedPull(170, 4032, 3, (9,), names=bars),)
     rows = [["Time (h)", "170 °C", "190 °C"], [504, 90, 60], [1008, 80, ""], [2016, "", ""]]
     assert read(rows).origin.pending == (LoggedPull(170, 2016, 1, (4,)),)
 
