@@ -109,6 +109,9 @@ class Interval(Tabular):
     def __iter__(self) -> Iterator[float]:
         return iter((self.lower, self.upper))
 
+    def __contains__(self, value: float) -> bool:
+        return self.lower <= value <= self.upper
+
     def __repr__(self) -> str:
         kind = f"{percent(self.level)} {self.method}{' with oven error' if self.ovens else ''}"
         limits = span(self.lower, self.upper, "", digits=4)

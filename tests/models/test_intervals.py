@@ -155,3 +155,9 @@ def test_the_profile_covers_when_an_oven_shows_no_ageing():
     fits = [ak.fit_parametric(sound_study(seed, IDLE_OVEN)) for seed in range(60)]
     found = [fit.thermal_index().confidence_interval(oven_sd=0) for fit in fits]
     assert_covers([lower <= TRUTH.thermal_index <= upper for lower, upper in found])
+
+
+def test_a_value_between_the_limits_is_in_the_interval():
+    index = ak.fit_parametric(ak.datasets.example("polyamide")).thermal_index()
+    interval = index.confidence_interval()
+    assert index.celsius in interval and interval.upper + 0.1 not in interval
