@@ -213,7 +213,6 @@ class Unpivot:
             if any(token.unaged for token in column.tally)
             for index, (above, token) in enumerate(pairwise([BLANK, *column.cells]))
             if token.unaged and token.celsius is None and token is not above
-            if not _is_lone_name(column, index)
         }
         sections = self.table.sections
         dates_out = [column.cells for column in self.columns if column.role == "out"]
@@ -458,12 +457,6 @@ def _settle(setting: Setting, sources: list[_Source], started: float | None, nam
         if is_marked or (not has_oven and (is_cool or is_blank or said)):
             hours = 0.0
     setting.hours = hours
-
-
-def _is_lone_name(column: Column, index: int) -> bool:
-    """Return whether one specimen alone is named as unaged, which begins no batch."""
-    around = column.cells[max(index - 1, 0) : index + 2]
-    return column.role == "specimen" and sum(token.unaged for token in around) == 1
 
 
 def _dated_hours(
