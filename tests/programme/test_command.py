@@ -158,7 +158,8 @@ def test_results_that_were_set_aside_are_not_attached(now, control):
     if control and now < 2000:
         assert not report.specimens and not report.recipe
         return
-    assert (pd.read_csv(io.BytesIO(report.specimens))["hours"] <= now).all()
+    attached = pd.read_csv(io.BytesIO(report.specimens))
+    assert attached.empty if now < 2000 else attached["hours"].max() <= now
     recipe = json.loads(dumps(report.recipe)) | {"addt_kit": ak.__version__}
     again = KINDS["status"].recompute(restore_report(recipe, report.specimens, Path(), ()))
     assert not list(Matcher(same_version=True).mismatches(report.results, again.results))
