@@ -59,11 +59,7 @@ class Audit:
         self._check_copies()
         self._check_remarks()
         self._check_mishaps()
-        is_split = self._check_places()
-        for own in grouped(self.columns, lambda column: words.fold(column.name)).values():
-            if not any(map(own[0].is_called, self.settled)):
-                is_split |= self._check_column(own)
-        if not is_split:
+        if not self._check_splits():
             if not self.settled & {*map(words.fold, self.options.ignore)}:
                 self._check_order()
             self._check_doubled_rows()
@@ -84,6 +80,20 @@ class Audit:
     @cached_property
     def _in_batches(self) -> list[Fact]:
         return [fact for batch in self._batches for fact in batch]
+
+    @cached_property
+    def _namesakes(self) -> list[list[Column]]:
+        """The columns of each name, from every table."""
+        return list(grouped(self.columns, lambda column: words.fold(column.name)).values())
+
+    def _check_splits(self) -> bool:
+        """Whether anything splits the data. Specimens' names only hint at it, so they come last."""
+        is_split = self._check_places()
+        for own in sorted(self._namesakes, key=lambda own: own[0].role == "specimen"):
+            is_moot = is_split and own[0].role == "specimen"
+            if not (is_moot or any(map(own[0].is_called, self.settled))):
+                is_split |= self._check_column(own)
+        return is_split
 
     def _check_ovens(self) -> None:
         firsts = {batch[0].setting.celsius or 0.0: batch[0] for batch in reversed(self._batches)}
@@ -283,10 +293,21 @@ class Audit:
                 for own in schedules
             )
             is_lone_oven = ovens[celsius] == 1 and (interrupts or fills_gap or hours in ovens)
-            if is_missed or is_lone_oven:
+            if (is_missed or is_lone_oven) and not self._is_read_again(batch[0]):
                 counts = {"temperature": ovens[celsius], "time": times[hours]}
                 axes = [axis for axis, count in counts.items() if count == 1]
                 self._ask_stray(batch, axes, f"No other row has this {' and '.join(axes)}.")
+
+    def _is_read_again(self, result: Fact) -> bool:
+        """Whether its specimen is at every reading of its oven. A mistyped time leaves a gap."""
+        facts = [fact for fact in self._aged if fact.setting.celsius == result.setting.celsius]
+        times = {fact.setting.hours for fact in facts}
+        for columns in (own for own in self._namesakes if own[0].role == "specimen"):
+            names = dict(zip(facts, labels_in(columns, facts), strict=True))
+            read_at = {fact.setting.hours for fact in facts if names[fact] == names[result]}
+            if names[result] and len(times) > 1 and read_at == times:
+                return True
+        return False
 
     def _check_balance(self) -> None:
         """In a test of equal batches, none has gained just what one beside it has lost."""
@@ -483,7 +504,7 @@ class Audit:
     def _check_names(self, column: Column, names: list[str]) -> bool:
         series = {name: series_of(name) for name in set(names)}
         labels = [series[name] for name in names]
-        if len(set(labels)) < 2 or TABLE in self.options.ignore:
+        if len(set(labels)) < 2 or TABLE in self.options.ignore or self._are_pooled(labels):
             return False
         parts = list(self._parts(labels))
         if sum(sum(n > 1 for n in part.values()) > 1 for part in parts) > len(parts) / 2:
@@ -508,6 +529,17 @@ class Audit:
                 for name, f, m in zip(names, self._in_batches, middle, strict=True)
             ]
             self._check_odd_rows(column, odd)
+        return False
+
+    def _are_pooled(self, series: list[str]) -> bool:
+        """Whether series of names only repeat a column of materials that the user has pooled."""
+        for columns in self._namesakes:
+            if any(map(columns[0].is_called, self.options.ignore)):
+                labels = labels_in(columns, self._in_batches)
+                pairs = [f"{label}\n{own}" for label, own in zip(labels, series, strict=True)]
+                sizes = [list(map(len, self._parts(own))) for own in (labels, series, pairs)]
+                if sizes[0] == sizes[1] == sizes[2] and max(sizes[0]) > 1:
+                    return True
         return False
 
     def _check_odd_rows(self, column: Column, labels: list[str]) -> None:

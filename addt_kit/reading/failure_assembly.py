@@ -25,6 +25,7 @@ from addt_kit.reading.failure_file import (
     FAILED,
     LOWER,
     ONE_OUTCOME,
+    OPEN_ENDS,
     OUTCOME,
     RUNNING,
     FailureFile,
@@ -106,7 +107,8 @@ class FailureAssembly(Assembly):
         ]
         remedies = [Remedy("read_as", f"{f.address}=>HOURS", True) for f in untimed[:1]]
         said = "This specimen has no time. If it is still running, write its hours so far: >5000."
-        self._stops.ask("untimed", untimed, said, remedies)
+        has_survivor = any(map(self._is_called_running, untimed))
+        self._stops.ask("untimed", untimed, said, remedies, may_accept=not has_survivor)
         fates.missing |= dict.fromkeys(untimed, "it has no time")
         fates.pending = []
         has_status = any(column.role == OUTCOME for column in self._columns)
@@ -115,6 +117,13 @@ class FailureAssembly(Assembly):
                 said = "A column of statuses was ignored on request, so survivors count as failed."
                 self._findings.append(Caution(said))
         return fates
+
+    def _is_called_running(self, fact: Fact) -> bool:
+        """By its status, or by a word in place of its time."""
+        column = self._failures.beside(fact, OUTCOME)
+        if column and self._meanings(column).get(self._status(fact)) == RUNNING:
+            return True
+        return fact.token.kind is Kind.PENDING or words.SURVIVING.matches(fact.token.text)
 
     def _check_units(self) -> None:
         for is_cycle, column in self._failures.unitless.items():
@@ -227,7 +236,7 @@ class FailureAssembly(Assembly):
             return 0.0, hours
         lower, after = self._failures.beside(fact, LOWER), 0.0
         if lower:
-            is_open = lower.cells[fact.index].kind in (Kind.BLANK, Kind.DASH, Kind.MISSING)
+            is_open = lower.cells[fact.index].kind in OPEN_ENDS
             after = 0.0 if is_open else self._number(fact, lower, is_time=True)
         if outcome == RUNNING:
             return after or hours, math.inf
@@ -323,10 +332,7 @@ class _FailureAudit(Audit):
             return
         self._check_ovens()
         self._check_remarks()
-        self._check_places()
-        for own in grouped(self.columns, lambda column: words.fold(column.name)).values():
-            if not any(map(own[0].is_called, self.settled)):
-                self._check_column(own)
+        self._check_splits()
 
     def _ask_split(
         self, name: str, labels: list[str], remedies: list[Remedy] | None = None

@@ -17,7 +17,7 @@ from addt_kit.reading.interpretation import Finding
 from addt_kit.reading.options import meanings_given
 from addt_kit.reading.select import Selection
 from addt_kit.reading.summaries import grouped
-from addt_kit.reading.tables import BLANK, Table, counts_up
+from addt_kit.reading.tables import Table, counts_up
 from addt_kit.reading.tokens import Kind, Token, tokenise
 from addt_kit.reading.unpivot import Fact, Unpivot, stated_unit
 from addt_kit.reading.whole_file import WholeFile
@@ -26,6 +26,7 @@ from addt_kit.reading.whole_file import WholeFile
 OUTCOME, COUNT, LOWER, CYCLE, CYCLES = "outcome", "count", "lower", "cycle", "cycles"
 FAILED, RUNNING = "failed", "running"
 ONE_OUTCOME = "Failures and survivors need rows of their own, with a Status and any Count."
+OPEN_ENDS = (Kind.BLANK, Kind.DASH, Kind.MISSING)  # of an interval; Minitab's * is a dash
 _DETAILS = (OUTCOME, COUNT, LOWER, CYCLE, CYCLES)
 _TIMES = ("time", "test time", "planned time", "downtime")
 _OUTCOMES = words.BROKEN | words.SURVIVING
@@ -127,6 +128,13 @@ def _may_be_property(column: Column, time: Column, options: ReadOptions) -> bool
 
 def _numbers_specimens(column: Column) -> bool:
     return counts_up([token.value for token in column.cells])
+
+
+def _names_specimens(column: Column) -> bool:
+    """Whether each row has a label of its own, which tells nothing of how its specimen fared."""
+    texts = {token.text for token in column.cells} - {""}
+    is_own = column.role == "label" and len(texts) == len(column.cells)
+    return is_own and not (words.LIFE.within(column.name) or any(map(words.UNBROKEN.within, texts)))
 
 
 def _life_titles(table: Table) -> list[Token]:
@@ -270,6 +278,9 @@ class FailureFile(WholeFile):
                 column.role = "record"
             if role or column in timed:
                 column.has_conditions = False
+        if len(lives) == 1 and not any(column.role == "specimen" for column in columns):
+            for column in [column for column in columns if _names_specimens(column)][:1]:
+                column.role = "specimen"
         for own in grouped((c for c in columns if c.role in _DETAILS), lambda c: c.role).values():
             if len(own) > len(lives) > 0:
                 fact = (
@@ -309,7 +320,7 @@ class FailureFile(WholeFile):
                 self.cycle_rows[fact.column] = token.value * (words.hours_per(label.unit) or 1)
                 continue
             lower = self.beside(fact, LOWER)
-            if lower and (token is BLANK or words.ENDLESS.matches(token.text)):
+            if lower and (token.kind in OPEN_ENDS or words.ENDLESS.matches(token.text)):
                 fact.token = replace(self.hours_in(lower, fact.index), bound=1)
             elif fact.column not in self.in_cycles:
                 fact.token = self.hours_in(fact.column, fact.index, token)

@@ -15,6 +15,7 @@ _MOST_CELLS = 12  # in one remedy
 _DEPENDING_ON = {
     "decimal": ("duration", "dates", "checksum", "conflict", "wild", "stray", "restart"),
     "date-order": ("duration", "dates", "unclear", "stray", "restart", "copies"),
+    "outcome": ("cycle-hours", "cycles"),
     "response": ("checksum", "wild", "unread", "copies", "split"),
 }
 

@@ -206,7 +206,8 @@ SPECIMEN = Words(
     "bar coupon piece position run item unnamed name label code sr probe* prufkorper* lfd *nummer "
     "eprouvette* ep essai echantillon* numero probeta* muestra* provin* campione amostra* corpo "
     "monster proef* prov provstav próbka vzorek minta numune образец номер 試験片 試料 番号 试样 "
-    "样品 编号 序号 시편 시료 번호 名前 試料名 試樣 編號 näyte próbatest обр device"
+    "样品 编号 序号 시편 시료 번호 名前 試料名 試樣 編號 näyte próbatest обр device "
+    "motorette formette statorette pair coil"
 )
 REMARK = Words(
     "note* comment* remark* observa* osservazion* "

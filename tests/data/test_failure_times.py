@@ -257,6 +257,42 @@ def test_a_specimen_left_out_keeps_its_name_and_time():
     assert (data.names[3], data.cell(3)) == ("W5", "C6")
 
 
+@pytest.mark.parametrize("end", ["*", "-", "NA"])
+def test_an_interval_without_an_end_is_a_survivor(end):
+    rows = [[c, after, end if by == math.inf else by] for c, after, by in IN_CYCLES]
+    assert spans(read([[OVEN, "Start", "End"], *rows], time_unit="h")) == IN_CYCLES
+
+
+@pytest.mark.parametrize(
+    "rows", [changed(LAYOUTS["words"], 4, 1, "*"), changed(LAYOUTS["greater"], 4, 1, "running")]
+)
+def test_no_remedy_drops_a_survivor(rows):
+    assert [remedy.option for remedy in stops_of(rows)["untimed"].remedies] == ["read_as"]
+
+
+@pytest.mark.parametrize(("header", "form"), [("Motorette", "{}"), ("Stator", "M{}")])
+def test_specimens_are_named_under_any_header(header, form):
+    names = [form.format(7 * place % 13) for place in range(1, 13)]
+    rows = [[name, *row] for name, row in zip(names, marked(), strict=True)]
+    assert list(read([[header, OVEN, LIFE], *rows]).names) == names
+
+
+def test_cycles_are_not_asked_about_before_the_status():
+    rows = [*with_status("Status", 1, 0), *[[180, 6000, 0]] * 3]
+    assert set(stops_of(rows)) == {"outcome"}
+    assert read(rows, read_as="1=failed").failures == 11
+
+
+def test_names_are_not_asked_about_where_a_column_tells_the_materials():
+    rows = [[f"{v}{c}-{n}", v, c, h] for v in "AB" for n, (c, h) in enumerate(marked())]
+    rows = [["Specimen", "Varnish", OVEN, LIFE], *rows]
+    with pytest.raises(ak.InputError, match="“Varnish” splits") as refusal:
+        read(rows)
+    assert len(refusal.value.stops) == 1
+    assert read(rows, ignore="Varnish").specimens == 24
+    assert "split" in stops_of([[name, *rest] for name, _, *rest in rows])
+
+
 def test_addt_read():
     run = addt("read", text(LAYOUTS["words"]))
     assert run.code == 0 and "11 failures among 12 specimens" in run.out
@@ -282,6 +318,8 @@ def test_twisted_pairs_hold_their_truth():
         target_hours=20_000
     )
     assert index.celsius == pytest.approx(183.6, abs=0.05)
+    lower, upper = index.confidence_interval()
+    assert lower < 185 < upper
 
 
 @pytest.mark.parametrize("options", [{}, {"ignore": "status"}])

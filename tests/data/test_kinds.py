@@ -164,3 +164,17 @@ def test_a_separate_accent_makes_no_other_material():
     names = ["R\u00e9sine", "Re\u0301sine"]
     rows = [[names[n % 2], *row] for n, row in enumerate(ROWS)]
     assert specimens_of(read([["Material", *HEADER], *rows])) == SPECIMENS
+
+
+def test_the_last_survivor_is_no_stray():
+    rows = [
+        [f"K{c}-{n}", c, step * pull, round(2 + n / 7 + c / 900 - pull / (20 + n), 4)]
+        for c, step in ((200, 672), (220, 168), (240, 48))
+        for n, pulls in enumerate((5, 6, 6, 8), 1)
+        for pull in range(pulls)
+    ]
+    header = ["Specimen", *HEADER[:2], "Mass (g)"]
+    assert read([header, *rows]).hours.max() == 7 * 672
+    rows[2][2] = 13440
+    with pytest.raises(ak.InputError, match="C4: No other row has this time"):
+        read([header, *rows])
