@@ -183,10 +183,10 @@ def _record_cubics(material: Endurance) -> Json:
 def _ovens_short_of_end_point(material: Endurance) -> list[float]:
     """Those in which no batch has passed the end point."""
     data, fit = material.data, material.fit
-    if not (data and fit and fit.direction and (initial := data.unaged_mean or data.baseline)):
+    if not (data and fit and fit.direction and (data.unaged_mean or data.baseline)):
         return []
-    passed = fit.direction * (data.batches.mean - material.end_point.level(initial)) > 0
-    return [c for c in data.ovens.tolist() if not passed[data.batches.celsius == c].any()]
+    passed, ovens = fit.batches_past(material.end_point), fit.data.batches.celsius
+    return [celsius for celsius in data.ovens.tolist() if not passed[ovens == celsius].any()]
 
 
 def _record_ovens(material: Endurance, data: FailureData) -> list[Json]:

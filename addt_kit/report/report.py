@@ -251,6 +251,8 @@ class Report:
     def printed_settings(self) -> dict[str, str]:
         unprinted = [
             *list_idle_settings(self.cases),
+            # False only means that it was not stated: the ovens may yet be taken as shared.
+            *(() if self.settings.get("same_ovens") else ("same_ovens",)),
             *(_NAMING_THE_UNUSED if self.discreet else ()),
         ]
         return {

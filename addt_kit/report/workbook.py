@@ -88,7 +88,9 @@ def _tabulate_data(cases: Sequence[Case]) -> Sheets:
     notes: Sheets = {}
     if (total := sum(len(data) for _, _, data in sets)) > _MOST_SPECIMENS:
         del tables["Specimens"]
-        notes["Specimens"] = [{"Note": f"{total:,} specimens are too many to list here."}]
+        is_repeated = any(isinstance(data, AgeingData) and data.repeated for _, _, data in sets)
+        noun = "readings" if is_repeated else "specimens"
+        notes["Specimens"] = [{"Note": f"{total:,} {noun} are too many to list here."}]
     return {
         table: [
             {"Analysis": name, "Role": role, "Property": data.response_name}

@@ -294,3 +294,45 @@ def test_device_b_gives_its_reference_values():
     assert status_of(analysis, "outliers") == "ok"
     interval = analyse(replace(data, stated_kind="failure-times"), **question).headline.interval
     assert (interval.estimate, *interval) == pytest.approx((91.2, 78.3, 104.8), abs=0.05)
+
+
+def report_on(tmp_path, data, **keys):
+    rows = zip(data.names, data.celsius, data.hours, data.response, strict=True)
+    ovens = {name: name.split("-")[0] for name in data.names}
+    lines = [f"K{name},{ovens[name]},{hours:g},{value:.4f}" for name, _, hours, value in rows]
+    file = tmp_path / "mass.csv"
+    file.write_text("\n".join(["Specimen,Temperature (C),Time (h),Mass (g)", *lines]))
+    settings = {"retention": 95, "target_hours": HOURS}
+    study = {"settings": settings, "analysis": [{"data": str(file), **keys}]}
+    request = ak.report.LifeRequest(study=study, at=130)
+    return ak.report.Report.from_request(request, request.run())
+
+
+def test_an_oven_of_heavy_specimens_reaches_the_end_point_by_their_own_retentions():
+    data = weigh(0, grams=True)
+    heavy = np.char.startswith(data.names.astype(str), "165")
+    data = replace(data, response=data.response * np.where(heavy, 1.2, 1))
+    analysis = analyse(data, limit=None, retention=0.95, method="traditional")
+    assert list(analysis.endurance.lives) == list(OVENS)
+    assert results_of([analysis])["analyses"][0]["ageing"]["short_of_end_point"] == []
+
+
+def test_an_excluded_specimen_counts_once_however_many_readings_it_has(tmp_path):
+    exclude = [{"specimen": "K165-2", "reason": "Dropped"}]
+    page = report_on(tmp_path, weigh(0, grams=True), exclude=exclude).render("exclusions")
+    assert "Excluded: 11 readings of 1 specimen, named K165-2, in" in " ".join(page.split())
+    study = tmp_path / "mass.toml"
+    study.write_text(
+        '[settings]\nretention = 95\nmethod = "traditional"\n[[analysis]]\ndata = "mass.csv"\n'
+        'exclude = [{ specimen = "K165-2", reason = "Dropped" }]'
+    )
+    assert "Excluded: 11 readings of K165-2 (Dropped)\n" in addt("fit", study).out
+
+
+@pytest.mark.parametrize("removed", [False, True])
+def test_provenance_names_the_method_and_settings_that_were_used(tmp_path, removed):
+    report = report_on(tmp_path, weigh(0, grams=True, removed=removed), accept=["stray"] * removed)
+    page, printed = report.render("provenance"), report.printed_settings
+    assert ("times to failure" in page, "distribution" in printed) == (removed, removed)
+    assert ("Destructive" in page, "path" in printed) == (not removed, not removed)
+    assert "retention" in printed

@@ -150,7 +150,18 @@ def test_supplied_lives_print_no_setting_that_they_do_not_use():
     request = ak.report.LifeRequest(study=study, at=130)
     report = ak.report.Report.from_request(request, request.run())
     assert set(report.printed_settings) == {"seed", "at"}
-    assert "specimens analysed" not in report.render("provenance")
+    page = report.render("provenance")
+    assert "specimens analysed" not in page
+    assert "supplied lives" in page and "Destructive" not in page
+
+
+@pytest.mark.parametrize("stated", [False, True])
+def test_same_ovens_is_printed_only_if_stated(stated):
+    study = {"analysis": [{"material": name, "lives": OLD} for name in ("Old", "New")]}
+    request = ak.report.ComparisonRequest(study=study, same_ovens=stated)
+    report = ak.report.Report.from_request(request, request.run())
+    assert ("same_ovens" in report.printed_settings) == stated
+    assert report.settings["same_ovens"] == stated  # the report's code derives from these
 
 
 def test_a_report_on_a_b10_life_lists_every_specimen_and_verifies(tmp_path):

@@ -14,6 +14,7 @@ from addt_kit.data.dataset import ABOVE, BELOW, EXACT, AgeingData, Excluded, Flo
 from addt_kit.data.failures import FailureData
 from addt_kit.errors import InputError
 from addt_kit.formatting import MISSING, as_given, fixed, listed, oven, significant
+from addt_kit.models.crossings import choose_readings_or_crossings
 from addt_kit.models.endpoint import DEFAULT_RETENTION
 from addt_kit.models.stresses import Chamber, chambers
 from addt_kit.options import Identification, OvenKeys
@@ -45,6 +46,7 @@ class LeftOut(NamedTuple):
     places: tuple[str, ...]
     reason: str
     names: tuple[str, ...]
+    specimens: int | None  # whose readings the entries are, in a repeated test
 
 
 def row_ranges(rows: Iterable[int]) -> list[str]:
@@ -67,14 +69,31 @@ def _left_out(case: Case | Waiting) -> Iterator[LeftOut]:
                 places = cells if all(cells) else row_ranges(sorted(entry.row for entry in same))
                 whose = excluded, role == CONTROL, isinstance(data, AgeingData) and data.summarised
                 names = tuple(dict.fromkeys(entry.name for entry in same if entry.name))
-                yield LeftOut(
-                    *whose, len(same), all(cells), tuple(places), reason.rstrip("."), names
-                )
+                where = all(cells), tuple(places)
+                is_repeated = isinstance(data, AgeingData) and data.repeated
+                specimens = _count_specimens(same) if is_repeated else None
+                yield LeftOut(*whose, len(same), *where, reason.rstrip("."), names, specimens)
+
+
+def _count_specimens(readings: Sequence[Excluded | Omission]) -> int:
+    """Count by name and oven, since names may recur. Omissions record no oven, and give 0."""
+    excluded = [entry for entry in readings if isinstance(entry, Excluded) and entry.name]
+    named = group_pairs((entry.name.casefold(), entry) for entry in excluded)
+    return sum(len({entry.celsius for entry in own if entry.hours}) or 1 for own in named.values())
 
 
 def left_out(cases: Cases) -> dict[LeftOut, list[str]]:
     """Return whatever does not count, with the names of the analyses that it concerns."""
     return gather({case.name: _left_out(case) for case in cases})
+
+
+def group_excluded(excluded: Sequence[Json], repeated: bool) -> list[list[Json]]:
+    """Put together a specimen's readings that share a reason. Any other entry stands alone."""
+    keyed = (
+        ((entry["name"], entry["reason"]) if repeated and entry["name"] else number, entry)
+        for number, entry in enumerate(excluded)
+    )
+    return list(group_pairs(keyed).values())
 
 
 def _count_lines(data: DataSet) -> int:
@@ -314,15 +333,40 @@ def has_only_supplied_lives(cases: Cases) -> bool:
     )
 
 
+def _list_analysed(cases: Cases) -> Iterator[DataSet | None]:
+    """Yield each material as it was analysed: readings may become crossings. None is supplied."""
+    for case in cases:
+        candidates = [data for role, data in data_sets(case) if role != CONTROL]
+        if isinstance(case, Waiting):
+            yield from candidates
+            continue
+        if not candidates:
+            yield None
+        for data in candidates:
+            if isinstance(data, AgeingData):
+                end = case.settings.retention, case.settings.limit
+                yield choose_readings_or_crossings(data, *end)
+            else:
+                yield data
+        if case.control:
+            yield case.control.endurance.specimens
+
+
+def list_bases(cases: Cases) -> set[str]:
+    """Return what the results rest on: "paths", "failures" or "supplied" lives."""
+    bases = {AgeingData: "paths", FailureData: "failures", type(None): "supplied"}
+    return {bases[type(data)] for data in _list_analysed(cases)} or {"paths"}
+
+
 def list_idle_settings(cases: Cases) -> list[str]:
     """Return the settings that bear on none of these kinds of test."""
     of_a_path = ["method", "path", "errors", "independent"]
     if has_only_supplied_lives(cases):
         is_default = all(case.settings.retention in (None, DEFAULT_RETENTION) for case in cases)
         return [*of_a_path, "interval", "distribution", *(["retention"] if is_default else [])]
-    timed = [data for data in _list_data_sets(cases) if isinstance(data, FailureData)]
-    if not has_only_failures(cases):
-        # Crossings of an end point are times to failure too, so a stated distribution is printed.
+    analysed = list(_list_analysed(cases))
+    timed = [data for data in analysed if isinstance(data, FailureData)]
+    if not timed or any(isinstance(data, AgeingData) for data in analysed):
         is_stated = any("distribution" in case.settings.changed() for case in cases)
         return [] if timed or is_stated else ["distribution"]
     has_end_point = any(data.end_point != (None, None) for data in timed)
