@@ -245,7 +245,10 @@ class Audit:
             wild += [batch[place] for place in np.flatnonzero(is_wild)]
         ageing = {batch[0].batch: middle for batch, middle in zip(batches, middles, strict=True)}
         leaps = _find_leaps(ageing, max(3 * float(scatter), 0.15 * float(highest)))
-        wild += [f for batch in batches if batch[0].batch in leaps for f in batch if f not in wild]
+        # Humidities that the user has pooled age at their own rates, and so follow no one path.
+        if not any(c.role == "ignored" and words.HUMIDITY.within(c.stem) for c in self.columns):
+            leaping = (f for batch in batches if batch[0].batch in leaps for f in batch)
+            wild += [f for f in leaping if f not in wild]
         fact = "This result is of another size than the rest. Is it mistyped, or in another unit?"
         correction = Remedy("read_as", f"{wild[0].address if wild else ''}=MEANING", True)
         self.stops.ask("wild", wild, fact, [*leave_out(wild), correction])
