@@ -85,17 +85,11 @@ def fits(scratch: Path) -> None:
         print(f"| baseline: R's nlme::gnls | {1000 * seconds:.0f} | {celsius:.2f} |")
 
 
-def _cpu_seconds() -> float:
-    return os.times().children_user + os.times().children_system
-
-
-def command(
-    name: str, *arguments: object, repeats: int = 1, clock: Callable[[], float] = time.perf_counter
-) -> None:
+def command(name: str, *arguments: object, repeats: int = 1) -> None:
     """Memory is the peak resident size of the command and its kernels together."""
     times, peak = [], 0
     for _ in range(repeats):
-        start, quiet = clock(), subprocess.DEVNULL
+        start, quiet = time.perf_counter(), subprocess.DEVNULL
         line = [sys.executable, "-m", "addt_kit", *map(str, arguments)]
         process = psutil.Popen(line, stdout=quiet, stderr=quiet)
         while process.poll() is None:
@@ -106,7 +100,7 @@ def command(
             except psutil.Error:
                 continue
         assert process.returncode == 0, name
-        times.append(clock() - start)
+        times.append(time.perf_counter() - start)
     print(f"| {name} | {median(times):.2f} | {peak / 1e6:.0f} |", flush=True)
 
 
@@ -126,12 +120,12 @@ sns.scatterplot(table, x=table.columns[-2], y=table.columns[-1]);
 """
 
 
-def _cost(*lines: list[object]) -> tuple[float, float]:
-    """Seconds and CPU-seconds of these Python commands, with their kernels."""
-    start, before = time.perf_counter(), _cpu_seconds()
+def _cost(*lines: list[object]) -> float:
+    """Wall time of these Python commands. CPU time would miss the fork server's kernels."""
+    start = time.perf_counter()
     for line in lines:
         subprocess.run([sys.executable, "-m", *map(str, line)], check=True, capture_output=True)
-    return time.perf_counter() - start, _cpu_seconds() - before
+    return time.perf_counter() - start
 
 
 def stock(scratch: Path) -> None:
@@ -151,9 +145,9 @@ def stock(scratch: Path) -> None:
         ],
     }
     costs = np.array([[_cost(*lines) for lines in routes.values()] for _ in range(3)])
-    print("| Route | Seconds | CPU-seconds |\n|---|---|---|")
-    for name, (seconds, cpu) in zip(routes, np.median(costs, axis=0), strict=True):
-        print(f"| {name} | {seconds:.1f} | {cpu:.1f} |")
+    print("| Route | Seconds |\n|---|---|")
+    for name, seconds in zip(routes, np.median(costs, axis=0), strict=True):
+        print(f"| {name} | {seconds:.1f} |")
 
 
 def _write(path: Path, specimens: int, seed: int = 0) -> Path:
@@ -178,20 +172,20 @@ def groups(scratch: Path) -> None:
         for seed in range(100)
     ]
     control = ["--control-where", "Material=Grade 0", "--control-rti", 130]
-    print("| Materials in one report | CPU-seconds | Memory (MB) |\n|---|---|---|")
+    print("| Materials in one report | Seconds | Memory (MB) |\n|---|---|---|")
     for count in (10, 100):
         pd.concat(sets[:count]).to_csv(file := scratch / f"{count}.csv", index=False)
         line = ["report", file, "--by", "Material", "--out", scratch / "out", "--force"]
-        command(f"{count}", *line, clock=_cpu_seconds)
-        command(f"{count}, one of them the control", *line, *control, clock=_cpu_seconds)
+        command(f"{count}", *line)
+        command(f"{count}, one of them the control", *line, *control)
 
 
 def batch(scratch: Path) -> None:
     files = [_write(scratch / f"set-{seed}.csv", 110, seed) for seed in range(20)]
-    print("| Batch | Seconds | CPU-seconds |\n|---|---|---|")
+    print("| Batch | Seconds |\n|---|---|")
     for name in ("20 data sets", "the same again, all up to date"):
-        seconds, cpu = _cost(["addt_kit", "report", *files, "--out", scratch / "out"])
-        print(f"| {name} | {seconds:.1f} | {cpu:.1f} |", flush=True)
+        seconds = _cost(["addt_kit", "report", *files, "--out", scratch / "out"])
+        print(f"| {name} | {seconds:.1f} |", flush=True)
 
 
 if __name__ == "__main__":
