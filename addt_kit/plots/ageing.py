@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -194,6 +195,15 @@ def _join_means(ax: Axes, data: AgeingData, batch_time: Floats, *, scale: float 
         ax.plot(batch_time[here], scale * batches.mean[here], color=look["color"], lw=0.7)
 
 
+def _mark_readings(ax: Axes, data: AgeingData, batch_time: Floats, *, scale: float = 1.0) -> None:
+    """Mark single readings and no means, which rise as failed specimens leave."""
+    _scatter_specimens(ax, data, batch_time[data.batch_number], scale * data.response, s=9)
+    for chamber, _, look in style_chambers(data):
+        ax.plot([], [], ls="", label=str(chamber), **look)
+    ax.set(xlabel="Ageing time (h)", ylabel=short(data.response_label, 30))
+    plain_numbers(ax.yaxis)
+
+
 def _join_readings(ax: Axes, data: AgeingData, batch_time: Floats, *, scale: float = 1.0) -> None:
     """Draw each specimen's own path, where the same ones were measured at every pull."""
     paths = aged_paths(data) if data.repeated else []
@@ -307,7 +317,8 @@ def retention(
 
     The initial value is the one that the end point is a share of: the stated baseline, else that of
     a parametric or spline fit, else the unaged mean. A property that starts near zero keeps its
-    own unit. Repeated measurements add a thin line for each specimen.
+    own unit. Repeated measurements add a thin line for each specimen. An analysis of their
+    crossings shows single readings in place of the means.
 
     Parameters
     ----------
@@ -329,6 +340,7 @@ def retention(
     >>> ax.get_ylabel(), ax.get_xscale()
     ('Retention (%)', 'log')
     """
+    by_crossings = isinstance(fit, Analysis | Control) and fit.endurance.failures is not None
     if isinstance(fit, Analysis | Control):
         fit, end_point = _paths_and_end_point(fit)
         threshold = end_point if threshold is None else threshold
@@ -341,9 +353,12 @@ def retention(
         if paths:
             first = np.nanmin(time) / 1.5
             _draw_paths(ax, paths, lambda last: np.geomspace(first, last, 40), scale=scale)
-        else:
+        elif not by_crossings:
             _join_means(ax, data, time, scale=scale)
-        draw_data(ax, data, time, scatter=False, scale=scale)
+        if by_crossings:
+            _mark_readings(ax, data, time, scale=scale)
+        else:
+            draw_data(ax, data, time, scatter=False, scale=scale)
         _join_readings(ax, data, time, scale=scale)
         if initial:
             ax.set_ylabel("Retention (%)")
@@ -493,10 +508,18 @@ def fits(analysis: Analysis, *, ovens: Iterable[float] = ()) -> Figure:
         if result.fit and method != analysis.headline.method:
             plots.append(master_curve if method == "semiparametric" else degradation)
             shown[result.fit.label.capitalize()] = result
+    if (data := analysis.data) and data.for_end_point(analysis.end_point.limit) is not data:
+        plots = [partial(_label_rescaled, plot) for plot in plots]
     if fit := analysis.diagnosed:
         plots.append(residuals)
         shown[f"Residuals, {fit.method}"] = fit
     return panels(plots, shown, columns=len(plots), height_cm=3.6, ovens=ovens)
+
+
+def _label_rescaled(plot: Callable[..., Axes], fit: Fitted, ax: Axes) -> Axes:
+    """Say that each specimen's readings were scaled to a common start."""
+    plot(fit, ax=ax).set_ylabel(f"Rescaled {ax.get_ylabel()}")
+    return ax
 
 
 def normal_quantiles(fit: Fitted, ax: Axes | None = None) -> Axes:

@@ -320,7 +320,7 @@ def test_an_oven_of_heavy_specimens_reaches_the_end_point_by_their_own_retention
 def test_an_excluded_specimen_counts_once_however_many_readings_it_has(tmp_path):
     exclude = [{"specimen": "K165-2", "reason": "Dropped"}]
     page = report_on(tmp_path, weigh(0, grams=True), exclude=exclude).render("exclusions")
-    assert "Excluded: 11 readings of 1 specimen, named K165-2, in" in " ".join(page.split())
+    assert "Excluded: 11 readings of 1 specimen, named K165-2 (" in " ".join(page.split())
     study = tmp_path / "mass.toml"
     study.write_text(
         '[settings]\nretention = 95\nmethod = "traditional"\n[[analysis]]\ndata = "mass.csv"\n'

@@ -55,6 +55,7 @@ def _prepare_material(side: Json, is_control: bool, subject: str) -> Json:
         "measured": measured,  # in batches
         "timed": timed,  # as times to failure
         "supplied": not (measured or timed),
+        "rescaled": measured and data.get("own_initial_values", False) and ageing["limit"] is None,
         "medians": ageing.get("ovens", []),
         "data": data,
         "unit": data.get("unit", ""),
@@ -91,6 +92,12 @@ def ovens_short_of_end_point(analyses: Sequence[Json]) -> list[float]:
     """Without a rating or pending pulls, a finished test can look just like a running one."""
     unsure = (a for a in analyses if not (a["rating"] or a["outstanding"]))
     return sorted({celsius for a in unsure for celsius in a["ageing"]["short_of_end_point"]})
+
+
+def ovens_short_of_median(analyses: Sequence[Json]) -> list[float]:
+    """Return the ovens in which too few of a candidate's specimens have failed to give a median."""
+    ovens = (entry for analysis in analyses for entry in analysis["candidate"]["medians"])
+    return sorted({entry["celsius"] for entry in ovens if not entry["median_reached"]})
 
 
 def figure(analysis: Json, celsius: float | None, decimals: int = 1) -> str:
@@ -297,18 +304,24 @@ def other_findings(analysis: Json) -> list[Json]:
     ]
 
 
-def response_decimals(batches: Sequence[Json]) -> int:
-    """Return enough to show the scatter within a batch to two digits."""
+def response_decimals(batches: Sequence[Json], repeated: bool) -> int:
+    """Return enough to show the scatter within a batch to two digits.
+
+    Repeated readings show changes far below that scatter, so they get the most digits.
+    """
     squares = sum((batch["specimens"] - 1) * (batch["sd"] or 0) ** 2 for batch in batches)
     scatter = math.sqrt(squares / max(sum(batch["specimens"] - 1 for batch in batches), 1))
     size = max(abs(batch["mean"]) for batch in batches)
-    return min(decimals_for(scatter or size / 50, 2), decimals_for(size, 5))
+    most = decimals_for(size, 5)
+    return most if repeated else min(decimals_for(scatter or size / 50, 2), most)
 
 
 def batch_materials(analysis: Json) -> list[Json]:
     """Return the materials that have batches, each with the decimals for its means."""
     measured = (material for material in analysis["materials"] if material["measured"])
-    return [m | {"decimals": response_decimals(m["batches"])} for m in measured]
+    return [
+        m | {"decimals": response_decimals(m["batches"], "readings" in m["data"])} for m in measured
+    ]
 
 
 def subjects_used(analyses: Sequence[Json]) -> set[str]:

@@ -14,7 +14,7 @@ from addt_kit.data.dataset import ABOVE, BELOW, EXACT, AgeingData, Excluded, Flo
 from addt_kit.data.failures import FailureData
 from addt_kit.errors import InputError
 from addt_kit.formatting import MISSING, as_given, fixed, listed, oven, significant
-from addt_kit.models.crossings import choose_readings_or_crossings
+from addt_kit.models.crossings import choose_readings_or_crossings, left_early
 from addt_kit.models.endpoint import DEFAULT_RETENTION
 from addt_kit.models.stresses import Chamber, chambers
 from addt_kit.options import Identification, OvenKeys
@@ -350,6 +350,16 @@ def _list_analysed(cases: Cases) -> Iterator[DataSet | None]:
                 yield data
         if case.control:
             yield case.control.endurance.specimens
+
+
+def count_removed(cases: Cases, name: str | None = None) -> list[int]:
+    """Return how many specimens left early on failing, for each material, or each of `name`'s."""
+    return [
+        int((left_early(data.readings) & data.failed).sum())
+        if isinstance(data, FailureData) and data.readings
+        else 0
+        for data in _list_analysed([case for case in cases if name in (None, case.name)])
+    ]
 
 
 def list_bases(cases: Cases) -> set[str]:
