@@ -120,11 +120,7 @@ def _match_specimens(data: Data, exclusion: Exclusion) -> Mask:
 
 def _match_names(data: Data, names: Sequence[str]) -> Mask:
     keys = set(map(label_key, names))
-    return np.array([label_key(_name(data, entry)) in keys for entry in range(len(data))])
-
-
-def _name(data: Data, entry: int) -> str:
-    return "" if data.names is None else str(data.names[entry])
+    return np.array([label_key(data.name_at(entry)) in keys for entry in range(len(data))])
 
 
 def _values(data: Data) -> Floats:
@@ -141,7 +137,7 @@ def _describe(data: Data, entry: int, reason: str) -> Excluded:
         reason,
         data.cell(entry),
         int(bound),
-        _name(data, entry),
+        data.name_at(entry),
     )
 
 
@@ -152,7 +148,7 @@ def _check_names(exclusion: Exclusion, named: list[tuple[Data, int]], known: set
         if label_key(name) not in known:
             advice = "Check its spelling." if known else "The file names none: give its cell."
             raise InputError(f"{start} names {quoted(name)}, which is no specimen's. {advice}")
-        own = [(d, e) for d, e in named if label_key(_name(d, e)) == label_key(name)]
+        own = [(d, e) for d, e in named if label_key(d.name_at(e)) == label_key(name)]
         if not own:
             raise InputError(f"{start} names {quoted(name)}, whom its other keys do not match.")
         ovens = {float(data.celsius[entry]) for data, entry in own if data.hours[entry]}
@@ -180,13 +176,13 @@ def _check_reason(exclusion: Exclusion, named: list[tuple[Data, int]], known: se
     names = [own for own in phrases if re.search(r"\d", own) and re.search(r"[^\d.,]", own)]
     names += _NUMBERED.findall(exclusion.reason)
     said = {label_key(name): name for name in names if label_key(name) in known}
-    hit = {label_key(_name(data, entry)): (data, entry) for data, entry in named}
+    hit = {label_key(data.name_at(entry)): (data, entry) for data, entry in named}
     spared, unsaid = [k for k in said if k not in hit], [k for k in hit if k not in said]
     if spared and unsaid:
         data, entry = hit[unsaid[0]]
         raise InputError(
             f"the exclusion {quoted(exclusion.reason)} speaks of {said[spared[0]]}, but row "
-            f"{data.rows[entry]} holds {_name(data, entry) or 'another specimen'}, with "
+            f"{data.rows[entry]} holds {data.name_at(entry) or 'another specimen'}, with "
             f"{as_given(float(_values(data)[entry]))}. In place of its rows or cell, write "
             f'specimen = "{said[spared[0]]}", or the name that is meant.'
         )

@@ -242,6 +242,17 @@ class TooEarlyError(InputError):
 # The data set
 
 
+def check_oven_count(ovens: Floats) -> None:
+    """Refuse too few ovens for a line, or more than the limit."""
+    if len(ovens) < 2:
+        raise InputError(too_few(ovens.tolist()))
+    if len(ovens) > MAX_OVENS:
+        raise InputError(
+            f"The data hold {len(ovens):,} oven temperatures; the limit is {MAX_OVENS}. "
+            "Give each oven's set point, not its readings."
+        )
+
+
 def too_few(ovens: list[float]) -> str:
     held = f"one oven only ({ovens[0]:g} °C)" if ovens else "no aged specimens"
     return (
@@ -451,13 +462,7 @@ class AgeingData(Tabular):
                 f"The data hold {len(self.batches):,} batches; the limit is {MAX_BATCHES:,}. "
                 "Give specimens that were pulled together the same time."
             )
-        if len(ovens) < 2:
-            raise InputError(too_few(ovens.tolist()))
-        if len(ovens) > MAX_OVENS:
-            raise InputError(
-                f"The data hold {len(ovens):,} oven temperatures; the limit is {MAX_OVENS}. "
-                "Give each oven's set point, not its readings."
-            )
+        check_oven_count(ovens)
 
     def __len__(self) -> int:
         return len(self.response)

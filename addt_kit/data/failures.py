@@ -10,14 +10,13 @@ from numpy.typing import ArrayLike
 
 from addt_kit.data.dataset import (
     ABSOLUTE_ZERO_CELSIUS,
-    MAX_OVENS,
     AgeingData,
     Floats,
     Ints,
     Mask,
     Origin,
     Texts,
-    too_few,
+    check_oven_count,
 )
 from addt_kit.data.text import cell_name
 from addt_kit.display import Tabular
@@ -170,13 +169,7 @@ class FailureData(Tabular):
         for fault, where in faults.items():
             if where.any():
                 raise InputError(f"Row {self.rows[where][0]}: {fault}. Correct or remove it.")
-        if len(self.ovens) < 2:
-            raise InputError(too_few(self.ovens.tolist()))
-        if len(self.ovens) > MAX_OVENS:
-            raise InputError(
-                f"The data hold {len(self.ovens):,} oven temperatures; the limit is {MAX_OVENS}. "
-                "Give each oven's set point, not its readings."
-            )
+        check_oven_count(self.ovens)
 
     def __len__(self) -> int:
         return len(self.celsius)

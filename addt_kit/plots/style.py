@@ -18,7 +18,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocato
 from addt_kit.formatting import as_given
 from addt_kit.resources import bundled
 
-INK, GREY, FAINT = "#1b2733", "#66727e", "#e3e7eb"
+INK, GREY = "#1b2733", "#66727e"
 ACCENT, WARM = "#17507f", "#c8621b"
 DASHED = (0, (4, 2.5))
 # Markers and lightness both differ, so that the methods can be told apart in greyscale.
