@@ -24,6 +24,7 @@ class Words:
     def __init__(self, words: str) -> None:
         self.words = words.split()
 
+    @lru_cache(maxsize=64)  # noqa: B019 (lists last for ever, and a new one must build its pattern)
     def __or__(self, other: "Words") -> "Words":
         return Words(" ".join(self.words + other.words))
 
