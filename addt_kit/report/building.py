@@ -30,7 +30,7 @@ from addt_kit.report.export.cells import linked_pictures, tags_of
 from addt_kit.report.export.document import Document
 from addt_kit.report.export.pdf import compile_pdf
 from addt_kit.report.folder import BLANK_SEAL, Kept, ReportFolder, require_folder, seal, write_own
-from addt_kit.report.kinds import ANALYSES, KINDS, IndexRequest, folder_name
+from addt_kit.report.kinds import ISSUED, KINDS, IndexRequest, folder_name
 from addt_kit.report.manifest import (
     HTML,
     INPUTS,
@@ -254,7 +254,7 @@ def build_report(
         if not options.force and folder.is_up_to_date(fingerprint(made_from)):
             built = replace(built, up_to_date=True)
         else:
-            folder.require_free(options.force, revisable=job.kind in ANALYSES)
+            folder.require_free(options.force, revisable=job.kind in ISSUED)
             _write(folder.staging, inputs | pictures | collect_own_wording(options.template))
             with _writing_to(None):
                 executed = _execute(notebook, made_from["parameters"], folder, progress, stop)

@@ -426,6 +426,8 @@ _REQUESTS = (
 )
 KINDS: dict[str, type[Request]] = {request.report_kind: request for request in _REQUESTS}
 ANALYSES = ("analysis", "study")  # the kinds that state an index or a rating
+# The kinds that a laboratory issues and revises, each with the document that it is.
+ISSUED = dict.fromkeys(ANALYSES, "thermal index") | {"life": "life", "comparison": "comparison"}
 
 
 def identify_kind(results: Json) -> str | None:

@@ -34,6 +34,7 @@ from addt_kit.report.kinds import DataRequest, identify_kind, record_question
 from addt_kit.report.manifest import INPUTS, LABORATORY, RECIPE, RESULTS, sha256, versions
 from addt_kit.report.outputs import display_files, display_html
 from addt_kit.report.request import Request
+from addt_kit.report.revised_figures import RevisedFigure, pair_figures
 from addt_kit.report.safe_csv import csv_bytes
 from addt_kit.report.templating import (
     data_address,
@@ -72,7 +73,7 @@ class Report:
     specimens : bytes
         The specimens analysed, as a CSV file.
     supersedes : dict or None
-        The report that this one revises, as ``addt report --supersedes`` describes it.
+        The report that this one revises, as ``--supersedes`` describes it.
     recipe : dict
         The kind of report, its question and the terms of each analysis. With the specimens, they
         give the results again. Empty if the results are of the notebook's own making.
@@ -227,6 +228,11 @@ class Report:
         """The revision that the study file states, or else the count of this report's issues."""
         counted = str(self.supersedes["number"] + 1) if self.supersedes else ""
         return self.about.revision or counted
+
+    @property
+    def revised_figures(self) -> list[RevisedFigure]:
+        """Each leading figure, as it was in the superseded report and as it is now."""
+        return pair_figures(self.supersedes["figures"], self.results) if self.supersedes else []
 
     @property
     def identifier(self) -> str:

@@ -7,12 +7,13 @@ where it dealt with the specimens that the revision deals with.
 import json
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import repeat
 from pathlib import Path
 from typing import NamedTuple
 
+from addt_kit.analysis.records import migrate_results
 from addt_kit.analysis.study import Case
 from addt_kit.data.dataset import ABOVE, AgeingData
 from addt_kit.data.text import text_of
@@ -20,9 +21,10 @@ from addt_kit.errors import InputError
 from addt_kit.formatting import MISSING, as_given, counted, listed, oven
 from addt_kit.report.attachments import CONTROL, DataSet, data_sets, specimens_of
 from addt_kit.report.export.elements import parse
-from addt_kit.report.kinds import ANALYSES, IndexRequest
+from addt_kit.report.kinds import ISSUED, KINDS, DataRequest
 from addt_kit.report.manifest import (
     HTML,
+    INPUTS,
     MANIFEST,
     RESULTS,
     file_sha256,
@@ -30,9 +32,9 @@ from addt_kit.report.manifest import (
     with_recorded_names,
 )
 from addt_kit.report.request import Job, StoredReport
+from addt_kit.report.revised_figures import list_figures
 from addt_kit.report.sheets import leaves
 from addt_kit.report.verify import examine_folder
-from addt_kit.report.views.ratings import figures
 from addt_kit.report.views.specimens import SIGNS
 from addt_kit.standards.endurance import Endurance
 from addt_kit.strict_json import Json, plain
@@ -55,26 +57,36 @@ def describe_superseded(folder: Path, reason: str, job: Job, inputs: dict[str, s
             f"{verification.faults[0]} Restore the report as it was issued."
         )
     manifest = read_manifest(folder)
-    if manifest["kind"] not in ANALYSES:
-        raise InputError(f"{folder} is a {manifest['kind']} report, and states no index to revise.")
+    kind = manifest["kind"]
+    if ISSUED.get(kind) != ISSUED[job.kind]:
+        raise InputError(
+            f"{folder} is a {ISSUED.get(kind, kind)} report, which a {ISSUED[job.kind]} report "
+            "cannot supersede. Name an earlier report of the same kind, or leave out --supersedes "
+            "and --reason."
+        )
     page = parse((folder / HTML).read_text(encoding="utf-8"))
     with with_recorded_names(folder, manifest) as readable:
         stored = StoredReport(manifest["parameters"], readable, manifest["inputs"], "")
-        old_study = IndexRequest.from_stored(stored).programme
-    assert job.study
-    about = (study.content.report.model_dump() for study in (old_study, job.study))
+        earlier = KINDS[kind].from_stored(stored)
+        assert isinstance(earlier, DataRequest) and job.study
+        about = (study.content.report.model_dump() for study in (earlier.programme, job.study))
     about_changes = _list_differences("Report: {}", *(keys | {"revision": ""} for keys in about))
-    old_figures = figures(json.loads((folder / RESULTS).read_bytes()))
+    figures = list_figures(migrate_results(json.loads((folder / RESULTS).read_bytes())))
     pairs = _pair_cases(old_cases, job.cases)
-    if not old_cases:  # its inputs are refused today, so only names can tell
-        continued = {case.name: case.name for case in job.cases if case.name in old_figures}
-    else:
-        continued = {now.name: before.name for before, now in pairs}
-    withdrawn = len(old_figures) - len(continued)
+    if old_cases:
+        continued = {before.name: now.name for before, now in pairs}
+        withdrawn = len(old_cases) - len(continued)
+    else:  # its inputs are refused today, so only names can tell
+        names = {figure.owner for figure in figures if figure.stands_alone}
+        continued = {case.name: case.name for case in job.cases if case.name in names}
+        withdrawn = len(names) - len(continued)
+    questions = (_describe_question(kind, side) for side in (stored.parameters, job.parameters))
+    question_changes = _list_differences("Question: {}", *questions)
     changes = [
         *([("Analyses withdrawn", str(withdrawn), MISSING)] if withdrawn else []),
+        *(_withhold(question_changes) if withdrawn else question_changes),
         *_case_changes(pairs),
-        *((what, was if was == MISSING else _OTHER, has) for what, was, has in about_changes),
+        *_withhold(about_changes),
         *_input_changes(manifest["inputs"], inputs),
     ]
     return {
@@ -83,8 +95,30 @@ def describe_superseded(folder: Path, reason: str, job: Job, inputs: dict[str, s
         "number": (manifest["parameters"].get("supersedes") or {}).get("number", 0) + 1,
         "seal": file_sha256(folder / MANIFEST),
         "reason": text_of(reason),
-        "figures": {name: old_figures.get(old) for name, old in continued.items()},
+        "figures": [
+            [continued.get(owner, owner), name, text]
+            for owner, name, text, stands_alone in figures
+            if not withdrawn or (stands_alone and owner in continued)
+        ],
         "changes": plain(changes),
+    }
+
+
+def _withhold(changes: Iterable[Change]) -> Iterator[Change]:
+    """Say that there was an earlier value, and not what it was."""
+    return ((what, was if was == MISSING else _OTHER, has) for what, was, has in changes)
+
+
+def _describe_question(kind: str, parameters: Json) -> Json:
+    """Return the service or the margin that was asked about. Files are listed with the inputs."""
+    asked = plain({name: parameters.get(name) for name in KINDS[kind].question})
+    texts = {
+        name: " ".join(map(_format_value, value if isinstance(value, list) else [value]))
+        for name, value in asked.items()
+        if value is not False  # a flag that was not given
+    }
+    return {
+        name: "a file" if text.startswith(f"{INPUTS}/") else text for name, text in texts.items()
     }
 
 

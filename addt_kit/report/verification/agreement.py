@@ -216,9 +216,14 @@ def _reads_alike(stored: object, fresh: object) -> bool:
 
 @dataclass(frozen=True)
 class Figure:
-    label: str  # such as "the rating of PA66"
+    name: str
+    owner: str
     value: Any
     unit: str
+
+    @property
+    def label(self) -> str:
+        return f"the {self.name} of {self.owner}" if self.owner else f"the {self.name}"
 
     def __str__(self) -> str:
         if isinstance(self.value, str):
@@ -234,13 +239,13 @@ def leading_figures(results: Json) -> dict[Place, Figure]:
     for part, wanted in _LEADING.items():
         entries = results.get(part, [])
         for number, entry in enumerate([entries] if isinstance(entries, dict) else entries, 1):
-            owner = f" of {entry['name']}" if "name" in entry else ""
+            owner = entry.get("name", "")
             for keys, name, unit in wanted:
                 value: Any = reduce(lambda holder, key: (holder or {}).get(key), keys, entry)
                 if isinstance(value, bool):
                     value = PROVISIONAL if value else "final"
                 if value is not None:
-                    figures[part, str(number), *keys] = Figure(f"the {name}{owner}", value, unit)
+                    figures[part, str(number), *keys] = Figure(name, owner, value, unit)
     return figures
 
 

@@ -349,30 +349,3 @@ def _name_material(name: str, file: str) -> str:
 
 
 # What a revision sets beside the results of the report that it replaces
-
-
-def figures(results: Json) -> dict[str, Json]:
-    """Return each analysis's rating or index, rounded as the table of changes prints it."""
-    return {analysis["name"]: _round_result(analysis) for analysis in results["analyses"]}
-
-
-def _round_result(analysis: Json) -> Json:
-    top, rating = analysis["headline"], analysis["rating"]
-    if top["ti"] is None:
-        return {"ti": None}
-    return {
-        "ti": round(top["ti"], 1),
-        "hours": round(analysis["target_hours"]),
-        "method": top["method"],
-        "calculated": rating and round(rating["calculated"], 2),
-        "provisional": bool(rating and rating["provisional"]),
-    }
-
-
-def list_changes(
-    before: dict[str, Json], results: Json
-) -> list[tuple[str, Json | None, Json | None]]:
-    """Return the name, the earlier figure and today's, for each result that has changed."""
-    now = figures(results)
-    pairs = ((name, before.get(name), now.get(name)) for name in before | now)
-    return [(name, was, has) for name, was, has in pairs if was != has]

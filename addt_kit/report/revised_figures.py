@@ -1,0 +1,61 @@
+"""The figures that a revision sets beside those of the report that it supersedes."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from addt_kit.formatting import MISSING, degrees, fixed
+from addt_kit.report.kinds import identify_kind
+from addt_kit.report.verification.agreement import leading_figures
+from addt_kit.strict_json import Json
+
+
+class PrintedFigure(NamedTuple):
+    owner: str
+    name: str  # such as "life" or "verdict"
+    text: str
+    stands_alone: bool  # it rests on its own analysis, and tells nothing of any other
+
+
+class RevisedFigure(NamedTuple):
+    owner: str
+    name: str
+    before: str
+    now: str
+
+    @property
+    def has_moved(self) -> bool:
+        return self.before != self.now
+
+
+def list_figures(results: Json) -> list[PrintedFigure]:
+    """Return the leading figures. A rating's are one phrase, with what it was rounded from."""
+    if identify_kind(results) == "study":
+        return [
+            PrintedFigure(analysis["name"], "result", _format_result(analysis), True)
+            for analysis in results["analyses"]
+        ]
+    return [
+        PrintedFigure(figure.owner, figure.name, str(figure), place[0] in ("analyses", "ranking"))
+        for place, figure in leading_figures(results).items()
+    ]
+
+
+def _format_result(analysis: Json) -> str:
+    top, rating = analysis["headline"], analysis["rating"]
+    if top["ti"] is None:
+        return "none"
+    time = f"at {fixed(analysis['target_hours'], 0)} h"
+    if not rating:
+        return f"{degrees(top['ti'])} {time} ({top['method']} method)"
+    standing = ", provisional" if rating["provisional"] else ""
+    calculated = degrees(rating["calculated"], 2)
+    return f"{degrees(top['ti'], 0)}{standing} (calculated {calculated} {time})"
+
+
+def pair_figures(earlier: Sequence[Sequence[str]], results: Json) -> list[RevisedFigure]:
+    """Set today's figures beside the `earlier` ones, each of which is an owner, name and text."""
+    before = {(owner, name): text for owner, name, text in earlier}
+    now = {(figure.owner, figure.name): figure.text for figure in list_figures(results)}
+    return [
+        RevisedFigure(*key, before.get(key, MISSING), now.get(key, MISSING)) for key in now | before
+    ]
