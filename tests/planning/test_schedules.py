@@ -1,0 +1,113 @@
+"""A plan's schedule, filled in as a laboratory would, is read as it stands."""
+
+import csv
+import datetime
+import io
+from pathlib import Path
+
+import numpy as np
+import openpyxl
+import pytest
+
+import addt_kit as ak
+from addt_kit.report.plan_schedule import write_schedule
+from tests.support import TRUTH, addt
+
+START = "2025-01-06"
+WEEKS = {170: (15, 24, 34, 44, 54), 180: (7, 14, 21, 28, 35), 190: (4, 7, 11, 14, 18)}
+WEEKS[200] = (2, 4, 6, 8, 10)
+PLAN = ak.AgeingPlan([(oven, 168 * week, 5) for oven, weeks in WEEKS.items() for week in weeks])
+TRUTHS = {"Candidate": TRUTH, "Control": ak.TrueModel.from_life(4500, 170, 1.2, 0.03, shape=1.8)}
+CONTROL = ("--where", "Material=Candidate", "--control-where", "Material=Control")
+CONTROL += ("--control-rti", 140)
+
+
+def rows_of(content):
+    return list(csv.DictReader(io.StringIO(content.decode("utf-8-sig"))))
+
+
+def hours_of(row):
+    if "Time (h)" in row:
+        return float(row["Time (h)"])
+    if not row["Date in"]:
+        return 0
+    loaded, pulled = (datetime.datetime.fromisoformat(row[key]) for key in ("Date in", "Date out"))
+    return (pulled - loaded).total_seconds() / 3600
+
+
+def fill_in(rows, until=np.inf):
+    rng = np.random.default_rng(0)
+    for row in rows:
+        if (hours := hours_of(row)) <= until and not row["Result"]:
+            celsius = float(row["Temperature (°C)"]) if hours else 23
+            truth = TRUTHS[row.get("Material", "Candidate")]
+            mean = truth.value(np.array([celsius]), np.array([hours]))[0]
+            row["Result"] = f"{rng.normal(mean, 2):.1f}"
+    return rows
+
+
+def typed(cell):
+    """As Excel takes a cell of a CSV file."""
+    for read in (float, datetime.datetime.fromisoformat):
+        try:
+            return read(cell)
+        except ValueError:
+            pass
+    return cell or None
+
+
+def save(rows, how="csv"):
+    table = [list(rows[0]), *(list(row.values()) for row in rows)]
+    if how == "xlsx":
+        book = openpyxl.Workbook()
+        for row in table:
+            book.active.append(list(map(typed, row)))
+        book.save("log.xlsx")
+        return "log.xlsx"
+    day, point = {"csv": (None, "."), "us": ("%m/%d/%Y", "."), "german": ("%d.%m.%Y", ",")}[how]
+
+    def shown(cell):
+        if day and isinstance(value := typed(cell), datetime.datetime):
+            return value.strftime(f"{day} %H:%M" if ":" in cell else day)
+        return cell.replace(".", point)
+
+    with Path("log.csv").open("w", encoding="cp1252" if day else "utf-8-sig", newline="") as file:
+        writer = csv.writer(file, delimiter=";" if point == "," else ",")
+        writer.writerows([shown(cell) for cell in row] for row in table)
+    return "log.csv"
+
+
+def test_each_specimen_has_its_own_name_and_the_control_shares_every_pull():
+    rows = rows_of(write_schedule(PLAN, "Result", START, with_control=True))
+    names = [row.pop("Specimen") for row in rows]
+    assert len(set(names)) == 2 * PLAN.specimens and max(map(len, names)) == 4
+    candidate, control = (
+        [row | {"Material": ""} for row in rows if row["Material"] == material]
+        for material in TRUTHS
+    )
+    assert candidate == control and rows[-1]["Date out"] == "2026-01-19"
+
+
+@pytest.mark.parametrize("how", ["csv", "xlsx", "us", "german"])
+@pytest.mark.parametrize("start", [None, START])
+@pytest.mark.parametrize("plan", [PLAN, ak.AgeingPlan.grid([170, 192.5], [500, 1000, 6000])])
+def test_a_filled_schedule_is_the_plan_however_it_was_saved(plan, start, how):
+    alone = save(fill_in(rows_of(write_schedule(plan, "Result", start))), how)
+    assert ak.AgeingPlan.of(ak.read(alone)) == plan
+    both = save(fill_in(rows_of(write_schedule(plan, "Result", start, with_control=True))), how)
+    for material in TRUTHS:
+        assert ak.AgeingPlan.of(ak.read(both, where={"Material": material})) == plan
+
+
+@pytest.mark.parametrize(
+    ("weeks", "stage", "start", "how"),
+    [(0, "too early", None, "csv"), (2, "too early", START, "csv"), (15, "running", START, "xlsx")],
+)
+def test_a_partly_filled_schedule_has_a_status(weeks, stage, start, how):
+    rows = fill_in(rows_of(write_schedule(PLAN, "Result", start, with_control=True)), 168 * weeks)
+    now = ("--now", 168 * weeks + 24)
+    run = addt("status", save(rows, how), "--standard", "ul746b", *CONTROL, *now, "--json")
+    (analysis,) = run.json["analyses"]
+    assert analysis["stage"] == stage
+    for role in ("ovens", "control_ovens") if stage == "running" else ("ovens",):
+        assert len(analysis[role]["170"]["planned"]) == sum(week > weeks for week in WEEKS[170])
