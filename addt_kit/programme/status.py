@@ -22,9 +22,10 @@ from addt_kit.options import Limits, StatusQuestion
 from addt_kit.programme import cautions
 from addt_kit.programme.extra_oven import ExtraOven, best_extra_oven
 from addt_kit.programme.log import Calendar, Log, Moment
-from addt_kit.programme.material import DRAWS, MaterialStatus, OvenStatus, schedule_rows
+from addt_kit.programme.material import DRAWS, MaterialStatus, OvenStatus
 from addt_kit.programme.outlook import CandidateAndControl, Ending, Outlook, Replay, chance, replay
 from addt_kit.programme.posterior import LEVEL
+from addt_kit.programme.schedule import schedule_rows
 from addt_kit.standards.endurance import Control, Endurance
 
 if TYPE_CHECKING:
