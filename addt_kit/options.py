@@ -4,6 +4,7 @@ A field's type says how its value is read. Whether a value suits the data or the
 where it is used. Nothing heavy is imported here, so that `addt fit --help` is quick.
 """
 
+import datetime
 import re
 from collections.abc import Mapping
 from pathlib import Path
@@ -374,10 +375,30 @@ class Draws(Options):
     seed: Seed = _SEED
 
 
+def _read_day(value: Any) -> str:
+    try:
+        return datetime.date.fromisoformat(str(value)).isoformat()
+    except ValueError:
+        raise ValueError("must be a date, written as 2026-03-31") from None
+
+
 class PlanQuestion(Draws):
     """The forecast."""
 
     oven_sd: Number | None = _OVEN_SD
+    start: Annotated[str, BeforeValidator(_read_day)] | None = option(
+        "DATE", "the day that the ovens are loaded, which gives the schedule its dates"
+    )
+
+
+class PlannedControl(Options):
+    """The control, which is aged with the candidate."""
+
+    control_rti: Number | None = option("C", "its known RTI, which is enough to plan for it")
+    control_life: Number | None = option("H", "a rough life of it, if you know one")
+    control_life_celsius: Number | None = option("C", "the temperature of that life")
+    control: Name | None = option("FILE", "instead, its pilot, read with the same options")
+    control_where: Labels = option("COLUMN=VALUE", "its rows, in that file or the --pilot", {})
 
 
 class SimulationQuestion(Draws):

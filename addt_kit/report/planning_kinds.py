@@ -47,6 +47,7 @@ from addt_kit.planning.simulation import (
 from addt_kit.reading.reader import read
 from addt_kit.report import attachments, sheets
 from addt_kit.report.manifest import INPUTS, sha256
+from addt_kit.report.plan_schedule import write_schedule
 from addt_kit.report.request import (
     EXAMPLES,
     Job,
@@ -272,7 +273,7 @@ class PlanRequest(PlanningRequest, Limits, PlanQuestion):
             In place of `runs`, for the simulated fits, which take most of the time.
         """
         plans = self.plan, self.proposal
-        draws = self.model_dump(include={"standard", *PlanQuestion.model_fields})
+        draws = self.model_dump(include={"standard", "oven_sd", "runs", "seed"})
         given, proposed = (forecast(plan, self.truth, **draws) for plan in plans)
         trials = confirm(
             *plans,
@@ -286,6 +287,12 @@ class PlanRequest(PlanningRequest, Limits, PlanQuestion):
 
     def record(self, outcome: Assessment) -> Json:
         return plan_results(self.truth, *outcome, self.seed, self.limits)
+
+    def write_schedules(self) -> dict[str, bytes]:
+        """Return each plan's schedule by its file's name, first that of the plan to follow."""
+        response = self.pilot_data.response_label if self.pilot_data else "Result"
+        plans = {"pull_schedule.csv": self.proposal, "given_schedule.csv": self.plan}
+        return {name: write_schedule(plan, response, self.start) for name, plan in plans.items()}
 
     def job(self) -> Job:
         _ = self.proposal
