@@ -482,12 +482,19 @@ class OvenKeys(Section):
     calibration: Text = ""
 
 
-class Identification(Section):
-    """[report]: what ISO/IEC 17025 asks a test report to state."""
+class DocumentKeys(Section):
+    """[report.life] and [report.comparison]: what holds for one document alone."""
 
-    title: Text = ""
     identifier: Text = ""
     revision: Text = ""
+    issued: Text = ""
+    conclusion: Text = ""
+
+
+class Identification(DocumentKeys):
+    """[report]: what ISO/IEC 17025 asks a report to state. Its `DocumentKeys` are the rating's."""
+
+    title: Text = ""
     laboratory: Text = ""
     laboratory_address: Text = ""
     customer: Text = ""
@@ -497,9 +504,7 @@ class Identification(Section):
     condition: Text = ""
     received: Text = ""
     tested: Text = ""
-    issued: Text = ""
     deviations: Text = ""
-    conclusion: Text = ""
     ovens: Annotated[list[OvenKeys], BeforeValidator(read_list)] = []
     prepared_by: Text = ""
     authorised_by: Text = ""
@@ -507,6 +512,16 @@ class Identification(Section):
     paper: Annotated[Literal["A4", "Letter"], BeforeValidator(lambda size: str(size).title())] = (
         "A4"
     )
+    life: DocumentKeys | None = None
+    comparison: DocumentKeys | None = None
+
+    def select_for(self, kind: str) -> Self:
+        """Return the keys of one kind of report. No two share a number or a conclusion."""
+        keys = self.given()
+        tables = {name: keys.pop(name, DocumentKeys()) for name in ("life", "comparison")}
+        if kind not in ("analysis", "study"):
+            keys = {name: keys[name] for name in keys if name not in DocumentKeys.model_fields}
+        return type(self)(**keys | tables.get(kind, DocumentKeys()).given())
 
 
 class SettingKeys(Section, SettingOptions):

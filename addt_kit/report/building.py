@@ -21,7 +21,8 @@ from addt_kit.analysis.study import require_results
 from addt_kit.data.text import text_of
 from addt_kit.display import Tabular
 from addt_kit.errors import AddtError, InputError, ReportError
-from addt_kit.options import Copy
+from addt_kit.formatting import listed
+from addt_kit.options import Copy, DocumentKeys, Identification
 from addt_kit.reading.files import read_bytes
 from addt_kit.report import clock, kernel, workbook
 from addt_kit.report.attachments import FILES_MIME, Attachment, attached_files
@@ -265,7 +266,20 @@ def build_report(
                 raise ReportError("Interrupted.")
             built = replace(built, kept=folder.publish())
     paths = tuple(content for content in job.inputs.values() if isinstance(content, Path))
-    return replace(built, remarks=tuple(_mark_superseded(options, folder)), inputs=paths)
+    remarks = (*_name_unprinted_keys(job), *_mark_superseded(options, folder))
+    return replace(built, remarks=remarks, inputs=paths)
+
+
+def _name_unprinted_keys(job: Job) -> Iterator[str]:
+    """A study file may have been written for this life or comparison, and for no rating."""
+    if not (job.study and job.kind in Identification.model_fields):
+        return
+    about = job.study.content.report
+    if (keys := about.changed(DocumentKeys)) and getattr(about, job.kind) is None:
+        yield (
+            f"Not printed, as belonging to the rating's report: the {listed(keys)} in [report]. "
+            f"Give this report its own under [report.{job.kind}]."
+        )
 
 
 def _destination(name: str, options: Copy, made_from: Json) -> ReportFolder:

@@ -80,7 +80,7 @@ class Report:
     cases : sequence
         The data and settings of each analysis, from which the specimens are listed.
     about : Identification
-        The study file's ``[report]`` keys.
+        The study file's ``[report]`` keys that hold for this kind of report.
     logo : str
         The laboratory's logo, as a ``data:`` address.
     kind : str
@@ -196,6 +196,7 @@ class Report:
                 "parameters": question,
                 "cases": list(map(record_terms, cases)),
             }
+        about = study.content.report if study else Identification()
         return cls(
             {text_of(name): read_bytes(Path(path)) for name, path in files.items()},
             plain(settings),
@@ -206,7 +207,7 @@ class Report:
             specimens=specimens_csv(cases) if cases else b"",
             recipe=recipe,
             cases=cases,
-            about=study.content.report if study else Identification(),
+            about=about.select_for(computed or "study"),
             logo=_read_logo(study) if study else "",
             kind=kind or computed or "common",
             template=folder,

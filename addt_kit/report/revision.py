@@ -69,7 +69,8 @@ def describe_superseded(folder: Path, reason: str, job: Job, inputs: dict[str, s
         stored = StoredReport(manifest["parameters"], readable, manifest["inputs"], "")
         earlier = KINDS[kind].from_stored(stored)
         assert isinstance(earlier, DataRequest) and job.study
-        about = (study.content.report.model_dump() for study in (earlier.programme, job.study))
+        studies = earlier.programme, job.study
+    about = (study.content.report.select_for(kind).model_dump() for study in studies)
     about_changes = _list_differences("Report: {}", *(keys | {"revision": ""} for keys in about))
     figures = list_figures(migrate_results(json.loads((folder / RESULTS).read_bytes())))
     pairs = _pair_cases(old_cases, job.cases)
