@@ -300,14 +300,28 @@ class ServiceLife(Tabular):
         """
         if self.required_hours is None or self.life is None:
             return None
-        lower, upper = self.life
-        if upper < self.required_hours:
+        if self.life.upper < self.required_hours:
             return "missed"
-        if self.humidity_set_aside or doubt_about_figure(self.analysis):
-            return "undecided"
-        if cool := self.shorter_by_cool_end:
-            lower = min(lower, cool.lower)
-        return "met" if lower >= self.required_hours else "undecided"
+        return "undecided" if self.undecided_because else "met"
+
+    @property
+    def undecided_because(self) -> str | None:
+        """Why the required life is neither met nor missed, as a clause."""
+        if (required := self.required_hours) is None:
+            return None
+        if self.life is None:
+            return "the data give no life"
+        if self.life.upper < required:
+            return None
+        if doubt := doubt_about_figure(self.analysis):
+            return doubt
+        if not self.life.lower >= required:
+            return "the data allow a life on either side of it"
+        if self.humidity_set_aside:
+            return "this life leaves out the service's humidity"
+        if (cool := self.shorter_by_cool_end) and cool.lower < required:
+            return "the line reaches it, but the cool end's slope may not"
+        return None
 
     @property
     def bands(self) -> list[Band]:
@@ -347,6 +361,19 @@ class ServiceLife(Tabular):
 
     def _remarks(self) -> list[str]:
         return format_cautions(self.cautions)
+
+
+def find_deciding(lives: Sequence[ServiceLife]) -> ServiceLife | None:
+    """Return the life whose verdict is the material's: the worst, and of equals the shortest.
+
+    That need not be the shortest of all, since a longer life may have wider limits, or bend.
+    """
+
+    def rank(life: ServiceLife) -> tuple[int, float]:
+        hours = life.life.estimate if life.life else math.inf
+        return ("missed", "undecided", "met").index(life.requirement or "undecided"), hours
+
+    return min((life for life in lives if life.required_hours), key=rank, default=None)
 
 
 def service_life(

@@ -9,7 +9,7 @@ import numpy as np
 
 from addt_kit.analysis.analysis import Analysis, StraightLine, Subject, doubt_about_figure
 from addt_kit.analysis.comparison import Difference, Material, MaterialComparison
-from addt_kit.analysis.life import ServiceLife
+from addt_kit.analysis.life import ServiceLife, find_deciding
 from addt_kit.analysis.study import group_by_class
 from addt_kit.analysis.supplied import stated_end_point
 from addt_kit.checks import Check
@@ -406,8 +406,16 @@ def life_results(lives: Iterable[ServiceLife]) -> Json:
     lives = list(lives)
     hours = {life.analysis.name: life.life.estimate for life in lives if life.life}
     governing = min(hours, key=hours.__getitem__, default=None)
-    analyses = list(map(_record_life, lives))
-    return plain({"schema": SCHEMA, "governing": governing, "analyses": analyses})
+    deciding = find_deciding(lives)
+    return plain(
+        {
+            "schema": SCHEMA,
+            "requirement": deciding and (deciding.requirement or "undecided"),
+            "deciding": deciding and deciding.analysis.name,
+            "governing": governing,
+            "analyses": list(map(_record_life, lives)),
+        }
+    )
 
 
 def comparison_results(comparison: MaterialComparison) -> Json:
@@ -505,6 +513,7 @@ def _record_life(life: ServiceLife) -> Json:
         "profile_notes": life.profile.notes,
         "required_hours": life.required_hours,
         "requirement": life.requirement,
+        "undecided_because": life.undecided_because,
         "property_left": _record_property_left(life),
         "oven_tests": [
             chamber._asdict() | _record_interval(hours, "hours")

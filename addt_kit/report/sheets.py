@@ -194,7 +194,7 @@ def _life(analysis: Json) -> Iterator[Json]:
         "Required life (h)": analysis["required_hours"],
         "Requirement": analysis["requirement"],
         "Property stated after (h)": None if left["value"] is None else left["after_hours"],
-        "Property left (its unit)": left["value"],
+        "Property after service (its unit)": left["value"],
         **_limits(left, "its unit"),
         "Line bends": cool.get("bends"),
         "Life by the cool end (h)": cool.get("life", {}).get("hours"),

@@ -88,7 +88,7 @@ def test_stored_results_are_worded_as_they_were(name):
 def test_a_study_says_which_life_governs_and_keeps_every_caution():
     results = several_lives()
     text = word(results)
-    assert results["governing"] == "Short" and "that of Short, which governs" in text
+    assert results["governing"] == "Short" and "The shortest life is that of Short." in text
     facts = [warning["fact"] for life in results["analyses"] for warning in life["warnings"]]
     assert len(facts) > 1 and all(fact in text for fact in facts)
 
