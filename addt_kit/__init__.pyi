@@ -27,7 +27,7 @@ from .options import Limits as Limits
 from .options import ReadOptions as ReadOptions
 from .options import Rules as Rules
 from .planning.assessment import forecast as forecast
-from .planning.optimiser import propose_plan as propose_plan
+from .planning.assessment import propose_plan as propose_plan
 from .planning.plan import AgeingPlan as AgeingPlan
 from .planning.plan import TrueModel as TrueModel
 from .planning.simulation import Experiment as Experiment

@@ -9,14 +9,27 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from addt_kit.analysis.settings import Settings
+from addt_kit.data.dataset import Floats
 from addt_kit.display import Tabular
 from addt_kit.errors import InputError, require_type
 from addt_kit.formatting import degrees, fixed, listed, oven
 from addt_kit.models.intervals import OvenAllowance
-from addt_kit.options import Rules
+from addt_kit.options import Limits, Rules
+from addt_kit.planning import trials as new
 from addt_kit.planning.plan import AgeingPlan, TrueModel
+from addt_kit.planning.schedule import plan_by_rule
 from addt_kit.planning.simulation import Experiment, Performance, simulate
+from addt_kit.planning.trials import (
+    Accuracy,
+    Series,
+    TrueControl,
+    overall_rmse,
+    run_series,
+    try_plans,
+)
 from addt_kit.standards.endurance import Endurance
+from addt_kit.standards.rating import round_down_rti
 from addt_kit.standards.rules import BASES, Item, Programme, checklist
 
 if TYPE_CHECKING:
@@ -27,6 +40,8 @@ LIKELY = 0.5
 AS_PLANNED = "As planned"
 _METHODS = ("parametric", "traditional")
 _OFTEN = 0.05
+_MOST_WHOLE_ANALYSES = 100
+_RUNS_TO_PROPOSE = 240
 
 
 @dataclass(frozen=True)
@@ -285,3 +300,202 @@ def cautions_on(proposed: Forecast, trials: list[Trial]) -> list[str]:
     if worse := [t.case.lower() for t in trials[1:] if t.sd_cut() < -2 * t.sd_cut_error()]:
         cautions.append(f"The given plan is the more precise with {listed(worse, 'or')}.")
     return cautions
+
+
+@dataclass(frozen=True)
+class Prospect:
+    """What one plan promises. The chances hold if the planning values do, with oven error."""
+
+    forecast: Forecast
+    specimens: int  # with the control's
+    trials: tuple[Accuracy, ...]
+    steps: dict[int, float]  # the chance of each rating; empty without a standard
+    chance_of_none: float
+    chance_final: float | None
+
+    @property
+    def plan(self) -> AgeingPlan:
+        return self.forecast.plan
+
+    @property
+    def end_hours(self) -> float:
+        return self.plan.end_hours
+
+    @property
+    def rmse(self) -> float:
+        """Of the leading figure in °C, over all the trials. It decides between plans."""
+        return overall_rmse(self.trials)
+
+
+@dataclass(frozen=True)
+class Assessment:
+    """A given plan beside the rule's, on the figure that a report will lead with."""
+
+    truth: TrueModel  # its target time is the figure's
+    control: TrueControl | None
+    standard: str | None
+    given: Prospect
+    by_rule: Prospect
+
+    @property
+    def hours(self) -> float:
+        return self.truth.target_hours
+
+    @property
+    def true_figure(self) -> float:
+        return self.truth.thermal_index
+
+    @property
+    def true_step(self) -> int | None:
+        return _round_down(self.true_figure, self.standard) if self.standard else None
+
+    @property
+    def stands(self) -> bool:
+        """Whether the given plan is at least as good as the rule's."""
+        return self.given.rmse <= self.by_rule.rmse
+
+    @property
+    def proposed(self) -> Prospect:
+        return self.given if self.stands else self.by_rule
+
+    @property
+    def cautions(self) -> list[str]:
+        """On the plan that is proposed."""
+        outlook, whose = self.proposed.forecast, "plan" if self.stands else "proposal"
+        cautions = [
+            f"The {whose} is likely to miss a rule. {rule.rule}: {rule.required}."
+            for rule in outlook.rules_missed
+        ]
+        if slow := [oven(own.celsius) for own in outlook.ovens if own.reaches_end_point < LIKELY]:
+            cautions.append(f"At {listed(slow)} the end point is unlikely to be reached in time.")
+        if fast := [oven(own.celsius) for own in outlook.ovens if own.passed_by_first_pull > 0.2]:
+            cautions.append(
+                f"At {listed(fast)} the end point may be passed before the first pull. "
+                "Pull more often, or use a cooler oven."
+            )
+        if (share := self.proposed.chance_of_none) > _OFTEN:
+            cautions.append(
+                f"There is no {'rating' if self.standard else 'index'} in {fixed(100 * share, 0)} "
+                "% of studies. Age for longer, or use hotter ovens."
+            )
+        return cautions
+
+
+def _round_down(celsius: float, standard: str) -> int:
+    """IEC 60216 rates in whole degrees, which are too many to list."""
+    return round_down_rti(celsius) if standard == "ul746b" else 5 * math.floor(celsius / 5)
+
+
+def _prepare_trial(
+    plan: AgeingPlan,
+    truth: TrueModel,
+    control: TrueControl | None,
+    limits: Limits,
+    oven_sd: float | None,
+) -> new.Trial:
+    """Return the trial in which the planning values hold, at the time of its leading figure."""
+    require_type("plan", plan, AgeingPlan, "ak.AgeingPlan")
+    require_type("truth", truth, TrueModel, "ak.TrueModel.from_life")
+    standard = limits.standard or ("ul746b" if control else None)
+    settings = Settings(
+        standard=standard,
+        target_hours=None if standard else truth.target_hours,
+        retention=truth.retention,
+        limit=truth.limit,
+        path=truth.path,
+        errors=truth.errors,
+        oven_sd=oven_sd,
+    )
+    trial = new.Trial(truth, control, settings)
+    if control and trial.hours < (least := settings.rules.min_correlation_hours):
+        raise InputError(
+            f"The control's life at its RTI would be {fixed(trial.hours, 0)} h, and a rating needs "
+            f"{fixed(least, 0)} h. Check its RTI and its planning values, or choose another."
+        )
+    return replace(trial, truth=replace(truth, target_hours=trial.hours))
+
+
+def propose_plan(plan: AgeingPlan, truth: TrueModel, limits: Limits | None = None) -> AgeingPlan:
+    """A better plan with the same number of specimens and no later end, or else `plan` itself.
+
+    Each oven's pulls are spaced evenly from 0.5 lives to 2.5, or to the end date. A short
+    simulation then compares the two plans on the figure that a report would lead with.
+
+    Parameters
+    ----------
+    plan : AgeingPlan
+        It sets the number of specimens and ovens, and the end date.
+    truth : TrueModel
+        The planning values. Other paths, and lives that are off, are tried too.
+    limits : Limits, optional
+        What the laboratory can do, and the standard whose rating is wanted.
+
+    Returns
+    -------
+    AgeingPlan
+
+    Examples
+    --------
+    >>> import addt_kit as ak
+    >>> truth = ak.TrueModel.from_life(5500, 170, 1.2, 0.04)
+    >>> plan = ak.AgeingPlan.grid([170, 180, 190, 200], [1008, 2016, 4032, 6048, 8736])
+    >>> better = ak.propose_plan(plan, truth, ak.Limits(standard="ul746b"))
+    >>> [pull.hours for pull in better.pulls if pull.celsius == 190]
+    [672.0, 1344.0, 2184.0, 2856.0, 3528.0]
+    """
+    limits = limits or Limits()
+    trial = _prepare_trial(plan, truth, None, limits, None)
+    by_rule = plan_by_rule(plan, trial.truths, limits)
+    before, after = try_plans([plan, by_rule], trial, _RUNS_TO_PROPOSE, seed=0, jobs=1)
+    return by_rule if overall_rmse(after) < overall_rmse(before) else plan
+
+
+def assess(
+    plan: AgeingPlan,
+    truth: TrueModel,
+    limits: Limits | None = None,
+    *,
+    control: TrueControl | None = None,
+    runs: int = 1000,
+    seed: int = 0,
+    oven_sd: float | None = None,
+    progress: Callable[[float], None] = lambda _: None,
+) -> Assessment:
+    """Judge a plan and the rule's plan on the same random numbers. A control shares the plan."""
+    limits = limits or Limits()
+    trial = _prepare_trial(plan, truth, control, limits, oven_sd)
+    truth, standard = trial.truth, trial.settings.standard
+    plans = [plan, plan_by_rule(plan, trial.truths, limits)]
+    forecasts = [
+        forecast(own, truth, standard=standard, runs=runs, seed=seed, oven_sd=oven_sd)
+        for own in plans
+    ]
+    # An index takes ten times as long as a rating, and needs no chances of steps.
+    tried = runs if standard else math.ceil(runs / 2)
+    accuracies = try_plans(plans, trial, tried, seed, progress=lambda done: progress(done / 2))
+    whole = min(runs, _MOST_WHOLE_ANALYSES)
+    finals = [Series(trial.draw_final, own, whole, (seed, 0)) for own in plans]
+    figures = [
+        Series(trial.draw_figure, own, runs if standard else whole, (seed, 0)) for own in plans
+    ]
+    series = [*finals, *figures] if standard else figures
+    drawn = run_series(series, None, lambda done: progress((1 + done) / 2))
+    given, by_rule = (
+        Prospect(
+            outlook,
+            plan.specimens * len(trial.truths),
+            accuracy,
+            _count_steps(drawn[figure], standard) if standard else {},
+            float(np.isnan(drawn[figure]).mean()),
+            float(drawn[final].mean()) if standard else None,
+        )
+        for outlook, accuracy, figure, final in zip(
+            forecasts, accuracies, figures, finals, strict=True
+        )
+    )
+    return Assessment(truth, control, standard, given, by_rule)
+
+
+def _count_steps(figures: Floats, standard: str) -> dict[int, float]:
+    counts = Counter(_round_down(celsius, standard) for celsius in figures[~np.isnan(figures)])
+    return {step: counts[step] / len(figures) for step in sorted(counts)}

@@ -294,6 +294,19 @@ class TrueModel(Tabular):
         shift = math.log(life_factor) - (nu1 - self.nu1) * reciprocal(celsius)
         return replace(self, nu0=self.nu0 + shift, nu1=nu1)
 
+    def scale_lives(self, factor: float) -> Self:
+        """The model with its life at every temperature multiplied."""
+        return replace(self, nu0=self.nu0 + math.log(factor))
+
+    def reshape(self, path: str, gamma: float, reach: float) -> Self:
+        """The same lives on another path, which ends at `reach` times the end point's change."""
+        level = self.end_point.level(self.alpha)
+        floor = self.alpha + reach * (level - self.alpha)
+        if level > 0:  # a positive property stays so
+            floor = max(floor, level / 10)
+        model = replace(self, path=path, gamma=gamma, floor=floor)
+        return model.scale_lives(10 ** (self.line.beta0 - model.line.beta0))
+
     @cached_property
     def curve(self) -> Curve:
         """With γ free even where the path fixes it: a laboratory does not know its path."""
@@ -329,7 +342,9 @@ class TrueModel(Tabular):
         """
         return self.curve.value(self.theta, self.curve.conditions(celsius, hours))
 
-    def draw(self, plan: AgeingPlan, rng: Rng = 0) -> AgeingData:
+    def draw(
+        self, plan: AgeingPlan, rng: Rng = 0, *, oven_errors: Floats | None = None
+    ) -> AgeingData:
         """One simulated study.
 
         Parameters
@@ -338,9 +353,12 @@ class TrueModel(Tabular):
             The ovens, pulls and specimens.
         rng : int or numpy.random.Generator
             The seed.
+        oven_errors : ndarray, optional
+            How much hotter each of the plan's ovens runs than it is said to, in °C.
         """
         generator, (celsius, hours, size) = np.random.default_rng(rng), plan.columns
-        mean = self.curve.mean(self.theta, self.curve.conditions(celsius, hours))
+        off = 0 if oven_errors is None else np.interp(celsius, plan.ovens, oven_errors)
+        mean = self.curve.mean(self.theta, self.curve.conditions(celsius + off, hours))
         mean = generator.normal(mean, self.sigma * math.sqrt(self.rho))
         values = generator.normal(mean.repeat(size), self.sigma * math.sqrt(1 - self.rho))
         return AgeingData.from_arrays(
