@@ -2,12 +2,14 @@
 
 from collections.abc import Mapping
 from html import escape
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from addt_kit.formatting import MISSING, significant
 
 if TYPE_CHECKING:
     import pandas as pd
+
+Frame: TypeAlias = "pd.DataFrame"
 
 _MOST_ROWS = 40
 _LONGEST_HEADING = 14
@@ -18,14 +20,14 @@ _NOT_MATHEMATICS = "tex2jax_ignore mathjax_ignore"
 class Tabular:
     """A result that has a table. Subclasses give `to_frame`, and may add a title and remarks."""
 
-    def to_frame(self) -> "pd.DataFrame":
+    def to_frame(self) -> Frame:
         raise NotImplementedError
 
     def _title(self) -> str:
         """The line above the table."""
         return repr(self).splitlines()[0]
 
-    def _shown(self) -> "pd.DataFrame":
+    def _shown(self) -> Frame:
         """The table to display, where a shorter one reads better than `to_frame()`."""
         return self.to_frame()
 
@@ -54,10 +56,13 @@ def _number(value: float) -> str:
     return f"{value:,.0f}" if float(value).is_integer() else significant(value, 5)
 
 
-def one_row(
-    row: Mapping[str, object], label: str | None, heading: str | None = None
-) -> "pd.DataFrame":
-    """Return a table of one row, whose `label` stands under `heading`."""
+def make_frame(*content: Any, **options: Any) -> Frame:
+    """Return a DataFrame. pandas is slow to load, so it waits until a table is asked for."""
     import pandas as pd
 
-    return pd.DataFrame([row], pd.Index([label], name=heading))
+    return pd.DataFrame(*content, **options)
+
+
+def one_row(row: Mapping[str, object], label: str | None, heading: str | None = None) -> Frame:
+    """Return a table of one row, whose `label` stands under `heading`."""
+    return make_frame([row], [label]).rename_axis(heading)

@@ -4,7 +4,7 @@ import math
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, Self
+from typing import Self
 
 from addt_kit.analysis.settings import Settings
 from addt_kit.checks import Check
@@ -12,7 +12,7 @@ from addt_kit.checks.check import Cautions, format_cautions
 from addt_kit.checks.context import PathIndex, choose_diagnostic_fit
 from addt_kit.data.dataset import AgeingData
 from addt_kit.data.failures import FailureData
-from addt_kit.display import Tabular
+from addt_kit.display import Frame, Tabular, one_row
 from addt_kit.errors import NoIndexError, Reason
 from addt_kit.formatting import as_given, as_keywords, degrees, fixed, listed, oven, span
 from addt_kit.models.arrhenius import reciprocal, to_celsius
@@ -26,9 +26,6 @@ from addt_kit.models.parametric import ParametricFit, fit_every_path
 from addt_kit.standards.endurance import Control, Endurance
 from addt_kit.standards.rating import Rating
 from addt_kit.standards.rules import Item, Programme, checklist
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 ENERGY_CUTS = (0.1, 0.25, 0.5)
 
@@ -143,12 +140,10 @@ class HeadlineFigure(Tabular):
     interval: Interval | None
     reason: str = ""
 
-    def to_frame(self) -> "pd.DataFrame":
+    def to_frame(self) -> Frame:
         """One row, in °C. A rating's limits are those of its calculated figure."""
-        import pandas as pd
-
         row = {"celsius": self.celsius, **limit_columns(self.interval)}
-        return pd.DataFrame([row], pd.Index([self.method], name="method"), dtype=float)
+        return one_row(row, self.method, "method").astype(float)
 
     def _title(self) -> str:
         return f"{self.label} (°C). {as_keywords(self.reason)}".strip(". ")
@@ -224,7 +219,7 @@ class Analysis(Tabular):
         line = self.straight_line
         return [*([line.sentence] if line else []), *format_cautions(self.cautions)]
 
-    def to_frame(self) -> "pd.DataFrame":
+    def to_frame(self) -> Frame:
         """A row per method, as in `MethodResult.to_frame`; `headline` marks the one that leads.
 
         Under a standard, that row has the `rating`, and whether it is `provisional`.
@@ -234,7 +229,7 @@ class Analysis(Tabular):
         if not self.results:
             line = self.endurance.line
             row = {"ti": self.calculated, "activation_ev": line.activation_ev if line else None}
-            table = pd.DataFrame([row], pd.Index(["traditional"], name="method"), dtype=float)
+            table = one_row(row, "traditional", "method").astype(float)
         else:
             table = pd.concat([result.to_frame() for result in self.results.values()])
         table = table.assign(headline=table.index == self.headline.method)
@@ -245,7 +240,7 @@ class Analysis(Tabular):
             table["provisional"] = table["headline"] & bool(rating.provisional)
         return table
 
-    def _shown(self) -> "pd.DataFrame":
+    def _shown(self) -> Frame:
         table = self.to_frame().dropna(axis="columns", how="all")
         if "reason" in table and not any(table["reason"]):
             return table.drop(columns="reason")

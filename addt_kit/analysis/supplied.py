@@ -1,13 +1,14 @@
 """Supplied lives as a fit, so that they answer about a service life and in a comparison."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, ClassVar
+from typing import ClassVar
 
 import numpy as np
 
 from addt_kit.analysis.analysis import Analysis, require_leading_index
 from addt_kit.data.dataset import AgeingData, Floats
 from addt_kit.data.failures import FailureData
+from addt_kit.display import Frame
 from addt_kit.errors import NoIndexError
 from addt_kit.models.arrhenius import ArrheniusLine
 from addt_kit.models.choice import IntervalOptions, MethodResult
@@ -16,9 +17,6 @@ from addt_kit.models.fit import Fit, ThermalIndex
 from addt_kit.models.intervals import LineUncertainty, Rng, SampledLimits
 from addt_kit.models.oven_error import OvenError
 from addt_kit.standards.endurance import Endurance
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 _NO_SPECIMENS = "Lives were supplied without their specimens, which this needs."
 
@@ -38,7 +36,7 @@ class SuppliedFit(Fit):
     def label(self) -> str:
         return "supplied lives"
 
-    def to_frame(self) -> "pd.DataFrame":
+    def to_frame(self) -> Frame:
         return self.material.to_frame()
 
     def lives(self, end: EndPoint) -> dict[float, float]:

@@ -2,13 +2,10 @@
 
 from collections.abc import Iterable
 from dataclasses import KW_ONLY, asdict, dataclass, fields
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
-from addt_kit.display import Tabular
+from addt_kit.display import Frame, Tabular, make_frame
 from addt_kit.formatting import as_keywords, counted
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 # A handful of tests at this level keep false cautions on sound studies well under 10 %.
 SERIOUS_P = 0.01
@@ -67,16 +64,14 @@ def format_cautions(cautions: Iterable[Check]) -> list[str]:
 class _Findings(Tabular, Iterable[Check]):
     """The table that a collection of checks displays as."""
 
-    def to_frame(self) -> "pd.DataFrame":
+    def to_frame(self) -> Frame:
         """A row per check, with a column for each of its attributes."""
-        import pandas as pd
-
-        return pd.DataFrame(map(asdict, self), columns=[field.name for field in fields(Check)])
+        return make_frame(map(asdict, self), columns=[field.name for field in fields(Check)])
 
     def _title(self) -> str:
         return counted(sum(check.status == "caution" for check in self), "caution")
 
-    def _shown(self) -> "pd.DataFrame":
+    def _shown(self) -> Frame:
         table = self.to_frame().set_index("title")[["status", "fact", "remedy"]]
         return table.assign(remedy=table["remedy"].map(as_keywords))
 

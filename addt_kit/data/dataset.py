@@ -4,18 +4,15 @@ import datetime
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Protocol, Self
+from typing import Any, Protocol, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from addt_kit.data.repeats import Repeats
 from addt_kit.data.text import cell_name
-from addt_kit.display import Tabular
+from addt_kit.display import Frame, Tabular, make_frame
 from addt_kit.errors import InputError
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -102,17 +99,13 @@ class Batches(Tabular):
         """Standard deviation within each batch; NaN for a batch of one."""
         return np.sqrt(self.squares / np.where(self.size > 1, self.size - 1, np.nan))
 
-    def to_frame(self) -> "pd.DataFrame":
+    def to_frame(self) -> Frame:
         """A row per batch: celsius, any humidity, hours, size, mean, sd."""
-        import pandas as pd
-
         names = ("celsius", "humidity", "hours", "size", "mean", "sd")
         columns = {name: getattr(self, name) for name in names}
-        return pd.DataFrame(
-            {name: column for name, column in columns.items() if column is not None}
-        )
+        return make_frame({name: column for name, column in columns.items() if column is not None})
 
-    def labelled(self, unit: str = "") -> "pd.DataFrame":
+    def labelled(self, unit: str = "") -> Frame:
         """The same, headed for reading."""
         unit = f" ({unit})" if unit else ""
         names = {"celsius": "Oven (°C)", "humidity": "Humidity (%)", "hours": "Time (h)"}
@@ -606,12 +599,10 @@ class AgeingData(Tabular):
         """The `cell` of every entry."""
         return [self.cell(entry) for entry in range(len(self))]
 
-    def to_frame(self) -> "pd.DataFrame":
+    def to_frame(self) -> Frame:
         """A row per entry: row, celsius, hours, response, censoring, and any of humidity, count,
         sd, specimen (its name) and remark."""
-        import pandas as pd
-
-        return pd.DataFrame(self._by_column())
+        return make_frame(self._by_column())
 
     def _by_column(self) -> dict[str, Any]:
         columns = {
@@ -633,7 +624,7 @@ class AgeingData(Tabular):
         columns = {name: np.asarray(column).tolist() for name, column in self._by_column().items()}
         return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 
-    def _shown(self) -> "pd.DataFrame":
+    def _shown(self) -> Frame:
         return self.batches.labelled(self.response_unit)
 
     def _remarks(self) -> list[str]:

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -19,12 +19,9 @@ from addt_kit.data.dataset import (
     check_oven_count,
 )
 from addt_kit.data.text import cell_name
-from addt_kit.display import Tabular
+from addt_kit.display import Frame, Tabular, make_frame
 from addt_kit.errors import InputError
 from addt_kit.formatting import counted, listed, oven
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 MAX_SPECIMENS = 1_000_000  # a count of a few digits can ask for any number
 
@@ -246,12 +243,10 @@ class FailureData(Tabular):
         """The `cell` of every specimen."""
         return [self.cell(entry) for entry in range(len(self))]
 
-    def to_frame(self) -> "pd.DataFrame":
+    def to_frame(self) -> Frame:
         """A row per specimen: row, any name as specimen, celsius, after_hours, by_hours, outcome
         and any remark."""
-        import pandas as pd
-
-        return pd.DataFrame(self._by_column())
+        return make_frame(self._by_column())
 
     def _by_column(self) -> dict[str, Any]:
         columns = {
@@ -270,11 +265,9 @@ class FailureData(Tabular):
         columns = {name: column.tolist() for name, column in self._by_column().items()}
         return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 
-    def _shown(self) -> "pd.DataFrame":
-        import pandas as pd
-
+    def _shown(self) -> Frame:
         counts = {"Specimens": None, "Failed": self.failed, "Running": ~self.failed}
-        table = pd.DataFrame({name: self.count_by_oven(where) for name, where in counts.items()})
+        table = make_frame({name: self.count_by_oven(where) for name, where in counts.items()})
         return table.rename_axis("Oven (°C)")
 
     def _remarks(self) -> list[str]:

@@ -1,18 +1,15 @@
 """A mission profile: how a part's time in service is spread over temperatures."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Self
+from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from addt_kit.data.dataset import ABSOLUTE_ZERO_CELSIUS, Floats
-from addt_kit.display import Tabular
+from addt_kit.display import Frame, Tabular, make_frame
 from addt_kit.errors import InputError
 from addt_kit.formatting import counted, span
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 HOTTEST_CELSIUS = 900.0  # anything above is a logger's error code
 Condition = float | tuple[float, float]  # °C, or (°C, % RH)
@@ -107,14 +104,10 @@ class MissionProfile(Tabular):
         reach = span(self.celsius[-1], self.celsius[0])
         return f"Mission profile of {counted(len(self), 'step')}, from {reach}"
 
-    def to_frame(self) -> "pd.DataFrame":
+    def to_frame(self) -> Frame:
         """A row per step: celsius, humidity if there is any, and time_share."""
-        import pandas as pd
-
         columns = {"celsius": self.celsius, "humidity": self.humidity, "time_share": self.share}
-        return pd.DataFrame(
-            {name: column for name, column in columns.items() if column is not None}
-        )
+        return make_frame({name: column for name, column in columns.items() if column is not None})
 
     def _remarks(self) -> list[str]:
         return [*self.cautions, *self.notes]

@@ -2,16 +2,13 @@
 
 import math
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Self, TypeVar
+from typing import Self, TypeVar
 
 import numpy as np
 
 from addt_kit.data.dataset import ABSOLUTE_ZERO_CELSIUS, Floats
-from addt_kit.display import Tabular, one_row
+from addt_kit.display import Frame, Tabular, one_row
 from addt_kit.errors import InputError
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 # The paper's constants. Its published figures rest on them, so they are not 273.15 and 11604.5.
 KELVIN_OFFSET = 273.16
@@ -87,7 +84,7 @@ class ArrheniusLine(Tabular):
         beta1 = float(spread @ y / (spread @ spread))
         return cls(float(y.mean() - beta1 * centre), beta1)
 
-    def to_frame(self) -> "pd.DataFrame":
+    def to_frame(self) -> Frame:
         """One row: beta0, beta1 and the activation energy."""
         return one_row(vars(self) | {"activation_ev": self.activation_ev}, "line")
 

@@ -5,12 +5,11 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from addt_kit.data.dataset import AgeingData
-from addt_kit.display import Tabular, one_row
+from addt_kit.display import Frame, Tabular, make_frame, one_row
 from addt_kit.errors import InputError, NoIndexError, Reason, require_type
 from addt_kit.formatting import fixed, span
 from addt_kit.models.endpoint import DEFAULT_TARGET_HOURS
@@ -21,9 +20,6 @@ from addt_kit.models.parametric import ParametricFit
 from addt_kit.models.semiparametric import SemiparametricFit
 from addt_kit.models.specification import Specification
 from addt_kit.models.traditional import fit_traditional
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 
 def fit_method(method: str, data: AgeingData, specification: Specification) -> Fit:
@@ -106,7 +102,7 @@ class MethodResult(Tabular):
     def activation_ev(self) -> Interval | None:
         return self.interval_options.ask(self.index.activation_energy_ev) if self.index else None
 
-    def to_frame(self) -> "pd.DataFrame":
+    def to_frame(self) -> Frame:
         """One row: the index, both pairs of limits, the activation energy, AIC and any reason."""
         index = self.index
         row = {
@@ -144,7 +140,7 @@ class Recommendation(Tabular):
     method: str | None
     reason: str
 
-    def to_frame(self) -> "pd.DataFrame":
+    def to_frame(self) -> Frame:
         """One row: the method, and the reason."""
         return one_row({"reason": self.reason}, self.method, "method")
 
@@ -207,7 +203,7 @@ def compare(
     target_hours: float = DEFAULT_TARGET_HOURS,
     *,
     limit: float | None = None,
-) -> "pd.DataFrame":
+) -> Frame:
     """Set fits side by side.
 
     Parameters
@@ -233,8 +229,6 @@ def compare(
     >>> list(table["name"])
     ['traditional', 'parametric, log-logistic']
     """
-    import pandas as pd
-
     if isinstance(fits, str) or not isinstance(fits, Iterable):
         raise InputError("`fits` is a list of what ak.fit_parametric or its like returns.")
     names = list(fits) if isinstance(fits, Mapping) else None
@@ -258,7 +252,7 @@ def compare(
             row["delta_aic"] = fit.charged_aic - least if fit in rated else math.nan
         rows.append(row)
     columns = "method path ti beta0 beta1 activation_ev loglik aic delta_aic reason"
-    table = pd.DataFrame(rows, columns=columns.split())
+    table = make_frame(rows, columns=columns.split())
     table.insert(0, "name", names or _name_fits(fits))
     return table
 

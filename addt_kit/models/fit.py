@@ -9,14 +9,14 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
-from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self, TypeVar
+from typing import Any, ClassVar, Literal, Self, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from addt_kit.data.dataset import AgeingData, Floats, Mask
 from addt_kit.data.failures import FailureData
-from addt_kit.display import Tabular, one_row
+from addt_kit.display import Frame, Tabular, one_row
 from addt_kit.errors import InputError, NoIndexError, Reason, no_index, require_type
 from addt_kit.formatting import as_given, degrees, listed
 from addt_kit.models import trend
@@ -41,9 +41,6 @@ from addt_kit.models.oven_error import OvenError
 from addt_kit.models.specimen_error import SpecimenError
 from addt_kit.options import SettingOptions
 from addt_kit.strict_json import Json
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 NOT_ACCELERATED = Reason(
     "Life does not shorten as the temperature rises, so the Arrhenius line cannot be extrapolated.",
@@ -391,7 +388,7 @@ class ThermalIndex(Tabular):
         """
         return self.line.hours_at(check_celsius(celsius))
 
-    def to_frame(self) -> "pd.DataFrame":
+    def to_frame(self) -> Frame:
         """One row, with the default 95 % limits, and those without oven error."""
         interval = self.confidence_interval()
         row = {"ti": self.celsius, **limit_columns(interval), "target_hours": self.target_hours}

@@ -4,20 +4,17 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import TYPE_CHECKING, Generic, Protocol, Self, TypeVar
+from typing import Generic, Protocol, Self, TypeVar
 
 import numpy as np
 from scipy.optimize import brentq
 from scipy.special import fdtri, ndtri
 
 from addt_kit.data.dataset import Floats
-from addt_kit.display import Tabular
+from addt_kit.display import Frame, Tabular, make_frame
 from addt_kit.errors import InputError
 from addt_kit.formatting import as_given, degrees, percent, significant, span
 from addt_kit.models.arrhenius import KELVIN_OFFSET, ArrheniusLine, reciprocal, to_celsius
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 Rng = int | np.random.Generator | None
 
@@ -118,21 +115,19 @@ class Interval(Tabular):
         text = f"{significant(self.estimate, 4)} ({kind}: {limits})"
         return f"{text}. {self.note}" if self.note else text
 
-    def to_frame(self) -> "pd.DataFrame":
+    def to_frame(self) -> Frame:
         """A row for these limits, and one for `without_ovens`: estimate, lower, upper, level."""
-        import pandas as pd
-
         rows = {}
         for interval in (self, self.without_ovens):
             allows_for = "scatter and oven error" if interval.ovens else "scatter"
             rows[allows_for] = [interval.estimate, interval.lower, interval.upper, interval.level]
         columns = ["estimate", "lower", "upper", "level"]
-        return pd.DataFrame.from_dict(rows, "index", columns=columns).rename_axis("allows for")
+        return make_frame(rows.values(), list(rows), columns).rename_axis("allows for")
 
     def _title(self) -> str:
         return f"{self.quantity}: {percent(self.level)} interval ({self.method})".lstrip(": ")
 
-    def _shown(self) -> "pd.DataFrame":
+    def _shown(self) -> Frame:
         return self.to_frame().drop(columns="level")
 
     def of(self, quantity: str) -> Self:

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, ClassVar, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,7 +13,7 @@ from scipy.special import ndtri, stdtrit
 from addt_kit.coercion import Share, convert
 from addt_kit.data.dataset import AgeingData, Floats
 from addt_kit.data.failures import FailureData
-from addt_kit.display import one_row
+from addt_kit.display import Frame, one_row
 from addt_kit.errors import InputError, no_index, require_type
 from addt_kit.formatting import counted, listed, oven, significant
 from addt_kit.models.arrhenius import (
@@ -42,9 +42,6 @@ from addt_kit.models.oven_error import OvenError, OvenScatter, oven_allowance
 from addt_kit.models.traditional import regress_many
 from addt_kit.options import SettingOptions
 from addt_kit.strict_json import Json
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 MEDIAN = 0.5
 _LEAST_FAILURES = 3  # one for each parameter
@@ -244,7 +241,7 @@ class LifeFit(Fit):
     def refit(self, data: FailureData) -> "LifeFit":  # type: ignore[override]
         return fit_life(data, self.distribution).at_fraction(self.fraction)
 
-    def to_frame(self) -> "pd.DataFrame":
+    def to_frame(self) -> Frame:
         """One row: what `record` holds, and the activation energy."""
         row = self.record() | {"activation_ev": float(self.peak.coefficients[1])}
         return one_row(row, self.label, "fit")

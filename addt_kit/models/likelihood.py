@@ -4,12 +4,13 @@ import math
 from abc import abstractmethod
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Self
+from typing import Self
 
 import numpy as np
 from scipy.optimize import brentq
 
 from addt_kit.data.dataset import AgeingData, Batches, Floats, Ints
+from addt_kit.display import Frame, make_frame
 from addt_kit.errors import InputError
 from addt_kit.formatting import fixed
 from addt_kit.models.endpoint import EndPoint
@@ -19,9 +20,6 @@ from addt_kit.models.specification import Specification
 from addt_kit.models.specimen_error import SpecimenEffects, SpecimenError, SpecimenScatter
 from addt_kit.models.tangent import Tangent
 from addt_kit.strict_json import Json
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 MAX_RHO = 0.9999
 
@@ -227,11 +225,9 @@ class LikelihoodFit(Fit):
         by_batch = self._line_gradient(end) @ self.tangent.parameters_by_mean
         return SpecimenError(self.line(end), scatter.carry_to(by_batch))
 
-    def to_frame(self) -> "pd.DataFrame":
+    def to_frame(self) -> Frame:
         """A row per entry of `params`, with its estimate."""
-        import pandas as pd
-
-        return pd.DataFrame({"estimate": self.params}).rename_axis("parameter")
+        return make_frame({"estimate": self.params}).rename_axis("parameter")
 
     def _title(self) -> str:
         return f"{self.label.capitalize()} fit of {self.data.name}"

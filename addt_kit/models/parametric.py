@@ -5,12 +5,13 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import astuple, dataclass, replace
 from functools import cached_property, partial
-from typing import TYPE_CHECKING, ClassVar, Self
+from typing import ClassVar, Self
 
 import numpy as np
 from scipy.special import chdtri, ndtr, ndtri, stdtrit
 
 from addt_kit.data.dataset import AgeingData, Floats
+from addt_kit.display import Frame
 from addt_kit.errors import InputError, NoIndexError, no_index
 from addt_kit.formatting import fixed, percent, significant
 from addt_kit.models.arrhenius import (
@@ -52,9 +53,6 @@ from addt_kit.models.stresses import choose_acceleration
 from addt_kit.models.tangent import Tangent, log_scale_by_celsius, oven_numbers
 from addt_kit.options import SettingOptions
 from addt_kit.strict_json import Json
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 INTERVALS = ("f-profile", "likelihood-ratio", "wald", "bootstrap")
 
@@ -398,7 +396,7 @@ class ParametricFit(LikelihoodFit):
         curve = self.search.curve
         return curve.line_gradient(self.estimate.theta, end)[:, curve.free]
 
-    def summary(self) -> "pd.DataFrame":
+    def summary(self) -> Frame:
         """Each of `params` with its standard error, from the curvature of the likelihood.
 
         The error is NaN for a parameter that was fixed, for a rho on its boundary, and throughout
@@ -417,7 +415,7 @@ class ParametricFit(LikelihoodFit):
         errors = self.information.standard_errors(self._params_at)
         return super().to_frame().assign(standard_error=errors)
 
-    def to_frame(self) -> "pd.DataFrame":
+    def to_frame(self) -> Frame:
         """The same as `summary`."""
         return self.summary()
 

@@ -4,12 +4,13 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, ClassVar
+from typing import ClassVar
 
 import numpy as np
 from scipy.special import ndtri
 
 from addt_kit.data.dataset import AgeingData, Floats, Mask
+from addt_kit.display import Frame, make_frame
 from addt_kit.errors import InputError, no_index
 from addt_kit.formatting import counted, listed, oven
 from addt_kit.models.arrhenius import LN10, ArrheniusLine, reciprocal
@@ -19,9 +20,6 @@ from addt_kit.models.intervals import LineUncertainty, Rng, SampledLimits
 from addt_kit.models.oven_error import OvenError
 from addt_kit.models.specimen_error import SpecimenEffects, SpecimenError, SpecimenScatter
 from addt_kit.models.stresses import require_heat_alone
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 RECORD_VALUES = "The cubics need measured values past the end point, where these are censored."
 
@@ -69,22 +67,17 @@ class TraditionalFit(Fit):
         batches = self.data.batches
         return np.concatenate([[self.initial], batches.mean[batches.aged]])
 
-    def to_frame(self) -> "pd.DataFrame":
+    def to_frame(self) -> Frame:
         """A row per oven: its pulls, the last one's time, and its polynomial's coefficients.
 
         `c0` to `c3` multiply the powers of the time over `last_hours`.
         """
-        import pandas as pd
-
         has_initial = self.data.unaged_mean is not None or self.data.baseline is not None
-        table = pd.DataFrame(
-            self.solver @ self.points if has_initial else np.nan,
-            index=pd.Index(self.ovens, name="celsius"),
-            columns=["c0", "c1", "c2", "c3"],
-        )
+        coefficients = self.solver @ self.points if has_initial else np.nan
+        table = make_frame(coefficients, self.ovens, ["c0", "c1", "c2", "c3"])
         table.insert(0, "last_hours", self.last_hours)
         table.insert(0, "pulls", self.member.sum(1) - 1)
-        return table
+        return table.rename_axis("celsius")
 
     def _past_end_point(self, end: EndPoint, points: Floats) -> Floats:
         """How far past the end point each of the points lies; negative if it is short of it."""

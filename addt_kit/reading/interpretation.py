@@ -4,17 +4,15 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from enum import StrEnum
 from functools import cached_property
-from typing import TYPE_CHECKING, Self
+from typing import Self
 
 import numpy as np
 
 from addt_kit.data.dataset import Caution, Ints
 from addt_kit.data.text import cell_name, column_letters, rows_named, text_of
+from addt_kit.display import Frame, make_frame
 from addt_kit.formatting import listed
 from addt_kit.reading.grid import Sheet
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 
 class Role(StrEnum):
@@ -110,10 +108,8 @@ class Interpretation:
                 lines.append((self.claims[number].role, place, self.claims[number].reason))
         return lines
 
-    def to_frame(self) -> "pd.DataFrame":
+    def to_frame(self) -> Frame:
         """A row per cell that is not empty: sheet, cell, value, role, reason."""
-        import pandas as pd
-
         said = [*((claim.role.value, claim.reason) for claim in self.claims), (None, None)]
         records = [
             (
@@ -127,4 +123,4 @@ class Interpretation:
             for column, cell in enumerate(sheet.rows[row])
             if cell != ""
         ]
-        return pd.DataFrame(records, columns=["sheet", "cell", "value", "role", "reason"])
+        return make_frame(records, columns=["sheet", "cell", "value", "role", "reason"])

@@ -3,13 +3,13 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Self
+from typing import Self
 
 import numpy as np
 
 from addt_kit.data.dataset import AgeingData, Floats
 from addt_kit.data.failures import FailureData
-from addt_kit.display import Tabular
+from addt_kit.display import Frame, Tabular, make_frame
 from addt_kit.errors import InputError, NoIndexError, Reason, require_type
 from addt_kit.formatting import duration, oven
 from addt_kit.models.arrhenius import ArrheniusLine, check_celsius, check_hours
@@ -20,9 +20,6 @@ from addt_kit.models.life_likelihood import LAWS, LogTimes
 from addt_kit.models.life_regression import LifeFit, OvenLives, end_point_of, fit_life
 from addt_kit.models.oven_error import OvenError
 from addt_kit.models.traditional import TraditionalFit, fit_traditional, regress_many
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 
 @dataclass(frozen=True, eq=False)
@@ -197,13 +194,11 @@ class Endurance(Tabular):
             return self if self.fit is None else replace(self, line=None)
         return self._through(self.name, self.end_point, self.interpolated_lives)
 
-    def to_frame(self) -> "pd.DataFrame":
+    def to_frame(self) -> Frame:
         """A row per oven with a life: that life, the interpolated one, and the line's."""
-        import pandas as pd
-
         on_line = {c: self.line.hours_at(c) for c in self.lives} if self.line else {}
         columns = {"hours": self.lives, "interpolated": self.interpolated_lives, "line": on_line}
-        return pd.DataFrame(columns, dtype=float).rename_axis("celsius")
+        return make_frame(columns, dtype=float).rename_axis("celsius")
 
     def _title(self) -> str:
         return f"{self.name}: hours to {self.end_point.describe()}"
@@ -258,7 +253,7 @@ class Control(Tabular):
         if not 0 < self.rti < 1000:
             raise InputError(f"--control-rti is the control's rating in °C; got {self.rti:g}.")
 
-    def to_frame(self) -> "pd.DataFrame":
+    def to_frame(self) -> Frame:
         """That of its `endurance`."""
         return self.endurance.to_frame()
 

@@ -4,12 +4,11 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from addt_kit.data.dataset import Floats
-from addt_kit.display import Tabular, one_row
+from addt_kit.display import Frame, Tabular, one_row
 from addt_kit.errors import Reason, require_type
 from addt_kit.formatting import as_given, degrees, fixed, span
 from addt_kit.models.arrhenius import reciprocal
@@ -28,9 +27,6 @@ from addt_kit.models.oven_error import OvenError
 from addt_kit.options import Rules
 from addt_kit.standards.endurance import Control, Endurance
 from addt_kit.standards.rules import STANDARDS, Item, Programme, checklist, standing
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 
 @dataclass(frozen=True)
@@ -138,7 +134,7 @@ class Rating(Tabular):
         """Return the rating with one more reason to be provisional."""
         return replace(self, provisional=(*self.provisional, Reason(fact, remedy)))
 
-    def to_frame(self) -> "pd.DataFrame":
+    def to_frame(self) -> Frame:
         """One row, in °C and hours."""
         row = {"assigned": self.assigned, "calculated": self.calculated}
         row |= limit_columns(self.interval)

@@ -1,12 +1,8 @@
 """The outcome of `verify`. Each module here checks one claim that a report makes."""
 
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
 
-from addt_kit.display import Tabular
-
-if TYPE_CHECKING:
-    import pandas as pd
+from addt_kit.display import Frame, Tabular, make_frame
 
 
 @dataclass(frozen=True, repr=False)
@@ -68,13 +64,11 @@ class Verification(Tabular):
     def __repr__(self) -> str:
         return "\n".join([f"The report {self.verdict}", *self.faults, *self.notes])
 
-    def to_frame(self) -> "pd.DataFrame":
+    def to_frame(self) -> Frame:
         """A row for each fault, outdated figure and note: kind, text."""
-        import pandas as pd
-
         kinds = {"fault": self.faults, "outdated": self.outdated, "note": self.notes}
         rows = [(kind, text) for kind, texts in kinds.items() for text in texts]
-        return pd.DataFrame(rows, columns=["kind", "text"])
+        return make_frame(rows, columns=["kind", "text"])
 
 
 def claim(faults: list[str], otherwise: str) -> Verification:
