@@ -4,7 +4,7 @@ import datetime
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, Protocol, Self
+from typing import Any, ClassVar, Protocol, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -254,8 +254,83 @@ def too_few(ovens: list[float]) -> str:
     )
 
 
+class Specimens(Tabular):
+    """What the data of every kind of test share: arrays with an entry each, and their source."""
+
+    __dataclass_fields__: ClassVar[dict[str, Any]]
+    ovens: Floats
+    rows: Ints
+    origin: Origin
+    names: Texts | None
+    columns: Ints | None
+    sheets: Texts | None
+
+    def __post_init__(self) -> None:
+        for array in self._arrays.values():
+            array.flags.writeable = False
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def _refuse_faults(self, faults: dict[str, Mask]) -> None:
+        """Name the first row that has one of these faults."""
+        for fault, where in faults.items():
+            if np.count_nonzero(where):
+                raise InputError(f"Row {self.rows[where][0]}: {fault}. Correct or remove it.")
+
+    @property
+    def _arrays(self) -> dict[str, Any]:
+        values = ((name, getattr(self, name)) for name in self.__dataclass_fields__)
+        return {name: value for name, value in values if isinstance(value, np.ndarray)}
+
+    @property
+    def set_points(self) -> Floats:
+        """The set point of each of `ovens`: its own temperature, unless the log gives both."""
+        logged = dict(self.origin.set_points)
+        return np.array([logged.get(oven, oven) for oven in self.ovens.tolist()])
+
+    def cell(self, entry: int) -> str:
+        """Where an entry stands in its source, as in G35 or Oven 2!G35. Empty without a source."""
+        if self.columns is None:
+            return ""
+        sheet = "" if self.sheets is None else self.sheets[entry]
+        return cell_name(int(self.rows[entry]), int(self.columns[entry]), sheet)
+
+    def name_at(self, entry: int) -> str:
+        """Return the name of an entry's specimen. Empty if it has none."""
+        return "" if self.names is None else str(self.names[entry])
+
+    @property
+    def cells(self) -> list[str]:
+        """The `cell` of every entry."""
+        return [self.cell(entry) for entry in range(len(self))]
+
+    def _by_column(self) -> dict[str, Any]:
+        """Return the columns of `to_frame`, with None for one that these data lack."""
+        raise NotImplementedError
+
+    def _known_columns(self) -> dict[str, Any]:
+        return {name: column for name, column in self._by_column().items() if column is not None}
+
+    def to_frame(self) -> Frame:
+        """A row per entry: row, celsius, and any specimen (its name) and remark.
+
+        Measurements add hours, response, censoring, and any of humidity, count and sd. Times to
+        failure add after_hours, by_hours and outcome.
+        """
+        return make_frame(self._known_columns())
+
+    def records(self) -> list[dict[str, Any]]:
+        """The rows of `to_frame` as dictionaries, which need no pandas."""
+        columns = {name: np.asarray(own).tolist() for name, own in self._known_columns().items()}
+        return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+
+    def _remarks(self) -> list[str]:
+        return list(self.origin.cautions)
+
+
 @dataclass(frozen=True, eq=False, repr=False)
-class AgeingData(Tabular):
+class AgeingData(Specimens):
     """One property of one material. Make one with `read` or `from_arrays`.
 
     Each array has an entry per specimen, or per summary where the source gives only a mean, an SD
@@ -409,14 +484,8 @@ class AgeingData(Tabular):
             racks=racks,
         )
 
-    @property
-    def _arrays(self) -> dict[str, Any]:
-        values = ((name, getattr(self, name)) for name in self.__dataclass_fields__)
-        return {name: value for name, value in values if isinstance(value, np.ndarray)}
-
     def __post_init__(self) -> None:
-        for array in self._arrays.values():
-            array.flags.writeable = False
+        super().__post_init__()
         self._check_specimens()
         self._check_plan()
 
@@ -440,9 +509,7 @@ class AgeingData(Tabular):
         if self.humidity is not None:
             inside = (self.humidity >= 0) & (self.humidity <= 100)
             faults["an aged specimen needs a humidity from 0 to 100 %"] = self.aged & ~inside
-        for fault, where in faults.items():
-            if np.count_nonzero(where):
-                raise InputError(f"Row {self.rows[where][0]}: {fault}. Correct or remove it.")
+        self._refuse_faults(faults)
         if 0 < np.abs(self.response).max() < 1 / MAX_RESPONSE:
             raise InputError(f"Every result is below {1 / MAX_RESPONSE:g}. Use a smaller unit.")
         if self.baseline is not None and not np.isfinite(self.baseline):
@@ -456,9 +523,6 @@ class AgeingData(Tabular):
                 "Give specimens that were pulled together the same time."
             )
         check_oven_count(ovens)
-
-    def __len__(self) -> int:
-        return len(self.response)
 
     def __repr__(self) -> str:
         ovens = ", ".join(f"{oven:g}" for oven in self.ovens)
@@ -548,12 +612,6 @@ class AgeingData(Tabular):
         """Oven temperatures in °C, coolest first."""
         return np.array(sorted(set(self.batches.celsius[self.batches.aged].tolist())), float)
 
-    @property
-    def set_points(self) -> Floats:
-        """The set point of each of `ovens`: its own temperature, unless the log gives both."""
-        logged = dict(self.origin.set_points)
-        return np.array([logged.get(oven, oven) for oven in self.ovens.tolist()])
-
     @cached_property
     def _grouping(self) -> tuple[Batches, Ints]:
         return group_specimens(self.celsius, self.hours, self.humidity)
@@ -583,29 +641,8 @@ class AgeingData(Tabular):
         arrays = {name: array[keep] for name, array in self._arrays.items()}
         return replace(self, stated_kind=self._kind_to_keep, **arrays)
 
-    def cell(self, entry: int) -> str:
-        """Where an entry stands in its source, as in G35 or Oven 2!G35. Empty without a source."""
-        if self.columns is None:
-            return ""
-        sheet = "" if self.sheets is None else self.sheets[entry]
-        return cell_name(int(self.rows[entry]), int(self.columns[entry]), sheet)
-
-    def name_at(self, entry: int) -> str:
-        """Return the name of an entry's specimen. Empty if it has none."""
-        return "" if self.names is None else str(self.names[entry])
-
-    @property
-    def cells(self) -> list[str]:
-        """The `cell` of every entry."""
-        return [self.cell(entry) for entry in range(len(self))]
-
-    def to_frame(self) -> Frame:
-        """A row per entry: row, celsius, hours, response, censoring, and any of humidity, count,
-        sd, specimen (its name) and remark."""
-        return make_frame(self._by_column())
-
     def _by_column(self) -> dict[str, Any]:
-        columns = {
+        return {
             "row": self.rows,
             "celsius": self.celsius,
             "hours": self.hours,
@@ -617,15 +654,6 @@ class AgeingData(Tabular):
             "specimen": self.names,
             "remark": self.remarks,
         }
-        return {name: column for name, column in columns.items() if column is not None}
-
-    def records(self) -> list[dict[str, Any]]:
-        """The rows of `to_frame` as dictionaries, which need no pandas."""
-        columns = {name: np.asarray(column).tolist() for name, column in self._by_column().items()}
-        return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 
     def _shown(self) -> Frame:
         return self.batches.labelled(self.response_unit)
-
-    def _remarks(self) -> list[str]:
-        return list(self.origin.cautions)

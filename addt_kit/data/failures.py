@@ -15,11 +15,11 @@ from addt_kit.data.dataset import (
     Ints,
     Mask,
     Origin,
+    Specimens,
     Texts,
     check_oven_count,
 )
-from addt_kit.data.text import cell_name
-from addt_kit.display import Frame, Tabular, make_frame
+from addt_kit.display import Frame, make_frame
 from addt_kit.errors import InputError
 from addt_kit.formatting import counted, listed, oven
 
@@ -27,7 +27,7 @@ MAX_SPECIMENS = 1_000_000  # a count of a few digits can ask for any number
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class FailureData(Tabular):
+class FailureData(Specimens):
     """One material's times to failure. Make one with `read` or `from_arrays`.
 
     Each array has an entry per specimen.
@@ -148,14 +148,8 @@ class FailureData(Tabular):
             ovens[entry], after[entry], by[entry], source[entry], name, origin or Origin(), labels
         )
 
-    @property
-    def _arrays(self) -> dict[str, Any]:
-        values = ((name, getattr(self, name)) for name in self.__dataclass_fields__)
-        return {name: value for name, value in values if isinstance(value, np.ndarray)}
-
     def __post_init__(self) -> None:
-        for array in self._arrays.values():
-            array.flags.writeable = False
+        super().__post_init__()
         possible = np.isfinite(self.celsius) & (self.celsius > ABSOLUTE_ZERO_CELSIUS)
         timed = np.isfinite(self.after_hours) & (self.after_hours >= 0) & (self.hours > 0)
         faults = {
@@ -163,13 +157,8 @@ class FailureData(Tabular):
             "the time must be a number above zero": ~timed,
             "the interval ends before it starts": ~(self.after_hours <= self.by_hours),
         }
-        for fault, where in faults.items():
-            if where.any():
-                raise InputError(f"Row {self.rows[where][0]}: {fault}. Correct or remove it.")
+        self._refuse_faults(faults)
         check_oven_count(self.ovens)
-
-    def __len__(self) -> int:
-        return len(self.celsius)
 
     def __repr__(self) -> str:
         ovens = ", ".join(f"{celsius:g}" for celsius in self.ovens)
@@ -206,12 +195,6 @@ class FailureData(Tabular):
         """Oven temperatures in °C, coolest first."""
         return np.unique(self.celsius)
 
-    @property
-    def set_points(self) -> Floats:
-        """The set point of each of `ovens`: its own temperature, unless the log gives both."""
-        logged = dict(self.origin.set_points)
-        return np.array([logged.get(celsius, celsius) for celsius in self.ovens.tolist()])
-
     def count_by_oven(self, where: Mask | None = None) -> dict[float, int]:
         """Count each oven's specimens: all, or those for which `where` is true."""
         counts = np.bincount(np.searchsorted(self.ovens, self.celsius), where).astype(int)
@@ -227,29 +210,8 @@ class FailureData(Tabular):
         """
         return replace(self, **{name: array[keep] for name, array in self._arrays.items()})
 
-    def name_at(self, entry: int) -> str:
-        """Return the name of the specimen at this position; empty if it has none."""
-        return "" if self.names is None else str(self.names[entry])
-
-    def cell(self, entry: int) -> str:
-        """Where an entry stands in its source, as in G35 or Oven 2!G35. Empty without a source."""
-        if self.columns is None:
-            return ""
-        sheet = "" if self.sheets is None else self.sheets[entry]
-        return cell_name(int(self.rows[entry]), int(self.columns[entry]), sheet)
-
-    @property
-    def cells(self) -> list[str]:
-        """The `cell` of every specimen."""
-        return [self.cell(entry) for entry in range(len(self))]
-
-    def to_frame(self) -> Frame:
-        """A row per specimen: row, any name as specimen, celsius, after_hours, by_hours, outcome
-        and any remark."""
-        return make_frame(self._by_column())
-
     def _by_column(self) -> dict[str, Any]:
-        columns = {
+        return {
             "row": self.rows,
             "specimen": self.names,
             "celsius": self.celsius,
@@ -258,20 +220,11 @@ class FailureData(Tabular):
             "outcome": np.where(self.failed, "failed", "running"),
             "remark": self.remarks,
         }
-        return {name: column for name, column in columns.items() if column is not None}
-
-    def records(self) -> list[dict[str, Any]]:
-        """The rows of `to_frame` as dictionaries, which need no pandas."""
-        columns = {name: column.tolist() for name, column in self._by_column().items()}
-        return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 
     def _shown(self) -> Frame:
         counts = {"Specimens": None, "Failed": self.failed, "Running": ~self.failed}
         table = make_frame({name: self.count_by_oven(where) for name, where in counts.items()})
         return table.rename_axis("Oven (°C)")
-
-    def _remarks(self) -> list[str]:
-        return list(self.origin.cautions)
 
 
 def cycle_lengths(celsius: Floats, cycle_hours: float | Mapping[float, float]) -> Floats:
