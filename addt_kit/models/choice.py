@@ -3,7 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -13,7 +13,7 @@ from addt_kit.display import Frame, Tabular, make_frame, one_row
 from addt_kit.errors import InputError, NoIndexError, Reason, require_type
 from addt_kit.formatting import fixed, span
 from addt_kit.models.endpoint import DEFAULT_TARGET_HOURS
-from addt_kit.models.fit import Fit, ThermalIndex
+from addt_kit.models.fit import Answer, Fit, ThermalIndex
 from addt_kit.models.intervals import Interval, limit_columns
 from addt_kit.models.likelihood import LikelihoodFit
 from addt_kit.models.parametric import ParametricFit
@@ -39,7 +39,7 @@ class IntervalOptions:
     rng: int = 0
     oven_sd: float | None = None
 
-    def ask(self, question: Callable[..., Interval], *arguments: float) -> Interval:
+    def ask(self, question: Callable[..., Answer], *arguments: float) -> Answer:
         """Call one of the index's interval methods with these options."""
         return question(*arguments, method=self.method, rng=self.rng, oven_sd=self.oven_sd)
 
@@ -83,20 +83,13 @@ class MethodResult(Tabular):
     @cached_property
     def lower_limit(self) -> float | None:
         """One-sided, 95 %, with oven error."""
-        return self._lower_limit(self.interval_options.oven_sd)
+        return self.interval_options.ask(self.index.lower_limit) if self.index else None
 
     @cached_property
     def lower_limit_without_ovens(self) -> float | None:
         """One-sided, 95 %, with the ovens taken as exact."""
-        return self._lower_limit(0)
-
-    def _lower_limit(self, oven_sd: float | None) -> float | None:
-        """Return the one-sided 95 % limit under this oven error."""
-        if self.index is None:
-            return None
-        return self.index.lower_limit(
-            method=self.interval_options.method, rng=self.interval_options.rng, oven_sd=oven_sd
-        )
+        exact = replace(self.interval_options, oven_sd=0)
+        return exact.ask(self.index.lower_limit) if self.index else None
 
     @cached_property
     def activation_ev(self) -> Interval | None:

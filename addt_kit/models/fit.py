@@ -9,7 +9,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
-from typing import Any, ClassVar, Literal, Self, TypeVar
+from typing import Any, ClassVar, Literal, Self, TypedDict, TypeVar, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -296,6 +296,15 @@ class Fit(Tabular, ABC):
 Answer = TypeVar("Answer")
 
 
+class LimitOptions(TypedDict, total=False):
+    """The keywords of `ThermalIndex.confidence_interval`, which its other intervals take too."""
+
+    method: str | None
+    rng: Rng
+    resamples: int
+    oven_sd: float | None
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class ThermalIndex(Tabular):
     """A fit's answer for one end point and target time. Ask it for its intervals.
@@ -426,23 +435,21 @@ class ThermalIndex(Tabular):
         question: Literal["index", "log_life", "slope"],
         where: tuple[float, ...],
         level: float,
-        options: tuple[str | None, Rng, int],
-        oven_sd: float | None,
+        method: str | None = None,
+        rng: Rng = 0,
+        resamples: int = DEFAULT_RESAMPLES,
+        oven_sd: float | None = None,
     ) -> Interval:
         """Puts one question to the line's uncertainty, its specimens' error and its ovens'."""
         check_level(level)
-        interval = self._memoise(
-            (question, where, level, options),
-            options[1],
-            lambda: getattr(self.uncertainty(*options), question)(*where, level),
-        )
+        ask = getattr(self.uncertainty(method, rng, resamples), question)
+        key = question, where, level, method, rng, resamples
+        interval = self._memoise(key, rng, partial(ask, *where, level))
         if kept := self._specimen_error():
             interval = getattr(kept, question)(interval, *where)
-        return (
-            interval
-            if oven_sd == 0
-            else getattr(self.oven_error(oven_sd), question)(interval, *where)
-        )
+        if oven_sd == 0:
+            return interval
+        return getattr(self.oven_error(oven_sd), question)(interval, *where)
 
     def confidence_interval(
         self,
@@ -485,42 +492,26 @@ class ThermalIndex(Tabular):
         >>> index.confidence_interval(oven_sd=0)
         134.6 (95 % F profile: 133.2 to 135.9)
         """
-        hours, options = self.target_hours, (method, rng, resamples)
-        interval = self._limits("index", (hours,), level, options, oven_sd)
+        hours = self.target_hours
+        interval = self._limits("index", (hours,), level, method, rng, resamples, oven_sd)
         return interval.of(f"Thermal index at {as_given(round(hours))} h (°C)")
 
-    def lower_limit(
-        self,
-        level: float = 0.95,
-        *,
-        method: str | None = None,
-        rng: Rng = 0,
-        resamples: int = DEFAULT_RESAMPLES,
-        oven_sd: float | None = None,
-    ) -> float:
+    def lower_limit(self, level: float = 0.95, **options: Unpack[LimitOptions]) -> float:
         """The temperature that the index exceeds with one-sided confidence.
 
         Parameters
         ----------
         level : float
             The one-sided confidence: 0.95 gives the lower end of the two-sided 90 % interval.
-        method, rng, resamples, oven_sd
-            As in `confidence_interval`.
+        **options
+            As in `confidence_interval`, whose options are method, rng, resamples and oven_sd.
         """
         if not 0.5 < level < 1:
             raise InputError(f"A one-sided level lies between 0.5 and 1; got {level:g}.")
-        options = (method, rng, resamples)
-        return self._limits("index", (self.target_hours,), 2 * level - 1, options, oven_sd).lower
+        return self._limits("index", (self.target_hours,), 2 * level - 1, **options).lower
 
     def life_interval(
-        self,
-        celsius: float,
-        level: float = 0.95,
-        *,
-        method: str | None = None,
-        rng: Rng = 0,
-        resamples: int = DEFAULT_RESAMPLES,
-        oven_sd: float | None = None,
+        self, celsius: float, level: float = 0.95, **options: Unpack[LimitOptions]
     ) -> Interval:
         """The life at a service temperature, in hours.
 
@@ -528,50 +519,38 @@ class ThermalIndex(Tabular):
         ----------
         celsius : float
             The service temperature, which is taken as exact.
-        level, method, rng, resamples, oven_sd
-            As in `confidence_interval`.
+        level, **options
+            As in `confidence_interval`, whose options are method, rng, resamples and oven_sd.
         """
-        where, options = (check_celsius(celsius),), (method, rng, resamples)
-        life = self._limits("log_life", where, level, options, oven_sd).transform(power_of_ten)
+        where = (check_celsius(celsius),)
+        life = self._limits("log_life", where, level, **options).transform(power_of_ten)
         return life.of(f"Life at {as_given(celsius)} °C (h)")
 
     def activation_energy_ev(
-        self,
-        level: float = 0.95,
-        *,
-        method: str | None = None,
-        rng: Rng = 0,
-        resamples: int = DEFAULT_RESAMPLES,
-        oven_sd: float | None = None,
+        self, level: float = 0.95, **options: Unpack[LimitOptions]
     ) -> Interval:
         """The activation energy in eV.
 
         Parameters
         ----------
-        level, method, rng, resamples, oven_sd
-            As in `confidence_interval`.
+        level, **options
+            As in `confidence_interval`, whose options are method, rng, resamples and oven_sd.
         """
-        slope = self._limits("slope", (), level, (method, rng, resamples), oven_sd)
+        slope = self._limits("slope", (), level, **options)
         energy = slope.transform(lambda beta1: ArrheniusLine(0, beta1).activation_ev)
         return energy.of("Activation energy (eV)")
 
     def activation_energy_kj_per_mol(
-        self,
-        level: float = 0.95,
-        *,
-        method: str | None = None,
-        rng: Rng = 0,
-        resamples: int = DEFAULT_RESAMPLES,
-        oven_sd: float | None = None,
+        self, level: float = 0.95, **options: Unpack[LimitOptions]
     ) -> Interval:
         """The activation energy in kJ/mol.
 
         Parameters
         ----------
-        level, method, rng, resamples, oven_sd
-            As in `confidence_interval`.
+        level, **options
+            As in `confidence_interval`, whose options are method, rng, resamples and oven_sd.
         """
-        slope = self._limits("slope", (), level, (method, rng, resamples), oven_sd)
+        slope = self._limits("slope", (), level, **options)
         energy = slope.transform(lambda beta1: ArrheniusLine(0, beta1).activation_kj_per_mol)
         return energy.of("Activation energy (kJ/mol)")
 
@@ -580,11 +559,7 @@ class ThermalIndex(Tabular):
         oven_celsius: float,
         service_celsius: float,
         level: float = 0.95,
-        *,
-        method: str | None = None,
-        rng: Rng = 0,
-        resamples: int = DEFAULT_RESAMPLES,
-        oven_sd: float | None = None,
+        **options: Unpack[LimitOptions],
     ) -> Interval:
         """How many hours of service one hour in an oven stands for.
 
@@ -592,10 +567,10 @@ class ThermalIndex(Tabular):
         ----------
         oven_celsius, service_celsius : float
             The two temperatures, which are taken as exact.
-        level, method, rng, resamples, oven_sd
-            As in `confidence_interval`.
+        level, **options
+            As in `confidence_interval`, whose options are method, rng, resamples and oven_sd.
         """
         gap = reciprocal(check_celsius(service_celsius)) - reciprocal(check_celsius(oven_celsius))
-        slope = self._limits("slope", (), level, (method, rng, resamples), oven_sd)
+        slope = self._limits("slope", (), level, **options)
         factor = slope.transform(lambda beta1: power_of_ten(beta1 * gap) if gap else 1.0)
         return factor.of("Acceleration factor")
