@@ -148,9 +148,22 @@ class BatchLikelihood:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class LikelihoodFit(Fit):
-    """One path through every specimen, with normal errors that a batch partly shares."""
+    """One path through every specimen, with normal errors that a batch partly shares.
+
+    Attributes
+    ----------
+    sigma : float
+        One specimen's standard deviation; of its log, under log-normal errors.
+    rho : float
+        The share of a specimen's variance that its whole batch has in common.
+    """
 
     specification: Specification
+    sigma: float
+    rho: float
+    loglik: float
+    parameter_count: int
+    estimates_rho: bool
 
     @property
     def errors(self) -> str:
@@ -244,28 +257,6 @@ class LikelihoodFit(Fit):
     @property
     @abstractmethod
     def params(self) -> dict[str, float]: ...
-
-    @property
-    @abstractmethod
-    def sigma(self) -> float:
-        """One specimen's standard deviation; of its log, under log-normal errors."""
-
-    @property
-    @abstractmethod
-    def rho(self) -> float:
-        """The share of a specimen's variance that its whole batch has in common."""
-
-    @property
-    @abstractmethod
-    def estimates_rho(self) -> bool: ...
-
-    @property
-    @abstractmethod
-    def loglik(self) -> float: ...
-
-    @property
-    @abstractmethod
-    def parameter_count(self) -> int: ...
 
     @cached_property
     def tangent(self) -> Tangent:

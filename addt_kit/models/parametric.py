@@ -250,7 +250,10 @@ class ParametricFit(LikelihoodFit):
         """Fit as `fit_parametric` does, with its choices in one object."""
         data = drop_zero_start(data, specification.errors)
         if specification.path != "best":
-            return cls(data, specification, *maximise_likelihood(data, specification))
+            path, search, peak = maximise_likelihood(data, specification)
+            free_rho = search.likelihood.estimates_rho
+            scores = peak.sigma, peak.rho, peak.loglik, len(search.curve.free) + 1 + free_rho
+            return cls(data, specification, *scores, free_rho, path, search, peak)
         fits = fit_every_path(data, specification)
         if not fits:  # the simplest path says why
             return cls.from_specification(data, specification.with_path("exponential"))
@@ -334,32 +337,12 @@ class ParametricFit(LikelihoodFit):
         return f"{self.method}, {self.path}"
 
     @property
-    def estimates_rho(self) -> bool:
-        return self.search.likelihood.estimates_rho
-
-    @property
     def initial(self) -> float:
         return float(self.estimate.theta[ALPHA])
 
     @property
-    def sigma(self) -> float:
-        return self.estimate.sigma
-
-    @property
-    def rho(self) -> float:
-        return self.estimate.rho
-
-    @property
-    def loglik(self) -> float:
-        return self.estimate.loglik
-
-    @property
     def converged(self) -> bool:
         return self.estimate.converged
-
-    @property
-    def parameter_count(self) -> int:
-        return len(self.search.curve.free) + 1 + self.estimates_rho
 
     @property
     def levels_off(self) -> bool:

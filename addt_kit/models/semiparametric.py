@@ -370,7 +370,10 @@ class SemiparametricFit(LikelihoodFit):
             likelihood = replace(likelihood, mean=-likelihood.mean)
         cooler = _coolness(batches.celsius, batches.hours, data)
         problem = SplineProblem(batches.hours, cooler, likelihood)
-        return cls(data, specification, problem, *search_knots(problem))
+        chosen, tried = search_knots(problem)
+        sigma = likelihood.sigma(chosen.spline.residual, chosen.rho)
+        scores = sigma, chosen.rho, chosen.loglik, chosen.parameter_count
+        return cls(data, specification, *scores, likelihood.estimates_rho, problem, chosen, tried)
 
     def refit(self, data: AgeingData) -> "SemiparametricFit":
         """A spline for other specimens, with its knots chosen afresh."""
@@ -408,26 +411,6 @@ class SemiparametricFit(LikelihoodFit):
     @property
     def initial(self) -> float:
         return float(self.along(np.zeros(1))[0])
-
-    @property
-    def sigma(self) -> float:
-        return self.problem.likelihood.sigma(self.chosen.spline.residual, self.rho)
-
-    @property
-    def rho(self) -> float:
-        return self.chosen.rho
-
-    @property
-    def loglik(self) -> float:
-        return self.chosen.loglik
-
-    @property
-    def parameter_count(self) -> int:
-        return self.chosen.parameter_count
-
-    @property
-    def estimates_rho(self) -> bool:
-        return self.problem.likelihood.estimates_rho
 
     @property
     def charged_aic(self) -> float:
