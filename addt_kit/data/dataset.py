@@ -53,10 +53,10 @@ class Batches(Tabular):
     humidity: Floats | None = None  # % RH
 
     @classmethod
-    def summarise(cls, celsius: Floats, hours: Floats, member: Ints, values: Floats) -> Self:
-        """Reduce `values`, each belonging to batch number `member`. An empty batch has mean 0."""
-        empty = np.zeros(len(hours))
-        return cls(celsius, hours, empty.astype(int), empty, empty).of(member, values)
+    def empty(cls, celsius: Floats, hours: Floats, humidity: Floats | None = None) -> Self:
+        """Return these conditions without specimens, and so with means of 0."""
+        zeros = np.zeros(len(hours))
+        return cls(celsius, hours, zeros.astype(int), zeros, zeros, humidity)
 
     def of(
         self, member: Ints, values: Floats, count: Ints | None = None, sd: Floats | None = None
@@ -133,8 +133,8 @@ def group_specimens(
     member = np.empty(len(order), dtype=np.int64)
     member[order] = np.cumsum(starts) - 1
     first = order[starts]
-    empty, damp = np.zeros(len(first)), None if humidity is None else humidity[first]
-    return Batches(celsius[first], hours[first], empty.astype(int), empty, empty, damp), member
+    damp = None if humidity is None else humidity[first]
+    return Batches.empty(celsius[first], hours[first], damp), member
 
 
 # What a file said besides its results: their source, what was left out, what is to come

@@ -97,7 +97,7 @@ class BatchLikelihood:
     def with_values(self, member: Ints, values: Floats) -> Self:
         """The same batches, holding other specimens."""
         unlabelled = np.zeros(len(self.size))
-        batches = Batches.summarise(unlabelled, unlabelled, member, values)
+        batches = Batches.empty(unlabelled, unlabelled).of(member, values)
         size, within = batches.size.astype(float), float(batches.squares.sum())
         return replace(self, size=size, mean=batches.mean, within=within, specimens=size.sum())
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Protocol, Self
+from typing import Self
 
 import numpy as np
 from scipy.linalg.lapack import dposv
@@ -117,26 +117,6 @@ class Estimate:
     converged: bool
 
 
-class Search(Protocol):
-    """The likelihood of one curve on one data set, and the way to its peak."""
-
-    @property
-    def curve(self) -> Curve: ...
-    @property
-    def at(self) -> Conditions: ...
-    @property
-    def likelihood(self) -> BatchLikelihood: ...
-
-    def loglik(self, theta: Floats, sigma: float, rho: float) -> float:
-        """Return the log-likelihood at these parameters."""
-
-    def maximise(self, start: Estimate, hold: Hold = None) -> Estimate:
-        """Climb from `start` to a peak, keeping any hold."""
-
-    def resample(self, truth: Estimate, rng: np.random.Generator) -> Self:
-        """The same search on a study drawn from `truth`, batch effects and all."""
-
-
 @dataclass(frozen=True, eq=False)
 class BatchSearch:
     """Alternates weighted least squares on the batch means with the best ρ."""
@@ -175,6 +155,7 @@ class BatchSearch:
         return unknowns.theta(values), status != 5  # 5: out of evaluations
 
     def maximise(self, start: Estimate, hold: Hold = None) -> Estimate:
+        """Climb from `start` to a peak, keeping any hold."""
         theta, rho = start.theta, start.rho
         for _ in range(_MAX_ROUNDS):
             theta, converged = self.least_squares(theta, rho, hold)
@@ -260,6 +241,7 @@ class BatchSearch:
         return [Estimate(theta, math.nan, 0.0, -math.inf, False) for theta in points]
 
     def resample(self, truth: Estimate, rng: np.random.Generator) -> Self:
+        """The same search on a study drawn from `truth`, batch effects and all."""
         old = self.likelihood
         spread = truth.sigma / np.sqrt(old.weights(truth.rho))
         mean = rng.normal(self.curve.mean(truth.theta, self.at), spread)
@@ -390,6 +372,9 @@ class CensoredSearch:
         exact = censoring == EXACT
         likelihood = self.likelihood.with_values(self.member[exact], values[exact])
         return replace(self, likelihood=likelihood, values=values, censoring=censoring)
+
+
+Search = BatchSearch | CensoredSearch  # the likelihood of one curve, and the way to its peak
 
 
 def maximise_likelihood(

@@ -103,40 +103,6 @@ class Arrhenius(Acceleration):
         return _trial_spans(len(design)) / np.ptp(design, axis=1)
 
 
-@dataclass(frozen=True)
-class PerOven(Acceleration):
-    """No law: each slope is the log of an oven's time scale over the hottest oven's."""
-
-    has_line: ClassVar[bool] = False
-    ovens: tuple[float, ...] = ()
-
-    @property
-    def names(self) -> tuple[str, ...]:
-        return tuple(f"log_shift_{celsius:g}" for celsius in self.ovens[:-1])
-
-    def adapt_to(self, batches: Batches) -> Self:
-        return replace(self, ovens=tuple(np.unique(batches.celsius[batches.aged]).tolist()))
-
-    def in_service(self, celsius: Floats) -> Floats:
-        member = np.array(self.ovens)[:, None] == celsius.round(9)
-        if not (member.any(0) | np.isnan(celsius)).all():
-            raise InputError(
-                f"Free shift factors are known only at {listed(map(oven, self.ovens))}. Use the "
-                "Arrhenius law elsewhere."
-            )
-        return member[:-1].astype(float)
-
-    @property
-    def _coolness(self) -> Floats:
-        return coolness(np.array(self.ovens), reciprocal(self.ovens[-1]))
-
-    def activation_ev(self, slopes: Floats) -> float:
-        return float(np.polyfit(self._coolness, np.append(slopes, 0), 1)[0])
-
-    def trial_slopes(self, design: Floats) -> Floats:
-        return np.outer(_SPANS_BY_HEAT, self._coolness[:-1] / self._coolness[0])
-
-
 SLOPE = "humidity_slope"  # of log η along the law's term
 DEFAULT_LAW = "peck"
 # Chambers closer than this are taken to be meant alike.

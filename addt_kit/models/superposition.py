@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
-from typing import Self
+from typing import ClassVar, Self
 
 import numpy as np
 from scipy.interpolate import make_interp_spline
@@ -15,7 +15,7 @@ from addt_kit.models.intervals import Interval, OvenAllowance
 from addt_kit.models.parametric import ParametricFit
 from addt_kit.models.paths import SLOPES, TINY
 from addt_kit.models.search import HeldLife
-from addt_kit.models.stresses import Acceleration, Arrhenius, PerOven, chambers
+from addt_kit.models.stresses import Acceleration, Arrhenius, chambers, coolness
 
 MOST_OVENS = 12
 _CLEAR_CHANGE = 3.0  # standard errors of a batch's mean
@@ -23,18 +23,24 @@ _LOG_HOURS_RANGE = (-25.0, 70.0)
 
 
 @dataclass(frozen=True)
-class FreeShifts(PerOven):
-    """Straight in 1/T from oven to oven, and beyond the ends with the slope of the last two.
+class FreeShifts(Acceleration):
+    """No law: each slope is the log of an oven's time scale over the hottest oven's.
 
+    It is straight in 1/T from oven to oven, and beyond the ends with the slope of the last two.
     A second stress keeps its `law`, so the shift factors are those of temperature alone.
     """
 
+    has_line: ClassVar[bool] = False
+    ovens: tuple[float, ...] = ()
     law: Acceleration = field(default_factory=Arrhenius)
     start: tuple[float, ...] = ()  # the slopes that were fitted under that law
 
     @property
     def names(self) -> tuple[str, ...]:
-        return (*super().names, *self.law.names[1:])
+        return (*(f"log_shift_{celsius:g}" for celsius in self.ovens[:-1]), *self.law.names[1:])
+
+    def adapt_to(self, batches: Batches) -> Self:
+        return replace(self, ovens=tuple(np.unique(batches.celsius[batches.aged]).tolist()))
 
     def require_suited(self, batches: Batches) -> None:
         if len(self.law.names) > 1 and len(chambers(batches)) == len(self.adapt_to(batches).ovens):
@@ -59,7 +65,8 @@ class FreeShifts(PerOven):
 
     def trial_slopes(self, design: Floats) -> Floats:
         energy, *others = self.start
-        return np.array([[*(k * energy * self._coolness[:-1]), *others] for k in (0.7, 1, 1.4)])
+        cooler = coolness(np.array(self.ovens[:-1]), reciprocal(self.ovens[-1]))
+        return np.array([[*(k * energy * cooler), *others] for k in (0.7, 1, 1.4)])
 
 
 def _idle_ovens(fit: ParametricFit) -> tuple[float, ...]:

@@ -12,7 +12,8 @@ from addt_kit.analysis.records import results_of
 from addt_kit.models.endpoint import EndPoint
 from addt_kit.models.parametric import ParametricFit
 from addt_kit.models.specification import Specification
-from addt_kit.models.stresses import Arrhenius, PerOven
+from addt_kit.models.stresses import Arrhenius
+from addt_kit.models.superposition import FreeShifts
 from tests.support import FITTERS, TRUTH, changed, sound_study
 
 HALF = EndPoint(0.5, None)
@@ -72,7 +73,8 @@ def test_free_shift_factors_find_ovens_that_are_off_the_line():
     data = sound_study(sigma=1)
     slower = np.where(data.celsius == 180, 4.0, 1.0)
     fit = ParametricFit.from_specification(
-        changed(data, hours=data.hours * slower), Specification(acceleration=PerOven())
+        changed(data, hours=data.hours * slower),
+        Specification(acceleration=FreeShifts(start=(1.0,))),
     )
     true = {c: TRUTH.line.hours_at(c) * (4 if c == 180 else 1) for c in (170, 180, 190, 200)}
     assert fit.lives(HALF) == approx(true, rel=0.03)
@@ -86,7 +88,9 @@ def test_with_two_ovens_free_shift_factors_are_the_arrhenius_law():
     data = sound_study(rho=0.4)
     data = data.select(~np.isin(data.celsius, (180, 190)))
     free, law = (
-        ParametricFit.from_specification(data, Specification(acceleration=PerOven())),
+        ParametricFit.from_specification(
+            data, Specification(acceleration=FreeShifts(start=(1.0,)))
+        ),
         ak.fit_parametric(data),
     )
     assert free.loglik == approx(law.loglik) and free.lives(HALF) == approx(law.lives(HALF))
