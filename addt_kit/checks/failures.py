@@ -11,7 +11,7 @@ from scipy.special import chdtrc, digamma, fdtrc, ndtri_exp, stdtr
 from addt_kit.checks.check import SERIOUS_P, Check
 from addt_kit.checks.context import Context
 from addt_kit.checks.line import TWO_OVENS, judge_curvature, judge_ovens
-from addt_kit.checks.specimens import effect_of_removing
+from addt_kit.checks.specimens import CHECK_RECORDS, warn_of_outliers
 from addt_kit.data.dataset import Floats
 from addt_kit.data.failures import FailureData
 from addt_kit.errors import AddtError
@@ -48,18 +48,11 @@ def outliers(context: Context) -> Iterator[Check]:
     hours = np.exp(np.where(times.failed, times.upper, times.lower)[suspect])
     alike = np.isclose(data.hours, hours) & (data.failed == times.failed[suspect])
     entries = np.flatnonzero(alike & (data.celsius == celsius)).tolist()
-    one = len(entries) == 1
-    effect = effect_of_removing(context.headline, data, entries, "it" if one else "them")
-    yield check(
-        "caution",
-        f"{'A specimen lies' if one else f'{len(entries):,} specimens lie'} far from the rest: "
-        f"{_name_specimens(data, entries)}. {'It was' if one else 'They were'} kept."
-        f"{effect.sentence}",
-        "Check the records; a study file can exclude a specimen, with a reason.",
-        statistic=effect.celsius,
-        unsettles=effect.changes_step,
-        rows=tuple(dict.fromkeys(data.rows[entries].tolist())),
-    )
+    several = len(entries) > 1
+    subject = f"{len(entries):,} specimens lie" if several else "A specimen lies"
+    fact = f"{subject} far from the rest: {_name_specimens(data, entries)}."
+    finding = check("caution", fact, CHECK_RECORDS)
+    yield warn_of_outliers(finding, context.headline, data, entries, several)
 
 
 def _score_specimens(lives: OvenLives, times: LogTimes) -> Floats:

@@ -8,7 +8,6 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 from scipy.special import fdtrc, stdtr
@@ -18,6 +17,7 @@ from addt_kit.checks.context import Context, HeadlineFigure
 from addt_kit.checks.repeated import outlying_readings
 from addt_kit.data.dataset import AgeingData, Floats, Mask
 from addt_kit.data.failures import FailureData
+from addt_kit.data.text import rows_named
 from addt_kit.errors import AddtError, InputError
 from addt_kit.formatting import as_given, counted, fixed, listed, oven, p_value, significant
 from addt_kit.models.likelihood import (
@@ -29,6 +29,7 @@ from addt_kit.models.likelihood import (
 )
 from addt_kit.models.parametric import ParametricFit
 
+CHECK_RECORDS = "Check the records; a study file can exclude a specimen, with a reason."
 _MOST_OUTLIERS, _MOST_SLIPS = 10, 3
 _SLIP_MATTERS_CELSIUS = 0.45
 # Log likelihood ratios. A rating is signed, so it accepts more false alarms in order to miss fewer.
@@ -56,20 +57,10 @@ def outliers(context: Context) -> Iterator[Check]:
         yield check("ok", "No specimen lies implausibly far from the rest of its batch.")
     else:
         noun = "mean" if data.summarised else "reading" if data.repeated else "specimen"
-        subject = f"{noun} lies", f"{noun}s lie"
-        effect = effect_of_removing(
-            context.headline, data, entries, "it" if len(entries) == 1 else "them"
-        )
-        yield check(
-            "caution",
-            f"{counted(len(entries), *subject)} far from the rest: "
-            f"{name_specimens(data, entries)}. "
-            f"{'It was' if len(entries) == 1 else 'They were'} kept.{effect.sentence}",
-            "Check the records; a study file can exclude a specimen, with a reason.",
-            statistic=effect.celsius,
-            unsettles=effect.changes_step,
-            rows=tuple(data.rows[entries].tolist()),
-        )
+        subject = counted(len(entries), f"{noun} lies", f"{noun}s lie")
+        fact = f"{subject} far from the rest: {name_specimens(data, entries)}."
+        finding = check("caution", fact, CHECK_RECORDS)
+        yield warn_of_outliers(finding, context.headline, data, entries, len(entries) > 1)
 
 
 def false_crossings(context: Context) -> Iterator[Check]:
@@ -105,18 +96,15 @@ def name_specimens(data: AgeingData, entries: list[int]) -> str:
     return listed(map(describe, entries), most=_MOST_OUTLIERS + _MOST_SLIPS)
 
 
-class RemovalEffect(NamedTuple):
-    """What leaving out some specimens would do to the headline."""
-
-    celsius: float | None  # by which the figure on page one would move
-    sentence: str
-    changes_step: bool
-
-
-def effect_of_removing(
-    headline: HeadlineFigure, data: AgeingData | FailureData, entries: list[int], them: str
-) -> RemovalEffect:
-    """Work out the headline without these entries, which the sentence calls `them`."""
+def warn_of_outliers(
+    check: Check,
+    headline: HeadlineFigure,
+    data: AgeingData | FailureData,
+    entries: list[int],
+    several: bool,
+) -> Check:
+    """Add to a finding that its entries were kept, and what the headline is without them."""
+    them = "them" if several else "it"
     try:
         without = headline.with_specimens(data.select(~np.isin(np.arange(len(data)), entries)))
     except InputError:  # too few ovens remain
@@ -132,7 +120,13 @@ def effect_of_removing(
         instead = "" if headline.celsius is None else f" instead of {now}"
         sentence = f" Without {them} the {headline.noun} would be {then}{instead}."
     shift = None if without is None or headline.celsius is None else without - headline.celsius
-    return RemovalEffect(shift, sentence, headline.earns_another_step(without))
+    return replace(
+        check,
+        fact=f"{check.fact} {'They were' if several else 'It was'} kept.{sentence}",
+        statistic=shift,
+        rows=tuple(dict.fromkeys(data.rows[entries].tolist())),
+        unsettles=headline.earns_another_step(without),
+    )
 
 
 def outlying_specimens(
@@ -254,22 +248,16 @@ def outlying_batch(context: Context) -> Iterator[Check]:
     if p >= _OUTLYING_BATCH_P:
         yield check("ok", "No batch lies implausibly far from its oven's path.", p_value=p)
         return
-    batches = sound.batches
-    own = np.zeros(len(data), bool)
-    own[kept] = sound.batch_number == batch
-    effect = effect_of_removing(context.headline, data, np.flatnonzero(own).tolist(), "it")
-    yield check(
+    batches, entries = sound.batches, np.flatnonzero(kept)[sound.batch_number == batch].tolist()
+    finding = check(
         "caution",
         f"The batch pulled after {as_given(round(batches.hours[batch], 1))} h at "
-        f"{oven(batches.celsius[batch])} ({_name_rows(data.rows[own].tolist())}) lies far off "
-        f"the path of the others, with a mean of {_with_unit(batches.mean[batch], data)}. It was "
-        f"kept.{effect.sentence}",
+        f"{oven(batches.celsius[batch])} ({rows_named(data.rows[entries].tolist())}) lies far off "
+        f"the path of the others, with a mean of {_with_unit(batches.mean[batch], data)}.",
         "Check that batch's time, temperature and results against the records.",
-        statistic=effect.celsius,
         p_value=p,
-        rows=tuple(dict.fromkeys(data.rows[own].tolist())),
-        unsettles=effect.changes_step,
     )
+    yield warn_of_outliers(finding, context.headline, data, entries, several=False)
 
 
 def _batch_p_value(fit: ParametricFit, batch: int) -> float:
@@ -284,15 +272,6 @@ def _batch_p_value(fit: ParametricFit, batch: int) -> float:
         if is_large and dof > 0:
             return min(len(rest) * float(fdtrc(1, dof, gain * dof / (squares or 1e-300))), 1)
     return 1.0
-
-
-def _name_rows(rows: list[int]) -> str:
-    """Name rows of the source, as a range where they follow each other."""
-    first, *others = distinct = sorted(set(rows))
-    if not others:
-        return f"row {first}"
-    is_run = others[-1] - first == len(others)
-    return f"rows {first} to {others[-1]}" if is_run else f"rows {listed(map(str, distinct))}"
 
 
 def _with_unit(value: float, data: AgeingData) -> str:
