@@ -159,11 +159,11 @@ def _analyse_failures(
 def conclude(
     data: AgeingData,
     settings: Settings,
-    results: Iterable[MethodResult | None],
+    results: Iterable[MethodResult],
     control: Control | None = None,
 ) -> Analysis:
     """Recommend a method, rate, and run the checks."""
-    by_method = {result.method: result for result in results if result}
+    by_method = {result.method: result for result in results}
     endurance = Endurance.measured(data, settings.retention, settings.limit)
     hours, chosen = settings.headline_hours(control), recommend(by_method)
     return rate_and_check(
@@ -173,10 +173,8 @@ def conclude(
 
 def estimate(
     method: str, data: AgeingData, settings: Settings, hours: float | None = None
-) -> MethodResult | None:
-    """Fit, and ask for the index at `hours`. None if the settings leave this method out."""
-    if method not in settings.methods:
-        return None
+) -> MethodResult:
+    """Fit, and ask for the index at `hours`."""
     settings.specification().acceleration.require_suited(data.batches)
     fit, hours = None, hours or settings.headline_hours()
     try:
@@ -329,8 +327,7 @@ def _suit_errors(settings: Settings, data: AgeingData | None) -> Settings:
 
 
 def _run_methods(data: AgeingData, settings: Settings, hours: float) -> dict[str, MethodResult]:
-    results = (estimate(method, data, settings, hours) for method in settings.methods)
-    return {result.method: result for result in results if result}
+    return {method: estimate(method, data, settings, hours) for method in settings.methods}
 
 
 def _make_control_context(analysis: Analysis, control: Control) -> Context:

@@ -14,6 +14,7 @@ from typing import Self
 import numpy as np
 
 from addt_kit.data.dataset import Batches
+from addt_kit.data.failures import FailureData
 from addt_kit.errors import InputError, NoIndexError
 from addt_kit.formatting import as_given, counted, degrees, fixed, listed, oven, significant
 from addt_kit.models.arrhenius import ArrheniusLine
@@ -114,29 +115,20 @@ class Programme:
     def from_endurance(cls, material: Endurance) -> Self:
         """Gather the facts of a material's finished test."""
         facts = (material.lives, material.line, material.end_point)
-        if failures := material.failures:
-            logged = failures.origin.set_points
-            return cls(
-                failures.ovens.tolist(),
-                *facts,
-                smallest_batch=min(failures.count_by_oven().values()),
-                set_points=sorted(failures.set_points.tolist()) if logged else None,
-                timed_to_failure=True,
-            )
-        if (data := material.data) is None:
+        if (data := material.specimens) is None:
             return cls(list(material.lives), *facts)
-        used = (material.fit.data if material.fit else data).batches
-        smallest, unaged = int(used.size[used.aged].min()), int(used.size[~used.aged].sum())
         set_points = sorted(data.set_points.tolist()) if data.origin.set_points else None
-        hidden = []
+        test = cls(data.ovens.tolist(), *facts, set_points=set_points)
+        if isinstance(data, FailureData):
+            smallest = min(data.count_by_oven().values())
+            return replace(test, smallest_batch=smallest, timed_to_failure=True)
+        used, hidden = (material.fit.data if material.fit else data).batches, []
         with suppress(NoIndexError):  # there is no initial value
             hidden = material.fit.hidden_ovens(material.end_point) if material.fit else []
-        return cls(
-            data.ovens.tolist(),
-            *facts,
-            smallest_batch=smallest,
-            unaged=unaged,
-            set_points=set_points,
+        return replace(
+            test,
+            smallest_batch=int(used.size[used.aged].min()),
+            unaged=int(used.size[~used.aged].sum()),
             batches=used,
             hidden=hidden,
             has_censored=bool(data.censored.any()),
