@@ -39,7 +39,7 @@ def test_each_format_shows_the_same_look(suffix):
         [1.0, 2.0, 3.0, 4.0],
         [5.0],
     ]
-    assert sheet.merged == [(0, 0, 0, 2)] and sheet.comments == {(4, 3): "Grip slipped"}
+    assert sheet.comments == {(4, 3): "Grip slipped"}
     assert sheet.struck == {(4, 0)} and set(sheet.colours) == {(4, 1), (4, 2)}
     assert sheet.hidden_rows == {5} and sheet.hidden_columns == {4}
 
@@ -136,7 +136,7 @@ def test_a_web_page_under_any_name():
     )
     (sheet,) = load("lims.xls").sheets
     assert sheet.rows == [["Lot 7"], ["Oven", "Strength (MPa)"], ["", "81,5", "79,1"], [], ["End"]]
-    assert sheet.merged == [(1, 0, 2, 0), (1, 1, 1, 2)] and sheet.struck == {(2, 2)}
+    assert sheet.struck == {(2, 2)}
 
 
 @pytest.mark.parametrize(

@@ -118,10 +118,6 @@ def _fill_xlsx(book: Any, part: str, sheet: Sheet) -> None:
         if columns.get("hidden") in ("1", "true"):
             last = min(int(columns["max"]), MAX_COLUMNS)
             sheet.hidden_columns.update(range(int(columns["min"]) - 1, last))
-    for span in parser.merged_cells.mergeCell if parser.merged_cells else ():
-        sheet.merged.append(
-            (span.min_row - 1, span.min_col - 1, span.max_row - 1, span.max_col - 1)
-        )
     _add_comments_and_filters(book, part, sheet, getattr(parser, "auto_filter", None))
 
 
@@ -201,7 +197,6 @@ def _fill_xls(book: Any, number: int, sheet: Sheet) -> None:
                 sheet.put(row, column, value, style(cell.xf_index))
     sheet.hidden_rows = {row for row, look in tab.rowinfo_map.items() if look.hidden}
     sheet.hidden_columns = {column for column, look in tab.colinfo_map.items() if look.hidden}
-    sheet.merged = [(top, left, end - 1, right - 1) for top, end, left, right in tab.merged_cells]
     sheet.comments = {at: text_of(note.text) for at, note in tab.cell_note_map.items()}
     book.unload_sheet(number)
 

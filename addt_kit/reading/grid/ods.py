@@ -113,9 +113,6 @@ def _fill_rows(
         filled = True
         if rows.stop > MAX_ROWS or len(rows) * len(columns) > 1:
             check_size(sheet.place, rows.stop, left, len(rows) * left)
-        down, across = (int(own.get(f"number-{way}-spanned", 1)) for way in ("rows", "columns"))
-        if down > 1 or across > 1:
-            sheet.merged.append((rows[0], columns[0], rows[0] + down - 1, columns[0] + across - 1))
         for column in columns:
             default = column_styles[column] if column < len(column_styles) else ""
             style = styles.get(own.get("style-name", default), PLAIN)

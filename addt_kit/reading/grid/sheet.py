@@ -96,7 +96,6 @@ class Sheet:
     delimiter: str = ""  # empty unless the source is text
     first_number: int = 1  # of the first row, as the user sees it
     hidden: bool = False
-    merged: list[tuple[int, int, int, int]] = field(default_factory=list)  # top, left, …, inclusive
     hidden_rows: set[int] = field(default_factory=set)  # by hand
     filtered_rows: set[int] = field(default_factory=set)
     hidden_columns: set[int] = field(default_factory=set)

@@ -72,7 +72,6 @@ class _Page:
         self.next_column, bottom = self.column + across, self.row + down - 1
         check_size(self.sheet.file, columns=self.next_column)
         if across > 1 or down > 1:
-            self.sheet.merged.append((self.row, self.column, bottom, self.next_column - 1))
             self.spanned |= dict.fromkeys(range(self.column, self.next_column), bottom)
 
     def _end_paragraph(self) -> None:
