@@ -13,6 +13,7 @@ from functools import lru_cache
 
 from addt_kit.data.text import text_of
 from addt_kit.reading import words
+from addt_kit.reading.grid import is_error
 
 EPOCH = datetime.datetime(1970, 1, 1)
 ORDERS = ("day-first", "month-first")
@@ -83,7 +84,6 @@ _NUMBER = {
     for mark, digits in _DIGITS.items()
 }
 _PLAIN = re.compile(r"-?\d+(\.\d+)?")
-_ERROR = re.compile(r"#[A-ZÀ-Ü¡/0_ ]{3,}[!?]|#FORMULA|#{3,}|Err:\d+")
 _TIME_UNIT = "|".join(
     sorted({*words.TIME_WORDS, *map(words.fold, words.TIME_WORDS)}, key=len)[::-1]
 )
@@ -139,7 +139,7 @@ def _tokenise_text(cell: str, mark: str, order: str) -> Token:
         return Token("", Kind.BLANK)
     if not any(map(str.isdigit, text)) and (kind := _placeholder(text)):
         return Token(text, kind)
-    if _ERROR.fullmatch(text):
+    if is_error(text):
         return Token(text, Kind.ERROR)
     if dated := _DATE.match(text):
         with suppress(ValueError):

@@ -36,13 +36,12 @@ class _Tokens(dict[Cell, Token]):
         super().__init__({"": BLANK})
         self._mark, self._order, self._meanings = mark, order, meanings
         self.explained: set[str] = set()
+        self._cells: set[str] = set()  # the meanings that are a cell's, as no cell has their text
 
     def __missing__(self, cell: Cell) -> Token:
         said = self.meaning(text_of(cell)) if self._meanings else None
         if said is None and isinstance(cell, Measured):
             token = tokenise(str(cell) if words.is_unit(cell.unit) else cell.value)
-        elif said is None and is_error(cell) and not words.MISSING.matches(str(cell)):
-            token = Token(text_of(cell), Kind.ERROR)
         else:
             token = tokenise(cell if said is None else said, self._mark, self._order)
         self[cell] = BLANK if token.kind is Kind.BLANK else token
@@ -62,22 +61,14 @@ class _Tokens(dict[Cell, Token]):
             rows[0] = [BLANK, *rows[0][:-1]]  # R writes no header over its row names
         for key in self._meanings:
             cell = re.fullmatch(r"(?:(.*)!)?([a-z]{1,3})(\d+)", key)
-            if (
-                cell
-                and cell[1] in (None, words.fold(sheet.name))
-                and key not in self.explained - self._cells
-            ):
+            is_text = key in self.explained - self._cells
+            if cell and cell[1] in (None, words.fold(sheet.name)) and not is_text:
                 row = int(cell[3]) - sheet.first_number
                 column = sum(26**n * (ord(c) - 96) for n, c in enumerate(cell[2][::-1])) - 1
                 if 0 <= row < len(rows) and column < width:
                     self._cells.add(key)
                     rows[row][column] = self[self.meaning(key) or ""]
         return rows
-
-    @cached_property
-    def _cells(self) -> set[str]:
-        """The meanings that are a cell's, since no cell has their text."""
-        return set()
 
 
 class WholeFile:

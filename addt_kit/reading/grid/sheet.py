@@ -19,7 +19,8 @@ MAX_CELLS = 10_000_000
 ROWS_ABOVE = 1_000  # titles and headers, which do not count towards the limit
 SPACES = " "  # the delimiter of text in which a missing value leaves no trace
 
-_ERROR = re.compile(r"#(?:[¡¿]?[^\W\d][\w/]{1,14}[!?]|(?i:N/?[ADV])|#{2,})|Err:\d+|=\(.*\)")
+_ERROR_NAME = r"(?:[¡¿]?[^\W\d][\w/]{1,14}|[A-ZÀ-Ü¡/0_ ]{3,})[!?]|(?i:N/?[ADV])|FORMULA"
+_ERROR = re.compile(rf"#(?:{_ERROR_NAME}|#{{2,}})|Err:\d+|=\(.*\)")
 
 
 class Measured(str):
