@@ -55,7 +55,7 @@ def claims_on(facts: Iterable[Fact], role: Role, reason: str) -> Iterator[Claim]
     for column, own in grouped(facts, lambda fact: fact.column).items():
         table = column.table
         rows = [table.rows[fact.index] for fact in own]
-        yield Claim(role, reason, table.sheet.name, rows, [table.left + column.index])
+        yield Claim(role, reason, table.sheet.name, rows, [column.place])
 
 
 def table_claims(
@@ -77,7 +77,7 @@ def table_claims(
             is_oven = any(token.celsius for token in column.tally)
             role, reason = Role.TEMPERATURE if is_oven else Role.TIME, "a label with conditions"
         named = f"{quoted(column.name)}: " if column.name and not column.conditions else ""
-        yield Claim(role, named + reason, sheet, table.rows, [table.left + column.index])
+        yield Claim(role, named + reason, sheet, table.rows, [column.place])
 
 
 def _tally(facts: list[Fact], noun: str = "result") -> str:
@@ -167,6 +167,6 @@ def account_for_marks(kept: list[Fact], columns: list[Column]) -> Iterator[Findi
             if key and len(batch) > 1 and not any(fact.token.value for fact in batch):
                 fact = f"Every result of a pull is 0, and counts: {place_of(batch)}."
                 yield _caution(fact, batch)
-    filtered = [f for f in kept if (t := f.column.table).rows[f.index] in t.sheet.filtered_rows]
+    filtered = [f for f in kept if (t := f.table).rows[f.index] in t.sheet.filtered_rows]
     if filtered:
         yield f"Rows that a filter hides count: {place_of(filtered)}."

@@ -56,7 +56,7 @@ def _texts(texts: list[str]) -> Texts | None:
 class Assembly:
     def __init__(self, group: Part, excluded: Set[ResultKey] = frozenset()) -> None:
         self._group, self._file, self._options = group, group.file, group.file.options
-        self._tables = list({fact.column.table: None for fact in group.results})
+        self._tables = list({fact.table: None for fact in group.results})
         self._sheets = list({table.sheet: None for table in self._tables})
         self._results = list({fact.column: None for fact in group.results})
         every = (column for table in self._tables for column in group.file.columns[table])
@@ -134,14 +134,14 @@ class Assembly:
             )
         except InputError as error:
             raise InputError(f"{self._place}: {error}") from None
-        sheets = [fact.column.table.sheet.name for fact in kept] if len(self._sheets) > 1 else []
+        sheets = [fact.table.sheet.name for fact in kept] if len(self._sheets) > 1 else []
         return replace(
             data,
             remarks=_texts(self._remarks(kept)),
             names=_texts(self._names(kept)),
             racks=np.array(celsius),
             stated_kind=options.kind,
-            columns=np.array([fact.column.table.left + fact.column.index for fact in kept]),
+            columns=np.array([fact.column.place for fact in kept]),
             sheets=_texts(sheets),
         )
 
@@ -269,7 +269,7 @@ class Assembly:
         }
 
         def name(fact: Fact) -> str:
-            own = cells.get(fact.column.table)
+            own = cells.get(fact.table)
             return own[fact.index].text if own else ""
 
         return (
@@ -297,14 +297,14 @@ class Assembly:
             ((s.celsius or 0.0, s.went_in) for s in in_ovens if s.went_in), reverse=True
         )
         counts = {
-            (fact.column.table, fact.index): int(fact.token.value)
+            (fact.table, fact.index): int(fact.token.value)
             for fact in self._group.sums
             if fact.statistic == "count" and fact.token.kind is Kind.NUMBER
             if self._file.selection.statistic == "mean"
         }
 
         def size(fact: Fact) -> int:
-            return counts.get((fact.column.table, fact.index), fact.token.count or 1)
+            return counts.get((fact.table, fact.index), fact.token.count or 1)
 
         absent = [*fates.missing, *fates.excluded, *fates.pending]
         names = dict(zip(absent, self._names(absent), strict=False))  # there may be none
@@ -335,15 +335,15 @@ class Assembly:
 
     def _claim_listed(self) -> Iterator[Claim]:
         for column in self._results:
-            table, place = column.table, [column.table.left + column.index]
+            table, place = column.table, [column.place]
             for axis, own in grouped(table.listed, table.listed.__getitem__).items():
                 rows = [table.rows[index] for index in own]
                 yield Claim(Role(axis), f"its specimen's {axis}", table.sheet.name, rows, place)
 
     def _cell(self, fact: Fact) -> str:
-        table: Table = fact.column.table
+        table: Table = fact.table
         sheet = table.sheet.name if len(self._sheets) > 1 else ""
-        return cell_name(fact.row, table.left + fact.column.index, sheet)
+        return cell_name(fact.row, fact.column.place, sheet)
 
     def _exclusions(self, fates: Fates, names: dict[Fact, str]) -> Iterator[Excluded]:
         for fact, reason in sorted(fates.excluded.items(), key=lambda item: item[0].row):

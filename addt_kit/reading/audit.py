@@ -27,7 +27,7 @@ from addt_kit.reading.labels import (
     series_of,
 )
 from addt_kit.reading.mishaps import tells_of_mishap
-from addt_kit.reading.options import MAX_GROUPS
+from addt_kit.reading.options import MAX_GROUPS, ask_meaning
 from addt_kit.reading.stops import Stops, correct, leave_out
 from addt_kit.reading.summaries import batches_of, grouped, last_digit, spread_of
 from addt_kit.reading.tokens import ROOM_CELSIUS, Kind, label_key
@@ -142,7 +142,7 @@ class Audit:
             token = column.cells[result.index]
             remedies = [Remedy("read_as", f"{token.text}={1000 * token.value:.0f}")]
             remedies = remedies if token.kind is Kind.NUMBER else []
-            cell = column.table.address(result.index, column.index)
+            cell = column.address_at(result.index)
         self.stops.ask("duration", [result], "This time could have thousands.", remedies, cell)
 
     def _check_schedules(self) -> None:
@@ -173,7 +173,7 @@ class Audit:
                 column = axis_column(batches[0][0], self.columns, "time")
                 cell = column.address if column else batches[0][0].address
                 fact = f"This oven's times are {factor} times the others'. Is their unit wrong?"
-                remedy = Remedy("read_as", f"{cell}=MEANING", True, "such as Time (h)")
+                remedy = ask_meaning(cell, "such as Time (h)")
                 self.stops.ask("duration", [], fact, [remedy], cell)
                 return True
             # A pull after 168 h, where others have one after 168 days, is a fair schedule.
@@ -194,7 +194,7 @@ class Audit:
         if "time" in axes and not axis_column(first, self.columns, "time"):
             axes = [*axes, "out"]
         columns = filter(None, (axis_column(first, self.columns, axis) for axis in axes))
-        cells = [column.table.address(first.index, column.index) for column in columns]
+        cells = [column.address_at(first.index) for column in columns]
         remedies = [remedy for axis in axes for remedy in correct(results, self.columns, axis)]
         remedies += leave_out(results)
         self.stops.ask("stray", results, f"{fact} Is it mistyped?", remedies, "".join(cells[:1]))
@@ -218,7 +218,7 @@ class Audit:
                 seen.add(run)
         copies = list(copied)
         remedies = leave_out(copies)
-        for sheet, own in grouped(copies, lambda fact: fact.column.table.sheet).items():
+        for sheet, own in grouped(copies, lambda fact: fact.table.sheet).items():
             if len(own) == self._count_on(sheet):
                 remedies = [Remedy("ignore", sheet.name)]
         self.stops.ask("copies", copies, "These results came before.", remedies)
@@ -250,7 +250,7 @@ class Audit:
             leaping = (f for batch in batches if batch[0].batch in leaps for f in batch)
             wild += [f for f in leaping if f not in wild]
         fact = "This result is of another size than the rest. Is it mistyped, or in another unit?"
-        correction = Remedy("read_as", f"{wild[0].address if wild else ''}=MEANING", True)
+        correction = ask_meaning(wild[0].address if wild else "")
         self.stops.ask("wild", wild, fact, [*leave_out(wild), correction])
 
     def _check_doubled_rows(self) -> None:
@@ -263,7 +263,7 @@ class Audit:
         for batch in large if 4 * len(large) < len(batches) else ():
             firsts: dict[tuple[object, ...], int] = {}
             for fact in batch:
-                table = fact.column.table
+                table = fact.table
                 if not fact.setting.hours and table not in named and len(batch) > usual + 1:
                     continue  # the unaged are often more, and then some agree by chance
                 first = firsts.setdefault((fact.column, *table.body[fact.index]), fact.index)
@@ -273,7 +273,7 @@ class Audit:
 
     def _check_strays(self) -> None:
         """No row has an oven or a time all to itself, while a batch like it is one row short."""
-        rows = [len({(f.column.table, f.index) for f in batch}) for batch in self._batches]
+        rows = [len({(f.table, f.index) for f in batch}) for batch in self._batches]
         usual = Counter(rows).most_common(1)[0][0]
         firsts = [batch[0] for batch in self._batches]
         ovens = Counter(fact.setting.celsius for fact in firsts)
@@ -325,7 +325,7 @@ class Audit:
         is_traded = len(short) == 1 and lost[short[0]] == len(batch) - usual
         if is_traded and set(short[0]) & set(batch[0].batch[:2]):
             fact = "This batch has as many results too many as another lacks. Is one mistyped?"
-            self.stops.ask("stray", batch, fact, [Remedy("read_as", "CELL=MEANING", True)])
+            self.stops.ask("stray", batch, fact, [ask_meaning("CELL")])
 
     def _check_unaged(self) -> None:
         """Where the unaged specimens name no oven, none names one that is short of specimens."""
@@ -350,11 +350,8 @@ class Audit:
                 for result in beside(self._aged, column, ovens):
                     said = column.cells[result.index].celsius or 0
                     own += [result] if abs(said - (result.setting.celsius or 0)) > 5 else []
-            if own:
-                fact = f"{quoted(column.cells[own[0].index].text)} doubts a result."
-                cell = column.table.address(own[0].index, column.index)
-                self.stops.ask("remark", own, fact, leave_out(own), cell)
-        tables = {fact.column.table: None for fact in self.kept}
+            self._ask_remark(own, column, "{} doubts a result.")
+        tables = {fact.table: None for fact in self.kept}
         is_answered = bool(self.options.leave_out or self.stops.excluded)
         is_answered |= any(column.role == "exclude" for column in self.columns)
         for line in dict.fromkeys(line for table in tables for line in table.lines):
@@ -363,15 +360,15 @@ class Audit:
                 fact = f"{quoted(line.token.text)} speaks of results that do not count."
                 self.stops.ask("remark", [], fact, remedies, line.address)
         for sheet in {table.sheet for table in tables if table.sheet.comments}:
-            own = [
-                fact
-                for fact in self.kept
-                if (table := fact.column.table).sheet is sheet
-                if words.DOUBT.within(
-                    sheet.comments.get((table.rows[fact.index], table.left + fact.column.index), "")
-                )
-            ]
+            own = [f for f in self.kept if f.table.sheet is sheet and words.DOUBT.within(f.comment)]
             self.stops.ask("remark", own, "This result's comment doubts it.", leave_out(own))
+
+    def _ask_remark(self, results: list[Fact], column: Column, fact: str) -> None:
+        """Stop at what a column says beside the first of any results, which `fact` quotes."""
+        if results:
+            index = results[0].index
+            said = fact.format(quoted(column.cells[index].text))
+            self.stops.ask("remark", results, said, leave_out(results), column.address_at(index))
 
     def _check_mishaps(self) -> None:
         """No remark, comment or footnote tells of a spoilt test, unless the result is a bound."""
@@ -381,10 +378,7 @@ class Audit:
             if column.role in ("remark", "label", "verdict", "aside"):
                 told = {t for t in column.tally if t.stem and tells_of_mishap(t.text)}
                 told -= {token for token in told if words.DOUBT.within(token.stem)}  # asked already
-                if own := beside(exact, column, told):
-                    said = fact.format(quoted(column.cells[own[0].index].text))
-                    cell = column.table.address(own[0].index, column.index)
-                    self.stops.ask("remark", own, said, leave_out(own), cell)
+                self._ask_remark(beside(exact, column, told), column, fact)
         notes = grouped(exact, _notes_on)
         own = [f for said, facts in notes.items() if any(map(tells_of_mishap, said)) for f in facts]
         self.stops.ask("remark", own, fact.format("A note on this result"), leave_out(own))
@@ -416,23 +410,23 @@ class Audit:
             ovens = grouped(zip(labels, facts, strict=True), lambda pair: pair[0]).values()
             spans = [{fact.setting.celsius for _, fact in own} for own in ovens]
             if name == SHEET:
-                is_named = all(fact.column.table.tab.token.celsius for fact in facts)
+                is_named = all(fact.table.tab.token.celsius for fact in facts)
                 is_named = is_named or bool(self.labels.materials)
             else:
-                is_named = all(f.column.table.sections[f.index].headings for f in facts)
+                is_named = all(f.table.sections[f.index].headings for f in facts)
                 is_named = is_named and not any(
-                    f.column.table.sections[f.index].title == label
+                    f.table.sections[f.index].title == label
                     for f, label in zip(facts, labels, strict=True)
                 )
                 is_named = is_named or all(map(words.MATERIAL.within, set(labels)))
-                sheets = {fact.column.table.sheet for fact in facts}
+                sheets = {fact.table.sheet for fact in facts}
                 is_shared |= len(sheets) == 1 and len(set.intersection(*spans)) > 1
             if is_shared or (is_named and len(set(labels) - {"", "table 1"}) > 1):
                 return self._ask_split(name, labels)
         return False
 
     def _count_on(self, sheet: Sheet) -> int:
-        return sum(fact.column.table.sheet is sheet for fact in self._aged)
+        return sum(fact.table.sheet is sheet for fact in self._aged)
 
     def _ask_split(
         self, name: str, labels: list[str], remedies: list[Remedy] | None = None
@@ -442,11 +436,11 @@ class Audit:
         remedies = remedies or []
         if all(levels) and name:
             remedies += [Remedy("by", name), Remedy("where", f"{name}={levels[0]}")]
-        if name == SHEET and levels[0] == self._in_batches[0].column.table.sheet.name:
+        if name == SHEET and levels[0] == self._in_batches[0].table.sheet.name:
             remedies.append(Remedy("sheet", levels[0]))
-        if name == SHEET and labels.count(levels[-1]) == self._count_on(second.column.table.sheet):
-            remedies.append(Remedy("ignore", second.column.table.sheet.name))
-        headings = second.column.table.sections[second.index].headings
+        if name == SHEET and labels.count(levels[-1]) == self._count_on(second.table.sheet):
+            remedies.append(Remedy("ignore", second.table.sheet.name))
+        headings = second.table.sections[second.index].headings
         if name == TABLE and headings and re.fullmatch(r"table \d+", levels[-1]):
             heading = f"{headings[-1].address}=MEANING"
             remedies.insert(0, Remedy("read_as", heading, True, "correct a repeated heading"))
@@ -558,8 +552,8 @@ class Audit:
             for fact, label, common in zip(self._in_batches, labels, usual, strict=True)
             if label and (is_sparse or common not in (None, label))
         ]
-        if odd and odd[0].column.table is column.table:
-            cell = column.table.address(odd[0].index, column.index)
+        if odd and odd[0].table is column.table:
+            cell = column.address_at(odd[0].index)
             fact = f"{quoted(column.cells[odd[0].index].text)} sets a row apart from the others."
             remedies = [Remedy("ignore", column.name)] if column.name else []
             self.stops.ask("odd-rows", odd, fact, [*leave_out(odd), *remedies], cell)
@@ -613,18 +607,18 @@ class Audit:
                     said = (
                         "This row is called unaged, but continues the batch above. Give its time."
                     )
-                    cell = column.table.address(fact.index, column.index)
+                    cell = column.address_at(fact.index)
                     remedies = [Remedy("read_as", f"{cell}=0"), *leave_out([fact])]
                     self.stops.ask("odd-rows", [fact], said, remedies)
 
     def _check_last_row(self, run: list[Fact], usual: float) -> None:
         last = self._aged[-1]
-        sections = Counter(last.column.table.sections)
-        is_apart = sections[last.column.table.sections[last.index]] == 1 < max(sections.values())
+        sections = Counter(last.table.sections)
+        is_apart = sections[last.table.sections[last.index]] == 1 < max(sections.values())
         names = [
             c.cells[last.index].text
             for c in self.columns
-            if c.role == "specimen" and c.table is last.column.table
+            if c.role == "specimen" and c.table is last.table
         ]
         if is_apart and _is_unwritten(last, "time") and not any(names) and len(run) > usual:
             fact = "This number stands apart from the batch above, with no time of its own."
@@ -638,13 +632,12 @@ class Audit:
 
 def _notes_on(fact: Fact) -> tuple[str, ...]:
     """A result's comment and its footnotes, but for those that speak of leaving it out."""
-    table, mark = fact.column.table, fact.token.mark
+    table, mark = fact.table, fact.token.mark
     if not (mark or table.sheet.comments):
         return ()
     texts = (line.token.text for line in table.lines[-50:] if mark)
     notes = [text for text in texts if text.startswith(mark) and text[len(mark) :][:1] != "*"]
-    cell = table.rows[fact.index], table.left + fact.column.index
-    notes.append(table.sheet.comments.get(cell, ""))
+    notes.append(fact.comment)
     return tuple(note for note in notes if not words.DOUBT.within(note))
 
 
@@ -679,12 +672,12 @@ def _falls(above: Fact, fact: Fact) -> bool:
 
 def _stream(fact: Fact) -> tuple[object, ...]:
     """The same for the results that are read from the top down, in one column or several."""
-    return fact.column.table, fact.column.conditions
+    return fact.table, fact.column.conditions
 
 
 def _is_unwritten(fact: Fact, axis: str) -> bool:
     """Whether a result's oven or time comes from a cell or a heading some way above it."""
-    table = fact.column.table
+    table = fact.table
     if axis in table.repeated:
         return fact.index in table.repeated[axis]
     return any(axis in line.axes for line in table.sections[fact.index].headings)

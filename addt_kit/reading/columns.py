@@ -58,15 +58,22 @@ class Column:
         return [token.value for token in tokens if token.kind is Kind.NUMBER]
 
     @property
+    def place(self) -> int:
+        """Its index on the sheet."""
+        return self.table.left + self.index
+
+    @property
     def address(self) -> str:
+        """That of its header."""
         table = self.table
-        return table.sheet.address(
-            max(table.header, default=table.rows[0]), table.left + self.index
-        )
+        return table.sheet.address(max(table.header, default=table.rows[0]), self.place)
+
+    def address_at(self, index: int) -> str:
+        return self.table.address(index, self.index)
 
     @property
     def is_hidden(self) -> bool:
-        return self.table.left + self.index in self.table.sheet.hidden_columns
+        return self.place in self.table.sheet.hidden_columns
 
     def mostly(self, kind: Kind) -> bool:
         return (

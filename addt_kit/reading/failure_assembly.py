@@ -31,6 +31,7 @@ from addt_kit.reading.failure_file import (
     FailureFile,
 )
 from addt_kit.reading.fates import Fates, decide_fates
+from addt_kit.reading.options import ask_meaning
 from addt_kit.reading.stops import leave_out
 from addt_kit.reading.summaries import grouped
 from addt_kit.reading.tables import ABSENT, BLANK
@@ -82,12 +83,12 @@ class FailureAssembly(Assembly):
         except InputError as error:
             raise InputError(f"{self._place}: {error}") from None
         entries = np.repeat(np.arange(len(kept)), counts)
-        sheets = [fact.column.table.sheet.name for fact in kept] if len(self._sheets) > 1 else []
+        sheets = [fact.table.sheet.name for fact in kept] if len(self._sheets) > 1 else []
         names, remarks, places = (
             np.array(texts, object)[entries] if any(texts) else None
             for texts in (self._names(kept), self._remarks(kept), sheets)
         )
-        columns = np.array([fact.column.table.left + fact.column.index for fact in kept])[entries]
+        columns = np.array([fact.column.place for fact in kept])[entries]
         return replace(data, names=names, remarks=remarks, sheets=places, columns=columns)
 
     def _decide_fates(self, facts: list[Fact]) -> Fates:
@@ -148,13 +149,13 @@ class FailureAssembly(Assembly):
             return marked or FAILED
         said, cell = (
             self._meanings(column).get(token),
-            column.table.address(fact.index, column.index),
+            column.address_at(fact.index),
         )
         if said is None and token is BLANK:
-            remedies = [Remedy("read_as", f"{cell}=MEANING", True, "say failed or running")]
+            remedies = [ask_meaning(cell, "say failed or running")]
             self._stops.ask("outcome", [], "This specimen has no status.", remedies, cell)
         elif said and marked and (said == RUNNING) != (marked == RUNNING):
-            remedies = [Remedy("read_as", f"{cell}=MEANING", True), *leave_out([fact])]
+            remedies = [ask_meaning(cell), *leave_out([fact])]
             self._stops.ask("outcome", [], "This status contradicts its time.", remedies, cell)
         return marked or said or FAILED
 
@@ -193,7 +194,7 @@ class FailureAssembly(Assembly):
                 remedies = [Remedy("read_as", f"{code}=failed") for code in codes]
             elif len(column.numbers) > 2:
                 fact += f" {ONE_OUTCOME}"
-            cell = column.table.address(column.cells.index(unknown[0]), column.index)
+            cell = column.address_at(column.cells.index(unknown[0]))
             self._stops.ask("outcome", [], fact, remedies, cell)
         return meanings
 
@@ -202,7 +203,7 @@ class FailureAssembly(Assembly):
         token = self._failures.hours_in(column, fact.index) if is_time else column.cells[fact.index]
         if token.kind is Kind.NUMBER and token.value >= 0 and (is_time or token.value.is_integer()):
             return token.value
-        cell = column.table.address(fact.index, column.index)
+        cell = column.address_at(fact.index)
         said = f"{quoted(column.name)} needs {'a time' if is_time else 'a whole number'} here."
         remedies = [Remedy("read_as", f"{cell}=NUMBER", True), *leave_out([fact])]
         self._stops.ask("number", [], said, remedies, cell)

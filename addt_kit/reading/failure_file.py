@@ -330,7 +330,7 @@ class FailureFile(WholeFile):
         """The column of some role that serves a time: the next to its right, or else the first."""
         key = fact.column, role
         if key not in self._served:
-            own = [column for column in self.columns[fact.column.table] if column.role == role]
+            own = [column for column in self.columns[fact.table] if column.role == role]
             after = [column for column in own if column.index > fact.column.index]
             self._served[key] = next(iter(after + own), None)
         return self._served[key]

@@ -10,7 +10,7 @@ from addt_kit.options import ReadOptions
 from addt_kit.reading import words
 from addt_kit.reading.columns import Column
 from addt_kit.reading.grid import error_name
-from addt_kit.reading.options import cells_left_out
+from addt_kit.reading.options import ask_meaning, cells_left_out
 from addt_kit.reading.pulls import merge_readings, slack, unaged_copies
 from addt_kit.reading.stops import Stops, leave_out
 from addt_kit.reading.summaries import grouped, unlabelled_statistics
@@ -69,7 +69,7 @@ def _are_first_readings(
     naming = {table: [c for c in own if c.role == "specimen"] for table, own in columns.items()}
 
     def specimen(fact: Fact) -> tuple[float | None, tuple[str, ...]]:
-        cells = (column.cells[fact.index] for column in naming[fact.column.table])
+        cells = (column.cells[fact.index] for column in naming[fact.table])
         return fact.setting.celsius, tuple(cell.text for cell in cells if cell.text)
 
     first = set(map(specimen, unaged))
@@ -81,7 +81,7 @@ def _read_marks(
     facts: list[Fact], columns: dict[Table, list[Column]], fates: Fates, stops: Stops
 ) -> None:
     """The columns that exclude a specimen, or say that its result is a bound."""
-    for table, own in grouped(facts, lambda fact: fact.column.table).items():
+    for table, own in grouped(facts, lambda fact: fact.table).items():
         if table.commented:
             commented = (fact for fact in own if fact.index in table.commented)
             fates.excluded |= dict.fromkeys(commented, "Commented out in the file")
@@ -100,7 +100,7 @@ def _read_marks(
                         f"{quoted(token.text)} under {quoted(column.name)} is not a known status."
                     )
                     purpose = "say exact, right, left or excluded"
-                    remedies = [Remedy("read_as", f"{token.text}=MEANING", True, purpose)]
+                    remedies = [ask_meaning(token.text, purpose)]
                     cell = table.address(marked[0].index, column.index)
                     stops.ask(
                         "status", marked, fact, [*remedies, Remedy("ignore", column.name)], cell
@@ -159,14 +159,14 @@ def _looks(facts: list[Fact]) -> dict[str, list[Fact]]:
     """The results that are hidden by hand, struck through, or coloured unlike their batch."""
     looks: dict[str, list[Fact]] = {mark: [] for mark in _MARKS}
     colours = {}
-    for table, own in grouped(facts, lambda fact: fact.column.table).items():
-        sheet, results = table.sheet, {table.left + fact.column.index for fact in own}
+    for table, own in grouped(facts, lambda fact: fact.table).items():
+        sheet, results = table.sheet, {fact.column.place for fact in own}
         if not (sheet.hidden_rows or sheet.hidden_columns or sheet.struck or sheet.colours):
             continue
         others = range(table.left, table.left + len(table.body[0]))
         struck = {row for row, column in sheet.struck if column in others and column < min(results)}
         for fact in own:
-            row, column = cell = table.rows[fact.index], table.left + fact.column.index
+            row, column = cell = table.rows[fact.index], fact.column.place
             if row in sheet.hidden_rows or column in sheet.hidden_columns:
                 looks["hidden"].append(fact)
             elif cell in sheet.struck or row in struck:
@@ -198,20 +198,20 @@ def _ask_where(
     has_rest = any(fact.setting.hours and fact.setting.is_placed for fact in numbers)
     for problem, own in grouped(unclear, lambda fact: fact.setting.problem).items():
         if problem:
-            table = own[0].column.table
+            table = own[0].table
             cell = "" if problem.column is None else table.address(own[0].index, problem.column)
             stops.ask(problem.name, own, problem.fact, problem.remedies, cell, has_rest)
     lost = [fact for fact in unclear if not fact.setting.problem]
     for (table, has_time), own in grouped(
-        lost, lambda fact: (fact.column.table, fact.setting.hours is not None)
+        lost, lambda fact: (fact.table, fact.setting.hours is not None)
     ).items():
         axis, example = ("temperature", "170 °C") if has_time else ("time", "504 h")
         purpose = f"give it, such as {example} or unaged"
         cell = _name_condition(own[0], columns[table], axis)
-        remedies = [Remedy("read_as", f"{cell}=MEANING", True, purpose)]
+        remedies = [ask_meaning(cell, purpose)]
         if len(own) >= len(table.rows) / 2:
             remedies.append(Remedy(axis, "COLUMN", True))
-            if any(fact.column.table.sheet is not table.sheet for fact in numbers):
+            if any(fact.table.sheet is not table.sheet for fact in numbers):
                 remedies.append(Remedy("ignore", table.sheet.name))
         remedies += leave_out(own)
         stops.ask("unplaced", own, f"This result has no {axis}.", remedies, may_accept=has_rest)
@@ -232,7 +232,7 @@ def _name_condition(fact: Fact, columns: list[Column], axis: str) -> str:
     if not (column := axis_column(fact, columns, axis)):
         return "CELL"
     token = column.cells[fact.index]
-    return token.text if token.stem else column.table.address(fact.index, column.index)
+    return token.text if token.stem else column.address_at(fact.index)
 
 
 def _sort_absent(
@@ -244,11 +244,11 @@ def _sort_absent(
     last: dict[float | None, float] = {}
     for setting in {fact.setting for fact in numbers}:
         last[setting.celsius] = max(last.get(setting.celsius, 0), setting.hours or 0)
-    filled = {(fact.column.table, fact.index) for fact in numbers}
+    filled = {(fact.table, fact.index) for fact in numbers}
     tested = {fact.batch for fact in numbers}
     columns = grouped({f.column for f in [*numbers, *absent]}, lambda column: column.table)
     for fact in absent:
-        kind, setting, table = fact.token.kind, fact.setting, fact.column.table
+        kind, setting, table = fact.token.kind, fact.setting, fact.table
         is_grid, is_alone = len(columns[table]) > 1, (table, fact.index) not in filled
         latest = last.get(setting.celsius, 0)
         is_due = setting.hours is None or setting.hours > latest + slack(latest)
@@ -295,6 +295,6 @@ def _ask_absent(
         under = f" under {quoted(name)}" if (name := own[0].column.name) else ""
         fact = f"{quoted(token.text)}{under} is not a number."
         stops.ask("text", own, fact, [*remedies, *leave_out(own)])
-    blind = [f for f in [*missing, *pending] if not f.column.table.sheet.shows_errors]
+    blind = [f for f in [*missing, *pending] if not f.table.sheet.shows_errors]
     blind = [fact for fact in blind if fact.token.kind is Kind.BLANK]
     stops.ask("blanks", blind, "In this format an error looks like a blank. Save the file as xlsx.")

@@ -105,7 +105,7 @@ def _check_labels(file: WholeFile, title: str, labels: list[str]) -> None:
 
 def _check_group_sizes(groups: Mapping[tuple[str, ...], list[Fact]], stops: Stops) -> None:
     """A label that only one row has is a mistyped one."""
-    rows = {label: {(f.column.table, f.index) for f in own} for label, own in groups.items()}
+    rows = {label: {(f.table, f.index) for f in own} for label, own in groups.items()}
     if max(map(len, rows.values()), default=0) >= _USUAL_GROUP:
         for label, own in groups.items():
             if len(rows[label]) == 1 and own[0].setting.hours:

@@ -26,7 +26,7 @@ class Labels:
 
     def __init__(self, results: list[Fact], columns: dict[Table, list[Column]]) -> None:
         self._results, self._columns = results, columns
-        self._aged = {fact.column.table for fact in results if fact.setting.hours}
+        self._aged = {fact.table for fact in results if fact.setting.hours}
 
     def columns_called(self, name: str) -> list[Column]:
         return [c for own in self._columns.values() for c in own if c.is_called(name)]
@@ -42,7 +42,7 @@ class Labels:
             return list(map(series_of, labels)) if columns[0].role == "specimen" else labels
         if words.fold(name) == SHEET:
             tabs = {table: self._sheet(table) for table in self._columns}
-            return [tabs[fact.column.table] for fact in facts]
+            return [tabs[fact.table] for fact in facts]
         if words.fold(name) == TABLE:
             return [self._tables.get(_section(fact), "") for fact in facts]
         return list(map(humidity_label, facts))
@@ -69,7 +69,7 @@ class Labels:
     def _thicknesses(self) -> dict[Sheet, str]:
         """Sizes that are close are measurements of one thickness, and take the least as a name."""
         stated: dict[Sheet, float] = {}
-        for table in {fact.column.table: None for fact in self._results}:
+        for table in {fact.table: None for fact in self._results}:
             above = [line for line in table.lines[:50] if (line.row or 0) < table.rows[0]]
             titles = [words.fold(line.token.text[:300]) for line in (*above, table.tab)]
             titles.sort(key=words.THICKNESS.within, reverse=True)
@@ -83,7 +83,7 @@ class Labels:
 
     def _material_names(self) -> dict[Sheet, str]:
         by_key: dict[str, dict[Sheet, str]] = {}
-        for table in {fact.column.table: None for fact in self._results}:
+        for table in {fact.table: None for fact in self._results}:
             for line in table.lines[:50]:
                 cells = table.sheet.rows[line.row or 0]
                 texts = [text_of(cell) for cell in cells if cell != ""]
@@ -121,7 +121,7 @@ class Labels:
         seen: dict[tuple[str, str], set[Batch]] = {}
         copies: dict[tuple[str, str], int] = {}
         for section, own in sections.items():
-            key = own[0].column.table.sheet.name, names[section]
+            key = own[0].table.sheet.name, names[section]
             again = batches[section] & seen.setdefault(key, set())
             if len(again) > max(1, len(batches[section]) / 2) and len(own) > 1.5 * len(again):
                 copies[key], seen[key] = copies.get(key, 1) + 1, set()
@@ -149,7 +149,7 @@ def _read_thickness(title: str) -> float | None:
 
 
 def _section(fact: Fact) -> Section:
-    return fact.column.table.sections[fact.index]
+    return fact.table.sections[fact.index]
 
 
 def humidity_label(fact: Fact) -> str:
@@ -173,7 +173,7 @@ def _heading_names(batches: dict[Section, set[Batch]]) -> dict[Section, str]:
 def labels_in(columns: Sequence[Column], facts: Sequence[Fact]) -> list[str]:
     """What some columns, one to a table, say in each fact's row."""
     texts = {column.table: column.labels for column in columns}
-    return [own[f.index] if (own := texts.get(f.column.table)) else "" for f in facts]
+    return [own[f.index] if (own := texts.get(f.table)) else "" for f in facts]
 
 
 def series_of(name: str) -> str:

@@ -171,7 +171,7 @@ def unaged_copies(unaged: list[Fact]) -> list[Fact]:
     """The copies of unaged results that are listed under each oven, or in each block."""
     blocks, previous = {}, None
     for fact in unaged:
-        is_next = previous and previous.column.table is fact.column.table
+        is_next = previous and previous.table is fact.table
         follows = previous and is_next and fact.index - previous.index <= 1
         blocks[fact], previous = blocks[previous] if previous and follows else fact, fact
     by_oven = grouped(unaged, lambda fact: fact.setting.celsius)

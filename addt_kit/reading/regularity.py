@@ -5,7 +5,7 @@ from addt_kit.data.text import quoted
 from addt_kit.errors import Remedy
 from addt_kit.options import ReadOptions
 from addt_kit.reading.columns import SERIES, Column
-from addt_kit.reading.options import cells_left_out
+from addt_kit.reading.options import ask_meaning, cells_left_out
 from addt_kit.reading.select import Selection
 from addt_kit.reading.stops import Stops, leave_out
 from addt_kit.reading.summaries import grouped, states
@@ -49,7 +49,7 @@ def _check_row_ends(
             index = column.cells.index(odd[0])
             if last.cells[index] is BLANK:
                 fact = f"{quoted(odd[0].text)} looks like a result, and its row ends early."
-                cell = column.table.address(index, column.index)
+                cell = column.address_at(index)
                 stops.ask("shifted", [], f"{fact} Move the row's cells back.", cell=cell)
 
 
@@ -60,7 +60,7 @@ def _check_headers(results: list[Column], stops: Stops) -> None:
     doubled = [own for own in alike if len(own) > 1]
     if doubled and len(alike) >= 2 * len(doubled):
         for first, second, *_ in doubled:
-            remedies = [Remedy("read_as", f"{second.address}=MEANING", True)]
+            remedies = [ask_meaning(second.address)]
             fact = f"This column repeats the oven or time of {first.address}. Is a header missing?"
             stops.ask("repeated-column", [], fact, remedies, second.address)
 

@@ -112,7 +112,7 @@ def select_results(facts: list[Fact], response: str | None, stops: Stops) -> Sel
 
 def _without_digests(facts: list[Fact]) -> list[Fact]:
     """Pass over each table that only restates the others' means, or their retention."""
-    tables = grouped(facts, lambda fact: fact.column.table)
+    tables = grouped(facts, lambda fact: fact.table)
     if len(tables) < 2:
         return facts
     batches = {
@@ -126,7 +126,7 @@ def _without_digests(facts: list[Fact]) -> list[Fact]:
     }
     if not single:
         return facts
-    specimens = batches_of(f for f in facts if not f.statistic and f.column.table not in single)
+    specimens = batches_of(f for f in facts if not f.statistic and f.table not in single)
     means = {batch: _mean(own) for batch, own in specimens.items()}
 
     def restates(fact: Fact) -> bool:
@@ -138,7 +138,7 @@ def _without_digests(facts: list[Fact]) -> list[Fact]:
         return is_retention or states(value, specimens[fact.batch], "mean")
 
     digests = {t for t in single if all(restates(own[0]) for own in batches[t].values())}
-    return [fact for fact in facts if fact.column.table not in digests]
+    return [fact for fact in facts if fact.table not in digests]
 
 
 def _series(facts: list[Fact]) -> list[Series]:
@@ -205,7 +205,7 @@ def _reason_beside(series: Series, other: Series) -> str:
     if "%" in column.name and words.CHANGE.matches(series.key):
         return "a change from the initial value"
     if not column.header and len(sample) < 4:
-        is_keyed = all(f.column.table.body[f.index][f.column.index - 1].stem for f in sample)
+        is_keyed = all(f.table.body[f.index][f.column.index - 1].stem for f in sample)
         if is_keyed and ((values < rivals.min() / 4) | (values > 4 * rivals.max())).all():
             return "a note, unlike any result"
     is_steady = 0 < values.max() < 1.1 * values.min() and rivals.max() > 1.5 * rivals.min()

@@ -31,7 +31,7 @@ def correct(
 ) -> list[Remedy]:
     """The remedy that names the cells of these results' oven or time."""
     cells = {
-        column.table.address(fact.index, column.index): None
+        column.address_at(fact.index): None
         for fact in facts[: _MOST_CELLS * _MOST_CELLS]
         if (column := axis_column(fact, columns, axis))
     }

@@ -12,6 +12,7 @@ from addt_kit.data.text import quoted
 from addt_kit.errors import Remedy
 from addt_kit.reading import words
 from addt_kit.reading.columns import Column
+from addt_kit.reading.options import ask_meaning
 from addt_kit.reading.stops import Stops, leave_out
 from addt_kit.reading.tokens import Kind, Token
 from addt_kit.reading.unpivot import Batch, Fact
@@ -100,12 +101,12 @@ def check_sums(sums: list[Fact], choices: Sequence[list[Fact]], stops: Stops) ->
         or (fact.statistic in ("sd", "se", "cv", "count") and not fact.column.statistic)
     ]
     scopes: list[Callable[[Fact], Hashable]] = [
-        lambda fact: (fact.column.table, fact.index, fact.batch),
-        lambda fact: (fact.column.table.sections[fact.index], fact.batch),
+        lambda fact: (fact.table, fact.index, fact.batch),
+        lambda fact: (fact.table.sections[fact.index], fact.batch),
         lambda fact: fact.batch,
-        lambda fact: (fact.column.table.sections[fact.index], fact.column),
+        lambda fact: (fact.table.sections[fact.index], fact.column),
         lambda fact: fact.column,
-        lambda fact: (fact.column.table, fact.index),
+        lambda fact: (fact.table, fact.index),
     ]
     for specimens in choices if sums else ():
         for scope in scopes:
@@ -122,7 +123,7 @@ def check_sums(sums: list[Fact], choices: Sequence[list[Fact]], stops: Stops) ->
             f"{quoted(wrong[0].token.text)} is not the {wrong[0].statistic} of the specimens read."
         )
         remedies = [Remedy("ignore", wrong[0].column.name)] if wrong[0].column.statistic else []
-        correction = Remedy("read_as", "CELL=MEANING", True, "correct a mistyped result")
+        correction = ask_meaning("CELL", "correct a mistyped result")
         stops.ask("checksum", wrong, fact, [correction, *(remedies or leave_out(wrong))])
 
 
@@ -160,10 +161,10 @@ def sizes_and_sds(
     means: list[Fact], others: list[Fact], unit: str, stops: Stops
 ) -> tuple[list[float] | None, list[float] | None, list[Caution]]:
     """The n and SD behind each mean. Without both, each mean counts as one specimen."""
-    beside = grouped(others, lambda fact: (fact.column.table, fact.batch))
+    beside = grouped(others, lambda fact: (fact.table, fact.batch))
     sizes, sds, cautions = [], [], []
     for mean in means:
-        table = mean.column.table
+        table = mean.table
         near = [f for f in beside.get((table, mean.batch), []) if f.token.kind is Kind.NUMBER]
         near = [f for f in near if f.index == mean.index or f.column is mean.column]
         counts = [mean.token.count, *(f.token.value for f in near if f.statistic == "count")]

@@ -14,6 +14,7 @@ from addt_kit.options import ReadOptions
 from addt_kit.reading import words
 from addt_kit.reading.columns import SERIES, Column
 from addt_kit.reading.listings import Listed, find_listed, share_listed
+from addt_kit.reading.options import ask_meaning
 from addt_kit.reading.tables import ABSENT, AXES, BLANK, Line, Section, Table
 from addt_kit.reading.tokens import ROOM_CELSIUS, Kind, Token
 
@@ -70,6 +71,14 @@ class Fact:
     statistic: str  # that its header or its row calls it
 
     @property
+    def table(self) -> Table:
+        return self.column.table
+
+    @property
+    def comment(self) -> str:
+        return self.table.sheet.comments.get((self.table.rows[self.index], self.column.place), "")
+
+    @property
     def batch(self) -> Batch:
         setting = self.setting
         return (setting.celsius, setting.hours, setting.humidity) if setting.hours != 0 else ()
@@ -80,7 +89,7 @@ class Fact:
 
     @property
     def address(self) -> str:
-        return self.column.table.address(self.index, self.column.index)
+        return self.column.address_at(self.index)
 
     @property
     def row(self) -> int:
@@ -104,12 +113,12 @@ def beside(facts: list[Fact], column: Column, tokens: set[Token]) -> list[Fact]:
     """The facts in whose rows a column holds one of some tokens."""
     if not tokens:
         return []
-    return [f for f in facts if f.column.table is column.table and column.cells[f.index] in tokens]
+    return [f for f in facts if f.table is column.table and column.cells[f.index] in tokens]
 
 
 def axis_column(fact: Fact, columns: list[Column], axis: str) -> Column | None:
     """The column that gives a result's oven or time, or that its header says should."""
-    own = [column for column in columns if column.table is fact.column.table]
+    own = [column for column in columns if column.table is fact.table]
     giving = [column for column in own if column.role == axis]
     named = [column for column in own if any(token.role == axis for token in column.header)]
     return next(iter(giving + named), None)
@@ -375,7 +384,7 @@ class _UnclearError(Exception):
 def _unclear(source: _Source, fact: str, meaning: str) -> _UnclearError:
     text, column = source.token.text, source.column
     under = f" under {quoted(column.name)}" if column and column.name else ""
-    remedy = Remedy("read_as", f"{text}=MEANING", True, f"say what it means, such as {meaning}")
+    remedy = ask_meaning(text, f"say what it means, such as {meaning}")
     return _UnclearError(
         Problem(
             "unclear", f"{quoted(text)}{under} {fact}.", (remedy,), column.index if column else None
@@ -403,7 +412,7 @@ def _agreed(setting: Setting, sources: list[_Source], axis: str) -> float | None
             columns = [own.column for own in (source, first) if own.column and own.column.name]
             remedies = [Remedy("ignore", column.name) for column in columns if column.role in AXES]
             remedies += [
-                Remedy("read_as", f"{own.address or own.token.text}=MEANING", True)
+                ask_meaning(own.address or own.token.text)
                 for own in (source, first)
                 if own.role not in AXES or not remedies
             ]

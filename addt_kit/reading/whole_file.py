@@ -17,7 +17,7 @@ from addt_kit.reading.drawing import Drawn
 from addt_kit.reading.grid import SPACES, Cell, Measured, Sheet, Workbook, is_error
 from addt_kit.reading.interpretation import Claim, Finding, Role
 from addt_kit.reading.labels import HUMIDITY, SHEET, TABLE, Labels
-from addt_kit.reading.options import cells_left_out, meanings_given
+from addt_kit.reading.options import ask_meaning, cells_left_out, meanings_given
 from addt_kit.reading.regularity import check_regularity
 from addt_kit.reading.select import Selection, select_results
 from addt_kit.reading.stops import Stops
@@ -146,9 +146,9 @@ class WholeFile:
                 raise InputError(
                     f"{self.name}: --leave-out names {cell.upper()}, which is no result."
                 )
-        hidden = [fact for fact in selection.results if fact.column.table.sheet.hidden]
+        hidden = [fact for fact in selection.results if fact.table.sheet.hidden]
         if hidden and self.options.sheet is None:
-            names = {fact.column.table.sheet.name: None for fact in hidden}
+            names = {fact.table.sheet.name: None for fact in hidden}
             remedies = [Remedy("ignore", name) for name in names]
             self.stops.ask(
                 "hidden-sheet", [], "This result is on a hidden sheet.", remedies, hidden[0].address
@@ -189,7 +189,7 @@ class WholeFile:
             self.stops.ask("date-order", [], fact, remedies, dated[0].address)
         for column in used:
             for token in (token for token in column.header if token.kind is Kind.ERROR):
-                remedies = [Remedy("read_as", f"{column.address}=MEANING", True)]
+                remedies = [ask_meaning(column.address)]
                 fact = f"The header is {quoted(token.text)}."
                 self.stops.ask("header", [], fact, remedies, column.address)
         for table in (table for table in self.columns if table.sheet.delimiter == SPACES):
@@ -208,7 +208,7 @@ class WholeFile:
                 if token.text in texts and _THREE_DECIMALS.search(token.text):
                     remedies = [Remedy("decimal", "point"), Remedy("decimal", "comma")]
                     fact = f"{quoted(token.text)} could be read in two ways."
-                    cell = column.table.address(column.cells.index(token), column.index)
+                    cell = column.address_at(column.cells.index(token))
                     self.stops.ask("decimal", [], fact, remedies, cell)
                     return
 
