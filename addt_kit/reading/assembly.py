@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable, Iterator, Set
 from contextlib import suppress
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -16,7 +17,6 @@ from addt_kit.data.dataset import (
     Mask,
     Omission,
     Origin,
-    Texts,
     TooEarlyError,
     group_specimens,
     too_few,
@@ -39,7 +39,7 @@ from addt_kit.reading.labels import labels_in
 from addt_kit.reading.options import cells_left_out
 from addt_kit.reading.pulls import logged_pulls
 from addt_kit.reading.summaries import check_sums, grouped, sizes_and_sds
-from addt_kit.reading.tables import Table, names_axis
+from addt_kit.reading.tables import names_axis
 from addt_kit.reading.tokens import Kind, Token, day_of, tokenise
 from addt_kit.reading.unpivot import Fact, ResultKey, stated_unit
 from addt_kit.reading.whole_file import Part
@@ -47,10 +47,6 @@ from addt_kit.reading.whole_file import Part
 
 def _is_numbered(token: Token, column: Column) -> bool:
     return column.numbered and token is column.header[-1]
-
-
-def _texts(texts: list[str]) -> Texts | None:
-    return np.array(texts, object) if any(texts) else None
 
 
 class Assembly:
@@ -85,11 +81,7 @@ class Assembly:
             self._findings += cautions
         else:
             self._check_sums(facts, fates)
-        settled = {words.fold(name) for name in (*self._group.titled, *options.ignore)}
-        audited = stops.without_excluded(kept)
-        Audit(
-            audited, self._columns, self._file.labels, settled, options, stops, fates.bounds
-        ).run()
+        self._audit(Audit, stops.without_excluded(kept), fates.bounds)
         humidity = self._humidities(kept) if options.humidity else None
         if find_excluded and stops.are_open:
             excluded: set[ResultKey] = set()
@@ -100,6 +92,11 @@ class Assembly:
                 return Assembly(self._group, excluded).data_set()
         stops.raise_any()
         return self._build(fates, unit, count, sd, humidity)
+
+    def _audit(self, kind: type[Audit], kept: list[Fact], bounds: dict[Fact, int]) -> None:
+        options, labels = self._options, self._file.labels
+        settled = {words.fold(name) for name in (*self._group.titled, *options.ignore)}
+        kind(kept, self._columns, labels, settled, options, self._stops, bounds).run()
 
     def _build(
         self,
@@ -134,16 +131,14 @@ class Assembly:
             )
         except InputError as error:
             raise InputError(f"{self._place}: {error}") from None
+        return replace(data, racks=np.array(celsius), stated_kind=options.kind, **self._trace(kept))
+
+    def _trace(self, kept: list[Fact]) -> dict[str, Any]:
+        """Return each result's name, remark, sheet and column, as a data set holds them."""
         sheets = [fact.table.sheet.name for fact in kept] if len(self._sheets) > 1 else []
-        return replace(
-            data,
-            remarks=_texts(self._remarks(kept)),
-            names=_texts(self._names(kept)),
-            racks=np.array(celsius),
-            stated_kind=options.kind,
-            columns=np.array([fact.column.place for fact in kept]),
-            sheets=_texts(sheets),
-        )
+        texts = {"names": self._names(kept), "remarks": self._remarks(kept), "sheets": sheets}
+        arrays = {name: np.array(own, object) for name, own in texts.items() if any(own)}
+        return arrays | {"columns": np.array([fact.column.place for fact in kept])}
 
     def _check_sums(self, facts: list[Fact], fates: Fates) -> None:
         if self._group.sums:
@@ -341,8 +336,7 @@ class Assembly:
                 yield Claim(Role(axis), f"its specimen's {axis}", table.sheet.name, rows, place)
 
     def _cell(self, fact: Fact) -> str:
-        table: Table = fact.table
-        sheet = table.sheet.name if len(self._sheets) > 1 else ""
+        sheet = fact.table.sheet.name if len(self._sheets) > 1 else ""
         return cell_name(fact.row, fact.column.place, sheet)
 
     def _exclusions(self, fates: Fates, names: dict[Fact, str]) -> Iterator[Excluded]:

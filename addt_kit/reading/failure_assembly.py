@@ -53,7 +53,6 @@ class FailureAssembly(Assembly):
         self._meanings = cache(self._read_statuses)
 
     def failure_data(self) -> FailureData:
-        options, stops = self._options, self._stops
         facts = [Fact(f.token, f.column, f.index, f.setting, "") for f in self._group.results]
         fates = self._decide_fates(facts)
         kept = fates.kept
@@ -65,9 +64,8 @@ class FailureAssembly(Assembly):
         self._check_exact_times(exact, is_all=len(exact) == len(kept))
         self._check_specimens(kept)
         self._check_remarks([f for f, own in zip(kept, outcomes, strict=True) if own != RUNNING])
-        settled = {words.fold(name) for name in (*self._group.titled, *options.ignore)}
-        _FailureAudit(kept, self._columns, self._file.labels, settled, options, stops).run()
-        stops.raise_any()
+        self._audit(_FailureAudit, kept, {})
+        self._stops.raise_any()
         origin = replace(self._origin(fates), pending=(), dated=(), started=())
         try:
             data = FailureData.from_arrays(
@@ -83,13 +81,7 @@ class FailureAssembly(Assembly):
         except InputError as error:
             raise InputError(f"{self._place}: {error}") from None
         entries = np.repeat(np.arange(len(kept)), counts)
-        sheets = [fact.table.sheet.name for fact in kept] if len(self._sheets) > 1 else []
-        names, remarks, places = (
-            np.array(texts, object)[entries] if any(texts) else None
-            for texts in (self._names(kept), self._remarks(kept), sheets)
-        )
-        columns = np.array([fact.column.place for fact in kept])[entries]
-        return replace(data, names=names, remarks=remarks, sheets=places, columns=columns)
+        return replace(data, **{name: own[entries] for name, own in self._trace(kept).items()})
 
     def _decide_fates(self, facts: list[Fact]) -> Fates:
         """A specimen without a time may be a survivor, and to drop those shortens the life."""

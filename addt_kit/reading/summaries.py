@@ -162,7 +162,12 @@ def sizes_and_sds(
 ) -> tuple[list[float] | None, list[float] | None, list[Caution]]:
     """The n and SD behind each mean. Without both, each mean counts as one specimen."""
     beside = grouped(others, lambda fact: (fact.table, fact.batch))
-    sizes, sds, cautions = [], [], []
+    has_small_cvs = all(fact.token.value < 1 for fact in others if fact.statistic == "cv")
+    sizes, sds = [], []
+
+    def ask_units(fact: str, column: Column, *remedies: Remedy) -> None:
+        stops.ask("units", [], fact, remedies, column.address)
+
     for mean in means:
         table = mean.table
         near = [f for f in beside.get((table, mean.batch), []) if f.token.kind is Kind.NUMBER]
@@ -177,44 +182,26 @@ def sizes_and_sds(
         elif spreads:
             value, kind = spreads[0].token.value, spreads[0].statistic
             of, name = spreads[0].token.unit or spreads[0].column.unit, spreads[0].column.name
-            if (
-                kind == "cv"
-                and of != "%"
-                and all(f.token.value < 1 for f in others if f.statistic == kind)
-            ):
+            if kind == "cv" and of != "%" and has_small_cvs:
                 remedy = Remedy("read_as", f"{name}=CV (%)")
-                stops.ask(
-                    "units",
-                    [],
-                    "A CV below 1 may not be in per cent.",
-                    [remedy],
-                    spreads[0].column.address,
-                )
+                ask_units("A CV below 1 may not be in per cent.", spreads[0].column, remedy)
         else:
             value, kind, of, name = 0 if sizes[-1] == 1 else math.nan, "sd", "", ""
         if of == "%" and not unit and kind != "cv":
-            remedies = [Remedy("unit", "UNIT", True, "give the means' unit")]
-            stops.ask(
-                "units", [], "An SD in % may be a CV, or points.", remedies, mean.column.address
-            )
+            remedy = Remedy("unit", "UNIT", True, "give the means' unit")
+            ask_units("An SD in % may be a CV, or points.", mean.column, remedy)
         elif kind == "cv" or (of == "%" and unit != "%"):
             value *= abs(mean.token.value) / 100
         elif of and unit and words.unit_key(of) != words.unit_key(unit):
-            stops.ask(
-                "units",
-                [],
-                f"The SD is in {of}, the mean in {unit}. Use one unit.",
-                cell=mean.column.address,
-            )
+            ask_units(f"The SD is in {of}, the mean in {unit}. Use one unit.", mean.column)
         if multiple := re.search(r"(?<![\w.])([23]) ?[x×*]? ?(?:s\.?[de]|σ|s\b)", name.lower()):
             value /= int(multiple[1])
         sds.append({"se": value * math.sqrt(sizes[-1]), "ci": math.nan}.get(kind, value))
     lacking = [name for name, own in (("n", sizes), ("an SD", sds)) if any(map(math.isnan, own))]
     if lacking:
         fact = f"The results are means without {lacking[0]}, so each counts as one specimen."
-        cautions.append(Caution(fact, (), "Add columns “SD” and “n”, or give the specimens."))
-        return None, None, cautions
-    return sizes, sds, cautions
+        return None, None, [Caution(fact, (), "Add columns “SD” and “n”, or give the specimens.")]
+    return sizes, sds, []
 
 
 def _sd_first(fact: Fact) -> int:
