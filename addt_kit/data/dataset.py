@@ -258,7 +258,7 @@ class Specimens(Tabular):
     """What the data of every kind of test share: arrays with an entry each, and their source."""
 
     __dataclass_fields__: ClassVar[dict[str, Any]]
-    ovens: Floats
+    celsius: Floats
     rows: Ints
     origin: Origin
     names: Texts | None
@@ -271,6 +271,11 @@ class Specimens(Tabular):
 
     def __len__(self) -> int:
         return len(self.rows)
+
+    @cached_property
+    def ovens(self) -> Floats:
+        """Oven temperatures in °C, coolest first."""
+        return np.unique(self.celsius)
 
     def _refuse_faults(self, faults: dict[str, Mask]) -> None:
         """Name the first row that has one of these faults."""

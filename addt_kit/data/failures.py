@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -189,11 +188,6 @@ class FailureData(Specimens):
     def hours(self) -> Floats:
         """When each specimen was found failed, or was last seen running."""
         return np.where(self.failed, self.by_hours, self.after_hours)
-
-    @cached_property
-    def ovens(self) -> Floats:
-        """Oven temperatures in °C, coolest first."""
-        return np.unique(self.celsius)
 
     def count_by_oven(self, where: Mask | None = None) -> dict[float, int]:
         """Count each oven's specimens: all, or those for which `where` is true."""

@@ -277,7 +277,7 @@ class ParametricFit(LikelihoodFit):
             Fields of the law of acceleration, such as ``service_humidity=50``.
         """
         law = replace(self.search.curve.acceleration, **stresses)  # type: ignore[type-var]
-        search = replace(self.search, curve=replace(self.search.curve, acceleration=law))  # type: ignore[type-var]
+        search = replace(self.search, curve=replace(self.search.curve, acceleration=law))
         specification = replace(self.specification, acceleration=law)
         return replace(self, specification=specification, search=search)
 

@@ -27,7 +27,7 @@ from addt_kit.reading.labels import (
     series_of,
 )
 from addt_kit.reading.mishaps import tells_of_mishap
-from addt_kit.reading.options import MAX_GROUPS, ask_meaning
+from addt_kit.reading.options import MAX_GROUPS
 from addt_kit.reading.stops import Stops, correct, leave_out
 from addt_kit.reading.summaries import batches_of, grouped, last_digit, spread_of
 from addt_kit.reading.tokens import ROOM_CELSIUS, Kind, label_key
@@ -173,7 +173,7 @@ class Audit:
                 column = axis_column(batches[0][0], self.columns, "time")
                 cell = column.address if column else batches[0][0].address
                 fact = f"This oven's times are {factor} times the others'. Is their unit wrong?"
-                remedy = ask_meaning(cell, "such as Time (h)")
+                remedy = Remedy("read_as", f"{cell}=MEANING", True, "such as Time (h)")
                 self.stops.ask("duration", [], fact, [remedy], cell)
                 return True
             # A pull after 168 h, where others have one after 168 days, is a fair schedule.
@@ -250,7 +250,7 @@ class Audit:
             leaping = (f for batch in batches if batch[0].batch in leaps for f in batch)
             wild += [f for f in leaping if f not in wild]
         fact = "This result is of another size than the rest. Is it mistyped, or in another unit?"
-        correction = ask_meaning(wild[0].address if wild else "")
+        correction = Remedy("read_as", f"{wild[0].address if wild else ''}=MEANING", True)
         self.stops.ask("wild", wild, fact, [*leave_out(wild), correction])
 
     def _check_doubled_rows(self) -> None:
@@ -325,7 +325,7 @@ class Audit:
         is_traded = len(short) == 1 and lost[short[0]] == len(batch) - usual
         if is_traded and set(short[0]) & set(batch[0].batch[:2]):
             fact = "This batch has as many results too many as another lacks. Is one mistyped?"
-            self.stops.ask("stray", batch, fact, [ask_meaning("CELL")])
+            self.stops.ask("stray", batch, fact, [Remedy("read_as", "CELL=MEANING", True)])
 
     def _check_unaged(self) -> None:
         """Where the unaged specimens name no oven, none names one that is short of specimens."""

@@ -31,7 +31,6 @@ from addt_kit.reading.failure_file import (
     FailureFile,
 )
 from addt_kit.reading.fates import Fates, decide_fates
-from addt_kit.reading.options import ask_meaning
 from addt_kit.reading.stops import leave_out
 from addt_kit.reading.summaries import grouped
 from addt_kit.reading.tables import ABSENT, BLANK
@@ -144,10 +143,10 @@ class FailureAssembly(Assembly):
             column.address_at(fact.index),
         )
         if said is None and token is BLANK:
-            remedies = [ask_meaning(cell, "say failed or running")]
+            remedies = [Remedy("read_as", f"{cell}=MEANING", True, "say failed or running")]
             self._stops.ask("outcome", [], "This specimen has no status.", remedies, cell)
         elif said and marked and (said == RUNNING) != (marked == RUNNING):
-            remedies = [ask_meaning(cell), *leave_out([fact])]
+            remedies = [Remedy("read_as", f"{cell}=MEANING", True), *leave_out([fact])]
             self._stops.ask("outcome", [], "This status contradicts its time.", remedies, cell)
         return marked or said or FAILED
 

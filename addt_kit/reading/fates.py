@@ -10,7 +10,7 @@ from addt_kit.options import ReadOptions
 from addt_kit.reading import words
 from addt_kit.reading.columns import Column
 from addt_kit.reading.grid import error_name
-from addt_kit.reading.options import ask_meaning, cells_left_out
+from addt_kit.reading.options import cells_left_out
 from addt_kit.reading.pulls import merge_readings, slack, unaged_copies
 from addt_kit.reading.stops import Stops, leave_out
 from addt_kit.reading.summaries import grouped, unlabelled_statistics
@@ -100,7 +100,7 @@ def _read_marks(
                         f"{quoted(token.text)} under {quoted(column.name)} is not a known status."
                     )
                     purpose = "say exact, right, left or excluded"
-                    remedies = [ask_meaning(token.text, purpose)]
+                    remedies = [Remedy("read_as", f"{token.text}=MEANING", True, purpose)]
                     cell = table.address(marked[0].index, column.index)
                     stops.ask(
                         "status", marked, fact, [*remedies, Remedy("ignore", column.name)], cell
@@ -208,7 +208,7 @@ def _ask_where(
         axis, example = ("temperature", "170 °C") if has_time else ("time", "504 h")
         purpose = f"give it, such as {example} or unaged"
         cell = _name_condition(own[0], columns[table], axis)
-        remedies = [ask_meaning(cell, purpose)]
+        remedies = [Remedy("read_as", f"{cell}=MEANING", True, purpose)]
         if len(own) >= len(table.rows) / 2:
             remedies.append(Remedy(axis, "COLUMN", True))
             if any(fact.table.sheet is not table.sheet for fact in numbers):

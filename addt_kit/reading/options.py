@@ -2,7 +2,7 @@
 
 import re
 
-from addt_kit.errors import InputError, Remedy
+from addt_kit.errors import InputError
 from addt_kit.formatting import listed
 from addt_kit.options import MARKS, TIME_UNITS, ReadOptions
 from addt_kit.reading import words
@@ -72,11 +72,6 @@ def check_options(options: ReadOptions) -> None:
     for given in set(options.leave_out) - set(MARKS):
         if not re.fullmatch(f"{_CELL}(, ?{_CELL})*", given):
             raise InputError(f"--leave-out must be a cell, {listed(MARKS, 'or')}; got {given!r}.")
-
-
-def ask_meaning(text: str, purpose: str = "") -> Remedy:
-    """Return the remedy by which the user says what a text or a cell means."""
-    return Remedy("read_as", f"{text}=MEANING", True, purpose)
 
 
 def meanings_given(options: ReadOptions) -> dict[str, str]:

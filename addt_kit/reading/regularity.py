@@ -5,7 +5,7 @@ from addt_kit.data.text import quoted
 from addt_kit.errors import Remedy
 from addt_kit.options import ReadOptions
 from addt_kit.reading.columns import SERIES, Column
-from addt_kit.reading.options import ask_meaning, cells_left_out
+from addt_kit.reading.options import cells_left_out
 from addt_kit.reading.select import Selection
 from addt_kit.reading.stops import Stops, leave_out
 from addt_kit.reading.summaries import grouped, states
@@ -60,7 +60,7 @@ def _check_headers(results: list[Column], stops: Stops) -> None:
     doubled = [own for own in alike if len(own) > 1]
     if doubled and len(alike) >= 2 * len(doubled):
         for first, second, *_ in doubled:
-            remedies = [ask_meaning(second.address)]
+            remedies = [Remedy("read_as", f"{second.address}=MEANING", True)]
             fact = f"This column repeats the oven or time of {first.address}. Is a header missing?"
             stops.ask("repeated-column", [], fact, remedies, second.address)
 

@@ -12,7 +12,6 @@ from addt_kit.data.text import quoted
 from addt_kit.errors import Remedy
 from addt_kit.reading import words
 from addt_kit.reading.columns import Column
-from addt_kit.reading.options import ask_meaning
 from addt_kit.reading.stops import Stops, leave_out
 from addt_kit.reading.tokens import Kind, Token
 from addt_kit.reading.unpivot import Batch, Fact
@@ -123,7 +122,7 @@ def check_sums(sums: list[Fact], choices: Sequence[list[Fact]], stops: Stops) ->
             f"{quoted(wrong[0].token.text)} is not the {wrong[0].statistic} of the specimens read."
         )
         remedies = [Remedy("ignore", wrong[0].column.name)] if wrong[0].column.statistic else []
-        correction = ask_meaning("CELL", "correct a mistyped result")
+        correction = Remedy("read_as", "CELL=MEANING", True, "correct a mistyped result")
         stops.ask("checksum", wrong, fact, [correction, *(remedies or leave_out(wrong))])
 
 

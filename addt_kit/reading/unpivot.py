@@ -14,7 +14,6 @@ from addt_kit.options import ReadOptions
 from addt_kit.reading import words
 from addt_kit.reading.columns import SERIES, Column
 from addt_kit.reading.listings import Listed, find_listed, share_listed
-from addt_kit.reading.options import ask_meaning
 from addt_kit.reading.tables import ABSENT, AXES, BLANK, Line, Section, Table
 from addt_kit.reading.tokens import ROOM_CELSIUS, Kind, Token
 
@@ -384,7 +383,7 @@ class _UnclearError(Exception):
 def _unclear(source: _Source, fact: str, meaning: str) -> _UnclearError:
     text, column = source.token.text, source.column
     under = f" under {quoted(column.name)}" if column and column.name else ""
-    remedy = ask_meaning(text, f"say what it means, such as {meaning}")
+    remedy = Remedy("read_as", f"{text}=MEANING", True, f"say what it means, such as {meaning}")
     return _UnclearError(
         Problem(
             "unclear", f"{quoted(text)}{under} {fact}.", (remedy,), column.index if column else None
@@ -412,7 +411,7 @@ def _agreed(setting: Setting, sources: list[_Source], axis: str) -> float | None
             columns = [own.column for own in (source, first) if own.column and own.column.name]
             remedies = [Remedy("ignore", column.name) for column in columns if column.role in AXES]
             remedies += [
-                ask_meaning(own.address or own.token.text)
+                Remedy("read_as", f"{own.address or own.token.text}=MEANING", True)
                 for own in (source, first)
                 if own.role not in AXES or not remedies
             ]

@@ -17,7 +17,7 @@ from addt_kit.reading.drawing import Drawn
 from addt_kit.reading.grid import SPACES, Cell, Measured, Sheet, Workbook, is_error
 from addt_kit.reading.interpretation import Claim, Finding, Role
 from addt_kit.reading.labels import HUMIDITY, SHEET, TABLE, Labels
-from addt_kit.reading.options import ask_meaning, cells_left_out, meanings_given
+from addt_kit.reading.options import cells_left_out, meanings_given
 from addt_kit.reading.regularity import check_regularity
 from addt_kit.reading.select import Selection, select_results
 from addt_kit.reading.stops import Stops
@@ -189,7 +189,7 @@ class WholeFile:
             self.stops.ask("date-order", [], fact, remedies, dated[0].address)
         for column in used:
             for token in (token for token in column.header if token.kind is Kind.ERROR):
-                remedies = [ask_meaning(column.address)]
+                remedies = [Remedy("read_as", f"{column.address}=MEANING", True)]
                 fact = f"The header is {quoted(token.text)}."
                 self.stops.ask("header", [], fact, remedies, column.address)
         for table in (table for table in self.columns if table.sheet.delimiter == SPACES):
