@@ -26,6 +26,14 @@ from addt_kit.reading.tokens import ORDERS, Kind, Token, date_orders, decimal_ma
 from addt_kit.reading.unpivot import Fact, Unpivot
 
 _UNREAD_ROLES = ("specimen", "record", "aside", "remark", "ignored")
+_NOTED = {  # what the notes call the columns of each role
+    **{axis: axis for axis in ("temperature", "time", "humidity")},
+    "outcome": "status",
+    "lower": "time last seen sound",
+    "cycle": "length of a cycle",
+    "cycles": "number of cycles",
+    "count": "number of specimens",
+}
 _THREE_DECIMALS = re.compile(r"(?<![\d.,])[1-9]\d{0,2}[.,]\d{3}(?![\d.,])")
 
 
@@ -254,9 +262,9 @@ class WholeFile:
         used = {fact.column: None for fact in selection.results}
         tables = {column.table for column in used}
         columns = [column for column in self._every_column if column.table in tables]
-        for axis in ("temperature", "time", "humidity"):
-            if names := {quoted(column.name): None for column in columns if column.role == axis}:
-                yield f"Read the {axis} from {listed(names)}."
+        for role, what in _NOTED.items():
+            if names := {quoted(column.name): None for column in columns if column.role == role}:
+                yield f"Read the {what} from {listed(names)}."
         if names := {quoted(column.name): None for column in used if column.name}:
             yield f"The results are from {listed(names, most=6)}."
         unused = [c for c in columns if c in selection.reasons or c.role in ("aside", "ignored")]

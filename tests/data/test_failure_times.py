@@ -358,3 +358,14 @@ def test_published_files(name, options, celsius):
 
 def test_published_repeated_measurements_are_no_times_to_failure():
     assert ak.read(public("life-tests") / "device_b.txt").specimens == 34
+
+
+def test_the_notes_name_every_column_that_was_read():
+    header = [OVEN, "Last passed (h)", LIFE, "Status", "Count"]
+    rows = [[c, h - 7, h, "Failed" if failed else "Running", 2] for c, h, failed in LIVES]
+    notes = " ".join(read([header, *rows]).origin.notes)
+    assert [name for name in header if f"“{name}”" not in notes] == []
+    header = [OVEN, "Cycle (h)", "Cycles", LIFE]
+    rows = [[c, CYCLE[c], n, n * CYCLE[c]] for c, n, _ in CYCLES]
+    notes = " ".join(read([header, *rows]).origin.notes)
+    assert [name for name in header if f"“{name}”" not in notes] == []
