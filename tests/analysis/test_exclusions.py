@@ -74,3 +74,13 @@ def test_the_terminal_says_what_was_hit():
     keys = '[[analysis.exclude]]\nrows = [6]\nreason = "Void"'
     Path("lot.toml").write_text(f'[[analysis]]\ndata = "{text(NAMED)}"\n{keys}', encoding="utf-8")
     assert "Excluded: NT005 in D6, 88.1 (Void)" in addt("fit", "lot.toml").out
+
+
+def test_the_terminal_gives_an_excluded_time_as_a_bound():
+    rows = [[c, hours * n] for c, hours in ((200, 336), (220, 48)) for n in (9, 10, 12, 13)]
+    file = text([["Oven (°C)", "Hours to failure"], *rows, [200, ">5040"]])
+    keys = 'cycle_hours = 48\n[[analysis.exclude]]\nrows = [2, 10]\nreason = "Nicked"'
+    Path("lot.toml").write_text(f'[[analysis]]\ndata = "{file}"\n{keys}', encoding="utf-8")
+    printed = addt("fit", "lot.toml").out
+    assert "Excluded: B2, failed by 3,024 h (Nicked)" in printed
+    assert "Excluded: B10, running after 5,040 h (Nicked)" in printed
