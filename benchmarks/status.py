@@ -17,6 +17,7 @@ from scipy.optimize import brentq
 import addt_kit as ak
 from addt_kit.data.dataset import LoggedPull, Origin
 from addt_kit.planning.plan import Pull
+from addt_kit.planning.schedule import place_pulls
 from addt_kit.programme.log import HOURS_PER_MONTH
 
 PATHS: dict[str, Callable[[np.ndarray], np.ndarray]] = {
@@ -32,9 +33,14 @@ PLAN = [
     for oven in OVENS
     for lives in (0.25, 0.55, 0.9, 1.35, 1.85)
 ]
+BY_RULE = [
+    Pull(oven, hours, 5)
+    for oven in OVENS
+    for hours in place_pulls(168.0 * np.arange(1, 200), 5, [PLANNED.hours_at(oven)])
+]
 END = max(pull.hours for pull in PLAN)
 GOALS = np.arange(-10, 11)  # °C from the true figure
-RUNS = {"forecasts": 200, "calls": 40, "advice": 30}
+RUNS = {"forecasts": 200, "calls": 40, "advice": 200}
 
 
 @dataclass(frozen=True)
@@ -149,38 +155,51 @@ def calls(runs: int, seed: int) -> None:
     table(["Path", "Months sooner: median (quartiles)", "Called before the end", "Rightly"], rows)
 
 
-def followed(material: Material) -> list[Pull]:
-    """The pulls of a laboratory that takes the advice monthly, and with a forecast bimonthly."""
-    pulls, now = PLAN, HOURS_PER_MONTH
+def follow_advice(material: Material, pulls: list[Pull]) -> tuple[list[Pull], int]:
+    """Take the advice monthly, and with a forecast bimonthly. Count the times that it changes."""
+    now, changes = HOURS_PER_MONTH, 0
     while any(pull.hours > now for pull in pulls):
         made = [pull for pull in pulls if pull.hours <= now]
         (analysis,) = ak.status(material.log(pulls, now), now=now, standard="ul746b").analyses
-        pulls = made + [pull for oven in analysis.ovens.values() for pull in oven.advised]
-        now += HOURS_PER_MONTH * (2 if analysis.forecast else 1)
-    return pulls
+        advised = [*made, *analysis.materials.candidate.advised]
+        changes += sorted(advised) != sorted(pulls)
+        pulls = advised
+        now += HOURS_PER_MONTH * (2 if analysis.stage == "running" else 1)
+    return pulls, changes
 
 
 def advice(runs: int, seed: int) -> None:
-    rows = []
-    for name, factor in (("Half", 0.5), ("Double", 2)):
-        found = defaultdict(list)
+    """Two laboratories with the same draws: one keeps to its plan, and one takes the advice."""
+    rows, differences = [], []
+    for name, factor, plan in (("Half", 0.5, PLAN), ("Double", 2, PLAN), ("Right", 1, BY_RULE)):
+        outcomes = defaultdict(list)
         for run in range(runs):
             material = Material.pair("Smooth", [seed, 3, run], factor)[0]
             actual = np.array(
                 [material.line.hours_at(c + e) for c, e in material.oven_errors.items()]
             )
             best = figure(ak.ArrheniusLine.regress(np.array(OVENS), actual))
-            for schedule, pulls in (("Fixed", PLAN), ("Advised", followed(material))):
+            laboratories = {"Fixed": (plan, 0), "Advised": follow_advice(material, plan)}
+            for schedule, (pulls, changes) in laboratories.items():
                 result = ak.Endurance.measured(material.log(pulls))
                 months = max(pull.hours for pull in pulls) / HOURS_PER_MONTH
-                found[schedule].append((figure(result.line) - best, len(result.lives), months))
-        for schedule, results in found.items():
-            error, lives, months = np.array(results).T
+                error = figure(result.line) - best
+                outcomes[schedule].append((error, len(result.lives), months, changes))
+        for schedule, results in outcomes.items():
+            error, lives, months, changes = np.array(results).T
             rated = ~np.isnan(error)
-            rmse = f"{np.sqrt(np.mean(error[rated] ** 2)):.1f}" if rated.any() else "–"
-            counts = (f"{count} of {runs}" for count in (rated.sum(), (lives == 4).sum()))
-            rows.append([name, schedule, *counts, rmse, f"{np.median(months):.1f}"])
-    table(["Lives", "Pulls", "Gave a figure", "Four lives", "RMSE (°C)", "Median months"], rows)
+            rmse = f"{np.sqrt(np.mean(error[rated] ** 2)):.2f}" if rated.any() else "–"
+            counts = (rated.sum(), (lives == 4).sum(), (changes == 0).sum(), int(changes.max()))
+            rows.append([name, schedule, rmse, f"{np.median(months):.1f}", *counts])
+        squares = np.array([np.array(results)[:, 0] ** 2 for results in outcomes.values()])
+        squares = squares[:, ~np.isnan(squares).any(0)]
+        fixed, advised = np.sqrt(squares.mean(1))
+        # The delta method, on the pairs.
+        se = np.std(squares[1] / advised - squares[0] / fixed) / 2 / np.sqrt(squares.shape[1])
+        differences.append([name, squares.shape[1], f"{advised - fixed:+.2f}", f"{se:.2f}"])
+    header = ["Lives", "Pulls", "RMSE (°C)", "Median months", "Gave a figure", "Four lives"]
+    table([*header, "Never changed", "Most changes"], rows)
+    table(["Lives", "Pairs", "RMSE, advised less fixed (°C)", "Standard error"], differences)
 
 
 if __name__ == "__main__":

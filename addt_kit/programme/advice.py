@@ -1,94 +1,146 @@
 """When to pull the specimens that are still in each oven.
 
-Evenly spaced schedules are tried on simulated completions. A schedule's loss is the mean relative
-error of the life that it gives, and giving none counts as an error of 100 %. The advice is the
-first to finish among those with nearly the least loss. The log's own schedule stands if it is
-nearly as good, and prolongs the programme by no more than a month.
+The planning rule places them, on days that everything in the oven shares. The log's own times stand
+if, on simulated completions, they give the lives nearly as well, and do not drag the programme out.
 """
 
 import math
+from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from addt_kit.data.dataset import Floats
 from addt_kit.options import Limits
 from addt_kit.planning.plan import Pull
-from addt_kit.programme.log import HOURS_PER_MONTH
+from addt_kit.planning.schedule import FIRST_LIVES, LAST_LIVES, place_pulls, share_out
 from addt_kit.programme.posterior import Completions
 
 Schedule = tuple[Pull, ...]
 
-_FIRST_TIMES, _LAST_TIMES = 3, 9
-_NEARLY_LEAST, _WORTH_A_CHANGE = 0.01, 0.02  # differences in the loss
+_PAST_LONGEST = 1.3  # the last pull, in the longest plausible lives
+_WORTH_A_CHANGE = 0.02  # in the mean relative error of a life
+_LONGEST_STANDING = 1.25 * LAST_LIVES
 
 
 @dataclass(frozen=True, eq=False)
 class Stock:
-    """The specimens left in one oven."""
+    """The specimens that one material has left in one oven. Hours are the oven's own."""
 
     celsius: float
+    set_point: int  # names the oven
+    offset: float  # the programme's time less those hours
     specimens: int
     batch_size: int  # as so far
-    days: Floats  # the oven's hours on each day that is open for a pull
-    lives: Floats  # drawn from the posterior
-    logged: Schedule = ()  # if it can still be kept
+    lives: Floats | None  # drawn from the posterior; None while they cannot be foreseen
+    last_made: float = 0.0
+    logged: Schedule = ()
+    can_stand: bool = False  # the logged pulls are in time, and within the limits
 
-    def spread(self, first: float, last: float, limits: Limits) -> Schedule:
-        """Batches on the pull days nearest to even steps from `first` to `last` hours."""
+    @cached_property
+    def life(self) -> float:
+        """The expected life. Without a forecast, it is the one that the log was planned for."""
+        if self.lives is None:
+            return self.logged[-1].hours / LAST_LIVES
+        return float(np.median(self.lives))
+
+    def count_batches(self, limits: Limits) -> int:
         size = min(max(self.batch_size, limits.min_per_batch or 1), limits.max_per_batch)
         count = max(self.specimens // size, math.ceil(self.specimens / limits.max_per_batch))
-        if limits.min_per_batch:
-            count = min(count, max(self.specimens // limits.min_per_batch, 1))
-        count = min(count, len(self.days))
-        stop = max(min(int(np.searchsorted(self.days, last)), len(self.days) - 1), count - 1)
-        start = min(int(np.abs(self.days - first).argmin()), stop - count + 1)
-        days = self.days[np.linspace(stop, start, count).round().astype(int)[::-1]]
-        sizes = (min((self.specimens + n) // count, limits.max_per_batch) for n in range(count))
-        return tuple(map(Pull, [self.celsius] * count, days.tolist(), sizes))
+        return min(count, max(self.specimens // (limits.min_per_batch or 1), 1))
 
-    def wait(self, schedule: Schedule) -> float:
-        """From the next pull day to the last pull, which compares between ovens."""
-        return schedule[-1].hours - float(self.days[0])
+    def window(self, count: int, days: Floats) -> tuple[float, float]:
+        """Return the programme's times between which `count` pulls carry on from those made.
 
-    def options(self, limits: Limits) -> list[Schedule]:
-        """The first pull comes before the shortest plausible life, to bracket it from below."""
-        lives = np.clip(self.lives, self.days[0], self.days[-1])
-        short, middle, long = np.quantile(lives, [0.03, 0.5, 0.99])
-        firsts = np.linspace(min(self.days[0], 0.8 * short), 0.8 * short, _FIRST_TIMES)
-        lasts = np.geomspace(middle, 1.7 * long, _LAST_TIMES)
-        spread = [self.spread(first, last, limits) for first in firsts for last in lasts]
-        return list(dict.fromkeys([*filter(None, [self.logged]), *spread]))
+        Too few pulls to reach the rule's last would leave a gap around the life, so they stop
+        sooner, once they are surely past it.
+        """
+        last = LAST_LIVES * self.life
+        if self.lives is not None:
+            longest = float(np.quantile(self.lives, 0.95, method="inverted_cdf"))
+            reach = self.last_made + count * FIRST_LIVES * self.life
+            last = min(last, max(reach, _PAST_LONGEST * longest))
+        last = min(last, days[-1] - self.offset)
+        first = self.last_made + (last - self.last_made) / count if self.last_made else 0.0
+        return first + self.offset, last + self.offset
+
+
+def share_pull_days(stocks: Sequence[Stock], days: Floats, limits: Limits) -> dict[Stock, Schedule]:
+    """Place one oven's pulls on its open `days`, which are in the programme's time."""
+    start = min(stock.offset for stock in stocks)
+    counts = {stock: stock.count_batches(limits) for stock in stocks}
+    lives = {stock: min(stock.life + stock.offset, days[-1]) - start for stock in stocks}
+    # One set of days cannot bracket lives that are far apart, so each doubling adds a day.
+    count = max(counts.values()) + int(math.log2(max(lives.values()) / min(lives.values())))
+    windows = np.array([stock.window(counts[stock], days) for stock in stocks])
+    first, last = (np.abs(days - t).argmin() for t in (windows[:, 0].min(), windows[:, 1].max()))
+    stop = max(last + 1, count)
+    within = days[min(first, stop - count) : stop]
+    shared = np.array(place_pulls(within - start, count, list(lives.values()))) + start
+
+    schedules = {}
+    for stock in stocks:
+        open_hours = (shared[shared > stock.offset] - stock.offset).round(6)
+        hours = place_pulls(open_hours, counts[stock], [stock.life])
+        sizes = reversed(share_out(stock.specimens, len(hours)))
+        schedules[stock] = tuple(
+            Pull(stock.celsius, time, min(size, limits.max_per_batch))
+            for time, size in zip(hours, sizes, strict=True)
+        )
+    return schedules
 
 
 def advise(
-    stocks: Sequence[Stock], limits: Limits, completed: Callable[[Schedule], Completions]
-) -> Schedule:
-    """An oven's life rests on its own pulls alone, so each completion tries all ovens at once."""
-    options = {stock: stock.options(limits) for stock in stocks}
-    losses: dict[Stock, dict[Schedule, float]] = {stock: {} for stock in stocks}
-    for number in range(max(map(len, options.values()), default=0)):
-        tried = {stock: own[number % len(own)] for stock, own in options.items()}
-        found = completed(sum(tried.values(), ()))
-        for stock, schedule in tried.items():
-            losses[stock].setdefault(schedule, _loss(found.lives_in(stock.celsius), stock.lives))
-    best = {stock: _best(losses[stock]) for stock in stocks}
-    wait = max((stock.wait(schedule) for stock, schedule in best.items()), default=0.0)
-    for stock in (stock for stock in stocks if stock.logged):
-        will_do = losses[stock][stock.logged] <= losses[stock][best[stock]] + _WORTH_A_CHANGE
-        if will_do and stock.wait(stock.logged) <= wait + HOURS_PER_MONTH:
-            best[stock] = stock.logged
-    return sum(best.values(), ())
+    materials: Sequence[tuple[Sequence[Stock], Callable[[Schedule], Completions]]],
+    days: Floats,
+    limits: Limits,
+) -> dict[Stock, Schedule]:
+    """Return the pulls for every oven in which some life is foreseen.
+
+    `materials` has each one's stocks, and the function that completes its programme.
+    """
+    by_oven = defaultdict(list)
+    for stocks, _ in materials:
+        for stock in stocks:
+            if stock.offset < days[-1]:
+                by_oven[stock.set_point].append(stock)
+    ovens = [own for own in by_oven.values() if any(stock.lives is not None for stock in own)]
+    advice: dict[Stock, Schedule] = {}
+    for stocks in ovens:
+        advice |= share_pull_days(stocks, days, limits)
+
+    gains: dict[Stock, float] = {}
+    for stocks, complete in materials:
+        gains |= _gains(complete, {s: advice[s] for s in stocks if s in advice and s.can_stand})
+    # An oven may run on for as long as another does, or as a life may need.
+    end = max((pulls[-1].hours + s.offset for s, pulls in advice.items() if pulls), default=0.0)
+    end = max([end, *(_LONGEST_STANDING * stock.life + stock.offset for stock in advice)])
+    for stocks in ovens:
+        if all(s.can_stand and s.logged[-1].hours + s.offset <= end for s in stocks):
+            gained = [gains[stock] for stock in stocks if stock in gains]
+            if max(gained) <= _WORTH_A_CHANGE or sum(gained) <= 0:
+                advice |= {stock: stock.logged for stock in stocks}
+    return advice
 
 
-def _loss(found: Floats, true: Floats) -> float:
-    return float(np.fmin(np.abs(found / true - 1), 1).mean())
+def _gains(
+    complete: Callable[[Schedule], Completions], advice: Mapping[Stock, Schedule]
+) -> dict[Stock, float]:
+    """Return by how much the advice cuts the mean relative error of each life.
 
+    No life counts as an error of 100 %. A life rests on its own oven's pulls alone, so one
+    completion tries every oven.
+    """
+    lives = {stock: stock.lives for stock in advice if stock.lives is not None}
+    if not lives:
+        return {}
+    logged = complete(tuple(pull for stock in lives for pull in stock.logged))
+    advised = complete(tuple(pull for stock in lives for pull in advice[stock]))
 
-def _best(losses: Mapping[Schedule, float]) -> Schedule:
-    least = min(losses.values())
-    if least > 0.5:  # nothing will do, so go as far as time allows
-        return max(losses, key=lambda each: (each[-1].hours, -losses[each]))
-    good = (each for each, loss in losses.items() if loss <= least + _NEARLY_LEAST)
-    return min(good, key=lambda each: (each[-1].hours, losses[each]))
+    def error(completions: Completions, stock: Stock) -> float:
+        ratios = completions.lives_in(stock.celsius) / lives[stock]
+        return float(np.fmin(np.abs(ratios - 1), 1).mean())
+
+    return {stock: error(logged, stock) - error(advised, stock) for stock in lives}

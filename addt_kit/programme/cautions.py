@@ -14,6 +14,8 @@ from addt_kit.standards.rules import Item
 
 _AT_RISK = 0.2  # the chance from which a rule, or the lack of a figure, is worth a caution
 _STALE_HOURS = 24 * 183
+# The other rules' remedies are more ageing or another oven, on which the advice has the one word.
+_WITH_REMEDY = ("end_point", "_specimens", "min_correlation_hours")
 
 
 def _caution(code: str, fact: str, remedy: str = "", *, of_control: bool = False) -> Check:
@@ -128,13 +130,19 @@ def check_rules(planned: Ending, advised: Ending) -> Iterator[Check]:
     for (risk, then), items in together.items():
         rule_name = "Rule" if standard else "UL 746B-style rule"
         kind = rule_name if len(items) == 1 else f"{rule_name}s"
-        names = (item.rule.lower().replace("control:", "the control's") for item in items)
-        rules = listed(f"{name} ({item.required})" for name, item in zip(names, items, strict=True))
-        fact = f"{kind} at risk: {rules}. The chance of a miss is {chance(risk)}."
-        remedies = dict.fromkeys(item.remedy for item in items if item.remedy and then >= _AT_RISK)
-        yield _caution(
-            "rule_at_risk", f"{fact} {_if_advised(risk, then)}".strip(), " ".join(remedies)
+        fact = f"{kind} at risk: {listed(map(_name_rule, items))}."
+        fact += f" The chance of a miss is {chance(risk)}. {_if_advised(risk, then)}"
+        remedies = dict.fromkeys(
+            f"For the control: {item.remedy}" if item.control else item.remedy
+            for item in items
+            if item.key.endswith(_WITH_REMEDY) and then >= _AT_RISK
         )
+        yield _caution("rule_at_risk", fact.strip(), " ".join(remedies))
+
+
+def _name_rule(item: Item) -> str:
+    whose = "the control's " if item.control else ""
+    return f"{whose}{item.rule.lower()} ({item.required})"
 
 
 def _if_advised(risk: float, then: float) -> str:

@@ -1,45 +1,55 @@
 """Whether one more oven, started today, would be worth it."""
 
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
 from addt_kit.data.dataset import Floats
 from addt_kit.formatting import counted, degrees, fixed, listed, oven
+from addt_kit.options import Limits
 from addt_kit.planning.assessment import LIKELY
-from addt_kit.programme.advice import Schedule
+from addt_kit.programme.advice import Schedule, Stock, share_pull_days
 from addt_kit.programme.log import HOURS_PER_MONTH, Calendar
 from addt_kit.programme.material import USUAL_PULLS, MaterialStatus
-from addt_kit.programme.outlook import CandidateAndControl, Ending, chance
+from addt_kit.programme.outlook import CandidateAndControl, chance
 from addt_kit.programme.posterior import LEVEL, Completions
 
 _DRAWS = 1000
-_FIRST_AND_LAST = (0.4, 1.6)  # pulls, in lives
 _WORTHWHILE_CUT = 0.2
 
 
 @dataclass(frozen=True)
 class ExtraOven:
-    """The best further oven, beside the advised pulls.
+    """One more oven for the whole programme, beside the advised pulls.
+
+    It is `worthwhile` if it makes a figure 20 points likelier, if fewer rules are then likely to
+    be missed, or if it cuts the error by a fifth; and if there is time.
 
     Attributes
     ----------
+    too_late : bool
+        Only time is against it: it would outlast `until`, or without one it would prolong the
+        programme for accuracy alone.
     pulls : tuple of Pull
         In the new oven's own hours, for the first material that is being aged.
     ends, delay_hours : float
         The programme's time at its last pull, and how much later the programme then ends.
     error_without, error_with : float
         In nine programmes of ten, the finished figure is within this many °C of the material's
-        true one, oven error included.
+        true one, oven error included. For a study, this is the mean of its analyses.
     figure_without, figure_with : float
-        The chance that the programme gives a figure at all.
+        The chance that the programme gives a figure at all; for a study, where it rises most.
     mends, breaks : tuple of str
         Rules that are likely to be missed only without this oven, and only with it.
     """
 
     celsius: float
     worthwhile: bool
+    too_late: bool
     pulls: Schedule
     ends: float
     delay_hours: float
@@ -69,6 +79,14 @@ class ExtraOven:
             costs.append(f"prolong the programme by {counted(months, 'month')}")
         text = f"It would {listed(effects)}" if effects else "It would add little"
         text += f", but {listed(costs)}." if costs else "."
+        if self.too_late:
+            why = "unless the programme can run longer"
+            if calendar.until:
+                why = f"because the deadline, {calendar.name(calendar.until)}, is too soon"
+            return (
+                f"One more oven is not worth it, {why}. One at {oven(self.celsius)} would be "
+                f"emptied {calendar.at(self.ends)}. {text}"
+            )
         if not self.worthwhile:
             return f"One more oven is not worth it. The best is at {oven(self.celsius)}. {text}"
         specimens = sum(pull.specimens for pull in self.pulls)
@@ -78,77 +96,114 @@ class ExtraOven:
         )
 
 
-def best_extra_oven(materials: CandidateAndControl) -> ExtraOven | None:
-    """None if no other oven would reach the end point in the time that is left.
+class _Prospect(NamedTuple):
+    """How one analysis would end."""
 
-    An oven is worth it if it makes a figure 20 points likelier, if fewer rules are then likely to
-    be missed, or if it cuts the error by a fifth in the time available: until `until`, or else
-    until the programme ends anyway.
-    """
-    running = [material for material in materials.logged if not material.log.finished]
-    calendar = running[0].calendar
-    truth = materials.ending(_exactly).figures
-    without = _as_advised(materials, {})
-    error, missed = _error(without, truth), _missed(without)
-    end = max(material.end_of(material.advised) for material in running)
-    trials = []
-    for celsius in _temperatures(running[0]):
-        added = {material: _pulls(material, celsius) for material in running}
-        if not all(added.values()):
-            continue
-        ending = _as_advised(materials, added)
-        ends = calendar.now + max(pulls[-1].hours for pulls in added.values())
-        then, error_with = _missed(ending), _error(ending, truth)
-        in_time = ends <= (calendar.until or end)
-        precise = in_time and error_with < (1 - _WORTHWHILE_CUT) * error < np.inf
-        rescues = ending.chance_of_figure - without.chance_of_figure >= _WORTHWHILE_CUT
-        extra = ExtraOven(
+    error: float
+    figure: float  # the chance of one
+    missed: set[str]  # each rule once, whether the candidate misses it or the control
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ExtraOvenTrials:
+    """Tries each further oven on every analysis that has a forecast and is still running."""
+
+    analyses: Sequence[CandidateAndControl]
+    calendar: Calendar
+    limits: Limits
+
+    @cached_property
+    def best(self) -> ExtraOven | None:
+        return min(self._trials(), key=_rank, default=None) if self._truths else None
+
+    @cached_property
+    def _truths(self) -> dict[CandidateAndControl, Floats]:
+        return {pair: pair.ending(_exactly).figures for pair in self.analyses if pair.running}
+
+    def _trials(self) -> Iterator[ExtraOven]:
+        """Each oven is tried within the time available, and then with as long as it needs."""
+        calendar, every = self.calendar, self.limits.pull_every
+        ageing = [m for pair in self._truths for m in pair.logged if not m.log.finished]
+        end = max(m.end_of(m.advised) for pair in self.analyses for m in pair.logged)
+        days = replace(calendar, until=None).pull_days(every, calendar.until or end)
+        without = self._prospects({})
+        for celsius in self._temperatures(ageing):
+            stocks = {material: self._stock(material, celsius) for material in ageing}
+            life = calendar.now + min(stock.life for stock in stocks.values())
+            for open_days in (days[days <= (calendar.until or end)], days):
+                if len(open_days) < 3 or not open_days[0] < life < open_days[-1]:
+                    continue
+                pulls = share_pull_days(list(stocks.values()), open_days, self.limits)
+                added = {material: pulls[stock] for material, stock in stocks.items()}
+                extra = self._judge(celsius, added, without, end)
+                yield extra
+                if extra.worthwhile or extra.ends < open_days[-1]:
+                    break
+
+    def _temperatures(self, ageing: Sequence[MaterialStatus]) -> list[float]:
+        """The laboratory's own, or else a step beyond each end and the middle of each wide gap."""
+        step = ageing[0].settings.rules.min_oven_spacing_celsius or 10
+        ovens = sorted({m.set_point(celsius) for m in ageing for celsius in m.log.ovens})
+        gaps = [(cool + hot) // 2 for cool, hot in pairwise(ovens) if hot - cool >= 2 * step]
+        offered = self.limits.allowed_ovens or [ovens[0] - step, *gaps, ovens[-1] + step]
+        taken = np.array([*ovens, *(celsius for m in ageing for celsius in m.log.ovens)])
+        return [float(celsius) for celsius in offered if np.abs(taken - celsius).min() > 1]
+
+    def _stock(self, material: MaterialStatus, celsius: float) -> Stock:
+        size = max(material.log.batch_size, self.limits.min_per_batch or 1)
+        lives = material.draw_lives(celsius)
+        return Stock(celsius, round(celsius), self.calendar.now, USUAL_PULLS * size, size, lives)
+
+    def _prospects(self, added: Mapping[MaterialStatus, Schedule]) -> list[_Prospect]:
+        prospects = []
+        for pair, truth in self._truths.items():
+            ending = pair.ending(lambda m: m.complete(m.advised + added.get(m, ()), _DRAWS))
+            likely = (rule.item for rule in ending.rules.values() if rule.chance_missed >= LIKELY)
+            missed = {item.rule.lower() for item in likely}
+            error = _margin_of_error(ending.figures, truth)
+            prospects.append(_Prospect(error, ending.chance_of_figure, missed))
+        return prospects
+
+    def _judge(
+        self,
+        celsius: float,
+        added: Mapping[MaterialStatus, Schedule],
+        without: Sequence[_Prospect],
+        end: float,
+    ) -> ExtraOven:
+        changes = list(zip(without, self._prospects(added), strict=True))
+        errors = [(old.error, new.error) for old, new in changes if old.error < np.inf]
+        error, error_with = np.mean(errors or [(np.inf, np.inf)], axis=0).tolist()
+        figure, figure_with = max(
+            ((old.figure, new.figure) for old, new in changes), key=lambda pair: pair[1] - pair[0]
+        )
+        mends = [rule for old, new in changes for rule in old.missed - new.missed]
+        breaks = [rule for old, new in changes for rule in new.missed - old.missed]
+        needed = figure_with - figure >= _WORTHWHILE_CUT or len(mends) > len(breaks)
+        useful = needed or (error_with < (1 - _WORTHWHILE_CUT) * error and not breaks)
+        ends = self.calendar.now + max(pulls[-1].hours for pulls in added.values())
+        in_time = round(ends, 3) <= (self.calendar.until or (np.inf if needed else end))
+        return ExtraOven(
             celsius,
-            worthwhile=rescues or len(then) < len(missed) or (precise and then <= missed),
-            pulls=added[running[0]],
+            worthwhile=useful and in_time,
+            too_late=useful and not in_time,
+            pulls=next(iter(added.values())),
             ends=ends,
             delay_hours=max(ends - end, 0),
             error_without=error,
             error_with=error_with,
-            figure_without=without.chance_of_figure,
-            figure_with=ending.chance_of_figure,
-            mends=tuple(sorted(missed - then)),
-            breaks=tuple(sorted(then - missed)),
+            figure_without=figure,
+            figure_with=figure_with,
+            mends=tuple(sorted(set(mends))),
+            breaks=tuple(sorted(set(breaks))),
         )
-        trials.append(extra)
-    return min(trials, key=_rank, default=None)
-
-
-def _as_advised(materials: CandidateAndControl, added: dict[MaterialStatus, Schedule]) -> Ending:
-    return materials.ending(
-        lambda material: material.complete(material.advised + added.get(material, ()), _DRAWS)
-    )
 
 
 def _rank(extra: ExtraOven) -> tuple[float, ...]:
     rules = len(extra.breaks) - len(extra.mends)
     months = round(extra.delay_hours / HOURS_PER_MONTH) if extra.gains else 0
-    return (not extra.worthwhile, -round(extra.figure_with, 1), rules, months, extra.error_with)
-
-
-def _temperatures(material: MaterialStatus) -> list[float]:
-    """The laboratory's own, or else a step beyond each end and the middle of each wide gap."""
-    log, step = material.log, material.settings.rules.min_oven_spacing_celsius or 10
-    set_points = dict(log.origin.set_points)
-    ovens = [round(set_points.get(celsius, celsius)) for celsius in log.ovens]
-    gaps = [(cool + hot) // 2 for cool, hot in pairwise(ovens) if hot - cool >= 2 * step]
-    offered = material.limits.allowed_ovens or [ovens[0] - step, *gaps, ovens[-1] + step]
-    return [float(c) for c in offered if np.abs(np.array([*ovens, *log.ovens]) - c).min() > 1]
-
-
-def _pulls(material: MaterialStatus, celsius: float) -> Schedule:
-    """Empty unless the oven's life is likely to fall between its first pull day and its last."""
-    size = max(material.log.batch_size, material.limits.min_per_batch or 1)
-    stock = material.stock(celsius, USUAL_PULLS * size, material.calendar.now)
-    life = float(np.median(stock.lives))
-    if len(stock.days) < 3 or not stock.days[0] < life < stock.days[-1]:
-        return ()
-    return stock.spread(life * _FIRST_AND_LAST[0], life * _FIRST_AND_LAST[1], material.limits)
+    verdict = (not extra.worthwhile, not extra.too_late)
+    return (*verdict, -round(extra.figure_with, 1), rules, months, extra.error_with)
 
 
 def _exactly(material: MaterialStatus) -> Completions:
@@ -160,13 +215,7 @@ def _exactly(material: MaterialStatus) -> Completions:
     return Completions(facts, np.where(np.isinf(lives), np.nan, lives))
 
 
-def _error(ending: Ending, truth: Floats) -> float:
-    errors = np.nan_to_num(np.abs(ending.figures - truth), nan=np.inf, posinf=np.inf)
+def _margin_of_error(figures: Floats, truth: Floats) -> float:
+    errors = np.nan_to_num(np.abs(figures - truth), nan=np.inf, posinf=np.inf)
     errors = errors[~np.isnan(truth)]
     return float(np.quantile(errors, LEVEL, method="inverted_cdf")) if len(errors) else np.inf
-
-
-def _missed(ending: Ending) -> set[str]:
-    """Each rule once, whether the candidate misses it or the control."""
-    likely = (rule.item for rule in ending.rules.values() if rule.chance_missed >= LIKELY)
-    return {item.rule.lower().removeprefix("control: ") for item in likely}

@@ -1,8 +1,8 @@
 """One material in a running programme: its ovens' lives, and its pulls, planned and advised."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
 from typing import Self
 
 import numpy as np
@@ -67,6 +67,20 @@ class OvenStatus:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
+class SharedOvens:
+    """All that a programme ages. Materials at one set point are taken to be in one oven."""
+
+    materials: list["MaterialStatus"] = field(default_factory=list)
+
+    @cached_property
+    def advice(self) -> dict[Stock, Schedule]:
+        calendar, limits = self.materials[0].calendar, self.materials[0].limits
+        end = max(material.end_of(material.log.timed) for material in self.materials)
+        stocks = [(m.stocks, partial(m.complete, draws=_DRAWS_TO_ADVISE)) for m in self.materials]
+        return advise(stocks, calendar.pull_days(limits.pull_every, end), limits)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
 class MaterialStatus:
     """Everything is worked out when it is first asked for."""
 
@@ -74,6 +88,7 @@ class MaterialStatus:
     settings: Settings
     calendar: Calendar
     limits: Limits
+    shared: SharedOvens
     is_control: bool = False
     draws: int = DRAWS
 
@@ -122,10 +137,11 @@ class MaterialStatus:
         posterior = self.posterior.select(slice(draws))
         return complete_programme(self.log.measured, self.log.end_point, posterior, pending)
 
-    def stock(self, celsius: float, specimens: int, offset: float) -> Stock:
-        days = self.calendar.pull_days(self.limits.pull_every, self.end_of(self.log.timed)) - offset
-        lives = self.posterior.select(slice(_DRAWS_TO_ADVISE)).lives(celsius)
-        return Stock(celsius, specimens, self.log.batch_size, days[days > 0].round(6), lives)
+    def draw_lives(self, celsius: float) -> Floats:
+        return self.posterior.select(slice(_DRAWS_TO_ADVISE)).lives(celsius)
+
+    def set_point(self, celsius: float) -> int:
+        return round(dict(self.log.origin.set_points).get(celsius, celsius))
 
     def specimens_left(self, celsius: float) -> int:
         log = self.log
@@ -149,19 +165,35 @@ class MaterialStatus:
         return pull not in self.overdue and self.time_of(pull) <= (self.calendar.until or np.inf)
 
     @cached_property
+    def stocks(self) -> list[Stock]:
+        """What can be advised on: an oven needs a foreseen life, or times of its own."""
+        log, stocks = self.log, []
+        sizes = range(self.limits.min_per_batch or 1, self.limits.max_per_batch + 1)
+        for celsius in filter(self._has_pulls_to_come, log.ovens):
+            logged, foreseen = in_oven(log.timed, celsius), celsius in self.foreseen
+            if not (foreseen or logged):
+                continue
+            stock = Stock(
+                celsius,
+                self.set_point(celsius),
+                self.calendar.offset(log, celsius),
+                self.specimens_left(celsius) if foreseen else sum(p.specimens for p in logged),
+                log.batch_size,
+                lives=self.draw_lives(celsius) if foreseen else None,
+                last_made=max((pull.hours for pull in in_oven(log.made, celsius)), default=0.0),
+                logged=logged,
+                can_stand=bool(logged)
+                and all(self._in_time(pull) and pull.specimens in sizes for pull in logged),
+            )
+            stocks.append(stock)
+        return stocks
+
+    @cached_property
     def advised(self) -> Schedule:
-        """An oven that cannot yet be foreseen keeps to its plan."""
-        log, limits, stocks = self.log, self.limits, []
-        sizes = range(limits.min_per_batch or 1, limits.max_per_batch + 1)
-        for celsius in filter(self._has_pulls_to_come, self.foreseen):
-            offset, logged = self.calendar.offset(log, celsius), in_oven(log.timed, celsius)
-            feasible = all(self._in_time(pull) and pull.specimens in sizes for pull in logged)
-            stock = self.stock(celsius, self.specimens_left(celsius), offset)
-            if len(stock.days):
-                stocks.append(replace(stock, logged=logged if feasible else ()))
-        advice = advise(stocks, limits, lambda pulls: self.complete(pulls, _DRAWS_TO_ADVISE))
-        kept = (p for oven in log.ovens if oven not in self.foreseen for p in self._kept(oven))
-        return tuple(sorted([*kept, *advice]))
+        """An oven in which no life can yet be foreseen keeps to its plan."""
+        advice = self.shared.advice
+        schedules = (advice[s] if s in advice else self._kept(s.celsius) for s in self.stocks)
+        return tuple(sorted(pull for schedule in schedules for pull in schedule))
 
     def _kept(self, celsius: float) -> Iterable[Pull]:
         """The logged pulls that are in time. The next pull day makes up for one that was missed."""

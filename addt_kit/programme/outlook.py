@@ -20,7 +20,7 @@ from addt_kit.programme.material import MaterialStatus
 from addt_kit.programme.posterior import LEVEL, Completions, central_interval, pull_columns
 from addt_kit.standards.endurance import Endurance
 from addt_kit.standards.rating import round_down_rti
-from addt_kit.standards.rules import Item, checklist
+from addt_kit.standards.rules import CONTROL_PREFIX, Item, checklist
 
 ON_COURSE, UNDECIDED, UNLIKELY = "on course", "too early to say", "unlikely"
 _MOST_STEPS = 7
@@ -189,18 +189,17 @@ class Ending:
         rules = self.settings.rules
 
         def items_of(material: Completions) -> list[Item]:
-            # How much longer to age is for the advice to say, and not for one completion.
             test = material.programme(number)
-            return [
-                replace(item, remedy=item.remedy.replace(test.further_ageing, "").strip())
-                for item in checklist(self.settings.standard, test, rules)
-                if test.line or not item.key.endswith(_ABOUT_THE_LINE)
-            ]
+            items = checklist(self.settings.standard, test, rules)
+            return [item for item in items if test.line or not item.key.endswith(_ABOUT_THE_LINE)]
 
         items = items_of(self.candidate)
         if self.control is None:
             return items
-        items += [item.for_control for item in items_of(self.control)]
+        items += [
+            replace(item, key=CONTROL_PREFIX + item.key, control=True)
+            for item in items_of(self.control)
+        ]
         least, met = f"at least {as_given(rules.min_correlation_hours)} h", self.hours[number] > 0
         remedy, key = "Check the control's RTI and its data.", "min_correlation_hours"
         return [*items, Item("Correlation time", least, "", bool(met), "sourced", remedy, key)]
@@ -226,6 +225,10 @@ class CandidateAndControl:
     @property
     def ready(self) -> bool:
         return not any(material.too_early for material in self.logged)
+
+    @property
+    def running(self) -> bool:
+        return self.ready and not all(material.log.finished for material in self.logged)
 
     def map_logged(self, change: Callable[[MaterialStatus], MaterialStatus]) -> Self:
         candidate, control = self.candidate, self.control

@@ -57,6 +57,7 @@ _OVEN_FACTORS = {1.0: 0.9, 3.0: 0.1}  # the ovens may scatter more than is state
 _ENERGY_EV, _LOG_SHAPE = (1.1, 0.6), (0.3, 0.8)  # the prior's centre and SD
 _LATER_SCATTER = 1.15  # a margin: batches tested months from now may scatter more than those so far
 _STEPS_TO_PEAK, _STEPS_TO_DRAW = 12, 3
+_DRAWS_AT_ONCE = 250  # bounds the memory, of which each takes batches × ovens
 
 
 @dataclass(frozen=True, eq=False)
@@ -304,8 +305,11 @@ def draw_posterior(
     drawn = rng.choice(len(path), draws, p=softmax(evidence + np.log(cases[..., 1]).sum(1)))
     by_parameter = rng.standard_normal((draws, first.parameters.shape[1]))
     by_parameter[:, OVENS].T[:] = [_oven_deviates(c, settings.seed, draws) for c in ovens.tolist()]
-    disturbed = problems.disturb(drawn, rng.standard_normal((draws, len(batches))), by_parameter)
-    curves, *_ = disturbed.solve(peaks.select(drawn), _STEPS_TO_DRAW)
+    by_batch, solved = rng.standard_normal((draws, len(batches))), []
+    for rows in np.split(np.arange(draws), range(_DRAWS_AT_ONCE, draws, _DRAWS_AT_ONCE)):
+        disturbed = problems.disturb(drawn[rows], by_batch[rows], by_parameter[rows])
+        solved.append(disturbed.solve(peaks.select(drawn[rows]), _STEPS_TO_DRAW)[0].parameters)
+    curves = replace(peaks.select(drawn), parameters=np.vstack(solved))
     scatter = (batch_sd[drawn], specimen_sd, lognormal, oven_sd[drawn])
     return Posterior(curves, level, *scatter, settings.seed, stream)
 

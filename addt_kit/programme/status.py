@@ -20,9 +20,9 @@ from addt_kit.formatting import as_keywords, degrees, listed, oven, span
 from addt_kit.models.endpoint import EndPoint
 from addt_kit.options import Limits, StatusQuestion
 from addt_kit.programme import cautions
-from addt_kit.programme.extra_oven import ExtraOven, best_extra_oven
+from addt_kit.programme.extra_oven import ExtraOven, ExtraOvenTrials
 from addt_kit.programme.log import Calendar, Log, Moment
-from addt_kit.programme.material import DRAWS, MaterialStatus, OvenStatus
+from addt_kit.programme.material import DRAWS, MaterialStatus, OvenStatus, SharedOvens
 from addt_kit.programme.outlook import CandidateAndControl, Ending, Outlook, Replay, chance, replay
 from addt_kit.programme.posterior import LEVEL
 from addt_kit.programme.schedule import schedule_rows
@@ -52,7 +52,7 @@ class AnalysisStatus:
     look_again : float or None
         While it is too early, the programme's time at which a forecast may be possible.
     extra_oven : ExtraOven or None
-        The best further oven, and whether it is worthwhile. None if none could finish in time.
+        The whole programme's (see `Status`), while this analysis is running.
     replay : Replay
         The `forecasts` at each earlier pull, and the `surprises` among the pulls.
     cautions : list of Check
@@ -62,6 +62,7 @@ class AnalysisStatus:
     subject: Subject
     materials: CandidateAndControl
     calendar: Calendar
+    extra_ovens: ExtraOvenTrials
     goal: float | None = None
 
     def __repr__(self) -> str:
@@ -134,9 +135,9 @@ class AnalysisStatus:
         times = (material.look_again for material in self.materials.logged)
         return max(filter(None, times), default=None)
 
-    @cached_property
+    @property
     def extra_oven(self) -> ExtraOven | None:
-        return best_extra_oven(self.materials) if self.stage == RUNNING else None
+        return self.extra_ovens.best if self.stage == RUNNING else None
 
     @cached_property
     def replay(self) -> Replay:
@@ -243,6 +244,9 @@ class Status(Tabular):
         One for each property and thickness.
     classes : tuple of ClassStatus
         One for each material, thickness and class that a study file names.
+    extra_oven : ExtraOven or None
+        The best further oven for the whole programme, and whether it is `worthwhile`. None if no
+        analysis is running, or no other oven would give a life.
     calendar : Calendar
         `now` and `until` in the programme's time, which is hours since its first oven was loaded.
         `date(time)` converts, if the log has dates.
@@ -270,6 +274,10 @@ class Status(Tabular):
     @cached_property
     def classes(self) -> tuple[ClassStatus, ...]:
         return tuple(map(ClassStatus.from_analyses, group_by_class(self.analyses)))
+
+    @property
+    def extra_oven(self) -> ExtraOven | None:
+        return self.analyses[0].extra_ovens.best
 
     @property
     def materials(self) -> list[tuple[AnalysisStatus, MaterialStatus]]:
@@ -418,20 +426,28 @@ def status(
     calendar = Calendar.from_logs(logs, now, until, today or datetime.date.today())
     calendar = replace(calendar, latest_pull=max(calendar.latest_pull, latest_pull))
 
-    def analysis(entry: _CaseLogs) -> AnalysisStatus:
+    shared = SharedOvens()
+
+    def pair_up(entry: _CaseLogs) -> CandidateAndControl:
         def material(log: Log | Endurance, is_control: bool) -> MaterialStatus | Endurance:
             if isinstance(log, Endurance):
                 return log
             so_far = calendar.as_it_stood(log, calendar.now)
-            return MaterialStatus(so_far, entry.settings, calendar, limits, is_control)
+            return MaterialStatus(so_far, entry.settings, calendar, limits, shared, is_control)
 
         other = None if entry.control is None else material(entry.control, True)
-        pair = CandidateAndControl(
+        return CandidateAndControl(
             material(entry.candidate, False), other, entry.control_rti, entry.settings
         )
-        return AnalysisStatus(entry.name, entry.subject, pair, calendar, goal)
 
-    return Status(tuple(map(analysis, entries)), calendar, limits, goal)
+    pairs = list(map(pair_up, entries))
+    shared.materials.extend(material for pair in pairs for material in pair.logged)
+    extra_ovens = ExtraOvenTrials(pairs, calendar, limits)
+    analyses = (
+        AnalysisStatus(entry.name, entry.subject, pair, calendar, extra_ovens, goal)
+        for entry, pair in zip(entries, pairs, strict=True)
+    )
+    return Status(tuple(analyses), calendar, limits, goal)
 
 
 def case_as_it_stood(case: Case | Waiting, analysis: AnalysisStatus) -> Case | Waiting | None:

@@ -62,7 +62,10 @@ def test_the_advice_brackets_a_life_that_the_plan_would_miss():
 
 def test_a_fast_material_is_finished_sooner():
     analysis = status_of(sound_study(nu0=TRUTH.nu0 - np.log(2)), now=1000)
-    assert analysis.ends_as_advised < 0.5 * analysis.ends
+    assert analysis.ends_as_advised == pytest.approx(
+        2.5 * analysis.ovens[170].life.estimate, rel=0.05
+    )
+    assert analysis.ends_as_advised < analysis.ends - 3000
 
 
 def test_a_slow_hot_oven_is_held_back_before_there_is_a_forecast():
