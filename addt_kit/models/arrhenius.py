@@ -115,6 +115,11 @@ class ArrheniusLine(Tabular):
         """
         return to_celsius((math.log10(hours) - self.beta0) / self.beta1)
 
+    def index_gradient(self, hours: float) -> Floats:
+        """Return the derivatives by beta0 and beta1 of the temperature at which life is `hours`."""
+        x = reciprocal(self.celsius_at(hours))
+        return np.array([1, x]) / (self.beta1 * x**2)
+
     @property
     def activation_ev(self) -> float:
         return self.beta1 * LN10 / KELVIN_PER_EV

@@ -38,7 +38,7 @@ from addt_kit.models.intervals import (
     limit_columns,
 )
 from addt_kit.models.oven_error import OvenError
-from addt_kit.models.specimen_error import SpecimenError
+from addt_kit.models.specimen_error import SpecimenEffects
 from addt_kit.options import SettingOptions
 from addt_kit.strict_json import Json
 
@@ -223,8 +223,8 @@ class Fit(Tabular, ABC):
         line = self.line(end)
         return {oven: line.hours_at(oven) for oven in self.data.ovens.tolist()}
 
-    def specimen_error(self, end: EndPoint) -> SpecimenError | None:
-        """What the specimens' own errors do to the line; None unless their names recur."""
+    def specimen_error(self, end: EndPoint) -> SpecimenEffects | None:
+        """What the specimens' own errors do to beta0 and beta1; None unless their names recur."""
         return None
 
     def unused_ovens(self, end: EndPoint) -> dict[float, str]:
@@ -374,7 +374,11 @@ class ThermalIndex(Tabular):
         wald = self.uncertainty("wald")
         assert isinstance(wald, WaldLimits)
         kept = self._specimen_error()
-        least = kept.on_index(self.target_hours).standard_error if kept else 0.0
+        least = (
+            kept.combine(self.line.index_gradient(self.target_hours)).standard_error
+            if kept
+            else 0.0
+        )
         return max(wald.standard_error(self.target_hours), least)
 
     def at(self, target_hours: float) -> Self:
@@ -427,8 +431,14 @@ class ThermalIndex(Tabular):
         compute = partial(self.fit.oven_error, self.end_point, oven_sd)
         return self._memoise(("ovens", oven_sd), 0, compute)
 
-    def _specimen_error(self) -> SpecimenError | None:
+    def _specimen_error(self) -> SpecimenEffects | None:
         return self._memoise("specimens", 0, partial(self.fit.specimen_error, self.end_point))
+
+    def _gradient(self, question: str, where: float = 0.0) -> Floats:
+        """Return the derivatives of an answer by beta0 and beta1."""
+        if question == "index":
+            return self.line.index_gradient(where)
+        return np.array([1, reciprocal(where)] if question == "log_life" else [0.0, 1.0])
 
     def _limits(
         self,
@@ -445,8 +455,8 @@ class ThermalIndex(Tabular):
         ask = getattr(self.uncertainty(method, rng, resamples), question)
         key = question, where, level, method, rng, resamples
         interval = self._memoise(key, rng, partial(ask, *where, level))
-        if kept := self._specimen_error():
-            interval = getattr(kept, question)(interval, *where)
+        if math.isfinite(interval.estimate) and (kept := self._specimen_error()):
+            interval = kept.combine(self._gradient(question, *where)).widen(interval)
         if oven_sd == 0:
             return interval
         return getattr(self.oven_error(oven_sd), question)(interval, *where)

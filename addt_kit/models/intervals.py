@@ -357,8 +357,7 @@ class WaldLimits:
 
     def standard_error(self, hours: float) -> float:
         """Return the standard error of the index at this target time, in °C."""
-        x = reciprocal(self.line.celsius_at(hours))
-        return self._error(np.array([1, x]) / (self.line.beta1 * x**2))
+        return self._error(self.line.index_gradient(hours))
 
     def index(self, hours: float, level: float) -> Interval:
         return self._interval(self.line.celsius_at(hours), self.standard_error(hours), level)

@@ -5,10 +5,9 @@ log-likelihood is concave, so one damped Newton search finds the peak.
 """
 
 import math
-from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from functools import cached_property
-from typing import ClassVar, NamedTuple, Self
+from typing import NamedTuple, Self
 
 import numpy as np
 from scipy.special import log_ndtr, ndtri
@@ -20,40 +19,29 @@ _NARROWEST = 1e-4  # in ln hours; rounding would swamp the curvature of a narrow
 _MOST_STEPS, _MOST_HALVINGS = 100, 40
 
 
-class Law(ABC):
-    """The standard distribution of the log of a life."""
+class Lognormal:
+    """The standard distribution of the log of a log-normal life."""
 
-    label: ClassVar[str]
-
-    @abstractmethod
-    def quantile(self, fraction: Floats | float) -> Floats:
-        """Return the z by which this share has failed."""
-
-    @abstractmethod
-    def log_density(self, z: Floats) -> tuple[Floats, Floats, Floats]:
-        """Return the log of the density, and its first two derivatives."""
-
-    @abstractmethod
-    def log_between(self, lower: Floats, upper: Floats) -> Floats:
-        """Return the log of the chance of failing between two z, which may be infinite."""
-
-
-class Lognormal(Law):
     label = "log-normal"
 
     def quantile(self, fraction: Floats | float) -> Floats:
+        """Return the z by which this share has failed."""
         return np.asarray(ndtri(fraction))
 
     def log_density(self, z: Floats) -> tuple[Floats, Floats, Floats]:
+        """Return the log of the density, and its first two derivatives."""
         return -(z**2 + math.log(2 * math.pi)) / 2, -z, np.full(len(z), -1.0)
 
     def log_between(self, lower: Floats, upper: Floats) -> Floats:
+        """Return the log of the chance of failing between two z, which may be infinite."""
         # From the nearer tail, since two chances near 1 have no difference in floating point.
         near, far = log_ndtr(np.minimum(upper, -lower)), log_ndtr(np.minimum(lower, -upper))
         return near + np.log(-np.expm1(far - near))
 
 
-class Weibull(Law):
+class Weibull:
+    """The same for a Weibull life."""
+
     label = "Weibull"
 
     def quantile(self, fraction: Floats | float) -> Floats:
@@ -68,6 +56,7 @@ class Weibull(Law):
         return np.log(-np.expm1(before - np.exp(upper))) - before
 
 
+Law = Lognormal | Weibull
 LAWS: dict[str, Law] = {"lognormal": Lognormal(), "weibull": Weibull()}
 
 

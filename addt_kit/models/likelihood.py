@@ -17,7 +17,7 @@ from addt_kit.models.endpoint import EndPoint
 from addt_kit.models.fit import Fit
 from addt_kit.models.oven_error import OvenError, OvenScatter, oven_allowance
 from addt_kit.models.specification import Specification
-from addt_kit.models.specimen_error import SpecimenEffects, SpecimenError, SpecimenScatter
+from addt_kit.models.specimen_error import SpecimenEffects, SpecimenScatter
 from addt_kit.models.tangent import Tangent
 from addt_kit.strict_json import Json
 
@@ -232,11 +232,10 @@ class LikelihoodFit(Fit):
         scatter = self._specimen_scatter
         return scatter.carry_to(self.tangent.parameters_by_mean) if scatter else None
 
-    def specimen_error(self, end: EndPoint) -> SpecimenError | None:
+    def specimen_error(self, end: EndPoint) -> SpecimenEffects | None:
         if not (scatter := self._specimen_scatter):
             return None
-        by_batch = self._line_gradient(end) @ self.tangent.parameters_by_mean
-        return SpecimenError(self.line(end), scatter.carry_to(by_batch))
+        return scatter.carry_to(self._line_gradient(end) @ self.tangent.parameters_by_mean)
 
     def to_frame(self) -> Frame:
         """A row per entry of `params`, with its estimate."""

@@ -14,7 +14,6 @@ from scipy.sparse import csr_array
 from scipy.special import fdtrc, stdtrit
 
 from addt_kit.data.dataset import AgeingData, Floats, Ints, Mask
-from addt_kit.models.arrhenius import ArrheniusLine, reciprocal
 from addt_kit.models.intervals import Interval
 
 
@@ -59,6 +58,18 @@ class SpecimenEffects:
         lower = min(interval.lower, interval.estimate - margin)
         return replace(interval, lower=lower, upper=max(interval.upper, interval.estimate + margin))
 
+    def draw_excess(self, allowed: Floats, rng: np.random.Generator, count: int) -> Floats:
+        """Draw shifts of (beta0, beta1) that widen lines of covariance `allowed` to the margin."""
+        stretch = stdtrit(self.dof, 0.975) / stdtrit(math.inf, 0.975)
+        own = stretch**2 * self.covariance
+        # On axes where the sum is the identity, both covariances are diagonal together.
+        unit = np.sqrt(np.diag(own + allowed)) + 1e-300
+        sizes, axes = np.linalg.eigh((own + allowed) / np.outer(unit, unit))
+        root = unit[:, None] * axes * np.sqrt(sizes.clip(0))
+        inverse = np.linalg.pinv(root)
+        excess, turn = np.linalg.eigh(inverse @ (own - allowed) @ inverse.T)
+        return rng.standard_normal((count, 2)) @ (root @ turn * np.sqrt(excess.clip(0))).T
+
     def p_value(self, estimates: Floats) -> float:
         """Return the chance that the specimens alone put the quantities so far from zero."""
         if not (total := self.standard_error**2):
@@ -98,40 +109,3 @@ class SpecimenScatter:
         centred = effects - totals[self.oven] / size[:, None]
         unbiased = np.sqrt(size / np.maximum(size - 1, 1))
         return SpecimenEffects(centred * unbiased[:, None], self.oven)
-
-
-@dataclass(frozen=True, eq=False)
-class SpecimenError:
-    """What the specimens' own errors do to one Arrhenius line."""
-
-    line: ArrheniusLine
-    effects: SpecimenEffects  # on beta0 and beta1
-
-    def on_index(self, hours: float) -> SpecimenEffects:
-        """Return the effects on the temperature at which life is `hours`."""
-        x = reciprocal(self.line.celsius_at(hours))
-        return self.effects.combine(np.array([1, x]) / (self.line.beta1 * x**2))
-
-    def index(self, interval: Interval, hours: float) -> Interval:
-        """Widen the limits of the temperature at which life is `hours`."""
-        return interval if math.isinf(interval.estimate) else self.on_index(hours).widen(interval)
-
-    def log_life(self, interval: Interval, celsius: float) -> Interval:
-        """Widen the limits of log10 of the life at a temperature."""
-        return self.effects.combine(np.array([1, reciprocal(celsius)])).widen(interval)
-
-    def slope(self, interval: Interval) -> Interval:
-        """Widen the limits of beta1."""
-        return self.effects.combine(np.array([0.0, 1.0])).widen(interval)
-
-    def draw_excess(self, allowed: Floats, rng: np.random.Generator, count: int) -> Floats:
-        """Draw shifts of (beta0, beta1) that widen lines of covariance `allowed` to the margin."""
-        stretch = stdtrit(self.effects.dof, 0.975) / stdtrit(math.inf, 0.975)
-        own = stretch**2 * self.effects.covariance
-        # On axes where the sum is the identity, both covariances are diagonal together.
-        unit = np.sqrt(np.diag(own + allowed)) + 1e-300
-        sizes, axes = np.linalg.eigh((own + allowed) / np.outer(unit, unit))
-        root = unit[:, None] * axes * np.sqrt(sizes.clip(0))
-        inverse = np.linalg.pinv(root)
-        excess, turn = np.linalg.eigh(inverse @ (own - allowed) @ inverse.T)
-        return rng.standard_normal((count, 2)) @ (root @ turn * np.sqrt(excess.clip(0))).T

@@ -18,7 +18,7 @@ from addt_kit.models.endpoint import EndPoint
 from addt_kit.models.fit import Fit, drop_censored, require_measurements
 from addt_kit.models.intervals import LineUncertainty, Rng, SampledLimits
 from addt_kit.models.oven_error import OvenError
-from addt_kit.models.specimen_error import SpecimenEffects, SpecimenError, SpecimenScatter
+from addt_kit.models.specimen_error import SpecimenEffects, SpecimenScatter
 from addt_kit.models.stresses import require_heat_alone
 
 RECORD_VALUES = "The cubics need measured values past the end point, where these are censored."
@@ -216,9 +216,8 @@ class TraditionalFit(Fit):
         stated = int(self.data.batches.aged[0])  # a stated baseline is no batch
         return scatter.carry_to(by_point[:, stated:]) if scatter else None
 
-    def specimen_error(self, end: EndPoint) -> SpecimenError | None:
-        effects = self._specimen_effects(self._line_by_point(end)) if self.data.repeats else None
-        return SpecimenError(self.line(end), effects) if effects else None
+    def specimen_error(self, end: EndPoint) -> SpecimenEffects | None:
+        return self._specimen_effects(self._line_by_point(end)) if self.data.repeats else None
 
     def _errors_of_lives(self, end: EndPoint) -> Floats | None:
         """The standard error of each log10 life, apart from the initial value that all share."""
