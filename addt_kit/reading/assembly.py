@@ -73,46 +73,40 @@ class Assembly:
         ]
         fates = decide_fates(facts, self._file.columns, options, stops)
         kept, unit = fates.kept, self._unit(fates.kept)
-        count = sd = None
+        optional: dict[str, Any] = {}  # the arrays that only some data sets have
         if self._file.selection.statistic == "mean":
             as_logged = dict(zip(facts, self._group.results, strict=True))
             means = [as_logged[fact] for fact in kept]
             count, sd, cautions = sizes_and_sds(means, self._group.sums, unit, stops)
+            optional = {"count": count, "sd": sd}
             self._findings += cautions
         else:
             self._check_sums(facts, fates)
         self._audit(Audit, stops.without_excluded(kept), fates.bounds)
-        humidity = self._humidities(kept) if options.humidity else None
+        optional["humidity"] = self._humidities(kept) if options.humidity else None
         if find_excluded and stops.are_open:
             excluded: set[ResultKey] = set()
             with suppress(InputError):  # the open questions say more
-                marked = find_excluded(self._build(fates, unit, count, sd, humidity))
+                marked = find_excluded(self._build(fates, unit, optional))
                 excluded = {kept[entry].key for entry in np.flatnonzero(marked)}
             if excluded:
                 return Assembly(self._group, excluded).data_set()
         stops.raise_any()
-        return self._build(fates, unit, count, sd, humidity)
+        return self._build(fates, unit, optional)
 
     def _audit(self, kind: type[Audit], kept: list[Fact], bounds: dict[Fact, int]) -> None:
         options, labels = self._options, self._file.labels
         settled = {words.fold(name) for name in (*self._group.titled, *options.ignore)}
         kind(kept, self._columns, labels, settled, options, self._stops, bounds).run()
 
-    def _build(
-        self,
-        fates: Fates,
-        unit: str,
-        count: list[float] | None,
-        sd: list[float] | None,
-        humidity: list[float] | None,
-    ) -> AgeingData:
+    def _build(self, fates: Fates, unit: str, optional: dict[str, Any]) -> AgeingData:
         kept, options = fates.kept, self._options
         baseline = self._baseline(kept, unit)
         origin = self._origin(fates)
         celsius = [math.nan if f.setting.celsius is None else f.setting.celsius for f in kept]
         hours, values = [f.setting.hours or 0.0 for f in kept], [f.token.value for f in kept]
         if len({f.setting.celsius for f in kept if f.setting.hours}) < 2:
-            self._refuse_too_early(origin, celsius, hours, values, count, sd)
+            self._refuse_too_early(origin, celsius, hours, values, optional)
         try:
             data = AgeingData.from_arrays(
                 celsius,
@@ -125,9 +119,7 @@ class Assembly:
                 response_unit=unit,
                 baseline=baseline,
                 origin=origin,
-                count=count,
-                sd=sd,
-                humidity=humidity,
+                **optional,
             )
         except InputError as error:
             raise InputError(f"{self._place}: {error}") from None
@@ -357,8 +349,7 @@ class Assembly:
         celsius: list[float],
         hours: list[float],
         values: list[float],
-        count: list[float] | None,
-        sd: list[float] | None,
+        optional: dict[str, Any],
     ) -> None:
         if not (origin.pending or 0 < len(values) <= MAX_BATCHES):
             return
@@ -372,6 +363,7 @@ class Assembly:
         error = TooEarlyError(f"{self._place}: {so_far if origin.pending else too_few(ovens)}")
         times = np.array(hours, float)
         batches, member = group_specimens(np.where(times > 0, celsius, math.nan), times)
+        count, sd = optional.get("count"), optional.get("sd")
         sizes, spread = (None, None) if count is None else (np.array(count, int), np.array(sd))
         error.origin, error.batches = origin, batches.of(member, np.array(values), sizes, spread)
         raise error
