@@ -254,7 +254,7 @@ def too_few(ovens: list[float]) -> str:
     )
 
 
-class Specimens(Tabular):
+class SpecimenTable(Tabular):
     """What the data of every kind of test share: arrays with an entry each, and their source."""
 
     __dataclass_fields__: ClassVar[dict[str, Any]]
@@ -335,7 +335,7 @@ class Specimens(Tabular):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class AgeingData(Specimens):
+class AgeingData(SpecimenTable):
     """One property of one material. Make one with `read` or `from_arrays`.
 
     Each array has an entry per specimen, or per summary where the source gives only a mean, an SD

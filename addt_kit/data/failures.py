@@ -14,7 +14,7 @@ from addt_kit.data.dataset import (
     Ints,
     Mask,
     Origin,
-    Specimens,
+    SpecimenTable,
     Texts,
     check_oven_count,
 )
@@ -26,7 +26,7 @@ MAX_SPECIMENS = 1_000_000  # a count of a few digits can ask for any number
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class FailureData(Specimens):
+class FailureData(SpecimenTable):
     """One material's times to failure. Make one with `read` or `from_arrays`.
 
     Each array has an entry per specimen.
