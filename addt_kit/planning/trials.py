@@ -73,7 +73,8 @@ class Trial:
         control = self.control and TrueControl(vary_model(self.control.truth), self.control.rti)
         return replace(self, truth=vary_model(self.truth), control=control)
 
-    def _draw(self, plan: AgeingPlan, seed: Sequence[int]) -> tuple[AgeingData, Control | None]:
+    def draw(self, plan: AgeingPlan, seed: Sequence[int]) -> tuple[AgeingData, Control | None]:
+        """Return one study's specimens, and its control from the same ovens."""
         rng, oven_sd = np.random.default_rng(seed), OvenAllowance.from_sd(self.settings.oven_sd).sd
         off = rng.normal(0, oven_sd, len(plan.ovens))
         data = self.truth.draw(plan, rng, oven_errors=off)
@@ -85,7 +86,7 @@ class Trial:
 
     def draw_figure(self, plan: AgeingPlan, seed: Sequence[int]) -> float:
         """Return one study's leading figure before rounding; NaN if it gives none."""
-        (data, control), settings = self._draw(plan, seed), self.settings
+        (data, control), settings = self.draw(plan, seed), self.settings
         if settings.standard is None:
             fitted = (estimate(method, data, settings) for method in settings.methods)
             results = {result.method: result for result in fitted if result}
@@ -100,7 +101,7 @@ class Trial:
 
     def draw_final(self, plan: AgeingPlan, seed: Sequence[int]) -> bool:
         """Return whether one study's rating is final. That takes every check, so it is slow."""
-        data, control = self._draw(plan, seed)
+        data, control = self.draw(plan, seed)
         rating = analyse(data, self.settings, control=control).rating
         return bool(rating and rating.assigned is not None and not rating.provisional)
 

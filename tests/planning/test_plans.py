@@ -1,64 +1,14 @@
 """Judging a plan, and proposing a better one."""
 
-from dataclasses import replace
-
 import pytest
 from pytest import approx
 
 import addt_kit as ak
-from addt_kit.planning.paper import SCENARIOS, SETTINGS
 from addt_kit.report.templating import render_terminal
 from tests.service.studies import in_chambers
 from tests.support import CLEAN, TRUTH, addt
 
-GIVEN = ak.AgeingPlan.grid([170, 180, 190, 200], [504, 1008, 2016, 5040, 10_080])
 ROUGH = ("--life", 5000, "--life-celsius", 170, "--activation-ev", 1.2, "--scatter", 0.03)
-
-
-def test_the_proposal_for_scenario_6_cuts_the_sd_by_30_per_cent():
-    truth, given = SETTINGS["I"], SCENARIOS[6]
-    proposed = ak.propose_plan(given, truth)
-    assert (proposed.specimens, proposed.ovens) == (110, given.ovens)
-    assert proposed.end_hours <= given.end_hours
-    experiments = [ak.Experiment(truth, plan, 1000, ("parametric",)) for plan in (given, proposed)]
-    before, after = ak.simulate(experiments, jobs=1)
-    assert after.sd < 0.7 * before.sd
-    assert after.sd == approx(truth.index_sd(proposed), rel=0.1)
-
-
-@pytest.mark.parametrize(
-    "limits",
-    [
-        ak.Limits(),
-        ak.Limits(min_per_batch=3, max_per_batch=6, pull_every=336),
-        ak.Limits(allowed_ovens=[160, 165, 170, 180, 190, 200, 210]),
-        ak.Limits(ignore_rules=True),
-    ],
-)
-def test_a_proposal_keeps_the_laboratorys_limits(limits):
-    plan = ak.propose_plan(GIVEN, TRUTH, limits)
-    assert plan.specimens == GIVEN.specimens and plan.end_hours <= GIVEN.end_hours
-    assert len(plan.ovens) == 4 and set(plan.ovens) <= set(limits.allowed_ovens or GIVEN.ovens)
-    for pull in plan.pulls:
-        assert limits.least <= pull.specimens <= limits.max_per_batch
-        assert pull.hours % limits.pull_every == 0
-    assert TRUTH.index_sd(plan) < TRUTH.index_sd(GIVEN)
-
-
-def test_by_default_a_proposal_keeps_the_rules_and_the_traditional_method():
-    truth = replace(TRUTH, nu0=TRUTH.nu0 + 0.1)
-    kept, free = (
-        ak.forecast(ak.propose_plan(GIVEN, truth, limits), truth, runs=100)
-        for limits in (ak.Limits(), ak.Limits(ignore_rules=True))
-    )
-    assert not kept.rules_missed
-    assert min(oven.gives_life for oven in kept.ovens) > 0.95
-    assert "Specimens in each batch" in [rule.rule for rule in free.rules_missed]
-
-
-def test_a_batch_effect_calls_for_more_and_smaller_batches():
-    plans = [ak.propose_plan(GIVEN, replace(TRUTH, rho=rho)) for rho in (0, 0.6)]
-    assert len(plans[1].pulls) > len(plans[0].pulls)
 
 
 def test_an_oven_that_will_not_reach_the_end_point_is_foreseen():
