@@ -427,7 +427,7 @@ def _option_groups(command: str) -> Sequence[type["Options"]]:
         "life": (o.LifeQuestion, o.Copy, *analysis),
         "compare": (o.ComparisonQuestion, o.Copy, *analysis),
         "status": (o.StatusQuestion, o.PullLimits, o.Output, *analysis),
-        "plan": (o.PlanQuestion, o.Limits, *planning, o.Workers),
+        "plan": (o.PlanQuestion, o.Limits, *planning, o.PlannedControl, o.Workers),
         "simulate": (o.SimulationQuestion, *planning, o.Cluster),
     }
     return groups.get(command, ())

@@ -307,7 +307,7 @@ class Limits(PullLimits):
     (5, 2)
     """
 
-    standard: Standard | None = option("NAME", "whose checklist: ul746b (the default) or iec60216")
+    standard: Standard | None = option("NAME", "plan for a rating by ul746b or iec60216")
     ignore_rules: bool = option(
         "", "let a proposal miss the checklist's specimens and choice of ovens", False
     )

@@ -18,7 +18,7 @@ def stored_results(name):
 
 def as_text(page):
     """A line for each paragraph or row, with bars between the cells."""
-    text = re.sub(r"</(p|li|tr|dd|h\d|figcaption)>", "\n", " ".join(str(page).split()))
+    text = re.sub(r"</(p|pre|li|tr|dd|h\d|figcaption)>", "\n", " ".join(str(page).split()))
     text = re.sub(r"</(t[dh]|dt)>", " | ", text)
     lines = html.unescape(re.sub("<[^>]*>", "", text)).splitlines()
     return "".join(

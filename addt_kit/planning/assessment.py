@@ -1,10 +1,9 @@
 """What a plan is likely to give, and how a proposal compares with it in simulation."""
 
 import math
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import asdict, dataclass, replace
-from statistics import median
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -16,13 +15,12 @@ from addt_kit.errors import InputError, require_type
 from addt_kit.formatting import degrees, fixed, listed, oven
 from addt_kit.models.intervals import OvenAllowance
 from addt_kit.options import Limits, Rules
-from addt_kit.planning import trials as new
 from addt_kit.planning.plan import AgeingPlan, TrueModel
 from addt_kit.planning.schedule import plan_by_rule
-from addt_kit.planning.simulation import Experiment, Performance, simulate
 from addt_kit.planning.trials import (
     Accuracy,
     Series,
+    Trial,
     TrueControl,
     overall_rmse,
     run_series,
@@ -37,8 +35,6 @@ if TYPE_CHECKING:
 
 LIKELY = 0.5
 
-AS_PLANNED = "As planned"
-_METHODS = ("parametric", "traditional")
 _OFTEN = 0.05
 _MOST_WHOLE_ANALYSES = 100
 _RUNS_TO_PROPOSE = 240
@@ -196,117 +192,11 @@ def forecast(
 
 
 @dataclass(frozen=True)
-class Trial:
-    """Both plans under one truth, by method."""
-
-    case: str
-    given: dict[str, Performance]
-    proposed: dict[str, Performance]
-
-    def sd_cut(self, method: str = "parametric") -> float:
-        """The share by which the proposal lowers the index's standard deviation."""
-        return 1 - self.proposed[method].sd / (self.given[method].sd or math.nan)
-
-    def sd_cut_error(self, method: str = "parametric") -> float:
-        """Its Monte Carlo standard error."""
-        both = (self.given[method], self.proposed[method])
-        relative = math.hypot(*(cell.sd_error / (cell.sd or math.nan) for cell in both))
-        return (1 - self.sd_cut(method)) * relative
-
-
-def _cases(truth: TrueModel, celsius: float) -> dict[str, TrueModel]:
-    rho = truth.rho + 0.3 * (1 - truth.rho)
-    return {
-        AS_PLANNED: truth,
-        "Lives a third shorter": truth.mistaken(celsius, 2 / 3, 1),
-        "Lives half as long again": truth.mistaken(celsius, 1.5, 1),
-        "Activation energy 20 % lower": truth.mistaken(celsius, 1, 0.8),
-        "Activation energy 20 % higher": truth.mistaken(celsius, 1, 1.2),
-        f"Batch correlation {rho:.2f}": replace(truth, rho=rho),
-    }
-
-
-def confirm(
-    given: AgeingPlan,
-    proposed: AgeingPlan,
-    truth: TrueModel,
-    *,
-    fitted_path: str | None = None,
-    runs: int = 1000,
-    seed: int = 0,
-    progress: Callable[[float], None] = lambda _: None,
-) -> list[Trial]:
-    """Try two plans by simulation, also where the planning values are off.
-
-    The first trial takes the planning values as right. The others get a third of the runs.
-
-    Parameters
-    ----------
-    given, proposed : AgeingPlan
-        The two plans.
-    truth : TrueModel
-        The planning values.
-    fitted_path : str, optional
-        The path that the parametric method fits; the true one unless given.
-    runs, seed : int
-        Simulated studies of each plan, and their seed.
-    progress : callable
-        Is told the fraction done.
-    """
-    cases, path = _cases(truth, median(given.ovens)), fitted_path or truth.path
-    experiments = []
-    for case, model in cases.items():
-        count = runs if model is truth else max(runs // 3, 2)
-        for number, plan in enumerate((given, proposed)):
-            experiments.append(Experiment(model, plan, count, _METHODS, path, case, number))
-    by_method: dict[tuple[str, int], dict[str, Performance]] = defaultdict(dict)
-    for cell in simulate(experiments, seed=seed, progress=progress):
-        by_method[cell.experiment.setting, cell.experiment.scenario][cell.method] = cell
-    return [Trial(case, by_method[case, 0], by_method[case, 1]) for case in cases]
-
-
-def cautions_on(proposed: Forecast, trials: list[Trial]) -> list[str]:
-    planned = trials[0]
-    cautions = [
-        f"The proposal is likely to miss a rule. {rule.rule}: {rule.required}."
-        for rule in proposed.rules_missed
-    ]
-    if slow := [
-        outlook.celsius for outlook in proposed.ovens if outlook.reaches_end_point < LIKELY
-    ]:
-        cautions.append(
-            f"At {listed(map(oven, slow))} the end point is unlikely to be reached in time."
-        )
-    if fast := [
-        outlook.celsius for outlook in proposed.ovens if outlook.passed_by_first_pull > 0.2
-    ]:
-        cautions.append(
-            f"At {listed(map(oven, fast))} the end point may be passed before the first pull. "
-            "Pull more often, or use a cooler oven."
-        )
-    if planned.sd_cut("traditional") < -2 * planned.sd_cut_error("traditional"):
-        before, after = planned.given["traditional"].sd, planned.proposed["traditional"].sd
-        cautions.append(
-            f"The traditional index, on which a rating rests, becomes less precise: its SD grows "
-            f"from {degrees(before)} to {degrees(after)}. A higher minimum per batch helps "
-            "it; for a rating, the given plan may be the better one."
-        )
-    for method, result in planned.proposed.items():
-        if (share := result.failed / result.experiment.runs) > _OFTEN:
-            cautions.append(
-                f"The {method} method gives no index in {fixed(100 * share, 0)} % of studies. "
-                "Age for longer, or use hotter ovens."
-            )
-    if worse := [t.case.lower() for t in trials[1:] if t.sd_cut() < -2 * t.sd_cut_error()]:
-        cautions.append(f"The given plan is the more precise with {listed(worse, 'or')}.")
-    return cautions
-
-
-@dataclass(frozen=True)
 class Prospect:
     """What one plan promises. The chances hold if the planning values do, with oven error."""
 
     forecast: Forecast
+    control_forecast: Forecast | None
     specimens: int  # with the control's
     trials: tuple[Accuracy, ...]
     steps: dict[int, float]  # the chance of each rating; empty without a standard
@@ -361,24 +251,32 @@ class Assessment:
     @property
     def cautions(self) -> list[str]:
         """On the plan that is proposed."""
-        outlook, whose = self.proposed.forecast, "plan" if self.stands else "proposal"
-        cautions = [
-            f"The {whose} is likely to miss a rule. {rule.rule}: {rule.required}."
-            for rule in outlook.rules_missed
-        ]
-        if slow := [oven(own.celsius) for own in outlook.ovens if own.reaches_end_point < LIKELY]:
-            cautions.append(f"At {listed(slow)} the end point is unlikely to be reached in time.")
-        if fast := [oven(own.celsius) for own in outlook.ovens if own.passed_by_first_pull > 0.2]:
-            cautions.append(
-                f"At {listed(fast)} the end point may be passed before the first pull. "
-                "Pull more often, or use a cooler oven."
-            )
+        cautions = _caution_on(self.proposed.forecast, "candidate" if self.control else "material")
+        if self.proposed.control_forecast:
+            cautions += _caution_on(self.proposed.control_forecast, "control")
         if (share := self.proposed.chance_of_none) > _OFTEN:
             cautions.append(
                 f"There is no {'rating' if self.standard else 'index'} in {fixed(100 * share, 0)} "
                 "% of studies. Age for longer, or use hotter ovens."
             )
         return cautions
+
+
+def _caution_on(outlook: Forecast, material: str) -> list[str]:
+    cautions = [
+        f"The {material} is likely to miss a rule. {rule.rule}: {rule.required}."
+        for rule in outlook.rules_missed
+    ]
+    if slow := [oven(own.celsius) for own in outlook.ovens if own.reaches_end_point < LIKELY]:
+        cautions.append(
+            f"At {listed(slow)} the {material}'s end point is unlikely to be reached in time."
+        )
+    if fast := [oven(own.celsius) for own in outlook.ovens if own.passed_by_first_pull > 0.2]:
+        cautions.append(
+            f"At {listed(fast)} the {material}'s end point may be passed before the first pull. "
+            "Pull more often, or use a cooler oven."
+        )
+    return cautions
 
 
 def _round_down(celsius: float, standard: str) -> int:
@@ -392,7 +290,7 @@ def _prepare_trial(
     control: TrueControl | None,
     limits: Limits,
     oven_sd: float | None,
-) -> new.Trial:
+) -> Trial:
     """Return the trial in which the planning values hold, at the time of its leading figure."""
     require_type("plan", plan, AgeingPlan, "ak.AgeingPlan")
     require_type("truth", truth, TrueModel, "ak.TrueModel.from_life")
@@ -406,7 +304,7 @@ def _prepare_trial(
         errors=truth.errors,
         oven_sd=oven_sd,
     )
-    trial = new.Trial(truth, control, settings)
+    trial = Trial(truth, control, settings)
     if control and trial.hours < (least := settings.rules.min_correlation_hours):
         raise InputError(
             f"The control's life at its RTI would be {fixed(trial.hours, 0)} h, and a rating needs "
@@ -457,6 +355,7 @@ def assess(
     *,
     control: TrueControl | None = None,
     runs: int = 1000,
+    fitted_runs: int | None = None,
     seed: int = 0,
     oven_sd: float | None = None,
     progress: Callable[[float], None] = lambda _: None,
@@ -467,9 +366,13 @@ def assess(
     truth, standard = trial.truth, trial.settings.standard
     plans = [plan, plan_by_rule(plan, trial.truths, limits)]
     forecasts = [
-        forecast(own, truth, standard=standard, runs=runs, seed=seed, oven_sd=oven_sd)
+        [
+            forecast(own, model, standard=standard, runs=runs, seed=seed, oven_sd=oven_sd)
+            for model in trial.truths
+        ]
         for own in plans
     ]
+    runs = fitted_runs or runs
     # An index takes ten times as long as a rating, and needs no chances of steps.
     tried = runs if standard else math.ceil(runs / 2)
     accuracies = try_plans(plans, trial, tried, seed, progress=lambda done: progress(done / 2))
@@ -482,14 +385,15 @@ def assess(
     drawn = run_series(series, None, lambda done: progress((1 + done) / 2))
     given, by_rule = (
         Prospect(
-            outlook,
+            outlooks[0],
+            outlooks[1] if control else None,
             plan.specimens * len(trial.truths),
             accuracy,
             _count_steps(drawn[figure], standard) if standard else {},
             float(np.isnan(drawn[figure]).mean()),
             float(drawn[final].mean()) if standard else None,
         )
-        for outlook, accuracy, figure, final in zip(
+        for outlooks, accuracy, figure, final in zip(
             forecasts, accuracies, figures, finals, strict=True
         )
     )

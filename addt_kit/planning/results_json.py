@@ -1,20 +1,23 @@
-"""Simulations and plans as JSON. Keys may be added, but never renamed or removed."""
+"""Simulations and plans as JSON."""
 
-import math
+import datetime
 from dataclasses import asdict
 
-from addt_kit.options import Limits
+from addt_kit.options import Limits, PlanQuestion
 from addt_kit.planning import paper
-from addt_kit.planning.assessment import Forecast, Trial, cautions_on
+from addt_kit.planning.assessment import Assessment, Forecast, Prospect
 from addt_kit.planning.plan import AgeingPlan, TrueModel
 from addt_kit.planning.simulation import Performance
 from addt_kit.strict_json import SCHEMA, Json, plain
 
 _FIGURES = ("mean", "bias", "sd", "rmse", "failed", "mean_error", "sd_error", "rmse_error")
+_LOADED_AT = datetime.time(9)
 
 
-def _figures(cell: Performance) -> Json:
-    return {name: getattr(cell, name) for name in _FIGURES} | {"runs": cell.experiment.runs}
+def moment_after(start: str, hours: float) -> datetime.datetime:
+    """Return the time of a pull from an oven that was loaded on the morning of `start`."""
+    loaded = datetime.datetime.combine(datetime.date.fromisoformat(start), _LOADED_AT)
+    return loaded + datetime.timedelta(minutes=round(60 * hours))
 
 
 def simulation_results(cells: list[Performance], seed: int) -> Json:
@@ -51,7 +54,8 @@ def _cell(cell: Performance) -> Json:
         "setting": experiment.setting,
         "scenario": experiment.scenario or None,
         "method": cell.method,
-        **_figures(cell),
+        **{name: getattr(cell, name) for name in _FIGURES},
+        "runs": experiment.runs,
         "true_index": experiment.truth.thermal_index,
         "cramer_rao": experiment.truth.index_sd(experiment.plan),
         "paper": paper.printed_for(cell),
@@ -73,8 +77,25 @@ def _plan(plan: AgeingPlan) -> Json:
     return totals | {"unaged": plan.unaged, "pulls": pulls}
 
 
-def _forecast(outlook: Forecast, simulated: dict[str, Performance]) -> Json:
-    return _plan(outlook.plan) | {
+def _forecast(outlook: Forecast) -> Json:
+    return {
+        "ovens": list(map(asdict, outlook.ovens)),
+        "checklist": list(map(asdict, outlook.rules)),
+        "rules_missed": [rule.rule for rule in outlook.rules_missed],
+    }
+
+
+def _prospect(prospect: Prospect, start: str | None) -> Json:
+    def date(hours: float) -> str | None:
+        return start and f"{moment_after(start, hours):%Y-%m-%d}"
+
+    outlook, plan = prospect.forecast, prospect.plan
+    return _plan(plan) | {
+        **_forecast(outlook),
+        "control": prospect.control_forecast and _forecast(prospect.control_forecast),
+        "pulls": [pull._asdict() | {"date": date(pull.hours)} for pull in plan.pulls],
+        "specimens_needed": prospect.specimens,
+        "end_date": date(plan.end_hours),
         "cramer_rao": outlook.index_sd,
         "with_ovens": {
             "oven_sd": outlook.ovens_allowed.sd,
@@ -84,65 +105,50 @@ def _forecast(outlook: Forecast, simulated: dict[str, Performance]) -> Json:
             "sd": outlook.sd_with_ovens,
         },
         "simulated": {
-            method: _figures(cell) | {"sd_with_ovens": math.hypot(cell.sd, outlook.oven_floor)}
-            for method, cell in simulated.items()
+            "steps": {str(step): chance for step, chance in prospect.steps.items()},
+            "chance_of_none": prospect.chance_of_none,
+            "chance_final": prospect.chance_final,
+            "rmse": prospect.rmse,
+            "trials": list(map(asdict, prospect.trials)),
         },
-        "ovens": list(map(asdict, outlook.ovens)),
-        "checklist": list(map(asdict, outlook.rules)),
-        "rules_missed": [rule.rule for rule in outlook.rules_missed],
     }
 
 
 def plan_results(
     truth: TrueModel,
-    given: Forecast,
-    proposed: Forecast,
-    trials: list[Trial],
-    seed: int,
+    assessment: Assessment,
     limits: Limits,
+    question: PlanQuestion,
+    control_source: str,
 ) -> Json:
-    """A plan and its proposal, as results.json holds them.
-
-    Parameters
-    ----------
-    truth : TrueModel
-        The planning values.
-    given, proposed : Forecast
-        Of the two plans.
-    trials : list of Trial
-        From `confirm`.
-    seed : int
-        That they were run with.
-    limits : Limits
-        Those that the proposal keeps.
-    """
-    planned, *values_off = trials
+    """A plan and its proposal, as results.json holds them. `truth` has the time that was stated."""
+    control = assessment.control and {
+        "rti": assessment.control.rti,
+        "source": control_source,
+        "life_at_rti": assessment.control.truth.line.hours_at(assessment.control.rti),
+        "planning_values": _planning_values(assessment.control.truth),
+    }
     return plain(
         {
             "schema": SCHEMA,
-            "seed": seed,
+            "seed": question.seed,
             "planning_values": _planning_values(truth),
+            "control": control,
+            "standard": assessment.standard,
+            "hours": assessment.hours,
+            "true_figure": assessment.true_figure,
+            "true_step": assessment.true_step,
+            "start": question.start,
             "limits": {
                 "min_per_batch": limits.least,
                 "max_per_batch": limits.max_per_batch,
                 "pull_every": float(limits.pull_every),
                 "ignore_rules": limits.ignore_rules,
             },
-            "given": _forecast(given, planned.given),
-            "proposed": _forecast(proposed, planned.proposed),
-            "sd_cut": planned.sd_cut(),
-            "sd_cut_error": planned.sd_cut_error(),
-            "values_off": list(map(_trial, values_off)),
-            "cautions": cautions_on(proposed, trials),
+            "given": _prospect(assessment.given, question.start),
+            "by_rule": _prospect(assessment.by_rule, question.start),
+            "stands": assessment.stands,
+            "proposed": _prospect(assessment.proposed, question.start),
+            "cautions": assessment.cautions,
         }
     )
-
-
-def _trial(trial: Trial) -> Json:
-    return {
-        "case": trial.case,
-        "sd_cut": trial.sd_cut(),
-        "sd_cut_error": trial.sd_cut_error(),
-        "given": {method: _figures(cell) for method, cell in trial.given.items()},
-        "proposed": {method: _figures(cell) for method, cell in trial.proposed.items()},
-    }

@@ -1,14 +1,13 @@
 """A plan's schedule: the laboratory's log, with a named row for each specimen and no result yet."""
 
-import datetime
 from collections.abc import Iterator
 from itertools import count
 
 from addt_kit.planning.plan import AgeingPlan
+from addt_kit.planning.results_json import moment_after
 from addt_kit.report.safe_csv import csv_bytes
 
 _MATERIALS = {"Candidate": "A", "Control": "B"}  # with the first letter of their specimens' names
-_LOADED_AT = datetime.time(9)
 
 
 def write_schedule(
@@ -43,9 +42,3 @@ def _list_batches(plan: AgeingPlan, start: str | None) -> Iterator[tuple[list[ob
             yield [celsius, *cells], specimens
         else:
             yield [celsius, hours], specimens
-
-
-def moment_after(start: str, hours: float) -> datetime.datetime:
-    """Return the time of a pull from an oven that was loaded on the morning of `start`."""
-    loaded = datetime.datetime.combine(datetime.date.fromisoformat(start), _LOADED_AT)
-    return loaded + datetime.timedelta(minutes=round(60 * hours))

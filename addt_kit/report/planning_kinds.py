@@ -1,9 +1,10 @@
 """The reports on a test that has not begun: a plan and a simulation."""
 
+import math
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
-from typing import Annotated, Any, NamedTuple, Self
+from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, model_validator
 
@@ -17,7 +18,8 @@ from addt_kit.coercion import (
 from addt_kit.data.dataset import AgeingData
 from addt_kit.data.failures import FailureData
 from addt_kit.errors import InputError, NoIndexError, ReportError
-from addt_kit.formatting import degrees, flags
+from addt_kit.formatting import degrees, flags, oven
+from addt_kit.models.arrhenius import check_celsius, check_hours
 from addt_kit.models.endpoint import DEFAULT_TARGET_HOURS
 from addt_kit.models.intervals import OvenAllowance
 from addt_kit.models.parametric import fit_parametric
@@ -25,18 +27,20 @@ from addt_kit.models.paths import DEFAULT_PATH
 from addt_kit.models.specification import METHODS
 from addt_kit.options import (
     Limits,
+    PlannedControl,
     PlanningValues,
     PlanOptions,
     PlanQuestion,
     ReadOptions,
+    Rules,
     Selection,
     SimulationQuestion,
 )
-from addt_kit.planning.assessment import Forecast, Trial, confirm, forecast
-from addt_kit.planning.optimiser import propose_plan
+from addt_kit.planning.assessment import Assessment, assess
 from addt_kit.planning.paper import SCENARIOS, SETTINGS
 from addt_kit.planning.plan import AgeingPlan, Pull, TrueModel
-from addt_kit.planning.results_json import plan_results, simulation_results
+from addt_kit.planning.results_json import moment_after, plan_results, simulation_results
+from addt_kit.planning.schedule import plan_by_rule
 from addt_kit.planning.simulation import (
     Checkpoint,
     Experiment,
@@ -44,6 +48,8 @@ from addt_kit.planning.simulation import (
     simulate,
     summarise_runs,
 )
+from addt_kit.planning.trials import TrueControl
+from addt_kit.reading.options import WORKBOOKS
 from addt_kit.reading.reader import read
 from addt_kit.report import attachments, sheets
 from addt_kit.report.manifest import INPUTS, sha256
@@ -58,11 +64,13 @@ from addt_kit.report.request import (
     no_progress,
     save_frame,
 )
+from addt_kit.standards.endurance import Control, Endurance
 from addt_kit.strict_json import Json
 from addt_kit.version import __version__
 
 _COLDEST_INDEX, _HOTTEST_INDEX = -200.0, 1000.0
 _ROUGH = ("life", "life_celsius", "activation_ev", "scatter")
+_CONTROL_LIFE = ("control_life", "control_life_celsius")
 _GRID = ("ovens", "hours", "pulls", "specimens", "unaged")
 _SIMULATED = ("mean*", "bias", "sd*", "rmse*", "failed", "runs")
 _RUNS = "runs.jsonl"
@@ -77,7 +85,7 @@ class PlanningRequest(Request, Selection, ReadOptions, PlanningValues, PlanOptio
 
     @model_validator(mode="after")
     def _check_reading(self) -> Self:
-        if not self.pilot:
+        if not self._pilot_files:
             self._refuse(self._reading, "{} is for reading a file given by --pilot.")
         return self
 
@@ -88,16 +96,27 @@ class PlanningRequest(Request, Selection, ReadOptions, PlanningValues, PlanOptio
     def _refuse_beside(self, flag: str, *names: str) -> None:
         self._refuse(names, f"{flag} cannot be combined with {{}}. Choose one.")
 
+    @property
+    def _pilot_files(self) -> dict[str, str]:
+        """Each pilot's file, by its option."""
+        return {"pilot": self.pilot} if self.pilot else {}
+
+    @cached_property
+    def _attached(self) -> list[AgeingData]:
+        """The pilots that a stored report carries, the candidate's first."""
+        cases = (self._stored and self._stored.attached) or ()
+        pilots = (data for case in cases for _, data in attachments.data_sets(case))
+        return [data for data in pilots if isinstance(data, AgeingData)]
+
     @cached_property
     def pilot_data(self) -> AgeingData | None:
         """The pilot's specimens."""
-        if self._stored and self._stored.attached:
-            ((_, pilot),) = attachments.data_sets(self._stored.attached[0])
-            assert isinstance(pilot, AgeingData)
-            return pilot
-        if not self.pilot:
-            return None
-        data = read(self._stored.input(self.pilot) if self._stored else self.pilot, **self._reading)
+        if self._attached:
+            return None if self.life or self.setting else self._attached[0]
+        return self._read_pilot(self.pilot, self._reading) if self.pilot else None
+
+    def _read_pilot(self, file: str, options: Json) -> AgeingData:
+        data = read(self._stored.input(file) if self._stored else file, **options)
         if isinstance(data, FailureData) or data.repeated:
             held = "times to failure" if isinstance(data, FailureData) else "repeated measurements"
             raise InputError(
@@ -107,22 +126,29 @@ class PlanningRequest(Request, Selection, ReadOptions, PlanningValues, PlanOptio
             )
         return data
 
+    @property
+    def _hours(self) -> float:
+        return DEFAULT_TARGET_HOURS if self.target_hours is None else self.target_hours
+
+    def _fit_pilot(self, data: AgeingData, whose: str) -> TrueModel:
+        try:
+            fit = fit_parametric(data, path=self.path or DEFAULT_PATH, shape=self.shape)
+            model = TrueModel.from_fit(fit, self.retention, self._hours, limit=self.limit)
+        except NoIndexError as error:
+            raise InputError(f"{whose} gives no planning values. {error}") from None
+        return model if self.rho is None else replace(model, rho=self.rho)
+
     @cached_property
     def truth(self) -> TrueModel:
         """The planning values."""
-        hours = DEFAULT_TARGET_HOURS if self.target_hours is None else self.target_hours
-        path, retention = self.path or DEFAULT_PATH, self.retention
+        hours, path, retention = self._hours, self.path or DEFAULT_PATH, self.retention
         if self.setting:
             self._refuse_beside("--setting", "pilot", *_ROUGH, "path", "shape")
             paper = SETTINGS[self.setting]
             model = replace(paper, retention=retention, limit=self.limit, target_hours=hours)
         elif self.pilot_data:
             self._refuse_beside("--pilot", *_ROUGH)
-            try:
-                fit = fit_parametric(self.pilot_data, path=path, shape=self.shape)
-                model = TrueModel.from_fit(fit, retention, hours, limit=self.limit)
-            except NoIndexError as error:
-                raise InputError(f"The pilot gives no planning values. {error}") from None
+            model = self._fit_pilot(self.pilot_data, "The pilot")
         elif missing := [name for name in _ROUGH if getattr(self, name) is None]:
             raise InputError(f"Planning values are needed. Give --pilot FILE, or {flags(missing)}.")
         else:
@@ -164,9 +190,13 @@ class PlanningRequest(Request, Selection, ReadOptions, PlanningValues, PlanOptio
         """The paper fits the log-logistic path in both settings, wrongly in the second."""
         return DEFAULT_PATH if self.setting else self.truth.path
 
+    def _stored_name(self, option: str) -> str:
+        path, first = Path(self._pilot_files[option]), Path(next(iter(self._pilot_files.values())))
+        return f"{option}-{path.name}" if path.name == first.name and path != first else path.name
+
     @property
     def files(self) -> dict[str, Path]:
-        return {Path(self.pilot).name: Path(self.pilot)} if self.pilot else {}
+        return {self._stored_name(option): Path(file) for option, file in self._pilot_files.items()}
 
     def cases_behind(self, outcome: Any) -> list[Case]:
         pilot = self.pilot_data
@@ -177,9 +207,8 @@ class PlanningRequest(Request, Selection, ReadOptions, PlanningValues, PlanOptio
         return {name: getattr(self, name) for name in self.question} | {"reading": self._reading}
 
     def job(self) -> Job:
-        parameters = self.stated()
-        if self.pilot:
-            parameters["pilot"] = f"{INPUTS}/{Path(self.pilot).name}"
+        pilots = {option: f"{INPUTS}/{self._stored_name(option)}" for option in self._pilot_files}
+        parameters: Json = self.stated() | pilots
         return Job(self.report_kind, self.report_kind, parameters, self.files, parameters["seed"])
 
 
@@ -200,14 +229,8 @@ def _read_pulls(text: str) -> list[tuple[float, float]]:
 _PLANNED = (*PlanOptions.model_fields, *(n for n in PlanningValues.model_fields if n != "pilot"))
 
 
-class Assessment(NamedTuple):
-    given: Forecast
-    proposed: Forecast
-    trials: list[Trial]
-
-
-class PlanRequest(PlanningRequest, Limits, PlanQuestion):
-    """A plan's forecast, and a better plan, as in ``addt plan``.
+class PlanRequest(PlanningRequest, PlannedControl, Limits, PlanQuestion):
+    """What a plan is likely to give, and a better plan, as in ``addt plan``.
 
     Examples
     --------
@@ -218,7 +241,22 @@ class PlanRequest(PlanningRequest, Limits, PlanQuestion):
 
     report_kind, notebook = "plan", "test_plan.ipynb"
     tables = sheets.tabulate_plan
-    question = (*_PLANNED, *Limits.model_fields, *PlanQuestion.model_fields)
+    question = (
+        *(*_PLANNED, *Limits.model_fields, *PlanQuestion.model_fields),
+        *("control_rti", *_CONTROL_LIFE),
+    )
+
+    @model_validator(mode="after")
+    def _check_control(self) -> Self:
+        if self.control_rti is None:
+            self._refuse(PlannedControl.model_fields, "{} needs --control-rti, its RTI in °C.")
+        if self.control_where and not (self.control or self.pilot):
+            raise InputError("--control-where picks rows of a file. Give --control or --pilot.")
+        if self.control or self.control_where:
+            self._refuse_beside("A control's pilot", *_CONTROL_LIFE)
+        if (self.control_life is None) != (self.control_life_celsius is None):
+            raise InputError(f"{flags(_CONTROL_LIFE)} go together: hours, and their temperature.")
+        return self
 
     @classmethod
     def with_example(cls, keys: Json) -> Json:
@@ -229,10 +267,10 @@ class PlanRequest(PlanningRequest, Limits, PlanQuestion):
     def recompute(cls, stored: StoredReport) -> Recomputed:
         request = cls.from_stored(stored)
         return Recomputed(
-            request.record(request.run(fitted_runs=2)),
-            skipped=("*.simulated", "sd_cut*", "values_off", "cautions"),
-            caveat="Not recomputed: the simulated fits, which give each plan's bias and SD, the "
-            "cut in the SD, the trials with planning values that are off, and the cautions.",
+            request.record(request.run(fitted_runs=1)),
+            skipped=("*.simulated", "stands", "proposed", "cautions"),
+            caveat="Not recomputed: the simulated studies, which give the chances of each figure, "
+            "its error, the choice between the plans, and the cautions.",
         )
 
     @property
@@ -253,17 +291,52 @@ class PlanRequest(PlanningRequest, Limits, PlanQuestion):
         """The laboratory's limits."""
         return Limits(**self.given(Limits))
 
+    @property
+    def _pilot_files(self) -> dict[str, str]:
+        return super()._pilot_files | ({"control": self.control} if self.control else {})
+
     @cached_property
-    def proposal(self) -> AgeingPlan:
-        """The better plan."""
-        Experiment(self.truth, self.plan, self.runs)  # these two refuse what could not be run
-        OvenAllowance.from_sd(self.oven_sd)
-        return propose_plan(self.plan, self.truth, self.limits)
+    def control_data(self) -> AgeingData | None:
+        """The specimens of the control's pilot."""
+        if self._attached:
+            return self._attached[-1] if len(self._attached) > bool(self.pilot_data) else None
+        if not (file := self.control or (self.control_where and self.pilot)):
+            return None
+        # As in a report, the baseline is the candidate's own, and a CSV file has no sheets.
+        sheet = self.sheet if file.lower().endswith(WORKBOOKS) else None
+        own = {"where": self.control_where, "baseline": None, "sheet": sheet}
+        return self._read_pilot(file, self._reading | own)
+
+    @cached_property
+    def true_control(self) -> TrueControl | None:
+        """The control's planning values. What is not known of it is as for the candidate."""
+        if (rti := self.control_rti) is None:
+            return None
+        if self.control_data:
+            return TrueControl(self._fit_pilot(self.control_data, "The control's pilot"), rti)
+        life, celsius = Rules().max_correlation_hours, check_celsius(rti)
+        if self.control_life is not None and self.control_life_celsius is not None:
+            life = check_hours(self.control_life, "--control-life")
+            celsius = check_celsius(self.control_life_celsius)
+        if not 0 < (own_life := self.truth.line.hours_at(celsius)) < math.inf:
+            raise InputError(f"The control can have no life at {oven(celsius)}. Check that figure.")
+        return TrueControl(self.truth.scale_lives(life / own_life), rti)
+
+    def _check_question(self) -> None:
+        Experiment(self.truth, self.plan, self.runs)  # refuses too many runs
+        if self.true_control:
+            self._refuse(["target_hours"], "A control sets the rating's time. Leave out {}.")
+        Settings(standard=self.standard, target_hours=self.target_hours).headline_hours()
+        try:
+            if self.start:
+                moment_after(self.start, self.plan.end_hours)
+        except OverflowError:
+            raise InputError("The plan ends after the year 9999. Check its times.") from None
 
     def run(
         self, progress: Progress = no_progress, *, fitted_runs: int | None = None
     ) -> Assessment:
-        """Return the forecasts of the `given` and the `proposed` plan, and their `trials`.
+        """Return the prospects of the `given` and the `proposed` plan, and whether it `stands`.
 
         Parameters
         ----------
@@ -272,31 +345,55 @@ class PlanRequest(PlanningRequest, Limits, PlanQuestion):
         fitted_runs : int, optional
             In place of `runs`, for the simulated fits, which take most of the time.
         """
-        plans = self.plan, self.proposal
-        draws = self.model_dump(include={"standard", "oven_sd", "runs", "seed"})
-        given, proposed = (forecast(plan, self.truth, **draws) for plan in plans)
-        trials = confirm(
-            *plans,
+        if not self._stored:  # earlier versions planned for any time
+            self._check_question()
+        return assess(
+            self.plan,
             self.truth,
-            fitted_path=self.fitted_path,
-            runs=fitted_runs or self.runs,
+            self.limits,
+            control=self.true_control,
+            runs=self.runs,
+            fitted_runs=fitted_runs,
             seed=self.seed,
+            oven_sd=self.oven_sd,
             progress=progress,
         )
-        return Assessment(given, proposed, trials)
 
     def record(self, outcome: Assessment) -> Json:
-        return plan_results(self.truth, *outcome, self.seed, self.limits)
+        source = "pilot" if self.control_data else "life" if self.control_life else "rti"
+        return plan_results(self.truth, outcome, self.limits, self, source)
 
-    def write_schedules(self) -> dict[str, bytes]:
-        """Return each plan's schedule by its file's name, first that of the plan to follow."""
+    def write_schedules(self, outcome: Assessment) -> dict[str, bytes]:
+        """Return each plan's schedule by its file's name, first that of the plan to follow.
+
+        Parameters
+        ----------
+        outcome : object
+            What `run` returned.
+        """
         response = self.pilot_data.response_label if self.pilot_data else "Result"
-        plans = {"pull_schedule.csv": self.proposal, "given_schedule.csv": self.plan}
-        return {name: write_schedule(plan, response, self.start) for name, plan in plans.items()}
+        plans = {"pull_schedule.csv": outcome.proposed.plan}
+        plans |= {} if outcome.stands else {"given_schedule.csv": self.plan}
+        return {
+            name: write_schedule(plan, response, self.start, with_control=bool(outcome.control))
+            for name, plan in plans.items()
+        }
+
+    def cases_behind(self, outcome: Any) -> list[Case]:
+        if not (self.control_data and self.control_rti is not None):
+            return super().cases_behind(outcome)
+        if not self.pilot_data:
+            return [Case(self.control_data.name, Subject(), self.control_data, Settings(), None)]
+        lives = Endurance.measured(self.control_data, self.retention, self.limit)
+        control = Control(lives, self.control_rti)
+        return [replace(case, control=control) for case in super().cases_behind(outcome)]
 
     def job(self) -> Job:
-        _ = self.proposal
-        return super().job()
+        self._check_question()
+        OvenAllowance.from_sd(self.oven_sd)  # these two refuse what could not be run
+        plan_by_rule(self.plan, [self.truth], self.limits)
+        job = super().job()
+        return replace(job, parameters=job.parameters | {"control_where": self.control_where})
 
 
 class SimulationRequest(PlanningRequest, SimulationQuestion):

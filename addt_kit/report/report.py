@@ -33,6 +33,7 @@ from addt_kit.report.attachments import (
 from addt_kit.report.kinds import DataRequest, identify_kind, record_question
 from addt_kit.report.manifest import INPUTS, LABORATORY, RECIPE, RESULTS, sha256, versions
 from addt_kit.report.outputs import display_files, display_html
+from addt_kit.report.plan_schedule import write_schedule
 from addt_kit.report.request import Request
 from addt_kit.report.revised_figures import RevisedFigure, pair_figures
 from addt_kit.report.safe_csv import csv_bytes
@@ -404,7 +405,7 @@ def add_schedules(report: Report, source: Status | AgeingPlan) -> list[str]:
         files = _status_schedules(source)
     else:
         labels = (case.data.response_label for case in report.cases)  # type: ignore[union-attr]
-        files = {_SCHEDULE: _plan_schedule(source, next(labels, "Result"))}
+        files = {_SCHEDULE: write_schedule(source, next(labels, "Result"))}
     for name, content in files.items():
         report.add_file(name, "Pull schedule", content, saved=True)
     return list(files)
@@ -420,14 +421,3 @@ def _status_schedules(status: Status) -> dict[str, bytes]:
             rows: list[list[str]] = [*title, [*table.columns], *table.to_numpy(object).tolist()]
             files[name] = csv_bytes(rows)
     return files
-
-
-def _plan_schedule(plan: AgeingPlan, response: str) -> bytes:
-    """Write a row per specimen, in the order of pulling, with the result left blank."""
-    batches = [("", 0.0, plan.unaged), *sorted(plan.pulls, key=lambda pull: pull.hours)]
-    specimens = [(celsius, hours) for celsius, hours, size in batches for _ in range(size)]
-    rows = (
-        [number, celsius, hours, "", f"Pull on day {hours / 24:.4g}" if hours else "Test unaged"]
-        for number, (celsius, hours) in enumerate(specimens, 1)
-    )
-    return csv_bytes([["Specimen", "Temperature (°C)", "Time (h)", response, "Notes"], *rows])

@@ -320,36 +320,48 @@ def tabulate_status(results: Json) -> Sheets:
     return {"Forecasts": forecasts, "Classes": classes} | _by_analysis(results, tables)
 
 
-def _performance(entry: Json) -> Json:
-    figures = {"Mean (°C)": "mean", "Bias (°C)": "bias", "SD (°C)": "sd", "RMSE (°C)": "rmse"}
-    counts = {"Runs": "runs", "Runs without an index": "failed"}
-    return {heading: entry[key] for heading, key in (figures | counts).items()}
-
-
 def tabulate_plan(results: Json) -> Sheets:
-    sheets: Sheets = {"Pulls": [], "Precision": [], "Lives": []}
-    for name in ("given", "proposed"):
-        plan, start = results[name], {"Plan": name}
-        unaged = {"celsius": None, "hours": 0, "specimens": plan["unaged"]}
-        for pull in (unaged, *plan["pulls"]):
-            when = {"Oven (°C)": pull["celsius"], "Time (h)": pull["hours"]}
-            sheets["Pulls"].append(start | when | {"Specimens": pull["specimens"]})
-        for method, entry in plan["simulated"].items():
-            least = {"Least possible SD (°C)": plan["cramer_rao"]}
-            sheets["Precision"].append(start | {"Method": method} | _performance(entry) | least)
-        for oven in plan["ovens"]:
-            life = {"Oven (°C)": oven["celsius"], "Life (h)": oven["life_hours"]}
-            sheets["Lives"].append(
-                start | life | {"Chance of a life (%)": 100 * oven["gives_life"]}
-            )
+    sheets: Sheets = {"Plans": [], "Ratings": [], "Pulls": [], "Trials": [], "Lives": []}
+    other = "evenly spaced" if results["stands"] else "proposed"
+    for name, plan in (("given", results["given"]), (other, results["by_rule"])):
+        for sheet, row in _plan_rows(plan):
+            sheets[sheet].append({"Plan": name} | row)
     return sheets
 
 
+def _plan_rows(plan: Json) -> Iterator[tuple[str, Json]]:
+    simulated, final = plan["simulated"], plan["simulated"]["chance_final"]
+    summary = {
+        "Specimens": plan["specimens_needed"],
+        "Last pull (h)": plan["end_hours"],
+        "End date": plan["end_date"],
+        "Chance of no figure (%)": 100 * simulated["chance_of_none"],
+        "Chance of a final rating (%)": final and 100 * final,
+        "RMSE (°C)": simulated["rmse"],
+    }
+    yield "Plans", summary
+    for step, chance in simulated["steps"].items():
+        yield "Ratings", {"Rating (°C)": int(step), "Chance (%)": 100 * chance}
+    unaged = {"celsius": None, "hours": 0, "date": None, "specimens": plan["unaged"]}
+    for pull in (unaged, *plan["pulls"]):
+        when = {"Oven (°C)": pull["celsius"], "Time (h)": pull["hours"], "Date": pull["date"]}
+        yield "Pulls", when | {"Specimens of each material": pull["specimens"]}
+    headings = {"path": "Path", "life_factor": "Lives times", "runs": "Runs"}
+    headings |= {"failed": "Runs without a figure", "bias": "Bias (°C)", "rmse": "RMSE (°C)"}
+    for trial in simulated["trials"]:
+        yield "Trials", {heading: trial[key] for key, heading in headings.items()}
+    for oven in plan["ovens"]:
+        life = {"Oven (°C)": oven["celsius"], "Life (h)": oven["life_hours"]}
+        yield "Lives", life | {"Chance of a life (%)": 100 * oven["gives_life"]}
+
+
 def tabulate_simulation(results: Json) -> Sheets:
+    figures = {"Mean (°C)": "mean", "Bias (°C)": "bias", "SD (°C)": "sd", "RMSE (°C)": "rmse"}
+    figures |= {"Runs": "runs", "Runs without an index": "failed"}
     rows = [
         {key.capitalize(): cell[key] for key in ("setting", "scenario", "method")}
         | {"True index (°C)": cell["true_index"]}
-        | _performance(cell)
+        | {heading: cell[key] for heading, key in figures.items()}
         | {"Least possible SD (°C)": cell["cramer_rao"]}
         for cell in results["cells"]
     ]

@@ -21,8 +21,7 @@ def test_planning_from_a_pilot():
     found = addt("plan", "--pilot", CLEAN, "--json", "--runs", 30, "--jobs", 1).json
     assert found["planning_values"]["index"] == approx(134.47, abs=0.01)
     assert found["given"]["specimens"] == found["proposed"]["specimens"] == 110
-    assert found["proposed"]["cramer_rao"] < found["given"]["cramer_rao"]
-    assert len(found["values_off"]) == 5
+    assert found["proposed"]["simulated"]["rmse"] <= found["given"]["simulated"]["rmse"]
 
 
 @pytest.mark.parametrize(
@@ -67,4 +66,4 @@ def test_the_terminal_gives_the_reports_cautions():
     results = addt("plan", "--pulls", *pulls, *slow, "--json").json
     assert any("unlikely to be reached in time" in each for each in results["cautions"])
     said = " ".join(render_terminal("plan", results).split())
-    assert "traditional index" in said and all(each in said for each in results["cautions"])
+    assert all(each in said for each in results["cautions"])

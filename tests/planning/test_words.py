@@ -1,11 +1,13 @@
 """The words of a plan and of a simulation, from stored results."""
 
+import pytest
+
 import addt_kit as ak
 from addt_kit.report.templating import render_terminal
 from tests.words import as_text, assert_golden, stored_results
 
-PLAN = ("title", "answer", "cautions", "planning_values", "given_plan", "ovens", "checklist")
-PLAN += ("robustness", "schedule")
+PLAN = ("title", "answer", "cautions", "schedule", "planning_values", "plans", "ovens")
+PLAN += ("checklist", "robustness")
 SIMULATION = ("title", "answer", "against_the_paper", "plans", "performance")
 
 
@@ -14,16 +16,18 @@ def words(kind, command, sections, results, **context):
     return f"{as_text(page)}\n{render_terminal(command, results)}\n"
 
 
-def test_a_plan_reads_as_it_did():
-    text = words("plan", "plan", PLAN, stored_results("plan"), request=ak.report.PlanRequest())
-    assert_golden("plan", text)
+@pytest.mark.parametrize("name", ["plan", "plan-stands"])
+def test_a_plan_reads_as_it_did(name):
+    text = words("plan", "plan", PLAN, stored_results(name), request=ak.report.PlanRequest())
+    assert_golden(name, text)
 
 
-def test_a_plan_whose_studies_give_no_index_is_not_called_more_precise():
-    results = stored_results("plan") | {"sd_cut": None, "sd_cut_error": None}
-    results["proposed"]["simulated"]["parametric"].update(sd=None, sd_with_ovens=None)
+def test_a_plan_whose_studies_give_no_rating_names_no_likeliest():
+    results = stored_results("plan")
+    for plan in ("given", "by_rule", "proposed"):
+        results[plan]["simulated"].update(steps={}, chance_of_none=1, chance_final=0)
     text = words("plan", "plan", PLAN, results, request=ak.report.PlanRequest())
-    assert "Too few studies" in text and "95 % limits" not in text
+    assert "Chance of no rating (%) | 100 | 100" in text and "likeliest" not in text
 
 
 def test_a_simulation_reads_as_it_did():

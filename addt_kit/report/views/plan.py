@@ -1,0 +1,60 @@
+"""A plan's results, arranged for its tables and for the commands that follow it."""
+
+import shlex
+
+from addt_kit.models.endpoint import DEFAULT_TARGET_HOURS
+from addt_kit.models.paths import DEFAULT_PATH
+from addt_kit.options import PullLimits
+from addt_kit.planning.trials import NO_FIGURE_CELSIUS as NO_FIGURE_CELSIUS
+from addt_kit.programme.log import format_day as format_day
+from addt_kit.strict_json import Json
+
+_RARE = 0.025
+
+
+def likeliest_steps(plan: Json) -> list[tuple[int, float]]:
+    """Return the ratings that are not rare with their chances, the likeliest first."""
+    steps = ((int(step), share) for step, share in plan["simulated"]["steps"].items())
+    return sorted((pair for pair in steps if pair[1] >= _RARE), key=lambda pair: -pair[1])
+
+
+def tabulate_steps(*plans: Json) -> dict[int | None, list[float]]:
+    """Return each plan's chance of each rating, the highest first. None gathers the rare ones."""
+    shown = sorted({step for plan in plans for step, _ in likeliest_steps(plan)}, reverse=True)
+    chances = [plan["simulated"]["steps"] for plan in plans]
+    rare = [sum(own[step] for step in own if int(step) not in shown) for own in chances]
+    rows: dict[int | None, list[float]] = {
+        step: [own.get(str(step), 0) for own in chances] for step in shown
+    }
+    return rows | {None: rare} if any(rare) else rows
+
+
+def next_commands(results: Json, log: str = "log.csv") -> tuple[str, str]:
+    """Return the commands for the status and the report of a filled schedule, as it was planned."""
+    model, control, given = results["planning_values"], results["control"], results["given"]
+    ovens, every = given["with_ovens"], results["limits"]["pull_every"]
+    hours = None if results["standard"] else model["target_hours"]
+    shared = {
+        "standard": results["standard"],
+        "where": control and "Material=Candidate",
+        "control-where": control and "Material=Control",
+        "control-rti": control and control["rti"],
+        "target-hours": None if hours == DEFAULT_TARGET_HOURS else hours,
+        "retention": model["retention"],
+        "limit": model["limit"],
+        "oven-sd": None if ovens["assumed"] else ovens["oven_sd"],
+    }
+    status = {
+        "until": given["end_date"] or given["end_hours"],
+        "pull-every": None if every == PullLimits().pull_every else every,
+    }
+    report = {"path": None if model["path"] == DEFAULT_PATH else model["path"]}
+    return _spell("status", log, shared | status), _spell("report", log, shared | report)
+
+
+def _spell(command: str, log: str, options: Json) -> str:
+    words = ["addt", command, log]
+    for name, value in options.items():
+        if value is not None:
+            words += [f"--{name}", value if isinstance(value, str) else f"{value:.10g}"]
+    return shlex.join(words)
