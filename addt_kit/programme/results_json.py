@@ -33,6 +33,7 @@ def status_results(status: Status) -> Json:
             "pull_every": float(status.limits.pull_every),
             "analyses": list(map(_analysis, status.analyses)),
             "classes": list(map(_class, status.classes)),
+            "extra_oven": status.extra_oven and _extra_oven(status.extra_oven, calendar),
         }
     )
 

@@ -4,10 +4,14 @@ import math
 
 from addt_kit.programme.log import HOURS_PER_MONTH
 from addt_kit.programme.log import format_day as format_day
+from addt_kit.programme.outlook import ON_COURSE, UNDECIDED, UNLIKELY
 from addt_kit.programme.outlook import chance as chance
+from addt_kit.programme.status import FINISHED, RUNNING, TOO_EARLY
 from addt_kit.report.views.common import gather, group_pairs, short_names
 from addt_kit.strict_json import Json
 from addt_kit.strict_json import limits_of as limits_of
+
+_NO_FIGURE = "no figure"
 
 
 def list_ovens(*analyses: Json) -> list[Json]:
@@ -31,6 +35,39 @@ def tabulate_ovens(analyses: list[Json]) -> tuple[list[int], list[Json]]:
                 ovens = list(map(own.get, temperatures))
                 rows.append({"name": analysis["name"], "control": control, "ovens": ovens})
     return temperatures, rows
+
+
+def list_answers(results: Json) -> list[Json]:
+    """Return each class, and each analysis that is in none, with its `label`, `forecast`,
+    `analyses` and whether it is `finished`. The lowest come first, after any without a figure."""
+    analyses = {analysis["name"]: analysis for analysis in results["analyses"]}
+    several = len({group["material"] for group in results["classes"]}) > 1
+    answers, unclassed = [], short_names(list(analyses))
+    for group in results["classes"]:
+        parts = several and group["material"], group["class"], group["thickness"]
+        own = [analyses[name] for name in group["analyses"]]
+        answers.append((", ".join(filter(None, parts)), group["forecast"], own))
+        unclassed = {n: short for n, short in unclassed.items() if n not in group["analyses"]}
+    answers += [(short, analyses[n]["forecast"], [analyses[n]]) for n, short in unclassed.items()]
+    return [
+        {"label": label, "forecast": forecast, "analyses": own}
+        | {"finished": all(analysis["stage"] == FINISHED for analysis in own)}
+        for label, forecast, own in sorted(answers, key=lambda a: a[1]["median"] or -math.inf)
+    ]
+
+
+def judge_study(results: Json) -> str:
+    """Return the state of the whole programme, which is that of its worst class."""
+    answers = list_answers(results)
+    if all(answer["finished"] for answer in answers):
+        return FINISHED
+    states = set()
+    for answer in answers:
+        if answer["forecast"]["median"] is not None:
+            states.add(answer["forecast"]["verdict"] or RUNNING)
+        else:
+            states.add(TOO_EARLY if find_latest(answer["analyses"], "look_again") else _NO_FIGURE)
+    return min(states, key=(UNLIKELY, _NO_FIGURE, TOO_EARLY, UNDECIDED, RUNNING, ON_COURSE).index)
 
 
 def count_pulls(analyses: list[Json], which: str) -> int:
