@@ -15,16 +15,17 @@ _SIGNS = {"above": ">", "below": "<", ABOVE: ">", BELOW: "<"}
 _MARKED_IN = re.compile(r"^Marked in .*?(: |$)")
 
 
-def schedule_rows(materials: Mapping[str, MaterialStatus]) -> list[Json]:
-    """Each row maps a heading to its cell. Several analyses are told apart by a first column."""
-    logged = {name: material for name, material in materials.items() if material.log.data}
-    several = len(materials) > 1
-    means = any(material.log.data and material.log.data.summarised for material in logged.values())
-    rows = [
-        {"Analysis": name} | row if several else row
-        for name, material in logged.items()
-        for row in _material_rows(material, several, means)
-    ]
+def schedule_rows(materials: Mapping[str, MaterialStatus], as_labelled: bool = False) -> list[Json]:
+    """Each row maps a heading to its cell. Several analyses are told apart by a first column,
+    or `as_labelled` in their file."""
+    logged = {name: data for name, material in materials.items() if (data := material.log.data)}
+    several = len({data.response_label for data in logged.values()}) > 1
+    means = any(data.summarised for data in logged.values())
+    rows = []
+    for name, data in logged.items():
+        named = {"Analysis": name} if len(materials) > 1 else {}
+        labels = dict(data.origin.group) if as_labelled else named
+        rows += [labels | row for row in _material_rows(materials[name], several, means)]
     headings = sorted({name: 0 for row in rows for name in row}, key=lambda name: name == "Notes")
     return [{name: row.get(name) for name in headings} for row in rows]
 

@@ -38,6 +38,7 @@ from addt_kit.reading.interpretation import Claim, Finding, Role
 from addt_kit.reading.labels import labels_in
 from addt_kit.reading.options import cells_left_out
 from addt_kit.reading.pulls import logged_pulls
+from addt_kit.reading.retiming import Layout
 from addt_kit.reading.summaries import check_sums, grouped, sizes_and_sds
 from addt_kit.reading.tables import names_axis
 from addt_kit.reading.tokens import Kind, Token, day_of, tokenise
@@ -295,6 +296,14 @@ class Assembly:
 
         absent = [*fates.missing, *fates.excluded, *fates.pending]
         names = dict(zip(absent, self._names(absent), strict=False))  # there may be none
+        layout = Layout(
+            self._file.workbook.path,
+            self._options.encoding,
+            self._file.columns,
+            list({fact.setting: fact for fact in pulled}.values()),
+            fates.pending,
+            summarised=self._file.selection.statistic == "mean",
+        )
         return Origin(
             self._file.name,
             ", ".join(sheet.name for sheet in self._sheets),
@@ -317,7 +326,7 @@ class Assembly:
             dated=logged_pulls((f for f in pulled if f.setting.came_out is not None), size, {}),
             started=tuple((celsius, day_of(at)) for celsius, at in sorted(dict(starts).items())),
             unread=self._group.unread,
-            interpretation=drawn,
+            interpretation=replace(drawn, layout=layout),
         )
 
     def _claim_listed(self) -> Iterator[Claim]:

@@ -1,6 +1,7 @@
 """An interpretation as HTML: each sheet, with every cell coloured by its role."""
 
 from collections.abc import Collection
+from dataclasses import dataclass
 from string import ascii_uppercase
 from typing import Any, NamedTuple
 
@@ -10,13 +11,17 @@ from addt_kit.data.dataset import Ints
 from addt_kit.data.text import cell_name, column_letters, text_of
 from addt_kit.reading.grid import Sheet
 from addt_kit.reading.interpretation import Claim, Interpretation
+from addt_kit.reading.retiming import Layout
 from addt_kit.resources import bundled
 
 _MOST_ROWS, _MOST_COLUMNS = 400, 60
 
 
+@dataclass(frozen=True, eq=False)
 class Drawn(Interpretation):
     """One that shows itself in a notebook."""
+
+    layout: Layout | None = None  # of one data set
 
     def _repr_html_(self) -> str:
         return draw(self)

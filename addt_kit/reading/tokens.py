@@ -211,23 +211,21 @@ def _list(text: str, mark: str) -> Token | None:
 
 
 def _moment(dated: re.Match[str], order: str) -> float:
-    first = "%d/%m" if order == ORDERS[0] else "%m/%d"
-    day = _day(dated[1], first)
+    day = _day(dated[1], order)
     hour = int(dated[2] or 0)
     if dated[5]:
         hour = hour % 12 + 12 * (dated[5].lower() == "pm")
     return day + hour + int(dated[3] or 0) / 60 + int(dated[4] or 0) / 3600
 
 
+def day_forms(order: str) -> tuple[str, ...]:
+    first = "%d/%m" if order == ORDERS[0] else "%m/%d"
+    return *_DAYS, *_NAMED_DAYS, f"{first}/%Y", f"{first}/%y", f"{first.replace('/', '-')}-%Y"
+
+
 @lru_cache(maxsize=4096)
-def _day(text: str, first: str) -> float:
-    for form in (
-        *_DAYS,
-        *_NAMED_DAYS,
-        f"{first}/%Y",
-        f"{first}/%y",
-        f"{first.replace('/', '-')}-%Y",
-    ):
+def _day(text: str, order: str) -> float:
+    for form in day_forms(order):
         with suppress(ValueError):
             return (datetime.datetime.strptime(text, form) - EPOCH).total_seconds() / 3600
     raise ValueError(text)

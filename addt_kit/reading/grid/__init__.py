@@ -59,13 +59,18 @@ _OTHER_FORMATS = {
 class Workbook(NamedTuple):
     sheets: list[Sheet]
     unloaded: tuple[str, ...] = ()  # the names of the other sheets
+    path: Path | None = None
 
 
 def load(source: Source, sheet: str | int | None = None, encoding: str | None = None) -> Workbook:
     """The sheet of that name or number, or else every one, hidden or not."""
     if not isinstance(source, str | os.PathLike):
         return Workbook([_read_frame(source)])
-    content, file = read_bytes(Path(source)), text_of(Path(source).name)
+    return _read_file(Path(source), sheet, encoding)._replace(path=Path(source))
+
+
+def _read_file(path: Path, sheet: str | int | None, encoding: str | None) -> Workbook:
+    content, file = read_bytes(path), text_of(path.name)
     if content.startswith((_ZIP, _OLD_EXCEL)):
         return _read_workbook(content, file, sheet)
     for start, kind in _OTHER_FORMATS.items():

@@ -100,6 +100,8 @@ def _find_delimiter(lines: list[str]) -> str:
 def _split_at(delimiter: str, text: str, file: str) -> list[list[Cell]]:
     if '="' in text:  # how exports stop Excel from reinterpreting a value
         text = re.sub(rf'(?m)(^|{re.escape(delimiter)})=(?="[^"\n]*")', r"\1", text)
+    if "'" in text:  # and from running text as a formula
+        text = re.sub(rf"""(?m)((?:^|{re.escape(delimiter)})"?)'(?=[-=+@])""", r"\1", text)
     records = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
     rows: list[list[Cell]] = []
     line = 0
