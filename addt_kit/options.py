@@ -237,15 +237,24 @@ class Rules(Options):
 # The question of each kind of report
 
 
-class LifeQuestion(Options):
+class ServiceQuestion(Options):
     """The service."""
 
-    at: Stated = option("C", "one temperature")
+    at: Stated = option("C", "one temperature of service")
     profile: Stated = option(
         "STEP...",
         "instead, steps such as 120:10% 90:90%, 120:500h or, with a humidity, 85/85:20%; or a "
         "file of steps or of logged temperatures",
     )
+
+    @property
+    def has_service(self) -> bool:
+        return self.at is not None or self.profile is not None
+
+
+class LifeQuestion(ServiceQuestion):
+    """The service."""
+
     required: Stated = option("TIME", "the life that the design needs: 20000h or 15y")
     test: Stated = option(
         "C...", "ovens in which to state the test that stands for it, such as 150 or 85/85", ()
@@ -255,11 +264,14 @@ class LifeQuestion(Options):
     )
 
 
-class ComparisonQuestion(Options):
+class ComparisonQuestion(ServiceQuestion):
     """The comparison."""
 
     reference: Name | None = option("NAME", "the material to compare the others with (the first)")
     margin: Number | None = option("C", "the difference in index that does not matter")
+    life_margin: Share | None = option(
+        "SHARE", "instead, in a service: the share of the life that does not matter, such as 20%"
+    )
     same_ovens: bool = option(
         "", "the materials were aged together (assumed of those in one file)", False
     )
@@ -268,7 +280,19 @@ class ComparisonQuestion(Options):
     )
 
     @model_validator(mode="after")
-    def _check_ovens(self) -> Self:
+    def _check_question(self) -> Self:
+        if self.margin is not None and (self.has_service or self.life_margin):
+            raise InputError(
+                "--margin is for the index. Give it alone; or, to compare lives, give --at or "
+                "--profile with --life-margin 20%."
+            )
+        if self.life_margin and not self.has_service:
+            raise InputError("--life-margin needs a service. Give --at or --profile.")
+        if self.margin is not None and not 0 < self.margin < 1000:
+            raise InputError(
+                "--margin is the difference in °C that does not matter, such as 5; "
+                f"got {self.margin:g}."
+            )
         if self.same_ovens and self.separate_ovens:
             raise InputError("Give --same-ovens or --separate-ovens, and not both.")
         return self

@@ -9,13 +9,15 @@ import argparse
 import math
 import time
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 import addt_kit as ak
 from addt_kit.analysis.analysis import Analysis
-from addt_kit.analysis.comparison import Pair, enter_material
+from addt_kit.analysis.comparison import Material, Pair, combine_verdicts, enter_material
+from addt_kit.analysis.life import ServiceLife
 from addt_kit.analysis.run import estimate
 from addt_kit.models.choice import Recommendation
 
@@ -24,6 +26,8 @@ CHAMBERS = [(65, 85), (75, 85), (85, 85), (85, 45), (95, 45)]
 PULLS = np.array([0.25, 0.55, 0.9, 1.35, 1.85])  # in lives
 PROFILE = {160: 0.02, 140: 0.18, 110: 0.5, 40: 0.3}
 REQUIRED_HOURS, TEST_CELSIUS, UNTESTED_HUMIDITY, MARGIN = 100_000, 180, 60, 5
+LIFE_MARGIN = 0.2
+MISSION = ak.MissionProfile.from_arrays(list(PROFILE), list(PROFILE.values()))
 HOT = ak.ArrheniusLine.through(170, 5500, 1.2)
 DAMP = ak.ArrheniusLine.through(85, 1200, 0.95)  # at 85 % RH
 
@@ -35,22 +39,28 @@ def life_in(line: ak.ArrheniusLine, celsius: float, humidity: float | None) -> f
     return line.hours_at(celsius) * (1 if humidity is None else (85 / humidity) ** 2)
 
 
+def life_under_profile(line: ak.ArrheniusLine) -> float:
+    return 1 / sum(share / line.hours_at(celsius) for celsius, share in PROFILE.items())
+
+
 def retained(share_of_life: float | np.ndarray) -> float | np.ndarray:
     return 100 / (1 + share_of_life**2)
 
 
-def draw(line: ak.ArrheniusLine, chambers: list, errors: np.ndarray, rng: Rng) -> ak.AgeingData:
-    """Five specimens a batch and ten unaged; SDs of 4 for a specimen and 1.5 for a batch."""
+def draw(
+    line: ak.ArrheniusLine, chambers: list, errors: np.ndarray, rng: Rng, noise: float = 1
+) -> ak.AgeingData:
+    """Five specimens a batch, ten unaged; `noise` scales SDs of 4 (specimen) and 1.5 (batch)."""
     batches = [(np.nan, np.nan, 0.0, 100.0)]
     for (celsius, humidity), error in zip(chambers, errors, strict=True):
         hours = PULLS * life_in(line, celsius, humidity)
         means = retained(hours / life_in(line, celsius + error, humidity))
         batches += [(celsius, humidity or np.nan, *each) for each in zip(hours, means, strict=True)]
     table, sizes = np.array(batches), [10] + [5] * (len(batches) - 1)
-    table[:, -1] += rng.normal(0, 1.5, len(table))
+    table[:, -1] += rng.normal(0, 1.5 * noise, len(table))
     celsius, humidity, hours, mean = np.repeat(table, sizes, axis=0).T
     damp = None if chambers[0][1] is None else humidity
-    return ak.AgeingData.from_arrays(celsius, hours, rng.normal(mean, 4), humidity=damp)
+    return ak.AgeingData.from_arrays(celsius, hours, rng.normal(mean, 4 * noise), humidity=damp)
 
 
 def analysed(data: ak.AgeingData, **options: float) -> Analysis:
@@ -70,7 +80,7 @@ def holds(interval: ak.Interval, truth: float) -> bool:
 def profile(sd: float, rng: Rng) -> Outcomes:
     analysis = analysed(draw(HOT, OVENS, rng.normal(0, sd, 4), rng), oven_sd=sd)
     found = ak.service_life(analysis, profile=PROFILE, required=REQUIRED_HOURS, test=TEST_CELSIUS)
-    life = 1 / sum(share / HOT.hours_at(celsius) for celsius, share in PROFILE.items())
+    life = life_under_profile(HOT)
     (test,) = found.oven_tests.values()
     return {
         "Life under a profile": holds(found.life, life),
@@ -108,6 +118,41 @@ def difference(sd: float, rng: Rng, *, separate: bool = False, others: int = 1) 
     }
 
 
+def properties(sd: float, rng: Rng) -> Outcomes:
+    """Two properties in shared ovens. The worst case has one at the margin, and the other equal
+    and measured so precisely that it hardly ever saves the verdict."""
+    errors = rng.normal(0, sd, 4)
+
+    def test(line: ak.ArrheniusLine, noise: float = 1) -> Material:
+        return enter_material("", analysed(draw(line, OVENS, errors, rng, noise), oven_sd=sd))
+
+    def judge(both: tuple[Material, Material], in_service: bool):
+        if in_service:
+            both = [replace(m, service=ServiceLife(m.analysis, MISSION, None)) for m in both]
+        return Pair(*both, False).judge(1, LIFE_MARGIN if in_service else MARGIN, 2)
+
+    flatter = ak.ArrheniusLine.through(170, 5500, 1.1)
+    scale = (1 - LIFE_MARGIN) * life_under_profile(HOT) / life_under_profile(flatter)
+    at_margin = {
+        "index": ak.ArrheniusLine.through(HOT.celsius_at(100_000) - MARGIN, 100_000, 1.1),
+        "life": ak.ArrheniusLine.through(170, 5500 * scale, 1.1),
+    }
+    reference, precise = test(HOT), (test(HOT, 0.25), test(HOT, 0.25))
+    equal, outcomes = [(test(HOT), reference), (test(HOT), test(HOT))], {}
+    for figure, line in at_margin.items():
+        in_service = figure == "life"
+        marginal = test(line), reference
+        gap, inside = judge(marginal, in_service), judge(precise, in_service)
+        false, true = map(combine_verdicts, ([gap, inside], [judge(b, in_service) for b in equal]))
+        outcomes |= {
+            f"Two properties, by {figure}: false equivalence": false.verdict == "equivalent",
+            f"Two properties, by {figure}: the precise one passes": inside.verdict == "equivalent",
+            f"Two properties, by {figure}: equals found equivalent": true.verdict == "equivalent",
+        }
+    alone = Pair(*marginal, False).divide_lives(MISSION)
+    return outcomes | {"Ratio of lives under the profile": holds(alone, 1 - LIFE_MARGIN)}
+
+
 # Each with the ovens' true errors to try, which the analysis is told as its oven_sd.
 STUDIES: dict[str, tuple[Callable[[float, Rng], Outcomes], tuple[float, ...]]] = {
     "profile": (profile, (0, 1)),
@@ -115,6 +160,7 @@ STUDIES: dict[str, tuple[Callable[[float, Rng], Outcomes], tuple[float, ...]]] =
     "difference": (difference, (0, 1)),
     "separate": (partial(difference, separate=True), (1,)),
     "several": (partial(difference, others=3), (1,)),
+    "properties": (properties, (0, 1)),
 }
 
 

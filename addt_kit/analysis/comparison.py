@@ -6,17 +6,19 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import combinations
-from pathlib import PureWindowsPath
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from addt_kit.analysis.analysis import (
     Analysis,
+    Subject,
     choose_path,
     doubt_about_figure,
     select_cautions,
 )
+from addt_kit.analysis.life import ServiceLife, read_service, service_life
+from addt_kit.analysis.matching import Tested, match_materials
 from addt_kit.analysis.run import analyse
 from addt_kit.analysis.settings import Settings
 from addt_kit.analysis.supplied import require_line, stated_end_point
@@ -24,7 +26,7 @@ from addt_kit.checks import Check
 from addt_kit.checks.check import format_cautions
 from addt_kit.data.dataset import AgeingData, Floats
 from addt_kit.data.failures import FailureData
-from addt_kit.data.text import quoted
+from addt_kit.data.mission import Condition, MissionProfile
 from addt_kit.display import Tabular
 from addt_kit.errors import InputError, NoIndexError, Reason, require_type
 from addt_kit.formatting import as_given, counted, degrees, listed
@@ -32,6 +34,7 @@ from addt_kit.models.arrhenius import ArrheniusLine, exp_or_infinity, power_of_t
 from addt_kit.models.choice import MethodResult
 from addt_kit.models.difference import add_shared_oven_error, same_chamber, unshared_scatter
 from addt_kit.models.endpoint import EndPoint
+from addt_kit.models.exposure import Exposure
 from addt_kit.models.fit import ThermalIndex
 from addt_kit.models.intervals import Interval, OvenAllowance, narrow_interval, subtract_intervals
 from addt_kit.models.life_regression import LifeFit
@@ -40,6 +43,7 @@ from addt_kit.models.stresses import Chamber
 from addt_kit.models.superposition import Superposition
 from addt_kit.models.tangent import log_scale_by_celsius
 from addt_kit.options import ComparisonQuestion
+from addt_kit.reading.mission import ProfileSource
 from addt_kit.standards.endurance import Control, Endurance
 
 if TYPE_CHECKING:
@@ -50,16 +54,40 @@ Compared = AgeingData | FailureData | Endurance | Analysis
 _RISK = 0.05
 _BELOW_THE_INDICES = 30.0  # K; lines that cross further down do so at lives of centuries
 _MOST_CROSSINGS_NAMED = 3
+_WORST_FIRST = ("worse", "undecided", "equivalent", "better")
 
 
 @dataclass(frozen=True, eq=False)
 class Material:
-    """One of the materials compared. Without an index it has a `reason`."""
+    """One of the materials compared, in one property. Without an index it has a `reason`."""
 
     name: str
     analysis: Analysis
     result: MethodResult | None
     reason: Reason = field(default_factory=Reason)
+    property_name: str = ""  # if there are several
+    service: ServiceLife | None = None
+
+    @property
+    def label(self) -> str:
+        return f"{self.name}, {self.property_name}" if self.property_name else self.name
+
+    @property
+    def figure(self) -> float:
+        """What it is ranked by: its hours in the service, or else its index."""
+        if not self.result:
+            return -math.inf
+        exposure = self.service.exposure if self.service else None
+        return exposure.hours if exposure else self.index.celsius
+
+    @property
+    def doubt(self) -> str | None:
+        """Why its figure decides nothing, if it does not."""
+        if self.service and self.service.humidity_set_aside:
+            return "the test does not show what the service's humidity does"
+        if self.service and self.service.shorter_by_cool_end:
+            return "its line bends towards a shorter life in this service"
+        return doubt_about_figure(self.analysis) if self.result else None
 
     @property
     def index(self) -> ThermalIndex:
@@ -75,6 +103,11 @@ class Material:
             "rng": self.result.interval_options.rng,
             "oven_sd": 0,
         }
+
+    def expose_exactly(self, profile: MissionProfile) -> Exposure:
+        """Return its line under a profile, without oven error."""
+        assert self.result
+        return Exposure(self.index, replace(self.result.interval_options, oven_sd=0), profile)
 
     @cached_property
     def superposition(self) -> Superposition | None:
@@ -114,6 +147,9 @@ class Difference:
     no_worse: bool | None = None
     life_ratios: dict[float, Interval] = field(default_factory=dict)
     service_ratios: dict[float, Interval] = field(default_factory=dict)
+    ratio: Interval | None = None
+    property_name: str = ""
+    lacking: str | None = None  # the material that was not tested for this property
 
     @property
     def finding(self) -> str:
@@ -125,10 +161,22 @@ class Difference:
         return self.verdict
 
 
-def _decide_verdict(gap: Interval, equivalence: Interval | None, margin: float | None) -> str:
-    if equivalence and margin and -margin < equivalence.lower and equivalence.upper < margin:
-        return "equivalent"
-    return "better" if gap.lower > 0 else "worse" if gap.upper < 0 else "undecided"
+def combine_verdicts(differences: Sequence[Difference]) -> Difference:
+    """Return the property that decides, with the verdict on the material.
+
+    A claim on the material needs the same claim on every property (intersection-union), so its
+    risk is no more than that of one.
+    """
+
+    def weigh(gap: Difference) -> tuple[int, bool, bool, float]:
+        limits = gap.ratio or gap.celsius
+        lower = limits.lower if limits else -math.inf
+        return _WORST_FIRST.index(gap.verdict), bool(gap.no_worse), gap.no_worse is None, lower
+
+    deciding = min(differences, key=weigh)
+    if {gap.verdict for gap in differences} == {"equivalent", "better"}:
+        return replace(deciding, verdict="no worse")
+    return deciding
 
 
 @dataclass(frozen=True)
@@ -157,11 +205,14 @@ class Pair:
         self, intervals: Iterable[Interval], by_oven: Callable[[OvenError], Floats]
     ) -> Interval:
         """Return the first less the second, with the oven error that does not cancel."""
-        gap = subtract_intervals(*map(narrow_interval, intervals, self._unshared_scatter))
         own, theirs, separate = self.own.index, self.reference.index, self.separate_ovens
+        gap = self._subtract_exact(intervals)
         return add_shared_oven_error(
             gap, own, theirs, by_oven, self.oven_sd, separate_ovens=separate
         )
+
+    def _subtract_exact(self, intervals: Iterable[Interval]) -> Interval:
+        return subtract_intervals(*map(narrow_interval, intervals, self._unshared_scatter))
 
     def subtract_indices(self, level: float) -> Interval:
         indices = (m.index.confidence_interval(level, **m.exact_ovens) for m in self.both)
@@ -173,11 +224,20 @@ class Pair:
         lower, upper = self._subtract(energies, lambda error: ev_per_slope * error.line_by_oven[1])
         return lower > 0 or upper < 0
 
-    def divide_service_lives(self, celsius: float) -> Interval:
-        lives = (m.index.life_interval(celsius, **m.exact_ovens) for m in self.both)
+    def divide_lives(self, profile: MissionProfile, level: float = 1 - _RISK) -> Interval:
+        """Return the ratio of lives in a service, whose damage each may take in other steps."""
+        own, theirs = (material.expose_exactly(profile) for material in self.both)
+        lives = own.life_interval(level), theirs.life_interval(level)
         logs = (life.transform(lambda h: math.log10(h) if h else -math.inf) for life in lives)
-        gap = self._subtract(logs, lambda error: error.log_life_by_oven(celsius))
-        return gap.transform(power_of_ten)
+        return add_shared_oven_error(
+            self._subtract_exact(logs),
+            own.index_at_centre,
+            theirs.index_at_centre,
+            lambda error: error.log_life_by_oven(own.centre.celsius),
+            self.oven_sd,
+            separate_ovens=self.separate_ovens,
+            second_by_oven=lambda error: error.log_life_by_oven(theirs.centre.celsius),
+        ).transform(power_of_ten)
 
     def divide_oven_lives(self) -> dict[float, Interval]:
         """Return the ratio of lives in each shared oven, by a free life for each."""
@@ -192,18 +252,36 @@ class Pair:
                 ratios[celsius] = subtract_intervals(own, theirs).transform(exp_or_infinity)
         return ratios
 
-    def judge(self, comparisons: int, margin: float | None) -> Difference:
-        """Return the verdict, where so many `comparisons` share the risk equally (Bonferroni)."""
-        gap = self.subtract_indices(1 - _RISK / comparisons)
-        equivalence = self.subtract_indices(1 - 2 * _RISK / comparisons) if margin else None
-        if any(doubt_about_figure(material.analysis) for material in self.both):
-            return Difference(self.own.name, gap, equivalence)
+    def judge(self, others: int, margin: float | None, properties: int = 1) -> Difference:
+        """Return the verdict on the index or, in a service, on the life; `margin` is then a share.
+
+        So many `others` share the risk equally (Bonferroni). So do the `properties`, of which any
+        one can make a material worse; but not for equivalence, which needs them all.
+        """
+        level, narrower = 1 - _RISK / (others * properties), 1 - 2 * _RISK / others
+        gap = self.subtract_indices(level)
+        difference = Difference(self.own.name, gap, property_name=self.own.property_name)
+        if service := self.own.service:
+            gap, same = self.divide_lives(service.profile, level), 1
+            equivalence = self.divide_lives(service.profile, narrower) if margin else None
+            difference = replace(difference, ratio=gap)
+        else:
+            equivalence, same = self.subtract_indices(narrower) if margin else None, 0
+        difference = replace(difference, equivalence=equivalence)
+        if self.own.doubt or self.reference.doubt:
+            return difference
+        verdict = "better" if gap.lower > same else "worse" if gap.upper < same else "undecided"
         no_worse = None
         if equivalence and margin:
-            lower, upper = equivalence
-            no_worse = True if lower > -margin else False if upper < -margin else None
-        verdict = _decide_verdict(gap, equivalence, margin)
-        return Difference(self.own.name, gap, equivalence, verdict, no_worse)
+            (lower, upper), (least, most) = equivalence, bound_margin(margin, bool(service))
+            no_worse = True if lower > least else False if upper < least else None
+            verdict = "equivalent" if no_worse and upper < most else verdict
+        return replace(difference, verdict=verdict, no_worse=no_worse)
+
+
+def bound_margin(margin: float, of_life: bool) -> tuple[float, float]:
+    """Return what counts as equivalent. Neither life may fall short of the other by that share."""
+    return (1 - margin, 1 / (1 - margin)) if of_life else (-margin, margin)
 
 
 class Crossing(NamedTuple):
@@ -211,11 +289,12 @@ class Crossing(NamedTuple):
     better_below: str
     better_above: str
     clear: bool  # the two activation energies differ beyond their 95 % limits
+    property: str = ""
 
     def __str__(self) -> str:
         return (
             f"{self.better_below} outlasts {self.better_above} only below about "
-            f"{degrees(self.celsius, 0)}"
+            f"{degrees(self.celsius, 0)}{f' in {self.property}' if self.property else ''}"
         )
 
 
@@ -226,21 +305,23 @@ class MaterialComparison(Tabular):
     Attributes
     ----------
     materials : tuple of Material
-        The highest index first. Each has its `name` and its `analysis`.
+        For each property, the best first. Each has its `name`, `property_name` and `analysis`.
     reference : str
     differences : dict of str to Difference
-        For every other material, in that order:
+        For every other material: its `verdict` on all properties together, with the figures of the
+        one that decides (`property_name`). `by_property` has the rest.
 
         - `celsius`: its index less the reference's. All these intervals hold together with 95 %
           confidence. They include the oven error that does not cancel.
+        - `ratio`: in a service, its life over the reference's. The verdict is then on this.
         - `verdict`: "equivalent" if `equivalence`, the 90 % interval, lies inside the margin; else
-          "better" or "worse" if `celsius` excludes zero; else "undecided". It is that too where
-          fewer than two ovens brought one of the two to the end point, or its figure hangs on a
-          doubtful batch or specimen.
+          "better" or "worse" if the 95 % one excludes equality; else "undecided". It is that too
+          where a figure is in doubt, or a property is `lacking`. A material takes its worst
+          property's verdict, but is "no worse" if better in some and equivalent in the rest.
         - `no_worse`: whether it falls short by less than the margin; None if undecided.
         - `life_ratios`: its life over the reference's in each shared oven, assuming no law.
         - `service_ratios`: the same by the lines, at each of the settings' `service_celsius`.
-    margin : float or None
+    margin, life_margin : float or None
     crossings : tuple of Crossing
         Where two lines cross, from somewhat below the indices up to the hottest oven.
     cautions : tuple of Check
@@ -256,15 +337,62 @@ class MaterialComparison(Tabular):
 
     materials: tuple[Material, ...]
     reference: str
-    differences: dict[str, Difference]
+    others: tuple[str, ...]  # the other materials' names
+    gaps: tuple[Difference, ...]  # of every other material, in every property
     margin: float | None
+    life_margin: float | None
     separate_ovens: bool
     crossings: tuple[Crossing, ...]
     cautions: tuple[Check, ...]
 
     def __repr__(self) -> str:
-        verdicts = (f"{name} is {gap.verdict}" for name, gap in self.differences.items())
-        return "\n".join([f"Against {self.reference}: {listed(verdicts)}", *self._remarks()])
+        return "\n".join([self._title(), *self._remarks()])
+
+    def _title(self) -> str:
+        verdicts = (
+            f"{name} is {gap.verdict}"
+            + (f" ({gap.property_name} decides)" if gap.property_name else "")
+            for name, gap in self.differences.items()
+        )
+        return f"Against {self.reference}: {listed(verdicts)}"
+
+    @property
+    def differences(self) -> dict[str, Difference]:
+        gaps = {name: [gap for gap in self.gaps if gap.name == name] for name in self.others}
+        return {name: combine_verdicts(own) for name, own in gaps.items() if own}
+
+    @property
+    def by_property(self) -> "dict[str, MaterialComparison]":
+        """The comparison in each property alone. Cautions stay with the whole."""
+        return {
+            name: replace(
+                self,
+                materials=tuple(m for m in self.materials if m.property_name == name),
+                gaps=tuple(gap for gap in self.gaps if gap.property_name == name),
+                crossings=tuple(c for c in self.crossings if c.property == name),
+                cautions=(),
+            )
+            for name in dict.fromkeys(material.property_name for material in self.materials)
+        }
+
+    @property
+    def service(self) -> ServiceLife | None:
+        """The life of the first that has one, if lives are compared."""
+        return (self.ranked or self.materials)[0].service
+
+    @property
+    def band(self) -> tuple[float, float] | None:
+        """The differences in index, or the ratios of lives, that count as equivalent."""
+        margin = self.margin or self.life_margin
+        return bound_margin(margin, bool(self.service)) if margin else None
+
+    @property
+    def least_life_ratio(self) -> float | None:
+        """The share of the reference's life that `margin` accepts, by its steepest line."""
+        if not self.margin:
+            return None
+        indices = (material.index for material in self.ranked if material.name == self.reference)
+        return min(index.life(index.celsius + self.margin) / self.hours for index in indices)
 
     @property
     def ranked(self) -> list[Material]:
@@ -276,56 +404,29 @@ class MaterialComparison(Tabular):
         return self.materials[0].analysis.hours
 
     def to_frame(self) -> "pd.DataFrame":
-        """A row per material, best first: ti, difference, lower, upper, verdict and no_worse."""
+        """A row per material and property, best first: ti, difference, lower, upper, verdict and
+        no_worse. In a service, life_hours and ratio stand for ti and difference."""
         import pandas as pd
 
-        rows = {}
+        rows, gaps = {}, {(gap.property_name, gap.name): gap for gap in self.gaps}
         for material in self.materials:
-            gap = self.differences.get(material.name, Difference("", verdict="reference"))
-            figures = [gap.celsius.estimate, *gap.celsius] if gap.celsius else [math.nan] * 3
-            index = material.index.celsius if material.result else math.nan
-            rows[material.name] = [index, *figures, gap.verdict, gap.no_worse]
-        columns = ["ti", "difference", "lower", "upper", "verdict", "no_worse"]
-        frame = pd.DataFrame.from_dict(rows, "index", columns=columns).rename_axis("material")
-        return frame if self.margin else frame.drop(columns="no_worse")
+            key = material.property_name, material.name
+            gap = gaps.get(key, Difference("", verdict="reference"))
+            limits = gap.ratio or gap.celsius
+            figures = [limits.estimate, *limits] if limits else [math.nan] * 3
+            own = material.figure if material.result else math.nan
+            rows[key] = [own, *figures, gap.verdict, gap.no_worse]
+        columns = ["life_hours", "ratio"] if self.service else ["ti", "difference"]
+        frame = pd.DataFrame(
+            list(rows.values()),
+            pd.MultiIndex.from_tuples(rows, names=["property", "material"]),
+            [*columns, "lower", "upper", "verdict", "no_worse"],
+        )
+        frame = frame if len(self.by_property) > 1 else frame.droplevel("property")
+        return frame if self.band else frame.drop(columns="no_worse")
 
     def _remarks(self) -> list[str]:
         return format_cautions(self.cautions)
-
-
-def _shorten_names(names: Sequence[str]) -> list[str]:
-    """Drop what all begin with, such as the file's name before each group's label."""
-    head, colon, _ = names[0].partition(": ")
-    shared = colon and all(name.startswith(head + colon) for name in names)
-    names = [name.removeprefix(head + colon) if shared else name for name in names]
-    return [
-        name if names.count(name) == 1 else f"{name} ({names[: n + 1].count(name)})"
-        for n, name in enumerate(names)
-    ]
-
-
-def find_reference(names: Sequence[str], reference: str | None, margin: float | None) -> int:
-    """Return the reference's place among `names`, and refuse what needs no fit to be refused."""
-    if len(names) < 2:
-        raise InputError(
-            "A comparison needs two or more materials. Give several files, or one with --by COLUMN."
-        )
-    if margin is not None and not 0 < margin < math.inf:
-        raise InputError(
-            f"--margin is the difference in °C that does not matter, such as 5; got {margin:g}."
-        )
-    if reference is None:
-        return 0
-    short, stem = _shorten_names(names), PureWindowsPath(reference).stem
-    labels = [name.rpartition(": ")[2] for name in names]
-    spellings = [(reference, short), (reference, names), (reference, labels), (stem, short)]
-    for fold in (str, str.casefold):
-        for wanted, known in spellings:
-            places = [place for place, name in enumerate(known) if fold(name) == fold(wanted)]
-            if len(places) == 1:
-                return places[0]
-    choices = listed(map(quoted, short), "or")
-    raise InputError(f"--reference must be {choices}; got {quoted(reference)}.")
 
 
 def require_one_question(asked: Iterable[tuple[Settings, Control | None]]) -> None:
@@ -353,25 +454,33 @@ def _are_parts_of_one_file(analyses: Sequence[Analysis]) -> bool:
 
 
 def compare_materials(
-    materials: Iterable[Compared] | Mapping[str, Compared],
+    materials: Iterable[Compared] | Mapping[Any, Compared],
     reference: str | None = None,
     *,
     margin: float | None = None,
+    at: Condition | str | None = None,
+    profile: "ProfileSource | None" = None,
+    life_margin: float | str | None = None,
     same_ovens: bool = False,
     separate_ovens: bool | None = None,
     **settings: Any,
 ) -> MaterialComparison:
-    """Rank materials by their thermal index, and say which really differ from a reference.
+    """Say whether each material may replace a reference, by its index or its life in a service.
 
     Parameters
     ----------
     materials : sequence or dict of AgeingData, FailureData, Endurance or Analysis
-        Two or more, such as `read_groups` gives. A dictionary names them.
+        Two or more, such as `read_groups` gives. Each property is compared with its like. A
+        dictionary names them, by material or by (material, property).
     reference : str, optional
         The name of the material to compare the others with. The default is the first.
     margin : float, optional
         The difference in °C that does not matter. Only with one can a material be "equivalent":
         a difference that is merely not significant proves nothing.
+    at, profile : optional
+        A service, as for `service_life`. The lives in it are then compared, and not the indices.
+    life_margin : float or str, optional
+        In a service, the share of the life that does not matter: 0.2 or ``"20%"``.
     same_ovens, separate_ovens : bool, optional
         Whether the materials were aged together, so that the error of each oven largely cancels.
         Unless either is given, only the groups or sheets of one file are taken as aged together.
@@ -394,41 +503,67 @@ def compare_materials(
     given = list(materials.values() if isinstance(materials, Mapping) else materials)
     for material in given:
         require_type("materials", material, Compared, "ak.read or ak.analyse")
-    names = list(map(str, materials)) if isinstance(materials, Mapping) else [m.name for m in given]
-    place = find_reference(names, reference, margin)
     question = ComparisonQuestion(
-        reference=reference, margin=margin, same_ovens=same_ovens, separate_ovens=separate_ovens
+        reference=reference,
+        margin=margin,
+        at=at,
+        profile=profile,
+        life_margin=life_margin,
+        same_ovens=same_ovens,
+        separate_ovens=separate_ovens,
     )
-    reference, margin = question.reference, question.margin
-    same_ovens, separate_ovens = question.same_ovens, question.separate_ovens
+    keys = list(materials) if isinstance(materials, Mapping) else [None] * len(given)
+    matches = match_materials(
+        list(map(_describe, given, keys)), question.reference, named=isinstance(materials, Mapping)
+    )
     if settings and any(isinstance(material, Analysis) for material in given):
         raise InputError("An analysis has its settings already. Give them to analyse.")
     analyses = [m if isinstance(m, Analysis) else analyse(m, **settings) for m in given]
     require_one_question((analysis.settings, analysis.control) for analysis in analyses)
-    entries = list(map(enter_material, _shorten_names(names), analyses))
-    if (base := entries[place]).result is None:
+    mission = None
+    if question.has_service:
+        mission = read_service(analyses[0].settings, at, profile).profile
+    by_property: dict[str, list[Material]] = {}
+    for name, what, analysis in zip(matches.materials, matches.properties, analyses, strict=True):
+        life = service_life(analysis, profile=mission) if mission else None
+        material = replace(enter_material(name, analysis), property_name=what, service=life)
+        by_property.setdefault(what, []).append(material)
+    rankings = [sorted(like, key=lambda m: -m.figure) for like in by_property.values()]
+    entries = [material for ranking in rankings for material in ranking]
+    bases = [material for material in entries if material.name == matches.reference]
+    if not any(base.result for base in bases):
         raise InputError(
-            f"The reference, {base.name}, has no index. {base.reason} Or choose another "
+            f"The reference, {bases[0].name}, has no index. {bases[0].reason} Or choose another "
             "--reference."
         )
-    entries.sort(key=lambda material: -material.index.celsius if material.result else math.inf)
-    ranked = [material for material in entries if material.result]
-    if separate_ovens is None:
-        separate_ovens = not (same_ovens or _are_parts_of_one_file(analyses))
-    differences = {
-        material.name: _set_against(Pair(material, base, separate_ovens), len(ranked) - 1, margin)
-        for material in entries
-        if material is not base
-    }
-    crossings = tuple(_find_crossings(ranked, separate_ovens))
+    if (separate := question.separate_ovens) is None:
+        together = (_are_parts_of_one_file([m.analysis for m in like]) for like in rankings)
+        separate = not (question.same_ovens or all(together))
+    margin = question.margin or question.life_margin
+    gaps = tuple(_set_against(rankings, matches.reference, separate, margin))
+    crossings = tuple(crossing for like in rankings for crossing in _find_crossings(like, separate))
     cautions = (
-        *_check_crossings(entries[0], crossings),
-        *_check_like_with_like(entries),
+        *_check_crossings(next(m for m in entries if m.result), crossings),
+        *(check for like in rankings for check in _check_like_with_like(like)),
         *_check_same_data(entries),
         *_gather_cautions(entries),
     )
+    others = tuple(dict.fromkeys(gap.name for gap in gaps))
+    margins = question.margin, question.life_margin
     return MaterialComparison(
-        tuple(entries), base.name, differences, margin, separate_ovens, crossings, cautions
+        tuple(entries), matches.reference, others, gaps, *margins, separate, crossings, cautions
+    )
+
+
+def _describe(material: Compared, key: object) -> Tested:
+    """`key` is its name in a dictionary, if it has one: a material, or that and a property."""
+    subject = material.subject if isinstance(material, Analysis) else Subject()
+    data = material.endurance if isinstance(material, Analysis) else material
+    if key is None:
+        return Tested(material.name, subject, data)
+    name, *rest = map(str, key if isinstance(key, tuple) else [key])
+    return Tested(
+        name, replace(subject, material=name, property=", ".join(rest) or subject.property), data
     )
 
 
@@ -440,20 +575,37 @@ def enter_material(name: str, analysis: Analysis) -> Material:
         return Material(name, analysis, None, Reason.of(error))
 
 
-def _set_against(pair: Pair, comparisons: int, margin: float | None) -> Difference:
-    """Return the verdict with the ratios of lives. A material without an index is undecided."""
-    if not pair.own.result:
-        return Difference(pair.own.name)
-    service = pair.own.analysis.settings.service_celsius
-    return replace(
-        pair.judge(comparisons, margin),
-        service_ratios={celsius: pair.divide_service_lives(celsius) for celsius in service},
-        life_ratios=pair.divide_oven_lives(),
-    )
+def _set_against(
+    rankings: Sequence[Sequence[Material]],
+    reference: str,
+    separate_ovens: bool,
+    margin: float | None,
+) -> Iterator[Difference]:
+    """Yield each property's verdicts. Where either has no index for it, it is undecided."""
+    others = [m.name for like in rankings for m in like if m.name != reference]
+    judged = {m.name for like in rankings for m in like if m.result} - {reference}
+    for like in rankings:
+        tested, what = {material.name: material for material in like}, like[0].property_name
+        base = tested.pop(reference, None)
+        for name in dict.fromkeys([*tested, *others]) if base else tested:
+            own = tested.get(name)
+            if not (own and base and own.result and base.result):
+                lacking = name if not own else None if base else reference
+                yield Difference(name, property_name=what, lacking=lacking)
+                continue
+            pair = Pair(own, base, separate_ovens)
+            yield replace(
+                pair.judge(len(judged), margin, len(rankings)),
+                service_ratios={
+                    celsius: pair.divide_lives(MissionProfile.from_arrays(celsius))
+                    for celsius in own.analysis.settings.service_celsius
+                },
+                life_ratios=pair.divide_oven_lives(),
+            )
 
 
-def _find_crossings(ranked: Sequence[Material], separate_ovens: bool) -> Iterator[Crossing]:
-    for pair in combinations(ranked, 2):
+def _find_crossings(like: Sequence[Material], separate_ovens: bool) -> Iterator[Crossing]:
+    for pair in combinations([material for material in like if material.result], 2):
         flatter, steeper = sorted(pair, key=lambda material: material.index.line.beta1)
         low, high = flatter.index.line, steeper.index.line
         if math.isclose(low.beta1, high.beta1):
@@ -463,7 +615,7 @@ def _find_crossings(ranked: Sequence[Material], separate_ovens: bool) -> Iterato
         coolest = min([coolest, *flatter.analysis.settings.service_celsius])
         if coolest <= celsius <= max(material.index.fit.data.ovens[-1] for material in pair):
             clear = Pair(steeper, flatter, separate_ovens).slopes_differ()
-            yield Crossing(celsius, steeper.name, flatter.name, clear)
+            yield Crossing(celsius, steeper.name, flatter.name, clear, steeper.property_name)
 
 
 def _check_crossings(best: Material, crossings: Sequence[Crossing]) -> Iterator[Check]:
@@ -479,19 +631,14 @@ def _check_crossings(best: Material, crossings: Sequence[Crossing]) -> Iterator[
     fact = (
         f"The lines cross, so the ranking depends on the service temperature: {'; '.join(clear)}."
     )
-    remedy = "" if service else "Compare the lives at your own temperature, with --service-celsius."
+    remedy = "" if service or best.service else "Compare the lives in your service, with --at."
     yield Check("lines_cross", "Crossing", "caution", fact, remedy, statistical=True)
 
 
 def _check_like_with_like(materials: Sequence[Material]) -> Iterator[Check]:
     analyses = [material.analysis for material in materials]
-    measured = [data for analysis in analyses if (data := analysis.endurance.specimens)]
-    labels = {data.response_name.casefold(): data.response_name for data in measured}
     ends = (EndPoint(*end.as_asked) for end in map(stated_end_point, analyses) if end)
-    kinds = {
-        "properties": list(labels.values()),
-        "end points": [*dict.fromkeys(e.describe() for e in ends)],
-    }
+    kinds = {"end points": [*dict.fromkeys(e.describe() for e in ends)]}
     if any(a.settings.limit is not None for a in analyses):
         kinds["units"] = [
             *dict.fromkeys(a.data.response_unit or "none" for a in analyses if a.data)
@@ -506,8 +653,8 @@ def _check_like_with_like(materials: Sequence[Material]) -> Iterator[Check]:
 
 
 def _check_same_data(materials: Sequence[Material]) -> Iterator[Check]:
-    results = {m.name: data.response for m in materials if (data := m.analysis.data)}
-    results |= {m.name: times.hours for m in materials if (times := m.analysis.failures)}
+    results = {m.label: data.response for m in materials if (data := m.analysis.data)}
+    results |= {m.label: times.hours for m in materials if (times := m.analysis.failures)}
     for first, second in combinations(results, 2):
         if np.array_equal(results[first], results[second]):
             fact = (
@@ -522,11 +669,13 @@ def _gather_cautions(materials: Sequence[Material]) -> Iterator[Check]:
     concerned: dict[tuple[str, str], list[tuple[str, Check]]] = {}
     for material in materials:
         checks = select_cautions(material.analysis, index=True)
+        if material.service and material.result:
+            checks = material.service.cautions
         if material.reason:
             fact = f"There is no index. {material.reason.fact}"
             checks.insert(0, Check("no_index", "Index", "caution", fact, material.reason.remedy))
         for check in checks:
-            concerned.setdefault((check.code, check.fact), []).append((material.name, check))
+            concerned.setdefault((check.code, check.fact), []).append((material.label, check))
     for (_, fact), those in concerned.items():
         whose = "Every material" if len(those) == len(materials) else listed(n for n, _ in those)
         yield replace(those[0][1], fact=f"{whose}: {fact}")

@@ -426,17 +426,43 @@ def comparison_results(comparison: MaterialComparison) -> Json:
     comparison : MaterialComparison
         What `compare_materials` returns.
     """
-    ranking = enumerate(comparison.materials, 1)
+    by_property = comparison.by_property
+    ranking = [
+        _record_material(material, rank)
+        for like in by_property.values()
+        for rank, material in enumerate(like.materials, 1)
+    ]
+    tested = {entry["name"]: entry["property"] for entry in ranking}
+    gaps = [_record_difference(gap, tested[gap.name]) for gap in comparison.gaps]
+    deciding = [_record_difference(g, tested[g.name]) for g in comparison.differences.values()]
+    keys = ("name", "verdict", "finding", "no_worse", "property")
+    life = comparison.service
     return plain(
         {
             "schema": SCHEMA,
             "reference": comparison.reference,
+            "verdicts": [{key: gap[key] for key in keys} for gap in deciding],
+            "properties": [name or tested[comparison.reference] for name in by_property],
             "target_hours": comparison.hours,
+            "service": life
+            and {
+                "conditions": life.conditions,
+                "steps": [
+                    {
+                        key: getattr(band, key)
+                        for key in ("coolest", "hottest", "humidity", "time_share")
+                    }
+                    for band in life.bands
+                ],
+            },
             "service_humidity": comparison.materials[0].analysis.settings.service_humidity,
             "margin": comparison.margin,
+            "least_life_ratio": comparison.least_life_ratio,
+            "life_margin": comparison.life_margin,
+            "band": comparison.band,
             "separate_ovens": comparison.separate_ovens,
-            "ranking": [_record_material(material, rank) for rank, material in ranking],
-            "comparisons": list(map(_record_difference, comparison.differences.values())),
+            "ranking": ranking,
+            "comparisons": gaps,
             "crossings": [crossing._asdict() for crossing in comparison.crossings],
             "warnings": list(map(warning_record, comparison.cautions)),
         }
@@ -599,26 +625,36 @@ def _record_humidity(life: ServiceLife) -> Json | None:
 
 
 def _record_material(material: Material, rank: int) -> Json:
-    result = material.result
+    result, life = material.result, material.service
     index = result.index if result else None
+    basis = _record_basis(material.analysis, index)
+    celsius = life.equivalent_celsius if life else material.figure
     return {
         "name": material.name,
+        "short_name": material.label,
         "rank": rank if result else None,
         **_record_interval(result.interval if result else None, "ti"),
-        "kelvin_below_ovens": coolest_evidence(index.fit) - index.celsius if index else None,
+        "life": life and _record_interval(life.life, "hours"),
+        "kelvin_below_ovens": coolest_evidence(index.fit) - celsius if index else None,
         "reason": material.reason or None,
-        **_record_basis(material.analysis, index),
+        **basis,
+        "property": material.property_name or basis["property"],
+        "doubt": material.doubt,
     }
 
 
-def _record_difference(gap: Difference) -> Json:
+def _record_difference(gap: Difference, only_property: str | None) -> Json:
+    figure = "ratio" if gap.ratio else "difference"
     return {
         "name": gap.name,
+        "property": gap.property_name or only_property,
+        "lacking": gap.lacking,
         **_record_interval(gap.celsius, "difference"),
+        "ratio": gap.ratio and _record_interval(gap.ratio, "ratio"),
         "verdict": gap.verdict,
         "finding": gap.finding,
         "no_worse": gap.no_worse,
-        "equivalence": gap.equivalence and _record_interval(gap.equivalence, "difference"),
+        "equivalence": gap.equivalence and _record_interval(gap.equivalence, figure),
         "life_ratios": _record_intervals(gap.life_ratios, "ratio"),
         "service_life_ratios": _record_intervals(gap.service_ratios, "ratio"),
     }
@@ -641,6 +677,8 @@ def migrate_results(results: Json) -> Json:
             for factor in analysis["shift_factors"].values():
                 if factor["lower"] != factor["upper"]:  # the hottest oven's is 1 by definition
                     factor["without_ovens"] = {key: factor.pop(key) for key in ("lower", "upper")}
+    if gaps := migrated.get("comparisons"):  # each was then the verdict on a material
+        migrated["verdicts"] = [{key: gap[key] for key in ("name", "verdict")} for gap in gaps]
     return migrated | {"schema": 2}
 
 

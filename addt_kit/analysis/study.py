@@ -422,7 +422,7 @@ def _name_group(keys: AnalysisKeys, group: Mapping[str, str]) -> tuple[str, Subj
     classed = set(map(label_key, classes)) if isinstance(classes, dict) else set()
     materials, properties, thickness = [keys.material], [keys.property], keys.thickness
     for column, label in group.items() if classes else ():
-        if as_thickness := _read_thickness(column, label):
+        if as_thickness := read_thickness(column, label):
             thickness = as_thickness
         elif _names_a_property(column, label, classed):
             properties.append(label)
@@ -442,7 +442,7 @@ def _join(parts: Iterable[str]) -> str:
     return ", ".join(part for part in parts if part)
 
 
-def _read_thickness(column: str, label: str) -> str:
+def read_thickness(column: str, label: str) -> str:
     """With its unit; empty if the label is no thickness."""
     number = tokenise(label)
     if not (words.THICKNESS.within(column) or (number.kind is Kind.NUMBER and number.unit == "mm")):

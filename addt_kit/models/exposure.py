@@ -107,11 +107,17 @@ class Exposure:
         return exp_or_infinity(_log_life(self.log_lives, self.profile.share))
 
     @cached_property
+    def index_at_centre(self) -> ThermalIndex:
+        return at_humidity(self.index, self.centre.humidity)
+
+    @cached_property
     def life(self) -> Interval:
-        """The life in hours, with limits that allow for oven error."""
-        index = at_humidity(self.index, self.centre.humidity)
-        interval = self.interval_options.ask(index.life_interval, self.centre.celsius)
-        return _recentre(interval, self.hours)
+        """The life in hours, with 95 % limits that allow for oven error."""
+        return self.life_interval(0.95)
+
+    def life_interval(self, level: float) -> Interval:
+        question, celsius = self.index_at_centre.life_interval, self.centre.celsius
+        return _recentre(self.interval_options.ask(question, celsius, level), self.hours)
 
     @property
     def equivalent_celsius(self) -> float:

@@ -261,12 +261,9 @@ def label_lives(analyses: Iterable[Analysis]) -> str:
 
 def _looks(comparison: MaterialComparison) -> dict[str, dict[str, Any]]:
     require_type("comparison", comparison, MaterialComparison, "ak.compare_materials")
-    others = [
-        material.name for material in comparison.ranked if material.name != comparison.reference
-    ]
     return {comparison.reference: {"color": INK, "marker": "s"}} | {
         name: {"color": _COLOURS[n % len(_COLOURS)], "marker": _MARKERS[n % len(_MARKERS)]}
-        for n, name in enumerate(others)
+        for n, name in enumerate(comparison.others)
     }
 
 
@@ -292,6 +289,8 @@ def overlaid_lines(comparison: MaterialComparison, ax: Axes | None = None) -> Ax
     'log'
     """
     looks, hours, shown = _looks(comparison), comparison.hours, list[float]()
+    if len(comparison.by_property) > 1:
+        raise InputError("Draw one property's lines at a time, from `comparison.by_property`.")
     with drawing_on(ax) as ax:
         for material in comparison.ranked:
             index, name = material.index, short(material.name, 24)
@@ -317,7 +316,7 @@ def overlaid_lines(comparison: MaterialComparison, ax: Axes | None = None) -> Ax
 
 
 def differences(comparison: MaterialComparison, ax: Axes | None = None) -> Axes:
-    """Each index less the reference's, with limits that hold together at 95 %.
+    """Each index less the reference's, or each life over it, with 95 % limits that hold together.
 
     With a margin, the thick bar is the 90 % interval: equivalence needs it inside the band.
 
@@ -339,30 +338,31 @@ def differences(comparison: MaterialComparison, ax: Axes | None = None) -> Axes:
     >>> ak.plots.differences(ak.compare_materials(both, method="parametric")).get_xlabel()
     "Index less the reference's (°C)"
     """
-    looks, margin = _looks(comparison), comparison.margin or 0
-    gaps = {name: gap.celsius for name, gap in comparison.differences.items() if gap.celsius}
-    values = [0, margin, -margin, *(v for g in gaps.values() for v in (g.estimate, *g))]
-    finite = [value for value in values if abs(value) < 300]
+    looks, band, same = _looks(comparison), comparison.band, 1 if comparison.service else 0
+    rows = [(gap, limits) for gap in comparison.gaps if (limits := gap.ratio or gap.celsius)]
+    values = [same, *(band or ()), *(v for _, limits in rows for v in (limits.estimate, *limits))]
+    finite = [value for value in values if abs(value) < (10 if comparison.service else 300)]
     room = 0.08 * (max(finite) - min(finite)) or 1
     low, high = min(finite) - room, max(finite) + room
     with drawing_on(ax) as ax:
-        if margin:
-            label = f"Margin: ±{as_given(margin)} °C"
-            ax.axvspan(-margin, margin, color=ACCENT, alpha=0.1, lw=0, label=label)
-        ax.axvline(0, color=INK, lw=0.8)
-        for row, (name, gap) in enumerate(gaps.items()):
-            for bar, width in ((gap, 1), (comparison.differences[name].equivalence, 3)):
+        if band:
+            ax.axvspan(*band, color=ACCENT, alpha=0.1, lw=0, label="Margin")
+        ax.axvline(same, color=INK, lw=0.8)
+        for row, (gap, limits) in enumerate(reversed(rows)):
+            for bar, width in ((limits, 1), (gap.equivalence, 3)):
                 if bar:
-                    ends, colour = np.clip(list(bar), low, high), looks[name]["color"]
+                    ends, colour = np.clip(list(bar), low, high), looks[gap.name]["color"]
                     ax.plot(ends, [row, row], color=colour, lw=width, solid_capstyle="butt")
-            ax.plot(gap.estimate, row, ms=5.5, mfc="white", mew=1.2, **looks[name])
-        ax.set(
-            xlim=(low, high), ylim=(len(gaps) - 0.4, -0.6), xlabel="Index less the reference's (°C)"
+            ax.plot(limits.estimate, row, ms=5.5, mfc="white", mew=1.2, **looks[gap.name])
+        label = "Life over the reference's" if same else "Index less the reference's (°C)"
+        ax.set(xlim=(low, high), ylim=(-0.6, len(rows) - 0.4), xlabel=label)
+        names = (
+            filter(None, [short(g.name, 16), short(g.property_name, 32)]) for g, _ in rows[::-1]
         )
-        ax.set_yticks(range(len(gaps)), [short(name, 16) for name in gaps])
+        ax.set_yticks(range(len(rows)), list(map(", ".join, names)))
         ax.grid(axis="y", visible=False)
         plain_numbers(ax.xaxis)
         ax.locator_params(axis="x", nbins=7)
-        if margin:
+        if band:
             legend_beside(ax)
         return ax

@@ -9,14 +9,14 @@ from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import BeforeValidator, model_validator
 
-from addt_kit.analysis.analysis import Analysis
+from addt_kit.analysis.analysis import Analysis, Subject
 from addt_kit.analysis.comparison import (
     MaterialComparison,
     compare_materials,
-    find_reference,
     require_one_question,
 )
 from addt_kit.analysis.life import ServiceLife, profile_file, read_service, service_life
+from addt_kit.analysis.matching import Matches, Tested, match_materials
 from addt_kit.analysis.records import comparison_results, life_results, results_of
 from addt_kit.analysis.study import Case, Study, Waiting, require_results
 from addt_kit.coercion import (
@@ -26,8 +26,9 @@ from addt_kit.coercion import (
     unwrap,
 )
 from addt_kit.data.mission import MissionProfile
-from addt_kit.data.text import text_of
+from addt_kit.data.text import quoted, text_of
 from addt_kit.errors import InputError
+from addt_kit.formatting import listed
 from addt_kit.options import (
     ComparisonQuestion,
     ControlOptions,
@@ -37,6 +38,7 @@ from addt_kit.options import (
     PullLimits,
     ReadOptions,
     Selection,
+    ServiceQuestion,
     SettingOptions,
     StatusQuestion,
 )
@@ -252,7 +254,36 @@ class AnalysisRequest(IndexRequest):
         return self.cases[0]
 
 
-class LifeRequest(DataRequest, LifeQuestion):
+class ServiceRequest(DataRequest, ServiceQuestion):
+    """A request that may name a service, whose profile's file is then one of its inputs."""
+
+    @classmethod
+    def recompute(cls, stored: StoredReport) -> Recomputed:
+        if isinstance(profile := stored.parameters.get("profile"), dict):
+            profile = attachments.restore_profile(profile)
+        elif profile and not typed_steps(profile):
+            profile = stored.input(profile)
+        return super().recompute(
+            replace(stored, parameters=stored.parameters | {"profile": profile})
+        )
+
+    @property
+    def files(self) -> dict[str, Path]:
+        return super().files | profile_file(self.profile)
+
+    def stated(self, outcome: Any) -> Json:
+        return super().stated(outcome) | {
+            "profile": next(iter(profile_file(self.profile)), self.profile)
+        }
+
+    def job(self) -> Job:
+        job = super().job()
+        for name in profile_file(self.profile):
+            job.parameters["profile"] = f"{INPUTS}/{name}"
+        return replace(job, inputs=self.files)
+
+
+class LifeRequest(ServiceRequest, LifeQuestion):
     """The life of each analysis in one service, as in ``addt life``.
 
     Examples
@@ -278,16 +309,6 @@ class LifeRequest(DataRequest, LifeQuestion):
             keys = keys | {"profile": EXAMPLES / "housing_log.csv"}
         return super().with_example(keys)
 
-    @classmethod
-    def recompute(cls, stored: StoredReport) -> Recomputed:
-        if isinstance(profile := stored.parameters.get("profile"), dict):
-            profile = attachments.restore_profile(profile)
-        elif profile and not typed_steps(profile):
-            profile = stored.input(profile)
-        return super().recompute(
-            replace(stored, parameters=stored.parameters | {"profile": profile})
-        )
-
     def run(self, progress: Progress = no_progress) -> list[ServiceLife]:
         """Return the life of each analysis."""
         return [service_life(case.analyse(), **self._asked) for case in self.cases]
@@ -298,28 +319,17 @@ class LifeRequest(DataRequest, LifeQuestion):
     def cases_behind(self, outcome: Sequence[ServiceLife]) -> list[Analysis]:
         return [life.analysis for life in outcome]
 
-    @property
-    def files(self) -> dict[str, Path]:
-        return super().files | profile_file(self.profile)
-
-    def stated(self, outcome: Any) -> Json:
-        return super().stated(outcome) | {
-            "profile": next(iter(profile_file(self.profile)), self.profile)
-        }
-
     def job(self) -> Job:
         for case in self.cases:
             read_service(case.settings, **self._asked)
         if self.fraction:  # only an analysis knows whether it can give that life
             self.run()
         job = super().job()
-        for name in profile_file(self.profile):
-            job.parameters["profile"] = f"{INPUTS}/{name}"
-        return replace(job, name=f"{job.name}-life", inputs=self.files)
+        return replace(job, name=f"{job.name}-life")
 
 
-class ComparisonRequest(DataRequest, ComparisonQuestion):
-    """The materials' ranks, and how each differs from a reference, as in ``addt compare``.
+class ComparisonRequest(ServiceRequest, ComparisonQuestion):
+    """Whether each material may replace a reference, as in ``addt compare``.
 
     Examples
     --------
@@ -339,20 +349,61 @@ class ComparisonRequest(DataRequest, ComparisonQuestion):
             keys if {"data", "study"} & set(keys) else {"by": "Resin"} | keys
         )
 
-    def _check_materials(self) -> None:
-        find_reference([case.name for case in self.cases], self.reference, self.margin)
-        require_one_question((case.settings, case.control) for case in self.cases)
+    def _describe_study(self, locate: Callable[[str], str]) -> Json:
+        """Several columns of results are so many properties, each with an analysis."""
+        study, analyses = super()._describe_study(locate), []
+        for file, keys, columns in zip(
+            self._sources, study["analysis"], self._result_columns, strict=True
+        ):
+            named = {"material": folder_name(Path(file))}
+            own = [keys | named | {"response": name, "property": name} for name in columns]
+            analyses += own or [keys]
+        return study | {"analysis": analyses}
+
+    @cached_property
+    def _result_columns(self) -> list[list[str]]:
+        """For each file, those between which the reader would ask, if it can name them all."""
+        study, columns = super()._describe_study(str), list[list[str]]()
+        for keys in study["analysis"]:
+            columns.append([])
+            try:
+                _ = Study.load(study | {"analysis": [keys]}, stored_in=self.stored_in).cases_so_far
+            except InputError as error:
+                for stop in error.stops:
+                    names = [
+                        remedy.value for remedy in stop.remedies if remedy.option == "response"
+                    ]
+                    if names and stop.fact.startswith(f"{listed(map(quoted, names))} could each"):
+                        columns[-1] = names
+        return columns
+
+    @cached_property
+    def _matches(self) -> Matches:
+        cases = super().cases
+        require_one_question((case.settings, case.control) for case in cases)
+        return match_materials([Tested(c.name, c.subject, c.data) for c in cases], self.reference)
+
+    @property
+    def cases(self) -> Sequence[Case]:
+        """Each analysis. Its `subject` says what it was matched as, and travels with the PDF."""
+        materials, properties, _ = self._matches
+        return [
+            replace(case, subject=Subject(material, what or case.subject.property))
+            for case, material, what in zip(super().cases, materials, properties, strict=True)
+        ]
 
     def run(self, progress: Progress = no_progress) -> MaterialComparison:
         """Return the comparison."""
-        self._check_materials()
-        return compare_materials([case.analyse() for case in self.cases], **self._asked)
+        analyses = {(c.subject.material, c.subject.property): c.analyse() for c in self.cases}
+        question: Json = self._asked | {"reference": self._matches.reference}
+        return compare_materials(analyses, **question)
 
     def record(self, outcome: MaterialComparison) -> Json:
         return comparison_results(outcome)
 
     def job(self) -> Job:
-        self._check_materials()
+        if self.has_service:
+            read_service(self.cases[0].settings, self.at, self.profile)
         name = "-".join(folder_name(Path(file)) for file in self._sources[:3])[:150]
         return replace(super().job(), name=f"{name}-comparison")
 

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 from addt_kit.report.attachments import CANDIDATE, CONTROL
+from addt_kit.report.views.comparison import list_rows
 from addt_kit.report.views.status import list_ovens
 from addt_kit.strict_json import Json
 
@@ -234,33 +235,46 @@ def tabulate_lives(results: Json) -> Sheets:
     return _by_analysis(results, tables)
 
 
-def _ranking(results: Json, gaps: Mapping[str, Json]) -> Iterator[Json]:
-    for material in results["ranking"]:
-        gap = gaps.get(material["name"], {})
-        yield {
+def _ranking(results: Json) -> Iterator[Json]:
+    for material, gap in list_rows(results):
+        gap = gap or {}
+        row = {
+            "Property": material["property"],
             "Rank": material["rank"],
             "Material": material["name"],
-            "Index (°C)": material["ti"],
-            "Time (h)": results["target_hours"],
-            "Difference (°C)": gap.get("difference"),
-            **_limits(gap, "°C"),
-            "Margin (°C)": results["margin"],
-            "Verdict": gap.get("finding", "reference"),
         }
+        if results["service"]:
+            ratio = gap.get("ratio") or {}
+            row["Life (h)"] = material.get("life", {}).get("hours")
+            row |= {"Life over the reference's": ratio.get("ratio")} | _limits(ratio)
+            row["Margin (share of the life)"] = results["life_margin"]
+        else:
+            row |= {"Index (°C)": material.get("ti"), "Time (h)": results["target_hours"]}
+            row |= {"Difference (°C)": gap.get("difference")} | _limits(gap, "°C")
+            row["Margin (°C)"] = results["margin"]
+        yield row | {"Verdict": gap.get("finding", "reference")}
 
 
 def tabulate_comparison(results: Json) -> Sheets:
-    gaps = {gap["name"]: gap for gap in results["comparisons"]}
-    ranking = list(_ranking(results, gaps))
+    verdicts = [
+        {"Material": own["name"], "Verdict": own["finding"], "Decided by": own["property"]}
+        for own in results["verdicts"]
+    ]
     ratios = [
-        {"Material": name, "Where": place, "Temperature (°C)": float(celsius)}
+        {"Material": gap["name"], "Property": gap["property"], "Where": place}
+        | {"Temperature (°C)": float(celsius)}
         | {"Life over the reference's": ratio["ratio"]}
         | _limits(ratio)
-        for name, gap in gaps.items()
+        for gap in results["comparisons"]
         for place, key in (("oven", "life_ratios"), ("service", "service_life_ratios"))
         for celsius, ratio in gap[key].items()
     ]
-    return {"Ranking": ranking, "Ratios of lives": ratios, "Cautions": list(_cautions(results))}
+    return {
+        "Verdicts": verdicts,
+        "Ranking": list(_ranking(results)),
+        "Ratios of lives": ratios,
+        "Cautions": list(_cautions(results)),
+    }
 
 
 def _forecast(limits: Json) -> Json:

@@ -7,7 +7,7 @@ from pytest import approx
 
 import addt_kit as ak
 from addt_kit.analysis.records import comparison_results
-from addt_kit.report.views.comparison import format_limits
+from addt_kit.report.views.comparison import format_span
 from tests.service.studies import LINE, codes, in_chambers, on_line, quickly, study
 from tests.support import CLEAN, EXAMPLES, addt
 
@@ -145,8 +145,8 @@ def test_the_crossing_nearest_to_the_service_is_named_first():
 
 
 def test_a_limit_is_never_rounded_onto_the_edge_that_decides():
-    assert format_limits({"lower": 1.26, "upper": 4.996}, 5) == ["1.3", "4.996"]
-    assert format_limits({"lower": None, "upper": -0.04}) == ["unbounded", "−0.04"]
+    assert format_span({"lower": 1.26, "upper": 4.996}, [-5, 5]) == "1.3 to 4.996"
+    assert format_span({"lower": None, "upper": -0.04}, [0]) == "unbounded to −0.04"
 
 
 def test_parallel_lines_get_none(old):

@@ -184,3 +184,9 @@ def test_a_report_on_a_b10_life_lists_every_specimen_and_verifies(tmp_path):
 def test_times_to_failure_have_no_status_and_no_plan(command, tmp_path):
     run = addt(*command, saved(tmp_path / "wire.csv", failures(stop=5500)), "--json")
     assert run.code == 2 and "holds times to failure" in run.err
+
+
+def test_median_lives_are_compared_in_a_service():
+    both = [failures(), failures(3, name="Long")]
+    gap = ak.compare_materials(both, at=200, life_margin=0.2, same_ovens=True).differences["Long"]
+    assert gap.verdict == "better" and gap.ratio.lower < 3 < gap.ratio.upper

@@ -19,7 +19,7 @@ from tests.support import EXAMPLES, changed
 from tests.words import GOLDEN, as_text, assert_golden, stored_results
 
 LIFE = ("answer", "cautions", "in_service", "straightness", "shift_factors", "other_slopes", "line")
-COMPARISON = ("answer", "ranking", "cautions", "ratios", "line")
+COMPARISON = ("answer", "ranking", "cautions", "service", "ratios", "line")
 
 
 def lasting(hours, name, **options):
@@ -53,6 +53,14 @@ def apart():
     return comparison_results(ak.compare_materials(sets, method="parametric"))
 
 
+def second_source():
+    hours = {("A", "Elongation"): 5000, ("A", "Set"): 9000, ("B", "Elongation"): 5100}
+    hours |= {("B", "Set"): 8500, ("C", "Elongation"): 5000}
+    sets = {key: lasting(life, "", seed=n, noise=1) for n, (key, life) in enumerate(hours.items())}
+    question = {"profile": "160:10% 140:90%", "life_margin": "20%", "same_ovens": True}
+    return comparison_results(ak.compare_materials(sets, method="parametric", **question))
+
+
 CASES = {
     "life-profile": lambda: lives(
         [on_line()], {"errors": "lognormal"}, profile="160:400h 130:4000h 40:1y", required="5y"
@@ -65,6 +73,7 @@ CASES = {
     "life-several": several_lives,
     "comparison-resins": resins,
     "comparison-apart": apart,
+    "comparison-properties": second_source,
 }
 
 
@@ -111,6 +120,7 @@ def test_laws_that_must_agree_are_not_compared():
         ("life-bent", "Elongation"),
         ("comparison-resins", "Current"),
         ("comparison-resins", "Tensile"),
+        ("comparison-properties", "Elongation"),
     ],
 )
 def test_a_users_text_is_escaped_once(name, old):

@@ -54,8 +54,8 @@ _LEADING: dict[str, list[tuple[Place, str, str]]] = {
         (("forecast", "median"), "forecast", "°C"),
         (("forecast", "verdict"), "verdict on the goal", ""),
     ],
-    "ranking": [(("ti",), "index", "°C")],
-    "comparisons": [(("verdict",), "verdict", "")],
+    "ranking": [(("ti",), "index", "°C"), (("life", "hours"), "life", "h")],
+    "verdicts": [(("verdict",), "verdict", "")],
     "planning_values": [(("index",), "true index", "°C")],
     "cells": [(("true_index",), "true index", "°C")],
 }
@@ -239,7 +239,7 @@ def leading_figures(results: Json) -> dict[Place, Figure]:
     for part, wanted in _LEADING.items():
         entries = results.get(part, [])
         for number, entry in enumerate([entries] if isinstance(entries, dict) else entries, 1):
-            owner = entry.get("name", "")
+            owner = entry.get("short_name") or entry.get("name", "")
             for keys, name, unit in wanted:
                 value: Any = reduce(lambda holder, key: (holder or {}).get(key), keys, entry)
                 if isinstance(value, bool):

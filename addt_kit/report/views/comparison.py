@@ -1,23 +1,40 @@
 """A comparison of materials, arranged for its templates."""
 
-from addt_kit.formatting import fixed, significant
+from collections.abc import Sequence
+
+from addt_kit.formatting import MISSING, fixed, significant
 from addt_kit.strict_json import Json, limits_of
 
 _MOST_RATIO_COLUMNS = 4
 
 
-def pair_with_differences(results: Json) -> list[tuple[Json, Json | None]]:
+def list_rows(results: Json) -> list[tuple[Json, Json | None]]:
     """Return the ranking, each material with its difference. The reference has none."""
-    gaps = {gap["name"]: gap for gap in results["comparisons"]}
-    return [(material, gaps.get(material["name"])) for material in results["ranking"]]
+    gaps = {(gap["name"], gap["property"]): gap for gap in results["comparisons"]}
+    rows = [
+        (entry, gaps.pop((entry["name"], entry["property"]), None)) for entry in results["ranking"]
+    ]
+    rows += [
+        ({"name": name, "property": what, "rank": None}, gap) for (name, what), gap in gaps.items()
+    ]
+    order = {name: place for place, name in enumerate(results["properties"])}
+    return sorted(rows, key=lambda row: order.get(row[0]["property"], 0))
 
 
-def first_stands_out(results: Json) -> bool:
-    """Whether the highest index is shown to beat the reference or, if it is that, all others."""
-    _, gap = pair_with_differences(results)[0]
-    if gap:
-        return bool(gap["verdict"] == "better")
-    return all(other["verdict"] == "worse" for other in results["comparisons"])
+def format_figures(results: Json, entry: Json, gap: Json | None) -> list[str]:
+    """Return a row's index and difference, or its life and ratio, and their limits."""
+    band, own = results["band"], MISSING
+    if entry["rank"]:
+        own = significant(entry["life"]["hours"]) if results["service"] else fixed(entry["ti"])
+    if not gap or gap["difference"] is None:
+        return [own, *[MISSING] * (3 if band else 2)]
+    if ratio := gap["ratio"]:
+        figures = [format_ratio(ratio)[0], format_span(ratio, [1], 2)]
+    else:
+        figures = [format_difference(gap["difference"]), format_span(gap, [0])]
+    if band:
+        figures.append(format_span(gap["equivalence"], band, 2 if ratio else 1))
+    return [own, *figures]
 
 
 def split_ratio_columns(results: Json, key: str) -> list[list[str]]:
@@ -27,18 +44,18 @@ def split_ratio_columns(results: Json, key: str) -> list[list[str]]:
     return [celsius[start : start + _MOST_RATIO_COLUMNS] for start in starts]
 
 
-def format_limits(record: Json, edge: float = 0.0) -> list[str]:
-    """Return the limits with as many decimals as show on which side of ± `edge` each lies."""
-    return [
-        fixed(limit, next((n for n in (1, 2, 3) if abs(round(limit, n)) != edge), 4))
-        for limit in limits_of(record)
-    ]
+def format_span(record: Json, edges: Sequence[float], decimals: int = 1) -> str:
+    """Return the limits, with as many decimals as show on which side of each edge they lie."""
+    if record["lower"] is None and record["upper"] is None:
+        return "unbounded"
 
+    def format_limit(limit: float) -> str:
+        clear = (
+            n for n in range(decimals, 4) if all(round(limit, n) != round(e, n) for e in edges)
+        )
+        return fixed(limit, next(clear, 4))
 
-def format_span(record: Json, edge: float = 0.0) -> str:
-    """Return those limits as a range."""
-    is_open = record["lower"] is None and record["upper"] is None
-    return "unbounded" if is_open else " to ".join(format_limits(record, edge))
+    return " to ".join(map(format_limit, limits_of(record)))
 
 
 def format_ratio(record: Json) -> list[str]:
