@@ -3,10 +3,12 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from addt_kit.formatting import MISSING, degrees, fixed
+from addt_kit.formatting import MISSING, degrees, duration, fixed
 from addt_kit.report.kinds import identify_kind
-from addt_kit.report.verification.agreement import leading_figures
+from addt_kit.report.verification.agreement import Figure, leading_figures
 from addt_kit.strict_json import Json
+
+_OF_ONE_ANALYSIS = ("analyses", "ranking")  # parts of results.json
 
 
 class PrintedFigure(NamedTuple):
@@ -35,9 +37,14 @@ def list_figures(results: Json) -> list[PrintedFigure]:
             for analysis in results["analyses"]
         ]
     return [
-        PrintedFigure(figure.owner, figure.name, str(figure), place[0] in ("analyses", "ranking"))
-        for place, figure in leading_figures(results).items()
+        PrintedFigure(figure.owner, figure.name, _format_figure(figure), part in _OF_ONE_ANALYSIS)
+        for (part, *_), figure in leading_figures(results).items()
     ]
+
+
+def _format_figure(figure: Figure) -> str:
+    """A life is rounded as its report prints it."""
+    return duration(figure.value) if figure.unit == "h" else str(figure)
 
 
 def _format_result(analysis: Json) -> str:

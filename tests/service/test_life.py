@@ -11,7 +11,9 @@ from scipy.special import logsumexp, softmax
 import addt_kit as ak
 from addt_kit.analysis.records import life_results
 from addt_kit.models.search import HeldLife
+from addt_kit.report.templating import render_terminal
 from tests.service.studies import LINE, codes, on_line, quickly, study
+from tests.service.test_wording import lasting, lives, word
 from tests.support import CLEAN, EXAMPLES, addt, sound_study
 
 
@@ -237,3 +239,24 @@ def test_a_comma_in_a_first_step_does_not_make_it_a_files_name(analysis):
 @pytest.mark.parametrize(("required", "hours"), [("20,000 h", 20_000), ("1,5y", 13_140)])
 def test_a_comma_that_can_mean_one_thing_is_read(analysis, required, hours):
     assert ak.service_life(analysis, at=130, required=required).required_hours == hours
+
+
+@pytest.mark.parametrize(("required", "answer"), [("100y", "missed"), ("20y", "undecided")])
+def test_the_headline_states_the_required_life_and_its_answer(required, answer):
+    results = lives([ak.read(EXAMPLES / "rubber.csv")], at=50, required=required)
+    assert f"Required life of {required[:-1]} years: {answer}\n" in word(results)
+    assert f"years) at 50 °C is {answer}" in render_terminal("life", results, with_tests=False)[:80]
+
+
+def test_a_longer_life_with_wider_limits_decides_for_the_material():
+    sets = [lasting(5000, "Short"), lasting(8000, "Two ovens", ovens=(190, 200))]
+    short, vague = (a["life"] for a in lives(sets, at=130)["analyses"])
+    assert vague["lower"] < short["lower"] < short["hours"] < vague["hours"]
+    for required, answer, deciding in (
+        (0.9 * vague["lower"], "met", "Short"),
+        (0.99 * short["lower"], "undecided", "Two ovens"),
+        (1.01 * short["upper"], "missed", "Short"),
+    ):
+        results = lives(sets, at=130, required=required)
+        assert (results["requirement"], results["deciding"]) == (answer, deciding)
+        assert f": {answer}\nThe answer rests on {deciding}." in word(results)

@@ -8,8 +8,14 @@ import openpyxl
 import pytest
 
 import addt_kit as ak
+from addt_kit.formatting import duration
+from addt_kit.options import Identification
+from addt_kit.report.kinds import ComparisonRequest, IndexRequest, LifeRequest
+from addt_kit.report.revision import describe_superseded
 from tests.service.studies import on_line
-from tests.support import EXAMPLES, ROOT, addt, pdf_pages
+from tests.support import EXAMPLES, FIXTURES, ROOT, addt, pdf_pages
+
+STORED = FIXTURES / "stored-0.2.0"
 
 
 def test_a_life_under_a_logged_profile_verifies_without_its_original_files(tmp_path):
@@ -59,6 +65,65 @@ def test_five_materials_are_judged_on_page_one_and_verify(tmp_path):
     for words in ("each shared oven", "Authorised by", "Bonferroni", "Specimens of"):
         assert words in " ".join([first, *rest])
     assert "At 100 °C, Stabilised lasts 1.9" in run.out and "inside ±5 °C" in run.out
+
+
+def test_no_two_documents_of_a_study_share_a_number_or_a_conclusion():
+    own = {"identifier": "TR-1", "revision": "B", "issued": "May", "conclusion": "Rated."}
+    about = Identification(**own, customer="Buyer", life={"identifier": "TR-2"})
+    for kind, expected in {
+        "study": own,
+        "analysis": own,
+        "life": {"identifier": "TR-2"},
+        "comparison": {},
+        "status": {},
+    }.items():
+        assert about.select_for(kind).given() == expected | {"customer": "Buyer"}
+
+
+def test_a_stored_life_is_revised_in_a_brief_copy(tmp_path):
+    old = shutil.copytree(STORED / "life", tmp_path / "old")
+    (before,) = json.loads((old / "results.json").read_bytes())["analyses"]
+    study = tmp_path / "lot.toml"
+    study.write_text(
+        '[report]\nidentifier = "TR-1"\nconclusion = "Rated."\nlife.identifier = "TR-2"\n'
+        f"[[analysis]]\ndata = '{next((old / 'inputs').glob('*.csv'))}'\n"
+    )
+    revision = ("--supersedes", old, "--reason", "Hotter", "--brief", "--out", tmp_path)
+    run = addt("life", study, "--at", 155, "--required", "50y", *revision)
+    assert run.code == 0 and addt("verify", tmp_path / "lot-life").code == 0, run.err
+    pages = pdf_pages(tmp_path / "lot-life" / "report.pdf")
+    assert "TR-2 · Revision 2" in pages[0] and "This report supersedes" in pages[0]
+    text = " ".join(pages)
+    assert f"Life {duration(before['life']['hours'])}" in text and "Question: at" in text
+    assert "No conformity" in text and "% lower there would make the life" in text
+    assert not any(words in text for words in ("TR-1", "Rated.", "Specimens of"))
+
+
+def test_a_report_supersedes_only_its_own_kind():
+    data = EXAMPLES / "polyamide.csv"
+    for old, request in (
+        ("life", IndexRequest(data=data)),
+        ("comparison", LifeRequest(data=data, at=120)),
+        ("report", LifeRequest(data=data, at=120)),
+    ):
+        with pytest.raises(ak.InputError, match="cannot supersede"):
+            describe_superseded(STORED / old, "A slip", request.job(), {})
+
+
+def test_a_revision_on_other_specimens_quotes_neither_figures_nor_question():
+    job = LifeRequest(data=EXAMPLES / "rubber.csv", at=50).job()
+    told = describe_superseded(STORED / "life", "Wrong file", job, {})
+    assert told["figures"] == [] and ["Analyses withdrawn", "1", "–"] in told["changes"]
+    asked = [before for what, before, _ in told["changes"] if what.startswith("Question")]
+    assert "another" in asked and set(asked) <= {"another", "–"}
+
+
+def test_a_comparison_without_a_material_does_not_name_it_or_quote_verdicts():
+    old = STORED / "comparison"  # of polyamide with control
+    job = ComparisonRequest(data=[old / "inputs" / "polyamide.csv", EXAMPLES / "rubber.csv"]).job()
+    told = describe_superseded(old, "Wrong reference", job, {})
+    assert [figure[:2] for figure in told["figures"]] == [["polyamide", "index"]]
+    assert "control" not in json.dumps(told)
 
 
 def test_the_life_notebook_runs_as_it_is_shipped_and_records_no_local_path():
