@@ -92,6 +92,13 @@ class Readings:
     b10_life_at: dict[float, Interval]  # by °C; for times to failure
 
 
+def read_fit(index: ThermalIndex, fit: LifeFit) -> ThermalIndex:
+    """Return another fit's line, which gives lives even where it would give no index."""
+    return ThermalIndex(
+        fit, index.end_point, index.target_hours, fit.line(index.end_point), index.oven_sd
+    )
+
+
 def read_line(index: ThermalIndex, how: IntervalOptions, settings: Settings) -> Readings:
     times = [index.at(hours) for hours in sorted({*_STANDARD_HOURS, index.target_hours})]
     nearby = [10.0 * math.floor(index.celsius / 10) + step for step in (-10, 0, 10, 20)]
@@ -99,8 +106,7 @@ def read_line(index: ThermalIndex, how: IntervalOptions, settings: Settings) -> 
     ovens = index.fit.data.ovens.tolist()
     b10_lives = {}
     if isinstance(fit := index.fit, LifeFit):
-        early = fit.at_fraction(0.1)
-        b10 = ThermalIndex(early, index.end_point, index.target_hours, early.line(index.end_point))
+        b10 = read_fit(index, fit.at_fraction(0.1))
         b10_lives = {celsius: how.ask(b10.life_interval, celsius) for celsius in service}
     return Readings(
         index.method,

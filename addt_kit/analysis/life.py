@@ -16,6 +16,7 @@ from addt_kit.analysis.analysis import (
     Analysis,
     choose_path,
     doubt_about_figure,
+    read_fit,
     select_cautions,
 )
 from addt_kit.analysis.run import analyse
@@ -34,7 +35,6 @@ from addt_kit.formatting import as_given, duration, oven, span
 from addt_kit.models.arrhenius import exp_or_infinity
 from addt_kit.models.choice import IntervalOptions
 from addt_kit.models.exposure import Exposure, coolest_evidence
-from addt_kit.models.fit import ThermalIndex
 from addt_kit.models.humidity import HumidityEffect
 from addt_kit.models.intervals import Interval
 from addt_kit.models.life_regression import MEDIAN, LifeFit
@@ -450,7 +450,7 @@ def service_life(
     assert result.index is not None
     index = result.index
     if isinstance(index.fit, LifeFit) and fraction:
-        index = _read_fit(index, index.fit.at_fraction(fraction))
+        index = read_fit(index, index.fit.at_fraction(fraction))
     exposure = Exposure(index, result.interval_options, service.profile)
     tests = _time_oven_tests(exposure, service.tests, life.horizon_hours)
     checks = (*check_service(exposure, service.tests), *select_cautions(analysis))
@@ -470,13 +470,6 @@ def _excuse_medians(analysis: Analysis, fraction: float | None) -> Analysis:
     return replace(analysis, checks=checks)
 
 
-def _read_fit(index: ThermalIndex, fit: LifeFit) -> ThermalIndex:
-    """Return another fit's line, which gives lives even where it would give no index."""
-    return ThermalIndex(
-        fit, index.end_point, index.target_hours, fit.line(index.end_point), index.oven_sd
-    )
-
-
 def _refit_cool_end(life: ServiceLife, exposure: Exposure) -> ServiceLife:
     """Add the life by the times to failure in the two coolest ovens that have a median."""
     fit = exposure.index.fit
@@ -490,7 +483,7 @@ def _refit_cool_end(life: ServiceLife, exposure: Exposure) -> ServiceLife:
         cool = fit.refit(fit.data.select(fit.data.celsius <= sorted(fit.medians)[1]))
     except NoIndexError:
         return life
-    index = _read_fit(exposure.index, cool)
+    index = read_fit(exposure.index, cool)
     by_cool_end = replace(exposure, index=index).life
     return replace(life, cool_end_life=by_cool_end, cool_end_ev=index.line.activation_ev)
 
