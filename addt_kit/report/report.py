@@ -36,7 +36,7 @@ from addt_kit.report.outputs import display_files, display_html
 from addt_kit.report.plan_schedule import write_schedule
 from addt_kit.report.request import Request
 from addt_kit.report.revised_figures import RevisedFigure, pair_figures
-from addt_kit.report.safe_csv import csv_bytes
+from addt_kit.report.status_schedules import save_schedule, write_schedules
 from addt_kit.report.templating import (
     data_address,
     find_template,
@@ -50,7 +50,6 @@ from addt_kit.version import __version__
 _NAMING_THE_UNUSED = ("ignore", "reading")  # settings that name sheets and columns passed over
 
 _SCHEDULE = "pull_schedule.csv"
-_SIMULATED = "Simulated data: no real material was tested."
 
 
 @dataclass(frozen=True)
@@ -88,6 +87,8 @@ class Report:
         Its words are in the template ``sections/<kind>.html.j2``.
     template : Path or None
         Your own folder of templates.
+    study : Study or None
+        What the cases were read from.
 
     Examples
     --------
@@ -112,6 +113,7 @@ class Report:
     logo: str = ""
     kind: str = "common"
     template: Path | None = None
+    study: Study | None = None
 
     @classmethod
     def from_request(
@@ -212,6 +214,7 @@ class Report:
             logo=_read_logo(study) if study else "",
             kind=kind or computed or "common",
             template=folder,
+            study=study,
         )
 
     @property
@@ -381,17 +384,23 @@ def _read_logo(study: Study) -> str:
         ) from None
 
 
-def add_schedules(report: Report, source: Status | AgeingPlan) -> list[str]:
-    """Add the pulls to come to a report, as CSV files to fill in, and return their names.
+def add_schedules(
+    report: Report, source: Status | AgeingPlan, folder: str | Path | None = None
+) -> list[str]:
+    """Add the pulls to come to a report, as files to fill in, and return their names.
 
-    They are saved when the report is built into a folder, and not when its notebook is run by hand.
+    They are saved when the report is built into a folder. A status's hold the laboratory's whole
+    logs, and so are never attached to the PDF.
 
     Parameters
     ----------
     report : Report
         The report of that status or plan.
     source : Status or AgeingPlan
-        A status has a schedule for its candidate and one for its control, where pulls are advised.
+        A status has a schedule for each log in which pulls are advised.
+    folder : path, optional
+        Also write them there, as for a notebook that is run by hand. No file is replaced: where
+        a name is taken, a number is added to it.
 
     Examples
     --------
@@ -402,22 +411,13 @@ def add_schedules(report: Report, source: Status | AgeingPlan) -> list[str]:
     ['pull_schedule.csv']
     """
     if isinstance(source, Status):
-        files = _status_schedules(source)
+        files = write_schedules(source, report.study)
     else:
         labels = (case.data.response_label for case in report.cases)  # type: ignore[union-attr]
         files = {_SCHEDULE: write_schedule(source, next(labels, "Result"))}
     for name, content in files.items():
-        report.add_file(name, "Pull schedule", content, saved=True)
-    return list(files)
-
-
-def _status_schedules(status: Status) -> dict[str, bytes]:
-    files = {}
-    for name, control in ((_SCHEDULE, False), (f"control_{_SCHEDULE}", True)):
-        own = [material for _, material in status.materials if material.is_control == control]
-        if any(material.advised and material.log.data for material in own):
-            table = status.schedule(control=control)
-            title = [[_SIMULATED]] if any(material.log.origin.simulated for material in own) else []
-            rows: list[list[str]] = [*title, [*table.columns], *table.to_numpy(object).tolist()]
-            files[name] = csv_bytes(rows)
-    return files
+        kept_back = LABORATORY if isinstance(source, Status) else ""
+        report.add_file(kept_back + name, "Pull schedule", content, saved=True)
+    if folder is None:
+        return list(files)
+    return [save_schedule(Path(folder), name, content) for name, content in files.items()]

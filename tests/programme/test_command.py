@@ -4,7 +4,6 @@ import io
 import json
 import shutil
 from pathlib import Path
-from unittest.mock import Mock
 
 import pandas as pd
 import pytest
@@ -15,6 +14,7 @@ from addt_kit.report import workbook
 from addt_kit.report.kinds import KINDS
 from addt_kit.report.request import restore_report
 from addt_kit.report.sheets import tabulate_status
+from addt_kit.report.templating import render_terminal
 from addt_kit.report.verification.agreement import Matcher
 from addt_kit.strict_json import dumps
 from tests.programme.test_words import status_text
@@ -90,15 +90,15 @@ def test_the_weakest_property_governs_its_class():
     assert group.forecast.chance_of_goal <= min(a.forecast.chance_of_goal for a in status.analyses)
 
     assert "Str | Impact strength (" in page(status)
-    report = Mock()
-    assert ak.report.add_schedules(report, status) == ["pull_schedule.csv"]
-    Path("schedule.csv").write_bytes(report.add_file.call_args.args[2])
-    for back, analysis in zip(
-        ak.read_groups("schedule.csv", by=["Analysis"]), status.analyses, strict=True
-    ):
-        assert back.origin.simulated and back.response_unit in ("kV/mm", "kJ/m²")
-        pulls = [tuple(pull) for oven in analysis.ovens.values() for pull in oven.advised]
-        assert [(p.celsius, p.hours, p.specimens) for p in back.origin.pending] == pulls
+    assert "Str: too early to say. The chance of the goal is" in page(status)
+
+
+def test_a_finished_study_says_so_and_is_no_forecast():
+    study = ak.Study.load({"analysis": [entry("Impact strength"), entry("Tensile strength")]})
+    results = status_results(ak.status(study, goal=130))
+    opening = status_text(results).partition("There are no earlier")[0].partition("No pull")[0]
+    for text in (opening, render_terminal("status", results)):
+        assert "is finished" in text and "addt report" in text and "forecast" not in text.lower()
 
 
 def test_a_property_that_lags_leaves_only_its_class_open():

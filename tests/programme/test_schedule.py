@@ -4,6 +4,7 @@ import csv
 import datetime
 import io
 import re
+import shutil
 import zipfile
 from collections import defaultdict
 from pathlib import Path
@@ -17,8 +18,9 @@ from openpyxl.chart import ScatterChart
 import addt_kit as ak
 from addt_kit.reading.retiming import Entry
 from addt_kit.report.edited_log import edit_text, edit_xlsx
-from addt_kit.report.status_schedules import save_schedule, write_schedules
-from tests.support import EXAMPLES, specimens_of
+from addt_kit.report.status_schedules import write_schedules
+from addt_kit.report.verification.documents import read_pdf
+from tests.support import EXAMPLES, addt, specimens_of
 
 START = datetime.datetime(2025, 1, 6)
 OVEN, TIME, RESULT = "Temperature (°C)", "Time (h)", "Strength (MPa)"
@@ -259,6 +261,30 @@ def test_results_that_were_set_aside_leave_no_schedule():
 
 def test_a_filled_in_schedule_is_never_replaced():
     Path("pull_schedule.csv").write_text("filled in")
+    request, status = ask(save(annotated(), "log.csv"))
+    report = ak.report.Report.from_request(request, status)
     for _ in range(2):
-        assert save_schedule(Path(), "pull_schedule.csv", b"new") == "pull_schedule-2.csv"
+        assert ak.report.add_schedules(report, status, folder=".") == ["pull_schedule-2.csv"]
+    assert_read_back("pull_schedule-2.csv", status)
     assert Path("pull_schedule.csv").read_text() == "filled in"
+
+
+def test_another_customers_rows_are_only_in_the_folder_which_verifies():
+    save(with_control(), "log.csv")
+    flags = "--where Material=Candidate --control-where Material=Control --control-rti 130"
+    run = addt("status", "log.csv", *flags.split(), "--now", "2025-06-09", "--until", 6000)
+    assert run.code == 0, run.err
+    (folder,) = Path("reports").glob("log-status-*")
+    assert "Secret resin" in (folder / "pull_schedule.csv").read_text("utf-8")
+    pdf, book = (
+        read_pdf((folder / "report.pdf").read_bytes()),
+        zipfile.ZipFile(folder / "results.xlsx"),
+    )
+    sent = [pdf.text.encode(), *pdf.attachments.values(), *map(book.read, book.namelist())]
+    sent.append((folder / "report.html").read_bytes())
+    assert not any(b"Secret resin" in part or b"Night shift" in part for part in sent)
+    assert not any("schedule" in name for name in pdf.attachments)
+    assert ak.verify(folder).passed and ak.verify(shutil.copy(folder / "report.pdf", ".")).passed
+    with (folder / "pull_schedule.csv").open("a") as schedule:
+        schedule.write("\n")
+    assert "pull_schedule.csv" in ak.verify(folder).faults[0]
