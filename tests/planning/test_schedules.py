@@ -3,6 +3,7 @@
 import csv
 import datetime
 import io
+import json
 from pathlib import Path
 
 import numpy as np
@@ -111,3 +112,34 @@ def test_a_partly_filled_schedule_has_a_status(weeks, stage, start, how):
     assert analysis["stage"] == stage
     for role in ("ovens", "control_ovens") if stage == "running" else ("ovens",):
         assert len(analysis[role]["170"]["planned"]) == sum(week > weeks for week in WEEKS[170])
+
+
+def test_a_study_with_a_control_goes_from_plan_to_rating_by_the_commands_printed():
+    model = ("--life", 5000, "--life-celsius", 170, "--activation-ev", 1.2, "--scatter", 0.03)
+    plan = ("--ovens", 160, 170, 180, 190, "--hours", 2016, 4032, 8064, 12096, 16128)
+    control = ("--control-rti", 135, "--control-life", 4500, "--control-life-celsius", 170)
+    run = addt("plan", *model, *plan, *control, "--start", START, "--runs", 12, "--jobs", 1)
+    assert run.code == 0, run.err
+    status, report = (line.split()[1:] for line in run.out.splitlines() if line[:7] == "  addt ")
+    folder = Path("reports/plan")
+    assert ak.verify(folder).passed
+    given = save(fill_in(rows_of((folder / "given_schedule.csv").read_bytes())))
+    planned = ak.AgeingPlan.of(ak.read(given, where={"Material": "Control"}))
+    assert planned == ak.AgeingPlan.grid(plan[1:5], plan[6:])
+
+    rows = rows_of((folder / "pull_schedule.csv").read_bytes())
+    names = sorted(row["Specimen"] for row in rows)
+    for weeks in (20, 45):
+        save(fill_in(rows, 168 * weeks), "german")
+        out = Path(f"week-{weeks}")
+        run = addt(*status, "--now", 168 * weeks + 24, "--out", out)
+        assert run.code == 0, run.err
+        (schedule,) = out.glob("*/*schedule.csv")
+        rows = rows_of(schedule.read_bytes())
+        assert sorted(row["Specimen"] for row in rows) == names
+
+    save(fill_in(rows))
+    rating = addt("fit", *report[1:], "--json").json["analyses"][0]["rating"]
+    true_rating = json.loads((folder / "results.json").read_bytes())["true_figure"]
+    assert rating["control"]["rti"] == 135
+    assert rating["calculated"] == pytest.approx(true_rating, abs=2)
