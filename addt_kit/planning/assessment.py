@@ -284,7 +284,7 @@ def _round_down(celsius: float, standard: str) -> int:
     return round_down_rti(celsius) if standard == "ul746b" else 5 * math.floor(celsius / 5)
 
 
-def _prepare_trial(
+def prepare_trial(
     plan: AgeingPlan,
     truth: TrueModel,
     control: TrueControl | None,
@@ -342,7 +342,7 @@ def propose_plan(plan: AgeingPlan, truth: TrueModel, limits: Limits | None = Non
     [672.0, 1344.0, 2184.0, 2856.0, 3528.0]
     """
     limits = limits or Limits()
-    trial = _prepare_trial(plan, truth, None, limits, None)
+    trial = prepare_trial(plan, truth, None, limits, None)
     by_rule = plan_by_rule(plan, trial.truths, limits)
     before, after = try_plans([plan, by_rule], trial, _RUNS_TO_PROPOSE, seed=0, jobs=1)
     return by_rule if overall_rmse(after) < overall_rmse(before) else plan
@@ -362,7 +362,7 @@ def assess(
 ) -> Assessment:
     """Judge a plan and the rule's plan on the same random numbers. A control shares the plan."""
     limits = limits or Limits()
-    trial = _prepare_trial(plan, truth, control, limits, oven_sd)
+    trial = prepare_trial(plan, truth, control, limits, oven_sd)
     truth, standard = trial.truth, trial.settings.standard
     plans = [plan, plan_by_rule(plan, trial.truths, limits)]
     forecasts = [

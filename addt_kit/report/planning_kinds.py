@@ -21,7 +21,6 @@ from addt_kit.errors import InputError, NoIndexError, ReportError
 from addt_kit.formatting import degrees, flags, oven
 from addt_kit.models.arrhenius import check_celsius, check_hours
 from addt_kit.models.endpoint import DEFAULT_TARGET_HOURS
-from addt_kit.models.intervals import OvenAllowance
 from addt_kit.models.parametric import fit_parametric
 from addt_kit.models.paths import DEFAULT_PATH
 from addt_kit.models.specification import METHODS
@@ -36,7 +35,7 @@ from addt_kit.options import (
     Selection,
     SimulationQuestion,
 )
-from addt_kit.planning.assessment import Assessment, assess
+from addt_kit.planning.assessment import Assessment, assess, prepare_trial
 from addt_kit.planning.paper import SCENARIOS, SETTINGS
 from addt_kit.planning.plan import AgeingPlan, Pull, TrueModel
 from addt_kit.planning.results_json import moment_after, plan_results, simulation_results
@@ -390,8 +389,8 @@ class PlanRequest(PlanningRequest, PlannedControl, Limits, PlanQuestion):
 
     def job(self) -> Job:
         self._check_question()
-        OvenAllowance.from_sd(self.oven_sd)  # these two refuse what could not be run
-        plan_by_rule(self.plan, [self.truth], self.limits)
+        trial = prepare_trial(self.plan, self.truth, self.true_control, self.limits, self.oven_sd)
+        plan_by_rule(self.plan, trial.truths, self.limits)  # both refuse what could not be run
         job = super().job()
         return replace(job, parameters=job.parameters | {"control_where": self.control_where})
 

@@ -84,7 +84,7 @@ def test_a_plan_lists_what_its_pilots_left_out():
     request = PlanRequest(pilot="pilot.csv", **rows, control_rti=140, runs=2)
     report = ak.report.Report.from_request(request, request.run(fitted_runs=1))
     text = as_text(report.render("planning_values", request=request))
-    assert "Excluded: 1 specimen in row 22" in text and "2 specimens of the control" in text
+    assert "Excluded: 1 specimen in cell C22" in text and "2 specimens of the control" in text
 
 
 def test_the_next_commands_ask_what_was_planned_for():
