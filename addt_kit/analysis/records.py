@@ -633,7 +633,7 @@ def _record_material(material: Material, rank: int) -> Json:
         "name": material.name,
         "short_name": material.label,
         "rank": rank if result else None,
-        **_record_interval(result.interval if result else None, "ti"),
+        **_record_interval(result.interval if result and not life else None, "ti"),
         "life": life and _record_interval(life.life, "hours"),
         "kelvin_below_ovens": coolest_evidence(index.fit) - celsius if index else None,
         "reason": material.reason or None,
