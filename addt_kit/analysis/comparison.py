@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import combinations
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -27,7 +27,7 @@ from addt_kit.checks.check import format_cautions
 from addt_kit.data.dataset import AgeingData, Floats
 from addt_kit.data.failures import FailureData
 from addt_kit.data.mission import Condition, MissionProfile
-from addt_kit.display import Tabular
+from addt_kit.display import Frame, Tabular, make_frame
 from addt_kit.errors import InputError, NoIndexError, Reason, require_type
 from addt_kit.formatting import as_given, counted, degrees, listed
 from addt_kit.models.arrhenius import ArrheniusLine, exp_or_infinity, power_of_ten, to_celsius
@@ -45,9 +45,6 @@ from addt_kit.models.tangent import log_scale_by_celsius
 from addt_kit.options import ComparisonQuestion
 from addt_kit.reading.mission import ProfileSource
 from addt_kit.standards.endurance import Control, Endurance
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 Compared = AgeingData | FailureData | Endurance | Analysis
 
@@ -403,7 +400,7 @@ class MaterialComparison(Tabular):
     def hours(self) -> float:
         return self.materials[0].analysis.hours
 
-    def to_frame(self) -> "pd.DataFrame":
+    def to_frame(self) -> Frame:
         """A row per material and property, best first: ti, difference, lower, upper, verdict and
         no_worse. In a service, life_hours and ratio stand for ti and difference."""
         import pandas as pd
@@ -417,7 +414,7 @@ class MaterialComparison(Tabular):
             own = material.figure if material.result else math.nan
             rows[key] = [own, *figures, gap.verdict, gap.no_worse]
         columns = ["life_hours", "ratio"] if self.service else ["ti", "difference"]
-        frame = pd.DataFrame(
+        frame = make_frame(
             list(rows.values()),
             pd.MultiIndex.from_tuples(rows, names=["property", "material"]),
             [*columns, "lower", "upper", "verdict", "no_worse"],

@@ -7,7 +7,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -29,7 +29,7 @@ from addt_kit.coercion import Share, convert, doubt_about_commas
 from addt_kit.data.dataset import AgeingData
 from addt_kit.data.failures import FailureData
 from addt_kit.data.mission import Condition, MissionProfile
-from addt_kit.display import Tabular
+from addt_kit.display import Frame, Tabular, make_frame
 from addt_kit.errors import InputError, NoIndexError, Reason, require_type
 from addt_kit.formatting import as_given, duration, oven, span
 from addt_kit.models.arrhenius import exp_or_infinity
@@ -49,9 +49,6 @@ from addt_kit.reading.mission import (
     typed_steps,
 )
 from addt_kit.standards.endurance import Endurance
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 _MOST_BANDS = 10
 _MOST_TESTS = 6  # unless they are named: the hottest chambers of the data
@@ -342,7 +339,7 @@ class ServiceLife(Tabular):
             bands.append(Band(*ends, humidity, time, damage, alone))
         return bands
 
-    def to_frame(self) -> "pd.DataFrame":
+    def to_frame(self) -> Frame:
         """A row per step: celsius, any humidity, time_share, damage_share, life_hours there."""
         frame = self.profile.to_frame()
         if not (exposure := self.exposure):
@@ -352,12 +349,10 @@ class ServiceLife(Tabular):
         lives = list(map(exp_or_infinity, exposure.log_lives.tolist()))
         return frame.assign(damage_share=exposure.damage, life_hours=lives)
 
-    def _shown(self) -> "pd.DataFrame":
-        import pandas as pd
-
+    def _shown(self) -> Frame:
         steps = self.to_frame()
         in_bands = 0 < len(self.bands) < len(steps)
-        return pd.DataFrame(self.bands).dropna(axis="columns") if in_bands else steps
+        return make_frame(self.bands).dropna(axis="columns") if in_bands else steps
 
     def _remarks(self) -> list[str]:
         return format_cautions(self.cautions)

@@ -4,12 +4,12 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple, Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from addt_kit.data.dataset import ABSOLUTE_ZERO_CELSIUS, AgeingData, Batches, Floats, Ints, Origin
-from addt_kit.display import Tabular
+from addt_kit.display import Frame, Tabular, make_frame
 from addt_kit.errors import InputError, require_type
 from addt_kit.formatting import as_given, counted, degrees, listed
 from addt_kit.models.arrhenius import (
@@ -27,9 +27,6 @@ from addt_kit.models.paths import DEFAULT_PATH, PATHS, SCALE, Curve
 from addt_kit.models.specification import ERROR_MODELS
 from addt_kit.models.stresses import SLOPE, Arrhenius, humidities
 from addt_kit.models.tangent import log_scale_by_celsius
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 MAX_PLANNED_SPECIMENS = 100_000
 
@@ -129,11 +126,9 @@ class AgeingPlan(Tabular):
     def end_hours(self) -> float:
         return max(pull.hours for pull in self.pulls)
 
-    def to_frame(self) -> "pd.DataFrame":
+    def to_frame(self) -> Frame:
         """A row per batch, the unaged one first: celsius, hours, specimens."""
-        import pandas as pd
-
-        return pd.DataFrame(dict(zip(Pull._fields, self.columns, strict=True)))
+        return make_frame(dict(zip(Pull._fields, self.columns, strict=True)))
 
     def _title(self) -> str:
         ovens = counted(len(self.ovens), "oven")
@@ -276,13 +271,11 @@ class TrueModel(Tabular):
         exponent += model.curve.delay(model.theta, model.end_point)
         return replace(model, nu0=math.log(check_hours(hours, "--life")) - exponent)
 
-    def to_frame(self) -> "pd.DataFrame":
+    def to_frame(self) -> Frame:
         """A row per parameter, with its value."""
-        import pandas as pd
-
         names = ("alpha", "floor", "nu0", "nu1", "gamma", "sigma", "rho")
         values = {name: getattr(self, name) for name in names}
-        return pd.DataFrame({"value": values}).rename_axis("parameter")
+        return make_frame({"value": values}).rename_axis("parameter")
 
     def _title(self) -> str:
         index = f"{degrees(self.thermal_index)} at {as_given(self.target_hours)} h"

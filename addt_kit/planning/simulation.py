@@ -14,12 +14,12 @@ from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, TypeVar
+from typing import TypeVar
 
 import numpy as np
 
 from addt_kit.data.dataset import Floats
-from addt_kit.display import Tabular
+from addt_kit.display import Frame, Tabular, make_frame
 from addt_kit.errors import InputError, NoIndexError, ReportError, require_type
 from addt_kit.formatting import listed
 from addt_kit.models.choice import fit_method
@@ -27,9 +27,6 @@ from addt_kit.models.paths import DEFAULT_PATH
 from addt_kit.models.specification import METHODS, Specification
 from addt_kit.planning.plan import AgeingPlan, TrueModel
 from addt_kit.version import __version__
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 Rows = list[list[float | None]]  # a row per run, and an index per method
 
@@ -218,12 +215,10 @@ class Performance(Tabular):
             f"no index in {self.failed} of {self.experiment.runs} runs"
         )
 
-    def to_frame(self) -> "pd.DataFrame":
+    def to_frame(self) -> Frame:
         """One row, with every figure."""
-        import pandas as pd
-
         row = {name: value for name, value in vars(self).items() if name != "experiment"}
-        return pd.DataFrame([row]).set_index("method")
+        return make_frame([row]).set_index("method")
 
 
 def _root_mean(squares: Floats) -> tuple[float, float]:

@@ -4,7 +4,7 @@ import datetime
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from addt_kit.analysis.study import Case, Study, Waiting, group_by_class
 from addt_kit.checks import Check
 from addt_kit.data.dataset import AgeingData
 from addt_kit.data.failures import FailureData
-from addt_kit.display import Tabular
+from addt_kit.display import Frame, Tabular, make_frame
 from addt_kit.errors import InputError
 from addt_kit.formatting import as_keywords, degrees, listed, oven, span
 from addt_kit.models.endpoint import EndPoint
@@ -27,9 +27,6 @@ from addt_kit.programme.outlook import CandidateAndControl, Ending, Outlook, Rep
 from addt_kit.programme.posterior import LEVEL
 from addt_kit.programme.schedule import schedule_rows
 from addt_kit.standards.endurance import Control, Endurance
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 TOO_EARLY, RUNNING, FINISHED = "too early", "running", "finished"
 
@@ -287,10 +284,8 @@ class Status(Tabular):
             for material in analysis.materials.logged
         ]
 
-    def to_frame(self) -> "pd.DataFrame":
+    def to_frame(self) -> Frame:
         """A row per material and oven: its life with 90 % limits, and its next advised pull."""
-        import pandas as pd
-
         rows = [
             {
                 "analysis": analysis.name,
@@ -306,10 +301,10 @@ class Status(Tabular):
             for analysis, material in self.materials
             for oven in material.ovens
         ]
-        table = pd.DataFrame(rows)
+        table = make_frame(rows)
         return table.astype(dict.fromkeys(table.columns[4:], float))
 
-    def schedule(self, *, control: bool = False) -> "pd.DataFrame":
+    def schedule(self, *, control: bool = False) -> Frame:
         """The log, with a blank row at its advised time for each specimen still in an oven.
 
         `read` takes it back.
@@ -319,15 +314,13 @@ class Status(Tabular):
         control : bool
             Give the control's log, in place of the candidate's.
         """
-        import pandas as pd
-
         own = {analysis.name: m for analysis, m in self.materials if m.is_control == control}
-        return pd.DataFrame(schedule_rows(own))
+        return make_frame(schedule_rows(own))
 
     def _title(self) -> str:
         return f"Forecast, and not a rating, {self.calendar.at(self.calendar.now)}"
 
-    def _shown(self) -> "pd.DataFrame":
+    def _shown(self) -> Frame:
         table = self.to_frame()
         if table.empty:
             return table
