@@ -353,9 +353,9 @@ class Analysis(Tabular):
         if self.calculated is None or self.headline.celsius is None:
             return None
         by_lives = self.headline.method == "traditional"
-        ovens = self.data.ovens.tolist() if self.data and not by_lives else self.endurance.lives
-        if fit := self.endurance.life_fit:
-            ovens = fit.failing_ovens
+        ovens = (
+            self.data.ovens.tolist() if self.data and not by_lives else self.endurance.line_ovens
+        )
         noun = "calculated rating" if self.rating else "index"
         return StraightLine.below(min(ovens), self.calculated, noun)
 

@@ -34,7 +34,7 @@ from addt_kit.errors import InputError, NoIndexError, Reason, require_type
 from addt_kit.formatting import as_given, duration, oven, span
 from addt_kit.models.arrhenius import exp_or_infinity
 from addt_kit.models.choice import IntervalOptions
-from addt_kit.models.exposure import Exposure, coolest_evidence
+from addt_kit.models.exposure import Exposure
 from addt_kit.models.humidity import HumidityEffect
 from addt_kit.models.intervals import Interval
 from addt_kit.models.life_regression import MEDIAN, LifeFit
@@ -238,7 +238,7 @@ class ServiceLife(Tabular):
     def if_energy_lower(self) -> dict[float, float]:
         """The life if, below the coolest oven, the activation energy were lower by a fraction."""
         exposure = self.exposure
-        if not exposure or self.profile.celsius[-1] >= coolest_evidence(exposure.index.fit):
+        if not exposure or self.profile.celsius[-1] >= exposure.index.fit.line_ovens[0]:
             return {}
         return {cut: exposure.life_if_flatter(cut) for cut in ENERGY_CUTS}
 

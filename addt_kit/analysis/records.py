@@ -19,7 +19,6 @@ from addt_kit.errors import Reason
 from addt_kit.formatting import as_given
 from addt_kit.models.arrhenius import ArrheniusLine
 from addt_kit.models.choice import MethodResult
-from addt_kit.models.exposure import coolest_evidence
 from addt_kit.models.fit import Fit, ThermalIndex
 from addt_kit.models.humidity import HumidityEffect, humid_law
 from addt_kit.models.intervals import Interval
@@ -635,7 +634,7 @@ def _record_material(material: Material, rank: int) -> Json:
         "rank": rank if result else None,
         **_record_interval(result.interval if result and not life else None, "ti"),
         "life": life and _record_interval(life.life, "hours"),
-        "kelvin_below_ovens": coolest_evidence(index.fit) - celsius if index else None,
+        "kelvin_below_ovens": index.fit.line_ovens[0] - celsius if index else None,
         "reason": material.reason or None,
         **basis,
         "property": material.property_name or basis["property"],

@@ -124,8 +124,8 @@ def extrapolation(context: Context) -> Iterator[Check]:
     if not (figure := context.figure):
         return
     ovens, coolest = context.ovens, "the coolest oven"
-    if (fit := context.life_fit) and fit.failing_ovens[0] > ovens[0]:
-        ovens, coolest = fit.failing_ovens, "the coolest oven with a failure"
+    if (fit := context.life_fit) and fit.line_ovens[0] > ovens[0]:
+        ovens, coolest = fit.line_ovens, "the coolest oven with a failure"
     if figure.method == "traditional" and min(context.lives) > ovens[0]:
         ovens, coolest = list(context.lives), "the coolest oven that gave a life"
     gap = ovens[0] - figure.celsius
@@ -146,7 +146,7 @@ def service_extrapolation(context: Context) -> Iterator[Check]:
     """Check how far the coolest service temperature lies below the ovens."""
     if context.is_control or not (context.figure and context.service_celsius):
         return
-    coolest = context.life_fit.failing_ovens[0] if context.life_fit else context.ovens[0]
+    coolest = context.life_fit.line_ovens[0] if context.life_fit else context.ovens[0]
     if (gap := coolest - min(context.service_celsius)) > FAR_KELVIN:
         fact = (
             f"The life at {oven(min(context.service_celsius))} lies {fixed(gap, 0)} K below the "
@@ -166,9 +166,9 @@ def order_of_lives(context: Context) -> Iterator[Check]:
         fact = f"The {kind} lives are out of order: {pairs}."
         remedy = "Check the ovens' records."
         yield Check("lives_out_of_order", title, "caution", fact, remedy, unsettles=True)
-    elif (fit := context.life_fit) and len(fit.failing_ovens) == 2:
+    elif (fit := context.life_fit) and len(fit.line_ovens) == 2:
         fact = (
-            f"Specimens failed in two ovens only ({listed(map(oven, fit.failing_ovens))}), so "
+            f"Specimens failed in two ovens only ({listed(map(oven, fit.line_ovens))}), so "
             "nothing checks that the line is straight."
         )
         yield Check("two_ovens", title, "caution", fact)

@@ -20,7 +20,7 @@ from addt_kit.formatting import (
     share_of,
     significant,
 )
-from addt_kit.models.exposure import Exposure, coolest_evidence
+from addt_kit.models.exposure import Exposure
 from addt_kit.models.intervals import Interval
 from addt_kit.models.life_regression import LifeFit
 from addt_kit.models.stresses import Chamber, humidities
@@ -54,7 +54,7 @@ def _check_peak(exposure: Exposure) -> Iterator[Check]:
 
 def _check_extrapolation(exposure: Exposure) -> Iterator[Check]:
     data, centre = exposure.index.fit.data, exposure.centre.celsius
-    coolest = coolest_evidence(exposure.index.fit)
+    coolest = exposure.index.fit.line_ovens[0]
     gap, times = coolest - centre, exposure.life.estimate / float(data.hours.max())
     which = "oven" if coolest == data.ovens[0] else "oven with a failure"
     where = (

@@ -21,17 +21,11 @@ from addt_kit.models.choice import IntervalOptions
 from addt_kit.models.fit import Fit, ThermalIndex
 from addt_kit.models.humidity import at_humidity, humid_law
 from addt_kit.models.intervals import Interval, OvenAllowance, add_intervals
-from addt_kit.models.life_regression import LifeFit
 from addt_kit.models.likelihood import LikelihoodFit
 from addt_kit.models.parametric import ParametricFit
 from addt_kit.models.paths import SLOPES
 from addt_kit.models.stresses import SLOPE, Chamber, HumidityModel
 from addt_kit.models.superposition import Superposition
-
-
-def coolest_evidence(fit: Fit) -> float:
-    """Return the oven from which a line is extrapolated. One without a failure bounds no life."""
-    return min(fit.failing_ovens) if isinstance(fit, LifeFit) else float(fit.data.ovens[0])
 
 
 def _log_life(log_lives: Floats, share: Floats) -> float:
@@ -140,7 +134,7 @@ class Exposure:
 
     def life_if_flatter(self, cut: float) -> float:
         """Return the life with an activation energy lower by this share below the ovens."""
-        line, coolest = self.index.line, coolest_evidence(self.index.fit)
+        line, coolest = self.index.line, self.index.fit.line_ovens[0]
         gain = LN10 * (line.log10_hours_at(self.profile.celsius) - line.log10_hours_at(coolest))
         return exp_or_infinity(_log_life(self.log_lives - cut * gain.clip(0), self.profile.share))
 

@@ -232,6 +232,11 @@ class Fit(Tabular, ABC):
         return {}
 
     @property
+    def line_ovens(self) -> list[float]:
+        """The ovens that bound its line, coolest first. Below these it is extrapolated."""
+        return self.data.ovens.tolist()
+
+    @property
     def label(self) -> str:
         """The method, with its path if it has one."""
         return self.method

@@ -162,8 +162,8 @@ class LifeFit(Fit):
         return math.nan  # no property is measured
 
     @property
-    def failing_ovens(self) -> list[float]:
-        """Those with a failure, coolest first."""
+    def line_ovens(self) -> list[float]:
+        """The ovens with a failure, coolest first. One without any bounds no life."""
         return self.times.failing_ovens
 
     @cached_property
@@ -321,7 +321,7 @@ class LifeFit(Fit):
     def _draw_within_cycles(self, rng: np.random.Generator, count: int) -> Floats:
         """How the line moves if each oven's life lies anywhere in its cycle. All the specimens of
         an oven share that error, so their number does not lessen it."""
-        data, ovens = self.data, np.array(self.failing_ovens)
+        data, ovens = self.data, np.array(self.line_ovens)
         with np.errstate(invalid="ignore"):  # running specimens have no cycle
             reach = (data.by_hours - data.after_hours) / (data.by_hours + data.after_hours)
         reaches = np.array([np.nanmean(reach[data.celsius == celsius]) for celsius in ovens])
@@ -343,7 +343,7 @@ class LifeFit(Fit):
 
     def oven_error(self, end: EndPoint, oven_sd: float | None) -> OvenError:
         line = self.line(end)
-        error = OvenError.from_lives({c: line.hours_at(c) for c in self.failing_ovens}, oven_sd)
+        error = OvenError.from_lives({c: line.hours_at(c) for c in self.line_ovens}, oven_sd)
         return replace(error, allowance=oven_allowance(oven_sd, self.oven_scatter))
 
 

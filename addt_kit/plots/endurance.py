@@ -57,11 +57,6 @@ def _draw_lives(ax: Axes, lives: dict[float, float], ovens: Iterable[float]) -> 
         ax.plot(reciprocal(celsius), life, ls="", ms=5.5, label=label, zorder=4, **styles[celsius])
 
 
-def _list_tested(material: Endurance) -> list[float]:
-    """Return the ovens that a material's line rests on."""
-    return material.life_fit.failing_ovens if material.life_fit else list(material.lives)
-
-
 def temperature_axis(ax: Axes, cool: float, hot: float) -> None:
     """Reciprocal temperature along x, labelled in °C."""
     ax.set(xlim=(reciprocal(cool), reciprocal(hot)), xlabel="Temperature (°C)")
@@ -214,33 +209,24 @@ def correlation(
     if not (material.lives or material.line):
         raise NoIndexError(f"There is no life to plot. {material.reason}")
     with drawing_on(ax) as ax:
-        shown = _list_tested(material)
+        shown = material.line_ovens
         if (line := material.line) and math.isfinite(celsius := line.celsius_at(hours)):
             shown.append(celsius)
             figure = (
                 candidate.shown(celsius) if isinstance(candidate, Analysis) else degrees(celsius)
             )
             label = f"{'Candidate' if control else 'Calculated'}: {figure}"
-            _draw_line(
-                ax, line, _list_tested(material), hours, label, **METHOD_STYLES["traditional"]
-            )
+            _draw_line(ax, line, material.line_ovens, hours, label, **METHOD_STYLES["traditional"])
         tested = material.specimens
         _draw_lives(ax, material.lives, tested.ovens if tested else material.lives)
         if control and control.endurance.line and control.life_hours:
             line, lives = control.endurance.line, control.endurance.lives
             label, grey = f"Control at its RTI: {oven(control.rti)}", "#8d98a3"
-            _draw_line(
-                ax,
-                line,
-                _list_tested(control.endurance),
-                control.life_hours,
-                label,
-                color=grey,
-                marker="o",
-            )
+            ovens = control.endurance.line_ovens
+            _draw_line(ax, line, ovens, control.life_hours, label, color=grey, marker="o")
             x = [reciprocal(celsius) for celsius in lives]
             ax.plot(x, list(lives.values()), "x", color=GREY, label="Control's lives")
-            shown += [control.rti, *_list_tested(control.endurance)]
+            shown += [control.rti, *ovens]
         return _finish(
             ax,
             shown,

@@ -9,7 +9,7 @@ from addt_kit.analysis.life import ServiceLife
 from addt_kit.errors import NoIndexError, require_type
 from addt_kit.formatting import HOURS_PER_YEAR, oven
 from addt_kit.models.arrhenius import ArrheniusLine, reciprocal
-from addt_kit.models.exposure import Exposure, coolest_evidence
+from addt_kit.models.exposure import Exposure
 from addt_kit.models.fit import ThermalIndex
 from addt_kit.models.humidity import at_humidity
 from addt_kit.models.intervals import Interval
@@ -146,7 +146,7 @@ def life_on_line(life: ServiceLife, ax: Axes | None = None) -> Axes:
     exposure, celsius = _exposure(life), life.equivalent_celsius
     line, ovens = exposure.index.line, exposure.index.fit.data.ovens.tolist()
     label = "Arrhenius line" if life.fraction in (None, MEDIAN) else life.noun
-    start = coolest_evidence(exposure.index.fit)
+    start = exposure.index.fit.line_ovens[0]
     with drawing_on(ax) as ax:
         _line(ax, line, (start, ovens[-1]), color=INK, label=label)
         _line(ax, line, (celsius, min(max(celsius, start), ovens[-1])), color=INK, ls=DASHED)

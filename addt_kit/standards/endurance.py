@@ -174,6 +174,11 @@ class Endurance(Tabular):
         """That of the line."""
         return LifeFit.method if self.failures else "traditional"
 
+    @property
+    def line_ovens(self) -> list[float]:
+        """The ovens that the line rests on, coolest first."""
+        return self.life_fit.line_ovens if self.life_fit else list(self.lives)
+
     def refit(self, data: AgeingData | FailureData) -> Self:
         """Return the same from other specimens."""
         distribution = self.life_fit.distribution if self.life_fit else "lognormal"
