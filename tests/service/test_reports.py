@@ -120,7 +120,9 @@ def test_a_revision_on_other_specimens_quotes_neither_figures_nor_question():
 
 def test_a_comparison_without_a_material_does_not_name_it_or_quote_verdicts():
     old = STORED / "comparison"  # of polyamide with control
-    job = ComparisonRequest(data=[old / "inputs" / "polyamide.csv", EXAMPLES / "rubber.csv"]).job()
+    kept = {"data": str(old / "inputs" / "polyamide.csv")}
+    other = {"data": str(EXAMPLES / "resins.csv"), "where": {"Resin": "Current"}}
+    job = ComparisonRequest(study={"analysis": [other, kept]}).job()
     told = describe_superseded(old, "Wrong reference", job, {})
     assert [figure[:2] for figure in told["figures"]] == [["polyamide", "index"]]
     assert "control" not in json.dumps(told)
