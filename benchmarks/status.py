@@ -19,6 +19,7 @@ from addt_kit.data.dataset import LoggedPull, Origin
 from addt_kit.planning.plan import Pull
 from addt_kit.planning.schedule import place_pulls
 from addt_kit.programme.log import HOURS_PER_MONTH
+from addt_kit.programme.material import DRAWS_TO_ADVISE, SharedOvens
 
 PATHS: dict[str, Callable[[np.ndarray], np.ndarray]] = {
     "Smooth": lambda u: 1 / (1 + u**2),
@@ -40,7 +41,7 @@ BY_RULE = [
 ]
 END = max(pull.hours for pull in PLAN)
 GOALS = np.arange(-10, 11)  # °C from the true figure
-RUNS = {"forecasts": 200, "calls": 40, "advice": 200}
+RUNS = {"forecasts": 200, "calls": 40, "advice": 100}
 
 
 @dataclass(frozen=True)
@@ -161,7 +162,10 @@ def follow_advice(material: Material, pulls: list[Pull]) -> tuple[list[Pull], in
     while any(pull.hours > now for pull in pulls):
         made = [pull for pull in pulls if pull.hours <= now]
         (analysis,) = ak.status(material.log(pulls, now), now=now, standard="ul746b").analyses
-        advised = [*made, *analysis.materials.candidate.advised]
+        # The advice uses only this many draws; the rest are for the forecast.
+        own = replace(analysis.materials.candidate, draws=DRAWS_TO_ADVISE, shared=SharedOvens())
+        own.shared.materials.append(own)
+        advised = [*made, *own.advised]
         changes += sorted(advised) != sorted(pulls)
         pulls = advised
         now += HOURS_PER_MONTH * (2 if analysis.stage == "running" else 1)

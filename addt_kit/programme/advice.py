@@ -13,16 +13,19 @@ from functools import cached_property
 import numpy as np
 
 from addt_kit.data.dataset import Floats
+from addt_kit.models.intervals import Interval
 from addt_kit.options import Limits
 from addt_kit.planning.plan import Pull
 from addt_kit.planning.schedule import FIRST_LIVES, LAST_LIVES, place_pulls, share_out
-from addt_kit.programme.posterior import Completions
+from addt_kit.programme.log import HOURS_PER_MONTH
+from addt_kit.programme.posterior import Completions, central_interval
 
 Schedule = tuple[Pull, ...]
 
 _PAST_LONGEST = 1.3  # the last pull, in the longest plausible lives
-_WORTH_A_CHANGE = 0.02  # in the mean relative error of a life
-_LONGEST_STANDING = 1.25 * LAST_LIVES
+_WORTH_A_CHANGE, _PER_DOUBT = 0.02, 0.2  # in the mean relative error of a life
+_LONGEST_STANDING = 1.2 * LAST_LIVES  # the log's last pull, in the longest plausible lives
+_COVERED = 1.5  # the rule serves lives down to two thirds of the expected one
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +49,20 @@ class Stock:
             return self.logged[-1].hours / LAST_LIVES
         return float(np.median(self.lives))
 
+    @cached_property
+    def plausible(self) -> Interval:
+        return central_interval(np.array([self.life]) if self.lives is None else self.lives)
+
+    @property
+    def short_life(self) -> float:
+        """The life to start the pulls by: less than the expected one while that is unsure."""
+        return min(self.life, _COVERED * self.plausible.lower)
+
+    @property
+    def worth_a_change(self) -> float:
+        """The gain for which the log's times are changed. An unsure life will move next month."""
+        return _WORTH_A_CHANGE + _PER_DOUBT * (1 - self.plausible.lower / self.life)
+
     def count_batches(self, limits: Limits) -> int:
         size = min(max(self.batch_size, limits.min_per_batch or 1), limits.max_per_batch)
         count = max(self.specimens // size, math.ceil(self.specimens / limits.max_per_batch))
@@ -57,14 +74,11 @@ class Stock:
         Too few pulls to reach the rule's last would leave a gap around the life, so they stop
         sooner, once they are surely past it.
         """
-        last = LAST_LIVES * self.life
-        if self.lives is not None:
-            longest = float(np.quantile(self.lives, 0.95, method="inverted_cdf"))
-            reach = self.last_made + count * FIRST_LIVES * self.life
-            last = min(last, max(reach, _PAST_LONGEST * longest))
-        last = min(last, days[-1] - self.offset)
-        first = self.last_made + (last - self.last_made) / count if self.last_made else 0.0
-        return first + self.offset, last + self.offset
+        reach = self.last_made + count * FIRST_LIVES * self.life
+        last = max(reach, _PAST_LONGEST * self.plausible.upper)
+        last = min(last, LAST_LIVES * self.life, days[-1] - self.offset)
+        step = min((last - self.last_made) / count, FIRST_LIVES * self.short_life)
+        return self.last_made + step + self.offset, last + self.offset
 
 
 def share_pull_days(stocks: Sequence[Stock], days: Floats, limits: Limits) -> dict[Stock, Schedule]:
@@ -78,12 +92,13 @@ def share_pull_days(stocks: Sequence[Stock], days: Floats, limits: Limits) -> di
     first, last = (np.abs(days - t).argmin() for t in (windows[:, 0].min(), windows[:, 1].max()))
     stop = max(last + 1, count)
     within = days[min(first, stop - count) : stop]
-    shared = np.array(place_pulls(within - start, count, list(lives.values()))) + start
+    shortest = min(stock.short_life + stock.offset for stock in stocks) - start
+    shared = np.array(place_pulls(within - start, count, [shortest, *lives.values()])) + start
 
     schedules = {}
     for stock in stocks:
         open_hours = (shared[shared > stock.offset] - stock.offset).round(6)
-        hours = place_pulls(open_hours, counts[stock], [stock.life])
+        hours = place_pulls(open_hours, counts[stock], [stock.short_life, stock.life])
         sizes = reversed(share_out(stock.specimens, len(hours)))
         schedules[stock] = tuple(
             Pull(stock.celsius, time, min(size, limits.max_per_batch))
@@ -114,13 +129,14 @@ def advise(
     gains: dict[Stock, float] = {}
     for stocks, complete in materials:
         gains |= _gains(complete, {s: advice[s] for s in stocks if s in advice and s.can_stand})
-    # An oven may run on for as long as another does, or as a life may need.
-    end = max((pulls[-1].hours + s.offset for s, pulls in advice.items() if pulls), default=0.0)
-    end = max([end, *(_LONGEST_STANDING * stock.life + stock.offset for stock in advice)])
+    # An oven that is emptied late costs nothing while another is still needed.
+    lasts = (_LONGEST_STANDING * stock.plausible.upper + stock.offset for stock in advice)
+    end = max([days[0] + HOURS_PER_MONTH, *lasts])
     for stocks in ovens:
         if all(s.can_stand and s.logged[-1].hours + s.offset <= end for s in stocks):
-            gained = [gains[stock] for stock in stocks if stock in gains]
-            if max(gained) <= _WORTH_A_CHANGE or sum(gained) <= 0:
+            foreseen = [stock for stock in stocks if stock in gains]
+            helps = any(gains[stock] > stock.worth_a_change for stock in foreseen)
+            if not helps or sum(gains[stock] for stock in foreseen) <= 0:
                 advice |= {stock: stock.logged for stock in stocks}
     return advice
 

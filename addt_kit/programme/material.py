@@ -24,7 +24,7 @@ from addt_kit.programme.posterior import (
 
 DRAWS = 2000
 USUAL_PULLS = 5  # in an oven, where the log does not say
-_DRAWS_TO_ADVISE = 300
+DRAWS_TO_ADVISE = 300
 _DOOMED = 0.25  # a chance of a life
 
 
@@ -76,7 +76,7 @@ class SharedOvens:
     def advice(self) -> dict[Stock, Schedule]:
         calendar, limits = self.materials[0].calendar, self.materials[0].limits
         end = max(material.end_of(material.log.timed) for material in self.materials)
-        stocks = [(m.stocks, partial(m.complete, draws=_DRAWS_TO_ADVISE)) for m in self.materials]
+        stocks = [(m.stocks, partial(m.complete, draws=DRAWS_TO_ADVISE)) for m in self.materials]
         return advise(stocks, calendar.pull_days(limits.pull_every, end), limits)
 
 
@@ -104,7 +104,7 @@ class MaterialStatus:
             return self.log.ovens
         if not (under_way := self.too_early.under_way):
             return ()
-        planned = self.complete(self.log.timed, _DRAWS_TO_ADVISE)
+        planned = self.complete(self.log.timed, DRAWS_TO_ADVISE)
         timed = {pull.celsius for pull in self.log.timed}
         doomed = (oven for oven in timed if _chance_of_life(planned.lives_in(oven)) < _DOOMED)
         return sorted({*under_way, *doomed})
@@ -138,7 +138,7 @@ class MaterialStatus:
         return complete_programme(self.log.measured, self.log.end_point, posterior, pending)
 
     def draw_lives(self, celsius: float) -> Floats:
-        return self.posterior.select(slice(_DRAWS_TO_ADVISE)).lives(celsius)
+        return self.posterior.select(slice(DRAWS_TO_ADVISE)).lives(celsius)
 
     def set_point(self, celsius: float) -> int:
         return round(dict(self.log.origin.set_points).get(celsius, celsius))
