@@ -85,20 +85,24 @@ def share_pull_days(stocks: Sequence[Stock], days: Floats, limits: Limits) -> di
     """Place one oven's pulls on its open `days`, which are in the programme's time."""
     start = min(stock.offset for stock in stocks)
     counts = {stock: stock.count_batches(limits) for stock in stocks}
-    lives = {stock: min(stock.life + stock.offset, days[-1]) - start for stock in stocks}
+    spans = {stock: (stock.short_life, stock.life) for stock in stocks if stock.lives is not None}
+    # A material that has changed too little to be foreseen is no faster than the others.
+    longest = max(life for _, life in spans.values())
+    spans |= {stock: (max(stock.life, longest),) * 2 for stock in stocks if stock.lives is None}
+    lives = np.array([np.add(spans[stock], stock.offset) for stock in stocks])
+    lives = lives.clip(max=days[-1]) - start
     # One set of days cannot bracket lives that are far apart, so each doubling adds a day.
-    count = max(counts.values()) + int(math.log2(max(lives.values()) / min(lives.values())))
+    count = max(counts.values()) + int(np.ptp(np.log2(lives[:, 1])))
     windows = np.array([stock.window(counts[stock], days) for stock in stocks])
     first, last = (np.abs(days - t).argmin() for t in (windows[:, 0].min(), windows[:, 1].max()))
     stop = max(last + 1, count)
     within = days[min(first, stop - count) : stop]
-    shortest = min(stock.short_life + stock.offset for stock in stocks) - start
-    shared = np.array(place_pulls(within - start, count, [shortest, *lives.values()])) + start
+    shared = np.array(place_pulls(within - start, count, lives.ravel().tolist())) + start
 
     schedules = {}
     for stock in stocks:
         open_hours = (shared[shared > stock.offset] - stock.offset).round(6)
-        hours = place_pulls(open_hours, counts[stock], [stock.short_life, stock.life])
+        hours = place_pulls(open_hours, counts[stock], spans[stock])
         sizes = reversed(share_out(stock.specimens, len(hours)))
         schedules[stock] = tuple(
             Pull(stock.celsius, time, min(size, limits.max_per_batch))

@@ -10,7 +10,9 @@ import pytest
 
 import addt_kit as ak
 from addt_kit.data.dataset import LoggedPull
+from addt_kit.programme.advice import Stock, share_pull_days
 from addt_kit.report.safe_csv import csv_bytes
+from benchmarks import status as benchmark
 from tests.support import EXAMPLES, PLAN, TRUTH, changed, sound_study, specimens_of
 
 START = datetime.date(2025, 1, 6)
@@ -61,11 +63,66 @@ def test_the_advice_brackets_a_life_that_the_plan_would_miss():
 
 
 def test_a_fast_material_is_finished_sooner():
-    analysis = status_of(sound_study(nu0=TRUTH.nu0 - np.log(2)), now=1000)
+    analysis = status_of(sound_study(nu0=TRUTH.nu0 - np.log(2)), now=2600)
     assert analysis.ends_as_advised == pytest.approx(
         2.5 * analysis.ovens[170].life.estimate, rel=0.05
     )
     assert analysis.ends_as_advised < analysis.ends - 3000
+
+
+def pull_days(ovens):
+    return {celsius: [pull.hours for pull in oven.advised] for celsius, oven in ovens.items()}
+
+
+def beside_control(factor, control_factor, now):
+    """Both have lives that are some multiple of those planned."""
+    data, other = (
+        sound_study(seed, nu0=TRUTH.nu0 + np.log(times))
+        for seed, times in enumerate((factor, control_factor))
+    )
+    return status_of(data, now=now, control=ak.Control(ak.Endurance.measured(other), 130))
+
+
+def test_a_candidate_and_its_control_share_their_pull_days():
+    analysis = beside_control(2.4, 3.2, now=2000)
+    assert analysis.ovens[170].advised != analysis.ovens[170].planned
+    assert pull_days(analysis.ovens) == pull_days(analysis.control_ovens)
+
+
+def test_a_control_without_a_forecast_is_held_back_with_its_candidate():
+    analysis = beside_control(2.4, 8, now=900)
+    assert analysis.control_ovens[200].life is None
+    assert analysis.ovens[200].advised != analysis.ovens[200].planned
+    assert pull_days(analysis.ovens)[200] == pull_days(analysis.control_ovens)[200]
+
+
+def test_lives_that_are_far_apart_get_a_day_more_for_each_doubling():
+    analysis = beside_control(0.4, 2, now=1900)
+    ovens = analysis.ovens[170], analysis.control_ovens[170]
+    assert len({pull.hours for oven in ovens for pull in oven.advised}) <= 4 + 2
+    assert all(oven.chance_as_advised > 0.95 for oven in ovens)
+    assert ovens[0].advised[0].hours < 3000 < 10_000 < ovens[1].advised[-1].hours
+
+
+@pytest.mark.parametrize("now", [1500, 3000, 6000, 9000])
+def test_a_schedule_that_the_rule_gave_for_the_right_lives_stands(now):
+    material = benchmark.Material.pair("Smooth", [1])[0]
+    analysis = status_of(material.log(benchmark.BY_RULE, now), now=now)
+    assert advised(analysis) == [pull for pull in benchmark.BY_RULE if pull.hours > now]
+
+
+def test_the_pulls_start_early_while_the_life_is_unsure():
+    lives = 5000 * np.exp(np.linspace(-1.5, 1.5, 101))
+    stock = Stock(170, 170, 0.0, specimens=25, batch_size=5, lives=lives)
+    pulls = share_pull_days([stock], 100.0 * np.arange(1, 200), ak.Limits())[stock]
+    assert (pulls[0].hours, pulls[-1].hours) == (1000, 12_500)
+
+
+def test_the_last_few_pulls_stay_close_to_a_life_that_is_known():
+    lives = np.full(10, 5000.0)
+    stock = Stock(170, 170, 0.0, specimens=10, batch_size=5, lives=lives, last_made=2500)
+    pulls = share_pull_days([stock], 100.0 * np.arange(26, 200), ak.Limits())[stock]
+    assert [pull.hours for pull in pulls] == [5000, 7500]
 
 
 def test_a_slow_hot_oven_is_held_back_before_there_is_a_forecast():
@@ -242,11 +299,23 @@ def test_one_more_oven_is_worth_it_where_it_meets_a_rule():
     assert extra.mends == ("ovens that gave a life",)
 
 
+def test_a_study_has_one_word_on_another_oven_and_it_names_the_deadline():
+    status = ak.status(ak.Study.load(EXAMPLES / "study.toml"), now=3650, until=10_500)
+    extra = status.extra_oven
+    assert all(analysis.extra_oven is extra for analysis in status.analyses)
+    assert (extra.celsius, extra.worthwhile, extra.too_late) == (160, False, True)
+    assert "because the deadline, 10,500 h, is too soon" in extra.sentence(status.calendar)
+    assert extra.mends == ("life in the coolest oven",)
+    rules = [c for a in status.analyses for c in a.cautions if c.code == "rule_at_risk"]
+    assert any("the control's life in the coolest oven" in check.fact for check in rules)
+    assert not any(check.remedy for check in rules)
+
+
 def test_a_cooler_oven_is_worth_it_only_if_there_is_time():
     hurried, patient = (
         status_of(sound_study(), now=1500, until=until).extra_oven for until in (None, 30_000)
     )
-    assert not hurried.worthwhile and hurried.delay_hours > 5000
+    assert hurried.too_late and not hurried.worthwhile and hurried.delay_hours > 5000
     assert (patient.celsius, patient.worthwhile) == (160, True)
     assert patient.error_with < 0.8 * patient.error_without and patient.ends <= 30_000
     limits = ak.Limits(allowed_ovens=(120, 170))
