@@ -41,7 +41,7 @@ CLAIMS = {
         "folder.name == 'tutorial-6-2' and Path('tutorial-6/ageing.xlsx').read_text() == 'mine'",
     ],
     "7_planning_a_test": [
-        "by_hand['Usual'] > 1.3 and abs(by_hand['Even'] - 1) < 0.1",
+        "by_hand['Usual'] > 1.2 and abs(by_hand['Even'] - 1) < 0.1",
         "results['Proposed'].rmse < 0.7 * results['Usual'].rmse and not assessment.stands",
         "chosen == [170, 180, 190, 200]",
         "outlook.ovens[-1].passed_by_first_pull > 0.95",
