@@ -118,11 +118,14 @@ def test_a_revision_on_other_specimens_quotes_neither_figures_nor_question():
     assert "another" in asked and set(asked) <= {"another", "–"}
 
 
-def test_a_comparison_without_a_material_does_not_name_it_or_quote_verdicts():
+def test_a_comparison_without_a_material_does_not_name_it_or_quote_verdicts(tmp_path):
     old = STORED / "comparison"  # of polyamide with control
-    kept = {"data": str(old / "inputs" / "polyamide.csv")}
-    other = {"data": str(EXAMPLES / "resins.csv"), "where": {"Resin": "Current"}}
-    job = ComparisonRequest(study={"analysis": [other, kept]}).job()
+    study = tmp_path / "lots.toml"
+    study.write_text(
+        f"[[analysis]]\ndata = '{EXAMPLES / 'resins.csv'}'\nwhere.Resin = 'Current'\n"
+        f"[[analysis]]\ndata = '{old / 'inputs' / 'polyamide.csv'}'\n"
+    )
+    job = ComparisonRequest(data=study).job()
     told = describe_superseded(old, "Wrong reference", job, {})
     assert [figure[:2] for figure in told["figures"]] == [["polyamide", "index"]]
     assert "control" not in json.dumps(told)
