@@ -109,11 +109,8 @@ class _Oven:
             elif column.statistic == "count" and self._layout.summarised:
                 entry = Entry(str(pull.specimens), pull.specimens, table.rows[beside.index])
             elif not fact and column.role in _SAME_IN_AN_OVEN:
-                entry = (
-                    _copy(column, beside.index)
-                    if not _is_written_once(column) or not before
-                    else None
-                )
+                is_implied = before and _is_written_once(column)
+                entry = None if is_implied else _copy(column, beside.index)
             if entry is None or (row is None and not entry.text):
                 continue
             if row is None or entry.text != _written(column, beside.index).text:

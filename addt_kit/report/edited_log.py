@@ -103,13 +103,13 @@ def _edit_sheet(xml: bytes, tab: Any, edits: Edits) -> bytes:
     for (row, column), entry in edits.items():
         name, model = cell_name(row + 1, column), cells.get(cell_name(entry.like + 1, column))
         cell = etree.Element(f"{{{_MAIN}}}c", r=name)
-        if (old := cells.get(name, model)) is not None and old.get("s"):
-            cell.set("s", (model if entry.text and model is not None else old).get("s", "0"))
+        if (styled := model if entry.text else cells.get(name)) is not None:
+            cell.set("s", styled.get("s", "0"))
         if name in formulas:
             # It stays, which is right only if it follows from a cell that changes with it.
             if typed.isdisjoint(re.findall(r"[A-Z]+\d+", formulas[name].replace("$", ""))):
                 raise NotInPlaceError
-            cell.append(copy.deepcopy(old.find("{*}f")))
+            cell.append(copy.deepcopy(cells[name].find("{*}f")))
         value = entry.value
         number = to_excel(value, tab.parent.epoch) if isinstance(value, datetime.date) else value
         _fill(cell, entry.text, number, model)

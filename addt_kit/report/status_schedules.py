@@ -38,13 +38,14 @@ def write_schedules(outcome: Status, study: Study | None) -> dict[str, bytes]:
     logs = {path: own for path, own in logs.items() if any(m.advised for _, m in own)}
     roles = {path: all(m.is_control for _, m in own) for path, own in logs.items()}
     stored = {path: name for name, path in study.files.items()} if study else {}
-    files = {}
+    files: dict[str, bytes] = {}
     for path, own in logs.items():
         name = "control_pull_schedule" if roles[path] else "pull_schedule"
         if path and Counter(roles.values())[roles[path]] > 1:
             stem = Path(stored.get(path, path.name).replace("/", "_")).stem
             name = f"{stem}_{name}"
-            name += "_2" * any(other.startswith(name) for other in files)
+            if any(other.startswith(name) for other in files):  # as log.csv and log.xlsx would be
+                name += f"_{len(files) + 1}"
         materials = [material for _, material in own]
         with suppress(NotInPlaceError):
             if study and path in stored:

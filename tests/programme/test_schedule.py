@@ -18,9 +18,10 @@ from openpyxl.chart import ScatterChart
 import addt_kit as ak
 from addt_kit.reading.retiming import Entry
 from addt_kit.report.edited_log import edit_text, edit_xlsx
+from addt_kit.report.plan_schedule import write_schedule
 from addt_kit.report.status_schedules import write_schedules
 from addt_kit.report.verification.documents import read_pdf
-from tests.support import EXAMPLES, addt, specimens_of
+from tests.support import EXAMPLES, PLAN, TRUTH, addt, specimens_of
 
 START = datetime.datetime(2025, 1, 6)
 OVEN, TIME, RESULT = "Temperature (°C)", "Time (h)", "Strength (MPa)"
@@ -181,6 +182,27 @@ def test_laboratories_layouts_are_changed_in_place(file):
     name, status = schedule_of(file, today="2025-01-01")
     assert Path(name).stem == "pull_schedule"
     assert_read_back(name, status, today="2025-01-01")
+
+
+def test_a_plans_schedule_with_a_control_is_retimed_on_shared_days():
+    content = write_schedule(PLAN, RESULT, "2025-01-06", with_control=True)
+    table = pd.read_csv(io.BytesIO(content))
+    hours = (pd.to_datetime(table["Date out"]) - START).dt.days.fillna(0) * 24
+    data = TRUTH.draw(PLAN, rng=0)
+    results = {
+        batch: iter(np.tile(own.response, 2))
+        for batch, own in data.to_frame().fillna({"celsius": 0}).groupby(["celsius", "hours"])
+    }
+    ovens = pd.to_numeric(table[OVEN], errors="coerce").fillna(0)
+    table[RESULT] = [round(next(results[batch]), 1) for batch in zip(ovens, hours, strict=True)]
+    table.loc[hours > 3700, RESULT] = None
+    name, status = schedule_of(save(table, "log.csv"), **CONTROL)
+    assert_read_back(name, status, **CONTROL)
+    after = load(name)
+    pd.testing.assert_frame_equal(
+        after.drop(columns="Date out"), load("log.csv").drop(columns="Date out")
+    )
+    assert after.groupby("Material")["Date out"].agg(frozenset).nunique() == 1
 
 
 def test_a_german_log_keeps_its_separator_dates_and_encoding():

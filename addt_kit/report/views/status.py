@@ -45,7 +45,7 @@ def list_answers(results: Json) -> list[Json]:
     several = len({group["material"] for group in results["classes"]}) > 1
     answers, unclassed = [], short_names(list(analyses))
     for group in results["classes"]:
-        parts = several and group["material"], group["class"], group["thickness"]
+        parts = group["material"] if several else "", group["class"], group["thickness"]
         own = [analyses[name] for name in group["analyses"]]
         answers.append((", ".join(filter(None, parts)), group["forecast"], own))
         unclassed = {n: short for n, short in unclassed.items() if n not in group["analyses"]}
