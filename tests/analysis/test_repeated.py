@@ -127,7 +127,8 @@ def test_every_figure_allows_for_what_a_specimen_keeps():
             index.activation_energy_ev(),
             index.fit.mean_interval(140, 5000, oven_sd=0),
             rated.rating.interval,
-            *(gap.celsius for gap in ak.compare_materials([analysis, other]).differences.values()),
+            ak.compare_materials([analysis, other]).differences["other"].celsius,
+            ak.compare_materials([analysis, other], at=120).differences["other"].ratio,
         ]
         return np.array([interval.width for interval in intervals])
 

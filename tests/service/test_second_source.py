@@ -6,7 +6,7 @@ from pytest import approx
 
 import addt_kit as ak
 from addt_kit.analysis.comparison import Difference, combine_verdicts
-from tests.service.studies import LINE, on_line, quickly
+from tests.service.studies import LINE, in_chambers, on_line, quickly
 from tests.support import addt, pdf_pages
 
 LIVES = {("A", "Elongation"): 5000, ("A", "Tensile strength"): 9000}
@@ -156,3 +156,10 @@ def test_a_report_under_a_profile_file_opens_with_the_verdict_and_verifies(files
     assert (folder / "inputs" / "profile" / "duty.csv").is_file()
     for report in (folder, folder / "report.pdf"):
         assert ak.verify(report).faults == []
+
+
+def test_lives_are_compared_at_each_steps_humidity():
+    both = {"wets": in_chambers(noise=0.1), "resists": in_chambers(exponent=1, noise=0.1, seed=1)}
+    settings = {"service_humidity": 85, "method": "parametric", "same_ovens": True}
+    ratio = ak.compare_materials(both, at="70/45", **settings).differences["resists"].ratio
+    assert ratio.estimate == approx(45 / 85, rel=0.01) and ratio.width < 0.05
