@@ -373,8 +373,8 @@ def assess(
         for own in plans
     ]
     runs = fitted_runs or runs
-    # An index takes ten times as long as a rating, and needs no chances of steps.
-    tried = runs if standard else math.ceil(runs / 2)
+    # An index takes ten times as long as a rating, since the spline is fitted too.
+    tried = runs if standard else math.ceil(runs / 4)
     accuracies = try_plans(plans, trial, tried, seed, progress=lambda done: progress(done / 2))
     whole = min(runs, _MOST_WHOLE_ANALYSES)
     finals = [Series(trial.draw_final, own, whole, (seed, 0)) for own in plans]

@@ -281,12 +281,6 @@ class TrueModel(Tabular):
         index = f"{degrees(self.thermal_index)} at {as_given(self.target_hours)} h"
         return f"True model ({self.path} path, {self.errors} errors): index {index}"
 
-    def mistaken(self, celsius: float, life_factor: float, energy_factor: float) -> Self:
-        """The model with its life at `celsius` and its activation energy multiplied."""
-        nu1 = self.nu1 * energy_factor
-        shift = math.log(life_factor) - (nu1 - self.nu1) * reciprocal(celsius)
-        return replace(self, nu0=self.nu0 + shift, nu1=nu1)
-
     def scale_lives(self, factor: float) -> Self:
         """The model with its life at every temperature multiplied."""
         return replace(self, nu0=self.nu0 + math.log(factor))
