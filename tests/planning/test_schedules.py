@@ -130,7 +130,7 @@ def test_a_study_with_a_control_goes_from_plan_to_rating_by_the_commands_printed
     rows = rows_of((folder / "pull_schedule.csv").read_bytes())
     names = sorted(row["Specimen"] for row in rows)
     for weeks in (20, 45):
-        save(fill_in(rows, 168 * weeks), "german")
+        save(fill_in(rows, 168 * weeks))
         out = Path(f"week-{weeks}")
         run = addt(*status, "--now", 168 * weeks + 24, "--out", out)
         assert run.code == 0, run.err
