@@ -1,13 +1,13 @@
 """A plan's schedule: the laboratory's log, with a named row for each specimen and no result yet."""
 
-from collections.abc import Iterator
-from itertools import count
+from itertools import count, islice
 
-from addt_kit.planning.plan import AgeingPlan
+from addt_kit.planning.plan import AgeingPlan, Pull
 from addt_kit.planning.results_json import moment_after
 from addt_kit.report.safe_csv import csv_bytes
 
 _MATERIALS = {"Candidate": "A", "Control": "B"}  # with the first letter of their specimens' names
+_ROOM_CELSIUS = 23  # of unaged specimens, since a row without a number is read as a heading
 
 
 def write_schedule(
@@ -23,22 +23,19 @@ def write_schedule(
     times = ["Date in", "Date out"] if start else ["Time (h)"]
     labels = ["Specimen", "Material"] if with_control else ["Specimen"]
     rows: list[list[object]] = [[*labels, "Temperature (°C)", *times, response, "Notes"]]
-    for conditions, specimens in _list_batches(plan, start):
+    in_days = all(pull.hours % 24 == 0 for pull in plan.pulls)
+    unaged = Pull(_ROOM_CELSIUS, 0, plan.unaged)
+    for celsius, hours, specimens in sorted([unaged, *plan.pulls], key=lambda pull: pull.hours):
+        when: list[object] = (
+            [_spell_date(start, time, in_days) for time in (0, hours)] if start else [hours]
+        )
+        cells = [celsius, *when, "", "" if hours else "Test unaged"]
         for material in materials:
-            for _ in range(specimens):
-                name = f"{_MATERIALS[material]}{next(numbers[material]):0{digits}}"
-                rows.append([*([name, material] if with_control else [name]), *conditions, "", ""])
+            for number in islice(numbers[material], specimens):
+                name = f"{_MATERIALS[material]}{number:0{digits}}"
+                rows.append([name, material, *cells] if with_control else [name, *cells])
     return csv_bytes(rows)
 
 
-def _list_batches(plan: AgeingPlan, start: str | None) -> Iterator[tuple[list[object], int]]:
-    """Yield each batch's oven and time as cells, with its size."""
-    yield ["Unaged", "", ""] if start else ["Unaged", 0], plan.unaged
-    in_days = all(pull.hours % 24 == 0 for pull in plan.pulls)
-    for celsius, hours, specimens in sorted(plan.pulls, key=lambda pull: pull.hours):
-        if start:
-            moments = (moment_after(start, time) for time in (0, hours))
-            cells = [f"{at:%Y-%m-%d}" if in_days else f"{at:%Y-%m-%d %H:%M}" for at in moments]
-            yield [celsius, *cells], specimens
-        else:
-            yield [celsius, hours], specimens
+def _spell_date(start: str, hours: float, in_days: bool) -> str:
+    return moment_after(start, hours).strftime("%Y-%m-%d" if in_days else "%Y-%m-%d %H:%M")

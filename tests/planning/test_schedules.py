@@ -30,8 +30,6 @@ def rows_of(content):
 def hours_of(row):
     if "Time (h)" in row:
         return float(row["Time (h)"])
-    if not row["Date in"]:
-        return 0
     loaded, pulled = (datetime.datetime.fromisoformat(row[key]) for key in ("Date in", "Date out"))
     return (pulled - loaded).total_seconds() / 3600
 
@@ -40,7 +38,7 @@ def fill_in(rows, until=np.inf):
     rng = np.random.default_rng(0)
     for row in rows:
         if (hours := hours_of(row)) <= until and not row["Result"]:
-            celsius = float(row["Temperature (°C)"]) if hours else 23
+            celsius = float(row["Temperature (°C)"])
             truth = TRUTHS[row.get("Material", "Candidate")]
             mean = truth.value(np.array([celsius]), np.array([hours]))[0]
             row["Result"] = f"{rng.normal(mean, 2):.1f}"
@@ -98,6 +96,15 @@ def test_a_filled_schedule_is_the_plan_however_it_was_saved(plan, start, how):
     both = save(fill_in(rows_of(write_schedule(plan, "Result", start, with_control=True))), how)
     for material in TRUTHS:
         assert ak.AgeingPlan.of(ak.read(both, where={"Material": material})) == plan
+
+
+@pytest.mark.parametrize("start", [None, START])
+@pytest.mark.parametrize("blank", [slice(0, 3), slice(7, 10), slice(7, 20)])
+def test_unaged_specimens_without_a_result_are_counted_as_missing(blank, start):
+    rows = fill_in(rows_of(write_schedule(PLAN, "Result", start, with_control=True)), 168 * 15)
+    for row in rows[blank]:
+        row["Result"] = ""
+    assert len(ak.read(save(rows), where={"Material": "Candidate"}).origin.omitted) == 3
 
 
 @pytest.mark.parametrize(

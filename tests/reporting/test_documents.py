@@ -189,7 +189,7 @@ def test_a_plans_schedule_is_read_once_it_is_filled_in():
         for word in ("°C", "(h)", "Result")
     )
     for row in rows[start + 1 :]:
-        row[result] = results[float(row[oven].replace("Unaged", "0")), float(row[time])].pop()
+        row[result] = results[float(row[oven]) if float(row[time]) else 0, float(row[time])].pop()
     with Path("filled.csv").open("w", encoding="utf-8", newline="") as stream:
         csv.writer(stream).writerows(rows)
     found = addt("fit", "filled.csv", "--json").json["analyses"][0]["methods"]["parametric"]
