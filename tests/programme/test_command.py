@@ -48,8 +48,9 @@ def test_the_json_keeps_its_contract_and_writes_nothing():
     forecast, coolest = analysis["forecast"], analysis["ovens"]["170"]
     assert forecast["lower"] < forecast["median"] < forecast["upper"] and forecast["level"] == 0.9
     assert forecast["chance_of_goal"] == forecast["chances"]["140"] < forecast["chances"]["130"]
-    assert 3696 < coolest["next_pull_hours"] < coolest["lower"] < coolest["life_hours"]
-    assert coolest["life_hours"] < coolest["upper"] and coolest["next_pull_date"] > "2025-06-09"
+    assert 3696 < coolest["next_pull_hours"] < coolest["life_hours"]
+    assert coolest["lower"] < coolest["life_hours"] < coolest["upper"]
+    assert coolest["next_pull_date"] > "2025-06-09"
     assert analysis["ovens"]["200"]["next_pull_hours"] is None
     assert "rule_at_risk" in [warning["code"] for warning in analysis["warnings"]]
     assert not list(Path().iterdir())

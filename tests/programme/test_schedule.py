@@ -185,10 +185,11 @@ def test_laboratories_layouts_are_changed_in_place(file):
 
 
 def test_a_plans_schedule_with_a_control_is_retimed_on_shared_days():
-    content = write_schedule(PLAN, RESULT, "2025-01-06", with_control=True)
+    plan = ak.AgeingPlan(tuple((c, 24 * round(h / 24), n) for c, h, n in PLAN.pulls))
+    content = write_schedule(plan, RESULT, "2025-01-06", with_control=True)
     table = pd.read_csv(io.BytesIO(content))
-    hours = (pd.to_datetime(table["Date out"]) - START).dt.days.fillna(0) * 24
-    data = TRUTH.draw(PLAN, rng=0)
+    hours = (pd.to_datetime(table["Date out"]) - START).dt.total_seconds().fillna(0) / 3600
+    data = TRUTH.draw(plan, rng=0)
     results = {
         batch: iter(np.tile(own.response, 2))
         for batch, own in data.to_frame().fillna({"celsius": 0}).groupby(["celsius", "hours"])

@@ -50,7 +50,7 @@ def test_a_comparison_is_recomputed_from_its_specimens():
 def test_a_status_may_attach_nothing_and_marks_its_end():
     file = beside_a_secret(example("polyester"))
     folder, attached = discreet_copy("status", *file, "--now", "2025-06-09", "--attach", "none")
-    assert not attached and (folder / "pull_schedule.csv").is_file()
+    assert not attached and (folder / "pull_schedule.xlsx").is_file()
     assert "End of report" in pdf_pages(folder / "report.pdf")[-1]
     assert "--attach none" in ak.verify(folder / "report.pdf").faults[0]
 
