@@ -194,7 +194,7 @@ def test_a_plans_schedule_with_a_control_is_retimed_on_shared_days():
         batch: iter(np.tile(own.response, 2))
         for batch, own in data.to_frame().fillna({"celsius": 0}).groupby(["celsius", "hours"])
     }
-    ovens = pd.to_numeric(table[OVEN], errors="coerce").fillna(0)
+    ovens = table[OVEN].where(hours > 0, 0)
     table[RESULT] = [round(next(results[batch]), 1) for batch in zip(ovens, hours, strict=True)]
     table.loc[hours > 3700, RESULT] = None
     name, status = schedule_of(save(table, "log.csv"), **CONTROL)
