@@ -226,7 +226,7 @@ def test_a_signed_plan_fails_once_its_schedule_is_edited_and_resealed(monkeypatc
     assert addt("sign", folder, "--key", engineer.p12).code == 0
     assert ak.verify(folder, trust=engineer.pem).passed
 
-    schedule.write_bytes(schedule.read_bytes().replace(b"504", b"505"))
+    schedule.write_bytes(schedule.read_bytes().replace(b"A001", b"A000"))
     reseal(folder)
     outcome = ak.verify(folder, trust=engineer.pem)
     assert outcome.exit_code == 1 and "pull_schedule.csv" in outcome.faults[0]
