@@ -18,7 +18,7 @@ from addt_kit.analysis.analysis import (
     select_cautions,
 )
 from addt_kit.analysis.life import ServiceLife, read_service, service_life
-from addt_kit.analysis.matching import Tested, match_materials
+from addt_kit.analysis.matching import Entrant, match_materials
 from addt_kit.analysis.run import analyse
 from addt_kit.analysis.settings import Settings
 from addt_kit.analysis.supplied import require_line, stated_end_point
@@ -552,14 +552,14 @@ def compare_materials(
     )
 
 
-def _describe(material: Compared, key: object) -> Tested:
+def _describe(material: Compared, key: object) -> Entrant:
     """`key` is its name in a dictionary, if it has one: a material, or that and a property."""
     subject = material.subject if isinstance(material, Analysis) else Subject()
     data = material.endurance if isinstance(material, Analysis) else material
     if key is None:
-        return Tested(material.name, subject, data)
+        return Entrant(material.name, subject, data)
     name, *rest = map(str, key if isinstance(key, tuple) else [key])
-    return Tested(
+    return Entrant(
         name, replace(subject, material=name, property=", ".join(rest) or subject.property), data
     )
 

@@ -23,7 +23,7 @@ _WORD = re.compile(r"[^\W_]+")
 _IN_A_STUDY = "give each analysis its `material` and `property` in a study file"
 
 
-class Tested(NamedTuple):
+class Entrant(NamedTuple):
     name: str
     subject: Subject
     data: AgeingData | FailureData | Endurance
@@ -47,7 +47,7 @@ class Matches(NamedTuple):
 
 
 def match_materials(
-    tested: Sequence[Tested], reference: str | None, *, named: bool = False
+    tested: Sequence[Entrant], reference: str | None, *, named: bool = False
 ) -> Matches:
     """Sort out materials and properties, or ask. If `named`, each name is a material's."""
     sources = {_OWN: [entry.name for entry in tested]} if named else _gather_labels(tested)
@@ -89,7 +89,7 @@ def _join(parts: Sequence[Labels], count: int) -> Labels:
     return [", ".join(filter(None, row)) for row in rows]
 
 
-def _gather_labels(tested: Sequence[Tested]) -> dict[str, Labels]:
+def _gather_labels(tested: Sequence[Entrant]) -> dict[str, Labels]:
     """Return the labels that differ between the analyses, by their source."""
     sources = {_OWN: list(map(_name_source, tested))}
     sources[_THICKNESS] = [entry.subject.thickness for entry in tested]
@@ -102,7 +102,7 @@ def _gather_labels(tested: Sequence[Tested]) -> dict[str, Labels]:
     return {title: labels for title, labels in spelt.items() if _vary(labels) or title == _OWN}
 
 
-def _name_source(entry: Tested) -> str:
+def _name_source(entry: Entrant) -> str:
     """Return its material, or else its name without its group, or else its file's."""
     if entry.subject.material:
         return entry.subject.material
@@ -142,7 +142,7 @@ def _choose_material(sources: dict[str, Labels], reference: str | None) -> list[
     )
 
 
-def _name_properties(tested: Sequence[Tested], stated: Sequence[Labels], names: Labels) -> Labels:
+def _name_properties(tested: Sequence[Entrant], stated: Sequence[Labels], names: Labels) -> Labels:
     """As stated, or else by the results' header, or else by a word of every material's name."""
     given = _join([[entry.subject.property for entry in tested], *stated], len(tested))
     hints = [" ".join(filter(words.PROPERTY.within, _WORD.findall(name))) for name in names]
@@ -178,7 +178,7 @@ def _number_namesakes(names: Labels) -> Labels:
     ]
 
 
-def _find_reference(tested: Sequence[Tested], materials: Labels, reference: str | None) -> str:
+def _find_reference(tested: Sequence[Entrant], materials: Labels, reference: str | None) -> str:
     if len(set(materials)) < 2:
         raise InputError(
             "A comparison needs two or more materials. Give several files, or one with --by COLUMN."

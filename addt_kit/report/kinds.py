@@ -16,7 +16,7 @@ from addt_kit.analysis.comparison import (
     require_one_question,
 )
 from addt_kit.analysis.life import ServiceLife, profile_file, read_service, service_life
-from addt_kit.analysis.matching import Matches, Tested, match_materials
+from addt_kit.analysis.matching import Entrant, Matches, match_materials
 from addt_kit.analysis.records import comparison_results, life_results, results_of
 from addt_kit.analysis.study import Case, Study, Waiting, require_results
 from addt_kit.coercion import (
@@ -381,7 +381,7 @@ class ComparisonRequest(ServiceRequest, ComparisonQuestion):
     def _matches(self) -> Matches:
         cases = super().cases
         require_one_question((case.settings, case.control) for case in cases)
-        return match_materials([Tested(c.name, c.subject, c.data) for c in cases], self.reference)
+        return match_materials([Entrant(c.name, c.subject, c.data) for c in cases], self.reference)
 
     @property
     def cases(self) -> Sequence[Case]:
