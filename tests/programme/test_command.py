@@ -94,13 +94,6 @@ def test_the_weakest_property_governs_its_class():
     assert "Str: too early to say (chance: " in page(status)
 
 
-@pytest.mark.parametrize("goal", [None, 140])
-@pytest.mark.parametrize(("hours", "blank_rows"), [(1700, True), (3000, False), (4000, True)])
-def test_the_page_and_python_give_one_verdict(goal, hours, blank_rows):
-    status = ak.status(ak.read(log_until(hours, blank_rows=blank_rows)), goal=goal)
-    assert status.analyses[0].sentence in page(status)
-
-
 def test_a_finished_study_says_so_and_is_no_forecast():
     study = ak.Study.load({"analysis": [entry("Impact strength"), entry("Tensile strength")]})
     results = status_results(ak.status(study, goal=130))

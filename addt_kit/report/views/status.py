@@ -6,7 +6,6 @@ from addt_kit.programme.log import HOURS_PER_MONTH
 from addt_kit.programme.log import format_day as format_day
 from addt_kit.programme.outlook import ON_COURSE, UNDECIDED, UNLIKELY
 from addt_kit.programme.outlook import chance as chance
-from addt_kit.programme.outlook import verdict_of as verdict_of
 from addt_kit.programme.status import FINISHED, RUNNING, TOO_EARLY
 from addt_kit.report.views.common import gather, group_pairs, short_names
 from addt_kit.strict_json import Json
@@ -94,29 +93,6 @@ def open_steps(forecast: Json) -> dict[int, float]:
     """Return the chance of each step from the one that is called, while it is 1 % or more."""
     chances = {int(step): share for step, share in forecast["chances"].items() if share >= 0.01}
     return {step: share for step, share in chances.items() if step >= (forecast["called"] or step)}
-
-
-def steps_to_state(forecast: Json, goal: float | None) -> dict[float, float]:
-    """Return the chance of the goal; or of the step that is called and the next; or else of the
-    step that the median reaches."""
-    if goal is not None:
-        return {goal: forecast["chance_of_goal"]}
-    chances = sorted((float(step), share) for step, share in forecast["chances"].items())
-    if forecast["called"] is None:
-        return dict([entry for entry in chances if entry[0] <= forecast["median"]][-1:])
-    return dict([entry for entry in chances if entry[0] >= forecast["called"]][:2])
-
-
-def advice_changes_answer(planned: Json, advised: Json) -> bool:
-    answers = {forecast["verdict"] or forecast["called"] for forecast in (planned, advised)}
-    gain = abs(planned["chance_of_none"] - advised["chance_of_none"])
-    return len(answers) > 1 or bool(gain >= 1 - planned["level"])
-
-
-def list_assumed_ovens(analysis: Json) -> list[float]:
-    """Return the ovens whose pulls to come are a guess, since their log has no blank rows."""
-    ovens = list_ovens(analysis) if analysis["pulls_assumed"] else []
-    return sorted({o["celsius"] for o in ovens if o["planned"] and not o["planned_in_log"]})
 
 
 def word_chances(forecast: Json) -> list[str]:
