@@ -17,7 +17,6 @@ from addt_kit.analysis.study import Case, Study, Waiting
 from addt_kit.data.text import text_of
 from addt_kit.errors import InputError
 from addt_kit.options import Copy, Identification
-from addt_kit.planning.plan import AgeingPlan
 from addt_kit.plots.style import STYLE_FILE, use_style_file
 from addt_kit.programme.status import Status
 from addt_kit.reading.files import read_bytes
@@ -33,7 +32,6 @@ from addt_kit.report.attachments import (
 from addt_kit.report.kinds import DataRequest, identify_kind, record_question
 from addt_kit.report.manifest import INPUTS, LABORATORY, RECIPE, RESULTS, sha256, versions
 from addt_kit.report.outputs import display_files, display_html
-from addt_kit.report.plan_schedule import write_schedule
 from addt_kit.report.request import Request
 from addt_kit.report.revised_figures import RevisedFigure, pair_figures
 from addt_kit.report.status_schedules import save_schedule, write_schedules
@@ -48,8 +46,6 @@ from addt_kit.strict_json import Json, dumps, plain
 from addt_kit.version import __version__
 
 _NAMING_THE_UNUSED = ("ignore", "reading")  # settings that name sheets and columns passed over
-
-_SCHEDULE = "pull_schedule.csv"
 
 
 @dataclass(frozen=True)
@@ -384,20 +380,18 @@ def _read_logo(study: Study) -> str:
         ) from None
 
 
-def add_schedules(
-    report: Report, source: Status | AgeingPlan, folder: str | Path | None = None
-) -> list[str]:
-    """Add the pulls to come to a report, as files to fill in, and return their names.
+def add_schedules(report: Report, status: Status, folder: str | Path | None = None) -> list[str]:
+    """Add a status's pulls to come to its report, as files to fill in, and return their names.
 
-    They are saved when the report is built into a folder. A status's hold the laboratory's whole
-    logs, and so are never attached to the PDF.
+    They are saved when the report is built into a folder. They hold the laboratory's whole logs,
+    and so are never attached to the PDF. For a plan, see `PlanRequest.write_schedules`.
 
     Parameters
     ----------
     report : Report
-        The report of that status or plan.
-    source : Status or AgeingPlan
-        A status has a schedule for each log in which pulls are advised.
+        The report of that status.
+    status : Status
+        It has a schedule for each log in which pulls are advised.
     folder : path, optional
         Also write them there, as for a notebook that is run by hand. No file is replaced: where
         a name is taken, a number is added to it.
@@ -405,19 +399,16 @@ def add_schedules(
     Examples
     --------
     >>> import addt_kit as ak
-    >>> plan = ak.AgeingPlan.grid([170, 190], [1000, 3000])
-    >>> ak.report.add_schedules(ak.report.Report({}, {}, {}), plan)  # doctest: +ELLIPSIS
+    >>> request = ak.report.StatusRequest(data=ak.report.EXAMPLES / "polyester.csv")
+    >>> status = request.run()
+    >>> report = ak.report.Report.from_request(request, status)
+    >>> ak.report.add_schedules(report, status)  # doctest: +ELLIPSIS
     {...}
     ['pull_schedule.csv']
     """
-    if isinstance(source, Status):
-        files = write_schedules(source, report.study)
-    else:
-        labels = (case.data.response_label for case in report.cases)  # type: ignore[union-attr]
-        files = {_SCHEDULE: write_schedule(source, next(labels, "Result"))}
+    files = write_schedules(status, report.study)
     for name, content in files.items():
-        kept_back = LABORATORY if isinstance(source, Status) else ""
-        report.add_file(kept_back + name, "Pull schedule", content, saved=True)
+        report.add_file(LABORATORY + name, "Pull schedule", content, saved=True)
     if folder is None:
         return list(files)
     return [save_schedule(Path(folder), name, content) for name, content in files.items()]
