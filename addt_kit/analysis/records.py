@@ -21,7 +21,7 @@ from addt_kit.models.arrhenius import ArrheniusLine
 from addt_kit.models.choice import MethodResult
 from addt_kit.models.fit import Fit, ThermalIndex
 from addt_kit.models.humidity import HumidityEffect, humid_law
-from addt_kit.models.intervals import Interval
+from addt_kit.models.intervals import Interval, OvenAllowance
 from addt_kit.models.life_regression import LifeFit
 from addt_kit.models.likelihood import LikelihoodFit
 from addt_kit.models.parametric import ParametricFit
@@ -86,11 +86,12 @@ def _record_limits(interval: Interval | None) -> Json:
     }
 
 
+def allowance_record(ovens: OvenAllowance) -> Json:
+    return {"oven_sd": ovens.sd, "assumed": ovens.assumed, "used_sd": ovens.used_sd}
+
+
 def _record_oven_error(interval: Interval) -> Json | None:
-    if not (ovens := interval.ovens):
-        return None
-    allowance = {"oven_sd": ovens.sd, "assumed": ovens.assumed, "used_sd": ovens.used_sd}
-    return allowance | bounds_record(interval)
+    return allowance_record(interval.ovens) | bounds_record(interval) if interval.ovens else None
 
 
 def _record_estimates(intervals: Mapping[float, Interval], name: str) -> Json:
@@ -209,12 +210,8 @@ def _record_ovens(material: Endurance, data: FailureData) -> list[Json]:
 
 def _record_ageing(material: Endurance) -> Json:
     """How a candidate or a control aged, as the traditional method sees it."""
-    data, fit, end, cubics = (
-        material.data,
-        material.fit,
-        material.end_point,
-        _record_cubics(material),
-    )
+    data, fit, end = material.data, material.fit, material.end_point
+    cubics = _record_cubics(material)
     pending = data.origin.pending if data else ()
     ovens = {"ovens": _record_ovens(material, material.failures)} if material.failures else {}
     if material.failures and material.readings:
@@ -517,7 +514,7 @@ def _record_line(index: ThermalIndex, oven_sd: float | None) -> Json:
         "beta0": index.line.beta0,
         "beta1": index.line.beta1,
         **({"sigma": index.fit.sigma} if isinstance(index.fit, LifeFit) else {}),
-        "oven_error": {"oven_sd": ovens.sd, "assumed": ovens.assumed, "used_sd": ovens.used_sd},
+        "oven_error": allowance_record(ovens),
     }
 
 

@@ -4,13 +4,12 @@ import math
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import asdict, dataclass, replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from addt_kit.analysis.settings import Settings
 from addt_kit.data.dataset import Floats
-from addt_kit.display import Tabular
+from addt_kit.display import Frame, Tabular, make_frame
 from addt_kit.errors import InputError, require_type
 from addt_kit.formatting import degrees, fixed, listed, oven
 from addt_kit.models.intervals import OvenAllowance
@@ -29,9 +28,6 @@ from addt_kit.planning.trials import (
 from addt_kit.standards.endurance import Endurance
 from addt_kit.standards.rating import round_down_rti
 from addt_kit.standards.rules import BASES, Item, Programme, checklist
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 LIKELY = 0.5
 
@@ -96,11 +92,9 @@ class Forecast(Tabular):
     def sd_with_ovens(self) -> float:
         return math.hypot(self.index_sd, self.oven_floor)
 
-    def to_frame(self) -> "pd.DataFrame":
+    def to_frame(self) -> Frame:
         """A row per oven: its life, and its chances."""
-        import pandas as pd
-
-        return pd.DataFrame(map(asdict, self.ovens)).set_index("celsius")
+        return make_frame(map(asdict, self.ovens)).set_index("celsius")
 
     def _title(self) -> str:
         return f"Forecast: the index's SD will be at least {degrees(self.index_sd)}"
@@ -206,10 +200,6 @@ class Prospect:
     @property
     def plan(self) -> AgeingPlan:
         return self.forecast.plan
-
-    @property
-    def end_hours(self) -> float:
-        return self.plan.end_hours
 
     @property
     def rmse(self) -> float:

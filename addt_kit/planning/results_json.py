@@ -3,6 +3,7 @@
 import datetime
 from dataclasses import asdict
 
+from addt_kit.analysis.records import allowance_record
 from addt_kit.options import Limits, PlanQuestion
 from addt_kit.planning import paper
 from addt_kit.planning.assessment import Assessment, Forecast, Prospect
@@ -98,9 +99,7 @@ def _prospect(prospect: Prospect, start: str | None) -> Json:
         "end_date": date(plan.end_hours),
         "cramer_rao": outlook.index_sd,
         "with_ovens": {
-            "oven_sd": outlook.ovens_allowed.sd,
-            "used_sd": outlook.ovens_allowed.used_sd,
-            "assumed": outlook.ovens_allowed.assumed,
+            **allowance_record(outlook.ovens_allowed),
             "floor": outlook.oven_floor,
             "sd": outlook.sd_with_ovens,
         },

@@ -39,11 +39,6 @@ _RUNS_PER_CHUNK = 25
 _MOST_RUNS = 1_000_000
 
 
-def piece_key(setting: str, scenario: int, first_run: int, digest: str) -> str:
-    """Any version can find runs by the first three. Only with the digest too are they resumed."""
-    return f"{setting}/{scenario}/{first_run:07}/{digest}"
-
-
 def _line(key: str, rows: Rows) -> bytes:
     # The newline comes first, so that a line cut short by a kill cannot spoil the next.
     return b"\n" + json.dumps([key, rows], separators=(",", ":")).encode()
@@ -254,8 +249,9 @@ class _Chunk:
 
     @property
     def key(self) -> str:
+        """Any version can find runs without the digest. Only with it are they resumed."""
         digest = hashlib.sha256(repr(self).encode()).hexdigest()[:16]
-        return piece_key(self.experiment.setting, self.experiment.scenario, self.runs.start, digest)
+        return f"{self.experiment.setting}/{self.experiment.scenario}/{self.runs.start:07}/{digest}"
 
 
 def _run(chunk: _Chunk) -> tuple[str, list[list[float | None]]]:

@@ -2,7 +2,7 @@
 
 from dataclasses import asdict
 
-from addt_kit.analysis.records import by_number, subject_record, warning_record
+from addt_kit.analysis.records import allowance_record, by_number, subject_record, warning_record
 from addt_kit.models.intervals import OvenAllowance
 from addt_kit.programme.advice import Schedule
 from addt_kit.programme.extra_oven import ExtraOven
@@ -107,7 +107,6 @@ def _analysis(analysis: AnalysisStatus) -> Json:
         by_celsius = by_number({oven.celsius: _oven(oven, material) for oven in material.ovens})
         ovens["control_ovens" if material.is_control else "ovens"] = by_celsius
     logs = [material.log for material in analysis.materials.logged]
-    allowance = OvenAllowance.from_sd(analysis.settings.oven_sd)
     return {
         "name": analysis.name,
         **subject_record(analysis.subject),
@@ -115,11 +114,7 @@ def _analysis(analysis: AnalysisStatus) -> Json:
         "response": next((log.data.response_name for log in logs if log.data), None),
         "standard": analysis.settings.standard,
         "has_control": analysis.materials.control is not None,
-        "with_ovens": {
-            "oven_sd": allowance.sd,
-            "used_sd": allowance.used_sd,
-            "assumed": allowance.assumed,
-        },
+        "with_ovens": allowance_record(OvenAllowance.from_sd(analysis.settings.oven_sd)),
         "stage": analysis.stage,
         "sentence": analysis.sentence,
         "target_hours": analysis.hours,

@@ -12,14 +12,14 @@ from copy import deepcopy
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import nbformat
 from nbformat import NotebookNode
 
 from addt_kit.analysis.study import require_results
 from addt_kit.data.text import text_of
-from addt_kit.display import Tabular
+from addt_kit.display import Frame, Tabular, make_frame
 from addt_kit.errors import AddtError, InputError, ReportError
 from addt_kit.formatting import listed
 from addt_kit.options import Copy, DocumentKeys, Identification
@@ -54,10 +54,6 @@ from addt_kit.report.verification.documents import read_page
 from addt_kit.resources import bundled
 from addt_kit.strict_json import Json, dumps, plain
 from addt_kit.version import __version__
-
-if TYPE_CHECKING:
-    import pandas as pd
-
 
 StrPath = str | os.PathLike[str]
 
@@ -123,16 +119,14 @@ class Built(Tabular):
         path = self.folder / RESULTS
         return json.loads(path.read_bytes()) if path.is_file() else {}
 
-    def to_frame(self) -> "pd.DataFrame":
+    def to_frame(self) -> Frame:
         """A row per analysis, with the columns of a batch's summary.csv."""
-        import pandas as pd
-
-        return pd.DataFrame(summarise_report(self.folder, self.status))
+        return make_frame(summarise_report(self.folder, self.status))
 
     def _title(self) -> str:
         return f"{self.pdf}: {self.status}"
 
-    def _shown(self) -> "pd.DataFrame":
+    def _shown(self) -> Frame:
         return self.to_frame()[["analysis", "label", "ti", "lower", "upper", "cautions"]]
 
     def _remarks(self) -> list[str]:
@@ -141,7 +135,7 @@ class Built(Tabular):
 
 
 def build(
-    source: "StrPath | pd.DataFrame",
+    source: "StrPath | Frame",
     out: StrPath = "reports",
     *,
     brief: bool = False,

@@ -358,7 +358,7 @@ def _plan_rows(plan: Json) -> Iterator[tuple[str, Json]]:
         yield "Ratings", {"Rating (°C)": int(step), "Chance (%)": 100 * chance}
     unaged = {"celsius": None, "hours": 0, "date": None, "specimens": plan["unaged"]}
     for pull in (unaged, *plan["pulls"]):
-        when = {"Oven (°C)": pull["celsius"], "Time (h)": pull["hours"], "Date": pull["date"]}
+        when = {"Oven (°C)": pull["celsius"]} | _moment(pull)
         yield "Pulls", when | {"Specimens of each material": pull["specimens"]}
     headings = {"path": "Path", "life_factor": "Lives times", "runs": "Runs"}
     headings |= {"failed": "Runs without a figure", "bias": "Bias (°C)", "rmse": "RMSE (°C)"}

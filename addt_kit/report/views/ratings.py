@@ -346,6 +346,3 @@ def subjects_used(analyses: Sequence[Json]) -> set[str]:
 def _name_material(name: str, file: str) -> str:
     """One that is named after its file is called by that file, as "control" alone would puzzle."""
     return file if PurePath(file).stem == name else name
-
-
-# What a revision sets beside the results of the report that it replaces
