@@ -1,7 +1,6 @@
 """Pictures: from a cell's attachments or the notebook's folder, and from nowhere else."""
 
 import base64
-import hashlib
 import io
 import os
 import re
@@ -15,6 +14,7 @@ from PIL import Image, ImageOps
 
 from addt_kit.errors import InputError
 from addt_kit.report.export.elements import make
+from addt_kit.report.manifest import sha256
 from addt_kit.report.templating import data_address
 from addt_kit.strict_json import Json
 
@@ -79,7 +79,7 @@ def _decode_address(address: str) -> bytes:
 
 
 def embed_picture(content: bytes, subject: str, alt: str = "", width: str = "") -> Element:
-    digest = hashlib.sha256(content).hexdigest()
+    digest = sha256(content)
     try:
         if content.lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"<"):
             kind, natural = "svg+xml", _svg_width(content, subject)
@@ -114,14 +114,9 @@ def _raster(content: bytes, subject: str) -> tuple[str, float, bytes]:
                 f"{subject} has more than 8 bits of grey, and a page has 8. Save it as an 8-bit "
                 "PNG, with the contrast that you want."
             )
-        return "png", upright.width, as_png(content)
-
-
-def as_png(content: bytes) -> bytes:
-    converted = io.BytesIO()
-    with Image.open(io.BytesIO(content), formats=_FORMATS) as picture:
-        ImageOps.exif_transpose(picture).convert("RGBA").save(converted, "PNG")
-    return converted.getvalue()
+        converted = io.BytesIO()
+        upright.convert("RGBA").save(converted, "PNG")
+        return "png", upright.width, converted.getvalue()
 
 
 def _svg_width(content: bytes, subject: str) -> float:
