@@ -11,10 +11,7 @@ from pydantic import BeforeValidator, model_validator
 from addt_kit.analysis.analysis import Subject
 from addt_kit.analysis.settings import Settings
 from addt_kit.analysis.study import Case
-from addt_kit.coercion import (
-    Name,
-    doubt_about_commas,
-)
+from addt_kit.coercion import Name, doubt_about_commas
 from addt_kit.data.dataset import AgeingData
 from addt_kit.data.failures import FailureData
 from addt_kit.errors import InputError, NoIndexError, ReportError

@@ -18,17 +18,12 @@ from pydantic import model_validator
 
 from addt_kit.analysis.analysis import Analysis
 from addt_kit.analysis.study import Case, Study, Waiting
-from addt_kit.coercion import (
-    Options,
-    read_pairs,
-)
+from addt_kit.coercion import Options, read_pairs
 from addt_kit.errors import InputError, ReportError
 from addt_kit.formatting import flags
 from addt_kit.report import attachments, sheets
 from addt_kit.report.attachments import kept_file
-from addt_kit.report.manifest import (
-    RECIPE,
-)
+from addt_kit.report.manifest import RECIPE
 from addt_kit.resources import bundled
 from addt_kit.strict_json import Json
 

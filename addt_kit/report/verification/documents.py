@@ -37,11 +37,7 @@ from addt_kit.report.manifest import (
 )
 from addt_kit.report.request import Request
 from addt_kit.report.verification import Verification, claim
-from addt_kit.report.verification.agreement import (
-    PROVISIONAL,
-    Figure,
-    leading_figures,
-)
+from addt_kit.report.verification.agreement import PROVISIONAL, Figure, leading_figures
 from addt_kit.strict_json import Json
 
 _MOST_ROWS = 2000  # searching is quadratic, and part one comes first
