@@ -413,12 +413,15 @@ class PlanQuestion(Draws):
     start: Annotated[str, BeforeValidator(_read_day)] | None = option(
         "DATE", "the day that the ovens are loaded, which gives the schedule its dates"
     )
+    material: Name | None = option("NAME", "for the schedule and the report (the pilot's)")
+    property: Name | None = option("NAME", 'likewise, with its unit: "Tensile strength (MPa)"')
 
 
 class PlannedControl(Options):
     """The control, which is aged with the candidate."""
 
     control_rti: Number | None = option("C", "its known RTI, which is enough to plan for it")
+    control_name: Name | None = option("NAME", "for the schedule and the report (its pilot's)")
     control_life: Number | None = option("H", "a rough life of it, if you know one")
     control_life_celsius: Number | None = option("C", "the temperature of that life")
     control: Name | None = option("FILE", "instead, its pilot, read with the same options")

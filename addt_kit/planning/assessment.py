@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import asdict, dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -21,6 +22,7 @@ from addt_kit.planning.trials import (
     Series,
     Trial,
     TrueControl,
+    is_shown_better,
     overall_rmse,
     run_series,
     try_plans,
@@ -32,8 +34,8 @@ from addt_kit.standards.rules import BASES, Item, Programme, checklist
 LIKELY = 0.5
 
 _OFTEN = 0.05
-_MOST_WHOLE_ANALYSES = 100
-_RUNS_TO_PROPOSE = 240
+_MOST_WHOLE_ANALYSES = 50
+_RUNS_TO_PROPOSE = 240  # the fewest that choose between plans
 
 
 @dataclass(frozen=True)
@@ -195,7 +197,17 @@ class Prospect:
     trials: tuple[Accuracy, ...]
     steps: dict[int, float]  # the chance of each rating; empty without a standard
     chance_of_none: float
-    chance_final: float | None
+    runs: int  # behind those chances
+    obstacles: tuple[list[str], ...]  # to a final rating, in each study that was analysed whole
+
+    @property
+    def chance_final(self) -> float | None:
+        return self.obstacles.count([]) / len(self.obstacles) if self.obstacles else None
+
+    @property
+    def commonest_obstacle(self) -> str | None:
+        counts = Counter(reason for reasons in self.obstacles for reason in reasons)
+        return max(counts, key=counts.__getitem__, default=None)
 
     @property
     def plan(self) -> AgeingPlan:
@@ -229,10 +241,10 @@ class Assessment:
     def true_step(self) -> int | None:
         return _round_down(self.true_figure, self.standard) if self.standard else None
 
-    @property
+    @cached_property
     def stands(self) -> bool:
-        """Whether the given plan is at least as good as the rule's."""
-        return self.given.rmse <= self.by_rule.rmse
+        """Whether the trials fail to show that the rule's plan is better than the given one."""
+        return not is_shown_better(self.by_rule.trials, self.given.trials)
 
     @property
     def proposed(self) -> Prospect:
@@ -247,9 +259,23 @@ class Assessment:
         if (share := self.proposed.chance_of_none) > _OFTEN:
             cautions.append(
                 f"There is no {'rating' if self.standard else 'index'} in {fixed(100 * share, 0)} "
-                "% of studies. Age for longer, or use hotter ovens."
+                f"% of {self.proposed.runs:,} studies. Age for longer, or use hotter ovens."
             )
-        return cautions
+        return cautions + (_caution_on_spares(self.proposed.plan) if self.standard else [])
+
+
+def _caution_on_spares(plan: AgeingPlan) -> list[str]:
+    batch, unaged = Rules().min_batch_specimens, Rules().min_unaged_specimens
+    remedies = []
+    if any(pull.specimens == batch for pull in plan.pulls):
+        remedies.append(f"--specimens {batch + 1} --min-per-batch {batch + 1}")
+    if plan.unaged == unaged:
+        remedies.append(f"--unaged {unaged + 1}")
+    caution = (
+        "Some batches are at the checklist's minimum, so one lost specimen can make the rating "
+        f"provisional. For spares, plan with {' '.join(remedies)}."
+    )
+    return [caution] if remedies else []
 
 
 def _caution_on(outlook: Forecast, material: str) -> list[str]:
@@ -335,7 +361,7 @@ def propose_plan(plan: AgeingPlan, truth: TrueModel, limits: Limits | None = Non
     trial = prepare_trial(plan, truth, None, limits, None)
     by_rule = plan_by_rule(plan, trial.truths, limits)
     before, after = try_plans([plan, by_rule], trial, _RUNS_TO_PROPOSE, seed=0, jobs=1)
-    return by_rule if overall_rmse(after) < overall_rmse(before) else plan
+    return by_rule if is_shown_better(after, before) else plan
 
 
 def assess(
@@ -362,12 +388,12 @@ def assess(
         ]
         for own in plans
     ]
-    runs = fitted_runs or runs
+    runs, tried = fitted_runs or runs, fitted_runs or max(runs, _RUNS_TO_PROPOSE)
     # An index takes ten times as long as a rating, since the spline is fitted too.
-    tried = runs if standard else math.ceil(runs / 4)
+    tried = tried if standard else math.ceil(tried / 4)
     accuracies = try_plans(plans, trial, tried, seed, progress=lambda done: progress(done / 2))
     whole = min(runs, _MOST_WHOLE_ANALYSES)
-    finals = [Series(trial.draw_final, own, whole, (seed, 0)) for own in plans]
+    finals = [Series(trial.draw_obstacles, own, whole, (seed, 0)) for own in plans]
     figures = [
         Series(trial.draw_figure, own, runs if standard else whole, (seed, 0)) for own in plans
     ]
@@ -379,9 +405,10 @@ def assess(
             outlooks[1] if control else None,
             plan.specimens * len(trial.truths),
             accuracy,
-            _count_steps(drawn[figure], standard) if standard else {},
+            _count_steps(np.array(drawn[figure]), standard) if standard else {},
             float(np.isnan(drawn[figure]).mean()),
-            float(drawn[final].mean()) if standard else None,
+            figure.runs,
+            tuple(drawn.get(final, ())),
         )
         for outlooks, accuracy, figure, final in zip(
             forecasts, accuracies, figures, finals, strict=True

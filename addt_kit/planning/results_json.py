@@ -12,6 +12,7 @@ from addt_kit.planning.simulation import Performance
 from addt_kit.strict_json import SCHEMA, Json, plain
 
 _FIGURES = ("mean", "bias", "sd", "rmse", "failed", "mean_error", "sd_error", "rmse_error")
+_TRIAL = ("path", "life_factor", "runs", "failed", "bias", "rmse")
 _LOADED_AT = datetime.time(9)
 
 
@@ -107,8 +108,11 @@ def _prospect(prospect: Prospect, start: str | None) -> Json:
             "steps": {str(step): chance for step, chance in prospect.steps.items()},
             "chance_of_none": prospect.chance_of_none,
             "chance_final": prospect.chance_final,
+            "runs": prospect.runs,
+            "final_runs": len(prospect.obstacles),
+            "commonest_obstacle": prospect.commonest_obstacle,
             "rmse": prospect.rmse,
-            "trials": list(map(asdict, prospect.trials)),
+            "trials": [{name: getattr(own, name) for name in _TRIAL} for own in prospect.trials],
         },
     }
 
@@ -131,6 +135,7 @@ def plan_results(
         {
             "schema": SCHEMA,
             "seed": question.seed,
+            "runs": question.runs,
             "planning_values": _planning_values(truth),
             "control": control,
             "standard": assessment.standard,

@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from statistics import geometric_mean
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from scipy import stats
 
 from addt_kit.analysis.run import analyse, estimate
 from addt_kit.analysis.settings import Settings
@@ -99,30 +100,39 @@ class Trial:
         rating = calculated_rating(settings.standard, candidate, control, settings.rules)
         return math.nan if rating is None else rating
 
-    def draw_final(self, plan: AgeingPlan, seed: Sequence[int]) -> bool:
-        """Return whether one study's rating is final. That takes every check, so it is slow."""
+    def draw_obstacles(self, plan: AgeingPlan, seed: Sequence[int]) -> list[str]:
+        """Return what keeps one study's rating from being final. Every check makes it slow."""
         data, control = self.draw(plan, seed)
-        rating = analyse(data, self.settings, control=control).rating
-        return bool(rating and rating.assigned is not None and not rating.provisional)
+        analysis = analyse(data, self.settings, control=control)
+        if not (rating := analysis.rating) or rating.assigned is None:
+            return ["that there is no rating"]
+        reasons = [f"the rule “{item.rule}”" for item in rating.checklist if item.met is False]
+        facts = rating.provisional_facts
+        reasons += [
+            f"the check “{check.title}”" for check in analysis.checks if check.fact in facts
+        ]
+        if len(reasons) < len(facts):
+            reasons.append("doubt about the cubics")
+        return list(dict.fromkeys(reasons))
 
 
 class Series(NamedTuple):
     """Studies of one plan. Series of one `stream` share their random numbers."""
 
-    draw: Callable[[AgeingPlan, Sequence[int]], float]
+    draw: Callable[[AgeingPlan, Sequence[int]], Any]
     plan: AgeingPlan
     runs: int
     stream: tuple[int, int]
 
 
-def _run(task: tuple[int, Series]) -> tuple[int, Floats]:
+def _run(task: tuple[int, Series]) -> tuple[int, list[Any]]:
     number, (draw, plan, runs, stream) = task
-    return number, np.array([draw(plan, [*stream, run]) for run in range(runs)], float)
+    return number, [draw(plan, [*stream, run]) for run in range(runs)]
 
 
 def run_series(
     series: Sequence[Series], jobs: int | None, progress: Callable[[float], None]
-) -> dict[Series, Floats]:
+) -> dict[Series, list[Any]]:
     """Return what each study of each series gave."""
     done = {}
     for count, (number, draws) in enumerate(spread(_run, list(enumerate(series)), jobs, None), 1):
@@ -141,6 +151,7 @@ class Accuracy:
     failed: int  # studies that gave no figure
     bias: float  # of the others
     rmse: float  # of all
+    errors: Floats = field(repr=False, compare=False)
 
 
 def measure_rmse(errors: Floats) -> float:
@@ -151,6 +162,20 @@ def measure_rmse(errors: Floats) -> float:
 def overall_rmse(accuracies: Sequence[Accuracy]) -> float:
     """The geometric mean, so that the hardest case does not decide alone."""
     return geometric_mean(accuracy.rmse for accuracy in accuracies)
+
+
+def is_shown_better(proposal: Sequence[Accuracy], given: Sequence[Accuracy]) -> bool:
+    """Test the `overall_rmse` at 5 %, by swapping the errors within pairs of studies."""
+
+    def gain(before: Floats, after: Floats) -> float:
+        rows = zip(*(errors.reshape(len(given), -1) for errors in (before, after)), strict=True)
+        return sum(math.log(measure_rmse(old) / measure_rmse(new)) for old, new in rows)
+
+    errors = [np.concatenate([trial.errors for trial in plan]) for plan in (given, proposal)]
+    test = stats.permutation_test(
+        errors, gain, permutation_type="samples", n_resamples=999, alternative="greater", rng=0
+    )
+    return bool(test.pvalue <= 0.05)
 
 
 def try_plans(
@@ -172,9 +197,10 @@ def try_plans(
     figures = run_series(list(series.values()), jobs, progress)
 
     def measure(plan: AgeingPlan, number: int) -> Accuracy:
-        errors = figures[series[plan, number]] - trials[number].true_figure
+        errors = np.array(figures[series[plan, number]]) - trials[number].true_figure
         given = errors[~np.isnan(errors)]
         bias = float(given.mean()) if len(given) else math.nan
-        return Accuracy(*cases[number], count, count - len(given), bias, measure_rmse(errors))
+        failed = count - len(given)
+        return Accuracy(*cases[number], count, failed, bias, measure_rmse(errors), errors)
 
     return [tuple(measure(plan, number) for number in range(len(cases))) for plan in plans]

@@ -47,6 +47,7 @@ from addt_kit.planning.simulation import (
 from addt_kit.planning.trials import TrueControl
 from addt_kit.reading.options import WORKBOOKS
 from addt_kit.reading.reader import read
+from addt_kit.reading.tokens import label_key
 from addt_kit.report import attachments, sheets
 from addt_kit.report.manifest import INPUTS, sha256
 from addt_kit.report.plan_schedule import write_schedule
@@ -222,6 +223,11 @@ def _read_pulls(text: str) -> list[tuple[float, float]]:
         ) from None
 
 
+def _name_material(pilot: AgeingData | None) -> str:
+    """Return the labels that picked a pilot's rows, or else its own name."""
+    return (", ".join(label for _, label in pilot.origin.group) or pilot.name) if pilot else ""
+
+
 _PLANNED = (*PlanOptions.model_fields, *(n for n in PlanningValues.model_fields if n != "pilot"))
 
 
@@ -239,7 +245,7 @@ class PlanRequest(PlanningRequest, PlannedControl, Limits, PlanQuestion):
     tables = sheets.tabulate_plan
     question = (
         *(*_PLANNED, *Limits.model_fields, *PlanQuestion.model_fields),
-        *("control_rti", *_CONTROL_LIFE),
+        *("control_rti", "control_name", *_CONTROL_LIFE),
     )
 
     @model_validator(mode="after")
@@ -264,7 +270,7 @@ class PlanRequest(PlanningRequest, PlannedControl, Limits, PlanQuestion):
         request = cls.from_stored(stored)
         return Recomputed(
             request.record(request.run(fitted_runs=1)),
-            skipped=("*.simulated", "stands", "proposed", "cautions"),
+            skipped=("*.simulated", "stands", "proposed", "cautions", "names"),
             caveat="Not recomputed: the simulated studies, which give the chances of each figure, "
             "its error, the choice between the plans, and the cautions.",
         )
@@ -318,7 +324,24 @@ class PlanRequest(PlanningRequest, PlannedControl, Limits, PlanQuestion):
             raise InputError(f"The control can have no life at {oven(celsius)}. Check that figure.")
         return TrueControl(self.truth.scale_lives(life / own_life), rti)
 
+    @property
+    def _materials(self) -> list[str]:
+        """The schedule's labels, the candidate's first. A lone material may have none."""
+        candidate = self.material or _name_material(self.pilot_data)
+        if self.control_rti is None:
+            return [candidate] if candidate else []
+        theirs = _name_material(self.control_data)
+        control = self.control_name or (theirs if theirs and theirs != candidate else "Control")
+        return [candidate or "Candidate", control]
+
+    @property
+    def _response(self) -> str | None:
+        pilot = self.pilot_data or self.control_data
+        return self.property or (pilot.response_label if pilot else None)
+
     def _check_question(self) -> None:
+        if len(set(map(label_key, self._materials))) < len(self._materials):
+            raise InputError("The materials' names are alike. Change --material or --control-name.")
         Experiment(self.truth, self.plan, self.runs)  # refuses too many runs
         if self.true_control:
             self._refuse(["target_hours"], "A control sets the rating's time. Leave out {}.")
@@ -357,7 +380,8 @@ class PlanRequest(PlanningRequest, PlannedControl, Limits, PlanQuestion):
 
     def record(self, outcome: Assessment) -> Json:
         source = "pilot" if self.control_data else "life" if self.control_life else "rti"
-        return plan_results(self.truth, outcome, self.limits, self, source)
+        names = {"materials": self._materials, "property": self._response}
+        return plan_results(self.truth, outcome, self.limits, self, source) | {"names": names}
 
     def write_schedules(self, outcome: Assessment) -> dict[str, bytes]:
         """Return each plan's schedule by its file's name, first that of the plan to follow.
@@ -367,11 +391,10 @@ class PlanRequest(PlanningRequest, PlannedControl, Limits, PlanQuestion):
         outcome : object
             What `run` returned.
         """
-        response = self.pilot_data.response_label if self.pilot_data else "Result"
         plans = {"pull_schedule.csv": outcome.proposed.plan}
         plans |= {} if outcome.stands else {"given_schedule.csv": self.plan}
         return {
-            name: write_schedule(plan, response, self.start, with_control=bool(outcome.control))
+            name: write_schedule(plan, self._response or "Result", self.start, self._materials)
             for name, plan in plans.items()
         }
 

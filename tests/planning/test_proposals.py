@@ -144,6 +144,7 @@ def test_a_rating_that_misses_a_rule_is_never_final():
     given = ak.AgeingPlan.grid(OVENS, [504, 1008, 2016, 3024, 4032, 6048, 10_080], specimens=4)
     found = assess(given, TRUTH.scale_lives(1.2), UL, runs=10)
     assert found.given.chance_final == 0 and found.by_rule.chance_final > 0.5
+    assert found.given.commonest_obstacle == "the rule “Specimens in each batch”"
 
 
 def test_a_study_without_a_figure_counts_against_a_plan():
@@ -179,3 +180,24 @@ def test_another_path_keeps_the_lives(truth, path):
     life = 1.5 * truth.line.hours_at(180)
     value = varied.value(np.array([180.0]), np.array([life]))
     assert value == approx(truth.end_point.level(truth.alpha))
+
+
+def test_noise_does_not_choose_between_plans_that_are_as_good():
+    limits = UL.replace(pull_every=24)
+    rule = plan_by_rule(GIVEN, [TRUTH], limits)
+    given = replace(rule, pulls=tuple(pull._replace(hours=pull.hours + 1) for pull in rule.pulls))
+    found = (assess(given, TRUTH, limits, runs=1, fitted_runs=1, seed=seed) for seed in range(6))
+    assert sum(not assessment.stands for assessment in found) <= 1
+
+
+def test_few_runs_do_not_thin_the_trials_that_choose():
+    found = assess(GIVEN, TRUTH, UL, runs=1)
+    assert found.given.trials[0].runs == 20 and not found.stands
+
+
+@pytest.mark.parametrize(("batch", "unaged"), [(5, 10), (6, 11)])
+def test_a_plan_without_spares_says_so_and_its_remedy_works(batch, unaged):
+    given = ak.AgeingPlan.grid(OVENS, hours_in(GIVEN, 170), batch, unaged)
+    found = assess(given, TRUTH, UL.replace(min_per_batch=batch), runs=1)
+    said = [caution.split("with ")[-1] for caution in found.cautions if "spares" in caution]
+    assert said == ["--specimens 6 --min-per-batch 6 --unaged 11."] * (batch == 5)

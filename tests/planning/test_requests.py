@@ -91,7 +91,7 @@ def test_the_next_commands_ask_what_was_planned_for():
     asked = {"retention": "70%", "target_hours": 20_000, "oven_sd": 0, "pull_every": 24}
     status, report = next_commands(results_of(PlanRequest(**GRID, **ROUGH, **asked)))
     shared = "log.csv --target-hours 20000 --retention 0.7 --oven-sd 0"
-    assert status == f"addt status {shared} --until 8064 --pull-every 24"
+    assert status == f"addt status {shared} --pull-every 24"
     assert report == f"addt report {shared}"
 
 
@@ -105,6 +105,7 @@ def test_the_next_commands_ask_what_was_planned_for():
         (["--control-rti", 130, "--standard", "iec60216"], "ul746b"),
         (["--control-rti", 130, "--target-hours", 60_000], "--target-hours"),
         (["--control-rti", 130, "--control-life", 50, "--control-life-celsius", 170], "5,000 h"),
+        (["--control-rti", 130, "--material", "control"], "--control-name"),
         (["--control-rti", -272], "272 °C"),
         (["--start", "1/2/2027"], "2026-03-31"),
         (["--start", "9999-12-01"], "9999"),
@@ -115,3 +116,10 @@ def test_bad_requests_are_named(arguments, cause):
     words = [word for flag, value in flags for word in [flag, *np.atleast_1d(value)]]
     run = addt("plan", *words, *arguments)
     assert run.code == 2 and cause in run.err, run.err
+
+
+def test_a_pilots_names_are_the_default():
+    pilots = {"pilot": PILOT, "control": CONTROL, "control_rti": 130}
+    names = results_of(PlanRequest(**GRID, **pilots))["names"]
+    assert names["materials"] == [ak.read(PILOT).name, ak.read(CONTROL).name]
+    assert names["property"] == ak.read(PILOT).response_label

@@ -27,10 +27,21 @@ def test_a_plan_whose_studies_give_no_rating_names_no_likeliest():
     for plan in ("given", "by_rule", "proposed"):
         results[plan]["simulated"].update(steps={}, chance_of_none=1, chance_final=0)
     text = words("plan", "plan", PLAN, results, request=ak.report.PlanRequest())
-    assert "Chance of no rating (%) | 100 | 100" in text and "likeliest" not in text
+    assert "Chance of no rating (%) | over 85 | over 85" in text and "likeliest" not in text
 
 
 def test_a_simulation_reads_as_it_did():
     context = {"request": ak.report.SimulationRequest(paper=True), "setting": "I"}
     text = words("simulation", "simulate", SIMULATION, stored_results("simulation"), **context)
     assert_golden("simulation", text)
+
+
+def test_page_one_claims_no_more_than_its_studies_show():
+    results = stored_results("plan")
+    for plan in ("given", "by_rule", "proposed"):
+        results[plan]["simulated"].update(steps={"130": 1}, runs=12, chance_final=0, final_runs=12)
+    text = words("plan", "plan", ["answer"], results)
+    # Twelve of twelve: the lower limit is 0.025 ** (1 / 12).
+    assert "a chance of over 73 %" in text and "final rating is under 27 %" in text
+    assert "100 %" not in text and "from 0.2 to 5.8 °C" in text and "As proposed" not in text
+    assert "reason against it is the rule “Control: life in the coolest oven”" in text

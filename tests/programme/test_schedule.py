@@ -186,7 +186,7 @@ def test_laboratories_layouts_are_changed_in_place(file):
 
 def test_a_plans_schedule_with_a_control_is_retimed_on_shared_days():
     plan = ak.AgeingPlan(tuple((c, 24 * round(h / 24), n) for c, h, n in PLAN.pulls))
-    content = write_schedule(plan, RESULT, "2025-01-06", with_control=True)
+    content = write_schedule(plan, RESULT, "2025-01-06", ["Candidate", "Control"])
     table = pd.read_csv(io.BytesIO(content))
     hours = (pd.to_datetime(table["Date out"]) - START).dt.total_seconds().fillna(0) / 3600
     data = TRUTH.draw(plan, rng=0)

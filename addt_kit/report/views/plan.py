@@ -1,7 +1,11 @@
 """A plan's results, arranged for its tables and for the commands that follow it."""
 
+import math
 import shlex
 
+from scipy import stats
+
+from addt_kit.formatting import fixed
 from addt_kit.models.endpoint import DEFAULT_TARGET_HOURS
 from addt_kit.models.paths import DEFAULT_PATH
 from addt_kit.options import PullLimits
@@ -10,6 +14,19 @@ from addt_kit.programme.log import format_day as format_day
 from addt_kit.strict_json import Json
 
 _RARE = 0.025
+
+
+def format_chance(share: float, runs: int) -> str:
+    """Return the exact 95 % limits of a chance that is a share of `runs`, in per cent."""
+    limits = stats.binomtest(round(share * runs), runs).proportion_ci()
+    low, high = math.floor(100 * limits.low), math.ceil(100 * limits.high)
+    return f"under {high}" if share == 0 else f"over {low}" if share == 1 else f"{low} to {high}"
+
+
+def format_errors(simulated: Json) -> str:
+    """Return the range of a plan's RMSE over the trials."""
+    errors = [trial["rmse"] for trial in simulated["trials"]]
+    return f"{fixed(min(errors))} to {fixed(max(errors))}"
 
 
 def likeliest_steps(plan: Json) -> list[tuple[int, float]]:
@@ -34,20 +51,18 @@ def next_commands(results: Json, log: str = "log.csv") -> tuple[str, str]:
     model, control, given = results["planning_values"], results["control"], results["given"]
     ovens, every = given["with_ovens"], results["limits"]["pull_every"]
     hours = None if results["standard"] else model["target_hours"]
+    labels = (f"Material={name}" for name in results["names"]["materials"])
     shared = {
         "standard": results["standard"],
-        "where": control and "Material=Candidate",
-        "control-where": control and "Material=Control",
+        "response": results["names"]["property"],
+        **dict(zip(("where", "control-where"), labels, strict=False)),
         "control-rti": control and control["rti"],
         "target-hours": None if hours == DEFAULT_TARGET_HOURS else hours,
         "retention": model["retention"],
         "limit": model["limit"],
         "oven-sd": None if ovens["assumed"] else ovens["oven_sd"],
     }
-    status = {
-        "until": given["end_date"] or given["end_hours"],
-        "pull-every": None if every == PullLimits().pull_every else every,
-    }
+    status = {"pull-every": None if every == PullLimits().pull_every else every}
     report = {"path": None if model["path"] == DEFAULT_PATH else model["path"]}
     return _spell("status", log, shared | status), _spell("report", log, shared | report)
 

@@ -18,6 +18,7 @@ from addt_kit.models.crossings import choose_readings_or_crossings, left_early
 from addt_kit.models.endpoint import DEFAULT_RETENTION
 from addt_kit.models.stresses import Chamber, chambers
 from addt_kit.options import Identification, OvenKeys
+from addt_kit.programme.log import format_day
 from addt_kit.report.attachments import CONTROL, DataSet, data_sets
 from addt_kit.report.safe_csv import csv_bytes
 from addt_kit.report.views.common import gather, group_pairs, short_names, with_property
@@ -319,6 +320,16 @@ def is_simulated(cases: Cases) -> bool:
     return any(
         origin.simulated for origin in [*waiting, *(d.origin for d in _list_data_sets(cases))]
     )
+
+
+def dates_tested(cases: Cases) -> str:
+    """From the first loading to the last pull; nothing unless every log is dated."""
+    origins = [data.origin for data in _list_data_sets(cases)]
+    if not origins or not all(origin.started and origin.dated for origin in origins):
+        return ""
+    first = min(day for origin in origins for _, day in origin.started)
+    last = max(pull.date or first for origin in origins for pull in origin.dated)
+    return f"{format_day(first)} to {format_day(last)}"
 
 
 def has_only_failures(cases: Cases) -> bool:
