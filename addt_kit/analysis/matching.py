@@ -146,18 +146,26 @@ def _name_properties(tested: Sequence[Entrant], stated: Sequence[Labels], names:
     """As stated, or else by the results' header, or else by a word of every material's name."""
     given = _join([[entry.subject.property for entry in tested], *stated], len(tested))
     hints = [" ".join(filter(words.PROPERTY.within, _WORD.findall(name))) for name in names]
-    properties = []
+    properties, units = [], set()
     for entry, label, hint in zip(tested, given, hints, strict=True):
         header, unit = "", ""
         if isinstance(data := entry.specimens, AgeingData):
-            unit = data.response_unit
+            units.add(unit := data.response_unit)
         if data and not all(map(words.RESPONSE.within, data.response_name.split())):
             header = data.response_name
         if all(hints) and (not header or isinstance(data, FailureData)):
             header = hint
         properties.append(label.removesuffix(f" ({unit})") or header)
     properties = _respell(properties)
-    return properties if _vary(properties) else [max(properties)] * len(tested)
+    fullest = max(properties, key=len)
+    # Where each material has one result, "Strength" is short for "Tensile strength".
+    is_short = all(
+        set(name.casefold().split()) <= set(fullest.casefold().split()) for name in properties
+    )
+    one_each = len(set(names)) == len(tested) and len(units - {"", "%"}) < 2
+    return (
+        properties if _vary(properties) and not (is_short and one_each) else [fullest] * len(tested)
+    )
 
 
 def _without_property(name: str, property_name: str) -> str:

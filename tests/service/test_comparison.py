@@ -1,6 +1,7 @@
 """Materials against a reference."""
 
 import math
+from dataclasses import replace
 
 import pytest
 from pytest import approx
@@ -224,3 +225,17 @@ def test_no_verdict_is_given_where_no_oven_reached_the_end_point(gap):
             "undecided",
             None,
         )
+
+
+@pytest.mark.parametrize(
+    ("header", "unit", "is_like"),
+    [("Strength", "MPa", True), ("Strength", "kJ/m²", False), ("Flexural strength", "MPa", False)],
+)
+def test_a_shorter_header_in_the_same_unit_is_the_same_property(header, unit, is_like):
+    tensile = ak.datasets.example("polyamide")
+    materials = {"A": tensile, "B": replace(tensile, response_name=header, response_unit=unit)}
+    if is_like:
+        assert ak.compare_materials(materials).differences["B"].celsius.estimate == 0
+    else:
+        with pytest.raises(ak.InputError, match="no property in common"):
+            ak.compare_materials(materials)
