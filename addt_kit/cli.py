@@ -420,7 +420,7 @@ def build_parser(chosen: str = "") -> argparse.ArgumentParser:
 def _option_groups(command: str) -> Sequence[type["Options"]]:
     from addt_kit import options as o
 
-    analysis = (o.SettingOptions, o.ControlOptions, o.Groups, o.ReadOptions)
+    analysis = (o.StudySettings, o.ControlOptions, o.Groups, o.ReadOptions)
     planning = (o.PlanOptions, o.PlanningValues, o.Selection, o.ReadOptions, o.Output)
     groups: dict[str, Sequence[type[Options]]] = {
         "read": (o.Groups, o.ReadOptions),
@@ -449,7 +449,7 @@ def _add_flags(parser: argparse.ArgumentParser, group: type["Options"]) -> None:
             how = {"action": "store_true"}
         elif takes.endswith("..."):
             how |= {"nargs": "+", "action": "extend"}
-        elif get_origin(field.annotation) in (tuple, dict):
+        elif get_origin(field.annotation) in (tuple, dict) or "=" in takes:
             how["action"], text = "append", f"{text}; may be repeated"
         add(f"--{name.replace('_', '-')}", default=argparse.SUPPRESS, help=text, **how)
 

@@ -189,6 +189,22 @@ class SettingOptions(EndPointOptions):
     )
 
 
+def _read_limits(value: Any) -> Any:
+    """Return one limit from "50", and a limit by property from "Compression set=50"."""
+    items = read_list(value)
+    if len(items) == 1 and not isinstance(items[0], Mapping) and "=" not in str(items[0]):
+        return read_number(items[0])
+    return {name: read_number(limit) for name, limit in read_pairs(items).items()}
+
+
+class StudySettings(SettingOptions):
+    """The question and the model."""
+
+    limit: Annotated[float | dict[str, float], BeforeValidator(_read_limits)] | None = option(  # type: ignore[assignment]
+        "VALUE|PROPERTY=VALUE", "instead, an end point in the response's unit, or one property's"
+    )
+
+
 _RuleCount = Annotated[Whole, Field(ge=0, lt=10**9)]
 _RuleLimit = Annotated[Number, Field(ge=0, lt=10**9)]
 
@@ -551,7 +567,7 @@ class Identification(DocumentKeys):
         return type(self)(**keys | tables.get(kind, DocumentKeys()).given())
 
 
-class SettingKeys(Section, SettingOptions):
+class SettingKeys(Section, StudySettings):
     """[settings]"""
 
 
@@ -612,7 +628,7 @@ def _read_thickness(value: Any) -> Any:
     return f"{float(value)} mm" if isinstance(value, int | float) else read_text(value)
 
 
-class AnalysisKeys(MaterialKeys, Groups, SettingOptions):
+class AnalysisKeys(MaterialKeys, Groups, StudySettings):
     """[[analysis]]"""
 
     name: Text = ""

@@ -21,6 +21,7 @@ from addt_kit.analysis.life import ServiceLife, read_service, service_life
 from addt_kit.analysis.matching import Entrant, match_materials
 from addt_kit.analysis.run import analyse
 from addt_kit.analysis.settings import Settings
+from addt_kit.analysis.study import name_property, require_one_property
 from addt_kit.analysis.supplied import require_line, stated_end_point
 from addt_kit.checks import Check
 from addt_kit.checks.check import format_cautions
@@ -515,6 +516,10 @@ def compare_materials(
     )
     if settings and any(isinstance(material, Analysis) for material in given):
         raise InputError("An analysis has its settings already. Give them to analyse.")
+    if (limit := Settings(**settings).limit) is not None:
+        require_one_property(
+            limit, (name_property(m) for m in given if not isinstance(m, Analysis))
+        )
     analyses = [m if isinstance(m, Analysis) else analyse(m, **settings) for m in given]
     require_one_question((analysis.settings, analysis.control) for analysis in analyses)
     mission = None

@@ -408,6 +408,15 @@ def life_results(lives: Iterable[ServiceLife]) -> Json:
             "schema": SCHEMA,
             "requirement": deciding and (deciding.requirement or "undecided"),
             "deciding": deciding and deciding.analysis.name,
+            "materials": [
+                {
+                    "name": name,
+                    "requirement": own.requirement or "undecided",
+                    "deciding": own.analysis.name,
+                }
+                for name in dict.fromkeys(life.analysis.subject.material for life in lives)
+                if (own := find_deciding([x for x in lives if x.analysis.subject.material == name]))
+            ],
             "governing": governing,
             "analyses": list(map(_record_life, lives)),
         }
@@ -522,6 +531,7 @@ def _record_life(life: ServiceLife) -> Json:
     analysis, exposure = life.analysis, life.exposure
     return {
         "name": analysis.name,
+        "material": analysis.subject.material,
         "life": _record_interval(life.life, "hours"),
         "fraction": life.fraction,
         "noun": life.noun,
@@ -624,7 +634,7 @@ def _record_material(material: Material, rank: int) -> Json:
     result, life = material.result, material.service
     index = result.index if result else None
     basis = _record_basis(material.analysis, index)
-    celsius = life.equivalent_celsius if life else material.figure
+    celsius = life.exposure.centre.celsius if life and life.exposure else material.figure
     return {
         "name": material.name,
         "short_name": material.label,

@@ -2,6 +2,7 @@
 
 import math
 import os
+import re
 import tomllib
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -30,6 +31,7 @@ from addt_kit.options import (
     Selection,
     SettingOptions,
     StudyFile,
+    StudySettings,
 )
 from addt_kit.reading import words
 from addt_kit.reading.files import read_bytes
@@ -40,6 +42,8 @@ from addt_kit.standards.endurance import Control, Endurance
 
 Labels = dict[str, str]  # of a group, by column
 Candidate = AgeingData | FailureData | Endurance | TooEarlyError
+
+_UNIT = re.compile(r"\s*[(\[][^()]*[)\]]$")
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,6 +70,11 @@ class Waiting:
     settings: Settings
     refusal: TooEarlyError
 
+    @property
+    def data(self) -> TooEarlyError:
+        """The refusal holds what there is so far."""
+        return self.refusal
+
 
 @dataclass(frozen=True, eq=False)
 class Study:
@@ -86,8 +95,10 @@ class Study:
         The study file's name, if there is one.
     stored : bool
         Whether the inputs lie in a report's folder, under the names that it gave them.
-    overrides : SettingOptions
+    overrides : StudySettings
         Settings that replace the file's, in every analysis.
+    allows_gaps : bool
+        Whether a material simply lacks a property for which all its cells are blank.
 
     Examples
     --------
@@ -102,7 +113,8 @@ class Study:
     folder: Path
     file: str = ""
     stored: bool = False
-    overrides: SettingOptions = field(default_factory=SettingOptions)
+    overrides: StudySettings = field(default_factory=StudySettings)
+    allows_gaps: bool = False
 
     @classmethod
     def load(
@@ -138,7 +150,7 @@ class Study:
             path = folder / Path(source).name if stored_in else Path(source)
             source, folder, file = _read_toml(path), path.parent, path.name
         content = _parse_study(source, file or "The study")
-        return cls(content, folder, file, stored_in is not None, SettingOptions(**overrides or {}))
+        return cls(content, folder, file, stored_in is not None, StudySettings(**overrides or {}))
 
     @cached_property
     def stored_names(self) -> dict[str, str]:
@@ -172,21 +184,44 @@ class Study:
     def cases_so_far(self) -> list[Case | Waiting]:
         """Without refusing a programme for being too young."""
         cases: list[Case | Waiting] = []
+        tested: list[tuple[AnalysisKeys, str]] = []
         for number, keys in enumerate(self.content.analysis, 1):
             try:
-                own = _read_cases(keys, self.settings_for(keys), self._reader)
+                own = _read_cases(keys, partial(self.settings_for, keys), self._reader)
             except InputError as error:
                 self._restate(error, number)
                 raise
             for refusal in {case.refusal for case in own if isinstance(case, Waiting)}:
                 self._restate(refusal, number)
             cases += own
+            tested += [(keys, name_property(case.data, keys)) for case in own]
+        if not self.stored:  # a report is recomputed as it was issued
+            self._check_limits(tested)
+        cases = _drop_untested(cases) if self.allows_gaps else cases
         names, seen = Counter(case.name for case in cases), Counter[str]()
         for position, case in enumerate(cases):
             if names[case.name] > 1:
                 seen[case.name] += 1
                 cases[position] = replace(case, name=f"{case.name} ({seen[case.name]})")
         return cases
+
+    def _check_limits(self, tested: Sequence[tuple[AnalysisKeys, str]]) -> None:
+        """Each limit must serve exactly one property. `tested` has each case's."""
+        served: dict[int, list[str]] = {}
+        for keys, name in tested:
+            layers = (self.overrides, keys, self.content.settings)
+            layer = next((own for own in layers if _choose_end_point(own, name)), keys)
+            served.setdefault(id(layer), []).append(name)
+        names = dict.fromkeys(name for _, name in tested if name)
+        for layer in (self.overrides, *self.content.analysis, self.content.settings):
+            if isinstance(layer.limit, float):
+                require_one_property(layer.limit, served.get(id(layer), ()))
+            for wanted in layer.limit if isinstance(layer.limit, dict) else ():
+                if _property_key(wanted) not in map(_property_key, names):
+                    raise InputError(
+                        f"--limit names {quoted(wanted)}, but the results are of "
+                        f"{listed(map(quoted, names)) or 'no named property'}."
+                    )
 
     def _restate(self, error: InputError, number: int) -> None:
         """Make an error name its analysis, and advise keys: a study file takes no reading flags."""
@@ -213,11 +248,13 @@ class Study:
         reading = {} if self.file else self.content.analysis[0].changed(ReadOptions, Selection)
         return {**columns, **same, **reading}
 
-    def settings_for(self, keys: AnalysisKeys) -> Settings:
-        """The settings of one analysis. No file is read."""
+    def settings_for(self, keys: AnalysisKeys, property_name: str = "") -> Settings:
+        """The settings of one analysis, for one of its properties. No file is read."""
         values: dict[str, Any] = {}
         for layer in (self.content.settings, keys, self.overrides):
-            values = _merge_settings(values, layer.given(SettingOptions))
+            given = layer.given(SettingOptions)
+            rest = {key: given[key] for key in given if key not in EndPointOptions.model_fields}
+            values = _merge_settings(values, rest | _choose_end_point(layer, property_name))
         if any(entry.control for entry in self.content.analysis):
             values.setdefault("standard", "ul746b")
         return Settings(**values, rules=self.content.rules)
@@ -229,6 +266,71 @@ class Study:
 
     def _reader(self, written: str) -> Reader:
         return self._readers[self.locate(written)]
+
+
+def _choose_end_point(layer: StudySettings, property_name: str) -> dict[str, Any]:
+    """Return the end point that these settings give to a property, if any."""
+    if not isinstance(layer.limit, dict):
+        return layer.given(EndPointOptions)
+    for name, limit in layer.limit.items():
+        if _property_key(name) == _property_key(property_name):
+            return {"limit": limit}
+    return {} if layer.retention is None else {"retention": layer.retention}
+
+
+def _property_key(name: str) -> str:
+    return label_key(_UNIT.sub("", name))
+
+
+def _list_labels(data: Candidate) -> Labels:
+    return {} if isinstance(data, Endurance) else dict(data.origin.group)
+
+
+def name_property(data: Candidate, keys: AnalysisKeys | None = None) -> str:
+    """As a label or the study says, or else by the results' header, or else by their name."""
+    group = _list_labels(data)
+    labels = [label for column, label in group.items() if words.PROPERTY_NAME.within(column)]
+    header = getattr(data, "response_name", keys.response if keys else "") or ""
+    header = "" if all(map(words.RESPONSE.within, header.split())) else header
+    called = re.findall(r"[^\W_]+", getattr(data, "name", " ".join(group.values())))
+    hint = " ".join(filter(words.PROPERTY.within, called))
+    return _UNIT.sub("", _join(labels) or (keys.property if keys else "") or header or hint)
+
+
+def require_one_property(limit: float, names: Iterable[str]) -> None:
+    """Refuse one absolute limit for several properties."""
+    distinct = list({_property_key(name): name for name in names if name}.values())
+    if len(distinct) > 1:
+        raise InputError(
+            f"One limit cannot serve different properties ({listed(distinct)}). Say whose it is, "
+            f'as in --limit "{distinct[-1]}={limit:g}" or, in a study file, '
+            f'limit = {{ "{distinct[-1]}" = {limit:g} }}. The others keep their retention.'
+        )
+
+
+def name_material(case: Case | Waiting) -> str:
+    """Return the study's name for it, with any label in a column of materials."""
+    group = _list_labels(case.data)
+    labels = [label for column, label in group.items() if words.MATERIAL.within(column)]
+    stated = case.subject.material
+    return _join([stated, *(label for label in labels if f", {label}, " not in f", {stated}, ")])
+
+
+def _drop_untested(cases: list[Case | Waiting]) -> list[Case | Waiting]:
+    """Leave out each property with no results at all, of a material that has some for another."""
+
+    def identify(case: Case | Waiting) -> tuple[str, ...]:
+        group = _list_labels(case.data)
+        labels = (own for column, own in group.items() if not words.PROPERTY_NAME.within(column))
+        file = "" if isinstance(case.data, Endurance) else case.data.origin.file
+        return case.subject.material or file, *labels
+
+    tested = {identify(case) for case in cases if isinstance(case, Case)}
+    return [
+        case
+        for case in cases
+        if isinstance(case, Case) or len(case.data.batches.hours) or identify(case) not in tested
+    ]
 
 
 def _merge_settings(base: Mapping[str, Any], over: Mapping[str, Any]) -> dict[str, Any]:
@@ -282,10 +384,10 @@ def _parse_study(document: Mapping[str, Any], name: str) -> StudyFile:
 
 
 def _read_cases(
-    keys: AnalysisKeys, settings: Settings, reader: Callable[[str], Reader]
+    keys: AnalysisKeys, settings_for: Callable[[str], Settings], reader: Callable[[str], Reader]
 ) -> list[Case | Waiting]:
-    """`reader` opens a file by the name that the study gives it."""
-    source = _AnalysisReader(keys, settings, reader)
+    """`settings_for` takes a property, and `reader` a file by the name that the study gives it."""
+    source = _AnalysisReader(keys, settings_for(keys.property), reader)
     candidates = source.candidates()
     if measured := [data for _, data in candidates if isinstance(data, AgeingData | FailureData)]:
         check_exclusions(measured, keys.exclude)
@@ -294,7 +396,10 @@ def _read_cases(
         candidates.sort(
             key=lambda pair: _look_up("class", order, [*pair[0].values(), keys.property])
         )
-    cases = [source.case(labels, material) for labels, material in candidates]
+    cases = [
+        source.case(labels, material, settings_for(name_property(material, keys)))
+        for labels, material in candidates
+    ]
     if keys.control and source.controls_read:
         check_exclusions(source.controls_read, keys.control.exclude)
     return cases
@@ -332,8 +437,8 @@ class _AnalysisReader:
                 candidates.append((labels, error))
         return candidates
 
-    def case(self, labels: Labels, material: Candidate) -> Case | Waiting:
-        keys, settings = self._keys, self._settings
+    def case(self, labels: Labels, material: Candidate, settings: Settings) -> Case | Waiting:
+        keys = self._keys
         name, subject = _name_group(keys, labels)
 
         def waiting(refusal: TooEarlyError) -> Waiting:
@@ -343,7 +448,9 @@ class _AnalysisReader:
         if isinstance(material, TooEarlyError):
             return waiting(material)
         try:
-            control = self._control(keys.control, labels, subject) if keys.control else None
+            control = (
+                self._control(keys.control, labels, subject, settings) if keys.control else None
+            )
         except TooEarlyError as error:
             return waiting(error)
         settings.headline_hours(control)  # refuses settings that conflict with the control
@@ -351,8 +458,10 @@ class _AnalysisReader:
             material = exclude(material, keys.exclude)
         return Case(name or material.name, subject, material, settings, control)
 
-    def _control(self, keys: ControlKeys, labels: Labels, subject: Subject) -> Control:
-        end = keys if keys.given(EndPointOptions) else self._settings
+    def _control(
+        self, keys: ControlKeys, labels: Labels, subject: Subject, settings: Settings
+    ) -> Control:
+        end = keys if keys.given(EndPointOptions) else settings
         choices = [*labels.values(), subject.property, subject.property_class]
         rti = _look_up("the control's rti", keys.rti, choices)
         if keys.data is None:

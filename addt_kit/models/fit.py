@@ -87,7 +87,8 @@ def require_change(data: AgeingData, direction: int, end: EndPoint) -> None:
     if direction == trend.RISING and end.retention is not None:
         raise no_index(
             "The data show no degradation towards a retention: the property rises with ageing.",
-            "If a rise is the failure, give its end point with --limit.",
+            "If a rise is the failure, give its end point with --limit. Among several properties, "
+            'name it: "PROPERTY=VALUE".',
         )
 
 

@@ -18,7 +18,7 @@ from addt_kit.analysis.comparison import (
 from addt_kit.analysis.life import ServiceLife, profile_file, read_service, service_life
 from addt_kit.analysis.matching import Entrant, Matches, match_materials
 from addt_kit.analysis.records import comparison_results, life_results, results_of
-from addt_kit.analysis.study import Case, Study, Waiting, require_results
+from addt_kit.analysis.study import Case, Study, Waiting, name_material, require_results
 from addt_kit.coercion import (
     Name,
     Names,
@@ -41,6 +41,7 @@ from addt_kit.options import (
     ServiceQuestion,
     SettingOptions,
     StatusQuestion,
+    StudySettings,
 )
 from addt_kit.programme.results_json import status_results
 from addt_kit.programme.status import Status, case_as_it_stood, status
@@ -73,7 +74,7 @@ def folder_name(path: Path) -> str:
 _Sources = Annotated[Names, BeforeValidator(lambda data: list(map(save_frame, read_list(data))))]
 
 
-class DataRequest(Request, ControlOptions, Groups, ReadOptions, SettingOptions):
+class DataRequest(Request, ControlOptions, Groups, ReadOptions, StudySettings):
     """A request about data files or a study."""
 
     bundle = "overrides"
@@ -267,6 +268,38 @@ class ServiceRequest(DataRequest, ServiceQuestion):
             replace(stored, parameters=stored.parameters | {"profile": profile})
         )
 
+    @cached_property
+    def programme(self) -> Study:
+        return replace(super().programme, allows_gaps=True)
+
+    def _describe_study(self, locate: Callable[[str], str]) -> Json:
+        """Several columns of results are so many properties, each with an analysis."""
+        study, analyses = super()._describe_study(locate), []
+        for file, keys, columns in zip(
+            self._sources, study["analysis"], self._result_columns, strict=True
+        ):
+            named = {} if self.by and len(self.data) == 1 else {"material": folder_name(Path(file))}
+            own = [keys | named | {"response": name, "property": name} for name in columns]
+            analyses += own or [keys]
+        return study | {"analysis": analyses}
+
+    @cached_property
+    def _result_columns(self) -> list[list[str]]:
+        """For each file, those between which the reader would ask, if it can name them all."""
+        study, columns = super()._describe_study(str), list[list[str]]()
+        for keys in study["analysis"]:
+            columns.append([])
+            try:
+                _ = Study.load(study | {"analysis": [keys]}, stored_in=self.stored_in).cases_so_far
+            except InputError as error:
+                for stop in error.stops:
+                    names = [
+                        remedy.value for remedy in stop.remedies if remedy.option == "response"
+                    ]
+                    if names and stop.fact.startswith(f"{listed(map(quoted, names))} could each"):
+                        columns[-1] = names
+        return columns
+
     @property
     def files(self) -> dict[str, Path]:
         return super().files | profile_file(self.profile)
@@ -309,6 +342,14 @@ class LifeRequest(ServiceRequest, LifeQuestion):
             keys = keys | {"profile": EXAMPLES / "housing_log.csv"}
         return super().with_example(keys)
 
+    @property
+    def cases(self) -> Sequence[Case]:
+        """Each analysis. Its `subject` names the material that it answers for."""
+        return [
+            replace(case, subject=replace(case.subject, material=name_material(case)))
+            for case in super().cases
+        ]
+
     def run(self, progress: Progress = no_progress) -> list[ServiceLife]:
         """Return the life of each analysis."""
         return [service_life(case.analyse(), **self._asked) for case in self.cases]
@@ -348,34 +389,6 @@ class ComparisonRequest(ServiceRequest, ComparisonQuestion):
         return super().with_example(
             keys if {"data", "study"} & set(keys) else {"by": "Resin"} | keys
         )
-
-    def _describe_study(self, locate: Callable[[str], str]) -> Json:
-        """Several columns of results are so many properties, each with an analysis."""
-        study, analyses = super()._describe_study(locate), []
-        for file, keys, columns in zip(
-            self._sources, study["analysis"], self._result_columns, strict=True
-        ):
-            named = {"material": folder_name(Path(file))}
-            own = [keys | named | {"response": name, "property": name} for name in columns]
-            analyses += own or [keys]
-        return study | {"analysis": analyses}
-
-    @cached_property
-    def _result_columns(self) -> list[list[str]]:
-        """For each file, those between which the reader would ask, if it can name them all."""
-        study, columns = super()._describe_study(str), list[list[str]]()
-        for keys in study["analysis"]:
-            columns.append([])
-            try:
-                _ = Study.load(study | {"analysis": [keys]}, stored_in=self.stored_in).cases_so_far
-            except InputError as error:
-                for stop in error.stops:
-                    names = [
-                        remedy.value for remedy in stop.remedies if remedy.option == "response"
-                    ]
-                    if names and stop.fact.startswith(f"{listed(map(quoted, names))} could each"):
-                        columns[-1] = names
-        return columns
 
     @cached_property
     def _matches(self) -> Matches:

@@ -1,11 +1,12 @@
 """The figures that a revision sets beside those of the report that it supersedes."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from addt_kit.formatting import MISSING, degrees, duration, fixed
 from addt_kit.report.kinds import identify_kind
 from addt_kit.report.verification.agreement import Figure, leading_figures
+from addt_kit.report.views.comparison import format_difference, format_ratio
 from addt_kit.strict_json import Json
 
 _OF_ONE_ANALYSIS = ("analyses", "ranking")  # parts of results.json
@@ -39,7 +40,24 @@ def list_figures(results: Json) -> list[PrintedFigure]:
     return [
         PrintedFigure(figure.owner, figure.name, _format_figure(figure), part in _OF_ONE_ANALYSIS)
         for (part, *_), figure in leading_figures(results).items()
-    ]
+        if part != "verdicts"
+    ] + list(_list_comparisons(results))
+
+
+def _list_comparisons(results: Json) -> Iterator[PrintedFigure]:
+    """Yield each material's verdict, and each property's with its ratio or difference."""
+    several = len(results.get("properties", ())) > 1
+    for material in results["verdicts"] if several else ():
+        yield PrintedFigure(material["name"], "verdict", f"“{material['finding']}”", False)
+    for gap in results.get("comparisons", ()):
+        owner = f"{gap['name']}, {gap['property']}" if several else gap["name"]
+        yield PrintedFigure(owner, "verdict", f"“{gap.get('finding', gap['verdict'])}”", False)
+        if gap.get("ratio"):
+            yield PrintedFigure(owner, "ratio", format_ratio(gap["ratio"])[0], False)
+        elif gap["difference"] is not None:
+            yield PrintedFigure(
+                owner, "difference", f"{format_difference(gap['difference'])} °C", False
+            )
 
 
 def _format_figure(figure: Figure) -> str:

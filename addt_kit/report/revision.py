@@ -18,7 +18,7 @@ from addt_kit.analysis.study import Case
 from addt_kit.data.dataset import ABOVE, AgeingData
 from addt_kit.data.text import text_of
 from addt_kit.errors import InputError
-from addt_kit.formatting import MISSING, as_given, counted, listed, oven
+from addt_kit.formatting import MISSING, as_given, counted, listed, oven, percent
 from addt_kit.report.attachments import CONTROL, DataSet, data_sets, specimens_of
 from addt_kit.report.export.elements import parse
 from addt_kit.report.kinds import ISSUED, KINDS, DataRequest
@@ -44,6 +44,7 @@ Change = tuple[str, str, str]  # what, before, now
 _MOST_SPECIMENS = 6
 _MOST_CHARACTERS = 200
 _OTHER = "another"
+_ASKED = {"at": "service temperature", "margin": "margin (°C)", "required": "required life"}
 
 
 def describe_superseded(folder: Path, reason: str, job: Job, inputs: dict[str, str]) -> Json:
@@ -118,8 +119,12 @@ def _describe_question(kind: str, parameters: Json) -> Json:
         for name, value in asked.items()
         if value is not False  # a flag that was not given
     }
+    texts |= {name: percent(asked[name]) for name in ("life_margin", "fraction") if asked.get(name)}
     return {
-        name: "a file" if text.startswith(f"{INPUTS}/") else text for name, text in texts.items()
+        _ASKED.get(name, name.replace("_", " ")): "a file"
+        if text.startswith(f"{INPUTS}/")
+        else text
+        for name, text in texts.items()
     }
 
 

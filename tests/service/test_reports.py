@@ -94,7 +94,10 @@ def test_a_stored_life_is_revised_in_a_brief_copy(tmp_path):
     pages = pdf_pages(tmp_path / "lot-life" / "report.pdf")
     assert "TR-2 · Revision 2" in pages[0] and "This report supersedes" in pages[0]
     text = " ".join(pages)
-    assert f"Life {duration(before['life']['hours'])}" in text and "Question: at" in text
+    assert (
+        f"Life {duration(before['life']['hours'])}" in text
+        and "Question: service temperature" in text
+    )
     assert "No conformity" in text and "% lower there would make the life" in text
     assert not any(words in text for words in ("TR-1", "Rated.", "Specimens of"))
 

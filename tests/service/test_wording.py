@@ -80,7 +80,10 @@ CASES = {
 def word(results):
     """The report's own sections, and then what the terminal prints."""
     is_life = "analyses" in results
-    cases = [SimpleNamespace(name=e["name"]) for e in results["analyses" if is_life else "ranking"]]
+    cases = [
+        SimpleNamespace(name=e["name"], data=None, control=None)
+        for e in results["analyses" if is_life else "ranking"]
+    ]
     report = ak.report.Report(
         {}, {}, results, cases=cases, kind="life" if is_life else "comparison"
     )

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 
-from addt_kit.formatting import HOURS_PER_YEAR
+from addt_kit.formatting import HOURS_PER_YEAR, listed
 from addt_kit.report.views.common import common_name, gather, group_pairs, short_names
 from addt_kit.strict_json import Json, limits_of
 
@@ -23,6 +23,22 @@ def name_study(results: Json) -> str:
     """Return the one analysis's name, or what the names of all have in common."""
     names = [analysis["name"] for analysis in results["analyses"]]
     return names[0] if len(names) == 1 else common_name(names)
+
+
+def word_verdicts(results: Json) -> list[str]:
+    """Return each material's answer on the required life, if there are several."""
+    verdicts = []
+    for material in results["materials"] if len(results["materials"]) > 1 else ():
+        own = {a["name"]: a for a in results["analyses"] if a["material"] == material["name"]}
+        names = {name: a["property"] or name for name, a in own.items()}
+        deciding = material["deciding"]
+        grounds = {
+            "met": f"for {listed(dict.fromkeys(names.values()))} and no other property",
+            "missed": f"by {names[deciding]}",
+            "undecided": f"for {names[deciding]}: {own[deciding]['undecided_because']}",
+        }[material["requirement"]]
+        verdicts.append(f"{material['name'] or 'The rest'}: {material['requirement']}, {grounds}.")
+    return verdicts
 
 
 def choose_unit(hours: float) -> str:
