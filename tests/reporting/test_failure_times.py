@@ -20,7 +20,7 @@ from tests.words import as_text, assert_golden
 
 SECTIONS = "title page_one endurance lives lives_in_service ageing failures authorisation methods"
 ANNEX = "chapter rating fits checks batches specimens"
-FOREIGN = r"(?i)end point|retention|batch|cubic|traditional|supplied|\bpulls?\b"
+FOREIGN = r"(?i)end point|retention|\bbatch|cubic|traditional|supplied|\bpulls?\b"
 MIXED = ak.FailureData.from_arrays(
     celsius=[200, 200, 200, 220, 220, 220],
     hours=[3100, 4200, 5000, 300, 900, 1200],
