@@ -13,6 +13,7 @@ from functools import cached_property
 import numpy as np
 
 from addt_kit.data.dataset import Floats
+from addt_kit.formatting import HOURS_PER_YEAR
 from addt_kit.models.intervals import Interval
 from addt_kit.options import Limits
 from addt_kit.planning.plan import Pull
@@ -21,10 +22,13 @@ from addt_kit.programme.log import HOURS_PER_MONTH
 from addt_kit.programme.posterior import Completions, central_interval
 
 Schedule = tuple[Pull, ...]
+_Materials = Sequence[tuple[Sequence["Stock"], Callable[[Schedule], Completions]]]
 
 _PAST_LONGEST = 1.3  # the last pull, in the longest plausible lives
 _WORTH_A_CHANGE, _PER_DOUBT = 0.02, 0.2  # in the mean relative error of a life
 _LONGEST_STANDING = 1.2 * LAST_LIVES  # the log's last pull, in the longest plausible lives
+_WORTH_A_MONTH, _DRAGGING = 0.005, 0.05  # in the same error: a month's price, and the most wasted
+_ENDS_TRIED = 6
 _COVERED = 1.5  # the rule serves lives down to two thirds of the expected one
 
 
@@ -111,11 +115,7 @@ def share_pull_days(stocks: Sequence[Stock], days: Floats, limits: Limits) -> di
     return schedules
 
 
-def advise(
-    materials: Sequence[tuple[Sequence[Stock], Callable[[Schedule], Completions]]],
-    days: Floats,
-    limits: Limits,
-) -> dict[Stock, Schedule]:
+def advise(materials: _Materials, days: Floats, limits: Limits) -> dict[Stock, Schedule]:
     """Return the pulls for every oven in which some life is foreseen.
 
     `materials` has each one's stocks, and the function that completes its programme.
@@ -126,13 +126,12 @@ def advise(
             if stock.offset < days[-1]:
                 by_oven[stock.set_point].append(stock)
     ovens = [own for own in by_oven.values() if any(stock.lives is not None for stock in own)]
-    advice: dict[Stock, Schedule] = {}
-    for stocks in ovens:
-        advice |= share_pull_days(stocks, days, limits)
-
-    gains: dict[Stock, float] = {}
-    for stocks, complete in materials:
-        gains |= _gains(complete, {s: advice[s] for s in stocks if s in advice and s.can_stand})
+    if not ovens:
+        return {}
+    advice = _end_in_time(materials, ovens, days, limits)
+    logged = _measure_errors(materials, {s: s.logged for s in advice if s.can_stand})
+    advised = _measure_errors(materials, {stock: advice[stock] for stock in logged})
+    gains = {stock: logged[stock] - advised[stock] for stock in logged}
     # An oven that is emptied late costs nothing while another is still needed.
     lasts = (_LONGEST_STANDING * stock.plausible.upper + stock.offset for stock in advice)
     end = max([days[0] + HOURS_PER_MONTH, *lasts])
@@ -140,27 +139,57 @@ def advise(
         if all(s.can_stand and s.logged[-1].hours + s.offset <= end for s in stocks):
             foreseen = [stock for stock in stocks if stock in gains]
             helps = any(gains[stock] > stock.worth_a_change for stock in foreseen)
-            if not helps or sum(gains[stock] for stock in foreseen) <= 0:
+            gain = sum(gains[stock] for stock in foreseen)
+            overrun = _find_end({s: s.logged for s in stocks}) - _find_end(advice)
+            drags = overrun > 0 and gain + _WORTH_A_MONTH * overrun / HOURS_PER_MONTH > _DRAGGING
+            if not (drags or (helps and gain > 0)):
                 advice |= {stock: stock.logged for stock in stocks}
     return advice
 
 
-def _gains(
-    complete: Callable[[Schedule], Completions], advice: Mapping[Stock, Schedule]
-) -> dict[Stock, float]:
-    """Return by how much the advice cuts the mean relative error of each life.
+def _end_in_time(
+    materials: _Materials, ovens: Sequence[Sequence[Stock]], days: Floats, limits: Limits
+) -> dict[Stock, Schedule]:
+    """Place the pulls, and end the programme once further months buy nearly nothing."""
+
+    def place(end: float) -> dict[Stock, Schedule]:
+        shares = (share_pull_days(stocks, days[days <= end], limits) for stocks in ovens)
+        return {stock: pulls for share in shares for stock, pulls in share.items()}
+
+    def weigh(advice: Mapping[Stock, Schedule]) -> float:
+        lost = (error - errors[s] for s, error in _measure_errors(materials, advice).items())
+        return max(lost) + _WORTH_A_MONTH * _find_end(advice) / HOURS_PER_MONTH
+
+    full = place(days[-1])
+    soonest = max(
+        HOURS_PER_YEAR,  # a programme that is shorter keeps the rule's full reach
+        _find_end({s: s.logged for stocks, _ in materials for s in stocks if s not in full}),
+        _find_end({stock: pulls for stock, pulls in full.items() if stock.lives is None}),
+        *(stock.life + stock.offset for stock in full),
+        days[: max(map(len, full.values())) + 1][-1] + 1,  # a day for each pull
+    )
+    if soonest >= _find_end(full):
+        return full
+    errors = _measure_errors(materials, full)
+    ends = np.geomspace(soonest, _find_end(full), _ENDS_TRIED, endpoint=False)
+    return min([full, *map(place, ends)], key=weigh)
+
+
+def _find_end(schedules: Mapping[Stock, Schedule]) -> float:
+    return max((p.hours + s.offset for s, pulls in schedules.items() for p in pulls), default=0.0)
+
+
+def _measure_errors(materials: _Materials, pulls: Mapping[Stock, Schedule]) -> dict[Stock, float]:
+    """Return the mean relative error that these pulls leave in each foreseen life.
 
     No life counts as an error of 100 %. A life rests on its own oven's pulls alone, so one
     completion tries every oven.
     """
-    lives = {stock: stock.lives for stock in advice if stock.lives is not None}
-    if not lives:
-        return {}
-    logged = complete(tuple(pull for stock in lives for pull in stock.logged))
-    advised = complete(tuple(pull for stock in lives for pull in advice[stock]))
-
-    def error(completions: Completions, stock: Stock) -> float:
-        ratios = completions.lives_in(stock.celsius) / lives[stock]
-        return float(np.fmin(np.abs(ratios - 1), 1).mean())
-
-    return {stock: error(logged, stock) - error(advised, stock) for stock in lives}
+    errors = {}
+    for stocks, complete in materials:
+        if lives := {s: s.lives for s in stocks if s in pulls and s.lives is not None}:
+            completions = complete(tuple(pull for stock in lives for pull in pulls[stock]))
+            for stock, drawn in lives.items():
+                ratios = completions.lives_in(stock.celsius) / drawn
+                errors[stock] = float(np.fmin(np.abs(ratios - 1), 1).mean())
+    return errors
