@@ -141,7 +141,7 @@ def advise(materials: _Materials, days: Floats, limits: Limits) -> dict[Stock, S
             helps = any(gains[stock] > stock.worth_a_change for stock in foreseen)
             gain = sum(gains[stock] for stock in foreseen)
             overrun = _find_end({s: s.logged for s in stocks}) - _find_end(advice)
-            drags = overrun > 0 and gain + _WORTH_A_MONTH * overrun / HOURS_PER_MONTH > _DRAGGING
+            drags = min(gain, 0) + _WORTH_A_MONTH * overrun / HOURS_PER_MONTH > _DRAGGING
             if not (drags or (helps and gain > 0)):
                 advice |= {stock: stock.logged for stock in stocks}
     return advice

@@ -1,11 +1,13 @@
 """What the reader of a forecast should know, or act on while there is time."""
 
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterator, Sequence
 
 from addt_kit.checks import Check
 from addt_kit.data.dataset import Caution
 from addt_kit.formatting import HOURS_PER_YEAR, counted, fixed, listed, oven, significant
 from addt_kit.models.paths import DEFAULT_PATH
+from addt_kit.planning.plan import aged_pulls
 from addt_kit.programme.log import Calendar
 from addt_kit.programme.material import MaterialStatus
 from addt_kit.programme.outlook import Ending, Outlook, Surprise, chance
@@ -58,12 +60,6 @@ def _check_entries(material: MaterialStatus) -> Iterator[tuple[str, Caution]]:
             "not apply, and “addt report” gives the result."
         )
         yield "assumed_pulls", Caution(fact, remedy=remedy)
-    if calendar.until and material.end_of(log.timed) > calendar.until:
-        fact = (
-            f"The log plans pulls after {calendar.name(calendar.until)}. The forecast counts on "
-            "them, and the advice does not."
-        )
-        yield "planned_too_late", Caution(fact)
     if overdue := material.overdue:
         first = calendar.name(min(map(material.time_of, overdue)))
         fact = f"{counted(len(overdue), 'pull is', 'pulls are')} overdue, since {first}."
@@ -73,6 +69,12 @@ def _check_entries(material: MaterialStatus) -> Iterator[tuple[str, Caution]]:
         elif calendar.now - calendar.latest_pull > _STALE_HOURS:
             remedy += " For an old copy of a log, give its date with --now."
         yield "overdue", Caution(fact, remedy=remedy)
+
+
+def check_deadline(materials: Sequence[MaterialStatus], calendar: Calendar) -> Iterator[Check]:
+    if calendar.until and any(m.end_of(m.log.timed) > calendar.until for m in materials):
+        fact = f"The log plans pulls after {calendar.name(calendar.until)}. The advice has none."
+        yield _caution("planned_too_late", fact)
 
 
 def _check_ovens(material: MaterialStatus) -> Iterator[tuple[str, Caution]]:
@@ -110,7 +112,7 @@ def check_figure(planned: Outlook | None, advised: Outlook | None) -> Iterator[C
     none, none_then = (outlook.chance_of_none if outlook else 1.0 for outlook in (planned, advised))
     if none >= 1 - LEVEL:
         fact = f"The chance that the planned pulls give no figure at all is {chance(none)}."
-        fact += " The limits describe the other outcomes." if planned else ""
+        fact += " Their limits describe the other outcomes." if planned else ""
         yield _caution("no_figure", fact, _if_advised(none, none_then))
     if planned and planned.goal is not None and planned.settings.standard == "ul746b":
         goal, step = planned.goal, planned.step(planned.goal)
@@ -119,7 +121,9 @@ def check_figure(planned: Outlook | None, advised: Outlook | None) -> Iterator[C
             yield _caution("goal_between_steps", fact)
 
 
-def check_rules(planned: Ending, advised: Ending) -> Iterator[Check]:
+def check_rules(
+    planned: Ending, advised: Ending, materials: Sequence[MaterialStatus]
+) -> Iterator[Check]:
     """Rules that stand or fall together share a caution."""
     standard = planned.settings.standard
     together: dict[tuple[float, float], list[Item]] = {}
@@ -132,12 +136,26 @@ def check_rules(planned: Ending, advised: Ending) -> Iterator[Check]:
         kind = rule_name if len(items) == 1 else f"{rule_name}s"
         fact = f"{kind} at risk: {listed(map(_name_rule, items))}."
         fact += f" The chance of a miss is {chance(risk)}. {_if_advised(risk, then)}"
+        if any(item.key.endswith("min_batch_specimens") for item in items):
+            short = [batch for material in materials for batch in _list_short_batches(material)]
+            fact = fact.strip() + (f" Too small: {listed(short, most=6)}." if short else "")
         remedies = dict.fromkeys(
             f"For the control: {item.remedy}" if item.control else item.remedy
             for item in items
             if item.key.endswith(_WITH_REMEDY) and then >= _AT_RISK
         )
         yield _caution("rule_at_risk", fact.strip(), " ".join(remedies))
+
+
+def _list_short_batches(material: MaterialStatus) -> Iterator[str]:
+    assert material.log.measured is not None
+    sizes = Counter[tuple[float, float]]()
+    for pull in (*aged_pulls(material.log.measured.batches), *material.advised):
+        sizes[pull.celsius, pull.hours] += pull.specimens
+    whose = "the control's" if material.is_control else "the"
+    for (celsius, hours), size in sizes.items():
+        if size < material.settings.rules.min_batch_specimens:
+            yield f"{whose} batch of {size} after {fixed(hours, 0)} h at {oven(celsius)}"
 
 
 def _name_rule(item: Item) -> str:

@@ -1,7 +1,7 @@
-"""Whether one more oven, started today, would be worth it."""
+"""Whether one more oven, started on the next pull day, would be worth it."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
@@ -18,6 +18,7 @@ from addt_kit.programme.material import USUAL_PULLS, MaterialStatus
 from addt_kit.programme.outlook import CandidateAndControl, chance
 from addt_kit.programme.posterior import LEVEL, Completions
 
+WITH_NEW_OVEN = "_with_new_oven"  # in the name of the schedule that has its rows
 _DRAWS = 1000
 _WORTHWHILE_CUT = 0.2
 
@@ -36,8 +37,11 @@ class ExtraOven:
         programme for accuracy alone.
     pulls : tuple of Pull
         In the new oven's own hours, for the first material that is being aged.
-    ends, delay_hours : float
-        The programme's time at its last pull, and how much later the programme then ends.
+    starts, ends, delay_hours : float
+        The programme's time at its loading and at its last pull, and how much later the
+        programme then ends.
+    analyses : tuple of str
+        Those of a study that need specimens in it.
     error_without, error_with : float
         In nine programmes of ten, the finished figure is within this many °C of the material's
         true one, oven error included. For a study, this is the mean of its analyses.
@@ -51,6 +55,7 @@ class ExtraOven:
     worthwhile: bool
     too_late: bool
     pulls: Schedule
+    starts: float
     ends: float
     delay_hours: float
     error_without: float
@@ -59,6 +64,8 @@ class ExtraOven:
     figure_with: float
     mends: tuple[str, ...]
     breaks: tuple[str, ...]
+    analyses: tuple[str, ...]
+    added: Mapping[MaterialStatus, Schedule] = field(repr=False)  # each material's pulls
 
     @property
     def gains(self) -> list[str]:
@@ -89,10 +96,13 @@ class ExtraOven:
             )
         if not self.worthwhile:
             return f"One more oven is not worth it. The best is at {oven(self.celsius)}. {text}"
-        specimens = sum(pull.specimens for pull in self.pulls)
+        counts = sorted({sum(pull.specimens for pull in pulls) for pulls in self.added.values()})
+        each = "each material" if len(self.added) > 1 else "the material"
+        each += f" for {listed(self.analyses, 'and for')}" if self.analyses else ""
         return (
-            f"One more oven is worth it: {oven(self.celsius)}, started now with {specimens} "
-            f"specimens of each material, and emptied {calendar.at(self.ends)}. {text}"
+            f"One more oven is worth it: {oven(self.celsius)}, loaded {calendar.at(self.starts)} "
+            f"with {listed(map(str, counts), 'or')} specimens of {each}, and emptied "
+            f"{calendar.at(self.ends)}. {text}"
         )
 
 
@@ -108,7 +118,7 @@ class _Prospect(NamedTuple):
 class ExtraOvenTrials:
     """Tries each further oven on every analysis that has a forecast and is still running."""
 
-    analyses: Sequence[CandidateAndControl]
+    analyses: Mapping[CandidateAndControl, str]  # with their names
     calendar: Calendar
     limits: Limits
 
@@ -120,16 +130,21 @@ class ExtraOvenTrials:
     def _truths(self) -> dict[CandidateAndControl, Floats]:
         return {pair: pair.ending(_exactly).figures for pair in self.analyses if pair.running}
 
+    @cached_property
+    def _start(self) -> float:
+        return float(self.calendar.pull_days(self.limits.pull_every)[0])
+
     def _trials(self) -> Iterator[ExtraOven]:
         """Each oven is tried within the time available, and then with as long as it needs."""
         calendar, every = self.calendar, self.limits.pull_every
         ageing = [m for pair in self._truths for m in pair.logged if not m.log.finished]
         end = max(m.end_of(m.advised) for pair in self.analyses for m in pair.logged)
         days = replace(calendar, until=None).pull_days(every, calendar.until or end)
+        days = days[days > self._start]
         without = self._prospects({})
         for celsius in self._temperatures(ageing):
             stocks = {material: self._stock(material, celsius) for material in ageing}
-            life = calendar.now + min(stock.life for stock in stocks.values())
+            life = self._start + min(stock.life for stock in stocks.values())
             for open_days in (days[days <= (calendar.until or end)], days):
                 if len(open_days) < 3 or not open_days[0] < life < open_days[-1]:
                     continue
@@ -152,7 +167,7 @@ class ExtraOvenTrials:
     def _stock(self, material: MaterialStatus, celsius: float) -> Stock:
         size = max(material.log.batch_size, self.limits.min_per_batch or 1)
         lives = material.draw_lives(celsius)
-        return Stock(celsius, round(celsius), self.calendar.now, USUAL_PULLS * size, size, lives)
+        return Stock(celsius, round(celsius), self._start, USUAL_PULLS * size, size, lives)
 
     def _prospects(self, added: Mapping[MaterialStatus, Schedule]) -> list[_Prospect]:
         prospects = []
@@ -181,13 +196,14 @@ class ExtraOvenTrials:
         breaks = [rule for old, new in changes for rule in new.missed - old.missed]
         needed = figure_with - figure >= _WORTHWHILE_CUT or len(mends) > len(breaks)
         useful = needed or (error_with < (1 - _WORTHWHILE_CUT) * error and not breaks)
-        ends = self.calendar.now + max(pulls[-1].hours for pulls in added.values())
+        ends = self._start + max(pulls[-1].hours for pulls in added.values())
         in_time = round(ends, 3) <= (self.calendar.until or (np.inf if needed else end))
         return ExtraOven(
             celsius,
             worthwhile=useful and in_time,
             too_late=useful and not in_time,
             pulls=next(iter(added.values())),
+            starts=self._start,
             ends=ends,
             delay_hours=max(ends - end, 0),
             error_without=error,
@@ -196,6 +212,8 @@ class ExtraOvenTrials:
             figure_with=figure_with,
             mends=tuple(sorted(set(mends))),
             breaks=tuple(sorted(set(breaks))),
+            analyses=tuple(self.analyses[pair] for pair in self._truths if len(self.analyses) > 1),
+            added=added,
         )
 
 

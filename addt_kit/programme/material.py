@@ -8,7 +8,7 @@ from typing import Self
 import numpy as np
 
 from addt_kit.analysis.settings import Settings
-from addt_kit.data.dataset import Floats
+from addt_kit.data.dataset import Floats, LoggedPull
 from addt_kit.models.intervals import Interval
 from addt_kit.options import Limits
 from addt_kit.planning.plan import Pull
@@ -91,6 +91,7 @@ class MaterialStatus:
     shared: SharedOvens
     is_control: bool = False
     draws: int = DRAWS
+    settled: Schedule = ()  # advice that was given already
 
     @cached_property
     def too_early(self) -> TooEarly | None:
@@ -191,6 +192,8 @@ class MaterialStatus:
     @cached_property
     def advised(self) -> Schedule:
         """An oven in which no life can yet be foreseen keeps to its plan."""
+        if self.settled:
+            return self.settled
         advice = self.shared.advice
         schedules = (advice[s] if s in advice else self._kept(s.celsius) for s in self.stocks)
         return tuple(sorted(pull for schedule in schedules for pull in schedule))
@@ -249,6 +252,17 @@ class MaterialStatus:
             if foreseen
             else None,
         )
+
+    def with_oven(self, pulls: Schedule, start: float, names: Sequence[str]) -> Self:
+        """With these pulls advised too, from an oven that is loaded at that time."""
+        celsius, origin = pulls[0].celsius, self.log.origin
+        loaded = LoggedPull(celsius, None, len(names), (), names=tuple(names))
+        origin = replace(origin, pending=(*origin.pending, loaded))
+        if origin.started and (day := self.calendar.date(start)):
+            origin = replace(origin, started=(*origin.started, (celsius, day)))
+        pending = (*self.log.pending, *(LoggedPull(*pull, ()) for pull in pulls))
+        log = replace(self.log, origin=origin, pending=pending)
+        return replace(self, log=log, settled=self.advised + pulls)
 
     def as_it_stood(self, time: float, draws: int) -> Self:
         """With the results known then, and bound for the same pulls as now."""

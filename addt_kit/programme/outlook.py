@@ -13,7 +13,7 @@ from scipy.special import ndtri
 
 from addt_kit.analysis.settings import Settings
 from addt_kit.data.dataset import Floats
-from addt_kit.formatting import as_given, degrees, oven, span
+from addt_kit.formatting import as_given, degrees, fixed, oven, span
 from addt_kit.models.intervals import Interval, thermal_indices
 from addt_kit.planning.plan import Pull, aged_pulls
 from addt_kit.programme.material import MaterialStatus
@@ -41,6 +41,13 @@ def chance(share: float) -> str:
     return f"{min(max(rounded, 11), 89) if verdict_of(share) == UNDECIDED else rounded} %"
 
 
+def word_limits(lower: float, upper: float, unit: str = "°C") -> str:
+    """Limits that would print alike are rounded outwards, since a forecast is never exact."""
+    if fixed(lower) == fixed(upper):
+        lower, upper = math.floor(10 * lower) / 10, (math.floor(10 * upper) + 1) / 10
+    return span(lower, upper, unit)
+
+
 def verdict_of(share: float) -> str:
     return ON_COURSE if share >= LEVEL else UNLIKELY if round(1 - share, 9) >= LEVEL else UNDECIDED
 
@@ -63,7 +70,11 @@ class Outlook:
         return cls(draws, settings, goal) if np.isnan(draws).mean() < 0.95 else None
 
     def __repr__(self) -> str:
-        return f"Forecast {degrees(self.median)} (90 % limits {span(self.lower, self.upper)})"
+        return f"Forecast {self.in_words}"
+
+    @property
+    def in_words(self) -> str:
+        return f"{degrees(self.median)} (90 % limits {word_limits(self.lower, self.upper)})"
 
     @cached_property
     def interval(self) -> Interval:

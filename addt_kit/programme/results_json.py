@@ -1,7 +1,5 @@
 """A programme's status as JSON. Keys may be added, but never renamed or removed."""
 
-from dataclasses import asdict
-
 from addt_kit.analysis.records import allowance_record, by_number, subject_record, warning_record
 from addt_kit.models.intervals import OvenAllowance
 from addt_kit.programme.advice import Schedule
@@ -96,7 +94,8 @@ def _oven(oven: OvenStatus, material: MaterialStatus) -> Json:
 def _extra_oven(extra: ExtraOven, calendar: Calendar) -> Json:
     pulls = [pull._asdict() for pull in extra.pulls]
     words = {"sentence": extra.sentence(calendar), "gains": extra.gains}
-    return asdict(extra) | {"pulls": pulls, **_moment("ends", extra.ends, calendar)} | words
+    facts = {name: value for name, value in vars(extra).items() if name != "added"}
+    return facts | {"pulls": pulls, **_moment("ends", extra.ends, calendar)} | words
 
 
 def _analysis(analysis: AnalysisStatus) -> Json:
@@ -127,7 +126,7 @@ def _analysis(analysis: AnalysisStatus) -> Json:
         **ovens,
         "excluded": [
             {name: getattr(specimen, name) for name in ("row", "celsius", "hours", "reason")}
-            | {"control": material.is_control}
+            | {"control": material.is_control, "name": specimen.name}
             for material in analysis.materials.logged
             for specimen in material.log.origin.excluded
         ],
@@ -149,6 +148,7 @@ def _class(group: ClassStatus) -> Json:
         "thickness": subject.thickness or None,
         "class": subject.property_class,
         "forecast": _forecast(group.forecast),
+        "forecast_as_advised": _forecast(group.forecast_as_advised),
         "analyses": [analysis.name for analysis in group.analyses],
         "governing": next((analysis.name for analysis in group.governs), None),
         "chances_of_governing": {analysis.name: share for analysis, share in group.governs.items()},

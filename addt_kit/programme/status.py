@@ -16,7 +16,7 @@ from addt_kit.data.dataset import AgeingData
 from addt_kit.data.failures import FailureData
 from addt_kit.display import Frame, Tabular, make_frame
 from addt_kit.errors import InputError
-from addt_kit.formatting import as_keywords, degrees, listed, oven, span
+from addt_kit.formatting import as_keywords, degrees, listed, oven
 from addt_kit.models.endpoint import EndPoint
 from addt_kit.options import Limits, StatusQuestion
 from addt_kit.programme import cautions
@@ -43,7 +43,7 @@ class AnalysisStatus:
         `chances` of each step, and `chance_of(celsius)`. None if it is too early, or if those
         pulls will give no figure.
     forecast_as_advised : Outlook or None
-        The same, if the advice is followed.
+        The same, if the advice is followed. The report and `sentence` lead with this one.
     ovens, control_ovens : dict of OvenStatus
         By temperature: the life, and the pulls made, planned and advised.
     look_again : float or None
@@ -63,7 +63,8 @@ class AnalysisStatus:
     goal: float | None = None
 
     def __repr__(self) -> str:
-        figure = f"{self.forecast}. " if self.forecast and self.stage == RUNNING else ""
+        outlook = self.forecast_as_advised
+        figure = f"{outlook}. " if outlook and self.stage == RUNNING else ""
         return f"{self.name}: {figure}{self.sentence}"
 
     @property
@@ -97,10 +98,10 @@ class AnalysisStatus:
 
     @property
     def hours(self) -> float | None:
-        """The time at which the figure is read. With a control it is a forecast too: the median."""
-        if not (self.forecast and self.as_planned):
+        """The time at which the figure is read. With a control, it is the median as advised."""
+        if not (self.forecast_as_advised and self.as_advised):
             return None
-        return float(np.nanmedian(self.as_planned.hours))
+        return float(np.nanmedian(self.as_advised.hours))
 
     @property
     def ovens(self) -> dict[float, OvenStatus]:
@@ -145,9 +146,10 @@ class AnalysisStatus:
         checks = [
             check for material in self.materials.logged for check in cautions.check_log(material)
         ]
+        checks += cautions.check_deadline(self.materials.logged, self.calendar)
         if self.stage == RUNNING and self.as_planned and self.as_advised:
             checks += cautions.check_figure(self.forecast, self.forecast_as_advised)
-            checks += cautions.check_rules(self.as_planned, self.as_advised)
+            checks += cautions.check_rules(self.as_planned, self.as_advised, self.materials.logged)
         return checks + [
             cautions.describe_surprise(s, self.calendar) for s in self.replay.surprises
         ]
@@ -170,11 +172,11 @@ class AnalysisStatus:
                 f"The ageing is finished, and the standard's method gives {figure}. "
                 "“addt report” states the result, with its limits and checks."
             )
-        return " ".join(filter(None, [self._as_planned(), self._condition(), self._if_advised()]))
+        return " ".join(filter(None, [self._as_advised(), self._condition(), self._if_unchanged()]))
 
-    def _as_planned(self) -> str:
-        if (outlook := self.forecast) is None:
-            return "The planned pulls will almost surely give no figure."
+    def _as_advised(self) -> str:
+        if (outlook := self.forecast_as_advised) is None:
+            return "The advised pulls will almost surely give no figure."
         if outlook.chance_of_none < 1 - LEVEL:
             return outlook.sentence
         none = chance(outlook.chance_of_none)
@@ -185,19 +187,18 @@ class AnalysisStatus:
         ovens = listed(map(oven, sorted({pull.celsius for pulls in assumed for pull in pulls})))
         return f"This assumes that specimens are still ageing at {ovens}." if ovens else ""
 
-    def _if_advised(self) -> str:
-        """Only where the advice changes the answer."""
-        planned, advised = self.forecast, self.forecast_as_advised
-        if advised is None:
-            return "The advised pulls would give none." if planned else ""
-        if (
-            planned
-            and (planned.verdict or planned.called) == (advised.verdict or advised.called)
-            and abs(planned.chance_of_none - advised.chance_of_none) < 1 - LEVEL
-        ):
+    def _if_unchanged(self) -> str:
+        """The log's own forecast, where the advice changes its pulls."""
+        if all(sorted(m.planned) == sorted(m.advised) for m in self.materials.logged):
             return ""
-        limits = span(advised.lower, advised.upper)
-        return f"With the advised pulls it is heading for {limits}. {advised.sentence}"
+        if (outlook := self.forecast) is None:
+            return "The log's own pulls would almost surely give no figure."
+        text = f"That is with the advised pulls. The log's own would give {outlook.in_words}"
+        if outlook.chance_of_goal is not None:
+            text += f", with a chance of {chance(outlook.chance_of_goal)} for the goal"
+        if outlook.chance_of_none >= 1 - LEVEL:
+            text += f"; their chance of no figure is {chance(outlook.chance_of_none)}"
+        return f"{text}."
 
 
 @dataclass(frozen=True, eq=False)
@@ -206,29 +207,35 @@ class ClassStatus:
 
     Attributes
     ----------
-    forecast : Outlook or None
+    forecast, forecast_as_advised : Outlook or None
         None while any property has no forecast, since it might be the weakest.
     governs : dict
-        The chance that each analysis is the lowest, likeliest first. Without a `forecast` it is
-        empty.
+        The chance that each analysis is the lowest as advised, likeliest first. It is empty while
+        any has no forecast.
     """
 
     analyses: tuple[AnalysisStatus, ...]
     forecast: Outlook | None
+    forecast_as_advised: Outlook | None
     governs: dict[AnalysisStatus, float]
 
     @classmethod
     def from_analyses(cls, analyses: Sequence[AnalysisStatus]) -> "ClassStatus":
-        outlooks = [analysis.forecast for analysis in analyses if analysis.forecast]
-        if len(outlooks) < len(analyses):
-            return cls(tuple(analyses), None, {})
-        figures = np.array([np.resize(outlook.draws, DRAWS) for outlook in outlooks])
-        lowest = np.nan_to_num(figures, nan=-np.inf).argmin(0)
-        shares = {
-            analysis: float(np.mean(lowest == number)) for number, analysis in enumerate(analyses)
-        }
-        forecast = Outlook.from_draws(figures.min(0), analyses[0].settings, analyses[0].goal)
-        return cls(tuple(analyses), forecast, dict(sorted(shares.items(), key=lambda e: -e[1])))
+        planned, _ = _find_lowest([analysis.forecast for analysis in analyses])
+        advised, shares = _find_lowest([analysis.forecast_as_advised for analysis in analyses])
+        governs = sorted(zip(analyses, shares, strict=False), key=lambda pair: -pair[1])
+        return cls(tuple(analyses), planned, advised, dict(governs))
+
+
+def _find_lowest(outlooks: Sequence[Outlook | None]) -> tuple[Outlook | None, list[float]]:
+    """Return the forecast of the lowest figure, and each one's chance of being it."""
+    known = list(filter(None, outlooks))
+    if len(known) < len(outlooks):
+        return None, []
+    figures = np.array([np.resize(outlook.draws, DRAWS) for outlook in known])
+    lowest = np.nan_to_num(figures, nan=-np.inf).argmin(0)
+    shares = np.bincount(lowest, minlength=len(known)) / DRAWS
+    return Outlook.from_draws(figures.min(0), known[0].settings, known[0].goal), shares.tolist()
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -435,7 +442,9 @@ def status(
 
     pairs = list(map(pair_up, entries))
     shared.materials.extend(material for pair in pairs for material in pair.logged)
-    extra_ovens = ExtraOvenTrials(pairs, calendar, limits)
+    names = [entry.subject.property or entry.name for entry in entries]
+    names = names if len(set(names)) == len(names) else [entry.name for entry in entries]
+    extra_ovens = ExtraOvenTrials(dict(zip(pairs, names, strict=True)), calendar, limits)
     analyses = (
         AnalysisStatus(entry.name, entry.subject, pair, calendar, extra_ovens, goal)
         for entry, pair in zip(entries, pairs, strict=True)

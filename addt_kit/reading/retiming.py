@@ -9,7 +9,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
-from addt_kit.data.dataset import LoggedPull
+from addt_kit.data.dataset import LoggedPull, Origin
 from addt_kit.reading import words
 from addt_kit.reading.columns import Column
 from addt_kit.reading.grid import Measured, Sheet
@@ -62,10 +62,13 @@ class Layout:
     pending: list[Fact]
     summarised: bool
 
-    def retime(self, pulls: Sequence[LoggedPull]) -> Iterator[Change]:
-        """Deal each oven's pending rows out to its pulls, of which the last may have no time."""
+    def retime(self, pulls: Sequence[LoggedPull], origin: Origin) -> Iterator[Change]:
+        """Deal each oven's pending rows out to its pulls, of which the last may have no time.
+        `origin` has the date in and the specimens' names of an oven that the file lacks."""
+        known = {fact.setting.celsius for fact in (*self.pulled, *self.pending)}
         for celsius, own in grouped(pulls, lambda pull: pull.celsius).items():
-            yield from _Oven(self, celsius).retime(own)
+            oven = _Oven(self, celsius) if celsius in known else _NewOven(self, celsius, origin)
+            yield from oven.retime(own)
 
 
 class _Oven:
@@ -134,10 +137,37 @@ class _Oven:
         if model is fact and fact.setting.hours == pull.hours:
             return _copy(column, fact.index) if is_once else None
         if token.date is not None and pull.date:
-            moment = EPOCH + datetime.timedelta(hours=token.date)
-            moment += pull.date - day_of(token.date)
-            return Entry(_write_date(moment, token, column), moment, like)
+            return _move_date(token, pull.date, column, like)
         return _write_hours(pull.hours, model, column, like)
+
+
+class _NewOven(_Oven):
+    """Its rows are modelled on those of the coolest oven."""
+
+    def __init__(self, layout: Layout, celsius: float, origin: Origin) -> None:
+        aged = (fact.setting for fact in (*layout.pulled, *layout.pending) if fact.setting.hours)
+        super().__init__(layout, min(setting.celsius for setting in aged))
+        self._rows, self._loaded = [], dict(origin.started).get(celsius)
+        self._names = (n for pull in origin.pending if pull.celsius == celsius for n in pull.names)
+
+    def _change(self, fact: Fact | None, pull: LoggedPull, before: LoggedPull | None) -> Change:
+        change, name = super()._change(fact, pull, before), next(self._names)
+        for column in self._columns(self._last):
+            place, token = column.table.left + column.index, column.cells[self._last.index]
+            like = _copy(column, self._last.index).like
+            if column.role == "specimen":
+                change.entries[place] = Entry(name, None, like)
+            elif place in change.entries and column.role.endswith("temperature"):
+                change.entries[place] = Entry(f"{pull.celsius:g}", pull.celsius, like)
+            elif place in change.entries and column.role == "in" and self._loaded and token.date:
+                change.entries[place] = _move_date(token, self._loaded, column, like)
+        return change
+
+
+def _move_date(model: Token, day: datetime.date, column: Column, like: int) -> Entry:
+    assert model.date is not None
+    moment = EPOCH + datetime.timedelta(hours=model.date) + (day - day_of(model.date))
+    return Entry(_write_date(moment, model, column), moment, like)
 
 
 def _written(column: Column, index: int) -> Token:

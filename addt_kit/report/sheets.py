@@ -5,7 +5,7 @@ from typing import Any
 
 from addt_kit.report.attachments import CANDIDATE, CONTROL
 from addt_kit.report.views.comparison import list_rows
-from addt_kit.report.views.status import list_ovens
+from addt_kit.report.views.status import list_ovens, pick_forecast
 from addt_kit.strict_json import Json
 
 Sheets = dict[str, list[Json]]  # by name; a row maps each heading to its cell
@@ -282,8 +282,8 @@ def _forecast(limits: Json) -> Json:
 
 
 def _outlook(entry: Json) -> Json:
-    goal = entry["forecast"]["chance_of_goal"]
-    return _forecast(entry["forecast"]) | {"Chance of the goal (%)": goal and 100 * goal}
+    goal = (forecast := pick_forecast(entry))["chance_of_goal"]
+    return _forecast(forecast) | {"Chance of the goal (%)": goal and 100 * goal}
 
 
 def _name_oven(oven: Json) -> Json:

@@ -5,6 +5,7 @@ Otherwise its specimens are listed plainly.
 """
 
 import itertools
+import re
 import tempfile
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
@@ -12,9 +13,12 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+
 from addt_kit.analysis.study import Study
 from addt_kit.data.dataset import LoggedPull
 from addt_kit.errors import InputError
+from addt_kit.programme.extra_oven import WITH_NEW_OVEN, ExtraOven
 from addt_kit.programme.log import Log
 from addt_kit.programme.material import MaterialStatus
 from addt_kit.programme.schedule import schedule_rows
@@ -31,16 +35,42 @@ _SIMULATED = "Simulated data: no real material was tested."
 
 
 def write_schedules(outcome: Status, study: Study | None) -> dict[str, bytes]:
-    """Return one file for each log that has pulls to come, by its name."""
+    """Return one file for each log that has pulls to come, by its name; and a second with the
+    rows of one more oven, if that is worth it."""
     if outcome.calendar.now < outcome.calendar.latest_pull:
         return {}  # the specimens that were set aside are out of their ovens
+    files = _write_logs(outcome, study, "")
+    if (extra := outcome.extra_oven) and extra.worthwhile:
+        files |= _write_logs(_add_oven(outcome, extra), study, WITH_NEW_OVEN)
+    return files
+
+
+def _add_oven(outcome: Status, extra: ExtraOven) -> Status:
+    """Its specimens are named as in A200-01. A control that analyses share is named once."""
+    numbers, names = itertools.count(1), dict[str, list[str]]()
+
+    def add(material: MaterialStatus) -> MaterialStatus:
+        if not (pulls := extra.added.get(material)):
+            return material
+        log = material.log
+        last = "".join(next((pull.names[-1:] for pull in log.origin.pending), ()))
+        stem = f"{re.sub(r'[-0-9]+$', '', last) or 'N'}{extra.celsius:g}"
+        new = [f"{stem}-{next(numbers):02}" for pull in pulls for _ in range(pull.specimens)]
+        key = f"{_path_of(log)} {log.origin.group} {_list_results(log)}"
+        return material.with_oven(pulls, extra.starts, names.setdefault(key, new))
+
+    analyses = (replace(a, materials=a.materials.map_logged(add)) for a in outcome.analyses)
+    return replace(outcome, analyses=tuple(analyses))
+
+
+def _write_logs(outcome: Status, study: Study | None, ending: str) -> dict[str, bytes]:
     logs = grouped(outcome.materials, lambda pair: _path_of(pair[1].log))
     logs = {path: own for path, own in logs.items() if any(m.advised for _, m in own)}
     roles = {path: all(m.is_control for _, m in own) for path, own in logs.items()}
     stored = {path: name for name, path in study.files.items()} if study else {}
     files: dict[str, bytes] = {}
     for path, own in logs.items():
-        name = "control_pull_schedule" if roles[path] else "pull_schedule"
+        name = ("control_pull_schedule" if roles[path] else "pull_schedule") + ending
         if path and Counter(roles.values())[roles[path]] > 1:
             stem = Path(stored.get(path, path.name).replace("/", "_")).stem
             name = f"{stem}_{name}"
@@ -104,7 +134,8 @@ def _list_pulls(material: MaterialStatus) -> Iterator[LoggedPull]:
 def _retime(path: Path, materials: Sequence[MaterialStatus]) -> tuple[str, bytes]:
     """Return the edited file's suffix and content."""
     layouts = {material: layout for material in materials if (layout := _layout_of(material.log))}
-    edits = _gather([list(own.retime(list(_list_pulls(m)))) for m, own in layouts.items()])
+    changes = (own.retime(list(_list_pulls(m)), m.log.origin) for m, own in layouts.items())
+    edits = _gather(list(map(list, changes)))
     sheet, own = next(iter(edits.items()))
     if sheet.delimiter:
         return ".csv", edit_text(sheet, own, layouts[materials[0]].encoding)
@@ -156,7 +187,10 @@ def _check_reading(outcome: Status, study: Study, path: Path, content: bytes) ->
             raise NotInPlaceError
         pulls = list(_list_pulls(material))
         if _path_of(material.log) == path and not (
-            len(pulls) == len(back.log.pending) and all(map(_is_same_pull, pulls, back.log.pending))
+            len(pulls) == len(back.log.pending)
+            and all(map(_is_same_pull, pulls, back.log.pending))
+            and np.allclose(*([pull.celsius for pull in own] for own in (pulls, back.log.pending)))
+            and dict(material.log.origin.started) == dict(back.log.origin.started)
         ):
             raise NotInPlaceError
 

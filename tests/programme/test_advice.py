@@ -150,7 +150,8 @@ def test_the_time_to_look_again_agrees_with_the_advice(now):
 def test_the_verdict_says_what_the_advice_or_another_oven_would_save():
     analysis = status_of(sound_study(**SLOW), now=2000, goal=140, standard="ul746b")
     assert analysis.forecast is None or analysis.forecast.chance_of_none > 0.5
-    assert "no figure" in analysis.sentence and "advised pulls it is heading" in analysis.sentence
+    assert analysis.sentence.startswith(analysis.forecast_as_advised.sentence)
+    assert "no figure" in analysis.sentence.partition("The log's own")[2]
     assert not [check for check in analysis.cautions if "hottest" in check.fact]
 
     late = status_of(sound_study(**SLOW), now=6000)  # only the coolest oven holds specimens
@@ -346,3 +347,18 @@ def test_the_reader_takes_the_schedule_back(kind):
         ]
     ]
     assert [(p.celsius, p.hours, p.specimens) for p in back.origin.pending] == expected
+
+
+def test_the_last_oven_stops_once_more_time_buys_nearly_nothing():
+    material = benchmark.Material.pair("Smooth", [1], 2)[0]
+    oven = status_of(material.log(benchmark.PLAN, 9000), now=9000).ovens[170]
+    assert oven.chance_as_advised > 0.97
+    assert oven.life.estimate < oven.advised[-1].hours < 1.25 * oven.life.upper
+
+
+def test_a_short_batch_is_named():
+    data = sound_study()
+    first = np.flatnonzero(data.celsius == 200)[0]
+    analysis = status_of(data.select(np.arange(len(data.hours)) != first), now=3000)
+    said = " ".join(check.message for check in analysis.cautions)
+    assert f"the batch of 4 after {data.hours[first]:,.0f} h at 200 °C" in said

@@ -16,6 +16,7 @@ from addt_kit.report.request import restore_report
 from addt_kit.report.sheets import tabulate_status
 from addt_kit.report.templating import render_terminal
 from addt_kit.report.verification.agreement import Matcher
+from addt_kit.report.views.status import list_answers
 from addt_kit.strict_json import dumps
 from tests.programme.test_words import status_text
 from tests.support import EXAMPLES, addt, pdf_pages
@@ -198,3 +199,21 @@ def test_an_excluded_specimen_is_listed_with_its_reason(hours):
     recipe = json.loads(dumps(report.recipe)) | {"addt_kit": ak.__version__}
     again = KINDS["status"].recompute(restore_report(recipe, report.specimens, Path(), ()))
     assert again.results["analyses"][0]["excluded"] == [specimen]
+
+
+def test_a_study_counts_no_pull_after_its_deadline_and_says_so_once():
+    status = ak.status(ak.Study.load(EXAMPLES / "study.toml"), now=3650, until=4100, goal=120)
+    group = next(group for group in status.classes if group.forecast.verdict == "on course")
+    advised = group.forecast_as_advised
+    assert advised is None or advised.median != group.forecast.median
+    results = status_results(status)
+    leading = [answer["forecast"] for answer in list_answers(results)]
+    assert all(group["forecast_as_advised"] in leading for group in results["classes"])
+    assert page(status).count("The log plans pulls after") == 1
+
+
+def test_another_oven_says_which_properties_need_specimens():
+    study = ak.Study.load({"analysis": [entry("Impact strength"), entry("Tensile strength")]})
+    status = ak.status(study, now=3650, until=40_000)
+    sentence = status.extra_oven.sentence(status.calendar)
+    assert "of each material for Impact strength and for Tensile strength" in sentence

@@ -311,3 +311,19 @@ def test_another_customers_rows_are_only_in_the_folder_which_verifies():
     with (folder / "pull_schedule.csv").open("a") as schedule:
         schedule.write("\n")
     assert "pull_schedule.csv" in ak.verify(folder).faults[0]
+
+
+@pytest.mark.parametrize("suffix", [".csv", ".xlsx"])
+def test_an_oven_that_is_advised_has_its_rows_in_a_second_schedule(suffix):
+    table = with_control()
+    file = save(table[table[OVEN] != 190], f"log{suffix}")
+    options = CONTROL | {"until": 12_000}
+    request, status = ask(file, **options)
+    name, extra = f"pull_schedule_with_new_oven{suffix}", status.extra_oven
+    Path(name).write_bytes(write_schedules(status, request.programme)[name])
+    new = load(name)[len(load(file)) :]
+    assert len(new) == new["Specimen"].nunique() == 50 and set(new[OVEN]) == {extra.celsius}
+    assert set(pd.to_datetime(new["Date in"])) == {pd.Timestamp("2025-06-16")}
+    back = ask(name, **options)[1]
+    for (_, first), (_, again) in zip(status.materials, back.materials, strict=True):
+        assert again.log.timed == tuple(sorted(first.advised + extra.added[first]))

@@ -23,3 +23,15 @@ def test_a_status_reads_as_it_did(name, monkeypatch):
     monkeypatch.setenv("SOURCE_DATE_EPOCH", "1767225600")
     results = stored_results(name)
     assert_golden(name, f"{status_text(results)}\n{render_terminal('status', results)}\n")
+
+
+def test_the_answer_is_that_of_the_advised_pulls_and_its_limits_have_a_width():
+    results = stored_results("status")
+    (analysis,) = results["analyses"]
+    analysis["forecast_as_advised"] |= {"median": 150.63, "lower": 150.63, "upper": 150.63}
+    specimen = {"row": 24, "name": "A013", "control": False, "reason": "Slipped"}
+    analysis["excluded"] = [specimen]
+    assert "Heading for 150.6 °C (90 %: 150.6 to 150.7 °C)" in render_terminal("status", results)
+    opening = status_text(results).partition("Chance of each")[0]
+    assert "150.6 to 150.7 °C" in opening and "finished figure is 150.6 °C" in opening
+    assert "1 specimen, A013, in row 24" in status_text(results)

@@ -2,9 +2,10 @@
 
 import math
 
+from addt_kit.programme.extra_oven import WITH_NEW_OVEN
 from addt_kit.programme.log import HOURS_PER_MONTH
 from addt_kit.programme.log import format_day as format_day
-from addt_kit.programme.outlook import ON_COURSE, UNDECIDED, UNLIKELY
+from addt_kit.programme.outlook import ON_COURSE, UNDECIDED, UNLIKELY, word_limits
 from addt_kit.programme.outlook import chance as chance
 from addt_kit.programme.status import FINISHED, RUNNING, TOO_EARLY
 from addt_kit.report.views.common import gather, group_pairs, short_names
@@ -12,6 +13,20 @@ from addt_kit.strict_json import Json
 from addt_kit.strict_json import limits_of as limits_of
 
 _NO_FIGURE = "no figure"
+
+
+def pick_forecast(entry: Json) -> Json:
+    """Return the forecast that leads: that of the advised pulls. Earlier classes stored none."""
+    forecast: Json = entry.get("forecast_as_advised", entry["forecast"])
+    return forecast
+
+
+def word_range(forecast: Json, unit: str = "°C") -> str:
+    return word_limits(forecast["lower"], forecast["upper"], unit)
+
+
+def pick_schedules(names: list[str], with_new_oven: bool) -> list[str]:
+    return [name for name in names if (WITH_NEW_OVEN in name) == with_new_oven]
 
 
 def list_ovens(*analyses: Json) -> list[Json]:
@@ -46,9 +61,9 @@ def list_answers(results: Json) -> list[Json]:
     for group in results["classes"]:
         parts = group["material"] if several else "", group["class"], group["thickness"]
         own = [analyses[name] for name in group["analyses"]]
-        answers.append((", ".join(filter(None, parts)), group["forecast"], own))
+        answers.append((", ".join(filter(None, parts)), pick_forecast(group), own))
         unclassed = {n: short for n, short in unclassed.items() if n not in group["analyses"]}
-    answers += [(short, analyses[n]["forecast"], [analyses[n]]) for n, short in unclassed.items()]
+    answers += [(own, pick_forecast(analyses[n]), [analyses[n]]) for n, own in unclassed.items()]
     return [
         {"label": label, "forecast": forecast, "analyses": own}
         | {"finished": all(analysis["stage"] == FINISHED for analysis in own)}
@@ -114,7 +129,7 @@ def gather_cautions(analyses: list[Json]) -> list[str]:
     entries = {}
     for analysis in analyses:
         messages = [warning["message"] for warning in analysis["warnings"]]
-        if analysis["forecast"]["median"] is None and len(analyses) > 1:
+        if pick_forecast(analysis)["median"] is None and len(analyses) > 1:
             messages.insert(0, analysis["sentence"])
         entries[names[analysis["name"]]] = messages
     sentences = {analysis["sentence"] for analysis in analyses}
@@ -124,11 +139,11 @@ def gather_cautions(analyses: list[Json]) -> list[str]:
     ]
 
 
-def gather_exclusions(analyses: list[Json]) -> list[tuple[str, bool, str, list[int]]]:
-    """Return the excluded specimens' rows, after their analysis, role and reason."""
+def gather_exclusions(analyses: list[Json]) -> list[tuple[str, bool, str, list[Json]]]:
+    """Return the excluded specimens, after their analysis, role and reason."""
     groups = group_pairs(
-        ((analysis["name"], specimen["control"], specimen["reason"].rstrip(".")), specimen["row"])
+        ((analysis["name"], specimen["control"], specimen["reason"].rstrip(".")), specimen)
         for analysis in analyses
         for specimen in analysis.get("excluded", ())  # earlier versions stored none
     )
-    return [(*whose, rows) for whose, rows in groups.items()]
+    return [(*whose, specimens) for whose, specimens in groups.items()]
