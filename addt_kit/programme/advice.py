@@ -6,7 +6,7 @@ if, on simulated completions, they give the lives nearly as well, and do not dra
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -27,7 +27,8 @@ _Materials = Sequence[tuple[Sequence["Stock"], Callable[[Schedule], Completions]
 _PAST_LONGEST = 1.3  # the last pull, in the longest plausible lives
 _WORTH_A_CHANGE, _PER_DOUBT = 0.02, 0.2  # in the mean relative error of a life
 _LONGEST_STANDING = 1.2 * LAST_LIVES  # the log's last pull, in the longest plausible lives
-_WORTH_A_MONTH, _DRAGGING = 0.005, 0.05  # in the same error: a month's price, and the most wasted
+_WORTH_A_MONTH = 0.005  # in the same error
+_LONGEST_OVERRUN = 10 * HOURS_PER_MONTH  # of the log's last pull, beyond the advised end
 _ENDS_TRIED = 6
 _COVERED = 1.5  # the rule serves lives down to two thirds of the expected one
 
@@ -128,39 +129,33 @@ def advise(materials: _Materials, days: Floats, limits: Limits) -> dict[Stock, S
     ovens = [own for own in by_oven.values() if any(stock.lives is not None for stock in own)]
     if not ovens:
         return {}
-    advice = _end_in_time(materials, ovens, days, limits)
-    logged = _measure_errors(materials, {s: s.logged for s in advice if s.can_stand})
-    advised = _measure_errors(materials, {stock: advice[stock] for stock in logged})
-    gains = {stock: logged[stock] - advised[stock] for stock in logged}
-    # An oven that is emptied late costs nothing while another is still needed.
-    lasts = (_LONGEST_STANDING * stock.plausible.upper + stock.offset for stock in advice)
-    end = max([days[0] + HOURS_PER_MONTH, *lasts])
-    for stocks in ovens:
-        if all(s.can_stand and s.logged[-1].hours + s.offset <= end for s in stocks):
-            foreseen = [stock for stock in stocks if stock in gains]
-            helps = any(gains[stock] > stock.worth_a_change for stock in foreseen)
-            gain = sum(gains[stock] for stock in foreseen)
-            overrun = _find_end({s: s.logged for s in stocks}) - _find_end(advice)
-            drags = min(gain, 0) + _WORTH_A_MONTH * overrun / HOURS_PER_MONTH > _DRAGGING
-            if not (drags or (helps and gain > 0)):
-                advice |= {stock: stock.logged for stock in stocks}
-    return advice
-
-
-def _end_in_time(
-    materials: _Materials, ovens: Sequence[Sequence[Stock]], days: Floats, limits: Limits
-) -> dict[Stock, Schedule]:
-    """Place the pulls, and end the programme once further months buy nearly nothing."""
 
     def place(end: float) -> dict[Stock, Schedule]:
         shares = (share_pull_days(stocks, days[days <= end], limits) for stocks in ovens)
         return {stock: pulls for share in shares for stock, pulls in share.items()}
 
-    def weigh(advice: Mapping[Stock, Schedule]) -> float:
-        lost = (error - errors[s] for s, error in _measure_errors(materials, advice).items())
-        return max(lost) + _WORTH_A_MONTH * _find_end(advice) / HOURS_PER_MONTH
-
     full = place(days[-1])
+    advice = _choose_end(materials, [full, *map(place, _list_sooner_ends(materials, full, days))])
+    logged = _measure_errors(materials, {s: s.logged for s in full if s.can_stand})
+    advised = _measure_errors(materials, {stock: full[stock] for stock in logged})
+    gains = {stock: logged[stock] - advised[stock] for stock in logged}
+    # An oven that is emptied late costs nothing while another is still needed.
+    lasts = (_LONGEST_STANDING * stock.plausible.upper + stock.offset for stock in advice)
+    end = max([days[0] + HOURS_PER_MONTH, *lasts])
+    end = min(end, _find_end(advice) + _LONGEST_OVERRUN)
+    for stocks in ovens:
+        if all(s.can_stand and s.logged[-1].hours + s.offset <= end for s in stocks):
+            foreseen = [stock for stock in stocks if stock in gains]
+            helps = any(gains[stock] > stock.worth_a_change for stock in foreseen)
+            if not helps or sum(gains[stock] for stock in foreseen) <= 0:
+                advice |= {stock: stock.logged for stock in stocks}
+    return advice
+
+
+def _list_sooner_ends(
+    materials: _Materials, full: Mapping[Stock, Schedule], days: Floats
+) -> Iterable[float]:
+    """From the longest expected life. What has no forecast is never hurried."""
     soonest = max(
         HOURS_PER_YEAR,  # a programme that is shorter keeps the rule's full reach
         _find_end({s: s.logged for stocks, _ in materials for s in stocks if s not in full}),
@@ -168,11 +163,20 @@ def _end_in_time(
         *(stock.life + stock.offset for stock in full),
         days[: max(map(len, full.values())) + 1][-1] + 1,  # a day for each pull
     )
-    if soonest >= _find_end(full):
-        return full
-    errors = _measure_errors(materials, full)
-    ends = np.geomspace(soonest, _find_end(full), _ENDS_TRIED, endpoint=False)
-    return min([full, *map(place, ends)], key=weigh)
+    latest = _find_end(full)
+    return np.geomspace(soonest, latest, _ENDS_TRIED, endpoint=False) if soonest < latest else ()
+
+
+def _choose_end(
+    materials: _Materials, choices: Sequence[dict[Stock, Schedule]]
+) -> dict[Stock, Schedule]:
+    """Weigh each one's months against the most accuracy that it loses to the first."""
+    if len(choices) == 1:
+        return choices[0]
+    errors = [np.array([*_measure_errors(materials, choice).values()]) for choice in choices]
+    months = np.array(list(map(_find_end, choices))) / HOURS_PER_MONTH
+    lost = (np.array(errors) - errors[0]).max(axis=1)
+    return choices[int(np.argmin(lost + _WORTH_A_MONTH * months))]
 
 
 def _find_end(schedules: Mapping[Stock, Schedule]) -> float:
