@@ -292,7 +292,8 @@ def _answer(command: str, request: "Request", copy: "Copy", as_json: bool, **con
     built = _build(request, copy)
     _describe(command, built.results, **context)
     for schedule in sorted(built.folder.glob("*pull_schedule*"), reverse=True):
-        say(f"The pulls are in {schedule}. Fill in a copy of it.")
+        when = "With that oven, the" if "_with_new_oven" in schedule.name else "The"
+        say(f"{when} pulls are in {schedule}. Fill in a copy of it.")
         if schedule.stem.endswith("_plain"):
             say("It is a plain list, since the new times could not be put into your own layout.")
     _announce(built)
