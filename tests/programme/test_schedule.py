@@ -124,7 +124,8 @@ def ask(file, **options):
 
 def schedule_of(file, **options):
     request, status = ask(file, **options)
-    ((name, content),) = write_schedules(status, request.programme).items()
+    files = write_schedules(status, request.programme).items()
+    ((name, content),) = (file for file in files if "new_oven" not in file[0])
     Path(name).write_bytes(content)
     return name, status
 
