@@ -193,7 +193,7 @@ class AnalysisStatus:
             return ""
         if (outlook := self.forecast) is None:
             return "The log's own pulls would almost surely give no figure."
-        text = f"That is with the advised pulls. The log's own would give {outlook.in_words}"
+        text = f"The log's own pulls would give {outlook.in_words}"
         if outlook.chance_of_goal is not None:
             text += f", with a chance of {chance(outlook.chance_of_goal)} for the goal"
         if outlook.chance_of_none >= 1 - LEVEL:

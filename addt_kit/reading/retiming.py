@@ -146,7 +146,7 @@ class _NewOven(_Oven):
 
     def __init__(self, layout: Layout, celsius: float, origin: Origin) -> None:
         aged = (fact.setting for fact in (*layout.pulled, *layout.pending) if fact.setting.hours)
-        super().__init__(layout, min(setting.celsius for setting in aged))
+        super().__init__(layout, min(setting.celsius or math.inf for setting in aged))
         self._rows, self._loaded = [], dict(origin.started).get(celsius)
         self._names = (n for pull in origin.pending if pull.celsius == celsius for n in pull.names)
 

@@ -13,8 +13,6 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
-
 from addt_kit.analysis.study import Study
 from addt_kit.data.dataset import LoggedPull
 from addt_kit.errors import InputError
@@ -189,7 +187,7 @@ def _check_reading(outcome: Status, study: Study, path: Path, content: bytes) ->
         if _path_of(material.log) == path and not (
             len(pulls) == len(back.log.pending)
             and all(map(_is_same_pull, pulls, back.log.pending))
-            and np.allclose(*([pull.celsius for pull in own] for own in (pulls, back.log.pending)))
+            and {round(p.celsius) for p in pulls} == {round(p.celsius) for p in back.log.pending}
             and dict(material.log.origin.started) == dict(back.log.origin.started)
         ):
             raise NotInPlaceError

@@ -176,7 +176,7 @@ def test_the_report_has_two_pages_and_verifies():
     (folder,) = Path("reports").glob("*-status-2025-06-09")
     pages = pdf_pages(folder / "report.pdf")
     (analysis,) = json.loads((folder / "results.json").read_bytes())["analyses"]
-    limits = "{lower:.1f} to {upper:.1f} °C".format(**analysis["forecast"])
+    limits = "{lower:.1f} to {upper:.1f} °C".format(**analysis["forecast_as_advised"])
     assert len(pages) == 2 and limits in pages[0] and limits in run.out
     for words in ("FORECAST, NOT A RATING", "SIMULATED", "$x_1$ &amp;", analysis["sentence"]):
         assert words in pages[0]

@@ -17,7 +17,7 @@ _NO_FIGURE = "no figure"
 
 def pick_forecast(entry: Json) -> Json:
     """Return the forecast that leads: that of the advised pulls. Earlier classes stored none."""
-    forecast: Json = entry.get("forecast_as_advised", entry["forecast"])
+    forecast: Json = entry.get("forecast_as_advised") or entry["forecast"]
     return forecast
 
 
