@@ -194,7 +194,8 @@ class AnalysisStatus:
         if (outlook := self.forecast) is None:
             return "The log's own pulls would almost surely give no figure."
         text = f"The log's own pulls would give {outlook.in_words}"
-        if outlook.chance_of_goal is not None:
+        advised = self.forecast_as_advised
+        if outlook.chance_of_goal is not None and outlook.verdict != (advised and advised.verdict):
             text += f", with a chance of {chance(outlook.chance_of_goal)} for the goal"
         if outlook.chance_of_none >= 1 - LEVEL:
             text += f"; their chance of no figure is {chance(outlook.chance_of_none)}"

@@ -33,5 +33,5 @@ def test_the_answer_is_that_of_the_advised_pulls_and_its_limits_have_a_width():
     analysis["excluded"] = [specimen]
     assert "Heading for 150.6 °C (90 %: 150.6 to 150.7 °C)" in render_terminal("status", results)
     opening = status_text(results).partition("Chance of each")[0]
-    assert "150.6 to 150.7 °C" in opening and "finished figure is 150.6 °C" in opening
+    assert "150.6 to 150.7 °C" in opening and "limits around 150.6 °C" in opening
     assert "1 specimen, A013, in row 24" in status_text(results)
