@@ -286,7 +286,15 @@ class TrueModel(Tabular):
         return replace(self, nu0=self.nu0 + math.log(factor))
 
     def reshape(self, path: str, gamma: float, reach: float) -> Self:
-        """The same lives on another path, which ends at `reach` times the end point's change."""
+        """Return a model with the same lives on another path.
+
+        Parameters
+        ----------
+        path, gamma : str, float
+            The path's name, and its shape.
+        reach : float
+            Where the path levels off, in multiples of the change to the end point.
+        """
         level = self.end_point.level(self.alpha)
         floor = self.alpha + reach * (level - self.alpha)
         if level > 0:  # a positive property stays so

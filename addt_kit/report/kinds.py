@@ -211,7 +211,13 @@ class IndexRequest(DataRequest):
     tables = sheets.tabulate_analyses
 
     def run(self, progress: Progress = no_progress) -> list[Analysis]:
-        """Return each analysis, in the study's order."""
+        """Return each analysis, in the study's order.
+
+        Parameters
+        ----------
+        progress : callable, optional
+            Is told the share that is done.
+        """
         analyses = []
         for case in self.cases:
             analyses.append(case.analyse())
@@ -351,7 +357,13 @@ class LifeRequest(ServiceRequest, LifeQuestion):
         ]
 
     def run(self, progress: Progress = no_progress) -> list[ServiceLife]:
-        """Return the life of each analysis."""
+        """Return the life of each analysis.
+
+        Parameters
+        ----------
+        progress : callable, optional
+            Is told the share that is done.
+        """
         return [service_life(case.analyse(), **self._asked) for case in self.cases]
 
     def record(self, outcome: Sequence[ServiceLife]) -> Json:
@@ -406,7 +418,13 @@ class ComparisonRequest(ServiceRequest, ComparisonQuestion):
         ]
 
     def run(self, progress: Progress = no_progress) -> MaterialComparison:
-        """Return the comparison."""
+        """Return the comparison.
+
+        Parameters
+        ----------
+        progress : callable, optional
+            Is told the share that is done.
+        """
         analyses = {(c.subject.material, c.subject.property): c.analyse() for c in self.cases}
         question: Json = self._asked | {"reference": self._matches.reference}
         return compare_materials(analyses, **question)
@@ -443,7 +461,13 @@ class StatusRequest(DataRequest, StatusQuestion, PullLimits):
         return self
 
     def run(self, progress: Progress = no_progress) -> Status:
-        """Return the status."""
+        """Return the status.
+
+        Parameters
+        ----------
+        progress : callable, optional
+            Is told the share that is done.
+        """
         limits = Limits(**self.given(PullLimits))
         return status(list(self.cases_so_far), limits=limits, **self.given(StatusQuestion))
 

@@ -80,7 +80,7 @@ def test_a_typed_parameter_that_is_not_used_is_refused(run, typed, message):
         run(
             "comparison",
             typed,
-            own=["print(reference, margin, separate_ovens, same_ovens)"],
+            own=["print(reference, margin, separate_ovens, same_ovens, brief)"],
             last=True,
         )
 
