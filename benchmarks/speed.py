@@ -129,7 +129,7 @@ def _cost(*lines: list[object]) -> float:
 
 
 def stock(scratch: Path) -> None:
-    """A report beside a one-plot notebook run through stock papermill and nbconvert, by turns."""
+    """A report and `verify`, by turns with a one-plot notebook in papermill and nbconvert."""
     data, plot, run = (
         bundled("examples") / "polyamide.csv",
         scratch / "a.ipynb",
@@ -139,15 +139,17 @@ def stock(scratch: Path) -> None:
     nbformat.write(nbformat.v4.new_notebook(cells=cells), plot)
     routes: dict[str, list[list[object]]] = {
         "addt report": [["addt_kit", "report", data, "--out", scratch, "--force"]],
+        "addt verify": [["addt_kit", "verify", scratch / "polyamide"]],
         "papermill and nbconvert, to HTML": [
             ["papermill", plot, run, "-k", "python3", "-l", "python"],
             ["nbconvert", "--to", "html", run],
         ],
     }
-    costs = np.array([[_cost(*lines) for lines in routes.values()] for _ in range(3)])
-    print("| Route | Seconds |\n|---|---|")
-    for name, seconds in zip(routes, np.median(costs, axis=0), strict=True):
-        print(f"| {name} | {seconds:.1f} |")
+    costs = np.array([[_cost(*lines) for lines in routes.values()] for _ in range(5)])
+    medians = np.median(costs, axis=0)
+    print("| Route | Seconds | Ratio |\n|---|---|---|")
+    for name, seconds in zip(routes, medians, strict=True):
+        print(f"| {name} | {seconds:.2f} | {seconds / medians[-1]:.2f} |")
 
 
 def _write(path: Path, specimens: int, seed: int = 0) -> Path:
