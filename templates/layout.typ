@@ -4,7 +4,15 @@
 #let (ink, grey, accent, warm, rule) = ("1b2733", "56626e", "17507f", "a34a0e", "c9d0d7").map(rgb)
 #let mono = text.with(font: "DejaVu Sans Mono")
 
-#set document(title: report.title, keywords: (report.identifier,).filter(word => word != ""))
+#set document(title: report.title)
+// For `addt sign`: each line's role, page, and left, top, right and bottom in points from the top left.
+#context {
+  let corner(mark) = mark.location().position().values().slice(1).map(length => calc.round(length.pt(), digits: 1))
+  let lines = query(<signature-corner>).chunks(2, exact: true).map(((start, end)) => (
+    start.value, start.location().page(), ..corner(start), ..corner(end),
+  ))
+  set document(keywords: (report.identifier, "Signature lines: " + json.encode(lines, pretty: false)).filter(word => word != ""))
+}
 #set text(font: ("Libertinus Serif", "DejaVu Serif", "DejaVu Sans"), size: 10.5pt, fill: ink, lang: "en", region: "gb")
 #set par(leading: 0.55em, spacing: 0.9em)
 #set page(
@@ -155,9 +163,14 @@
 #let signature-lines(e, inside) = block(breakable: false, sticky: true, grid(
   columns: (3fr, 3fr, 2fr), column-gutter: 1.5em, inset: (y: 3pt),
   rows: (1.3cm, auto) * calc.quo(elements(e).len(), 6),
-  ..elements(e).map(part => if "small" in part.classes {
+  ..elements(e).enumerate().map(((n, part)) => if "small" in part.classes {
     grid.cell(stroke: (top: 0.5pt + ink), text(8.5pt, grey, inside(part)))
-  } else { align(bottom, inside(part)) }),
+  } else {
+    let corner = (none, top + left, bottom + right).at(calc.rem(n, 3))
+    let role = elements(e).at(n + 2, default: part).children.find(child => type(child) == str)
+    if corner != none { place(corner, dy: if corner.y == bottom { 2pt } else { 0pt })[#metadata(if corner.y == top { role })<signature-corner>] }
+    align(bottom, inside(part))
+  }),
 ))
 
 #let contents(e, inside) = {

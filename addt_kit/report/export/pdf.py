@@ -5,7 +5,7 @@ import json
 import re
 import tempfile
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from importlib.util import find_spec
 from pathlib import Path
@@ -55,16 +55,21 @@ def compile_pdf(
         json.dumps(d).encode() for d in (report, records)
     )
     source = find_template("layout.typ", templates).read_bytes() + _RECORDS.encode()
-    with tempfile.TemporaryDirectory() as root:  # Typst is shown nothing but the report's files
+    try:
+        return typeset(source, files)
+    except typst.TypstError as error:
+        raise ReportError(_explain(str(error), document)) from None
+
+
+def typeset(source: bytes, files: Mapping[str, bytes]) -> bytes:
+    """Return tagged PDF/A-3, or raise Typst's error."""
+    with tempfile.TemporaryDirectory() as root:  # Typst is shown nothing but these files
         for name, content in files.items():
             Path(root, name).write_bytes(content)
         # Shipped fonts give the same bytes on every machine, but lack scripts such as Japanese.
         with suppress(typst.TypstError):
             return _run_typst(source, root, system_fonts=False)
-        try:
-            return _run_typst(source, root, system_fonts=True)
-        except typst.TypstError as error:
-            raise ReportError(_explain(str(error), document)) from None
+        return _run_typst(source, root, system_fonts=True)
 
 
 def _as_tree(element: Element) -> Json:
