@@ -2,7 +2,7 @@
 
     python benchmarks/coverage.py parametric|semiparametric|traditional|censored|cautions
 
-Prints a Markdown table for docs/validation.md.
+Prints a Markdown table for results/coverage.md.
 """
 
 import argparse

@@ -2,7 +2,7 @@
 
     python benchmarks/kinds.py [failures] [numbered] [repeated] [removed] [speed] [--runs 1000]
 
-Prints Markdown tables for docs/validation.md and docs/performance.md. The data are simulated
+Prints Markdown tables for results/kinds.md and docs/performance.md. The data are simulated
 here, without the library, and every oven is off by a normal error with an SD of 1 °C.
 """
 

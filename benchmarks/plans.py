@@ -3,7 +3,7 @@
     python -m benchmarks.plans [--runs 500] [--seed 1]
 
 The materials are those of real_ovens.py, in exact ovens. Prints Markdown tables for
-docs/validation.md.
+results/plans.md.
 """
 
 import argparse

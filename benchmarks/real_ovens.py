@@ -3,7 +3,7 @@
     python benchmarks/real_ovens.py [paths] [controls] [sound] [bends] [--scale 0.1] [--seed 1]
 
 Every run is a whole analysis, judged by its headline, its limits and its cautions. Prints Markdown
-tables for docs/validation.md.
+tables for results/real_ovens.md.
 """
 
 import argparse

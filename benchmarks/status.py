@@ -2,7 +2,7 @@
 
     python benchmarks/status.py forecasts|calls|advice [--runs N] [--seed N]
 
-Prints Markdown tables for docs/validation.md. No path here but the smooth one is among those that
+Prints Markdown tables for results/status.md. No path here but the smooth one is among those that
 the forecast fits.
 """
 
