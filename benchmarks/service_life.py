@@ -2,7 +2,8 @@
 
     python benchmarks/service_life.py [--runs 1000] [--seed 1] [STUDY ...]
 
-Prints a Markdown table for results/service_life.md. The data are simulated here, without the library.
+Prints a Markdown table for results/service_life.md. The data are simulated here, without the
+library.
 """
 
 import argparse

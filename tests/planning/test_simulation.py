@@ -46,6 +46,7 @@ def test_a_seed_gives_the_same_result_with_any_number_of_workers():
     assert ak.simulate(SMALL, jobs=2) == alone != ak.simulate(SMALL, jobs=1, seed=1)
 
 
+# Deselect this under Wine, where Dask's own clock loops for ever.
 # Dask leaves sockets for the garbage collector to close.
 @pytest.mark.filterwarnings(
     "ignore::ResourceWarning", "ignore::pytest.PytestUnraisableExceptionWarning"
