@@ -91,10 +91,9 @@ def _check_ovens(material: MaterialStatus) -> Iterator[tuple[str, Caution]]:
             fact += f" as planned, and {chance(advised)} as advised"
         if advised - planned >= 1 - LEVEL:
             old, new = (material.time_of(pulls[-1]) for pulls in (chamber.planned, chamber.advised))
-            remedy = (
-                f"Do not empty it {calendar.at(old)}: for now, wait until {calendar.name(new)}."
-            )
-            yield "emptied_too_soon", Caution(f"{fact}.", remedy=remedy)
+            # Part of the fact, since the printed page omits remedies.
+            wait = f"Do not empty it {calendar.at(old)}: for now, wait until {calendar.name(new)}."
+            yield "emptied_too_soon", Caution(f"{fact}. {wait}")
             continue
         reached = chamber.life.upper + chamber.offset
         remedy = "It needs two pulls or more, one of them past the end point."

@@ -15,12 +15,13 @@ from addt_kit.planning.assessment import LIKELY
 from addt_kit.programme.advice import Schedule, Stock, share_pull_days
 from addt_kit.programme.log import HOURS_PER_MONTH, Calendar
 from addt_kit.programme.material import USUAL_PULLS, MaterialStatus
-from addt_kit.programme.outlook import CandidateAndControl, chance
+from addt_kit.programme.outlook import CandidateAndControl, Ending, chance
 from addt_kit.programme.posterior import LEVEL, Completions
 
 WITH_NEW_OVEN = "_with_new_oven"  # in the name of the schedule that has its rows
 _DRAWS = 1000
 _WORTHWHILE_CUT = 0.2
+_CLEAR_CUT = 0.1  # in the mean error: about three times the draws' own noise
 
 
 @dataclass(frozen=True)
@@ -125,6 +126,13 @@ class ExtraOvenTrials:
     @cached_property
     def best(self) -> ExtraOven | None:
         return min(self._trials(), key=_rank, default=None) if self._truths else None
+
+    def is_more_accurate(self, pair: CandidateAndControl, ending: Ending, other: Ending) -> bool:
+        """Whether the first ending's figure lies, on average, closer to the material's true one."""
+        truth = self._truths[pair]
+        errors = np.abs([own.figures[: len(truth)] - truth for own in (ending, other)])
+        error, rival = errors[:, np.isfinite(errors).all(axis=0)].sum(axis=1)
+        return bool(error < (1 - _CLEAR_CUT) * rival)
 
     @cached_property
     def _truths(self) -> dict[CandidateAndControl, Floats]:

@@ -199,6 +199,12 @@ class AnalysisStatus:
             text += f", with a chance of {chance(outlook.chance_of_goal)} for the goal"
         if outlook.chance_of_none >= 1 - LEVEL:
             text += f"; their chance of no figure is {chance(outlook.chance_of_none)}"
+        assert self.as_advised and self.as_planned
+        if self.extra_ovens.is_more_accurate(self.materials, self.as_advised, self.as_planned):
+            return (
+                f"{text}. The advised pulls measure the material more accurately, whichever "
+                "figure is higher."
+            )
         return f"{text}."
 
 

@@ -129,7 +129,7 @@ def test_a_slow_hot_oven_is_held_back_before_there_is_a_forecast():
     analysis = status_of(sound_study(**SLOW), now=900)
     assert analysis.stage == "too early"
     assert analysis.ovens[200].advised[-1].hours > 2.4 * TRUTH.line.hours_at(200)
-    said = [check.message for check in analysis.cautions if check.code == "emptied_too_soon"]
+    said = [check.fact for check in analysis.cautions if check.code == "emptied_too_soon"]
     assert any("200 °C oven" in text and "Do not empty it" in text for text in said)
 
 
@@ -362,3 +362,13 @@ def test_a_short_batch_is_named():
     analysis = status_of(data.select(np.arange(len(data.hours)) != first), now=3000)
     said = " ".join(check.message for check in analysis.cautions)
     assert f"the batch of 4 after {data.hours[first]:,.0f} h at 200 °C" in said
+
+
+def test_the_advice_is_called_more_accurate_only_where_it_is():
+    # The cool ovens' planned pulls fall on the flat tail, which no cubic follows.
+    pulls = [(c, hours * (4 if c < 190 else 1), n) for c, hours, n in PLAN.pulls]
+    analysis = status_of(TRUTH.draw(ak.AgeingPlan(tuple(pulls)), rng=0), now=2000)
+    assert "The advised pulls measure the material more accurately" in analysis.sentence
+    is_more_accurate = analysis.extra_ovens.is_more_accurate
+    assert not is_more_accurate(analysis.materials, analysis.as_planned, analysis.as_advised)
+    assert not is_more_accurate(analysis.materials, analysis.as_advised, analysis.as_advised)

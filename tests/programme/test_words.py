@@ -35,3 +35,14 @@ def test_the_answer_is_that_of_the_advised_pulls_and_its_limits_have_a_width():
     opening = status_text(results).partition("Chance of each")[0]
     assert "150.6 to 150.7 °C" in opening and "limits around 150.6 °C" in opening
     assert "1 specimen, A013, in row 24" in status_text(results)
+
+
+@pytest.mark.parametrize(("months", "until", "said"), [(27, None, 1), (1, None, 0), (27, 9e4, 0)])
+def test_a_long_delay_is_said_with_the_option_that_avoids_it(months, until, said):
+    results = stored_results("status") | {"until_hours": until}
+    (analysis,) = results["analyses"]
+    analysis["ends_as_advised_hours"] = analysis["ends_hours"] + 730.5 * months
+    for text in (status_text(results), render_terminal("status", results)):
+        text = " ".join(text.split())
+        assert text.count(f"{months} months later than the log's own schedule") == said
+        assert text.count(f"--until {analysis['ends_date']}") == said

@@ -13,6 +13,7 @@ from addt_kit.strict_json import Json
 from addt_kit.strict_json import limits_of as limits_of
 
 _NO_FIGURE = "no figure"
+_LONG_DELAY = 6  # months
 
 
 def pick_forecast(entry: Json) -> Json:
@@ -102,6 +103,20 @@ def months_added(analyses: list[Json]) -> int:
     planned = max(analysis["ends_hours"] for analysis in analyses)
     advised = max(analysis["ends_as_advised_hours"] for analysis in analyses)
     return round(float(advised - planned) / HOURS_PER_MONTH)
+
+
+def word_delay(results: Json) -> list[str]:
+    """Return a caution if the advice ends long after the log does, and no deadline was given."""
+    analyses = results["analyses"]
+    date, hours = find_latest(analyses, "ends") or (None, 0.0)
+    months = months_added(analyses)
+    if months < _LONG_DELAY or results["until_hours"] or hours <= results["now_hours"]:
+        return []
+    return [
+        f"The advice ends {months} months later than the log's own schedule. For the best that "
+        f"can be done without that delay, perhaps with one more oven, add --until "
+        f"{date or math.ceil(hours)}."
+    ]
 
 
 def open_steps(forecast: Json) -> dict[int, float]:
