@@ -227,10 +227,12 @@ PROPERTY_NAME = Words(
     "property parameter analyte eigenschaft propriete propiedad proprieta 特性 性能"
 )
 HUMIDITY = Words("humidity rh r_h *feuchte *feuchtigkeit humidite humedad umidita 湿度 습도")
-MATERIAL = Words(
-    "material* grade product compound formulation resin polymer supplier colour color lot "
-    "atmosphere werkstoff farbe charge materiau matiere lotto lote материал 材料 材質 재료 "
-    "materiaal malzeme anyag mischung марка 牌号 材质 品名 재질 ロット 批号"
+MATERIAL_NAME = Words(
+    "material* grade product compound formulation resin polymer werkstoff materiau matiere "
+    "материал 材料 材質 재료 materiaal malzeme anyag mischung марка 牌号 材质 品名 재질"
+)
+MATERIAL = MATERIAL_NAME | Words(
+    "supplier colour color lot atmosphere farbe charge lotto lote ロット 批号"
 )
 GROUPING = PROPERTY_NAME | THICKNESS | HUMIDITY | MATERIAL
 STATISTICS = {  # 'Std error' and 'Rel. SD' must be tried before 'SD'

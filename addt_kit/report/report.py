@@ -9,7 +9,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, Self, cast
 
-from markupsafe import Markup
+from markupsafe import Markup, escape
 
 from addt_kit.analysis.analysis import Analysis
 from addt_kit.analysis.records import results_of
@@ -41,6 +41,7 @@ from addt_kit.report.templating import (
     locate_templates,
     render_sections,
 )
+from addt_kit.report.views.names import find_material_labels
 from addt_kit.report.views.specimens import list_idle_settings, listing_csv, need_file
 from addt_kit.strict_json import Json, dumps, plain
 from addt_kit.version import __version__
@@ -305,7 +306,26 @@ class Report:
             As in `show`.
         """
         seen = {"r": self._stated_results, "about": self.about, "report": self}
-        return render_sections(self.kind, sections, self.template, seen | context)
+        html = render_sections(self.kind, sections, self.template, seen | context)
+        for name, label in self._material_labels.items():
+            html = html.replace(escape(name), escape(label))
+        return html
+
+    def shorten_names(self, text: str) -> str:
+        """Drop the file's name from each material that has a label of its own, as sections do.
+
+        Parameters
+        ----------
+        text : str
+            A caption or a title, in which "log: PA66" becomes "PA66".
+        """
+        for name, label in self._material_labels.items():
+            text = text.replace(name, label)
+        return text
+
+    @cached_property
+    def _material_labels(self) -> dict[str, str]:
+        return find_material_labels(self.cases)
 
     def add_file(self, name: str, description: str, content: bytes, *, saved: bool = False) -> None:
         """Attach a file to the PDF, unless that is to carry nothing.

@@ -114,3 +114,15 @@ def test_no_name_travels_from_another_group_or_an_ignored_column(example):
         str(workbook.tables(b"{}", lambda _: {}, report.cases)),
     ]
     assert "NT020" in "".join(sent) and "Secret" not in "".join(sent)
+
+
+@pytest.mark.parametrize(
+    ("column", "shown"), [("Material", "A &amp; B"), ("Lot", "log: A &amp; B")]
+)
+def test_a_material_is_called_by_its_label_and_not_by_its_file(column, shown):
+    named().assign(**{column: "A & B"}).to_csv("log.csv", index=False)
+    (data,) = ak.read_groups("log.csv", by=column)
+    report = ak.report.Report.from_analyses([ak.analyse(data, method="traditional")], {}, {})
+    assert f"Thermal index of {shown}<" in report.render("title")
+    assert report.shorten_names(data.name) == shown.replace("&amp;", "&")
+    assert report.results["analyses"][0]["name"] == "log: A & B"
