@@ -4,7 +4,9 @@ A command imports what it needs when it is called, so that `addt --help` is inst
 """
 
 import argparse
+import atexit
 import ctypes
+import gc
 import getpass
 import glob
 import io
@@ -39,6 +41,7 @@ _CLEARING_UP_SECONDS = 10
 _M_ARENA_MAX = -8  # from malloc.h
 _MOST_DEFAULT_JOBS = 4  # each kernel takes about 300 MB
 _MOST_FAULTS = 12
+_RUNNING_NOTEBOOKS = ("report", "life", "compare", "status", "plan", "tutorials")
 _CONTROL = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 
 
@@ -545,6 +548,19 @@ def _share_arenas() -> None:
         mallopt(_M_ARENA_MAX, 2)
 
 
+def _tune_process(arguments: Sequence[str]) -> None:
+    """Save time in ways that suit the command's own process, and not a caller's session."""
+    words = set(arguments)
+    if words.intersection(_RUNNING_NOTEBOOKS, arguments[:1]) and not words & {"--json", "--help"}:
+        from addt_kit.report.fork_server import start_early
+
+        start_early()
+    gc.set_threshold(100_000)  # imports make many objects, and next to no garbage
+    atexit.register(gc.freeze)  # nor need they be collected on the way out
+    # jsonschema would spend a second on this optional parser, for a format that no notebook has.
+    sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
+
+
 def _exit_code(error: AddtError) -> int:
     return 2 if isinstance(error, InputError) else 1
 
@@ -555,7 +571,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-    arguments = sys.argv[1:] if arguments is None else arguments
+    if arguments is None:
+        arguments = sys.argv[1:]
+        _tune_process(arguments)
     options = vars(build_parser(*arguments[:1]).parse_args(arguments))
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the matrices are too small to share out
     _share_arenas()

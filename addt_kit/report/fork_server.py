@@ -3,9 +3,11 @@
 This module is quick to import, so that the server can be started ahead of a command's own imports.
 """
 
+import atexit
 import multiprocessing
 import os
 import pickle
+import signal
 import sys
 import tempfile
 import threading
@@ -59,6 +61,23 @@ def start_server() -> forkserver.ForkServer:
                     os.unsetenv(name)
             multiprocessing.set_start_method(start_method, force=True)  # the caller may yet choose
     return server
+
+
+def start_early() -> None:
+    """Let the server do its imports on another core, while the caller does its own."""
+    if CAN_FORK:
+        with suppress(OSError):  # `fork_kernel` will meet the same fault, and is prepared for it
+            start_server()
+
+
+@atexit.register
+def _end_servers() -> None:
+    """A server that is still importing would not notice that its caller has gone."""
+    for server in _servers.values():
+        if pid := server._forkserver_pid:  # type: ignore[attr-defined]
+            with suppress(ChildProcessError):  # we are a fork of its caller, or it has ended
+                if os.waitpid(pid, os.WNOHANG) == (0, 0):
+                    os.kill(pid, signal.SIGTERM)
 
 
 @dataclass(frozen=True)

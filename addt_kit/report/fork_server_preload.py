@@ -14,7 +14,12 @@ _IMPORTED_AHEAD = (
     "matplotlib.backends.backend_agg",
     "matplotlib.backends.backend_svg",
     "matplotlib.pyplot",
+    "seaborn",
+    "ziamath",
 )
+# ipykernel and seaborn import these if they can, for a debugger and colour pickers that no report
+# has. A notebook may still import them.
+_PASSED_OVER = ("debugpy", "ipywidgets")
 
 
 def _detach() -> None:
@@ -26,11 +31,16 @@ def _detach() -> None:
 
 
 def _import_ahead() -> None:
+    gc.disable()  # imports make many objects, and next to no garbage
+    sys.modules.update(dict.fromkeys(_PASSED_OVER))  # type: ignore[arg-type]
     for module in _IMPORTED_AHEAD:
         import_module(module)
+    for module in _PASSED_OVER:
+        del sys.modules[module]
     # These load on first use, and bring most of what a notebook needs.
     _ = addt_kit.read, addt_kit.analyse, addt_kit.plots.arrhenius, addt_kit.report.Report
     gc.freeze()  # or each kernel's collector would walk, and so copy, all that was imported
+    gc.enable()
 
 
 # Tools that import every module must not be detached.

@@ -13,6 +13,9 @@ from typing import Any
 
 import nbformat
 import papermill
+import zmq
+from jupyter_client.asynchronous.client import AsyncKernelClient
+from jupyter_client.channels import AsyncZMQSocketChannel
 from jupyter_client.connect import KernelConnectionInfo
 from jupyter_client.kernelspec import KernelSpec
 from jupyter_client.manager import AsyncKernelManager
@@ -29,6 +32,8 @@ from addt_kit.report.fork_server import CAN_FORK, KERNEL_ENVIRONMENT, fork_kerne
 
 CELL_SECONDS = 3600
 NOTEBOOK_SECONDS = 4 * 3600
+
+_POLL_SECONDS = 0.005  # for a kernel to start or end. Jupyter's own waits add up to half a second
 
 Progress = Callable[[float], None]  # is told the fraction done
 
@@ -74,6 +79,19 @@ class _ForkingProvisioner(LocalProvisioner):
         return self.connection_info
 
 
+class _PromptOutputs(AsyncZMQSocketChannel):
+    async def get_msg(self, timeout: float | None = None) -> dict[str, Any]:  # type: ignore[override]
+        """Only the wait for a new kernel has a timeout, which it sits out to empty the channel."""
+        return await super().get_msg(timeout and _POLL_SECONDS)
+
+
+class _PromptClient(AsyncKernelClient):
+    def start_channels(self, *arguments: Any, **options: Any) -> None:
+        self.iopub_channel_class = _PromptOutputs
+        self.context.setsockopt(zmq.RECONNECT_IVL, round(1000 * _POLL_SECONDS))
+        super().start_channels(*arguments, **options)
+
+
 class _Watch:
     """Ends a kernel and its workers when its run is over, is stopped, or is out of time."""
 
@@ -117,6 +135,7 @@ def _own_kernel(scratch: str, watch: _Watch) -> type[AsyncKernelManager]:
             # Sockets in a private folder avoid races for ports, but their path must be short.
             if os.name == "posix" and len(os.fsencode(scratch)) < 80:
                 self.transport, self.ip, self.cache_ports = "ipc", f"{scratch}/socket", False
+            self.client_factory = _PromptClient
             launcher = _ForkingProvisioner if CAN_FORK else LocalProvisioner
             self.provisioner = provisioner = launcher(kernel_spec=self.kernel_spec, parent=self)
             await super().start_kernel(**options | {"stdout": DEVNULL, "stderr": DEVNULL})
@@ -126,6 +145,9 @@ def _own_kernel(scratch: str, watch: _Watch) -> type[AsyncKernelManager]:
         async def shutdown_kernel(self, now: bool = False, restart: bool = False) -> None:  # type: ignore[override]
             watch.finish()  # first, while the workers can still be traced from the kernel
             await super().shutdown_kernel(now, restart)
+
+        async def _async_wait(self, pollinterval: float = _POLL_SECONDS) -> None:
+            await super()._async_wait(pollinterval)
 
     return OwnKernel
 
