@@ -10,7 +10,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from copy import deepcopy
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -49,7 +50,12 @@ from addt_kit.report.manifest import (
     write_manifest,
 )
 from addt_kit.report.request import Job, read_recorded_report
-from addt_kit.report.templating import list_templates, locate_templates
+from addt_kit.report.templating import (
+    compile_sections,
+    list_templates,
+    load_macros,
+    locate_templates,
+)
 from addt_kit.report.verification.documents import read_page
 from addt_kit.resources import bundled
 from addt_kit.strict_json import Json, dumps, plain
@@ -252,7 +258,7 @@ def build_report(
             folder.require_free(options.force, revisable=job.kind in ISSUED)
             _write(folder.staging, inputs | pictures | collect_own_wording(options.template))
             with _writing_to(None):
-                executed = _execute(notebook, made_from["parameters"], folder, progress, stop)
+                executed = _execute(notebook, made_from, folder, progress, stop)
                 outputs = render_outputs(executed, job, made_from, folder.staging, options.template)
             _write(folder.staging, outputs)
             write_manifest(folder.staging, made_from, job.seed)
@@ -331,13 +337,15 @@ def _write(staging: Path, contents: dict[str, bytes]) -> None:
 
 def _execute(
     notebook: NotebookNode,
-    parameters: Json,
+    made_from: Json,
     folder: ReportFolder,
     progress: kernel.Progress,
     stop: threading.Event,
 ) -> NotebookNode:
+    parameters, meanwhile = made_from["parameters"], partial(_work_ahead, made_from["kind"])
     try:
-        return kernel.execute(notebook, parameters, folder.staging.resolve(), progress, stop)
+        staging = folder.staging.resolve()
+        return kernel.execute(notebook, parameters, staging, progress, stop, meanwhile)
     except kernel.CellError as error:
         if stop.is_set():
             raise ReportError("Interrupted.") from None
@@ -348,6 +356,15 @@ def _execute(
             write_own(path, seal(nbformat.writes(error.notebook).encode()))
             kept = f" The notebook is kept as {path}."
         raise ReportError(f"{error}{kept}") from None
+
+
+def _work_ahead(kind: str, scratch: str) -> None:
+    """Use the wait for the kernel: first for what it will need, and then for what follows it."""
+    compile_sections("study" if kind == "analysis" else kind, scratch)
+    with _RENDERING:
+        for module in ("addt_kit.report.exporters", "openpyxl"):
+            import_module(module)
+        load_macros()
 
 
 def shipped_notebook(job: Job) -> Path:

@@ -7,6 +7,7 @@ import tempfile
 import threading
 import time
 from collections.abc import Callable, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from subprocess import DEVNULL
 from typing import Any
@@ -29,6 +30,7 @@ from addt_kit.formatting import listed
 from addt_kit.processes import end_tree_when
 from addt_kit.report.export.freshness import stamp_run
 from addt_kit.report.fork_server import CAN_FORK, KERNEL_ENVIRONMENT, fork_kernel
+from addt_kit.report.templating import COMPILED
 
 CELL_SECONDS = 3600
 NOTEBOOK_SECONDS = 4 * 3600
@@ -118,7 +120,7 @@ class _Watch:
 
 def _own_kernel(scratch: str, watch: _Watch) -> type[AsyncKernelManager]:
     """A manager that passes over installed kernelspecs, which may name another Python."""
-    environment = KERNEL_ENVIRONMENT | {"IPYTHONDIR": scratch}
+    environment = KERNEL_ENVIRONMENT | {"IPYTHONDIR": scratch, COMPILED: scratch}
     for name in ("ADDT_KIT_DATA", "ADDT_KIT_CACHE"):  # the kernel starts in another folder
         if os.environ.get(name):
             environment[name] = str(Path(os.environ[name]).resolve())
@@ -158,10 +160,19 @@ def execute(
     folder: Path,
     progress: Progress,
     stop: threading.Event,
+    meanwhile: Callable[[str], None] = lambda _: None,
 ) -> NotebookNode:
-    """Run every cell with `folder` as the working directory. Setting `stop` ends the kernel."""
+    """Run every cell with `folder` as the working directory. Setting `stop` ends the kernel.
+
+    `meanwhile` runs beside it, and is given the kernel's scratch folder. It may only save time,
+    since its faults are ignored.
+    """
     live, watch = [notebook], _Watch(stop)
-    with tempfile.TemporaryDirectory(prefix="addt-", ignore_cleanup_errors=True) as scratch:
+    with (
+        tempfile.TemporaryDirectory(prefix="addt-", ignore_cleanup_errors=True) as scratch,
+        ThreadPoolExecutor(1) as beside,
+    ):
+        beside.submit(meanwhile, scratch)
         try:
             papermill.execute_notebook(
                 notebook,

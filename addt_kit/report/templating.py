@@ -2,14 +2,17 @@
 
 import base64
 import inspect
+import os
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
+from types import CodeType
 from typing import Any
 
 import jinja2
+from jinja2.meta import find_referenced_templates
 from markupsafe import Markup, escape
 
 from addt_kit import formatting
@@ -20,6 +23,7 @@ from addt_kit.resources import bundled
 from addt_kit.strict_json import Json
 
 MACROS = "macros.html.j2"
+COMPILED = "ADDT_KIT_COMPILED_TEMPLATES"  # tells a kernel where `compile_sections` writes
 
 _CALLING_SECTIONS = "{% for section in sections %}{{ section() }}\n{% endfor %}"
 _SUFFIXES = (".j2", ".css", ".typ", ".mplstyle")
@@ -60,6 +64,27 @@ def load_macros(
     """The macros of a template, by name."""
     module = _environment(folder and folder.resolve()).get_template(name).make_module(context)
     return {key: value for key, value in vars(module).items() if not key.startswith("_")}
+
+
+def compile_sections(kind: str, into: str) -> None:
+    """Compile the shipped templates of one kind of report, to spare its kernel the time."""
+    store, environment = jinja2.FileSystemBytecodeCache(into), _environment(None)
+    names = [MACROS, "sections/common.html.j2", f"sections/{kind}.html.j2"]
+    assert environment.loader
+    for name in names:
+        source, file, _ = environment.loader.get_source(environment, name)
+        bucket = store.get_bucket(environment, name, file, source)
+        bucket.code, imported = _compile(source, name, file)
+        store.set_bucket(bucket)
+        names += sorted(imported - set(names))
+
+
+@cache
+def _compile(source: str, name: str, file: str) -> tuple[CodeType, set[str]]:
+    """Return a template's code, and the names of those that it imports."""
+    tree = _environment(None).parse(source, name, file)
+    imported = set(filter(None, find_referenced_templates(tree)))
+    return _environment(None).compile(tree, name, file), imported
 
 
 def locate_templates(named: str | Path, start: Path) -> Path:
@@ -107,7 +132,9 @@ def _search_path(folder: Path | None) -> list[Path]:
 
 @cache
 def _environment(folder: Path | None) -> jinja2.Environment:
+    compiled = os.environ.get(COMPILED)
     environment = jinja2.Environment(
+        bytecode_cache=jinja2.FileSystemBytecodeCache(compiled) if compiled else None,
         loader=jinja2.FileSystemLoader(_search_path(folder)),
         autoescape=jinja2.select_autoescape(["html.j2"]),
         undefined=jinja2.StrictUndefined,
