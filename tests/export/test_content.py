@@ -226,9 +226,10 @@ def test_what_cannot_be_kept_stops_the_export_and_names_its_cell(cell, reason, f
         getattr(exported(text("Fine."), cell), form)
 
 
-def test_a_character_that_no_font_has_names_its_cell():
-    with pytest.raises(AddtError, match=r"U\+10FFFD.*Cell 2"):
-        _ = exported(text("Fine."), text("odd \U0010fffd")).pdf
+@pytest.mark.parametrize("code", [0x10FFFD, 0x30000], ids=["private", "rare ideograph"])
+def test_a_character_that_no_font_has_names_its_cell(code):
+    with pytest.raises(AddtError, match=rf"U\+{code:X}.*Cell 2"):
+        _ = exported(text("Fine."), text(f"odd {chr(code)}")).pdf
 
 
 def test_text_from_data_stays_text():

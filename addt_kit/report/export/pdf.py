@@ -114,10 +114,12 @@ def _describe_attachments(attachments: Sequence[Attachment]) -> list[Json]:
 def _run_typst(source: bytes, root: str, *, system_fonts: bool) -> bytes:
     matplotlib = find_spec("matplotlib")  # for its fonts, without the cost of importing it
     assert matplotlib and matplotlib.origin
+    fonts = sorted(Path(matplotlib.origin).parent.glob("mpl-data/fonts/ttf/*.ttf"))
     return typst.compile(  # type: ignore[misc]
         source,
         root=root,
-        font_paths=[str(Path(matplotlib.origin).parent / "mpl-data" / "fonts" / "ttf")],
+        # Last Resort has a box for every character, so Typst would seek no font that shows it.
+        font_paths=[str(font) for font in fonts if not font.name.startswith("LastResort")],
         ignore_system_fonts=not system_fonts,
         pdf_standards=["a-3a", "ua-1"],
         timestamp=int(clock.now().timestamp()),
