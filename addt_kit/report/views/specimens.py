@@ -6,7 +6,6 @@ from itertools import groupby, zip_longest
 from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from addt_kit.analysis.records import batch_records
 from addt_kit.analysis.study import Case, Waiting
@@ -134,6 +133,8 @@ def need_file(cases: Cases) -> bool:
 
 
 def listing_csv(cases: Cases) -> bytes:
+    import pandas as pd  # here, since the terminal uses this module too
+
     frames = {
         (case.name, role): data.to_frame().assign(unit=data.response_unit)
         for case in cases
