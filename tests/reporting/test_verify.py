@@ -9,6 +9,7 @@ import nbformat
 import openpyxl
 import pypdf
 import pytest
+import typst
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -16,6 +17,7 @@ import addt_kit as ak
 from addt_kit.report.kinds import KINDS
 from addt_kit.report.request import Recomputed, StoredReport
 from addt_kit.report.verification.agreement import check_results
+from addt_kit.report.verification.documents import read_pdf
 from addt_kit.strict_json import dumps
 from tests.reporting.forgery import reseal, resealed
 from tests.support import CLEAN, FIXTURES, addt, contents, link
@@ -352,3 +354,14 @@ def test_a_plan_is_recomputed_with_its_own_oven_error():
     stated = {"setting": "I", "scenario": 1, "runs": 3, "seed": 0, "oven_sd": 2.5}
     fresh = KINDS["plan"].recompute(StoredReport(stated, Path(), {}, ak.__version__))
     assert fresh.results["proposed"]["with_ovens"]["oven_sd"] == 2.5
+
+
+def test_a_pdf_is_read_with_plain_line_ends_and_every_attachment():
+    source = """
+    #pdf.attach("empty.csv", bytes(""))
+    #pdf.attach("Prüfung.csv", bytes("1,2"))
+    heat-\\ aged\\ 130 °C
+    """
+    pdf = read_pdf(typst.compile(source.encode()))
+    assert pdf.text.split("\n") == ["heat-", "aged", "130 °C"]
+    assert pdf.attachments == {"empty.csv": b"", "Prüfung.csv": b"1,2"}

@@ -3,15 +3,14 @@
 The PDF and the page are not drawn again, since another version would draw them otherwise.
 """
 
-import io
 import json
-import logging
 import math
 import re
+import threading
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
+from contextlib import closing, suppress
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 from typing import Any
@@ -48,6 +47,9 @@ _NUMBER = re.compile(r"−?\d+(?:,\d{3})*(?:\.\d+)?(?:e[−+]?\d+)?")
 _HOURS_IN_UNITS = (1, 24, 8760, 8766)
 _UNCHECKED = "Not checked: that the plots, sentences and other figures follow from the results."
 
+_PDFIUM_LOCK = threading.Lock()  # PDFium may not be called from two threads at once
+_HYPHEN_AT_LINE_END = "\ufffe"  # as PDFium gives it
+
 _PRINTED = re.compile(r"and settings\s+Settings (.*?)\s+Software addt_kit (0\.1\.\d+)", re.DOTALL)
 _TEXT = ("temperature", "time", "response", "status", "sheet")
 
@@ -72,16 +74,26 @@ class Page:
 
 
 def read_pdf(content: bytes) -> Pdf:
-    import pypdf
+    import pypdfium2
 
-    logging.getLogger("pypdf").setLevel(logging.ERROR)
     try:
-        reader = pypdf.PdfReader(io.BytesIO(content))
-        text = "\n".join(page.extract_text() for page in reader.pages)
-        attachments = {name: files[0] for name, files in reader.attachments.items()}
-        return Pdf(text, attachments, (reader.metadata and reader.metadata.subject) or "")
-    except Exception as error:  # a damaged file can raise almost anything
-        raise ReportError(f"The PDF cannot be read ({error}).") from None
+        with _PDFIUM_LOCK, pypdfium2.PdfDocument(content) as document:
+            text = "\n".join(map(_extract_text, document))
+            attachments: dict[str, bytes] = {}
+            for file in map(document.get_attachment, range(document.count_attachments())):
+                attached = b""
+                with suppress(pypdfium2.PdfiumError):  # which an empty file raises
+                    attached = bytes(file.get_data())
+                attachments.setdefault(file.get_name(), attached)
+            return Pdf(text, attachments, document.get_metadata_value("Subject"))
+    except (pypdfium2.PdfiumError, UnicodeError) as error:
+        raise ReportError(f"The PDF cannot be read. {error}") from None
+
+
+def _extract_text(page: Any) -> str:
+    with closing(page):
+        text = page.get_textpage().get_text_range()
+    return text.replace("\r\n", "\n").replace(_HYPHEN_AT_LINE_END, "-\n")
 
 
 def read_page(content: bytes) -> Page:
