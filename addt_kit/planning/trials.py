@@ -7,7 +7,6 @@ from statistics import geometric_mean
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import stats
 
 from addt_kit.analysis.run import analyse, estimate
 from addt_kit.analysis.settings import Settings
@@ -166,6 +165,7 @@ def overall_rmse(accuracies: Sequence[Accuracy]) -> float:
 
 def is_shown_better(proposal: Sequence[Accuracy], given: Sequence[Accuracy]) -> bool:
     """Test the `overall_rmse` at 5 %, by swapping the errors within pairs of studies."""
+    from scipy import stats  # here, since it is slow to load
 
     def gain(before: Floats, after: Floats) -> float:
         rows = zip(*(errors.reshape(len(given), -1) for errors in (before, after)), strict=True)

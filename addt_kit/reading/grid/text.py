@@ -30,14 +30,10 @@ def decode(content: bytes, file: str, encoding: str | None) -> tuple[str, str]:
                 "another, such as utf-8, utf-16, cp1252 or cp932."
             ) from None
     else:
-        import chardetng_py
-        from bs4 import UnicodeDammit
-
-        telling = (line for line in io.BytesIO(content) if not line.isascii())
-        sample = b"".join(islice(telling, _SAMPLE_LINES))
-        guess = chardetng_py.detect(sample, allow_utf8=True)
-        decoded = UnicodeDammit(content, user_encodings=[guess])
-        text, encoding = decoded.unicode_markup or "", decoded.original_encoding or guess
+        try:
+            text, encoding = content.decode(), "utf-8"
+        except UnicodeDecodeError:
+            text, encoding = _decode_by_guess(content)
     text = text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a\x00")
     if "\x00" in text:
         raise InputError(
@@ -45,6 +41,17 @@ def decode(content: bytes, file: str, encoding: str | None) -> tuple[str, str]:
             "--encoding, such as utf-16-le."
         )
     return text, encoding
+
+
+def _decode_by_guess(content: bytes) -> tuple[str, str]:
+    import chardetng_py
+    from bs4 import UnicodeDammit
+
+    telling = (line for line in io.BytesIO(content) if not line.isascii())
+    sample = b"".join(islice(telling, _SAMPLE_LINES))
+    guess = chardetng_py.detect(sample, allow_utf8=True)
+    decoded = UnicodeDammit(content, user_encodings=[guess])
+    return decoded.unicode_markup or "", decoded.original_encoding or guess
 
 
 def read_text(text: str, file: str, encoding: str) -> Sheet:
