@@ -87,7 +87,7 @@ class TraditionalFit(Fit):
         """Lives, with a row per row of `points` and a column per oven; NaN for an unused oven."""
         beyond = self._past_end_point(end, points)
         coefficients = (self.solver @ beyond.T).transpose(2, 0, 1)
-        some_mean_passed = (beyond > 0) @ self.member.T
+        some_mean_passed = (beyond > 0) @ self.member.T.astype(float) > 0  # floats multiply faster
         return self.last_hours * np.where(some_mean_passed, _first_roots(coefficients), np.nan)
 
     def _pulls(self, end: EndPoint) -> Iterator[tuple[float, Floats, Floats]]:
@@ -269,17 +269,30 @@ def _first_roots(cubics: Floats) -> Floats:
     """Where each cubic, negative at 0, first reaches zero; NaN if it does not by 1.
 
     The last axis holds the coefficients, from the constant up. The reciprocals of the roots are
-    the eigenvalues of the reversed cubic's companion matrix, which needs only the constant to be
-    other than zero, and so serves for a quadratic too.
+    the roots of the reversed cubic, which needs only the constant to be other than zero, and so
+    serves for a quadratic too.
     """
-    constant = cubics[..., 0]
+    constant, *others = np.moveaxis(cubics, -1, 0)
     starts_short = constant < 0
-    companion = np.zeros((*constant.shape, 3, 3))
-    companion[..., 0, :] = -cubics[..., 1:] / np.where(starts_short, constant, -1)[..., None]
-    companion[..., 1, 0] = companion[..., 2, 1] = 1
-    reciprocals = np.linalg.eigvals(companion)
-    largest = np.where(np.abs(reciprocals.imag) < 1e-9, reciprocals.real, 0).max(-1, initial=0)
+    largest = _find_largest_roots(*(others / np.where(starts_short, constant, -1)))
     return 1 / np.where(starts_short & (largest >= 1 - 1e-12), largest, np.nan)
+
+
+def _find_largest_roots(a: Floats, b: Floats, c: Floats) -> Floats:
+    """Return the largest real root of each x³ + ax² + bx + c, by Viète's and Cardano's formulas.
+
+    They are many times faster than eigenvalues, and Newton's method restores what they round off.
+    """
+    q, r = (a * a - 3 * b) / 9, (a * (2 * a * a - 9 * b) + 27 * c) / 54
+    with np.errstate(all="ignore"):  # each formula fails where the other holds
+        gap = r * r - q * q * q
+        of_three = 2 * np.sqrt(q) * np.cos(np.arctan2(np.sqrt(-gap), -r) / 3)
+        part = np.cbrt(-r - np.copysign(np.sqrt(gap), r))
+        x = np.where(gap <= 0, of_three, part + q / part) - a / 3
+        for _ in range(2):
+            step = (((x + a) * x + b) * x + c) / ((3 * x + 2 * a) * x + b)
+            x = np.where(np.abs(step) < 1e-3 * np.abs(x), x - step, x)  # a double root has no slope
+    return x
 
 
 def regress_many(celsius: Floats, log_lives: Floats) -> Floats:
