@@ -234,9 +234,9 @@ def _rank(extra: ExtraOven) -> tuple[float, ...]:
 
 def _exactly(material: MaterialStatus) -> Completions:
     """The lives in ovens that have no error, read from the curves without noise."""
-    posterior = material.posterior.select(slice(_DRAWS))
+    posterior = material.posterior
     ovens = posterior.curves.ovens + 1e-3  # no oven's temperature, so exact
-    lives = posterior.curves.lives(posterior.level, ovens)
+    lives = posterior.curves.lives(posterior.crossings, ovens)[:_DRAWS]
     facts = replace(material.as_planned.facts, ovens=ovens.tolist())
     return Completions(facts, np.where(np.isinf(lives), np.nan, lives))
 

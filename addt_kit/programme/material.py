@@ -139,7 +139,7 @@ class MaterialStatus:
         return complete_programme(self.log.measured, self.log.end_point, posterior, pending)
 
     def draw_lives(self, celsius: float) -> Floats:
-        return self.posterior.select(slice(DRAWS_TO_ADVISE)).lives(celsius)
+        return self.posterior.lives(celsius)[:DRAWS_TO_ADVISE]
 
     def set_point(self, celsius: float) -> int:
         return round(dict(self.log.origin.set_points).get(celsius, celsius))

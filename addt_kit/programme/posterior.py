@@ -18,7 +18,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import product
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 from scipy.special import softmax
@@ -57,7 +57,7 @@ _OVEN_FACTORS = {1.0: 0.9, 3.0: 0.1}  # the ovens may scatter more than is state
 _ENERGY_EV, _LOG_SHAPE = (1.1, 0.6), (0.3, 0.8)  # the prior's centre and SD
 _LATER_SCATTER = 1.15  # a margin: batches tested months from now may scatter more than those so far
 _STEPS_TO_PEAK, _STEPS_TO_DRAW = 12, 3
-_DRAWS_AT_ONCE = 250  # bounds the memory, of which each takes batches × ovens
+_DRAWS_AT_ONCE = 250  # bounds the memory, of which each takes a dozen numbers a batch
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,26 +82,27 @@ class Curves:
         return self._at(self._exponent(celsius, hours))
 
     def linearise(self, celsius: Floats, hours: Floats) -> tuple[Floats, Floats]:
-        """`value`, and its derivative by each parameter: curves × batches × parameters."""
+        """`value`, and its derivatives: curves × parameters × batches.
+
+        A batch feels only its own oven's error, so one last row serves for all the ovens.
+        """
         alpha, floor, _, energy, log_shape = self._theta
         exponent, actual = self._exponent(celsius, hours), self._actual(celsius)
         remaining, heights = self._of_path("remaining", exponent), self.parameters[:, None, WAVES]
-        angles = math.pi * remaining[..., None] * WAVE_NUMBERS
-        waves, drop = np.sin(angles), alpha - floor
-        warped = remaining + (waves * heights).sum(-1)
-        stretch = 1 + (np.cos(angles) * heights) @ (math.pi * WAVE_NUMBERS)
+        (waves, cosines), drop = _trace_waves(remaining), alpha - floor
+        warped = remaining + (heights @ waves)[:, 0]
+        stretch = 1 + (math.pi * WAVE_NUMBERS * heights @ cosines)[:, 0]
         by_exponent = drop * stretch * self._of_path("slope", exponent)
         by_scale = -np.exp(log_shape) * by_exponent
         by_energy = by_scale * coolness(actual, self.centre)
-        by_theta = np.stack([warped, 1 - warped, by_scale, by_energy, by_exponent * exponent], -1)
+        by_theta = [warped, 1 - warped, by_scale, by_energy, by_exponent * exponent]
         by_celsius = -by_scale * energy * KELVIN_PER_EV * reciprocal(actual) ** 2
-        by_oven = by_celsius[..., None] * (celsius[:, None] == self.ovens)
-        columns = [by_theta, drop[..., None] * waves, by_oven]
-        return floor + drop * warped, np.concatenate(columns, axis=-1)
+        rows = [*by_theta, *(drop * waves.swapaxes(0, 1)), by_celsius]
+        return floor + drop * warped, np.stack(rows, axis=1)
 
-    def lives(self, level: float, celsius: Floats) -> Floats:
-        """When each curve first reaches `level` in each oven; infinite where it never does."""
-        alpha, floor, *_, log_shape = self._theta
+    def find_crossings(self, level: float) -> Floats:
+        """A column of the exponents at which the curves first reach `level`; infinite for never."""
+        alpha, floor, *_ = self._theta
         sign, grid = np.sign(alpha - floor), np.tile(_EXPONENTS, (len(self), 1))
         passed = sign * (self._at(grid) - level) <= 0
         after = _EXPONENTS[passed.argmax(1), None]
@@ -110,9 +111,12 @@ class Curves:
             exponent = (before + after) / 2
             past = sign * (self._at(exponent) - level) <= 0
             before, after = np.where(past, before, exponent), np.where(past, exponent, after)
-        log_lives = self._log_scale(celsius) + exponent / np.exp(log_shape)
-        reached = passed.any(1)[:, None] & (log_lives < math.log(_NEVER_HOURS))
-        return np.exp(np.where(reached, log_lives.clip(-50), np.inf))
+        return np.where(passed.any(1)[:, None], exponent, np.inf)
+
+    def lives(self, crossings: Floats, celsius: Floats) -> Floats:
+        """When each curve reaches its crossing in each oven; infinite where it never does."""
+        log_lives = self._log_scale(celsius) + crossings / np.exp(self._theta[-1])
+        return np.exp(np.where(log_lives < math.log(_NEVER_HOURS), log_lives.clip(-50), np.inf))
 
     @property
     def _theta(self) -> Floats:
@@ -143,9 +147,22 @@ class Curves:
     def _at(self, exponent: Floats) -> Floats:
         alpha, floor, *_ = self._theta
         remaining = self._of_path("remaining", exponent)
-        waves = np.sin(math.pi * remaining[..., None] * WAVE_NUMBERS)
-        warp = (waves @ self.parameters[:, WAVES, None])[..., 0]
+        warp = (self.parameters[:, None, WAVES] @ _trace_waves(remaining)[0])[:, 0]
         return floor + (alpha - floor) * (remaining + warp)
+
+
+def _trace_waves(remaining: Floats) -> Floats:
+    """Return each wave's sine, then its cosine: 2 × curves × waves × batches.
+
+    Chebyshev's recurrence gives the higher waves from the first, since sines are slow.
+    """
+    waves = np.empty((2, len(remaining), len(WAVE_NUMBERS) + 1, remaining.shape[1]))
+    waves[0, :, 0], waves[1, :, 0] = 0, 1
+    waves[0, :, 1], waves[1, :, 1] = np.sin(math.pi * remaining), np.cos(math.pi * remaining)
+    factor = 2 * waves[1, :, 1]
+    for number in range(2, waves.shape[2]):
+        waves[:, :, number] = factor * waves[:, :, number - 1] - waves[:, :, number - 2]
+    return waves[:, :, 1:]
 
 
 @dataclass(frozen=True, eq=False)
@@ -170,8 +187,12 @@ class Posterior:
         errors = self.oven_sd[:, 0] * _oven_deviates(celsius, self.seed, len(self.curves))
         return replace(self, curves=self.curves.with_oven(celsius, errors))
 
+    @cached_property
+    def crossings(self) -> Floats:
+        return self.curves.find_crossings(self.level)
+
     def lives(self, celsius: float) -> Floats:
-        return self.with_oven(celsius).curves.lives(self.level, np.array([celsius]))[:, 0]
+        return self.with_oven(celsius).curves.lives(self.crossings, np.array([celsius]))[:, 0]
 
     def batch_means(self, celsius: Floats, hours: Floats, size: Ints) -> Floats:
         """What batches still to be pulled may give: a column for each."""
@@ -194,6 +215,14 @@ def _oven_deviates(celsius: float, seed: int, draws: int) -> Floats:
     return np.random.default_rng([seed, round(celsius + 274)]).standard_normal(draws)
 
 
+class _Quadratic(NamedTuple):
+    """A sum of squares near each curve, with parameters in prior SDs."""
+
+    cost: Floats
+    step: Floats  # to its least value
+    log_curvature: Floats  # of the determinant
+
+
 @dataclass(frozen=True, eq=False)
 class _Problems:
     """Least squares with a normal prior. The arrays from `observed` on have a row per curve."""
@@ -212,37 +241,49 @@ class _Problems:
         prior = self.prior[rows] + prior_sd * by_parameter
         return replace(self, observed=observed, error=error, prior=prior, prior_sd=prior_sd)
 
-    def solve(self, curves: Curves, steps: int) -> tuple[Curves, Floats, Floats]:
-        """Gauss–Newton, with a step that shortens wherever it fails.
-
-        Returns the curves, their sums of squares, and the curvature of those in prior SDs.
-        """
-        cost, slope, curvature = self._quadratic(curves)
-        stride = np.ones((len(curves), 1))
+    def solve(self, curves: Curves, steps: int) -> tuple[Curves, _Quadratic]:
+        """Gauss–Newton, with a step that shortens wherever it fails."""
+        here, stride = self._quadratic(curves), np.ones((len(curves), 1))
         for _ in range(steps):
-            step = stride * np.linalg.solve(curvature, slope[..., None])[..., 0].clip(-3, 3)
+            step = stride * here.step.clip(-3, 3)
             trial = replace(curves, parameters=curves.parameters + self.prior_sd * step)
             tried = self._quadratic(trial)
-            better = tried[0] < cost
-            for kept, new in zip((cost, slope, curvature), tried, strict=True):
+            better = tried.cost < here.cost
+            for kept, new in zip(here, tried, strict=True):
                 kept[better] = new[better]
             moved = np.where(better[:, None], trial.parameters, curves.parameters)
             curves = replace(curves, parameters=moved)
             stride = np.where(better[:, None], np.minimum(2 * stride, 1), stride / 3)
-        return curves, cost, curvature
+        return curves, here
 
-    def _quadratic(self, curves: Curves) -> tuple[Floats, Floats, Floats]:
-        with np.errstate(all="ignore"):  # a trial step may overflow; it is then rejected
-            fitted, rows = curves.linearise(self.celsius, self.hours)
-            if self.lognormal:
-                fitted = np.maximum(fitted, 1e-3 * np.exp(self.observed.min()))
-                fitted, rows = np.log(fitted), rows / fitted[..., None]
-            residual = (self.observed - fitted) / self.error
-            rows *= self.prior_sd[:, None] / self.error[..., None]
-            strain = (self.prior - curves.parameters) / np.where(self.prior_sd, self.prior_sd, 1)
-            cost = (residual**2).sum(1) + (strain**2).sum(1)
-            slope = (residual[:, None] @ rows)[:, 0] + strain
-            return cost, slope, rows.transpose(0, 2, 1) @ rows + np.eye(strain.shape[1])
+    @np.errstate(all="ignore")  # a trial step may overflow; it is then rejected
+    def _quadratic(self, curves: Curves) -> _Quadratic:
+        """No batch is in two ovens, so each oven's error is eliminated by itself (a Schur
+        complement), and the equations that remain are as few for a hundred ovens as for two."""
+        fitted, rows = curves.linearise(self.celsius, self.hours)
+        if self.lognormal:
+            fitted = np.maximum(fitted, 1e-3 * np.exp(self.observed.min()))
+            fitted, rows = np.log(fitted), rows / fitted[:, None]
+        residual = (self.observed - fitted) / self.error
+        strain = (self.prior - curves.parameters) / np.where(self.prior_sd, self.prior_sd, 1)
+        cost = (residual**2).sum(1) + (strain**2).sum(1)
+
+        shared, member = slice(OVENS.start), (self.celsius[:, None] == curves.ovens).astype(float)
+        rows /= self.error[:, None]
+        rows *= self.prior_sd[:, : OVENS.start + 1, None]  # the ovens all have one SD
+        by_shared, by_oven = rows[:, shared], rows[:, -1]
+        links = (by_shared * by_oven[:, None]) @ member
+        oven_curvature = by_oven**2 @ member + 1
+        oven_slope = (by_oven * residual) @ member + strain[:, OVENS]
+        carried = links / oven_curvature[:, None]
+        curvature = by_shared @ by_shared.mT - carried @ links.mT + np.eye(OVENS.start)
+        slope = by_shared @ residual[..., None] - carried @ oven_slope[..., None]
+        log_curvature = np.linalg.slogdet(curvature)[1] + np.log(oven_curvature).sum(1)
+        is_lost = ~np.isfinite(log_curvature)
+        cost[is_lost], curvature[is_lost] = np.inf, np.eye(OVENS.start)
+        step = np.linalg.solve(curvature, slope + strain[:, shared, None])
+        oven_step = oven_slope / oven_curvature - (step.mT @ carried)[:, 0]
+        return _Quadratic(cost, np.hstack([step[..., 0], oven_step]), log_curvature)
 
 
 def _path_prior(
@@ -297,8 +338,8 @@ def draw_posterior(
         np.hstack([sd, extra_sd]),
     )
     first = Curves(path, np.hstack([start, 0 * extra_sd]), ovens, law.centre)
-    peaks, cost, curvature = problems.solve(first, _STEPS_TO_PEAK)
-    evidence = -(cost + np.linalg.slogdet(curvature)[1]) / 2 - np.log(error).sum(1)
+    peaks, near = problems.solve(first, _STEPS_TO_PEAK)
+    evidence = -(near.cost + near.log_curvature) / 2 - np.log(error).sum(1)
 
     stream = zlib.crc32(np.sort(data.response).astype("<f4").tobytes())
     rng = np.random.default_rng([settings.seed, stream, 0])

@@ -40,16 +40,18 @@ def test_the_derivatives_are_those_of_the_curves(curves):
     batches = np.array([np.nan, 170, 170, 200]), np.array([0, 2000, 7000, 900.0])
     value, gradient = curves.linearise(*batches)
     assert value == pytest.approx(curves.value(*batches))
-    for column, step in enumerate(1e-6 * np.eye(gradient.shape[-1])):
+    by_oven = gradient[:, -1:] * (curves.ovens[:, None] == batches[0])
+    gradient = np.concatenate([gradient[:, :-1], by_oven], axis=1)
+    for column, step in enumerate(1e-6 * np.eye(curves.parameters.shape[1])):
         moved = replace(curves, parameters=curves.parameters + step).value(*batches)
-        assert (moved - value) / 1e-6 == pytest.approx(gradient[..., column], abs=1e-3)
+        assert (moved - value) / 1e-6 == pytest.approx(gradient[:, column], abs=1e-3)
 
 
 def test_a_life_is_where_its_curve_meets_the_level(curves):
     oven = np.array([170.0])
-    for number, life in enumerate(curves.lives(50, oven)):
+    for number, life in enumerate(curves.lives(curves.find_crossings(50), oven)):
         assert curves.value(oven, life)[number] == pytest.approx(50, abs=0.2)
-    assert np.isinf(curves.lives(5, oven)).all()  # below the floor
+    assert np.isinf(curves.lives(curves.find_crossings(5), oven)).all()  # below the floor
 
 
 @pytest.mark.parametrize("path", benchmark.PATHS)
