@@ -4,9 +4,11 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import pairwise
 from typing import Self
 
 import numpy as np
+from numpy.polynomial.chebyshev import chebpts1, chebvander
 from scipy.linalg.lapack import dposv
 from scipy.optimize import leastsq, minimize
 from scipy.special import log_ndtr, roots_hermitenorm
@@ -253,6 +255,23 @@ class BatchSearch:
 _NODES, _WEIGHTS = roots_hermitenorm(48)
 _LOG_ROOT_2PI = math.log(2 * math.pi) / 2
 _LOG_WEIGHTS = np.log(_WEIGHTS) - _LOG_ROOT_2PI
+_KNOTS, _SPAN_IN_SDS = chebpts1(16), 4  # over this span, they give log Φ to about 1e-8
+
+
+def _condense_bounds(bounds: Floats, counts: Ints, sd: float) -> Iterator[tuple[Floats, Floats]]:
+    """Yield few bounds, with weights, that give the same likelihood as a batch's many sorted ones.
+
+    Each one's term is smooth in the bound, so it can be interpolated between Chebyshev's points.
+    """
+    spans = (bounds - bounds[0]) // (_SPAN_IN_SDS * sd) if sd else bounds
+    for own in np.split(np.arange(len(bounds)), np.flatnonzero(np.diff(spans)) + 1):
+        if len(own) <= len(_KNOTS):
+            yield bounds[own], counts[own].astype(float)
+            continue
+        middle, half = (bounds[own[0]] + bounds[own[-1]]) / 2, np.ptp(bounds[own]) / 2
+        moments = counts[own] @ chebvander((bounds[own] - middle) / half, len(_KNOTS) - 1)
+        weights = np.linalg.solve(chebvander(_KNOTS, len(_KNOTS) - 1).T, moments)
+        yield middle + half * _KNOTS, weights
 
 
 @dataclass(frozen=True, eq=False)
@@ -271,11 +290,20 @@ class CensoredSearch:
     censoring: Ints
 
     @cached_property
-    def _bounds(self) -> tuple[Ints, Floats, Floats, Ints]:
-        """Batch, side, value and count of each distinct censored result, in batch order."""
+    def _bounds(self) -> tuple[Ints, Floats, Floats, Floats]:
+        """Batch, side, value and weight of the censored results, in batch order."""
         table = np.column_stack([self.member, self.censoring, self.values])
-        distinct, count = np.unique(table[self.censoring != EXACT], axis=0, return_counts=True)
-        return distinct[:, 0].astype(int), distinct[:, 1], distinct[:, 2], count
+        distinct, counts = np.unique(table[self.censoring != EXACT], axis=0, return_counts=True)
+        _, first = np.unique(distinct[:, :2], axis=0, return_index=True)
+        sd = math.sqrt(self.likelihood.within / max(self.likelihood.specimens, 1))
+        rows = [
+            (*distinct[start, :2], *pair)
+            for start, end in pairwise([*first, len(distinct)])
+            for span in _condense_bounds(distinct[start:end, 2], counts[start:end], sd)
+            for pair in zip(*span, strict=True)
+        ]
+        batch, side, bound, weight = np.reshape(rows, (-1, 4)).T
+        return batch.astype(int), side, bound, weight
 
     @cached_property
     def _groups(self) -> tuple[Ints, Ints]:
