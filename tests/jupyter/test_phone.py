@@ -3,7 +3,8 @@
 import pytest
 
 from addt_kit.report.exporters import HtmlExporter
-from tests.export.notebooks import notebook_of, showing, text
+from addt_kit.report.templating import data_address
+from tests.export.notebooks import notebook_of, picture, showing, text
 from tests.jupyter.lab import browser_page
 
 BEYOND_THE_SCREEN = """elements => elements
@@ -37,3 +38,15 @@ def test_nothing_is_cut(width):
     with browser_page(width, 800) as page:
         page.set_content(html)
         assert page.locator(".scroll, td, dd, p, img").evaluate_all(BEYOND_THE_SCREEN) == []
+
+
+def test_a_plot_keeps_its_size_and_scrolls_under_its_caption():
+    address = data_address(picture(size=(640, 300)), "image/png")
+    cell = showing('{{ figure(address, "Ageing") }}', address=address)
+    html, _ = HtmlExporter().from_notebook_node(notebook_of(cell))
+    with browser_page(360, 800) as page:
+        page.set_content(html)
+        page.locator("figure").evaluate("figure => figure.scrollLeft = 1000")
+        plot, caption = (page.locator(name).bounding_box() for name in ("img.plot", "figcaption"))
+        assert plot["width"] > 570 and plot["x"] + plot["width"] <= 360 and caption["x"] >= 0
+        assert page.evaluate("document.documentElement.scrollWidth") == 360
