@@ -145,8 +145,9 @@ def sign(folders: list[Path], key: Path, reason: str | None) -> None:
 
     signer = _open_key(key)
     for folder in folders:
-        signers = signing.sign(folder, signer, reason)
+        signers, where = signing.sign(folder, signer, reason)
         say(f"Wrote {folder / SIGNED}, signed by {listed(f'“{name}”' for name in signers)}")
+        say(f"  {where}")
         refresh_index(folder.resolve().parent)
 
 

@@ -1,9 +1,11 @@
-"""Signing a report's PDF. The signature is invisible, since a stamp would break PDF/A."""
+"""Signing a report's PDF."""
 
 import io
+import tempfile
+from dataclasses import replace
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from addt_kit.errors import InputError, ReportError
 from addt_kit.reading.files import read_bytes
@@ -15,6 +17,11 @@ from addt_kit.report.verify import verify
 
 class PasswordError(InputError):
     """A key file did not open with the password given."""
+
+
+class Signing(NamedTuple):
+    signers: list[str]  # everyone who has now signed
+    where: str  # a sentence on where the new signature shows
 
 
 def load_key(path: Path, password: str | None) -> Any:
@@ -56,8 +63,8 @@ def load_key(path: Path, password: str | None) -> Any:
     return SimpleSigner(certificate, keys.PrivateKeyInfo.load(private), store)
 
 
-def sign(folder: Path, signer: Any, reason: str | None = None) -> list[str]:
-    """Add a signature to the folder's signed copy, and name everyone who has now signed it."""
+def sign(folder: Path, signer: Any, reason: str | None = None) -> Signing:
+    """Add a signature to the folder's signed copy."""
     if not (folder / MANIFEST).is_file():
         raise InputError(f"{folder} is not a report's folder. Name the folder that holds {PDF}.")
     if successor := ReportFolder(folder.resolve()).superseded_by:
@@ -70,18 +77,20 @@ def sign(folder: Path, signer: Any, reason: str | None = None) -> list[str]:
             copies = survey(folder, read_manifest(folder)).extended
             # A lone copy that was signed elsewhere is carried on, so that one file holds them all.
             latest = SIGNED if SIGNED in copies else copies[0] if len(copies) == 1 else PDF
-            content, signers = _append_signature((folder / latest).read_bytes(), signer, reason)
+            content, signing = _append_signature((folder / latest).read_bytes(), signer, reason)
             replace_file(folder / SIGNED, content)
     except OSError as error:
         raise ReportError(f"{folder} could not be signed: {error.strerror}.") from None
-    return signers
+    return signing
 
 
-def _append_signature(pdf: bytes, signer: Any, reason: str | None) -> tuple[bytes, list[str]]:
-    """Return the signed PDF, and the names of all its signers."""
+def _append_signature(pdf: bytes, signer: Any, reason: str | None) -> tuple[bytes, Signing]:
     from pyhanko.pdf_utils.incremental_writer import IncrementalPdfFileWriter
     from pyhanko.sign import fields, signers
     from pyhanko.sign.general import SigningError
+
+    from addt_kit.report.stamp import choose_place, draw_stamp, tag_stamp
+    from addt_kit.report.verification.stamps import Paper
 
     # Typst ends a file without a newline, which PDF/A asks for before the next object.
     writer = IncrementalPdfFileWriter(io.BytesIO(pdf if pdf.endswith(b"\n") else pdf + b"\n"))
@@ -95,8 +104,19 @@ def _append_signature(pdf: bytes, signer: Any, reason: str | None) -> tuple[byte
         field_name=field, reason=reason, subfilter=fields.SigSeedSubFilter.PADES
     )
     spec = fields.SigFieldSpec(field, readable_field_name=f"Signature of {name}")
-    try:
-        signed = signers.sign_pdf(writer, details, signer, new_field_spec=spec)
-    except SigningError as error:
-        raise ReportError(f"The PDF could not be signed: {error}") from None
-    return signed.getvalue(), [*map(signer_name, earlier), name]
+    place, where = choose_place(Paper(writer.prev, pdf), reason)
+    with tempfile.TemporaryDirectory() as scratch:
+        if place:
+            box: Any = (place.left, place.bottom, place.right, place.top)
+            fields.append_signature_field(writer, replace(spec, on_page=place.page - 1, box=box))
+            ((_, _, widget),) = fields.enumerate_sig_fields(writer, with_name=field)
+            tag_stamp(writer, widget)
+            style = draw_stamp(place, name, reason, Path(scratch))
+        else:
+            fields.append_signature_field(writer, spec)
+            style = None
+        try:
+            signed = signers.PdfSigner(details, signer, stamp_style=style).sign_pdf(writer)
+        except SigningError as error:
+            raise ReportError(f"The PDF could not be signed: {error}") from None
+    return signed.getvalue(), Signing([*map(signer_name, earlier), name], where)

@@ -7,10 +7,13 @@ from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from types import SimpleNamespace
 
+import pypdf
 import pytest
 
 import addt_kit as ak
-from addt_kit.report.signing import load_key
+from addt_kit.errors import ReportError
+from addt_kit.report.export.pdf import typeset
+from addt_kit.report.signing import _append_signature, load_key
 from addt_kit.report.verification.signatures import check_signatures, load_trust, require_pyhanko
 from tests.reporting.forgery import reseal
 from tests.reporting.keys import PASSWORD, identity
@@ -83,12 +86,12 @@ def appended(content, edit):
     return out.getvalue()
 
 
-def signed_elsewhere(content, who, box=None, **details):
+def signed_elsewhere(content, who, box=None, page=1, **details):
     return signers.sign_pdf(
         IncrementalPdfFileWriter(io.BytesIO(content)),
         signers.PdfSignatureMetadata("Other", **details),
         load_key(who.p12, PASSWORD),
-        new_field_spec=fields.SigFieldSpec("Other", box=box),
+        new_field_spec=fields.SigFieldSpec("Other", page - 1, box),
     ).getvalue()
 
 
@@ -197,21 +200,150 @@ def test_other_additions_fail(signed):
     assert not checked(signed.twice + b"% a remark\n").passed
     unsigned = appended(signed.plain, lambda writer: writer.update_root())
     assert "not with a signature" in checked(unsigned).faults[0]
-    spec = fields.SigFieldSpec("Blank", box=(50, 700, 150, 740))
+    spec = fields.SigFieldSpec("Blank", box=(60, 800, 150, 820))
     late = appended(signed.twice, lambda writer: fields.append_signature_field(writer, spec))
     assert "since it was last signed" in checked(late).faults[0]
 
 
 def test_a_copy_signed_elsewhere_is_accepted_and_its_stamp_is_named(signed, revised_study):
     folder = shutil.copytree(revised_study.first, Path("elsewhere"))
-    stamped = signed_elsewhere(signed.plain, signed.manager, (350, 40, 550, 90), certify=True)
+    stamped = signed_elsewhere(signed.plain, signed.manager, (350, 800, 530, 822), certify=True)
     (folder / "Final (signed).PDF").write_bytes(stamped)
     outcome = ak.verify(folder)
     assert outcome.passed and "Page 1 of Final (signed).PDF has a signature's stamp" in repr(
         outcome
     )
-    covered = signed_elsewhere(signed.plain, signed.manager, (0, 400, 595, 842))
-    assert "covered by a stamp" in checked(covered).faults[0]
+
+
+def stamps(content):
+    """The page, box and text of each stamp, as another library reads them."""
+    shown = []
+    for number, page in enumerate(pypdf.PdfReader(io.BytesIO(content)).pages, 1):
+        for note in (entry.get_object() for entry in page.get("/Annots", ())):
+            if "/AP" in note:
+                text = page.extract_xform_text(note["/AP"]["/N"])
+                shown.append((number, tuple(map(float, note["/Rect"])), " ".join(text.split())))
+    return shown
+
+
+def find_words(content, words):
+    """The page on which a run of text first starts with these words, and its x and y."""
+    places = []
+
+    def visit(text, page_matrix, text_matrix, *_):
+        if text.strip().startswith(words):
+            places.append(pypdf.mult(text_matrix, page_matrix)[4:])
+
+    for number, page in enumerate(pypdf.PdfReader(io.BytesIO(content)).pages, 1):
+        page.extract_text(visitor_text=visit)
+        if places:
+            return number, *places[0]
+    raise AssertionError(f"{words} is not in the PDF")
+
+
+def signed_by(content, *people):
+    """The copy, and where the last signature is said to be."""
+    for name, reason in people:
+        key = load_key(identity(name, ".").p12, PASSWORD)
+        content, signing = _append_signature(content, key, reason)
+    assert checked(content).passed
+    return content, signing.where
+
+
+def test_each_signer_is_shown_on_the_line_of_their_role(signed):
+    markup = "Zoë Иванова #panic() *x*"
+    content, where = signed_by(signed.plain, (markup, "authorized for issue"), ("Second", None))
+    first, second = stamps(content)
+    today = f"{datetime.now().astimezone():%Y-%m-%d}"
+    assert first[2] == f"{markup} Signed digitally: authorized for issue {today}"
+    assert second[2] == f"Second Signed digitally {today}" and "“Prepared by”" in where
+    for (page, box, _), role in ((first, "Authorised by"), (second, "Prepared by")):
+        on_page, _, baseline = find_words(signed.plain, role)
+        assert page == on_page and 0 < box[1] - baseline < 15
+
+
+def test_a_stamp_is_tagged(signed):
+    pdf = pypdf.PdfReader(io.BytesIO(signed.twice))
+    numbers = pdf.root_object["/StructTreeRoot"]["/ParentTree"]["/Nums"]
+    parents = dict(zip(numbers[::2], numbers[1::2], strict=True))
+    first, second = pdf.root_object["/AcroForm"]["/Fields"]
+    for field in (first, second):
+        element = parents[field["/StructParent"]]
+        assert element["/S"] == "/Form" and element["/K"].raw_get("/Obj") == field
+        assert element in element["/P"]["/K"]
+
+
+def test_signers_without_a_line_are_shown_in_the_top_margin(signed):
+    content, where = signed_by(signed.once, ("Second preparer", "Prepared"))
+    assert "no line is free" in where
+    content, _ = signed_by(content, ("Manager", None), ("W" * 64, "why " * 999), ("Fifth", None))
+    shown = {text.split()[0]: (page, box[1] > 790) for page, box, text in stamps(content)}
+    page, _, _ = find_words(signed.plain, "Prepared by")
+    assert shown["Engineer"] == shown["Manager"] == (page, False)
+    assert shown["Second"] == (page, True) and shown["Fifth"][0] != page
+    (long,) = (text for _, _, text in stamps(content) if text.startswith("W"))
+    assert long.count("W") == 64 and "…" in long
+
+
+@pytest.mark.parametrize("folder", [FIXTURES / "schema-1" / "study", STORED / "signed"])
+def test_a_stored_report_shows_its_signer_in_the_top_margin(folder):
+    content, where = signed_by(max(folder.glob("*.pdf")).read_bytes(), ("Manager", "Authorised"))
+    assert "top of page 1, since the PDF marks no line" in where
+    assert stamps(content)[-1][2].startswith("Manager Signed digitally: Authorised")
+
+
+def test_a_letterhead_is_not_stamped_over():
+    layout = b'#set document(title: "Own")\n#set page(margin: 8mm)\n#lorem(200)'
+    content, where = signed_by(typeset(layout, {}), ("Manager", None))
+    assert "only in a viewer's panel" in where and not stamps(content)
+
+
+def test_a_name_that_no_font_has_is_not_shown_as_boxes(signed):
+    with pytest.raises(ReportError, match="Install a font"):
+        signed_by(signed.plain, ("\U00030000", None))
+
+
+def test_a_stamp_fails_outside_the_places_for_one(signed):
+    page, x, y = find_words(signed.plain, "Table 1")
+    over_a_word, beside_the_text = (x, y - 2, x + 20, y + 9), (545, 400, 590, 420)
+    for box in (over_a_word, beside_the_text, (56, 620, 300, 700), (0, 400, 595, 842)):
+        (fault,) = checked(signed_elsewhere(signed.plain, signed.manager, box, page)).faults
+        assert "is outside the space above a signature line" in fault
+
+
+def test_in_a_stored_report_a_stamp_may_cross_a_line_but_no_word(signed):
+    plain = (STORED / "signed" / "report.pdf").read_bytes()
+
+    def faults(page, *box):
+        return " ".join(checked(signed_elsewhere(plain, signed.manager, box, page)).faults)
+
+    page, x, y = find_words(plain, "Prepared by")
+    assert not faults(page, x + 60, y, x + 140, y + 30)
+    assert "covers part of the report" in faults(page, x, y, x + 140, y + 30)
+    assert "covers part of the report" in faults(1, 56, 620, 300, 700)
+    assert "over a tenth" in faults(1, 0, 400, 595, 841)
+
+
+def redraw(writer, widget):
+    writer.objects[0, widget["/AP"].raw_get("/N").idnum] = generic.StreamObject(stream_data=b"")
+
+
+def hide(writer, widget):
+    widget["/F"] = generic.NumberObject(2)
+    writer.update_container(widget)
+
+
+@pytest.mark.parametrize("edit", [redraw, hide])
+def test_a_signer_cannot_alter_an_earlier_stamp(signed, edit):
+    altered = appended(signed.once, lambda pdf: edit(pdf, pdf.root["/AcroForm"]["/Fields"][0]))
+    assert "earlier signer's stamp" in checked(signed_elsewhere(altered, signed.manager)).faults[0]
+
+
+def test_another_program_may_stamp_a_free_line_but_not_a_taken_one(signed):
+    (page, taken, _), (_, free, _) = stamps(signed.twice)
+    assert checked(signed_elsewhere(signed.once, signed.manager, free, page)).passed
+    (fault,) = checked(signed_elsewhere(signed.once, signed.manager, taken, page)).faults
+    assert "covers another" in fault
 
 
 def test_a_signed_plan_fails_once_its_schedule_is_edited_and_resealed(monkeypatch):

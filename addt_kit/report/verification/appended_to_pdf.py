@@ -16,7 +16,7 @@ _SIGNING_SETS = {
     "/StructTreeRoot": ("/K", "/ParentTree", "/ParentTreeNextKey"),  # a stamp may be tagged
     "/StructElem": ("/K",),
 }
-_LARGEST_STAMP = 0.1  # of its page
+_LOOK = ("/Rect", "/AP", "/AS", "/F")  # of a stamp
 
 
 def find_other_changes(pdf: PdfFileReader) -> Iterator[str]:
@@ -35,21 +35,22 @@ def find_other_changes(pdf: PdfFileReader) -> Iterator[str]:
             if not _same(first(reference), later(reference)):
                 yield "a page or an attachment has been changed"
         yield from _form_changes(later)
-        for count, pages in enumerate(zip(_pages(first), _pages(later), strict=False), 1):
+        yield from _stamp_changes(pdf.get_historical_resolver(number - 1), later)
+        for count, pages in enumerate(zip(list_pages(first), list_pages(later), strict=False), 1):
             yield from (f"page {count} {change}" for change in _annotation_changes(*pages))
 
 
 def _rewritten_by_signing(first: HistoricalResolver) -> set[int]:
     """Return the file's own description, and the lists that a signature's field is entered in."""
     holders = [(first.trailer_view, "/Info"), (first.root, "/Metadata")]
-    holders += [(page, "/Annots") for page in _pages(first)]
+    holders += [(page, "/Annots") for page in list_pages(first)]
     if "/StructTreeRoot" in first.root:
         holders.append((first.root["/StructTreeRoot"], "/ParentTree"))
     entries = (holder.raw_get(key) for holder, key in holders if key in holder)
     return {entry.idnum for entry in entries if isinstance(entry, generic.IndirectObject)}
 
 
-def _pages(revision: HistoricalResolver) -> Iterator[Any]:
+def list_pages(revision: HistoricalResolver) -> Iterator[Any]:
     def below(node: Any) -> Iterator[Any]:
         if "/Kids" not in node:
             yield node
@@ -83,14 +84,14 @@ def _same(old: Any, new: Any) -> bool:
     return bool(old == new)
 
 
-def _field_entry(widget: Any, key: str) -> Any:
+def field_entry(widget: Any, key: str) -> Any:
     """A widget is its field, or else its field's child."""
     holder = widget if key in widget or "/Parent" not in widget else widget["/Parent"]
     return holder[key] if key in holder else None  # noqa: SIM401 (get would not follow a reference)
 
 
 def _is_signature(field: Any) -> bool:
-    return _field_entry(field, "/FT") == "/Sig" and not {"/A", "/AA"} & set(field)
+    return field_entry(field, "/FT") == "/Sig" and not {"/A", "/AA"} & set(field)
 
 
 def _form_changes(revision: HistoricalResolver) -> Iterator[str]:
@@ -101,28 +102,33 @@ def _form_changes(revision: HistoricalResolver) -> Iterator[str]:
 
 
 def _annotation_changes(old: Any, new: Any) -> Iterator[str]:
-    stamps: list[Any] = []
-    others: list[Any] = []
-    for annotation in _entries(new, "/Annots"):
-        is_stamp = annotation.get("/Subtype") == "/Widget" and _is_signature(annotation)
-        (stamps if is_stamp else others).append(annotation)
+    others = [entry for entry in _entries(new, "/Annots") if not _is_widget(entry)]
     links = _entries(old, "/Annots")
     if len(links) != len(others) or not all(map(_same, links, others)):
         yield "has been annotated"
-    # A stamp can show anything, and so could stand in for the page beneath it.
-    if sum(_area(stamp["/Rect"]) for stamp in stamps) > _LARGEST_STAMP * _area(old["/MediaBox"]):
-        yield "has over a tenth of it covered by a stamp"
 
 
-def _area(box: Any) -> float:
-    left, bottom, right, top = (float(edge.get_object()) for edge in box)
-    return abs((right - left) * (top - bottom))
+def list_widgets(page: Any) -> list[Any]:
+    """Return the signature fields on a page, whether or not they can be seen."""
+    return list(filter(_is_widget, _entries(page, "/Annots")))
 
 
-def find_stamps(pdf: PdfFileReader) -> Iterator[tuple[int, bool]]:
-    """Yield the page of each signature field that can be seen, and whether it has been signed."""
-    latest = pdf.get_historical_resolver(pdf.xrefs.total_revisions - 1)
-    for number, page in enumerate(_pages(latest), 1):
-        for widget in filter(_is_signature, _entries(page, "/Annots")):
-            if _area(widget["/Rect"]):
-                yield number, _field_entry(widget, "/V") is not None
+def _is_widget(annotation: Any) -> bool:
+    return annotation.get("/Subtype") == "/Widget" and _is_signature(annotation)
+
+
+def _stamp_changes(earlier: HistoricalResolver, later: HistoricalResolver) -> Iterator[str]:
+    """A signer may not move, hide or redraw the stamp of one who signed before."""
+    for old_page, new_page in zip(list_pages(earlier), list_pages(later), strict=False):
+        for widget in list_widgets(old_page):
+            look = _look(widget)
+            is_kept = any(_same(look, _look(new)) for new in list_widgets(new_page)) and all(
+                _same(earlier(part), later(part)) for part in earlier.collect_dependencies(look)
+            )
+            if field_entry(widget, "/V") is not None and not is_kept:
+                yield "an earlier signer's stamp has been changed"
+
+
+def _look(widget: Any) -> generic.DictionaryObject:
+    entries = {key: widget.raw_get(key) for key in _LOOK if key in widget}
+    return generic.DictionaryObject(entries)  # type: ignore[no-untyped-call]

@@ -8,6 +8,7 @@ from collections.abc import Mapping, Sequence
 from datetime import UTC, datetime
 from importlib import import_module
 from importlib.util import find_spec
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -81,10 +82,12 @@ def check_signatures(copies: Mapping[str, bytes], anchors: Sequence[object]) -> 
 def _check_copy(name: str, content: bytes, anchors: Sequence[Any]) -> Verification:
     from pyhanko.pdf_utils.reader import PdfFileReader
 
-    from addt_kit.report.verification.appended_to_pdf import find_other_changes, find_stamps
+    from addt_kit.report.verification.appended_to_pdf import field_entry, find_other_changes
+    from addt_kit.report.verification.stamps import Paper, find_misplaced_stamps
 
     pdf = PdfFileReader(io.BytesIO(content))
-    if change := next(find_other_changes(pdf), None):
+    paper = Paper(pdf, content)
+    if change := next(chain(find_other_changes(pdf), find_misplaced_stamps(paper)), None):
         return Verification([f"{name} is not the report with only signatures added: {change}."])
     if not pdf.embedded_regular_signatures:
         return Verification([f"{name} has been added to, and not with a signature."])
@@ -92,10 +95,11 @@ def _check_copy(name: str, content: bytes, anchors: Sequence[Any]) -> Verificati
     for signature in pdf.embedded_signatures:
         is_last = signature is pdf.embedded_signatures[-1]
         outcome += _check_signature(name, signature, anchors, is_last)
-    for page, is_signed in find_stamps(pdf):
+    shown = {(place.page, field_entry(field, "/V") is not None) for place, field in paper.stamps}
+    for page, is_signed in sorted(shown):
         stamp = "a signature's stamp" if is_signed else "a signature field that nobody has signed"
         outcome.notes.append(
-            f"Page {page} of {name} has {stamp}. Look at what it shows and covers."
+            f"Page {page} of {name} has {stamp}. It can show anything: go by the names above."
         )
     return outcome
 
