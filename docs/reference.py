@@ -1,28 +1,31 @@
-"""Writes reference.md from the docstrings: `python docs/reference.py`."""
+"""Writes reference.md from the options and the docstrings: `python docs/reference.py`."""
 
+import argparse
 import inspect
 import pkgutil
 import re
 import textwrap
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cached_property
 from importlib import import_module
 from pathlib import Path
 from typing import Any
 
 import addt_kit as ak
+from addt_kit import cli
 from addt_kit.coercion import Options
 from addt_kit.display import Tabular
+from addt_kit.options import SECTIONS
+from addt_kit.resources import bundled
 
 PAGE = Path(__file__).with_suffix(".md")
 _LISTS = ("Parameters", "Other Parameters", "Attributes", "Returns", "Yields", "Raises", "See Also")
 _INTRODUCTION = """# Reference
 
-Every public name, and the results that they return. [Python](python.md) shows them at work.
-Temperatures are in °C and times in hours. Every result displays as a table in a notebook, and has
-`to_frame()`.
+The [commands](#commands) and their [options](#options), the keys of a [study file](#study-file), and
+Python's [names](#names) and [results](#results). Temperatures are in °C and times in hours.
 
-This page is made from the docstrings by `python docs/reference.py`. Its examples run as tests.
+This page is made by `python docs/reference.py`. Its examples run as tests.
 """
 
 
@@ -181,13 +184,57 @@ def _link(name: str) -> str:
     return f"[`{name}`](#{name.lower().replace('.', '')})"
 
 
+def _flags(actions: Iterable[argparse.Action]) -> str:
+    lines = []
+    for action in actions:
+        takes = f"{action.metavar or ''}{'...' if action.nargs == '+' else ''}"
+        usage = " ".join([*action.option_strings[:1], takes]).strip()
+        if action.dest != "help":
+            lines.append(f"- `{usage}`" + (f": {action.help % ()}" if action.help else ""))
+    return "\n".join(lines)
+
+
+def _commands() -> Iterator[str]:
+    """Each command with its own arguments, and then each group of options once."""
+    takers: dict[tuple[str, str], list[str]] = {}
+    yield "## Commands"
+    for name, command in cli._COMMANDS.items():
+        own = argparse.ArgumentParser()
+        cli._add_own_arguments(own, name)
+        yield from (f"### addt {name}", str(command.__doc__), _flags(own._actions))
+        for group in cli._option_groups(name):
+            shared = argparse.ArgumentParser()
+            cli._add_flags(shared, group)
+            title = str(group.__doc__).partition(".")[0]
+            takers.setdefault((title, _flags(shared._actions)), []).append(f"`{name}`")
+    yield "## Options"
+    for (title, flags), names in takers.items():
+        yield from (f"**{title}** ({', '.join(names)})", flags)
+
+
+def _study_file() -> Iterator[str]:
+    yield "## Study file"
+    yield "`addt init` writes this one:"
+    starter = (bundled("templates") / "study.toml").read_text(encoding="utf-8")
+    yield textwrap.indent(starter.strip(), "    ")
+    yield "These are all the keys. One that is also an [option](#options) means the same."
+    for heading, section in SECTIONS.items():
+        if not heading.startswith("["):
+            continue
+        yield f"`{heading}`: " + ", ".join(f"`{key}`" for key in section.key_names())
+        yield "\n".join(
+            f"- `{key}`: {field.description}"
+            + (f" ({field.default})" if isinstance(field.default, int) else "")
+            for key, field in section.model_fields.items()
+            if field.json_schema_extra == {"flag": None}
+        )
+
+
 def page() -> str:
     groups = {"Names": public_names(), "Results": results()}
-    parts = [_INTRODUCTION.strip()]
+    parts = [_INTRODUCTION.strip(), *filter(None, [*_commands(), *_study_file()])]
     for title, names in groups.items():
-        parts.append(f"**{title}:** " + ", ".join(map(_link, names)))
-    for title, names in groups.items():
-        parts.append(f"## {title}")
+        parts += [f"## {title}", ", ".join(map(_link, names))]
         for name, value in names.items():
             parts += _entry(
                 name, value, groups["Names"] | groups["Results"], called=title == "Names"

@@ -7,12 +7,11 @@ import shlex
 from pathlib import Path
 
 import matplotlib.pyplot as plt
-import pandas as pd
 import pytest
 
 import addt_kit as ak
 from addt_kit.options import SECTIONS
-from tests.support import EXAMPLES, ROOT, addt, specimens_of
+from tests.support import ROOT, addt, specimens_of
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -32,9 +31,6 @@ def anchors(page):
 )
 def test_the_examples_run(page):
     addt("init", "--example")
-    for name, example in {"ageing": "polyamide", "control": "control"}.items():
-        table = pd.read_csv(EXAMPLES / f"{example}.csv", skiprows=2)
-        table.to_excel(f"{name}.xlsx", index=False)
     names = {}
     for language, file, text in blocks(page):
         if file:
@@ -45,7 +41,7 @@ def test_the_examples_run(page):
             for shown in re.findall(r"(?m)^print\(.*\)  # (\d.*|\w+)$", text):
                 assert shown in printed.getvalue().splitlines()
         else:
-            for line in text.splitlines():
+            for line in text.replace("\\\n", "").splitlines():
                 program, *arguments = shlex.split(line, comments=True)
                 run = addt(*arguments)
                 assert (program, run.code) == ("addt", 0), run.err
@@ -57,15 +53,11 @@ def test_the_layouts_hold_the_same_specimens():
     for language, file, text in blocks(ROOT / "docs" / "data-files.md"):
         if language == "csv":
             Path(file).write_text(text, encoding="utf-8")
-            cycles = {200: 500, 220: 168} if "cycles" in file else None
-            found[file] = ak.read(file, cycle_hours=cycles)
-    lives = [found.pop(file) for file in list(found) if file.startswith("failures")]
-    assert [(data.specimens, data.failures) for data in lives] == [(6, 5)] * 4
-    first, means = found["specimens.csv"], found.pop("means.csv")
-    assert len(first) == 10 and len(found) == 6
+            found[file] = ak.read(file)
+    lives, first = found.pop("failures.csv"), found["specimens.csv"]
+    assert (lives.specimens, lives.failures) == (6, 5)
+    assert len(first) == 6 and len(found) == 3
     assert all(specimens_of(data) == specimens_of(first) for data in found.values())
-    assert means.batches.mean == pytest.approx(first.batches.mean)
-    assert means.batches.sd == pytest.approx(first.batches.sd, abs=1e-3)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

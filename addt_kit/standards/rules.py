@@ -1,7 +1,7 @@
 """The standards' limits, which a laboratory may override, and a test's checklist against them.
 
 A limit is *sourced* if it was seen in the standard body's or a test laboratory's own notes, and
-*unchecked* if it is common practice that could not be confirmed. docs/standards.md has the sources.
+*unchecked* if it is common practice that could not be confirmed. docs/rating.md has the sources.
 """
 
 import math
