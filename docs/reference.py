@@ -22,8 +22,8 @@ PAGE = Path(__file__).with_suffix(".md")
 _LISTS = ("Parameters", "Other Parameters", "Attributes", "Returns", "Yields", "Raises", "See Also")
 _INTRODUCTION = """# Reference
 
-The [commands](#commands) and their [options](#options), the keys of a [study file](#study-file), and
-Python's [names](#names) and [results](#results). Temperatures are in °C and times in hours.
+The [commands](#commands) and their [options](#options), the keys of a [study file](#study-file),
+and Python's [names](#names) and [results](#results). Temperatures are in °C and times in hours.
 
 This page is made by `python docs/reference.py`. Its examples run as tests.
 """

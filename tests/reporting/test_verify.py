@@ -165,7 +165,7 @@ def places(value, place=()):
 
 
 def beyond_tolerance(results, place, amount):
-    """Another value, as far off as docs/signing.md says is too far, and `amount` times that."""
+    """Another value, as far off as docs/formats.md says is too far, and `amount` times that."""
     entry, key = holder(results, place)
     value = entry[key]
     if value is None or isinstance(value, bool | str):
