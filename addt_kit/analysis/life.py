@@ -50,6 +50,8 @@ from addt_kit.reading.mission import (
 )
 from addt_kit.standards.endurance import Endurance
 
+WORST_FIRST = ("missed", "undecided", "met")
+
 _MOST_BANDS = 10
 _MOST_TESTS = 6  # unless they are named: the hottest chambers of the data
 _BETWEEN_TESTS = re.compile(r"[,;]\s*|(?<=[0-9])\s+(?=[0-9])")
@@ -366,7 +368,7 @@ def find_deciding(lives: Sequence[ServiceLife]) -> ServiceLife | None:
 
     def rank(life: ServiceLife) -> tuple[int, float]:
         hours = life.life.estimate if life.life else math.inf
-        return ("missed", "undecided", "met").index(life.requirement or "undecided"), hours
+        return WORST_FIRST.index(life.requirement or "undecided"), hours
 
     return min((life for life in lives if life.required_hours), key=rank, default=None)
 

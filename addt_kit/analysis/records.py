@@ -9,8 +9,8 @@ import numpy as np
 
 from addt_kit.analysis.analysis import Analysis, StraightLine, Subject, doubt_about_figure
 from addt_kit.analysis.comparison import Difference, Material, MaterialComparison
-from addt_kit.analysis.life import ServiceLife, find_deciding
-from addt_kit.analysis.study import group_by_class
+from addt_kit.analysis.life import WORST_FIRST, ServiceLife, find_deciding
+from addt_kit.analysis.study import group_by_class, list_lacking
 from addt_kit.analysis.supplied import stated_end_point
 from addt_kit.checks import Check
 from addt_kit.data.dataset import AgeingData
@@ -402,25 +402,32 @@ def life_results(lives: Iterable[ServiceLife]) -> Json:
     lives = list(lives)
     hours = {life.analysis.name: life.life.estimate for life in lives if life.life}
     governing = min(hours, key=hours.__getitem__, default=None)
-    deciding = find_deciding(lives)
+    deciding, materials = find_deciding(lives), list(_judge_materials(lives))
+    verdicts = (material["requirement"] for material in materials)
     return plain(
         {
             "schema": SCHEMA,
-            "requirement": deciding and (deciding.requirement or "undecided"),
+            "requirement": min(verdicts, key=WORST_FIRST.index, default=None),
             "deciding": deciding and deciding.analysis.name,
-            "materials": [
-                {
-                    "name": name,
-                    "requirement": own.requirement or "undecided",
-                    "deciding": own.analysis.name,
-                }
-                for name in dict.fromkeys(life.analysis.subject.material for life in lives)
-                if (own := find_deciding([x for x in lives if x.analysis.subject.material == name]))
-            ],
+            "materials": materials,
             "governing": governing,
             "analyses": list(map(_record_life, lives)),
         }
     )
+
+
+def _judge_materials(lives: list[ServiceLife]) -> Iterable[Json]:
+    """A material meets no requirement while it lacks a property that the others were tested for."""
+    subjects = [life.analysis.subject for life in lives]
+    for name in dict.fromkeys(subject.material for subject in subjects):
+        if own := find_deciding([life for life in lives if life.analysis.subject.material == name]):
+            lacking = list_lacking(name, subjects) if own.requirement == "met" else []
+            yield {
+                "name": name,
+                "requirement": "undecided" if lacking else own.requirement or "undecided",
+                "deciding": own.analysis.name,
+                **({"lacking": lacking} if lacking else {}),
+            }
 
 
 def comparison_results(comparison: MaterialComparison) -> Json:

@@ -17,7 +17,7 @@ from addt_kit.analysis.run import analyse, require_degradation
 from addt_kit.analysis.settings import Settings
 from addt_kit.data.dataset import AgeingData, TooEarlyError
 from addt_kit.data.failures import FailureData
-from addt_kit.data.text import quoted
+from addt_kit.data.text import quoted, text_of
 from addt_kit.errors import InputError, SplitError
 from addt_kit.formatting import as_keywords, listed
 from addt_kit.options import (
@@ -97,8 +97,9 @@ class Study:
         Whether the inputs lie in a report's folder, under the names that it gave them.
     overrides : StudySettings
         Settings that replace the file's, in every analysis.
-    allows_gaps : bool
-        Whether a material simply lacks a property for which all its cells are blank.
+    by_property : bool
+        Whether several columns of results are so many properties. A material then simply lacks
+        one for which all its cells are blank.
 
     Examples
     --------
@@ -114,7 +115,7 @@ class Study:
     file: str = ""
     stored: bool = False
     overrides: StudySettings = field(default_factory=StudySettings)
-    allows_gaps: bool = False
+    by_property: bool = False
 
     @classmethod
     def load(
@@ -187,23 +188,39 @@ class Study:
         tested: list[tuple[AnalysisKeys, str]] = []
         for number, keys in enumerate(self.content.analysis, 1):
             try:
-                own = _read_cases(keys, partial(self.settings_for, keys), self._reader)
+                named = self._read_properties(keys)
             except InputError as error:
                 self._restate(error, number)
                 raise
+            own = [case for _, case in named]
             for refusal in {case.refusal for case in own if isinstance(case, Waiting)}:
                 self._restate(refusal, number)
             cases += own
-            tested += [(keys, name_property(case.data, keys)) for case in own]
+            tested += [(keys, name) for name, _ in named]
         if not self.stored:  # a report is recomputed as it was issued
             self._check_limits(tested)
-        cases = _drop_untested(cases) if self.allows_gaps else cases
+        cases = _drop_untested(cases) if self.by_property else cases
         names, seen = Counter(case.name for case in cases), Counter[str]()
         for position, case in enumerate(cases):
             if names[case.name] > 1:
                 seen[case.name] += 1
                 cases[position] = replace(case, name=f"{case.name} ({seen[case.name]})")
         return cases
+
+    def _read_properties(self, keys: AnalysisKeys) -> list[tuple[str, Case | Waiting]]:
+        """Return the cases of one [[analysis]], each after the name of its property."""
+        try:
+            cases = _read_cases(keys, partial(self.settings_for, keys), self._reader)
+            return [(name_property(case.data, keys), case) for case in cases]
+        except InputError as error:
+            columns = _list_result_columns(error)
+            if not (self.by_property and columns) or keys.response or keys.property:
+                raise
+        labels_suffice = keys.by and len({entry.data for entry in self.content.analysis}) == 1
+        stem = "" if labels_suffice else text_of(PureWindowsPath(keys.data or "").stem)
+        named = {"material": keys.material or keys.name or stem, "name": ""}
+        each = (keys.model_copy(update=named | {"response": c, "property": c}) for c in columns)
+        return [pair for own in each for pair in self._read_properties(own)]
 
     def _check_limits(self, tested: Sequence[tuple[AnalysisKeys, str]]) -> None:
         """Each limit must serve exactly one property. `tested` has each case's."""
@@ -268,6 +285,15 @@ class Study:
         return self._readers[self.locate(written)]
 
 
+def _list_result_columns(error: InputError) -> list[str]:
+    """Return the columns that could each be the results, if the reader's stop names them all."""
+    for stop in error.stops:
+        names = [remedy.value for remedy in stop.remedies if remedy.option == "response"]
+        if names and stop.fact.startswith(f"{listed(map(quoted, names))} could each"):
+            return names
+    return []
+
+
 def _choose_end_point(layer: StudySettings, property_name: str) -> dict[str, Any]:
     """Return the end point that these settings give to a property, if any."""
     if not isinstance(layer.limit, dict):
@@ -297,6 +323,13 @@ def name_property(data: Candidate, keys: AnalysisKeys | None = None) -> str:
     return _UNIT.sub("", _join(labels) or (keys.property if keys else "") or header or hint)
 
 
+def list_lacking(material: str, subjects: Sequence[Subject]) -> list[str]:
+    """Return the properties for which only other materials were tested."""
+    names = {_property_key(s.property): _UNIT.sub("", s.property) for s in subjects if s.property}
+    own = {_property_key(s.property) for s in subjects if s.material == material}
+    return [name for key, name in names.items() if key not in own and len(names) > 1]
+
+
 def require_one_property(limit: float, names: Iterable[str]) -> None:
     """Refuse one absolute limit for several properties."""
     distinct = list({_property_key(name): name for name in names if name}.values())
@@ -308,12 +341,14 @@ def require_one_property(limit: float, names: Iterable[str]) -> None:
         )
 
 
-def name_material(case: Case | Waiting) -> str:
-    """Return the study's name for it, with any label in a column of materials."""
+def name_subject(case: Case | Waiting) -> Subject:
+    """Return what the study calls it, with any label in a column of materials or properties."""
     group = _list_labels(case.data)
     labels = [label for column, label in group.items() if words.MATERIAL.within(column)]
     stated = case.subject.material
-    return _join([stated, *(label for label in labels if f", {label}, " not in f", {stated}, ")])
+    material = _join([stated, *(own for own in labels if f", {own}, " not in f", {stated}, ")])
+    what = case.subject.property or name_property(case.data)
+    return replace(case.subject, material=material, property=what)
 
 
 def _drop_untested(cases: list[Case | Waiting]) -> list[Case | Waiting]:

@@ -260,6 +260,11 @@ def build_report(
             with _writing_to(None):
                 executed = _execute(notebook, made_from, folder, progress, stop)
                 outputs = render_outputs(executed, job, made_from, folder.staging, options.template)
+            if options.supersedes and RESULTS in outputs:
+                from addt_kit.report.revision import refuse_stale_conclusion
+
+                superseded = made_from["parameters"]["supersedes"]
+                refuse_stale_conclusion(superseded, job, outputs[RESULTS])
             _write(folder.staging, outputs)
             write_manifest(folder.staging, made_from, job.seed)
             if stop.is_set():

@@ -18,7 +18,7 @@ from addt_kit.analysis.comparison import (
 from addt_kit.analysis.life import ServiceLife, profile_file, read_service, service_life
 from addt_kit.analysis.matching import Entrant, Matches, match_materials
 from addt_kit.analysis.records import comparison_results, life_results, results_of
-from addt_kit.analysis.study import Case, Study, Waiting, name_material, require_results
+from addt_kit.analysis.study import Case, Study, Waiting, name_subject, require_results
 from addt_kit.coercion import (
     Name,
     Names,
@@ -26,9 +26,8 @@ from addt_kit.coercion import (
     unwrap,
 )
 from addt_kit.data.mission import MissionProfile
-from addt_kit.data.text import quoted, text_of
+from addt_kit.data.text import text_of
 from addt_kit.errors import InputError
-from addt_kit.formatting import listed
 from addt_kit.options import (
     ComparisonQuestion,
     ControlOptions,
@@ -276,35 +275,7 @@ class ServiceRequest(DataRequest, ServiceQuestion):
 
     @cached_property
     def programme(self) -> Study:
-        return replace(super().programme, allows_gaps=True)
-
-    def _describe_study(self, locate: Callable[[str], str]) -> Json:
-        """Several columns of results are so many properties, each with an analysis."""
-        study, analyses = super()._describe_study(locate), []
-        for file, keys, columns in zip(
-            self._sources, study["analysis"], self._result_columns, strict=True
-        ):
-            named = {} if self.by and len(self.data) == 1 else {"material": folder_name(Path(file))}
-            own = [keys | named | {"response": name, "property": name} for name in columns]
-            analyses += own or [keys]
-        return study | {"analysis": analyses}
-
-    @cached_property
-    def _result_columns(self) -> list[list[str]]:
-        """For each file, those between which the reader would ask, if it can name them all."""
-        study, columns = super()._describe_study(str), list[list[str]]()
-        for keys in study["analysis"]:
-            columns.append([])
-            try:
-                _ = Study.load(study | {"analysis": [keys]}, stored_in=self.stored_in).cases_so_far
-            except InputError as error:
-                for stop in error.stops:
-                    names = [
-                        remedy.value for remedy in stop.remedies if remedy.option == "response"
-                    ]
-                    if names and stop.fact.startswith(f"{listed(map(quoted, names))} could each"):
-                        columns[-1] = names
-        return columns
+        return replace(super().programme, by_property=True)
 
     @property
     def files(self) -> dict[str, Path]:
@@ -350,11 +321,8 @@ class LifeRequest(ServiceRequest, LifeQuestion):
 
     @property
     def cases(self) -> Sequence[Case]:
-        """Each analysis. Its `subject` names the material that it answers for."""
-        return [
-            replace(case, subject=replace(case.subject, material=name_material(case)))
-            for case in super().cases
-        ]
+        """Each analysis. Its `subject` names the material and property that it answers for."""
+        return [replace(case, subject=name_subject(case)) for case in super().cases]
 
     def run(self, progress: Progress = no_progress) -> list[ServiceLife]:
         """Return the life of each analysis.

@@ -49,6 +49,9 @@ def _list_comparisons(results: Json) -> Iterator[PrintedFigure]:
     several = len(results.get("properties", ())) > 1
     for material in results["verdicts"] if several else ():
         yield PrintedFigure(material["name"], "verdict", f"“{material['finding']}”", False)
+    materials = results.get("materials", ())  # of a life
+    for material in materials if len(materials) > 1 else ():
+        yield PrintedFigure(material["name"], "verdict", f"“{material['requirement']}”", False)
     for gap in results.get("comparisons", ()):
         owner = f"{gap['name']}, {gap['property']}" if several else gap["name"]
         yield PrintedFigure(owner, "verdict", f"“{gap.get('finding', gap['verdict'])}”", False)

@@ -16,12 +16,12 @@ from typing import NamedTuple
 from addt_kit.analysis.records import migrate_results
 from addt_kit.analysis.study import Case
 from addt_kit.data.dataset import ABOVE, AgeingData
-from addt_kit.data.text import text_of
+from addt_kit.data.text import quoted, text_of
 from addt_kit.errors import InputError
 from addt_kit.formatting import MISSING, as_given, counted, listed, oven, percent
 from addt_kit.report.attachments import CONTROL, DataSet, data_sets, specimens_of
 from addt_kit.report.export.elements import parse
-from addt_kit.report.kinds import ISSUED, KINDS, DataRequest
+from addt_kit.report.kinds import ANALYSES, ISSUED, KINDS, DataRequest
 from addt_kit.report.manifest import (
     HTML,
     INPUTS,
@@ -32,7 +32,7 @@ from addt_kit.report.manifest import (
     with_recorded_names,
 )
 from addt_kit.report.request import Job, StoredReport
-from addt_kit.report.revised_figures import list_figures
+from addt_kit.report.revised_figures import list_figures, pair_figures
 from addt_kit.report.sheets import leaves
 from addt_kit.report.verify import examine_folder
 from addt_kit.report.views.specimens import SIGNS
@@ -44,6 +44,7 @@ Change = tuple[str, str, str]  # what, before, now
 _MOST_SPECIMENS = 6
 _MOST_CHARACTERS = 200
 _OTHER = "another"
+_WITHDRAWN = "Analyses withdrawn"
 _ASKED = {"at": "service temperature", "margin": "margin (°C)", "required": "required life"}
 
 
@@ -85,7 +86,7 @@ def describe_superseded(folder: Path, reason: str, job: Job, inputs: dict[str, s
     questions = (_describe_question(kind, side) for side in (stored.parameters, job.parameters))
     question_changes = _list_differences("Question: {}", *questions)
     changes = [
-        *([("Analyses withdrawn", str(withdrawn), MISSING)] if withdrawn else []),
+        *([(_WITHDRAWN, str(withdrawn), MISSING)] if withdrawn else []),
         *(_withhold(question_changes) if withdrawn else question_changes),
         *_case_changes(pairs),
         *_withhold(about_changes),
@@ -104,6 +105,23 @@ def describe_superseded(folder: Path, reason: str, job: Job, inputs: dict[str, s
         ],
         "changes": plain(changes),
     }
+
+
+def refuse_stale_conclusion(superseded: Json, job: Job, results: bytes) -> None:
+    """The laboratory drew its conclusion from the earlier figures, so it cannot outlast them."""
+    changed = {what for what, _, _ in superseded["changes"]}
+    conclusion = job.study and job.study.content.report.select_for(job.kind).conclusion
+    if not conclusion or "Report: conclusion" in changed:
+        return
+    figures = pair_figures(superseded["figures"], json.loads(results))
+    moved = [f"{new.owner}: {new.name} is now {new.now}" for new in figures if new.has_moved]
+    if moved or _WITHDRAWN in changed:
+        table = "report" if job.kind in ANALYSES else f"report.{job.kind}"
+        raise InputError(
+            f"The results have changed ({'; '.join(moved[:3]) or _WITHDRAWN.lower()}), but the "
+            f"conclusion is still that of the superseded report: {quoted(conclusion)}. Reword or "
+            f"remove `conclusion` under [{table}] in the study file."
+        )
 
 
 def _withhold(changes: Iterable[Change]) -> Iterator[Change]:

@@ -1,5 +1,7 @@
 """Files with a column for each property, one of which rises. Data are simulated."""
 
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -84,7 +86,7 @@ def test_a_life_answers_for_each_material():
     page = " ".join(pdf_pages("reports/seals-life/report.pdf")[0].split())
     for text in (" ".join(run.out.split()), page):
         assert "A: missed, by Compression set" in text
-        assert "D: met, for Tensile strength (MPa) and no other property" in text
+        assert "D: undecided, since it has no results for Compression set" in text
     for report in ("reports/seals-life", "reports/seals-life/report.pdf"):
         assert ak.verify(report).faults == []
 
@@ -121,3 +123,36 @@ def test_a_comparison_and_a_life_reach_equally_far_below_the_ovens():
     assert comparison_results(comparison)["ranking"][0]["kelvin_below_ovens"] == approx(
         reach.statistic
     )
+
+
+def write_study(conclusion=""):
+    Path("seals.toml").write_text(
+        f'[report.life]\nconclusion = "{conclusion}"\n[[analysis]]\ndata = "seals.csv"\n'
+        'by = "Compound"\nlimit = { "Compression set" = 50 }\n'
+    )
+
+
+@pytest.mark.parametrize("command", ["life", "compare"])
+def test_a_study_file_reads_the_columns_as_the_command_line_does(command):
+    write_study()
+    typed = addt(command, "seals.csv", "--by", "Compound", *QUICK, *LIMIT, "--json")
+    assert addt(command, "seals.toml", *QUICK, "--json").json == typed.json
+
+
+def test_no_requirement_is_met_while_a_material_lacks_a_property():
+    by = ("--by", "Compound", "--by", "Property")
+    found = addt("life", "long.csv", *by, *QUICK, *LIMIT, "--required", "1y", "--json").json
+    assert [m["requirement"] for m in found["materials"]] == ["met", "met", "undecided"]
+    assert found["requirement"] == "undecided"
+
+
+def test_a_conclusion_does_not_outlast_the_verdict_that_it_was_drawn_from():
+    write_study("A lasts.")
+    life = ("life", "seals.toml", *QUICK, "--brief", "--required")
+    assert addt(*life, "1y").code == 0
+    revise = (*life, "4y", "--supersedes", "reports/seals-life", "--reason", "Longer")
+    run = addt(*revise)
+    assert run.code == 2 and "`conclusion` under [report.life]" in " ".join(run.err.split())
+    assert [pdf.parent.name for pdf in Path("reports").rglob("*.pdf")] == ["seals-life"]
+    write_study("A does not last.")
+    assert addt(*revise).code == 0

@@ -37,6 +37,8 @@ def word_verdicts(results: Json) -> list[str]:
             "missed": f"by {names[deciding]}",
             "undecided": f"for {names[deciding]}: {own[deciding]['undecided_because']}",
         }[material["requirement"]]
+        if lacking := material.get("lacking"):
+            grounds = f"since it has no results for {listed(lacking)}"
         verdicts.append(f"{material['name'] or 'The rest'}: {material['requirement']}, {grounds}.")
     return verdicts
 
