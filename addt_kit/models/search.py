@@ -271,7 +271,7 @@ def _condense_bounds(bounds: Floats, counts: Ints, sd: float) -> Iterator[tuple[
         middle, half = (bounds[own[0]] + bounds[own[-1]]) / 2, np.ptp(bounds[own]) / 2
         moments = counts[own] @ chebvander((bounds[own] - middle) / half, len(_KNOTS) - 1)
         weights = np.linalg.solve(chebvander(_KNOTS, len(_KNOTS) - 1).T, moments)
-        yield middle + half * _KNOTS, weights
+        yield middle + half * _KNOTS, weights.astype(float)
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,6 +7,7 @@ from dataclasses import replace
 import pytest
 
 import addt_kit as ak
+from addt_kit.data.dataset import Excluded
 from addt_kit.report.attachments import FILES_MIME, Attachment
 from tests.export.notebooks import shown_by
 from tests.support import sound_study
@@ -52,3 +53,18 @@ def test_a_long_data_set_is_said_to_be_where_it_is(attach, where):
     columns = (column.tolist() * 20 for column in (DATA.celsius, DATA.hours, DATA.response))
     long = ak.analyse(ak.AgeingData.from_arrays(*columns), method="traditional")
     assert as_text(report_on([long], attach=attach).render("specimens")).strip().endswith(where)
+
+
+def with_exclusions(analysis, count):
+    excluded = tuple(Excluded(n, 170, 1008, 50, f"{analysis.name}: void {n}") for n in range(count))
+    data = replace(DATA, origin=replace(DATA.origin, excluded=excluded))
+    return replace(analysis, endurance=replace(analysis.endurance, data=data))
+
+
+@pytest.mark.parametrize("count", [1, 100])
+def test_thousands_of_exclusions_print_a_few_pages_and_are_all_stored(analyses, count):
+    report = report_on([with_exclusions(one, 2000 // count) for one in analyses[:count]])
+    page = report.render("exclusions", "specimens")
+    assert page.count("void") <= 550
+    assert "1,950 more results, for 1,950 other reasons" in as_text(page)
+    assert sum(len(one["data"]["excluded"]) for one in report.results["analyses"]) == 2000

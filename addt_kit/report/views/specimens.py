@@ -24,7 +24,9 @@ from addt_kit.report.views.common import gather, group_pairs, short_names, with_
 from addt_kit.strict_json import Json
 
 MOST_ROWS = 200
+MOST_REASONS = 50
 _MOST_LISTED = 1000
+_MOST_EXCLUDED_PRINTED = 500
 # Typst holds some 30 kB for each cell of a tagged table, and a batch takes about ten cells.
 _MOST_BATCHES_PRINTED = 1000
 SIGNS = {EXACT: "", ABOVE: ">", BELOW: "<"}
@@ -85,6 +87,17 @@ def _count_specimens(readings: Sequence[Excluded | Omission]) -> int:
 def left_out(cases: Cases) -> dict[LeftOut, list[str]]:
     """Return whatever does not count, with the names of the analyses that it concerns."""
     return gather({case.name: _left_out(case) for case in cases})
+
+
+def allot_excluded_rows(cases: Cases) -> int:
+    """Return how many excluded specimens each data set may print, so that the study's are few."""
+    counts = [len(data.origin.excluded) for data in _list_data_sets(cases)]
+    fitting = (
+        rows
+        for rows in range(MOST_ROWS, 0, -1)
+        if sum(min(count, rows) for count in counts) <= _MOST_EXCLUDED_PRINTED
+    )
+    return next(fitting, 1)
 
 
 def group_excluded(excluded: Sequence[Json], repeated: bool) -> list[list[Json]]:
