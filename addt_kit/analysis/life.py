@@ -288,13 +288,14 @@ class ServiceLife(Tabular):
     @property
     def humidity_set_aside(self) -> bool:
         """Whether the service has a humidity whose effect the ageing test does not show."""
-        return any(check.code == "humidity_ignored" for check in self.checks)
+        untested = ("humidity_ignored", "humidity_extrapolated")
+        return any(check.code in untested for check in self.cautions)
 
     @property
     def requirement(self) -> str | None:
         """ "met" or "missed" if both limits say so, and otherwise "undecided".
 
-        It is never "met" by a life that leaves out a stress of the service, where fewer than two
+        It is never "met" in a humidity that the test did not cover, where fewer than two
         ovens reached the end point, or where the figure hangs on a doubtful batch or specimen.
         """
         if self.required_hours is None or self.life is None:
@@ -317,7 +318,7 @@ class ServiceLife(Tabular):
         if not self.life.lower >= required:
             return "the data allow a life on either side of it"
         if self.humidity_set_aside:
-            return "this life leaves out the service's humidity"
+            return "the test does not show what the service's humidity does"
         if (cool := self.shorter_by_cool_end) and cool.lower < required:
             return "the line reaches it, but the cool end's slope may not"
         return None

@@ -141,6 +141,16 @@ def test_cautions_on_humidity():
     assert codes(dry_spell) == ["humidity_extrapolated"]
 
 
+@pytest.mark.parametrize(("humidity", "decided"), [(60, True), (10, False), (99, False)])
+def test_an_untested_humidity_meets_no_requirement_and_decides_no_comparison(humidity, decided):
+    asked = {"at": 60, "service_humidity": humidity}
+    life = ak.service_life(in_chambers(), required=100, **asked)
+    assert life.life.lower > 100
+    assert life.requirement == ("met" if decided else "undecided")
+    comparison = ak.compare_materials({"A": in_chambers(), "B": in_chambers()}, **asked)
+    assert all((material.doubt is None) == decided for material in comparison.materials)
+
+
 def test_a_file_needs_the_option_and_may_hold_the_humidity_in_labels(tmp_path):
     refused = addt("fit", DAMP_HEAT)
     assert refused.code == 2 and "--service-humidity" in refused.err
