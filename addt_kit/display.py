@@ -39,7 +39,7 @@ class Tabular:
         frame = self._shown()
         if frame.index.name and frame.columns.names == [None]:  # saves the name a row of its own
             frame = frame.rename_axis(index=None, columns=str(frame.index.name))
-        frame = frame.rename(columns=_breakable)
+        frame = frame.mask(frame.isna()).rename(columns=_breakable)  # or None would be printed
         table = frame.to_html(border=0, max_rows=_MOST_ROWS, na_rep=MISSING, float_format=_number)
         title = f"<p><strong>{escape(self._title())}</strong></p>"
         remarks = "".join(f"<p>{escape(remark)}</p>" for remark in self._remarks())
