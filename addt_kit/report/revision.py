@@ -6,6 +6,7 @@ where it dealt with the specimens that the revision deals with.
 
 import json
 import math
+import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
@@ -42,6 +43,8 @@ from addt_kit.strict_json import Json, plain
 Change = tuple[str, str, str]  # what, before, now
 
 _MOST_SPECIMENS = 6
+_KEY_WORDS = {"celsius": "temperatures (°C)", "hours": "time (h)", "sd": "SD (°C)", "rti": "RTI"}
+_KEY_WORDS |= {"identifier": "report number"}
 _MOST_CHARACTERS = 200
 _OTHER = "another"
 _WITHDRAWN = "Analyses withdrawn"
@@ -163,7 +166,8 @@ def _list_differences(label: str, old: Json, new: Json) -> Iterator[Change]:
     before, now = dict(leaves(plain(old))), dict(leaves(plain(new)))
     for key in before | now:
         if (was := _format_value(before.get(key))) != (has := _format_value(now.get(key))):
-            yield label.format(key), _shorten(was), _shorten(has)
+            words = (_KEY_WORDS.get(part, part) for part in re.split(r"_|(?<!\d)\.", key))
+            yield label.format(" ".join(words)), _shorten(was), _shorten(has)
 
 
 def _format_value(value: object) -> str:

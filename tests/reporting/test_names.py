@@ -126,3 +126,13 @@ def test_a_material_is_called_by_its_label_and_not_by_its_file(column, shown):
     assert f"Thermal index of {shown}<" in report.render("title")
     assert report.shorten_names(data.name) == shown.replace("&amp;", "&")
     assert report.results["analyses"][0]["name"] == "log: A & B"
+
+
+def test_a_revision_words_the_settings_that_changed():
+    settings = {"target_hours": 20_000, "control": {"rti": 130}, "lives": {"170.5": 900}}
+    changes = revision._list_differences("Setting: {}", {}, settings)
+    assert [what for what, *_ in changes] == [
+        "Setting: target time (h)",
+        "Setting: control RTI",
+        "Setting: lives 170.5",
+    ]

@@ -3,8 +3,9 @@
 from pathlib import PurePath
 
 from addt_kit.reading import words
+from addt_kit.report.attachments import data_sets
 from addt_kit.report.views.common import group_pairs
-from addt_kit.report.views.specimens import Cases, data_sets
+from addt_kit.report.views.specimens import Cases
 
 
 def find_material_labels(cases: Cases) -> dict[str, str]:
