@@ -551,13 +551,14 @@ def _share_arenas() -> None:
 
 def _tune_process(arguments: Sequence[str]) -> None:
     """Save time in ways that suit the command's own process, and not a caller's session."""
-    words = set(arguments)
-    if words.intersection(_RUNNING_NOTEBOOKS, arguments[:1]) and not words & {"--json", "--help"}:
+    only_prints = {"--json", "--help", "-h"}.intersection(arguments)
+    if arguments and arguments[0] in _RUNNING_NOTEBOOKS and not only_prints:
         from addt_kit.report.fork_server import start_early
 
         start_early()
     gc.set_threshold(100_000)  # imports make many objects, and next to no garbage
     atexit.register(gc.freeze)  # nor need they be collected on the way out
+    sys.setswitchinterval(0.0005)  # or work in one thread would keep a kernel waiting on another
     # jsonschema would spend a second on this optional parser, for a format that no notebook has.
     sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
 

@@ -10,8 +10,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from copy import deepcopy
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
-from importlib import import_module
+from functools import cache, cached_property, partial
 from pathlib import Path
 from typing import Any
 
@@ -53,7 +52,6 @@ from addt_kit.report.request import Job, read_recorded_report
 from addt_kit.report.templating import (
     compile_sections,
     list_templates,
-    load_macros,
     locate_templates,
 )
 from addt_kit.report.verification.documents import read_page
@@ -366,10 +364,15 @@ def _execute(
 def _work_ahead(kind: str, scratch: str) -> None:
     """Use the wait for the kernel: first for what it will need, and then for what follows it."""
     compile_sections("study" if kind == "analysis" else kind, scratch)
+    _warm_up()
+
+
+@cache
+def _warm_up() -> None:
+    """The first export and the first workbook bring imports, templates and a schema to compile."""
+    _export(nbformat.v4.new_notebook(), Path(), None)
     with _RENDERING:
-        for module in ("addt_kit.report.exporters", "openpyxl"):
-            import_module(module)
-        load_macros()
+        workbook.xlsx_bytes({"Sheet": {"Heading": [1]}}, clock.now())
 
 
 def shipped_notebook(job: Job) -> Path:

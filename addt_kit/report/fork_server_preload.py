@@ -40,6 +40,7 @@ def _import_ahead() -> None:
     # These load on first use, and bring most of what a notebook needs.
     _ = addt_kit.read, addt_kit.analyse, addt_kit.plots.arrhenius, addt_kit.report.Report
     gc.freeze()  # or each kernel's collector would walk, and so copy, all that was imported
+    gc.set_threshold(20_000)  # drawing, too, makes many objects that last
     gc.enable()
 
 

@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import signal
 import subprocess
 import sys
 import threading
@@ -12,7 +13,7 @@ import nbformat
 import pytest
 
 from addt_kit.processes import has_ended
-from addt_kit.report import kernel
+from addt_kit.report import kernel, templating
 from addt_kit.report.fork_server import CAN_FORK
 from tests.support import CLEAN, addt
 
@@ -90,3 +91,31 @@ def test_a_forked_kernel_that_dies_fails_only_its_own_report(notebook_that):
     run = addt("report", *files, "--notebook", notebook, "--jobs", 1)
     assert run.code == 1 and "kernel died" in run.err
     assert Path("reports/b/report.pdf").exists() and not Path("reports/a").exists()
+
+
+def test_a_refused_command_ends_the_server_that_it_started_early():
+    program = (
+        "import atexit, psutil\n"
+        "atexit.register(lambda: print(server.wait(30)))  # the last to run\n"
+        "from addt_kit.cli import main\n"
+        "assert main() == 2\n"
+        "(server,) = (c for c in psutil.Process().children() if 'forkserver' in c.cmdline()[-1])\n"
+    )
+    command = [sys.executable, "-c", program, "report", "missing.csv"]
+    run = subprocess.run(command, capture_output=True, text=True)
+    assert run.stdout.split() == [str(-signal.SIGTERM)], run.stderr
+
+
+def test_a_notebook_can_import_what_the_server_passed_over(tmp_path):
+    pytest.importorskip("ipywidgets")
+    code = "import sys; print('ipywidgets' in sys.modules); import ipywidgets; print('imported')"
+    assert printed_by(code, tmp_path) == ["False", "imported"]
+
+
+def test_a_kernel_takes_the_templates_that_were_compiled_for_it(tmp_path, monkeypatch):
+    templating.compile_sections("life", str(tmp_path))
+    monkeypatch.setenv(templating.COMPILED, str(tmp_path))
+    environment = templating._environment.__wrapped__(None)
+    monkeypatch.setattr(environment, "compile", lambda *_: pytest.fail("It was compiled again."))
+    for name in ("life", "lines", "common"):
+        assert environment.get_template(f"sections/{name}.html.j2")
