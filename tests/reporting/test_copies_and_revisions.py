@@ -130,7 +130,7 @@ def test_the_workbook_holds_numbers_and_text_as_such(revised_study):
 
 def test_a_revision_names_the_old_report_and_what_changed(revised_study):
     assert contents(revised_study.first) == revised_study.as_issued
-    old = pypdf.PdfReader(revised_study.first / "report.pdf").metadata["/Keywords"]
+    old = pypdf.PdfReader(revised_study.first / "report.pdf").metadata["/Keywords"].split(", ")[0]
     pages = pdf_pages(revised_study.second / "report.pdf")
     assert f"This report supersedes {old}" in pages[0] and "A slip was #found." in pages[0]
     was, now = (
