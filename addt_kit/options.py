@@ -247,7 +247,7 @@ class Rules(Options):
         return self
 
     def overrides(self, name: str) -> bool:
-        return name in self.changed()
+        return name in self.model_fields_set and name in self.changed()
 
 
 # The question of each kind of report

@@ -119,8 +119,14 @@ class TraditionalFit(Fit):
                 lives[celsius] = float(np.interp(0, beyond[pair], hours[pair]))
         return {celsius: life for celsius, life in lives.items() if life > 0}
 
+    @cached_property
+    def _known_crossings(self) -> dict[EndPoint, Floats]:
+        return {}
+
     def lives(self, end: EndPoint) -> dict[float, float]:
-        crossings = zip(self.ovens.tolist(), self.crossings(end, self.points[None])[0], strict=True)
+        if end not in self._known_crossings:  # a simulated study asks several times
+            self._known_crossings[end] = self.crossings(end, self.points[None])[0]
+        crossings = zip(self.ovens.tolist(), self._known_crossings[end], strict=True)
         return {oven: float(life) for oven, life in crossings if not math.isnan(life)}
 
     def hidden_ovens(self, end: EndPoint) -> list[float]:
@@ -272,9 +278,10 @@ def _first_roots(cubics: Floats) -> Floats:
     the roots of the reversed cubic, which needs only the constant to be other than zero, and so
     serves for a quadratic too.
     """
-    constant, *others = np.moveaxis(cubics, -1, 0)
+    constant = cubics[..., 0]
     starts_short = constant < 0
-    largest = _find_largest_roots(*(others / np.where(starts_short, constant, -1)))
+    divisor = np.where(starts_short, constant, -1)
+    largest = _find_largest_roots(*(cubics[..., power] / divisor for power in (1, 2, 3)))
     return 1 / np.where(starts_short & (largest >= 1 - 1e-12), largest, np.nan)
 
 
@@ -289,10 +296,8 @@ def _find_largest_roots(a: Floats, b: Floats, c: Floats) -> Floats:
         of_three = 2 * np.sqrt(q) * np.cos(np.arctan2(np.sqrt(-gap), -r) / 3)
         part = np.cbrt(-r - np.copysign(np.sqrt(gap), r))
         x = np.where(gap <= 0, of_three, part + q / part) - a / 3
-        for _ in range(2):
-            step = (((x + a) * x + b) * x + c) / ((3 * x + 2 * a) * x + b)
-            x = np.where(np.abs(step) < 1e-3 * np.abs(x), x - step, x)  # a double root has no slope
-    return x
+        step = (((x + a) * x + b) * x + c) / ((3 * x + 2 * a) * x + b)
+    return np.where(np.abs(step) < 1e-3 * x, x - step, x)  # a double root has no slope
 
 
 def regress_many(celsius: Floats, log_lives: Floats) -> Floats:
