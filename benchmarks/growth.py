@@ -3,9 +3,9 @@
     python benchmarks/growth.py [--seed N] [PART ...]
 
 Prints a Markdown table for docs/performance.md. Every input is simulated, and the seed also
-chooses the material. Needs Linux and openssl. The part `hundred` runs only when it is named:
+chooses the material. Needs Linux and openssl. `long` and `hundred` run only when named:
 
-    ulimit -v 2050000; python benchmarks/growth.py hundred
+    ulimit -v 2050000; python benchmarks/growth.py long hundred
 """
 
 import os
@@ -120,10 +120,10 @@ def list_analysis_tasks(
 
 
 def list_censored_tasks(rng: Rng, large: bool) -> Iterator[Task]:
-    """The lowest 30 % of the results are below the instrument's range."""
+    """30 % of the specimens slip from the grips, each at a load of its own."""
     frame = draw_destructive(rng, large)
-    bound = round(frame[RESULT].quantile(0.3))
-    frame[RESULT] = [f"<{bound}" if value < bound else value for value in frame[RESULT]]
+    bounds = frame[RESULT] - rng.uniform(0, 4, len(frame))
+    frame[RESULT] = frame[RESULT].where(rng.random(len(frame)) > 0.3, bounds.map(">{:.2f}".format))
     file = write(frame)
     yield Task("fit", ["fit", file], lambda: analyse(file))
 
@@ -142,6 +142,7 @@ def list_status_tasks(rng: Rng, large: bool) -> Iterator[Task]:
 
 
 def list_planning_tasks(rng: Rng, large: bool) -> Iterator[Task]:
+    """`propose_plan` does only part of what `addt plan` does. A simulation has 100 runs."""
     truth, plan = choose_material(rng), choose_plan(large)
     flags: list[Any] = ["--ovens", *OVENS, "--hours", *sorted({p.hours for p in plan.pulls})]
     flags += ["--specimens", plan.pulls[0].specimens, "--unaged", plan.unaged, "--scatter", 0.04]
@@ -153,10 +154,17 @@ def list_planning_tasks(rng: Rng, large: bool) -> Iterator[Task]:
         lambda: ak.propose_plan(plan, truth, ak.Limits(standard="ul746b", max_per_batch=50)),
     )
     yield Task(
-        "simulate, 100 runs",
+        "simulate",
         ["simulate", *flags, "--runs", 100],
         lambda: ak.simulate(ak.Experiment(truth, plan, 100), jobs=1),
     )
+
+
+def list_long_tasks(rng: Rng, large: bool) -> Iterator[Task]:
+    """10,000 or 100,000 rows."""
+    tenths = 10 if large else 1
+    plan = ak.AgeingPlan.grid(OVENS, [672, 1344, 2520, 4704, 8736], 495 * tenths, 100 * tenths)
+    yield Task("report", ["report", write(draw_destructive(rng, large, plan))])
 
 
 def list_hundred_tasks(rng: Rng, large: bool) -> Iterator[Task]:
@@ -173,6 +181,7 @@ PARTS: dict[str, Callable[[Rng, bool], Iterator[Task]]] = {
     "censored": list_censored_tasks,
     "running": list_status_tasks,
     "planned": list_planning_tasks,
+    "long": list_long_tasks,
     "hundred": list_hundred_tasks,
 }
 
@@ -223,10 +232,10 @@ def main() -> None:
     parser.add_argument("--seed", type=int, default=0)
     arguments = parser.parse_args()
     print("| Test | Task | Command (s) | Function (s) | Memory (MB) |\n|---|---|---|---|---|")
-    for part in arguments.parts or [part for part in PARTS if part != "hundred"]:
+    for part in arguments.parts or [part for part in PARTS if part not in ("long", "hundred")]:
         usual, large = (measure_part(part, arguments.seed, large) for large in (False, True))
         for name in usual:
-            cells = (" → ".join(pair) for pair in zip(usual[name], large[name], strict=True))
+            cells = ("→".join(pair) for pair in zip(usual[name], large[name], strict=True))
             print(f"| {part.capitalize()} | {name} | {' | '.join(cells)} |", flush=True)
 
 

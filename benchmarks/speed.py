@@ -1,8 +1,8 @@
-"""Times the fits on Adhesive Bond B beside two baselines, then the commands and large files.
+"""Times the fits on Adhesive Bond B, a report beside a stock run, and a batch.
 
-    python benchmarks/speed.py [fits] [commands] [stock] [sizes] [groups] [batch]
+    python benchmarks/speed.py [fits] [stock] [batch]
 
-Prints Markdown tables for docs/performance.md. All but `fits` need Linux.
+Prints Markdown tables; `stock` gives that of docs/performance.md. growth.py times the commands.
 """
 
 import os
@@ -21,8 +21,6 @@ from statistics import median
 
 import nbformat
 import numpy as np
-import pandas as pd
-import psutil
 from scipy.optimize import minimize
 from scipy.stats import multivariate_normal
 
@@ -85,34 +83,6 @@ def fits(scratch: Path) -> None:
         print(f"| baseline: R's nlme::gnls | {1000 * seconds:.0f} | {celsius:.2f} |")
 
 
-def command(name: str, *arguments: object, repeats: int = 1) -> None:
-    """Memory is the peak resident size of the command and its kernels together."""
-    times, peak = [], 0
-    for _ in range(repeats):
-        start, quiet = time.perf_counter(), subprocess.DEVNULL
-        line = [sys.executable, "-m", "addt_kit", *map(str, arguments)]
-        process = psutil.Popen(line, stdout=quiet, stderr=quiet)
-        while process.poll() is None:
-            try:
-                family = [process, *process.children(recursive=True)]
-                peak = max(peak, sum(member.memory_info().rss for member in family))
-                process.wait(0.05)
-            except psutil.Error:
-                continue
-        assert process.returncode == 0, name
-        times.append(time.perf_counter() - start)
-    print(f"| {name} | {median(times):.2f} | {peak / 1e6:.0f} |", flush=True)
-
-
-def commands(scratch: Path) -> None:
-    data, study = (bundled("examples") / name for name in ("polyamide.csv", "study.toml"))
-    print("| Command | Seconds | Memory (MB) |\n|---|---|---|")
-    command("addt --help", "--help", repeats=5)
-    command("addt fit", "fit", data, repeats=5)
-    command("addt report, one data set", "report", data, "--out", scratch, "--force", repeats=5)
-    command("addt report, the example study", "report", study, "--out", scratch)
-
-
 ONE_PLOT = """
 import matplotlib.pyplot as plt, pandas as pd, seaborn as sns
 table = pd.read_csv(data, skiprows=2)
@@ -161,27 +131,6 @@ def _write(path: Path, specimens: int, seed: int = 0) -> Path:
     return path
 
 
-def sizes(scratch: Path) -> None:
-    print("| Rows, from the file to the PDF | Seconds | Memory (MB) |\n|---|---|---|")
-    for rows in (1000, 10_000, 100_000):
-        command(f"{rows:,}", "report", _write(scratch / f"{rows}.csv", rows), "--out", scratch)
-
-
-def groups(scratch: Path) -> None:
-    """Run it after `ulimit -v 2050000` to hold each process to 2.1 GB of address space."""
-    sets = [
-        pd.read_csv(_write(scratch / "one.csv", 110, seed)).assign(Material=f"Grade {seed}")
-        for seed in range(100)
-    ]
-    control = ["--control-where", "Material=Grade 0", "--control-rti", 130]
-    print("| Materials in one report | Seconds | Memory (MB) |\n|---|---|---|")
-    for count in (10, 100):
-        pd.concat(sets[:count]).to_csv(file := scratch / f"{count}.csv", index=False)
-        line = ["report", file, "--by", "Material", "--out", scratch / "out", "--force"]
-        command(f"{count}", *line)
-        command(f"{count}, one of them the control", *line, *control)
-
-
 def batch(scratch: Path) -> None:
     files = [_write(scratch / f"set-{seed}.csv", 110, seed) for seed in range(20)]
     print("| Batch | Seconds |\n|---|---|")
@@ -191,7 +140,7 @@ def batch(scratch: Path) -> None:
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (fits, commands, stock, sizes, groups, batch)}
+    parts = {part.__name__: part for part in (fits, stock, batch)}
     for chosen in sys.argv[1:] or parts:
         with tempfile.TemporaryDirectory() as folder:
             parts[chosen](Path(folder))
