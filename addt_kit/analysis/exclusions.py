@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -12,10 +13,12 @@ from addt_kit.data.text import quoted
 from addt_kit.errors import InputError
 from addt_kit.formatting import as_given, listed
 from addt_kit.options import Exclusion
+from addt_kit.reading.summaries import grouped
 from addt_kit.reading.tokens import label_key
 
 Data = AgeingData | FailureData
 _NUMBERED = re.compile(r"(?:\b(?:specimen|sample|bar|no\.?) ?|#)(\d+)\b(?![-./]\w)", re.IGNORECASE)
+_ENTRIES_BY_NAME: WeakKeyDictionary[Data, dict[str, list[int]]] = WeakKeyDictionary()
 
 
 def check_exclusions(sets: Sequence[Data], exclusions: Sequence[Exclusion]) -> None:
@@ -119,8 +122,14 @@ def _match_specimens(data: Data, exclusion: Exclusion) -> Mask:
 
 
 def _match_names(data: Data, names: Sequence[str]) -> Mask:
-    keys = set(map(label_key, names))
-    return np.array([label_key(data.name_at(entry)) in keys for entry in range(len(data))])
+    """Names are indexed once, since a study may exclude thousands of specimens one by one."""
+    if (entries := _ENTRIES_BY_NAME.get(data)) is None:
+        entries = _ENTRIES_BY_NAME[data] = grouped(
+            range(len(data)), lambda entry: label_key(data.name_at(entry))
+        )
+    matches = np.zeros(len(data), bool)
+    matches[[entry for name in names for entry in entries.get(label_key(name), ())]] = True
+    return matches
 
 
 def _values(data: Data) -> Floats:
