@@ -311,7 +311,7 @@ def test_a_stamp_fails_outside_the_places_for_one(signed):
         assert "is outside the space above a signature line" in fault
 
 
-def test_in_a_stored_report_a_stamp_may_cross_a_line_but_no_word(signed):
+def test_in_a_stored_report_a_stamp_may_cover_a_line_and_its_labels_alone(signed):
     plain = (STORED / "signed" / "report.pdf").read_bytes()
 
     def faults(page, *box):
@@ -319,7 +319,8 @@ def test_in_a_stored_report_a_stamp_may_cross_a_line_but_no_word(signed):
 
     page, x, y = find_words(plain, "Prepared by")
     assert not faults(page, x + 60, y, x + 140, y + 30)
-    assert "covers part of the report" in faults(page, x, y, x + 140, y + 30)
+    assert not faults(page, x, y - 5, x + 340, y + 30)
+    assert "covers part of the report" in faults(page, x, y - 5, x + 140, y + 200)
     assert "covers part of the report" in faults(1, 56, 620, 300, 700)
     assert "over a tenth" in faults(1, 0, 400, 595, 841)
 

@@ -47,7 +47,7 @@ _NUMBER = re.compile(r"−?\d+(?:,\d{3})*(?:\.\d+)?(?:e[−+]?\d+)?")
 _HOURS_IN_UNITS = (1, 24, 8760, 8766)
 _UNCHECKED = "Not checked: that the plots, sentences and other figures follow from the results."
 
-_PDFIUM_LOCK = threading.Lock()  # PDFium may not be called from two threads at once
+PDFIUM_LOCK = threading.Lock()  # PDFium may not be called from two threads at once
 _HYPHEN_AT_LINE_END = "\ufffe"  # as PDFium gives it
 
 _PRINTED = re.compile(r"and settings\s+Settings (.*?)\s+Software addt_kit (0\.1\.\d+)", re.DOTALL)
@@ -77,7 +77,7 @@ def read_pdf(content: bytes) -> Pdf:
     import pypdfium2
 
     try:
-        with _PDFIUM_LOCK, pypdfium2.PdfDocument(content) as document:
+        with PDFIUM_LOCK, pypdfium2.PdfDocument(content) as document:
             text = "\n".join(map(_extract_text, document))
             attachments: dict[str, bytes] = {}
             for file in map(document.get_attachment, range(document.count_attachments())):

@@ -1,32 +1,24 @@
 """Where a signature's stamp may stand. A stamp can show anything, so it must cover nothing."""
 
-import io
 import json
-import tempfile
 from collections.abc import Iterator
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import numpy as np
-import typst
-from PIL import Image
+import pypdfium2
 from pyhanko.pdf_utils.reader import PdfFileReader
 from scipy.ndimage import binary_opening
 
 from addt_kit.report.verification.appended_to_pdf import field_entry, list_pages, list_widgets
+from addt_kit.report.verification.documents import PDFIUM_LOCK
 
 _LINES = "Signature lines: "  # the last of the keywords, as layout.typ writes it
 _MARGIN_SIDE, _MARGIN_TOP, _MARGIN_BOTTOM = 56, 17, 45  # points from the edges of a page
 _SLACK = 1  # point, since programs round a box
 _LARGEST_SHARE = 0.1  # of a page, in a PDF that does not say where its lines are
 _NO_ZOOM = 8  # an annotation's flag, by which it outgrows its box as the reader zooms out
-_CUT_OUT = b"""
-#let (number, ..lengths) = json("place.json")
-#let (whole, x, y, width, height) = lengths.map(length => length * 1pt)
-#set page(width: width, height: height, margin: 0pt)
-#place(dx: -x, dy: -y, box(height: 200in, image("issued.pdf", page: number, width: whole)))
-"""
+_BY_A_LINE = 72  # points that a stamp may reach above the label "Signature"
 
 
 @dataclass(frozen=True)
@@ -100,17 +92,21 @@ class Paper:
     def is_blank(self, place: Place) -> bool:
         """Whether nothing is printed there, but for a thin rule such as one signs on."""
         page = self.pages[place.page - 1]
-        box = [page.page, page.width, place.left, page.top - place.top, place.width, place.height]
-        with tempfile.TemporaryDirectory() as root:
-            Path(root, "issued.pdf").write_bytes(self._as_issued)
-            Path(root, "place.json").write_bytes(json.dumps(box).encode())
-            picture = typst.compile(  # type: ignore[call-overload]
-                _CUT_OUT, root=root, format="png", ppi=144, ignore_system_fonts=True
-            )
-        grey = np.asarray(Image.open(io.BytesIO(picture)).convert("L"), dtype=int)
+        crop = (place.left, place.bottom, page.right - place.right, page.top - place.top)
+        with PDFIUM_LOCK, pypdfium2.PdfDocument(self._as_issued) as document:
+            picture = document[place.page - 1].render(2, crop=crop, grayscale=True)
+            grey = picture.to_numpy().squeeze().astype(int)
         ink = abs(grey - np.median(grey)) > 8  # the paper may be tinted
         long, thick = (binary_opening(ink, np.ones(shape)) for shape in ((1, 60), (5, 1)))
         return not (ink & (thick | ~long)).any()
+
+    def is_on_unmarked_line(self, place: Place) -> bool:
+        """People have signed earlier versions' reports across the lines' labels, but no figure."""
+        with PDFIUM_LOCK, pypdfium2.PdfDocument(self._as_issued) as document:
+            text = document[place.page - 1].get_textpage()
+            covered = text.get_text_bounded(place.left, place.bottom, place.right, place.top)
+            near = text.get_text_bounded(bottom=place.top - _BY_A_LINE, top=place.top)
+        return not self.is_marked and "Signature" in near and not any(map(str.isdigit, covered))
 
     def is_free(self, place: Place) -> bool:
         return not any(place.overlaps(taken) for taken, _ in self.stamps) and self.is_blank(place)
@@ -136,5 +132,7 @@ def find_misplaced_stamps(paper: Paper) -> Iterator[str]:
             yield f"page {place.page} has over a tenth of it covered by a stamp"
         elif any(other is not place and other.overlaps(place) for other in on_page):
             yield f"{stamp} covers another"
-        elif (field_entry(widget, "/F") or 0) & _NO_ZOOM or not paper.is_blank(place):
+        elif (field_entry(widget, "/F") or 0) & _NO_ZOOM or not (
+            paper.is_blank(place) or paper.is_on_unmarked_line(place)
+        ):
             yield f"{stamp} covers part of the report"
