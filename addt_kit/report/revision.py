@@ -8,7 +8,7 @@ import json
 import math
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import repeat
 from pathlib import Path
@@ -76,7 +76,8 @@ def describe_superseded(folder: Path, reason: str, job: Job, inputs: dict[str, s
         assert isinstance(earlier, DataRequest) and job.study
         studies = earlier.programme, job.study
     about = (study.content.report.select_for(kind).model_dump() for study in studies)
-    about_changes = _list_differences("Report: {}", *(keys | {"revision": ""} for keys in about))
+    old_keys, new_keys = (keys | {"revision": ""} for keys in about)
+    about_changes = _list_differences("Report: {}", old_keys, new_keys, _word_key)
     figures = list_figures(migrate_results(json.loads((folder / RESULTS).read_bytes())))
     pairs = _pair_cases(old_cases, job.cases)
     if old_cases:
@@ -162,12 +163,17 @@ def _input_changes(old: dict[str, str], new: dict[str, str]) -> Iterator[Change]
         yield "Input files no longer used", str(len(dropped)), MISSING
 
 
-def _list_differences(label: str, old: Json, new: Json) -> Iterator[Change]:
+def _list_differences(
+    label: str, old: Json, new: Json, word: Callable[[str], str] = str
+) -> Iterator[Change]:
     before, now = dict(leaves(plain(old))), dict(leaves(plain(new)))
     for key in before | now:
         if (was := _format_value(before.get(key))) != (has := _format_value(now.get(key))):
-            words = (_KEY_WORDS.get(part, part) for part in re.split(r"_|(?<!\d)\.", key))
-            yield label.format(" ".join(words)), _shorten(was), _shorten(has)
+            yield label.format(word(key)), _shorten(was), _shorten(has)
+
+
+def _word_key(key: str) -> str:
+    return " ".join(_KEY_WORDS.get(part, part) for part in re.split(r"_|(?<!\d)\.", key))
 
 
 def _format_value(value: object) -> str:
@@ -210,7 +216,7 @@ def _case_changes(pairs: Sequence[tuple[Case, Case]]) -> Iterator[Change]:
         ):
             before = replace(before, control=None)
             terms["control"] = {"name": _OTHER}
-        settings = _list_differences("Setting: {}", terms, _describe_settings(now))
+        settings = _list_differences("Setting: {}", terms, _describe_settings(now), _word_key)
         for change in (*_specimen_changes(before, now), *settings):
             affected[change].append(now.name)
     for (what, was, has), names in affected.items():

@@ -130,7 +130,7 @@ def test_a_material_is_called_by_its_label_and_not_by_its_file(column, shown):
 
 def test_a_revision_words_the_settings_that_changed():
     settings = {"target_hours": 20_000, "control": {"rti": 130}, "lives": {"170.5": 900}}
-    changes = revision._list_differences("Setting: {}", {}, settings)
+    changes = revision._list_differences("Setting: {}", {}, settings, revision._word_key)
     assert [what for what, *_ in changes] == [
         "Setting: target time (h)",
         "Setting: control RTI",
