@@ -65,6 +65,7 @@ def with_exclusions(analysis, count):
 def test_thousands_of_exclusions_print_a_few_pages_and_are_all_stored(analyses, count):
     report = report_on([with_exclusions(one, 2000 // count) for one in analyses[:count]])
     page = report.render("exclusions", "specimens")
-    assert page.count("void") <= 550
+    assert page.count("void") <= 250 and page.count("Excluded from") == (count == 1)
+    assert ("excluded specimens are too many" in page) == (count == 100)
     assert "1,950 more results, for 1,950 other reasons" in as_text(page)
     assert sum(len(one["data"]["excluded"]) for one in report.results["analyses"]) == 2000

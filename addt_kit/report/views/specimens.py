@@ -26,7 +26,7 @@ from addt_kit.strict_json import Json
 MOST_ROWS = 200
 MOST_REASONS = 50
 _MOST_LISTED = 1000
-_MOST_EXCLUDED_PRINTED = 500
+_MOST_EXCLUDED_PRINTED, _MOST_TABLES_OF_EXCLUDED = 500, 24
 # Typst holds some 30 kB for each cell of a tagged table, and a batch takes about ten cells.
 _MOST_BATCHES_PRINTED = 1000
 SIGNS = {EXACT: "", ABOVE: ">", BELOW: "<"}
@@ -90,14 +90,15 @@ def left_out(cases: Cases) -> dict[LeftOut, list[str]]:
 
 
 def allot_excluded_rows(cases: Cases) -> int:
-    """Return how many excluded specimens each data set may print, so that the study's are few."""
-    counts = [len(data.origin.excluded) for data in _list_data_sets(cases)]
-    fitting = (
+    """Return how many excluded specimens each data set may print; 0 if even the tables are many."""
+    counts = [count for data in _list_data_sets(cases) if (count := len(data.origin.excluded))]
+    if len(counts) > _MOST_TABLES_OF_EXCLUDED:
+        return 0
+    return next(
         rows
         for rows in range(MOST_ROWS, 0, -1)
         if sum(min(count, rows) for count in counts) <= _MOST_EXCLUDED_PRINTED
     )
-    return next(fitting, 1)
 
 
 def group_excluded(excluded: Sequence[Json], repeated: bool) -> list[list[Json]]:
