@@ -13,6 +13,7 @@ from PIL import Image
 from addt_kit import report
 from addt_kit.errors import AddtError, InputError
 from addt_kit.report.export.cells import linked_pictures
+from addt_kit.report.export.pdf import typeset
 from tests.export.notebooks import (
     encoded,
     exported,
@@ -230,6 +231,11 @@ def test_what_cannot_be_kept_stops_the_export_and_names_its_cell(cell, reason, f
 def test_a_character_that_no_font_has_names_its_cell(code):
     with pytest.raises(AddtError, match=rf"U\+{code:X}.*Cell 2"):
         _ = exported(text("Fine."), text(f"odd {chr(code)}")).pdf
+
+
+def test_the_plots_font_reaches_the_pdf():
+    source = b'#set document(title: "Plot")\n#text(font: "DejaVu Sans")[Hours]'
+    assert b"+DejaVuSans" in typeset(source, {})
 
 
 def test_text_from_data_stays_text():

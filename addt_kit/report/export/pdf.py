@@ -3,6 +3,7 @@
 import base64
 import json
 import re
+import shutil
 import tempfile
 import unicodedata
 from collections.abc import Mapping, Sequence
@@ -66,6 +67,7 @@ def typeset(source: bytes, files: Mapping[str, bytes]) -> bytes:
     with tempfile.TemporaryDirectory() as root:  # Typst is shown nothing but these files
         for name, content in files.items():
             Path(root, name).write_bytes(content)
+        _copy_fonts(Path(root, "fonts"))
         # Shipped fonts give the same bytes on every machine, but lack scripts such as Japanese.
         with suppress(typst.TypstError):
             return _run_typst(source, root, system_fonts=False)
@@ -111,15 +113,19 @@ def _describe_attachments(attachments: Sequence[Attachment]) -> list[Json]:
     return described
 
 
-def _run_typst(source: bytes, root: str, *, system_fonts: bool) -> bytes:
+def _copy_fonts(folder: Path) -> None:
+    """Typst takes only whole folders. Last Resort's boxes would stand in for every script."""
     matplotlib = find_spec("matplotlib")  # for its fonts, without the cost of importing it
     assert matplotlib and matplotlib.origin
-    fonts = sorted(Path(matplotlib.origin).parent.glob("mpl-data/fonts/ttf/*.ttf"))
+    fonts = Path(matplotlib.origin).parent / "mpl-data" / "fonts" / "ttf"
+    shutil.copytree(fonts, folder, ignore=shutil.ignore_patterns("LastResort*"))
+
+
+def _run_typst(source: bytes, root: str, *, system_fonts: bool) -> bytes:
     return typst.compile(  # type: ignore[misc]
         source,
         root=root,
-        # Last Resort has a box for every character, so Typst would seek no font that shows it.
-        font_paths=[str(font) for font in fonts if not font.name.startswith("LastResort")],
+        font_paths=[str(Path(root, "fonts"))],
         ignore_system_fonts=not system_fonts,
         pdf_standards=["a-3a", "ua-1"],
         timestamp=int(clock.now().timestamp()),
