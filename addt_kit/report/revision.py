@@ -87,8 +87,8 @@ def describe_superseded(folder: Path, reason: str, job: Job, inputs: dict[str, s
         names = {figure.owner for figure in figures if figure.stands_alone}
         continued = {case.name: case.name for case in job.cases if case.name in names}
         withdrawn = len(names) - len(continued)
-    questions = (_describe_question(kind, side) for side in (stored.parameters, job.parameters))
-    question_changes = _list_differences("Question: {}", *questions)
+    asked, asks = (_describe_question(kind, side) for side in (stored.parameters, job.parameters))
+    question_changes = _list_differences("Question: {}", asked, asks)
     changes = [
         *([(_WITHDRAWN, str(withdrawn), MISSING)] if withdrawn else []),
         *(_withhold(question_changes) if withdrawn else question_changes),
