@@ -266,7 +266,7 @@ def _sort_absent(
         elif setting.is_placed and (not is_grid or _was_planned(fact, is_alone, is_due, tested)):
             shown = quoted(fact.token.text) if fact.token.text else "blank"
             fates.missing[fact] = f"the result is {shown}"
-    _ask_absent([fact for fact in absent if fact in fates.missing], fates.pending, options, stops)
+    _ask_absent([fact for fact in absent if fact in fates.missing], options, stops)
 
 
 def _was_planned(fact: Fact, is_alone: bool, is_due: bool, tested: set[Batch]) -> bool:
@@ -280,9 +280,7 @@ def _was_planned(fact: Fact, is_alone: bool, is_due: bool, tested: set[Batch]) -
     )
 
 
-def _ask_absent(
-    missing: list[Fact], pending: list[Fact], options: ReadOptions, stops: Stops
-) -> None:
+def _ask_absent(missing: list[Fact], options: ReadOptions, stops: Stops) -> None:
     errors = [fact for fact in missing if fact.token.kind is Kind.ERROR]
     if errors and "errors" not in options.leave_out:
         fact = f"This result is {error_name(errors[0].token.text)}."
@@ -295,6 +293,3 @@ def _ask_absent(
         under = f" under {quoted(name)}" if (name := own[0].column.name) else ""
         fact = f"{quoted(token.text)}{under} is not a number."
         stops.ask("text", own, fact, [*remedies, *leave_out(own)])
-    blind = [f for f in [*missing, *pending] if not f.table.sheet.shows_errors]
-    blind = [fact for fact in blind if fact.token.kind is Kind.BLANK]
-    stops.ask("blanks", blind, "In this format an error looks like a blank. Save the file as xlsx.")

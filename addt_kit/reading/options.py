@@ -15,7 +15,6 @@ MAX_GROUPS = 100
 _CELL = r"(?:[^!,]+!)?[A-Za-z]{1,3}\d+"
 # The stops that can be accepted, and what the report then says.
 ACCEPTABLE = {
-    "blanks": "its format shows an error as a blank",
     "checksum": "a mean or the like in it is not that of the specimens",
     "coloured": "some results are coloured",
     "conflict": "some ovens or times are given twice, and the one nearest the result was taken",
@@ -53,6 +52,7 @@ ACCEPTABLE = {
     "unread": "other numbers in it look like results",
     "untimed": "some specimens have no time, and were left out",
     "wild": "some results are of another size than the rest",
+    "xlsb": "hidden rows, struck-through text, errors and number formats are not seen in xlsb",
 }
 
 

@@ -17,7 +17,7 @@ from addt_kit.reading.drawing import Drawn
 from addt_kit.reading.grid import SPACES, Cell, Measured, Sheet, Workbook, is_error
 from addt_kit.reading.interpretation import Claim, Finding, Role
 from addt_kit.reading.labels import HUMIDITY, SHEET, TABLE, Labels
-from addt_kit.reading.options import cells_left_out, meanings_given
+from addt_kit.reading.options import ACCEPTABLE, cells_left_out, meanings_given
 from addt_kit.reading.regularity import check_regularity
 from addt_kit.reading.select import Selection, select_results
 from addt_kit.reading.stops import Stops
@@ -154,6 +154,9 @@ class WholeFile:
                 raise InputError(
                     f"{self.name}: --leave-out names {cell.upper()}, which is no result."
                 )
+        if selection.results and selection.results[0].table.sheet.is_xlsb:
+            said = f"This may be misread, since {ACCEPTABLE['xlsb']}. Save the file as xlsx."
+            self.stops.ask("xlsb", [], said, cell=selection.results[0].address)
         hidden = [fact for fact in selection.results if fact.table.sheet.hidden]
         if hidden and self.options.sheet is None:
             names = {fact.table.sheet.name: None for fact in hidden}

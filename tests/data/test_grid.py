@@ -44,8 +44,8 @@ def test_each_format_shows_the_same_look(suffix):
     assert sheet.hidden_rows == {5} and sheet.hidden_columns == {4}
 
 
-def xlsb(numbers):
-    """The least that [MS-XLSB] asks of a workbook, with numbers by (row, column)."""
+def xlsb(values):
+    """The least that [MS-XLSB] asks of a workbook, with values by (row, column)."""
 
     def record(kind, body=b""):
         name = [kind] if kind < 128 else [kind % 128 + 128, kind // 128]
@@ -60,8 +60,13 @@ def xlsb(numbers):
 
     tab = record(156, struct.pack("<II", 0, 1) + wide("rId1") + wide("Log"))
     cells = b"".join(
-        record(0, struct.pack("<I21x", row)) + record(5, struct.pack("<I4xd", column, value))
-        for (row, column), value in numbers.items()
+        record(0, struct.pack("<I21x", row))
+        + (
+            record(6, struct.pack("<I4x", column) + wide(value))
+            if isinstance(value, str)
+            else record(5, struct.pack("<I4xd", column, value))
+        )
+        for (row, column), value in values.items()
     )
     with zipfile.ZipFile("lot.xlsb", "w") as archive:
         archive.writestr("_rels/.rels", links("xl/workbook.bin", "officeDocument"))
@@ -78,9 +83,25 @@ def xlsb(numbers):
 
 def test_xlsb_is_read_and_a_stray_cell_in_it_does_not_end_the_program():
     (sheet,) = load(xlsb({(0, 0): 170, (1, 2): 81.5})).sheets
-    assert sheet.rows == [[170.0], ["", "", 81.5]] and not sheet.shows_errors
+    assert sheet.rows == [[170.0], ["", "", 81.5]]
     with pytest.raises(ak.InputError, match="stray cell"):
         load(xlsb({(0, 0): 170, (2**20 - 1, 2**14 - 1): 1}))
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        ["Oven (°C),Time (h),Strength (MPa)", "170,0,99", "170,504,80", "190,504,50"],
+        ["Oven (°C),Time to failure (h)", "170,900", "170,1100", "190,290", "190,330"],
+    ],
+)
+def test_xlsb_stops_because_hidden_and_struck_results_are_not_seen(lines):
+    rows = enumerate(line.split(",") for line in lines)
+    file = xlsb({(r, c): cell for r, row in rows for c, cell in enumerate(row)})
+    with pytest.raises(ak.InputError, match="as xlsx") as refusal:
+        ak.read(file)
+    assert [stop.name for stop in refusal.value.stops] == ["xlsb"]
+    assert len(ak.read(file, accept="xlsb")) == len(lines) - 1
 
 
 def test_strict_open_xml_gives_the_same_cells():

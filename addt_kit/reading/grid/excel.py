@@ -222,11 +222,7 @@ def _fill_xlsb(content: bytes, name: str, sheet: Sheet) -> None:
                 leap = value < datetime.datetime(1900, 3, 1)  # Excel counts 29 February 1900
                 value -= datetime.datetime(1899, 12, 31 if leap else 30)
             sheet.put(row, column, value)
-    sheet.shows_errors = False
-    sheet.note = (
-        "In xlsb, hidden rows, fonts and number formats are not seen, and an error looks like a "
-        "blank. They are seen in xlsx."
-    )
+    sheet.is_xlsb = True
 
 
 def _xlsb_rows(content: bytes, name: str, place: str) -> list[list[Any]]:

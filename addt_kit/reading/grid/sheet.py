@@ -103,7 +103,7 @@ class Sheet:
     struck: set[tuple[int, int]] = field(default_factory=set)
     colours: dict[tuple[int, int], str] = field(default_factory=dict)
     comments: dict[tuple[int, int], str] = field(default_factory=dict)
-    shows_errors: bool = True  # false where an error cell looks blank to us
+    is_xlsb: bool = False  # only its values are seen, and an error looks blank
     room: int = MAX_CELLS  # the cells that a workbook's earlier sheets have left
 
     @property
