@@ -236,6 +236,9 @@ class Assembly:
         if self._options.baseline is not None or not is_retention or not kept:
             return self._options.baseline
         baseline = 1.0 if unit != "%" and max(fact.token.value for fact in kept) < 2 else 100.0
+        unaged = [fact.token.value for fact in kept if not fact.setting.hours]
+        if len(set(unaged)) > 1 and math.isclose(np.mean(unaged), baseline, rel_tol=0.01):
+            return None  # it is these specimens' mean, and as uncertain
         self._findings.append(f"The results are a retention, so the baseline is {baseline:g}.")
         return baseline
 

@@ -126,6 +126,14 @@ def test_a_lone_retention_column_has_baseline_100():
     assert (data.baseline, len(data)) == (100, 4)
 
 
+@pytest.mark.parametrize(
+    ("unaged", "baseline"), [((96, 104.1), None), ((100, 100), 100), ((90, 94), 100)]
+)
+def test_a_retention_rests_on_the_unaged_specimens_whose_mean_it_is_of(unaged, baseline):
+    rows = [f"170,0,{value}" for value in unaged]
+    assert read("Temp (°C),Time (h),Retention (%)", *rows, *ROWS[2:]).baseline == baseline
+
+
 def test_a_repeated_baseline_counts_once_but_distinct_ones_all_count():
     def baselines(second):
         return read(HEADER, "170,0,99.5", "170,0,101.5", *ROWS[2:4], *second, *ROWS[4:])
