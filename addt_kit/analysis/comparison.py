@@ -81,7 +81,10 @@ class Material:
     @property
     def doubt(self) -> str | None:
         """Why its figure decides nothing, if it does not."""
-        if self.service and self.service.humidity_set_aside:
+        untested = any(
+            c.code == "humidity_extrapolated" for c in select_cautions(self.analysis, index=True)
+        )
+        if self.service.humidity_set_aside if self.service else untested:
             return "the test does not show what the service's humidity does"
         if self.service and self.service.shorter_by_cool_end:
             return "its line bends towards a shorter life in this service"
@@ -518,7 +521,7 @@ def compare_materials(
         raise InputError("An analysis has its settings already. Give them to analyse.")
     if (limit := Settings(**settings).limit) is not None:
         require_one_property(
-            limit, (name_property(m) for m in given if not isinstance(m, Analysis))
+            limit, [(name_property(m), m) for m in given if not isinstance(m, Analysis)]
         )
     analyses = [m if isinstance(m, Analysis) else analyse(m, **settings) for m in given]
     require_one_question((analysis.settings, analysis.control) for analysis in analyses)

@@ -8,6 +8,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
+from itertools import combinations
 from pathlib import Path, PureWindowsPath
 from typing import Any, Protocol, Self, TypeVar
 
@@ -185,7 +186,7 @@ class Study:
     def cases_so_far(self) -> list[Case | Waiting]:
         """Without refusing a programme for being too young."""
         cases: list[Case | Waiting] = []
-        tested: list[tuple[AnalysisKeys, str]] = []
+        tested: list[tuple[AnalysisKeys, str, Candidate]] = []
         for number, keys in enumerate(self.content.analysis, 1):
             try:
                 named = self._read_properties(keys)
@@ -196,7 +197,7 @@ class Study:
             for refusal in {case.refusal for case in own if isinstance(case, Waiting)}:
                 self._restate(refusal, number)
             cases += own
-            tested += [(keys, name) for name, _ in named]
+            tested += [(keys, name, case.data) for name, case in named]
         if not self.stored:  # a report is recomputed as it was issued
             self._check_limits(tested)
         cases = _drop_untested(cases) if self.by_property else cases
@@ -222,17 +223,21 @@ class Study:
         each = (keys.model_copy(update=named | {"response": c, "property": c}) for c in columns)
         return [pair for own in each for pair in self._read_properties(own)]
 
-    def _check_limits(self, tested: Sequence[tuple[AnalysisKeys, str]]) -> None:
+    def _check_limits(self, tested: Sequence[tuple[AnalysisKeys, str, Candidate]]) -> None:
         """Each limit must serve exactly one property. `tested` has each case's."""
-        served: dict[int, list[str]] = {}
-        for keys, name in tested:
+        served: dict[tuple[int, str, float], list[tuple[str, Candidate]]] = {}
+        names: dict[str, None] = {}
+        for keys, name, data in tested:
+            called = [name, *_list_labels(data).values()]
+            names |= dict.fromkeys(filter(None, called))
             layers = (self.overrides, keys, self.content.settings)
-            layer = next((own for own in layers if _choose_end_point(own, name)), keys)
-            served.setdefault(id(layer), []).append(name)
-        names = dict.fromkeys(name for _, name in tested if name)
+            layer = next((own for own in layers if _choose_end_point(own, called)), keys)
+            if (limit := _choose_end_point(layer, called).get("limit")) is not None:
+                whose = _find_limit(layer, called) or ""
+                served.setdefault((id(layer), whose, limit), []).append((name, data))
+        for (_, _, limit), sharing in served.items():
+            require_one_property(limit, sharing)
         for layer in (self.overrides, *self.content.analysis, self.content.settings):
-            if isinstance(layer.limit, float):
-                require_one_property(layer.limit, served.get(id(layer), ()))
             for wanted in layer.limit if isinstance(layer.limit, dict) else ():
                 if _property_key(wanted) not in map(_property_key, names):
                     raise InputError(
@@ -265,13 +270,13 @@ class Study:
         reading = {} if self.file else self.content.analysis[0].changed(ReadOptions, Selection)
         return {**columns, **same, **reading}
 
-    def settings_for(self, keys: AnalysisKeys, property_name: str = "") -> Settings:
-        """The settings of one analysis, for one of its properties. No file is read."""
+    def settings_for(self, keys: AnalysisKeys, *names: str) -> Settings:
+        """The settings of one analysis, for a property and a group's labels. No file is read."""
         values: dict[str, Any] = {}
         for layer in (self.content.settings, keys, self.overrides):
             given = layer.given(SettingOptions)
             rest = {key: given[key] for key in given if key not in EndPointOptions.model_fields}
-            values = _merge_settings(values, rest | _choose_end_point(layer, property_name))
+            values = _merge_settings(values, rest | _choose_end_point(layer, names))
         if any(entry.control for entry in self.content.analysis):
             values.setdefault("standard", "ul746b")
         return Settings(**values, rules=self.content.rules)
@@ -294,13 +299,18 @@ def _list_result_columns(error: InputError) -> list[str]:
     return []
 
 
-def _choose_end_point(layer: StudySettings, property_name: str) -> dict[str, Any]:
-    """Return the end point that these settings give to a property, if any."""
+def _find_limit(layer: StudySettings, names: Sequence[str]) -> str | None:
+    """Return the key of the limit for the first of these names that has one."""
+    limits = layer.limit if isinstance(layer.limit, dict) else {}
+    return next((k for n in names for k in limits if _property_key(k) == _property_key(n)), None)
+
+
+def _choose_end_point(layer: StudySettings, names: Sequence[str]) -> dict[str, Any]:
+    """Return the end point that these settings give to a property or its labels, if any."""
     if not isinstance(layer.limit, dict):
         return layer.given(EndPointOptions)
-    for name, limit in layer.limit.items():
-        if _property_key(name) == _property_key(property_name):
-            return {"limit": limit}
+    if (whose := _find_limit(layer, names)) is not None:
+        return {"limit": layer.limit[whose]}
     return {} if layer.retention is None else {"retention": layer.retention}
 
 
@@ -330,15 +340,33 @@ def list_lacking(material: str, subjects: Sequence[Subject]) -> list[str]:
     return [name for key, name in names.items() if key not in own and len(names) > 1]
 
 
-def require_one_property(limit: float, names: Iterable[str]) -> None:
-    """Refuse one absolute limit for several properties."""
-    distinct = list({_property_key(name): name for name in names if name}.values())
+def require_one_property(limit: float, tested: Sequence[tuple[str, Candidate]]) -> None:
+    """Refuse one absolute limit for several properties, told by their names or their values."""
+    distinct = list({_property_key(name): name for name, _ in tested if name}.values())
+    if len(distinct) < 2:
+        is_known = all(words.PROPERTY.within(name) for name, _ in tested)
+        measured = [data for _, data in tested if isinstance(data, AgeingData)]
+        distinct = _name_unlike(limit, measured, is_known)
     if len(distinct) > 1:
         raise InputError(
             f"One limit cannot serve different properties ({listed(distinct)}). Say whose it is, "
             f'as in --limit "{distinct[-1]}={limit:g}" or, in a study file, '
             f'limit = {{ "{distinct[-1]}" = {limit:g} }}. The others keep their retention.'
         )
+
+
+def _name_unlike(limit: float, measured: Sequence[AgeingData], is_known: bool) -> list[str]:
+    """Return the labels of two groups whose units or, in no known property, starts are unlike."""
+    starts = [(data.baseline or data.batches.mean[0], data) for data in measured]
+    for (high, upper), (low, lower) in combinations(sorted(starts, key=lambda s: -s[0]), 2):
+        units = {label_key(data.response_unit) for data in (upper, lower) if data.response_unit}
+        is_apart = low < limit < high or (limit < low and 0 < 10 * low < high)
+        labels = _list_labels(upper), _list_labels(lower)
+        columns = [c for c in labels[0] if labels[1].get(c, labels[0][c]) != labels[0][c]]
+        if columns and (len(units) > 1 or (is_apart and not is_known)):
+            column = min(columns, key=lambda c: bool(words.MATERIAL.within(c)))
+            return [own[column] for own in labels]
+    return []
 
 
 def name_subject(case: Case | Waiting) -> Subject:
@@ -419,9 +447,9 @@ def _parse_study(document: Mapping[str, Any], name: str) -> StudyFile:
 
 
 def _read_cases(
-    keys: AnalysisKeys, settings_for: Callable[[str], Settings], reader: Callable[[str], Reader]
+    keys: AnalysisKeys, settings_for: Callable[..., Settings], reader: Callable[[str], Reader]
 ) -> list[Case | Waiting]:
-    """`settings_for` takes a property, and `reader` a file by the name that the study gives it."""
+    """`settings_for` takes a property and labels, and `reader` a file as the study names it."""
     source = _AnalysisReader(keys, settings_for(keys.property), reader)
     candidates = source.candidates()
     if measured := [data for _, data in candidates if isinstance(data, AgeingData | FailureData)]:
@@ -432,8 +460,10 @@ def _read_cases(
             key=lambda pair: _look_up("class", order, [*pair[0].values(), keys.property])
         )
     cases = [
-        source.case(labels, material, settings_for(name_property(material, keys)))
-        for labels, material in candidates
+        source.case(
+            labels, data, settings_for(name_property(data, keys), *_list_labels(data).values())
+        )
+        for labels, data in candidates
     ]
     if keys.control and source.controls_read:
         check_exclusions(source.controls_read, keys.control.exclude)

@@ -147,8 +147,10 @@ def test_an_untested_humidity_meets_no_requirement_and_decides_no_comparison(hum
     life = ak.service_life(in_chambers(), required=100, **asked)
     assert life.life.lower > 100
     assert life.requirement == ("met" if decided else "undecided")
-    comparison = ak.compare_materials({"A": in_chambers(), "B": in_chambers()}, **asked)
-    assert all((material.doubt is None) == decided for material in comparison.materials)
+    for question in (asked, {"service_humidity": humidity, "margin": 60}):
+        comparison = ak.compare_materials({"A": in_chambers(), "B": in_chambers()}, **question)
+        assert all((material.doubt is None) == decided for material in comparison.materials)
+    assert comparison.gaps[0].verdict == ("equivalent" if decided else "undecided")
 
 
 def test_a_file_needs_the_option_and_may_hold_the_humidity_in_labels(tmp_path):

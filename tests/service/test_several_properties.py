@@ -70,6 +70,27 @@ def test_nor_does_it_in_a_study_or_in_python():
     }
 
 
+@pytest.mark.parametrize(
+    ("limit", "scale", "units"), [(10, 1, ""), (5, 20, ""), (50, 1, {"t": "MPa", "e": "%"})]
+)
+def test_nor_does_it_serve_unlike_groups_with_coded_labels(limit, scale, units):
+    table = pd.read_csv("long.csv").query("Compound == 'A'").drop(columns="Compound")
+    table["Q"] = table.pop("Property").map({TENSILE: "t", SET: "e"})
+    table.loc[table["Q"] == "t", "Result"] *= scale
+    (table.assign(Unit=table["Q"].map(units)) if units else table).to_csv("q.csv", index=False)
+    run = addt("fit", "q.csv", "--by", "Q", "--method", "parametric", "--limit", str(limit))
+    assert run.code == 2 and f'--limit "e={limit}"' in " ".join(run.err.split())
+    with pytest.raises(ak.InputError, match="cannot serve"):
+        ak.compare_materials(ak.read_groups("q.csv", by="Q"), limit=limit)
+    study = ak.Study.load({"analysis": [{"data": "q.csv", "by": ["Q"]}]}, {"limit": "e=50"})
+    assert [case.settings.limit for case in study.cases] == [None, 50]
+
+
+def test_a_limit_by_label_still_serves_only_one_property():
+    run = addt("compare", "seals.csv", "--by", "Compound", *QUICK, "--limit", "A=50")
+    assert run.code == 2 and "cannot serve" in run.err
+
+
 def test_a_limit_for_a_property_that_is_not_there_is_refused():
     run = addt("life", "A.csv", *QUICK, "--limit", "Compresion=50")
     assert run.code == 2 and "“Compression set”" in " ".join(run.err.split())
