@@ -1,5 +1,6 @@
 """One report: copy the inputs, execute the notebook, render it, and publish the folder."""
 
+import gc
 import json
 import os
 import platform
@@ -68,6 +69,7 @@ _OF_THE_PAGE = ("page.html.j2", "overview.html.j2")
 
 _RENDERING = threading.Lock()  # nbconvert is not safe across threads, and Typst needs much memory
 _MOST_ROWS = 300
+_LARGE_WORKBOOK_BYTES = 200_000
 
 
 @dataclass(frozen=True)
@@ -484,6 +486,8 @@ def render_outputs(
         document = replace(document, files={})
     # The PDF comes last, since it holds the hashes of all the others.
     description = _describe_folder(outputs, made_from, staging)
+    if len(outputs.get(WORKBOOK, b"")) > _LARGE_WORKBOOK_BYTES:
+        gc.collect()  # openpyxl's cells are cyclic garbage, and Typst needs their memory
     with _RENDERING:
         return outputs | {PDF: compile_pdf(document, template, description)}
 
