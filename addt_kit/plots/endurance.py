@@ -138,7 +138,9 @@ def arrhenius(
     >>> ax.get_legend().get_texts()[0].get_text()
     'Traditional: 133.8 °C'
     """
+    path_fits_worse = False
     if isinstance(indices, Analysis):
+        path_fits_worse = "fits clearly worse" in indices.recommendation.reason
         interval = interval or indices.headline.interval
         if indices.rating or indices.failures or not indices.results:
             return correlation(indices, indices.control, indices.hours, ax, interval=interval)
@@ -153,6 +155,8 @@ def arrhenius(
             if sum(other.method == index.method for other in lines) > 1:
                 look["color"] = f"C{number}"
                 name = short(f"{index.fit.data.name}, {index.fit.label}")
+            if path_fits_worse and index.method == "parametric":
+                name += " (fits worse)"
             label = f"{name}: {degrees(index.celsius)}"
             _draw_line(ax, index.line, index.lives, index.target_hours, label, **look)
             shown += [index.celsius, *index.lives]

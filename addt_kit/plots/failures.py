@@ -111,7 +111,7 @@ def draw_specimens(ax: Axes, data: FailureData) -> None:
                 marker,
                 color=GREY,
                 mfc="none",
-                ms=7 if marker == "_" else 4.5,
+                ms=7 if marker == "_" else 12,  # it must show around an oven's median
                 mew=0.8,
                 label=label,
             )

@@ -1,5 +1,7 @@
 """A report shows repeated readings and excluded failures as they were analysed."""
 
+from dataclasses import replace
+
 import matplotlib.pyplot as plt
 import numpy as np
 import pytest
@@ -7,6 +9,7 @@ import pytest
 import addt_kit as ak
 from addt_kit.analysis.exclusions import exclude
 from addt_kit.options import Exclusion
+from addt_kit.report.templating import render_terminal
 from tests.analysis.test_repeated import HOURS, VARNISH, weigh
 from tests.words import as_text
 
@@ -65,3 +68,28 @@ def test_an_excluded_failure_is_not_given_an_exact_time():
     name = str(wire.names[wire.failed][0])
     data = exclude(wire, [Exclusion(specimen=[name], reason="Lead broke")])
     assert "| failed by then | Lead broke" in worded(ak.analyse(data), "specimens")
+
+
+def test_repeated_readings_are_neither_pulled_nor_counted_as_batches_of_specimens():
+    report = ak.report.Report.from_analyses([analyse(weigh(0, grams=True), retention=0.95)], {}, {})
+    text = as_text(report.render("ageing", "fits")) + render_terminal("fit", report.results)
+    assert "pull" not in text and "specimens in" not in text
+
+
+@pytest.mark.parametrize("header", ["Response", "Value", "Mass"])
+def test_an_unnamed_property_is_not_stated(header):
+    analysis = analyse(replace(weigh(0, grams=True), response_name=header), retention=0.95)
+    report = ak.report.Report.from_analyses([analysis], {}, {})
+    page, is_unnamed = as_text(report.render("study_title")), header != "Mass"
+    assert ("Not stated | property" in page, header not in page) == (is_unnamed, is_unnamed)
+    assert ("property =" in render_terminal("report", report.results, batch=False)) == is_unnamed
+
+
+@pytest.mark.parametrize("path", ["exponential", "best"])
+def test_a_path_that_fits_worse_is_marked_beside_its_figures(path):
+    analysis = ak.analyse(ak.read(VARNISH), retention=0.95, target_hours=HOURS, path=path)
+    is_worse = path == "exponential"
+    assert (analysis.recommendation.method == "semiparametric") == is_worse
+    labels = ak.plots.arrhenius(analysis).get_legend_handles_labels()[1]
+    for text in (" ".join(labels), worded(analysis, "lives")):
+        assert ("Parametric (fits worse)" in text) == is_worse

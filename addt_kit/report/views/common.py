@@ -8,6 +8,7 @@ from typing import TypeVar
 
 from addt_kit.data.failures import FailureData
 from addt_kit.formatting import MISSING, listed
+from addt_kit.reading import words
 from addt_kit.strict_json import Json
 
 _Key = TypeVar("_Key", bound=Hashable)
@@ -53,12 +54,18 @@ def short_names(names: Sequence[str]) -> dict[str, str]:
     return {name: ", ".join(parts) for name, parts in zip(names, rest, strict=True)}
 
 
+def name_property(label: str | None) -> str:
+    """Return the label, unless it is one such as "Response" or "Value", which names nothing."""
+    return label if label and not all(map(words.RESPONSE.within, label.split())) else ""
+
+
 def property_name(analysis: Json) -> str:
-    return analysis.get("property") or (analysis["data"] or {}).get("response") or ""
+    return name_property(analysis.get("property") or (analysis["data"] or {}).get("response"))
 
 
 def with_property(name: str, measured: str) -> str:
     """Add the property to a name that lacks it. Plain times to failure are of no property."""
+    measured = name_property(measured)
     is_idle = measured.casefold() in name.casefold() or measured == FailureData.response_name
     return name if is_idle else f"{name}, {measured}"
 
