@@ -84,7 +84,9 @@ def test_nothing_in_part_one_is_cut_on_a_phone(full):
         seen, cut = phone.evaluate(
             """() => {
                 const annex = document.querySelector("header.annex");
-                const own = [...document.querySelectorAll("main :is(td, dd, li, p, img)")].filter(
+                const own = [...document.querySelectorAll(
+                    "main :is(td, dd, li, p, figure, img:not(.plot))"
+                )].filter(
                     e => e.compareDocumentPosition(annex) & Node.DOCUMENT_POSITION_FOLLOWING);
                 const out = own.filter(e => e.getBoundingClientRect().right > 390);
                 return [own.length, out.map(e => e.textContent)];
