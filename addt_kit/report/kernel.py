@@ -87,9 +87,18 @@ class _PromptOutputs(AsyncZMQSocketChannel):
         return await super().get_msg(timeout and _POLL_SECONDS)
 
 
+class _WakefulShell(AsyncZMQSocketChannel):
+    def send(self, msg: dict[str, Any]) -> None:
+        """A widget sends while a cell's reply is awaited. ZeroMQ signals an arrival only once, and
+        sending can swallow that signal. Asking for the socket's events wakes whoever waits."""
+        super().send(msg)
+        assert self.socket
+        self.socket.get(zmq.EVENTS)
+
+
 class _PromptClient(AsyncKernelClient):
     def start_channels(self, *arguments: Any, **options: Any) -> None:
-        self.iopub_channel_class = _PromptOutputs
+        self.iopub_channel_class, self.shell_channel_class = _PromptOutputs, _WakefulShell
         self.context.setsockopt(zmq.RECONNECT_IVL, round(1000 * _POLL_SECONDS))
         super().start_channels(*arguments, **options)
 

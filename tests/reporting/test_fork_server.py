@@ -1,5 +1,6 @@
 """Kernels are forked from a process that has done their imports. Nobody can tell."""
 
+import asyncio
 import os
 import shutil
 import signal
@@ -11,6 +12,8 @@ from pathlib import Path
 
 import nbformat
 import pytest
+import zmq.asyncio
+from jupyter_client.session import Session
 
 from addt_kit.processes import has_ended
 from addt_kit.report import kernel, templating
@@ -119,3 +122,22 @@ def test_a_kernel_takes_the_templates_that_were_compiled_for_it(tmp_path, monkey
     monkeypatch.setattr(environment, "compile", lambda *_: pytest.fail("It was compiled again."))
     for name in ("life", "lines", "common"):
         assert environment.get_template(f"sections/{name}.html.j2")
+
+
+def test_a_reply_that_arrives_while_a_widget_sends_is_not_missed():
+    session = Session()
+
+    async def exchange(context):
+        with context.socket(zmq.PAIR) as theirs, context.socket(zmq.PAIR) as ours:
+            theirs.bind("inproc://shell")
+            ours.connect("inproc://shell")
+            channel = kernel._WakefulShell(ours, session)
+            reply = asyncio.ensure_future(channel.get_msg())
+            await asyncio.sleep(0.05)
+            session.send(theirs, "execute_reply", {})
+            time.sleep(0.05)  # it arrives while the loop is busy
+            channel.send(session.msg("comm_msg"))
+            return await asyncio.wait_for(reply, 5)
+
+    with zmq.asyncio.Context() as context:
+        assert asyncio.run(exchange(context))["msg_type"] == "execute_reply"
