@@ -160,7 +160,7 @@ def _name_properties(tested: Sequence[Entrant], stated: Sequence[Labels], names:
     fullest = max(properties, key=len)
     # Where each material has one result, "Strength" is short for "Tensile strength".
     is_short = all(
-        set(name.casefold().split()) <= set(fullest.casefold().split()) for name in properties
+        name.casefold() in fullest.casefold().split()[-1:] for name in set(properties) - {fullest}
     )
     one_each = len(set(names)) == len(tested) and len(units - {"", "%"}) < 2
     return (

@@ -343,16 +343,29 @@ def list_lacking(material: str, subjects: Sequence[Subject]) -> list[str]:
 def require_one_property(limit: float, tested: Sequence[tuple[str, Candidate]]) -> None:
     """Refuse one absolute limit for several properties, told by their names or their values."""
     distinct = list({_property_key(name): name for name, _ in tested if name}.values())
-    if len(distinct) < 2:
+    measured = [data for _, data in tested if isinstance(data, AgeingData)]
+    if len(distinct) < 2 or _fall_alike(limit, measured):
         is_known = all(words.PROPERTY.within(name) for name, _ in tested)
-        measured = [data for _, data in tested if isinstance(data, AgeingData)]
         distinct = _name_unlike(limit, measured, is_known)
     if len(distinct) > 1:
         raise InputError(
             f"One limit cannot serve different properties ({listed(distinct)}). Say whose it is, "
             f'as in --limit "{distinct[-1]}={limit:g}" or, in a study file, '
-            f'limit = {{ "{distinct[-1]}" = {limit:g} }}. The others keep their retention.'
+            f'limit = {{ "{distinct[-1]}" = {limit:g} }}. Name each that it '
+            "serves, since the others keep their retention."
         )
+
+
+def _fall_alike(limit: float, measured: Sequence[AgeingData]) -> bool:
+    """Whether all have one unit, and start above the limit and within tenfold of each other."""
+    starts = [data.baseline or data.batches.mean[0] for data in measured if len(data)]
+    units = {label_key(data.response_unit) for data in measured}
+    return (
+        len(units) == 1
+        and all(units)
+        and bool(starts)
+        and max(limit, max(starts) / 10) < min(starts)
+    )
 
 
 def _name_unlike(limit: float, measured: Sequence[AgeingData], is_known: bool) -> list[str]:
@@ -370,10 +383,15 @@ def _name_unlike(limit: float, measured: Sequence[AgeingData], is_known: bool) -
 
 
 def name_subject(case: Case | Waiting) -> Subject:
-    """Return what the study calls it, with any label in a column of materials or properties."""
+    """Return what the study calls it, with any label in a column of materials or properties.
+
+    Once the property is named, a column under an unknown header is one of materials.
+    """
     group = _list_labels(case.data)
     labels = [label for column, label in group.items() if words.MATERIAL.within(column)]
     stated = case.subject.material
+    if not labels and (case.subject.property or any(map(words.PROPERTY_NAME.within, group))):
+        labels = [label for column, label in group.items() if not words.GROUPING.within(column)]
     material = _join([stated, *(own for own in labels if f", {own}, " not in f", {stated}, ")])
     what = case.subject.property or name_property(case.data)
     return replace(case.subject, material=material, property=what)

@@ -229,7 +229,12 @@ def test_no_verdict_is_given_where_no_oven_reached_the_end_point(gap):
 
 @pytest.mark.parametrize(
     ("header", "unit", "is_like"),
-    [("Strength", "MPa", True), ("Strength", "kJ/m²", False), ("Flexural strength", "MPa", False)],
+    [
+        ("Strength", "MPa", True),
+        ("Strength", "kJ/m²", False),
+        ("Flexural strength", "MPa", False),
+        ("Wet tensile strength", "MPa", False),
+    ],
 )
 def test_a_shorter_header_in_the_same_unit_is_the_same_property(header, unit, is_like):
     tensile = ak.datasets.example("polyamide")

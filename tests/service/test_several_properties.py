@@ -10,7 +10,7 @@ from pytest import approx
 import addt_kit as ak
 from addt_kit.analysis.records import comparison_results
 from addt_kit.report.revised_figures import list_figures, pair_figures
-from tests.support import addt, pdf_pages
+from tests.support import EXAMPLES, addt, pdf_pages
 
 TENSILE, SET = "Tensile strength (MPa)", "Compression set (%)"
 QUICK = ("--method", "parametric", "--at", "100")
@@ -177,3 +177,25 @@ def test_a_conclusion_does_not_outlast_the_verdict_that_it_was_drawn_from():
     assert [pdf.parent.name for pdf in Path("reports").rglob("*.pdf")] == ["seals-life"]
     write_study("A does not last.")
     assert addt(*revise).code == 0
+
+
+def test_a_material_under_any_header_is_not_met_while_it_lacks_a_property(tmp_path):
+    frame = pd.read_csv(EXAMPLES / "polyamide.csv", skiprows=2).iloc[:, -3:]
+    frame.columns = ["Temperature (°C)", "Time (h)", "Value"]
+    tested = [("X", "Tensile"), ("X", "Elongation"), ("Z", "Tensile")]
+    groups = [frame.assign(Sample=sample, Property=name) for sample, name in tested]
+    pd.concat(groups).to_csv(file := tmp_path / "log.csv", index=False)
+    request = ak.report.LifeRequest(data=file, by=["Sample", "Property"], at=140, required="2y")
+    materials = request.record(request.run())["materials"]
+    assert {m["name"]: m["requirement"] for m in materials} == {"X": "met", "Z": "undecided"}
+
+
+def test_a_study_file_may_give_one_limit_to_properties_that_fall_alike(tmp_path):
+    text = (EXAMPLES / "polyamide.csv").read_text(encoding="utf-8")
+    for name in ("Tensile", "Flexural"):
+        (tmp_path / f"{name}.csv").write_text(text.replace("Tensile", name), encoding="utf-8")
+    study = tmp_path / "study.toml"
+    study.write_text(
+        "settings.limit = 90\nanalysis = [{data = 'Tensile.csv'}, {data = 'Flexural.csv'}]\n"
+    )
+    assert [case.settings.limit for case in ak.Study.load(study).cases] == [90, 90]
