@@ -136,7 +136,8 @@ def _retime(path: Path, materials: Sequence[MaterialStatus]) -> tuple[str, bytes
     edits = _gather(list(map(list, changes)))
     sheet, own = next(iter(edits.items()))
     if sheet.delimiter:
-        return ".csv", edit_text(sheet, own, layouts[materials[0]].encoding)
+        suffix = ".txt" if sheet.delimiter == "\t" else ".csv"  # or Excel shows one column
+        return suffix, edit_text(sheet, own, layouts[materials[0]].encoding)
     content = edit_xlsx(read_bytes(path), {sheet.name: own for sheet, own in edits.items()})
     return ".xlsm" if path.suffix.lower() == ".xlsm" else ".xlsx", content
 

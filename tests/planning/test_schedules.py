@@ -134,6 +134,7 @@ def test_a_study_with_a_control_goes_from_plan_to_rating_by_the_commands_printed
     status, report = (
         shlex.split(line)[1:] for line in run.out.splitlines() if line[:7] == "  addt "
     )
+    assert '--where "Material=PA 66, new"' in run.out  # as Windows' command prompt needs it
     folder = Path("reports/plan")
     assert ak.verify(folder).passed
     given = save(

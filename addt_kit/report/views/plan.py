@@ -49,7 +49,7 @@ def tabulate_steps(*plans: Json) -> dict[int | None, list[float]]:
 def next_commands(results: Json, log: str = "log.csv") -> tuple[str, str]:
     """Return the commands for the status and the report of a filled schedule, as it was planned."""
     model, control, given = results["planning_values"], results["control"], results["given"]
-    ovens, every = given["with_ovens"], results["limits"]["pull_every"]
+    ovens, limits = given["with_ovens"], results["limits"]
     hours = None if results["standard"] else model["target_hours"]
     labels = (f"Material={name}" for name in results["names"]["materials"])
     shared = {
@@ -62,7 +62,11 @@ def next_commands(results: Json, log: str = "log.csv") -> tuple[str, str]:
         "limit": model["limit"],
         "oven-sd": None if ovens["assumed"] else ovens["oven_sd"],
     }
-    status = {"pull-every": None if every == PullLimits().pull_every else every}
+    status = {
+        name.replace("_", "-"): limits[name]
+        for name in ("pull_every", "max_per_batch")
+        if limits[name] != getattr(PullLimits(), name)
+    }
     report = {"path": None if model["path"] == DEFAULT_PATH else model["path"]}
     return _spell("status", log, shared | status), _spell("report", log, shared | report)
 
@@ -72,4 +76,10 @@ def _spell(command: str, log: str, options: Json) -> str:
     for name, value in options.items():
         if value is not None:
             words += [f"--{name}", value if isinstance(value, str) else f"{value:.10g}"]
-    return shlex.join(words)
+    return " ".join(map(_quote, words))
+
+
+def _quote(word: str) -> str:
+    """Windows' command prompt knows only double quotes, in which other shells expand some signs."""
+    quoted = shlex.quote(word)
+    return quoted if quoted == word or set(word) & set('"$`\\!') else f'"{word}"'
