@@ -43,3 +43,13 @@ def column_letters(index: int) -> str:
 
 def cell_name(row: int, column: int, sheet: str = "") -> str:
     return f"{sheet}{'!' if sheet else ''}{column_letters(column)}{row}"
+
+
+def guard(text: str) -> str:
+    """A leading apostrophe stops a spreadsheet from running a user's text as a formula."""
+    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
+
+
+def unguard(cell: str) -> str:
+    """Return the text that `guard` was given."""
+    return cell[1:] if cell.startswith("'") and guard(cell[1:]) == cell else cell

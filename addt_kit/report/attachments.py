@@ -39,9 +39,10 @@ from addt_kit.data.dataset import (
 )
 from addt_kit.data.failures import FailureData
 from addt_kit.data.mission import MissionProfile
+from addt_kit.data.text import unguard
 from addt_kit.errors import Reason
 from addt_kit.report.manifest import LABORATORY
-from addt_kit.report.safe_csv import csv_bytes, unguard
+from addt_kit.report.safe_csv import csv_bytes
 from addt_kit.standards.endurance import Control, Endurance
 from addt_kit.strict_json import Json, plain
 

@@ -12,11 +12,10 @@ from typing import Any
 
 from lxml import etree
 
-from addt_kit.data.text import cell_name, text_of
+from addt_kit.data.text import cell_name, guard, text_of
 from addt_kit.reading.grid import SPACES, Sheet
 from addt_kit.reading.retiming import Entry, NotInPlaceError
 from addt_kit.reading.tokens import Kind, tokenise
-from addt_kit.report.safe_csv import guard
 
 Edits = Mapping[tuple[int, int], Entry]  # by row and column, from 0
 

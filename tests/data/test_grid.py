@@ -16,6 +16,7 @@ from openpyxl.xml.constants import PKG_REL_NS, REL_NS
 
 import addt_kit as ak
 from addt_kit.reading.grid import load
+from addt_kit.reading.grid.text import read_text
 from tests.data.files import HEADER, ROWS, text, workbook
 
 WORKBOOKS = Path(__file__).parents[1] / "fixtures" / "workbooks"
@@ -195,3 +196,8 @@ def test_one_letter_is_too_little_to_tell_a_code_page():
     file = text([["Teplota (°C)", "Čas (h)", "Pevnost (MPa)"], *ROWS], ";", "cp1250")
     assert len(ak.read(file)) == len(ROWS)
     assert load(file, encoding="cp1250").sheets[0].rows[0][1] == "Čas (h)"
+
+
+def test_only_an_apostrophe_that_opens_a_cell_is_a_guard():
+    sheet = read_text("""170,24,'-5,"bent,'-b"\n180,24,3,none\n""", "log.csv", "UTF-8")
+    assert sheet.rows[0][2:] == ["-5", "bent,'-b"]

@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Sequence
 from itertools import islice
 
+from addt_kit.data.text import unguard
 from addt_kit.errors import InputError
 from addt_kit.reading.grid.sheet import MAX_COLUMNS, SPACES, Cell, Sheet, check_size
 
@@ -107,8 +108,6 @@ def _find_delimiter(lines: list[str]) -> str:
 def _split_at(delimiter: str, text: str, file: str) -> list[list[Cell]]:
     if '="' in text:  # how exports stop Excel from reinterpreting a value
         text = re.sub(rf'(?m)(^|{re.escape(delimiter)})=(?="[^"\n]*")', r"\1", text)
-    if "'" in text:  # and from running text as a formula
-        text = re.sub(rf"""(?m)((?:^|{re.escape(delimiter)})"?)'(?=[-=+@])""", r"\1", text)
     records = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
     rows: list[list[Cell]] = []
     line = 0
@@ -124,7 +123,7 @@ def _split_at(delimiter: str, text: str, file: str) -> list[list[Cell]]:
             f"{file}, row {len(rows) + 1}: a quotation mark is not closed, or a cell is far too "
             "long. Correct that row."
         ) from None
-    return rows
+    return [list(map(unguard, row)) for row in rows] if "'" in text else rows
 
 
 def _holds_rows(cell: str, delimiter: str) -> bool:
