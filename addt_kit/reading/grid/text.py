@@ -110,20 +110,21 @@ def _split_at(delimiter: str, text: str, file: str) -> list[list[Cell]]:
         text = re.sub(rf'(?m)(^|{re.escape(delimiter)})=(?="[^"\n]*")', r"\1", text)
     records = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
     rows: list[list[Cell]] = []
-    line = 0
+    line, is_guarded = 0, "'" in text
     try:
         for cells in records:
             # An unclosed quotation mark swallows the rows below it, and their specimens with them.
             if records.line_num > line + 1 and any(_holds_rows(c, delimiter) for c in cells):
                 raise csv.Error
-            rows.append(list(map(str.strip, cells)))
+            stripped = map(str.strip, cells)
+            rows.append(list(map(unguard, stripped) if is_guarded else stripped))
             line = records.line_num
     except csv.Error:
         raise InputError(
             f"{file}, row {len(rows) + 1}: a quotation mark is not closed, or a cell is far too "
             "long. Correct that row."
         ) from None
-    return [list(map(unguard, row)) for row in rows] if "'" in text else rows
+    return rows
 
 
 def _holds_rows(cell: str, delimiter: str) -> bool:
