@@ -145,14 +145,14 @@ def _choose_material(sources: dict[str, Labels], reference: str | None) -> list[
 def _name_properties(tested: Sequence[Entrant], stated: Sequence[Labels], names: Labels) -> Labels:
     """As stated, or else by the results' header, or else by a word of every material's name."""
     given = _join([[entry.subject.property for entry in tested], *stated], len(tested))
-    hints = [" ".join(filter(words.PROPERTY.within, _WORD.findall(name))) for name in names]
+    hints = list(map(words.pick_property_words, names))
     properties, units = [], set()
     for entry, label, hint in zip(tested, given, hints, strict=True):
         header, unit = "", ""
         if isinstance(data := entry.specimens, AgeingData):
             units.add(unit := data.response_unit)
-        if data and not all(map(words.RESPONSE.within, data.response_name.split())):
-            header = data.response_name
+        if data:
+            header = words.drop_generic_header(data.response_name)
         if all(hints) and (not header or isinstance(data, FailureData)):
             header = hint
         properties.append(label.removesuffix(f" ({unit})") or header)

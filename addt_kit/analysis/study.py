@@ -326,10 +326,10 @@ def name_property(data: Candidate, keys: AnalysisKeys | None = None) -> str:
     """As a label or the study says, or else by the results' header, or else by their name."""
     group = _list_labels(data)
     labels = [label for column, label in group.items() if words.PROPERTY_NAME.within(column)]
-    header = getattr(data, "response_name", keys.response if keys else "") or ""
-    header = "" if all(map(words.RESPONSE.within, header.split())) else header
-    called = re.findall(r"[^\W_]+", getattr(data, "name", " ".join(group.values())))
-    hint = " ".join(filter(words.PROPERTY.within, called))
+    header = words.drop_generic_header(
+        getattr(data, "response_name", keys.response if keys else "")
+    )
+    hint = words.pick_property_words(getattr(data, "name", " ".join(group.values())))
     return _UNIT.sub("", _join(labels) or (keys.property if keys else "") or header or hint)
 
 

@@ -353,3 +353,13 @@ def is_unit(text: str) -> bool:
 def unit_key(unit: str) -> str:
     """Equal for two spellings of one unit."""
     return re.sub(r"^n/mm\^?2$", "mpa", fold(unit).replace(" ", ""))
+
+
+def drop_generic_header(header: str | None) -> str:
+    """Return the header, unless it is one such as "Response" or "Value", which names nothing."""
+    return header if header and not all(map(RESPONSE.within, header.split())) else ""
+
+
+def pick_property_words(name: str) -> str:
+    """Return the words of a name that tell its property, as "tensile" of "A_tensile"."""
+    return " ".join(filter(PROPERTY.within, re.findall(r"[^\W_]+", name)))

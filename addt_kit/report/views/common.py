@@ -55,8 +55,8 @@ def short_names(names: Sequence[str]) -> dict[str, str]:
 
 
 def name_property(label: str | None) -> str:
-    """Return the label, unless it is one such as "Response" or "Value", which names nothing."""
-    return label if label and not all(map(words.RESPONSE.within, label.split())) else ""
+    """Return what a page calls the property: nothing, where the label is a generic header."""
+    return words.drop_generic_header(label)
 
 
 def property_name(analysis: Json) -> str:
